@@ -1,0 +1,25 @@
+"""Notation and the catalogue. Every variable, column and catalogue id can be imported from here.
+
+>>> from zinsfuss.formulas import a_r, d, x
+>>> 1 - d * a_r(x + 1, t=12)
+-a_r(x + 1, t=12)*d + 1
+"""
+
+from typing import Any
+
+_SUBMODULES = ("catalogue", "core", "discovery", "errors")
+
+
+def __getattr__(name: str) -> Any:
+    if not name.startswith("_") and name not in _SUBMODULES:
+        from zinsfuss.formulas.catalogue import vocabulary
+
+        if name in vocabulary():
+            return vocabulary()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    from zinsfuss.formulas.catalogue import vocabulary
+
+    return list(vocabulary())

@@ -1,0 +1,1 @@
+"""Interest, probabilities, and payments within the year."""

@@ -1,0 +1,1 @@
+"""Symbols, nodes and the constructors that every formula is built from."""

@@ -1,0 +1,79 @@
+"""The columns of a basis, and whose birth year each age refers to."""
+
+from typing import Any
+
+from sympy import Add, Expr, S, Symbol
+
+from zinsfuss.formulas.core.nodes import Column, Formula, Node, columns_in
+from zinsfuss.formulas.core.substitution import binder_parts, substitute
+from zinsfuss.formulas.core.symbols import n, x, y
+
+
+def _column(id: str, latex: str, meaning: str, **kind: Any) -> Column:
+    return Column(id=id, latex=latex, meaning=meaning, parameters=(x,), **kind)
+
+
+def _mortality(id: str, label: str, meaning: str, **kind: Any) -> Column:
+    return _column(id, f"q^{{{label}}}_{{x}}", meaning, is_mortality=True, **kind)
+
+
+qaa = _column("qaa", "q^{aa}_{x}", "An active member dies as such.")
+ix = _column("ix", "i_{x}", "An active member becomes invalid.")
+sx = _column("sx", "s_{x}", "An active member leaves the employer.")
+qi = _mortality("qi", "i", "An invalid dies.")
+qr = _mortality("qr", "r", "A retiree dies.")
+qg = _mortality("qg", "g", "Anyone in the whole population dies.")
+qw = _mortality("qw", "w", "A widow or widower dies.", is_spouse=True)
+qy = _mortality("qy", "y", "A spouse dies while the member lives.", is_spouse=True)
+hx = _column("hx", "h_{x}", "The member is married at death.")
+yx = _column(
+    "yx", "y(x)", "The spouse's age in the year of that death.", is_probability=False, is_age=True
+)
+R = Column(
+    id="R",
+    latex="R_{n}",
+    meaning="The benefit vector: the amount for a claim in year n.",
+    parameters=(n,),
+    is_probability=False,
+)
+
+COLUMNS = {column.id: column for column in (qaa, ix, sx, qi, qr, qg, qw, qy, hx, yx, R)}
+
+BIRTH_YEARS = {x: Symbol("g_x", integer=True), y: Symbol("g_y", integer=True)}
+
+
+def birth_year(age: Expr) -> Expr:
+    """The birth year of the life that has this age.
+
+    An age tells whose it is, so no formula has to pass birth years along.
+
+    >>> birth_year(x + 1), birth_year(y + 1), birth_year(yx(x) + 1)
+    (g_x, g_y, g_x + x - yx(x))
+    """
+    for term in Add.make_args(age):
+        if isinstance(term, Node) and term.formula == yx:
+            (age_at_death,) = term.arguments.values()
+            return birth_year(age_at_death) + age_at_death - term
+    return BIRTH_YEARS[y if age.has_free(y) else x]
+
+
+def relative_to_its_life(binder: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
+    """The parts of a sum or product; one over a spouse's ages is counted from 0.
+
+    That puts the spouse's age back into the body, where it tells the birth year.
+    """
+    body, index, lower, upper = binder_parts(binder)
+    if birth_year(lower) == BIRTH_YEARS[x]:
+        return body, index, lower, upper
+    return substitute(body, {index: lower + index}), index, S.Zero, upper - lower
+
+
+def lives(formula: Formula) -> tuple[Symbol, ...]:
+    """Whose birth years a formula depends on. Without an age of its own, the member's."""
+    return formula.ages or ((x,) if columns_in(formula) else ())
+
+
+def birth_years(node: Node) -> dict[Symbol, Expr]:
+    """The birth years that a node hands to its formula."""
+    ages = node.arguments
+    return {BIRTH_YEARS[life]: birth_year(ages.get(life, life)) for life in lives(node.formula)}

@@ -1,0 +1,155 @@
+"""Actuarial notation for LaTeX and for a terminal, both from a formula's LaTeX symbol."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Basic, Expr, Symbol
+from sympy.printing.str import StrPrinter
+
+from zinsfuss.formulas.core.substitution import binder_parts
+from zinsfuss.formulas.core.symbols import AGES, t
+
+Print = Callable[[Basic], str]
+
+# Superscripts are labels; any other word in a symbol may be a parameter.
+_LABEL_OR_WORD = re.compile(r"\^\{[^{}]*\}|\\(?:mathrm\{[^{}]*\}|[a-zA-Z]+)|[a-zA-Z][a-zA-Z0-9]*")
+_RAISED = str.maketrans(
+    "0123456789()+-,ABabcdefghijklmnoprstuvwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾⁺⁻˒ᴬᴮᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ"
+)
+_GLYPHS = {
+    r"\ddot{a}": "ä",
+    r"\hat{a}": "â",
+    r"\hat{\imath}": "î",
+    r"\hat{p}": "p̂",
+    r"\hat{q}": "q̂",
+    r"\bar{A}": "Ā",
+    r"\alpha": "α",
+    r"\beta": "β",
+    r"\delta": "δ",
+    r"\infty": "∞",
+    r"{}_{1/2}": "½",
+    r"\_": "_",
+    r"\,": "",
+}
+
+
+def upright(name: str) -> str:
+    """A name as upright LaTeX; only letters, digits and underscores survive."""
+    return r"\mathrm{" + re.sub(r"\W", "", name).replace("_", r"\_") + "}"
+
+
+@dataclass(frozen=True)
+class Shown:
+    """What printing needs to know of a node."""
+
+    id: str
+    symbol: str
+    arguments: dict[Symbol, Expr]
+    usual: set[Symbol]
+    orders: tuple[tuple[Symbol, int], ...]
+
+    def as_call(self, show: Print) -> str:
+        """As it is typed in a claim."""
+        listed: list[str] = []
+        for position, (name, value) in enumerate(self.arguments.items()):
+            if len(listed) == position and (name in AGES or name in self._in_symbol):
+                listed.append(show(value))
+            elif name not in self.usual:
+                listed.append(f"{name}={show(value)}")
+        call = f"{self.id}({', '.join(listed)})" if listed else self.id
+        if not self.orders:
+            return call
+        if any(name not in self.usual for name, _ in self.orders):
+            return self._operator("d", "^{}".format) + f"[{call}]"
+        for name, order in self.orders:
+            call = f"diff({call}, {name}{f', {order}' * (order > 1)})"
+        return call
+
+    def as_latex(self, show: Print) -> str:
+        body = self._fill(self.symbol, show)
+        if self._payments is not None:
+            body = f"{{}}^{{({show(self._payments)})}}{body}"
+        if extra := self._extra(show):
+            body += rf"\left({', '.join(extra)}\right)"
+        for name, order in self.orders:
+            body = rf"\partial_{{{name}}}{f'^{{{order}}}' * (order > 1)} {body}"
+        return f"{{{body}}}" if set(body) & set("^_") else body
+
+    def as_text(self, show: Print) -> str:
+        head = self.symbol
+        for command, glyph in _GLYPHS.items():
+            head = head.replace(command, glyph)
+        head = re.sub(r"\^\{([^{}]*)\}", lambda label: label[1].translate(_RAISED), head)
+        head = re.sub(r"\\mathrm\{([^{}]*)\}", r"\1", head)
+        head = re.sub(r"\{\}_\{[^{}]*\}|_\{.*|(?<=.)\(.*", "", head)
+        listed = [
+            show(value) if name in (*AGES, t) or len(self._in_symbol) == 1 else f"{name}={value}"
+            for name, value in self.arguments.items()
+            if name in self._in_symbol
+        ] + self._extra(show)
+        if self._payments is not None:
+            head = f"({show(self._payments)})".translate(_RAISED) + head
+        operator = self._operator("∂", lambda order: str(order).translate(_RAISED))
+        return operator + (f"{head}({', '.join(listed)})" if listed else head)
+
+    def _operator(self, sign: str, power: Callable[[int], str]) -> str:
+        powers = ((name, power(order) * (order > 1)) for name, order in self.orders)
+        return "".join(f"{sign}{raised}/{sign}{name}{raised} " for name, raised in powers)
+
+    @property
+    def _in_symbol(self) -> set[Symbol]:
+        words = _LABEL_OR_WORD.findall(self.symbol)
+        return {name for name in self.arguments if name.name in words}
+
+    @property
+    def _payments(self) -> Expr | None:
+        return None if t in self.usual | self._in_symbol else self.arguments.get(t)
+
+    def _extra(self, show: Print) -> list[str]:
+        silent = self.usual | self._in_symbol | {t}
+        listed = self.arguments.items()
+        return [f"{show(name)}={show(value)}" for name, value in listed if name not in silent]
+
+    def _fill(self, template: str, show: Print) -> str:
+        values = {name.name: value for name, value in self.arguments.items()}
+        return _LABEL_OR_WORD.sub(
+            lambda word: show(values[word[0]]) if word[0] in values else word[0], template
+        )
+
+
+class _ActuarialPrinter(StrPrinter):
+    printmethod = "_actuarial"
+
+    def _print_Dummy(self, symbol: Symbol) -> str:
+        return symbol.name.replace("lambda", "λ")
+
+    def _print_Formula(self, formula: Any) -> str:
+        return formula.id
+
+    def _print_Infinity(self, _: Expr) -> str:
+        return "∞"
+
+    def _print_Relational(self, relation: Basic) -> str:
+        signs = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
+        sign = signs.get(relation.rel_op, relation.rel_op)
+        return f"{self._print(relation.lhs)} {sign} {self._print(relation.rhs)}"
+
+    def _binder(self, sign: str, binder: Expr) -> str:
+        body, index, lower, upper = map(self._print, binder_parts(binder))
+        return f"{sign}[{index} = {lower}…{upper}]({body})"
+
+    def _print_Sum(self, binder: Expr) -> str:
+        return self._binder("Σ", binder)
+
+    def _print_Product(self, binder: Expr) -> str:
+        return self._binder("Π", binder)
+
+    def _print_Integral(self, binder: Expr) -> str:
+        return self._binder("∫", binder)
+
+
+def text(expression: Basic) -> str:
+    """An expression on one line, in actuarial notation."""
+    return _ActuarialPrinter().doprint(expression).replace("**", "^").replace("*", "·")

@@ -1,0 +1,245 @@
+"""Formulas, and the folded SymPy nodes that apply them to arguments."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from hashlib import sha256
+from typing import Any, ClassVar, Self
+
+from sympy import Add, AtomicExpr, Basic, Dummy, Expr, Integer, S, Symbol
+from sympy.printing.pretty.stringpict import prettyForm
+
+from zinsfuss.formulas.core import display
+from zinsfuss.formulas.core.substitution import exact, substitute
+from zinsfuss.formulas.core.symbols import AGES, t
+from zinsfuss.formulas.errors import FormulaError
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Formula(AtomicExpr):
+    """A named relation. Calling it gives a node: `a_r(x + 1, t=12)`.
+
+    A parameter that is left out stays its own symbol, except that t is 1.
+    """
+
+    is_number: ClassVar = False
+    is_real: ClassVar = True
+
+    id: str
+    latex: str
+    meaning: str
+    parameters: tuple[Symbol, ...]
+    source: str = ""
+    assumes: tuple[str, ...] = ()
+
+    def __new__(cls, **_: Any) -> Self:
+        return super().__new__(cls)
+
+    def __call__(self, *positional: object, **named: object) -> Node:
+        names = [parameter.name for parameter in self.parameters]
+        takes = f"{self.id} takes {', '.join(names)}"
+        if len(positional) > len(names):
+            raise FormulaError(f"{takes}, but got {len(positional)} arguments")
+        given = dict(zip(names, positional, strict=False))
+        for name, value in named.items():
+            if name not in names or name in given:
+                raise FormulaError(f"{takes}, but got {'a second ' * (name in given)}{name}")
+            given[name] = value
+        values = (given.get(symbol.name, default_argument(symbol)) for symbol in self.parameters)
+        return Node(self, *map(exact, values))
+
+    @property
+    def general(self) -> Node:
+        """The node whose arguments are the parameters themselves."""
+        return Node(self, *self.parameters)
+
+    @property
+    def ages(self) -> tuple[Symbol, ...]:
+        """The parameters that grow by one each year."""
+        return tuple(parameter for parameter in self.parameters if parameter in AGES)
+
+    @property
+    def parts(self) -> dict[str, Expr]:
+        """The expressions that this formula is written in, by field."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in values.items() if isinstance(value, Expr)}
+
+    def with_parts(self, change: Callable[[Expr], Expr]) -> Self:
+        return replace(self, **{name: change(part) for name, part in self.parts.items()})
+
+    @cached_property
+    def uses(self) -> tuple[Formula, ...]:
+        """Every formula and column beneath this one, the deepest first."""
+        return formulas_in(*self.parts.values())
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        # Equal definitions are one formula, also after pickling; namesakes are not.
+        beneath = [formula._fingerprint for formula in self.uses]
+        kinds = [(symbol.name, bool(symbol.is_integer)) for symbol in self.parameters]
+        content = (type(self).__name__, self.id, kinds, self.parts, beneath)
+        return sha256(repr(content).encode()).hexdigest()
+
+    def _hashable_content(self) -> tuple[str, str]:
+        return self.id, self._fingerprint
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        return _unpickle, (type(self), {f.name: getattr(self, f.name) for f in fields(self)})
+
+    def _sympystr(self, printer: Any) -> str:
+        return self.id
+
+    def _pretty(self, printer: Any) -> prettyForm:
+        return prettyForm(self.id)
+
+    def _latex(self, printer: Any) -> str:
+        return display.upright(self.id)
+
+
+def _unpickle(kind: type[Formula], values: dict[str, Any]) -> Formula:
+    return kind(**values)
+
+
+def default_argument(parameter: Symbol) -> Expr:
+    return S.One if parameter == t else parameter
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Column(Formula):
+    """A column of the basis: a given function of one whole number."""
+
+    is_probability: bool = True
+    is_mortality: bool = False
+    """Every table ends with this rate at 1."""
+    is_spouse: bool = False
+    is_age: bool = False
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Explicit(Formula):
+    """A formula that abbreviates an expression."""
+
+    expression: Expr
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Partial(Formula):
+    """A derivative of another formula, with its order in each parameter."""
+
+    base: Formula
+    orders: tuple[tuple[Symbol, int], ...]
+
+    @staticmethod
+    def of(formula: Formula, parameter: Symbol, order: int) -> Partial:
+        if parameter.is_integer:
+            raise FormulaError(f"{formula.id} has no derivative in {parameter}, a whole number")
+        base = formula.base if isinstance(formula, Partial) else formula
+        counts = Counter(dict(formula.orders) if isinstance(formula, Partial) else {})
+        counts[parameter] += order
+        orders = tuple((symbol, counts[symbol]) for symbol in base.parameters if counts[symbol])
+        label = " ".join(f"d{symbol}^{count}" for symbol, count in orders)
+        return Partial(
+            id=f"{base.id} {label}",
+            latex=base.latex,
+            meaning=f"A derivative of {base.id}.",
+            parameters=base.parameters,
+            base=base,
+            orders=orders,
+        )
+
+
+class Node(Expr):
+    """A formula applied to arguments. It stays folded, and prints as its symbol."""
+
+    is_commutative = True
+    is_real = True
+
+    def __new__(cls, formula: Formula, *arguments: Expr) -> Self:
+        # SymPy's own substitutions pass plain integers.
+        whole = (Integer(value) if isinstance(value, int) else value for value in arguments)
+        return super().__new__(cls, formula, *whole)
+
+    @property
+    def formula(self) -> Formula:
+        return self.args[0]
+
+    @property
+    def arguments(self) -> dict[Symbol, Expr]:
+        return dict(zip(self.formula.parameters, self.args[1:], strict=True))
+
+    def fill(self, part: Expr) -> Expr:
+        """Put this node's arguments into an expression in its formula's parameters."""
+        changed = {symbol: value for symbol, value in self.arguments.items() if symbol != value}
+        return substitute(part, changed) if changed else part
+
+    def at(self, arguments: Mapping[Symbol, Expr]) -> Node:
+        """The same formula with some arguments changed."""
+        return Node(self.formula, *(arguments.get(*item) for item in self.arguments.items()))
+
+    def _eval_is_integer(self) -> bool | None:
+        return True if isinstance(self.formula, Column) and self.formula.is_age else None
+
+    def _eval_evalf(self, precision: int) -> Node:
+        return self
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        moving = self._arguments_with(symbol).items()
+        return Add(*(self._partial(name, 1) * value.diff(symbol) for name, value in moving))
+
+    def _eval_derivative_n_times(self, symbol: Symbol, order: Expr) -> Expr | None:
+        moving = self._arguments_with(symbol)
+        if list(moving.values()) == [symbol] and order.is_Integer:
+            return self._partial(next(iter(moving)), int(order))
+        return super()._eval_derivative_n_times(symbol, order)
+
+    def _arguments_with(self, symbol: Symbol) -> dict[Symbol, Expr]:
+        return {name: value for name, value in self.arguments.items() if value.has_free(symbol)}
+
+    def _partial(self, parameter: Symbol, order: int) -> Node:
+        return Node(Partial.of(self.formula, parameter, order), *self.args[1:])
+
+    def _shown(self) -> display.Shown:
+        formula, orders = self.formula, ()
+        if isinstance(formula, Partial):
+            formula, orders = formula.base, formula.orders  # type: ignore[assignment]
+        usual = {name for name, value in self.arguments.items() if value == default_argument(name)}
+        return display.Shown(formula.id, formula.latex, self.arguments, usual, orders)
+
+    def _sympystr(self, printer: Any) -> str:
+        return self._shown().as_call(printer._print)
+
+    def _latex(self, printer: Any) -> str:
+        return self._shown().as_latex(printer._print)
+
+    def _actuarial(self, printer: Any) -> str:
+        return self._shown().as_text(printer._print)
+
+    def _pretty(self, printer: Any) -> prettyForm:
+        return prettyForm(display.text(self) if printer._use_unicode else str(self))
+
+
+def nodes_in(expression: Basic) -> Iterator[Node]:
+    """Every node of an expression, arguments before the node that takes them."""
+    for part in expression.args:
+        yield from nodes_in(part)
+    if isinstance(expression, Node):
+        yield expression
+
+
+def formulas_in(*expressions: Basic) -> tuple[Formula, ...]:
+    """Every formula and column that the expressions rest on, the deepest first."""
+    direct = {formula for expression in expressions for formula in expression.atoms(Formula)}
+    in_order = sorted(direct, key=lambda formula: formula.id)
+    return tuple(dict.fromkeys(used for formula in in_order for used in (*formula.uses, formula)))
+
+
+def columns_in(*expressions: Basic) -> tuple[Column, ...]:
+    return tuple(used for used in formulas_in(*expressions) if isinstance(used, Column))
+
+
+def index(name: str) -> Dummy:
+    """A summation index that no substitution can capture."""
+    return Dummy(name, integer=True)

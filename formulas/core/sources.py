@@ -1,0 +1,30 @@
+"""The works and the axioms that formulas cite."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Work:
+    """A paper or a course."""
+
+    authors: str
+    title: str
+
+    def section(self, number: str) -> str:
+        return f"{self.authors}, {self.title}, section {number}"
+
+    def equation(self, number: str) -> str:
+        return f"{self.authors}, {self.title}, equation {number}"
+
+
+NEUBURGER_MEINDL = Work("Neuburger and Meindl", "course on Pensionsversicherungsmathematik")
+LAH = Work("Lah", "Das Zinsfussproblem der Anwartschaften")
+STANDARD = "standard life contingencies"
+
+UNIFORM_EXITS = "Exits are uniform within a year."
+SIMPLE_INTEREST = "Interest within a year is simple."
+COMPOUND_INTEREST = "Interest within a year is compound."
+DUE_DATES = "An instalment is paid if the claim stands on its due date."
+MID_YEAR = "The chance of a second transition in one year is taken from mid-year."
+ONE_INSTANT = "Transitions in one year share one instant; only the final state draws instalments."
+INDEPENDENT_LIVES = "The two lives are independent."

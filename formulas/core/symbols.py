@@ -1,0 +1,65 @@
+"""The variables of the model, with the values that each may take."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from sympy import Symbol
+
+x = Symbol("x", integer=True)
+y = Symbol("y", integer=True)
+z = Symbol("z", integer=True)
+x0 = Symbol("x0", integer=True)
+e = Symbol("e", integer=True)
+n = Symbol("n", integer=True)
+t = Symbol("t", integer=True, positive=True)
+i = Symbol("i", real=True)
+j = Symbol("j", real=True)
+s = Symbol("s", real=True)
+p = Symbol("p", real=True)
+q = Symbol("q", real=True)
+
+AGES = (x, y)
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A variable's name in words, and its range."""
+
+    name: str
+    least: int
+    most: int | None = None
+    is_rate: bool = False
+    """A rate stays strictly above its least value."""
+
+    @property
+    def range(self) -> str:
+        if self.most is not None:
+            return f"it lies between {self.least} and {self.most}"
+        return f"it is {'above' if self.is_rate else 'at least'} {self.least}"
+
+    def admits(self, value: Fraction) -> bool:
+        above = value > self.least if self.is_rate else value >= self.least
+        return above and (self.most is None or value <= self.most)
+
+
+# In the order of a formula's positional arguments.
+VARIABLES = {
+    x: Variable("age", 0),
+    y: Variable("spouse_age", 0),
+    p: Variable("survival_probability", 0, 1),
+    q: Variable("death_probability", 0, 1),
+    n: Variable("term", 0),
+    t: Variable("payments", 1),
+    j: Variable("growth", -1, is_rate=True),
+    s: Variable("growth_before", -1, is_rate=True),
+    i: Variable("rate", -1, is_rate=True),
+    z: Variable("retirement_age", 0),
+    e: Variable("benefit_start_age", 0),
+    x0: Variable("first_age", 0),
+}
+
+
+def in_argument_order(symbols: set[Symbol]) -> tuple[Symbol, ...]:
+    """Sort symbols as a formula takes them: ours first, then a user's own by name."""
+    own = sorted(symbols - VARIABLES.keys(), key=str)
+    return (*(symbol for symbol in VARIABLES if symbol in symbols), *own)

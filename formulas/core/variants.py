@@ -1,0 +1,72 @@
+"""Variants of an expression that differ somewhere beneath it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache
+
+from sympy import Add, Basic, Expr
+
+from zinsfuss.formulas.core.columns import R
+from zinsfuss.formulas.core.nodes import Explicit, Formula, Node
+from zinsfuss.formulas.core.present_value import PresentValue
+from zinsfuss.formulas.core.symbols import e, i, in_argument_order
+from zinsfuss.formulas.errors import FormulaError
+
+Replacement = Formula | Callable[[Node], Expr]
+
+
+def replace_formulas(expression: Basic, replacements: Mapping[Formula, Replacement]) -> Basic:
+    """Swap formulas at every depth, for others with the same parameters or by a rule on nodes."""
+
+    @cache
+    def variant(formula: Formula) -> Formula:
+        replacement = replacements.get(formula)
+        if isinstance(replacement, Formula):
+            return replacement
+        return formula if replacements.keys().isdisjoint(formula.uses) else formula.with_parts(walk)
+
+    def walk(part: Basic) -> Basic:
+        if isinstance(part, Formula):
+            return variant(part)
+        if not part.args:
+            return part
+        rebuilt = part.func(*map(walk, part.args))
+        rule = replacements.get(part.formula) if isinstance(part, Node) else None
+        return rebuilt if rule is None or isinstance(rule, Formula) else rule(rebuilt)
+
+    return walk(expression)
+
+
+def with_benefits(expression: Expr) -> Expr:
+    """Weight what year k triggers by R(k), counting from the age of the valuation."""
+    terms = []
+    for term in Add.make_args(expression):
+        factor, node = term.as_independent(*term.atoms(Node), as_Add=False)
+        formula = node.formula if isinstance(node, Node) else None
+        if isinstance(formula, Explicit):
+            terms.append(factor * with_benefits(node.fill(formula.expression)))
+        elif isinstance(formula, PresentValue) and not _is_a_variance(formula):
+            weighted = _weighted(formula)
+            arguments = node.arguments | {e: node.arguments[formula.ages[0]]}
+            terms.append(factor * weighted.general.at(arguments))
+        else:
+            raise FormulaError(f"a benefit vector needs a sum of yearly benefits, not {term}")
+    return Add(*terms)
+
+
+def _is_a_variance(value: PresentValue) -> bool:
+    """A variance discounts twice a year, and is not linear in the benefits."""
+    return value.stays.has_free(i)
+
+
+@cache
+def _weighted(value: PresentValue) -> PresentValue:
+    amount = R(value.ages[0] - e)
+    return replace(
+        value,
+        id=f"{value.id}_R",
+        latex="R" + value.latex,
+        parameters=in_argument_order({*value.parameters, e}),
+        pays=amount * value.pays,
+        final=amount * value.final,
+    )

@@ -1,0 +1,33 @@
+"""Finding entries where they are written, so that adding one touches one file."""
+
+import sys
+from collections.abc import Iterator
+from importlib import import_module
+from pkgutil import walk_packages
+from typing import TypeVar
+
+Entry = TypeVar("Entry")
+
+
+def entries_by_topic(package: str, kind: type[Entry]) -> Iterator[tuple[str, Entry]]:
+    """Each public module-level entry beneath a package, with the name of its module.
+
+    Entries may also stand in a dict, list or tuple. One that several modules hold belongs to the
+    module that finished loading first, which is the one that the others import it from.
+    """
+    found = walk_packages(import_module(package).__path__, f"{package}.")
+    modules = [import_module(module.name) for module in found if ".core" not in module.name]
+    loaded = list(sys.modules)
+    seen: set[int] = set()
+    for module in sorted(modules, key=lambda module: loaded.index(module.__name__)):
+        for name, value in vars(module).items():
+            for entry in _members(value):
+                if isinstance(entry, kind) and not name.startswith("_") and id(entry) not in seen:
+                    seen.add(id(entry))
+                    yield module.__name__.rpartition(".")[2], entry
+
+
+def _members(value: object) -> list[object]:
+    if isinstance(value, dict):
+        return list(value.values())
+    return list(value) if isinstance(value, list | tuple) else [value]

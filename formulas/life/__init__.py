@@ -1,0 +1,1 @@
+"""Annuities and insurances on one or two lives."""

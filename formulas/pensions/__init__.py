@@ -1,0 +1,1 @@
+"""Entitlements of actives, employees and their widows."""
