@@ -1,0 +1,1 @@
+"""The basis type, the built-in bases and the file readers."""
