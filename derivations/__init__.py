@@ -1,0 +1,1 @@
+"""Theorems, the prover and differentiation."""

@@ -1,0 +1,231 @@
+"""Evaluation by the defining sums, in any arithmetic.
+
+This walks each definition term by term. It uses neither the recursions nor generated code, so it
+can judge the fast path. Ages and parameters stay exact: whole numbers or fractions.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from functools import cache, lru_cache, partial
+from itertools import count
+from operator import itemgetter
+from typing import Any
+
+import sympy
+from sympy import Expr, Integral, Product, Rational, S, Sum, Symbol, oo
+
+from zinsfuss.derivations.arguments import Names, Scope, Term, canonical, exact_term, is_exact
+from zinsfuss.derivations.differentiation import Recursion, unfolded
+from zinsfuss.formulas.core.columns import BIRTH_YEARS, birth_years, lives, relative_to_its_life
+from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, Partial
+from zinsfuss.formulas.core.present_value import PresentValue, v
+from zinsfuss.formulas.core.substitution import substitute
+from zinsfuss.formulas.errors import FormulaError
+
+Lookup = Callable[[Column, int, int], Fraction]
+
+_CHOICES: dict[type, Callable[..., Any]] = {sympy.Max: max, sympy.Min: min, sympy.Abs: abs}
+
+
+class Evaluator(ABC):
+    """Evaluates expressions on one table. A subclass supplies the arithmetic."""
+
+    def __init__(self, lookup: Lookup, last_age: int, by_birth_year: bool = False) -> None:
+        """`lookup` raises LookupError for a missing rate, which a factor of 0 excuses."""
+        self._lookup, self._last_age, self._by_birth_year = lookup, last_age, by_birth_year
+        self._functions: dict[Formula, Term] = {}
+        self._terms: dict[tuple[Expr, Names], Term] = {}
+        self._forgetters: list[Callable[[], None]] = []
+
+    def change_table(self, lookup: Lookup, last_age: int) -> None:
+        """Forget all values, but keep the walk that has been built."""
+        self._lookup, self._last_age = lookup, last_age
+        for forget in self._forgetters:
+            forget()
+
+    @abstractmethod
+    def number(self, value: Any) -> Any:
+        """An exact value as a number of this arithmetic."""
+
+    @abstractmethod
+    def power(self, base: Any, exponent: Any) -> Any:
+        """A power whose exponent is not whole."""
+
+    @abstractmethod
+    def elementary(self, name: str, value: Any) -> Any:
+        """`log` or `exp`."""
+
+    @abstractmethod
+    def constant(self, closed_form: Expr) -> Any:
+        """A SymPy number, such as log(21/20)."""
+
+    def dot(self, weights: list[Any], amounts: list[Any]) -> Any:
+        return sum(weight * amount for weight, amount in zip(weights, amounts, strict=True))
+
+    def derivative(self, formula: Partial) -> Term:
+        """By default, the formula that differentiation gives."""
+        body, names = unfolded(formula), self._names(formula)
+        if not isinstance(body, Recursion):
+            return self._term(body, names)
+        step, final = self._term(body.step, names), self._term(body.final, names)
+        if body.years_left == oo:
+            return step
+        years_left = self._argument(body.years_left, names)
+        return lambda scope: (step if years_left(scope) > 0 else final)(scope)
+
+    def value(self, expression: Expr, values: dict[Symbol, Any]) -> Any:
+        values = dict.fromkeys(BIRTH_YEARS.values(), 0) | values
+        return self._term(expression, tuple(values))(tuple(map(canonical, values.values())))
+
+    def function(self, formula: Formula) -> Term:
+        """A formula as a function of its arguments, followed by its lives' birth years."""
+        if formula not in self._functions:
+            # A derivative's recursion meets itself while it is being built.
+            self._functions[formula] = lambda scope: self._functions[formula](scope)
+            self._functions[formula] = remembering = cache(self._build_function(formula))
+            self._forgetters.append(remembering.cache_clear)
+        return self._functions[formula]
+
+    def _build_function(self, formula: Formula) -> Term:
+        if isinstance(formula, Explicit):
+            return self._term(formula.expression, self._names(formula))
+        if isinstance(formula, PresentValue):
+            return self._defining_sum(formula)
+        if isinstance(formula, Partial):
+            return self.derivative(formula)
+        assert isinstance(formula, Column)
+        return lambda scope: self.number(self._lookup(formula, scope[0], scope[-1]))
+
+    def _names(self, formula: Formula) -> Names:
+        born = lives(formula) if self._by_birth_year else ()
+        return (*formula.parameters, *(BIRTH_YEARS[life] for life in born))
+
+    def _defining_sum(self, value: PresentValue) -> Term:
+        names, later = self._names(value), value.after(S.One)
+        steps = [int(later.get(name, name) - name) for name in names]
+        pays, final = self._term(value.pays, names), self._term(value.final, names)
+        carries = self._term(v * value.stays, names)
+        end = None if value.until is None else self._argument(value.years_left, names)
+        age_at = names.index(value.ages[0])
+        # All who are on one course through the table meet the same yearly terms.
+        courses: dict[Scope, dict[int, tuple[Any, Any]]] = {}
+        self._forgetters.append(courses.clear)
+
+        def after(scope: Scope, years: int) -> Scope:
+            moves = zip(scope, steps, strict=True)
+            return tuple([now + years * step if step else now for now, step in moves])
+
+        def total(scope: Scope) -> Any:
+            age = scope[age_at]
+            course = courses.setdefault(after(scope, -age), {})
+            weights, amounts, weight = [], [], self.number(1)
+            for year in count() if end is None else range(end(scope)):
+                if age + year not in course:
+                    then = after(scope, year)
+                    course[age + year] = pays(then), carries(then) or None
+                amount, carried = course[age + year]
+                weights.append(weight)
+                amounts.append(amount)
+                if carried is None:
+                    return self.dot(weights, amounts)
+                weight = weight * carried
+            return self.dot([*weights, weight], [*amounts, final(after(scope, len(weights)))])
+
+        return total
+
+    def _term(self, expression: Expr, names: Names) -> Term:
+        if (expression, names) not in self._terms:
+            self._terms[expression, names] = self._build_term(expression, names)
+        return self._terms[expression, names]
+
+    def _build_term(self, expression: Expr, names: Names) -> Term:
+        if expression.is_Rational:
+            constant = self.number(Fraction(expression.p, expression.q))
+            return lambda scope: constant
+        if isinstance(expression, Node):
+            return self._node(expression, names)
+        if expression.is_Symbol or (expression.is_Function and is_exact(expression)):
+            exact, number = self._argument(expression, names), cache(self.number)
+            return lambda scope: number(exact(scope))
+        if isinstance(expression, Sum | Product):
+            return self._repeated(expression, names)
+        if isinstance(expression, Integral):
+            return partial(self._integral, expression, names)
+        if expression.is_Pow and expression.exp.is_integer:
+            base, whole = self._term(expression.base, names), self._argument(expression.exp, names)
+            return lambda scope: base(scope) ** int(whole(scope))
+        parts = [self._term(part, names) for part in expression.args]
+        if expression.is_Add:
+            first, *others = parts
+            return lambda scope: sum([part(scope) for part in others], first(scope))
+        if expression.is_Mul:
+            return partial(_product, parts)
+        operation = _CHOICES.get(expression.func, self.power if expression.is_Pow else None)
+        if isinstance(expression, sympy.log | sympy.exp):
+            operation = partial(self.elementary, expression.func.__name__)
+        if operation is None:
+            raise FormulaError(f"cannot evaluate {expression}")
+        return lambda scope: operation(*[part(scope) for part in parts])
+
+    def _node(self, node: Node, names: Names) -> Term:
+        born = birth_years(node).values() if self._by_birth_year else ()
+        given = (*node.args[1:], *born)
+        function = self.function(node.formula)
+        if len(given) > 1 and all(argument in names for argument in given):
+            pick = itemgetter(*map(names.index, given))
+            return lambda scope: function(pick(scope))
+        arguments = [self._argument(argument, names) for argument in given]
+        return lambda scope: function(tuple([argument(scope) for argument in arguments]))
+
+    def _argument(self, expression: Expr, names: Names) -> Term:
+        return exact_term(expression, names, self._term)
+
+    def _repeated(self, loop: Expr, names: Names) -> Term:
+        body, counter, lower, upper = relative_to_its_life(loop)
+        term, first = self._term(body, (counter, *names)), self._argument(lower, names)
+        last = None if upper == oo else self._argument(upper, names)
+
+        def terms(scope: Scope) -> list[Term]:
+            start = first(scope)
+            stop = max(self._last_age + 1, start) if last is None else last(scope)
+            return [lambda _, at=(at, *scope): term(at) for at in range(start, stop + 1)]  # type: ignore[misc]
+
+        def total(scope: Scope) -> Any:
+            values = [each(scope) for each in terms(scope)]
+            if last is None and values[-1] != 0:
+                raise FormulaError("a sum to infinity does not end with the table")
+            return sum(values, self.number(0))
+
+        if isinstance(loop, Sum):
+            return total
+        if last is None:
+            raise FormulaError("a product needs a finite upper limit")
+        return lambda scope: _product([lambda _: self.number(1), *terms(scope)], scope)
+
+    def _integral(self, integral: Integral, names: Names, scope: Scope) -> Any:
+        free = integral.free_symbols
+        values = {name: Rational(scope[names.index(name)]) for name in free}
+        return self.constant(_closed_form(substitute(integral, values)))
+
+
+@lru_cache(maxsize=1000)
+def _closed_form(integral: Integral) -> Expr:
+    closed_form = integral.doit()
+    if closed_form.has(Integral):
+        raise FormulaError(f"cannot evaluate {integral}")
+    return closed_form
+
+
+def _product(factors: Iterable[Term], scope: Scope) -> Any:
+    result, missing = None, None
+    for factor in factors:
+        try:
+            value = factor(scope)
+        except LookupError as error:
+            missing = missing or error
+        else:
+            result = value if result is None else result * value
+    if missing is not None and result != 0:
+        raise missing
+    return result

@@ -1,0 +1,1 @@
+"""Lambdifying, and what runs on it."""

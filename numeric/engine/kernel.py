@@ -1,0 +1,166 @@
+"""Kernels: the loop-free step of a recursion, lambdified from its SymPy expression."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy
+import sympy
+from sympy import Expr, Function, Pow, Product, S, Sum, Symbol, oo
+from sympy.codegen.cfunctions import log1p
+from sympy.printing.numpy import NumPyPrinter
+
+from zinsfuss.derivations.differentiation import Recursion
+from zinsfuss.formulas.core.columns import BIRTH_YEARS, birth_years
+from zinsfuss.formulas.core.nodes import Column, Node, columns_in
+from zinsfuss.formulas.core.symbols import i
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.engine.lowering import LAST_AGE, as_call, inlined, recursion_of
+from zinsfuss.numeric.engine.scalars import FUNCTIONS, lambdify_scalars
+
+_entry = Function("entry", real=True)
+_decimal = Function("Decimal", real=True)
+_ELEMENTARY = (sympy.Add, sympy.Mul, Pow, sympy.log, sympy.exp)
+
+
+@dataclass(frozen=True)
+class Call:
+    """Names a kernel: a template, and the order in which its symbols get their values."""
+
+    template: Expr
+    inputs: tuple[Symbol, ...]
+
+
+@dataclass(frozen=True)
+class Remainder:
+    """Whether a step is 0, and the places of the operands that it still reads."""
+
+    vanishes: bool
+    reads: frozenset[int]
+
+
+class Step:
+    """One expression, split by what it depends on.
+
+    Its *coefficients* depend on the table and the age alone, and are computed once. Its
+    *references* are values of other kernels. `combine` joins the two for a vector of rates.
+    """
+
+    def __init__(self, expression: Expr, inputs: tuple[Symbol, ...]) -> None:
+        self._references: dict[Expr, Symbol] = {}
+        self._coefficients: dict[Expr, Symbol] = {}
+        self._expression = self._hoist(self._cut_references(inlined(expression)))
+        self._operands = [*self._coefficients.values(), *self._references.values()]
+        self._remainders: dict[frozenset[int], Remainder] = {}
+
+        calls = [as_call(reference) for reference in self._references]
+        self.calls = [Call(template, tuple(values)) for template, values in calls]
+        self.columns = columns_in(expression)
+        self.has_rate = expression.has_free(i)
+        self.is_alias = self._operands == [self._expression]
+        names = {symbol: Symbol(f"s{place}", real=True) for place, symbol in enumerate(inputs)}
+        names = dict.fromkeys(BIRTH_YEARS.values(), S.Zero) | names
+        names[LAST_AGE] = Symbol("last_age", real=True)
+
+        def scalars(parts: Any) -> list[Expr]:
+            filled = (self._read_table(part).xreplace(names) for part in parts)
+            return [_decimal(part) if part.is_Integer else part for part in filled]
+
+        self.prepare = lambdify_scalars(
+            [Symbol("entry"), names[LAST_AGE], *(names[symbol] for symbol in inputs)],
+            [scalars(self._coefficients), [scalars(values.values()) for _, values in calls]],
+        )
+
+    @cached_property
+    def combine(self) -> Callable[..., Any]:
+        """From the rates, coefficients and references to the value; without a rate, in decimals."""
+        if not self.has_rate:
+            return lambdify_scalars(self._operands, self._expression)
+        accurate = self._expression.replace(sympy.log(1 + i), log1p(i))
+        return sympy.lambdify(
+            [i, *self._operands], accurate, [_NUMPY], _NumPyPrinter(), cse=True, docstring_limit=0
+        )
+
+    def given(self, zeros: frozenset[int]) -> Remainder:
+        """What is left of the expression when the operands at these places are 0."""
+        if zeros not in self._remainders:
+            rest = self._expression.xreplace({self._operands[place]: S.Zero for place in zeros})
+            if rest.has(sympy.nan, sympy.zoo):
+                rest = self._expression
+            # A divisor always matters, or 0/0 would pass for 0.
+            divisors = [power for power in self._expression.atoms(Pow) if power.exp.is_negative]
+            used = rest.free_symbols.union(*(divisor.free_symbols for divisor in divisors))
+            places = frozenset(place for place, name in enumerate(self._operands) if name in used)
+            self._remainders[zeros] = Remainder(rest == 0, places)
+        return self._remainders[zeros]
+
+    def _cut_references(self, part: Expr) -> Expr:
+        if isinstance(part, Node) and isinstance(part.formula, Column):
+            return part
+        if isinstance(part, Node | Sum | Product):
+            return self._references.setdefault(part, Symbol(f"r{len(self._references)}", real=True))
+        return part.func(*map(self._cut_references, part.args)) if part.args else part
+
+    def _hoist(self, part: Expr) -> Expr:
+        moving = (i, *self._references.values())
+        if part.is_Rational or part in moving:
+            return part
+        if not part.has(*moving):
+            name = Symbol(f"c{len(self._coefficients)}", real=True)
+            return self._coefficients.setdefault(part, name)
+        if part.is_Add or part.is_Mul:
+            fixed = part.func(*(term for term in part.args if not term.has(*moving)))
+            others = (self._hoist(term) for term in part.args if term.has(*moving))
+            return part.func(self._hoist(fixed), *others)
+        if not isinstance(part, (*_ELEMENTARY, sympy.Max, sympy.Min, sympy.Abs)):
+            raise FormulaError(f"cannot compile {part.func.__name__} of a rate or a present value")
+        return part.func(*map(self._hoist, part.args))
+
+    def _read_table(self, part: Expr) -> Expr:
+        if isinstance(part, Node) and isinstance(part.formula, Column):
+            age, born = map(self._read_table, (part.args[1], *birth_years(part).values()))
+            return _entry(self.columns.index(part.formula), age, born)
+        if part.is_Symbol or part.is_Rational:
+            return part
+        if not isinstance(part, _ELEMENTARY) and part.func.__name__ not in FUNCTIONS:
+            raise FormulaError(f"cannot compile {part} as an age, a parameter or a coefficient")
+        return part.func(*map(self._read_table, part.args))
+
+
+class _NumPyPrinter(NumPyPrinter):
+    def _print_Integer(self, number: Expr) -> str:
+        # The binomial coefficients and factorials of high derivatives overflow NumPy's integers.
+        return str(number.p) if abs(number.p) < 2**53 else repr(float(number))
+
+
+_NUMPY = {"numpy": numpy, "functools": functools}
+
+
+class Kernel:
+    """A recursion's step and its end, each compiled when it is first needed."""
+
+    def __init__(self, call: Call, is_root: bool) -> None:
+        self._inputs = call.inputs
+        self._recursion = Recursion(S.Zero, S.Zero, call.template) if is_root else recursion_of(call.template)
+        is_loop = isinstance(call.template, Sum | Product) and not is_root
+        self.endless_sum = call.template if is_loop and call.template.limits[0][2] == oo else None
+        """A sum to infinity, whose terms must vanish past the table."""
+        years_left = self._recursion.years_left
+        self.years_left = None if years_left.is_number else Step(years_left, call.inputs)
+        self.is_lifelong = years_left == oo
+
+    @cached_property
+    def step(self) -> Step:
+        return Step(self._recursion.step, self._inputs)
+
+    @cached_property
+    def final(self) -> Step:
+        return Step(self._recursion.final, self._inputs)
+
+
+@lru_cache(maxsize=10_000)
+def kernel(call: Call, is_root: bool = False) -> Kernel:
+    """Compiled code depends on the formula alone, so all bases share it."""
+    return Kernel(call, is_root)

@@ -1,0 +1,105 @@
+"""Present values, sums, products and integrals all become one kind of loop: a recursion."""
+
+from functools import lru_cache
+
+from sympy import Add, Dummy, Expr, Integral, Mul, Product, Rational, S, Sum, Symbol, exp, oo
+
+from zinsfuss.derivations.differentiation import Recursion, unfolded
+from zinsfuss.formulas.core.columns import BIRTH_YEARS, birth_years, relative_to_its_life
+from zinsfuss.formulas.core.nodes import Node, columns_in, index
+from zinsfuss.formulas.core.substitution import binder_parts, substitute
+from zinsfuss.formulas.core.symbols import i, in_argument_order, t
+
+LAST_AGE = Dummy("last_age", integer=True)
+_FIXED_RATE = Dummy("rate", real=True)
+_POINT = index("point")
+# An inner loop's body may hold the limits of the loops around it.
+_LIMITS = [index(f"limit{number}") for number in range(100)]
+
+
+@lru_cache(maxsize=50_000)
+def inlined(expression: Expr) -> Expr:
+    """Write out explicit formulas, except those of the rate alone, which all ages share."""
+    if isinstance(expression, Node):
+        node = expression.at({name: inlined(value) for name, value in expression.arguments.items()})
+        body = unfolded(node.formula)
+        if not isinstance(body, Expr):
+            return node
+        written_out = inlined(node.fill(body))
+        return node if node.free_symbols == {i} and written_out.has_free(i) else written_out
+    if isinstance(expression, Integral):
+        return inlined(_quadrature(expression))
+    if isinstance(expression, Sum | Product):
+        body, counter, lower, upper = relative_to_its_life(expression)
+        if lower == upper:
+            return inlined(substitute(body, {counter: lower}))
+        return expression.func(inlined(body), (counter, lower, upper))
+    return expression.func(*map(inlined, expression.args)) if expression.args else expression
+
+
+def _quadrature(integral: Integral) -> Sum:
+    """The tanh-sinh rule, which keeps full precision with a pole just beyond an end."""
+    body, variable, lower, upper = binder_parts(integral)
+    step = Rational(1, 32)
+    rise = exp(step * _POINT)
+    odds = exp(3 * (rise - 1 / rise) / 2)
+    weight = step * 3 * (rise + 1 / rise) / 2 * odds / (1 + odds) ** 2 * (upper - lower)
+    place = lower + (upper - lower) * odds / (1 + odds)
+    return Sum(weight * substitute(body, {variable: place}), (_POINT, -112, 112))
+
+
+def as_call(reference: Expr) -> tuple[Expr, dict[Symbol, Expr]]:
+    """Split a reference into a template, which gets one kernel, and the values of its symbols."""
+    return _node_call(reference) if isinstance(reference, Node) else _loop_call(reference)
+
+
+def _node_call(node: Node) -> tuple[Expr, dict[Symbol, Expr]]:
+    values: dict[Symbol, Expr] = {}
+
+    def abstracted(part: Expr) -> Expr:
+        if part.has_free(i):
+            return part.func(*map(abstracted, part.args)) if part.args else part
+        if not part.free_symbols:
+            return part
+        symbol = Symbol(f"_{len(values)}", integer=part.is_integer)
+        values[symbol] = part
+        return symbol
+
+    written_in = {}
+    for name, value in node.arguments.items():
+        # A fixed t is part of the kernel, so that yearly payments cost nothing for k(t).
+        if value.has_free(i) or (name == t and value.is_Integer):
+            written_in[name] = abstracted(value)
+        elif name == i:
+            written_in[i], values[_FIXED_RATE] = _FIXED_RATE, value
+        else:
+            values[name] = value
+    return node.formula.general.at(written_in), values | birth_years(node)
+
+
+def _loop_call(loop: Expr) -> tuple[Expr, dict[Symbol, Expr]]:
+    body, counter, lower, upper = binder_parts(loop)
+    symbols = body.free_symbols - {i, counter}
+    first, last = [symbol for symbol in _LIMITS if symbol not in symbols][:2]
+    values = {symbol: symbol for symbol in in_argument_order(symbols)}
+    values |= {first: lower} if upper == oo else {first: lower, last: upper}
+    if columns_in(body):
+        values |= {born: born for born in BIRTH_YEARS.values()}
+    return loop.func(body, (counter, first, oo if upper == oo else last)), values
+
+
+def recursion_of(template: Expr) -> Recursion:
+    """The step and the end of a template. What is no loop is all end."""
+    if isinstance(template, Node):
+        body = unfolded(template.formula)
+        if isinstance(body, Recursion):
+            return Recursion(*map(template.fill, (body.years_left, body.step, body.final)))
+        return Recursion(S.Zero, S.Zero, template.fill(body))
+    body, counter, lower, upper = binder_parts(template)
+    join = Add if isinstance(template, Sum) else Mul
+    if upper == oo:
+        first = substitute(body, {counter: lower})
+        rest = template.func(body, (counter, lower + 1, oo))
+        return Recursion(LAST_AGE + 1 - lower, join(first, rest), first)
+    rest = template.func(body, (counter, lower, upper - 1))
+    return Recursion(upper - lower + 1, join(substitute(body, {counter: upper}), rest), join())

@@ -1,0 +1,218 @@
+"""What to value, on which basis, with which settings: the input of both numeric paths."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from numbers import Integral
+from types import EllipsisType
+
+from sympy import Expr, Symbol
+
+from zinsfuss.derivations.differentiation import HIGHEST_ORDER, carried_out, derivative
+from zinsfuss.formulas.basics.conventions import find_convention
+from zinsfuss.formulas.core.columns import BIRTH_YEARS, R
+from zinsfuss.formulas.core.constructors import operand
+from zinsfuss.formulas.core.nodes import Column, Formula, columns_in, nodes_in
+from zinsfuss.formulas.core.substitution import exact, substitute
+from zinsfuss.formulas.core.symbols import AGES, VARIABLES, i, t, x, x0, y, z
+from zinsfuss.formulas.core.variants import with_benefits
+from zinsfuss.formulas.errors import FormulaError, unknown_name
+from zinsfuss.tables.basis import Basis, span
+from zinsfuss.tables.errors import BasisError, MissingRate
+from zinsfuss.tables.improvement import YEARS
+
+Number = int | float | Decimal | Fraction
+
+MOST_PAYMENTS = 1000
+MOST_YEARS = 20_000
+
+
+@dataclass(frozen=True)
+class Benefits:
+    """The amounts R(0), R(1), …; the last may hold for all later years."""
+
+    amounts: tuple[Fraction, ...]
+    last_repeats: bool
+
+    @staticmethod
+    def of(entries: Iterable[Number | EllipsisType]) -> "Benefits":
+        listed = list(entries)
+        last_repeats = len(listed) > 1 and listed[-1] is ...
+        amounts = listed[: len(listed) - last_repeats]
+        return Benefits(tuple(fraction(amount, "a benefit") for amount in amounts), last_repeats)
+
+    def at(self, year: int) -> Fraction:
+        if 0 <= year < len(self.amounts) or (year >= 0 and self.last_repeats):
+            return self.amounts[min(year, len(self.amounts) - 1)]
+        raise MissingRate(
+            f"the benefit vector has {len(self.amounts)} amounts and none for year {year}; "
+            "end it with ... to repeat the last"
+        )
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """An expression in age, spouse's age and rate; every other symbol has its value."""
+
+    name: str
+    quantity: Expr
+    order: int
+    basis: Basis
+    settings: Mapping[Symbol, Fraction]
+    birth_year: int | None = None
+    benefits: Benefits | None = None
+
+    @cached_property
+    def expression(self) -> Expr:
+        """The derivative of the quantity that is asked for."""
+        return derivative(self.quantity, i, self.order)
+
+    @property
+    def has_spouse(self) -> bool:
+        return y in self.quantity.free_symbols
+
+    @cached_property
+    def table_ages(self) -> range:
+        """From the first age of the columns that it reads to the last."""
+        ranges = column_ages(self.quantity, self.basis) or [self.basis.ages]
+        return range(min(ages.start for ages in ranges), max(ages.stop for ages in ranges))
+
+    def spouse_age_like(self, age: int) -> int | None:
+        """A spouse's age for trying out a member's: the same, if the spouse's columns have it."""
+        columns = [column for column in columns_in(self.quantity) if column.is_spouse]
+        starts = [self.basis.column(column.id).ages.start for column in columns]
+        return max([age, *starts]) if self.has_spouse else None
+
+    def entry(self, column: Column, age: int, born: int) -> Decimal | Fraction:
+        if column.id != R.id:
+            return self.basis.rate(column.id, age, None if self.birth_year is None else born)
+        assert self.benefits is not None
+        return self.benefits.at(age)
+
+    def scope(self, age: int, spouse_age: int | None = None) -> dict[Symbol, int | Fraction]:
+        """The value of every symbol but the rate, for one member."""
+        if x in self.quantity.free_symbols:
+            self._check_age(age)
+        if self.has_spouse and spouse_age is None:
+            raise FormulaError(f"{self.name} needs the spouse's age")
+        spouse_age = age if spouse_age is None else spouse_age
+        if not 0 <= spouse_age <= MOST_YEARS:
+            raise FormulaError(f"the spouse's age must be 0 to {MOST_YEARS:,}, not {spouse_age}")
+        born = {x: 0, y: 0}
+        if self.birth_year is not None:
+            born = {x: self.birth_year, y: self.birth_year + age - spouse_age}
+        whole = {name: int(v) if v.denominator == 1 else v for name, v in self.settings.items()}
+        return {**whole, x: age, y: spouse_age, **{BIRTH_YEARS[life]: born[life] for life in AGES}}
+
+    def _check_age(self, age: int) -> None:
+        if age not in self.table_ages:
+            columns = ", ".join(column.id for column in columns_in(self.quantity)) or "all"
+            raise MissingRate(
+                f"age {age} is outside basis {self.basis.name}: "
+                f"the columns of {self.name} ({columns}) cover {span(self.table_ages)}"
+            )
+
+
+def prepare(
+    quantity: Formula | Expr,
+    basis: Basis,
+    *,
+    retirement_age: int = 65,
+    payments: int = 1,
+    derivative_order: int = 0,
+    convention: str = "mixed",
+    birth_year: int | None = None,
+    benefits: Iterable[Number | EllipsisType] | None = None,
+    parameters: Mapping[str, Number] | None = None,
+) -> Valuation:
+    """Check the settings, and write them into the quantity."""
+    name, expression = _named_expression(quantity)
+    payments = whole(payments, "the number of payments a year", range(1, MOST_PAYMENTS + 1))
+    order = whole(derivative_order, "the order of the derivative", range(HIGHEST_ORDER + 1))
+    if payments != 1 and t not in expression.free_symbols:
+        _refuse_fixed_payments(expression)
+    vector = None if benefits is None else Benefits.of(benefits)
+    if vector is not None and R not in columns_in(expression):
+        expression = with_benefits(expression)
+    if vector is None and R in columns_in(expression):
+        raise FormulaError(f"{name} needs a benefit vector")
+    expression = find_convention(convention).apply(expression)
+    expression = substitute(expression, {t: exact(payments)})
+    try:
+        first_age = max((ages.start for ages in column_ages(expression, basis)), default=0)
+    except MissingRate as error:
+        raise MissingRate(f"{name} cannot be valued: {error}") from None
+    retirement_age = whole(retirement_age, "the retirement age", range(MOST_YEARS + 1))
+    settings = {z: Fraction(retirement_age), x0: Fraction(first_age)}
+    settings = _with_parameters(name, expression, settings, parameters or {})
+    born = _birth_year(basis, birth_year)
+    return Valuation(name, expression, order, basis, settings, born, vector)
+
+
+def column_ages(expression: Expr, basis: Basis) -> list[range]:
+    return [basis.column(column.id).ages for column in columns_in(expression) if column != R]
+
+
+def whole(value: object, what: str, allowed: range) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) not in allowed:
+        raise FormulaError(f"{what} must be a whole number from {span(allowed)}, not {value!r}")
+    return int(value)
+
+
+def fraction(value: object, what: str) -> Fraction:
+    """A number as it was typed: 0.05 is 1/20."""
+    number = exact(value)
+    if not number.is_Rational:
+        raise FormulaError(f"{what} must be a number, not {value}")
+    return Fraction(number.p, number.q)
+
+
+def _named_expression(quantity: Formula | Expr) -> tuple[str, Expr]:
+    if isinstance(quantity, Formula):
+        # A formula on one life takes the valuation's age, whatever it calls it.
+        return quantity.id, quantity.general.at(dict.fromkeys(quantity.ages[:1], x))
+    expression = carried_out(operand(quantity))
+    return str(expression)[:80], expression
+
+
+def _refuse_fixed_payments(expression: Expr) -> None:
+    for node in nodes_in(expression):
+        if node.arguments.get(t) == 1:
+            raise FormulaError(f"{node} is paid yearly; give it t=t to follow `payments`")
+
+
+def _birth_year(basis: Basis, birth_year: int | None) -> int | None:
+    if birth_year is None:
+        if basis.by_birth_year:
+            raise BasisError(f"basis {basis.name} has an improvement scale, so give a birth year")
+        return None
+    if not basis.by_birth_year:
+        raise BasisError(
+            f"basis {basis.name} is the same for every birth year; "
+            "add an improvement scale and its base year"
+        )
+    return whole(birth_year, "the birth year", YEARS)
+
+
+def _with_parameters(
+    name: str, expression: Expr, defaults: dict[Symbol, Fraction], given: Mapping[str, Number]
+) -> dict[Symbol, Fraction]:
+    needed = expression.free_symbols - {x, y, i}
+    spellings = {symbol.name: symbol for symbol in needed - {z}}
+    spellings |= {VARIABLES[symbol].name: symbol for symbol in needed & VARIABLES.keys() - {z}}
+    settings = {symbol: value for symbol, value in defaults.items() if symbol in needed}
+    for spelling, value in given.items():
+        if spelling not in spellings:
+            raise FormulaError(f"{name}: {unknown_name(spelling, spellings, 'parameter')}")
+        symbol = spellings[spelling]
+        settings[symbol] = number = fraction(value, spelling)
+        if symbol.is_integer and (number.denominator != 1 or abs(number) > MOST_YEARS):
+            raise FormulaError(f"{spelling} must be a whole number up to {MOST_YEARS:,}: {value}")
+        if symbol in VARIABLES and not VARIABLES[symbol].admits(number):
+            raise FormulaError(f"{spelling} cannot be {value}: {VARIABLES[symbol].range}")
+    for symbol in sorted(needed - settings.keys(), key=str):
+        meaning = f" ({VARIABLES[symbol].name})" if symbol in VARIABLES else ""
+        raise FormulaError(f"{name} needs a value for {symbol}{meaning}")
+    return settings

@@ -1,0 +1,1 @@
+"""High-precision values, first principles, and the checks that `verify` runs."""

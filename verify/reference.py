@@ -1,0 +1,135 @@
+"""Reference values: the defining sums in mpmath, at any precision.
+
+Derivatives are difference quotients at a precision that makes their error vanish. So they owe
+nothing to the symbolic differentiation that the fast path uses.
+"""
+
+from decimal import Context, localcontext
+from fractions import Fraction
+from math import comb
+from typing import Any
+
+from mpmath import MPContext
+from sympy import Expr
+
+from zinsfuss.derivations.arguments import Scope, Term, canonical
+from zinsfuss.derivations.evaluation import Evaluator
+from zinsfuss.formulas.core.nodes import Column, Partial, formulas_in
+from zinsfuss.formulas.core.symbols import i
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.valuation import Valuation, whole
+from zinsfuss.tables.errors import MissingRate
+
+MOST_DIGITS = 10_000
+_GUARD_DIGITS = 12
+_ATTEMPTS = 5
+
+
+class _Precise(Evaluator):
+    """mpmath arithmetic in which derivatives up to some order keep `digits` digits."""
+
+    def __init__(self, valuation: Valuation, digits: int, order: int) -> None:
+        self.context = MPContext()
+        self.context.dps = digits * (order + 1)
+        self._spacing = Fraction(1, 10**digits)
+        decimals = Context(prec=self.context.dps + _GUARD_DIGITS)
+
+        def lookup(column: Column, age: int, born: int) -> Fraction:
+            with localcontext(decimals):
+                return Fraction(valuation.entry(column, age, born))
+
+        super().__init__(lookup, valuation.basis.ages[-1], valuation.birth_year is not None)
+
+    def number(self, value: Any) -> Any:
+        if isinstance(value, Fraction):
+            return self.context.mpf(value.numerator) / value.denominator
+        return self.context.mpf(value)
+
+    def power(self, base: Any, exponent: Any) -> Any:
+        return self._real(base**exponent)
+
+    def elementary(self, name: str, value: Any) -> Any:
+        return self._real(getattr(self.context, name)(value))
+
+    def constant(self, closed_form: Expr) -> Any:
+        digits = self.context.dps
+        return self.context.mpf(closed_form.evalf(digits, maxn=4 * digits))
+
+    def dot(self, weights: list[Any], amounts: list[Any]) -> Any:
+        return self.context.fdot(weights, amounts)
+
+    def derivative(self, formula: Partial) -> Term:
+        function = self.function(formula.base)
+        for parameter, order in formula.orders:
+            function = self._difference(function, formula.parameters.index(parameter), order)
+        return function
+
+    def _difference(self, function: Term, at: int, order: int) -> Term:
+        signs = [(-1) ** (order - step) * comb(order, step) for step in range(order + 1)]
+        spacing = self.number(self._spacing**order)
+
+        def quotient(scope: Scope) -> Any:
+            points = (canonical(scope[at] + step * self._spacing) for step in range(order + 1))
+            samples = [function((*scope[:at], point, *scope[at + 1 :])) for point in points]
+            return self.context.fdot(signs, samples) / spacing
+
+        return quotient
+
+    def _real(self, value: Any) -> Any:
+        if value.imag or not self.context.isfinite(value):
+            raise ZeroDivisionError
+        return value
+
+
+class Reference:
+    """High-precision values. Valuations that share a basis may share one, and its work."""
+
+    def __init__(self, digits: int, highest_order: int = 0) -> None:
+        self._digits = whole(digits, "the number of digits", range(1, MOST_DIGITS + 1))
+        self._highest_order = highest_order
+        self._evaluators: dict[tuple[Any, ...], _Precise] = {}
+
+    def value(
+        self,
+        valuation: Valuation,
+        age: int,
+        rate: Fraction,
+        spouse_age: int | None = None,
+        scale: float = 0,
+    ) -> Any:
+        """The value as an mpf, once two precisions agree on it to more than the digits asked.
+
+        The digits count from the larger of the value and `scale`.
+        """
+        if rate <= -1:
+            raise FormulaError(f"a rate must be above -100%, not {float(rate):.6%}")
+        scope = valuation.scope(age, spouse_age) | {i: rate}
+        # The cancellation at a tiny rate is about as many digits as the rate has zeros.
+        zeros = max(0, (rate.denominator.bit_length() - rate.numerator.bit_length()) // 3 - 15)
+        digits = self._digits + _GUARD_DIGITS + 2 * zeros * bool(rate)
+        previous = self._evaluate(valuation, scope, digits)
+        for attempt in range(_ATTEMPTS):
+            more = _GUARD_DIGITS * 2**attempt
+            digits += more
+            value = self._evaluate(valuation, scope, digits)
+            if abs(value - previous) * 10 ** (self._digits + 2) <= max(abs(value), scale):
+                return value
+            is_noise = abs(value) * 10 ** (more // 2) <= abs(previous) or not previous
+            previous = value
+        if is_noise:
+            # What keeps shrinking as the precision grows is the rounding of terms that cancel.
+            return value * 0
+        raise FormulaError(f"{valuation.name} does not settle to {self._digits} digits")
+
+    def _evaluate(self, valuation: Valuation, scope: dict[Any, Any], digits: int) -> Any:
+        orders = [f.orders for f in formulas_in(valuation.expression) if isinstance(f, Partial)]
+        order = max([self._highest_order, *(sum(dict(each).values()) for each in orders)])
+        key = (valuation.basis, valuation.birth_year is None, valuation.benefits, digits, order)
+        if key not in self._evaluators:
+            self._evaluators[key] = _Precise(valuation, digits, order)
+        try:
+            return self._evaluators[key].value(valuation.expression, scope)
+        except MissingRate as error:
+            raise MissingRate(f"{valuation.name}: {error}") from None
+        except ZeroDivisionError:
+            raise FormulaError(f"{valuation.name} is undefined at this age and rate") from None
