@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from zinsfuss.formulas.core.symbols import z
+from zinsfuss.formulas.core.symbols import MOST_YEARS, z
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.engine.tape import Member, Tape
-from zinsfuss.numeric.valuation import MOST_YEARS, Valuation
+from zinsfuss.numeric.valuation import Valuation
 
 Doubles = NDArray[np.float64]
 

@@ -16,7 +16,7 @@ from zinsfuss.formulas.core.columns import BIRTH_YEARS, R
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.nodes import Column, Formula, columns_in, nodes_in
 from zinsfuss.formulas.core.substitution import exact, substitute
-from zinsfuss.formulas.core.symbols import AGES, VARIABLES, i, t, x, x0, y, z
+from zinsfuss.formulas.core.symbols import AGES, MOST_YEARS, VARIABLES, i, t, x, x0, y, z
 from zinsfuss.formulas.core.variants import with_benefits
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.tables.basis import Basis, span
@@ -26,7 +26,6 @@ from zinsfuss.tables.improvement import YEARS
 Number = int | float | Decimal | Fraction
 
 MOST_PAYMENTS = 1000
-MOST_YEARS = 20_000
 
 
 @dataclass(frozen=True)

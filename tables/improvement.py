@@ -64,7 +64,10 @@ def improved(basis: Basis, path: Path, base_year: int) -> Basis:
     titles = [title.lower() for title in sheet.header]
     columns = tuple(_improvements(sheet, place) for place in range(len(titles)))
     if titles and set(titles) <= basis.columns.keys() - {"yx"} and len(set(titles)) == len(titles):
-        scales = {name: Scale(sheet.name, 0, (rates,)) for name, rates in zip(titles, columns, strict=True)}
+        scales = {
+            name: Scale(sheet.name, 0, (rates,))
+            for name, rates in zip(titles, columns, strict=True)
+        }
     else:
         scale = Scale(sheet.name, _first_year(sheet), columns)
         scales = {name: scale for name in ("qaa", *MORTALITY) if name in basis.columns}

@@ -14,7 +14,7 @@ from sympy.printing.pretty.stringpict import prettyForm
 
 from zinsfuss.formulas.core import display
 from zinsfuss.formulas.core.substitution import exact, substitute
-from zinsfuss.formulas.core.symbols import AGES, t
+from zinsfuss.formulas.core.symbols import AGES, MOST_YEARS, VARIABLES, t
 from zinsfuss.formulas.errors import FormulaError
 
 
@@ -48,8 +48,10 @@ class Formula(AtomicExpr):
             if name not in names or name in given:
                 raise FormulaError(f"{takes}, but got {'a second ' * (name in given)}{name}")
             given[name] = value
-        values = (given.get(symbol.name, default_argument(symbol)) for symbol in self.parameters)
-        return Node(self, *map(exact, values))
+        values = [exact(given.get(s.name, default_argument(s))) for s in self.parameters]
+        for parameter, value in zip(self.parameters, values, strict=True):
+            _check_argument(self, parameter, value)
+        return Node(self, *values)
 
     @property
     def general(self) -> Node:
@@ -101,6 +103,18 @@ class Formula(AtomicExpr):
 
 def _unpickle(kind: type[Formula], values: dict[str, Any]) -> Formula:
     return kind(**values)
+
+
+def _check_argument(formula: Formula, parameter: Symbol, value: Expr) -> None:
+    # A user's plain Symbol("k") is not known to be whole, but may well be a summation index.
+    plain = {s: Dummy(integer=True) for s in value.free_symbols if s.is_real is None}
+    if parameter.is_integer and not value.xreplace(plain).is_integer:
+        raise FormulaError(f"{formula.id} needs a whole number for {parameter}, not {value}")
+    variable = VARIABLES.get(parameter)
+    if variable and value.is_Rational and not variable.admits(value):
+        raise FormulaError(f"{parameter} of {formula.id} cannot be {value}: {variable.range}")
+    if parameter.is_integer and any(abs(number) > MOST_YEARS for number in value.atoms(Integer)):
+        raise FormulaError(f"{parameter} of {formula.id} is past the limit of {MOST_YEARS:,}")
 
 
 def default_argument(parameter: Symbol) -> Expr:

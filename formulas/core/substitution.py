@@ -36,6 +36,14 @@ def substitute(expression: Basic, values: Mapping[Symbol, Expr]) -> Basic:
     return expression.func(substitute(body, inside), limits)
 
 
+def _has_plain_index(part: Basic) -> bool:
+    return isinstance(part, Sum | Product) and not all(limit[0].is_integer for limit in part.limits)
+
+
+def _with_whole_index(loop: Expr) -> Expr:
+    return loop.xreplace({old: Dummy(old.name, integer=True) for old, *_ in loop.limits})
+
+
 def exact(value: object) -> Basic:
     """Turn a number or SymPy object into one with exact decimals and our own symbols.
 
@@ -51,7 +59,7 @@ def exact(value: object) -> Basic:
             for symbol in value.free_symbols
             if type(symbol) is Symbol and symbol not in VARIABLES and symbol.name in _OURS
         }
-        value = value.xreplace(decimals)
+        value = value.xreplace(decimals).replace(_has_plain_index, _with_whole_index)
         return substitute(value, namesakes) if namesakes else value
     if isinstance(value, Whole | Real | Decimal) and not isinstance(value, bool):
         try:

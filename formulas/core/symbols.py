@@ -19,6 +19,7 @@ p = Symbol("p", real=True)
 q = Symbol("q", real=True)
 
 AGES = (x, y)
+MOST_YEARS = 20_000
 
 
 @dataclass(frozen=True)

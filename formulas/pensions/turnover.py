@@ -37,7 +37,10 @@ disabled_in_service = formula(
 )
 
 dies_in_service = _outcome(
-    "q", "aa", "dies as an active without having left", qaa(x) - sx(x) * dies_active_in_second_half(x)
+    "q",
+    "aa",
+    "dies as an active without having left",
+    qaa(x) - sx(x) * dies_active_in_second_half(x),
 )
 
 stays_employed = formula(

@@ -143,7 +143,9 @@ class Kernel:
 
     def __init__(self, call: Call, is_root: bool) -> None:
         self._inputs = call.inputs
-        self._recursion = Recursion(S.Zero, S.Zero, call.template) if is_root else recursion_of(call.template)
+        self._recursion = (
+            Recursion(S.Zero, S.Zero, call.template) if is_root else recursion_of(call.template)
+        )
         is_loop = isinstance(call.template, Sum | Product) and not is_root
         self.endless_sum = call.template if is_loop and call.template.limits[0][2] == oo else None
         """A sum to infinity, whose terms must vanish past the table."""

@@ -42,7 +42,11 @@ Scalar = Decimal | Missing
 
 
 def decimal(value: int | Decimal | Fraction) -> Decimal:
-    return Decimal(value.numerator) / value.denominator if isinstance(value, Fraction) else Decimal(value)
+    return (
+        Decimal(value.numerator) / value.denominator
+        if isinstance(value, Fraction)
+        else Decimal(value)
+    )
 
 
 def _spreading(function: Callable[..., Any]) -> Callable[..., Scalar]:

@@ -61,7 +61,9 @@ class Tape:
         table = np.empty((len(self._results), len(rates)))
         with np.errstate(all="ignore"):
             for combine, operands in self._steps:
-                values.append(combine(rates, *[values[o] if type(o) is int else o for o in operands]))
+                values.append(
+                    combine(rates, *[values[o] if type(o) is int else o for o in operands])
+                )
         for row, result in enumerate(self._results):
             if isinstance(result, Missing):
                 raise type(result.error)(f"{self._valuation.name}: {result.error}")
@@ -87,7 +89,9 @@ class Tape:
                     raise FormulaError(f"{self._valuation.name} needs over {MOST_CELLS:,} steps")
         return value
 
-    def _planning(self, code: Kernel, arguments: tuple[Decimal, ...]) -> Generator[Cell, Value, Value]:
+    def _planning(
+        self, code: Kernel, arguments: tuple[Decimal, ...]
+    ) -> Generator[Cell, Value, Value]:
         goes_on = code.is_lifelong
         if code.years_left is not None:
             years_left = yield from self._evaluating(code.years_left, arguments)
@@ -99,7 +103,9 @@ class Tape:
             return Missing(FormulaError("a sum to infinity does not end with the table"))
         return value
 
-    def _evaluating(self, step: Step, arguments: tuple[Decimal, ...]) -> Generator[Cell, Value, Value]:
+    def _evaluating(
+        self, step: Step, arguments: tuple[Decimal, ...]
+    ) -> Generator[Cell, Value, Value]:
         operands, calls = step.prepare(self._reader(step), self._last_age, *arguments)
         operands = [_finite(operand) for operand in operands]
         # A reference that is multiplied by 0 is not followed: this is what ends a lifelong sum.
@@ -122,7 +128,9 @@ class Tape:
             return _finite(step.combine(*operands))
         if step.is_alias and type(operands[0]) is int:
             return operands[0]
-        self._steps.append((step.combine, tuple(o if type(o) is int else float(o) for o in operands)))
+        self._steps.append(
+            (step.combine, tuple(o if type(o) is int else float(o) for o in operands))
+        )
         return len(self._steps) - 1
 
     def _reader(self, step: Step) -> Callable[..., Scalar]:

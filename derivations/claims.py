@@ -1,0 +1,96 @@
+"""Claims, what they assume, and the verdicts on them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+
+import sympy
+from sympy import Basic, Eq, Expr
+from sympy.core.relational import Relational
+
+from zinsfuss.derivations.differentiation import carried_out
+from zinsfuss.formulas.core.constructors import operand
+from zinsfuss.formulas.core.nodes import Column, Node
+from zinsfuss.formulas.core.symbols import x
+from zinsfuss.formulas.errors import FormulaError
+
+
+class Verdict(StrEnum):
+    """What is known of a statement."""
+
+    PROVED = "proved"
+    """It holds for all ages, tables and admissible rates."""
+    CHECKED = "checked"
+    """It holds in finitely many cases."""
+    REFUTED = "refuted"
+    UNDECIDED = "undecided"
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """A relation that is taken for granted: as written, or with x as any age."""
+
+    relation: Relational
+    at_every_age: bool = False
+
+    @staticmethod
+    def of(relation: Basic) -> "Assumption":
+        """Columns without an age, as in Eq(qy, qw), stand for all their entries."""
+        if not isinstance(relation, Relational):
+            raise FormulaError(f"an assumption must be a relation such as Eq(qy, qw): {relation}")
+        sides = [_at_age_x(side) for side in relation.args]
+        return Assumption(_exact(relation.func(*sides, evaluate=False)), sides != [*relation.args])
+
+
+@dataclass(frozen=True)
+class Claim:
+    """An equation or inequality, for all tables that meet the assumptions."""
+
+    relation: Relational
+    assumptions: tuple[Assumption, ...] = ()
+
+    @staticmethod
+    def of(relation: Basic, assuming: Iterable[Basic] = ()) -> "Claim":
+        if isinstance(relation, bool | sympy.logic.boolalg.BooleanAtom):
+            raise FormulaError(
+                f"the claim is already {relation}: write Eq(left, right, evaluate=False), not =="
+            )
+        if not isinstance(relation, Relational) or isinstance(relation, sympy.Ne):
+            raise FormulaError(f"a claim must be an equation or an inequality, not {relation}")
+        return Claim(_exact(relation), tuple(map(Assumption.of, assuming)))
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """A named claim of the catalogue."""
+
+    id: str
+    meaning: str
+    claim: Claim
+    source: str = ""
+
+
+def theorem(
+    id: str,
+    meaning: str,
+    left: Expr | int,
+    right: Expr | int,
+    *,
+    relation: type[Relational] = Eq,
+    assuming: Iterable[Basic] = (),
+    source: str = "",
+) -> Theorem:
+    claim = Claim.of(relation(operand(left), operand(right), evaluate=False), assuming)
+    return Theorem(id, meaning, claim, source)
+
+
+def _exact(relation: Relational) -> Relational:
+    return relation.func(*(carried_out(operand(side)) for side in relation.args), evaluate=False)
+
+
+def _at_age_x(side: Basic) -> Basic:
+    if isinstance(side, Column):
+        return side(x)
+    return (
+        side if isinstance(side, Node) or not side.args else side.func(*map(_at_age_x, side.args))
+    )

@@ -1,0 +1,149 @@
+"""Claims and derivation files: assumptions, own quantities, and chains of steps."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from sympy import Expr, Ne, Symbol
+
+from zinsfuss.derivations.claims import Assumption, Claim
+from zinsfuss.derivations.language.parser import RELATIONS, RESERVED, Parser, blaming
+from zinsfuss.derivations.language.tokens import LONGEST_STATEMENT, Token, tokens
+from zinsfuss.formulas.core.constructors import formula, present_value
+from zinsfuss.formulas.core.nodes import Formula
+from zinsfuss.formulas.errors import FormulaError
+
+LONGEST_FILE = 1_000_000
+MOST_STEPS = 1000
+DEEPEST_DEFINITION = 20
+
+_PARTS = ("stays", "pays", "until", "final")
+_OPERATORS = (*RELATIONS, "+", "-", "*", "/", "^", ",", ":=")
+
+
+@dataclass(frozen=True)
+class Link:
+    """One step of a chain, and the line of its sign."""
+
+    claim: Claim
+    line: int | None
+
+
+def parse_claim(text: str, assuming: Iterable[str] = ()) -> list[Link]:
+    """One chain, such as "a = b" or "a = b <= c"."""
+    document = _Document()
+    for assumption in assuming:
+        try:
+            document.assume(Parser(tokens(assumption)))
+        except FormulaError as error:
+            raise FormulaError(f"in the assumption {assumption[:60]!r}, {error}") from None
+    document.chain(Parser(tokens(text)))
+    return document.links
+
+
+def parse_derivation(text: str, assuming: Iterable[str] = ()) -> list[Link]:
+    """A file's steps. An assumption holds from its line on."""
+    document = _Document()
+    for assumption in assuming:
+        document.assume(Parser(tokens(assumption)))
+    for statement in _statements(text):
+        parser = Parser(statement, document.own)
+        keyword = {"assume": document.assume, "define": document.define}.get(statement[0].text)
+        if keyword:
+            parser.take()
+        (keyword or document.chain)(parser)
+    if not document.links:
+        raise FormulaError("there is no claim to prove")
+    return document.links
+
+
+def _statements(text: str) -> Iterator[list[Token]]:
+    """A line goes on the one before inside brackets, or if an operator stands between the two."""
+    statement: list[Token] = []
+    level = 0
+    for number, line in enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1):
+        found = list(tokens(line, number))
+        if not found:
+            continue
+        # A sign at the margin starts a new claim, such as -d = v - 1.
+        starts_anew = found[0].text not in _OPERATORS or (
+            found[0].text == "-" and found[0].column == 1
+        )
+        if statement and level <= 0 and starts_anew and statement[-1].text not in _OPERATORS:
+            yield statement
+            statement, level = [], 0
+        statement += found
+        level += sum({"(": 1, ")": -1}.get(token.text, 0) for token in found)
+        if len(statement) > LONGEST_STATEMENT:
+            raise found[0].error(f"a chain has more than the limit of {LONGEST_STATEMENT:,} words")
+    if statement:
+        yield statement
+
+
+class _Document:
+    def __init__(self) -> None:
+        self.links: list[Link] = []
+        self.own: dict[str, Expr] = {}
+        self._assumptions: list[Assumption] = []
+        self._depths: dict[Formula, int] = {}
+
+    def chain(self, parser: Parser) -> None:
+        links = parser.chain()
+        parser.finish()
+        for sign, relation in links:
+            if isinstance(relation, Ne):
+                raise sign.error("!= can be assumed, but not claimed")
+            if len(self.links) == MOST_STEPS:
+                raise sign.error(f"there are more than the limit of {MOST_STEPS:,} steps")
+            self.links.append(Link(Claim(relation, tuple(self._assumptions)), sign.line))
+
+    def assume(self, parser: Parser) -> None:
+        parser.allows_bare_columns = True
+        while True:
+            self._assumptions += [Assumption.of(relation) for _, relation in parser.chain()]
+            if not parser.takes(","):
+                return parser.finish()
+
+    def define(self, parser: Parser) -> None:
+        """define NAME(x) = present_value(stays=…, pays=…), or = any expression."""
+        name = parser.name()
+        if name.text in (*RESERVED, *self.own) or isinstance(parser.names.get(name.text), Symbol):
+            raise name.error(f"the name {name.text} is taken")
+        listed = self._parameters(parser) if parser.takes("(") else []
+        if not parser.takes(":="):
+            parser.expect("=")
+        if parser.peek().text == "present_value":
+            keyword = parser.take()
+            parser.expect("(")
+            positional, parts = parser.arguments()
+            if positional or "stays" not in parts or not parts.keys() <= set(_PARTS):
+                raise keyword.error("write present_value(stays=…, pays=…, until=…, final=…)")
+            with blaming(keyword):
+                quantity: Formula = present_value(name.text, **parts)
+        else:
+            quantity = formula(name.text, equals=parser.expression())
+        parser.finish()
+        self._add(name, quantity, listed)
+
+    def _parameters(self, parser: Parser) -> list[Symbol]:
+        listed = []
+        while not listed or parser.takes(","):
+            name = parser.name()
+            if not isinstance(parser.names.get(name.text), Symbol):
+                parser.names[name.text] = Symbol(name.text, real=True)
+            if parser.names[name.text] in listed:
+                raise name.error(f"{name.text} is listed twice")
+            listed.append(parser.names[name.text])
+        parser.expect(")")
+        return listed
+
+    def _add(self, name: Token, quantity: Formula, listed: list[Symbol]) -> None:
+        if unlisted := [age for age in quantity.ages if age not in listed]:
+            raise name.error(f"{name.text} depends on {unlisted[0]}; list it after the name")
+        others = (parameter for parameter in quantity.parameters if parameter not in listed)
+        quantity = replace(quantity, parameters=(*listed, *others))
+        depth = self._depths[quantity] = 1 + max(
+            (self._depths.get(used, 0) for used in quantity.uses), default=0
+        )
+        if depth > DEEPEST_DEFINITION:
+            raise name.error(f"definitions nest deeper than the limit of {DEEPEST_DEFINITION}")
+        self.own[name.text] = quantity if listed else quantity()

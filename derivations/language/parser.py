@@ -1,0 +1,273 @@
+"""From tokens to SymPy expressions. Only what is listed here can be built."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from decimal import Decimal, InvalidOperation
+
+import sympy
+from sympy import Add, Basic, Expr, Mul, Product, Rational, Sum, Symbol, nan, oo, zoo
+from sympy.core.relational import Relational
+
+from zinsfuss.derivations.differentiation import HIGHEST_ORDER, derivative
+from zinsfuss.derivations.language.limits import (
+    DEEPEST_NESTING,
+    MOST_DIGITS,
+    check_loop,
+    check_number,
+    check_power,
+)
+from zinsfuss.derivations.language.tokens import Token, tokens
+from zinsfuss.formulas.catalogue import catalogue, vocabulary
+from zinsfuss.formulas.core.nodes import Column, Formula, Node, index
+from zinsfuss.formulas.core.symbols import t
+from zinsfuss.formulas.errors import FormulaError, unknown_name
+
+RELATIONS = {
+    "=": sympy.Eq,
+    "<": sympy.Lt,
+    "<=": sympy.Le,
+    ">": sympy.Gt,
+    ">=": sympy.Ge,
+    "!=": sympy.Ne,
+}
+_LOOPS = {"Sum": Sum, "sum": Sum, "Product": Product, "product": Product}
+_FUNCTIONS: dict[str, tuple[int, Callable[..., Expr]]] = {
+    "sqrt": (1, sympy.sqrt),
+    "log": (1, sympy.log),
+    "ln": (1, sympy.log),
+    "min": (2, sympy.Min),
+    "max": (2, sympy.Max),
+}
+RESERVED = (*_LOOPS, *_FUNCTIONS, "diff", "oo", "assume", "define", "present_value")
+
+
+class Parser:
+    """Reads one statement, by recursive descent."""
+
+    def __init__(self, source: Iterable[Token], own: Mapping[str, Expr] | None = None) -> None:
+        self._tokens = list(source)
+        last = self._tokens[-1] if self._tokens else Token("end", "", None, 1)
+        self._tokens.append(Token("end", "", last.line, last.column + len(last.text)))
+        self._place = self._depth = 0
+        self.names = {**vocabulary(), **(own or {})}
+        self.payments: Expr = sympy.S.One
+        """The t of a quantity that is given none."""
+        self.allows_bare_columns = False
+
+    def peek(self, ahead: int = 0) -> Token:
+        return self._tokens[min(self._place + ahead, len(self._tokens) - 1)]
+
+    def take(self) -> Token:
+        self._place += 1
+        return self.peek(-1)
+
+    def takes(self, *signs: str) -> Token | None:
+        return self.take() if self.peek().kind == "sign" and self.peek().text in signs else None
+
+    def expect(self, sign: str) -> None:
+        if not self.takes(sign):
+            raise self.unexpected(repr(sign))
+
+    def name(self) -> Token:
+        if self.peek().kind != "name":
+            raise self.unexpected("a name")
+        return self.take()
+
+    def finish(self) -> None:
+        if self.peek().kind != "end":
+            raise self.unexpected("an operator such as * or the end")
+
+    def unexpected(self, wanted: str) -> FormulaError:
+        token = self.peek()
+        found = "the end" if token.kind == "end" else repr(token.text[:40])
+        return token.error(f"expected {wanted}, but found {found}")
+
+    def chain(self) -> list[tuple[Token, Relational]]:
+        """a = b <= c, as each relation with its sign."""
+        left, links = self.expression(), []
+        while sign := self.takes(*RELATIONS):
+            right = self.expression()
+            links.append((sign, RELATIONS[sign.text](left, right, evaluate=False)))
+            left = right
+        if not links:
+            raise self.unexpected("=, <, <=, > or >=")
+        return links
+
+    def expression(self) -> Expr:
+        start, terms = self.peek(), [self._product()]
+        while sign := self.takes("+", "-"):
+            terms.append(self._product() if sign.text == "+" else -self._product())
+        with blaming(start):
+            return _finite(Add(*terms))
+
+    def _product(self) -> Expr:
+        start, factors = self.peek(), [self._signed()]
+        while sign := self.takes("*", "/"):
+            factor = self._signed()
+            if sign.text == "/" and factor == 0:
+                raise sign.error("division by 0")
+            factors.append(factor if sign.text == "*" else 1 / factor)
+        with blaming(start):
+            return _finite(Mul(*factors))
+
+    def _signed(self) -> Expr:
+        self._depth += 1
+        if self._depth > DEEPEST_NESTING:
+            raise self.peek().error(f"the nesting is deeper than the limit of {DEEPEST_NESTING}")
+        if sign := self.takes("+", "-"):
+            value = self._signed() if sign.text == "+" else -self._signed()
+        else:
+            value = self._primary()
+            if sign := self.takes("^"):
+                exponent = self._signed()
+                with blaming(sign):
+                    check_power(value, exponent)
+                    value = _finite(value**exponent)
+        self._depth -= 1
+        return value
+
+    def _primary(self) -> Expr:
+        if self.takes("("):
+            value = self.expression()
+            self.expect(")")
+            return value
+        if self.peek().kind == "number":
+            with blaming(self.peek()):
+                return _number(self.take().text)
+        if self.peek().kind != "name":
+            raise self.unexpected("a number, a name or '('")
+        name = self.take()
+        return self._call(name) if self.takes("(") else self._value_of(name)
+
+    def _value_of(self, name: Token) -> Expr:
+        if name.text not in self.names:
+            raise name.error(unknown_name(name.text, self.names))
+        value = self.names[name.text]
+        if isinstance(value, Formula) and not (
+            isinstance(value, Column) and self.allows_bare_columns
+        ):
+            raise name.error(f"{name.text} needs its arguments, as in {value()}")
+        return value
+
+    def _call(self, name: Token) -> Expr:
+        if name.text in _LOOPS:
+            return self._loop(name)
+        # A summation index named k does not hide k(t).
+        formula = self.names.get(name.text)
+        formula = formula if isinstance(formula, Formula) else catalogue().get(name.text)
+        if formula is None and name.text not in (*_FUNCTIONS, "diff"):
+            callable_names = [
+                *(k for k, v in self.names.items() if isinstance(v, Formula)),
+                *RESERVED,
+            ]
+            hint = "; write * for a product" * (name.text in self.names)
+            raise name.error(
+                unknown_name(name.text, [] if hint else callable_names, "function") + hint
+            )
+        positional, named = self.arguments()
+        with blaming(name):
+            if formula is not None:
+                return self._node(formula, positional, named)
+            if name.text == "diff" and not named:
+                return _derivative(*positional) if 2 <= len(positional) <= 3 else _derivative(0, 0)
+            count, function = _FUNCTIONS.get(name.text, (-1, Add))
+            if named or len(positional) != count:
+                raise FormulaError(f"{name.text} takes {max(count, 2)} argument(s), without names")
+            return _finite(function(*positional))
+
+    def arguments(self) -> tuple[list[Expr], dict[str, Expr]]:
+        positional: list[Expr] = []
+        named: dict[str, Expr] = {}
+        while not self.takes(")"):
+            if positional or named:
+                if not self.takes(","):
+                    raise self.unexpected("',' or ')'")
+            if self.peek().kind == "name" and self.peek(1).text == "=":
+                key = self.take()
+                self.take()
+                if key.text in named:
+                    raise key.error(f"{key.text} is given twice")
+                named[key.text] = self.expression()
+            elif named:
+                raise self.unexpected("a named argument")
+            else:
+                positional.append(self.expression())
+        return positional, named
+
+    def _node(self, formula: Formula, positional: list[Expr], named: dict[str, Expr]) -> Node:
+        if t in formula.parameters[len(positional) :]:
+            named = {"t": self.payments} | named
+        return formula(*positional, **named)
+
+    def _loop(self, name: Token) -> Expr:
+        """Sum(body, (k, lower, upper)); the inner brackets may be left out."""
+        start, level = self._place, 0
+        while (level or self.peek().text != ",") and self.peek().kind != "end" and level >= 0:
+            level += {"(": 1, ")": -1}.get(self.take().text, 0)
+        is_bracketed = self.peek(1).text == "("
+        counter = self.peek(1 + is_bracketed)
+        if level or counter.kind != "name":
+            raise name.error(f"write {name.text}(term, (k, first, last))")
+        self._place, outside = start, self.names
+        self.names = outside | {counter.text: (symbol := index(counter.text))}
+        body = self.expression()
+        self.names = outside
+        self.expect(",")
+        self._place += 1 + is_bracketed
+        self.expect(",")
+        lower = self.expression()
+        self.expect(",")
+        upper = oo if self.peek().text == "oo" and self.take() else self.expression()
+        for _ in range(1 + is_bracketed):
+            self.expect(")")
+        with blaming(name):
+            if not lower.is_integer or not (
+                upper.is_integer or (upper == oo and _LOOPS[name.text] is Sum)
+            ):
+                raise FormulaError("the limits must be whole numbers")
+            return check_loop(_LOOPS[name.text](body, (symbol, lower, upper)))
+
+
+@contextmanager
+def blaming(token: Token) -> Iterator[None]:
+    """Give an error the place of a token."""
+    try:
+        yield
+    except ValueError as error:
+        raise token.error(str(error)) from None
+
+
+def parse_expression(text: str, payments: Expr = t) -> Expr:
+    parser = Parser(tokens(text))
+    parser.payments = payments
+    expression = parser.expression()
+    parser.finish()
+    return expression
+
+
+def _number(text: str) -> Rational:
+    try:
+        value = Decimal(text.removesuffix("%"))
+    except InvalidOperation:
+        value = None
+    if value is None or len(text) > MOST_DIGITS or abs(value.adjusted()) > MOST_DIGITS:
+        raise FormulaError(f"a number has more than the limit of {MOST_DIGITS:,} digits")
+    return Rational(*value.as_integer_ratio()) / (100 if text.endswith("%") else 1)
+
+
+def _finite(value: Basic) -> Expr:
+    if value.has(zoo, nan, sympy.I):
+        raise FormulaError(
+            "the value is undefined: a division by 0, or a root of a negative number"
+        )
+    for number in value.atoms(Rational):
+        check_number(number)
+    return value
+
+
+def _derivative(expression: Expr, variable: Symbol, order: Expr = sympy.S.One) -> Expr:
+    if not isinstance(variable, Symbol) or variable.is_integer:
+        raise FormulaError("write diff(expression, i) or diff(expression, i, order)")
+    if not order.is_Integer or not 0 <= order <= HIGHEST_ORDER:
+        raise FormulaError(f"the order of a derivative must be 0 to {HIGHEST_ORDER}")
+    return derivative(expression, variable, int(order))

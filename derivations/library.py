@@ -1,0 +1,79 @@
+"""All theorems, and those among them that serve the prover as lemmas."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache, partial
+from itertools import takewhile
+
+from sympy import Eq
+
+from zinsfuss.derivations.claims import Claim, Theorem, Verdict, theorem
+from zinsfuss.derivations.deciding import USUAL_SECONDS, Outcome, assumed_by, decide
+from zinsfuss.derivations.prover.domain import domain_of
+from zinsfuss.derivations.prover.search import Lemma
+from zinsfuss.formulas.catalogue import topics
+from zinsfuss.formulas.core.nodes import Node
+from zinsfuss.formulas.core.present_value import PresentValue
+from zinsfuss.formulas.discovery import entries_by_topic
+
+
+@cache
+def theorems() -> dict[Theorem, str]:
+    """Each theorem with its topic: the stated ones, and for each present value its recursion."""
+    stated = {
+        each: topic for topic, each in entries_by_topic("zinsfuss.derivations.theorems", Theorem)
+    }
+    values = {value: topic for value, topic in topics().items() if isinstance(value, PresentValue)}
+    return {sum_equals_recursion(value): topic for value, topic in values.items()} | stated
+
+
+def sum_equals_recursion(value: PresentValue) -> Theorem:
+    meaning = f"The recursion of {value.id} gives its defining sum."
+    return theorem(f"{value.id}:sum", meaning, value.general, value.definition, source=value.source)
+
+
+def as_lemma(name: str, claim: Claim, earlier: tuple[Lemma, ...]) -> Lemma | None:
+    """An unconditional equation for one present value, at any age, can be used to rewrite it."""
+    left, right = claim.relation.args
+    is_rule = isinstance(claim.relation, Eq) and isinstance(left, Node) and not claim.assumptions
+    if not is_rule or not isinstance(left.formula, PresentValue):
+        return None
+    if not all(value.is_Atom for value in left.args) or not right.free_symbols <= left.free_symbols:
+        return None
+    return Lemma(name, left, right, cache(partial(_holds_throughout, claim, earlier)))
+
+
+def _holds_throughout(claim: Claim, earlier: tuple[Lemma, ...]) -> bool:
+    """Proved with no condition but that the left side's own years have not run out."""
+    own = Claim(Eq(claim.relation.lhs, 0, evaluate=False))
+    outcome = decide(claim, earlier)
+    return outcome.verdict == Verdict.PROVED and set(outcome.assumed) <= set(
+        assumed_by(own, domain_of(own))
+    )
+
+
+@cache
+def lemmas() -> tuple[Lemma, ...]:
+    """Each is proved before its first use, from earlier ones only."""
+    found: list[Lemma] = []
+    for _, each in entries_by_topic("zinsfuss.derivations.theorems", Theorem):
+        if lemma := as_lemma(each.id, each.claim, tuple(found)):
+            found.append(lemma)
+    return tuple(found)
+
+
+def prove_theorem(stated: Theorem, seconds: float = USUAL_SECONDS) -> Outcome:
+    """A theorem may rest on the lemmas before it, but never on itself."""
+    earlier = takewhile(lambda lemma: lemma.name != stated.id, lemmas())
+    return decide(stated.claim, tuple(earlier), seconds)
+
+
+def prove_steps(
+    claims: Iterable[tuple[str, Claim]], seconds: float = USUAL_SECONDS
+) -> Iterator[Outcome]:
+    """Decide named claims in turn. The theorems, and the claims proved so far, are lemmas."""
+    known = lemmas()
+    for name, claim in claims:
+        outcome = decide(claim, known, seconds)
+        if outcome.verdict == Verdict.PROVED and (lemma := as_lemma(name, claim, known)):
+            known = (*known, lemma)
+        yield outcome

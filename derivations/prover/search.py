@@ -1,0 +1,120 @@
+"""What the searches for equalities and inequalities share: cases, lemmas and bookkeeping."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+
+import sympy
+from sympy import Eq, Expr, S, Symbol
+from sympy.core.relational import Relational
+
+from zinsfuss.derivations.prover.algebra import Ratio, ratio
+from zinsfuss.derivations.prover.context import Context
+from zinsfuss.derivations.prover.normal import normal, recursion
+from zinsfuss.derivations.prover.proof import Step, say
+from zinsfuss.derivations.prover.stepping import Direction, NeedsCase, Stuck, Year, write_out_year
+from zinsfuss.formulas.core.nodes import Node, nodes_in
+from zinsfuss.formulas.core.substitution import substitute
+from zinsfuss.formulas.core.symbols import t, x, y
+
+Prove = Callable[[Expr, Context], Step | None]
+
+_MOST_CASES = 8
+
+
+@dataclass(frozen=True)
+class Lemma:
+    """A theorem that rewrites a quantity, and a way to learn whether it is proved."""
+
+    name: str
+    left: Node
+    right: Expr
+    is_proved: Callable[[], bool]
+
+    def rewritten(self, node: Node, context: Context) -> Expr | None:
+        """What the lemma makes of a node; the lemma has been proved while years are left."""
+        if node.formula != self.left.formula:
+            return None
+        values = {}
+        for pattern, value in zip(self.left.args[1:], node.args[1:], strict=True):
+            if values.setdefault(pattern, value) != value or (
+                not pattern.is_Symbol and pattern != value
+            ):
+                return None
+        own = recursion(node)
+        result = substitute(self.right, {k: value for k, value in values.items() if k.is_Symbol})
+        in_range = own is not None and context.knows(own.years_left)
+        return result if in_range and not normal(result, context).has(node) else None
+
+
+@dataclass
+class Search:
+    """The state of one attempt at a proof."""
+
+    lemmas: Sequence[Lemma] = ()
+    fails_on_a_sample: Callable[[Relational, Context], bool] = lambda *_: False
+    """Saves the search from false guesses; no proof rests on it."""
+    denominators: dict[Expr, Context] = field(default_factory=dict)
+    """All that has been divided by, for the list of assumptions."""
+    numbers: Iterator[int] = field(default_factory=lambda: count(1))
+
+    def ratio(self, expression: Expr, context: Context, year: Year | None = None) -> Ratio:
+        result = ratio(expression)
+        for factor in result.denominators:
+            self.denominators.setdefault(year.as_written(factor) if year else factor, context)
+        return result
+
+    def goal_name(self) -> sympy.FunctionClass:
+        number = next(self.numbers)
+        return sympy.Function("G" if number == 1 else f"G{number}")
+
+    def with_lemmas(self, expression: Expr, context: Context) -> tuple[Expr, list[Lemma]]:
+        used: list[Lemma] = []
+        for lemma in self.lemmas:
+            changes = {node: lemma.rewritten(node, context) for node in nodes_in(expression)}
+            changes = {node: value for node, value in changes.items() if value is not None}
+            if changes and lemma.is_proved():
+                expression = normal(expression.xreplace(changes), context)
+                used.append(lemma)
+        return expression, used
+
+
+def cite(lemmas: list[Lemma]) -> list[Step]:
+    statements = ((lemma.name, Eq(lemma.left, lemma.right, evaluate=False)) for lemma in lemmas)
+    return [say(f"By {name}, ", statement, ".") for name, statement in statements]
+
+
+def year_and_cases(
+    expression: Expr, direction: Direction, context: Context, prove: Prove
+) -> tuple[Year, list[Step], Context]:
+    """Write out a year. Where none may be left, that is a base case, and is proved first."""
+    cases: list[Step] = []
+    while True:
+        try:
+            return write_out_year(normal(expression, context), direction, context), cases, context
+        except NeedsCase as case:
+            years = case.years
+        if len(cases) == _MOST_CASES or not years.is_integer:
+            raise Stuck
+        cases.append(_no_year_left(expression, years, context, prove))
+        context = context.given(years - 1)
+
+
+def _no_year_left(expression: Expr, years: Expr, context: Context, prove: Prove) -> Step:
+    solvable = [
+        s for s in years.free_symbols - {t} if abs(years.coeff(s)) == 1 and not years.has(Node)
+    ]
+    if context.knows(years) and solvable:
+        symbol: Symbol = max(solvable, key=lambda s: (s not in (x, y), str(s)))
+        value = (symbol - years / years.coeff(symbol)).expand()
+        condition = Eq(symbol, value, evaluate=False)
+        context, expression = (
+            context.substituted({symbol: value}),
+            substitute(expression, {symbol: value}),
+        )
+    else:
+        condition, context = sympy.Le(years, S.Zero, evaluate=False), context.given(-years)
+    proof = prove(expression, context) if context.is_possible else say("This cannot occur.")
+    if proof is None:
+        raise Stuck
+    return say("Base case ", condition, ", where no year is left:", because=[proof])

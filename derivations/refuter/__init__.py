@@ -1,0 +1,1 @@
+"""The search for a counterexample, in exact fractions on small tables."""

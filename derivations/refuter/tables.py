@@ -1,0 +1,71 @@
+"""Small random tables, whose entries come into being when they are read."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from random import Random
+
+from zinsfuss.formulas.core.columns import ix, qaa, sx
+from zinsfuss.formulas.core.nodes import Column
+
+# Each style is tried in turn, so the first counterexample is the easiest to check by hand.
+HALVES = tuple(map(Fraction, ("1/2", "1/2", "1/4")))
+EDGES = tuple(map(Fraction, ("0", "1", "1/2", "1/3", "3/4", "1/10")))
+GENERIC = tuple(Fraction(count, 101) for count in range(1, 101))
+EXTREME = tuple(map(Fraction, ("1/1000", "999/1000", "1/50", "0", "1/2")))
+
+
+@dataclass
+class RandomTable:
+    """A valid table that ends at `last_age`. `assumed` gives the entries that assumptions fix."""
+
+    random: Random
+    shares: tuple[Fraction, ...]
+    last_age: int
+    length: int
+    assumed: Callable[[Column, int], Fraction | None]
+    entries: dict[tuple[Column, int], Fraction] = field(default_factory=dict)
+    read: set[tuple[Column, int]] = field(default_factory=set)
+
+    def lookup(self, column: Column, age: int, born: int = 0) -> Fraction:
+        if column.is_spouse and age > self.last_age:
+            return Fraction(1)
+        if age < 0 or (age > self.last_age and (column.is_probability or column.is_age)):
+            raise LookupError(column.id, age)
+        self.read.add((column, age))
+        return self._entry(column, age)
+
+    def _entry(self, column: Column, age: int) -> Fraction:
+        if (column, age) not in self.entries:
+            value = self.assumed(column, age)
+            if value is None:
+                value = self._drawn(column, age)
+            self.entries[column, age] = value
+        return self.entries[column, age]
+
+    def _drawn(self, column: Column, age: int) -> Fraction:
+        if column.is_age:
+            return Fraction(max(self.last_age - self.random.randrange(max(self.length, 2)), 0))
+        if not column.is_probability:
+            return Fraction(self.random.randint(-1, 3))
+        if column.is_mortality and age == self.last_age:
+            return Fraction(1)
+        return self._most(column, age) * self.random.choice(self.shares)
+
+    def _most(self, column: Column, age: int) -> Fraction:
+        if column == sx:
+            return 1 - (self._entry(ix, age) + self._entry(qaa, age)) / 2
+        other = {ix: qaa, qaa: ix}.get(column)
+        return 1 - self.entries.get((other, age), Fraction(0))  # type: ignore[arg-type]
+
+    @property
+    def is_valid(self) -> bool:
+        """Whether the entries that assumptions fixed are those of a table."""
+        for (column, age), value in list(self.entries.items()):
+            if column.is_probability and not 0 <= value <= self._most(column, age):
+                return False
+            if column.is_mortality and age == self.last_age and value != 1:
+                return False
+            if column.is_age and (value < 0 or value.denominator != 1):
+                return False
+        return True
