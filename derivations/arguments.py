@@ -69,7 +69,7 @@ class _Key(Fraction):
 
     _hash = cached_property(Fraction.__hash__)
 
-    def __hash__(self) -> int:
+    def __hash__(self) -> int:  # type: ignore[override]
         return self._hash
 
 

@@ -1,8 +1,7 @@
 """The verdict on a claim: look for a small counterexample, then for a proof, then look harder."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import sympy
 from sympy import Basic, Eq, Expr, Gt
@@ -14,7 +13,7 @@ from zinsfuss.derivations.prover.context import Context
 from zinsfuss.derivations.prover.domain import Domain, domain_of, domain_within
 from zinsfuss.derivations.prover.equalities import Equalities
 from zinsfuss.derivations.prover.inequalities import Inequalities
-from zinsfuss.derivations.prover.proof import Step
+from zinsfuss.derivations.prover.proof import Step, upright
 from zinsfuss.derivations.prover.search import Lemma, Search
 from zinsfuss.derivations.prover.signs import Signs
 from zinsfuss.derivations.refuter.search import Counterexample, Refuter
@@ -22,8 +21,6 @@ from zinsfuss.formulas.core.symbols import VARIABLES, in_argument_order
 from zinsfuss.formulas.errors import FormulaError
 
 USUAL_SECONDS = 20.0
-
-Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
@@ -68,8 +65,8 @@ class _Attempt:
         domain = domain_of(claim)
         self._outcome = replace(self._outcome, assumed=assumed_by(claim, domain))
         self._refuter = refuter = Refuter(domain)
-        found = _within(seconds / 5, refuter.quickly)
-        proof = None if found else _within(seconds / 2, lambda: self._prove(domain))
+        found = refuter.quickly()
+        proof = None if found else find_proof(domain, self._search, seconds / 2)
         if not found and not (proof and refuter.cases):
             found = refuter.thoroughly()
         outcome = replace(self._outcome, cases=refuter.cases)
@@ -87,15 +84,8 @@ class _Attempt:
             return self.undecided("no proof was found, and no counterexample")
         return self._proved(outcome, proof)
 
-    def _prove(self, domain: Domain) -> Step | None:
-        equalities, relation = Equalities(self._search), domain.relation
-        if isinstance(relation, Eq):
-            return equalities.prove(relation.lhs - relation.rhs, domain.context)
-        strict = relation.rel_op in ("<", ">")
-        return Inequalities(equalities).prove(relation.gts - relation.lts, domain.context, strict)
-
     def _proved(self, outcome: Outcome, proof: Step) -> Outcome:
-        divided = dict(self._search.denominators)
+        divided = {upright(f): context for f, context in self._search.denominators.items()}
         signs = Signs(Search())
         doubtful = [
             factor for factor, context in divided.items() if not signs.is_nonzero(factor, context)
@@ -117,11 +107,16 @@ def _fails_on_a_sample(relation: Relational, context: Context) -> bool:
         return False
 
 
-def _within(seconds: float, search: Callable[[], Found | None]) -> Found | None:
-    """One part of the search, which leaves time for the others."""
+def find_proof(domain: Domain, search: Search, seconds: float) -> Step | None:
+    """The prover alone. Running out of its own time leaves the rest to the refuter."""
+    equalities, relation = Equalities(search), domain.relation
     try:
         with time_limit(seconds):
-            return search()
+            if isinstance(relation, Eq):
+                return equalities.prove(relation.lhs - relation.rhs, domain.context)
+            is_strict = relation.rel_op in ("<", ">")
+            difference = relation.gts - relation.lts
+            return Inequalities(equalities).prove(difference, domain.context, is_strict)
     except (OutOfTime, RecursionError):
         spend()
         return None

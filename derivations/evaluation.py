@@ -161,7 +161,9 @@ class Evaluator(ABC):
             return lambda scope: sum([part(scope) for part in others], first(scope))
         if expression.is_Mul:
             return partial(_product, parts)
-        operation = _CHOICES.get(expression.func, self.power if expression.is_Pow else None)
+        operation: Callable[..., Any] | None = _CHOICES.get(expression.func)
+        if expression.is_Pow:
+            operation = self.power
         if isinstance(expression, sympy.log | sympy.exp):
             operation = partial(self.elementary, expression.func.__name__)
         if operation is None:
@@ -201,7 +203,7 @@ class Evaluator(ABC):
             return total
         if last is None:
             raise FormulaError("a product needs a finite upper limit")
-        return lambda scope: _product([lambda _: self.number(1), *terms(scope)], scope)
+        return lambda scope: _product([lambda _: self.number(1), *terms(scope)], scope, True)
 
     def _integral(self, integral: Integral, names: Names, scope: Scope) -> Any:
         free = integral.free_symbols
@@ -217,7 +219,7 @@ def _closed_form(integral: Integral) -> Expr:
     return closed_form
 
 
-def _product(factors: Iterable[Term], scope: Scope) -> Any:
+def _product(factors: Iterable[Term], scope: Scope, ends_at_zero: bool = False) -> Any:
     result, missing = None, None
     for factor in factors:
         try:
@@ -226,6 +228,8 @@ def _product(factors: Iterable[Term], scope: Scope) -> Any:
             missing = missing or error
         else:
             result = value if result is None else result * value
+            if ends_at_zero and not result:
+                break
     if missing is not None and result != 0:
         raise missing
     return result

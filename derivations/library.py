@@ -1,34 +1,27 @@
 """All theorems, and those among them that serve the prover as lemmas."""
 
 from collections.abc import Iterable, Iterator
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from itertools import takewhile
 
 from sympy import Eq
 
-from zinsfuss.derivations.claims import Claim, Theorem, Verdict, theorem
+from zinsfuss.derivations.claims import Claim, Theorem, Verdict
 from zinsfuss.derivations.deciding import USUAL_SECONDS, Outcome, assumed_by, decide
 from zinsfuss.derivations.prover.domain import domain_of
 from zinsfuss.derivations.prover.search import Lemma
-from zinsfuss.formulas.catalogue import topics
-from zinsfuss.formulas.core.nodes import Node
+from zinsfuss.formulas.core.nodes import Node, formulas_in
 from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.discovery import entries_by_topic
+
+_decided = lru_cache(maxsize=1000)(decide)
 
 
 @cache
 def theorems() -> dict[Theorem, str]:
-    """Each theorem with its topic: the stated ones, and for each present value its recursion."""
-    stated = {
-        each: topic for topic, each in entries_by_topic("zinsfuss.derivations.theorems", Theorem)
-    }
-    values = {value: topic for value, topic in topics().items() if isinstance(value, PresentValue)}
-    return {sum_equals_recursion(value): topic for value, topic in values.items()} | stated
-
-
-def sum_equals_recursion(value: PresentValue) -> Theorem:
-    meaning = f"The recursion of {value.id} gives its defining sum."
-    return theorem(f"{value.id}:sum", meaning, value.general, value.definition, source=value.source)
+    """Each theorem with its topic."""
+    found = entries_by_topic("zinsfuss.derivations.theorems", Theorem)
+    return {each: topic for topic, each in found}
 
 
 def as_lemma(name: str, claim: Claim, earlier: tuple[Lemma, ...]) -> Lemma | None:
@@ -45,7 +38,7 @@ def as_lemma(name: str, claim: Claim, earlier: tuple[Lemma, ...]) -> Lemma | Non
 def _holds_throughout(claim: Claim, earlier: tuple[Lemma, ...]) -> bool:
     """Proved with no condition but that the left side's own years have not run out."""
     own = Claim(Eq(claim.relation.lhs, 0, evaluate=False))
-    outcome = decide(claim, earlier)
+    outcome = _decided(claim, earlier)
     return outcome.verdict == Verdict.PROVED and set(outcome.assumed) <= set(
         assumed_by(own, domain_of(own))
     )
@@ -53,18 +46,18 @@ def _holds_throughout(claim: Claim, earlier: tuple[Lemma, ...]) -> bool:
 
 @cache
 def lemmas() -> tuple[Lemma, ...]:
-    """Each is proved before its first use, from earlier ones only."""
+    """Each is proved before its first use, from earlier ones only: those on simpler quantities."""
     found: list[Lemma] = []
-    for _, each in entries_by_topic("zinsfuss.derivations.theorems", Theorem):
+    for each in sorted(theorems(), key=lambda each: len(formulas_in(each.claim.relation.lhs))):
         if lemma := as_lemma(each.id, each.claim, tuple(found)):
             found.append(lemma)
     return tuple(found)
 
 
-def prove_theorem(stated: Theorem, seconds: float = USUAL_SECONDS) -> Outcome:
+def prove_theorem(stated: Theorem) -> Outcome:
     """A theorem may rest on the lemmas before it, but never on itself."""
     earlier = takewhile(lambda lemma: lemma.name != stated.id, lemmas())
-    return decide(stated.claim, tuple(earlier), seconds)
+    return _decided(stated.claim, tuple(earlier))
 
 
 def prove_steps(

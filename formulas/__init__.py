@@ -2,7 +2,7 @@
 
 >>> from zinsfuss.formulas import a_r, d, x
 >>> 1 - d * a_r(x + 1, t=12)
--a_r(x + 1, t=12)*d + 1
+-d*a_r(x + 1, t=12) + 1
 """
 
 from typing import Any

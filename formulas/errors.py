@@ -11,7 +11,7 @@ class FormulaError(ValueError):
 def unknown_name(name: str, known: Iterable[str], kind: str = "name") -> str:
     """Say that a name is unknown, and list the nearest known ones."""
     candidates = list(known)
-    same_letters = [candidate for candidate in candidates if candidate.lower() == name.lower()]
+    same_letters = [each for each in candidates if sorted(each.lower()) == sorted(name.lower())]
     similar = get_close_matches(name, candidates, n=4, cutoff=0.5)
     nearest = ", ".join(dict.fromkeys(same_letters + similar))
     return f"unknown {kind} {name[:60]!r}" + (f"; nearest: {nearest}" if nearest else "")

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import Self
 
-from sympy import Expr, Ne, Symbol
+from sympy import Basic, Expr, Ne, Symbol
 
 from zinsfuss.derivations.claims import Assumption, Claim
 from zinsfuss.derivations.language.parser import RELATIONS, RESERVED, Parser, blaming
@@ -13,6 +14,7 @@ from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.errors import FormulaError
 
 LONGEST_FILE = 1_000_000
+MOST_FILE_BYTES = 4 * LONGEST_FILE
 MOST_STEPS = 1000
 DEEPEST_DEFINITION = 20
 
@@ -28,32 +30,44 @@ class Link:
     line: int | None
 
 
-def parse_claim(text: str, assuming: Iterable[str] = ()) -> list[Link]:
+def parse_claim(text: str, assuming: Iterable[str | Basic] = ()) -> list[Link]:
     """One chain, such as "a = b" or "a = b <= c"."""
-    document = _Document()
-    for assumption in assuming:
-        try:
-            document.assume(Parser(tokens(assumption)))
-        except FormulaError as error:
-            raise FormulaError(f"in the assumption {assumption[:60]!r}, {error}") from None
+    document = _Document(assuming)
     document.chain(Parser(tokens(text)))
     return document.links
 
 
-def parse_derivation(text: str, assuming: Iterable[str] = ()) -> list[Link]:
+def parse_derivation(text: str, assuming: Iterable[str | Basic] = ()) -> list[Link]:
     """A file's steps. An assumption holds from its line on."""
-    document = _Document()
-    for assumption in assuming:
-        document.assume(Parser(tokens(assumption)))
-    for statement in _statements(text):
-        parser = Parser(statement, document.own)
-        keyword = {"assume": document.assume, "define": document.define}.get(statement[0].text)
-        if keyword:
-            parser.take()
-        (keyword or document.chain)(parser)
-    if not document.links:
+    links = _Document(assuming).read(text).links
+    if not links:
         raise FormulaError("there is no claim to prove")
-    return document.links
+    return links
+
+
+def parse_definitions(text: str) -> dict[str, Expr]:
+    """The quantities that a derivation file defines, by name."""
+    return _Document().read(text).own
+
+
+def parse_assumptions(assuming: Iterable[str | Basic]) -> tuple[Assumption, ...]:
+    found: list[Assumption] = []
+    for each in assuming:
+        try:
+            is_text = isinstance(each, str)
+            found += _assumptions(Parser(tokens(each))) if is_text else [Assumption.of(each)]
+        except FormulaError as error:
+            raise FormulaError(f"in the assumption {str(each)[:60]!r}, {error}") from None
+    return tuple(found)
+
+
+def _assumptions(parser: Parser) -> tuple[Assumption, ...]:
+    parser.allows_bare_columns = True
+    relations = parser.chain()
+    while parser.takes(","):
+        relations += parser.chain()
+    parser.finish()
+    return tuple(Assumption.of(relation) for _, relation in relations)
 
 
 def _statements(text: str) -> Iterator[list[Token]]:
@@ -80,11 +94,22 @@ def _statements(text: str) -> Iterator[list[Token]]:
 
 
 class _Document:
-    def __init__(self) -> None:
+    def __init__(self, assuming: Iterable[str | Basic] = ()) -> None:
         self.links: list[Link] = []
         self.own: dict[str, Expr] = {}
-        self._assumptions: list[Assumption] = []
+        self._assumptions = parse_assumptions(assuming)
         self._depths: dict[Formula, int] = {}
+
+    def read(self, text: str) -> Self:
+        if len(text) > LONGEST_FILE:
+            raise FormulaError(f"the text is longer than the limit of {LONGEST_FILE:,} characters")
+        for statement in _statements(text):
+            parser = Parser(statement, self.own)
+            keyword = {"assume": self.assume, "define": self.define}.get(statement[0].text)
+            if keyword:
+                parser.take()
+            (keyword or self.chain)(parser)
+        return self
 
     def chain(self, parser: Parser) -> None:
         links = parser.chain()
@@ -94,14 +119,10 @@ class _Document:
                 raise sign.error("!= can be assumed, but not claimed")
             if len(self.links) == MOST_STEPS:
                 raise sign.error(f"there are more than the limit of {MOST_STEPS:,} steps")
-            self.links.append(Link(Claim(relation, tuple(self._assumptions)), sign.line))
+            self.links.append(Link(Claim(relation, self._assumptions), sign.line))
 
     def assume(self, parser: Parser) -> None:
-        parser.allows_bare_columns = True
-        while True:
-            self._assumptions += [Assumption.of(relation) for _, relation in parser.chain()]
-            if not parser.takes(","):
-                return parser.finish()
+        self._assumptions += _assumptions(parser)
 
     def define(self, parser: Parser) -> None:
         """define NAME(x) = present_value(stays=…, pays=…), or = any expression."""
@@ -125,7 +146,7 @@ class _Document:
         self._add(name, quantity, listed)
 
     def _parameters(self, parser: Parser) -> list[Symbol]:
-        listed = []
+        listed: list[Symbol] = []
         while not listed or parser.takes(","):
             name = parser.name()
             if not isinstance(parser.names.get(name.text), Symbol):

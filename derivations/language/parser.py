@@ -53,6 +53,8 @@ class Parser:
         self.payments: Expr = sympy.S.One
         """The t of a quantity that is given none."""
         self.allows_bare_columns = False
+        self.allows_bare_formulas = False
+        """Whether `a_r` may stand for `a_r(x)`."""
 
     def peek(self, ahead: int = 0) -> Token:
         return self._tokens[min(self._place + ahead, len(self._tokens) - 1)]
@@ -143,6 +145,8 @@ class Parser:
         if name.text not in self.names:
             raise name.error(unknown_name(name.text, self.names))
         value = self.names[name.text]
+        if isinstance(value, Formula) and self.allows_bare_formulas:
+            return self._node(value, [], {})
         if isinstance(value, Formula) and not (
             isinstance(value, Column) and self.allows_bare_columns
         ):
@@ -179,9 +183,8 @@ class Parser:
         positional: list[Expr] = []
         named: dict[str, Expr] = {}
         while not self.takes(")"):
-            if positional or named:
-                if not self.takes(","):
-                    raise self.unexpected("',' or ')'")
+            if (positional or named) and not self.takes(","):
+                raise self.unexpected("',' or ')'")
             if self.peek().kind == "name" and self.peek(1).text == "=":
                 key = self.take()
                 self.take()
@@ -237,9 +240,10 @@ def blaming(token: Token) -> Iterator[None]:
         raise token.error(str(error)) from None
 
 
-def parse_expression(text: str, payments: Expr = t) -> Expr:
-    parser = Parser(tokens(text))
-    parser.payments = payments
+def parse_expression(text: str, own: Mapping[str, Expr] | None = None) -> Expr:
+    """A quantity to value, such as "a_aiA + 0.6*a_aw". Its t is left to the valuation."""
+    parser = Parser(tokens(text), own)
+    parser.payments, parser.allows_bare_formulas = t, True
     expression = parser.expression()
     parser.finish()
     return expression

@@ -1,6 +1,6 @@
 """The ages and the remaining years that a normal form speaks of."""
 
-from collections.abc import Iterator
+from functools import lru_cache
 from itertools import count
 
 from sympy import Basic, Expr, Symbol, oo
@@ -20,17 +20,14 @@ def is_entry(atom: Basic) -> bool:
     return isinstance(atom, Node) and isinstance(atom.formula, Column)
 
 
-def first_terms(expression: Expr) -> Iterator[Expr]:
+@lru_cache(maxsize=100_000)
+def first_terms(expression: Expr) -> tuple[Expr, ...]:
     """Every node and loop, those inside a loop as they stand in its first term."""
     if isinstance(expression, LOOPS):
         body, counter, lower, _ = binder_parts(expression)
-        yield expression
-        yield from (substitute(part, {counter: lower}) for part in first_terms(body))
-    else:
-        if isinstance(expression, Node):
-            yield expression
-        for part in expression.args:
-            yield from first_terms(part)
+        return (expression, *(substitute(part, {counter: lower}) for part in first_terms(body)))
+    beneath = dict.fromkeys(found for part in expression.args for found in first_terms(part))
+    return (expression, *beneath) if isinstance(expression, Node) else tuple(beneath)
 
 
 def all_ages(expression: Expr) -> set[Expr]:

@@ -1,11 +1,11 @@
-"""The time that a search may take."""
+"""The time that a search may take. It is processor time, so a busy machine changes no verdict."""
 
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from time import monotonic
+from time import thread_time
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
 
@@ -16,14 +16,14 @@ class OutOfTime(BaseException):
 
 def spend() -> None:
     """Called in every loop of a search."""
-    if monotonic() > _deadline.get():
+    if thread_time() > _deadline.get():
         raise OutOfTime
 
 
 @contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
     """Raise OutOfTime from `spend`; where an alarm is free, also from inside a long SymPy call."""
-    token = _deadline.set(min(_deadline.get(), monotonic() + seconds))
+    token = _deadline.set(min(_deadline.get(), thread_time() + seconds))
     has_alarm = (
         hasattr(signal, "setitimer")
         and threading.current_thread() is threading.main_thread()

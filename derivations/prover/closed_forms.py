@@ -103,7 +103,7 @@ def _telescoped(polynomial: Expr, quotient: Expr, counter: Symbol, count: Expr) 
 
 
 def _integral(integral: Integral) -> Expr:
-    """By an antiderivative that is checked, and whose logarithms stay positive between the limits."""
+    """By a checked antiderivative whose logarithms stay positive between the limits."""
     body, variable, lower, upper = binder_parts(integral)
     if body.has(*LOOPS) or not body.is_rational_function(variable):
         return integral

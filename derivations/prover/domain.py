@@ -50,7 +50,8 @@ def domain_of(claim: Claim) -> Domain:
     if not context.is_possible:
         raise FormulaError("the assumptions contradict each other")
     implied = []
-    for years in _ranges(sides):
+    for stated in _ranges(sides):
+        years = normal(stated, context)
         narrower = context.given(years)
         if not context.knows(years) and years.is_integer and narrower.is_possible:
             context = narrower
@@ -150,7 +151,11 @@ def _ranges(sides: list[Expr]) -> list[Expr]:
     """No quantity of a claim is past its end, and no sum has reversed limits. Narrowest first."""
     found = set()
     for part in (part for side in sides for part in first_terms(_written_out(side))):
-        if (years := years_left(part)) is not None and years != sympy.oo:
+        if (
+            (years := years_left(part)) is not None
+            and years != sympy.oo
+            and not years.has(sympy.Max)
+        ):
             found.add(years)
     return sorted(found, key=lambda years: (years.as_coeff_Add()[0], str(years)))
 

@@ -15,17 +15,21 @@ from zinsfuss.derivations.prover.ages import all_ages, horizons
 from zinsfuss.derivations.prover.algebra import coefficients
 from zinsfuss.derivations.prover.closed_forms import closed
 from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.generalising import for_any_age
+from zinsfuss.derivations.prover.generalising import General, for_any_age, for_any_term
 from zinsfuss.derivations.prover.normal import normal
 from zinsfuss.derivations.prover.proof import Step, equation, listed, say, tidy
 from zinsfuss.derivations.prover.search import Search, cite, year_and_cases
-from zinsfuss.derivations.prover.span import Scaled, Space, Vector, expression_of
+from zinsfuss.derivations.prover.span import Space, Vector, expression_of
 from zinsfuss.derivations.prover.stepping import Direction, Stuck, Year, directions
 from zinsfuss.derivations.prover.table_end import at_table_end
+from zinsfuss.formulas.core.nodes import nodes_in
+from zinsfuss.formulas.core.symbols import i
 
 _DEEPEST = 12
 _MOST_GOALS = 400
 _MOST_DIRECTIONS = 3
+# A shorter term is written out year by year.
+_LONG_TERM = 4
 
 
 class Equalities:
@@ -61,6 +65,7 @@ class Equalities:
         ways = [self._by_induction, self._by_lemmas, self._for_any_age]
         if self._depth > 1:
             ways.insert(0, ways.pop(1))
+        ways.insert(0, self._for_any_term)
         return next(filter(None, (way(stated, expression, context) for way in ways)), None)
 
     def _by_lemmas(self, _: Expr, expression: Expr, context: Context) -> Step | None:
@@ -69,13 +74,22 @@ class Equalities:
         return proof and say("Known results apply.", because=[*cite(used), proof])
 
     def _for_any_age(self, _: Expr, expression: Expr, context: Context) -> Step | None:
-        case = for_any_age(expression, context)
-        proof = case and self.prove(case.expression, case.context)
+        return self._in_general(for_any_age(expression, context))
+
+    def _for_any_term(self, _: Expr, expression: Expr, context: Context) -> Step | None:
+        case = for_any_term(expression, context, _LONG_TERM)
+        if case and self.search.fails_on_a_sample(
+            Eq(case.expression, 0, evaluate=False), case.context
+        ):
+            return None
+        return self._in_general(case)
+
+    def _in_general(self, case: General | None) -> Step | None:
+        proof = None if case is None else self.prove(case.expression, case.context)
         if case is None or proof is None:
             return None
-        return say(
-            "It holds with any ", case.symbol, " in place of ", case.special, ":", because=[proof]
-        )
+        opening = "It holds with any ", case.symbol, " in place of ", case.special, ":"
+        return say(*opening, because=[proof])
 
     def _by_induction(self, stated: Expr, expression: Expr, context: Context) -> Step | None:
         polynomial = self.search.ratio(expression, context).numerator
@@ -96,9 +110,23 @@ class _Goal:
     scale: Expr
     """`shown` is `scale` times the vector."""
     cases: list[Step] = field(default_factory=list)
-    step: Step | None = None
+    step: list[Step] = field(default_factory=list)
     runs_out: bool = False
-    is_hypothesis: bool = False
+    rests_on: set["_Goal"] = field(default_factory=set)
+
+    def definition(self) -> Eq:
+        terms = (tidy(term) if term.has(1 + i) else term for term in Add.make_args(self.shown))
+        return Eq(self.name, Add(*terms), evaluate=False)
+
+    @property
+    def is_hypothesis(self) -> bool:
+        """Whether its proof comes back to it in a later year."""
+        reached: set[_Goal] = set()
+        newest = self.rests_on
+        while newest and self not in newest:
+            reached |= newest
+            newest = {goal for each in newest for goal in each.rests_on} - reached
+        return bool(newest)
 
 
 class _Induction:
@@ -136,10 +164,13 @@ class _Induction:
             expression_of(goal.vector), self._direction, goal.context, self._equalities.prove
         )
         goal.runs_out = self._direction.runs_out(context)
-        quotient = self._search.ratio(year.expression, context, year)
+        own = {node.formula for each in self._goals for node in nodes_in(each.shown)}
+        own |= {node.formula for node in nodes_in(expression_of(goal.vector))}
+        rewritten, lemmas = self._search.with_lemmas(year.expression, year.context, keeping=own)
+        quotient = self._search.ratio(rewritten, context, year)
         terms, asides = [], dict[Expr, Step]()
         for entries, coefficient in coefficients(quotient.numerator, year.is_past).items():
-            for weight, value in self._next_year(coefficient, year, asides):
+            for weight, value in self._next_year(goal, coefficient, year, asides):
                 terms.append((entries * weight, value))
 
         def in_next_years_goals() -> Expr:
@@ -150,12 +181,12 @@ class _Induction:
             total = Add(*(tidy(factor * weight) * value for value, weight in weights.items()))
             return Eq(goal.name, total, evaluate=False)
 
-        recursions = [say(equation(node, step)) for node, step in year.unfolded.items()]
+        recursions = [say(Eq(*pair, evaluate=False)) for pair in year.unfolded.items()]
         result = say("So ", in_next_years_goals, ".", because=asides.values())
-        goal.step = say("Step: write out one year.", because=[*recursions, result])
+        goal.step = [*recursions, *cite(lemmas), result]
 
     def _next_year(
-        self, coefficient: PolyElement, year: Year, asides: dict[Expr, Step]
+        self, goal: _Goal, coefficient: PolyElement, year: Year, asides: dict[Expr, Step]
     ) -> list[tuple[Expr, Expr]]:
         """A coefficient as a weighted sum of things that are, or will be, shown to be 0."""
         scaled = self._space.scaled(coefficient)
@@ -163,22 +194,15 @@ class _Induction:
         context = year.context_for(expression)
         if not self._moves_on(expression):
             return [(scaled.factor, self._aside(expression, context, year, asides))]
-        usable = [goal for goal in self._goals if context.covers(goal.context)]
-        weights = self._space.combination(scaled.vector, [goal.vector for goal in usable])
+        usable = [each for each in self._goals if context.covers(each.context)]
+        weights = self._space.combination(scaled.vector, [each.vector for each in usable])
         if weights is None:
-            usable = [self._new_goal(scaled, context)]
-            weights = {0: S.One}
-        else:
-            for place in weights:
-                usable[place].is_hypothesis = True
+            usable, weights = [self._add(scaled.vector, context, expression, S.One)], {0: S.One}
+        goal.rests_on |= {usable[place] for place in weights}
         return [
             (scaled.factor * weight / usable[place].scale, year.as_written(usable[place].name))
             for place, weight in weights.items()
         ]
-
-    def _new_goal(self, scaled: Scaled, context: Context) -> _Goal:
-        expression = expression_of(scaled.vector)
-        return self._add(scaled.vector, context, expression, S.One)
 
     def _moves_on(self, expression: Expr) -> bool:
         moving = all_ages(expression) | horizons(expression)
@@ -209,9 +233,9 @@ class _Induction:
         parts = [
             say(
                 "Let ",
-                Eq(goal.name, goal.shown, evaluate=False),
+                goal.definition,
                 ".",
-                because=[*goal.cases, goal.step],
+                because=[*goal.cases, say("Step: write out one year.", because=goal.step)],
             )
             for goal in self._goals
         ]

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, Pow, S, Symbol, sign
 
 from zinsfuss.derivations.prover.ages import all_ages, horizons, spouse_ages, unused_symbol
 from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.normal import LOOPS, length
+from zinsfuss.derivations.prover.normal import LOOPS, is_positive_base, length
 from zinsfuss.formulas.core.nodes import Column, Node
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
-from zinsfuss.formulas.core.symbols import n, z
+from zinsfuss.formulas.core.symbols import t, z
 
 
 @dataclass(frozen=True)
@@ -45,23 +45,29 @@ def for_any_age(expression: Expr, context: Context) -> General | None:
     )
 
 
-def for_any_term(expression: Expr, context: Context) -> General | None:
-    """For the longest fixed term, in all recursions and loops of about that length."""
+def for_any_term(expression: Expr, context: Context, shortest: int = 2) -> General | None:
+    """For the longest fixed term, wherever about that many years occur."""
     longest = max((end for end in horizons(expression) if end.is_Integer), default=S.Zero)
     term = unused_symbol(expression, *context.statements)
 
+    def longer(years: Expr) -> Expr:
+        fixed, _ = years.as_coeff_Add()
+        is_long = years.is_integer and abs(abs(fixed) - longest) <= 1 < abs(fixed)
+        return years + sign(fixed) * (term - longest) if is_long else years
+
     def lengthened(part: Expr) -> Expr:
         if isinstance(part, Node):
-            years = part.arguments.get(n, term)
-            return part.at({n: years + term - longest}) if years.is_Integer else part
-        body, counter, lower, upper = binder_parts(part)
-        is_long = length(part).is_Integer and abs(length(part) - longest) <= 1
-        return part.func(body, (counter, lower, upper + term - longest)) if is_long else part
+            own = part.arguments.items()
+            return part.at({name: longer(value) for name, value in own if name != t})
+        if part.is_Pow:
+            return part.base ** longer(part.exp) if is_positive_base(part.base) else part
+        body, counter, lower, _ = binder_parts(part)
+        return part.func(body, (counter, lower, lower - 1 + longer(length(part))))
 
-    general = expression.replace(lambda part: isinstance(part, (Node, *LOOPS)), lengthened)
-    return (
-        _general(general, context, term, longest) if longest > 1 and general != expression else None
-    )
+    general = expression.replace(lambda part: isinstance(part, (Node, Pow, *LOOPS)), lengthened)
+    if longest < shortest or general == expression:
+        return None
+    return _general(general, context, term, longest)
 
 
 def _general(expression: Expr, context: Context, symbol: Symbol, special: Expr) -> General:

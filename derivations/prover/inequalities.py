@@ -140,7 +140,7 @@ class _Induction:
             raise Stuck
         if self._is_hypothesis and not self.direction.runs_out(context):
             cases.append(self._table_end())
-        recursions = [say(equation(node, step)) for node, step in year.unfolded.items()]
+        recursions = [say(Eq(*pair, evaluate=False)) for pair in year.unfolded.items()]
         weighted = say(
             "So ", self._name, " is a weighted sum, with weights that are not negative, of:",
             because=[*self._pieces, *(reasons or ())],

@@ -62,6 +62,7 @@ def _filled(node: Node) -> Recursion:
     return Recursion(node.fill(own.years_left).expand(), node.fill(own.step), node.fill(own.final))
 
 
+@lru_cache(maxsize=50_000)
 def length(loop: Expr) -> Expr:
     _, _, lower, upper = binder_parts(loop)
     return oo if upper == oo else (upper - lower + 1).expand()
@@ -175,6 +176,7 @@ def is_positive_base(base: Expr) -> bool:
     return base - 1 in VARIABLES and VARIABLES[base - 1].is_rate
 
 
+@lru_cache(maxsize=10_000)
 def _positive_factors(value: Expr) -> list[tuple[Expr, Expr]] | None:
     """The value as a product of powers of positive bases, if it is one."""
     if value.has(Node, *LOOPS):

@@ -3,16 +3,20 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import sympy
-from sympy import Basic, Eq, Expr, Pow
+from sympy import Basic, Eq, Expr, Mul, Pow, S, Sum, oo
 
-from zinsfuss.formulas.core.display import text
+from zinsfuss.derivations.prover.context import Context
+from zinsfuss.derivations.prover.normal import length, normal
+from zinsfuss.formulas.basics.instalments import k
+from zinsfuss.formulas.core.display import latex, text
 from zinsfuss.formulas.core.present_value import v
-from zinsfuss.formulas.core.symbols import i
+from zinsfuss.formulas.core.symbols import i, t
 
 # A callable stands for mathematics that costs time to tidy, and that most callers never print.
-Part = str | Basic | Callable[[], Basic]
+Part: TypeAlias = str | Basic | Callable[[], Basic]
 
 _LATEX_ESCAPES = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$"}
 
@@ -30,7 +34,7 @@ class Step:
             yield from reason.lines(indent + "  ")
 
     def latex_lines(self) -> Iterator[str]:
-        yield r"\item " + self._sentence(latex_text, lambda part: f"${sympy.latex(part)}$")
+        yield r"\item " + self._sentence(latex_text, lambda part: f"${latex(part)}$")
         if self.reasons:
             yield from as_latex(self.reasons)
 
@@ -61,17 +65,42 @@ def latex_text(words: str) -> str:
     )
 
 
+def _with_discount_factors(expression: Expr) -> Expr:
+    return expression.replace(_is_discount, lambda power: v**-power.exp)
+
+
+def _as_deduction(total: Sum) -> Expr:
+    payments = length(total)
+    if payments == oo or not payments.is_integer or payments.is_nonpositive:
+        return total
+    deduction = k.general.at({t: payments})
+    factor, own = normal(deduction, Context().given(payments - 1)).as_independent(Sum, as_Add=False)
+    return deduction / factor if own == total else total
+
+
+def _is_discount(part: Basic) -> bool:
+    return isinstance(part, Pow) and part.base == 1 + i and part.exp.could_extract_minus_sign()
+
+
+def upright(factor: Expr) -> Expr:
+    """1 − q for q − 1; ages stay as they are."""
+    is_backward = factor.is_Add and factor.as_coeff_Add()[0] < 0 and not factor.is_integer
+    return -factor if is_backward else factor
+
+
 def tidy(expression: Expr) -> Expr:
-    """Factor an expression of modest size, and write 1/(1 + i) as v again."""
-    if expression.count_ops() < 200:
-        hidden = {part: sympy.Dummy() for part in expression.atoms(sympy.Sum, sympy.Product)}
-        factored = sympy.factor(expression.xreplace(hidden))
-        expression = factored.xreplace({name: part for part, name in hidden.items()})
-    return expression.replace(
-        lambda part: (
-            isinstance(part, Pow) and part.base == 1 + i and part.exp.could_extract_minus_sign()
-        ),
-        lambda part: v**-part.exp,
+    """Factor an expression of modest size, with v, k(t) and 1 − q as a reader knows them."""
+    expression = expression.replace(lambda part: isinstance(part, Sum), _as_deduction)
+    if expression.count_ops() >= 200:
+        return _with_discount_factors(expression)
+    hidden = {part: sympy.Dummy() for part in expression.atoms(Sum, sympy.Product)}
+    factors = []
+    for factor in Mul.make_args(sympy.factor(expression.xreplace(hidden))):
+        base, exponent = factor.as_base_exp()
+        is_backward = exponent.is_Integer and upright(base) != base
+        factors += [S.NegativeOne**exponent, (-base) ** exponent] if is_backward else [factor]
+    return _with_discount_factors(
+        Mul(*factors).xreplace({name: part for part, name in hidden.items()})
     )
 
 

@@ -1,6 +1,6 @@
 """What the searches for equalities and inequalities share: cases, lemmas and bookkeeping."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -11,11 +11,11 @@ from sympy.core.relational import Relational
 from zinsfuss.derivations.prover.algebra import Ratio, ratio
 from zinsfuss.derivations.prover.context import Context
 from zinsfuss.derivations.prover.normal import normal, recursion
-from zinsfuss.derivations.prover.proof import Step, say
+from zinsfuss.derivations.prover.proof import Step, listed, say
 from zinsfuss.derivations.prover.stepping import Direction, NeedsCase, Stuck, Year, write_out_year
-from zinsfuss.formulas.core.nodes import Node, nodes_in
+from zinsfuss.formulas.core.nodes import Formula, Node, nodes_in
 from zinsfuss.formulas.core.substitution import substitute
-from zinsfuss.formulas.core.symbols import t, x, y
+from zinsfuss.formulas.core.symbols import AGES, t, x
 
 Prove = Callable[[Expr, Context], Step | None]
 
@@ -35,7 +35,7 @@ class Lemma:
         """What the lemma makes of a node; the lemma has been proved while years are left."""
         if node.formula != self.left.formula:
             return None
-        values = {}
+        values: dict[Expr, Expr] = {}
         for pattern, value in zip(self.left.args[1:], node.args[1:], strict=True):
             if values.setdefault(pattern, value) != value or (
                 not pattern.is_Symbol and pattern != value
@@ -68,9 +68,14 @@ class Search:
         number = next(self.numbers)
         return sympy.Function("G" if number == 1 else f"G{number}")
 
-    def with_lemmas(self, expression: Expr, context: Context) -> tuple[Expr, list[Lemma]]:
+    def with_lemmas(
+        self, expression: Expr, context: Context, keeping: Container[Formula] = ()
+    ) -> tuple[Expr, list[Lemma]]:
+        """Rewrite all quantities that a lemma speaks of. The latest lemma goes first."""
         used: list[Lemma] = []
-        for lemma in self.lemmas:
+        for lemma in reversed(self.lemmas):
+            if lemma.left.formula in keeping or not expression.has(lemma.left.formula):
+                continue
             changes = {node: lemma.rewritten(node, context) for node in nodes_in(expression)}
             changes = {node: value for node, value in changes.items() if value is not None}
             if changes and lemma.is_proved():
@@ -101,20 +106,34 @@ def year_and_cases(
 
 
 def _no_year_left(expression: Expr, years: Expr, context: Context, prove: Prove) -> Step:
-    solvable = [
-        s for s in years.free_symbols - {t} if abs(years.coeff(s)) == 1 and not years.has(Node)
-    ]
-    if context.knows(years) and solvable:
-        symbol: Symbol = max(solvable, key=lambda s: (s not in (x, y), str(s)))
-        value = (symbol - years / years.coeff(symbol)).expand()
-        condition = Eq(symbol, value, evaluate=False)
-        context, expression = (
-            context.substituted({symbol: value}),
-            substitute(expression, {symbol: value}),
-        )
-    else:
-        condition, context = sympy.Le(years, S.Zero, evaluate=False), context.given(-years)
+    context = context.given(-years)
+    conditions: list[Relational] = []
+    while pinned := _pinned(context, years):
+        conditions.append(_by_age(*pinned))
+        values = dict([pinned])
+        context, years = context.substituted(values), substitute(years, values).expand()
+        expression = substitute(expression, values)
+    if not conditions:
+        conditions = [sympy.Le(years, S.Zero, evaluate=False)]
     proof = prove(expression, context) if context.is_possible else say("This cannot occur.")
     if proof is None:
         raise Stuck
-    return say("Base case ", condition, ", where no year is left:", because=[proof])
+    return say("Base case ", *listed(conditions), ", where no year is left:", because=[proof])
+
+
+def _by_age(symbol: Symbol, value: Expr) -> Relational:
+    """x = z − 1 reads better than z = x + 1."""
+    sides = (x, symbol + x - value) if value.coeff(x) == 1 else (symbol, value)
+    return Eq(*sides, evaluate=False)
+
+
+def _pinned(context: Context, first: Expr) -> tuple[Symbol, Expr] | None:
+    """A symbol and the one value that the facts leave it."""
+    for fact in (first, *sorted(context.facts, key=str)):
+        solvable = [s for s in fact.free_symbols - {t} if abs(fact.coeff(s)) == 1]
+        if solvable and not fact.has(Node) and context.knows(fact) and context.knows(-fact):
+            symbol = max(solvable, key=lambda s: (s not in AGES, str(s)))
+            value = (symbol - fact / fact.coeff(symbol)).expand()
+            if not value.has(symbol):
+                return symbol, value
+    return None

@@ -48,7 +48,7 @@ class Space:
         return polynomial.set_ring(self._field.ring)
 
     def combination(self, target: Vector, spanning: Sequence[Vector]) -> dict[int, Expr] | None:
-        """The weights with which the spanning vectors sum to the target, by Gaussian elimination."""
+        """The weights with which the spanning vectors sum to the target, by elimination."""
         if target in spanning:
             return {spanning.index(target): S.One}
         if not target.keys() <= set().union(*spanning):

@@ -117,7 +117,7 @@ class Year:
     _ageless: set[Expr] = field(default_factory=set)
 
     def is_past(self, atom: Expr) -> bool:
-        """Whether this is a table entry of the year written out, on which no later value depends."""
+        """Whether this is an entry of the year written out, on which no later value depends."""
         if not is_entry(atom):
             return False
         (age,) = ages_of(atom)

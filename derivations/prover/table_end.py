@@ -14,7 +14,7 @@ from zinsfuss.formulas.core.nodes import Node
 def at_table_end(
     expression: Expr, direction: Direction, context: Context
 ) -> tuple[Expr, dict[Expr, Expr]]:
-    """The expression once its moving ages are past every table's end, and its atoms' values there."""
+    """The expression once its moving ages are past the table's end, and its atoms' values there."""
     values: dict[Expr, Expr] = {}
 
     def has_ended(node: Node) -> bool:

@@ -1,7 +1,7 @@
 """Exact arithmetic: fractions, and SymPy numbers where a root or a logarithm needs them."""
 
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 from sympy import Expr
@@ -9,7 +9,7 @@ from sympy.core.evalf import PrecisionExhausted
 
 from zinsfuss.derivations.evaluation import Evaluator
 
-ExactNumber = Fraction | Expr
+ExactNumber: TypeAlias = Fraction | Expr
 
 
 class ExactEvaluator(Evaluator):
@@ -37,10 +37,10 @@ def as_sympy(value: ExactNumber | int) -> Expr:
 
 
 def sign(value: ExactNumber) -> int:
-    """The sign; 0 also for an irrational number that thousands of digits cannot tell from 0."""
+    """The sign; 0 also for an irrational number that 300 digits cannot tell from 0."""
     if isinstance(value, Expr):
         try:
-            value = value.evalf(15, maxn=2000, strict=True)
+            value = value.evalf(15, maxn=300, strict=True)
         except PrecisionExhausted:
             return 0
         if not value.is_real:

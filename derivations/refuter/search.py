@@ -4,7 +4,10 @@ import operator
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
+from itertools import takewhile
 from random import Random
+from time import thread_time
 from typing import Any
 
 from sympy import Eq, Expr, Rational, Symbol
@@ -33,6 +36,7 @@ _RATES = tuple(
 )
 _USUAL_AGE = 60
 _LONGEST = 130
+_QUICK_SECONDS = 0.3
 
 
 @dataclass(frozen=True)
@@ -68,14 +72,20 @@ class Refuter:
             (*solved, condition.at_every_age)
             for condition in domain.conditions
             if isinstance(condition.relation, Eq)
-            if (solved := solved_for_node(*condition.relation.args, condition.at_every_age))
+            if (
+                solved := solved_for_node(
+                    condition.relation.lhs, condition.relation.rhs, condition.at_every_age
+                )
+            )
         ]
 
     def quickly(self) -> Counterexample | None:
         """The smallest tables, with the plainest numbers first."""
         styles = [(HALVES, _EASY_RATES)] * 5 + [(EDGES, _EASY_RATES)] * 5 + [(GENERIC, _RATES)] * 6
         small = [(length, *style) for length in range(1, 5) for style in styles]
-        return self._first([*small, *((n + 2, GENERIC, _RATES) for n in self._wholes[-2:] * 2)])
+        plan = [*small, *((n + 2, GENERIC, _RATES) for n in self._wholes[-2:] * 2)]
+        end = thread_time() + _QUICK_SECONDS
+        return self._first(takewhile(lambda _: not self.cases or thread_time() < end, plan))
 
     def briefly(self) -> Counterexample | None:
         return self._first([(3, GENERIC, _RATES), (3, EDGES, _RATES), (2, EXTREME, _RATES)] * 4)
@@ -117,9 +127,7 @@ class Refuter:
                 break
         else:
             return None
-        table = RandomTable(
-            self._random, shares, last_age, length, lambda *at: self._assumed(*at, values)
-        )
+        table = RandomTable(self._random, shares, last_age, length, partial(self._assumed, values))
         self._evaluator.change_table(table.lookup, last_age)
         left, right = (self._evaluator.value(side, values) for side in self._domain.relation.args)
         if not self._assumptions_hold(table, values) or not table.is_valid:
@@ -166,7 +174,7 @@ class Refuter:
                 values[symbol] = choose(shares if is_share else rates)
         return values, last_age
 
-    def _assumed(self, column: Column, age: int, values: dict[Symbol, Any]) -> Fraction | None:
+    def _assumed(self, values: dict[Symbol, Any], column: Column, age: int) -> Fraction | None:
         for node, value, at_every_age in self._rules:
             scope = values | {x: age} if at_every_age else values
             if node.formula == column and self._evaluator.value(node.args[1], scope) == age:

@@ -1,7 +1,8 @@
 """Theorems on running pensions, for each group."""
 
-from zinsfuss.derivations.claims import theorem
+from zinsfuss.derivations.claims import Theorem, theorem
 from zinsfuss.formulas import i, j, k, n, t, x
+from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.sources import NEUBURGER_MEINDL
 from zinsfuss.formulas.life.annuities import (
     annuity,
@@ -11,16 +12,18 @@ from zinsfuss.formulas.life.annuities import (
     temporary_annuity,
 )
 
-with_t_payments = [
-    theorem(
+
+def payments_theorem(pension: Formula) -> Theorem:
+    return theorem(
         f"{pension.id}_payments",
         "At every age, t payments a year take k(t) off the yearly annuity.",
-        pension(x, t),
-        pension(x) - k(t),
+        pension(t=t),
+        pension(t=1) - k(t),
         source=NEUBURGER_MEINDL.section("1.3.1.7"),
     )
-    for pension in annuity.values()
-]
+
+
+with_t_payments = [payments_theorem(pension) for pension in annuity.values()]
 
 split_at_a_term = [
     theorem(

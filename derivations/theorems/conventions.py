@@ -72,7 +72,7 @@ compound_difference = theorem(
     "compound_difference",
     "β differs from k(t) only from the square of i on.",
     _taylor(beta(t) - k(t)),
-    (t**2 - 1) / (24 * t**3) * (t - 2) * i**2,
+    (t**2 - 1) / (24 * t**2) * i**2,
 )
 
 woolhouse_two_difference = theorem(

@@ -1,10 +1,13 @@
 """Theorems that tie insurances to annuities."""
 
+from sympy import sqrt
+
 from zinsfuss.derivations.claims import theorem
 from zinsfuss.formulas import (
     IA,
     A,
     A_endowment,
+    A_midyear,
     A_moment,
     E,
     Ia_g,
@@ -59,4 +62,11 @@ at_the_moment_of_death = theorem(
     d * A_moment(x),
     delta * A(x),
     source=NEUBURGER_MEINDL.section("1.3.1.6"),
+)
+
+in_mid_year = theorem(
+    "A_midyear_from_A",
+    "Payment in mid-year earns half a year's interest on A.",
+    A_midyear(x),
+    sqrt(1 + i) * A(x),
 )

@@ -21,7 +21,7 @@ from_moments = [
         f"var_{id}_from_moments",
         "The variance is the second moment less the square of the mean.",
         variances[id](),
-        obligation.moments[2]() - obligation.moments[1]() ** 2,
+        obligation.moments[2]() - obligation.value() ** 2,
         source=NEUBURGER_MEINDL.section(obligation.section),
     )
     for id, obligation in OBLIGATIONS.items()

@@ -6,8 +6,8 @@ from zinsfuss.derivations.claims import theorem
 from zinsfuss.derivations.theorems.widows import invariance
 from zinsfuss.formulas import (
     a_aaw_pre_xy,
-    a_aaw_xy,
     a_aAw_xy,
+    a_aaw_xy,
     a_aiw_xy,
     a_aw_xy,
     a_gw_xy,

@@ -2,8 +2,8 @@
 
 from zinsfuss.derivations.claims import Theorem, theorem
 from zinsfuss.formulas import (
-    a_aaw,
     a_aAw,
+    a_aaw,
     a_aaw_pre,
     a_aiw,
     a_aw,

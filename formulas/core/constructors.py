@@ -1,5 +1,7 @@
 """How catalogue entries and users' own quantities are written."""
 
+from typing import TypeAlias
+
 from sympy import Basic, Expr, S
 
 from zinsfuss.formulas.core.display import upright
@@ -9,7 +11,7 @@ from zinsfuss.formulas.core.substitution import exact
 from zinsfuss.formulas.core.symbols import AGES, i, in_argument_order, x
 from zinsfuss.formulas.errors import FormulaError
 
-Operand = Expr | int | float
+Operand: TypeAlias = Expr | int | float
 
 
 def formula(
@@ -54,7 +56,7 @@ def present_value(
 
     >>> from zinsfuss.formulas import qr, x
     >>> present_value("pension", stays=1 - qr(x), pays=1).recursion
-    (1 - qr(x))*pension(x + 1)*v + 1
+    v*(1 - qr(x))*pension(x + 1) + 1
     """
     stays, pays, final = operand(stays), operand(pays), operand(final)
     end = None if until is None else operand(until)

@@ -6,17 +6,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from sympy import Basic, Expr, Symbol
+from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from zinsfuss.formulas.core.substitution import binder_parts
-from zinsfuss.formulas.core.symbols import AGES, t
+from zinsfuss.formulas.core.symbols import AGES, n, t, z
 
 Print = Callable[[Basic], str]
 
 # Superscripts are labels; any other word in a symbol may be a parameter.
 _LABEL_OR_WORD = re.compile(r"\^\{[^{}]*\}|\\(?:mathrm\{[^{}]*\}|[a-zA-Z]+)|[a-zA-Z][a-zA-Z0-9]*")
 _RAISED = str.maketrans(
-    "0123456789()+-,ABabcdefghijklmnoprstuvwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾⁺⁻˒ᴬᴮᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ"
+    "0123456789()+-,*ABabcdefghijklmnoprstuvwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾⁺⁻˒∗ᴬᴮᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ"
 )
 _GLYPHS = {
     r"\ddot{a}": "ä",
@@ -85,9 +86,7 @@ class Shown:
         head = re.sub(r"\\mathrm\{([^{}]*)\}", r"\1", head)
         head = re.sub(r"\{\}_\{[^{}]*\}|_\{.*|(?<=.)\(.*", "", head)
         listed = [
-            show(value) if name in (*AGES, t) or len(self._in_symbol) == 1 else f"{name}={value}"
-            for name, value in self.arguments.items()
-            if name in self._in_symbol
+            show(value) for name, value in self.arguments.items() if name in self._in_symbol
         ] + self._extra(show)
         if self._payments is not None:
             head = f"({show(self._payments)})".translate(_RAISED) + head
@@ -119,7 +118,29 @@ class Shown:
         )
 
 
-class _ActuarialPrinter(StrPrinter):
+class _ReadingOrder:
+    """Terms as an actuary writes them: 1 − q, 1 + i, z − x − 1."""
+
+    def _as_ordered_terms(self, total: Expr, order: str | None = None) -> list[Expr]:
+        is_age = total.has(*AGES, n, t, z) and all(term.is_integer for term in total.args)
+
+        def place(term: Expr) -> tuple[bool, bool, bool]:
+            return term.could_extract_minus_sign(), term.is_number == is_age, term not in AGES
+
+        return sorted(total.as_ordered_terms(), key=place)
+
+
+class _LatexPrinter(_ReadingOrder, LatexPrinter):
+    def _print_Dummy(self, symbol: Symbol) -> str:
+        return self._print(Symbol(symbol.name))
+
+
+class _TypedPrinter(_ReadingOrder, StrPrinter):
+    def _print_Dummy(self, symbol: Symbol) -> str:
+        return symbol.name
+
+
+class _TextPrinter(_ReadingOrder, StrPrinter):
     printmethod = "_actuarial"
 
     def _print_Dummy(self, symbol: Symbol) -> str:
@@ -152,4 +173,14 @@ class _ActuarialPrinter(StrPrinter):
 
 def text(expression: Basic) -> str:
     """An expression on one line, in actuarial notation."""
-    return _ActuarialPrinter().doprint(expression).replace("**", "^").replace("*", "·")
+    return _TextPrinter().doprint(expression).replace("**", "^").replace("*", "·")
+
+
+def latex(expression: Basic) -> str:
+    return _LatexPrinter().doprint(expression)
+
+
+def as_typed(relation: Basic) -> str:
+    """A claim in the language that `prove` reads."""
+    sign = relation.rel_op.replace("==", "=")
+    return f" {sign} ".join(map(_TypedPrinter().doprint, relation.args))

@@ -9,12 +9,12 @@ from functools import cached_property
 from hashlib import sha256
 from typing import Any, ClassVar, Self
 
-from sympy import Add, AtomicExpr, Basic, Dummy, Expr, Integer, S, Symbol
+from sympy import Add, AtomicExpr, Basic, Dummy, Expr, Integer, S, Symbol, cacheit
 from sympy.printing.pretty.stringpict import prettyForm
 
 from zinsfuss.formulas.core import display
 from zinsfuss.formulas.core.substitution import exact, substitute
-from zinsfuss.formulas.core.symbols import AGES, MOST_YEARS, VARIABLES, t
+from zinsfuss.formulas.core.symbols import AGES, MOST_YEARS, VARIABLES, i, t
 from zinsfuss.formulas.errors import FormulaError
 
 
@@ -193,6 +193,14 @@ class Node(Expr):
         """The same formula with some arguments changed."""
         return Node(self.formula, *(arguments.get(*item) for item in self.arguments.items()))
 
+    @cacheit
+    def sort_key(self, order: str | None = None) -> tuple[Any, ...]:
+        """Factors print as v·p·V: discounting, then probabilities, then values."""
+        _, *rest = super().sort_key(order)
+        has_rate = i in self.formula.parameters
+        place = (2, 1) if self.formula.parameters == (i,) else (5, 0) if has_rate else (2, 2)
+        return ((*place, "Node"), *rest)
+
     def _eval_is_integer(self) -> bool | None:
         return True if isinstance(self.formula, Column) and self.formula.is_age else None
 
@@ -218,7 +226,7 @@ class Node(Expr):
     def _shown(self) -> display.Shown:
         formula, orders = self.formula, ()
         if isinstance(formula, Partial):
-            formula, orders = formula.base, formula.orders  # type: ignore[assignment]
+            formula, orders = formula.base, formula.orders
         usual = {name for name, value in self.arguments.items() if value == default_argument(name)}
         return display.Shown(formula.id, formula.latex, self.arguments, usual, orders)
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Integral as Whole
 from numbers import Real
 
@@ -24,6 +25,14 @@ def binder_parts(binder: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
 
 def substitute(expression: Basic, values: Mapping[Symbol, Expr]) -> Basic:
     """Replace free symbols, all at once, renaming an index that would capture one."""
+    return _substituted(expression, tuple(values.items()))
+
+
+@lru_cache(maxsize=100_000)
+def _substituted(expression: Basic, pairs: tuple[tuple[Symbol, Expr], ...]) -> Basic:
+    values = dict(pairs)
+    if not expression.has(*values):
+        return expression
     if not expression.has(*BINDERS):
         return expression.xreplace(values)
     if not isinstance(expression, BINDERS):

@@ -58,15 +58,13 @@ active_pension = formula(
     source=SOURCE,
 )
 
+_growing_invalid = k(t) + (1 + j) * growing_annuity["i"](x + 1, t)
 growing_active_pension = present_value(
     "a_aiA_growing",
     "a^{aiA,gr}_{x}",
     "As a_aiA, raised each year at the rate s before the pension starts and at j once it runs.",
     stays=(1 + s) * stays_active(x),
-    pays=v
-    * ix(x)
-    * survives_second_half(qi(x))
-    * (k(t) + (1 + j) * growing_annuity["i"](x + 1, t)),
+    pays=v * ix(x) * survives_second_half(qi(x)) * _growing_invalid,
     until=z,
     final=growing_annuity["r"](x, t),
     source=STANDARD,
