@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from zinsfuss.formulas.core.symbols import MOST_YEARS, z
+from zinsfuss.formulas.core.symbols import MOST_YEARS
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.engine.tape import Member, Tape
 from zinsfuss.numeric.valuation import Valuation
@@ -32,7 +32,7 @@ class CompiledFunction:
         """The ages that the basis can value; for an entitlement, up to the retirement age."""
         valuation = self._valuation
         ages = valuation.table_ages
-        retirement = int(valuation.settings.get(z, ages.stop))
+        retirement = valuation.retirement_age or ages.stop
         if retirement > ages.start:
             ages = ages[: retirement - ages.start + 1]
         tape = self._tape(tuple((age, valuation.spouse_age_like(age)) for age in ages))
@@ -84,8 +84,6 @@ class CompiledFunction:
         if spouse_age is None:
             distinct, at = np.unique(ages, return_inverse=True)
             return tuple((age, None) for age in distinct.tolist()), at.reshape(ages.shape)
-        if not self._valuation.has_spouse:
-            raise FormulaError(f"{self._valuation.name} does not depend on a spouse's age")
         couples = ages * (MOST_YEARS + 1) + _ages(spouse_age, "a spouse's age")
         distinct, at = np.unique(couples, return_inverse=True)
         members = tuple(divmod(couple, MOST_YEARS + 1) for couple in distinct.tolist())

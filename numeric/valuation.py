@@ -69,6 +69,23 @@ class Valuation:
         return derivative(self.quantity, i, self.order)
 
     @property
+    def has_age(self) -> bool:
+        return x in self.quantity.free_symbols
+
+    @property
+    def has_rate(self) -> bool:
+        return i in self.quantity.free_symbols
+
+    @property
+    def has_instalments(self) -> bool:
+        return any(node.arguments.get(t, 1) != 1 for node in nodes_in(self.quantity))
+
+    @property
+    def retirement_age(self) -> int | None:
+        """Only for a quantity that depends on it."""
+        return int(self.settings[z]) if z in self.settings else None
+
+    @property
     def has_spouse(self) -> bool:
         return y in self.quantity.free_symbols
 
@@ -92,10 +109,12 @@ class Valuation:
 
     def scope(self, age: int, spouse_age: int | None = None) -> dict[Symbol, int | Fraction]:
         """The value of every symbol but the rate, for one member."""
-        if x in self.quantity.free_symbols:
+        if self.has_age:
             self._check_age(age)
         if self.has_spouse and spouse_age is None:
             raise FormulaError(f"{self.name} needs the spouse's age")
+        if spouse_age is not None and not self.has_spouse:
+            raise FormulaError(f"{self.name} does not depend on a spouse's age")
         spouse_age = age if spouse_age is None else spouse_age
         if not 0 <= spouse_age <= MOST_YEARS:
             raise FormulaError(f"the spouse's age must be 0 to {MOST_YEARS:,}, not {spouse_age}")
@@ -146,7 +165,7 @@ def prepare(
     retirement_age = whole(retirement_age, "the retirement age", range(MOST_YEARS + 1))
     settings = {z: Fraction(retirement_age), x0: Fraction(first_age)}
     settings = _with_parameters(name, expression, settings, parameters or {})
-    born = _birth_year(basis, birth_year)
+    born = checked_birth_year(basis, birth_year)
     return Valuation(name, expression, order, basis, settings, born, vector)
 
 
@@ -182,7 +201,7 @@ def _refuse_fixed_payments(expression: Expr) -> None:
             raise FormulaError(f"{node} is paid yearly; give it t=t to follow `payments`")
 
 
-def _birth_year(basis: Basis, birth_year: int | None) -> int | None:
+def checked_birth_year(basis: Basis, birth_year: int | None) -> int | None:
     if birth_year is None:
         if basis.by_birth_year:
             raise BasisError(f"basis {basis.name} has an improvement scale, so give a birth year")

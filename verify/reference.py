@@ -4,7 +4,7 @@ Derivatives are difference quotients at a precision that makes their error vanis
 nothing to the symbolic differentiation that the fast path uses.
 """
 
-from decimal import Context, localcontext
+from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 from math import comb
 from typing import Any
@@ -120,6 +120,14 @@ class Reference:
             # What keeps shrinking as the precision grows is the rounding of terms that cancel.
             return value * 0
         raise FormulaError(f"{valuation.name} does not settle to {self._digits} digits")
+
+    def rounded(self, value: Any) -> Decimal:
+        """A value with just the digits that were asked for."""
+        sign, mantissa, exponent, _ = value._mpf_
+        top, bottom = (
+            Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** exponent
+        ).as_integer_ratio()
+        return Context(self._digits).divide(top, bottom)
 
     def _evaluate(self, valuation: Valuation, scope: dict[Any, Any], digits: int) -> Any:
         orders = [f.orders for f in formulas_in(valuation.expression) if isinstance(f, Partial)]

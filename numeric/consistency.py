@@ -1,0 +1,106 @@
+"""Auditing a basis by the consistency equations, and completing it by the first."""
+
+from dataclasses import dataclass, replace
+from decimal import Context, Decimal
+from fractions import Fraction
+
+from zinsfuss.derivations.refuter.exact import ExactEvaluator, as_sympy
+from zinsfuss.formulas.basics.consistency import IMPLIED_RATES, implied_widow_transition
+from zinsfuss.formulas.basics.probabilities import leaves_widow
+from zinsfuss.formulas.core.nodes import Formula, columns_in
+from zinsfuss.formulas.core.symbols import x, x0
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.tables.basis import Basis, span
+from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.rates import Tabulated
+
+_DIGITS = 30
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """By how much an age misses each equation: the table's side less the implied one."""
+
+    age: int
+    qg: float
+    qg_implied: float
+    first: float
+    second: float | None
+
+
+def residuals(basis: Basis, retirement_age: int = 65) -> list[Residuals]:
+    """For the ages before retirement. The second equation needs hx, yx and qw too."""
+    ages = _common_ages(basis, list(IMPLIED_RATES), retirement_age)
+    evaluator = ExactEvaluator(lambda c, age, _: Fraction(basis.rate(c.id, age)), ages[-1])
+    has_widows = all(column.id in basis.columns for column in columns_in(implied_widow_transition))
+    rows = []
+    for age in ages:
+        stated = Fraction(basis.rate("qg", age))
+        implied = _at(evaluator, IMPLIED_RATES["qg"], age, ages)
+        second = None
+        try:
+            if has_widows:
+                widowed = _at(evaluator, leaves_widow["g"], age, ages)
+                second = float(widowed - _at(evaluator, implied_widow_transition, age, ages))
+        except LookupError:
+            pass
+        rows.append(Residuals(age, float(stated), float(implied), float(stated - implied), second))
+    return rows
+
+
+def missing_rate(basis: Basis) -> str | None:
+    """The one rate of the first equation that a basis lacks, if it has the other three."""
+    missing = [name for name in IMPLIED_RATES if name not in basis.columns]
+    return missing[0] if len(missing) == 1 else None
+
+
+def complete_basis(basis: Basis, column: str | None = None, retirement_age: int = 65) -> Basis:
+    """The basis with one of qg, qaa, ix and qi computed from the other three, up to retirement.
+
+    From there on the column keeps what it had; a new qg goes on as qr.
+    """
+    column = column or missing_rate(basis)
+    if column not in IMPLIED_RATES:
+        raise FormulaError(f"say which rate to complete: one of {', '.join(IMPLIED_RATES)}")
+    if basis.by_birth_year:
+        raise BasisError("complete the base table first, and add the improvement scale after that")
+    others = [name for name in IMPLIED_RATES if name != column]
+    ages = _common_ages(basis, others, retirement_age)
+    found: dict[int, Decimal] = {}
+    evaluator = ExactEvaluator(
+        lambda c, age, _: Fraction(found[age] if c.id == column else basis.rate(c.id, age)),
+        ages[-1],
+    )
+    for age in ages:
+        rate = _at(evaluator, IMPLIED_RATES[column], age, ages)
+        partner = {"ix": "qaa", "qaa": "ix"}.get(column)
+        if not 0 <= rate <= (1 - Fraction(basis.rate(partner, age)) if partner else 1):
+            raise BasisError(
+                f"{', '.join(others)} of basis {basis.name} imply {column} = {float(rate):.6g} "
+                f"at age {age}, which is no possible rate"
+            )
+        found[age] = Decimal(str(as_sympy(rate).evalf(_DIGITS))).normalize(Context(_DIGITS))
+    note = f"{column} is completed from {', '.join(others)} at the ages {span(ages)}"
+    later = basis.columns.get(column) or (basis.columns.get("qr") if column == "qg" else None)
+    if later is not None and ages.stop in later.ages:
+        found |= {age: later.at(age) for age in range(ages.stop, later.ages.stop)}
+        note += "" if column in basis.columns else ", and goes on as qr"
+    columns = {**basis.columns, column: Tabulated.starting_at(ages.start, list(found.values()))}
+    return replace(basis, columns=columns, notes=(*basis.notes, note))
+
+
+def _common_ages(basis: Basis, names: list[str], retirement_age: int) -> range:
+    ranges = [basis.column(name).ages for name in names]
+    ages = range(max(r.start for r in ranges), min(retirement_age, *(r.stop for r in ranges)))
+    if not ages:
+        raise BasisError(
+            f"{', '.join(names)} of basis {basis.name} share no age below {retirement_age}"
+        )
+    return ages
+
+
+def _at(evaluator: ExactEvaluator, formula: Formula, age: int, ages: range) -> Fraction:
+    try:
+        return evaluator.value(formula.general, {x: age, x0: ages.start})
+    except ZeroDivisionError:
+        raise BasisError(f"{formula.id} is undefined at age {age}: it divides by 0") from None

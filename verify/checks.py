@@ -1,0 +1,84 @@
+"""All that `verify` checks: a row for each formula and each theorem, and those written out."""
+
+from collections.abc import Sequence
+from functools import cache, partial
+
+from zinsfuss.derivations.claims import Theorem, Verdict
+from zinsfuss.derivations.library import prove_theorem, theorems
+from zinsfuss.derivations.wording import summary
+from zinsfuss.formulas.catalogue import catalogue, topics
+from zinsfuss.formulas.core.nodes import Formula, formulas_in
+from zinsfuss.formulas.core.present_value import discount_factor
+from zinsfuss.formulas.discovery import entries_by_topic
+from zinsfuss.formulas.errors import FormulaError, unknown_name
+from zinsfuss.tables.errors import MissingRate
+from zinsfuss.verify.compiled import against_mpmath, example_valuation
+from zinsfuss.verify.histories.comparison import against_histories
+from zinsfuss.verify.histories.meanings import MEANINGS
+from zinsfuss.verify.results import Check, Finding, Result, Setting
+
+
+@cache
+def checks() -> dict[str, Check]:
+    found = [
+        *(formula_check(formula, topic) for formula, topic in topics().items()),
+        *(theorem_check(theorem, topic) for theorem, topic in theorems().items()),
+        *(check for _, check in entries_by_topic("zinsfuss.verify", Check)),
+    ]
+    by_id: dict[str, Check] = {}
+    for check in found:
+        if by_id.setdefault(check.id, check) is not check:
+            raise RuntimeError(f"two checks have the id {check.id}")
+    return by_id
+
+
+def selected(names: Sequence[str]) -> list[Check]:
+    """The checks with these ids or topics; all, if there is no name."""
+    known = {name for check in checks().values() for name in (check.id, check.topic)}
+    for name in names:
+        if name not in known:
+            raise FormulaError(unknown_name(name, sorted(known), "topic or id"))
+    return [c for c in checks().values() if not names or c.id in names or c.topic in names]
+
+
+def check_setting(setting: Setting, names: Sequence[str]) -> None:
+    """Refuse bad settings, and a named formula whose columns the basis lacks."""
+    for formula in (discount_factor, *(catalogue()[name] for name in names if name in catalogue())):
+        example_valuation(formula, setting)
+
+
+def formula_check(formula: Formula, topic: str) -> Check:
+    return Check(formula.id, topic, partial(_check_formula, formula), (*formula.uses, formula))
+
+
+def theorem_check(theorem: Theorem, topic: str) -> Check:
+    rests_on = formulas_in(*theorem.claim.relation.args)
+    return Check(theorem.id, topic, partial(_check_theorem, theorem), rests_on)
+
+
+def _check_formula(formula: Formula, setting: Setting) -> Result:
+    exact, numeric, gap = list(against_histories(formula)), [], ""
+    try:
+        numeric = list(against_mpmath(formula, setting))
+    except MissingRate as error:
+        gap = str(error)
+    except FormulaError as error:
+        numeric = [Finding(failure=str(error))]
+    if gap and not exact:
+        return Result(Verdict.UNDECIDED, passed=True, detail="not tried on this basis", gap=gap)
+    detail = f"{len(exact)} cases against life histories, {len(numeric)} against mpmath"
+    return Result.of([*exact, *numeric], detail, gap)
+
+
+def _check_theorem(theorem: Theorem, _: Setting) -> Result:
+    outcome = prove_theorem(theorem)
+    return Result(outcome.verdict, outcome.verdict == Verdict.PROVED, summary(outcome))
+
+
+def suspects(failed: Sequence[Check]) -> list[str]:
+    """The formulas to look at first: the deepest that fail, or that histories cannot clear."""
+    ids = {check.id for check in failed}
+    beneath = {formula for check in failed for formula in check.rests_on if formula in topics()}
+    failing = {formula for formula in beneath if formula.id in ids}
+    deepest = {formula for formula in failing if failing.isdisjoint(formula.uses)}
+    return sorted(f.id for f in deepest or beneath if deepest or f.id not in MEANINGS)

@@ -1,0 +1,73 @@
+"""A compiled formula and its derivatives against mpmath, on a real basis."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+from sympy import Symbol
+
+from zinsfuss.formulas.core.columns import R
+from zinsfuss.formulas.core.nodes import Formula
+from zinsfuss.formulas.core.symbols import VARIABLES, i, s, t, x, x0, y, z
+from zinsfuss.numeric.function import CompiledFunction
+from zinsfuss.numeric.valuation import Valuation, prepare
+from zinsfuss.verify.reference import Reference
+from zinsfuss.verify.results import Finding, Setting
+
+TOLERANCE = 1e-12
+HIGHEST_ORDER = 2
+RATES = tuple(map(Fraction, ("-0.02", "0", "1e-12", "0.04", "0.15")))
+
+
+@cache
+def _reference() -> Reference:
+    return Reference(16, HIGHEST_ORDER)
+
+
+def against_mpmath(formula: Formula, setting: Setting) -> Iterator[Finding]:
+    """At the first, a middle and the last age. Raises MissingRate if the basis has none."""
+    valuation = example_valuation(formula, setting)
+    ages = CompiledFunction(valuation).ages.tolist()
+    ages = sorted({ages[0], ages[len(ages) // 2], ages[-1]}) if formula.ages else ages[:1]
+    spouses = [valuation.spouse_age_like(age) for age in ages]
+    has_rate = i in formula.parameters
+    rates = RATES if has_rate else RATES[:1]
+    her_ages = np.array(spouses)[:, None] if valuation.has_spouse else None
+    sizes = np.zeros((len(ages), len(rates)))
+    for order in range(HIGHEST_ORDER + 1 if has_rate else 1):
+        derived = replace(valuation, order=order)
+        fast = CompiledFunction(derived)(np.array(ages)[:, None], [*map(float, rates)], her_ages)
+        for (row, column), value in np.ndenumerate(fast):
+            age, rate, size = ages[row], rates[column], float(sizes[row, column])
+            precise = _reference().value(derived, age, rate, spouses[row], size)
+            # A derivative that passes through 0 is measured against the value itself.
+            error = float(abs(value - precise) / (max(abs(precise), size) or 1))
+            where = f"derivative {order} at age {age} and rate {float(rate):g}"
+            failure = f"compiled, {where} is {value:.15g}, but mpmath gives {float(precise):.15g}"
+            yield Finding(error, "" if error <= TOLERANCE else failure)
+        if order == 0:
+            sizes = abs(fast)
+
+
+def example_valuation(formula: Formula, setting: Setting) -> Valuation:
+    """The formula with a typical value for each parameter."""
+    free = set(formula.parameters) - {x, y, i, t, z, x0}
+    return prepare(
+        formula,
+        setting.basis,
+        retirement_age=setting.retirement_age,
+        payments=setting.payments,
+        benefits=[1, 3, 2, ...] if R in formula.uses else None,
+        parameters={symbol.name: _example(symbol) for symbol in free},
+        birth_year=setting.birth_year,
+    )
+
+
+def _example(symbol: Symbol) -> Fraction:
+    if symbol.is_integer:
+        return Fraction(7)
+    if symbol in VARIABLES and VARIABLES[symbol].is_rate:
+        return Fraction("0.03" if symbol == s else "0.02")
+    return Fraction("0.6")

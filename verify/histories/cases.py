@@ -1,0 +1,143 @@
+"""Small tables, and the chances and expected payments that their histories give."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cache
+from math import ceil, floor
+from random import Random
+
+from zinsfuss.verify.histories.lives import FOREVER, History, Life, Model, Spell, Table
+
+FIRST_AGE, LAST_AGE = 60, 64
+
+# What a spell pays, as pairs of a date and an amount.
+Benefit = Callable[[Spell], Iterator[tuple[Fraction, Fraction | int]]]
+Amount = Callable[["Case", Fraction, Spell], Fraction | int]
+
+
+def level(case: "Case", date: Fraction, spell: Spell) -> int:
+    return 1
+
+
+@dataclass(frozen=True)
+class Case:
+    """A table, by its seed, and a value for each variable."""
+
+    seed: int
+    x: int
+    y: int
+    z: int | None
+    t: int
+    n: int
+    i: Fraction
+    j: Fraction = Fraction(1, 7)
+    s: Fraction = Fraction(1, 3)
+    x0: int = FIRST_AGE
+    is_couple: bool = field(default=False, kw_only=True)
+    """Whether the spouse is known, and aged y."""
+
+    @property
+    def table(self) -> Table:
+        return small_table(self.seed)
+
+    def histories(self, start: str) -> list[History]:
+        life = Life(start, self.x, self.y if self.is_couple else None)
+        return _histories(self.seed, self.t, self.z, life)
+
+    def discount(self, date: Fraction | int) -> Fraction:
+        """Interest is compound over whole years, and simple within one."""
+        years = floor(date)
+        return 1 / ((1 + self.i) ** years * (1 + (date - years) * self.i))
+
+    def chance(self, path: str, time: Fraction | int = 1, having_been: str = "") -> Fraction:
+        """That the path matches at a time, and `having_been` a year before. Nobody retires."""
+        histories = replace(self, z=None).histories(path[0])
+        if having_been:
+            histories = [each for each in histories if _matches(each[1], having_been, time - 1)]
+        return _chance(histories, path, time)
+
+    def pension(self, path: str, amount: Amount = level) -> Benefit:
+        """A yearly amount, in instalments on the due dates at which the path matches."""
+
+        def payments(spell: Spell) -> Iterator[tuple[Fraction, Fraction]]:
+            if re.fullmatch(path, spell.path):
+                for number in range(ceil(spell.start * self.t), ceil(spell.end * self.t)):
+                    date = Fraction(number, self.t)
+                    yield date, Fraction(amount(self, date, spell), self.t)
+
+        return payments
+
+    def mean(self, start: str, benefit: Benefit, first_year: str = "") -> Fraction:
+        """The expected value of a benefit, given a pattern for the path after one year."""
+        spells: dict[Spell, Fraction] = defaultdict(Fraction)
+        total = Fraction(0)
+        for chance, history in self.histories(start):
+            if not first_year or _matches(history, first_year, 1):
+                total += chance
+                for spell in history:
+                    spells[spell] += chance
+        return sum(chance * self._worth(benefit, spell) for spell, chance in spells.items()) / total
+
+    def variance(self, start: str, benefit: Benefit) -> Fraction:
+        mean = self.mean(start, benefit)
+        deviations = (
+            chance * (sum(self._worth(benefit, spell) for spell in history) - mean) ** 2
+            for chance, history in self.histories(start)
+        )
+        return sum(deviations, Fraction(0))
+
+    def _worth(self, benefit: Benefit, spell: Spell) -> Fraction:
+        return sum((amount * self.discount(date) for date, amount in benefit(spell)), Fraction(0))
+
+
+def on_death(amount: Callable[[int], Fraction | int] = lambda year: 1) -> Benefit:
+    """A sum at the end of the year of the member's death; years count from 1."""
+
+    def payments(spell: Spell) -> Iterator[tuple[Fraction, Fraction | int]]:
+        if "d" not in spell.path and spell.end < FOREVER:
+            yield Fraction(ceil(spell.end)), amount(ceil(spell.end))
+
+    return payments
+
+
+def _matches(history: tuple[Spell, ...], path: str, time: Fraction | int) -> bool:
+    return bool(re.fullmatch(path, next(spell.path for spell in history if time < spell.end)))
+
+
+def _chance(histories: list[History], path: str, time: Fraction | int) -> Fraction:
+    return sum((chance for chance, each in histories if _matches(each, path, time)), Fraction(0))
+
+
+@cache
+def _histories(seed: int, payments: int, retirement_age: int | None, life: Life) -> list[History]:
+    return list(Model(small_table(seed), payments, retirement_age).histories(life))
+
+
+@cache
+def small_table(seed: int) -> Table:
+    """Random rates, all different. Its qg is that of a population that starts active.
+
+    With an odd seed, widowhood leaves the spouse's mortality unchanged.
+    """
+    random = Random(seed)
+    table: dict[tuple[str, int], Fraction] = {}
+    for age in range(FIRST_AGE, LAST_AGE + 1):
+        names = ("qaa", "ix", "sx", "qi", "qr", "qw", "qy", "hx")
+        shares = random.sample(range(1, 23), len(names))
+        row = {name: Fraction(share, 47) for name, share in zip(names, shares, strict=True)}
+        row["yx"] = Fraction(random.randint(FIRST_AGE + 1, LAST_AGE - 1))
+        if age == LAST_AGE:
+            row |= dict.fromkeys(("qi", "qr", "qw", "qy"), Fraction(1)) | {"qaa": 1 - row["ix"]}
+        if seed % 2:
+            row["qw"] = row["qy"]
+        table |= {(name, age): rate for name, rate in row.items()}
+    for name in ("qw", "qy"):
+        table |= {(name, age): Fraction(1) for age in range(LAST_AGE, 2 * LAST_AGE)}
+    population = list(Model(table).histories(Life("a", FIRST_AGE)))
+    for year in range(LAST_AGE - FIRST_AGE + 1):
+        now, then = (_chance(population, "ai?", time) for time in (year, year + 1))
+        table["qg", FIRST_AGE + year] = 1 - then / now
+    return table

@@ -1,0 +1,61 @@
+"""Checks, and what comes of them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from zinsfuss.derivations.claims import Verdict
+from zinsfuss.formulas.core.nodes import Formula
+from zinsfuss.tables.basis import Basis
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What `verify` runs on."""
+
+    basis: Basis
+    retirement_age: int = 65
+    payments: int = 12
+    birth_year: int | None = None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One case that was tried."""
+
+    error: float | None = None
+    failure: str = ""
+
+
+@dataclass(frozen=True)
+class Result:
+    """A verdict, and whether it is the one that should come out."""
+
+    verdict: Verdict
+    passed: bool
+    detail: str = ""
+    cases: int = 0
+    worst_error: float | None = None
+    gap: str = ""
+    """What could not be checked, and why."""
+
+    @staticmethod
+    def of(findings: Iterable[Finding], detail: str = "", gap: str = "") -> "Result":
+        """Checked, if there are cases and all hold."""
+        tried = list(findings)
+        worst = max((each.error for each in tried if each.error is not None), default=None)
+        failure = next((each.failure for each in tried if each.failure), "")
+        if not tried:
+            return Result(Verdict.UNDECIDED, False, "no case could be tried", gap=gap)
+        verdict = Verdict.REFUTED if failure else Verdict.CHECKED
+        return Result(verdict, not failure, failure or detail, len(tried), worst, gap)
+
+
+@dataclass(frozen=True)
+class Check:
+    """One row of `verify`. A public one in any module of this package is picked up."""
+
+    id: str
+    topic: str
+    run: Callable[[Setting], Result]
+    rests_on: tuple[Formula, ...] = ()
+    """The formulas that may be to blame if it fails."""
