@@ -1,0 +1,46 @@
+"""Zinsfuss: a symbolic-numeric workbench for pension mathematics.
+
+The names below, and those of `zinsfuss.formulas`, are the public interface. Each loads on first
+use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from zinsfuss.api.proving import Conclusion as Conclusion
+    from zinsfuss.api.proving import prove as prove
+    from zinsfuss.api.valuing import distribution as distribution
+    from zinsfuss.api.valuing import lambdify as lambdify
+    from zinsfuss.api.valuing import precise_value as precise_value
+    from zinsfuss.formulas.core.constructors import formula as formula
+    from zinsfuss.formulas.core.constructors import present_value as present_value
+    from zinsfuss.formulas.errors import FormulaError as FormulaError
+    from zinsfuss.numeric.consistency import complete_basis as complete_basis
+    from zinsfuss.tables.errors import BasisError as BasisError
+    from zinsfuss.tables.loading import load_basis as load_basis
+
+_HOMES = {
+    "BasisError": "tables.errors",
+    "Conclusion": "api.proving",
+    "FormulaError": "formulas.errors",
+    "complete_basis": "numeric.consistency",
+    "distribution": "api.valuing",
+    "formula": "formulas.core.constructors",
+    "lambdify": "api.valuing",
+    "load_basis": "tables.loading",
+    "precise_value": "api.valuing",
+    "present_value": "formulas.core.constructors",
+    "prove": "api.proving",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""What the public names do. Each is a thin front for the layers beneath."""

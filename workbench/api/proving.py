@@ -1,0 +1,144 @@
+"""Verdicts on claims and derivations."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from sympy import Basic
+
+from zinsfuss.derivations.claims import Claim, Verdict
+from zinsfuss.derivations.deciding import USUAL_SECONDS, Outcome
+from zinsfuss.derivations.language.documents import (
+    MOST_FILE_BYTES,
+    Link,
+    parse_assumptions,
+    parse_claim,
+    parse_derivation,
+)
+from zinsfuss.derivations.library import prove_steps, prove_theorem, theorems
+from zinsfuss.derivations.prover.proof import Step, as_latex, say
+from zinsfuss.derivations.wording import explanation
+from zinsfuss.formulas.core.display import as_typed
+from zinsfuss.formulas.errors import FormulaError, unknown_name
+from zinsfuss.tables.sheet import read_text
+
+
+@dataclass(frozen=True, repr=False)
+class Conclusion:
+    """The verdict on each step of a derivation. It is true only if all are proved."""
+
+    _steps: tuple[tuple[Link, Outcome], ...]
+
+    @property
+    def verdicts(self) -> list[Verdict]:
+        """One for each step: "proved", "refuted" or "undecided"."""
+        return [outcome.verdict for _, outcome in self._steps]
+
+    @property
+    def verdict(self) -> Verdict:
+        """That of the whole: refuted if any step is, and proved only if all are."""
+        return next(
+            v for v in (Verdict.REFUTED, Verdict.UNDECIDED, Verdict.PROVED) if v in self.verdicts
+        )
+
+    def text(self, steps: bool = False) -> str:
+        """Each verdict with its assumptions or counterexample; with `steps`, the proofs too."""
+        return "\n".join(line for step in self._written(steps) for line in step.lines())
+
+    def latex(self, steps: bool = False) -> str:
+        return "\n".join(as_latex(self._written(steps)))
+
+    def rows(self, steps: bool = False) -> list[dict[str, str | int | None]]:
+        """For each step: its line, its claim as it would be typed, the verdict and the reasons."""
+        return [
+            {
+                "line": link.line,
+                "claim": as_typed(link.claim.relation),
+                "verdict": outcome.verdict.value,
+                "detail": "\n".join(
+                    line for s in explanation(outcome, steps) for line in s.lines()
+                ),
+            }
+            for link, outcome in self._steps
+        ]
+
+    def __bool__(self) -> bool:
+        return self.verdict == Verdict.PROVED
+
+    def __repr__(self) -> str:
+        return self.text()
+
+    def _written(self, with_proofs: bool) -> Iterator[Step]:
+        for link, outcome in self._steps:
+            place = "" if link.line is None else f"line {link.line}: "
+            reasons = explanation(outcome, with_proofs)
+            yield say(f"{place}{outcome.verdict}: ", link.claim.relation, because=reasons)
+        if len(self._steps) > 1:
+            yield say(self._summary())
+
+    def _summary(self) -> str:
+        if self:
+            return f"All {len(self._steps)} steps are proved."
+        number = self.verdicts.index(self.verdict)
+        line = self._steps[number][0].line
+        place = f"step {number + 1}" if line is None else f"on line {line}"
+        return (
+            f"The first {'wrong' if self.verdict == Verdict.REFUTED else 'open'} step is {place}."
+        )
+
+
+def prove(
+    claim: str | Basic | PathLike[str],
+    assuming: Iterable[str | Basic] | str | Basic = (),
+    *,
+    seconds: float = USUAL_SECONDS,
+) -> Conclusion:
+    """Decide a claim for all tables: text, a SymPy relation, or the `Path` of a derivation file.
+
+    A theorem's id gives its proof. `seconds` limits the processor time for each step.
+
+    >>> prove("A(x) = 1 - d*a_g(x)")
+    proved: A(x) = 1 - d·äᵍ(x)
+      For all tables with i > -1.
+    """
+    return Conclusion(tuple(decided(claim, assuming, seconds)))
+
+
+def decided(
+    claim: str | Basic | PathLike[str],
+    assuming: Iterable[str | Basic] | str | Basic,
+    seconds: float,
+) -> Iterator[tuple[Link, Outcome]]:
+    if not seconds > 0:
+        raise FormulaError(f"the time limit must be above 0 seconds, not {seconds}")
+    given = [assuming] if isinstance(assuming, str | Basic) else list(assuming)
+    if isinstance(claim, str) and claim.isidentifier() and not given:
+        stated = {each.id: each for each in theorems()}
+        if claim not in stated:
+            raise FormulaError(
+                f"there is no such file, and an {unknown_name(claim, stated, 'theorem')}"
+            )
+        yield Link(stated[claim].claim, None), prove_theorem(stated[claim])
+        return
+    links = _links(claim, given)
+    named = [
+        (f"line {link.line}" if link.line else "an earlier step", link.claim) for link in links
+    ]
+    outcomes = prove_steps(named, seconds)
+    for link in links:
+        try:
+            yield link, next(outcomes)
+        except FormulaError as error:
+            raise FormulaError(f"line {link.line}: {error}" if link.line else str(error)) from None
+
+
+def _links(claim: str | Basic | PathLike[str], assuming: list[str | Basic]) -> list[Link]:
+    if isinstance(claim, PathLike):
+        try:
+            return parse_derivation(read_text(Path(claim), MOST_FILE_BYTES), assuming)
+        except FormulaError as error:
+            raise FormulaError(f"{claim}, {error}") from None
+    if isinstance(claim, str):
+        return (parse_derivation if "\n" in claim.strip() else parse_claim)(claim, assuming)
+    return [Link(Claim(Claim.of(claim).relation, parse_assumptions(assuming)), None)]

@@ -1,0 +1,132 @@
+"""Numbers from a quantity and a basis."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from sympy import Expr
+
+from zinsfuss.derivations.language.documents import MOST_FILE_BYTES, parse_definitions
+from zinsfuss.derivations.language.parser import parse_expression
+from zinsfuss.formulas.catalogue import find
+from zinsfuss.formulas.core.nodes import Formula
+from zinsfuss.formulas.core.symbols import MOST_YEARS
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.distribution import Distribution, distribution_of
+from zinsfuss.numeric.function import CompiledFunction
+from zinsfuss.numeric.valuation import Number, Valuation, fraction, prepare, whole
+from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.loading import load_basis
+from zinsfuss.tables.sheet import read_text
+from zinsfuss.verify.reference import Reference
+
+Quantity: TypeAlias = str | Formula | Expr
+BasisSource = Basis | str | PathLike[str]
+
+
+def lambdify(
+    quantity: Quantity,
+    basis: BasisSource = "default-male",
+    retirement_age: int = 65,
+    payments: int = 1,
+    derivative: int = 0,
+    backend: str = "numpy",
+    **settings: Any,
+) -> CompiledFunction:
+    """Compile a catalogue id, or an expression as text or in SymPy, to a function of age and rate.
+
+    Further settings are `convention`, `birth_year`, `benefits`, and the quantity's own parameters,
+    such as `term` or `growth`.
+
+    >>> f = lambdify("a_g", "sult")
+    >>> f([45, 65], 0.05).round(4)
+    array([17.8162, 13.5498])
+    """
+    if backend != "numpy":
+        raise FormulaError(f"unknown back end {backend!r}; there is numpy")
+    return CompiledFunction(
+        valuation_of(quantity, basis, retirement_age, payments, derivative, **settings)
+    )
+
+
+def precise_value(
+    quantity: Quantity,
+    basis: BasisSource,
+    age: int,
+    rate: Number,
+    *,
+    spouse_age: int | None = None,
+    digits: int = 30,
+    **settings: Any,
+) -> Any:
+    """The defining sum in mpmath. The rate counts as typed, and the settings are `lambdify`'s.
+
+    >>> import mpmath
+    >>> mpmath.nstr(precise_value("v", "sult", 20, 0.05), 30)
+    '0.952380952380952380952380952381'
+    """
+    valuation = valuation_of(quantity, basis, **settings)
+    return Reference(digits).value(valuation, *_member(age, rate, spouse_age))
+
+
+def distribution(
+    quantity: Quantity,
+    basis: BasisSource,
+    age: int,
+    rate: Number,
+    *,
+    spouse_age: int | None = None,
+    **settings: Any,
+) -> Distribution:
+    """The distribution of the amount that meets an obligation, paid yearly.
+
+    >>> round(distribution("A", "sult", 65, 0.05).mean, 5)
+    0.35477
+    """
+    valuation = valuation_of(quantity, basis, **settings)
+    return distribution_of(valuation, *_member(age, rate, spouse_age))
+
+
+def valuation_of(
+    quantity: Quantity,
+    basis: BasisSource,
+    retirement_age: int = 65,
+    payments: int = 1,
+    derivative: int = 0,
+    *,
+    convention: str = "mixed",
+    birth_year: int | None = None,
+    benefits: Any = None,
+    **parameters: Number,
+) -> Valuation:
+    return prepare(
+        named_quantity(quantity) if isinstance(quantity, str) else quantity,
+        basis if isinstance(basis, Basis) else load_basis(basis),
+        retirement_age=retirement_age,
+        payments=payments,
+        derivative_order=derivative,
+        convention=convention,
+        birth_year=birth_year,
+        benefits=benefits,
+        parameters=parameters,
+    )
+
+
+def named_quantity(text: str, own: Mapping[str, Expr] | None = None) -> Formula | Expr:
+    if own and text in own:
+        return own[text]
+    return find(text) if text.isidentifier() else parse_expression(text, own)
+
+
+def read_definitions(path: Path) -> dict[str, Expr]:
+    try:
+        return parse_definitions(read_text(path, MOST_FILE_BYTES))
+    except FormulaError as error:
+        raise FormulaError(f"{path}, {error}") from None
+
+
+def _member(age: int, rate: Number, spouse_age: int | None) -> tuple[int, Any, int | None]:
+    years = range(MOST_YEARS + 1)
+    her_age = None if spouse_age is None else whole(spouse_age, "a spouse's age", years)
+    return whole(age, "an age", years), fraction(rate, "a rate"), her_age

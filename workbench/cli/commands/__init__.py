@@ -1,0 +1,1 @@
+"""One module for each subject. Its `app` holds the commands, and is found without wiring."""

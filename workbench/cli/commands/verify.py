@@ -1,0 +1,107 @@
+"""`verify`."""
+
+from collections import Counter
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+from zinsfuss.cli.options import BasisOptions, BirthYear, FormatOption, RetirementAge, with_groups
+from zinsfuss.cli.output import FAILED, Format, Row, note, print_rows, progress
+
+if TYPE_CHECKING:
+    from zinsfuss.verify.results import Check, Result
+
+    Results = dict[Check, Result]
+
+app = Typer()
+
+
+@app.command()
+@with_groups
+def verify(
+    source: BasisOptions,
+    names: Annotated[list[str] | None, Argument(metavar="[TOPIC or ID]...")] = None,
+    retirement_age: RetirementAge = 65,
+    payments: Annotated[int, Option(help="Payments a year in the numeric checks.")] = 12,
+    birth_year: BirthYear = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Prove every theorem, and check every formula against life histories and mpmath.
+
+    Example: zinsfuss verify actives --basis default-female
+    """
+    from zinsfuss.verify.checks import check_setting, selected, suspects
+    from zinsfuss.verify.results import Setting
+    from zinsfuss.verify.running import running
+
+    chosen = selected(names or [])
+    setting = Setting(source.load(), retirement_age, payments, birth_year)
+    check_setting(setting, names or [])
+    with running(chosen, setting) as coming:
+        unordered = dict(progress(coming, len(chosen), "Verifying"))
+    results = {check: unordered[check] for check in chosen}
+    _note_gaps(results)
+    if names or format != Format.TABLE:
+        print_rows([_row(*each, format) for each in results.items()], format)
+    else:
+        print_rows(_by_topic(results), format)
+    failed = [check for check, result in results.items() if not result.passed]
+    if format == Format.TABLE:
+        print()
+        for check in failed:
+            print(f"FAILED {check.id}: {results[check].verdict}: {results[check].detail}")
+        print(_total(results))
+    if blamed := suspects(failed):
+        note(f"look first at the formula {', '.join(blamed)}", "failed")
+    raise Exit(FAILED if failed else 0)
+
+
+def _row(check: "Check", result: "Result", format: Format) -> Row:
+    is_table = format == Format.TABLE
+    return {
+        "id": check.id,
+        "topic": check.topic,
+        "verdict": result.verdict,
+        **({} if is_table else {"passed": result.passed}),
+        "cases": result.cases or None,
+        "worst_error": _rounded(result.worst_error) if is_table else result.worst_error,
+        "detail": " ".join(filter(None, [result.detail, "" if is_table else result.gap])),
+    }
+
+
+def _by_topic(results: "Results") -> list[Row]:
+    rows: list[Row] = []
+    for topic in dict.fromkeys(check.topic for check in results):
+        own = [result for check, result in results.items() if check.topic == topic]
+        passed = Counter(result.verdict.value for result in own if result.passed)
+        errors = [result.worst_error for result in own if result.worst_error is not None]
+        rows.append(
+            {
+                "topic": topic,
+                "proved": passed["proved"],
+                "checked": passed["checked"],
+                "failed": len(own) - passed.total(),
+                "worst error": _rounded(max(errors, default=None)),
+            }
+        )
+    return rows
+
+
+def _total(results: "Results") -> str:
+    words = {"refuted": "refuted as expected", "undecided": "not tried"}
+    counts = Counter(
+        words.get(result.verdict, result.verdict) if result.passed else "FAILED"
+        for result in results.values()
+    )
+    cases = sum(result.cases for result in results.values())
+    return ", ".join(f"{count} {word}" for word, count in counts.items()) + f"; {cases:,} cases."
+
+
+def _note_gaps(results: "Results") -> None:
+    gaps = [result.gap for result in results.values() if result.gap]
+    if gaps:
+        note(f"{len(gaps)} formulas were not compared with mpmath on this basis; first: {gaps[0]}")
+
+
+def _rounded(error: float | None) -> float | None:
+    return None if error is None else float(f"{error:.1e}")

@@ -1,0 +1,126 @@
+"""The options that commands share, in groups. A command takes a group as one parameter."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from zinsfuss.cli.output import Format, note
+from zinsfuss.cli.parsing import parse_amounts, parse_number, parse_rate
+from zinsfuss.formulas.errors import FormulaError
+
+if TYPE_CHECKING:
+    from zinsfuss.numeric.valuation import Valuation
+    from zinsfuss.tables.basis import Basis
+
+FormatOption = Annotated[
+    Format, Option("--format", case_sensitive=False, help="The output's form.")
+]
+RetirementAge = Annotated[int, Option(help="The retirement age z.")]
+Payments = Annotated[int, Option(help="Payments a year, t.")]
+BirthYear = Annotated[int | None, Option(help="The member's birth year, with --improvement.")]
+QuantityName = Annotated[
+    str, Argument(metavar="NAME", help='A catalogue id, or an expression: "a_aiA + 0.6*a_aw".')
+]
+
+
+@dataclass(frozen=True)
+class BasisOptions:
+    basis: Annotated[str, Option(help="default-male, default-female, sult, or a file.")] = (
+        "default-male"
+    )
+    column: Annotated[str | None, Option(help="The file's column of death rates.")] = None
+    improvement: Annotated[Path | None, Option(help="A scale of yearly improvements.")] = None
+    base_year: Annotated[int | None, Option(help="The calendar year of the basis.")] = None
+    entry_age: Annotated[int | None, Option(help="For rates by years since entry.")] = None
+
+    def load(self) -> "Basis":
+        from zinsfuss.tables.loading import load_basis
+
+        settings = {name: value for name, value in vars(self).items() if name != "basis"}
+        basis = load_basis(self.basis, **settings)
+        for remark in basis.notes:
+            note(remark)
+        return basis
+
+
+@dataclass(frozen=True)
+class QuantityOptions:
+    retirement_age: RetirementAge = 65
+    payments: Payments = 1
+    convention: Annotated[
+        str, Option(help="For payments within the year: mixed, compound, woolhouse2, woolhouse3.")
+    ] = "mixed"
+    birth_year: BirthYear = None
+    term: Annotated[int | None, Option(help="The term or deferment n, in years.")] = None
+    growth: Annotated[str | None, Option(help="The yearly rise j of a running pension.")] = None
+    growth_before: Annotated[str | None, Option(help="The yearly rise s before it starts.")] = None
+    benefits: Annotated[
+        str | None, Option(help="The amounts for years 0, 1, …; end with ... to repeat the last.")
+    ] = None
+    parameters: Annotated[
+        list[str] | None, Option("--set", metavar="NAME=VALUE", help="Any other parameter.")
+    ] = None
+    definitions: Annotated[
+        Path | None, Option(help="A derivation file that defines your own quantities.")
+    ] = None
+
+    def valuation(self, name: str, basis: "Basis", derivative: int = 0) -> "Valuation":
+        from zinsfuss.api.valuing import named_quantity, read_definitions
+        from zinsfuss.formulas.basics.conventions import CONVENTIONS
+        from zinsfuss.numeric.valuation import prepare
+
+        own = None if self.definitions is None else read_definitions(self.definitions)
+        valuation = prepare(
+            named_quantity(name, own),
+            basis,
+            retirement_age=self.retirement_age,
+            payments=self.payments,
+            derivative_order=derivative,
+            convention=self.convention,
+            birth_year=self.birth_year,
+            benefits=None if self.benefits is None else parse_amounts(self.benefits),
+            parameters=self._parameter_values(),
+        )
+        if valuation.has_instalments:
+            rule = CONVENTIONS[self.convention].description
+            note(f"payments within the year follow the convention {self.convention} ({rule})")
+        elif self.payments != 1:
+            note(f"{valuation.name} does not depend on the number of payments a year")
+        return valuation
+
+    def _parameter_values(self) -> dict[str, Any]:
+        rises = {"growth": self.growth, "growth_before": self.growth_before}
+        values: dict[str, Any] = {name: parse_rate(text) for name, text in rises.items() if text}
+        if self.term is not None:
+            values["term"] = self.term
+        for setting in self.parameters or ():
+            name, equals, text = setting.partition("=")
+            if not equals:
+                raise FormulaError(f"--set takes NAME=VALUE, not {setting[:40]!r}")
+            values[name.strip()] = parse_number(text)
+        return values
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of each dataclass parameter as options of their own."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)
+    }
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        built = {name: groups[name](*map(given.pop, fields[name])) for name in groups}
+        command(**given, **built)
+
+    flat = [p for name, p in own.items() if name not in groups]
+    flat += [p for group in fields.values() for p in group.values()]
+    run.__signature__ = inspect.Signature(p.replace(kind=p.KEYWORD_ONLY) for p in flat)  # type: ignore[attr-defined, arg-type]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return run

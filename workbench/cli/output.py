@@ -1,0 +1,83 @@
+"""Results go to standard output; notes and progress go to standard error."""
+
+import csv
+import json
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from enum import StrEnum
+from typing import TypeVar
+
+FAILED, BAD_INPUT, UNDECIDED = 1, 2, 3
+
+# A Decimal is a number with more digits than JSON's readers keep, so there it is a string.
+Cell = str | int | float | Decimal | None
+Row = Mapping[str, Cell]
+Item = TypeVar("Item")
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+def note(message: str, kind: str = "note") -> None:
+    print(f"{kind}: {_printable(message)}", file=sys.stderr)
+
+
+def print_rows(rows: Sequence[Row], format: Format, percent: Iterable[str] = ("rate",)) -> None:
+    """Rows with the same keys. In a table, the `percent` columns are shown as such."""
+    if format == Format.JSON:
+        print_json(rows)
+    elif format == Format.CSV:
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerows(map(_spreadsheet_cell, cells) for cells in _with_header(rows))
+    else:
+        print("\n".join(_table(rows, set(percent))))
+
+
+def print_json(content: object) -> None:
+    print(json.dumps(content, indent=2, default=str))
+
+
+def progress(items: Iterable[Item], total: int, description: str) -> Iterable[Item]:
+    """The items, with a bar if someone is watching."""
+    if not sys.stderr.isatty():
+        return items
+    from rich.console import Console
+    from rich.progress import track
+
+    return track(items, description, total, console=Console(stderr=True), transient=True)
+
+
+def _with_header(rows: Sequence[Row]) -> Iterator[Iterable[Cell]]:
+    yield from (first.keys() for first in rows[:1])
+    yield from (row.values() for row in rows)
+
+
+def _spreadsheet_cell(cell: Cell) -> Cell:
+    """A spreadsheet would run text that starts like a formula."""
+    is_risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if is_risky else cell
+
+
+def _table(rows: Sequence[Row], percent: set[str]) -> Iterator[str]:
+    columns = []
+    for name in rows[0] if rows else ():
+        cells = [name, *(_shown(row[name], name in percent) for row in rows)]
+        align = str.ljust if any(isinstance(row[name], str) for row in rows) else str.rjust
+        width = max(map(len, cells))
+        columns.append([align(cell, width) for cell in cells])
+    return ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
+
+
+def _shown(cell: Cell, is_percent: bool) -> str:
+    if isinstance(cell, float):
+        return f"{cell * 100:.10g}%" if is_percent else f"{cell:.12g}"
+    return "" if cell is None else _printable(str(cell))
+
+
+def _printable(text: str) -> str:
+    """A user's control characters must not reach the terminal."""
+    return "".join(sign if sign.isprintable() else repr(sign)[1:-1] for sign in text)
