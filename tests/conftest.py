@@ -1,0 +1,59 @@
+import json
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from zinsfuss.cli import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Run:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def rows(self):
+        assert self.status != 2, self.err
+        return json.loads(self.out)
+
+    @property
+    def error(self):
+        """The one message of a refusal."""
+        (message,) = [line for line in self.err.splitlines() if line.lower().startswith("error")]
+        assert (self.status, self.out) == (2, "")
+        return message
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command. The first argument is split at spaces; further ones are passed whole."""
+
+    def run(words, *whole):
+        with pytest.raises(SystemExit) as exit:
+            main([*words.split(), *map(str, whole)])
+        return Run(exit.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write a file, and give its path."""
+
+    def written(content, name="table.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return written
