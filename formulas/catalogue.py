@@ -41,4 +41,5 @@ def vocabulary() -> dict[str, Expr]:
         id: formula.general if formula.parameters == (i,) else formula
         for id, formula in catalogue().items()
     }
-    return {**{symbol.name: symbol for symbol in VARIABLES}, **COLUMNS, **entries}
+    symbols = (*(s for formula in topics() for s in formula.parameters), *VARIABLES)
+    return {**{symbol.name: symbol for symbol in symbols}, **COLUMNS, **entries}

@@ -230,6 +230,8 @@ def _with_parameters(
             raise FormulaError(f"{spelling} must be a whole number up to {MOST_YEARS:,}: {value}")
         if symbol in VARIABLES and not VARIABLES[symbol].admits(number):
             raise FormulaError(f"{spelling} cannot be {value}: {VARIABLES[symbol].range}")
+        if (symbol.is_positive and number <= 0) or (symbol.is_nonnegative and number < 0):
+            raise FormulaError(f"{spelling} cannot be {value}: it is too small")
     for symbol in sorted(needed - settings.keys(), key=str):
         meaning = f" ({VARIABLES[symbol].name})" if symbol in VARIABLES else ""
         raise FormulaError(f"{name} needs a value for {symbol}{meaning}")

@@ -8,7 +8,7 @@ from functools import cached_property
 from zinsfuss.tables.errors import BasisError, MissingRate
 from zinsfuss.tables.rates import Extended, Rates, Select
 
-COLUMN_NAMES = ("qaa", "ix", "sx", "qi", "qr", "qg", "qw", "qy", "hx", "yx")
+COLUMN_NAMES = ("qaa", "ix", "sx", "qi", "qr", "qg", "qw", "qy", "hx", "yx", "kx", "zx")
 MORTALITY = ("qi", "qr", "qg", "qw", "qy")
 SPOUSE_MORTALITY = ("qw", "qy")
 # What a file's only mortality column serves as.

@@ -71,6 +71,9 @@ def _checked(sheet: Sheet, place: int, name: str) -> Tabulated | None:
         if _base_name(name) == "yx":
             if not 0 <= value < 10**6 or value % 1:
                 raise sheet.fault(age, place, f"{value} is not a whole age")
+        elif name in ("kx", "zx"):
+            if not 0 <= value < 100:
+                raise sheet.fault(age, place, f"{value} is no number or age of children")
         elif not 0 <= value <= 1:
             hint = "; if the rates are per mille, divide them by 1000" * (1 < value <= 1000)
             raise sheet.fault(age, place, f"{value} is not a probability{hint}")

@@ -61,7 +61,7 @@ class Sheet:
         for age in range(min(filled), max(filled) + 1):
             if age not in filled:
                 raise self.fault(age, position, f"age {age} is empty, between filled ages")
-            value = _number(filled[age])
+            value = number(filled[age])
             if value is None:
                 raise self.fault(age, position, f"{filled[age][:40]!r} is not a number")
             values.append(value)
@@ -70,7 +70,7 @@ class Sheet:
 
 def read_sheet(path: Path) -> Sheet:
     """Read a header with an age column, then one row for each age."""
-    lines = _delimited_lines(read_text(path), path)
+    lines = delimited_lines(read_text(path), path)
     _, header = next(lines, (0, ()))
     ages = [place for place, title in enumerate(header) if title.lower() in AGE_HEADERS]
     if len(ages) != 1:
@@ -81,7 +81,7 @@ def read_sheet(path: Path) -> Sheet:
     for line, cells in lines:
         if any(cells[len(header) :]) or len(cells) < len(header):
             raise BasisError(f"{path}, row {line}: {len(cells)} cells under {len(header)} headings")
-        age, previous = _number(cells[place]), next(reversed(rows), None)
+        age, previous = number(cells[place]), next(reversed(rows), None)
         where = f"{path}, row {line}, column {header[place]}"
         if age is None or not 0 <= age <= 10 * MOST_AGES or age % 1:
             raise BasisError(f"{where}: {cells[place][:40]!r} is not a whole age")
@@ -95,7 +95,7 @@ def read_sheet(path: Path) -> Sheet:
     return Sheet(str(path), header[:place] + header[place + 1 :], rows)
 
 
-def _delimited_lines(text: str, path: Path) -> Iterator[tuple[int, tuple[str, ...]]]:
+def delimited_lines(text: str, path: Path) -> Iterator[tuple[int, tuple[str, ...]]]:
     first_line = text.lstrip()[:10_000].partition("\n")[0]
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=max(",;\t", key=first_line.count))
     try:
@@ -106,6 +106,6 @@ def _delimited_lines(text: str, path: Path) -> Iterator[tuple[int, tuple[str, ..
         raise BasisError(f"{path}, row {reader.line_num}: {error}") from None
 
 
-def _number(cell: str) -> Decimal | None:
+def number(cell: str) -> Decimal | None:
     plain = cell.replace(",", ".")
     return Decimal(plain) if _NUMBER.fullmatch(plain) else None

@@ -54,13 +54,14 @@ def against_mpmath(formula: Formula, setting: Setting) -> Iterator[Finding]:
 def example_valuation(formula: Formula, setting: Setting) -> Valuation:
     """The formula with a typical value for each parameter."""
     free = set(formula.parameters) - {x, y, i, t, z, x0}
+    chosen = {s: v for each in (*formula.uses, formula) for s, v in (each.example or {}).items()}
     return prepare(
         formula,
         setting.basis,
         retirement_age=setting.retirement_age,
         payments=setting.payments,
         benefits=[1, 3, 2, ...] if R in formula.uses else None,
-        parameters={symbol.name: _example(symbol) for symbol in free},
+        parameters={symbol.name: chosen.get(symbol, _example(symbol)) for symbol in free},
         birth_year=setting.birth_year,
     )
 

@@ -1,8 +1,9 @@
 """How catalogue entries and users' own quantities are written."""
 
+from collections.abc import Mapping
 from typing import TypeAlias
 
-from sympy import Basic, Expr, S
+from sympy import Basic, Expr, S, Symbol
 
 from zinsfuss.formulas.core.display import upright
 from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, nodes_in
@@ -22,6 +23,7 @@ def formula(
     equals: Operand,
     source: str = "",
     assumes: tuple[str, ...] = (),
+    example: Mapping[Symbol, int | float] | None = None,
 ) -> Explicit:
     """Name an expression. Its free symbols become the parameters."""
     expression = operand(equals)
@@ -34,6 +36,7 @@ def formula(
         expression=expression,
         source=source,
         assumes=assumes,
+        example=example,
     )
 
 
@@ -48,6 +51,7 @@ def present_value(
     final: Operand = 0,
     source: str = "",
     assumes: tuple[str, ...] = (),
+    example: Mapping[Symbol, int | float] | None = None,
 ) -> PresentValue:
     """Define V(x) = pays + v·stays·V(x + 1).
 
@@ -73,6 +77,7 @@ def present_value(
         final=final,
         source=source,
         assumes=assumes,
+        example=example,
     )
     _check_that_it_ends(value)
     return value

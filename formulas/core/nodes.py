@@ -34,6 +34,8 @@ class Formula(AtomicExpr):
     parameters: tuple[Symbol, ...]
     source: str = ""
     assumes: tuple[str, ...] = ()
+    example: Mapping[Symbol, int | float] | None = None
+    """Values at which `verify` tries it, for parameters that need particular ones."""
 
     def __new__(cls, **_: Any) -> Self:
         return super().__new__(cls)

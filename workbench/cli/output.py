@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from enum import StrEnum
-from typing import TypeVar
+from typing import TextIO, TypeVar
 
 FAILED, BAD_INPUT, UNDECIDED = 1, 2, 3
 
@@ -26,19 +26,24 @@ def note(message: str, kind: str = "note") -> None:
     print(f"{kind}: {_printable(message)}", file=sys.stderr)
 
 
-def print_rows(rows: Sequence[Row], format: Format, percent: Iterable[str] = ("rate",)) -> None:
+def print_rows(
+    rows: Sequence[Row],
+    format: Format,
+    percent: Iterable[str] = ("rate",),
+    file: TextIO | None = None,
+) -> None:
     """Rows with the same keys. In a table, the `percent` columns are shown as such."""
     if format == Format.JSON:
-        print_json(rows)
+        print_json(rows, file)
     elif format == Format.CSV:
-        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer = csv.writer(file or sys.stdout, lineterminator="\n")
         writer.writerows(map(_spreadsheet_cell, cells) for cells in _with_header(rows))
     else:
-        print("\n".join(_table(rows, set(percent))))
+        print("\n".join(_table(rows, set(percent))), file=file)
 
 
-def print_json(content: object) -> None:
-    print(json.dumps(content, indent=2, default=str))
+def print_json(content: object, file: TextIO | None = None) -> None:
+    print(json.dumps(content, indent=2, default=str), file=file)
 
 
 def progress(items: Iterable[Item], total: int, description: str) -> Iterable[Item]:
