@@ -1,15 +1,23 @@
 """Tables by birth year, from a base table and a scale of yearly improvements."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from pathlib import Path
 
-from zinsfuss.tables.basis import COLUMN_NAMES, MORTALITY, Basis, span
+from zinsfuss.tables.basis import YEARS as YEARS
+from zinsfuss.tables.basis import Basis, span
 from zinsfuss.tables.errors import BasisError, MissingRate
+from zinsfuss.tables.files.cells import whole
 from zinsfuss.tables.rates import Rates
-from zinsfuss.tables.sheet import Sheet, read_sheet
+from zinsfuss.tables.rules import DEATHS
 
-YEARS = range(1000, 10_000)
+# What a year with the value r multiplies a rate by.
+FORMS = {
+    "improvements": lambda r: 1 - r,
+    "changes": lambda r: 1 + r,
+    "trend": lambda r: (-r).exp(),
+}
+ALL_DEATHS = "all"
 
 
 @dataclass(frozen=True)
@@ -22,18 +30,27 @@ class Scale:
     name: str
     first_year: int
     by_year: tuple[Rates, ...]
+    form: str = "improvements"
+    holds_below: bool = False
+    notes: tuple[str, ...] = ()
 
     def factor(self, age: int, base_year: int, year: int) -> Decimal:
         """What a rate of the base year is multiplied by in another year."""
         factor = Decimal(1)
         for passed in range(min(base_year, year) + 1, max(base_year, year) + 1):
             rates = self.by_year[min(max(passed - self.first_year, 0), len(self.by_year) - 1)]
-            if age not in rates.ages:
-                raise MissingRate(
-                    f"improvement scale {self.name} has no age {age} (it covers {span(rates.ages)})"
-                )
-            factor *= 1 - rates.at(age)
+            factor *= FORMS[self.form](self._value(rates, age))
         return factor if year >= base_year else 1 / factor
+
+    def _value(self, rates: Rates, age: int) -> Decimal:
+        nearest = min(max(age, rates.ages.start), rates.ages[-1])
+        value = rates.at(nearest)
+        # A scale that has faded to 0 at its last age stays there.
+        if age == nearest or (self.holds_below if age < nearest else value == 0):
+            return value
+        raise MissingRate(
+            f"improvement scale {self.name} has no age {age} (it covers {span(rates.ages)})"
+        )
 
 
 @dataclass(frozen=True)
@@ -43,6 +60,7 @@ class Improved(Rates):
     rates: Rates
     scale: Scale
     base_year: int
+    by_birth_year = True
 
     def at(self, age: int, birth_year: int | None = None) -> Decimal:
         rate = self.rates.at(age, birth_year)
@@ -52,54 +70,20 @@ class Improved(Rates):
         return min(rate * self.scale.factor(age, self.base_year, birth_year + age), Decimal(1))
 
 
-def improved(basis: Basis, path: Path, base_year: int) -> Basis:
-    """Make the columns of a basis depend on the birth year.
-
-    The file has one column of rates, or one for each calendar year, for all mortality; or it has
-    columns named as those of the basis, each for its namesake.
-    """
-    if base_year not in YEARS:
-        raise BasisError(f"the base year must have four digits, not {base_year}")
-    sheet = read_sheet(path)
-    titles = [title.lower() for title in sheet.header]
-    columns = tuple(_improvements(sheet, place) for place in range(len(titles)))
-    if titles and set(titles) <= basis.columns.keys() - {"yx"} and len(set(titles)) == len(titles):
-        scales = {
-            name: Scale(sheet.name, 0, (rates,))
-            for name, rates in zip(titles, columns, strict=True)
-        }
-    else:
-        scale = Scale(sheet.name, _first_year(sheet), columns)
-        scales = {name: scale for name in ("qaa", *MORTALITY) if name in basis.columns}
-    return _with_scales(basis, scales, base_year)
-
-
-def _with_scales(basis: Basis, scales: dict[str, Scale], base_year: int) -> Basis:
-    columns = dict(basis.columns)
-    for name, scale in scales.items():
-        columns[name] = Improved(columns[name].ages, columns[name], scale, base_year)
-    note = f"{', '.join(scales)} improve from {base_year} on, by {next(iter(scales.values())).name}"
-    return replace(basis, columns=columns, notes=(*basis.notes, note), by_birth_year=True)
-
-
-def _improvements(sheet: Sheet, place: int) -> Rates:
-    rates = sheet.column(place)
-    if rates is None:
-        raise BasisError(f"{sheet.name}: column {sheet.header[place]} is empty")
-    for age in rates.ages:
-        if not -1 < rates.at(age) < 1:
-            raise sheet.fault(age, place, f"{rates.at(age)} is not a share between -1 and 1")
-    return rates
-
-
-def _first_year(sheet: Sheet) -> int:
-    if len(sheet.header) == 1 and sheet.header[0].lower() not in COLUMN_NAMES:
-        return 0
-    years = [title.rstrip("+") for title in sheet.header]
-    first = int(years[0]) if years and years[0].isdecimal() and len(years[0]) == 4 else 0
-    if not first or years != [str(first + offset) for offset in range(len(years))]:
-        raise BasisError(
-            f"{sheet.name}: an improvement scale has one column, consecutive calendar years, or "
-            f"columns of the basis; this has {', '.join(sheet.header)[:200] or 'none'}"
+def improved(basis: Basis, scales: Mapping[str, Scale], base_year: int) -> Basis:
+    """Make columns depend on the birth year: each by its own scale, or `ALL_DEATHS` by one."""
+    base_year = whole(base_year, "the base year", YEARS)
+    if ALL_DEATHS in scales:
+        scales = {name: scales[ALL_DEATHS] for name in DEATHS if name in basis.columns}
+    names = [name for name in scales if not basis.column(name).by_birth_year]
+    if not names:
+        raise BasisError(f"basis {basis.name} has no death rates that are not improved already")
+    for name in names:
+        basis = basis.mapped(
+            [name],
+            lambda name, rates: Improved(rates.ages, rates, scales[name], base_year),
+            f"improved from {base_year} on by {scales[name].name}",
         )
-    return first
+    notes = [f"{', '.join(names)} improve from {base_year} on, by {scales[names[0]].name}"]
+    notes += dict.fromkeys(note for name in names for note in scales[name].notes)
+    return replace(basis, notes=(*basis.notes, *notes))

@@ -1,80 +1,53 @@
-"""Where a basis comes from: a built-in name or a file."""
+"""The one way to load a basis."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from decimal import Decimal
-from difflib import get_close_matches
-from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
-from zinsfuss.tables.basis import SINGLE_LIFE, Basis
+from zinsfuss.tables.assembly.opening import narrowed, open_basis, open_scales
+from zinsfuss.tables.assembly.recipe import is_recipe, read_recipe
+from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.improvement import improved
-from zinsfuss.tables.plain import read_basis
-from zinsfuss.tables.rates import Extended, Makeham
-
-DATA = Path(__file__).parent / "data"
-
-
-def _default(name: str) -> Basis:
-    note = f"{name} is a composite for research and examples, not a statutory basis"
-    return replace(read_basis(DATA / f"{name}.csv"), name=name, notes=(note,))
-
-
-def _standard_ultimate() -> Basis:
-    law = Makeham(range(20, 130), Decimal("0.00022"), Decimal("2.7e-6"), Decimal("1.124"))
-    return Basis("sult", dict.fromkeys(SINGLE_LIFE, Extended.by(law, Decimal(1))))
-
-
-BUILT_IN: dict[str, Callable[[], Basis]] = {
-    "default-male": partial(_default, "default-male"),
-    "default-female": partial(_default, "default-female"),
-    "sult": _standard_ultimate,
-}
+from zinsfuss.tables.sources.tabular import Choice
 
 
 def load_basis(
-    source: str | PathLike[str] = "default-male",
+    source: Any = "default-male",
     *,
-    column: str | None = None,
-    improvement: str | PathLike[str] | None = None,
+    column: str | int | None = None,
+    sheet: str | int | None = None,
+    improvement: Any = None,
     base_year: int | None = None,
     entry_age: int | None = None,
+    first_age: int | None = None,
 ) -> Basis:
-    """Load a built-in basis by name, or a file by path.
+    """Load a basis: built in, a law, `soa:ID`, a table file, a TOML file, or data from Python.
 
-    `column` picks one column of death rates from a file. An `improvement` scale and the table's
-    `base_year` make it a table by birth year. `entry_age` picks the rates by years of service.
+    `column` and `sheet` pick by words or by position. An `improvement` scale and the table's
+    `base_year` make it a table by birth year. `entry_age` picks the rates by years since entry.
+    `first_age` is for arrays, dicts and frames that have no ages.
 
     >>> load_basis("sult")
     <Basis sult: qg, qr, qy; ages 20 to 130>
+    >>> load_basis({"age": [60, 61], "q": [0.1, 0.5]})
+    <Basis the data: qg, qr, qy; ages 60 to 62>
     """
-    basis = _load(source, column)
-    if entry_age is not None:
-        basis = basis.entered_at(entry_age)
-    elif basis.select:
-        note = f"without an entry age, {', '.join(basis.select)} takes its ultimate rates"
-        basis = replace(basis, notes=(*basis.notes, note))
-    if improvement is not None and base_year is not None:
-        return improved(basis, Path(improvement), base_year)
-    if improvement is not None or base_year is not None:
+    if (improvement is None) != (base_year is None):
         raise BasisError("an improvement scale and the table's base year must be given together")
-    return basis
-
-
-def _load(source: str | PathLike[str], column: str | None) -> Basis:
-    if isinstance(source, str) and source in BUILT_IN:
-        if column is not None:
-            raise BasisError(f"a column is picked from a file, not from the built-in {source}")
-        return BUILT_IN[source]()
-    try:
-        exists = Path(source).exists()
-    except (OSError, ValueError):
-        exists = False
-    if not exists:
-        nearest = get_close_matches(str(source), BUILT_IN) or BUILT_IN
-        raise BasisError(
-            f"there is no file {source}, and no built-in basis of that name ({', '.join(nearest)})"
-        )
-    return read_basis(Path(source), column)
+    if first_age is not None and isinstance(source, str | PathLike | Basis):
+        raise BasisError("first_age is for arrays, dicts and frames")
+    choice = Choice(None if column is None else str(column))
+    tab = None if sheet is None else str(sheet)
+    if is_recipe(source):
+        basis = narrowed(read_recipe(Path(source)), choice, tab).closed()
+    else:
+        basis = open_basis(source, choice, tab, first_age).closed()
+    if base_year is not None:
+        basis = improved(basis, open_scales(improvement, Choice()), base_year)
+    unused = f"without an entry age, the ultimate rates are taken for {', '.join(basis.select)}"
+    notes = [note for note in basis.notes if note != unused]
+    if entry_age is not None:
+        return replace(basis, notes=tuple(notes)).entered_at(entry_age)
+    return replace(basis, notes=(*notes, *[unused] * bool(basis.select)))

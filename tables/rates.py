@@ -6,7 +6,9 @@ so the same column serves doubles and a thousand digits.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Decimal, getcontext, localcontext
+
+_GUARD_DIGITS = 15
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,12 @@ class Rates(ABC):
     @abstractmethod
     def at(self, age: int, birth_year: int | None = None) -> Decimal:
         """The value at an age within `ages`."""
+
+    @property
+    def by_birth_year(self) -> bool:
+        """It is so for a column that is made from one for which it is so."""
+        fields = (each if isinstance(each, tuple) else (each,) for each in vars(self).values())
+        return any(isinstance(part, Rates) and part.by_birth_year for f in fields for part in f)
 
 
 @dataclass(frozen=True)
@@ -36,40 +44,58 @@ class Tabulated(Rates):
 
 @dataclass(frozen=True)
 class FromSurvivors(Rates):
-    """Death rates from survivor counts."""
+    """Death rates from the survivors at an age, and those of them at the next."""
 
     survivors: Rates
+    a_year_later: Rates
 
     def at(self, age: int, birth_year: int | None = None) -> Decimal:
         alive = self.survivors.at(age)
-        return (alive - self.survivors.at(age + 1)) / alive
+        return (alive - self.a_year_later.at(age + 1)) / alive
+
+
+@dataclass(frozen=True)
+class Complement(Rates):
+    """Death rates from survival rates."""
+
+    survival: Rates
+
+    def at(self, age: int, birth_year: int | None = None) -> Decimal:
+        return 1 - self.survival.at(age)
 
 
 @dataclass(frozen=True)
 class Makeham(Rates):
-    """Death rates under the force of mortality a + b·c^x."""
+    """Death rates under the force of mortality a + b·c^(power·x)."""
 
     a: Decimal
     b: Decimal
     c: Decimal
+    power: Decimal = Decimal(1)
 
     def at(self, age: int, birth_year: int | None = None) -> Decimal:
-        return 1 - (-self.a - self.b * self.c**age * (self.c - 1) / self.c.ln()).exp()
+        with localcontext(prec=getcontext().prec + _GUARD_DIGITS):
+            c = self.c**self.power
+            rate = 1 - (-self.a - self.b * c**age * (c - 1) / c.ln()).exp()
+        return +rate
 
 
 @dataclass(frozen=True)
 class Extended(Rates):
-    """Another column, with one more value at the next age."""
+    """Another column, and then a value that goes on by `step` a year."""
 
     rates: Rates
     last: Decimal
+    step: int = 0
 
     @staticmethod
     def by(rates: Rates, last: Decimal) -> "Extended":
         return Extended(range(rates.ages.start, rates.ages.stop + 1), rates, last)
 
     def at(self, age: int, birth_year: int | None = None) -> Decimal:
-        return self.rates.at(age, birth_year) if age in self.rates.ages else self.last
+        if age in self.rates.ages:
+            return self.rates.at(age, birth_year)
+        return self.last + self.step * (age - self.rates.ages.stop)
 
 
 @dataclass(frozen=True)
@@ -83,3 +109,69 @@ class Select(Rates):
         year = age - self.ages.start
         rates = self.by_year[year] if year < len(self.by_year) else self.ultimate
         return rates.at(age, birth_year)
+
+
+@dataclass(frozen=True)
+class Scaled(Rates):
+    """Probabilities times a factor, up to 1. Certain death stays certain."""
+
+    rates: Rates
+    factor: Decimal
+    keeps_one: bool
+
+    def at(self, age: int, birth_year: int | None = None) -> Decimal:
+        rate = self.rates.at(age, birth_year)
+        return rate if self.keeps_one and rate == 1 else min(rate * self.factor, Decimal(1))
+
+
+@dataclass(frozen=True)
+class Shifted(Rates):
+    """The rates of someone `years` older in the same calendar year."""
+
+    rates: Rates
+    years: int
+
+    def at(self, age: int, birth_year: int | None = None) -> Decimal:
+        born = None if birth_year is None else birth_year - self.years
+        return self.rates.at(age + self.years, born)
+
+
+@dataclass(frozen=True)
+class Blended(Rates):
+    """A weighted mean at each age. Past its end, a part counts as certain death."""
+
+    parts: tuple[Rates, ...]
+    weights: tuple[Decimal, ...]
+    is_whole: bool = False
+
+    def at(self, age: int, birth_year: int | None = None) -> Decimal:
+        rates = [
+            part.at(age, birth_year) if age in part.ages else Decimal(1) for part in self.parts
+        ]
+        # The mean of equal rates must not be rounded away from them: 1 ends the table.
+        if len(set(rates)) == 1:
+            return rates[0]
+        mean = sum((w * rate for w, rate in zip(self.weights, rates, strict=True)), Decimal(0))
+        return mean.to_integral_value("ROUND_HALF_UP") if self.is_whole else mean
+
+
+@dataclass(frozen=True)
+class Joined(Rates):
+    """Each age from the first part that has it. With one part, some of its ages."""
+
+    parts: tuple[Rates, ...]
+
+    def at(self, age: int, birth_year: int | None = None) -> Decimal:
+        return next(part for part in self.parts if age in part.ages).at(age, birth_year)
+
+
+@dataclass(frozen=True)
+class InYear(Rates):
+    """The rates that hold in one calendar year."""
+
+    rates: Rates
+    year: int
+    by_birth_year = False
+
+    def at(self, age: int, birth_year: int | None = None) -> Decimal:
+        return self.rates.at(age, self.year - age)

@@ -1,13 +1,28 @@
 """Files with one record a row, such as members, printed figures and spot curves."""
 
-import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from itertools import chain, islice
 from pathlib import Path
 
-from zinsfuss.tables.errors import BasisError
-from zinsfuss.tables.sheet import delimited_lines, read_text
-from zinsfuss.tables.sheet import number as number
+from zinsfuss.tables.errors import BasisError, listed
+from zinsfuss.tables.files import cells as cell
+from zinsfuss.tables.files.cells import Row
+from zinsfuss.tables.files.cells import number as number
+from zinsfuss.tables.files.text import File
+from zinsfuss.tables.layout.record_header import Header, find_header, is_footnote
+from zinsfuss.tables.layout.vocabulary import unit_places
+from zinsfuss.tables.sheet import Sheet, read_sheets
+
+MOST_RECORDS = 10_000_000
+MOST_RECORD_BYTES = 1_000_000_000
+
+_LIMIT = f"the limit is {MOST_RECORDS:,} records"
+_MOST_CELLS = 30_000_000
+_SAMPLE = 200
+_BATCH = 500
 
 
 @dataclass(frozen=True)
@@ -17,28 +32,112 @@ class Records:
     name: str
     columns: dict[str, list[str]]
     rows: list[int]
+    notes: tuple[str, ...] = ()
+    headings: dict[str, str] = field(default_factory=dict)
+    """Each column's heading as the file has it."""
+    delimiter: str = ""
+    hides_percent: bool = False
+
+    def numbers(self, name: str, *, large: bool = False) -> list[Decimal | None]:
+        """A column as exact numbers, with None for an empty cell.
+
+        The whole file tells what `50.000` means. Where it does not, that is 50, unless the column
+        is `large`: amounts and counts may have thousands separators, so there it is refused.
+        """
+        if name not in self.columns:
+            raise BasisError(f"{self.name} has no column {name} (it has {listed([*self.columns])})")
+        readings = {text: cell.readings(text) for text in dict.fromkeys(self.columns[name])}
+        doubtful = {text for text, found in readings.items() if len(set(found.values())) > 1}
+        marks = self._decimal_marks(readings, large) if doubtful else set()
+        places = unit_places(self.headings.get(name, ""))
+        values: dict[str, Decimal | None] = {}
+        for text, found in readings.items():
+            if not found:
+                if text.lower() not in cell.BLANKS:
+                    raise self._fault(name, text, cell.why_no_number(text))
+                values[text] = None
+                continue
+            value = next(iter(found.values()))
+            if text in doubtful:
+                if len(marks) > 1:
+                    either = " or ".join(map(str, found.values()))
+                    advice = "save the file without thousands separators, or with decimals"
+                    raise self._fault(name, text, f"{text} could be {either}; {advice}")
+                value = found[next(iter(marks))] if marks else min(found.values(), key=abs)
+            values[text] = value if cell.has_unit(text) else cell.divided(value, places)
+        if places == 2 and self.hides_percent and all(abs(v) <= 1 for v in values.values() if v):
+            raise BasisError(
+                f"{self.name}, column {name}: the heading says percent, but the cells may be "
+                "formatted as such already; save the workbook as xlsx"
+            )
+        return list(map(values.__getitem__, self.columns[name]))
+
+    def _decimal_marks(self, own: Iterable[str], large: bool) -> set[str]:
+        others = chain.from_iterable(column[:_SAMPLE] for column in self.columns.values())
+        if marks := cell.decimal_marks(own) or cell.decimal_marks(others):
+            return marks
+        if not large:
+            return set()
+        return {cell.POINT} if self.delimiter == "," else {cell.POINT, cell.COMMA}
+
+    def _fault(self, name: str, text: str, problem: str) -> BasisError:
+        row = self.rows[self.columns[name].index(text)]
+        return BasisError(f"{self.name}, row {row}, column {name}: {problem}")
 
 
 def read_records(
     path: Path, headings: Mapping[str, Iterable[str]] | None = None, sheet: str | None = None
 ) -> Records:
     """Read the records under a header. `headings` gives other spellings of each column's name."""
-    spellings = {
-        _plain(each): name for name, others in (headings or {}).items() for each in (name, *others)
-    }
-    lines = delimited_lines(read_text(path), path)
-    _, header = next(lines, (0, ()))
-    records = Records(str(path), {spellings.get(_plain(title), title): [] for title in header}, [])
-    if len(records.columns) < len(header):
-        raise BasisError(f"{path}: two columns have the same heading")
-    for row, cells in lines:
-        if len(cells) != len(header):
-            raise BasisError(f"{path}, row {row}: {len(cells)} cells under {len(header)} headings")
-        records.rows.append(row)
-        for column, cell in zip(records.columns.values(), cells, strict=True):
-            column.append(cell)
-    return records
+    spellings = {name: tuple(others) for name, others in (headings or {}).items()}
+    file = File.at(path, MOST_RECORD_BYTES)
+    found = []
+    for each in read_sheets(file, sheet, MOST_RECORDS + _SAMPLE, _MOST_CELLS, _LIMIT):
+        rows = iter(each.rows)
+        if sample := list(islice(rows, _SAMPLE)):
+            header = find_header(sample, spellings)
+            found.append((each, header, chain(sample[header.height :], rows)))
+    found = [choice for choice in found if choice[1].known] or found
+    if not found:
+        raise BasisError(f"{path} is empty")
+    if len(found) > 1:
+        tabs = listed([each.tab for each, _, _ in found])
+        raise BasisError(f"{path}: say with --sheet which is meant: {tabs}")
+    return _records(*found[0])
 
 
-def _plain(heading: str) -> str:
-    return re.sub(r"[\W_]", "", heading.lower())
+def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
+    if sheet.height - header.last_row > MOST_RECORDS:
+        raise BasisError(f"{sheet.name} has too many rows; {_LIMIT}")
+    for name, count in Counter(header.names.values()).items():
+        if count > 1:
+            raise BasisError(f"{sheet.name}: two columns have the heading {name}")
+    columns: dict[str, list[str]] = {name: [] for name in header.names.values()}
+    numbers: list[int] = []
+    skipped: list[int] = []
+    body = _body(sheet, header, rows, skipped)
+    while batch := list(islice(body, _BATCH)):
+        numbers += [row for row, _ in batch]
+        by_place = list(zip(*(cells for _, cells in batch), strict=False))
+        for place, name in header.names.items():
+            # Equal cells share one string, which saves most of the memory.
+            shared: dict[str, str] = {}
+            columns[name] += map(shared.setdefault, by_place[place], by_place[place])
+    notes = [f"{sheet.name}: rows {listed([*map(str, skipped)])} are no records"] * bool(skipped)
+    written = {name: header.written[place] for place, name in header.names.items()}
+    return Records(
+        sheet.name, columns, numbers, tuple(notes), written, sheet.delimiter, sheet.hides_percent
+    )
+
+
+def _body(sheet: Sheet, header: Header, rows: Iterator[Row], skipped: list[int]) -> Iterator[Row]:
+    """The rows that are records: not footnotes, and not the header of a new page."""
+    needed, width = max(header.names) + 1, len(header.cells)
+    for row, cells in rows:
+        is_sparse = len(cells) < needed or cells.count("") >= len(cells) - 2
+        if (is_sparse and is_footnote(cells, len(header.names))) or cells == header.cells:
+            skipped.append(row)
+        elif len(cells) < needed or (len(cells) > width and any(cells[width:])):
+            raise BasisError(f"{sheet.name}, row {row}: {len(cells)} cells under {needed} headings")
+        else:
+            yield row, cells

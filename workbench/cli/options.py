@@ -30,19 +30,32 @@ QuantityName = Annotated[
 
 @dataclass(frozen=True)
 class BasisOptions:
-    basis: Annotated[str, Option(help="default-male, default-female, sult, or a file.")] = (
-        "default-male"
-    )
-    column: Annotated[str | None, Option(help="The file's column of death rates.")] = None
-    improvement: Annotated[Path | None, Option(help="A scale of yearly improvements.")] = None
+    basis: Annotated[
+        str,
+        Option(
+            help="default-male, default-female, sult, a table or TOML file, soa:ID, "
+            "makeham:A,B,c or gompertz:B,c."
+        ),
+    ] = "default-male"
+    column: Annotated[
+        str | None, Option(help="The table's column: words of its heading, or its position.")
+    ] = None
+    sheet: Annotated[str | None, Option(help="The sheet of the table's workbook.")] = None
+    improvement: Annotated[
+        Path | None, Option(help="A scale of yearly improvements: a file, or soa:ID.")
+    ] = None
     base_year: Annotated[int | None, Option(help="The calendar year of the basis.")] = None
     entry_age: Annotated[int | None, Option(help="For rates by years since entry.")] = None
 
-    def load(self) -> "Basis":
+    def read(self) -> "Basis":
         from zinsfuss.tables.loading import load_basis
 
         settings = {name: value for name, value in vars(self).items() if name != "basis"}
-        basis = load_basis(self.basis, **settings)
+        return load_basis(self.basis, **settings)
+
+    def load(self) -> "Basis":
+        """Read it, and tell the user what was assumed."""
+        basis = self.read()
         for remark in basis.notes:
             note(remark)
         return basis

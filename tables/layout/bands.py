@@ -1,0 +1,117 @@
+"""Where the rows with ages stand in a sheet, and what stands above them."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.files.cells import Row, age_in, is_number, letters
+from zinsfuss.tables.layout.vocabulary import is_age_heading
+
+_TOTAL = re.compile(r"total|sum|insgesamt|gesamt|zusammen|all ages|source|quelle|stand\b", re.I)
+_REMARK = re.compile(r"# |(source|quelle|notes?|stand):", re.I)
+_YEAR = re.compile(r"[12]\d{3}\+?")
+
+
+@dataclass
+class Band:
+    """Rows with ages that follow each other, and the rows of text before them."""
+
+    above: list[Row]
+    age_places: list[int]
+    rows: list[Row] = field(default_factory=list)
+    is_named: bool = True
+    """Whether a heading says that these are ages."""
+
+
+def cell_at(cells: list[str], place: int) -> str:
+    return cells[place] if place < len(cells) else ""
+
+
+def is_remark(cells: list[str]) -> bool:
+    """A line of the kind `Source:, …` or `# …`."""
+    return cells[0].endswith(":") or _REMARK.match(cells[0]) is not None
+
+
+def find_bands(rows: list[Row], name: str) -> list[Band]:
+    """Ages stand under a heading that says so; failing that, in the first column."""
+    bands = _bands(rows, [], name)
+    if not bands and (place := _unnamed_ages(rows)) is not None:
+        bands = _bands(rows, [place], name)
+        for band in bands:
+            band.is_named = False
+    return bands
+
+
+def _bands(rows: list[Row], places: list[int], name: str) -> list[Band]:
+    bands: list[Band] = []
+    above: list[Row] = []
+    is_under_heading = False
+    for row, cells in rows:
+        named = [] if is_remark(cells) else _age_headings(cells, places)
+        if not named and not is_remark(cells) and any(age_in(cell_at(cells, at)) for at in places):
+            if _is_numbering(cells) or _is_section(cells, places):
+                above += [(row, cells)] * _is_section(cells, places)
+                continue
+            if above or not bands:
+                if not bands and not is_under_heading and above:
+                    _refuse_lost_row(above[-1], places, name, False)
+                bands.append(Band(above, places))
+                above, is_under_heading = [], False
+            bands[-1].rows.append((row, cells))
+            continue
+        if named:
+            places = sorted({*named, *places}) if is_under_heading else named
+            is_under_heading = True
+        elif is_under_heading or bands:
+            _refuse_lost_row((row, cells), places, name, bool(bands) and not above)
+        above.append((row, cells))
+    return bands
+
+
+def _age_headings(cells: list[str], places: list[int]) -> list[int]:
+    # In a row of data, an x is a flag.
+    if places and age_in(cell_at(cells, places[0])):
+        return []
+    return [place for place, cell in enumerate(cells) if cell and is_age_heading(cell)]
+
+
+def _refuse_lost_row(line: Row, places: list[int], name: str, follows_data: bool) -> None:
+    """A row with values but no age must not pass for a heading or a footnote."""
+    row, cells = line
+    age = cell_at(cells, places[0])
+    values = [cell for cell in cells[places[0] + 1 :] or cells[: places[0]] if is_number(cell)]
+    if is_remark(cells) or _TOTAL.match(age or cells[0]):
+        return
+    are_headings = all(map(_YEAR.fullmatch, values)) or (len(values) > 1 and _count_up(values))
+    is_cut_off = follows_data and age[:1].isdigit() and not re.search(r"[^\W\d]{3}|/|\d{4}", age)
+    if not are_headings or is_cut_off:
+        problem = f"{age[:40]!r} is not a whole age" if age else "the age is missing"
+        raise BasisError(f"{name}, row {row}, column {letters(places[0])} (age): {problem}")
+
+
+def _is_numbering(cells: list[str]) -> bool:
+    """Yearbooks number their columns in a row under the header."""
+    filled = [cell for cell in cells if cell]
+    return len(filled) > 3 and filled[0] in ("0", "1") and _count_up(filled)
+
+
+def _is_section(cells: list[str], places: list[int]) -> bool:
+    """A calendar year on its own heads the rows below it."""
+    return sum(map(bool, cells)) == 1 and bool(
+        re.fullmatch(r"(19|20)\d\d", cell_at(cells, places[0]))
+    )
+
+
+def _count_up(cells: list[str]) -> bool:
+    is_whole = all(re.fullmatch("[0-9]{1,4}", cell) for cell in cells)
+    return is_whole and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
+
+
+def _unnamed_ages(rows: list[Row]) -> int | None:
+    """The first column, if it has an age with a number beside it."""
+    for _, cells in rows:
+        place, first = next((place, cell) for place, cell in enumerate(cells) if cell)
+        if age_in(first) and not _YEAR.fullmatch(first) and any(map(is_number, cells[place + 1 :])):
+            return place
+    return None

@@ -1,0 +1,233 @@
+"""Every column by age that a sheet has, in blocks side by side or one below the other."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations, islice, pairwise
+
+from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.files.cells import BLANKS, Age, Row, age_in, decimal_marks, is_number, letters
+from zinsfuss.tables.layout.bands import Band, cell_at, find_bands
+from zinsfuss.tables.layout.found import AGE_LIMIT, Cell, Found
+from zinsfuss.tables.layout.headers import Heads
+from zinsfuss.tables.layout.vocabulary import PERSON_YEARS, SURVIVORS, is_age_heading, role_of
+from zinsfuss.tables.sheet import Sheet
+
+MOST_ROWS = 100_000
+MOST_CELLS = 500_000
+_MOST_KEYS = 8
+
+
+@dataclass(frozen=True)
+class _Line:
+    age: Age
+    row: int
+    cells: list[str]
+
+
+def find_columns(sheet: Sheet) -> list[Found]:
+    """Columns are numbered as in the sheet; those of a block further down go on from there."""
+    rows = _limited(sheet)
+    bands = find_bands(rows, sheet.name)
+    sample = (cell for band in bands for _, cells in band.rows for cell in cells)
+    marks = frozenset(decimal_marks(islice(sample, 5000)))
+    width = max((len(cells) for band in bands for _, cells in band.rows), default=0)
+    tiers: list[list[Found]] = []
+    heads = Heads((), [])
+    for band in bands:
+        # A band without a header goes on under that of the band before.
+        own = Heads.of(band.above, band.age_places)
+        heads = Heads(own.titles, own.header or heads.header)
+        _refuse_ragged(sheet, band, heads)
+        tiers += _tiers(sheet, band, heads, width)
+    columns = _numbered(_joined(tiers), width)
+    return [
+        replace(
+            found,
+            titles=(sheet.tab, *found.titles),
+            decimal_marks=marks,
+            hides_percent=sheet.hides_percent,
+        )
+        for found in _without_flags(columns)
+    ]
+
+
+def _numbered(tiers: list[list[Found]], width: int) -> list[Found]:
+    """Tiers are told apart by the title right above each. Titles before that hold for all."""
+    if len(tiers) < 2:
+        return [found for tier in tiers for found in tier]
+    shared = tiers[0][0].titles[:-1]
+    return [
+        replace(
+            found,
+            position=found.position + count * width,
+            headings=tuple(dict.fromkeys(found.titles[-1:] + found.headings)),
+            titles=shared + found.titles,
+        )
+        for count, tier in enumerate(tiers)
+        for found in tier
+    ]
+
+
+def _limited(sheet: Sheet) -> list[Row]:
+    rows, size = [], 0
+    for row in sheet.rows:
+        rows.append(row)
+        size += len(row[1])
+        if size > MOST_CELLS:
+            raise BasisError(f"{sheet.name} has over {MOST_CELLS:,} cells; {AGE_LIMIT}")
+    return rows
+
+
+def _refuse_ragged(sheet: Sheet, band: Band, heads: Heads) -> None:
+    """Extra cells come from decimal commas in a file with commas; one short row from a cut."""
+    width = max(map(len, heads.header or [band.rows[0][1]]))
+    headed = max((place + 1 for place in range(width) if heads.own(place)), default=width)
+    short = [line for line in band.rows if len(line[1]) < headed]
+    long = [line for line in band.rows if any(map(is_number, line[1][width:]))]
+    for row, cells in long or short * (len(short) == 1):
+        hint = "; with decimal commas, separate cells by semicolons" * bool(long)
+        raise BasisError(
+            f"{sheet.name}, row {row}: {len(cells)} cells under {headed} headings{hint}"
+        )
+
+
+def _tiers(sheet: Sheet, band: Band, heads: Heads, width: int) -> list[list[Found]]:
+    """The columns of a band. One with a column such as sex or year holds a tier for each."""
+    ages = _age_places(sheet, band, heads, width)
+    tiers: dict[tuple[str, ...], list[Found]] = {}
+    for age_place, stop in pairwise([*ages, width]):
+        start = 0 if age_place == ages[0] else age_place
+        places = [place for place in range(start, stop) if place != age_place]
+        headings = heads.headings(age_place, places)
+        lines = list(_lines(sheet, band, age_place, places))
+        keys = _key_places(lines, places)
+        groups: dict[tuple[str, ...], list[_Line]] = {}
+        for line in lines:
+            groups.setdefault(tuple(cell_at(line.cells, key) for key in keys), []).append(line)
+        notes = () if band.is_named else (f"column {letters(age_place)} is taken for the ages",)
+        for key, group in groups.items():
+            block = [
+                Found(
+                    sheet.name,
+                    place + 1,
+                    (*key, *headings[place]),
+                    tuple(Cell(at.age.years, cell_at(at.cells, place), at.row) for at in group),
+                    letters(place),
+                    heads.titles,
+                    next(filter(None, map(role_of, reversed(headings[place]))), None),
+                    notes=notes,
+                    holds_below=group[0].age.and_below,
+                )
+                for place in places
+                if place not in keys and (place > age_place or headings[place])
+            ]
+            tiers.setdefault(key, []).extend(_with_person_years(block))
+    return [tier for tier in tiers.values() if tier]
+
+
+def _age_places(sheet: Sheet, band: Band, heads: Heads, width: int) -> list[int]:
+    def ages(place: int) -> list[int]:
+        found = (age_in(cell_at(cells, place)) for _, cells in band.rows)
+        return [age.years for age in found if age]
+
+    def counts_up(place: int) -> bool:
+        first = [age_in(cell_at(cells, place)) for _, cells in band.rows[:5]]
+        found = [age.years for age in first if age]
+        return len(found) == len(first) > 2 and all(b - a == 1 for a, b in pairwise(found))
+
+    places = [place for place in band.age_places if ages(place)]
+    corner = cell_at(heads.header[-1], places[0]) if heads.header else ""
+    if not band.is_named and (corner or counts_up(places[0] + 1)) and not is_age_heading(corner):
+        found = ", ".join(filter(None, heads.header[-1]))[:120] if heads.header else "no header"
+        raise BasisError(f"{sheet.name}: one column must be headed 'age'; it has {found}")
+    for one, other in pairwise(places):
+        if other == one + 1 and ages(one) != ages(other):
+            both = f"{letters(one)} and {letters(other)}"
+            raise BasisError(f"{sheet.name}: columns {both} both hold ages, and they differ")
+    last = heads.header[-1] if heads.header else []
+    unnamed = [at for at in range(places[0], width) if not cell_at(last, at) and counts_up(at)]
+    return sorted({*places, *unnamed})
+
+
+def _lines(sheet: Sheet, band: Band, age_place: int, places: list[int]) -> Iterator[_Line]:
+    for row, cells in band.rows:
+        text = cell_at(cells, age_place)
+        if age := age_in(text):
+            yield _Line(age, row, cells)
+        elif any(is_number(cell_at(cells, place)) for place in places):
+            where = f"{sheet.name}, row {row}, column {letters(age_place)} (age)"
+            raise BasisError(f"{where}: {text[:40]!r} is not a whole age")
+
+
+def _key_places(lines: list[_Line], places: list[int]) -> tuple[int, ...]:
+    """If ages repeat: the fewest columns of labels whose values tell the repeats apart."""
+    if len({line.age.years for line in lines}) * 3 > 2 * len(lines):
+        return ()
+
+    def is_label(place: int) -> bool:
+        cells = {cell_at(line.cells, place) for line in lines}
+        are_words = all(cell and (cell.isdecimal() or not is_number(cell)) for cell in cells)
+        return are_words and 1 < len(cells) <= len(lines) // 2
+
+    labels = [place for place in places[:_MOST_KEYS] + places[_MOST_KEYS:][-2:] if is_label(place)]
+    for keys in (keys for size in (1, 2, 3) for keys in combinations(labels[:5], size)):
+        seen = {(line.age.years, *(cell_at(line.cells, key) for key in keys)) for line in lines}
+        if len(seen) == len(lines):
+            return keys
+    return ()
+
+
+def _with_person_years(block: list[Found]) -> list[Found]:
+    """Letter case matters in one place only: beside l(x), L(x) is the years lived."""
+    if not any(found.role == SURVIVORS and found.heading.startswith("l") for found in block):
+        return block
+    return [
+        replace(found, role=PERSON_YEARS)
+        if found.role == SURVIVORS and found.heading.startswith("L")
+        else found
+        for found in block
+    ]
+
+
+def _joined(tiers: list[list[Found]]) -> list[list[Found]]:
+    """A column goes on where its headings come again over higher ages, as on a printed page."""
+    joined: list[list[Found]] = []
+    latest: dict[tuple[str, ...], tuple[list[Found], int]] = {}
+    for tier in tiers:
+        kept: list[Found] = []
+        for found in tier:
+            if not any(cell.text for cell in found.cells):
+                continue
+            key = found.headings or (found.letter,)
+            if key in latest and any(is_number(cell.text) for cell in found.cells):
+                home, at = latest[key]
+                if found.cells[0].age > home[at].cells[-1].age:
+                    home[at] = _continued(home[at], found)
+                    continue
+            if key not in latest or any(is_number(cell.text) for cell in found.cells):
+                latest[key] = kept, len(kept)
+            kept.append(found)
+        joined += [kept] * bool(kept)
+    return joined
+
+
+def _continued(found: Found, rest: Found) -> Found:
+    between = [title for title in rest.titles if title not in found.titles]
+    notes = [f"the table goes on below {title[:60]!r}" for title in between[-1:]]
+    return replace(found, cells=found.cells + rest.cells, notes=(*found.notes, *notes))
+
+
+def _without_flags(columns: list[Found]) -> list[Found]:
+    """A column without a number is dropped, unless its heading promises some."""
+    numeric = [any(is_number(cell.text) for cell in found.cells) for found in columns]
+    roles = {found.role for found, has_numbers in zip(columns, numeric, strict=True) if has_numbers}
+    return [
+        found
+        for found, has_numbers in zip(columns, numeric, strict=True)
+        if has_numbers
+        or (
+            role_of(found.heading)
+            and found.role not in roles
+            and any(len(cell.text) > 1 and cell.text.lower() not in BLANKS for cell in found.cells)
+        )
+    ]

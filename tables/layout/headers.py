@@ -1,0 +1,94 @@
+"""The headings of each column, from several rows with merged cells."""
+
+from dataclasses import dataclass
+
+from zinsfuss.tables.files.cells import Row
+from zinsfuss.tables.layout.bands import cell_at, is_remark
+from zinsfuss.tables.layout.vocabulary import is_age_heading, is_unit
+
+
+@dataclass(frozen=True)
+class Heads:
+    """The rows of text above a band: titles for all its columns, and the header proper."""
+
+    titles: tuple[str, ...]
+    header: list[list[str]]
+
+    @staticmethod
+    def of(above: list[Row], age_places: list[int]) -> "Heads":
+        titles: list[str] = []
+        header: list[list[str]] = []
+        for _, cells in above:
+            filled = [place for place, cell in enumerate(cells) if cell]
+            is_alone = len(filled) == 1 and not is_age_heading(cells[filled[0]])
+            if is_remark(cells) or (is_alone and filled[0] <= age_places[0]):
+                titles.append(" ".join(filter(None, cells)))
+                continue
+            corner = cell_at(cells, age_places[0])
+            # A title may be centred, or cut into cells at its own commas.
+            if is_alone and not any(is_age_heading(cell) for row in header for cell in row):
+                titles.append(cells[filled[0]])
+            elif corner and len(age_places) == 1 and not is_age_heading(corner):
+                titles.append(corner)
+            header.append(cells)
+        return Heads(tuple(titles), header)
+
+    def own(self, place: int) -> list[str]:
+        """The headings that stand in this very column."""
+        return [cell for cells in self.header if (cell := cell_at(cells, place))]
+
+    def headings(self, age_place: int, places: list[int]) -> dict[int, tuple[str, ...]]:
+        """For the columns that belong to one column of ages, from the top down."""
+        paths: dict[int, list[str]] = {place: [] for place in places}
+        starts: set[int] = set()
+        for depth, cells in enumerate(self.header):
+            labels = {place: cell for place in places if (cell := cell_at(cells, place))}
+            corner = cell_at(cells, age_place)
+            is_last = depth == len(self.header) - 1
+            if corner and not labels and not is_last and not is_age_heading(corner):
+                spread = dict.fromkeys(places, corner)
+            else:
+                below = self.header[depth + 1 :]
+                spread = _by_groups(labels, places, below) or _rightwards(
+                    labels, places, below, starts
+                )
+            for place, label in spread.items():
+                if label not in paths[place]:
+                    paths[place].append(" ".join(label.split()))
+            starts |= labels.keys() if len(labels) > 1 else set()
+        return {place: tuple(path) for place, path in paths.items()}
+
+
+def _rightwards(
+    labels: dict[int, str], places: list[int], below: list[list[str]], starts: set[int]
+) -> dict[int, str]:
+    """A merged cell is saved as its text and then empty cells. It ends where one above it does."""
+    spread, current = {}, ""
+    # Units do not make a heading the head of a group.
+    below = [cells for cells in below if not all(map(is_unit, cells))]
+    for place in places:
+        has_parts = any(cell_at(cells, place) for cells in below)
+        if place in labels:
+            spread[place], current = labels[place], labels[place] * has_parts
+        elif place in starts or not has_parts:
+            current = ""
+        elif current:
+            spread[place] = current
+    return spread
+
+
+def _by_groups(labels: dict[int, str], places: list[int], below: list[list[str]]) -> dict[int, str]:
+    """Where the next row repeats itself, a label heads its whole round, even if it is centred."""
+    parts = {place: cell for place in places if below and (cell := cell_at(below[0], place))}
+    if len(labels) < 2 or not parts or len(parts) % len(labels):
+        return {}
+    size, texts, order = len(parts) // len(labels), list(parts.values()), list(parts)
+    if texts != texts[:size] * len(labels):
+        return {}
+    spread: dict[int, str] = {}
+    for start, (at, label) in zip(range(0, len(parts), size), labels.items(), strict=True):
+        group = order[start : start + size]
+        if not group[0] <= at <= group[-1]:
+            return {}
+        spread |= dict.fromkeys(group, label)
+    return spread

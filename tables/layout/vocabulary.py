@@ -1,0 +1,153 @@
+"""What headings mean, in English and German."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+DEATH_RATES, SURVIVORS, SURVIVAL_RATES = "death rates", "survivors", "survival rates"
+IMPROVEMENTS = "improvements"
+# What a single life's table can be made from, the most direct first.
+SINGLE_LIFE_ROLES = (DEATH_RATES, SURVIVAL_RATES, SURVIVORS)
+PERSON_YEARS = "years lived"
+
+# A role is the name of a basis's column, one of the above, or else something that is of no use.
+_SYMBOLS = {
+    "qaa": "qaa qxaa qaax qyaa qaay qax",
+    "ix": "ix iy i",
+    "sx": "sx sy",
+    "qi": "qi qix qxi qiy qyi",
+    "qr": "qr qrx qxr qry qyr qp qpx qxp qpy",
+    "qg": "qg qgx qxg qgy qyg",
+    "qw": "qw qwy qyw qwx qxw",
+    "qy": "qy",
+    "hx": "hx hy h",
+    "yx": "yx xy",
+    "kx": "kx",
+    "zx": "zx",
+    DEATH_RATES: "q qx",
+    SURVIVORS: "l lx ly",
+    SURVIVAL_RATES: "p px py",
+    "central death rates": "mx my",
+    "forces of mortality": "mu mux μ μx",
+    "life expectancies": "e ex ey",
+    "numbers of deaths": "d dx dy",
+    PERSON_YEARS: "tx ty ax",
+    "reactivation rates": "r rx",
+    "retirement rates": "ap apx api apix",
+}
+_ROLE_OF = {symbol: role for role, symbols in _SYMBOLS.items() for symbol in symbols.split()}
+# The first that fits holds.
+_PHRASES = {
+    IMPROVEMENTS: r"^(mortality )?improvements?\b|improvement (rate|factor|scale)|verbesserung",
+    PERSON_YEARS: r"durchleb|person.?years|years lived|exposure",
+    "life expectancies": r"lebenserwartung|expectancy|expectation",
+    "central death rates": r"central (death|mortality|rate)",
+    "forces of mortality": r"force of mortality|sterbeintensität",
+    "excess mortality": r"übersterblichkeit",
+    "qaa": r"aktivensterb",
+    "qi": r"invalidensterb",
+    "qr": r"rentnersterb",
+    "qg": r"gesamtsterb",
+    "qw": r"witwe[nr]sterb",
+    "qy": r"ehegattensterb",
+    "ix": r"invalidisierung|invaliditätswahrsch|(disability|invalidity) (incidence|rate|prob)",
+    "sx": r"fluktuation|turnover|withdrawal",
+    "hx": r"verheiratung|(proportion|probability of being) married",
+    "yx": r"alter des ehegatten|spouse'?s? age|age of (the )?spouse",
+    SURVIVAL_RATES: r"überlebenswahrsch|survival (rate|prob)|probability of surviv",
+    SURVIVORS: r"überlebende|^lebende|(?<!contingent )survivors"
+    r"|number (surviving|living|alive|of lives)",
+    "numbers of deaths": r"gestorbene|sterbefälle|^deaths$|number (dying|of deaths)",
+    DEATH_RATES: r"sterbewahrsch|sterblichkeit|mortality|death (rate|prob)|probability of (d[ey])",
+}
+
+_AGE_WORDS = {"age", "alter", "lebensalter", "altersjahr", "eintrittsalter", "âge", "x", "y"}
+_AGE_WORDS |= {"anb", "alb", "edad", "età", "leeftijd"}
+_AROUND_AGE = {"in", "jahr", "jahren", "year", "vollendete", "vollendeten", "erreichte", "exact"}
+_AROUND_AGE |= {"attained", "att", "issue", "iss", "entry", "at", "last", "nearest", "birthday"}
+_AROUND_AGE |= {"duration", "genaue", "am", "geburtstag"}
+_SYNONYMS = {
+    word: words.split()[0]
+    for words in (
+        "male men man m männer männlich mann maenner",
+        "female women woman f w frauen weiblich frau",
+        "1 first erste erster",
+        "2 second zweite zweiter",
+        "order ordnung",
+        "aggregate aggregat",
+        "smoker raucher",
+        "nonsmoker nichtraucher",
+    )
+    for word in words.split()
+}
+
+_THOUSAND = r"(?:1[,.' ]?000(?![,.' ]?\d)|thousand|tausend|10\^3)"
+_TIMES = r"(?:\b(?:per|je|pro|auf|x)|[*×·/])\s*"
+_UNITS = {
+    5: rf"{_TIMES}100[,.' ]?000\b|\b100[,.' ]?000\s*[*×·]?\s*(?=q)",
+    4: rf"{_TIMES}10[,.' ]?000\b|\b10[,.' ]?000\s*[*×·]?\s*(?=q)|basis ?points?|\bbps?\b",
+    3: rf"(?<!\d)(?<!\d )(?:‰|%[o0]\b|\b[o0]/(?:oo|00)\b|pro.?mille|per.?mill?e?\b)"
+    rf"|{_TIMES}{_THOUSAND}|\b{_THOUSAND}\s*[*×·]?\s*(?=[qi])",
+    2: r"(?<!\d)(?<!\d )(?:%|prozent\b|per.?cent\b|(?<![a-z])pct\b)",
+}
+_UNIT = re.compile(rf"(?:\bin\s+)?(?:{'|'.join(_UNITS.values())})")
+_PLAIN_UNIT = re.compile(r"(in )?(eur|euro|chf|usd|gbp|[€$£]|jahren?|years?|anzahl)?|[(\[].*[)\]]")
+
+
+def plain(text: str) -> str:
+    """In lower case, with subscripts as letters and single spaces."""
+    return " ".join(unicodedata.normalize("NFKC", text[:400]).lower().split())
+
+
+def words(text: str) -> list[str]:
+    """For comparing headings. `q(x)` and `q_x` are `qx`; `Männer`, `men` and `Males` are one."""
+    fused = re.sub(r"(?<=[a-z])(?:_([xy])\b|\(([xy])\))", r"\1\2", plain(text))
+    found = re.findall(r"[^\W\d_]+|\d+", fused)
+    singular = (word.removesuffix("s") if len(word) > 3 else word for word in found)
+    return [_SYNONYMS.get(word, word) for word in singular]
+
+
+@lru_cache(maxsize=4096)
+def is_age_heading(text: str) -> bool:
+    if len(text) > 60:
+        return False
+    found = {word.removesuffix("s") for word in re.findall(r"[^\W_]+", plain(text))}
+    found -= {"1"} if "age" in found or "alter" in found else set()
+    is_soa_corner = found == {"row", "column"}
+    return is_soa_corner or (bool(found & _AGE_WORDS) and found <= _AGE_WORDS | _AROUND_AGE)
+
+
+def symbol(heading: str) -> str:
+    """`q_x^{aa}` is `qxaa`."""
+    return re.sub(r"[\s_^(){}\[\]$.:,*-]", "", without_unit(heading))
+
+
+@lru_cache(maxsize=4096)
+def role_of(heading: str) -> str | None:
+    """What a heading says that its column holds: by its symbol, its words, or a symbol in it."""
+    if symbol(heading) in _ROLE_OF:
+        return _ROLE_OF[symbol(heading)]
+    text = without_unit(heading)
+    for role, pattern in _PHRASES.items():
+        if re.search(pattern, text):
+            return role
+    for separator in (r"[\s\[\],;]+", r"[\s_.]+|\(?\d+\)?|\((?=\w\w)"):
+        for part in map(symbol, re.split(separator, text)):
+            if len(part) > 1 and part in _ROLE_OF:
+                return _ROLE_OF[part]
+    return None
+
+
+def unit_places(heading: str) -> int:
+    """By how many places the decimal mark moves: 3 for per mille. `Loading 34%` names no unit."""
+    text = plain(heading)
+    return next((places for places, pattern in _UNITS.items() if re.search(pattern, text)), 0)
+
+
+def without_unit(heading: str) -> str:
+    text = _UNIT.sub("", plain(heading))
+    return re.sub(r"[(\[](|(in )?(eur|chf|usd|[€$£]|jahren?|years))[)\]]", "", text).strip()
+
+
+def is_unit(cell: str) -> bool:
+    return _PLAIN_UNIT.fullmatch(without_unit(cell)) is not None

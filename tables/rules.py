@@ -1,0 +1,79 @@
+"""The columns that a basis can have, and the rules that hold between them."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from zinsfuss.tables.rates import Extended, Rates
+
+COLUMN_NAMES = ("qaa", "ix", "sx", "qi", "qr", "qg", "qw", "qy", "hx", "yx", "kx", "zx")
+NO_PROBABILITIES = ("yx", "kx", "zx")
+MEMBER_MORTALITY = ("qi", "qr", "qg")
+SPOUSE_MORTALITY = ("qw", "qy")
+# These run to the end of life; qaa may stop at retirement.
+MORTALITY = (*MEMBER_MORTALITY, *SPOUSE_MORTALITY)
+DEATHS = ("qaa", *MORTALITY)
+# What a file's only mortality column serves as.
+SINGLE_LIFE = ("qg", "qr", "qy")
+
+Columns = Mapping[str, Rates]
+SelectYears = Mapping[str, tuple[Rates, ...]]
+
+_FAMILY_STEPS = {"hx": 0, "yx": 1, "kx": 0, "zx": 0}
+
+
+class Breach(NamedTuple):
+    column: str
+    age: int
+    problem: str
+
+
+def excess_exits(columns: Columns, select: SelectYears) -> Breach | None:
+    """The first age at which more members would leave than there are."""
+
+    def every(name: str) -> list[Rates]:
+        return [columns[name], *select.get(name, ())] if name in columns else []
+
+    def highest(name: str, age: int) -> Fraction:
+        found = (rates.at(age) for rates in every(name) if age in rates.ages)
+        return Fraction(max(found, default=0))
+
+    for age in sorted({age for rates in every("ix") + every("sx") for age in rates.ages}):
+        exits = highest("ix", age) + highest("qaa", age)
+        if exits > 1:
+            return Breach("ix", age, f"ix + qaa is {float(exits)}, which is more than 1")
+        if (leaves := highest("sx", age)) > 1 - exits / 2:
+            return Breach("sx", age, f"sx is {float(leaves)}, which exceeds 1 − (ix + qaa)/2")
+    return None
+
+
+def closed(columns: Columns, before: Columns) -> tuple[dict[str, Rates], list[str]]:
+    """End each mortality column with a rate of 1, so that every lifelong sum is finite.
+
+    A family column that reached the end of a member's life `before` goes on to the new end.
+    """
+    result = dict(columns)
+    closing: dict[int, list[str]] = {}
+    for name in (name for name in MORTALITY if name in columns):
+        if columns[name].at(columns[name].ages[-1]) != 1:
+            result[name] = Extended.by(columns[name], Decimal(1))
+            closing.setdefault(columns[name].ages.stop, []).append(name)
+    notes = [
+        f"{', '.join(names)}: the last rate is below 1, so the table is closed with 1 at age {age}"
+        for age, names in closing.items()
+    ]
+    lives = [name for name in MEMBER_MORTALITY if name in columns]
+    for family, step in _FAMILY_STEPS.items():
+        if (rates := columns.get(family)) is None:
+            continue
+        ends = [
+            result[name].ages.stop
+            for name in lives
+            if before.get(name, columns[name]).ages.stop <= rates.ages.stop
+        ]
+        if (stop := max(ends, default=0)) > rates.ages.stop:
+            following = rates.at(rates.ages[-1]) + step
+            result[family] = Extended(range(rates.ages.start, stop), rates, following, step)
+            notes.append(f"{family} is carried on to the last age of life, {stop - 1}")
+    return result, notes

@@ -1,0 +1,120 @@
+"""Arrays, dicts and data frames, written out as a sheet so that they are read like a file."""
+
+from collections.abc import Iterable, Mapping
+from decimal import Context
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.files.cells import whole
+from zinsfuss.tables.files.workbook_worker import cell_text
+from zinsfuss.tables.layout.blocks import MOST_ROWS
+from zinsfuss.tables.layout.found import AGE_LIMIT, MOST_AGES
+from zinsfuss.tables.layout.vocabulary import is_age_heading
+from zinsfuss.tables.sheet import Sheet
+
+NAME = "the data"
+
+_MISSING = ("None", "nan", "NaN", "<NA>")
+_FRACTION_DIGITS = 60
+
+Column = tuple[str, list[Any]]
+
+
+def sheet_of(data: Any, first_age: int | None, unnamed: str = "q", name: str = NAME) -> Sheet:
+    """None and NaN are empty cells. Values with no name stand under the heading `unnamed`."""
+    try:
+        columns = _columns(data, unnamed)
+    except (TypeError, IndexError, KeyError):
+        kinds = "a name, a path, a dict, an array or a data frame"
+        raise BasisError(
+            f"a basis comes from {kinds}, not from this {type(data).__name__}"
+        ) from None
+    lengths = {len(values) for _, values in columns}
+    if len(lengths) != 1:
+        found = ", ".join(f"{heading}: {len(values)}" for heading, values in columns)[:200]
+        raise BasisError(f"{name} needs columns of one length; it has {found or 'none'}")
+    has_ages = any(is_age_heading(heading) for heading, _ in columns)
+    if has_ages == (first_age is not None):
+        raise BasisError(f"{name} needs either a column or index 'age', or a first_age")
+    if first_age is not None:
+        first = whole(first_age, "the first age", range(10 * MOST_AGES))
+        columns.insert(0, ("age", list(range(first, first + lengths.pop()))))
+    lines = zip(*(map(_text, values) for _, values in columns), strict=True)
+    rows = [(row, list(cells)) for row, cells in enumerate(lines, 1) if any(cells)]
+    return Sheet(name, [(0, [heading for heading, _ in columns]), *rows], len(rows))
+
+
+def _columns(data: Any, unnamed: str) -> list[Column]:
+    if isinstance(data, Mapping):
+        return _from_mapping(data, unnamed)
+    if hasattr(data, "columns"):
+        return _index(data) + [(_heading(key), _values(data[key])) for key in data.columns]
+    if names := getattr(getattr(data, "dtype", None), "names", None):
+        return [(name, _values(data[name])) for name in names]
+    if hasattr(data, "to_numpy"):
+        return [*_index(data), (_heading(data.name or unnamed), _values(data))]
+    values = _values(data)
+    if not any(isinstance(each, Iterable) and not isinstance(each, str) for each in values):
+        return [(unnamed, values)]
+    if all(isinstance(each, Mapping) for each in values):
+        keys = dict.fromkeys(key for record in values for key in record)
+        return [(_heading(key), [record.get(key) for record in values]) for key in keys]
+    if any(len(pair) != 2 for pair in values):
+        raise BasisError("an array without names must have two columns: age and death rate")
+    return [("age", [pair[0] for pair in values]), (unnamed, [pair[1] for pair in values])]
+
+
+def _from_mapping(data: Mapping[Any, Any], unnamed: str) -> list[Column]:
+    """By column, by column and age, or by age."""
+    if data and not any(isinstance(key, str) and not key.isdecimal() for key in data):
+        data = {unnamed: data}
+    if not data or not all(isinstance(each, Mapping) or _index(each) for each in data.values()):
+        return [(_heading(key), _values(values)) for key, values in data.items()]
+    by_age = {key: dict(_values(values.items())) for key, values in data.items()}
+    ages = sorted({age for values in by_age.values() for age in values}, key=_order)
+    columns = [(_heading(key), [values.get(age) for age in ages]) for key, values in by_age.items()]
+    return [("age", ages), *columns]
+
+
+def _index(data: Any) -> list[Column]:
+    """A pandas index holds the ages, unless it only counts the rows or a column has them."""
+    index = getattr(data, "index", None)
+    if not hasattr(index, "names"):
+        return []
+    assert index is not None
+    if all(index.names):
+        return [(_heading(name), _values(index.get_level_values(name))) for name in index.names]
+    has_ages = any(is_age_heading(_heading(key)) for key in getattr(data, "columns", ()))
+    counts_rows = _values(index) == list(range(len(index)))
+    return [] if has_ages or counts_rows else [("age", _values(index))]
+
+
+def _values(column: Any) -> list[Any]:
+    """Through NumPy, whose float32 prints its own shortest decimal."""
+    if isinstance(column, str | bytes) or getattr(column, "ndim", 1) > 1 + (
+        not hasattr(column, "columns")
+    ):
+        raise TypeError
+    values = list(
+        islice(column.to_numpy() if hasattr(column, "to_numpy") else column, MOST_ROWS + 1)
+    )
+    if len(values) > MOST_ROWS:
+        raise BasisError(f"{NAME} has over {MOST_ROWS:,} rows; {AGE_LIMIT}")
+    return values
+
+
+def _heading(key: object) -> str:
+    return " ".join(map(str, key)) if isinstance(key, tuple) else str(key)
+
+
+def _order(age: object) -> tuple[int, str]:
+    return len(_text(age)), _text(age)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, Fraction):
+        value = Context(_FRACTION_DIGITS).divide(value.numerator, value.denominator)
+    text = cell_text(float(value) if isinstance(value, float) else value)
+    return "" if text in _MISSING else text
