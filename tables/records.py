@@ -21,6 +21,7 @@ MOST_RECORD_BYTES = 1_000_000_000
 
 _LIMIT = f"the limit is {MOST_RECORDS:,} records"
 _MOST_CELLS = 30_000_000
+_TOTALS = {"total", "totals", "total:", "sum", "summe", "summe:", "gesamt", "insgesamt"}
 _SAMPLE = 200
 _BATCH = 500
 
@@ -131,11 +132,12 @@ def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
 
 
 def _body(sheet: Sheet, header: Header, rows: Iterator[Row], skipped: list[int]) -> Iterator[Row]:
-    """The rows that are records: not footnotes, and not the header of a new page."""
+    """The rows that are records: no footnote, no total, and not the header of a new page."""
     needed, width = max(header.names) + 1, len(header.cells)
     for row, cells in rows:
         is_sparse = len(cells) < needed or cells.count("") >= len(cells) - 2
-        if (is_sparse and is_footnote(cells, len(header.names))) or cells == header.cells:
+        is_remark = is_sparse and is_footnote(cells, len(header.names))
+        if is_remark or cells == header.cells or cells[0].lower() in _TOTALS:
             skipped.append(row)
         elif len(cells) < needed or (len(cells) > width and any(cells[width:])):
             raise BasisError(f"{sheet.name}, row {row}: {len(cells)} cells under {needed} headings")

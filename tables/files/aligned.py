@@ -14,7 +14,7 @@ _WORD = re.compile(
     r"|(?:und|and) (?:älter|mehr|over|older))(?![^ \n]))*"
 )
 _PHRASE = re.compile(r"[^ \n]+(?: [^ \n]+)*")
-_RULE = re.compile(r"[-=_+| \n]*")
+_RULE = re.compile(r"[-=_+|\s]*")
 _SAMPLE = 200
 
 
@@ -32,18 +32,15 @@ def aligned_rows(lines: list[str], name: str) -> Iterator[Row]:
     filled = [
         (row, line.expandtabs()) for row, line in enumerate(lines, 1) if not _RULE.fullmatch(line)
     ]
-    body = [place for place, (_, line) in enumerate(filled) if _is_data(line)]
-    if not body:
-        body = [
-            place for place, (_, line) in enumerate(filled) if any(map(is_number, line.split()))
-        ]
+    body = _data_places([line for _, line in filled])
     if not body:
         yield from ((row, [token.text for token in tokens(line)]) for row, line in filled)
         return
     header = filled[max(body[0] - 1, 0)][1]
     pattern = _cell_pattern(header, [filled[place][1] for place in body[:_SAMPLE]])
     cells = {place: tokens(filled[place][1], pattern) for place in body}
-    columns = _columns(list(cells.values()))
+    columns = _columns(list(cells.values()), tokens(header, _PHRASE))
+    extents = [_extent(column) for column in columns]
     for place, (row, line) in enumerate(filled):
         if place in cells:
             found = cells[place]
@@ -57,13 +54,20 @@ def aligned_rows(lines: list[str], name: str) -> Iterator[Row]:
             is_next_to_data = place + 1 in cells or (body[0] < place < body[-1])
             if len(found) != len(columns) and is_next_to_data and len(words) == len(columns):
                 found = words
-        yield row, _placed(found, columns)
+            elif len(columns) > 1 and all(_overlap(found[0], each) > 0 for each in extents[:2]):
+                found = [Token(*extents[0], line.strip())]
+        yield row, _placed(found, extents)
 
 
-def _is_data(line: str) -> bool:
-    words = [token.text for token in tokens(line)]
-    later = sum(map(is_number, words[1:]))
-    return later > 0 and (age_in(words[0]) is not None or 2 * later >= len(words) > 2)
+def _data_places(lines: list[str]) -> list[int]:
+    """The lines with an age and a number; else those that are half numbers; else with any."""
+    ranks = []
+    for line in lines:
+        first, *later = (token.text for token in tokens(line))
+        count = sum(map(is_number, later))
+        ranks.append(count and (3 if age_in(first) else 2 if 2 * count > len(later) else 1))
+    best = max(ranks, default=0)
+    return [place for place, rank in enumerate(ranks) if rank == best > 0]
 
 
 def _cell_pattern(header: str, sample: list[str]) -> re.Pattern[str]:
@@ -78,18 +82,21 @@ def _cell_pattern(header: str, sample: list[str]) -> re.Pattern[str]:
     return _PHRASE if is_wide and not joins_numbers else _WORD
 
 
-def _columns(rows: list[list[Token]]) -> list[list[Token]]:
+def _columns(rows: list[list[Token]], header: list[Token]) -> list[list[Token]]:
     """Some cells of each column, to show where it stands."""
     longest = max(map(len, rows))
-    full = [row for row in rows if len(row) == longest][:_SAMPLE]
-    columns = [list(cells) for cells in zip(*full, strict=True)]
-    extents = [_extent(column) for column in columns]
-    # Columns that cover different ages need not all be filled in any one row.
-    for token in (token for row in rows if len(row) < longest for token in row):
-        if not any(_overlap(token, extent) > 0 for extent in extents):
-            columns.append([token])
-            extents.append(_extent([token]))
-    return sorted(columns, key=_extent)
+    if longest >= len(header):
+        full = [row for row in rows if len(row) == longest][:_SAMPLE]
+        return [list(cells) for cells in zip(*full, strict=True)]
+    # No row is full, so the columns are what stands above each other.
+    spans = {token[:2]: token for row in rows for token in row}
+    stacks: list[list[Token]] = []
+    for token in sorted([*spans.values(), *header]):
+        if stacks and token.start < _extent(stacks[-1])[1]:
+            stacks[-1].append(token)
+        else:
+            stacks.append([token])
+    return [[token for token in stack if token not in header] or stack for stack in stacks]
 
 
 def _stand_in_line(row: list[Token], columns: list[list[Token]]) -> bool:
@@ -107,10 +114,10 @@ def _stand_in_line(row: list[Token], columns: list[list[Token]]) -> bool:
     return len(set(places)) == len(places)
 
 
-def _placed(row: list[Token], columns: list[list[Token]]) -> list[str]:
-    if len(row) == len(columns):
+def _placed(row: list[Token], extents: list[tuple[int, int]]) -> list[str]:
+    if len(row) == len(extents):
         return [token.text for token in row]
-    extents, cells = [_extent(column) for column in columns], [""] * len(columns)
+    cells = [""] * len(extents)
     for token in row:
         overlaps = [_overlap(token, extent) for extent in extents]
         place = next((at for at, size in enumerate(overlaps) if size > 0), None)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from zinsfuss.tables.errors import BasisError
@@ -42,6 +43,7 @@ _AGE = re.compile(
     r"(?: ?\+| (?:and|or|&|und|oder|u\.) ?(?:over|older|above|more|älter|mehr|ä\.|m\.)"
     rf"| (?:and|or|&|und|oder) (?P<below>under|younger|less|jünger))?{_YEARS}?{_FOOTNOTE}?"
 )
+_SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]{1,20})?[eE]\+?0{0,2}[0-3]")
 
 
 class Age(NamedTuple):
@@ -49,9 +51,10 @@ class Age(NamedTuple):
     and_below: bool
 
 
+@lru_cache(maxsize=4096)
 def readings(cell: str) -> dict[str, Decimal]:
     """The value under each decimal mark that fits: `1,234` has two, and `0,5` has one."""
-    if len(cell) > MOST_DIGITS + 10:
+    if len(cell) > 2 * MOST_DIGITS or len(cell.lstrip("+-0.,")) > MOST_DIGITS:
         return {}
     if _PLAIN.fullmatch(cell):
         return {POINT: Decimal(cell)} if POINT in cell else dict.fromkeys(_DIGITS, Decimal(cell))
@@ -106,7 +109,8 @@ def age_in(cell: str) -> Age | None:
     """From `65`, `65 Jahre`, `110+`, `<= 20` and the like. A span such as `65–66` is its start."""
     match = _AGE.fullmatch(" ".join(cell.lower().split())) if 0 < len(cell) < 60 else None
     if match is None:
-        return None
+        value = number(cell) if _SCIENTIFIC.fullmatch(cell) else None
+        return Age(int(value), False) if value is not None and value % 1 == 0 else None
     is_strict = match["side"] in ("<", "unter", "under")
     and_below = is_strict or match["side"] in ("<=", "≤", "bis", "up to") or bool(match["below"])
     years = int(match["age"]) - is_strict

@@ -3,6 +3,7 @@
 import codecs
 import io
 import os
+import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -25,6 +26,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# How UTF-8 with one stray byte would look in Windows-1252.
+_MISREAD_UTF8 = re.compile("Ã[¡-¿Ÿœ„–]")
 _END_OF_FILE = "\x1a"
 
 
@@ -65,11 +68,11 @@ class File:
     def encoding(self) -> str:
         for encoding in self._possible_encodings():
             try:
-                if not any("\0" in chunk for chunk in self._decoded(encoding)):
+                if not any(_is_garbled(chunk, encoding) for chunk in self._decoded(encoding)):
                     return encoding
             except UnicodeError:
                 continue
-        raise BasisError(f"{self.path} is not text in UTF-8, UTF-16 or Windows-1252")
+        raise BasisError(f"{self.path} is not text in one of UTF-8, UTF-16 and Windows-1252")
 
     def chunks(self) -> Iterator[str]:
         """The text piece by piece, with every line end as a line feed."""
@@ -115,6 +118,10 @@ class File:
             if 2 * high_bytes.count(0) > len(high_bytes):
                 return (encoding,)
         return "utf-8", "cp1252"
+
+
+def _is_garbled(text: str, encoding: str) -> bool:
+    return "\0" in text or (encoding == "cp1252" and _MISREAD_UTF8.search(text) is not None)
 
 
 def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:

@@ -9,7 +9,7 @@ from zinsfuss.tables.files.cells import Row, age_in, is_number, letters
 from zinsfuss.tables.layout.vocabulary import is_age_heading
 
 _TOTAL = re.compile(r"total|sum|insgesamt|gesamt|zusammen|all ages|source|quelle|stand\b", re.I)
-_REMARK = re.compile(r"# |(source|quelle|notes?|stand):", re.I)
+_REMARK = re.compile(r"# |table #$|(source|quelle|notes?|stand):", re.I)
 _YEAR = re.compile(r"[12]\d{3}\+?")
 
 

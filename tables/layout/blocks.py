@@ -1,5 +1,6 @@
 """Every column by age that a sheet has, in blocks side by side or one below the other."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations, islice, pairwise
@@ -15,6 +16,7 @@ from zinsfuss.tables.sheet import Sheet
 MOST_ROWS = 100_000
 MOST_CELLS = 500_000
 _MOST_KEYS = 8
+_GOES_ON = re.compile(r"continued|cont\.|fortsetzung|noch:|\b(page|seite) \d", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -31,15 +33,19 @@ def find_columns(sheet: Sheet) -> list[Found]:
     sample = (cell for band in bands for _, cells in band.rows for cell in cells)
     marks = frozenset(decimal_marks(islice(sample, 5000)))
     width = max((len(cells) for band in bands for _, cells in band.rows), default=0)
-    tiers: list[list[Found]] = []
-    heads = Heads((), [])
+    parts: list[list[list[Found]]] = [[]]
+    heads, titles = Heads((), []), set[str]()
     for band in bands:
         # A band without a header goes on under that of the band before.
         own = Heads.of(band.above, band.age_places)
         heads = Heads(own.titles, own.header or heads.header)
         _refuse_ragged(sheet, band, heads)
-        tiers += _tiers(sheet, band, heads, width)
-    columns = _numbered(_joined(tiers), width)
+        # A header under a new title starts another table; under an old one, another page.
+        if own.header and set(own.titles) - titles and not _GOES_ON.search(" ".join(own.titles)):
+            parts.append([])
+        titles.update(own.titles)
+        parts[-1] += _tiers(sheet, band, heads, width)
+    columns = _numbered([tier for part in parts for tier in _joined(part)], width)
     return [
         replace(
             found,

@@ -6,7 +6,7 @@ from zinsfuss.tables.errors import BasisError, listed
 from zinsfuss.tables.layout.found import Found
 from zinsfuss.tables.layout.vocabulary import plain, words
 
-_POSITION = re.compile(r"(?P<said>column )?(?P<position>[0-9]{1,6}|[A-Z]{1,3})")
+_POSITION = re.compile(r"(?:column )?(?P<position>[0-9]{1,6}|[A-Z]{1,3})")
 
 
 def matching(columns: list[Found], wanted: str) -> list[Found]:
@@ -19,7 +19,7 @@ def matching(columns: list[Found], wanted: str) -> list[Found]:
         if position and position["position"] in (str(found.position), found.letter)
     ]
     named = _named(columns, wanted.removeprefix("heading "))
-    if position and (position["said"] or wanted.isdecimal()):
+    if placed and (wanted.startswith("column ") or wanted.isdecimal()):
         named = [found for found in named if found.heading == wanted]
     if placed and named and placed != named:
         raise BasisError(

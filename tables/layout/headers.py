@@ -6,6 +6,9 @@ from zinsfuss.tables.files.cells import Row
 from zinsfuss.tables.layout.bands import cell_at, is_remark
 from zinsfuss.tables.layout.vocabulary import is_age_heading, is_unit
 
+# Anything longer is a comment, whose words say nothing of the unit or kind of a column.
+_LONGEST_TITLE = 250
+
 
 @dataclass(frozen=True)
 class Heads:
@@ -31,7 +34,7 @@ class Heads:
             elif corner and len(age_places) == 1 and not is_age_heading(corner):
                 titles.append(corner)
             header.append(cells)
-        return Heads(tuple(titles), header)
+        return Heads(tuple(title for title in titles if len(title) <= _LONGEST_TITLE), header)
 
     def own(self, place: int) -> list[str]:
         """The headings that stand in this very column."""

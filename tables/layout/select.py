@@ -67,7 +67,7 @@ def _with_durations(columns: list[Found]) -> list[Found]:
     for at, found in enumerate(columns):
         first = columns[at - 1].heading if at else ""
         is_beside = re.match(r"ult(\.|imate|$)", found.heading.lower()) is not None
-        is_below = found.heading == "1" and any("Table #" in each for each in found.headings)
+        is_below = found.heading == "1" and any("Table #" in each for each in found.titles)
         if not (
             first.isascii() and first.isdecimal() and len(first) < 4 and (is_beside or is_below)
         ):

@@ -147,8 +147,8 @@ def _check_probabilities(found: Found, cells: list[Cell], numbers: list[Decimal]
 
 
 def _check_survivors(found: Found, cells: list[Cell], numbers: list[Decimal]) -> None:
-    if len(numbers) < 2 or numbers[0] <= 0:
-        raise found.fault(cells[0], "survivors need two ages, and a start above 0")
+    if numbers[0] <= 0:
+        raise found.fault(cells[0], "survivors must start above 0")
     for cell, (before, alive) in zip(cells[1:], pairwise(numbers), strict=True):
         if not 0 <= alive <= before:
             raise found.fault(cell, f"survivors cannot go from {before} to {alive}")

@@ -109,7 +109,7 @@ def words(text: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def is_age_heading(text: str) -> bool:
-    if len(text) > 60:
+    if len(text) > 60 or role_of(text):
         return False
     found = {word.removesuffix("s") for word in re.findall(r"[^\W_]+", plain(text))}
     found -= {"1"} if "age" in found or "alter" in found else set()

@@ -20,8 +20,6 @@ _ROLES = (
 
 @dataclass(frozen=True)
 class Content:
-    id: str
-    """Its number at the SOA, if it is from there."""
     name: str
     type: str
     description: str
@@ -64,5 +62,4 @@ def content_of(classification: Element | None) -> Content:
         found = None if classification is None else classification.findtext(tag)
         return " ".join((found or "").split())
 
-    id = text("TableIdentity") if text("ProviderDomain").lower().endswith("soa.org") else ""
-    return Content(id, text("TableName")[:400], text("ContentType")[:80], text("TableDescription"))
+    return Content(text("TableName")[:400], text("ContentType")[:80], text("TableDescription"))

@@ -184,7 +184,7 @@ def _from_survivors(found: Found, stages: list[Tabulated]) -> Iterator[Rates]:
         for age in (age for age in ages if next_year.at(age + 1) > alive.at(age)):
             raise found.fault_at(age + 1, "survivors cannot rise from one select year to the next")
         if not ages:
-            raise BasisError(f"{found.source}: the select and ultimate survivors share no age")
+            raise BasisError(f"{found.source}: column {found.label} needs survivors at two ages")
         yield FromSurvivors(range(ages[0], ages[-1] + 1), alive, next_year)
 
 

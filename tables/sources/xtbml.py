@@ -15,9 +15,9 @@ from zinsfuss.tables.layout.found import AGE_LIMIT, MOST_AGES, Cell, Found
 from zinsfuss.tables.layout.vocabulary import DEATH_RATES, IMPROVEMENTS, SURVIVORS
 from zinsfuss.tables.sources.content import Content, content_of
 
-# Files of the SOA that are laid out otherwise than they say. The published tables show it.
-_SELECT_BY_AGE_REACHED = ("2360",)
-_ULTIMATE_BY_ENTRY_AGE = ("3601", "3602", "3603", "3604")
+# Tables of the SOA that are laid out otherwise than they say, as their own numbers show.
+_SELECT_BY_AGE_REACHED = ("AM92",)
+_ULTIMATE_BY_ENTRY_AGE = "1975-80 Mortality Tables with Manulife Extensions"
 
 Values = dict[tuple[int, ...], str]
 
@@ -128,10 +128,10 @@ def _select_and_ultimate(tables: list[_Table], content: Content, name: str) -> F
     if len(durations) > MOST_AGES // 10:
         raise BasisError(f"{name} has {len(durations):,} select years")
     notes = []
-    by_age_reached = "[x-t]" in select.description or content.id in _SELECT_BY_AGE_REACHED
+    by_age_reached = "[x-t]" in select.description or content.name in _SELECT_BY_AGE_REACHED
     if by_age_reached:
         notes.append(f"{name} lists its select rates by the age reached")
-    if content.id in _ULTIMATE_BY_ENTRY_AGE and ultimate.ages == select.ages:
+    if content.name.startswith(_ULTIMATE_BY_ENTRY_AGE) and ultimate.ages == select.ages:
         later: Values = {(age + len(durations),): text for (age,), text in ultimate.values.items()}
         ultimate = replace(ultimate, values=later)
         notes.append(f"{name} lists its ultimate rates by entry age, {len(durations)} years before")

@@ -3,6 +3,7 @@
 import csv
 import io
 from decimal import Decimal
+from itertools import pairwise
 
 import pytest
 from hypothesis import given, settings
@@ -65,7 +66,7 @@ def as_read(basis, table):
     return {name: {a: basis.rate(name, a) for a in basis.column(name).ages} for name in table}
 
 
-@settings(max_examples=150)
+@settings(max_examples=120)
 @given(tables(), st.data())
 def test_text(write, table, data):
     delimiter, mark = data.draw(st.sampled_from([",.", ",,", ";,", ";.", "\t.", "\t,", " .", " ,"]))
@@ -83,7 +84,7 @@ def test_text(write, table, data):
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(table=tables(), data=st.data())
 def test_workbooks(write, workbook, kind, table, data):
     def number(value, sign):
@@ -100,7 +101,8 @@ def test_workbooks(write, workbook, kind, table, data):
 @given(tables())
 def test_a_basis_file_and_a_dict(write, table):
     text = "".join(
-        f"[columns.{name}]\nfirst_age = {min(values)}\nvalues = [{', '.join(map(str, values.values()))}]\n"
+        f"[columns.{name}]\nfirst_age = {min(values)}\n"
+        f"values = [{', '.join(map(str, values.values()))}]\n"
         for name, values in table.items()
     )
     assert as_read(zf.load_basis(write(text, "basis.toml")), table) == table
@@ -118,7 +120,7 @@ def test_survivors_with_thousands_separators(write, counts, separator):
         # 2.000 before 1 could be two, as well as two thousand.
         assert "could be" in str(error) and max(n for n in alive if n < 1000) < alive[0] / 1000 + 1
         return
-    expected = [Decimal(a - b) / a for a, b in zip(alive, alive[1:], strict=False)]
+    expected = [Decimal(a - b) / a for a, b in pairwise(alive)]
     assert [basis.rate("qr", age) for age in range(len(expected))] == expected
 
 

@@ -21,7 +21,8 @@ def table(values, *axes):
     axes = axes or ["Age"]
     meta = "".join(f"<AxisDef><AxisName>{name}</AxisName></AxisDef>" for name in axes)
     rows = [f'<Axis t="{t}">{axis(row)}</Axis>' for t, row in values.items() if len(axes) > 1]
-    return f"<Table><MetaData>{meta}</MetaData><Values>{''.join(rows) or axis(values)}</Values></Table>"
+    body = "".join(rows) or axis(values)
+    return f"<Table><MetaData>{meta}</MetaData><Values>{body}</Values></Table>"
 
 
 def xtbml(*tables):
