@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 from zinsfuss.derivations.refuter.exact import ExactEvaluator, as_sympy
 from zinsfuss.formulas.core.nodes import Formula
@@ -23,10 +24,7 @@ def against_histories(formula: Formula) -> Iterator[Finding]:
     """One finding for each case; none for a formula that is no statement about histories."""
     for case in CASES if formula.id in MEANINGS else ():
         case = replace(case, is_couple=y in formula.parameters)
-        try:
-            expected = MEANINGS[formula.id](case)
-        except (LookupError, ZeroDivisionError):
-            # Such as the value after an invalidity that can no longer occur.
+        if (expected := _expected(formula.id, case)) is None:
             continue
         retiree_dies = case.table["qr", case.x]
         shares = {q: retiree_dies, p: 1 - retiree_dies}
@@ -44,6 +42,15 @@ def against_histories(formula: Formula) -> Iterator[Finding]:
         else:
             both = f"{as_sympy(found).evalf(12)}, but life histories give {float(expected):.12g}"
             yield Finding(failure=f"on a small table at {where} it is {both}")
+
+
+@cache
+def _expected(id: str, case: Case) -> Fraction | None:
+    try:
+        return MEANINGS[id](case)
+    except (LookupError, ZeroDivisionError):
+        # The meaning does not apply to this case.
+        return None
 
 
 def _evaluator(case: Case) -> ExactEvaluator:

@@ -1,0 +1,104 @@
+"""Every change of one sign, factor or age offset in the catalogue, and what `verify` makes of it.
+
+Run this file to count them.
+"""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import chain
+
+from sympy import Eq, Product, Sum, oo
+
+from zinsfuss.derivations.claims import Claim
+from zinsfuss.derivations.deciding import decide
+from zinsfuss.derivations.library import lemmas, theorems
+from zinsfuss.formulas.catalogue import topics
+from zinsfuss.formulas.core.nodes import Node, formulas_in
+from zinsfuss.formulas.core.symbols import AGES
+from zinsfuss.formulas.core.variants import replace_formulas
+from zinsfuss.verify.histories.comparison import against_histories
+
+TOPICS = sorted({*topics().values(), *theorems().values()})
+
+
+def changes(expression):
+    """A sign or a factor of 2 on the whole or on any term; an age or a limit one higher."""
+    if expression != 0 and not expression.is_Add:
+        yield from (-expression, 2 * expression)
+    yield from _inner_changes(expression)
+
+
+def _inner_changes(part):
+    if isinstance(part, Node):
+        for name, value in part.arguments.items():
+            if name in AGES:
+                yield part.at({name: value + 1})
+            elif value.has(Node):
+                yield from (part.at({name: new}) for new in _inner_changes(value))
+    elif isinstance(part, Sum | Product):
+        *inner, (index, first, last) = part.limits
+        yield from (part.func(body, *part.limits) for body in _inner_changes(part.function))
+        yield part.func(part.function, *inner, (index, first + 1, last))
+        if last != oo:
+            yield part.func(part.function, *inner, (index, first, last + 1))
+    else:
+        for place, term in enumerate(part.args if part.is_Add or part.is_Mul else part.args[:1]):
+            for new in changes(term) if part.is_Add else _inner_changes(term):
+                yield part.func(*part.args[:place], new, *part.args[place + 1 :])
+
+
+def formula_fates(formula):
+    for field, part in formula.parts.items():
+        for changed in [part + 1] * (not part.has(*AGES)) if field == "until" else changes(part):
+            mutant = replace(formula, **{field: changed})
+            yield f"{formula.id}: {field} = {changed}", _fate_of_formula(formula, mutant)
+
+
+def _fate_of_formula(formula, mutant):
+    if any(finding.failure for finding in against_histories(mutant)):
+        return "caught"
+    about = [each.claim for each in theorems() if formula in formulas_in(each.claim.relation)]
+    for claim in sorted(about, key=lambda claim: len(formulas_in(claim.relation))):
+        sides = (replace_formulas(side, {formula: mutant}) for side in claim.relation.args)
+        if not _is_proved(replace(claim, relation=claim.relation.func(*sides, evaluate=False))):
+            return "caught"
+    is_same = _is_proved(Claim(Eq(formula.general, mutant.general, evaluate=False)))
+    return "equivalent" if is_same else "survived"
+
+
+def theorem_fates(theorem):
+    relation = theorem.claim.relation
+    for place, side in enumerate(relation.args):
+        for changed in changes(side):
+            sides = [changed if at == place else each for at, each in enumerate(relation.args)]
+            mutant = replace(theorem.claim, relation=relation.func(*sides, evaluate=False))
+            if not _is_proved(mutant):
+                fate = "caught"
+            elif _is_proved(replace(mutant, relation=Eq(side, changed, evaluate=False))):
+                fate = "equivalent"
+            else:
+                # Twice what is not negative is not negative either.
+                fate = "survived" if isinstance(relation, Eq) else "still true"
+            yield f"{theorem.id}: {mutant.relation}", fate
+
+
+def _is_proved(claim):
+    try:
+        return decide(claim, lemmas(), seconds=8).verdict == "proved"
+    except ValueError:
+        return False
+
+
+def fates(topic):
+    return dict(
+        chain(
+            *(formula_fates(each) for each, own in topics().items() if own == topic),
+            *(theorem_fates(each) for each, own in theorems().items() if own == topic),
+        )
+    )
+
+
+if __name__ == "__main__":
+    found = {name: fate for topic in TOPICS for name, fate in fates(topic).items()}
+    print(*(f"{fate}: {name}" for name, fate in found.items() if fate != "caught"), sep="\n")
+    print(len(found), dict(Counter(found.values())))
