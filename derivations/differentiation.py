@@ -7,7 +7,7 @@ from math import comb
 
 from sympy import Add, Derivative, Expr, Integer, Mul, Product, S, Subs, Sum, Symbol
 
-from zinsfuss.formulas.core.nodes import Explicit, Formula, Partial, index
+from zinsfuss.formulas.core.nodes import Explicit, Formula, Node, Partial, index
 from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, substitute
 from zinsfuss.formulas.errors import FormulaError
@@ -93,3 +93,12 @@ def unfolded(formula: Formula) -> Expr | Recursion | None:
         step, final = (_derivatives(part, formula.orders) for part in (base.step, base.final))
         return Recursion(base.years_left, step, final)
     return _derivatives(base, formula.orders)
+
+
+@lru_cache(maxsize=10_000)
+def written_out(expression: Expr) -> Expr:
+    """With every explicit formula replaced by what it stands for."""
+    return expression.replace(
+        lambda part: isinstance(part, Node) and isinstance(unfolded(part.formula), Expr),
+        lambda node: written_out(node.fill(unfolded(node.formula))),
+    )

@@ -5,10 +5,10 @@ can judge the fast path. Ages and parameters stay exact: whole numbers or fracti
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, lru_cache, partial
-from itertools import count
+from itertools import compress, count
 from operator import itemgetter
 from typing import Any
 
@@ -18,7 +18,7 @@ from sympy import Expr, Integral, Product, Rational, S, Sum, Symbol, oo
 from zinsfuss.derivations.arguments import Names, Scope, Term, canonical, exact_term, is_exact
 from zinsfuss.derivations.differentiation import Recursion, unfolded
 from zinsfuss.formulas.core.columns import BIRTH_YEARS, birth_years, lives, relative_to_its_life
-from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, Partial
+from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, Partial, nodes_in
 from zinsfuss.formulas.core.present_value import PresentValue, v
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.errors import FormulaError
@@ -41,6 +41,9 @@ class Evaluator(ABC):
     def change_table(self, lookup: Lookup, last_age: int) -> None:
         """Forget all values, but keep the walk that has been built."""
         self._lookup, self._last_age = lookup, last_age
+        self.forget()
+
+    def forget(self) -> None:
         for forget in self._forgetters:
             forget()
 
@@ -101,9 +104,18 @@ class Evaluator(ABC):
         born = lives(formula) if self._by_birth_year else ()
         return (*formula.parameters, *(BIRTH_YEARS[life] for life in born))
 
+    def _moving_on(self, value: PresentValue) -> Callable[[Scope, int], Scope]:
+        later = value.after(S.One)
+        steps = [int(later.get(name, name) - name) for name in self._names(value)]
+
+        def after(scope: Scope, years: int) -> Scope:
+            moves = zip(scope, steps, strict=True)
+            return tuple([now + years * step if step else now for now, step in moves])
+
+        return after
+
     def _defining_sum(self, value: PresentValue) -> Term:
-        names, later = self._names(value), value.after(S.One)
-        steps = [int(later.get(name, name) - name) for name in names]
+        names, after = self._names(value), self._moving_on(value)
         pays, final = self._term(value.pays, names), self._term(value.final, names)
         carries = self._term(v * value.stays, names)
         end = None if value.until is None else self._argument(value.years_left, names)
@@ -111,10 +123,6 @@ class Evaluator(ABC):
         # All who are on one course through the table meet the same yearly terms.
         courses: dict[Scope, dict[int, tuple[Any, Any]]] = {}
         self._forgetters.append(courses.clear)
-
-        def after(scope: Scope, years: int) -> Scope:
-            moves = zip(scope, steps, strict=True)
-            return tuple([now + years * step if step else now for now, step in moves])
 
         def total(scope: Scope) -> Any:
             age = scope[age_at]
@@ -146,7 +154,7 @@ class Evaluator(ABC):
         if isinstance(expression, Node):
             return self._node(expression, names)
         if expression.is_Symbol or (expression.is_Function and is_exact(expression)):
-            exact, number = self._argument(expression, names), cache(self.number)
+            exact, number = self._argument(expression, names), lru_cache(1000)(self.number)
             return lambda scope: number(exact(scope))
         if isinstance(expression, Sum | Product):
             return self._repeated(expression, names)
@@ -160,7 +168,9 @@ class Evaluator(ABC):
             first, *others = parts
             return lambda scope: sum([part(scope) for part in others], first(scope))
         if expression.is_Mul:
-            return partial(_product, parts)
+            waits = [_is_next_year(factor) for factor in expression.args]
+            first_factors = [part for part, late in zip(parts, waits, strict=True) if not late]
+            return partial(_product, first_factors, list(compress(parts, waits)))
         operation: Callable[..., Any] | None = _CHOICES.get(expression.func)
         if expression.is_Pow:
             operation = self.power
@@ -203,7 +213,7 @@ class Evaluator(ABC):
             return total
         if last is None:
             raise FormulaError("a product needs a finite upper limit")
-        return lambda scope: _product([lambda _: self.number(1), *terms(scope)], scope, True)
+        return lambda scope: _product([lambda _: self.number(1)], terms(scope), scope)
 
     def _integral(self, integral: Integral, names: Names, scope: Scope) -> Any:
         free = integral.free_symbols
@@ -219,17 +229,23 @@ def _closed_form(integral: Integral) -> Expr:
     return closed_form
 
 
-def _product(factors: Iterable[Term], scope: Scope, ends_at_zero: bool = False) -> Any:
+def _is_next_year(factor: Expr) -> bool:
+    """A recursion that is not worth following after a factor of 0. A divisor always is."""
+    recurs = any(isinstance(unfolded(node.formula), Recursion) for node in nodes_in(factor))
+    return recurs and not any(power.exp.is_negative for power in factor.atoms(sympy.Pow))
+
+
+def _product(factors: list[Term], unless_zero: list[Term], scope: Scope) -> Any:
     result, missing = None, None
-    for factor in factors:
+    for place, factor in enumerate([*factors, *unless_zero] if unless_zero else factors):
+        if place >= len(factors) and result is not None and not result:
+            break
         try:
             value = factor(scope)
         except LookupError as error:
             missing = missing or error
         else:
             result = value if result is None else result * value
-            if ends_at_zero and not result:
-                break
     if missing is not None and result != 0:
         raise missing
     return result

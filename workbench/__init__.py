@@ -8,6 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from zinsfuss.api.approximating import Approximation as Approximation
+    from zinsfuss.api.approximating import approximate as approximate
     from zinsfuss.api.proving import Conclusion as Conclusion
     from zinsfuss.api.proving import prove as prove
     from zinsfuss.api.valuing import distribution as distribution
@@ -21,9 +23,11 @@ if TYPE_CHECKING:
     from zinsfuss.tables.loading import load_basis as load_basis
 
 _HOMES = {
+    "Approximation": "api.approximating",
     "BasisError": "tables.errors",
     "Conclusion": "api.proving",
     "FormulaError": "formulas.errors",
+    "approximate": "api.approximating",
     "complete_basis": "numeric.consistency",
     "distribution": "api.valuing",
     "formula": "formulas.core.constructors",

@@ -35,6 +35,7 @@ _FUNCTIONS: dict[str, tuple[int, Callable[..., Expr]]] = {
     "sqrt": (1, sympy.sqrt),
     "log": (1, sympy.log),
     "ln": (1, sympy.log),
+    "exp": (1, sympy.exp),
     "min": (2, sympy.Min),
     "max": (2, sympy.Max),
 }

@@ -3,7 +3,6 @@
 from sympy import Expr, Sum, diff
 
 from zinsfuss.derivations.claims import theorem
-from zinsfuss.derivations.theorems.instalments import due, each_instalment
 from zinsfuss.formulas import (
     a_g,
     alpha,
@@ -20,6 +19,7 @@ from zinsfuss.formulas import (
     x,
 )
 from zinsfuss.formulas.basics.conventions import CONVENTIONS
+from zinsfuss.formulas.basics.instalments import due, each_instalment
 
 nominal_interest = t * ((1 + i) ** (1 / t) - 1)
 nominal_discount = t * (1 - v ** (1 / t))

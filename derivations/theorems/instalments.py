@@ -4,18 +4,15 @@ from sympy import Limit, Sum, diff, log, oo
 
 from zinsfuss.derivations.claims import theorem
 from zinsfuss.formulas import i, instalments, k, p, t
-from zinsfuss.formulas.basics.instalments import instalment
+from zinsfuss.formulas.basics.instalments import by_due_dates, due, each_instalment
 from zinsfuss.formulas.core.sources import NEUBURGER_MEINDL
 
 SOURCE = NEUBURGER_MEINDL.section("1.3.1.7")
 
-due = instalment / t
-each_instalment = (instalment, 0, t - 1)
-
 a_years_instalments = theorem(
     "k_instalments",
     "The instalments of a year, each weighted by its chance, are worth 1 − k(t)(1 − vp).",
-    Sum((1 - due * (1 - p)) / (1 + due * i), each_instalment) / t,
+    by_due_dates,
     instalments(p, t),
     source=SOURCE,
 )

@@ -31,3 +31,9 @@ instalments = formula(
     equals=1 - k(t) * (1 - v * p),
     source=NEUBURGER_MEINDL.section("1.3.1.7"),
 )
+
+due = instalment / t
+each_instalment = (instalment, 0, t - 1)
+
+# The same year with each instalment at its own date and chance. A theorem shows the two equal.
+by_due_dates = Sum((1 - due * (1 - p)) / (1 + due * i), each_instalment) / t

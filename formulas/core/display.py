@@ -118,7 +118,7 @@ class Shown:
         )
 
 
-class _ReadingOrder:
+class ReadingOrder:
     """Terms as an actuary writes them: 1 − q, 1 + i, z − x − 1."""
 
     def _as_ordered_terms(self, total: Expr, order: str | None = None) -> list[Expr]:
@@ -130,17 +130,17 @@ class _ReadingOrder:
         return sorted(total.as_ordered_terms(), key=place)
 
 
-class _LatexPrinter(_ReadingOrder, LatexPrinter):
+class _LatexPrinter(ReadingOrder, LatexPrinter):
     def _print_Dummy(self, symbol: Symbol) -> str:
         return self._print(Symbol(symbol.name))
 
 
-class _TypedPrinter(_ReadingOrder, StrPrinter):
+class _TypedPrinter(ReadingOrder, StrPrinter):
     def _print_Dummy(self, symbol: Symbol) -> str:
         return symbol.name
 
 
-class _TextPrinter(_ReadingOrder, StrPrinter):
+class _TextPrinter(ReadingOrder, StrPrinter):
     printmethod = "_actuarial"
 
     def _print_Dummy(self, symbol: Symbol) -> str:

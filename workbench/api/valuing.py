@@ -1,6 +1,7 @@
 """Numbers from a quantity and a basis."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -67,7 +68,7 @@ def precise_value(
     '0.952380952380952380952380952381'
     """
     valuation = valuation_of(quantity, basis, **settings)
-    return Reference(digits).value(valuation, *_member(age, rate, spouse_age))
+    return Reference(digits).value(valuation, *_case(age, rate, spouse_age))
 
 
 def distribution(
@@ -85,7 +86,7 @@ def distribution(
     0.35477
     """
     valuation = valuation_of(quantity, basis, **settings)
-    return distribution_of(valuation, *_member(age, rate, spouse_age))
+    return distribution_of(valuation, *_case(age, rate, spouse_age))
 
 
 def valuation_of(
@@ -126,7 +127,12 @@ def read_definitions(path: Path) -> dict[str, Expr]:
         raise FormulaError(f"{path}, {error}") from None
 
 
-def _member(age: int, rate: Number, spouse_age: int | None) -> tuple[int, Any, int | None]:
+def member(age: int, spouse_age: int | None) -> tuple[int, int | None]:
     years = range(MOST_YEARS + 1)
     her_age = None if spouse_age is None else whole(spouse_age, "a spouse's age", years)
-    return whole(age, "an age", years), fraction(rate, "a rate"), her_age
+    return whole(age, "an age", years), her_age
+
+
+def _case(age: int, rate: Number, spouse_age: int | None) -> tuple[int, Fraction, int | None]:
+    age, spouse_age = member(age, spouse_age)
+    return age, fraction(rate, "a rate"), spouse_age

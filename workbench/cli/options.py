@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from zinsfuss.cli.output import Format, note
-from zinsfuss.cli.parsing import parse_amounts, parse_number, parse_rate
+from zinsfuss.cli.parsing import parse_ages, parse_amounts, parse_number, parse_rate
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -23,6 +23,9 @@ FormatOption = Annotated[
 RetirementAge = Annotated[int, Option(help="The retirement age z.")]
 Payments = Annotated[int, Option(help="Payments a year, t.")]
 BirthYear = Annotated[int | None, Option(help="The member's birth year, with --improvement.")]
+Ages = Annotated[list[str] | None, Option(help="40, 40,50 or 20..65:5.")]
+Rates = Annotated[list[str] | None, Option(help="4%, 0.04, 1%,2% or 1%..7%:0.5%.")]
+SpouseAge = Annotated[int | None, Option(help="For a quantity on two lives.")]
 QuantityName = Annotated[
     str, Argument(metavar="NAME", help='A catalogue id, or an expression: "a_aiA + 0.6*a_aw".')
 ]
@@ -69,7 +72,7 @@ class QuantityOptions:
         Path | None, Option(help="A derivation file that defines your own quantities.")
     ] = None
 
-    def valuation(self, name: str, basis: "Basis", derivative: int = 0) -> "Valuation":
+    def valuation(self, name: str, source: BasisOptions, derivative: int = 0) -> "Valuation":
         from zinsfuss.api.valuing import named_quantity, read_definitions
         from zinsfuss.formulas.basics.conventions import CONVENTIONS
         from zinsfuss.numeric.valuation import prepare
@@ -77,7 +80,7 @@ class QuantityOptions:
         own = None if self.definitions is None else read_definitions(self.definitions)
         valuation = prepare(
             named_quantity(name, own),
-            basis,
+            source.load(),
             retirement_age=self.retirement_age,
             payments=self.payments,
             derivative_order=derivative,
@@ -104,6 +107,13 @@ class QuantityOptions:
                 raise FormulaError(f"--set takes NAME=VALUE, not {setting[:40]!r}")
             values[name.strip()] = parse_number(text)
         return values
+
+
+def member_ages(valuation: "Valuation", typed: list[str] | None) -> list[int]:
+    """A quantity that has no age needs none."""
+    if not typed and valuation.has_age:
+        raise FormulaError(f"{valuation.name} needs an age, as in --age 40")
+    return parse_ages(typed or ["0"])
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

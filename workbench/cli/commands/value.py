@@ -12,6 +12,8 @@ from zinsfuss.cli.options import (
     FormatOption,
     QuantityName,
     QuantityOptions,
+    Rates,
+    SpouseAge,
     with_groups,
 )
 from zinsfuss.cli.output import Format, Row, note, print_rows, progress
@@ -33,7 +35,7 @@ def value(
     source: BasisOptions,
     quantity: QuantityOptions,
     age: Annotated[list[str] | None, Option(help="40, 40,50 or 20..65:5; else all.")] = None,
-    rate: Annotated[list[str] | None, Option(help="4%, 0.04, 1%,2% or 1%..7%:0.5%.")] = None,
+    rate: Rates = None,
     spouse_age: Annotated[list[str] | None, Option(help="For a quantity on two lives.")] = None,
     derivative: Annotated[int, Option(help="The order of the derivative in the rate.")] = 0,
     digits: Annotated[int | None, Option(help="Evaluate the defining sum in mpmath.")] = None,
@@ -47,7 +49,7 @@ def value(
 
     ages, rates = parse_ages(age or []), parse_rates(rate or [])
     spouses: list[Any] = parse_ages(spouse_age) if spouse_age else [None]
-    valuation = quantity.valuation(name, source.load(), derivative)
+    valuation = quantity.valuation(name, source, derivative)
     function = CompiledFunction(valuation)
     if valuation.has_rate and not rates:
         raise FormulaError(f"{valuation.name} needs a rate, as in --rate 4%")
@@ -92,7 +94,7 @@ def distribution(
     quantity: QuantityOptions,
     age: Annotated[int, Option(help="The member's age.")],
     rate: Annotated[str, Option(help="4% or 0.04.")],
-    spouse_age: Annotated[int | None, Option(help="For a quantity on two lives.")] = None,
+    spouse_age: SpouseAge = None,
     quantile: Annotated[list[str] | None, Option(help="Levels, such as 50%,99.5%.")] = None,
     outcomes: Annotated[bool, Option("--outcomes", help="List every amount instead.")] = False,
     format: FormatOption = Format.TABLE,
@@ -104,7 +106,7 @@ def distribution(
     from zinsfuss.numeric.distribution import distribution_of
 
     levels = [float(level) for level in parse_rates(quantile or ["5%,25%,50%,75%,95%,99.5%"])]
-    valuation = quantity.valuation(name, source.load())
+    valuation = quantity.valuation(name, source)
     found = distribution_of(valuation, age, parse_rate(rate), spouse_age)
     rows: list[Row]
     if outcomes:

@@ -1,0 +1,1 @@
+"""The classical methods of the interest-rate problem, and their errors."""

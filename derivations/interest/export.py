@@ -1,0 +1,93 @@
+"""A closed form as text for other languages, with its decimals just as they were certified."""
+
+from collections.abc import Callable
+from decimal import Context, Decimal
+from typing import Any
+
+from sympy import Expr, Symbol
+from sympy.printing.c import C99CodePrinter
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.str import StrPrinter
+
+from zinsfuss.derivations.interest.forms import Form
+from zinsfuss.formulas.core.display import ReadingOrder
+from zinsfuss.formulas.core.symbols import i
+
+_ALL_DIGITS = Context(prec=1000)
+
+
+def as_decimal(coefficient: Expr) -> Decimal:
+    return _ALL_DIGITS.divide(coefficient.p, coefficient.q)
+
+
+class _Filling(ReadingOrder):
+    """Prints a template with numbers for its coefficients."""
+
+    rate = "i"
+
+    def write(self, form: Form) -> str:
+        self._numbers = {name: abs(value) for name, value in form.coefficients.items()}
+        simple = {name: value for name, value in form.coefficients.items() if value == 0}
+        simple |= {name: -name for name, value in form.coefficients.items() if value < 0}
+        return self.doprint(form.template.xreplace(simple))  # type: ignore[attr-defined]
+
+    def number(self, value: Decimal) -> str:
+        return f"{value:f}" if Decimal("1e-5") <= value < 10**12 else f"{value.normalize(_ALL_DIGITS):e}"
+
+    def _print_Symbol(self, symbol: Symbol, **_: Any) -> str:
+        return self.rate if symbol == i else self.number(as_decimal(self._numbers[symbol]))
+
+
+class _Python(_Filling, StrPrinter):
+    def _print_Pow(self, power: Expr, rational: bool = False) -> str:
+        return super()._print_Pow(power, rational=True)
+
+
+class _Sympy(_Python):
+    def number(self, value: Decimal) -> str:
+        return f'Rational("{super().number(value)}")'
+
+
+class _C(_Filling, C99CodePrinter):
+    def number(self, value: Decimal) -> str:
+        # A whole number would make a division whole too.
+        text = super().number(value)
+        return text + ".0" * text.isdigit()
+
+
+class _Latex(_Filling, LatexPrinter):
+    def number(self, value: Decimal) -> str:
+        digits, _, exponent = super().number(value).partition("e")
+        return rf"\left({digits} \cdot 10^{{{int(exponent)}}}\right)" if exponent else digits
+
+
+class _Excel(_Filling, StrPrinter):
+    rate = "A1"
+
+    def _print_Pow(self, power: Expr, rational: bool = False) -> str:
+        base, exponent = (self.parenthesize(part, PRECEDENCE["Pow"]) for part in power.args)
+        return f"{base}^{exponent}"
+
+    def _print_Mul(self, product: Expr) -> str:
+        # In a spreadsheet, -a^b is (-a)^b.
+        text = super()._print_Mul(product)
+        starts_with_power = product.could_extract_minus_sign() and (-product).as_ordered_factors()[0].is_Pow
+        return f"-1*{text[1:]}" if starts_with_power else text
+
+    def _print_Function(self, call: Expr) -> str:
+        return {"log": "LN", "exp": "EXP"}[call.func.__name__] + f"({self._print(call.args[0])})"
+
+
+def _excel(form: Form) -> str:
+    return "=" + _Excel().write(form).replace(" ", "").upper()
+
+
+EXPORTS: dict[str, Callable[[Form], str]] = {
+    "python": lambda form: _Python().write(form),
+    "sympy": lambda form: _Sympy().write(form),
+    "latex": lambda form: _Latex({"mul_symbol": "dot"}).write(form),
+    "c": lambda form: f"double value(double i) {{ return {_C().write(form)}; }}",
+    "excel": _excel,
+    "excel-de": lambda form: _excel(form).replace(".", ","),
+}

@@ -1,0 +1,1 @@
+"""The interest-rate problem: how a present value changes with the rate."""

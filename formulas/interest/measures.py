@@ -1,0 +1,22 @@
+"""How sensitive any quantity is to the rate."""
+
+from sympy import Expr
+
+from zinsfuss.formulas.core.symbols import i
+
+
+def modified_duration(value: Expr) -> Expr:
+    return -value.diff(i) / value
+
+
+def macaulay_duration(value: Expr) -> Expr:
+    """The mean time of the payments, weighted by their values."""
+    return (1 + i) * modified_duration(value)
+
+
+def convexity(value: Expr) -> Expr:
+    return value.diff(i, 2) / value
+
+
+def poukka_function(value: Expr) -> Expr:
+    return value * value.diff(i, 2) / (2 * value.diff(i) ** 2)

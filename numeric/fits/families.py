@@ -1,0 +1,97 @@
+"""Every family of closed forms, behind one interface."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from sympy import Add, Expr, Rational
+
+from zinsfuss.derivations.interest.forms import Form, numbered
+from zinsfuss.derivations.interest.methods import CLASSICAL, MOST_TERMS, Method, in_a_quotient
+from zinsfuss.formulas.core.nodes import Node
+from zinsfuss.formulas.core.symbols import i
+from zinsfuss.formulas.errors import FormulaError, unknown_name
+from zinsfuss.numeric.fits.minimax import chebyshev, exponential, rational
+from zinsfuss.numeric.fits.rules import NoFit, gauss, mp, precise, prony
+from zinsfuss.numeric.interest.curves import MemberCurve, as_float
+from zinsfuss.numeric.interest.flows import Flows, NoCashFlows, flows_of
+
+_PAIRS = range(2, 2 * 10 + 1, 2)
+_ANY = range(1, MOST_TERMS + 1)
+
+
+def _in_pairs(inputs: int) -> int:
+    return inputs // 2
+
+
+FITTED: list[Method[MemberCurve]] = [
+    Method("exponential", exponential, _PAIRS, "the whole curve", _in_pairs),
+    Method("rational", rational, _ANY[1:], "the whole curve", in_a_quotient),
+    Method("chebyshev", chebyshev, _ANY, "the whole curve"),
+]
+SUMS_OF_POWERS: list[Method[MemberCurve]] = [
+    Method("gauss", gauss, _PAIRS, terms=_in_pairs),
+    Method("prony", prony, _PAIRS, "values", _in_pairs),
+]
+METHODS = {method.name: method for method in (*FITTED, *SUMS_OF_POWERS, *CLASSICAL)}
+
+
+def find_method(name: str) -> Method[MemberCurve]:
+    plain = name.lower().replace("ü", "ue").replace("é", "e").replace("_", "-")
+    plain = {"lah": "lah-harmonic", "guttinger": "guettinger", "minimax": "rational"}.get(plain, plain)
+    if plain not in METHODS:
+        raise FormulaError(f"{unknown_name(name, (), 'method')}; there are {', '.join(METHODS)}")
+    return METHODS[plain]
+
+
+def fitted(method: Method[MemberCurve], curve: MemberCurve, inputs: int) -> Form | None:
+    """None where the method is undefined, as for a value that does not move with the rate."""
+    try:
+        form = method.fit(curve, inputs)
+    except (NoFit, ZeroDivisionError, sympy.matrices.exceptions.NonInvertibleMatrixError):
+        return None
+    return form if all(value.is_real for value in form.coefficients.values()) else None
+
+
+def exact_form(curve: MemberCurve, most_terms: int) -> Form | None:
+    """The cash flows themselves, if they are that few."""
+    try:
+        flows = flows_of(curve.valuation, curve.age, curve.spouse_age, by_date=False)
+        if len(list(flows)) <= 2 * most_terms + 2 and any(f.has(Node) for f in flows.amounts):
+            flows = flows_of(curve.valuation, curve.age, curve.spouse_age)
+    except NoCashFlows:
+        return None
+    if len(list(flows)) > most_terms or any(factor.has(Node) for factor in flows.amounts):
+        return None
+    return _as_form(flows)
+
+
+def _as_form(flows: Flows) -> Form:
+    terms = sorted(flows, key=lambda term: term[0])
+    weights = numbered("w", [as_float(amount) for _, _, amount in terms], 1)
+    times = numbered("tau", [Rational(year) for year, _, _ in terms], 1)
+    parts = zip(weights, times, terms, strict=True)
+    template = Add(*(weight * (1 + i) ** -time * term[1] for weight, time, term in parts))
+    return Form(template, weights | times, len(terms))
+
+
+def as_function(form: Form) -> Callable[[Any], Any]:
+    """In mpmath. Outside the form's domain it gives NaN."""
+    function = _compiled(form.template, tuple(form.coefficients))
+    coefficients = [precise(value.evalf(mp.dps)) for value in form.coefficients.values()]
+
+    def value(rate: Any) -> Any:
+        try:
+            result = mp.mpmathify(function(rate, *coefficients))
+        except ZeroDivisionError:
+            return mp.nan
+        return mp.nan if result.imag else result.real
+
+    return value
+
+
+@lru_cache(maxsize=1000)
+def _compiled(template: Expr, names: tuple[Expr, ...]) -> Callable[..., Any]:
+    functions = {"exp": mp.exp, "log": mp.log, "sqrt": mp.sqrt, "mpf": mp.mpf}
+    return sympy.lambdify([i, *names], template, [functions, "mpmath"], docstring_limit=0)

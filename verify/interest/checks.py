@@ -1,0 +1,115 @@
+"""The rows of `verify` for the interest-rate problem that are more than one formula or theorem."""
+
+from functools import partial
+
+import sympy
+from sympy import Rational, exp
+
+from zinsfuss.derivations.claims import Verdict
+from zinsfuss.derivations.deciding import decide
+from zinsfuss.derivations.differentiation import written_out
+from zinsfuss.derivations.interest import errors
+from zinsfuss.derivations.interest.forms import Curve
+from zinsfuss.derivations.interest.methods import CLASSICAL, Method, k1_from_values
+from zinsfuss.derivations.interest.orders import Guided, mistaken_for_a_growing_pension
+from zinsfuss.derivations.prover.domain import domain_of
+from zinsfuss.derivations.refuter.search import Refuter
+from zinsfuss.derivations.wording import summary
+from zinsfuss.formulas.core.display import text
+from zinsfuss.formulas.core.nodes import Formula, formulas_in
+from zinsfuss.formulas.core.symbols import i
+from zinsfuss.formulas.discovery import entries_by_topic
+from zinsfuss.formulas.interest import classical
+from zinsfuss.formulas.interest.measures import poukka_function
+from zinsfuss.verify.results import Check, Result, Setting
+
+_FORMULAS = formulas_in(*(each for each in vars(classical).values() if isinstance(each, Formula)))
+_HIGHEST_SHOWN = 4
+
+
+def _verdict(holds: bool, detail: str) -> Result:
+    return Result(Verdict.PROVED if holds else Verdict.UNDECIDED, holds, detail)
+
+
+def _guided(guided: Guided, _: Setting) -> Result:
+    """Exact tables guard the argument, as they do the prover."""
+    refuter = Refuter(domain_of(guided.theorem.claim))
+    if refuter.briefly() is not None:
+        return Result(Verdict.REFUTED, False, "It fails on a small table.")
+    return _verdict(refuter.cases > 0 and guided.is_proved, guided.theorem.meaning)
+
+
+for_every_order = [
+    Check(each.theorem.id, "lah", partial(_guided, each), formulas_in(each.theorem.claim.relation))
+    for _, each in entries_by_topic("zinsfuss.derivations.interest", Guided)
+]
+
+
+def _is_a_mistake(_: Setting) -> Result:
+    outcome = decide(mistaken_for_a_growing_pension.claim)
+    detail = f"{mistaken_for_a_growing_pension.meaning} {summary(outcome)}"
+    return Result(outcome.verdict, outcome.verdict == Verdict.REFUTED, detail)
+
+
+no_growing_pension = Check(mistaken_for_a_growing_pension.id, "lah", _is_a_mistake)
+
+
+class _Sample:
+    """Payments of 1, 2 and 3 at the times 1, 7 and 20, on a tiny range of rates."""
+
+    rate, spacing, change = Rational(4, 100), Rational(1, 10**9), Rational(2, 10**9)
+    rates = (rate - spacing, rate, rate + spacing)
+    _payments = ((1, 1), (2, 7), (3, 20))
+
+    def at(self, rate: sympy.Expr) -> sympy.Expr:
+        return sum(amount / (1 + rate) ** time for amount, time in self._payments).evalf(80)
+
+    def taylor(self, count: int, in_delta: bool = False) -> list[sympy.Expr]:
+        def factor(time: int, order: int) -> sympy.Expr:
+            if in_delta:
+                return Rational(-time) ** order / sympy.factorial(order)
+            return sympy.binomial(-time, order) / (1 + self.rate) ** order
+
+        terms = [(amount / (1 + self.rate) ** time, time) for amount, time in self._payments]
+        return [sum(worth * factor(time, n) for worth, time in terms).evalf(80) for n in range(count)]
+
+
+def _order(method: Method[Curve], inputs: int, _: Setting) -> Result:
+    """The order is the number of inputs. The derived term must also be the error of a sample."""
+    order, term = errors.leading_error(method, inputs)
+    sample = _Sample()
+    series, asked = sample.taylor(inputs + 1), sample.rate + sample.change
+    values = {errors.DERIVATIVES[n]: series[n] * sympy.factorial(n) / series[0] for n in range(1, inputs + 1)}
+    values |= {errors.rate: sample.rate, errors.change: sample.change, errors.spacing: sample.spacing}
+    form = method.fit(sample, inputs)
+    error = (form.template.xreplace(form.coefficients | {i: asked}).evalf(80) - sample.at(asked)) / series[0]
+    holds = order == inputs and term != 0 and bool(abs(error / term.xreplace(values) - 1) < 1e-6)
+    return _verdict(holds, f"The error is of order {order}: {text(term)}")
+
+
+orders = [
+    Check(f"{method.name.replace('-', '_')}_error_{inputs}", "classical", partial(_order, method, inputs), _FORMULAS)
+    for method in CLASSICAL
+    for inputs in method.inputs
+    if 2 <= inputs <= _HIGHEST_SHOWN
+]
+
+
+def _k1_tends_to_poukkas(_: Setting) -> Result:
+    limit = errors.limit_at_zero(k1_from_values(errors.ANY_VALUE))
+    expected = poukka_function(errors.ANY_VALUE.at(i)).subs(i, errors.rate)
+    return _verdict(sympy.cancel(limit - expected) == 0, f"As the rates close in, it tends to {text(limit)}.")
+
+
+def _guettinger_at_a_half(_: Setting) -> Result:
+    """With ε = 2·k1 − 1, its logarithm is a power series in ε."""
+    logarithm = sympy.expand_log(sympy.log(written_out(classical.guettinger()) / classical.a0), force=True)
+    limit = errors.limit_at_zero(logarithm.subs(classical.k1, (1 + errors.SMALL) / 2))
+    difference = classical.a0 * exp(limit) - written_out(classical.guettinger_limit())
+    return _verdict(sympy.expand(difference) == 0, "As k1 tends to ½, Güttinger's formula tends to guettinger_limit.")
+
+
+limits = [
+    Check("lah_k1_limit", "classical", _k1_tends_to_poukkas, _FORMULAS),
+    Check("guettinger_at_a_half", "classical", _guettinger_at_a_half, _FORMULAS),
+]

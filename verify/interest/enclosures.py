@@ -1,0 +1,106 @@
+"""Two-sided bounds from derivatives at one rate.
+
+Payments that are not negative are a measure, and the value is its Laplace transform. The two
+Gauss–Radau rules, with a node at the first or at the last payment, lie on either side of it; which
+is the lower changes at the rate itself. Payments of each sign and each known factor get their own.
+"""
+
+from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal, localcontext
+from fractions import Fraction
+from itertools import groupby
+from typing import Any
+
+from sympy import Add, Expr, Integral, Rational, Sum, Symbol
+
+from zinsfuss.derivations.differentiation import written_out
+from zinsfuss.derivations.interest.forms import Form
+from zinsfuss.formulas.core.symbols import i
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.fits.rules import NoFit, Rule, gauss_rule, moved, mp, precise
+from zinsfuss.numeric.interest.curves import MemberCurve, as_float
+from zinsfuss.numeric.interest.flows import flows_of
+from zinsfuss.verify.interest.certificates import error_bound, model_at
+from zinsfuss.numeric.interest.models import CONTEXT
+from zinsfuss.verify.interest.search import SPREADSHEET_DIGITS, rounded
+
+MOST_NODES = 8
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    """Two forms between which the value lies at every rate of a curve's range."""
+
+    curve: MemberCurve
+    lower: Form
+    upper: Form
+
+    def at(self, rate: Fraction) -> tuple[float, float]:
+        """Both bounds at one rate, rounded outward to twelve digits."""
+        with localcontext(CONTEXT):
+            lower, upper = (model_at(form, self.curve, rate) for form in (self.lower, self.upper))
+            low, high = lower.coefficients[0] - lower.spread, upper.coefficients[0] + upper.spread
+        return float(Context(12, ROUND_FLOOR).plus(low)), float(Context(12, ROUND_CEILING).plus(high))
+
+
+def enclosures(curve: MemberCurve, nodes: int) -> list[Enclosure]:
+    """From the value and 2·nodes derivatives: one for each side of the rate to expand at."""
+    if not 0 <= nodes <= MOST_NODES:
+        raise FormulaError(f"the number of free terms must be 0 to {MOST_NODES}, not {nodes}")
+    flows = flows_of(curve.valuation, curve.age, curve.spouse_age, by_date=False)
+    delta = mp.log(1 + mp.mpf(curve.anchor.numerator) / curve.anchor.denominator)
+
+    def kind(term: tuple[int, Expr, Decimal]) -> tuple[str, bool]:
+        return str(term[1]), term[2] > 0
+
+    early, late = [], []
+    for (_, is_positive), group in groupby(sorted(flows, key=kind), key=kind):
+        years, factors, amounts = zip(*group, strict=True)
+        rules = _radau_rules([*map(precise, amounts)], list(years), delta, nodes)
+        first, last = rules if is_positive else rules[::-1]
+        early.append((factors[0], first))
+        late.append((factors[0], last))
+    below = replace(curve, high=curve.anchor) if curve.low < curve.anchor else None
+    above = replace(curve, low=curve.anchor) if curve.anchor < curve.high else None
+    sides = [(below, early, late), (above, late, early)]
+    return [
+        Enclosure(side, _certain(lower, side, 1), _certain(upper, side, -1))
+        for side, lower, upper in sides
+        if side is not None
+    ]
+
+
+def _radau_rules(amounts: list[Any], years: list[int], delta: Any, nodes: int) -> list[Rule]:
+    if len(years) <= nodes + 1:
+        return [(amounts, years)] * 2
+    discounted = [amount * mp.exp(-delta * year) for amount, year in zip(amounts, years, strict=True)]
+    moments = [mp.fdot(discounted, [year**order for year in years]) for order in range(2 * nodes + 1)]
+    try:
+        return [moved(gauss_rule(moments, end), delta) for end in (years[0], years[-1])]
+    except NoFit:
+        raise FormulaError(f"the payments do not determine {nodes} terms; ask for fewer") from None
+
+
+def _certain(parts: list[tuple[Expr, Rule]], curve: MemberCurve, wrong_side: int) -> Form:
+    """With short decimals, moved by whatever their rounding may have put on the wrong side."""
+    coefficients: dict[Symbol, Expr] = {}
+    terms = []
+    for factor, rule in parts:
+        powers = []
+        for pair in zip(*rule, strict=True):
+            weight, time = (Symbol(f"{name}{len(coefficients) // 2 + 1:02}", real=True) for name in "wt")
+            coefficients |= dict(zip((weight, time), map(as_float, pair), strict=True))
+            powers.append(weight * (1 + i) ** -time)
+        terms.append(_in_arithmetic(factor) * Add(*powers))
+    form = rounded(Form(Add(*terms), coefficients, len(coefficients) // 2), SPREADSHEET_DIGITS)
+    excess = error_bound(form, replace(curve, wants_absolute=True), (wrong_side,))
+    margin = Symbol("z_margin", real=True)
+    shift = Rational(*(-wrong_side * excess).as_integer_ratio())
+    return Form(form.template + margin, form.coefficients | {margin: shift}, form.terms)
+
+
+def _in_arithmetic(factor: Expr) -> Expr:
+    plain = written_out(factor)
+    if plain.has(Integral):
+        raise FormulaError("bounds from derivatives need payments at fixed dates")
+    return plain.replace(lambda part: isinstance(part, Sum), lambda total: total.doit(deep=False))

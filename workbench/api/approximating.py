@@ -1,0 +1,157 @@
+"""Closed forms with a guaranteed error."""
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import sympy
+from numpy.typing import ArrayLike
+from sympy import Expr
+
+from zinsfuss.api.valuing import BasisSource, Quantity, member, valuation_of
+from zinsfuss.derivations.interest.export import EXPORTS, as_decimal
+from zinsfuss.derivations.interest.forms import Form
+from zinsfuss.formulas.core.symbols import i
+from zinsfuss.formulas.errors import FormulaError, unknown_name
+from zinsfuss.formulas.interest.measures import poukka_function
+from zinsfuss.numeric.function import CompiledFunction
+from zinsfuss.numeric.fits.families import find_method
+from zinsfuss.numeric.interest.curves import MemberCurve
+from zinsfuss.numeric.interest.models import decimal
+from zinsfuss.numeric.valuation import Number, Valuation, fraction
+from zinsfuss.verify.interest.search import USUAL_TERMS, shortest
+
+USUAL_TOLERANCE = Fraction(1, 10**6)
+SMALLEST_TOLERANCE = Fraction(1, 10**30)
+
+
+@dataclass(frozen=True, repr=False)
+class Approximation:
+    """A closed form in i. On the whole range of `rates`, its error is at most `error_bound`."""
+
+    _form: Form
+    method: str
+    rates: tuple[float, float]
+    error_bound: float
+    is_relative: bool
+    """The bound is absolute where the value passes through 0, or where that was asked for."""
+    meets_tolerance: bool
+
+    @property
+    def expression(self) -> Expr:
+        """In SymPy, with each decimal as an exact fraction."""
+        return self._form.expression
+
+    @property
+    def terms(self) -> int:
+        return self._form.terms
+
+    @property
+    def coefficients(self) -> dict[str, Decimal]:
+        return {name.name: as_decimal(value) for name, value in self._form.coefficients.items()}
+
+    def export(self, language: str = "python") -> str:
+        """As python, sympy, latex, c, excel or excel-de. A spreadsheet has the rate in A1."""
+        return exported(self._form, language)
+
+    def __call__(self, rate: ArrayLike) -> Any:
+        rates = np.asarray(rate, dtype=float)
+        floats = {name: value.evalf(17) for name, value in self._form.coefficients.items()}
+        function = sympy.lambdify(i, self._form.template.xreplace(floats), "numpy")
+        return (function(rates) + np.zeros_like(rates))[()]
+
+    def __repr__(self) -> str:
+        return f"{self.export()}\n{self._guarantee}"
+
+    def _repr_latex_(self) -> str:
+        guarantee = self._guarantee.replace("%", r"\%")
+        return rf"$${self.export('latex')}$$ $$\text{{{guarantee}}}$$"
+
+    @property
+    def _guarantee(self) -> str:
+        low, high = (f"{100 * rate:.10g}%" for rate in self.rates)
+        kind = "relative" if self.is_relative else "absolute"
+        size = f"{self.method}, {self.terms} term{'s' * (self.terms != 1)}"
+        return f"{kind} error at most {self.error_bound:.3g} for i from {low} to {high} ({size})"
+
+
+def approximate(
+    quantity: Quantity,
+    basis: BasisSource,
+    age: int,
+    rates: tuple[Number, Number],
+    tolerance: Number | None = None,
+    *,
+    method: str | None = None,
+    terms: int | None = None,
+    at: Number | None = None,
+    absolute: bool = False,
+    spouse_age: int | None = None,
+    **settings: Any,
+) -> Approximation:
+    """The shortest closed form found that is within the tolerance on a whole range of rates.
+
+    `terms` is the most that it may have, and `at` is the rate to expand at. The other settings
+    are `lambdify`'s. If no form meets the tolerance, the result is the best one, and says so.
+
+    >>> approximate("a_g", "sult", 65, (0.01, 0.07), 1e-4).terms
+    3
+    """
+    low, high = (fraction(rate, "a rate") for rate in rates)
+    curve = curve_of(
+        valuation_of(quantity, basis, **settings),
+        *member(age, spouse_age),
+        (low, high),
+        None if at is None else fraction(at, "a rate"),
+    )
+    wanted = None if tolerance is None else fraction(tolerance, "the tolerance")
+    return approximation_of(curve, wanted, method, terms, absolute)
+
+
+def curve_of(
+    valuation: Valuation,
+    age: int,
+    spouse_age: int | None,
+    rates: tuple[Fraction, Fraction],
+    anchor: Fraction | None = None,
+) -> MemberCurve:
+    low, high = rates
+    return MemberCurve(valuation, age, spouse_age, low, (low + high) / 2 if anchor is None else anchor, high)
+
+
+def approximation_of(
+    curve: MemberCurve, tolerance: Fraction | None, method: str | None, terms: int | None, absolute: bool
+) -> Approximation:
+    """Without a tolerance it is 1e-6, unless the number of terms or the method fixes the form."""
+    chosen = None if method is None else find_method(method)
+    if tolerance is None and terms is None and (chosen is None or len(chosen.inputs) > 1):
+        tolerance = USUAL_TOLERANCE
+    if tolerance is not None and tolerance <= 0:
+        raise FormulaError(f"the tolerance must be above 0, not {float(tolerance):g}")
+    curve.wants_absolute = absolute
+    if tolerance is not None:
+        curve.accuracy = min(curve.accuracy, decimal(max(tolerance, SMALLEST_TOLERANCE)) / 10**6)
+    limit = None if tolerance is None else decimal(tolerance)
+    found = shortest(curve, limit, chosen, USUAL_TERMS if terms is None else terms)
+    return Approximation(
+        found.form,
+        found.method,
+        (float(curve.low), float(curve.high)),
+        float(found.bound),
+        curve.is_relative,
+        limit is None or found.bound <= limit,
+    )
+
+
+def exported(form: Form, language: str) -> str:
+    if language not in EXPORTS:
+        raise FormulaError(f"{unknown_name(language, (), 'export')}; there are {', '.join(EXPORTS)}")
+    return EXPORTS[language](form)
+
+
+def poukka_at(quantity: Quantity, basis: BasisSource, age: int, rate: float) -> float:
+    valuation = valuation_of(quantity, basis)
+    function = replace(valuation, quantity=poukka_function(valuation.quantity))
+    return float(CompiledFunction(function)(age, rate))

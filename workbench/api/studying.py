@@ -1,0 +1,120 @@
+"""The study of the interest-rate problem as rows and as a picture."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from zinsfuss.derivations.interest.methods import Method
+from zinsfuss.numeric.interest.claims import Measured
+from zinsfuss.numeric.interest.curves import MemberCurve
+from zinsfuss.numeric.interest.study import STEP, Trial, described, lah_constants, trials
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Row = dict[str, Any]
+
+# Below this, an error is that of a rate at which the method is exact.
+_FLOOR = 1e-12
+
+
+@dataclass(frozen=True)
+class Study:
+    """What each method does on each member, and each member's k1 and g."""
+
+    rates: Sequence[Fraction]
+    trials: list[Trial]
+    constants: list[Row]
+
+    @staticmethod
+    def of(
+        curves: Iterable[MemberCurve],
+        rates: Sequence[Fraction],
+        methods: Sequence[Method[MemberCurve]],
+        inputs: Sequence[int],
+    ) -> "Study":
+        study = Study(rates, [], [])
+        for curve in curves:
+            study.trials.extend(trials(curve, rates, methods, inputs))
+            low, high = curve.anchor - STEP, curve.anchor + STEP
+            wide = curve if curve.low <= low and high <= curve.high else replace(curve, low=low, high=high)
+            k1, g = map(_number, lah_constants(wide))
+            study.constants.append(described(curve) | {"k1": k1, "g": g})
+        return study
+
+    def errors(self) -> list[Row]:
+        """Empty where a rate is outside a method's domain."""
+        return [
+            trial.member | {"method": trial.method, "inputs": trial.inputs, "rate": float(rate), "error": _number(error)}
+            for trial in self.trials
+            for rate, error in zip(self.rates, trial.errors, strict=True)
+        ]
+
+    def summary(self) -> list[Row]:
+        """Over the members, of each one's worst error. The best of equal inputs comes first."""
+        rows = []
+        for (inputs, method), errors in self._by_method().items():
+            worst = np.abs(errors).max(axis=1)
+            defined = worst[np.isfinite(worst)]
+            rows.append({"inputs": inputs, "method": method} | _spread(defined) | {"undefined": len(worst) - len(defined)})
+        return sorted(rows, key=lambda row: (row["inputs"], row["median"] is None, row["median"]))
+
+    def figure(self) -> "Figure":
+        """One panel for each number of inputs, then k1 and g by age."""
+        from matplotlib import colormaps
+        from matplotlib.figure import Figure
+
+        by_method = self._by_method()
+        counts = sorted({inputs for inputs, _ in by_method})
+        names = list(dict.fromkeys(method for _, method in by_method))
+        figure = Figure(figsize=(11, 3.5 * ((len(counts) + 3) // 2)), layout="constrained")
+        panels = list(figure.subplots((len(counts) + 3) // 2, 2, squeeze=False).flat)
+        percents = [100 * float(rate) for rate in self.rates]
+        for (inputs, method), errors in by_method.items():
+            worst = np.fmax.reduce(np.abs(errors), axis=0)
+            colour = colormaps["tab20"]((2 * names.index(method) + names.index(method) // 10) % 20)
+            panels[counts.index(inputs)].semilogy(percents, np.fmax(worst, _FLOOR), label=method, color=colour)
+        for panel, inputs in zip(panels, counts, strict=False):
+            panel.set(title=f"{inputs} inputs", xlabel="rate in %", ylabel="worst relative error")
+        for panel, name in zip(panels[len(counts) :], ("k1", "g"), strict=False):
+            self._by_age(panel, name)
+        for panel in panels:
+            if panel.lines:
+                panel.grid(alpha=0.3)
+                panel.legend(fontsize=7, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+            else:
+                panel.set_axis_off()
+        return figure
+
+    def _by_age(self, panel: Any, name: str) -> None:
+        lines = defaultdict(list)
+        for row in self.constants:
+            lines[f"{row['quantity']}, {row['basis']}"].append((row["age"], row[name]))
+        for place, (label, points) in enumerate(lines.items()):
+            # A dollar sign in a user's name would start mathematics.
+            shown = " " + label.replace("$", r"\$")[:40] if place < 12 else None
+            panel.plot(*np.array(points, dtype=float).T, marker=".", label=shown)
+        panel.set(title=f"Lah's {name}", xlabel="age")
+
+    def _by_method(self) -> dict[tuple[int, str], list[list[float]]]:
+        grouped = defaultdict(list)
+        for trial in self.trials:
+            grouped[trial.inputs, trial.method].append(trial.errors)
+        return grouped
+
+
+def claim_rows(measured: Iterable[Measured]) -> list[Row]:
+    return [{"claim": each.claim, "measure": each.measure} | _spread(np.array(each.values)) for each in measured if each.values]
+
+
+def _spread(values: Any) -> Row:
+    median, worst = (float(f"{of(values):.2e}") if len(values) else None for of in (np.median, np.max))
+    return {"members": len(values), "median": median, "worst": worst}
+
+
+def _number(value: float) -> float | None:
+    return value if np.isfinite(value) else None

@@ -1,0 +1,86 @@
+"""`study`."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from enum import StrEnum
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option, Typer
+
+from zinsfuss.cli.options import BasisOptions, FormatOption, QuantityOptions, SpouseAge, with_groups
+from zinsfuss.cli.output import Format, note, print_rows, progress
+from zinsfuss.cli.parsing import parse_ages, parse_rate, parse_rates
+from zinsfuss.formulas.errors import FormulaError
+
+if TYPE_CHECKING:
+    from zinsfuss.numeric.interest.curves import MemberCurve
+
+app = Typer()
+
+
+class View(StrEnum):
+    SUMMARY = "summary"
+    ERRORS = "errors"
+    CONSTANTS = "constants"
+    CLAIMS = "claims"
+
+
+@app.command()
+@with_groups
+def study(
+    quantity: QuantityOptions,
+    names: Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Else a_ai.")] = None,
+    basis: Annotated[list[str] | None, Option(help="May be repeated; else both defaults.")] = None,
+    column: Annotated[str | None, Option(help="The files' column of death rates.")] = None,
+    age: Annotated[list[str] | None, Option(help="Else 21..61:5.")] = None,
+    spouse_age: SpouseAge = None,
+    rate: Annotated[list[str] | None, Option(help="Else 1%..7%:0.25%.")] = None,
+    at: Annotated[str | None, Option(help="The rate to expand at; else the middle.")] = None,
+    method: Annotated[list[str] | None, Option(help="Else all that take a few inputs.")] = None,
+    inputs: Annotated[list[str] | None, Option(help="Their numbers; else 2,3,4,6.")] = None,
+    show: Annotated[View | None, Option(help="Else the summary; as CSV or JSON, the errors.")] = None,
+    plot: Annotated[Path | None, Option(help="Also draw it to a .png, .svg or .pdf.")] = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Compare the methods over ages, rates and bases, or test Lah's claims.
+
+    Example: zinsfuss study a_g a_ai --age 21..61:10 --plot study.png
+    """
+    from zinsfuss.api.approximating import curve_of
+    from zinsfuss.api.files import save_figure
+    from zinsfuss.api.studying import Study, claim_rows
+    from zinsfuss.numeric.fits.families import find_method
+    from zinsfuss.numeric.interest.claims import lah_claims
+    from zinsfuss.numeric.interest.study import USUAL_INPUTS, USUAL_METHODS
+
+    ages, rates = parse_ages(age or ["21..61:5"]), sorted(parse_rates(rate or ["1%..7%:0.25%"]))
+    anchor = (rates[0] + rates[-1]) / 2 if at is None else parse_rate(at)
+    span = min(rates[0], anchor), max(rates[-1], anchor)
+    sources = [BasisOptions(each, column) for each in basis or ("default-male", "default-female")]
+    if show == View.CLAIMS:
+        if names or plot:
+            raise FormulaError("Lah's claims are about a_ai, and have no plot")
+        bases = [source.load() for source in sources]
+        print_rows(claim_rows(lah_claims(bases, ages, anchor, quantity.retirement_age)), format)
+        return
+    methods = [*map(find_method, method)] if method else USUAL_METHODS
+    counts = parse_ages(inputs) if inputs else USUAL_INPUTS
+    if not any(count in each.inputs for each in methods for count in counts):
+        raise FormulaError("none of these methods takes such a number of inputs")
+    valuations = [quantity.valuation(name, source) for source in sources for name in names or ["a_ai"]]
+    curves = [curve_of(each, one, spouse_age, span, anchor) for each in valuations for one in ages]
+    found = Study.of(_with_a_value(progress(curves, len(curves), "Comparing")), rates, methods, counts)
+    if plot:
+        save_figure(found.figure(), plot)
+    views = {View.SUMMARY: found.summary, View.ERRORS: found.errors, View.CONSTANTS: lambda: found.constants}
+    print_rows(views[show or (View.SUMMARY if format == Format.TABLE else View.ERRORS)](), format)
+
+
+def _with_a_value(curves: Iterable["MemberCurve"]) -> Iterator["MemberCurve"]:
+    for curve in curves:
+        if curve.is_relative:
+            yield curve
+        else:
+            note(f"{curve.valuation.name} at age {curve.age} is 0 in the range, so it is left out")
