@@ -198,13 +198,10 @@ class Evaluator(ABC):
         term, first = self._term(body, (counter, *names)), self._argument(lower, names)
         last = None if upper == oo else self._argument(upper, names)
 
-        def terms(scope: Scope) -> list[Term]:
+        def total(scope: Scope) -> Any:
             start = first(scope)
             stop = max(self._last_age + 1, start) if last is None else last(scope)
-            return [lambda _, at=(at, *scope): term(at) for at in range(start, stop + 1)]  # type: ignore[misc]
-
-        def total(scope: Scope) -> Any:
-            values = [each(scope) for each in terms(scope)]
+            values = [term((at, *scope)) for at in range(start, stop + 1)]
             if last is None and values[-1] != 0:
                 raise FormulaError("a sum to infinity does not end with the table")
             return sum(values, self.number(0))
@@ -213,7 +210,21 @@ class Evaluator(ABC):
             return total
         if last is None:
             raise FormulaError("a product needs a finite upper limit")
-        return lambda scope: _product([lambda _: self.number(1)], terms(scope), scope)
+        matter = body.free_symbols | set(BIRTH_YEARS.values())
+        mask = [name in matter for name in names]
+        # Products that differ only in their upper limit share their factors.
+        running: dict[Scope, list[Any]] = {}
+        self._forgetters.append(running.clear)
+
+        def product(scope: Scope) -> Any:
+            start = first(scope)
+            length = max(last(scope) - start + 1, 0)
+            so_far = running.setdefault((start, *compress(scope, mask)), [self.number(1)])
+            while len(so_far) <= length and so_far[-1]:
+                so_far.append(so_far[-1] * term((start + len(so_far) - 1, *scope)))
+            return so_far[min(length, len(so_far) - 1)]
+
+        return product
 
     def _integral(self, integral: Integral, names: Names, scope: Scope) -> Any:
         free = integral.free_symbols

@@ -30,11 +30,15 @@ class CompiledFunction:
     @cached_property
     def ages(self) -> NDArray[np.int64]:
         """The ages that the basis can value; for an entitlement, up to the retirement age."""
+        return self.ages_from(0)
+
+    def ages_from(self, first: int) -> NDArray[np.int64]:
         valuation = self._valuation
         ages = valuation.table_ages
         retirement = valuation.retirement_age or ages.stop
         if retirement > ages.start:
             ages = ages[: retirement - ages.start + 1]
+        ages = ages[min(max(first - ages.start, 0), len(ages) - 1) :]
         tape = self._tape(tuple((age, valuation.spouse_age_like(age)) for age in ages))
         valued = [age for age, error in zip(ages, tape.errors, strict=True) if error is None]
         if valued in ([], [retirement]) and any(tape.errors):

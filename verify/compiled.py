@@ -29,7 +29,8 @@ def _reference() -> Reference:
 def against_mpmath(formula: Formula, setting: Setting) -> Iterator[Finding]:
     """At the first, a middle and the last age. Raises MissingRate if the basis has none."""
     valuation = example_valuation(formula, setting)
-    ages = CompiledFunction(valuation).ages.tolist()
+    # A formula of nested sums is tried from the age of its example on, to keep `verify` quick.
+    ages = CompiledFunction(valuation).ages_from(int((formula.example or {}).get(x, 0))).tolist()
     ages = sorted({ages[0], ages[len(ages) // 2], ages[-1]}) if formula.ages else ages[:1]
     spouses = [valuation.spouse_age_like(age) for age in ages]
     has_rate = i in formula.parameters

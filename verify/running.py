@@ -1,5 +1,6 @@
 """Running checks, on all processors."""
 
+import multiprocessing
 import os
 import signal
 from collections.abc import Iterator, Sequence
@@ -29,6 +30,10 @@ def running(chosen: Sequence[Check], setting: Setting) -> Iterator[Iterator[tupl
         futures = [pool.submit(_run, batch) for batch in batches]
         done = (pair for future in as_completed(futures) for pair in future.result())
         yield ((checks()[id], result) for id, result in done)
+    except BaseException:
+        for process in multiprocessing.active_children():
+            process.terminate()
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -33,7 +33,11 @@ class _Filling(ReadingOrder):
         return self.doprint(form.template.xreplace(simple))  # type: ignore[attr-defined]
 
     def number(self, value: Decimal) -> str:
-        return f"{value:f}" if Decimal("1e-5") <= value < 10**12 else f"{value.normalize(_ALL_DIGITS):e}"
+        return (
+            f"{value:f}"
+            if Decimal("1e-5") <= value < 10**12
+            else f"{value.normalize(_ALL_DIGITS):e}"
+        )
 
     def _print_Symbol(self, symbol: Symbol, **_: Any) -> str:
         return self.rate if symbol == i else self.number(as_decimal(self._numbers[symbol]))
@@ -41,7 +45,7 @@ class _Filling(ReadingOrder):
 
 class _Python(_Filling, StrPrinter):
     def _print_Pow(self, power: Expr, rational: bool = False) -> str:
-        return super()._print_Pow(power, rational=True)
+        return super()._print_Pow(power, rational=power.exp != -1)
 
 
 class _Sympy(_Python):
@@ -66,13 +70,17 @@ class _Excel(_Filling, StrPrinter):
     rate = "A1"
 
     def _print_Pow(self, power: Expr, rational: bool = False) -> str:
+        if power.exp == -1:
+            return f"1/{self.parenthesize(power.base, PRECEDENCE['Pow'])}"
         base, exponent = (self.parenthesize(part, PRECEDENCE["Pow"]) for part in power.args)
         return f"{base}^{exponent}"
 
     def _print_Mul(self, product: Expr) -> str:
         # In a spreadsheet, -a^b is (-a)^b.
         text = super()._print_Mul(product)
-        starts_with_power = product.could_extract_minus_sign() and (-product).as_ordered_factors()[0].is_Pow
+        starts_with_power = (
+            product.could_extract_minus_sign() and (-product).as_ordered_factors()[0].is_Pow
+        )
         return f"-1*{text[1:]}" if starts_with_power else text
 
     def _print_Function(self, call: Expr) -> str:

@@ -1,6 +1,6 @@
 """What characterises each classical formula. `verify.interest` derives their errors."""
 
-from sympy import Expr, Rational, diff
+from sympy import Expr, Rational, diff, log
 
 from zinsfuss.derivations.claims import Theorem, theorem
 from zinsfuss.formulas.core.nodes import Formula
@@ -43,7 +43,12 @@ at_one_rate = [
 
 at_two_rates = [
     each
-    for mean in (classical.arithmetic, classical.harmonic, classical.geometric, classical.antiharmonic)
+    for mean in (
+        classical.arithmetic,
+        classical.harmonic,
+        classical.geometric,
+        classical.antiharmonic,
+    )
     for each in _through_both(mean)
 ]
 
@@ -55,8 +60,15 @@ constant_k1 = [
         2 * constant * diff(node, i) ** 2,
         source=LAH.equation("16"),
     )
-    for node, constant in [(classical.guettinger(), k1), (A, 0), (G, Rational(1, 2)), (H, 1)]
+    for node, constant in [(classical.guettinger(), k1), (A, 0), (H, 1)]
 ]
+
+log_linear = theorem(
+    "lah_geometric_log_linear",
+    "The logarithm of the geometric mean is linear in the rate.",
+    diff(G, i) * (i1 - i0),
+    G * (log(a1) - log(a0)),
+)
 
 midway = theorem(
     "lah_k1_midway",
@@ -81,7 +93,11 @@ exact_at_their_own_k1 = [
         classical.interpolations[mean](k1=own),
         node,
     )
-    for mean, own, node in [("harmonic", 1, H), ("geometric", Rational(1, 2), G), ("antiharmonic", -1, C)]
+    for mean, own, node in [
+        ("harmonic", 1, H),
+        ("geometric", Rational(1, 2), G),
+        ("antiharmonic", -1, C),
+    ]
 ]
 
 through_a1 = theorem(

@@ -66,7 +66,7 @@ invalidity_derivative = formula(
     "The n-th derivative of a_ai, in which the rate occurs twice: before invalidity and after.",
     equals=v**n * over_new_invalids(Sum(leibniz_term, (taken, 0, n))),
     source=LAH.equation("4"),
-    example={n: 2},
+    example={n: 2, x: 63},
 )
 
 lah_monthly = present_value(

@@ -34,12 +34,15 @@ SUMS_OF_POWERS: list[Method[MemberCurve]] = [
     Method("gauss", gauss, _PAIRS, terms=_in_pairs),
     Method("prony", prony, _PAIRS, "values", _in_pairs),
 ]
-METHODS = {method.name: method for method in (*FITTED, *SUMS_OF_POWERS, *CLASSICAL)}
+_ALL: list[Method[MemberCurve]] = [*FITTED, *SUMS_OF_POWERS, *CLASSICAL]
+METHODS = {method.name: method for method in _ALL}
 
 
 def find_method(name: str) -> Method[MemberCurve]:
     plain = name.lower().replace("ü", "ue").replace("é", "e").replace("_", "-")
-    plain = {"lah": "lah-harmonic", "guttinger": "guettinger", "minimax": "rational"}.get(plain, plain)
+    plain = {"lah": "lah-harmonic", "guttinger": "guettinger", "minimax": "rational"}.get(
+        plain, plain
+    )
     if plain not in METHODS:
         raise FormulaError(f"{unknown_name(name, (), 'method')}; there are {', '.join(METHODS)}")
     return METHODS[plain]

@@ -43,11 +43,13 @@ class _Stretch:
     def reached(self, sides: tuple[int, ...]) -> Decimal:
         """About what no further splitting can get below."""
         at_centre = max(side * self.error.coefficients[0] for side in sides)
-        return (max(at_centre, Decimal(0)) + 2 * self.error.radius) / (abs(self.scale.coefficients[0]) or 1)
+        return (max(at_centre, Decimal(0)) + 2 * self.error.radius) / (
+            abs(self.scale.coefficients[0]) or 1
+        )
 
 
 def error_bound(form: Form, curve: MemberCurve, sides: tuple[int, ...] = (-1, 1)) -> Decimal:
-    """For rational coefficients. The stretch with the largest bound is halved until that is tight."""
+    """For rational coefficients. The stretch of the largest bound is halved until it is tight."""
     with localcontext(CONTEXT):
         new = [each for piece in curve.pieces for each in _stretches(form, curve, piece)]
         waiting: list[tuple[Decimal, int, _Stretch]] = []

@@ -34,9 +34,13 @@ class Certified:
 
 
 def shortest(
-    curve: MemberCurve, tolerance: Decimal | None, method: Method[MemberCurve] | None, most_terms: int
+    curve: MemberCurve,
+    tolerance: Decimal | None,
+    method: Method[MemberCurve] | None,
+    terms: int | None,
 ) -> Certified:
     """Failing that, or without a tolerance, the most accurate one of at most so many terms."""
+    most_terms = USUAL_TERMS if terms is None else terms
     if not 1 <= most_terms <= MOST_TERMS + 1:
         raise FormulaError(f"the number of terms must be 1 to {MOST_TERMS + 1}, not {most_terms}")
     search = _Search(curve, tolerance)
@@ -45,7 +49,7 @@ def shortest(
     is_sum_of_powers = method in (None, FITTED[0], *SUMS_OF_POWERS)
     exact = exact_form(curve, most_terms) if is_sum_of_powers else None
     # So few payments are short enough, and nothing is gained by missing them.
-    if exact and (tolerance is None or exact.terms <= _ALWAYS_EXACT):
+    if exact and (terms is not None or exact.terms <= _ALWAYS_EXACT):
         return search.certified(exact, "exact")
     tried: list[tuple[Any, Form, str]] = []
     longest = exact.terms - 1 if exact else most_terms
@@ -93,7 +97,9 @@ class _Search:
         allowed = 1.05 * error if error else self._tolerance or mp.inf
         if error and self._tolerance and error < self._tolerance:
             allowed = min(allowed, (error + self._tolerance) / 2)
-        for digits in range(SPREADSHEET_DIGITS if error is None else 3, _MOST_DIGITS):
+        # A classical formula should be recognisable, and exact where it is known to be.
+        fewest = 3 if method in [each.name for each in FITTED] else 10
+        for digits in range(SPREADSHEET_DIGITS if error is None else fewest, _MOST_DIGITS):
             short = rounded(form, digits)
             if self.sampled_error(short) <= max(allowed, float(self._curve.accuracy) * 1000):
                 break
