@@ -27,6 +27,7 @@ def catalogue() -> dict[str, Formula]:
     return entries
 
 
+@cache
 def find(id: str) -> Formula:
     known: dict[str, Formula] = {**COLUMNS, **catalogue()}
     if id not in known:

@@ -1,6 +1,8 @@
 """A compiled quantity: a fast function of age and rate."""
 
-from functools import cached_property, lru_cache, partial
+from collections.abc import Callable
+from functools import cached_property
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -8,21 +10,37 @@ from numpy.typing import ArrayLike, NDArray
 
 from zinsfuss.formulas.core.symbols import MOST_YEARS
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.engine.tape import Member, Tape
+from zinsfuss.numeric.engine.numpy_backend import DOUBLES_AT_ONCE
+from zinsfuss.numeric.engine.planner import Member
+from zinsfuss.numeric.engine.reuse import tape_for
+from zinsfuss.numeric.engine.tape import Doubles as Doubles
+from zinsfuss.numeric.engine.tape import Tape
 from zinsfuss.numeric.valuation import Valuation
 
-Doubles = NDArray[np.float64]
+BACKENDS = ("numpy", "numba")
+_MOST_TAPES = 256
+
+
+def find_backend(name: str) -> Callable[[Tape, Doubles, Doubles], bool]:
+    if name not in BACKENDS:
+        raise FormulaError(f"unknown back end {name!r}; there are {' and '.join(BACKENDS)}")
+    try:
+        return import_module(f"zinsfuss.numeric.engine.{name}_backend").run
+    except ImportError as error:
+        raise FormulaError(
+            f'the back end {name} needs the extra "fast": pip install ".[fast]" ({error})'
+        ) from None
 
 
 class CompiledFunction:
     """Values on one basis. Ages and rates broadcast like the arguments of a NumPy ufunc."""
 
-    def __init__(self, valuation: Valuation) -> None:
-        self._valuation = valuation
-        self._tape = lru_cache(maxsize=256)(partial(Tape, valuation))
+    def __init__(self, valuation: Valuation, backend: str = "numpy") -> None:
+        self._valuation, self._backend, self._run = valuation, backend, find_backend(backend)
+        self._tapes: dict[tuple[Member, ...], Tape] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return CompiledFunction, (self._valuation,)
+        return CompiledFunction, (self._valuation, self._backend)
 
     def __repr__(self) -> str:
         return f"<CompiledFunction {self._valuation.name} on {self._valuation.basis.name}>"
@@ -30,25 +48,24 @@ class CompiledFunction:
     @cached_property
     def ages(self) -> NDArray[np.int64]:
         """The ages that the basis can value; for an entitlement, up to the retirement age."""
-        return self.ages_from(0)
-
-    def ages_from(self, first: int) -> NDArray[np.int64]:
-        valuation = self._valuation
-        ages = valuation.table_ages
-        retirement = valuation.retirement_age or ages.stop
-        if retirement > ages.start:
-            ages = ages[: retirement - ages.start + 1]
-        ages = ages[min(max(first - ages.start, 0), len(ages) - 1) :]
-        tape = self._tape(tuple((age, valuation.spouse_age_like(age)) for age in ages))
-        valued = [age for age, error in zip(ages, tape.errors, strict=True) if error is None]
-        if valued in ([], [retirement]) and any(tape.errors):
-            error = [error for error in tape.errors if error][-1]
-            raise type(error)(f"{valuation.name}: {error}")
-        result = np.array(valued, dtype=np.int64)
+        result = np.array(self._valued_ages, dtype=np.int64)
         result.flags.writeable = False
         return result
 
+    @cached_property
+    def _valued_ages(self) -> list[int]:
+        valuation = self._valuation
+        ages, has_spouse = valuation.ages_to_try, valuation.has_spouse
+        spouses = map(valuation.spouse_age_like, ages) if has_spouse else [None] * len(ages)
+        errors = self._tape(tuple(zip(ages, spouses, strict=True))).errors
+        valued = [age for age, error in zip(ages, errors, strict=True) if error is None]
+        if valued in ([], [valuation.retirement_age]):
+            self._refuse(errors[::-1])
+        return valued
+
     def __call__(self, age: ArrayLike, rate: ArrayLike, spouse_age: ArrayLike | None = None) -> Any:
+        if type(age) is int and type(rate) is float and spouse_age is None and age >= 0:
+            return self._table(((age, None),), _rates([rate]))[0, 0]
         members, member_at = self._members(age, spouse_age)
         rates = _rates(rate)
         try:
@@ -56,29 +73,52 @@ class CompiledFunction:
         except ValueError:
             shapes = f"{member_at.shape} and {rates.shape}"
             raise FormulaError(f"ages and rates do not broadcast: shapes {shapes}") from None
-        tape = self._tape(members)
+        tape, flat = self._tape(members), rates.ravel()
+        self._refuse(tape.errors)
         rate_at = np.broadcast_to(np.arange(rates.size).reshape(rates.shape), shape).ravel()
         member_at = np.broadcast_to(member_at, shape).ravel()
-        by_rate = np.argsort(rate_at, kind="stable")
-        starts = range(0, rates.size, tape.rates_at_once)
         values = np.empty(rate_at.size)
+        # Each block of rates gets a table of all members, from which its own pairs are picked.
+        size = max(1, min(DOUBLES_AT_ONCE // 4 // (len(members) or 1), rates.size))
+        by_rate = (
+            np.argsort(rate_at, kind="stable") if size < rates.size else np.arange(values.size)
+        )
+        starts = range(0, rates.size, size)
         blocks = np.split(by_rate, np.searchsorted(rate_at[by_rate], starts[1:]))
+        table = np.empty((len(members), size))
         for start, block in zip(starts, blocks, strict=False):
-            table = tape.run(rates.ravel()[start : start + starts.step])
+            if start + size > rates.size:
+                table = np.empty((len(members), rates.size - start))
+            self._run(tape, flat[start : start + size], table)
             values[block] = table[member_at[block], rate_at[block] - start]
         return self._finite(values.reshape(shape), rates)[()]
 
     def table(self, rates: ArrayLike, spouse_age: ArrayLike | None = None) -> Doubles:
         """The values at all of `ages`, as ages × rates. A spouse's age is one, or one for each."""
-        members, member_at = self._members(self.ages, spouse_age)
-        if member_at.shape != self.ages.shape:
-            raise FormulaError("give one spouse's age, or one for each age")
+        ages = self._valued_ages
+        members = tuple[Member, ...](zip(ages, [None] * len(ages), strict=True))
+        if spouse_age is not None:
+            members, member_at = self._members(ages, spouse_age)
+            if member_at.shape != self.ages.shape:
+                raise FormulaError("give one spouse's age, or one for each age")
         checked = _rates(rates)
-        tape, flat = self._tape(members), checked.ravel()
-        size = tape.rates_at_once
-        blocks = [tape.run(flat[start : start + size]) for start in range(0, flat.size or 1, size)]
-        table = blocks[0] if len(blocks) == 1 else np.hstack(blocks)
-        return self._finite(table.reshape(len(members), *checked.shape), checked)
+        return self._table(members, checked.ravel()).reshape(len(members), *checked.shape)
+
+    def _table(self, members: tuple[Member, ...], rates: Doubles) -> Doubles:
+        tape, table = self._tape(members), np.empty((len(members), len(rates)))
+        self._refuse(tape.errors)
+        return table if self._run(tape, rates, table) else self._finite(table, rates)
+
+    def _tape(self, members: tuple[Member, ...]) -> Tape:
+        if (tape := self._tapes.get(members)) is None:
+            if len(self._tapes) >= _MOST_TAPES:
+                self._tapes.clear()
+            tape = self._tapes[members] = tape_for(self._valuation, members)
+        return tape
+
+    def _refuse(self, errors: list[Exception | None]) -> None:
+        for error in filter(None, errors):
+            raise type(error)(f"{self._valuation.name}: {error}")
 
     def _members(
         self, age: ArrayLike, spouse_age: ArrayLike | None
@@ -86,12 +126,16 @@ class CompiledFunction:
         """The distinct members, and which of them each element is."""
         ages = _ages(age, "an age")
         if spouse_age is None:
-            distinct, at = np.unique(ages, return_inverse=True)
-            return tuple((age, None) for age in distinct.tolist()), at.reshape(ages.shape)
-        couples = ages * (MOST_YEARS + 1) + _ages(spouse_age, "a spouse's age")
+            is_there = np.bincount(ages.ravel()) > 0
+            members = tuple((age, None) for age in np.flatnonzero(is_there).tolist())
+            return members, np.asarray((np.cumsum(is_there) - 1)[ages])
+        try:
+            couples = ages * (MOST_YEARS + 1) + _ages(spouse_age, "a spouse's age")
+        except ValueError as error:
+            raise FormulaError(str(error)) from None
         distinct, at = np.unique(couples, return_inverse=True)
-        members = tuple(divmod(couple, MOST_YEARS + 1) for couple in distinct.tolist())
-        return members, at.reshape(np.shape(couples))
+        pairs = tuple(divmod(couple, MOST_YEARS + 1) for couple in distinct.tolist())
+        return pairs, at.reshape(np.shape(couples))
 
     def _finite(self, values: Doubles, rates: Doubles) -> Doubles:
         if not np.isfinite(values).all():
@@ -122,7 +166,7 @@ def _ages(values: ArrayLike, what: str) -> NDArray[np.int64]:
 
 def _rates(values: ArrayLike) -> Doubles:
     rates = _numbers(values, "a rate")
-    bad = ~((rates > -1) & np.isfinite(rates))
-    if bad.any():
+    if rates.size and not -1 < rates.min() <= rates.max() < np.inf:
+        bad = ~((rates > -1) & np.isfinite(rates))
         raise FormulaError(f"a rate must be finite and above -100%, not {rates[bad].flat[0]:.6%}")
     return rates

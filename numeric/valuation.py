@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from numbers import Integral
+from operator import attrgetter
 from types import EllipsisType
 
-from sympy import Expr, Symbol
+from sympy import Basic, Expr, Symbol
 
 from zinsfuss.derivations.differentiation import HIGHEST_ORDER, carried_out, derivative
 from zinsfuss.formulas.basics.conventions import find_convention
@@ -26,6 +27,10 @@ from zinsfuss.tables.improvement import YEARS
 Number = int | float | Decimal | Fraction
 
 MOST_PAYMENTS = 1000
+
+# A new basis should cost no symbolic work.
+_columns = lru_cache(maxsize=1000)(columns_in)
+_symbols = lru_cache(maxsize=1000)(attrgetter("free_symbols"))
 
 
 @dataclass(frozen=True)
@@ -70,11 +75,11 @@ class Valuation:
 
     @property
     def has_age(self) -> bool:
-        return x in self.quantity.free_symbols
+        return x in _symbols(self.quantity)
 
     @property
     def has_rate(self) -> bool:
-        return i in self.quantity.free_symbols
+        return i in _symbols(self.quantity)
 
     @property
     def has_instalments(self) -> bool:
@@ -87,19 +92,30 @@ class Valuation:
 
     @property
     def has_spouse(self) -> bool:
-        return y in self.quantity.free_symbols
+        return y in _symbols(self.quantity)
+
+    @cached_property
+    def column_ages(self) -> list[range]:
+        return column_ages(self.quantity, self.basis)
 
     @cached_property
     def table_ages(self) -> range:
         """From the first age of the columns that it reads to the last."""
-        ranges = column_ages(self.quantity, self.basis) or [self.basis.ages]
+        ranges = self.column_ages or [self.basis.ages]
         return range(min(ages.start for ages in ranges), max(ages.stop for ages in ranges))
+
+    @property
+    def ages_to_try(self) -> range:
+        """Those of the table; for an entitlement, up to the retirement age."""
+        ages, retirement = self.table_ages, self.retirement_age or 0
+        return ages[: retirement - ages.start + 1] if retirement > ages.start else ages
 
     def spouse_age_like(self, age: int) -> int | None:
         """A spouse's age for trying out a member's: the same, if the spouse's columns have it."""
-        columns = [column for column in columns_in(self.quantity) if column.is_spouse]
-        starts = [self.basis.column(column.id).ages.start for column in columns]
-        return max([age, *starts]) if self.has_spouse else None
+        if not self.has_spouse:
+            return None
+        columns = [column for column in _columns(self.quantity) if column.is_spouse]
+        return max([age, *(self.basis.column(column.id).ages.start for column in columns)])
 
     def entry(self, column: Column, age: int, born: int) -> Decimal | Fraction:
         if column.id != R.id:
@@ -146,18 +162,11 @@ def prepare(
     parameters: Mapping[str, Number] | None = None,
 ) -> Valuation:
     """Check the settings, and write them into the quantity."""
-    name, expression = _named_expression(quantity)
     payments = whole(payments, "the number of payments a year", range(1, MOST_PAYMENTS + 1))
     order = whole(derivative_order, "the order of the derivative", range(HIGHEST_ORDER + 1))
-    if payments != 1 and t not in expression.free_symbols:
-        _refuse_fixed_payments(expression)
     vector = None if benefits is None else Benefits.of(benefits)
-    if vector is not None and R not in columns_in(expression):
-        expression = with_benefits(expression)
-    if vector is None and R in columns_in(expression):
-        raise FormulaError(f"{name} needs a benefit vector")
-    expression = find_convention(convention).apply(expression)
-    expression = substitute(expression, {t: exact(payments)})
+    checked = quantity if isinstance(quantity, Basic) else operand(quantity)
+    name, expression = _as_valued(checked, payments, convention, vector is not None)
     try:
         first_age = max((ages.start for ages in column_ages(expression, basis)), default=0)
     except MissingRate as error:
@@ -169,8 +178,23 @@ def prepare(
     return Valuation(name, expression, order, basis, settings, born, vector)
 
 
+@lru_cache(maxsize=1000)
+def _as_valued(
+    quantity: Formula | Expr, payments: int, convention: str, has_benefits: bool
+) -> tuple[str, Expr]:
+    name, expression = _named_expression(quantity)
+    if payments != 1 and t not in expression.free_symbols:
+        _refuse_fixed_payments(expression)
+    if has_benefits and R not in columns_in(expression):
+        expression = with_benefits(expression)
+    if not has_benefits and R in columns_in(expression):
+        raise FormulaError(f"{name} needs a benefit vector")
+    expression = find_convention(convention).apply(expression)
+    return name, substitute(expression, {t: exact(payments)})
+
+
 def column_ages(expression: Expr, basis: Basis) -> list[range]:
-    return [basis.column(column.id).ages for column in columns_in(expression) if column != R]
+    return [basis.column(column.id).ages for column in _columns(expression) if column.id != R.id]
 
 
 def whole(value: object, what: str, allowed: range) -> int:
@@ -217,7 +241,7 @@ def checked_birth_year(basis: Basis, birth_year: int | None) -> int | None:
 def _with_parameters(
     name: str, expression: Expr, defaults: dict[Symbol, Fraction], given: Mapping[str, Number]
 ) -> dict[Symbol, Fraction]:
-    needed = expression.free_symbols - {x, y, i}
+    needed = _symbols(expression) - {x, y, i}
     spellings = {symbol.name: symbol for symbol in needed - {z}}
     spellings |= {VARIABLES[symbol].name: symbol for symbol in needed & VARIABLES.keys() - {z}}
     settings = {symbol: value for symbol, value in defaults.items() if symbol in needed}

@@ -11,6 +11,7 @@ from sympy import Symbol
 from zinsfuss.formulas.core.columns import R
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.symbols import VARIABLES, i, s, t, x, x0, y, z
+from zinsfuss.numeric.engine.reuse import tape_for
 from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.valuation import Valuation, prepare
 from zinsfuss.verify.reference import Reference
@@ -29,9 +30,7 @@ def _reference() -> Reference:
 def against_mpmath(formula: Formula, setting: Setting) -> Iterator[Finding]:
     """At the first, a middle and the last age. Raises MissingRate if the basis has none."""
     valuation = example_valuation(formula, setting)
-    # A formula of nested sums is tried from the age of its example on, to keep `verify` quick.
-    ages = CompiledFunction(valuation).ages_from(int((formula.example or {}).get(x, 0))).tolist()
-    ages = sorted({ages[0], ages[len(ages) // 2], ages[-1]}) if formula.ages else ages[:1]
+    ages = _ages(formula, valuation)
     spouses = [valuation.spouse_age_like(age) for age in ages]
     has_rate = i in formula.parameters
     rates = RATES if has_rate else RATES[:1]
@@ -50,6 +49,18 @@ def against_mpmath(formula: Formula, setting: Setting) -> Iterator[Finding]:
             yield Finding(error, "" if error <= TOLERANCE else failure)
         if order == 0:
             sizes = abs(fast)
+
+
+def _ages(formula: Formula, valuation: Valuation) -> list[int]:
+    """A formula of nested sums is tried from the age of its example on, to keep `verify` quick."""
+    ages = list(valuation.ages_to_try)
+    ages = [age for age in ages if age >= (formula.example or {}).get(x, 0)] or ages
+    members = [(age, valuation.spouse_age_like(age)) for age in ages]
+    # Most formulas have a value at both ends, and planning every age costs time.
+    ends = tuple(members[place] for place in sorted({0, len(ages) // 2, len(ages) - 1}))
+    if any(tape_for(valuation, ends if formula.ages else ends[:1]).errors):
+        ages = [age for age in CompiledFunction(valuation).ages.tolist() if age >= ages[0]]
+    return sorted({ages[0], ages[len(ages) // 2], ages[-1]}) if formula.ages else ages[:1]
 
 
 def example_valuation(formula: Formula, setting: Setting) -> Valuation:

@@ -50,7 +50,7 @@ class _Python(_Filling, StrPrinter):
 
 class _Sympy(_Python):
     def number(self, value: Decimal) -> str:
-        return f'Rational("{super().number(value)}")'
+        return f'Float("{super().number(value)}", 50)'
 
 
 class _C(_Filling, C99CodePrinter):

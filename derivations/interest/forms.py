@@ -27,10 +27,6 @@ class Form:
     coefficients: dict[Symbol, Expr]
     terms: int
 
-    @property
-    def expression(self) -> Expr:
-        return self.template.xreplace(self.coefficients)
-
 
 def numbered(letter: str, values: list[Expr], first: int = 0) -> dict[Symbol, Expr]:
     return {Symbol(f"{letter}{n}", real=True): value for n, value in enumerate(values, first)}

@@ -1,6 +1,5 @@
 """Kernels: the loop-free step of a recursion, lambdified from its SymPy expression."""
 
-import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -53,11 +52,15 @@ class Step:
         self._coefficients: dict[Expr, Symbol] = {}
         self._expression = self._hoist(self._cut_references(inlined(expression)))
         self._operands = [*self._coefficients.values(), *self._references.values()]
-        self._remainders: dict[frozenset[int], Remainder] = {}
+        self._remainders: dict[int, Remainder] = {}
 
         calls = [as_call(reference) for reference in self._references]
-        self.calls = [Call(template, tuple(values)) for template, values in calls]
-        self.columns = columns_in(expression)
+        self.kernels = [kernel(Call(template, tuple(values))) for template, values in calls]
+        self.coefficient_count = len(self._coefficients)
+        passed_on = columns_in(*(value for _, values in calls for value in values.values()))
+        self.columns = tuple(dict.fromkeys([*columns_in(*self._coefficients), *passed_on]))
+        self.steering = {*passed_on, *(column for column in self.columns if column.is_age)}
+        """The columns that decide which cells and entries it reads."""
         self.has_rate = expression.has_free(i)
         self.is_alias = self._operands == [self._expression]
         names = {symbol: Symbol(f"s{place}", real=True) for place, symbol in enumerate(inputs)}
@@ -83,10 +86,11 @@ class Step:
             [i, *self._operands], accurate, [_NUMPY], _NumPyPrinter(), cse=True, docstring_limit=0
         )
 
-    def given(self, zeros: frozenset[int]) -> Remainder:
-        """What is left of the expression when the operands at these places are 0."""
+    def given(self, zeros: int) -> Remainder:
+        """What is left of the expression when the operands at the places of these bits are 0."""
         if zeros not in self._remainders:
-            rest = self._expression.xreplace({self._operands[place]: S.Zero for place in zeros})
+            vanishing = (name for place, name in enumerate(self._operands) if zeros >> place & 1)
+            rest = self._expression.xreplace(dict.fromkeys(vanishing, S.Zero))
             if rest.has(sympy.nan, sympy.zoo):
                 rest = self._expression
             # A divisor always matters, or 0/0 would pass for 0.
@@ -134,8 +138,13 @@ class _NumPyPrinter(NumPyPrinter):
         # The binomial coefficients and factorials of high derivatives overflow NumPy's integers.
         return str(number.p) if abs(number.p) < 2**53 else repr(float(number))
 
+    def _helper_minimum_maximum(self, name: str, first: Expr, *others: Expr) -> str:
+        # Nested calls, which Numba can compile too.
+        rest = self._helper_minimum_maximum(name, *others) if others else ""
+        return f"{name}({self._print(first)}, {rest})" if others else self._print(first)
 
-_NUMPY = {"numpy": numpy, "functools": functools}
+
+_NUMPY = {"numpy": numpy}
 
 
 class Kernel:
@@ -143,15 +152,25 @@ class Kernel:
 
     def __init__(self, call: Call, is_root: bool) -> None:
         self._inputs = call.inputs
-        self._recursion = (
-            Recursion(S.Zero, S.Zero, call.template) if is_root else recursion_of(call.template)
-        )
+        self._template, self._is_root = call.template, is_root
         is_loop = isinstance(call.template, Sum | Product) and not is_root
         self.endless_sum = call.template if is_loop and call.template.limits[0][2] == oo else None
         """A sum to infinity, whose terms must vanish past the table."""
-        years_left = self._recursion.years_left
-        self.years_left = None if years_left.is_number else Step(years_left, call.inputs)
-        self.is_lifelong = years_left == oo
+
+    @cached_property
+    def _recursion(self) -> Recursion:
+        if self._is_root:
+            return Recursion(S.Zero, S.Zero, self._template)
+        return recursion_of(self._template)
+
+    @cached_property
+    def is_lifelong(self) -> bool:
+        return self._recursion.years_left == oo
+
+    @cached_property
+    def years_left(self) -> Step | None:
+        years = self._recursion.years_left
+        return None if years.is_number else Step(years, self._inputs)
 
     @cached_property
     def step(self) -> Step:

@@ -4,14 +4,16 @@ from functools import lru_cache
 
 from sympy import Add, Dummy, Expr, Integral, Mul, Product, Rational, S, Sum, Symbol, exp, oo
 
-from zinsfuss.derivations.differentiation import Recursion, unfolded
+from zinsfuss.derivations.differentiation import Recursion, derivative, unfolded
 from zinsfuss.formulas.core.columns import BIRTH_YEARS, birth_years, relative_to_its_life
-from zinsfuss.formulas.core.nodes import Node, columns_in, index
+from zinsfuss.formulas.core.nodes import Node, Partial, columns_in, index
+from zinsfuss.formulas.core.present_value import PresentValue, v
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.core.symbols import i, in_argument_order, t
 
 LAST_AGE = Dummy("last_age", integer=True)
 _FIXED_RATE = Dummy("rate", real=True)
+_DISCOUNT = Dummy("v", real=True)
 _POINT = index("point")
 # An inner loop's body may hold the limits of the loops around it.
 _LIMITS = [index(f"limit{number}") for number in range(100)]
@@ -91,6 +93,8 @@ def _loop_call(loop: Expr) -> tuple[Expr, dict[Symbol, Expr]]:
 def recursion_of(template: Expr) -> Recursion:
     """The step and the end of a template. What is no loop is all end."""
     if isinstance(template, Node):
+        if short := _short_derivative(template):
+            return short
         body = unfolded(template.formula)
         if isinstance(body, Recursion):
             return Recursion(*map(template.fill, (body.years_left, body.step, body.final)))
@@ -103,3 +107,39 @@ def recursion_of(template: Expr) -> Recursion:
         return Recursion(LAST_AGE + 1 - lower, join(first, rest), first)
     rest = template.func(body, (counter, lower, upper - 1))
     return Recursion(upper - lower + 1, join(substitute(body, {counter: upper}), rest), join())
+
+
+def _short_derivative(template: Node) -> Recursion | None:
+    """A derivative of V = now + v·later, in a few terms whatever its order.
+
+    Differentiate (1 + i)·(V − now) = later instead: Leibniz's rule then leaves only two terms.
+    """
+    formula = template.formula
+    if not isinstance(formula, Partial) or not isinstance(formula.base, PresentValue):
+        return None
+    (parameter, order), *others = formula.orders
+    if others or parameter != i or template.arguments[i] != i:
+        return None
+    value = Node(formula.base, *template.args[1:])
+    if (parts := _now_and_later(value)) is None:
+        return None
+    now, later = parts
+    if order == 1 and now != 0:
+        # V − now would cancel where little is left for later.
+        before = v * later
+    else:
+        before = derivative(value, i, order - 1) - derivative(now, i, order - 1)
+    step = derivative(now, i, order) + v * (derivative(later, i, order) - order * before)
+    final = derivative(value.fill(formula.base.final), i, order)
+    return Recursion(value.fill(formula.base.years_left), step, final)
+
+
+@lru_cache(maxsize=1000)
+def _now_and_later(value: Node) -> tuple[Expr, Expr] | None:
+    assert isinstance(value.formula, PresentValue)
+    step = inlined(value.fill(value.formula.recursion))
+    if any(loop.has(v) for loop in step.atoms(Sum, Product)):
+        return None
+    step = step.xreplace({v: _DISCOUNT})
+    later = derivative(step, _DISCOUNT, 1)
+    return None if later.has(_DISCOUNT) else (step.xreplace({_DISCOUNT: S.Zero}), later)

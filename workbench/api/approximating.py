@@ -41,8 +41,10 @@ class Approximation:
 
     @property
     def expression(self) -> Expr:
-        """In SymPy, with each decimal as an exact fraction."""
-        return self._form.expression
+        """In SymPy, with the decimals to 50 digits. As fractions, they would stall its powers."""
+        values = self._form.coefficients.items()
+        floats = {name: value if value.is_Integer else value.evalf(50) for name, value in values}
+        return self._form.template.xreplace(floats)
 
     @property
     def terms(self) -> int:
@@ -58,8 +60,7 @@ class Approximation:
 
     def __call__(self, rate: ArrayLike) -> Any:
         rates = np.asarray(rate, dtype=float)
-        floats = {name: value.evalf(17) for name, value in self._form.coefficients.items()}
-        function = sympy.lambdify(i, self._form.template.xreplace(floats), "numpy")
+        function = sympy.lambdify(i, self.expression, "numpy")
         return (function(rates) + np.zeros_like(rates))[()]
 
     def __repr__(self) -> str:

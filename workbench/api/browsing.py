@@ -69,7 +69,9 @@ def _statements(formula: Formula) -> Iterator[tuple[str, Basic]]:
                 {formula.years_left: sympy.S.Zero} if is_term else {formula.ages[0]: formula.until}
             )
             yield "at the end", Eq(node.at(end), substitute(formula.final, end), evaluate=False)
-        running = formula.definition.replace(sympy.Max, lambda *years: sum(years))
+        running = formula.definition.xreplace(
+            {sympy.Max(formula.years_left, 0): formula.years_left}
+        )
         yield "definition", Eq(node, running, evaluate=False)
     elif isinstance(formula, Explicit):
         yield "definition", Eq(node, formula.expression, evaluate=False)

@@ -38,17 +38,14 @@ def lambdify(
     """Compile a catalogue id, or an expression as text or in SymPy, to a function of age and rate.
 
     Further settings are `convention`, `birth_year`, `benefits`, and the quantity's own parameters,
-    such as `term` or `growth`.
+    such as `term` or `growth`. The back end "numba" needs the extra `fast`.
 
     >>> f = lambdify("a_g", "sult")
     >>> f([45, 65], 0.05).round(4)
     array([17.8162, 13.5498])
     """
-    if backend != "numpy":
-        raise FormulaError(f"unknown back end {backend!r}; there is numpy")
-    return CompiledFunction(
-        valuation_of(quantity, basis, retirement_age, payments, derivative, **settings)
-    )
+    valuation = valuation_of(quantity, basis, retirement_age, payments, derivative, **settings)
+    return CompiledFunction(valuation, backend)
 
 
 def precise_value(

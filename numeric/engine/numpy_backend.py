@@ -1,0 +1,126 @@
+"""Running a tape in NumPy."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from math import isfinite
+from typing import Any
+
+import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
+
+from zinsfuss.numeric.engine.tape import Doubles, Tape, registers
+
+# Below this, tracing costs more than temporary arrays do.
+_MANY_RATES = 1000
+_MOST_RATES_AT_ONCE = 16_384
+DOUBLES_AT_ONCE = 4_000_000
+
+
+def run(tape: Tape, rates: Doubles, table: Doubles) -> bool:
+    """Fill the table, members × rates, and say whether it is known to be finite."""
+    if len(rates) == 1 and _at_one_rate(tape, float(rates[0]), table):
+        return True
+    if len(rates) >= _MANY_RATES:
+        with suppress(ArithmeticError, TypeError), np.errstate(all="raise", under="ignore"):
+            _in_place(tape, rates, table)
+            return bool(np.isfinite(tape.prepared[_Trace].numbers).all())
+    with np.errstate(all="ignore"):
+        _with_temporaries(tape, rates, table)
+    return False
+
+
+def _at_one_rate(tape: Tape, rate: float, table: Doubles) -> bool:
+    """Python's own numbers are many times faster than arrays of one."""
+    try:
+        with np.errstate(all="ignore"):
+            values = tape.evaluated(rate)
+        total = sum(values)
+        if isinstance(total, complex) or not isfinite(total):
+            return False
+    except (ArithmeticError, TypeError):
+        return False
+    table[:, 0] = values
+    return True
+
+
+def _with_temporaries(tape: Tape, rates: Doubles, table: Doubles) -> None:
+    size = max(1, DOUBLES_AT_ONCE // (len(tape.program.instructions) + 1))
+    for start in range(0, len(rates), size):
+        block = slice(start, start + size)
+        for row, values in zip(table, tape.evaluated(rates[block], raises=False), strict=True):
+            row[block] = values
+
+
+def _in_place(tape: Tape, rates: Doubles, table: Doubles) -> None:
+    if _Trace not in tape.prepared:
+        tape.prepared[_Trace] = _Trace.of(tape)
+    trace: _Trace = tape.prepared[_Trace]
+    most = max(1, min(_MOST_RATES_AT_ONCE, DOUBLES_AT_ONCE // (trace.register_count + 1)))
+    size = -(-len(rates) // -(-len(rates) // most))
+    scratch = np.empty((trace.register_count, size))
+    for start in range(0, len(rates), size):
+        block = rates[start : start + size]
+        pool = [block, *trace.numbers, *table[:, start : start + size], *scratch[:, : len(block)]]
+        for function, first, second, target in trace.operations:
+            if second is None:
+                function(pool[first], out=pool[target])
+            else:
+                function(pool[first], pool[second], out=pool[target])
+
+
+class _Traced(NDArrayOperatorsMixin):
+    """Stands in for an array, and notes what is done to it."""
+
+    def __init__(self, log: list[Any], place: int) -> None:
+        self.log, self.place = log, place
+
+    def __array_ufunc__(self, function: np.ufunc, method: str, *inputs: Any) -> "_Traced":
+        if function is np.power and not isinstance(inputs[1], _Traced) and inputs[1] in (2, -1):
+            function, inputs = np.square if inputs[1] == 2 else np.reciprocal, inputs[:1]
+        self.log.append((function, inputs))
+        return _Traced(self.log, len(self.log) - 1)
+
+
+@dataclass(frozen=True)
+class _Trace:
+    """The lambdified steps as single NumPy calls that allocate nothing.
+
+    Operands are places in a pool: the rates, then `numbers`, the table's rows, and the registers.
+    """
+
+    numbers: list[float]
+    register_count: int
+    operations: list[tuple[np.ufunc, int, int | None, int]]
+
+    @staticmethod
+    def of(tape: Tape) -> "_Trace":
+        log: list[tuple[np.ufunc, tuple[Any, ...]]] = []
+        rate = _Traced(log, -1)
+        rows: dict[int, int] = {}
+        for row, value in enumerate(tape.evaluated(rate)):
+            # A value is computed straight into its row; a second use of it, or a number, is copied.
+            if not isinstance(value, _Traced) or value is rate or value.place in rows:
+                value = rate.__array_ufunc__(np.positive, "__call__", value)
+            rows[value.place] = row
+        numbers = [each for _, inputs in log for each in inputs if not isinstance(each, _Traced)]
+        reads = [
+            [each.place for each in inputs if isinstance(each, _Traced) and each is not rate]
+            for _, inputs in log
+        ]
+        first_row, first_register = 1 + len(numbers), 1 + len(numbers) + len(rows)
+        held = registers(reads, in_place=True, elsewhere=rows)
+        homes = [
+            first_row + rows[place] if place in rows else first_register + held[place]
+            for place in range(len(log))
+        ]
+        number_places = iter(range(1, first_row))
+        operations = []
+        for (function, inputs), home in zip(log, homes, strict=True):
+            places = [
+                (0 if each is rate else homes[each.place])
+                if isinstance(each, _Traced)
+                else next(number_places)
+                for each in inputs
+            ]
+            operations.append((function, places[0], places[1] if places[1:] else None, home))
+        return _Trace([*map(float, numbers)], max(held, default=-1) + 1, operations)

@@ -1,0 +1,139 @@
+"""One program for many bases.
+
+A program depends on a basis only through the ages that it covers, the spouse's ages, and where a
+coefficient is 0. For a basis that agrees in these, only the constants are computed anew.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from decimal import Decimal, localcontext
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zinsfuss.numeric.engine.kernel import Step
+from zinsfuss.numeric.engine.planner import Member, Planner, Reading
+from zinsfuss.numeric.engine.scalars import CONTEXT
+from zinsfuss.numeric.engine.tape import Tape
+from zinsfuss.numeric.valuation import Valuation
+from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.rates import Tabulated
+
+_MOST_KEPT = 32
+_MOST_INSTRUCTIONS = 20_000
+_kept: dict[Hashable, "_Pattern"] = {}
+
+
+def tape_for(valuation: Valuation, members: tuple[Member, ...]) -> Tape:
+    key = None
+    if valuation.birth_year is None and valuation.benefits is None:
+        covered = tuple(valuation.column_ages)
+        settings = tuple(valuation.settings.items())
+        key = valuation.expression, settings, members, covered, valuation.basis.ages
+        if (pattern := _kept.get(key)) and (tape := pattern.refilled(valuation)):
+            return tape
+    planner = Planner(valuation, members)
+    # A step without the rate is computed while planning, and leaves no constant to be replaced.
+    is_replaceable = all(step.has_rate for step in planner.readings)
+    if key and is_replaceable and len(planner.tape.program.instructions) <= _MOST_INSTRUCTIONS:
+        if len(_kept) >= _MOST_KEPT:
+            _kept.clear()
+        _kept[key] = _Pattern(valuation, planner.tape, planner.readings)
+    return planner.tape
+
+
+def _entries(basis: Basis, name: str, ages: list[int]) -> list[Decimal]:
+    rates = basis.column(name)
+    first, stop = rates.ages.start, rates.ages.stop
+    if isinstance(rates, Tabulated) and first <= min(ages) and max(ages) < stop:
+        return [rates.values[age - first] for age in ages]
+    return [basis.rate(name, age) for age in ages]
+
+
+@dataclass
+class _Batch:
+    """All uses of one step, as arrays of decimals."""
+
+    step: Step
+    arguments: list[NDArray[Any]]
+    used: NDArray[np.intp]
+    """The uses that became instructions."""
+    constants: NDArray[np.intp]
+    """For each coefficient, where those instructions have it."""
+    ages: list[list[int]] = field(default_factory=list)
+
+    def read(self, valuation: Valuation) -> tuple[NDArray[np.float64], list[Any]]:
+        """The coefficients, and all else that the program depends on."""
+        ages_read: list[Any] = []
+
+        def entry(number: int, age: Any, born: Any) -> Any:
+            column = self.step.columns[number]
+            if len(ages_read) == len(self.ages):
+                self.ages.append(
+                    [int(each) for each in np.broadcast_to(age, len(self.arguments[0]))]
+                )
+            entries = _entries(valuation.basis, column.id, self.ages[len(ages_read)])
+            ages_read.append(entries if column in self.step.steering else None)
+            return np.array(entries, dtype=object)
+
+        last_age = Decimal(valuation.basis.ages[-1])
+        parts, _ = self.step.prepare(entry, last_age, *self.arguments)
+        coefficients = np.empty((len(parts), len(self.arguments[0])))
+        for row, part in zip(coefficients, parts, strict=True):
+            row[:] = part
+        return coefficients, [
+            ages_read,
+            (coefficients == 0).tobytes(),
+            np.isfinite(coefficients).tobytes(),
+        ]
+
+
+@dataclass(frozen=True)
+class _Pattern:
+    valuation: Valuation
+    tape: Tape
+    readings: dict[Step, list[Reading]]
+
+    def refilled(self, valuation: Valuation) -> Tape | None:
+        if valuation.basis is self.valuation.basis:
+            return self.tape
+        if any(self.tape.errors):
+            return None
+        constants = self.tape.constants.copy()
+        with localcontext(CONTEXT):
+            try:
+                for batch, shape in self._batches:
+                    coefficients, own_shape = batch.read(valuation)
+                    if own_shape != shape:
+                        return None
+                    constants[batch.constants] = coefficients[:, batch.used]
+            except (LookupError, TypeError, ValueError):
+                # A rate is missing, or a coefficient is no plain arithmetic: that takes planning.
+                return None
+        return Tape(self.tape.program, constants, self.tape.errors)
+
+    @cached_property
+    def _batches(self) -> list[tuple[_Batch, list[Any]]]:
+        batches = []
+        for step, readings in self.readings.items():
+            arguments = [
+                np.array(each, dtype=object)
+                for each in zip(*(r.arguments for r in readings), strict=True)
+            ]
+            used = {
+                n: each.instruction
+                for n, each in enumerate(readings)
+                if each.instruction is not None
+            }
+            slots = [
+                self.tape.program.instructions[at][1][: step.coefficient_count]
+                for at in used.values()
+            ]
+            constants = (
+                np.array(slots, dtype=np.intp).reshape(len(used), step.coefficient_count).T - 1
+            )
+            batch = _Batch(step, arguments, np.array([*used], dtype=np.intp), constants)
+            batches.append((batch, batch.read(self.valuation)[1]))
+        return batches
