@@ -1,14 +1,25 @@
 """The catalogue: every built-in formula, by id and by topic."""
 
 from functools import cache
+from importlib import import_module
 
 from sympy import Expr
 
 from zinsfuss.formulas.core.columns import COLUMNS
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.symbols import VARIABLES, i
-from zinsfuss.formulas.discovery import entries_by_topic
+from zinsfuss.formulas.discovery import entries_by_topic, entries_in
 from zinsfuss.formulas.errors import FormulaError, unknown_name
+
+# Looked at first, so that most valuations need not load the whole catalogue.
+_USUAL_TOPICS = (
+    "life.annuities",
+    "pensions.actives",
+    "pensions.widows",
+    "life.insurances",
+    "pensions.spouses",
+    "pensions.employees",
+)
 
 
 @cache
@@ -29,6 +40,10 @@ def catalogue() -> dict[str, Formula]:
 
 @cache
 def find(id: str) -> Formula:
+    for topic in _USUAL_TOPICS:
+        for formula in entries_in(import_module(f"zinsfuss.formulas.{topic}"), Formula):
+            if formula.id == id:
+                return formula
     known: dict[str, Formula] = {**COLUMNS, **catalogue()}
     if id not in known:
         raise FormulaError(unknown_name(id, known))

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator
 from importlib import import_module
 from pkgutil import walk_packages
+from types import ModuleType
 from typing import TypeVar
 
 Entry = TypeVar("Entry")
@@ -20,11 +21,16 @@ def entries_by_topic(package: str, kind: type[Entry]) -> Iterator[tuple[str, Ent
     loaded = list(sys.modules)
     seen: set[int] = set()
     for module in sorted(modules, key=lambda module: loaded.index(module.__name__)):
-        for name, value in vars(module).items():
-            for entry in _members(value):
-                if isinstance(entry, kind) and not name.startswith("_") and id(entry) not in seen:
-                    seen.add(id(entry))
-                    yield module.__name__.rpartition(".")[2], entry
+        for entry in entries_in(module, kind):
+            if id(entry) not in seen:
+                seen.add(id(entry))
+                yield module.__name__.rpartition(".")[2], entry
+
+
+def entries_in(module: ModuleType, kind: type[Entry]) -> Iterator[Entry]:
+    for name, value in list(vars(module).items()):
+        if not name.startswith("_"):
+            yield from (entry for entry in _members(value) if isinstance(entry, kind))
 
 
 def _members(value: object) -> list[object]:

@@ -55,9 +55,7 @@ def run(tape: Tape, rates: Doubles, table: Doubles) -> bool:
 
     threads = max(1, min(os.cpu_count() or 1, len(rates) * len(code.lines) // _STEPS_FOR_A_THREAD))
     ends = [len(rates) * number // threads for number in range(threads + 1)]
-    others = [
-        _pool(os.getpid()).submit(part, *pair) for pair in pairwise(ends[1:])
-    ]
+    others = [_pool(os.getpid()).submit(part, *pair) for pair in pairwise(ends[1:])]
     is_finite = all([part(0, ends[1]), *(other.result() for other in others)])
     for row, source in code.copies:
         table[row] = table[source]

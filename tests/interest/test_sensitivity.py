@@ -30,12 +30,12 @@ def test_cash_flows_by_hand(cli, write):
 @pytest.mark.parametrize("name", list(PENSIONS)[::3])
 def test_discounted_cash_flows_are_the_value(cli, name):
     spouse = 58 if name.endswith("_xy") else None
-    found = flows(cli, f"{name} --age 62 --payments 2" + " --spouse-age 58" * bool(spouse))
+    found = flows(cli, f"{name} --age 59 --payments 2" + " --spouse-age 58" * bool(spouse))
     worth = sum(
         amount / 1.05 ** int(time) / (1 + time % 1 * 0.05) for time, amount in found.items()
     )
     assert min(found.values()) > 0
-    assert worth == pytest.approx(zf.lambdify(name, payments=2)(62, 0.05, spouse), rel=1e-13)
+    assert worth == pytest.approx(zf.lambdify(name, payments=2)(59, 0.05, spouse), rel=1e-13)
 
 
 def test_a_quotient_has_no_cash_flows(cli):
@@ -110,6 +110,15 @@ def test_the_bounds_of_a_rounded_table_hold(cli, known):
     assert ("default-male" in run.err) == (len(known) == 2)
 
 
+def test_past_a_pole_only_the_bounds_are_left(cli):
+    run = cli("interpolate 50%=10.0 60%=5.0 --k1 1 --rate 3% --format json")
+    assert (run.rows[0]["value"], run.rows[0]["lower"] > 10, "pole" in run.err) == (
+        None,
+        True,
+        True,
+    )
+
+
 def test_a_single_payment_reaches_the_bounds(cli):
     (row,) = cli("interpolate 0=64 100%=16 300%=4 --rate 60% --exact --format json").rows
     assert row["lower"] <= 25 <= row["upper"] < row["lower"] + 1e-9
@@ -123,7 +132,6 @@ def test_a_single_payment_reaches_the_bounds(cli):
         ("2%=12.0 3%=11.9 4%=10.0", "convex"),
         ("3=10.0 4=9.0", "ambiguous"),
         ("3% 4%", "RATE=VALUE"),
-        ("50%=10.0 60%=5.0 --k1 1", "pole"),
     ],
 )
 def test_interpolation_refusals(cli, known, cause):

@@ -67,8 +67,8 @@ class Table:
         """From three values. If all are equal, any k1 gives the same."""
         return k1_from_values(self) if self.known[0].value != self.known[-1].value else Rational(0)
 
-    def estimate(self, rate: Fraction, k1: Expr, mean: str = "harmonic") -> float:
-        """Lah's interpolation between the outer two values."""
+    def estimate(self, rate: Fraction, k1: Expr, mean: str = "harmonic") -> float | None:
+        """Lah's interpolation between the outer two values; None at or past a pole."""
         if mean not in classical.interpolations:
             raise FormulaError(f"the mean is one of {', '.join(classical.interpolations)}")
         low, _, high = self.rates
@@ -86,11 +86,7 @@ class Table:
         # Past a pole the harmonic mean is negative, and past the antiharmonic's the arithmetic is.
         guard = {"harmonic": classical.harmonic, "antiharmonic": classical.arithmetic}.get(mean)
         inverse = 1 / written_out(guard.general).xreplace(values) if guard else Rational(1)
-        if not inverse.is_positive:
-            raise FormulaError(
-                f"Lah's formula has a pole between the known rates and {float(rate):.4%}"
-            )
-        return float(written_out(formula.general).xreplace(values))
+        return float(written_out(formula.general).xreplace(values)) if inverse.is_positive else None
 
     def bounds(self, rate: Fraction) -> tuple[Decimal, Decimal | None]:
         """Rounded outward. Below all known rates there is no upper bound."""

@@ -1,25 +1,19 @@
 """Numbers from a quantity and a basis."""
 
-from collections.abc import Mapping
 from fractions import Fraction
 from os import PathLike
-from pathlib import Path
 from typing import Any, TypeAlias
 
 from sympy import Expr
 
-from zinsfuss.derivations.language.documents import MOST_FILE_BYTES, parse_definitions
-from zinsfuss.derivations.language.parser import parse_expression
-from zinsfuss.formulas.catalogue import find
+from zinsfuss.api.naming import named_quantity
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.symbols import MOST_YEARS
-from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.distribution import Distribution, distribution_of
 from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.valuation import Number, Valuation, fraction, prepare, whole
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.loading import load_basis
-from zinsfuss.tables.sheet import read_text
 from zinsfuss.verify.reference import Reference
 
 Quantity: TypeAlias = str | Formula | Expr
@@ -109,19 +103,6 @@ def valuation_of(
         benefits=benefits,
         parameters=parameters,
     )
-
-
-def named_quantity(text: str, own: Mapping[str, Expr] | None = None) -> Formula | Expr:
-    if own and text in own:
-        return own[text]
-    return find(text) if text.isidentifier() else parse_expression(text, own)
-
-
-def read_definitions(path: Path) -> dict[str, Expr]:
-    try:
-        return parse_definitions(read_text(path, MOST_FILE_BYTES))
-    except FormulaError as error:
-        raise FormulaError(f"{path}, {error}") from None
 
 
 def member(age: int, spouse_age: int | None) -> tuple[int, int | None]:

@@ -1,5 +1,6 @@
 """The command line. Commands import the mathematics only when they run, so help is instant."""
 
+import gc
 import io
 import sys
 
@@ -10,6 +11,8 @@ from zinsfuss.tables.errors import BasisError
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # SymPy makes many objects and little garbage, so frequent collections only cost time.
+    gc.set_threshold(100_000, 20, 100)
     for stream in (sys.stdout, sys.stderr):
         # A legacy code page has no ä with a hat; an escape is better than a crash.
         if isinstance(stream, io.TextIOWrapper):

@@ -73,7 +73,7 @@ class QuantityOptions:
     ] = None
 
     def valuation(self, name: str, source: BasisOptions, derivative: int = 0) -> "Valuation":
-        from zinsfuss.api.valuing import named_quantity, read_definitions
+        from zinsfuss.api.naming import named_quantity, read_definitions
         from zinsfuss.formulas.basics.conventions import CONVENTIONS
         from zinsfuss.numeric.valuation import prepare
 

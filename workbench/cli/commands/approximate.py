@@ -278,7 +278,9 @@ def interpolate(
     rows: list[Row] = []
     for each in rates:
         value, (lower, upper) = table.estimate(each, poukka, mean), table.bounds(each)
-        if not lower <= value <= (value if upper is None else upper):
+        if value is None:
+            note(f"at {float(each):.4%}, Lah's formula is past a pole, and gives no value")
+        elif not lower <= value <= (value if upper is None else upper):
             note(f"at {float(each):.4%}, Lah's formula lies outside the bounds")
         limits = {"lower": float(lower), "upper": None if upper is None else float(upper)}
         rows.append({"rate": float(each), "value": value, **limits})

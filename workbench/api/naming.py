@@ -1,0 +1,30 @@
+"""From a user's text to a quantity. A plain id needs neither the parser nor the whole catalogue."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from sympy import Expr
+
+from zinsfuss.formulas.catalogue import find
+from zinsfuss.formulas.core.nodes import Formula
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.tables.sheet import read_text
+
+
+def named_quantity(text: str, own: Mapping[str, Expr] | None = None) -> Formula | Expr:
+    if own and text in own:
+        return own[text]
+    if text.isidentifier():
+        return find(text)
+    from zinsfuss.derivations.language.parser import parse_expression
+
+    return parse_expression(text, own)
+
+
+def read_definitions(path: Path) -> dict[str, Expr]:
+    from zinsfuss.derivations.language.documents import MOST_FILE_BYTES, parse_definitions
+
+    try:
+        return parse_definitions(read_text(path, MOST_FILE_BYTES))
+    except FormulaError as error:
+        raise FormulaError(f"{path}, {error}") from None
