@@ -1,7 +1,7 @@
 """A compiled quantity: a fast function of age and rate."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 from importlib import import_module
 from typing import Any
 
@@ -21,6 +21,7 @@ BACKENDS = ("numpy", "numba")
 _MOST_TAPES = 256
 
 
+@cache
 def find_backend(name: str) -> Callable[[Tape, Doubles, Doubles], bool]:
     if name not in BACKENDS:
         raise FormulaError(f"unknown back end {name!r}; there are {' and '.join(BACKENDS)}")
@@ -65,7 +66,7 @@ class CompiledFunction:
 
     def __call__(self, age: ArrayLike, rate: ArrayLike, spouse_age: ArrayLike | None = None) -> Any:
         if type(age) is int and type(rate) is float and spouse_age is None and age >= 0:
-            return self._table(((age, None),), _rates([rate]))[0, 0]
+            return self._table(((age, None),), _rates(rate).ravel())[0, 0]
         members, member_at = self._members(age, spouse_age)
         rates = _rates(rate)
         try:
@@ -165,6 +166,8 @@ def _ages(values: ArrayLike, what: str) -> NDArray[np.int64]:
 
 
 def _rates(values: ArrayLike) -> Doubles:
+    if type(values) is float and -1 < values < np.inf:
+        return np.array(values)
     rates = _numbers(values, "a rate")
     if rates.size and not -1 < rates.min() <= rates.max() < np.inf:
         bad = ~((rates > -1) & np.isfinite(rates))

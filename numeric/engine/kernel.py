@@ -114,6 +114,11 @@ class Step:
         if not part.has(*moving):
             name = Symbol(f"c{len(self._coefficients)}", real=True)
             return self._coefficients.setdefault(part, name)
+        if part.is_Mul:
+            factor, rest = part.as_independent(*moving, as_Add=False)
+            if rest.is_Add and not factor.is_Rational and not any(t in moving for t in rest.args):
+                # Each term has a coefficient anyway, which can take this one in.
+                return self._hoist(sympy.Add(*(factor * term for term in rest.args)))
         if part.is_Add or part.is_Mul:
             fixed = part.func(*(term for term in part.args if not term.has(*moving)))
             others = (self._hoist(term) for term in part.args if term.has(*moving))
@@ -152,6 +157,8 @@ class Kernel:
 
     def __init__(self, call: Call, is_root: bool) -> None:
         self._inputs = call.inputs
+        self.first_birth_year = sum(name not in BIRTH_YEARS.values() for name in call.inputs)
+        """Birth years are the last inputs."""
         self._template, self._is_root = call.template, is_root
         is_loop = isinstance(call.template, Sum | Product) and not is_root
         self.endless_sum = call.template if is_loop and call.template.limits[0][2] == oo else None

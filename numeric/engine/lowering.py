@@ -93,7 +93,7 @@ def _loop_call(loop: Expr) -> tuple[Expr, dict[Symbol, Expr]]:
 def recursion_of(template: Expr) -> Recursion:
     """The step and the end of a template. What is no loop is all end."""
     if isinstance(template, Node):
-        if short := _short_derivative(template):
+        if short := _short_recursion(template):
             return short
         body = unfolded(template.formula)
         if isinstance(body, Recursion):
@@ -109,29 +109,29 @@ def recursion_of(template: Expr) -> Recursion:
     return Recursion(upper - lower + 1, join(substitute(body, {counter: upper}), rest), join())
 
 
-def _short_derivative(template: Node) -> Recursion | None:
-    """A derivative of V = now + v·later, in a few terms whatever its order.
+def _short_recursion(template: Node) -> Recursion | None:
+    """V = now + v·later, or any derivative of it in a few terms.
 
     Differentiate (1 + i)·(V − now) = later instead: Leibniz's rule then leaves only two terms.
     """
-    formula = template.formula
-    if not isinstance(formula, Partial) or not isinstance(formula.base, PresentValue):
+    formula, orders = template.formula, {}
+    if isinstance(formula, Partial):
+        formula, orders = formula.base, dict(formula.orders)
+    order = orders.pop(i, 0)
+    if not isinstance(formula, PresentValue) or orders or template.arguments[i] != i:
         return None
-    (parameter, order), *others = formula.orders
-    if others or parameter != i or template.arguments[i] != i:
-        return None
-    value = Node(formula.base, *template.args[1:])
+    value = Node(formula, *template.args[1:])
     if (parts := _now_and_later(value)) is None:
         return None
     now, later = parts
-    if order == 1 and now != 0:
+    if order == 0 or (order == 1 and now != 0):
         # V − now would cancel where little is left for later.
         before = v * later
     else:
         before = derivative(value, i, order - 1) - derivative(now, i, order - 1)
     step = derivative(now, i, order) + v * (derivative(later, i, order) - order * before)
-    final = derivative(value.fill(formula.base.final), i, order)
-    return Recursion(value.fill(formula.base.years_left), step, final)
+    final = derivative(value.fill(formula.final), i, order)
+    return Recursion(value.fill(formula.years_left), step, final)
 
 
 @lru_cache(maxsize=1000)

@@ -12,9 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from zinsfuss.derivations.differentiation import derivative
 from zinsfuss.formulas.core.columns import BIRTH_YEARS
 from zinsfuss.formulas.core.symbols import i, in_argument_order
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.engine.fusing import fused
 from zinsfuss.numeric.engine.kernel import Call, Kernel, Step, kernel
 from zinsfuss.numeric.engine.scalars import CONTEXT, ONE, ZERO, Missing, Scalar, decimal
 from zinsfuss.numeric.engine.tape import Program, Tape
@@ -48,9 +50,10 @@ class Planner:
         self._instructions: list[tuple[Step, list[Value]]] = []
         self._reader = cache(self._new_reader)
         self.readings: dict[Step, list[Reading]] = defaultdict(list)
-        symbols = in_argument_order(valuation.expression.free_symbols - {i})
+        expression = derivative(fused(valuation.quantity), i, valuation.order)
+        symbols = in_argument_order(expression.free_symbols - {i})
         inputs = (*symbols, *BIRTH_YEARS.values())
-        root = kernel(Call(valuation.expression, inputs), is_root=True)
+        root = kernel(Call(expression, inputs), is_root=True)
         with localcontext(CONTEXT):
             scopes = (valuation.scope(*member) for member in members)
             cells = [(root, tuple(decimal(scope[name]) for name in inputs)) for scope in scopes]
@@ -109,6 +112,9 @@ class Planner:
         for code, values in zip(step.kernels, calls, strict=True):
             value: Value = ONE
             if len(operands) in needed:
+                if self._valuation.birth_year is None:
+                    # Or widows of one age would be told apart by their years of birth.
+                    values[code.first_birth_year :] = [ZERO] * (len(values) - code.first_birth_year)
                 cell = code, tuple(values)
                 if (known := self._cells.get(cell)) is not None:
                     value = known

@@ -31,7 +31,7 @@ def tape_for(valuation: Valuation, members: tuple[Member, ...]) -> Tape:
     if valuation.birth_year is None and valuation.benefits is None:
         covered = tuple(valuation.column_ages)
         settings = tuple(valuation.settings.items())
-        key = valuation.expression, settings, members, covered, valuation.basis.ages
+        key = valuation.quantity, valuation.order, settings, members, covered, valuation.basis.ages
         if (pattern := _kept.get(key)) and (tape := pattern.refilled(valuation)):
             return tape
     planner = Planner(valuation, members)
@@ -76,13 +76,13 @@ class _Batch:
                 )
             entries = _entries(valuation.basis, column.id, self.ages[len(ages_read)])
             ages_read.append(entries if column in self.step.steering else None)
-            return np.array(entries, dtype=object)
+            return np.fromiter(entries, object, len(entries))
 
         last_age = Decimal(valuation.basis.ages[-1])
         parts, _ = self.step.prepare(entry, last_age, *self.arguments)
         coefficients = np.empty((len(parts), len(self.arguments[0])))
         for row, part in zip(coefficients, parts, strict=True):
-            row[:] = part
+            row[:] = [*map(float, part)] if isinstance(part, np.ndarray) else float(part)
         return coefficients, [
             ages_read,
             (coefficients == 0).tobytes(),
