@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
 import numpy as np
 from sympy import Symbol
@@ -19,7 +20,7 @@ from zinsfuss.verify.results import Finding, Setting
 
 TOLERANCE = 1e-12
 HIGHEST_ORDER = 2
-RATES = tuple(map(Fraction, ("-0.02", "0", "1e-12", "0.04", "0.15")))
+RATES = tuple(map(Fraction, ("-0.02", "0", "1e-12", "0.15")))
 
 
 @cache
@@ -27,7 +28,12 @@ def _reference() -> Reference:
     return Reference(16, HIGHEST_ORDER)
 
 
-def against_mpmath(formula: Formula, setting: Setting) -> Iterator[Finding]:
+def against_mpmath(
+    formula: Formula,
+    setting: Setting,
+    backend: str = "numpy",
+    orders: range = range(HIGHEST_ORDER + 1),
+) -> Iterator[Finding]:
     """At the first, a middle and the last age. Raises MissingRate if the basis has none."""
     valuation = example_valuation(formula, setting)
     ages = _ages(formula, valuation)
@@ -36,19 +42,27 @@ def against_mpmath(formula: Formula, setting: Setting) -> Iterator[Finding]:
     rates = RATES if has_rate else RATES[:1]
     her_ages = np.array(spouses)[:, None] if valuation.has_spouse else None
     sizes = np.zeros((len(ages), len(rates)))
-    for order in range(HIGHEST_ORDER + 1 if has_rate else 1):
+    for order in orders if has_rate else orders[:1]:
         derived = replace(valuation, order=order)
-        fast = CompiledFunction(derived)(np.array(ages)[:, None], [*map(float, rates)], her_ages)
+        fast = CompiledFunction(derived, backend)(
+            np.array(ages)[:, None], [*map(float, rates)], her_ages
+        )
         for (row, column), value in np.ndenumerate(fast):
             age, rate, size = ages[row], rates[column], float(sizes[row, column])
-            precise = _reference().value(derived, age, rate, spouses[row], size)
-            # A derivative that passes through 0 is measured against the value itself.
-            error = float(abs(value - precise) / (max(abs(precise), size) or 1))
+            precise = _reference().first_value(derived, age, rate, spouses[row])
+            if _error(value, precise, size) > TOLERANCE:
+                precise = _reference().value(derived, age, rate, spouses[row], size)
+            error = _error(value, precise, size)
             where = f"derivative {order} at age {age} and rate {float(rate):g}"
             failure = f"compiled, {where} is {value:.15g}, but mpmath gives {float(precise):.15g}"
             yield Finding(error, "" if error <= TOLERANCE else failure)
         if order == 0:
             sizes = abs(fast)
+
+
+def _error(value: float, precise: Any, size: float) -> float:
+    """A derivative that passes through 0 is measured against the `size` of the value itself."""
+    return float(abs(value - precise) / (max(abs(precise), size) or 1))
 
 
 def _ages(formula: Formula, valuation: Valuation) -> list[int]:

@@ -6,6 +6,7 @@ nothing to the symbolic differentiation that the fast path uses.
 
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
+from functools import lru_cache
 from math import comb
 from typing import Any
 
@@ -81,6 +82,12 @@ class _Precise(Evaluator):
         return value
 
 
+@lru_cache(maxsize=1000)
+def _highest_order(expression: Expr) -> int:
+    partials = (each for each in formulas_in(expression) if isinstance(each, Partial))
+    return max((sum(dict(each.orders).values()) for each in partials), default=0)
+
+
 class Reference:
     """High-precision values. Valuations that share a basis may share one, and its work."""
 
@@ -101,12 +108,7 @@ class Reference:
 
         The digits count from the larger of the value and `scale`.
         """
-        if rate <= -1:
-            raise FormulaError(f"a rate must be above -100%, not {float(rate):.6%}")
-        scope = valuation.scope(age, spouse_age) | {i: rate}
-        # The cancellation at a tiny rate is about as many digits as the rate has zeros.
-        zeros = max(0, (rate.denominator.bit_length() - rate.numerator.bit_length()) // 3 - 15)
-        digits = self._digits + _GUARD_DIGITS + 2 * zeros * bool(rate)
+        scope, digits = self._start(valuation, age, rate, spouse_age)
         previous = self._evaluate(valuation, scope, digits)
         for attempt in range(_ATTEMPTS):
             more = _GUARD_DIGITS * 2**attempt
@@ -121,6 +123,22 @@ class Reference:
             return value * 0
         raise FormulaError(f"{valuation.name} does not settle to {self._digits} digits")
 
+    def first_value(
+        self, valuation: Valuation, age: int, rate: Fraction, spouse_age: int | None = None
+    ) -> Any:
+        """At one precision only. That can confirm another computation, but not overrule it."""
+        return self._evaluate(valuation, *self._start(valuation, age, rate, spouse_age))
+
+    def _start(
+        self, valuation: Valuation, age: int, rate: Fraction, spouse_age: int | None
+    ) -> tuple[dict[Any, Any], int]:
+        if rate <= -1:
+            raise FormulaError(f"a rate must be above -100%, not {float(rate):.6%}")
+        # The cancellation at a tiny rate is about as many digits as the rate has zeros.
+        zeros = max(0, (rate.denominator.bit_length() - rate.numerator.bit_length()) // 3 - 15)
+        digits = self._digits + _GUARD_DIGITS + 2 * zeros * bool(rate)
+        return valuation.scope(age, spouse_age) | {i: rate}, digits
+
     def rounded(self, value: Any) -> Decimal:
         """A value with just the digits that were asked for."""
         sign, mantissa, exponent, _ = value._mpf_
@@ -130,8 +148,7 @@ class Reference:
         return Context(self._digits).divide(top, bottom)
 
     def _evaluate(self, valuation: Valuation, scope: dict[Any, Any], digits: int) -> Any:
-        orders = [f.orders for f in formulas_in(valuation.expression) if isinstance(f, Partial)]
-        order = max([self._highest_order, *(sum(dict(each).values()) for each in orders)])
+        order = max(self._highest_order, _highest_order(valuation.expression))
         key = (valuation.basis, valuation.birth_year is None, valuation.benefits, digits, order)
         if key not in self._evaluators:
             self._evaluators[key] = _Precise(valuation, digits, order)
