@@ -1,4 +1,4 @@
-"""Each way to run a tape gives what the plainest one gives, which other tests compare with mpmath."""
+"""Every way to run a tape, against mpmath and against each other."""
 
 import pickle
 import sys
@@ -17,7 +17,7 @@ CASES = [
     ("a_aw", {"derivative": 2}),
     ("a_aiA/(1 + a_a) + max(i, 0.01)*sqrt(v)*log(1 + i)", {"payments": 4}),
     ("qg", {}),
-    ("i", {}),
+    ("(i)", {}),
 ]
 
 
