@@ -70,6 +70,21 @@ class Theorem:
     source: str = ""
 
 
+@dataclass(frozen=True)
+class Fault:
+    """A claim as it stands in our copy of a source. It must be refuted, and its correction proved."""
+
+    id: str
+    meaning: str
+    claim: Claim
+    corrected: Theorem
+
+
+def fault(meaning: str, left: Expr, right: Expr, *, corrected: Theorem) -> Fault:
+    claim = Claim(_exact(Eq(left, right, evaluate=False)), corrected.claim.assumptions)
+    return Fault(f"{corrected.id}_as_printed", meaning, claim, corrected)
+
+
 def theorem(
     id: str,
     meaning: str,

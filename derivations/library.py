@@ -1,4 +1,4 @@
-"""All theorems, and those among them that serve the prover as lemmas."""
+"""All theorems, those among them that serve the prover as lemmas, and the sources' faults."""
 
 from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache, partial
@@ -6,7 +6,7 @@ from itertools import takewhile
 
 from sympy import Eq
 
-from zinsfuss.derivations.claims import Claim, Theorem, Verdict
+from zinsfuss.derivations.claims import Claim, Fault, Theorem, Verdict
 from zinsfuss.derivations.deciding import USUAL_SECONDS, Outcome, assumed_by, decide
 from zinsfuss.derivations.prover.domain import domain_of
 from zinsfuss.derivations.prover.search import Lemma
@@ -22,6 +22,13 @@ def theorems() -> dict[Theorem, str]:
     """Each theorem with its topic."""
     found = entries_by_topic("zinsfuss.derivations.theorems", Theorem)
     return {each: topic for topic, each in found}
+
+
+@cache
+def faults() -> dict[Theorem, Fault]:
+    """Each fault, by the theorem that corrects it. No fault is a theorem, or ever a lemma."""
+    found = entries_by_topic("zinsfuss.derivations.theorems", Fault)
+    return {each.corrected: each for _, each in found}
 
 
 def as_lemma(name: str, claim: Claim, earlier: tuple[Lemma, ...]) -> Lemma | None:
@@ -54,7 +61,7 @@ def lemmas() -> tuple[Lemma, ...]:
     return tuple(found)
 
 
-def prove_theorem(stated: Theorem) -> Outcome:
+def prove_theorem(stated: Theorem | Fault) -> Outcome:
     """A theorem may rest on the lemmas before it, but never on itself."""
     earlier = takewhile(lambda lemma: lemma.name != stated.id, lemmas())
     return _decided(stated.claim, tuple(earlier))

@@ -1,10 +1,11 @@
 """All that `verify` checks: a row for each formula and each theorem, and those written out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
 
-from zinsfuss.derivations.claims import Theorem, Verdict
-from zinsfuss.derivations.library import prove_theorem, theorems
+from zinsfuss.derivations.claims import Fault, Theorem, Verdict
+from zinsfuss.derivations.library import faults, prove_theorem, theorems
 from zinsfuss.derivations.wording import summary
 from zinsfuss.formulas.catalogue import catalogue, topics
 from zinsfuss.formulas.core.nodes import Formula, formulas_in
@@ -15,14 +16,20 @@ from zinsfuss.tables.errors import MissingRate
 from zinsfuss.verify.compiled import against_mpmath, example_valuation
 from zinsfuss.verify.histories.comparison import against_histories
 from zinsfuss.verify.histories.meanings import MEANINGS
-from zinsfuss.verify.results import Check, Finding, Result, Setting
+from zinsfuss.verify.papers.examples import with_examples
+from zinsfuss.verify.results import Check, Finding, Omission, Result, Setting
+
+
+# The sources' faults are one list. Its topic selects all of it, as do the three papers together.
+FAULTS = "faults"
+PAPERS = {"saxer", "thalmann", "deprez"}
 
 
 @cache
 def checks() -> dict[str, Check]:
     found = [
         *(formula_check(formula, topic) for formula, topic in topics().items()),
-        *(theorem_check(theorem, topic) for theorem, topic in theorems().items()),
+        *(check for stated in theorems().items() for check in _with_its_fault(*stated)),
         *(check for _, check in entries_by_topic("zinsfuss.verify", Check)),
     ]
     by_id: dict[str, Check] = {}
@@ -38,13 +45,23 @@ def selected(names: Sequence[str]) -> list[Check]:
     for name in names:
         if name not in known:
             raise FormulaError(unknown_name(name, sorted(known), "topic or id"))
-    return [c for c in checks().values() if not names or c.id in names or c.topic in names]
+    all_faults = FAULTS in names or set(names) >= PAPERS
+    return [
+        c
+        for c in checks().values()
+        if not names or c.id in names or c.topic in names or (all_faults and c.is_about_fault)
+    ]
+
+
+def omissions(topics: Sequence[str]) -> list[Omission]:
+    found = entries_by_topic("zinsfuss.verify", Omission)
+    return [each for _, each in found if each.topic in topics]
 
 
 def check_setting(setting: Setting, names: Sequence[str]) -> None:
     """Refuse bad settings, and a named formula whose columns the basis lacks."""
     for formula in (discount_factor, *(catalogue()[name] for name in names if name in catalogue())):
-        example_valuation(formula, setting)
+        example_valuation(formula, with_examples(setting, formula))
 
 
 def formula_check(formula: Formula, topic: str) -> Check:
@@ -53,13 +70,20 @@ def formula_check(formula: Formula, topic: str) -> Check:
 
 def theorem_check(theorem: Theorem, topic: str) -> Check:
     rests_on = formulas_in(*theorem.claim.relation.args)
-    return Check(theorem.id, topic, partial(_check_theorem, theorem), rests_on)
+    return Check(theorem.id, topic, partial(_check_theorem, theorem), rests_on, theorem in faults())
+
+
+def _with_its_fault(theorem: Theorem, topic: str) -> Iterator[Check]:
+    corrected = theorem_check(theorem, topic)
+    if fault := faults().get(theorem):
+        yield replace(corrected, id=fault.id, run=partial(_check_fault, fault))
+    yield corrected
 
 
 def _check_formula(formula: Formula, setting: Setting) -> Result:
     exact, numeric, gap = list(against_histories(formula)), [], ""
     try:
-        numeric = list(against_mpmath(formula, setting))
+        numeric = list(against_mpmath(formula, with_examples(setting, formula)))
     except MissingRate as error:
         gap = str(error)
     except FormulaError as error:
@@ -70,7 +94,11 @@ def _check_formula(formula: Formula, setting: Setting) -> Result:
     return Result.of([*exact, *numeric], detail, gap)
 
 
-def _check_theorem(theorem: Theorem, _: Setting) -> Result:
+def _check_fault(fault: Fault, setting: Setting) -> Result:
+    return _check_theorem(fault, setting).of_a_fault(fault.meaning)
+
+
+def _check_theorem(theorem: Theorem | Fault, _: Setting) -> Result:
     outcome = prove_theorem(theorem)
     return Result(outcome.verdict, outcome.verdict == Verdict.PROVED, summary(outcome))
 

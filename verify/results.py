@@ -1,7 +1,7 @@
 """Checks, and what comes of them."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from zinsfuss.derivations.claims import Verdict
 from zinsfuss.formulas.core.nodes import Formula
@@ -49,6 +49,12 @@ class Result:
         verdict = Verdict.REFUTED if failure else Verdict.CHECKED
         return Result(verdict, not failure, failure or detail, len(tried), worst, gap)
 
+    def of_a_fault(self, fault: str) -> "Result":
+        """The same verdict on something known to be wrong: now only a refutation passes."""
+        is_refuted = self.verdict == Verdict.REFUTED
+        opening = "In the copy used," if is_refuted else "Not refuted, though in the copy used"
+        return replace(self, passed=is_refuted, detail=f"{opening} {fault}. {self.detail}")
+
 
 @dataclass(frozen=True)
 class Check:
@@ -59,3 +65,14 @@ class Check:
     run: Callable[[Setting], Result]
     rests_on: tuple[Formula, ...] = ()
     """The formulas that may be to blame if it fails."""
+    is_about_fault: bool = False
+    """It refutes a fault of a source, or confirms the correction."""
+
+
+@dataclass(frozen=True)
+class Omission:
+    """Printed figures that cannot be recomputed. A public one is picked up like a check."""
+
+    topic: str
+    figures: str
+    reason: str

@@ -29,6 +29,12 @@ hx = _column("hx", "h_{x}", "The member is married at death.")
 yx = _column(
     "yx", "y(x)", "The spouse's age in the year of that death.", is_probability=False, is_age=True
 )
+kx = _column("kx", "k_{x}", "The mean number of the member's children.", is_probability=False)
+zx = _column("zx", "z(x)", "The mean age of those children.", is_probability=False)
+has_children = _column("has_children", "p^{ch}_{x}", "A married member has children.")
+credit_rate = _column("credit_rate", "c^{sav}_{x}", "The share of salary credited to savings.")
+ix_new = _column("ix_new", "i^{new}_{x}", "ix in a second set of rates.")
+qg_new = _column("qg_new", "q^{new}_{x}", "qg in a second set of rates.")
 R = Column(
     id="R",
     latex="R_{n}",
@@ -37,7 +43,8 @@ R = Column(
     is_probability=False,
 )
 
-COLUMNS = {column.id: column for column in (qaa, ix, sx, qi, qr, qg, qw, qy, hx, yx, R)}
+OPTIONAL = (kx, zx, has_children, credit_rate, ix_new, qg_new)
+COLUMNS = {each.id: each for each in (qaa, ix, sx, qi, qr, qg, qw, qy, hx, yx, *OPTIONAL, R)}
 
 BIRTH_YEARS = {x: Symbol("g_x", integer=True), y: Symbol("g_y", integer=True)}
 

@@ -10,15 +10,25 @@ class Work:
     authors: str
     title: str
 
+    def __str__(self) -> str:
+        return f"{self.authors}, {self.title}"
+
     def section(self, number: str) -> str:
-        return f"{self.authors}, {self.title}, section {number}"
+        return f"{self}, section {number}"
 
     def equation(self, number: str) -> str:
-        return f"{self.authors}, {self.title}, equation {number}"
+        return f"{self}, equation {number}"
 
 
 NEUBURGER_MEINDL = Work("Neuburger and Meindl", "course on Pensionsversicherungsmathematik")
 LAH = Work("Lah", "Das Zinsfussproblem der Anwartschaften")
+SAXER = Work("Saxer", "Über die Variation der Invaliditätswahrscheinlichkeiten (1953)")
+THALMANN = Work(
+    "Thalmann",
+    "Veränderungen im Deckungskapital und in der Prämie einer Pensionskasse bei Verschiebungen "
+    "des Rücktrittsalters (1935)",
+)
+DEPREZ = Work("Deprez", "Die Risikorenten im BVG (1985)")
 STANDARD = "standard life contingencies"
 
 UNIFORM_EXITS = "Exits are uniform within a year."

@@ -28,9 +28,11 @@ def verify(
 ) -> None:
     """Prove every theorem, and check every formula against life histories and mpmath.
 
+    The topic "faults" refutes each fault in the sources, beside its correction.
+
     Example: zinsfuss verify actives --basis default-female
     """
-    from zinsfuss.verify.checks import check_setting, selected, suspects
+    from zinsfuss.verify.checks import check_setting, omissions, selected, suspects
     from zinsfuss.verify.results import Setting
     from zinsfuss.verify.running import running
 
@@ -46,8 +48,14 @@ def verify(
     else:
         print_rows(_by_topic(results), format)
     failed = [check for check, result in results.items() if not result.passed]
-    if format == Format.TABLE:
+    left_out = [f"{each.figures}: {each.reason}" for each in omissions(names or [])]
+    if format != Format.TABLE:
+        for remark in left_out:
+            note(f"cannot recompute {remark}")
+    else:
         print()
+        for remark in left_out:
+            print(f"Cannot recompute {remark}")
         for check in failed:
             print(f"FAILED {check.id}: {results[check].verdict}: {results[check].detail}")
         print(_total(results))
@@ -80,6 +88,7 @@ def _by_topic(results: "Results") -> list[Row]:
                 "topic": topic,
                 "proved": passed["proved"],
                 "checked": passed["checked"],
+                "refuted as expected": passed["refuted"],
                 "failed": len(own) - passed.total(),
                 "worst error": _rounded(max(errors, default=None)),
             }

@@ -1,0 +1,1 @@
+"""How a value answers to the entries of a column: its gradient, and the error of first order."""

@@ -1,0 +1,216 @@
+"""Deprez: indexed risk pensions under the Swiss BVG, with their savings and net risk premiums.
+
+A pension is paid monthly, and rises at the rate j: first after n years, last at age `index_cap`.
+"""
+
+from collections.abc import Callable
+
+from sympy import Abs, Expr, Max, Min, Pow, S, Sum, Symbol, sqrt
+
+from zinsfuss.formulas.basics.discounting import year
+from zinsfuss.formulas.core.columns import (
+    credit_rate,
+    has_children,
+    hx,
+    ix,
+    kx,
+    qaa,
+    qi,
+    qw,
+    yx,
+    zx,
+)
+from zinsfuss.formulas.core.constructors import formula, present_value
+from zinsfuss.formulas.core.nodes import index
+from zinsfuss.formulas.core.present_value import PresentValue, v
+from zinsfuss.formulas.core.sources import DEPREZ
+from zinsfuss.formulas.core.substitution import substitute
+from zinsfuss.formulas.core.symbols import j, n, p, s, x, z
+from zinsfuss.formulas.papers.saxer import HALF_AGES, partial_rate
+from zinsfuss.formulas.papers.thalmann import entry_age, wage
+
+index_cap, widow_cap, widow_age, orphan_end, child_age, career_end = (
+    Symbol(name, integer=True)
+    for name in ("index_cap", "widow_cap", "widow_age", "orphan_end", "child_age", "career_end")
+)
+widow_share, orphan_share, settlement, conversion, savings_rate, career_rise, entry_savings = (
+    Symbol(name, real=True)
+    for name in (
+        *("widow_share", "orphan_share", "settlement", "conversion"),
+        *("savings_rate", "career_rise", "entry_savings"),
+    )
+)
+INTERPOLATED = "A value at a fractional age is interpolated linearly."
+whole_age, past_age = index("m"), index("u")
+
+monthly = formula(
+    "bvg_monthly",
+    "L^{m}(p)",
+    "A year's monthly instalments, for a claim that outlasts the year with probability p.",
+    equals=(13 + 11 * v * p) / 24,
+    source=DEPREZ.section("2"),
+)
+
+rise = formula(
+    "bvg_rise",
+    "r^{ind}_{x,n}",
+    "The factor from this year's pension to the next, if the first rise is n years off.",
+    equals=1 + j * Max(0, Min(1, 2 - n, index_cap - x)),
+    example={n: 3, index_cap: 65},
+    source=DEPREZ.section("3"),
+)
+
+
+def _indexed(id: str, what: str, stays: Expr, pays: Expr, section: str) -> tuple[PresentValue, ...]:
+    """A value whose waiting time is over, and one that has n years of it left."""
+    yearly = present_value(
+        f"bvg_{id}_rising",
+        rf"\ddot{{a}}^{{{id[2:]},ind}}_{{x}}",
+        f"{what}, raised every year up to age index_cap.",
+        stays=stays * rise(x, 1),
+        pays=substitute(pays, {n: S.One}),
+        source=DEPREZ.section(section),
+    )
+    return yearly, present_value(
+        f"bvg_{id}",
+        rf"\ddot{{a}}^{{{id[2:]},ind}}_{{x,n}}",
+        f"{what}, raised after n years and then yearly up to age index_cap.",
+        stays=stays * rise(x, n),
+        pays=pays,
+        until=x + n,
+        final=yearly(x),
+        source=DEPREZ.section(section),
+    )
+
+
+rising_invalid, invalid = _indexed(
+    "a_i", "An invalid's monthly pension", 1 - qi(x), monthly(1 - qi(x)), "3.2"
+)
+rising_widow, widow = _indexed(
+    "a_w", "A widow's monthly pension", 1 - qw(x), monthly(1 - qw(x)), "3.3"
+)
+
+orphan = formula(
+    "bvg_a_orphan",
+    r"\ddot{a}^{o,ind}_{n}",
+    "An orphan's monthly pension from child_age to orphan_end, raised after n years, then yearly.",
+    equals=monthly(1)
+    * Sum(v**year * (1 + j) ** Max(0, year + 1 - n), (year, 0, orphan_end - child_age - 1)),
+    assumes=("Children do not die.",),
+    example={n: 3, child_age: 11, orphan_end: 20},
+    source=DEPREZ.section("3.1"),
+)
+
+
+def _halfway(value: Callable[[Expr], Expr], later: Expr = x + 1) -> Expr:
+    return (value(x) + value(later)) / 2
+
+
+def _interpolated(value: Expr, at: Expr, first: Expr | int, last: Expr) -> Expr:
+    """Only the two whole ages around `at` get a weight."""
+    return Sum(Max(0, 1 - Abs(whole_age - at)) * value, (whole_age, first, last))
+
+
+def _widow_cost(later: Expr) -> Expr:
+    her_age, step = _halfway(yx, later), yx(later) - yx(x)
+    # Her age is whole or half, so this is 1 below widow_age and 0 from there.
+    is_young = Max(0, Min(1, 2 * (widow_age - her_age)))
+    no_claim = is_young * (1 - has_children(x))
+    pension = widow(yx(x) + whole_age, n, index_cap=widow_cap)
+    pension = _interpolated(pension, step / 2, Min(0, step), Max(0, step))
+    return _halfway(hx, later) * ((1 - no_claim) * pension + settlement * no_claim)
+
+
+on_death = formula(
+    "bvg_widow",
+    "H^{ind}_{x,n}",
+    "The widow's pension on a death in mid-year; under widow_age and childless, her settlement.",
+    equals=_widow_cost(x + 1),
+    assumes=(HALF_AGES, INTERPOLATED),
+    example={widow_cap: 62, widow_age: 45, settlement: 3},
+    source=DEPREZ.section("3.4"),
+)
+
+# The table's last age, where this is 1, has no neighbour to take a mean with.
+_is_last = Pow(0, Abs(1 - qi(x)))
+rising_invalid_widow, invalid_widow = _indexed(
+    "a_iw",
+    "An invalid's entitlement to a widow's pension",
+    1 - qi(x),
+    sqrt(v) * qi(x) * ((1 - _is_last) * on_death(x, n) + _is_last * _widow_cost(x)),
+    "3.4",
+)
+
+children = formula(
+    "bvg_children",
+    "K^{ind}_{x,n}",
+    "The pensions of 1 a year to all children, after a death or invalidity in mid-year.",
+    equals=_halfway(kx)
+    * _interpolated(orphan(n, child_age=whole_age), _halfway(zx), 0, orphan_end - 1),
+    assumes=(HALF_AGES, INTERPOLATED),
+    source=DEPREZ.section("4"),
+)
+
+salary = formula(
+    "bvg_salary",
+    "S^{sal}_{x}",
+    "Pay that starts at wage, gains career_rise of it yearly to career_end, and inflates at s.",
+    equals=wage
+    * (1 + career_rise * Max(0, Min(x, career_end) - entry_age))
+    * (1 + s) ** (x - entry_age),
+    example={wage: 100, entry_age: 25, career_rise: 0.05, career_end: 45},
+    source=DEPREZ.section("4"),
+)
+
+_credited = credit_rate(past_age) * salary(past_age) * (1 + savings_rate) ** (x - 1 - past_age)
+savings = formula(
+    "bvg_savings",
+    "G_{x}",
+    "The savings at the start of the year. Each year's credit is added at its end.",
+    equals=entry_savings * (1 + savings_rate) ** (x - entry_age)
+    + Sum(_credited, (past_age, entry_age, x - 1)),
+    example={savings_rate: 0.04, entry_savings: 10},
+    source=DEPREZ.section("4"),
+)
+
+mid_year_savings = formula(
+    "bvg_savings_mid",
+    "G^{mid}_{x}",
+    "The savings in mid-year, with half a year's interest and half the year's credit.",
+    equals=savings(x) * sqrt(1 + savings_rate) + salary(x) * credit_rate(x) / 2,
+    source=DEPREZ.section("2"),
+)
+
+_credits_to_come = Sum(credit_rate(past_age), (past_age, x, z - 1)) + credit_rate(z) / 2
+pension = formula(
+    "bvg_pension",
+    "R^{bvg}_{x}",
+    "The full invalidity pension in mid-year, from the savings and all credits to come.",
+    equals=conversion * (savings(x) * sqrt(1 + savings_rate) + salary(x) * _credits_to_come),
+    assumes=("The member retires in the middle of the year of age z.",),
+    example={conversion: 0.072},
+    source=DEPREZ.section("4"),
+)
+
+_for_children = orphan_share * children(x, n)
+
+death_premium = formula(
+    "bvg_death_premium",
+    "P^{death}_{x}",
+    "The net risk premium for death within the year: the survivors' pensions less the savings.",
+    equals=partial_rate[qaa](x)
+    * sqrt(v)
+    * (pension(x) * (widow_share * on_death(x, n) + _for_children) - mid_year_savings(x)),
+    example={widow_share: 0.6, orphan_share: 0.2},
+    source=DEPREZ.section("4"),
+)
+
+_for_an_invalid = _halfway(invalid) + widow_share * _halfway(invalid_widow) + _for_children
+invalidity_premium = formula(
+    "bvg_invalidity_premium",
+    "P^{inv}_{x}",
+    "The net risk premium for invalidity within the year: all its pensions less the savings.",
+    equals=partial_rate[ix](x) * sqrt(v) * (pension(x) * _for_an_invalid - mid_year_savings(x)),
+    example=death_premium.example,
+    source=DEPREZ.section("4"),
+)

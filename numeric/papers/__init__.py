@@ -1,0 +1,1 @@
+"""What runs on the formulas of Saxer, Thalmann and Deprez."""

@@ -1,0 +1,110 @@
+"""A valuation under other entries in one column: exactly, to first order, and entry by entry."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+
+from zinsfuss.derivations.linearisation.enclosure import Enclosing, Enclosure
+from zinsfuss.derivations.linearisation.gradient import Gradient
+from zinsfuss.formulas.core.columns import COLUMNS, R
+from zinsfuss.formulas.core.nodes import Column, columns_in
+from zinsfuss.formulas.core.symbols import i
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.papers.valuer import with_columns
+from zinsfuss.numeric.valuation import Number, Valuation, fraction
+from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.errors import MissingRate
+from zinsfuss.tables.rates import Rates
+
+_OTHER_EXIT = {"ix": "qaa", "qaa": "ix"}
+
+
+@dataclass(frozen=True)
+class _NewRates(Rates):
+    """A column of `source` times a factor. An impossible entry is refused when it is needed."""
+
+    column: Column
+    source: Basis
+    factor: Decimal
+    old: Basis
+
+    def at(self, age: int, birth_year: int | None = None) -> Decimal:
+        name = self.column.id
+        if self.column.is_mortality and age >= self.source.column(name).ages[-1]:
+            return Decimal(1)
+        rate = self.factor * self.source.rate(name, age, birth_year)
+        if self.column.is_mortality:
+            return min(rate, Decimal(1))
+        beside = [other for other in [_OTHER_EXIT.get(name)] if other in self.old.columns]
+        total = rate + sum(self.old.rate(str(other), age, birth_year) for other in beside)
+        if self.column.is_probability and total > 1:
+            names = " + ".join([name, *map(str, beside)])
+            raise MissingRate(f"the new {names} is {total:.6g} at age {age}, which is more than 1")
+        return rate
+
+
+def varied_column(valuation: Valuation, name: str) -> Column:
+    read = [c.id for c in columns_in(valuation.expression) if c != R and not c.is_age]
+    if name not in read:
+        raise FormulaError(
+            f"{valuation.name} has no derivative in a column {name[:40]!r}; "
+            f"choose from: {', '.join(read) or 'none'}"
+        )
+    return COLUMNS[name]
+
+
+def changed(valuation: Valuation, column: Column, new: Basis | Number) -> Valuation:
+    """With the column of another basis, or its own times a factor. All else stays."""
+    old = valuation.basis
+    source, factor = (new, Fraction(1)) if isinstance(new, Basis) else (old, fraction(new, "scale"))
+    if factor < 0:
+        raise FormulaError(f"rates cannot be scaled by {float(factor):g}, which is negative")
+    first, second = (basis.column(column.id).ages for basis in (old, source))
+    ages = range(first.start, max(first.stop, second.stop))
+    rates = _NewRates(ages, column, source, Decimal(factor.numerator) / factor.denominator, old)
+    return replace(valuation, basis=with_columns(old, **{column.id: rates}))
+
+
+def gradient(
+    valuation: Valuation, column: Column, age: int, rate: Fraction, spouse_age: int | None = None
+) -> dict[int, float]:
+    """The derivative in each entry that the value reads, but for the 1 that closes a table."""
+    ages = valuation.basis.column(column.id).ages
+    moving = ages[:-1] if column.is_mortality else ages
+    evaluator = Gradient(
+        partial(_entry, valuation),
+        lambda read, at: read == column and at in moving,
+        valuation.basis.ages[-1],
+        valuation.birth_year is not None,
+    )
+    with _explained(valuation):
+        return evaluator.of(valuation.expression, valuation.scope(age, spouse_age) | {i: rate})
+
+
+def first_order(
+    old: Valuation, new: Valuation, ages: list[int], rate: Fraction, spouse_age: int | None = None
+) -> list[Enclosure]:
+    """For each age, the linear estimate of the new value, with its error bound."""
+    lookups = partial(_entry, old), partial(_entry, new)
+    evaluator = Enclosing(*lookups, old.basis.ages[-1], old.birth_year is not None)
+    with _explained(old):
+        return [evaluator.of(old.expression, old.scope(a, spouse_age) | {i: rate}) for a in ages]
+
+
+def _entry(valuation: Valuation, column: Column, age: int, born: int) -> Fraction:
+    return Fraction(valuation.entry(column, age, born))
+
+
+@contextmanager
+def _explained(valuation: Valuation) -> Iterator[None]:
+    try:
+        yield
+    except (MissingRate, FormulaError) as error:
+        raise type(error)(f"{valuation.name} cannot be linearised: {error}") from None
+    except (ArithmeticError, ValueError):
+        raise FormulaError(
+            f"{valuation.name} cannot be linearised: a divisor or a root may reach 0 at these rates"
+        ) from None

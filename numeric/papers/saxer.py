@@ -1,0 +1,130 @@
+"""The exact value under new rates, beside the first-order estimate and the classical ones."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from math import inf, nextafter
+
+from sympy import Abs, Expr, S
+
+from zinsfuss.derivations.linearisation import saxer_error
+from zinsfuss.formulas.basics.conventions import find_convention
+from zinsfuss.formulas.core.columns import ix, ix_new
+from zinsfuss.formulas.core.nodes import Column, Node
+from zinsfuss.formulas.core.substitution import substitute
+from zinsfuss.formulas.core.symbols import n, x, z
+from zinsfuss.formulas.core.variants import replace_formulas
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.formulas.papers import saxer
+from zinsfuss.formulas.papers.saxer import INVALIDITY, MORTALITY, Approximations
+from zinsfuss.numeric.function import CompiledFunction
+from zinsfuss.numeric.papers.changes import changed, first_order
+from zinsfuss.numeric.papers.valuer import with_columns
+from zinsfuss.numeric.valuation import Number, Valuation
+from zinsfuss.tables.basis import Basis
+
+# The values that Saxer treats, each with the rates that he varies.
+TREATED = {
+    saxer.entitlement.id: INVALIDITY,
+    saxer.premium.id: INVALIDITY,
+    MORTALITY.value.id: MORTALITY,
+}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One method's value under the new rates. `bound` limits its distance from the exact one."""
+
+    age: int
+    method: str
+    value: float
+    error: float
+    bound: float | None = None
+
+
+def up_to_age(valuation: Valuation, end_age: int) -> Valuation:
+    """With a term that ends at one age, whatever the member's."""
+    settings = {symbol: value for symbol, value in valuation.settings.items() if symbol != n}
+    quantity = substitute(valuation.quantity, {n: z - x})
+    return replace(valuation, quantity=quantity, settings=settings | {z: Fraction(end_age)})
+
+
+def compare(
+    valuation: Valuation,
+    column: Column,
+    new_rates: Basis | Number,
+    ages: list[int],
+    rate: Fraction,
+    spouse_age: int | None = None,
+    convention: str = "mixed",
+) -> list[Estimate]:
+    """The old and the exact value, Saxer's estimates where he has any, and first order."""
+    new = changed(valuation, column, new_rates)
+
+    def values(of: Valuation) -> list[float]:
+        return CompiledFunction(of)(ages, float(rate), spouse_age).tolist()
+
+    node, treated = valuation.quantity, None
+    if isinstance(node, Node) and node.formula.id in TREATED and node.arguments[x] == x:
+        treated = TREATED[node.formula.id] if TREATED[node.formula.id].old == column else None
+    if treated:
+        _check_ratios(valuation, column, ages)
+    found = {"old": values(valuation), "exact": values(new)}
+    bounds: dict[str, list[float]] = {}
+    if treated:
+        both = with_columns(valuation.basis, **{treated.new.id: new.basis.column(column.id)})
+        for method, (estimate, bound) in _classical(node, treated, both).items():
+            estimated, bounded = (
+                replace(valuation, basis=both, quantity=node.fill(find_convention(convention).apply(e)))
+                for e in (estimate, bound)
+            )
+            found[method] = values(estimated)
+            if bound != 0:
+                bounds[method] = _bounds(estimated, bounded, found[method], ages, rate)
+    linear = first_order(valuation, new, ages, rate, spouse_age)
+    found["first_order"] = [each.first_order for each in linear]
+    bounds["first_order"] = [each.error_bound for each in linear]
+    return [
+        Estimate(age, method, own[k], own[k] - found["exact"][k], bounds[method][k] if method in bounds else None)
+        for k, age in enumerate(ages)
+        for method, own in found.items()
+    ]
+
+
+def _classical(node: Node, treated: Approximations, basis: Basis) -> dict[str, tuple[Expr, Expr]]:
+    """Each method's estimate and error bound; 0 stands for no bound."""
+    is_premium = node.formula.id == saxer.premium.id
+    if is_premium:
+        methods = {name: (each.general, S.Zero) for name, each in saxer.new_premium.items()}
+    else:
+        methods = {
+            name: (saxer_error.estimate(treated, kappa), saxer_error.error(treated, kappa, Abs))
+            for name, kappa in (("I", True), ("II", False))
+        }
+    if treated is INVALIDITY and "qg" in basis.columns:
+        shortcut = saxer.jakob_premium if is_premium else saxer.jakob
+        methods["jakob"] = replace_formulas(shortcut.general, {ix: ix_new}), S.Zero
+    return methods
+
+
+def _bounds(
+    estimate: Valuation, bound: Valuation, rounded: list[float], ages: list[int], rate: Fraction
+) -> list[float]:
+    """In interval arithmetic, and widened by the rounding of the estimate."""
+    estimates, sums = (first_order(each, each, ages, rate) for each in (estimate, bound))
+    return [
+        nextafter(total.distance_from(0) + precise.distance_from(value), inf)
+        for total, precise, value in zip(sums, estimates, rounded, strict=True)
+    ]
+
+
+def _check_ratios(valuation: Valuation, column: Column, ages: list[int]) -> None:
+    for age in ages:
+        years = int(valuation.quantity.arguments[n].xreplace(valuation.scope(age)))
+        if years < 1:
+            raise FormulaError(f"the age, {age}, must be below the end of cover, {age + years}")
+        for reached in range(age, age + years):
+            if not valuation.entry(column, reached, valuation.birth_year or 0):
+                raise FormulaError(
+                    f"the old {column.id} is 0 at age {reached}, so the ratio of new to old "
+                    "in Saxer's formulas is undefined; `gradient` needs no ratio"
+                )

@@ -1,0 +1,52 @@
+"""Many formulas on one basis, with one set of parameters."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Self
+
+from sympy import Expr
+
+from zinsfuss.formulas.core.nodes import Formula
+from zinsfuss.numeric.function import CompiledFunction, Doubles
+from zinsfuss.numeric.valuation import Number, fraction, prepare
+from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.rates import Rates, Tabulated
+
+
+@dataclass(frozen=True)
+class Valuer:
+    """Each formula takes the parameters that it needs, by name; z and t are among them."""
+
+    basis: Basis
+    rate: Number
+    parameters: Mapping[str, Number] = field(default_factory=dict)
+    birth_year: int | None = None
+
+    def given(self, **parameters: Number) -> Self:
+        return replace(self, parameters={**self.parameters, **parameters})
+
+    def by_age(self, quantity: Formula | Expr, ages: Iterable[int]) -> Doubles:
+        symbols = quantity.parameters if isinstance(quantity, Formula) else quantity.free_symbols
+        taken = {s.name: self.parameters[s.name] for s in symbols if s.name in self.parameters}
+        valuation = prepare(
+            quantity,
+            self.basis,
+            retirement_age=int(taken.pop("z", 65)),
+            payments=int(taken.pop("t", 1)),
+            birth_year=self.birth_year,
+            parameters=taken,
+        )
+        return CompiledFunction(valuation)(list(ages), float(self.rate))
+
+    def __call__(self, quantity: Formula | Expr, age: int = 0) -> float:
+        return float(self.by_age(quantity, [age])[0])
+
+
+def column_of(first_age: int, values: Iterable[Number]) -> Tabulated:
+    exact = (fraction(value, "a rate") for value in values)
+    return Tabulated.starting_at(first_age, [Decimal(v.numerator) / v.denominator for v in exact])
+
+
+def with_columns(basis: Basis, **columns: Rates) -> Basis:
+    return replace(basis, columns={**basis.columns, **columns})
