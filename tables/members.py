@@ -1,0 +1,243 @@
+"""Member files: one person a row."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from enum import IntEnum
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zinsfuss.tables.amounts import amount_reader
+from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.improvement import YEARS
+from zinsfuss.tables.records import Records, read_records
+
+MOST_MEMBERS = 10_000_000
+OLDEST = 2000
+UNKNOWN = -1
+_FAULTS_SHOWN = 10
+
+
+class Status(IntEnum):
+    ACTIVE = 0
+    VESTED = 1
+    INVALID = 2
+    RETIRED = 3
+    WIDOW = 4
+
+
+HEADINGS = {
+    "id": ("member", "member id", "number", "no", "nr", "Nummer", "Personalnummer"),
+    "sex": ("gender", "Geschlecht"),
+    "age": ("Alter",),
+    "birth_year": ("year of birth", "born", "Geburtsjahr", "Jahrgang"),
+    "entry_age": ("age at entry", "Eintrittsalter"),
+    "status": ("state", "Zustand"),
+    "salary": ("Gehalt", "Lohn"),
+    "pension": ("Rente",),
+}
+_STATUSES = {
+    Status.ACTIVE: ("active", "employee", "aktiv", "aktiver", "aktive"),
+    Status.VESTED: ("vested", "deferred", "leaver", "ausgeschieden", "unverfallbar"),
+    Status.INVALID: ("invalid", "disabled", "invalide", "invalider"),
+    Status.RETIRED: ("retired", "retiree", "pensioner", "rentner", "rentnerin", "altersrentner"),
+    Status.WIDOW: ("widow", "widower", "widowed", "witwe", "witwer"),
+}
+_SEXES = {
+    False: ("m", "male", "man", "männlich", "mann"),
+    True: ("f", "female", "woman", "w", "weiblich", "frau"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Members:
+    """One entry of each array a person. What a file leaves empty is UNKNOWN, or NaN."""
+
+    name: str
+    rows: NDArray[np.int64]
+    ids: NDArray[np.object_]
+    status: NDArray[np.int64]
+    is_female: NDArray[np.bool_]
+    """The person's own sex, also for a widow or widower."""
+    age: NDArray[np.int64]
+    birth_year: NDArray[np.int64]
+    entry_age: NDArray[np.int64]
+    salary: NDArray[np.float64]
+    pension: NDArray[np.float64]
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def at(self, places: NDArray[np.intp] | NDArray[np.bool_]) -> "Members":
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        arrays = {name: v[places] for name, v in values.items() if isinstance(v, np.ndarray)}
+        return replace(self, **arrays)  # type: ignore[arg-type]
+
+
+class Faults:
+    """Collects what is wrong with the rows of a file, to report all in one error."""
+
+    def __init__(self, name: str, rows: NDArray[np.int64]) -> None:
+        self._name, self._rows = name, rows
+        self._is_bad = np.zeros(len(rows), dtype=bool)
+        self._causes: list[tuple[int, str]] = []
+
+    def add(self, where: NDArray[np.bool_], cause: str | Callable[[int], str]) -> None:
+        """A row is reported with its first fault, since others may follow from it."""
+        for place in np.flatnonzero(where & ~self._is_bad)[:_FAULTS_SHOWN].tolist():
+            self._causes.append((place, cause if isinstance(cause, str) else cause(place)))
+        self._is_bad |= where
+
+    def refuse(self) -> None:
+        shown = sorted(self._causes)[:_FAULTS_SHOWN]
+        causes = [f"row {self._rows[place]}: {cause}" for place, cause in shown]
+        if more := int(self._is_bad.sum()) - len(shown):
+            causes.append(f"and {more:,} more bad rows")
+        if causes:
+            raise BasisError(f"{self._name}, {'; '.join(causes)}")
+
+
+def read_members(path: Path, year: int | None = None, sheet: str | None = None) -> Members:
+    """Read every member, or none. The valuation's `year` turns birth years into ages and back."""
+    records = read_records(path, HEADINGS, sheet)
+    _check_shape(records, year)
+    rows = np.array(records.rows, dtype=np.int64)
+    faults = Faults(records.name, rows)
+
+    def column(name: str, read: Callable[[str], float], empty: float | None) -> NDArray[np.float64]:
+        if name not in records.columns:
+            return np.full(len(rows), empty or 0, dtype=float)
+        return _parsed(records.columns[name], name, read, empty, faults)
+
+    def wholes(name: str, allowed: range) -> NDArray[np.int64]:
+        return column(name, _whole_in(allowed), UNKNOWN).astype(np.int64)
+
+    def amounts(name: str) -> NDArray[np.float64]:
+        return column(name, amount_reader(records.columns.get(name, ())), math.nan)
+
+    members = Members(
+        records.name,
+        rows,
+        _ids(records, faults),
+        column("status", _one_of(_STATUSES), None).astype(np.int64),
+        column("sex", _one_of(_SEXES), None).astype(bool),
+        wholes("age", range(OLDEST + 1)),
+        wholes("birth_year", YEARS),
+        wholes("entry_age", range(OLDEST + 1)),
+        amounts("salary"),
+        amounts("pension"),
+        _notes(records),
+    )
+    members = _with_ages(members, year, faults)
+    _check_rows(members, faults)
+    faults.refuse()
+    return members
+
+
+def _check_shape(records: Records, year: int | None) -> None:
+    found = ", ".join(records.columns)[:200] or "none"
+    for needed in (("status",), ("age", "birth_year")):
+        if records.columns.keys().isdisjoint(needed):
+            raise BasisError(f"{records.name} needs a column {' or '.join(needed)}; it has {found}")
+    if not records.rows:
+        raise BasisError(f"{records.name} has a header but no members")
+    if len(records.rows) > MOST_MEMBERS:
+        raise BasisError(f"{records.name} has more than the limit of {MOST_MEMBERS:,} members")
+    if year is None and "age" not in records.columns:
+        raise BasisError(f"{records.name} has birth years, so give the year of the valuation")
+    if year is not None and year not in YEARS:
+        raise BasisError(f"the year of the valuation must have four digits, not {year}")
+
+
+def _notes(records: Records) -> tuple[str, ...]:
+    unread = ", ".join(title for title in records.columns if title not in HEADINGS)
+    remarks = {
+        f"these columns are not read: {unread[:200]}": bool(unread),
+        "there is no column sex, so all count as men": "sex" not in records.columns,
+        "there is no column id, so the row stands for it": "id" not in records.columns,
+    }
+    return tuple(f"{records.name}: {remark}" for remark, applies in remarks.items() if applies)
+
+
+def _parsed(
+    cells: list[str], name: str, read: Callable[[str], float], empty: float | None, faults: Faults
+) -> NDArray[np.float64]:
+    values: dict[str, float] = {}
+    causes: dict[str, str] = {}
+    for cell in set(cells):
+        try:
+            values[cell] = read(cell) if cell or empty is None else empty
+        except ValueError as cause:
+            values[cell] = 0
+            causes[cell] = f"{name} {cell[:40]!r} {cause}" if cell else f"{name} is empty"
+    if causes:
+        faults.add(np.array([cell in causes for cell in cells]), lambda at: causes[cells[at]])
+    return np.fromiter(map(values.__getitem__, cells), float, len(cells))
+
+
+def _one_of(
+    spellings: Mapping[Status, Iterable[str]] | Mapping[bool, Iterable[str]],
+) -> Callable[[str], float]:
+    codes = {word: code for code, words in spellings.items() for word in words}
+    usual = ", ".join(next(iter(words)) for words in spellings.values())
+
+    def read(cell: str) -> float:
+        if cell.lower() not in codes:
+            raise ValueError(f"is not one of {usual}")
+        return codes[cell.lower()]
+
+    return read
+
+
+def _whole_in(allowed: range) -> Callable[[str], float]:
+    def read(cell: str) -> float:
+        digits = re.fullmatch(r"\+?(\d{1,6})([.,]0*)?", cell, re.ASCII)
+        if digits is None or int(digits[1]) not in allowed:
+            raise ValueError(f"is not a whole number from {allowed[0]} to {allowed[-1]}")
+        return int(digits[1])
+
+    return read
+
+
+def _ids(records: Records, faults: Faults) -> NDArray[np.object_]:
+    cells = records.columns.get("id") or [*map(str, records.rows)]
+    ids = np.array(cells, dtype=object)
+    faults.add(ids == "", "id is empty")
+    if len(set(cells)) < len(cells):
+        first = dict(zip(reversed(cells), reversed(records.rows), strict=True))
+        repeats = np.array([first[id] for id in cells]) != records.rows
+        faults.add(repeats, lambda at: f"id {ids[at][:40]!r} is also in row {first[ids[at]]}")
+    return ids
+
+
+def _with_ages(members: Members, year: int | None, faults: Faults) -> Members:
+    age, born = members.age, members.birth_year
+    has_age, has_birth_year = age != UNKNOWN, born != UNKNOWN
+    faults.add(~has_age & ~has_birth_year, "it has neither an age nor a birth year")
+    if year is None:
+        faults.add(~has_age, "it has only a birth year, so give the year of the valuation")
+        return members
+    faults.add(has_birth_year & (born > year), f"the birth year is after {year}")
+    faults.add(
+        has_age & has_birth_year & (abs(year - born - age) > 1),
+        lambda at: f"someone born in {born[at]} is not {age[at]} in {year}",
+    )
+    age = np.where(has_age, age, year - born)
+    return replace(members, age=age, birth_year=np.where(has_birth_year, born, year - age))
+
+
+def _check_rows(members: Members, faults: Faults) -> None:
+    is_active, age, entry_age = members.status == Status.ACTIVE, members.age, members.entry_age
+    faults.add(is_active & (entry_age == UNKNOWN), "an active member needs an entry age")
+    faults.add(
+        (members.status != Status.WIDOW) & (entry_age > age),
+        lambda at: f"the entry age {entry_age[at]} is above the age {age[at]}",
+    )
+    faults.add(
+        ~is_active & np.isnan(members.pension),
+        lambda at: f"status {Status(members.status[at]).name.lower()} needs a pension",
+    )
