@@ -44,6 +44,15 @@ def normal(expression: Expr, context: Context) -> Expr:
     result = expression.func(*parts)
     if isinstance(result, sympy.binomial | sympy.RisingFactorial) and parts[1].is_Integer:
         return sympy.expand_func(result)
+    if isinstance(result, sympy.binomial) and context.knows(parts[1]):
+        top, bottom = parts
+        rising = normal(sympy.RisingFactorial(top - bottom + 1, bottom), context)
+        return rising / sympy.factorial(bottom)
+    if isinstance(result, sympy.RisingFactorial):
+        start, (extra, rest) = parts[0], parts[1].as_coeff_Add()
+        if extra > 0 and context.knows(rest):
+            last = (start + rest + step for step in range(extra))
+            return sympy.RisingFactorial(start, rest) * Mul(*last)
     if isinstance(result, sympy.log):
         powers = _positive_factors(result.args[0]) or [(result.args[0], S.One)]
         return Add(*(count * sympy.log(base) for base, count in powers))
