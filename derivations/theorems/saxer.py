@@ -1,6 +1,7 @@
 """Saxer's steps from the exact ratio to formulas I to III, and two faults in the copy used."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from sympy import Dummy, Eq, Expr, Product, S, Subs, Sum, Symbol, sqrt
 
@@ -10,6 +11,7 @@ from zinsfuss.derivations.linearisation.saxer_error import error, estimate
 from zinsfuss.formulas import a_g_temp, a_i_temp, ix, ix_new, n, pa, qaa, qg, qi, t, v, x
 from zinsfuss.formulas.core.columns import R
 from zinsfuss.formulas.core.constructors import present_value
+from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.core.variants import replace_formulas
 from zinsfuss.formulas.papers import saxer
 from zinsfuss.formulas.papers.saxer import INVALIDITY, MORTALITY, SOURCE, earlier, year
@@ -122,16 +124,21 @@ first_from_claims = theorem(
     source=SOURCE,
 )
 
-errors = [
-    theorem(
-        f"{id}_{name}_error",
-        f"Formula {name} errs by equal weights and by the ratio of staying, and by nothing else.",
-        replace_formulas(each.value.general, {each.old: each.new}) - estimate(each, name == "I"),
-        error(each, name == "I", lambda term: term),
-    )
-    for id, each in _both.items()
-    for name in ("I", "II")
-]
+_any_kappa = Column(
+    id="any_k", latex="k_{x}", meaning="Any sequence.", parameters=(x,), is_probability=False
+)
+_in_general = replace(INVALIDITY, value=_any_cover)
+two_errors = theorem(
+    "saxer_error_parts",
+    "Whatever a claim costs and whatever κ is, formula I errs by its equal weights and by κ alone.",
+    *(
+        replace_formulas(side, {INVALIDITY.kappa: lambda node: _any_kappa(sum(node.args[1:]))})
+        for side in (
+            replace_formulas(_any_cover(x, n), {ix: ix_new}) - estimate(_in_general, True),
+            error(_in_general, True, lambda term: term),
+        )
+    ),
+)
 
 jakob_scaled = theorem(
     "saxer_jakob_scaled",

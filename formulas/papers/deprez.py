@@ -5,7 +5,7 @@ A pension is paid monthly, and rises at the rate j: first after n years, last at
 
 from collections.abc import Callable
 
-from sympy import Abs, Expr, Max, Min, Pow, S, Sum, Symbol, sqrt
+from sympy import Abs, Expr, Max, Min, Pow, S, Sum, sqrt, symbols
 
 from zinsfuss.formulas.basics.discounting import year
 from zinsfuss.formulas.core.columns import (
@@ -29,16 +29,14 @@ from zinsfuss.formulas.core.symbols import j, n, p, s, x, z
 from zinsfuss.formulas.papers.saxer import HALF_AGES, partial_rate
 from zinsfuss.formulas.papers.thalmann import entry_age, wage
 
-index_cap, widow_cap, widow_age, orphan_end, child_age, career_end = (
-    Symbol(name, integer=True)
-    for name in ("index_cap", "widow_cap", "widow_age", "orphan_end", "child_age", "career_end")
+index_cap, widow_cap, widow_age, orphan_end, child_age, career_end = symbols(
+    "index_cap widow_cap widow_age orphan_end child_age career_end", integer=True
 )
-widow_share, orphan_share, settlement, conversion, savings_rate, career_rise, entry_savings = (
-    Symbol(name, real=True)
-    for name in (
-        *("widow_share", "orphan_share", "settlement", "conversion"),
-        *("savings_rate", "career_rise", "entry_savings"),
-    )
+widow_share, orphan_share, settlement, conversion = symbols(
+    "widow_share orphan_share settlement conversion", nonnegative=True
+)
+savings_rate, career_rise, entry_savings = symbols(
+    "savings_rate career_rise entry_savings", real=True
 )
 INTERPOLATED = "A value at a fractional age is interpolated linearly."
 whole_age, past_age = index("m"), index("u")

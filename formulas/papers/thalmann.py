@@ -3,7 +3,7 @@
 Pensions and premiums are in percent of salary, as in the paper.
 """
 
-from sympy import Max, Min, Sum, Symbol
+from sympy import Max, Min, Sum, Symbol, symbols
 
 from zinsfuss.formulas.basics.discounting import year
 from zinsfuss.formulas.basics.instalments import instalments
@@ -20,15 +20,12 @@ ONE_MORTALITY = "Actives, invalids and retirees die alike: qa = qi = qr."
 ONE_PENSION = "Invalids and retirees draw the same pension, paid as often as the premiums."
 STEADY_STATE = "The fund has fund_scale·la(x) actives at each age from entry_age to z − 1."
 
-entry_age, new_age = (Symbol(name, integer=True) for name in ("entry_age", "new_age"))
+entry_age, new_age = symbols("entry_age new_age", integer=True)
 premium_payments = Symbol("premium_payments", integer=True, positive=True)
-pension_percent, invalidity_percent, premium_percent, wage, wage_rise, fund_scale = (
-    Symbol(name, real=True)
-    for name in (
-        *("pension_percent", "invalidity_percent", "premium_percent"),
-        *("wage", "wage_rise", "fund_scale"),
-    )
+pension_percent, invalidity_percent, premium_percent = symbols(
+    "pension_percent invalidity_percent premium_percent", real=True
 )
+wage, wage_rise, fund_scale = symbols("wage wage_rise fund_scale", real=True)
 EXAMPLE = {entry_age: 30, new_age: 60, pension_percent: 70, premium_percent: 9.4, wage: 6000}
 member_age = index("u")
 

@@ -30,8 +30,9 @@ def with_examples(setting: Setting, formula: Formula) -> Setting:
 @cache
 def filled(basis: Basis) -> Basis:
     made_up = {
-        name: column_of(basis.ages.start, (Fraction(least + a % 7 * step, 1000) for a in basis.ages))
+        name: column_of(ages.start, (Fraction(least + age % 7 * step, 1000) for age in ages))
         for name, (least, step) in _PATTERNS.items()
         if name not in basis.columns
+        for ages in [basis.columns.get(name.removesuffix("_new"), basis).ages]
     }
     return with_columns(basis, **made_up)

@@ -1,0 +1,148 @@
+"""Moving a fund's retirement age: Thalmann's formulas beside a full revaluation."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from zinsfuss.formulas.basics.consistency import active_survivors
+from zinsfuss.formulas.core.nodes import Formula
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.formulas.papers import thalmann
+from zinsfuss.formulas.pensions.actives import active_annuity
+from zinsfuss.numeric.papers.valuer import Valuer
+from zinsfuss.numeric.valuation import MOST_PAYMENTS, Number, whole
+from zinsfuss.tables.basis import Basis
+
+_AGES = range(2001)
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """Pensions and premium as shares of salary. Without a premium, an entrant's own is taken."""
+
+    retirement_age: int
+    entry_age: int
+    pension: Fraction
+    invalidity_pension: Fraction
+    premium: Fraction | None = None
+    payments: int = 12
+    premium_payments: int = 12
+
+    def __post_init__(self) -> None:
+        whole(self.entry_age, "the entry age", _AGES)
+        whole(self.premium_payments, "the number of premiums a year", range(1, MOST_PAYMENTS + 1))
+        self.check_age(self.retirement_age, "the retirement age")
+        if min(self.pension, self.invalidity_pension, self.premium or 0) < 0:
+            raise FormulaError("a pension or a premium cannot be negative")
+
+    def check_age(self, age: int, what: str) -> None:
+        if whole(age, what, _AGES) <= self.entry_age:
+            raise FormulaError(f"the entry age, {self.entry_age}, must be below {what}, {age}")
+
+
+@dataclass(frozen=True)
+class SteadyState:
+    """So many actives, spread over the ages as the table leaves them, with pay that may climb."""
+
+    size: Number
+    salary: Number
+    rise: Number = 0
+    rise_years: int = 0
+
+    def __post_init__(self) -> None:
+        if self.size <= 0 or self.salary < max(self.rise, 0):
+            raise FormulaError("the size must be above 0, and no salary can be negative")
+        if bool(self.rise) != bool(whole(self.rise_years, "the years of the rise", _AGES)):
+            raise FormulaError("give the salary's rise and the years that it takes together")
+
+
+@dataclass(frozen=True)
+class Move:
+    """The actives' reserve, and an entrant's premium as a share of salary, with their changes.
+
+    Each `_gap` is what a full revaluation adds to Thalmann's change.
+    """
+
+    new_age: int
+    reserve: float
+    reserve_change: float
+    reserve_gap: float
+    premium: float
+    premium_change: float
+    premium_gap: float
+
+
+def move(
+    basis: Basis,
+    rate: Number,
+    scheme: Scheme,
+    fund: SteadyState | Mapping[int, float],
+    new_age: int,
+    birth_year: int | None = None,
+) -> Move:
+    """`fund` is a steady state, or the sum of the actives' salaries at each age."""
+    scheme.check_age(new_age, "the new retirement age")
+    old = _valuer(Valuer(basis, rate, birth_year=birth_year), scheme).given(new_age=new_age)
+    new = old.given(z=new_age)
+    if isinstance(fund, SteadyState):
+        salaries, change = _steady_state(old, scheme, fund, new_age)
+    else:
+        salaries, change = fund, _total(old, thalmann.member_change, fund)
+    before, after = (_total(each, thalmann.reserve, salaries) for each in (old, new))
+    entrant_needs = new(thalmann.reserve, scheme.entry_age) - old(thalmann.reserve, scheme.entry_age)
+    premium_change = old(thalmann.premium_change) / 100
+    return Move(
+        new_age,
+        before,
+        change,
+        after - before - change,
+        float(old.parameters["premium_percent"]) / 100,
+        premium_change,
+        entrant_needs / _premiums(new, scheme) - premium_change,
+    )
+
+
+def _valuer(plain: Valuer, scheme: Scheme) -> Valuer:
+    """For a wage of 1."""
+    valuer = plain.given(
+        z=scheme.retirement_age,
+        t=scheme.payments,
+        premium_payments=scheme.premium_payments,
+        entry_age=scheme.entry_age,
+        pension_percent=100 * scheme.pension,
+        invalidity_percent=100 * scheme.invalidity_pension,
+        premium_percent=100 * (scheme.premium or 0),
+        wage=1,
+    )
+    if scheme.premium is not None:
+        return valuer
+    benefits = valuer(thalmann.reserve, scheme.entry_age)
+    return valuer.given(premium_percent=100 * benefits / _premiums(valuer, scheme))
+
+
+def _premiums(valuer: Valuer, scheme: Scheme) -> float:
+    return valuer.given(t=scheme.premium_payments)(active_annuity, scheme.entry_age)
+
+
+def _total(valuer: Valuer, each: Formula, salaries: Mapping[int, float]) -> float:
+    return float(np.dot(valuer.by_age(each, salaries), list(salaries.values())))
+
+
+def _steady_state(
+    valuer: Valuer, scheme: Scheme, fund: SteadyState, new_age: int
+) -> tuple[dict[int, float], float]:
+    """The salaries by age, and the change of the reserve by formula II or III."""
+    top_age, lower = scheme.entry_age + fund.rise_years, min(new_age, scheme.retirement_age)
+    if top_age > lower:
+        raise FormulaError(f"the salary's rise ends at age {top_age}, after retirement at {lower}")
+    ages = range(scheme.entry_age, scheme.retirement_age)
+    alive = valuer.by_age(active_survivors, ages)
+    if not alive.any():
+        raise FormulaError(f"no one in basis {valuer.basis.name} is active at age {ages[0]}")
+    scale = float(fund.size) / float(alive.sum())
+    pay = np.interp(ages, [ages[0], top_age], [float(fund.salary - fund.rise), float(fund.salary)])  # type: ignore[operator]
+    valuer = valuer.given(fund_scale=scale, wage=fund.salary, wage_rise=fund.rise, n=fund.rise_years)
+    change = valuer(thalmann.rising_fund_change if fund.rise else thalmann.level_fund_change)
+    return dict(zip(ages, (scale * alive * pay).tolist(), strict=True)), change

@@ -1,0 +1,119 @@
+"""`thalmann`."""
+
+from dataclasses import asdict, dataclass, replace
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option, Typer
+
+from zinsfuss.cli.options import (
+    BasisOptions,
+    BirthYear,
+    FormatOption,
+    Payments,
+    RetirementAge,
+    with_groups,
+)
+from zinsfuss.cli.output import Format, note, print_rows
+from zinsfuss.cli.parsing import parse_ages, parse_number, parse_rate
+from zinsfuss.formulas.errors import FormulaError
+
+if TYPE_CHECKING:
+    from zinsfuss.numeric.papers.thalmann import Scheme, SteadyState
+    from zinsfuss.tables.basis import Basis
+
+app = Typer()
+
+
+class Sex(StrEnum):
+    MALE = "male"
+    FEMALE = "female"
+
+
+@dataclass(frozen=True)
+class EntrantBasis(BasisOptions):
+    entry_age: Annotated[int, Option(help="The age at which members enter.")] = 30
+
+    def load(self) -> "Basis":
+        # Only turnover depends on the years since entry, and these formulas have none.
+        return BasisOptions(**(vars(self) | {"entry_age": None})).load()
+
+
+@dataclass(frozen=True)
+class SchemeOptions:
+    retirement_age: RetirementAge = 65
+    pension: Annotated[str, Option(help="The pension, as a share of salary.")] = "70%"
+    invalidity_pension: Annotated[str | None, Option(help="If it is another share.")] = None
+    premium: Annotated[str | None, Option(help="Its share; else what an entrant costs.")] = None
+    payments: Payments = 12
+    premium_payments: Annotated[int | None, Option(help="Premiums a year, if not t.")] = None
+
+    def scheme(self, entry_age: int) -> "Scheme":
+        from zinsfuss.numeric.papers.thalmann import Scheme
+
+        return Scheme(
+            self.retirement_age,
+            entry_age,
+            parse_rate(self.pension),
+            parse_rate(self.invalidity_pension or self.pension),
+            None if self.premium is None else parse_rate(self.premium),
+            self.payments,
+            self.payments if self.premium_payments is None else self.premium_payments,
+        )
+
+
+@dataclass(frozen=True)
+class FundOptions:
+    members: Annotated[Path | None, Option(help="A member file; else a steady state.")] = None
+    sex: Annotated[Sex | None, Option(help="Take only these members from the file.")] = None
+    size: Annotated[str | None, Option(help="The number of actives in a steady state.")] = None
+    salary: Annotated[str | None, Option(help="Their salary, after any rise.")] = None
+    salary_rise: Annotated[str | None, Option(help="By how much it climbs from entry.")] = None
+    rise_years: Annotated[int | None, Option(help="The years that this takes.")] = None
+
+    def fund(self, basis: "Basis") -> "SteadyState | dict[int, float]":
+        from zinsfuss.numeric.papers.payroll import read_payroll
+        from zinsfuss.numeric.papers.thalmann import SteadyState
+
+        if self.members is None and self.size and self.salary and self.sex is None:
+            amounts = map(parse_number, (self.size, self.salary, self.salary_rise or "0"))
+            size, salary, rise = amounts
+            return SteadyState(size, salary, rise, self.rise_years or 0)
+        if self.members is None or replace(self, members=None, sex=None) != FundOptions():
+            raise FormulaError(
+                "give either --members FILE, with --sex if wanted, "
+                "or a steady-state fund with --size and --salary"
+            )
+        exits = [basis.column(name).ages for name in ("ix", "qaa")]
+        active = range(max(ages.start for ages in exits), min(ages.stop for ages in exits) + 1)
+        payroll = read_payroll(self.members, active, self.sex)
+        for remark in payroll.notes:
+            note(remark)
+        return payroll.salaries
+
+
+@app.command()
+@with_groups
+def thalmann(
+    source: EntrantBasis,
+    plan: SchemeOptions,
+    actives: FundOptions,
+    to: Annotated[list[str], Option(help="The new retirement age: 62, 60,67 or 60..64.")],
+    rate: Annotated[str, Option(help="4% or 0.04.")],
+    birth_year: BirthYear = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """The change of reserve and premium when the retirement age moves.
+
+    Example: zinsfuss thalmann --to 62 --size 1000 --salary 6000 --rate 4%
+    """
+    from zinsfuss.numeric.papers.thalmann import move
+
+    scheme, basis = plan.scheme(source.entry_age), source.load()
+    fund, interest = actives.fund(basis), parse_rate(rate)
+    moves = [move(basis, interest, scheme, fund, age, birth_year) for age in parse_ages(to)]
+    note(f"the premium is that of an entrant aged {scheme.entry_age}")
+    note("a gap is what a full revaluation adds to Thalmann's change")
+    percent = ("premium", "premium_change", "premium_gap")
+    print_rows([asdict(each) for each in moves], format, percent)
