@@ -72,7 +72,7 @@ class Theorem:
 
 @dataclass(frozen=True)
 class Fault:
-    """A claim as it stands in our copy of a source. It must be refuted, and its correction proved."""
+    """A claim as it stands in the copy used of a source. It must be refuted."""
 
     id: str
     meaning: str

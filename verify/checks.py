@@ -19,7 +19,6 @@ from zinsfuss.verify.histories.meanings import MEANINGS
 from zinsfuss.verify.papers.examples import with_examples
 from zinsfuss.verify.results import Check, Finding, Omission, Result, Setting
 
-
 # The sources' faults are one list. Its topic selects all of it, as do the three papers together.
 FAULTS = "faults"
 PAPERS = {"saxer", "thalmann", "deprez"}
@@ -61,7 +60,12 @@ def omissions(topics: Sequence[str]) -> list[Omission]:
 def check_setting(setting: Setting, names: Sequence[str]) -> None:
     """Refuse bad settings, and a named formula whose columns the basis lacks."""
     for formula in (discount_factor, *(catalogue()[name] for name in names if name in catalogue())):
-        example_valuation(formula, with_examples(setting, formula))
+        example_valuation(formula, _setting_for(formula, setting))
+
+
+def _setting_for(formula: Formula, setting: Setting) -> Setting:
+    """The papers read columns that few bases have. On one basis, they share their sums."""
+    return with_examples(setting) if topics().get(formula) in PAPERS else setting
 
 
 def formula_check(formula: Formula, topic: str) -> Check:
@@ -83,7 +87,7 @@ def _with_its_fault(theorem: Theorem, topic: str) -> Iterator[Check]:
 def _check_formula(formula: Formula, setting: Setting) -> Result:
     exact, numeric, gap = list(against_histories(formula)), [], ""
     try:
-        numeric = list(against_mpmath(formula, with_examples(setting, formula)))
+        numeric = list(against_mpmath(formula, _setting_for(formula, setting)))
     except MissingRate as error:
         gap = str(error)
     except FormulaError as error:

@@ -111,7 +111,9 @@ class Enclosure(Varying):
 class Enclosing(Stepwise):
     """Follows the straight line from the entries of `old` to those of `new`."""
 
-    def __init__(self, old: Lookup, new: Lookup, last_age: int, by_birth_year: bool = False) -> None:
+    def __init__(
+        self, old: Lookup, new: Lookup, last_age: int, by_birth_year: bool = False
+    ) -> None:
         def on_the_way(column: Column, age: int, born: int) -> Any:
             start = old(column, age, born)
             change = new(column, age, born) - start

@@ -8,11 +8,12 @@ from collections.abc import Callable
 
 from sympy import Expr, Product, S, Sum
 
+from zinsfuss.formulas.basics.discounting import year
 from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import n, x
 from zinsfuss.formulas.core.variants import replace_formulas
-from zinsfuss.formulas.papers.saxer import Approximations, earlier, year
+from zinsfuss.formulas.papers.saxer import Approximations, earlier
 
 
 def estimate(of: Approximations, with_kappa: bool) -> Expr:

@@ -6,10 +6,11 @@ from zinsfuss.derivations.claims import theorem
 from zinsfuss.formulas import a_certain, a_i, a_w, credit_rate, i, n, v, x
 from zinsfuss.formulas.basics.conventions import CONVENTIONS
 from zinsfuss.formulas.core.columns import R
-from zinsfuss.formulas.core.variants import replace_formulas
 from zinsfuss.formulas.core.sources import DEPREZ
+from zinsfuss.formulas.core.variants import replace_formulas
 from zinsfuss.formulas.papers import deprez
-from zinsfuss.formulas.papers.deprez import child_age, entry_age, orphan_end, savings_rate
+from zinsfuss.formulas.papers.deprez import child_age, orphan_end
+from zinsfuss.formulas.papers.thalmann import entry_age
 
 without_indexation = [
     theorem(

@@ -9,12 +9,13 @@ from zinsfuss.derivations.claims import fault, theorem
 from zinsfuss.derivations.differentiation import derivative
 from zinsfuss.derivations.linearisation.saxer_error import error, estimate
 from zinsfuss.formulas import a_g_temp, a_i_temp, ix, ix_new, n, pa, qaa, qg, qi, t, v, x
+from zinsfuss.formulas.basics.discounting import year
 from zinsfuss.formulas.core.columns import R
 from zinsfuss.formulas.core.constructors import present_value
 from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.core.variants import replace_formulas
 from zinsfuss.formulas.papers import saxer
-from zinsfuss.formulas.papers.saxer import INVALIDITY, MORTALITY, SOURCE, earlier, year
+from zinsfuss.formulas.papers.saxer import INVALIDITY, MORTALITY, SOURCE, earlier
 
 # qa = qi, solved for qaa.
 ACTIVES_DIE_AS_INVALIDS = Eq(qaa, qi - ix * qi / (2 - qi))
@@ -58,6 +59,7 @@ upper_limit = theorem(
     "saxer_upper_limit",
     "Whatever a claim costs, the sum for N^ai runs to s − x − 1.",
     *_summed_to(n - 1),
+    assuming=[n >= 1],
     source=SOURCE,
 )
 upper_limit_as_printed = fault(
@@ -99,7 +101,10 @@ kappas = [
         f"{id}_kappa_first_order",
         "κ is that ratio to first order, with 1 in place of each year's chance of staying.",
         each.kappa(x, n),
-        1 + _slope(Product(1 + share * (each.old(x + earlier) - each.new(x + earlier)), each_earlier)),
+        1
+        + _slope(
+            Product(1 + share * (each.old(x + earlier) - each.new(x + earlier)), each_earlier)
+        ),
         source=SOURCE,
     )
     for id, each in _both.items()

@@ -121,7 +121,7 @@ fourth_from_first = theorem(
 
 whole_life = theorem(
     "thalmann_whole_life",
-    "If all die alike, the active annuity and the pension that follows it add up to a life annuity.",
+    "If all die alike, the active annuity and the pension after it add up to a life annuity.",
     a_aiA(x, t) + a_a(x, t),
     a_r(x, t),
     assuming=ONE_MORTALITY,

@@ -125,7 +125,7 @@ on_death = formula(
     "The widow's pension on a death in mid-year; under widow_age and childless, her settlement.",
     equals=_widow_cost(x + 1),
     assumes=(HALF_AGES, INTERPOLATED),
-    example={widow_cap: 62, widow_age: 45, settlement: 3},
+    example={widow_cap: 65, widow_age: 45, settlement: 3},
     source=DEPREZ.section("3.4"),
 )
 

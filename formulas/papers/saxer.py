@@ -26,7 +26,9 @@ claim_cost = formula(
     "saxer_c",
     r"c^{i}_{x:\overline{n}|}",
     "The value at age x of an invalidity pension from the middle of that year to age x + n.",
-    equals=sqrt(v) * (temporary_annuity["i"](x, n, t) + temporary_annuity["i"](x + 1, n - 1, t)) / 2,
+    equals=sqrt(v)
+    * (temporary_annuity["i"](x, n, t) + temporary_annuity["i"](x + 1, n - 1, t))
+    / 2,
     assumes=(HALF_AGES,),
     source=SOURCE,
 )

@@ -6,8 +6,6 @@ Pensions and premiums are in percent of salary, as in the paper.
 from sympy import Max, Min, Sum, Symbol, symbols
 
 from zinsfuss.formulas.basics.discounting import year
-from zinsfuss.formulas.basics.instalments import instalments
-from zinsfuss.formulas.basics.probabilities import stays_active
 from zinsfuss.formulas.core.constructors import formula
 from zinsfuss.formulas.core.nodes import index
 from zinsfuss.formulas.core.sources import THALMANN

@@ -84,7 +84,10 @@ def find_preset(name: str) -> Law:
 def completed(basis: Basis, law: Law) -> Basis:
     """The basis with the law's credits, and stand-ins for the optional columns that it lacks."""
     ages, notes = basis.ages, []
-    credits = (law.credits.get(max((a for a in law.credits if a <= age), default=-1), 0) for age in range(law.retirement_age + 1))
+    credits = (
+        law.credits.get(max((a for a in law.credits if a <= age), default=-1), 0)
+        for age in range(law.retirement_age + 1)
+    )
     added: dict[str, Rates] = {"credit_rate": column_of(0, credits)}
     nothing = column_of(ages.start, [0] * len(ages))
     lacking = {"kx", "zx"} - basis.columns.keys()
@@ -95,7 +98,9 @@ def completed(basis: Basis, law: Law) -> Basis:
         notes.append("the basis has no columns kx and zx, so no child's pension is counted")
     if "has_children" not in basis.columns:
         table = read_records(TABLE_A).columns
-        shares = dict(zip(map(int, table["age"]), map(Fraction, table["has_children"]), strict=True))
+        shares = dict(
+            zip(map(int, table["age"]), map(Fraction, table["has_children"]), strict=True)
+        )
         known = range(min(shares), max(shares) + 1)
         nearest = (shares[min(max(age, known[0]), known[-1])] for age in ages)
         added["has_children"] = column_of(ages.start, nearest)

@@ -72,22 +72,29 @@ def compare(
     bounds: dict[str, list[float]] = {}
     if treated:
         both = with_columns(valuation.basis, **{treated.new.id: new.basis.column(column.id)})
-        for method, (estimate, bound) in _classical(node, treated, both).items():
-            estimated, bounded = (
-                replace(valuation, basis=both, quantity=node.fill(find_convention(convention).apply(e)))
-                for e in (estimate, bound)
+        rule = find_convention(convention)
+        for method, parts in _classical(node, treated, both).items():
+            estimate, bound = (
+                replace(valuation, basis=both, quantity=node.fill(rule.apply(part)))
+                for part in parts
             )
-            found[method] = values(estimated)
-            if bound != 0:
-                bounds[method] = _bounds(estimated, bounded, found[method], ages, rate)
+            found[method] = values(estimate)
+            if bound.quantity != 0:
+                sizes = _distances(bound, [0] * len(ages), ages, rate)
+                bounds[method] = [
+                    *map(_sum_up, sizes, _distances(estimate, found[method], ages, rate))
+                ]
     linear = first_order(valuation, new, ages, rate, spouse_age)
     found["first_order"] = [each.first_order for each in linear]
     bounds["first_order"] = [each.error_bound for each in linear]
-    return [
-        Estimate(age, method, own[k], own[k] - found["exact"][k], bounds[method][k] if method in bounds else None)
-        for k, age in enumerate(ages)
-        for method, own in found.items()
-    ]
+    # A bound may be sharp, so it must also cover the rounding of the exact value.
+    roundings = _distances(new, found["exact"], ages, rate, spouse_age)
+    estimates = []
+    for row, age in enumerate(ages):
+        for method, own in found.items():
+            limit = _sum_up(bounds[method][row], roundings[row]) if method in bounds else None
+            estimates.append(Estimate(age, method, own[row], own[row] - found["exact"][row], limit))
+    return estimates
 
 
 def _classical(node: Node, treated: Approximations, basis: Basis) -> dict[str, tuple[Expr, Expr]]:
@@ -106,15 +113,20 @@ def _classical(node: Node, treated: Approximations, basis: Basis) -> dict[str, t
     return methods
 
 
-def _bounds(
-    estimate: Valuation, bound: Valuation, rounded: list[float], ages: list[int], rate: Fraction
+def _distances(
+    of: Valuation,
+    values: list[float],
+    ages: list[int],
+    rate: Fraction,
+    spouse_age: int | None = None,
 ) -> list[float]:
-    """In interval arithmetic, and widened by the rounding of the estimate."""
-    estimates, sums = (first_order(each, each, ages, rate) for each in (estimate, bound))
-    return [
-        nextafter(total.distance_from(0) + precise.distance_from(value), inf)
-        for total, precise, value in zip(sums, estimates, rounded, strict=True)
-    ]
+    """How far each value can be from the true one, by interval arithmetic."""
+    enclosures = first_order(of, of, ages, rate, spouse_age)
+    return [each.distance_from(value) for each, value in zip(enclosures, values, strict=True)]
+
+
+def _sum_up(first: float, second: float) -> float:
+    return nextafter(first + second, inf)
 
 
 def _check_ratios(valuation: Valuation, column: Column, ages: list[int]) -> None:

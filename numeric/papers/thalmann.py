@@ -86,12 +86,15 @@ def move(
     scheme.check_age(new_age, "the new retirement age")
     old = _valuer(Valuer(basis, rate, birth_year=birth_year), scheme).given(new_age=new_age)
     new = old.given(z=new_age)
+    salaries: Mapping[int, float]
     if isinstance(fund, SteadyState):
         salaries, change = _steady_state(old, scheme, fund, new_age)
     else:
         salaries, change = fund, _total(old, thalmann.member_change, fund)
     before, after = (_total(each, thalmann.reserve, salaries) for each in (old, new))
-    entrant_needs = new(thalmann.reserve, scheme.entry_age) - old(thalmann.reserve, scheme.entry_age)
+    entrant_needs = new(thalmann.reserve, scheme.entry_age) - old(
+        thalmann.reserve, scheme.entry_age
+    )
     premium_change = old(thalmann.premium_change) / 100
     return Move(
         new_age,
@@ -142,7 +145,10 @@ def _steady_state(
     if not alive.any():
         raise FormulaError(f"no one in basis {valuer.basis.name} is active at age {ages[0]}")
     scale = float(fund.size) / float(alive.sum())
-    pay = np.interp(ages, [ages[0], top_age], [float(fund.salary - fund.rise), float(fund.salary)])  # type: ignore[operator]
-    valuer = valuer.given(fund_scale=scale, wage=fund.salary, wage_rise=fund.rise, n=fund.rise_years)
+    top = float(fund.salary)
+    pay = np.interp(ages, [ages[0], top_age], [top - float(fund.rise), top])
+    valuer = valuer.given(
+        fund_scale=scale, wage=fund.salary, wage_rise=fund.rise, n=fund.rise_years
+    )
     change = valuer(thalmann.rising_fund_change if fund.rise else thalmann.level_fund_change)
     return dict(zip(ages, (scale * alive * pay).tolist(), strict=True)), change

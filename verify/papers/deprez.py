@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from itertools import pairwise
 
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.papers import deprez
@@ -46,13 +47,15 @@ def implied_mortality(one_year: Mapping[int, Decimal]) -> list[float]:
     """
     values = [*map(float, one_year.values())]
     late = 11 / 24 * _DISCOUNT
-    stays = [(now - 13 / 24) / (late + then) for now, then in zip(values, values[1:], strict=False)]
+    stays = [(now - 13 / 24) / (late + then) for now, then in pairwise(values)]
     at_cap = (values[-1] - 13 / 24) / stays[-1] - late
     flat = (at_cap - 13 / 24) / (late + _DISCOUNT * at_cap)
     return [1 - each for each in (*stays, stays[-1], *[flat] * _TAIL_YEARS)]
 
 
-def _three_years(label: str, table: str, prefix: str, formula: Formula, preset: str) -> Iterator[Figure]:
+def _three_years(
+    label: str, table: str, prefix: str, formula: Formula, preset: str
+) -> Iterator[Figure]:
     one, three = (printed(table)[f"{prefix}wait_{years}"] for years in (1, 3))
     valuer = _valuer(min(one), implied_mortality(one), preset)
     return _compared(f"{label}, wait 3", three, valuer, formula, 0.001)

@@ -1,11 +1,9 @@
-"""Made-up entries for the optional columns, so that `verify` can try the formulas that read them."""
+"""Made-up entries for the optional columns, so that `verify` can try their formulas."""
 
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from zinsfuss.formulas.core.columns import OPTIONAL
-from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.numeric.papers.valuer import column_of, with_columns
 from zinsfuss.tables.basis import Basis
 from zinsfuss.verify.results import Setting
@@ -21,14 +19,12 @@ _PATTERNS = {
 }
 
 
-def with_examples(setting: Setting, formula: Formula) -> Setting:
-    if all(column.id in setting.basis.columns for column in OPTIONAL if column in formula.uses):
-        return setting
-    return replace(setting, basis=filled(setting.basis))
+def with_examples(setting: Setting) -> Setting:
+    return replace(setting, basis=_filled(setting.basis))
 
 
 @cache
-def filled(basis: Basis) -> Basis:
+def _filled(basis: Basis) -> Basis:
     made_up = {
         name: column_of(ages.start, (Fraction(least + age % 7 * step, 1000) for age in ages))
         for name, (least, step) in _PATTERNS.items()

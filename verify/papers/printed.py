@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
+from functools import cache
 from typing import Any
 
 from zinsfuss.formulas.core.nodes import Formula
@@ -36,9 +36,9 @@ class Table:
     def topic(self) -> str:
         return self.id.partition("_")[0]
 
-    @cached_property
+    @property
     def figures(self) -> dict[str, Figure]:
-        return {figure.label: figure for figure in self.recompute()}
+        return _by_label(self.recompute)
 
     def is_misprint(self, figure: Figure) -> bool:
         return self.misprint is not None and figure.label == self.misprint.label
@@ -58,18 +58,28 @@ class Table:
         return _result(figures, f"{self.method}: {len(figures)} values, {deviation}")
 
     def _as_printed(self, misprint: Misprint) -> Result:
-        return _result([self.figures[misprint.label]], "").of_a_fault("one figure is wrong")
+        figure = self.figures[misprint.label]
+        return _result([figure], "").of_a_fault("one figure is misprinted")
 
     def _corrected(self, misprint: Misprint) -> Result:
         figure = replace(self.figures[misprint.label], printed=misprint.right)
         return _result([figure], f"{figure.label} should read {misprint.right}")
 
 
+@cache
+def _by_label(recompute: Callable[[], Iterable[Figure]]) -> dict[str, Figure]:
+    return {figure.label: figure for figure in recompute()}
+
+
 def _result(figures: list[Figure], detail: str) -> Result:
     def failure(figure: Figure) -> str:
-        return f"{figure.label} reads {figure.printed:g}, but comes to {figure.recomputed:.6g}"
+        return (
+            f"It reads {figure.printed:g}, but comes to {figure.recomputed:.6g} ({figure.label})."
+        )
 
-    return Result.of((Finding(f.deviation, "" if f.agrees else failure(f)) for f in figures), detail)
+    return Result.of(
+        (Finding(f.deviation, "" if f.agrees else failure(f)) for f in figures), detail
+    )
 
 
 _TABLES = (

@@ -20,13 +20,15 @@ def second_formula() -> Iterator[Figure]:
     ages = list(first["incidence_ratio"])
     ratios = []
     for table in (first, second):
-        rates = {"ix": [1] * len(ages), "ix_new": table["incidence_ratio"].values()}
-        basis = Basis("ratios", {name: column_of(ages[0], each) for name, each in rates.items()})
+        old, new = ([1] * len(ages), table["incidence_ratio"].values())
+        basis = Basis("ratios", {"ix": column_of(ages[0], old), "ix_new": column_of(ages[0], new)})
         formula = INVALIDITY.second.general.at({n: z - x})
         ratios.append(Valuer(basis, 0, {"z": END_AGE}).by_age(formula, ages).tolist())
     for age, known, wanted in zip(ages, *ratios, strict=True):
         value = float(first["formula_II"][age]) / known * wanted
-        yield Figure(f"table 2, formula II, age {age}", float(second["formula_II"][age]), value, 1e-4)
+        yield Figure(
+            f"table 2, formula II, age {age}", float(second["formula_II"][age]), value, 1e-4
+        )
 
 
 def largest_errors() -> Iterator[Figure]:

@@ -1,7 +1,6 @@
 """Thalmann's coefficients from his column N, and his example from the coefficients."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from decimal import Decimal
 
 from sympy import Expr
@@ -58,20 +57,24 @@ def reserve_changes() -> Iterator[Figure]:
     for age, millions in table["reserve_change_millions"].items():
         change = valuer.given(new_age=age)(formula) / 1e6
         yield Figure(f"reserve change in millions, age {age}", float(millions), change, 0.05)
-        share = float(table["reserve_change_percent"][age])
-        # The reserve that it is a share of is rounded too.
-        tolerance = 0.05 + share * 0.05 / RESERVE
-        yield Figure(f"reserve change in percent, age {age}", share, 100 * change / RESERVE, tolerance)
+        # His percentages are those of the rounded millions.
+        share = 100 * round(change, 1) / RESERVE
+        label = f"reserve change in percent, age {age}"
+        yield Figure(label, float(table["reserve_change_percent"][age]), share, 0.05)
 
 
 def premium_changes() -> Iterator[Figure]:
     sums = printed("thalmann-coefficients", "retirement_age")["N_over_100"]
     formula = _from_sums(thalmann.premium_change)
     valuer, rounded = (
-        _valuer({age: float(value) + more for age, value in sums.items()} | {ENTRY_AGE: ENTRY_SUM / 100})
+        _valuer(
+            {age: float(value) + more for age, value in sums.items()} | {ENTRY_AGE: ENTRY_SUM / 100}
+        )
         for more in (0, 0.5)
     )
-    for age, points in printed("thalmann-example", "retirement_age")["premium_change_points"].items():
+    for age, points in printed("thalmann-example", "retirement_age")[
+        "premium_change_points"
+    ].items():
         change, moved = (each.given(new_age=age)(formula) for each in (valuer, rounded))
         label = f"premium change in points, age {age}"
         yield Figure(label, float(points), change, 0.005 + abs(moved - change))

@@ -49,14 +49,18 @@ class LawOptions:
 
 def _credits(text: str) -> dict[int, Fraction]:
     steps = re.findall(r"(\d{1,3}) *: *(.*?)[,; ]*(?=(?<=[,; ])\d{1,3} *:|$)", text, re.ASCII)
-    if not re.match(r" *\d{1,3} *:", text, re.ASCII) or len({int(a) for a, _ in steps}) < len(steps):
+    if not re.match(r" *\d{1,3} *:", text, re.ASCII) or len({int(a) for a, _ in steps}) < len(
+        steps
+    ):
         raise FormulaError(f"--credits takes each age once, as in 25:7%,35:10%, not {text[:40]!r}")
     return {int(age): parse_rate(share) for age, share in steps}
 
 
 def _parsed(options: CareerOptions | LawOptions) -> dict[str, Any]:
     """The options that were given. Text is a rate, unless named here."""
-    readers = dict.fromkeys(("salary", "savings", "settlement"), parse_number) | {"credits": _credits}
+    readers = dict.fromkeys(("salary", "savings", "settlement"), parse_number) | {
+        "credits": _credits
+    }
     return {
         name: readers.get(name, parse_rate)(value) if isinstance(value, str) else value
         for name, value in vars(options).items()

@@ -10,6 +10,7 @@ from zinsfuss.cli.options import (
     FormatOption,
     QuantityName,
     QuantityOptions,
+    SpouseAge,
     with_groups,
 )
 from zinsfuss.cli.output import Format, Row, note, print_rows
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from zinsfuss.tables.basis import Basis
 
 Rate = Annotated[str, Option(help="4% or 0.04.")]
-SpouseAge = Annotated[int | None, Option(help="For a quantity on two lives.")]
 
 app = Typer()
 
@@ -97,15 +97,16 @@ def _valuation(name: str, source: BasisOptions, quantity: QuantityOptions) -> "V
     from zinsfuss.numeric.papers.saxer import TREATED, up_to_age
 
     if name not in TREATED or quantity.term is not None:
-        return quantity.valuation(name, source.load())
-    valuation = replace(quantity, term=1).valuation(name, source.load())
+        return quantity.valuation(name, source)
+    valuation = replace(quantity, term=1).valuation(name, source)
     return up_to_age(valuation, quantity.retirement_age)
 
 
 def _note_other_differences(valuation: "Valuation", other: "Basis", varied: str) -> None:
     from zinsfuss.formulas.core.nodes import columns_in
 
-    read = {column.id for column in columns_in(valuation.expression)} - {varied}
+    read = {column.id for column in columns_in(valuation.expression)} & other.columns.keys()
     own = valuation.basis.columns
-    if differing := sorted(n for n in read & other.columns.keys() if other.columns[n] != own[n]):
-        note(f"only {varied} is taken from {other.name}, though it also differs in {', '.join(differing)}")
+    differing = ", ".join(n for n in sorted(read - {varied}) if other.columns[n] != own[n])
+    if differing:
+        note(f"only {varied} is taken from {other.name}, which also differs in {differing}")
