@@ -3,8 +3,6 @@
 A pension is paid monthly, and rises at the rate j: first after n years, last at age `index_cap`.
 """
 
-from collections.abc import Callable
-
 from sympy import Abs, Expr, Max, Min, Pow, S, Sum, sqrt, symbols
 
 from zinsfuss.formulas.basics.discounting import year
@@ -21,9 +19,9 @@ from zinsfuss.formulas.core.columns import (
     zx,
 )
 from zinsfuss.formulas.core.constructors import formula, present_value
-from zinsfuss.formulas.core.nodes import index
+from zinsfuss.formulas.core.nodes import Formula, index
 from zinsfuss.formulas.core.present_value import PresentValue, v
-from zinsfuss.formulas.core.sources import DEPREZ
+from zinsfuss.formulas.core.sources import DEPREZ, STANDARD
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import j, n, p, s, x, z
 from zinsfuss.formulas.papers.saxer import HALF_AGES, partial_rate
@@ -35,8 +33,8 @@ index_cap, widow_cap, widow_age, orphan_end, child_age, career_end = symbols(
 widow_share, orphan_share, settlement, conversion = symbols(
     "widow_share orphan_share settlement conversion", nonnegative=True
 )
-savings_rate, career_rise, entry_savings = symbols(
-    "savings_rate career_rise entry_savings", real=True
+savings_rate, career_rise, entry_savings, height = symbols(
+    "savings_rate career_rise entry_savings height", real=True
 )
 INTERPOLATED = "A value at a fractional age is interpolated linearly."
 whole_age, past_age = index("m"), index("u")
@@ -49,11 +47,20 @@ monthly = formula(
     source=DEPREZ.section("2"),
 )
 
+# Not with Max and Min, which SymPy is slow to nest.
+ramp = formula(
+    "bvg_ramp",
+    r"\mathrm{ramp}(height)",
+    "The height held between 0 and 1. For a whole number, it tells whether that is positive.",
+    equals=(1 + Abs(height) - Abs(height - 1)) / 2,
+    source=STANDARD,
+)
+
 rise = formula(
     "bvg_rise",
     "r^{ind}_{x,n}",
     "The factor from this year's pension to the next, if the first rise is n years off.",
-    equals=1 + j * Max(0, Min(1, 2 - n, index_cap - x)),
+    equals=1 + j * ramp(2 - n) * ramp(index_cap - x),
     example={n: 3, index_cap: 65},
     source=DEPREZ.section("3"),
 )
@@ -100,42 +107,62 @@ orphan = formula(
 )
 
 
-def _halfway(value: Callable[[Expr], Expr], later: Expr = x + 1) -> Expr:
-    return (value(x) + value(later)) / 2
+def _halfway(value: Formula) -> Expr:
+    return (value(x) + value(x + 1)) / 2
 
 
 def _interpolated(value: Expr, at: Expr, first: Expr | int, last: Expr) -> Expr:
     """Only the two whole ages around `at` get a weight."""
-    return Sum(Max(0, 1 - Abs(whole_age - at)) * value, (whole_age, first, last))
+    return Sum(ramp(1 - Abs(whole_age - at)) * value, (whole_age, first, last))
 
 
-def _widow_cost(later: Expr) -> Expr:
-    her_age, step = _halfway(yx, later), yx(later) - yx(x)
-    # Her age is whole or half, so this is 1 below widow_age and 0 from there.
-    is_young = Max(0, Min(1, 2 * (widow_age - her_age)))
-    no_claim = is_young * (1 - has_children(x))
-    pension = widow(yx(x) + whole_age, n, index_cap=widow_cap)
-    pension = _interpolated(pension, step / 2, Min(0, step), Max(0, step))
-    return _halfway(hx, later) * ((1 - no_claim) * pension + settlement * no_claim)
+def _no_claim(her_age: Expr) -> Expr:
+    # Her age is whole or half, so the first factor is 1 below widow_age and 0 from there.
+    return ramp(2 * (widow_age - her_age)) * (1 - has_children(x))
 
 
-on_death = formula(
-    "bvg_widow",
-    "H^{ind}_{x,n}",
-    "The widow's pension on a death in mid-year; under widow_age and childless, her settlement.",
-    equals=_widow_cost(x + 1),
-    assumes=(HALF_AGES, INTERPOLATED),
-    example={widow_cap: 65, widow_age: 45, settlement: 3},
+def _pension_or_settlement(pension: Expr, without_claim: Expr) -> Expr:
+    return (1 - without_claim) * pension + settlement * without_claim
+
+
+no_claim = formula(
+    "bvg_no_claim",
+    "p^{once}_{x}",
+    "The widow of a member who dies in mid-year is childless and under widow_age: 1 − σ.",
+    equals=_no_claim(_halfway(yx)),
+    example={widow_age: 45},
     source=DEPREZ.section("3.4"),
 )
 
-# The table's last age, where this is 1, has no neighbour to take a mean with.
+_her_pension = widow(yx(x) + whole_age, n, index_cap=widow_cap)
+_step = yx(x + 1) - yx(x)
+_at_her_mid_age = _interpolated(_her_pension, _step / 2, Min(0, _step), Max(0, _step))
+on_death = formula(
+    "bvg_widow",
+    "H^{ind}_{x,n}",
+    "The widow's pension on a death in mid-year or, if she has no claim, her settlement.",
+    equals=_halfway(hx) * _pension_or_settlement(_at_her_mid_age, no_claim(x)),
+    assumes=(HALF_AGES, INTERPOLATED),
+    example={widow_cap: 65, settlement: 3},
+    source=DEPREZ.section("3.4"),
+)
+
+on_last_death = formula(
+    "bvg_widow_last",
+    "H^{last}_{x,n}",
+    "As bvg_widow at the table's last age, which has no neighbour to take a mean with.",
+    equals=hx(x) * _pension_or_settlement(widow(yx(x), n, index_cap=widow_cap), _no_claim(yx(x))),
+    example={widow_cap: 65, settlement: 3, widow_age: 45},
+    source=DEPREZ.section("3.4"),
+)
+
+# 0^0 is 1, and any higher power is 0.
 _is_last = Pow(0, Abs(1 - qi(x)))
 rising_invalid_widow, invalid_widow = _indexed(
     "a_iw",
     "An invalid's entitlement to a widow's pension",
     1 - qi(x),
-    sqrt(v) * qi(x) * ((1 - _is_last) * on_death(x, n) + _is_last * _widow_cost(x)),
+    sqrt(v) * qi(x) * ((1 - _is_last) * on_death(x, n) + _is_last * on_last_death(x, n)),
     "3.4",
 )
 
@@ -154,7 +181,7 @@ salary = formula(
     "S^{sal}_{x}",
     "Pay that starts at wage, gains career_rise of it yearly to career_end, and inflates at s.",
     equals=wage
-    * (1 + career_rise * Max(0, Min(x, career_end) - entry_age))
+    * (1 + career_rise * (Min(x, career_end) - Min(entry_age, career_end)))
     * (1 + s) ** (x - entry_age),
     example={wage: 100, entry_age: 25, career_rise: 0.05, career_end: 45},
     source=DEPREZ.section("4"),

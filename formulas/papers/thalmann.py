@@ -112,17 +112,12 @@ premium_change = formula(
     source=THALMANN.equation("IV"),
 )
 
+_benefits = invalidity_percent * active_invalidity(x, t) + pension_percent * active_old_age(x, t)
 reserve = formula(
     "thalmann_reserve",
     "V^{full}_{x}",
     "An active member's reserve for invalidity and old age in full, which formula I is spared.",
-    equals=wage
-    * (
-        invalidity_percent * active_invalidity(x, t)
-        + pension_percent * active_old_age(x, t)
-        - premium_percent * active_annuity(x, premium_payments)
-    )
-    / 100,
+    equals=wage * (_benefits - premium_percent * active_annuity(x, premium_payments)) / 100,
     example=EXAMPLE | {invalidity_percent: 60, premium_payments: 4},
     source=SOURCE,
 )

@@ -93,11 +93,14 @@ def _index(reached: int, age: int, wait: int, cap: int) -> float:
     return 1.07 ** max(0, min(reached, cap) - age - (wait - 1))
 
 
-def _widow(age: int, wait: int) -> float:
-    her_age = _mid_year("yx", age)
+def _claim_or_not(age: int, her_age: float, wait: int) -> float:
     claim = _TABLE["has_children"][age] if her_age < 45 else 1
     pension = _between(lambda y: _indexed(y, wait, 48, LAST + 1, "qw"), her_age)
-    return _mid_year("hx", age) * (claim * pension + 2.5 * (1 - claim))
+    return claim * pension + 2.5 * (1 - claim)
+
+
+def _widow(age: int, wait: int) -> float:
+    return _mid_year("hx", age) * _claim_or_not(age, _mid_year("yx", age), wait)
 
 
 def _invalid_widow(x: int) -> float:
@@ -132,6 +135,7 @@ def _deprez(x: int) -> dict[str, float]:
     becomes_invalid, dies = _partial_rates(x)
     return {
         "bvg_a_iw": _invalid_widow(x),
+        "bvg_widow_last": _TABLE["hx"][x] * _claim_or_not(x, _TABLE["yx"][x], 3),
         "bvg_death_premium": dies * sqrt(V) * (pension * (0.6 * _widow(x, 3) + children) - savings),
         "bvg_invalidity_premium": becomes_invalid * sqrt(V) * (pension * on_invalidity - savings),
     }
