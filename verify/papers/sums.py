@@ -22,7 +22,8 @@ PARAMETERS = (
     {"n": 3, "j": 0.07, "s": 0.03, "z": 47, "index_cap": 47, "widow_cap": 48, "widow_age": 45}
     | {"settlement": 2.5, "widow_share": 0.6, "orphan_share": 0.2, "orphan_end": 9}
     | {"entry_age": 40, "entry_savings": 30, "savings_rate": 0.02, "conversion": 0.07}
-    | {"wage": 100, "career_rise": 0.05, "career_end": 44}
+    | {"wage": 100, "career_rise": 0.05, "career_end": 44, "new_age": 44, "wage_rise": 30}
+    | {"pension_percent": 70, "premium_percent": 9, "fund_scale": 5}
 )
 
 
@@ -76,6 +77,23 @@ def _saxer(x: int) -> dict[str, float]:
         "saxer_P_jakob": entitlement("ix", "qg") / annuity(x, x + 3, "qg"),
         **{id: premium * ratio for id, ratio in zip(premiums, ratios("ix"), strict=True)},
         **dict(zip(("saxer_term_I", "saxer_term_II"), ratios("qg"), strict=False)),
+    }
+
+
+def _thalmann(x: int) -> dict[str, float]:
+    alive = {age: _stays(40, age - 40, "ix", "qaa") for age in range(40, 47)}
+
+    def years_at_work(age: int, ages: range) -> float:
+        return sum(V ** (a - age) * alive[a] / alive[age] for a in ages if a >= age)
+
+    def change(age: int, wage: float) -> float:
+        return 0.79 * wage * years_at_work(age, range(44, 47))
+
+    return {
+        "thalmann_I": change(x, 100),
+        "thalmann_II": sum(5 * alive[age] * change(age, 100) for age in alive),
+        "thalmann_III": sum(5 * alive[a] * change(a, min(70 + 10 * (a - 40), 100)) for a in alive),
+        "thalmann_IV": change(40, 100) / years_at_work(40, range(40, 44)),
     }
 
 
@@ -159,4 +177,4 @@ def _check(topic: str, sums: Callable[[int], dict[str, float]]) -> Check:
     return Check(f"{topic}_sums", topic, run, formulas_in(*map(catalogue().get, sums(FIRST))))
 
 
-plain_sums = [_check("saxer", _saxer), _check("deprez", _deprez)]
+plain_sums = [_check("saxer", _saxer), _check("thalmann", _thalmann), _check("deprez", _deprez)]
