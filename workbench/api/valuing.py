@@ -1,24 +1,19 @@
 """Numbers from a quantity and a basis."""
 
-from collections.abc import Mapping
+from fractions import Fraction
 from os import PathLike
-from pathlib import Path
 from typing import Any, TypeAlias
 
 from sympy import Expr
 
-from zinsfuss.derivations.language.documents import MOST_FILE_BYTES, parse_definitions
-from zinsfuss.derivations.language.parser import parse_expression
-from zinsfuss.formulas.catalogue import find
+from zinsfuss.api.naming import named_quantity
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.symbols import MOST_YEARS
-from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.distribution import Distribution, distribution_of
 from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.valuation import Number, Valuation, fraction, prepare, whole
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.loading import load_basis
-from zinsfuss.tables.sheet import read_text
 from zinsfuss.verify.reference import Reference
 
 Quantity: TypeAlias = str | Formula | Expr
@@ -37,17 +32,14 @@ def lambdify(
     """Compile a catalogue id, or an expression as text or in SymPy, to a function of age and rate.
 
     Further settings are `convention`, `birth_year`, `benefits`, and the quantity's own parameters,
-    such as `term` or `growth`.
+    such as `term` or `growth`. The back end "numba" needs the extra `fast`.
 
     >>> f = lambdify("a_g", "sult")
     >>> f([45, 65], 0.05).round(4)
     array([17.8162, 13.5498])
     """
-    if backend != "numpy":
-        raise FormulaError(f"unknown back end {backend!r}; there is numpy")
-    return CompiledFunction(
-        valuation_of(quantity, basis, retirement_age, payments, derivative, **settings)
-    )
+    valuation = valuation_of(quantity, basis, retirement_age, payments, derivative, **settings)
+    return CompiledFunction(valuation, backend)
 
 
 def precise_value(
@@ -67,7 +59,7 @@ def precise_value(
     '0.952380952380952380952380952381'
     """
     valuation = valuation_of(quantity, basis, **settings)
-    return Reference(digits).value(valuation, *_member(age, rate, spouse_age))
+    return Reference(digits).value(valuation, *_case(age, rate, spouse_age))
 
 
 def distribution(
@@ -85,7 +77,7 @@ def distribution(
     0.35477
     """
     valuation = valuation_of(quantity, basis, **settings)
-    return distribution_of(valuation, *_member(age, rate, spouse_age))
+    return distribution_of(valuation, *_case(age, rate, spouse_age))
 
 
 def valuation_of(
@@ -113,20 +105,12 @@ def valuation_of(
     )
 
 
-def named_quantity(text: str, own: Mapping[str, Expr] | None = None) -> Formula | Expr:
-    if own and text in own:
-        return own[text]
-    return find(text) if text.isidentifier() else parse_expression(text, own)
-
-
-def read_definitions(path: Path) -> dict[str, Expr]:
-    try:
-        return parse_definitions(read_text(path, MOST_FILE_BYTES))
-    except FormulaError as error:
-        raise FormulaError(f"{path}, {error}") from None
-
-
-def _member(age: int, rate: Number, spouse_age: int | None) -> tuple[int, Any, int | None]:
+def member(age: int, spouse_age: int | None) -> tuple[int, int | None]:
     years = range(MOST_YEARS + 1)
     her_age = None if spouse_age is None else whole(spouse_age, "a spouse's age", years)
-    return whole(age, "an age", years), fraction(rate, "a rate"), her_age
+    return whole(age, "an age", years), her_age
+
+
+def _case(age: int, rate: Number, spouse_age: int | None) -> tuple[int, Fraction, int | None]:
+    age, spouse_age = member(age, spouse_age)
+    return age, fraction(rate, "a rate"), spouse_age
