@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import Row
+from zinsfuss.tables.files.cells import number as number
 from zinsfuss.tables.files.delimited import find_delimiter, text_rows
 from zinsfuss.tables.files.text import File
 from zinsfuss.tables.files.text import read_text as read_text
