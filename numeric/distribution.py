@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,7 @@ from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import i, t, x
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.pensions.obligations import OBLIGATIONS, Obligation
+from zinsfuss.numeric.frames import frame
 from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.valuation import Valuation
 
@@ -40,6 +42,9 @@ class Distribution:
     @property
     def variance(self) -> float:
         return float(self.probabilities @ (self.amounts - self.mean) ** 2)
+
+    def to_frame(self) -> Any:
+        return frame({"amount": self.amounts, "probability": self.probabilities})
 
     def quantile(self, level: ArrayLike) -> Doubles:
         """The least amount that suffices with at least this probability."""

@@ -15,6 +15,7 @@ from zinsfuss.numeric.engine.planner import Member
 from zinsfuss.numeric.engine.reuse import tape_for
 from zinsfuss.numeric.engine.tape import Doubles as Doubles
 from zinsfuss.numeric.engine.tape import Tape
+from zinsfuss.numeric.frames import frame
 from zinsfuss.numeric.valuation import Valuation
 
 BACKENDS = ("numpy", "numba")
@@ -104,6 +105,12 @@ class CompiledFunction:
                 raise FormulaError("give one spouse's age, or one for each age")
         checked = _rates(rates)
         return self._table(members, checked.ravel()).reshape(len(members), *checked.shape)
+
+    def to_frame(self, rates: ArrayLike, spouse_age: ArrayLike | None = None) -> Any:
+        """`table` as a pandas frame, with a row for each age and a column for each rate."""
+        flat = _rates(rates).ravel()
+        found = frame(self.table(flat, spouse_age), index=self.ages, columns=flat)
+        return found.rename_axis(index="age", columns="rate")
 
     def _table(self, members: tuple[Member, ...], rates: Doubles) -> Doubles:
         tape, table = self._tape(members), np.empty((len(members), len(rates)))

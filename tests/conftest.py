@@ -4,7 +4,7 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import HealthCheck, settings
 
-from zinsfuss.cli import main
+from zinsfuss.cli import run as main
 
 settings.register_profile(
     "seeded",

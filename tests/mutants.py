@@ -3,12 +3,14 @@
 Run this file to count them.
 """
 
+import sys
 from collections import Counter
 from dataclasses import replace
 from itertools import chain
 
 from sympy import Eq, Product, Sum, oo
 
+import zinsfuss as zf
 from zinsfuss.derivations.claims import Claim
 from zinsfuss.derivations.deciding import decide
 from zinsfuss.derivations.library import lemmas, theorems
@@ -16,7 +18,10 @@ from zinsfuss.formulas.catalogue import topics
 from zinsfuss.formulas.core.nodes import Node, formulas_in
 from zinsfuss.formulas.core.symbols import AGES
 from zinsfuss.formulas.core.variants import replace_formulas
+from zinsfuss.numeric.engine import reuse
+from zinsfuss.verify.checks import written_checks
 from zinsfuss.verify.histories.comparison import against_histories
+from zinsfuss.verify.results import Setting
 
 TOPICS = sorted({*topics().values(), *theorems().values()})
 
@@ -62,8 +67,48 @@ def _fate_of_formula(formula, mutant):
         sides = (replace_formulas(side, {formula: mutant}) for side in claim.relation.args)
         if not _is_proved(replace(claim, relation=claim.relation.func(*sides, evaluate=False))):
             return "caught"
+    if _fails_a_written_check(formula, mutant):
+        return "caught"
     is_same = _is_proved(Claim(Eq(formula.general, mutant.general, evaluate=False)))
     return "equivalent" if is_same else "survived"
+
+
+def _fails_a_written_check(formula, mutant):
+    """Such a check holds the formula itself, so that is changed in place for a while."""
+    about = [check for check in written_checks() if formula in check.rests_on]
+    if not about:
+        return False
+    original = formula.parts
+    try:
+        _set_parts(formula, mutant.parts)
+        return any(_fails(check) for check in sorted(about, key=lambda check: len(check.rests_on)))
+    finally:
+        _set_parts(formula, original)
+
+
+def _fails(check):
+    try:
+        return not check.run(Setting(zf.load_basis())).passed
+    except (ArithmeticError, LookupError, ValueError):
+        return True
+
+
+def _set_parts(formula, parts):
+    vars(formula).update(parts)
+    for name in ("recursion", "definition", "years_left"):
+        vars(formula).pop(name, None)
+    for cached in _caches():
+        cached.cache_clear()
+    reuse._kept.clear()
+
+
+def _caches():
+    """Of all that is computed from formulas; not those that only list or compare them."""
+    lasting = ("catalogue", "library", "histories", "verify.checks", "substitution")
+    for name, module in list(sys.modules.items()):
+        if name.startswith("zinsfuss.") and not any(part in name for part in lasting):
+            own = (each for each in vars(module).values() if hasattr(type(each), "cache_clear"))
+            yield from (each for each in own if not any(part in each.__module__ for part in lasting))
 
 
 def theorem_fates(theorem):

@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import runpy
 import shlex
 
 import pytest
@@ -59,3 +60,10 @@ def test_ci_runs_the_test_command_of_the_readme():
         line for line in PAGES[0].read_text(encoding="utf-8").splitlines() if "bin/pytest" in line
     ]
     assert command in (ROOT / ".ci" / "run").read_text()
+
+
+def test_the_catalogue_page_says_nothing_that_the_code_does_not():
+    """A new formula may be missing from it for a while; a changed one may not stay."""
+    generated = "\n".join(runpy.run_path(ROOT / "docs" / "catalogue.py")["lines"]()).splitlines()
+    page = (ROOT / "docs" / "catalogue.md").read_text(encoding="utf-8").splitlines()
+    assert [line for line in page if line not in generated] == []

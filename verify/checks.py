@@ -12,6 +12,7 @@ from zinsfuss.formulas.core.nodes import Formula, formulas_in
 from zinsfuss.formulas.core.present_value import discount_factor
 from zinsfuss.formulas.discovery import entries_by_topic
 from zinsfuss.formulas.errors import FormulaError, unknown_name
+from zinsfuss.numeric.function import find_backend
 from zinsfuss.tables.errors import MissingRate
 from zinsfuss.verify.compiled import against_mpmath, example_valuation
 from zinsfuss.verify.histories.comparison import against_histories
@@ -59,6 +60,7 @@ def omissions(topics: Sequence[str]) -> list[Omission]:
 
 def check_setting(setting: Setting, names: Sequence[str]) -> None:
     """Refuse bad settings, and a named formula whose columns the basis lacks."""
+    find_backend(setting.backend)
     for formula in (discount_factor, *(catalogue()[name] for name in names if name in catalogue())):
         example_valuation(formula, _setting_for(formula, setting))
 

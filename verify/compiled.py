@@ -31,7 +31,6 @@ def _reference() -> Reference:
 def against_mpmath(
     formula: Formula,
     setting: Setting,
-    backend: str = "numpy",
     orders: range = range(HIGHEST_ORDER + 1),
 ) -> Iterator[Finding]:
     """At the first, a middle and the last age. Raises MissingRate if the basis has none."""
@@ -44,7 +43,7 @@ def against_mpmath(
     sizes = np.zeros((len(ages), len(rates)))
     for order in orders if has_rate else orders[:1]:
         derived = replace(valuation, order=order)
-        fast = CompiledFunction(derived, backend)(
+        fast = CompiledFunction(derived, setting.backend)(
             np.array(ages)[:, None], [*map(float, rates)], her_ages
         )
         for (row, column), value in np.ndenumerate(fast):

@@ -16,6 +16,7 @@ class Setting:
     retirement_age: int = 65
     payments: int = 12
     birth_year: int | None = None
+    backend: str = "numpy"
 
 
 @dataclass(frozen=True)

@@ -3,33 +3,41 @@
 import multiprocessing
 import os
 import signal
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
-from itertools import groupby
+from typing import TypeVar
 
+from zinsfuss.formulas.catalogue import catalogue
 from zinsfuss.verify.checks import checks
 from zinsfuss.verify.results import Check, Result, Setting
+
+Made = TypeVar("Made")
 
 _FEW_CHECKS = 8
 _MOST_WORKERS = 8
 _setting: Setting
 
 
+def result_of(check: Check, setting: Setting) -> Result:
+    return check.run(setting)
+
+
 @contextmanager
-def running(chosen: Sequence[Check], setting: Setting) -> Iterator[Iterator[tuple[Check, Result]]]:
-    """Start the checks, and give their results as they come."""
+def running(
+    chosen: Sequence[Check], setting: Setting, work: Callable[[Check, Setting], Made]
+) -> Iterator[Iterator[tuple[Check, Made]]]:
+    """Start the work on each check, and give what it makes as that comes."""
     workers = min(os.cpu_count() or 1, _MOST_WORKERS)
     if workers == 1 or len(chosen) <= _FEW_CHECKS:
-        yield ((check, check.run(setting)) for check in chosen)
+        yield ((check, work(check, setting)) for check in chosen)
         return
-    # The checks of one topic share most of their work, so they stay in one process.
-    batches = [[check.id for check in batch] for _, batch in groupby(chosen, lambda c: c.topic)]
     pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(setting,))
     try:
-        futures = [pool.submit(_run, batch) for batch in batches]
+        futures = [pool.submit(_run, batch, work) for batch in _batches(chosen)]
         done = (pair for future in as_completed(futures) for pair in future.result())
-        yield ((checks()[id], result) for id, result in done)
+        yield ((checks()[id], made) for id, made in done)
     except BaseException:
         for process in multiprocessing.active_children():
             process.terminate()
@@ -38,11 +46,20 @@ def running(chosen: Sequence[Check], setting: Setting) -> Iterator[Iterator[tupl
         pool.shutdown(cancel_futures=True)
 
 
+def _batches(chosen: Sequence[Check]) -> list[list[str]]:
+    """The checks of one topic and kind share most of their work, so they stay in one process."""
+    batches = defaultdict(list)
+    for check in chosen:
+        batches[check.topic, check.id in catalogue()].append(check.id)
+    return list(batches.values())
+
+
 def _start_worker(setting: Setting) -> None:
     global _setting
     _setting = setting
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # Ctrl-C reaches the whole group; the parent ends its workers.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def _run(ids: list[str]) -> list[tuple[str, Result]]:
-    return [(id, checks()[id].run(_setting)) for id in ids]
+def _run(ids: list[str], work: Callable[[Check, Setting], Made]) -> list[tuple[str, Made]]:
+    return [(id, work(checks()[id], _setting)) for id in ids]

@@ -3,6 +3,7 @@
 Induction on age does not find them, so each comes with the idea of its proof.
 """
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -19,6 +20,7 @@ from zinsfuss.derivations.theorems import lah
 from zinsfuss.formulas import D, M_g, M_i, N, S_higher, a_ai, a_g, i, n, qg, v, x
 from zinsfuss.formulas.basics.discounting import year
 from zinsfuss.formulas.core.sources import LAH
+from zinsfuss.formulas.discovery import entries_in
 from zinsfuss.formulas.interest.lah import (
     M,
     invalidity_derivative,
@@ -220,3 +222,7 @@ mistaken_for_a_growing_pension = theorem(
     over_new_invalids(year * _M[0]),
     source=LAH.equation("6"),
 )
+
+
+def guided_theorems() -> list[Guided]:
+    return list(entries_in(sys.modules[__name__], Guided))

@@ -29,16 +29,16 @@ class Step:
     reasons: list["Step"] = field(default_factory=list)
 
     def lines(self, indent: str = "") -> Iterator[str]:
-        yield indent + self._sentence(str, text)
+        yield indent + self.sentence(str, text)
         for reason in self.reasons:
             yield from reason.lines(indent + "  ")
 
     def latex_lines(self) -> Iterator[str]:
-        yield r"\item " + self._sentence(latex_text, lambda part: f"${latex(part)}$")
+        yield r"\item " + self.sentence(latex_text, lambda part: f"${latex(part)}$")
         if self.reasons:
             yield from as_latex(self.reasons)
 
-    def _sentence(self, words: Callable[[str], str], maths: Callable[[Basic], str]) -> str:
+    def sentence(self, words: Callable[[str], str], maths: Callable[[Basic], str]) -> str:
         ready = (part if isinstance(part, str | Basic) else part() for part in self.parts)
         return "".join(words(part) if isinstance(part, str) else maths(part) for part in ready)
 

@@ -177,7 +177,8 @@ def text(expression: Basic) -> str:
 
 
 def latex(expression: Basic) -> str:
-    return _LatexPrinter().doprint(expression)
+    """With dots, or an index on the left would seem to belong to the factor before."""
+    return _LatexPrinter({"mul_symbol": "dot", "long_frac_ratio": 3}).doprint(expression)
 
 
 def as_typed(relation: Basic) -> str:

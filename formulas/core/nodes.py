@@ -102,6 +102,15 @@ class Formula(AtomicExpr):
     def _latex(self, printer: Any) -> str:
         return display.upright(self.id)
 
+    @property
+    def stands_for(self) -> Expr | None:
+        """The right side of its equation, if it has one."""
+        return None
+
+    def _repr_latex_(self) -> str:
+        sides = (self.general, self.stands_for)
+        return "$$" + " = ".join(display.latex(side) for side in sides if side is not None) + "$$"
+
 
 def _unpickle(kind: type[Formula], values: dict[str, Any]) -> Formula:
     return kind(**values)
@@ -139,6 +148,10 @@ class Explicit(Formula):
     """A formula that abbreviates an expression."""
 
     expression: Expr
+
+    @property
+    def stands_for(self) -> Expr:
+        return self.expression
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

@@ -49,6 +49,10 @@ class PresentValue(Formula):
         """The value in terms of next year's, while a year is left."""
         return self.pays + v * self.stays * self.general.at(self.after(S.One))
 
+    @property
+    def stands_for(self) -> Expr:
+        return self.recursion
+
     @cached_property
     def definition(self) -> Expr:
         """The value as the sum over all years to come."""

@@ -5,9 +5,8 @@ from mutants import changes
 
 import zinsfuss as zf
 from zinsfuss.derivations.interest import orders
-from zinsfuss.formulas.discovery import entries_by_topic
 
-GUIDED = [each for _, each in entries_by_topic("zinsfuss.derivations.interest", orders.Guided)]
+GUIDED = orders.guided_theorems()
 
 
 def test_lahs_constants(cli):

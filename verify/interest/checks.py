@@ -11,14 +11,17 @@ from zinsfuss.derivations.differentiation import written_out
 from zinsfuss.derivations.interest import errors
 from zinsfuss.derivations.interest.forms import Curve
 from zinsfuss.derivations.interest.methods import CLASSICAL, Method, k1_from_values
-from zinsfuss.derivations.interest.orders import Guided, mistaken_for_a_growing_pension
+from zinsfuss.derivations.interest.orders import (
+    Guided,
+    guided_theorems,
+    mistaken_for_a_growing_pension,
+)
 from zinsfuss.derivations.prover.domain import domain_of
 from zinsfuss.derivations.refuter.search import Refuter
 from zinsfuss.derivations.wording import summary
 from zinsfuss.formulas.core.display import text
 from zinsfuss.formulas.core.nodes import Formula, formulas_in
 from zinsfuss.formulas.core.symbols import i
-from zinsfuss.formulas.discovery import entries_by_topic
 from zinsfuss.formulas.interest import classical
 from zinsfuss.formulas.interest.measures import poukka_function
 from zinsfuss.verify.results import Check, Result, Setting
@@ -41,7 +44,7 @@ def _guided(guided: Guided, _: Setting) -> Result:
 
 for_every_order = [
     Check(each.theorem.id, "lah", partial(_guided, each), formulas_in(each.theorem.claim.relation))
-    for _, each in entries_by_topic("zinsfuss.derivations.interest", Guided)
+    for each in guided_theorems()
 ]
 
 

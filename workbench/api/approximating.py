@@ -17,6 +17,7 @@ from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.formulas.interest.measures import poukka_function
 from zinsfuss.numeric.fits.families import find_method
+from zinsfuss.numeric.frames import frame
 from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.interest.curves import MemberCurve
 from zinsfuss.numeric.interest.models import decimal
@@ -57,6 +58,11 @@ class Approximation:
     def export(self, language: str = "python") -> str:
         """As python, sympy, latex, c, excel or excel-de. A spreadsheet has the rate in A1."""
         return exported(self._form, language)
+
+    def to_frame(self) -> Any:
+        """The coefficients, as a pandas frame."""
+        values = self.coefficients
+        return frame({"value": [*map(float, values.values())]}, index=[*values])
 
     def __call__(self, rate: ArrayLike) -> Any:
         rates = np.asarray(rate, dtype=float)

@@ -1,24 +1,41 @@
 """The catalogue, for reading."""
 
+import sys
 from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import TypeAlias
 
-import sympy
-from sympy import Basic, Eq, oo
+from sympy import Basic, Eq, Max, S, oo
 
-from zinsfuss.derivations.claims import Theorem
-from zinsfuss.derivations.library import theorems
+from zinsfuss.derivations.claims import Fault, Theorem
+from zinsfuss.derivations.interest.orders import guided_theorems
+from zinsfuss.derivations.library import faults, theorems
 from zinsfuss.formulas.catalogue import catalogue, topics
 from zinsfuss.formulas.core import display
 from zinsfuss.formulas.core.columns import COLUMNS
-from zinsfuss.formulas.core.nodes import Explicit, Formula, columns_in, formulas_in
+from zinsfuss.formulas.core.nodes import Explicit, Formula, columns_in
 from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import VARIABLES
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 
+Stated: TypeAlias = Formula | Theorem | Fault
+
+
+@cache
+def stated() -> dict[str, Stated]:
+    """All that has an id and can be shown."""
+    claims: list[Stated] = [*_theorems(), *faults().values()]
+    return {each.id: each for each in claims} | COLUMNS | catalogue()
+
+
+@cache
+def _theorems() -> dict[Theorem, str]:
+    return theorems() | {each.theorem: "lah" for each in guided_theorems()}
+
 
 def listing(chosen: Sequence[str], of_theorems: bool) -> list[dict[str, str]]:
-    entries: dict[Theorem, str] | dict[Formula, str] = theorems() if of_theorems else topics()
+    entries: dict[Theorem, str] | dict[Formula, str] = _theorems() if of_theorems else topics()
     known = dict.fromkeys(entries.values())
     for topic in chosen:
         if topic not in known:
@@ -30,65 +47,76 @@ def listing(chosen: Sequence[str], of_theorems: bool) -> list[dict[str, str]]:
     ]
 
 
+def topic_summary(topic: str) -> str:
+    """The first line of the topic's file of formulas, or else of theorems."""
+    for package in ("zinsfuss.formulas.", "zinsfuss.derivations.theorems."):
+        for name, module in list(sys.modules.items()):
+            if name.startswith(package) and name.endswith(f".{topic}"):
+                return (module.__doc__ or "").partition("\n")[0]
+    return ""
+
+
 def description(id: str, as_latex: bool) -> Iterator[str]:
     """With LaTeX, the words are comments, so that the whole can be pasted."""
-    known = {each.id: each for each in theorems()} | COLUMNS | catalogue()
-    if id not in known:
-        raise FormulaError(unknown_name(id, known))
-    entry = known[id]
-    if isinstance(entry, Formula):
-        statements, remarks = _statements(entry), list(_remarks(entry))
-    else:
-        statements, remarks = _claim(entry), [("source", entry.source)]
-    words = "% " if as_latex else ""
+    if id not in stated():
+        raise FormulaError(unknown_name(id, stated()))
+    entry, words = stated()[id], "% " if as_latex else ""
     yield f"{words}{entry.id}: {entry.meaning}"
-    for label, statement in statements:
+    for label, statement in statements(entry):
         if as_latex:
             yield rf"\[ {display.latex(statement)} \]  % {label}"
         else:
             yield _labelled(label, display.text(statement))
-    yield from (words + _labelled(label, remark) for label, remark in remarks if remark)
+    yield from (words + _labelled(label, remark) for label, remark in remarks(entry) if remark)
 
 
 def _labelled(label: str, text: str) -> str:
     return f"  {label:<11}{text}"
 
 
-def _claim(theorem: Theorem) -> Iterator[tuple[str, Basic]]:
-    yield "claim", theorem.claim.relation
-    yield from (("assuming", each.relation) for each in theorem.claim.assumptions)
-
-
-def _statements(formula: Formula) -> Iterator[tuple[str, Basic]]:
-    node = formula.general
-    if isinstance(formula, PresentValue):
-        yield "recursion", Eq(node, formula.recursion, evaluate=False)
-        if formula.years_left != oo:
-            is_term = formula.years_left.is_Symbol
-            end = (
-                {formula.years_left: sympy.S.Zero} if is_term else {formula.ages[0]: formula.until}
-            )
-            yield "at the end", Eq(node.at(end), substitute(formula.final, end), evaluate=False)
-        running = formula.definition.xreplace(
-            {sympy.Max(formula.years_left, 0): formula.years_left}
-        )
+def statements(entry: Stated) -> Iterator[tuple[str, Basic]]:
+    if not isinstance(entry, Formula):
+        yield "claim", entry.claim.relation
+        yield from (("assuming", each.relation) for each in entry.claim.assumptions)
+        return
+    node = entry.general
+    if isinstance(entry, PresentValue):
+        yield "recursion", Eq(node, entry.recursion, evaluate=False)
+        if entry.years_left != oo:
+            is_term = entry.years_left.is_Symbol
+            end = {entry.years_left: S.Zero} if is_term else {entry.ages[0]: entry.until}
+            yield "at the end", Eq(node.at(end), substitute(entry.final, end), evaluate=False)
+        running = entry.definition.xreplace({Max(entry.years_left, 0): entry.years_left})
         yield "definition", Eq(node, running, evaluate=False)
-    elif isinstance(formula, Explicit):
-        yield "definition", Eq(node, formula.expression, evaluate=False)
+    elif isinstance(entry, Explicit):
+        yield "definition", Eq(node, entry.expression, evaluate=False)
     else:
         yield "column", node
-    direct = {each for part in formula.parts.values() for each in part.atoms(Formula)}
-    for used in formulas_in(*formula.parts.values()):
-        if used in direct and isinstance(used, Explicit):
+    for used in _directly_beneath(entry):
+        if isinstance(used, Explicit):
             yield "where", Eq(used.general, used.expression, evaluate=False)
 
 
-def _remarks(formula: Formula) -> Iterator[tuple[str, str]]:
-    named = (f"{s} ({VARIABLES[s].name})" if s in VARIABLES else str(s) for s in formula.parameters)
+def remarks(entry: Stated) -> Iterator[tuple[str, str]]:
+    if not isinstance(entry, Formula):
+        yield "source", (entry.corrected if isinstance(entry, Fault) else entry).source
+        return
+    named = (f"{s} ({VARIABLES[s].name})" if s in VARIABLES else str(s) for s in entry.parameters)
     yield "takes", ", ".join(named)
-    yield "columns", ", ".join(column.id for column in columns_in(formula))
-    assumed = dict.fromkeys(each for used in (formula, *formula.uses) for each in used.assumes)
+    yield "uses", ", ".join(each.id for each in _directly_beneath(entry) if each in topics())
+    yield "columns", ", ".join(column.id for column in columns_in(entry))
+    assumed = dict.fromkeys(each for used in (entry, *entry.uses) for each in used.assumes)
     yield from (("assumes", each) for each in assumed or ["Its arguments lie in their ranges."])
-    yield "source", formula.source
-    about = (each.id for each in theorems() if each.claim.relation.has(formula))
-    yield "theorems", "" if formula.id in COLUMNS else ", ".join(about)
+    yield "source", entry.source
+    about = (each.id for each in _theorems() if entry in _subjects(each))
+    yield "theorems", "" if entry.id in COLUMNS else ", ".join(about)
+
+
+@cache
+def _subjects(theorem: Theorem) -> set[Formula]:
+    return theorem.claim.relation.atoms(Formula)
+
+
+def _directly_beneath(formula: Formula) -> list[Formula]:
+    direct = {each for part in formula.parts.values() for each in part.atoms(Formula)}
+    return [used for used in formula.uses if used in direct]

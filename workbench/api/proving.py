@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from sympy import Basic
 
-from zinsfuss.derivations.claims import Claim, Verdict
+from zinsfuss.derivations.claims import Claim, Fault, Theorem, Verdict
 from zinsfuss.derivations.deciding import USUAL_SECONDS, Outcome
 from zinsfuss.derivations.language.documents import (
     MOST_FILE_BYTES,
@@ -16,11 +17,12 @@ from zinsfuss.derivations.language.documents import (
     parse_claim,
     parse_derivation,
 )
-from zinsfuss.derivations.library import prove_steps, prove_theorem, theorems
+from zinsfuss.derivations.library import faults, prove_steps, prove_theorem, theorems
 from zinsfuss.derivations.prover.proof import Step, as_latex, say
 from zinsfuss.derivations.wording import explanation
 from zinsfuss.formulas.core.display import as_typed
 from zinsfuss.formulas.errors import FormulaError, unknown_name
+from zinsfuss.numeric.frames import frame
 from zinsfuss.tables.sheet import read_text
 
 
@@ -63,11 +65,24 @@ class Conclusion:
             for link, outcome in self._steps
         ]
 
+    def to_frame(self) -> Any:
+        """`rows` as a pandas frame."""
+        return frame(self.rows())
+
     def __bool__(self) -> bool:
         return self.verdict == Verdict.PROVED
 
     def __repr__(self) -> str:
         return self.text()
+
+    def _repr_html_(self) -> str:
+        from zinsfuss.api.typesetting import as_html
+
+        proofs = as_html(self._written(with_proofs=True))
+        folded = f"<details><summary>Steps</summary>{proofs}</details>" * (
+            Verdict.PROVED in self.verdicts
+        )
+        return as_html(self._written(with_proofs=False)) + folded
 
     def _written(self, with_proofs: bool) -> Iterator[Step]:
         for link, outcome in self._steps:
@@ -114,7 +129,8 @@ def decided(
         raise FormulaError(f"the time limit must be above 0 seconds, not {seconds}")
     given = [assuming] if isinstance(assuming, str | Basic) else list(assuming)
     if isinstance(claim, str) and claim.isidentifier() and not given:
-        stated = {each.id: each for each in theorems()}
+        claims: list[Theorem | Fault] = [*theorems(), *faults().values()]
+        stated = {each.id: each for each in claims}
         if claim not in stated:
             raise FormulaError(
                 f"there is no such file, and an {unknown_name(claim, stated, 'theorem')}"

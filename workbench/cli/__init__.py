@@ -2,23 +2,38 @@
 
 import gc
 import io
+import signal
 import sys
 
-from zinsfuss.cli.application import application
-from zinsfuss.cli.output import BAD_INPUT, note
+from zinsfuss.cli.output import BAD_INPUT, INTERRUPTED, note
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.tables.errors import BasisError
 
 
-def main(arguments: list[str] | None = None) -> None:
+def main() -> None:
+    """The whole process."""
     # SymPy makes many objects and little garbage, so frequent collections only cost time.
     gc.set_threshold(100_000, 20, 100)
+    if hasattr(signal, "SIGPIPE"):
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     for stream in (sys.stdout, sys.stderr):
         # A legacy code page has no ä with a hat; an escape is better than a crash.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        application()(arguments, prog_name="zinsfuss")
+        run(sys.argv[1:])
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    finally:
+        # Nothing is gained by collecting it all on the way out.
+        gc.freeze()
+
+
+def run(arguments: list[str]) -> None:
+    from zinsfuss.cli.application import application
+
+    try:
+        application(*arguments[:1])(arguments, prog_name="zinsfuss")
     except (FormulaError, BasisError) as error:
         note(str(error), "error")
         sys.exit(BAD_INPUT)

@@ -2,22 +2,55 @@
 
 from importlib import import_module
 from pkgutil import iter_modules
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from zinsfuss.cli import commands
 
+# A command that is in no group stands under the last.
+_GROUPS = {
+    "Formulas": ("list", "show", "prove", "verify", "report"),
+    "Values": ("value", "distribution", "cashflows", "duration", "implied-rate"),
+    "The interest-rate problem": ("approximate", "bounds", "interpolate", "methods", "study"),
+    "Funding": ("reserve", "premium", "project", "steady-state", "prudent-reserve"),
+    "The papers": ("saxer", "thalmann", "deprez"),
+    "Bases and more": ("basis",),
+}
 
-def application() -> typer.Typer:
+
+class _Grouped(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        grouped = {name for names in _GROUPS.values() for name in names}
+        others = [name for name in self.commands if name not in grouped]
+        width = max(map(len, self.commands))
+        for title, names in _GROUPS.items():
+            listed = [*names, *others] if title == [*_GROUPS][-1] else names
+            with formatter.section(title):
+                helps = (
+                    (name, self.commands[name].help or "")
+                    for name in listed
+                    if name in self.commands
+                )
+                formatter.write_dl(
+                    [(name.ljust(width), text.partition("\n\n")[0]) for name, text in helps]
+                )
+
+
+def application(first_word: str = "") -> typer.Typer:
+    """Building a command takes time, so where the first word names one, only that is built."""
     root = typer.Typer(
+        cls=_Grouped,
         callback=_workbench,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
+        context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
     )
-    for module in iter_modules(commands.__path__, f"{commands.__name__}."):
-        root.add_typer(import_module(module.name).app)
+    modules = [module.name for module in iter_modules(commands.__path__)]
+    for name in [first_word] if first_word in modules else modules:
+        root.add_typer(import_module(f"{commands.__name__}.{name}").app)
     return root
 
 
@@ -36,5 +69,6 @@ def _workbench(
 ) -> None:
     """A symbolic-numeric workbench for pension mathematics.
 
-    Exit status: 0 success, 1 refuted or failed, 2 bad input, 3 neither proved nor refuted.
+    Each command's --help has an example. The exit status is 0 for success, 1 for refuted or
+    failed, 2 for bad input, and 3 for neither proved nor refuted.
     """

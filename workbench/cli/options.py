@@ -16,6 +16,7 @@ from zinsfuss.formulas.errors import FormulaError
 if TYPE_CHECKING:
     from zinsfuss.numeric.valuation import Valuation
     from zinsfuss.tables.basis import Basis
+    from zinsfuss.verify.results import Setting
 
 FormatOption = Annotated[
     Format, Option("--format", case_sensitive=False, help="The output's form.")
@@ -26,8 +27,21 @@ BirthYear = Annotated[int | None, Option(help="The member's birth year, with --i
 Ages = Annotated[list[str] | None, Option(help="40, 40,50 or 20..65:5.")]
 Rates = Annotated[list[str] | None, Option(help="4%, 0.04, 1%,2% or 1%..7%:0.5%.")]
 SpouseAge = Annotated[int | None, Option(help="For a quantity on two lives.")]
+
+
+def ids_starting_with(incomplete: str) -> list[str]:
+    from zinsfuss.formulas.catalogue import catalogue
+
+    return [id for id in catalogue() if id.startswith(incomplete)]
+
+
 QuantityName = Annotated[
-    str, Argument(metavar="NAME", help='A catalogue id, or an expression: "a_aiA + 0.6*a_aw".')
+    str,
+    Argument(
+        metavar="NAME",
+        help='A catalogue id, or an expression: "a_aiA + 0.6*a_aw".',
+        autocompletion=ids_starting_with,
+    ),
 ]
 
 
@@ -107,6 +121,22 @@ class QuantityOptions:
                 raise FormulaError(f"--set takes NAME=VALUE, not {setting[:40]!r}")
             values[name.strip()] = parse_number(text)
         return values
+
+
+@dataclass(frozen=True)
+class CheckOptions:
+    retirement_age: RetirementAge = 65
+    payments: Annotated[int, Option(help="Payments a year in the numeric checks.")] = 12
+    birth_year: BirthYear = None
+    backend: Annotated[str, Option(help="For all formulas; numba takes many minutes.")] = "numpy"
+
+    def setting(self, source: BasisOptions, names: list[str]) -> "Setting":
+        from zinsfuss.verify.checks import check_setting
+        from zinsfuss.verify.results import Setting
+
+        setting = Setting(source.load(), **vars(self))
+        check_setting(setting, names)
+        return setting
 
 
 def member_ages(valuation: "Valuation", typed: list[str] | None) -> list[int]:

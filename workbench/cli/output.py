@@ -8,7 +8,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import TextIO, TypeVar
 
-FAILED, BAD_INPUT, UNDECIDED = 1, 2, 3
+FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
 
 # A Decimal is a number with more digits than JSON's readers keep, so there it is a string.
 Cell = str | int | float | Decimal | None

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from zinsfuss.cli.options import FormatOption
+from zinsfuss.cli.options import FormatOption, ids_starting_with
 from zinsfuss.cli.output import Format, print_rows
 
 app = Typer()
@@ -27,7 +27,12 @@ def list_entries(
 
 @app.command()
 def show(
-    name: Annotated[str, Argument(help="The id of a formula, a column or a theorem.")],
+    name: Annotated[
+        str,
+        Argument(
+            help="The id of a formula, a column or a theorem.", autocompletion=ids_starting_with
+        ),
+    ],
     latex: Annotated[bool, Option("--latex", help="Print the mathematics as LaTeX.")] = False,
 ) -> None:
     """Show a formula with its meaning, assumptions and source.

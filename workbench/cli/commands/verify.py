@@ -3,9 +3,9 @@
 from collections import Counter
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option, Typer
+from typer import Argument, Exit, Typer
 
-from zinsfuss.cli.options import BasisOptions, BirthYear, FormatOption, RetirementAge, with_groups
+from zinsfuss.cli.options import BasisOptions, CheckOptions, FormatOption, with_groups
 from zinsfuss.cli.output import FAILED, Format, Row, note, print_rows, progress
 
 if TYPE_CHECKING:
@@ -20,10 +20,8 @@ app = Typer()
 @with_groups
 def verify(
     source: BasisOptions,
+    options: CheckOptions,
     names: Annotated[list[str] | None, Argument(metavar="[TOPIC or ID]...")] = None,
-    retirement_age: RetirementAge = 65,
-    payments: Annotated[int, Option(help="Payments a year in the numeric checks.")] = 12,
-    birth_year: BirthYear = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Prove every theorem, and check every formula against life histories and mpmath.
@@ -32,14 +30,12 @@ def verify(
 
     Example: zinsfuss verify actives --basis default-female
     """
-    from zinsfuss.verify.checks import check_setting, omissions, selected, suspects
-    from zinsfuss.verify.results import Setting
-    from zinsfuss.verify.running import running
+    from zinsfuss.verify.checks import omissions, selected, suspects
+    from zinsfuss.verify.running import result_of, running
 
     chosen = selected(names or [])
-    setting = Setting(source.load(), retirement_age, payments, birth_year)
-    check_setting(setting, names or [])
-    with running(chosen, setting) as coming:
+    setting = options.setting(source, names or [])
+    with running(chosen, setting, result_of) as coming:
         unordered = dict(progress(coming, len(chosen), "Verifying"))
     results = {check: unordered[check] for check in chosen}
     _note_gaps(results)

@@ -1,0 +1,70 @@
+"""The command line as one tool, and as a process among others."""
+
+import os
+import shlex
+import signal
+import subprocess
+import sys
+
+import pytest
+from typer.main import get_command
+
+from support import ROOT
+from zinsfuss.cli.application import application
+
+COMMAND = [sys.executable, "-m", "zinsfuss"]
+
+
+def leaves(command, *words):
+    if not hasattr(command, "commands"):
+        return [(" ".join(words), command)]
+    return [leaf for name, each in command.commands.items() for leaf in leaves(each, *words, name)]
+
+
+COMMANDS = dict(leaves(get_command(application())))
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_command_has_an_example_that_works(cli, name, monkeypatch, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    example = COMMANDS[name].help.partition("Example: zinsfuss ")[2]
+    assert example.startswith(name)
+    assert cli("", *shlex.split(example)).status == 0
+
+
+def test_help_is_grouped_and_lists_every_command(cli):
+    printed = cli("--help").out
+    assert "The interest-rate problem:\n  approximate " in printed
+    assert [name for name in COMMANDS if f"\n  {name.split()[0]} " not in printed] == []
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_a_closed_pipe_ends_it_quietly():
+    command = [*COMMAND, "value", "a_g", "--basis", "sult", "--rate", "0%..10%:0.1%"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert b"\x1b" not in process.stdout.readline()
+        process.stdout.close()
+        assert process.stderr.read() == b""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_ctrl_c_ends_it_quietly():
+    with subprocess.Popen(
+        [*COMMAND, "verify"], stderr=subprocess.PIPE, start_new_session=True
+    ) as process:
+        assert b"composite" in process.stderr.readline()
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(1)
+        os.killpg(process.pid, signal.SIGINT)
+        assert (process.stderr.read().strip(), process.wait()) == (b"", 130)
+
+
+def test_shell_completion():
+    words = {
+        "COMP_WORDS": "zinsfuss value a_aiA",
+        "COMP_CWORD": "2",
+        "_ZINSFUSS_COMPLETE": "complete_bash",
+    }
+    printed = subprocess.run(COMMAND, env=os.environ | words, capture_output=True, text=True)
+    assert printed.stdout.split() == ["a_aiA", "a_aiA_growing"]

@@ -1,0 +1,1 @@
+"""The formula book: one HTML file that needs no network."""

@@ -1,0 +1,43 @@
+"""Mathematics and proofs as HTML with MathML, which a browser shows without any script."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from html import escape
+from itertools import count
+from xml.etree.ElementTree import tostring
+
+from latex2mathml.converter import convert_to_element
+from sympy import Basic
+
+from zinsfuss.derivations.prover.proof import Step
+from zinsfuss.formulas.core.display import latex
+
+
+def mathml(expression: Basic, display: str = "inline") -> str:
+    return _converted(latex(expression), display)
+
+
+@lru_cache(maxsize=10_000)
+def _converted(source: str, display: str) -> str:
+    element = convert_to_element(source, display=display)
+    element.attrib.pop("xmlns", None)
+    # The converter writes signs as character references. All other text stays escaped.
+    return tostring(element, encoding="unicode").replace("&amp;#x", "&#x")
+
+
+def as_html(steps: Iterable[Step], most_lines: float = float("inf")) -> str:
+    """Nested lists. Past `most_lines`, dots stand for the rest."""
+    written = count()
+
+    def listed(steps: Iterable[Step]) -> str:
+        items = []
+        for step in steps:
+            if next(written) >= most_lines:
+                items.append("<li>…</li>")
+                break
+            items.append(
+                f"<li><div>{step.sentence(escape, mathml)}</div>{listed(step.reasons)}</li>"
+            )
+        return f'<ul style="list-style: none">{"".join(items)}</ul>' if items else ""
+
+    return listed(steps)
