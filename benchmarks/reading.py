@@ -33,7 +33,9 @@ def main() -> None:
         print("Refusals under a 1 GB memory cap, in processor time:")
         for name, pieces in _past_the_limits():
             _write(path := Path(folder) / name, pieces)
-            run = subprocess.run([sys.executable, "-c", _REFUSE, path], capture_output=True, text=True)
+            run = subprocess.run(
+                [sys.executable, "-c", _REFUSE, path], capture_output=True, text=True
+            )
             print(f"  {name:22} {(run.stdout or run.stderr).strip()[-110:]}")
             path.unlink()
 

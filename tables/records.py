@@ -21,9 +21,15 @@ MOST_RECORD_BYTES = 1_000_000_000
 
 _LIMIT = f"the limit is {MOST_RECORDS:,} records"
 _MOST_CELLS = 30_000_000
-_TOTALS = {"total", "totals", "total:", "sum", "summe", "summe:", "gesamt", "insgesamt"}
+_TOTALS = {
+    case(word + colon)
+    for word in ("total", "totals", "sum", "summe", "gesamt", "insgesamt")
+    for colon in ("", ":")
+    for case in (str.lower, str.title, str.upper)
+}
 _SAMPLE = 200
-_BATCH = 500
+# So few rows are alive at a time that they do not set off the garbage collector.
+_BATCH = 200
 
 
 @dataclass(frozen=True)
@@ -133,11 +139,15 @@ def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
 
 def _body(sheet: Sheet, header: Header, rows: Iterator[Row], skipped: list[int]) -> Iterator[Row]:
     """The rows that are records: no footnote, no total, and not the header of a new page."""
-    needed, width = max(header.names) + 1, len(header.cells)
+    needed, width = max(header.names) + 1, max(len(header.cells), max(header.names) + 1)
+    suspects = {header.cells[0], *_TOTALS}
     for row, cells in rows:
+        if len(cells) == width > 2 and cells[0] not in suspects and cells[2]:
+            yield row, cells
+            continue
         is_sparse = len(cells) < needed or cells.count("") >= len(cells) - 2
         is_remark = is_sparse and is_footnote(cells, len(header.names))
-        if is_remark or cells == header.cells or cells[0].lower() in _TOTALS:
+        if is_remark or cells == header.cells or cells[0] in _TOTALS:
             skipped.append(row)
         elif len(cells) < needed or (len(cells) > width and any(cells[width:])):
             raise BasisError(f"{sheet.name}, row {row}: {len(cells)} cells under {needed} headings")

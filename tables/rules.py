@@ -7,7 +7,23 @@ from typing import NamedTuple
 
 from zinsfuss.tables.rates import Extended, Rates
 
-COLUMN_NAMES = ("qaa", "ix", "sx", "qi", "qr", "qg", "qw", "qy", "hx", "yx", "kx", "zx")
+# Shares that only the formulas of Saxer and Deprez read.
+FROM_PAPERS = ("ix_new", "qg_new", "has_children", "credit_rate")
+COLUMN_NAMES = (
+    "qaa",
+    "ix",
+    "sx",
+    "qi",
+    "qr",
+    "qg",
+    "qw",
+    "qy",
+    "hx",
+    "yx",
+    "kx",
+    "zx",
+    *FROM_PAPERS,
+)
 NO_PROBABILITIES = ("yx", "kx", "zx")
 MEMBER_MORTALITY = ("qi", "qr", "qg")
 SPOUSE_MORTALITY = ("qw", "qy")

@@ -108,7 +108,9 @@ def _caches():
     for name, module in list(sys.modules.items()):
         if name.startswith("zinsfuss.") and not any(part in name for part in lasting):
             own = (each for each in vars(module).values() if hasattr(type(each), "cache_clear"))
-            yield from (each for each in own if not any(part in each.__module__ for part in lasting))
+            yield from (
+                each for each in own if not any(part in each.__module__ for part in lasting)
+            )
 
 
 def theorem_fates(theorem):

@@ -1,11 +1,14 @@
 """Columns set apart by spaces. An empty cell shows only in where the others stand."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import Row, age_in, is_number
+
+MOST_WORDS = 1000
 
 _WORD = re.compile(
     r'"[^"]*"'
@@ -16,6 +19,7 @@ _WORD = re.compile(
 _PHRASE = re.compile(r"[^ \n]+(?: [^ \n]+)*")
 _RULE = re.compile(r"[-=_+|\s]*")
 _SAMPLE = 200
+_START_LINES, _START_CHARACTERS = 2100, 600_000
 
 
 class Token(NamedTuple):
@@ -28,35 +32,52 @@ def tokens(line: str, pattern: re.Pattern[str] = _WORD) -> list[Token]:
     return [Token(*found.span(), found[0].strip('"')) for found in pattern.finditer(line)]
 
 
-def aligned_rows(lines: list[str], name: str) -> Iterator[Row]:
-    filled = [
-        (row, line.expandtabs()) for row, line in enumerate(lines, 1) if not _RULE.fullmatch(line)
-    ]
-    body = _data_places([line for _, line in filled])
+def aligned_rows(lines: Iterable[str], name: str) -> Iterator[Row]:
+    """The first lines show where the columns stand."""
+    rest = _filled(lines, name)
+    start, size = [], 0
+    for row, line in rest:
+        start.append((row, line))
+        if (size := size + len(line)) > _START_CHARACTERS or len(start) == _START_LINES:
+            break
+    body = _data_places([line for _, line in start])
     if not body:
-        yield from ((row, [token.text for token in tokens(line)]) for row, line in filled)
+        yield from ((row, [each.text for each in tokens(line)]) for row, line in chain(start, rest))
         return
-    header = filled[max(body[0] - 1, 0)][1]
-    pattern = _cell_pattern(header, [filled[place][1] for place in body[:_SAMPLE]])
-    cells = {place: tokens(filled[place][1], pattern) for place in body}
+    header = start[max(body[0] - 1, 0)][1]
+    pattern = _cell_pattern(header, [start[place][1] for place in body[:_SAMPLE]])
+    cells = {place: tokens(start[place][1], pattern) for place in body}
     columns = _columns(list(cells.values()), tokens(header, _PHRASE))
     extents = [_extent(column) for column in columns]
-    for place, (row, line) in enumerate(filled):
-        if place in cells:
-            found = cells[place]
-            if len(found) < len(columns) and not _stand_in_line(found, columns):
+    for place, (row, line) in enumerate(chain(start, rest)):
+        if place in cells or (place >= len(start) and _data_places([line])):
+            found = cells.get(place) or tokens(line, pattern)
+            if len(found) != len(columns) and not _stand_in_line(found, columns):
                 raise BasisError(
                     f"{name}, row {row}: {len(found)} cells where other rows have {len(columns)}, "
                     "and their places do not show which are empty"
                 )
         else:
-            found, words = tokens(line, _PHRASE), tokens(line)
-            is_next_to_data = place + 1 in cells or (body[0] < place < body[-1])
-            if len(found) != len(columns) and is_next_to_data and len(words) == len(columns):
-                found = words
-            elif len(columns) > 1 and all(_overlap(found[0], each) > 0 for each in extents[:2]):
-                found = [Token(*extents[0], line.strip())]
+            found = _headings(line, extents, place + 1 in cells or body[0] < place < body[-1])
         yield row, _placed(found, extents)
+
+
+def _filled(lines: Iterable[str], name: str) -> Iterator[tuple[int, str]]:
+    for row, line in enumerate(lines, 1):
+        if len(line.split(maxsplit=MOST_WORDS)) > MOST_WORDS:
+            raise BasisError(f"{name}, row {row}: over the limit of {MOST_WORDS:,} words in a line")
+        if not _RULE.fullmatch(line):
+            yield row, line.expandtabs()
+
+
+def _headings(line: str, extents: list[tuple[int, int]], is_next_to_data: bool) -> list[Token]:
+    """Phrases, or one word for each column. A line that runs across the first two is a title."""
+    phrases, words = tokens(line, _PHRASE), tokens(line)
+    if len(phrases) != len(extents) == len(words) and is_next_to_data:
+        return words
+    if len(extents) > 1 and all(_overlap(phrases[0], extent) > 0 for extent in extents[:2]):
+        return [Token(*extents[0], line.strip())]
+    return phrases
 
 
 def _data_places(lines: list[str]) -> list[int]:

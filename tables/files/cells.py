@@ -105,6 +105,7 @@ def divided(value: Decimal, places: int) -> Decimal:
     return Decimal((sign, digits, int(exponent) - places)) if places else value
 
 
+@lru_cache(maxsize=4096)
 def age_in(cell: str) -> Age | None:
     """From `65`, `65 Jahre`, `110+`, `<= 20` and the like. A span such as `65–66` is its start."""
     match = _AGE.fullmatch(" ".join(cell.lower().split())) if 0 < len(cell) < 60 else None

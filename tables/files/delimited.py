@@ -43,7 +43,7 @@ def text_rows(file: File, delimiter: str) -> Iterator[Row]:
     """The rows that are not empty."""
     lines = file.lines()
     if delimiter == SPACES:
-        yield from aligned_rows(list(lines), str(file.path))
+        yield from aligned_rows(lines, str(file.path))
         return
     reader = csv.reader(chain(lines, [_LAST_LINE]), delimiter=delimiter, skipinitialspace=True)
     ended = 0

@@ -6,15 +6,14 @@ from dataclasses import dataclass, replace
 from itertools import combinations, islice, pairwise
 
 from zinsfuss.tables.errors import BasisError
-from zinsfuss.tables.files.cells import BLANKS, Age, Row, age_in, decimal_marks, is_number, letters
+from zinsfuss.tables.files.cells import BLANKS, Age, age_in, decimal_marks, is_number, letters
 from zinsfuss.tables.layout.bands import Band, cell_at, find_bands
-from zinsfuss.tables.layout.found import AGE_LIMIT, Cell, Found
+from zinsfuss.tables.layout.found import Cell, Found
 from zinsfuss.tables.layout.headers import Heads
+from zinsfuss.tables.layout.limits import limited_rows
 from zinsfuss.tables.layout.vocabulary import PERSON_YEARS, SURVIVORS, is_age_heading, role_of
 from zinsfuss.tables.sheet import Sheet
 
-MOST_ROWS = 100_000
-MOST_CELLS = 500_000
 _MOST_KEYS = 8
 _GOES_ON = re.compile(r"continued|cont\.|fortsetzung|noch:|\b(page|seite) \d", re.IGNORECASE)
 
@@ -28,7 +27,7 @@ class _Line:
 
 def find_columns(sheet: Sheet) -> list[Found]:
     """Columns are numbered as in the sheet; those of a block further down go on from there."""
-    rows = _limited(sheet)
+    rows = limited_rows(sheet)
     bands = find_bands(rows, sheet.name)
     sample = (cell for band in bands for _, cells in band.rows for cell in cells)
     marks = frozenset(decimal_marks(islice(sample, 5000)))
@@ -72,16 +71,6 @@ def _numbered(tiers: list[list[Found]], width: int) -> list[Found]:
         for count, tier in enumerate(tiers)
         for found in tier
     ]
-
-
-def _limited(sheet: Sheet) -> list[Row]:
-    rows, size = [], 0
-    for row in sheet.rows:
-        rows.append(row)
-        size += len(row[1])
-        if size > MOST_CELLS:
-            raise BasisError(f"{sheet.name} has over {MOST_CELLS:,} cells; {AGE_LIMIT}")
-    return rows
 
 
 def _refuse_ragged(sheet: Sheet, band: Band, heads: Heads) -> None:

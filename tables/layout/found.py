@@ -5,9 +5,6 @@ from typing import NamedTuple
 
 from zinsfuss.tables.errors import BasisError
 
-MOST_AGES = 2000
-AGE_LIMIT = f"the limit is {MOST_AGES:,} ages"
-
 
 class Cell(NamedTuple):
     age: int

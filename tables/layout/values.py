@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files import cells as text
-from zinsfuss.tables.layout.found import AGE_LIMIT, MOST_AGES, Cell, Found
+from zinsfuss.tables.layout.found import Cell, Found
+from zinsfuss.tables.layout.limits import AGE_LIMIT, MOST_AGES
 from zinsfuss.tables.layout.vocabulary import (
     DEATH_RATES,
     IMPROVEMENTS,

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from zinsfuss.tables.rules import FROM_PAPERS
+
 DEATH_RATES, SURVIVORS, SURVIVAL_RATES = "death rates", "survivors", "survival rates"
 IMPROVEMENTS = "improvements"
 # What a single life's table can be made from, the most direct first.
@@ -24,6 +26,7 @@ _SYMBOLS = {
     "yx": "yx xy",
     "kx": "kx",
     "zx": "zx",
+    **{name: name.replace("_", "") for name in FROM_PAPERS},
     DEATH_RATES: "q qx",
     SURVIVORS: "l lx ly",
     SURVIVAL_RATES: "p px py",

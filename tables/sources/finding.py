@@ -6,8 +6,9 @@ from typing import Any
 
 from zinsfuss.tables.errors import BasisError, listed
 from zinsfuss.tables.files.text import File
-from zinsfuss.tables.layout.blocks import MOST_CELLS, MOST_ROWS, find_columns
-from zinsfuss.tables.layout.found import AGE_LIMIT, Found
+from zinsfuss.tables.layout.blocks import find_columns
+from zinsfuss.tables.layout.found import Found
+from zinsfuss.tables.layout.limits import AGE_LIMIT, MOST_CELLS, MOST_ROWS
 from zinsfuss.tables.layout.select import with_select
 from zinsfuss.tables.sheet import Sheet, is_markup, read_sheets
 from zinsfuss.tables.sources.frames import sheet_of

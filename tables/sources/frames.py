@@ -9,8 +9,7 @@ from typing import Any
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import whole
 from zinsfuss.tables.files.workbook_worker import cell_text
-from zinsfuss.tables.layout.blocks import MOST_ROWS
-from zinsfuss.tables.layout.found import AGE_LIMIT, MOST_AGES
+from zinsfuss.tables.layout.limits import AGE_LIMIT, MOST_AGES, MOST_ROWS
 from zinsfuss.tables.layout.vocabulary import is_age_heading
 from zinsfuss.tables.sheet import Sheet
 

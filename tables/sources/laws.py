@@ -5,7 +5,7 @@ from decimal import Decimal
 from zinsfuss.tables.basis import Basis, span
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import exact, whole
-from zinsfuss.tables.layout.found import MOST_AGES
+from zinsfuss.tables.layout.limits import MOST_AGES
 from zinsfuss.tables.rates import Makeham
 from zinsfuss.tables.rules import SINGLE_LIFE
 

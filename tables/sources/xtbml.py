@@ -11,7 +11,8 @@ from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import POINT, number
 from zinsfuss.tables.files.markup import parse_xml
 from zinsfuss.tables.files.text import File
-from zinsfuss.tables.layout.found import AGE_LIMIT, MOST_AGES, Cell, Found
+from zinsfuss.tables.layout.found import Cell, Found
+from zinsfuss.tables.layout.limits import AGE_LIMIT, MOST_AGES
 from zinsfuss.tables.layout.vocabulary import DEATH_RATES, IMPROVEMENTS, SURVIVORS
 from zinsfuss.tables.sources.content import Content, content_of
 
