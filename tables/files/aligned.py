@@ -85,8 +85,11 @@ def _data_places(lines: list[str]) -> list[int]:
     ranks = []
     for line in lines:
         first, *later = (token.text for token in tokens(line))
-        count = sum(map(is_number, later))
-        ranks.append(count and (3 if age_in(first) else 2 if 2 * count > len(later) else 1))
+        count = sum(is_number(word) or age_in(word) is not None for word in later)
+        is_half = 2 * count > len(later)
+        # A title may begin with a year.
+        has_age = (age := age_in(first)) is not None and (age.years < 1000 or is_half)
+        ranks.append(count and (3 if has_age else 2 if is_half else 1))
     best = max(ranks, default=0)
     return [place for place, rank in enumerate(ranks) if rank == best > 0]
 

@@ -21,6 +21,8 @@ def matching(columns: list[Found], wanted: str) -> list[Found]:
     named = _named(columns, wanted.removeprefix("heading "))
     if placed and (wanted.startswith("column ") or wanted.isdecimal()):
         named = [found for found in named if found.heading == wanted]
+    elif placed:
+        named = [found for found in named if wanted.lower() in re.split(r"[\s/]", plain(found.label))]
     if placed and named and placed != named:
         raise BasisError(
             f"{columns[0].source}: {wanted} is both a position and a heading; "
@@ -72,7 +74,7 @@ def _without_longer_siblings(matches: list[Found], asked: set[str]) -> list[Foun
 
 def _words(found: Found, with_titles: bool) -> set[str]:
     texts = found.headings + (found.titles if with_titles else ())
-    return {word for text in texts for word in words(text)}
+    return {word for text in texts for word in (*words(text), *plain(text).split())}
 
 
 def _is_among(word: str, known: set[str]) -> bool:

@@ -41,7 +41,8 @@ _SYMBOLS = {
 _ROLE_OF = {symbol: role for role, symbols in _SYMBOLS.items() for symbol in symbols.split()}
 # The first that fits holds.
 _PHRASES = {
-    IMPROVEMENTS: r"^(mortality )?improvements?\b|improvement (rate|factor|scale)|verbesserung",
+    IMPROVEMENTS: r"^(mortality )?improvements?\b|improvement (rate|factor|scale)|verbesserung"
+    r"|^projection scale|^aa[xy]$",
     PERSON_YEARS: r"durchleb|person.?years|years lived|exposure",
     "life expectancies": r"lebenserwartung|expectancy|expectation",
     "central death rates": r"central (death|mortality|rate)",
@@ -64,11 +65,11 @@ _PHRASES = {
     DEATH_RATES: r"sterbewahrsch|sterblichkeit|mortality|death (rate|prob)|probability of (d[ey])",
 }
 
-_AGE_WORDS = {"age", "alter", "lebensalter", "altersjahr", "eintrittsalter", "âge", "x", "y"}
+_AGE_WORDS = {"age", "alter", "lebensalter", "altersjahr", "altersgruppe", "eintrittsalter", "âge", "x", "y"}
 _AGE_WORDS |= {"anb", "alb", "edad", "età", "leeftijd"}
-_AROUND_AGE = {"in", "jahr", "jahren", "year", "vollendete", "vollendeten", "erreichte", "exact"}
+_AROUND_AGE = {"in", "jahr", "jahre", "jahren", "year", "vollendete", "vollendeten", "erreichte", "exact"}
 _AROUND_AGE |= {"attained", "att", "issue", "iss", "entry", "at", "last", "nearest", "birthday"}
-_AROUND_AGE |= {"duration", "genaue", "am", "geburtstag"}
+_AROUND_AGE |= {"duration", "genaue", "am", "geburtstag", "band", "group"}
 _SYNONYMS = {
     word: words.split()[0]
     for words in (
@@ -77,7 +78,7 @@ _SYNONYMS = {
         "1 first erste erster",
         "2 second zweite zweiter",
         "order ordnung",
-        "aggregate aggregat",
+        "aggregat aggregate",
         "smoker raucher",
         "nonsmoker nichtraucher",
     )
@@ -94,12 +95,15 @@ _UNITS = {
     2: r"(?<!\d)(?<!\d )(?:%|prozent\b|per.?cent\b|(?<![a-z])pct\b)",
 }
 _UNIT = re.compile(rf"(?:\bin\s+)?(?:{'|'.join(_UNITS.values())})")
+# The gaps of a unit within a name, such as q_per_1000.
+_IN_NAME = re.compile(r"[_.](?=per|pro|pct|mille|in[_.]|x?1000)|(?<=1000)_|(?<=q)(?=x1000\b)")
 _PLAIN_UNIT = re.compile(r"(in )?(eur|euro|chf|usd|gbp|[€$£]|jahren?|years?|anzahl)?|[(\[].*[)\]]")
 
 
 def plain(text: str) -> str:
     """In lower case, with subscripts as letters and single spaces."""
-    return " ".join(unicodedata.normalize("NFKC", text[:400]).lower().split())
+    lower = unicodedata.normalize("NFKC", text[:400]).lower()
+    return " ".join(_IN_NAME.sub(" ", lower).split())
 
 
 def words(text: str) -> list[str]:
