@@ -17,7 +17,8 @@ from zinsfuss.verify.results import Check, Finding, Result, Setting
 
 FIRST, LAST, RATE, TOLERANCE = 40, 52, 0.1, 1e-12
 V = 1 / (1 + RATE)
-AGES = (40, 41, 43, 45, 46)
+# From 50, a waiting time reaches the table's last age.
+AGES = (40, 41, 43, 45, 46, 50)
 PARAMETERS = (
     {"n": 3, "j": 0.07, "s": 0.03, "z": 47, "index_cap": 47, "widow_cap": 48, "widow_age": 45}
     | {"settlement": 2.5, "widow_share": 0.6, "orphan_share": 0.2, "orphan_end": 9}
@@ -84,7 +85,7 @@ def _thalmann(x: int) -> dict[str, float]:
     alive = {age: _stays(40, age - 40, "ix", "qaa") for age in range(40, 47)}
 
     def years_at_work(age: int, ages: range) -> float:
-        return sum(V ** (a - age) * alive[a] / alive[age] for a in ages if a >= age)
+        return sum(V ** (a - age) * _stays(age, a - age, "ix", "qaa") for a in ages if a >= age)
 
     def change(age: int, wage: float) -> float:
         return 0.79 * wage * years_at_work(age, range(44, 47))
@@ -165,7 +166,7 @@ def _findings(sums: Callable[[int], dict[str, float]]) -> Iterator[Finding]:
     for id in expected[0]:
         values = valuer.by_age(catalogue()[id], AGES).tolist()
         for age, value, right in zip(AGES, values, (each[id] for each in expected), strict=True):
-            error = abs(value / right - 1)
+            error = abs(value - right) / (abs(right) or 1)
             failure = f"{id} at age {age} is {value:.12g}, but the plain sum is {right:.12g}"
             yield Finding(error, "" if error <= TOLERANCE else failure)
 
