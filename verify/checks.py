@@ -30,13 +30,18 @@ def checks() -> dict[str, Check]:
     found = [
         *(formula_check(formula, topic) for formula, topic in topics().items()),
         *(check for stated in theorems().items() for check in _with_its_fault(*stated)),
-        *(check for _, check in entries_by_topic("zinsfuss.verify", Check)),
+        *written_checks(),
     ]
     by_id: dict[str, Check] = {}
     for check in found:
         if by_id.setdefault(check.id, check) is not check:
             raise RuntimeError(f"two checks have the id {check.id}")
     return by_id
+
+
+def written_checks() -> list[Check]:
+    """Those that are not just a formula's or a theorem's own row."""
+    return [check for _, check in entries_by_topic("zinsfuss.verify", Check)]
 
 
 def selected(names: Sequence[str]) -> list[Check]:
