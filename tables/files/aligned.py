@@ -73,7 +73,9 @@ def _filled(lines: Iterable[str], name: str) -> Iterator[tuple[int, str]]:
 def _headings(line: str, extents: list[tuple[int, int]], is_next_to_data: bool) -> list[Token]:
     """Phrases, or one word for each column. A line that runs across the first two is a title."""
     phrases, words = tokens(line, _PHRASE), tokens(line)
-    if len(phrases) != len(extents) == len(words) and is_next_to_data:
+    if len(phrases) == len(extents):
+        return phrases
+    if len(words) == len(extents) and is_next_to_data:
         return words
     if len(extents) > 1 and all(_overlap(phrases[0], extent) > 0 for extent in extents[:2]):
         return [Token(*extents[0], line.strip())]

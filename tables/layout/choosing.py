@@ -22,7 +22,9 @@ def matching(columns: list[Found], wanted: str) -> list[Found]:
     if placed and (wanted.startswith("column ") or wanted.isdecimal()):
         named = [found for found in named if found.heading == wanted]
     elif placed:
-        named = [found for found in named if wanted.lower() in re.split(r"[\s/]", plain(found.label))]
+        named = [
+            found for found in named if wanted.lower() in re.split(r"[\s/]", plain(found.label))
+        ]
     if placed and named and placed != named:
         raise BasisError(
             f"{columns[0].source}: {wanted} is both a position and a heading; "

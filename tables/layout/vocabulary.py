@@ -65,9 +65,29 @@ _PHRASES = {
     DEATH_RATES: r"sterbewahrsch|sterblichkeit|mortality|death (rate|prob)|probability of (d[ey])",
 }
 
-_AGE_WORDS = {"age", "alter", "lebensalter", "altersjahr", "altersgruppe", "eintrittsalter", "âge", "x", "y"}
+_AGE_WORDS = {
+    "age",
+    "alter",
+    "lebensalter",
+    "altersjahr",
+    "altersgruppe",
+    "eintrittsalter",
+    "âge",
+    "x",
+    "y",
+}
 _AGE_WORDS |= {"anb", "alb", "edad", "età", "leeftijd"}
-_AROUND_AGE = {"in", "jahr", "jahre", "jahren", "year", "vollendete", "vollendeten", "erreichte", "exact"}
+_AROUND_AGE = {
+    "in",
+    "jahr",
+    "jahre",
+    "jahren",
+    "year",
+    "vollendete",
+    "vollendeten",
+    "erreichte",
+    "exact",
+}
 _AROUND_AGE |= {"attained", "att", "issue", "iss", "entry", "at", "last", "nearest", "birthday"}
 _AROUND_AGE |= {"duration", "genaue", "am", "geburtstag", "band", "group"}
 _SYNONYMS = {

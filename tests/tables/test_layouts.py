@@ -146,9 +146,8 @@ def test_several_choices_are_listed(refusal, content, column, listed):
         "age;l\n60;10\u00a0000,0\n61;9\u00a0000,0\n62;6\u00a0750,0\n",
         "Age       lx\n 60  100 000\n 61   90 000\n 62   67 500\n",
         "Table 1 of 2\nage q\n60 0,1\n61 0,25\n62 1\n",
-        "Alter      q(x) in %\n-----      ---------\n60 Jahre   10\n61 Jahre   25\n62 Jahre   100\n",
-        "x,lx,dx,qx,Lx,ex\n60,1000,100,0.1,950,2\n"
-        "61,900,225,0.25,787,1\n62,675,675,1,337,1\n",
+        "Alter      q(x) in %\n-----      ---------\n60 Jahre   10\n61 Jahre   25\n62+   100\n",
+        "x,lx,dx,qx,Lx,ex\n60,1000,100,0.1,950,2\n61,900,225,0.25,787,1\n62,675,675,1,337,1\n",
         "age,q,,flag\n\n60,0.1*,,p\n\n61,0.25,,\n62,1,,e\n\n* provisional\n1) as of 2020\n",
         "age,q\n60,0.1\n61,0.25\nage,q\n62,1\n",
         "age,q,age,q\n60,0.1,62,1\n61,0.25,,\n",
