@@ -13,7 +13,8 @@ def lines() -> Iterator[str]:
     yield "`python docs/catalogue.py` writes this page. `zinsfuss show ID` gives a formula in full,"
     yield "and `zinsfuss list --theorems` names the theorems."
     for topic, formulas in groupby(topics(), key=topics().get):
-        yield f"\n## {topic}\n\n{topic_summary(str(topic))}\n\n| Id | Takes | Meaning |\n|---|---|---|"
+        yield f"\n## {topic}\n\n{topic_summary(str(topic))}\n"
+        yield "| Id | Takes | Meaning |\n|---|---|---|"
         for formula in formulas:
             meaning = formula.meaning.replace("|", r"\|").replace("*", r"\*")
             yield f"| `{formula.id}` | {', '.join(map(str, formula.parameters))} | {meaning} |"

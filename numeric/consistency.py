@@ -86,7 +86,8 @@ def complete_basis(basis: Basis, column: str | None = None, retirement_age: int 
         found |= {age: later.at(age) for age in range(ages.stop, later.ages.stop)}
         note += "" if column in basis.columns else ", and goes on as qr"
     columns = {**basis.columns, column: Tabulated.starting_at(ages.start, list(found.values()))}
-    return replace(basis, columns=columns, notes=(*basis.notes, note))
+    origins = {**basis.origins, column: "the first consistency equation"}
+    return replace(basis, columns=columns, notes=(*basis.notes, note), origins=origins)
 
 
 def _common_ages(basis: Basis, names: list[str], retirement_age: int) -> range:

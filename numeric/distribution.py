@@ -18,9 +18,9 @@ from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import i, t, x
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.pensions.obligations import OBLIGATIONS, Obligation
-from zinsfuss.numeric.frames import frame
 from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.valuation import Valuation
+from zinsfuss.tables.framing import frame
 
 Evaluate = Callable[..., Fraction]
 

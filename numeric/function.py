@@ -15,8 +15,8 @@ from zinsfuss.numeric.engine.planner import Member
 from zinsfuss.numeric.engine.reuse import tape_for
 from zinsfuss.numeric.engine.tape import Doubles as Doubles
 from zinsfuss.numeric.engine.tape import Tape
-from zinsfuss.numeric.frames import frame
 from zinsfuss.numeric.valuation import Valuation
+from zinsfuss.tables.framing import frame
 
 BACKENDS = ("numpy", "numba")
 _MOST_TAPES = 256

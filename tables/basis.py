@@ -4,10 +4,13 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
+from html import escape
+from typing import Any
 
 from zinsfuss.tables import rules
 from zinsfuss.tables.errors import BasisError, MissingRate, listed
 from zinsfuss.tables.files.cells import Number, exact, whole
+from zinsfuss.tables.framing import frame
 from zinsfuss.tables.rates import Blended, InYear, Rates, Scaled, Select, Shifted
 from zinsfuss.tables.rules import COLUMN_NAMES, DEATHS, MORTALITY, NO_PROBABILITIES
 
@@ -29,6 +32,24 @@ class Basis:
 
     def __repr__(self) -> str:
         return f"<Basis {self.name}: {listed([*self.columns])}; ages {span(self.ages)}>"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (name, span(rates.ages), self.origins.get(name, ""))
+            for name, rates in self.columns.items()
+        ]
+        lines = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows)
+        head = f"<caption>{escape(self.name)}</caption><tr><th>column</th><th>ages</th><th>from</th></tr>"
+        notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
+        return f"<table>{head}<tr>{'</tr><tr>'.join(lines)}</tr></table>{notes}"
+
+    def to_frame(self, birth_year: int | None = None) -> Any:
+        """The rates as a pandas frame, with a row for each age."""
+        columns = {
+            name: {age: float(rates.at(age, birth_year)) for age in rates.ages}
+            for name, rates in self.columns.items()
+        }
+        return frame(columns, index=self.ages).rename_axis("age")
 
     @cached_property
     def ages(self) -> range:

@@ -20,7 +20,7 @@ from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.interest.flows import Payment
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.errors import BasisError
-from zinsfuss.tables.records import number, read_records
+from zinsfuss.tables.records import read_records
 
 MEASURES: dict[str, Callable[[Expr], Expr]] = {
     "value": lambda value: value,
@@ -49,6 +49,7 @@ class SpotCurve:
 
     maturities: Doubles
     rates: Doubles
+    notes: tuple[str, ...] = ()
 
     @staticmethod
     def of(maturities: ArrayLike, rates: ArrayLike) -> "SpotCurve":
@@ -75,7 +76,7 @@ def read_spot_curve(path: Path, sheet: str | None = None) -> SpotCurve:
         raise BasisError(
             f"{path} needs the columns maturity and rate; it has {', '.join(records.columns)[:200]}"
         )
-    columns = {name: [number(cell) for cell in records.columns[name]] for name in _HEADINGS}
+    columns = {name: records.numbers(name) for name in _HEADINGS}
     for row, maturity, rate in zip(records.rows, *columns.values(), strict=True):
         if maturity is None or rate is None:
             raise BasisError(f"{path}, row {row}: a maturity and a rate are needed")
@@ -83,7 +84,8 @@ def read_spot_curve(path: Path, sheet: str | None = None) -> SpotCurve:
             raise BasisError(
                 f"{path}, row {row}: the rate {rate} is ambiguous; write {rate}% or a decimal"
             )
-    return SpotCurve.of(*(np.array(column, dtype=float) for column in columns.values()))
+    curve = SpotCurve.of(*(np.array(column, dtype=float) for column in columns.values()))
+    return replace(curve, notes=records.notes)
 
 
 def on_a_spot_curve(payments: list[Payment], curve: SpotCurve) -> tuple[float, Doubles]:

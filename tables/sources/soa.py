@@ -84,5 +84,5 @@ def _folder() -> Path:
     # Importing pymort would import pandas.
     spec = find_spec("pymort")
     if spec is None or spec.origin is None:
-        raise BasisError("the SOA's tables need the extra: pip install 'zinsfuss[soa]'")
+        raise BasisError("the SOA's tables need the extra: pip install '.[soa]'")
     return Path(spec.origin).parent / "table_xml"

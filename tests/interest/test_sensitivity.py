@@ -52,7 +52,7 @@ def test_durations_are_not_swapped(cli):
 
 
 def test_key_rate_durations_by_hand(cli, write):
-    curve = write("maturity,rate\n1,0.02\n3,0.04\n", "curve.csv")
+    curve = write("Laufzeit;Zins (%)\n1;2,0\n3;4,0\n", "curve.csv")
     rows = cli(
         "duration A --age 60 --format json --basis", write(TABLE), "--spot-curve", curve
     ).rows

@@ -1,9 +1,9 @@
 from dataclasses import replace
 
 import pytest
-from mutants import changes
 
 import zinsfuss as zf
+from mutants import changes
 from zinsfuss.derivations.interest import orders
 
 GUIDED = orders.guided_theorems()

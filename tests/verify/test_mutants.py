@@ -1,4 +1,5 @@
 import pytest
+
 from mutants import TOPICS, fates
 
 

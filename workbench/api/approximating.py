@@ -17,11 +17,11 @@ from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.formulas.interest.measures import poukka_function
 from zinsfuss.numeric.fits.families import find_method
-from zinsfuss.numeric.frames import frame
 from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.interest.curves import MemberCurve
 from zinsfuss.numeric.interest.models import decimal
 from zinsfuss.numeric.valuation import Number, Valuation, fraction
+from zinsfuss.tables.framing import frame
 from zinsfuss.verify.interest.search import shortest
 
 USUAL_TOLERANCE = Fraction(1, 10**6)

@@ -22,7 +22,7 @@ from zinsfuss.derivations.prover.proof import Step, as_latex, say
 from zinsfuss.derivations.wording import explanation
 from zinsfuss.formulas.core.display import as_typed
 from zinsfuss.formulas.errors import FormulaError, unknown_name
-from zinsfuss.numeric.frames import frame
+from zinsfuss.tables.framing import frame
 from zinsfuss.tables.sheet import read_text
 
 

@@ -100,6 +100,9 @@ class QuantityOptions:
     ] = None
 
     def valuation(self, name: str, source: BasisOptions, derivative: int = 0) -> "Valuation":
+        return self.valuation_on(name, source.load(), derivative)
+
+    def valuation_on(self, name: str, basis: "Basis", derivative: int = 0) -> "Valuation":
         from zinsfuss.api.naming import named_quantity, read_definitions
         from zinsfuss.formulas.basics.conventions import CONVENTIONS
         from zinsfuss.numeric.valuation import prepare
@@ -107,7 +110,7 @@ class QuantityOptions:
         own = None if self.definitions is None else read_definitions(self.definitions)
         valuation = prepare(
             named_quantity(name, own),
-            source.load(),
+            basis,
             retirement_age=self.retirement_age,
             payments=self.payments,
             derivative_order=derivative,

@@ -87,6 +87,8 @@ def duration(
             ]
     else:
         curve = sensitivity.read_spot_curve(spot_curve)
+        for remark in curve.notes:
+            note(remark)
         for member in member_ages(valuation, age):
             value, keys = sensitivity.on_a_spot_curve(
                 payments_of(valuation, member, spouse_age), curve

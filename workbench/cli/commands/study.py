@@ -14,6 +14,9 @@ from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
     from zinsfuss.numeric.interest.curves import MemberCurve
+    from zinsfuss.tables.basis import Basis
+
+_OLD = 90
 
 app = Typer()
 
@@ -30,8 +33,11 @@ class View(StrEnum):
 def study(
     quantity: QuantityOptions,
     names: Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Else a_ai.")] = None,
-    basis: Annotated[list[str] | None, Option(help="May be repeated; else both defaults.")] = None,
+    basis: Annotated[
+        list[str] | None, Option(help="May be repeated, or soa:all; else both defaults.")
+    ] = None,
     column: Annotated[str | None, Option(help="The files' column of death rates.")] = None,
+    sheet: Annotated[str | None, Option(help="The sheet of their workbooks.")] = None,
     age: Annotated[list[str] | None, Option(help="Else 21..61:5.")] = None,
     spouse_age: SpouseAge = None,
     rate: Annotated[list[str] | None, Option(help="Else 1%..7%:0.25%.")] = None,
@@ -58,28 +64,50 @@ def study(
     ages, rates = parse_ages(age or ["21..61:5"]), sorted(parse_rates(rate or ["1%..7%:0.25%"]))
     anchor = (rates[0] + rates[-1]) / 2 if at is None else parse_rate(at)
     span = min(rates[0], anchor), max(rates[-1], anchor)
-    sources = [BasisOptions(each, column) for each in basis or ("default-male", "default-female")]
+    bases = _bases(basis or ["default-male", "default-female"], column, sheet, ages)
     if show == View.CLAIMS:
         if names or plot:
             raise FormulaError("Lah's claims are about a_ai, and have no plot")
-        bases = [source.load() for source in sources]
         print_rows(claim_rows(lah_claims(bases, ages, anchor, quantity.retirement_age)), format)
         return
     methods = [*map(find_method, method)] if method else USUAL_METHODS
     counts = parse_ages(inputs) if inputs else USUAL_INPUTS
     if not any(count in each.inputs for each in methods for count in counts):
         raise FormulaError("none of these methods takes such a number of inputs")
-    valuations = [
-        quantity.valuation(name, source) for source in sources for name in names or ["a_ai"]
-    ]
-    curves = [curve_of(each, one, spouse_age, span, anchor) for each in valuations for one in ages]
+    valuations = [quantity.valuation_on(name, each) for each in bases for name in names or ["a_ai"]]
+    curves = (curve_of(each, one, spouse_age, span, anchor) for each in valuations for one in ages)
     found = Study.of(
-        _with_a_value(progress(curves, len(curves), "Comparing")), rates, methods, counts
+        _with_a_value(progress(curves, len(valuations) * len(ages), "Comparing")),
+        rates,
+        methods,
+        counts,
     )
+    note(found.spread_of_k1())
     if plot:
         save_figure(found.figure(), plot)
     view = show or (View.SUMMARY if format == Format.TABLE else View.ERRORS)
     print_rows(found.constants if view == View.CONSTANTS else getattr(found, view)(), format)
+
+
+def _bases(
+    sources: list[str], column: str | None, sheet: str | None, ages: list[int]
+) -> list["Basis"]:
+    from zinsfuss.tables.sources.soa import mortality_tables
+
+    bases = [BasisOptions(each, column, sheet).load() for each in sources if each != "soa:all"]
+    if "soa:all" in sources:
+        tables = list(mortality_tables())
+        # One that closes early, as for employees, is no basis for a lifelong pension.
+        lifelong = [
+            each
+            for each in tables
+            if min(ages) in each.ages and each.ages[-1] >= max(_OLD, max(ages) + 2)
+        ]
+        note(
+            f"{len(lifelong):,} of {len(tables):,} mortality tables run from age {min(ages)} to at least {_OLD}"
+        )
+        bases += lifelong
+    return bases
 
 
 def _with_a_value(curves: Iterable["MemberCurve"]) -> Iterator["MemberCurve"]:

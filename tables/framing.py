@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.tables.errors import BasisError
 
 
 def frame(data: Any, **layout: Any) -> Any:
     try:
         import pandas
     except ImportError:
-        raise FormulaError("a frame needs pandas: pip install pandas") from None
+        raise BasisError("a frame needs pandas: pip install pandas") from None
     return pandas.DataFrame(data, **layout)
