@@ -39,7 +39,7 @@ class Basis:
             for name, rates in self.columns.items()
         ]
         lines = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows)
-        head = f"<caption>{escape(self.name)}</caption><tr><th>column</th><th>ages</th><th>from</th></tr>"
+        head = f"<caption>{escape(self.name)}</caption><tr><th>column<th>ages<th>from</tr>"
         notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
         return f"<table>{head}<tr>{'</tr><tr>'.join(lines)}</tr></table>{notes}"
 

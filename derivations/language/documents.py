@@ -1,13 +1,13 @@
 """Claims and derivation files: assumptions, own quantities, and chains of steps."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
 from sympy import Basic, Expr, Ne, Symbol
 
 from zinsfuss.derivations.claims import Assumption, Claim
-from zinsfuss.derivations.language.parser import RELATIONS, RESERVED, Parser, blaming
+from zinsfuss.derivations.language.parser import RELATIONS, RESERVED, Parser, blaming, parameters_in
 from zinsfuss.derivations.language.tokens import LONGEST_STATEMENT, Token, tokens
 from zinsfuss.formulas.core.constructors import formula, present_value
 from zinsfuss.formulas.core.nodes import Formula
@@ -32,14 +32,14 @@ class Link:
 
 def parse_claim(text: str, assuming: Iterable[str | Basic] = ()) -> list[Link]:
     """One chain, such as "a = b" or "a = b <= c"."""
-    document = _Document(assuming)
-    document.chain(Parser(tokens(text)))
+    document = _Document(text, assuming)
+    document.chain(Parser(tokens(text), document.parameters))
     return document.links
 
 
 def parse_derivation(text: str, assuming: Iterable[str | Basic] = ()) -> list[Link]:
     """A file's steps. An assumption holds from its line on."""
-    links = _Document(assuming).read(text).links
+    links = _Document(text, assuming).read(text).links
     if not links:
         raise FormulaError("there is no claim to prove")
     return links
@@ -47,15 +47,17 @@ def parse_derivation(text: str, assuming: Iterable[str | Basic] = ()) -> list[Li
 
 def parse_definitions(text: str) -> dict[str, Expr]:
     """The quantities that a derivation file defines, by name."""
-    return _Document().read(text).own
+    return _Document(text).read(text).own
 
 
-def parse_assumptions(assuming: Iterable[str | Basic]) -> tuple[Assumption, ...]:
+def parse_assumptions(
+    assuming: Iterable[str | Basic], own: Mapping[str, Expr]
+) -> tuple[Assumption, ...]:
     found: list[Assumption] = []
     for each in assuming:
         try:
             is_text = isinstance(each, str)
-            found += _assumptions(Parser(tokens(each))) if is_text else [Assumption.of(each)]
+            found += _assumptions(Parser(tokens(each), own)) if is_text else [Assumption.of(each)]
         except FormulaError as error:
             raise FormulaError(f"in the assumption {str(each)[:60]!r}, {error}") from None
     return tuple(found)
@@ -94,17 +96,18 @@ def _statements(text: str) -> Iterator[list[Token]]:
 
 
 class _Document:
-    def __init__(self, assuming: Iterable[str | Basic] = ()) -> None:
+    def __init__(self, text: str, assuming: Iterable[str | Basic] = ()) -> None:
+        self.parameters = parameters_in(text[:LONGEST_FILE])
         self.links: list[Link] = []
         self.own: dict[str, Expr] = {}
-        self._assumptions = parse_assumptions(assuming)
+        self._assumptions = parse_assumptions(assuming, self.parameters)
         self._depths: dict[Formula, int] = {}
 
     def read(self, text: str) -> Self:
         if len(text) > LONGEST_FILE:
             raise FormulaError(f"the text is longer than the limit of {LONGEST_FILE:,} characters")
         for statement in _statements(text):
-            parser = Parser(statement, self.own)
+            parser = Parser(statement, self.parameters | self.own)
             keyword = {"assume": self.assume, "define": self.define}.get(statement[0].text)
             if keyword:
                 parser.take()

@@ -1,8 +1,10 @@
 """From tokens to SymPy expressions. Only what is listed here can be built."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
+from functools import cache
 
 import sympy
 from sympy import Add, Basic, Expr, Mul, Product, Rational, Sum, Symbol, nan, oo, zoo
@@ -19,7 +21,7 @@ from zinsfuss.derivations.language.limits import (
 from zinsfuss.derivations.language.tokens import Token, tokens
 from zinsfuss.formulas.catalogue import catalogue, vocabulary
 from zinsfuss.formulas.core.nodes import Column, Formula, Node, index
-from zinsfuss.formulas.core.symbols import t
+from zinsfuss.formulas.core.symbols import VARIABLES, t
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 
 RELATIONS = {
@@ -50,7 +52,7 @@ class Parser:
         last = self._tokens[-1] if self._tokens else Token("end", "", None, 1)
         self._tokens.append(Token("end", "", last.line, last.column + len(last.text)))
         self._place = self._depth = 0
-        self.names = {**vocabulary(), **(own or {})}
+        self.names = {**_usual_names(), **(own or {})}
         self.payments: Expr = sympy.S.One
         """The t of a quantity that is given none."""
         self.allows_bare_columns = False
@@ -232,6 +234,18 @@ class Parser:
             return check_loop(_LOOPS[name.text](body, (symbol, lower, upper)))
 
 
+@cache
+def _usual_names() -> dict[str, Expr]:
+    return {k: v for k, v in vocabulary().items() if not isinstance(v, Symbol) or v in VARIABLES}
+
+
+def parameters_in(text: str) -> dict[str, Expr]:
+    """Those of the formulas that a text names. Elsewhere, a name like px is more likely a slip."""
+    named = (catalogue().get(word) for word in set(re.findall(r"\w+", text)))
+    own = (each for formula in filter(None, named) for each in formula.parameters)
+    return {each.name: each for each in own if each.name not in _usual_names()}
+
+
 @contextmanager
 def blaming(token: Token) -> Iterator[None]:
     """Give an error the place of a token."""
@@ -243,7 +257,7 @@ def blaming(token: Token) -> Iterator[None]:
 
 def parse_expression(text: str, own: Mapping[str, Expr] | None = None) -> Expr:
     """A quantity to value, such as "a_aiA + 0.6*a_aw". Its t is left to the valuation."""
-    parser = Parser(tokens(text), own)
+    parser = Parser(tokens(text), {**parameters_in(text), **(own or {})})
     parser.payments, parser.allows_bare_formulas = t, True
     expression = parser.expression()
     parser.finish()

@@ -27,6 +27,10 @@ def test_these_claims_are_not_the_catalogues():
     assert sum(parse_claim(pair[0])[0].claim.relation not in stated for pair in PAIRS) >= 70
 
 
+def test_a_formula_brings_its_own_parameters():
+    assert zf.prove("lah_arithmetic(i=i0) = 2", "a0 = 2")
+
+
 def test_sympy_expressions():
     assert zf.prove(Eq(A(x), 1 - d * a_g(x)))
     assert not zf.prove(Eq(A(x), 1 - d * a_r(x)))

@@ -36,6 +36,7 @@ def test_t_is_one_unless_given():
         ("__import__('os') = 1", "position 1: '_' is not allowed"),
         ("1 = open(1)", "position 5: unknown function 'open'"),
         ("1 = a_rr(x)", "nearest: a_r"),
+        ("a_r(x) = 1 + v*px*a_r(x+1)", "position 16: unknown name 'px'"),
         ("x[0] = 1", "position 2"),
         ("9**9**9**9 = 1", "position 5: a power is higher than the limit"),
         ("((1+i)^999)^999 = 1", "position 12: a power is higher"),

@@ -157,4 +157,6 @@ def _links(claim: str | Basic | PathLike[str], assuming: list[str | Basic]) -> l
             raise FormulaError(f"{claim}, {error}") from None
     if isinstance(claim, str):
         return (parse_derivation if "\n" in claim.strip() else parse_claim)(claim, assuming)
-    return [Link(Claim(Claim.of(claim).relation, parse_assumptions(assuming)), None)]
+    relation = Claim.of(claim).relation
+    own = {symbol.name: symbol for symbol in relation.free_symbols}
+    return [Link(Claim(relation, parse_assumptions(assuming, own)), None)]

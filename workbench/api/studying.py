@@ -82,7 +82,10 @@ class Study:
         if not known:
             return "no member has a k1"
         least, low, median, high, most = np.percentile(known, [0, 5, 50, 95, 100])
-        return f"k1 runs from {least:.3f} to {most:.3f}; 90% lie from {low:.3f} to {high:.3f}, and the median is {median:.3f}"
+        return (
+            f"k1 runs from {least:.3f} to {most:.3f}; "
+            f"90% lie from {low:.3f} to {high:.3f}, and the median is {median:.3f}"
+        )
 
     def figure(self) -> "Figure":
         """One panel for each number of inputs, then k1 and g by age."""

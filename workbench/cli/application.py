@@ -27,15 +27,13 @@ class _Grouped(TyperGroup):
         width = max(map(len, self.commands))
         for title, names in _GROUPS.items():
             listed = [*names, *others] if title == [*_GROUPS][-1] else names
-            with formatter.section(title):
-                helps = (
-                    (name, self.commands[name].help or "")
-                    for name in listed
-                    if name in self.commands
-                )
-                formatter.write_dl(
-                    [(name.ljust(width), text.partition("\n\n")[0]) for name, text in helps]
-                )
+            helps = {
+                name: self.commands[name].help or "" for name in listed if name in self.commands
+            }
+            rows = [(name.ljust(width), text.partition("\n\n")[0]) for name, text in helps.items()]
+            if rows:
+                with formatter.section(title):
+                    formatter.write_dl(rows)
 
 
 def application(first_word: str = "") -> typer.Typer:

@@ -103,9 +103,7 @@ def _bases(
             for each in tables
             if min(ages) in each.ages and each.ages[-1] >= max(_OLD, max(ages) + 2)
         ]
-        note(
-            f"{len(lifelong):,} of {len(tables):,} mortality tables run from age {min(ages)} to at least {_OLD}"
-        )
+        note(f"{len(lifelong):,} of {len(tables):,} tables have the ages, and reach {_OLD}")
         bases += lifelong
     return bases
 
