@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from math import lcm
 
-from sympy import QQ, Dummy, Expr, Mul, S, default_sort_key, nan, zoo
+from sympy import QQ, Dummy, Expr, Mul, S, Sum, default_sort_key, nan, zoo
 from sympy.polys.rings import PolyElement, PolyRing
 
 from zinsfuss.derivations.prover.budget import OutOfTime, spend
@@ -102,6 +102,18 @@ def ratio(expression: Expr) -> Ratio:
         numerator, extra = _reduced(numerator, root, shares[base, S.One], convert(base))
         denominators = denominators + extra
     return Ratio(numerator, {factor.as_expr(): count for factor, count in denominators.items()})
+
+
+def without_common_factors(quotient: Ratio) -> Ratio:
+    """Cancel sums that divide the numerator; an induction would pile them up year by year."""
+    numerator, denominators = quotient.numerator, dict(quotient.denominators)
+    for factor in (factor for factor in quotient.denominators if factor.has(Sum)):
+        while numerator and denominators[factor]:
+            whole, rest = numerator.div(numerator.ring(factor))
+            if rest:
+                break
+            numerator, denominators[factor] = whole, denominators[factor] - 1
+    return Ratio(numerator, denominators)
 
 
 def _is_split_power(atom: Expr) -> bool:

@@ -12,13 +12,14 @@ from sympy import Add, Eq, Expr, S, UnevaluatedExpr
 from sympy.polys.rings import PolyElement
 
 from zinsfuss.derivations.prover.ages import all_ages, horizons
-from zinsfuss.derivations.prover.algebra import coefficients
+from zinsfuss.derivations.prover.algebra import coefficients, ratio, without_common_factors
+from zinsfuss.derivations.prover.aligning import aligned
 from zinsfuss.derivations.prover.closed_forms import closed
 from zinsfuss.derivations.prover.context import Context
 from zinsfuss.derivations.prover.generalising import General, for_any_age, for_any_term
 from zinsfuss.derivations.prover.normal import normal
 from zinsfuss.derivations.prover.proof import Step, equation, listed, say, tidy
-from zinsfuss.derivations.prover.search import Search, cite, year_and_cases
+from zinsfuss.derivations.prover.search import Search, by_cases, cite, year_and_cases
 from zinsfuss.derivations.prover.span import Space, Vector, expression_of
 from zinsfuss.derivations.prover.stepping import Direction, Stuck, Year, directions
 from zinsfuss.derivations.prover.table_end import at_table_end
@@ -65,8 +66,18 @@ class Equalities:
         ways = [self._by_induction, self._by_lemmas, self._for_any_age]
         if self._depth > 1:
             ways.insert(0, ways.pop(1))
-        ways.insert(0, self._for_any_term)
+        ways[:0] = self._by_cases, self._by_aligning, self._for_any_term
         return next(filter(None, (way(stated, expression, context) for way in ways)), None)
+
+    def _by_cases(self, _: Expr, expression: Expr, context: Context) -> Step | None:
+        return by_cases(expression, context, self.prove)
+
+    def _by_aligning(self, _: Expr, expression: Expr, context: Context) -> Step | None:
+        rewritten, used = aligned(expression, context)
+        if not used or ratio(rewritten).numerator:
+            return None
+        self.search.ratio(rewritten, context)
+        return say("All terms cancel, once these are written out:", because=used)
 
     def _by_lemmas(self, _: Expr, expression: Expr, context: Context) -> Step | None:
         rewritten, used = self.search.with_lemmas(expression, context)
@@ -167,7 +178,7 @@ class _Induction:
         own = {node.formula for each in self._goals for node in nodes_in(each.shown)}
         own |= {node.formula for node in nodes_in(expression_of(goal.vector))}
         rewritten, lemmas = self._search.with_lemmas(year.expression, year.context, keeping=own)
-        quotient = self._search.ratio(rewritten, context, year)
+        quotient = without_common_factors(self._search.ratio(rewritten, context, year))
         terms, asides = [], dict[Expr, Step]()
         for entries, coefficient in coefficients(quotient.numerator, year.is_past).items():
             for weight, value in self._next_year(goal, coefficient, year, asides):

@@ -8,10 +8,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 import sympy
-from sympy import Eq, Expr, Ge, Gt, S
+from sympy import Add, Eq, Expr, Ge, Gt, S
 
-from zinsfuss.derivations.prover.ages import is_entry
+from zinsfuss.derivations.prover.ages import horizons, is_entry
 from zinsfuss.derivations.prover.algebra import coefficients, ratio, unknowns
+from zinsfuss.derivations.prover.aligning import split_loops
 from zinsfuss.derivations.prover.bounds import (
     Reasons,
     at_these_ages,
@@ -78,6 +79,8 @@ class Inequalities(Signs):
         ways = (
             self._by_lemmas,
             super()._polynomial,
+            self._split,
+            self._factor_by_factor,
             self._in_general,
             self._by_induction,
             self._summed,
@@ -102,6 +105,32 @@ class Inequalities(Signs):
         if not used or _recursive_atoms(rewritten) >= _recursive_atoms(polynomial):
             return None
         return together(cite(used), self.holds(rewritten, context, strict))
+
+    def _split(self, polynomial: Expr, context: Context, strict: bool) -> Reasons:
+        rewritten, used = split_loops(polynomial, context)
+        return together(used, self.holds(rewritten, context, strict)) if used else None
+
+    def _factor_by_factor(self, polynomial: Expr, context: Context, strict: bool) -> Reasons:
+        """a·b − c·d is (a − c)·b + c·(b − d), where a and c run over the same years."""
+        terms = sorted(Add.make_args(polynomial), key=Expr.could_extract_minus_sign)
+        ends = sorted(horizons(polynomial), key=str)
+        if len(terms) != 2 or len(ends) != 2 or not all(end.is_Symbol for end in ends):
+            return None
+        for end in ends:
+            (a, b), (c, d) = (p.as_independent(end, as_Add=False) for p in (terms[0], -terms[1]))
+            signs = ((c, False), (b, strict), (b - d, False), (a - c, strict))
+            reasons = together()
+            for part, is_strict in signs:
+                if reasons is not None:
+                    reasons = together(reasons, self.holds(part, context, is_strict))
+            if reasons is not None:
+                shown = (
+                    _signed(tidy(a) - tidy(c), strict),
+                    " and ",
+                    _signed(tidy(b) - tidy(d), False),
+                )
+                return [say("Factor by factor, ", *shown, ":", because=reasons)]
+        return None
 
     def _in_general(self, polynomial: Expr, context: Context, strict: bool) -> Reasons:
         cases = (way(polynomial, context) for way in (for_any_age, for_any_term))

@@ -105,20 +105,45 @@ def year_and_cases(
         context = context.given(years - 1)
 
 
+def by_cases(expression: Expr, context: Context, prove: Prove) -> Step | None:
+    """Take each side of a Min or Max of whole numbers in turn."""
+    choices = (each for each in expression.atoms(sympy.Min, sympy.Max) if len(each.args) == 2)
+    gaps = [(each.args[0] - each.args[1]).expand() for each in choices]
+    plain = (gap for gap in gaps if gap.is_integer and not gap.has(Node, sympy.Min, sympy.Max))
+    gap = min((gap for gap in plain if not gap.has(sympy.Dummy)), key=str, default=None)
+    if gap is None or context.knows(gap) or context.knows(-gap):
+        return None
+    # Where one side has a single value, that value becomes a case.
+    gap = -gap if context.knows(1 - gap) else gap
+    cases = []
+    for at_most_zero in (gap + 1, -gap):
+        conditions, proof = _where(at_most_zero, expression, context, prove)
+        if proof is None:
+            return None
+        cases.append(say("Case ", *listed(conditions), ":", because=[proof]))
+    return say("There are two cases.", because=cases)
+
+
 def _no_year_left(expression: Expr, years: Expr, context: Context, prove: Prove) -> Step:
-    context = context.given(-years)
-    conditions: list[Relational] = []
-    while pinned := _pinned(context, years):
-        conditions.append(_by_age(*pinned))
-        values = dict([pinned])
-        context, years = context.substituted(values), substitute(years, values).expand()
-        expression = substitute(expression, values)
-    if not conditions:
-        conditions = [sympy.Le(years, S.Zero, evaluate=False)]
-    proof = prove(expression, context) if context.is_possible else say("This cannot occur.")
+    conditions, proof = _where(years, expression, context, prove)
     if proof is None:
         raise Stuck
     return say("Base case ", *listed(conditions), ", where no year is left:", because=[proof])
+
+
+def _where(
+    at_most_zero: Expr, expression: Expr, context: Context, prove: Prove
+) -> tuple[list[Relational], Step | None]:
+    """A case as a reader would state it, and the proof there."""
+    context = context.given(-at_most_zero)
+    conditions: list[Relational] = []
+    while pinned := _pinned(context, at_most_zero):
+        conditions.append(_by_age(*pinned))
+        values = dict([pinned])
+        context, expression = context.substituted(values), substitute(expression, values)
+        at_most_zero = substitute(at_most_zero, values).expand()
+    proof = prove(expression, context) if context.is_possible else say("This cannot occur.")
+    return conditions or [sympy.Le(at_most_zero, S.Zero, evaluate=False)], proof
 
 
 def _by_age(symbol: Symbol, value: Expr) -> Relational:

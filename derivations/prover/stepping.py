@@ -16,6 +16,7 @@ from zinsfuss.derivations.prover.ages import (
     unused_symbol,
     years_left,
 )
+from zinsfuss.derivations.prover.aligning import outer_loops, replaced_outside_loops
 from zinsfuss.derivations.prover.budget import spend
 from zinsfuss.derivations.prover.context import Context
 from zinsfuss.derivations.prover.normal import LOOPS, inside, length, normal, recursion
@@ -62,7 +63,7 @@ def directions(expression: Expr) -> list[Direction]:
     quantities = all_ages(expression) | ends
     whole = {symbol for value in quantities if not value.has(Node) for symbol in value.free_symbols}
     symbols = sorted(whole - {t}, key=lambda s: (s != x0, s != x, s != y, str(s)))[:_MOST_SYMBOLS]
-    own_ages = [(years_left(part), _own_ages(part), isinstance(part, LOOPS)) for part in parts]
+    own_ages = [(years_left(part), _own_ages(part), part) for part in parts]
     slopes = {
         value: [value.coeff(symbol) for symbol in symbols]
         for left, ages, _ in own_ages
@@ -93,13 +94,31 @@ def _own_ages(part: Expr) -> list[Expr]:
     return [substitute(age, {counter: lower}) for age in following]
 
 
-def _fits(change: dict[Expr, Expr], left: Expr | None, ages: list[Expr], is_loop: bool) -> bool:
+def _fits(change: dict[Expr, Expr], left: Expr | None, ages: list[Expr], part: Expr) -> bool:
     moves = {change[age] for age in ages}
-    if not moves <= {0, 1} or (len(moves) > 1 and not is_loop):
+    if not moves <= {0, 1} or (len(moves) > 1 and not isinstance(part, LOOPS)):
         return False
     if left is None or left.is_number:
         return True
-    return change[left] == -max(moves) if moves else change[left] in (0, -1)
+    if moves:
+        return change[left] == -max(moves)
+    return change[left] in (0, -1) or (change[left] == 1 and _can_grow(part))
+
+
+def _can_grow(part: Expr) -> bool:
+    """A sum without table entries may count the years that have passed."""
+    return isinstance(part, Sum) and not all_ages(part)
+
+
+def _grown(expression: Expr, direction: Direction, context: Context) -> Expr:
+    """Each sum that gains a term this year, as next year's less that term."""
+    changes = {}
+    for loop in outer_loops(expression):
+        if _can_grow(loop) and direction.change(length(loop)) == 1 and context.knows(length(loop)):
+            body, counter, lower, upper = binder_parts(loop)
+            gained = substitute(body, {counter: upper + 1})
+            changes[loop] = Sum(body, (counter, lower, upper + 1)) - gained
+    return normal(replaced_outside_loops(expression, changes), context) if changes else expression
 
 
 @dataclass
@@ -194,6 +213,7 @@ def without_first_term(loop: Expr) -> Expr:
 
 
 def write_out_year(expression: Expr, direction: Direction, context: Context) -> Year:
+    expression = _grown(expression, direction, context)
     year = Year(direction, context)
     year._note_earliest(age for age in all_ages(expression) if direction.change(age) == 1)
     loops = (part for part in first_terms(expression) if isinstance(part, LOOPS))

@@ -19,7 +19,7 @@ from zinsfuss.derivations.prover.domain import Domain, solved_for_node
 from zinsfuss.derivations.refuter.exact import ExactEvaluator, as_sympy, sign
 from zinsfuss.derivations.refuter.tables import EDGES, EXTREME, GENERIC, HALVES, RandomTable
 from zinsfuss.formulas.core.nodes import Column, columns_in
-from zinsfuss.formulas.core.symbols import VARIABLES, e, in_argument_order, t, x, x0, y, z
+from zinsfuss.formulas.core.symbols import VARIABLES, e, in_argument_order, t, x, x0, x_e, y, z
 
 _COMPARISONS = {
     "==": operator.eq,
@@ -163,7 +163,7 @@ class Refuter:
                 values[x] = start
             elif symbol in self._anchors:
                 values[symbol] = choose([last_age, start, max(last_age - below(length + 2), 0)])
-            elif symbol in (x0, e):
+            elif symbol in (x0, x_e, e):
                 values[symbol] = max(min([start, *self._fixed_ages]) - below(length), 0)
             elif symbol == t:
                 values[t] = choose([2] if is_plain else [1, 2, 3, 4, 12])

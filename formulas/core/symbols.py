@@ -10,6 +10,7 @@ y = Symbol("y", integer=True)
 z = Symbol("z", integer=True)
 x0 = Symbol("x0", integer=True)
 e = Symbol("e", integer=True)
+x_e = Symbol("x_e", integer=True)
 n = Symbol("n", integer=True)
 t = Symbol("t", integer=True, positive=True)
 i = Symbol("i", real=True)
@@ -55,6 +56,7 @@ VARIABLES = {
     s: Variable("growth_before", -1, is_rate=True),
     i: Variable("rate", -1, is_rate=True),
     z: Variable("retirement_age", 0),
+    x_e: Variable("entry_age", 0),
     e: Variable("benefit_start_age", 0),
     x0: Variable("first_age", 0),
 }

@@ -1,0 +1,1 @@
+"""Theorems on premiums, reserves and valuation methods."""

@@ -1,0 +1,99 @@
+"""t1, t2 and t3 from K, the years from entry to the end of the year of the claim.
+
+Had K been known, the premium would be π = v^K·E/ä[K] for the benefit E at that time. t1 averages
+the reserves that such premiums build; t2 and t3 average the two parts of π first.
+"""
+
+from collections.abc import Callable
+
+from sympy import Expr, Symbol
+
+from zinsfuss.derivations.claims import theorem
+from zinsfuss.derivations.theorems.funding.promises import ANY, HAS_ENTERED, any_sequence
+from zinsfuss.formulas import a_certain, i, n, v, x, x_e, z
+from zinsfuss.formulas.core.constructors import present_value
+from zinsfuss.formulas.core.nodes import Node
+from zinsfuss.formulas.core.sources import NEUBURGER_MEINDL
+from zinsfuss.formulas.funding.methods import SOURCE, engbroks, schroeder, teilwert
+from zinsfuss.formulas.funding.promises import Exit, Promise, annuity_at, at, benefits
+
+_exits, _due = any_sequence("any_q", "q"), any_sequence("any_E", "E")
+_PROMISE = Promise("_K", 1 - _exits, (Exit("claim", _exits, v * _exits * _due),), ANY.final)
+_m = x - x_e
+
+
+def _mean(name: str, amount: Callable[[Expr, Expr], Expr]) -> Node:
+    """E[amount(K, E) | K > m], by the law of total expectation. Its 1 + i undoes the discount."""
+    return present_value(
+        f"mean_{name}",
+        stays=(1 + i) * _PROMISE.stays,
+        pays=_exits * amount(_m + 1, _due),
+        until=z,
+        final=amount(_m, _PROMISE.final),
+    ).general
+
+
+_benefit = _mean("benefit", lambda K, E: v**K * E)
+_years = _mean("annuity", lambda K, _: a_certain(K))
+_premium = _mean("premium", lambda K, E: v**K * E / a_certain(K))
+
+# Valued after m years: E[v^(K−m)·E] and E[ä[K−m]], as ä[K] = ä[m] + v^m·ä[K−m].
+_benefit_to_come = _benefit / v**_m
+_years_to_come = (_years - a_certain(_m)) / v**_m
+_past = Symbol("m", integer=True, nonnegative=True)
+
+pathwise = theorem(
+    "claim_time_pathwise",
+    "For each K, the premium π builds the same reserve in retrospect as in prospect.",
+    a_certain(_past) / v**_past,
+    a_certain(_past + n) / v**_past - a_certain(n),
+    source=NEUBURGER_MEINDL.section("4.2.3"),
+)
+
+mean_benefit = theorem(
+    "claim_time_benefit",
+    "The expected benefit, discounted to entry, is v^m·B.",
+    _benefit,
+    v**_m * at(benefits(_PROMISE)),
+    source=SOURCE,
+)
+
+mean_annuity = theorem(
+    "claim_time_annuity",
+    "The expected annuity certain over K years is ä[m] + v^m·ä_a.",
+    _years,
+    a_certain(_m) + v**_m * annuity_at(_PROMISE),
+    assuming=HAS_ENTERED,
+    source=SOURCE,
+)
+
+derivations = [
+    theorem(
+        f"claim_time_{name}",
+        meaning,
+        at(method(_PROMISE)),
+        mean,
+        assuming=HAS_ENTERED,
+        source=SOURCE,
+    )
+    for name, method, mean, meaning in [
+        (
+            "t1",
+            schroeder,
+            a_certain(_m) / v**_m * _premium,
+            "Schröder's reserve is the mean of the premiums π, accumulated with interest.",
+        ),
+        (
+            "t2",
+            engbroks,
+            _benefit_to_come - _benefit / _years * _years_to_come,
+            "Engbroks's takes as premium the ratio of the two means, given K > m.",
+        ),
+        (
+            "t3",
+            teilwert,
+            _benefit_to_come - _benefit.at({x: x_e}) / _years.at({x: x_e}) * _years_to_come,
+            "The Teilwert takes the ratio of the two means as they stood at entry.",
+        ),
+    ]
+]

@@ -1,0 +1,89 @@
+"""The balance equation, and the two ways to a reserve."""
+
+from sympy import Expr, S
+
+from zinsfuss.derivations.claims import Theorem, theorem
+from zinsfuss.derivations.theorems.funding.promises import ANY, HAS_ENTERED
+from zinsfuss.formulas import R, v, x, x_e, z
+from zinsfuss.formulas.core.nodes import Formula
+from zinsfuss.formulas.core.sources import NEUBURGER_MEINDL
+from zinsfuss.formulas.funding.premiums import (
+    acquisition_cost,
+    gross_premium,
+    initial_reserve,
+    profile_annuity,
+    profile_premium,
+)
+from zinsfuss.formulas.funding.promises import at, yearly_benefits
+from zinsfuss.formulas.funding.reserves import (
+    SOURCE,
+    endowment,
+    profile_reserve,
+    prospective,
+    retrospective,
+    yearly_premium,
+    zillmer,
+)
+
+SYSTEM = NEUBURGER_MEINDL.section("1.4.2")
+
+
+def balance_theorem(
+    id: str, meaning: str, reserve: Formula, premium: Expr, more: Expr = S.Zero
+) -> Theorem:
+    return theorem(
+        f"{id}_balance",
+        meaning,
+        at(reserve) + premium,
+        at(yearly_benefits(ANY)) + v * ANY.stays * at(reserve, x + 1) + more,
+        assuming=HAS_ENTERED,
+        source=NEUBURGER_MEINDL.section("1.4.1"),
+    )
+
+
+balances = [
+    balance_theorem(
+        name, f"The {name} reserve meets the balance equation.", made(ANY), yearly_premium
+    )
+    for name, made in (("prospective", prospective), ("retrospective", retrospective))
+]
+
+difference = theorem(
+    "prospective_less_retrospective",
+    "The two differ by their difference at entry, with interest and survivorship.",
+    at(prospective(ANY)) - at(retrospective(ANY)),
+    (at(prospective(ANY), x_e) - initial_reserve) / endowment(ANY)(x_e, x - x_e),
+    assuming=HAS_ENTERED,
+    source=SOURCE,
+)
+
+system_rows = balance_theorem(
+    "profile",
+    "P_profile and V_profile solve each row of 𝐏·(P, V_1 … V_n) = 𝐋, for any n and profile.",
+    profile_reserve(ANY),
+    R(x - x_e) * at(profile_premium(ANY)),
+)
+
+system_start = theorem(
+    "profile_start",
+    "They start from the initial reserve.",
+    at(profile_reserve(ANY), x_e),
+    initial_reserve,
+    source=SYSTEM,
+)
+
+first_column = theorem(
+    "system_first_column",
+    "𝐏₀ turns the values a_m of the profile into the profile: the first column of 𝐏 = 𝐏₀·𝐀.",
+    at(profile_annuity(ANY)) - v * ANY.stays * at(profile_annuity(ANY), x + 1),
+    R(x - x_e),
+    source=SYSTEM,
+)
+
+zillmer_start = theorem(
+    "zillmer_start",
+    "The Zillmer reserve starts at minus the acquisition costs.",
+    at(zillmer(ANY), x_e),
+    -acquisition_cost * (z - x_e) * at(gross_premium(ANY)),
+    source=SYSTEM,
+)

@@ -1,0 +1,1 @@
+"""Premiums, reserves and valuation methods, each written once for any promise."""

@@ -1,0 +1,126 @@
+"""The promise of a plan: benefit vectors, salary and pension trends, and turnover.
+
+Its formulas read the plan's vectors as columns, so they are no part of the catalogue.
+"""
+
+from dataclasses import replace
+from functools import cache
+
+from sympy import Expr, S, Symbol
+
+from zinsfuss.formulas.core.columns import sx
+from zinsfuss.formulas.core.nodes import Column, Explicit, Node
+from zinsfuss.formulas.core.present_value import PresentValue
+from zinsfuss.formulas.core.symbols import in_argument_order, j, n, s, t, x, z
+from zinsfuss.formulas.funding.promises import Exit, Promise
+from zinsfuss.formulas.life.annuities import annuity
+from zinsfuss.formulas.pensions import employees
+from zinsfuss.formulas.pensions.actives import active_pension
+from zinsfuss.formulas.pensions.turnover import dies_in_service, disabled_in_service, stays_employed
+from zinsfuss.formulas.pensions.widows import (
+    widow_after_invalidity,
+    widow_entitlement,
+    widow_without_invalidity,
+)
+
+# Service counts from here, also where funding starts only at a minimum entry age.
+hired = Symbol("x_h", integer=True)
+salary_growth = (1 + s) ** (x - hired)
+
+
+def _vector(name: str, years: Expr = x - hired) -> Node:
+    return Column(id=name, latex="R_{n}", meaning=name, parameters=(n,), is_probability=False)(
+        years
+    )
+
+
+def _claim(name: str) -> Expr:
+    return _vector(name) * salary_growth
+
+
+def _vested(name: str, full: str) -> Expr:
+    """The plan has a vector of its own, or else counts years towards the share m/n."""
+    share = _vector("vested_years") / (z - hired) * _vector(full, z - hired)
+    return (_vector(f"vested_{name}") + share) * salary_growth
+
+
+# The pension for an exit in the year of age x, or for retiring at x, on a salary of 1 at entry.
+AMOUNTS = {
+    "old_age": _claim("old_age"),
+    "widow_of_retiree": _claim("widow_of_retiree"),
+    "invalidity": _claim("invalidity"),
+    "widow_of_active": _claim("widow_of_active"),
+    "widow_of_invalid": _claim("widow_of_invalid"),
+    "vested_pension": _vested("pension", "old_age"),
+    "vested_widow_of_active": _vested("widow_of_active", "widow_of_retiree"),
+    "vested_widow_of_invalid": _vested("widow_of_invalid", "widow_of_retiree"),
+}
+
+
+@cache
+def indexed(expression: Expr, has_run_a_year: bool = False) -> Expr:
+    """A value in which pensions rise at the rate j after each year, once the member's has started.
+
+    Within a year's benefit, a lifelong value is that at the year's end, after the first rise.
+    """
+    if not isinstance(expression, Node):
+        parts = (indexed(part, has_run_a_year) for part in expression.args)
+        return expression.func(*parts) if expression.has(Node) else expression
+    formula = expression.formula
+    if not any(isinstance(each, PresentValue) for each in (*formula.uses, formula)):
+        return expression
+    if isinstance(formula, Explicit):
+        return indexed(expression.fill(formula.expression), has_run_a_year)
+    assert isinstance(formula, PresentValue)
+    rise = 1 + j if formula.until is None else 1
+    rising = replace(
+        formula,
+        id=f"{formula.id}_indexed",
+        parameters=in_argument_order({*formula.parameters, j}),
+        stays=rise * formula.stays,
+        pays=indexed(formula.pays, True),
+        final=indexed(formula.final),
+    )
+    return (rise if has_run_a_year else 1) * rising.general.at(expression.arguments)
+
+
+def _year(**entitlements: PresentValue) -> Expr:
+    return sum(AMOUNTS[name] * indexed(each.pays, True) for name, each in entitlements.items())
+
+
+@cache
+def plan_promise() -> Promise:
+    invalidity = _year(
+        invalidity=employees.pension_in_service, widow_of_invalid=employees.invalid_widow_in_service
+    )
+    leaving = _year(
+        vested_pension=employees.vested_pension,
+        vested_widow_of_active=employees.vested_widow,
+        vested_widow_of_invalid=employees.vested_invalid_widow,
+    )
+    exits = (
+        Exit("invalidity", disabled_in_service(x), invalidity),
+        Exit("death", dies_in_service(x), _year(widow_of_active=employees.widow_in_service)),
+        Exit("leaving", sx(x), leaving),
+    )
+    pension, widow, _ = claim_values("retired")
+    final = AMOUNTS["old_age"] * pension + AMOUNTS["widow_of_retiree"] * widow
+    return Promise("_plan", stays_employed(x), exits, final)
+
+
+@cache
+def claim_values(status: str) -> tuple[Expr, ...]:
+    """Outside service: the value of 1 a year as one's own pension, as a widow's pension after
+    death as an active or retiree, and as one after death as an invalid."""
+    none = S.Zero
+    values = {
+        "vested": (
+            active_pension(x, t),
+            widow_without_invalidity(x, t),
+            widow_after_invalidity(x, t),
+        ),
+        "invalid": (annuity["i"](x, t), none, widow_entitlement["i"](x, t)),
+        "retired": (annuity["r"](x, t), widow_entitlement["r"](x, t), none),
+        "widow": (annuity["w"](x, t), none, none),
+    }
+    return tuple(map(indexed, values[status]))

@@ -1,0 +1,1 @@
+"""Plans, and the reserves of one member or many."""

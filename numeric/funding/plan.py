@@ -1,0 +1,87 @@
+"""A plan: what it promises, and how it is valued."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from zinsfuss.formulas.core.symbols import MOST_YEARS
+from zinsfuss.formulas.errors import FormulaError, unknown_name
+from zinsfuss.formulas.funding.methods import METHODS
+from zinsfuss.numeric.valuation import MOST_PAYMENTS, whole
+
+UNITS = ("money", "salary", "pension")
+ALLOTMENTS = ("count-back", "next-birthday")
+
+# A widow's pension without a vector of its own is the widow's share of this one.
+_WIDOW_FOLLOWS = {
+    "widow_of_active": "invalidity",
+    "widow_of_invalid": "invalidity",
+    "widow_of_retiree": "old_age",
+    "vested_widow_of_active": "vested_pension",
+    "vested_widow_of_invalid": "vested_pension",
+}
+
+
+@dataclass(frozen=True)
+class Vector:
+    """An amount by years of service. The last of `listed` holds for all later years."""
+
+    listed: tuple[Fraction, ...]
+    per_year: Fraction = Fraction(0)
+    most: Fraction | None = None
+
+    def at(self, years: int) -> Fraction:
+        amount = self.listed[min(years, len(self.listed) - 1)] + years * self.per_year
+        return amount if self.most is None else min(amount, self.most)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """By default a pension of 1 on invalidity or retirement."""
+
+    name: str = "a pension of 1"
+    unit: str = "money"
+    vectors: dict[str, Vector] = field(default_factory=lambda: {"old_age": Vector((Fraction(1),))})
+    widow: Fraction = Fraction(0)
+    waiting_years: int = 0
+    vesting_years: int = 0
+    allotment: str = "count-back"
+    retirement_age: int = 65
+    payments: int = 1
+    method: str = "teilwert"
+    rate: Fraction | None = None
+    salary_trend: Fraction = Fraction(0)
+    pension_trend: Fraction = Fraction(0)
+    minimum_entry_age: int = 0
+    turnover: bool | None = None
+    """Left open, a reserve leaves turnover out, and a projection takes the basis's."""
+
+    def __post_init__(self) -> None:
+        for kind, known in (("unit", UNITS), ("allotment", ALLOTMENTS), ("method", METHODS)):
+            if getattr(self, kind) not in known:
+                unknown = unknown_name(getattr(self, kind), (), kind)
+                raise FormulaError(f"{unknown}; there are {', '.join(known)}")
+        whole(self.payments, "the number of payments a year", range(1, MOST_PAYMENTS + 1))
+        whole(self.retirement_age, "the retirement age", range(1, MOST_YEARS + 1))
+        whole(self.minimum_entry_age, "the minimum entry age", range(self.retirement_age))
+
+    @property
+    def benefit_trend(self) -> Fraction:
+        """The yearly rise of what is promised, during service."""
+        return self.salary_trend if self.unit == "salary" else Fraction(0)
+
+    def entry(self, column: str, years: int) -> Fraction:
+        """What the formulas of `funding.plans` read, after whole years of service."""
+        is_at_retirement = column in ("old_age", "widow_of_retiree")
+        counted = years + (self.allotment == "next-birthday" and not is_at_retirement)
+        if counted < (self.vesting_years if column.startswith("vested") else self.waiting_years):
+            return Fraction(0)
+        if column == "vested_years":
+            return Fraction(0 if "vested_pension" in self.vectors else counted)
+        return self._amount(column, counted)
+
+    def _amount(self, column: str, years: int) -> Fraction:
+        if column in self.vectors:
+            return self.vectors[column].at(years)
+        if column in _WIDOW_FOLLOWS:
+            return self.widow * self._amount(_WIDOW_FOLLOWS[column], years)
+        return self._amount("old_age", years) if column == "invalidity" else Fraction(0)

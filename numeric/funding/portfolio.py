@@ -1,0 +1,166 @@
+"""The reserves of a member file. Each class of like members is valued once."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from sympy import Expr
+
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.formulas.funding import premiums
+from zinsfuss.formulas.funding.plans import claim_values, salary_growth
+from zinsfuss.numeric.function import Doubles
+from zinsfuss.numeric.funding.plan import Plan
+from zinsfuss.numeric.funding.schedule import flows, stocks
+from zinsfuss.numeric.funding.valuer import Bases, Valuer, slope
+from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.members import UNKNOWN, Faults, Members, Status
+
+Total = dict[str, str | int | float | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    """The values of each member."""
+
+    members: Members
+    plan: Plan
+    benefits: Doubles
+    reserve: Doubles
+    slope: Doubles
+    """The reserve's derivative in the rate."""
+    premium: Doubles
+    annuity: Doubles
+
+    def totals(self) -> list[Total]:
+        """For each status that occurs, then for all."""
+        status = self.members.status
+        groups = {each.name.lower(): status == each for each in Status}
+        groups["total"] = np.ones(len(status), dtype=bool)
+        return [self._total(name, chosen) for name, chosen in groups.items() if chosen.any()]
+
+    def _total(self, name: str, chosen: NDArray[np.bool_]) -> Total:
+        sums = {
+            measure: float(getattr(self, measure)[chosen].sum())
+            for measure in ("benefits", "reserve", "premium", "slope")
+        }
+        assert self.plan.rate is not None
+        change = sums.pop("slope")
+        modified = -change / sums["reserve"] if sums["reserve"] else None
+        return {
+            "status": name,
+            "members": int(chosen.sum()),
+            **sums,
+            "duration": modified and modified * float(1 + self.plan.rate),
+            "modified_duration": modified,
+        }
+
+    def collective_rates(self) -> list[Total]:
+        """The actives' premiums for each head and, if all have a salary, as a share of it."""
+        active = self.members.status == Status.ACTIVE
+        paying = active & (self.annuity > 0)
+        measures = {"head": np.ones(paying.sum()), "salary": self.members.salary[paying]}
+        return [
+            {"per": name, **self._rates(measure, paying)}
+            for name, measure in measures.items()
+            if measure.sum() > 0
+        ]
+
+    def _rates(self, measure: Doubles, paying: NDArray[np.bool_]) -> dict[str, float]:
+        totals = {
+            premiums.total_premiums: self.premium[paying].sum(),
+            premiums.total_measure: measure.sum(),
+            premiums.total_benefits: self.benefits[paying].sum(),
+            premiums.total_reserves: self.reserve[paying].sum(),
+            premiums.future_measure: (measure * self.annuity[paying]).sum(),
+        }
+        rates = {"average": premiums.average_rate, "technical": premiums.technical_rate}
+        return {name: float(rate.expression.xreplace(totals)) for name, rate in rates.items()}
+
+
+def usual_plan(members: Members | None) -> Plan:
+    """Without a plan, actives are promised the pensions that the file gives them, or else 1."""
+    if members is None or np.isnan(members.pension[members.status == Status.ACTIVE]).all():
+        return Plan()
+    return Plan("the pension in the file", unit="pension")
+
+
+def on_female_basis(members: Members) -> NDArray[np.bool_]:
+    """A widow's mortality stands in her late husband's basis, and a widower's in his wife's."""
+    return members.is_female ^ (members.status == Status.WIDOW)
+
+
+def value_members(members: Members, plan: Plan, bases: Bases) -> Portfolio:
+    """Value every member, or none."""
+    faults = Faults(members.name, members.rows)
+    amounts = amounts_of(members, plan, faults)
+    by_birth_year = bases.male.by_birth_year or bases.female.by_birth_year
+    if by_birth_year and (members.birth_year == UNKNOWN).any():
+        raise BasisError("the basis has an improvement scale, so give the year of the valuation")
+    valuers = Valuer(plan, bases.male), Valuer(plan, bases.female)
+    classes, class_of = classes_of(members, by_birth_year)
+    values = np.zeros((4, len(classes)), dtype=complex)
+    causes: dict[int, str] = {}
+    for place, (status, basis, *life) in enumerate(classes):
+        try:
+            values[:, place] = [*_unit_values(valuers[basis], Status(status), *life)]
+        except (BasisError, FormulaError) as error:
+            causes[place] = str(error)
+    if causes:
+        faults.add(np.isin(class_of, [*causes]), lambda at: causes[class_of[at]])
+    faults.refuse()
+    benefits, annuity, reserve, premium = values
+    parts = (benefits.real, reserve.real, slope(reserve), premium.real)
+    in_money = [amounts * part[class_of] + 0.0 for part in parts]
+    return Portfolio(members, plan, *in_money, annuity=annuity.real[class_of])  # type: ignore[misc]
+
+
+def amounts_of(members: Members, plan: Plan, faults: Faults) -> Doubles:
+    """What each member's benefits are multiples of."""
+    own = {"salary": members.salary, "pension": members.pension}.get(plan.unit, 1.0)
+    amounts = np.where(members.status == Status.ACTIVE, own, members.pension)
+    faults.add(np.isnan(amounts), f"this active member needs a {plan.unit}, the unit of the plan")
+    return amounts
+
+
+def classes_of(members: Members, by_birth_year: bool) -> tuple[list[list[int]], NDArray[np.intp]]:
+    """The distinct (status, basis, age, entry age, birth year), and the class of each member."""
+    keys = (
+        members.status,
+        on_female_basis(members),
+        members.age,
+        members.entry_age * (members.status == Status.ACTIVE),
+        members.birth_year * by_birth_year,
+    )
+    sizes = [int(key.max()) + 1 for key in keys]
+    codes = np.ravel_multi_index(keys, sizes)
+    distinct = np.unique(codes)
+    return np.transpose(np.unravel_index(distinct, sizes)).tolist(), distinct.searchsorted(codes)
+
+
+def _unit_values(
+    valuer: Valuer, status: Status, age: int, entry_age: int, born: int
+) -> Iterator[complex]:
+    """Benefits, premium annuity, reserve and premium, for an amount of 1 today."""
+    plan = valuer.plan
+    if status != Status.ACTIVE:
+        own, *widows = claim_values(status.name.lower())
+        value = valuer.value(own, age, born=born)
+        if plan.widow:
+            value += float(plan.widow) * sum(valuer.value(w, age, born=born) for w in widows)
+        yield from (value, 0, value, 0)
+        return
+    valuer.check_entry_age(entry_age)
+    for name, expression in _on_todays_salary(plan.method).items():
+        is_over = name == "premium" and age >= plan.retirement_age
+        yield 0 if is_over else valuer.value(expression, age, entry_age, born)
+
+
+@cache
+def _on_todays_salary(method: str) -> dict[str, Expr]:
+    values = stocks(method) | {"premium": flows(method)["premium"]}
+    return {
+        name: each / (1 if name == "annuity" else salary_growth) for name, each in values.items()
+    }

@@ -1,0 +1,120 @@
+"""Premium and reserves where a benefit depends on them: Newton's method on the balance equations.
+
+A linear rule needs one step, which solves (𝐏 − 𝐅)·V = 𝐋.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from sympy import Dummy, Expr, lambdify
+
+from zinsfuss.formulas.core.present_value import v
+from zinsfuss.formulas.errors import FormulaError, unknown_name
+from zinsfuss.formulas.funding.implicit_benefits import RULES, later, minimum_share, now, premium
+from zinsfuss.formulas.funding.plans import plan_promise
+from zinsfuss.formulas.funding.promises import Exit, annuity_at, served
+from zinsfuss.formulas.funding.reserves import balance
+from zinsfuss.numeric.function import Doubles
+from zinsfuss.numeric.funding.schedule import Row, ages_in_service
+from zinsfuss.numeric.funding.valuer import Valuer
+
+MOST_STEPS = 100
+TOLERANCE = 1e-13
+_WORST_CONDITION = 1e12
+
+# From the unknowns (P, V_1 … V_n) to the residuals and their Jacobian.
+System = Callable[[Doubles], tuple[Doubles, Doubles]]
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    unknowns: Doubles
+    residuals: Doubles
+
+
+def implicit_schedule(
+    valuer: Valuer,
+    entry_age: int,
+    rules: Mapping[str, str],
+    minimum: float = 1,
+    amount: float = 1,
+    born: int = 0,
+) -> list[Row]:
+    """The Teilwert by year, where some causes of exit pay by one of `RULES`."""
+    if valuer.plan.method != "teilwert":
+        raise FormulaError("benefits that depend on the reserve need the method teilwert")
+    for rule in rules.values():
+        if rule not in RULES:
+            raise FormulaError(f"{unknown_name(rule, (), 'rule')}; there are {', '.join(RULES)}")
+    ages = ages_in_service(valuer, max(entry_age, valuer.plan.minimum_entry_age))
+
+    def by_year(expression: Expr, years: range = ages[:-1]) -> Doubles:
+        return np.array([valuer.value(expression, age, entry_age, born).real for age in years])
+
+    (final,) = by_year(plan_promise().final, ages[-1:])
+    solution = solve(_system(rules, minimum, by_year, final), len(ages))
+    level, *reserves = (amount * solution.unknowns).tolist()
+    annuities = by_year(annuity_at(plan_promise()), ages).tolist()
+    residuals = (amount * solution.residuals).tolist()
+    return [
+        {
+            "age": age,
+            "benefits": reserve + level * annuity,
+            "annuity": annuity,
+            "reserve": reserve,
+            "premium": level if age < ages[-1] else None,
+            "residual": residual,
+        }
+        for age, annuity, reserve, residual in zip(
+            ages, annuities, [0.0, *reserves], residuals, strict=True
+        )
+    ]
+
+
+def _system(
+    rules: Mapping[str, str], minimum: float, by_year: Callable[[Expr], Doubles], final: float
+) -> System:
+    promise = plan_promise()
+    given = {each: Dummy(real=True) for each in (v, served, promise.stays)}
+    triggers = promise.while_staying
+    for exit in promise.exits:
+        chance, benefit = (
+            given.setdefault(e, Dummy(real=True)) for e in (exit.chance, exit.benefit)
+        )
+        known = Exit(exit.cause, chance, benefit)
+        triggers += RULES[rules[exit.cause]](known) if exit.cause in rules else benefit
+    row = balance(now, premium, triggers, promise.stays, later).xreplace(given)
+    own = (premium, now, later)
+    function = lambdify([*own, minimum_share, *given.values()], [row, *map(row.diff, own)], "numpy")
+    values = [*map(by_year, given)]
+
+    def system(unknowns: Doubles) -> tuple[Doubles, Doubles]:
+        reserves, years = np.append(0, unknowns[1:]), np.arange(len(unknowns) - 1)
+        residuals, *slopes = function(unknowns[0], reserves[:-1], reserves[1:], minimum, *values)
+        jacobian = np.eye(len(unknowns))
+        jacobian[years, years] = slopes[1]
+        # V_0 is no unknown, so the premium takes its column.
+        jacobian[years, 0] = slopes[0]
+        jacobian[years, years + 1] = slopes[2]
+        return np.append(residuals, reserves[-1] - final), jacobian
+
+    return system
+
+
+def solve(system: System, size: int) -> Solution:
+    unknowns = np.zeros(size)
+    residuals, jacobian = system(unknowns)
+    for _ in range(MOST_STEPS):
+        if not np.linalg.cond(jacobian) < _WORST_CONDITION:
+            raise FormulaError(
+                "the balance equations are singular, or too nearly so: they fix no premium"
+            )
+        unknowns = unknowns - np.linalg.solve(jacobian, residuals)
+        residuals, jacobian = system(unknowns)
+        if abs(residuals).max() <= TOLERANCE * abs(unknowns).max():
+            return Solution(unknowns, residuals)
+    raise FormulaError(
+        f"the balance equations did not converge in {MOST_STEPS} steps; "
+        f"the largest residual is still {abs(residuals).max():.3g}"
+    )

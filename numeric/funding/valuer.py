@@ -1,0 +1,110 @@
+"""A plan's formulas in doubles, for members of every age, entry age and generation.
+
+The defining sums remember what members share, such as the annuities, and need no compiling. The
+rate carries a tiny imaginary part, so each value brings its derivative, free of cancellation.
+"""
+
+import cmath
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, partial
+from typing import Any
+
+from sympy import Expr
+
+from zinsfuss.derivations.evaluation import Evaluator
+from zinsfuss.formulas.core.columns import BIRTH_YEARS, COLUMNS, sx
+from zinsfuss.formulas.core.nodes import Column
+from zinsfuss.formulas.core.symbols import i, j, s, t, x, x_e, z
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.formulas.funding.plans import hired
+from zinsfuss.numeric.funding.plan import Plan
+from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.improvement import Improved
+
+_STEP = 2.0**-200
+
+
+def slope(value: Any) -> Any:
+    """The derivative in the rate of a value, or of sums and multiples of values."""
+    return value.imag / _STEP
+
+
+@dataclass(frozen=True)
+class Bases:
+    """The basis of each sex."""
+
+    male: Basis
+    female: Basis
+
+
+class _Doubles(Evaluator):
+    def number(self, value: Any) -> Any:
+        return value if isinstance(value, complex) else float(value)
+
+    def power(self, base: Any, exponent: Any) -> Any:
+        return base**exponent
+
+    def elementary(self, name: str, value: Any) -> Any:
+        return getattr(cmath, name)(value)
+
+    def constant(self, closed_form: Expr) -> Any:
+        return complex(closed_form)
+
+
+class Valuer:
+    """One plan on one basis."""
+
+    def __init__(self, plan: Plan, basis: Basis) -> None:
+        if plan.rate is None:
+            raise FormulaError("a rate is needed, as in --rate 6%, or valuation.rate in the plan")
+        self.plan, self.basis = plan, basis
+        self._evaluator = cache(self._build_evaluator)
+        self._plan_entry = cache(plan.entry)
+        self._settings = {
+            i: complex(plan.rate, _STEP),
+            s: float(plan.benefit_trend),
+            j: float(plan.pension_trend),
+            t: plan.payments,
+            z: plan.retirement_age,
+        }
+
+    def value(
+        self, expression: Expr, age: int, entry_age: int | None = None, born: int = 0
+    ) -> complex:
+        """The real part is the value; `slope` reads the rest. An entry age is for employees."""
+        scope = {**self._settings, x: age, BIRTH_YEARS[x]: born}
+        if entry_age is not None:
+            scope |= {hired: entry_age, x_e: max(entry_age, self.plan.minimum_entry_age)}
+        try:
+            value = self._evaluator(entry_age if self.basis.select else None).value(
+                expression, scope
+            )
+        except (ZeroDivisionError, OverflowError):
+            value = cmath.nan
+        if not cmath.isfinite(value):
+            raise FormulaError(f"the value at age {age} is undefined, or too large for a double")
+        return complex(value)
+
+    def check_entry_age(self, entry_age: int) -> None:
+        if not 0 <= entry_age < self.plan.retirement_age:
+            raise FormulaError(
+                f"the entry age {entry_age} must lie between 0 and "
+                f"{self.plan.retirement_age - 1}, below the retirement age"
+            )
+
+    def _build_evaluator(self, entry_age: int | None) -> Evaluator:
+        basis = self.basis
+        if entry_age is not None:
+            if any(isinstance(basis.column(name), Improved) for name in basis.select):
+                raise BasisError(f"basis {basis.name} has select mortality, which cannot improve")
+            basis = basis.entered_at(entry_age)
+        return _Doubles(partial(self._entry, basis), basis.ages[-1], basis.by_birth_year)
+
+    def _entry(self, basis: Basis, column: Column, age: int, born: int) -> Any:
+        if column.id not in COLUMNS:
+            return self._plan_entry(column.id, age)
+        if column == sx and not self.plan.turnover:
+            return Fraction(0)
+        return basis.rate(column.id, age, born if basis.by_birth_year else None)

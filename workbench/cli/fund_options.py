@@ -1,0 +1,148 @@
+"""What the commands on plans and funds share: their options, and where results go."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
+
+from typer import Option
+
+from zinsfuss.cli.options import BasisOptions, FormatOption
+from zinsfuss.cli.output import Format, note
+from zinsfuss.cli.parsing import parse_number, parse_rate
+from zinsfuss.formulas.errors import FormulaError
+
+if TYPE_CHECKING:
+    from zinsfuss.numeric.funding.plan import Plan
+    from zinsfuss.numeric.funding.valuer import Bases
+    from zinsfuss.tables.members import Members
+
+PlotOption = Annotated[Path | None, Option(help="Also draw it, as .png, .svg or .pdf.")]
+
+
+@dataclass(frozen=True)
+class FundBasis(BasisOptions):
+    """Here the entry age is the member's, and picks select rates only where there are some."""
+
+    entry_age: Annotated[int | None, Option(help="The age at entry.")] = None
+
+    def for_both_sexes(self, female_basis: str | None, has_women: bool) -> "Bases":
+        from zinsfuss.numeric.funding.valuer import Bases
+
+        usual = "default-female" if self.basis == "default-male" else self.basis
+        male = female = replace(self, entry_age=None).load()
+        if has_women and (name := female_basis or usual) != self.basis:
+            female = replace(self, basis=name, entry_age=None).load()
+        elif has_women and female_basis is None:
+            note(f"without --female-basis, {male.name} serves both sexes")
+        if male.select or female.select:
+            note("employees take the select rates of their own entry age instead")
+        return Bases(male, female)
+
+
+@dataclass(frozen=True)
+class PlanOptions:
+    plan: Annotated[
+        Path | None, Option(help="A TOML file; else a pension of 1. Options override it.")
+    ] = None
+    rate: Annotated[str | None, Option(help="6% or 0.06.")] = None
+    method: Annotated[
+        str | None, Option(help="teilwert (default), engbroks, schroeder, schmauck, puc, puc-mid.")
+    ] = None
+    widow: Annotated[str | None, Option(help="The widow's share, such as 60%; default 0.")] = None
+    retirement_age: Annotated[int | None, Option(help="The retirement age z; default 65.")] = None
+    payments: Annotated[int | None, Option(help="Payments a year, t; default 1.")] = None
+    salary_trend: Annotated[str | None, Option(help="The yearly rise of salaries.")] = None
+    pension_trend: Annotated[str | None, Option(help="That of running pensions.")] = None
+    turnover: Annotated[
+        bool | None, Option("--turnover/--no-turnover", help="Whether employees leave by sx.")
+    ] = None
+
+    def load(self, members: "Members | None" = None) -> "Plan":
+        from zinsfuss.numeric.funding.plan_files import read_plan, share
+        from zinsfuss.numeric.funding.portfolio import usual_plan
+
+        plan = usual_plan(members) if self.plan is None else read_plan(self.plan)
+        if self.plan is None and members is not None:
+            note(f"without --plan, each active member is promised {plan.name}")
+        given: dict[str, Any] = {
+            k: v for k, v in vars(self).items() if v is not None and k != "plan"
+        }
+        for name in given.keys() & {"rate", "salary_trend", "pension_trend"}:
+            given[name] = parse_rate(given[name])
+        if self.widow is not None:
+            given["widow"] = share(self.widow, "--widow")
+        plan = replace(plan, **given)
+        if plan.payments != 1:
+            note("payments within the year follow the convention mixed")
+        return plan
+
+
+@dataclass(frozen=True)
+class MemberOptions:
+    members: Annotated[Path | None, Option(help="A member file.")] = None
+    members_sheet: Annotated[str | None, Option(help="Its sheet, in a workbook.")] = None
+    year: Annotated[int | None, Option(help="The valuation's year, for birth years.")] = None
+    female_basis: Annotated[
+        str | None, Option(help="The basis for women; default-female beside default-male.")
+    ] = None
+
+    def load(self) -> "Members | None":
+        from zinsfuss.tables.members import read_members
+
+        if self.members is None:
+            refuse_unused("needs --members", year=self.year, members_sheet=self.members_sheet)
+            return None
+        members = read_members(self.members, self.year, self.members_sheet)
+        for remark in members.notes:
+            note(remark)
+        return members
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    format: FormatOption = Format.TABLE
+    output: Annotated[
+        Path | None, Option(help="Write to this file; .csv and .json set the format.")
+    ] = None
+
+    @property
+    def form(self) -> Format:
+        suffix = self.output.suffix.lower()[1:] if self.output else ""
+        is_implied = self.format == Format.TABLE and suffix in (Format.CSV, Format.JSON)
+        return Format(suffix) if is_implied else self.format
+
+    def check(self, *inputs: Path | str | None) -> None:
+        """Before any work is done."""
+        if self.output is None:
+            return
+        if self.output.suffix.lower() in (".xlsx", ".xls", ".ods"):
+            raise FormulaError(f"cannot write the workbook {self.output}; a .csv opens as one")
+        for name in inputs:
+            if name and Path(name).resolve() == self.output.resolve():
+                raise FormulaError(f"the output would replace the input {name}")
+
+    @contextmanager
+    def opened(self) -> Iterator[TextIO]:
+        from zinsfuss.api.files import replacing
+
+        if self.output is None:
+            yield sys.stdout
+            return
+        with replacing(self.output) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+            yield file
+
+
+def refuse_unused(reason: str, **options: object) -> None:
+    """An option that would be ignored is an error."""
+    for name, value in options.items():
+        if value is not None and value is not False:
+            raise FormulaError(f"--{name.replace('_', '-')} {reason}")
+
+
+def parse_amount(text: str, option: str) -> float:
+    if not 0 <= (amount := parse_number(text)) < 10**100:
+        raise FormulaError(f"{option} must lie between 0 and 1e100, not {text[:40]}")
+    return float(amount)
