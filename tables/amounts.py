@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable
 
+_PLAIN = re.compile(r"\d{1,15}(?:\.\d\d?)?", re.ASCII)
 _SPACERS = re.compile(r"(?<=\d)['’\s](?=\d{3}(?!\d))")
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
 _BY_DECIMAL_MARK = {
@@ -26,7 +27,7 @@ def amount_reader(column: Iterable[str]) -> Callable[[str], float]:
     marks: list[set[str]] = []
 
     def read(cell: str) -> float:
-        if cell.isascii() and cell.isdigit() and len(cell) < 100:
+        if _PLAIN.fullmatch(cell):
             return float(cell)
         readings = _readings(cell)
         if len(set(readings.values())) > 1:

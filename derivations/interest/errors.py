@@ -128,4 +128,6 @@ class _Expander:
     def _elementary(self, function: type, part: Series) -> Series:
         known = min(part.shift + part.known, self._precision)
         expand = rs_exp if function is exp else rs_log
-        return self._normalised(0, expand(part.terms * self._small**part.shift, self._small, known), known)
+        return self._normalised(
+            0, expand(part.terms * self._small**part.shift, self._small, known), known
+        )

@@ -33,7 +33,11 @@ class _Filling(ReadingOrder):
         return self.doprint(form.template.xreplace(simple))  # type: ignore[attr-defined]
 
     def number(self, value: Decimal) -> str:
-        return f"{value:f}" if Decimal("1e-5") <= value < 10**12 else f"{value.normalize(_ALL_DIGITS):e}"
+        return (
+            f"{value:f}"
+            if Decimal("1e-5") <= value < 10**12
+            else f"{value.normalize(_ALL_DIGITS):e}"
+        )
 
     def _print_Symbol(self, symbol: Symbol, **_: Any) -> str:
         return self.rate if symbol == i else self.number(as_decimal(self._numbers[symbol]))
@@ -72,7 +76,9 @@ class _Excel(_Filling, StrPrinter):
     def _print_Mul(self, product: Expr) -> str:
         # In a spreadsheet, -a^b is (-a)^b.
         text = super()._print_Mul(product)
-        starts_with_power = product.could_extract_minus_sign() and (-product).as_ordered_factors()[0].is_Pow
+        starts_with_power = (
+            product.could_extract_minus_sign() and (-product).as_ordered_factors()[0].is_Pow
+        )
         return f"-1*{text[1:]}" if starts_with_power else text
 
     def _print_Function(self, call: Expr) -> str:

@@ -136,7 +136,12 @@ CLASSICAL: list[Method[Curve]] = [
     Method("guettinger", _guettinger, _THREE),
     *(
         Method(mean.id.removeprefix("lah_"), partial(_from_values, mean), _TWO, "values")
-        for mean in (classical.arithmetic, classical.harmonic, classical.geometric, classical.antiharmonic)
+        for mean in (
+            classical.arithmetic,
+            classical.harmonic,
+            classical.geometric,
+            classical.antiharmonic,
+        )
     ),
     *(
         Method(f"lah-{mean}", partial(_from_values, formula), _THREE, "values")

@@ -87,7 +87,8 @@ def _by_leibniz(stated: Theorem) -> bool:
     of_annuity = M_i(x + year, n - taken) * v ** (n - taken)
     rule = Sum(binomial(n, taken) * of_discount(taken) * of_annuity / v**year, (taken, 0, n))
     return (
-        stated.claim.relation.args == (invalidity_derivative(x, n + 1), diff(invalidity_derivative(x, n), i))
+        stated.claim.relation.args
+        == (invalidity_derivative(x, n + 1), diff(invalidity_derivative(x, n), i))
         and is_zero(derivative(of_discount(n), i, 1) - of_discount(n + 1), context)
         and next_order["i"].is_proved
         and equal_by_terms(invalidity_derivative(x, n), over_new_invalids(rule), context)

@@ -46,7 +46,9 @@ def equal_by_terms(left: Expr, right: Expr, context: Context, change: Change | N
     term = substitute(ours.term, values)
     return (
         all(map(there.knows, limits))
-        and all(here.knows(limit) or _vanishes_outside(term, limit, here) for limit in theirs.limits)
+        and all(
+            here.knows(limit) or _vanishes_outside(term, limit, here) for limit in theirs.limits
+        )
         and is_zero(term - theirs.term, there)
     )
 
@@ -106,5 +108,3 @@ def _nests(expression: Expr, depth: int) -> Iterator[_Nest]:
         limits = {counter - lower, *(each - counter for each in uppers)}
         for nest in _nests(factor * substitute(body, {old: counter}), depth + 1):
             yield _Nest(nest.depth, nest.limits | limits, nest.term)
-
-

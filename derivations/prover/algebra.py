@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from math import lcm
 
-from sympy import QQ, Dummy, Expr, Mul, S, Sum, default_sort_key, nan, zoo
+from sympy import QQ, Dummy, Expr, Mul, S, default_sort_key, nan, zoo
 from sympy.polys.rings import PolyElement, PolyRing
 
+from zinsfuss.derivations.prover.ages import horizons
 from zinsfuss.derivations.prover.budget import OutOfTime, spend
 from zinsfuss.derivations.prover.normal import is_positive_base
 
@@ -105,9 +106,9 @@ def ratio(expression: Expr) -> Ratio:
 
 
 def without_common_factors(quotient: Ratio) -> Ratio:
-    """Cancel sums that divide the numerator; an induction would pile them up year by year."""
+    """Cancel the values that divide the numerator; an induction would pile them up."""
     numerator, denominators = quotient.numerator, dict(quotient.denominators)
-    for factor in (factor for factor in quotient.denominators if factor.has(Sum)):
+    for factor in filter(horizons, quotient.denominators):
         while numerator and denominators[factor]:
             whole, rest = numerator.div(numerator.ring(factor))
             if rest:

@@ -33,6 +33,10 @@ _MOST_DIRECTIONS = 3
 _LONG_TERM = 4
 
 
+def _has_quotient_of_values(expression: Expr) -> bool:
+    return any(horizons(factor) for factor in ratio(expression).denominators)
+
+
 class Equalities:
     """Proves expressions to be 0, and remembers what it has tried."""
 
@@ -59,25 +63,22 @@ class Equalities:
         expression = normal(stated, context)
         if not self.search.ratio(expression, context).numerator:
             return say("With the definitions written out, all terms cancel.")
+        rewritten, used = aligned(expression, context)
+        if used and not ratio(rewritten).numerator:
+            return say("All terms cancel, once these are written out:", because=used)
         summed = expression if all_ages(expression) else closed(expression, context)
         if not self.search.ratio(summed, context).numerator:
             return say("With the sums in partial fractions or in closed form, all terms cancel.")
-        # A claim itself gets a proof of its own if it can; lemmas come first only further in.
+        # A claim itself gets a proof of its own if it can. Lemmas come first further in, and
+        # for quotients, whose induction needs many goals.
         ways = [self._by_induction, self._by_lemmas, self._for_any_age]
-        if self._depth > 1:
+        if self._depth > 1 or _has_quotient_of_values(expression):
             ways.insert(0, ways.pop(1))
-        ways[:0] = self._by_cases, self._by_aligning, self._for_any_term
+        ways[:0] = self._by_cases, self._for_any_term
         return next(filter(None, (way(stated, expression, context) for way in ways)), None)
 
     def _by_cases(self, _: Expr, expression: Expr, context: Context) -> Step | None:
         return by_cases(expression, context, self.prove)
-
-    def _by_aligning(self, _: Expr, expression: Expr, context: Context) -> Step | None:
-        rewritten, used = aligned(expression, context)
-        if not used or ratio(rewritten).numerator:
-            return None
-        self.search.ratio(rewritten, context)
-        return say("All terms cancel, once these are written out:", because=used)
 
     def _by_lemmas(self, _: Expr, expression: Expr, context: Context) -> Step | None:
         rewritten, used = self.search.with_lemmas(expression, context)

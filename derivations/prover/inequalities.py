@@ -78,9 +78,9 @@ class Inequalities(Signs):
             return None
         ways = (
             self._by_lemmas,
+            self._factor_by_factor,
             super()._polynomial,
             self._split,
-            self._factor_by_factor,
             self._in_general,
             self._by_induction,
             self._summed,
@@ -112,8 +112,8 @@ class Inequalities(Signs):
 
     def _factor_by_factor(self, polynomial: Expr, context: Context, strict: bool) -> Reasons:
         """a·b − c·d is (a − c)·b + c·(b − d), where a and c run over the same years."""
-        terms = sorted(Add.make_args(polynomial), key=Expr.could_extract_minus_sign)
-        ends = sorted(horizons(polynomial), key=str)
+        terms = sorted(Add.make_args(polynomial), key=lambda term: term.could_extract_minus_sign())
+        ends = sorted((end for end in horizons(polynomial) if not end.is_number), key=str)
         if len(terms) != 2 or len(ends) != 2 or not all(end.is_Symbol for end in ends):
             return None
         for end in ends:

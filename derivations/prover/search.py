@@ -15,7 +15,7 @@ from zinsfuss.derivations.prover.proof import Step, listed, say
 from zinsfuss.derivations.prover.stepping import Direction, NeedsCase, Stuck, Year, write_out_year
 from zinsfuss.formulas.core.nodes import Formula, Node, nodes_in
 from zinsfuss.formulas.core.substitution import substitute
-from zinsfuss.formulas.core.symbols import AGES, t, x
+from zinsfuss.formulas.core.symbols import AGES, t, x, x_e
 
 Prove = Callable[[Expr, Context], Step | None]
 
@@ -30,6 +30,8 @@ class Lemma:
     left: Node
     right: Expr
     is_proved: Callable[[], bool]
+    needs: tuple[Expr, ...] = ()
+    """Whole numbers that must be at least 0."""
 
     def rewritten(self, node: Node, context: Context) -> Expr | None:
         """What the lemma makes of a node; the lemma has been proved while years are left."""
@@ -42,8 +44,10 @@ class Lemma:
             ):
                 return None
         own = recursion(node)
-        result = substitute(self.right, {k: value for k, value in values.items() if k.is_Symbol})
-        in_range = own is not None and context.knows(own.years_left)
+        values = {symbol: value for symbol, value in values.items() if symbol.is_Symbol}
+        result = substitute(self.right, values)
+        needs = (substitute(each, values) for each in self.needs)
+        in_range = own is not None and all(map(context.knows, (own.years_left, *needs)))
         return result if in_range and not normal(result, context).has(node) else None
 
 
@@ -157,7 +161,7 @@ def _pinned(context: Context, first: Expr) -> tuple[Symbol, Expr] | None:
     for fact in (first, *sorted(context.facts, key=str)):
         solvable = [s for s in fact.free_symbols - {t} if abs(fact.coeff(s)) == 1]
         if solvable and not fact.has(Node) and context.knows(fact) and context.knows(-fact):
-            symbol = max(solvable, key=lambda s: (s not in AGES, str(s)))
+            symbol = max(solvable, key=lambda s: (s != x_e, s not in AGES, str(s)))
             value = (symbol - fact / fact.coeff(symbol)).expand()
             if not value.has(symbol):
                 return symbol, value

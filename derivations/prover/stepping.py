@@ -22,7 +22,7 @@ from zinsfuss.derivations.prover.context import Context
 from zinsfuss.derivations.prover.normal import LOOPS, inside, length, normal, recursion
 from zinsfuss.formulas.core.nodes import Node, nodes_in
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
-from zinsfuss.formulas.core.symbols import t, x, x0, y
+from zinsfuss.formulas.core.symbols import t, x, x0, x_e, y
 
 _MOST_ROUNDS = 60
 _MOST_SYMBOLS = 6
@@ -69,19 +69,22 @@ def directions(expression: Expr) -> list[Direction]:
         for left, ages, _ in own_ages
         for value in [*ages, *([] if left is None else [left])]
     }
+    fixed = {part.arguments.get(x_e) for part in parts if isinstance(part, Node)}
     ranked = []
     for steps in product((0, 1, -1), repeat=len(symbols)):
         spend()
         change = {value: sum(map(Mul, slope, steps)) for value, slope in slopes.items()}
-        if any(change.values()) and all(_fits(change, *each) for each in own_ages):
+        only_x_moves = steps == tuple(int(symbol == x) for symbol in symbols)
+        if any(change.values()) and all(_fits(change, *each, only_x_moves) for each in own_ages):
             falling = sum(change[left] == -1 for left in ends)
             rising = [step != 1 for step in steps]
             moving = tuple(
                 (symbol, step) for symbol, step in zip(symbols, steps, strict=True) if step
             )
-            ranked.append(
-                ((rising.index(False) if 1 in steps else 99, -falling, len(moving)), moving)
-            )
+            # A goal cannot recur if a recursion's entry age drifts along with the ages.
+            drifts = any(symbol in fixed for symbol, _ in moving)
+            earliest = rising.index(False) if 1 in steps else 99
+            ranked.append(((drifts, earliest, -falling, len(moving)), moving))
     return [Direction(moving) for _, moving in sorted(ranked, key=lambda item: item[0])]
 
 
@@ -94,7 +97,9 @@ def _own_ages(part: Expr) -> list[Expr]:
     return [substitute(age, {counter: lower}) for age in following]
 
 
-def _fits(change: dict[Expr, Expr], left: Expr | None, ages: list[Expr], part: Expr) -> bool:
+def _fits(
+    change: dict[Expr, Expr], left: Expr | None, ages: list[Expr], part: Expr, may_grow: bool
+) -> bool:
     moves = {change[age] for age in ages}
     if not moves <= {0, 1} or (len(moves) > 1 and not isinstance(part, LOOPS)):
         return False
@@ -102,7 +107,7 @@ def _fits(change: dict[Expr, Expr], left: Expr | None, ages: list[Expr], part: E
         return True
     if moves:
         return change[left] == -max(moves)
-    return change[left] in (0, -1) or (change[left] == 1 and _can_grow(part))
+    return change[left] in (0, -1) or (change[left] == 1 and may_grow and _can_grow(part))
 
 
 def _can_grow(part: Expr) -> bool:

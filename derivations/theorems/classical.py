@@ -43,7 +43,12 @@ at_one_rate = [
 
 at_two_rates = [
     each
-    for mean in (classical.arithmetic, classical.harmonic, classical.geometric, classical.antiharmonic)
+    for mean in (
+        classical.arithmetic,
+        classical.harmonic,
+        classical.geometric,
+        classical.antiharmonic,
+    )
     for each in _through_both(mean)
 ]
 
@@ -81,7 +86,11 @@ exact_at_their_own_k1 = [
         classical.interpolations[mean](k1=own),
         node,
     )
-    for mean, own, node in [("harmonic", 1, H), ("geometric", Rational(1, 2), G), ("antiharmonic", -1, C)]
+    for mean, own, node in [
+        ("harmonic", 1, H),
+        ("geometric", Rational(1, 2), G),
+        ("antiharmonic", -1, C),
+    ]
 ]
 
 through_a1 = theorem(

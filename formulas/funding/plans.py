@@ -6,9 +6,10 @@ Its formulas read the plan's vectors as columns, so they are no part of the cata
 from dataclasses import replace
 from functools import cache
 
-from sympy import Expr, S, Symbol
+from sympy import Add, Expr, S, Symbol
 
 from zinsfuss.formulas.core.columns import sx
+from zinsfuss.formulas.core.constructors import formula
 from zinsfuss.formulas.core.nodes import Column, Explicit, Node
 from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.core.symbols import in_argument_order, j, n, s, t, x, z
@@ -34,23 +35,19 @@ def _vector(name: str, years: Expr = x - hired) -> Node:
     )
 
 
-def _claim(name: str) -> Expr:
-    return _vector(name) * salary_growth
-
-
 def _vested(name: str, full: str) -> Expr:
     """The plan has a vector of its own, or else counts years towards the share m/n."""
     share = _vector("vested_years") / (z - hired) * _vector(full, z - hired)
-    return (_vector(f"vested_{name}") + share) * salary_growth
+    return _vector(f"vested_{name}") + share
 
 
-# The pension for an exit in the year of age x, or for retiring at x, on a salary of 1 at entry.
+# The pension for an exit in the year of age x, or for retiring at x, on a salary of 1 by then.
 AMOUNTS = {
-    "old_age": _claim("old_age"),
-    "widow_of_retiree": _claim("widow_of_retiree"),
-    "invalidity": _claim("invalidity"),
-    "widow_of_active": _claim("widow_of_active"),
-    "widow_of_invalid": _claim("widow_of_invalid"),
+    "old_age": _vector("old_age"),
+    "widow_of_retiree": _vector("widow_of_retiree"),
+    "invalidity": _vector("invalidity"),
+    "widow_of_active": _vector("widow_of_active"),
+    "widow_of_invalid": _vector("widow_of_invalid"),
     "vested_pension": _vested("pension", "old_age"),
     "vested_widow_of_active": _vested("widow_of_active", "widow_of_retiree"),
     "vested_widow_of_invalid": _vested("widow_of_invalid", "widow_of_retiree"),
@@ -66,26 +63,31 @@ def indexed(expression: Expr, has_run_a_year: bool = False) -> Expr:
     if not isinstance(expression, Node):
         parts = (indexed(part, has_run_a_year) for part in expression.args)
         return expression.func(*parts) if expression.has(Node) else expression
-    formula = expression.formula
-    if not any(isinstance(each, PresentValue) for each in (*formula.uses, formula)):
+    value = expression.formula
+    if not any(isinstance(each, PresentValue) for each in (*value.uses, value)):
         return expression
-    if isinstance(formula, Explicit):
-        return indexed(expression.fill(formula.expression), has_run_a_year)
-    assert isinstance(formula, PresentValue)
-    rise = 1 + j if formula.until is None else 1
+    if isinstance(value, Explicit):
+        return indexed(expression.fill(value.expression), has_run_a_year)
+    assert isinstance(value, PresentValue)
+    rise = 1 + j if value.until is None else 1
     rising = replace(
-        formula,
-        id=f"{formula.id}_indexed",
-        parameters=in_argument_order({*formula.parameters, j}),
-        stays=rise * formula.stays,
-        pays=indexed(formula.pays, True),
-        final=indexed(formula.final),
+        value,
+        id=f"{value.id}_indexed",
+        parameters=in_argument_order({*value.parameters, j}),
+        stays=rise * value.stays,
+        pays=indexed(value.pays, True),
+        final=indexed(value.final),
     )
     return (rise if has_run_a_year else 1) * rising.general.at(expression.arguments)
 
 
 def _year(**entitlements: PresentValue) -> Expr:
-    return sum(AMOUNTS[name] * indexed(each.pays, True) for name, each in entitlements.items())
+    """The year's value of 1 gets a name, so that members of all entry ages share it."""
+    units = {
+        name: formula(f"L_{each.id}", equals=indexed(each.pays, True)).general
+        for name, each in entitlements.items()
+    }
+    return salary_growth * Add(*(AMOUNTS[name] * unit for name, unit in units.items()))
 
 
 @cache
@@ -104,7 +106,7 @@ def plan_promise() -> Promise:
         Exit("leaving", sx(x), leaving),
     )
     pension, widow, _ = claim_values("retired")
-    final = AMOUNTS["old_age"] * pension + AMOUNTS["widow_of_retiree"] * widow
+    final = salary_growth * (AMOUNTS["old_age"] * pension + AMOUNTS["widow_of_retiree"] * widow)
     return Promise("_plan", stays_employed(x), exits, final)
 
 

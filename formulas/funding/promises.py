@@ -57,6 +57,8 @@ class Promise:
     exits: tuple[Exit, ...]
     final: Expr
     while_staying: Expr = S.Zero
+    mark: str = ""
+    """A superscript that tells its symbols from those of a related promise."""
 
     @property
     def triggers(self) -> Expr:
@@ -70,6 +72,7 @@ class Promise:
         return replace(
             self,
             label=f"{self.label}_no_{cause}",
+            mark="^{*}",
             stays=self.stays + self.exit(cause).chance,
             exits=tuple(exit for exit in self.exits if exit.cause != cause),
         )
@@ -92,7 +95,7 @@ STANDARD = Promise(
 def yearly_benefits(promise: Promise) -> Formula:
     return formula(
         f"L_active{promise.label}",
-        "L_{x}",
+        f"L{promise.mark}_{{x}}",
         "The value of the benefits that the year of age x triggers: the natural premium.",
         equals=promise.triggers,
         source=NEUBURGER_MEINDL.section("1.3.5"),
@@ -103,7 +106,7 @@ def yearly_benefits(promise: Promise) -> Formula:
 def benefits(promise: Promise) -> Formula:
     return present_value(
         f"B_active{promise.label}",
-        "B_{x}",
+        f"B{promise.mark}_{{x}}",
         "The value of all benefits to come. At the entry age it is the single premium.",
         stays=promise.stays,
         pays=at(yearly_benefits(promise)),
@@ -118,7 +121,7 @@ def premium_annuity(promise: Promise) -> Node:
     """The value at age x of a premium of 1, paid yearly in advance up to retirement."""
     if promise.stays == active_annuity.stays:
         return active_annuity(x)
-    symbol = r"\ddot{a}_{x}"
+    symbol = rf"\ddot{{a}}{promise.mark}_{{x}}"
     return present_value(f"a{promise.label}", symbol, stays=promise.stays, pays=1, until=z)(x)
 
 

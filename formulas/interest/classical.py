@@ -70,7 +70,11 @@ arithmetic = _entry(
 )
 
 harmonic = _entry(
-    "lah_harmonic", "Harmonic", "The harmonic mean H.", a0 * a1 / (share * a0 + (1 - share) * a1), "9"
+    "lah_harmonic",
+    "Harmonic",
+    "The harmonic mean H.",
+    a0 * a1 / (share * a0 + (1 - share) * a1),
+    "9",
 )
 
 geometric = _entry(

@@ -39,7 +39,9 @@ METHODS = {method.name: method for method in (*FITTED, *SUMS_OF_POWERS, *CLASSIC
 
 def find_method(name: str) -> Method[MemberCurve]:
     plain = name.lower().replace("ü", "ue").replace("é", "e").replace("_", "-")
-    plain = {"lah": "lah-harmonic", "guttinger": "guettinger", "minimax": "rational"}.get(plain, plain)
+    plain = {"lah": "lah-harmonic", "guttinger": "guettinger", "minimax": "rational"}.get(
+        plain, plain
+    )
     if plain not in METHODS:
         raise FormulaError(f"{unknown_name(name, (), 'method')}; there are {', '.join(METHODS)}")
     return METHODS[plain]

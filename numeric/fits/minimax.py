@@ -68,7 +68,9 @@ def exponential(curve: MemberCurve, inputs: int) -> Form:
     def value(rule: Rule, point: Point) -> Any:
         return mp.fdot(rule[0], [mp.exp(-point.delta * time) for time in rule[1]])
 
-    return as_form(_exchanged(samples(curve), prony_rule(curve, inputs), inputs, value, _levelled_rule))
+    return as_form(
+        _exchanged(samples(curve), prony_rule(curve, inputs), inputs, value, _levelled_rule)
+    )
 
 
 def _levelled_rule(rule: Rule, reference: list[Point]) -> Rule:
@@ -79,12 +81,17 @@ def _levelled_rule(rule: Rule, reference: list[Point]) -> Rule:
         rows = []
         for place, point in enumerate(reference):
             powers = [mp.exp(-point.delta * time) for time in times]
-            rows.append([*powers, *(-point.delta * each for each in powers), (-1) ** place * point.scale])
+            rows.append(
+                [*powers, *(-point.delta * each for each in powers), (-1) ** place * point.scale]
+            )
         solution = solve(rows, [point.value for point in reference])
         weights = solution[:count]
         steps = [moved / weight for weight, moved in zip(weights, solution[count:], strict=False)]
         largest = max(map(abs, steps))
-        times = [time + step * min(1, longest_step / largest) for time, step in zip(times, steps, strict=True)]
+        times = [
+            time + step * min(1, longest_step / largest)
+            for time, step in zip(times, steps, strict=True)
+        ]
         if (largest / longest_step) ** 2 < abs(solution[-1] / max(map(abs, weights))) / 1000:
             return weights, times
     raise NoFit
@@ -114,7 +121,9 @@ def _quotient(curve: MemberCurve, above: int, below: int) -> Form:
 
     def levelled(fit: list[Any], reference: list[Point]) -> list[Any]:
         for _ in range(3 if below else 1):
-            rows = [[*row(p), (-1) ** n * p.scale * bottom(fit, p)] for n, p in enumerate(reference)]
+            rows = [
+                [*row(p), (-1) ** n * p.scale * bottom(fit, p)] for n, p in enumerate(reference)
+            ]
             fit = solve(rows, [point.value for point in reference])[:-1]
         return fit
 

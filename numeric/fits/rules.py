@@ -40,7 +40,11 @@ def solve(rows: list[list[Any]], values: Sequence[Any]) -> list[Any]:
 def gauss_rule(moments: Sequence[Any], fixed: Any = None) -> Rule:
     """The weights and nodes with these 2m moments; or with 2m + 1, and one more node, `fixed`."""
     count = len(moments) // 2
-    free = moments if fixed is None else [b - fixed * a for a, b in zip(moments, moments[1:], strict=False)]
+    free = (
+        moments
+        if fixed is None
+        else [b - fixed * a for a, b in zip(moments, moments[1:], strict=False)]
+    )
     nodes = [] if fixed is None else [mp.mpf(fixed)]
     if count:
         hankel = [list(free[row : row + count]) for row in range(count)]
@@ -68,7 +72,10 @@ def moved(rule: Rule, delta: Any) -> Rule:
 
 
 def as_form(rule: Rule) -> Form:
-    weights, times = (numbered(name, [*map(as_float, values)], 1) for name, values in zip(("w", "tau"), rule, strict=True))
+    weights, times = (
+        numbered(name, [*map(as_float, values)], 1)
+        for name, values in zip(("w", "tau"), rule, strict=True)
+    )
     terms = (weight * (1 + i) ** -time for weight, time in zip(weights, times, strict=True))
     return Form(Add(*terms), weights | times, len(weights))
 
@@ -76,8 +83,15 @@ def as_form(rule: Rule) -> Form:
 def gauss(curve: MemberCurve, inputs: int) -> Form:
     """From derivatives at one rate. For payments that are not negative, it is a lower bound."""
     series: list[Expr] = curve.taylor(inputs, in_delta=True)
-    moments = [precise(term) * (-1) ** order * mp.factorial(order) for order, term in enumerate(series)]
-    return as_form(moved(gauss_rule(moments), mp.log(1 + mp.mpf(curve.anchor.numerator) / curve.anchor.denominator)))
+    moments = [
+        precise(term) * (-1) ** order * mp.factorial(order) for order, term in enumerate(series)
+    ]
+    return as_form(
+        moved(
+            gauss_rule(moments),
+            mp.log(1 + mp.mpf(curve.anchor.numerator) / curve.anchor.denominator),
+        )
+    )
 
 
 def prony_rule(curve: MemberCurve, inputs: int) -> Rule:

@@ -136,7 +136,8 @@ def classes_of(members: Members, by_birth_year: bool) -> tuple[list[list[int]], 
     )
     sizes = [int(key.max()) + 1 for key in keys]
     codes = np.ravel_multi_index(keys, sizes)
-    distinct = np.unique(codes)
+    in_order = np.sort(codes)
+    distinct = in_order[np.diff(in_order, prepend=-1) > 0]
     return np.transpose(np.unravel_index(distinct, sizes)).tolist(), distinct.searchsorted(codes)
 
 

@@ -1,14 +1,14 @@
 """Lah's three claims on the invalidity entitlement, measured."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import permutations
 
 from zinsfuss.formulas.interest.lah import lah_monthly
 from zinsfuss.formulas.pensions.actives import active_invalidity
 from zinsfuss.numeric.interest.curves import MemberCurve
-from zinsfuss.numeric.interest.study import STEP, around, lah_constants, one_rate_errors
+from zinsfuss.numeric.interest.study import STEP, lah_constants, one_rate_errors
 from zinsfuss.numeric.valuation import prepare
 from zinsfuss.tables.basis import Basis
 
@@ -31,7 +31,9 @@ def lah_claims(
     def curve(basis: Basis, age: int, payments: int = 1) -> MemberCurve:
         quantity = active_invalidity if payments == 1 else lah_monthly
         valuation = prepare(quantity, basis, retirement_age=retirement_age, payments=payments)
-        return MemberCurve(valuation, age, None, anchor - _SHIFT * STEP, anchor, anchor + _SHIFT * STEP)
+        return MemberCurve(
+            valuation, age, None, anchor - _SHIFT * STEP, anchor, anchor + _SHIFT * STEP
+        )
 
     curves = {(basis, age): curve(basis, age) for basis in bases for age in ages}
     constants = {member: lah_constants(each) for member, each in curves.items()}
@@ -45,7 +47,9 @@ def lah_claims(
         yield Measured(claim, f"relative gap in {name} between bases", gaps)
     borrowed = [one_rate_errors(curves[a], *constants[b], rates) for a, b in pairs]
     yield Measured(claim, "error at ±2 points, own k1 and g", [max(map(abs, each)) for each in own])
-    yield Measured(claim, "the same, from another basis", [max(map(abs, each)) for each in borrowed])
+    yield Measured(
+        claim, "the same, from another basis", [max(map(abs, each)) for each in borrowed]
+    )
 
     claim = "better for a rise"
     yield Measured(claim, "error at +2 points, g from +1", [abs(rise) for _, rise in own])

@@ -92,7 +92,9 @@ class MemberCurve:
         if not self.low < self.high:
             raise FormulaError("the range of rates must rise from its first end to its last")
         if not self.low <= self.anchor <= self.high:
-            raise FormulaError(f"the rate {float(self.anchor):.4%} to expand at is outside the range")
+            raise FormulaError(
+                f"the rate {float(self.anchor):.4%} to expand at is outside the range"
+            )
         # Whatever is wrong with the age or the basis is said here, as for a value.
         CompiledFunction(self.valuation)(self.age, float(self.anchor), self.spouse_age)
         self._evaluator = ModelEvaluator(self.valuation)
@@ -105,7 +107,9 @@ class MemberCurve:
     def deltas(self) -> tuple[Decimal, Decimal]:
         """The range in δ, a hair wider."""
         with localcontext(CONTEXT):
-            low, high = (decimal(1 + rate).ln().quantize(Decimal("1e-36")) for rate in (self.low, self.high))
+            low, high = (
+                decimal(1 + rate).ln().quantize(Decimal("1e-36")) for rate in (self.low, self.high)
+            )
             return low - Decimal("1e-35"), high + Decimal("1e-35")
 
     @cached_property
@@ -129,7 +133,9 @@ class MemberCurve:
         except TooWide:
             if width < _NARROWEST:
                 near = f"{centre.exp() - 1:.2%}"
-                raise FormulaError(f"{self.valuation.name} has a pole or a kink near {near}") from None
+                raise FormulaError(
+                    f"{self.valuation.name} has a pole or a kink near {near}"
+                ) from None
         for side in (-1, 1):
             yield from self._enclosed(centre + side * width / 2, width / 2)
 
@@ -157,7 +163,11 @@ class MemberCurve:
             size = max(2 * count, 8)
             with localcontext(CONTEXT):
                 centre = decimal(self.anchor)
-                rate = rate_model((1 + centre).ln(), _TINY, size) if in_delta else Model.line(centre, _TINY, size)
+                rate = (
+                    rate_model((1 + centre).ln(), _TINY, size)
+                    if in_delta
+                    else Model.line(centre, _TINY, size)
+                )
                 scaled = [*self._model(rate).coefficients, *[Decimal(0)] * size]
                 self._series[in_delta] = [as_float(scaled[n] / _TINY**n) for n in range(size)]
         return self._series[in_delta][:count]

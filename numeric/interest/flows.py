@@ -54,7 +54,9 @@ class Flows:
     def __iter__(self) -> Iterator[tuple[int, Expr, Decimal]]:
         """Each year, factor and amount that is not 0."""
         for factor, amounts in self.amounts.items():
-            yield from ((year, factor, each) for year, each in enumerate(amounts, self.first) if each)
+            yield from (
+                (year, factor, each) for year, each in enumerate(amounts, self.first) if each
+            )
 
     def __add__(self, other: Flows | Fraction | int) -> Flows:
         parts = [part for part in (self, Flows.of(other)) if part.amounts]
@@ -185,7 +187,9 @@ def _part_of_a_year(factor: Expr, name: str) -> Fraction:
     if factor == mean_discount():
         return Fraction(1, 2)
     base, exponent = factor.as_base_exp()
-    if factor != 1 and not (base.is_polynomial(i) and base.diff(i).is_Rational and -1 <= exponent < 0):
+    if factor != 1 and not (
+        base.is_polynomial(i) and base.diff(i).is_Rational and -1 <= exponent < 0
+    ):
         raise NoCashFlows(f"{name} is not a sum of discounted payments: it has a factor {factor}")
     part = -factor.diff(i).subs(i, 0)
     return Fraction(part.p, part.q)

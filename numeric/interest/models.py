@@ -194,5 +194,7 @@ def _exp_series(exponent: Decimals) -> Decimals:
 def _halving(size: int, side: int) -> Decimals:
     """The matrix that puts (side + u)/2 in the place of u."""
     powers = range(size)
-    rows = [[decimal(Fraction(comb(n, k) * side ** abs(n - k), 2**n)) for n in powers] for k in powers]
+    rows = [
+        [decimal(Fraction(comb(n, k) * side ** abs(n - k), 2**n)) for n in powers] for k in powers
+    ]
     return np.array(rows, dtype=object)

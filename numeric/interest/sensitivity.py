@@ -37,7 +37,9 @@ _LOWEST_RATE, _HIGHEST_RATE = -0.9, 100.0
 
 def measure(valuation: Valuation, name: str) -> CompiledFunction:
     quantity = MEASURES[name](valuation.expression)
-    label = valuation.name if name == "value" else f"the {name.replace('_', ' ')} of {valuation.name}"
+    label = (
+        valuation.name if name == "value" else f"the {name.replace('_', ' ')} of {valuation.name}"
+    )
     return CompiledFunction(replace(valuation, name=label, quantity=quantity, order=0))
 
 
@@ -51,7 +53,11 @@ class SpotCurve:
     @staticmethod
     def of(maturities: ArrayLike, rates: ArrayLike) -> "SpotCurve":
         curve = SpotCurve(np.asarray(maturities, dtype=float), np.asarray(rates, dtype=float))
-        if not len(curve.rates) or curve.maturities[0] < 0 or not (np.diff(curve.maturities) > 0).all():
+        if (
+            not len(curve.rates)
+            or curve.maturities[0] < 0
+            or not (np.diff(curve.maturities) > 0).all()
+        ):
             raise FormulaError("a spot curve needs maturities that rise from 0 or more")
         if not (curve.rates > -1).all():
             raise FormulaError("a spot rate must be above -100%")
@@ -66,13 +72,17 @@ class SpotCurve:
 def read_spot_curve(path: Path, sheet: str | None = None) -> SpotCurve:
     records = read_records(path, _HEADINGS, sheet)
     if not records.columns.keys() >= _HEADINGS.keys():
-        raise BasisError(f"{path} needs the columns maturity and rate; it has {', '.join(records.columns)[:200]}")
+        raise BasisError(
+            f"{path} needs the columns maturity and rate; it has {', '.join(records.columns)[:200]}"
+        )
     columns = {name: [number(cell) for cell in records.columns[name]] for name in _HEADINGS}
     for row, maturity, rate in zip(records.rows, *columns.values(), strict=True):
         if maturity is None or rate is None:
             raise BasisError(f"{path}, row {row}: a maturity and a rate are needed")
         if abs(rate) >= 1:
-            raise BasisError(f"{path}, row {row}: the rate {rate} is ambiguous; write {rate}% or a decimal")
+            raise BasisError(
+                f"{path}, row {row}: the rate {rate} is ambiguous; write {rate}% or a decimal"
+            )
     return SpotCurve.of(*(np.array(column, dtype=float) for column in columns.values()))
 
 
@@ -83,7 +93,9 @@ def on_a_spot_curve(payments: list[Payment], curve: SpotCurve) -> tuple[float, D
         own = [(p.year, p.amount) for p in payments if p.factor == factor]
         years, amounts = np.array(own, dtype=float).T
         start, end = curve.weights(years), curve.weights(years + 1)
-        worth, by_start, by_end = _discounting(factor)(years, start @ curve.rates, end @ curve.rates)
+        worth, by_start, by_end = _discounting(factor)(
+            years, start @ curve.rates, end @ curve.rates
+        )
         value += float(amounts @ worth)
         slopes += (amounts * by_start) @ start + (amounts * by_end) @ end
     if not value:
@@ -98,19 +110,26 @@ def _discounting(factor: Expr) -> Callable[..., Any]:
     if factor == mean_discount():
         points, weights = np.polynomial.legendre.leggauss(12)
         body, (share, _, _) = written_out(factor).args
-        factor = sum(w / 2 * body.subs(share, (1 + at) / 2) for at, w in zip(points, weights, strict=True))
+        factor = sum(
+            w / 2 * body.subs(share, (1 + at) / 2) for at, w in zip(points, weights, strict=True)
+        )
     forward = (1 + end) ** (year + 1) / (1 + start) ** year - 1
     discount = (1 + start) ** -year * factor.xreplace({i: forward})
     parts = [discount, discount.diff(start), discount.diff(end)]
     return sympy.lambdify([year, start, end], parts, "numpy", cse=True)
 
 
-def implied_rates(valuation: Valuation, age: int, spouse_age: int | None, value: float) -> list[float]:
+def implied_rates(
+    valuation: Valuation, age: int, spouse_age: int | None, value: float
+) -> list[float]:
     """Each rate at which the quantity crosses a value, as far as a fine grid can tell them apart."""
     function = CompiledFunction(valuation)
     span = max(len(valuation.table_ages), 1)
     lowest = max(np.log1p(_LOWEST_RATE), -600 / span)
-    grid = np.expm1(np.sinh(np.linspace(*np.arcsinh(np.array([lowest, np.log1p(_HIGHEST_RATE)]) * 20), 2001)) / 20)
+    grid = np.expm1(
+        np.sinh(np.linspace(*np.arcsinh(np.array([lowest, np.log1p(_HIGHEST_RATE)]) * 20), 2001))
+        / 20
+    )
     values = function(age, grid, spouse_age)
     if np.ptp(values) <= 1e-14 * np.abs(values).max():
         raise FormulaError(f"{valuation.name} is {values[0]:.12g} at every rate")

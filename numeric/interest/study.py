@@ -1,7 +1,7 @@
 """Methods against each other, on members of several bases, and Lah's three claims."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from math import nan
 
@@ -63,7 +63,9 @@ def lah_constants(curve: MemberCurve, side: int = 1) -> tuple[float, float]:
     return k1, g
 
 
-def one_rate_errors(curve: MemberCurve, k1: float, g: float, rates: Sequence[Fraction]) -> list[float]:
+def one_rate_errors(
+    curve: MemberCurve, k1: float, g: float, rates: Sequence[Fraction]
+) -> list[float]:
     """Of Lah's form for one rate, with constants from anywhere."""
     anchor = Rational(curve.anchor)
     known = {classical.a0: curve.at(anchor), classical.i0: anchor}

@@ -39,7 +39,9 @@ class RecursiveEvaluator(Evaluator):
         if not isinstance(value, PresentValue) or not isinstance(own, Recursion):
             return super()._build_function(formula)
         names, after = self._names(value), self._moving_on(value)
-        step, final, stays = (self._term(part, names) for part in (own.step, own.final, value.stays))
+        step, final, stays = (
+            self._term(part, names) for part in (own.step, own.final, value.stays)
+        )
         years_left = None if own.years_left == oo else self._argument(own.years_left, names)
         known: dict[Scope, Any] = {}
         self._forgetters.append(known.clear)

@@ -11,6 +11,7 @@ from zinsfuss.derivations.library import theorems
 from zinsfuss.formulas.catalogue import catalogue
 from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.verify.checks import checks
+from zinsfuss.verify.histories.funding import FUNDING_MEANINGS
 from zinsfuss.verify.histories.meanings import MEANINGS
 from zinsfuss.verify.results import Result, Setting
 
@@ -26,7 +27,7 @@ def test_every_check_passes(topic):
 
 def test_every_formula_has_a_check_that_does_not_use_it():
     stated = {used.id for each in theorems() for used in checks()[each.id].rests_on}
-    assert catalogue().keys() - MEANINGS.keys() - stated == set()
+    assert catalogue().keys() - MEANINGS.keys() - FUNDING_MEANINGS.keys() - stated == set()
 
 
 def test_a_check_without_a_case_fails():

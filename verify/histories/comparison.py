@@ -9,6 +9,7 @@ from zinsfuss.derivations.refuter.exact import ExactEvaluator, as_sympy
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.symbols import p, q, y
 from zinsfuss.verify.histories.cases import LAST_AGE, Case
+from zinsfuss.verify.histories.funding import against_claim_times
 from zinsfuss.verify.histories.meanings import MEANINGS
 from zinsfuss.verify.results import Finding
 
@@ -22,6 +23,7 @@ CASES = (
 
 def against_histories(formula: Formula) -> Iterator[Finding]:
     """One finding for each case; none for a formula that is no statement about histories."""
+    yield from against_claim_times(formula)
     for case in CASES if formula.id in MEANINGS else ():
         case = replace(case, is_couple=y in formula.parameters)
         if (expected := _expected(formula.id, case)) is None:

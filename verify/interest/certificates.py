@@ -43,7 +43,9 @@ class _Stretch:
     def reached(self, sides: tuple[int, ...]) -> Decimal:
         """About what no further splitting can get below."""
         at_centre = max(side * self.error.coefficients[0] for side in sides)
-        return (max(at_centre, Decimal(0)) + 2 * self.error.radius) / (abs(self.scale.coefficients[0]) or 1)
+        return (max(at_centre, Decimal(0)) + 2 * self.error.radius) / (
+            abs(self.scale.coefficients[0]) or 1
+        )
 
 
 def error_bound(form: Form, curve: MemberCurve, sides: tuple[int, ...] = (-1, 1)) -> Decimal:

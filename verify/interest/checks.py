@@ -71,7 +71,9 @@ class _Sample:
             return sympy.binomial(-time, order) / (1 + self.rate) ** order
 
         terms = [(amount / (1 + self.rate) ** time, time) for amount, time in self._payments]
-        return [sum(worth * factor(time, n) for worth, time in terms).evalf(80) for n in range(count)]
+        return [
+            sum(worth * factor(time, n) for worth, time in terms).evalf(80) for n in range(count)
+        ]
 
 
 def _order(method: Method[Curve], inputs: int, _: Setting) -> Result:
@@ -79,16 +81,30 @@ def _order(method: Method[Curve], inputs: int, _: Setting) -> Result:
     order, term = errors.leading_error(method, inputs)
     sample = _Sample()
     series, asked = sample.taylor(inputs + 1), sample.rate + sample.change
-    values = {errors.DERIVATIVES[n]: series[n] * sympy.factorial(n) / series[0] for n in range(1, inputs + 1)}
-    values |= {errors.rate: sample.rate, errors.change: sample.change, errors.spacing: sample.spacing}
+    values = {
+        errors.DERIVATIVES[n]: series[n] * sympy.factorial(n) / series[0]
+        for n in range(1, inputs + 1)
+    }
+    values |= {
+        errors.rate: sample.rate,
+        errors.change: sample.change,
+        errors.spacing: sample.spacing,
+    }
     form = method.fit(sample, inputs)
-    error = (form.template.xreplace(form.coefficients | {i: asked}).evalf(80) - sample.at(asked)) / series[0]
+    error = (
+        form.template.xreplace(form.coefficients | {i: asked}).evalf(80) - sample.at(asked)
+    ) / series[0]
     holds = order == inputs and term != 0 and bool(abs(error / term.xreplace(values) - 1) < 1e-6)
     return _verdict(holds, f"The error is of order {order}: {text(term)}")
 
 
 orders = [
-    Check(f"{method.name.replace('-', '_')}_error_{inputs}", "classical", partial(_order, method, inputs), _FORMULAS)
+    Check(
+        f"{method.name.replace('-', '_')}_error_{inputs}",
+        "classical",
+        partial(_order, method, inputs),
+        _FORMULAS,
+    )
     for method in CLASSICAL
     for inputs in method.inputs
     if 2 <= inputs <= _HIGHEST_SHOWN
@@ -98,15 +114,22 @@ orders = [
 def _k1_tends_to_poukkas(_: Setting) -> Result:
     limit = errors.limit_at_zero(k1_from_values(errors.ANY_VALUE))
     expected = poukka_function(errors.ANY_VALUE.at(i)).subs(i, errors.rate)
-    return _verdict(sympy.cancel(limit - expected) == 0, f"As the rates close in, it tends to {text(limit)}.")
+    return _verdict(
+        sympy.cancel(limit - expected) == 0, f"As the rates close in, it tends to {text(limit)}."
+    )
 
 
 def _guettinger_at_a_half(_: Setting) -> Result:
     """With ε = 2·k1 − 1, its logarithm is a power series in ε."""
-    logarithm = sympy.expand_log(sympy.log(written_out(classical.guettinger()) / classical.a0), force=True)
+    logarithm = sympy.expand_log(
+        sympy.log(written_out(classical.guettinger()) / classical.a0), force=True
+    )
     limit = errors.limit_at_zero(logarithm.subs(classical.k1, (1 + errors.SMALL) / 2))
     difference = classical.a0 * exp(limit) - written_out(classical.guettinger_limit())
-    return _verdict(sympy.expand(difference) == 0, "As k1 tends to ½, Güttinger's formula tends to guettinger_limit.")
+    return _verdict(
+        sympy.expand(difference) == 0,
+        "As k1 tends to ½, Güttinger's formula tends to guettinger_limit.",
+    )
 
 
 limits = [

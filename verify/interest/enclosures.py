@@ -20,8 +20,8 @@ from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.fits.rules import NoFit, Rule, gauss_rule, moved, mp, precise
 from zinsfuss.numeric.interest.curves import MemberCurve, as_float
 from zinsfuss.numeric.interest.flows import flows_of
-from zinsfuss.verify.interest.certificates import error_bound, model_at
 from zinsfuss.numeric.interest.models import CONTEXT
+from zinsfuss.verify.interest.certificates import error_bound, model_at
 from zinsfuss.verify.interest.search import SPREADSHEET_DIGITS, rounded
 
 MOST_NODES = 8
@@ -40,7 +40,9 @@ class Enclosure:
         with localcontext(CONTEXT):
             lower, upper = (model_at(form, self.curve, rate) for form in (self.lower, self.upper))
             low, high = lower.coefficients[0] - lower.spread, upper.coefficients[0] + upper.spread
-        return float(Context(12, ROUND_FLOOR).plus(low)), float(Context(12, ROUND_CEILING).plus(high))
+        return float(Context(12, ROUND_FLOOR).plus(low)), float(
+            Context(12, ROUND_CEILING).plus(high)
+        )
 
 
 def enclosures(curve: MemberCurve, nodes: int) -> list[Enclosure]:
@@ -73,8 +75,12 @@ def enclosures(curve: MemberCurve, nodes: int) -> list[Enclosure]:
 def _radau_rules(amounts: list[Any], years: list[int], delta: Any, nodes: int) -> list[Rule]:
     if len(years) <= nodes + 1:
         return [(amounts, years)] * 2
-    discounted = [amount * mp.exp(-delta * year) for amount, year in zip(amounts, years, strict=True)]
-    moments = [mp.fdot(discounted, [year**order for year in years]) for order in range(2 * nodes + 1)]
+    discounted = [
+        amount * mp.exp(-delta * year) for amount, year in zip(amounts, years, strict=True)
+    ]
+    moments = [
+        mp.fdot(discounted, [year**order for year in years]) for order in range(2 * nodes + 1)
+    ]
     try:
         return [moved(gauss_rule(moments, end), delta) for end in (years[0], years[-1])]
     except NoFit:
@@ -88,7 +94,9 @@ def _certain(parts: list[tuple[Expr, Rule]], curve: MemberCurve, wrong_side: int
     for factor, rule in parts:
         powers = []
         for pair in zip(*rule, strict=True):
-            weight, time = (Symbol(f"{name}{len(coefficients) // 2 + 1:02}", real=True) for name in "wt")
+            weight, time = (
+                Symbol(f"{name}{len(coefficients) // 2 + 1:02}", real=True) for name in "wt"
+            )
             coefficients |= dict(zip((weight, time), map(as_float, pair), strict=True))
             powers.append(weight * (1 + i) ** -time)
         terms.append(_in_arithmetic(factor) * Add(*powers))

@@ -72,14 +72,24 @@ class Table:
         if mean not in classical.interpolations:
             raise FormulaError(f"the mean is one of {', '.join(classical.interpolations)}")
         low, _, high = self.rates
-        ends = {classical.i0: low, classical.i1: high, classical.a0: self.at(low), classical.a1: self.at(high)}
-        values = {name: each.evalf(40) for name, each in (ends | {i: Rational(rate), classical.k1: k1}).items()}
+        ends = {
+            classical.i0: low,
+            classical.i1: high,
+            classical.a0: self.at(low),
+            classical.a1: self.at(high),
+        }
+        values = {
+            name: each.evalf(40)
+            for name, each in (ends | {i: Rational(rate), classical.k1: k1}).items()
+        }
         formula = classical.interpolations[mean]
         # Past a pole the harmonic mean is negative, and past the antiharmonic's the arithmetic is.
         guard = {"harmonic": classical.harmonic, "antiharmonic": classical.arithmetic}.get(mean)
         inverse = 1 / written_out(guard.general).xreplace(values) if guard else Rational(1)
         if not inverse.is_positive:
-            raise FormulaError(f"Lah's formula has a pole between the known rates and {float(rate):.4%}")
+            raise FormulaError(
+                f"Lah's formula has a pole between the known rates and {float(rate):.4%}"
+            )
         return float(written_out(formula.general).xreplace(values))
 
     def bounds(self, rate: Fraction) -> tuple[Decimal, Decimal | None]:
@@ -88,8 +98,12 @@ class Table:
         uppers = [_value(each).b for each in self.known if rate >= each.rate]
         for first, second in combinations(self.known, 2):
             if rate not in (first.rate, second.rate):
-                share = (_delta(rate) - _delta(first.rate)) / (_delta(second.rate) - _delta(first.rate))
-                chord = _iv.exp((1 - share) * _iv.log(_value(first)) + share * _iv.log(_value(second)))
+                share = (_delta(rate) - _delta(first.rate)) / (
+                    _delta(second.rate) - _delta(first.rate)
+                )
+                chord = _iv.exp(
+                    (1 - share) * _iv.log(_value(first)) + share * _iv.log(_value(second))
+                )
                 is_between = first.rate < rate < second.rate
                 (uppers if is_between else lowers).append(chord.b if is_between else chord.a)
         upper = min((_decimal(each, ROUND_CEILING) for each in uppers), default=None)

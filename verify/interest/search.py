@@ -34,7 +34,10 @@ class Certified:
 
 
 def shortest(
-    curve: MemberCurve, tolerance: Decimal | None, method: Method[MemberCurve] | None, most_terms: int
+    curve: MemberCurve,
+    tolerance: Decimal | None,
+    method: Method[MemberCurve] | None,
+    most_terms: int,
 ) -> Certified:
     """Failing that, or without a tolerance, the most accurate one of at most so many terms."""
     if not 1 <= most_terms <= MOST_TERMS + 1:

@@ -16,8 +16,8 @@ from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.formulas.interest.measures import poukka_function
-from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.fits.families import find_method
+from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.interest.curves import MemberCurve
 from zinsfuss.numeric.interest.models import decimal
 from zinsfuss.numeric.valuation import Number, Valuation, fraction
@@ -118,11 +118,17 @@ def curve_of(
     anchor: Fraction | None = None,
 ) -> MemberCurve:
     low, high = rates
-    return MemberCurve(valuation, age, spouse_age, low, (low + high) / 2 if anchor is None else anchor, high)
+    return MemberCurve(
+        valuation, age, spouse_age, low, (low + high) / 2 if anchor is None else anchor, high
+    )
 
 
 def approximation_of(
-    curve: MemberCurve, tolerance: Fraction | None, method: str | None, terms: int | None, absolute: bool
+    curve: MemberCurve,
+    tolerance: Fraction | None,
+    method: str | None,
+    terms: int | None,
+    absolute: bool,
 ) -> Approximation:
     """Without a tolerance it is 1e-6, unless the number of terms or the method fixes the form."""
     chosen = None if method is None else find_method(method)
@@ -147,7 +153,9 @@ def approximation_of(
 
 def exported(form: Form, language: str) -> str:
     if language not in EXPORTS:
-        raise FormulaError(f"{unknown_name(language, (), 'export')}; there are {', '.join(EXPORTS)}")
+        raise FormulaError(
+            f"{unknown_name(language, (), 'export')}; there are {', '.join(EXPORTS)}"
+        )
     return EXPORTS[language](form)
 
 

@@ -41,7 +41,11 @@ class Study:
         for curve in curves:
             study.trials.extend(trials(curve, rates, methods, inputs))
             low, high = curve.anchor - STEP, curve.anchor + STEP
-            wide = curve if curve.low <= low and high <= curve.high else replace(curve, low=low, high=high)
+            wide = (
+                curve
+                if curve.low <= low and high <= curve.high
+                else replace(curve, low=low, high=high)
+            )
             k1, g = map(_number, lah_constants(wide))
             study.constants.append(described(curve) | {"k1": k1, "g": g})
         return study
@@ -49,7 +53,13 @@ class Study:
     def errors(self) -> list[Row]:
         """Empty where a rate is outside a method's domain."""
         return [
-            trial.member | {"method": trial.method, "inputs": trial.inputs, "rate": float(rate), "error": _number(error)}
+            trial.member
+            | {
+                "method": trial.method,
+                "inputs": trial.inputs,
+                "rate": float(rate),
+                "error": _number(error),
+            }
             for trial in self.trials
             for rate, error in zip(self.rates, trial.errors, strict=True)
         ]
@@ -60,7 +70,11 @@ class Study:
         for (inputs, method), errors in self._by_method().items():
             worst = np.abs(errors).max(axis=1)
             defined = worst[np.isfinite(worst)]
-            rows.append({"inputs": inputs, "method": method} | _spread(defined) | {"undefined": len(worst) - len(defined)})
+            rows.append(
+                {"inputs": inputs, "method": method}
+                | _spread(defined)
+                | {"undefined": len(worst) - len(defined)}
+            )
         return sorted(rows, key=lambda row: (row["inputs"], row["median"] is None, row["median"]))
 
     def figure(self) -> "Figure":
@@ -77,7 +91,9 @@ class Study:
         for (inputs, method), errors in by_method.items():
             worst = np.fmax.reduce(np.abs(errors), axis=0)
             colour = colormaps["tab20"]((2 * names.index(method) + names.index(method) // 10) % 20)
-            panels[counts.index(inputs)].semilogy(percents, np.fmax(worst, _FLOOR), label=method, color=colour)
+            panels[counts.index(inputs)].semilogy(
+                percents, np.fmax(worst, _FLOOR), label=method, color=colour
+            )
         for panel, inputs in zip(panels, counts, strict=False):
             panel.set(title=f"{inputs} inputs", xlabel="rate in %", ylabel="worst relative error")
         for panel, name in zip(panels[len(counts) :], ("k1", "g"), strict=False):
@@ -108,11 +124,17 @@ class Study:
 
 
 def claim_rows(measured: Iterable[Measured]) -> list[Row]:
-    return [{"claim": each.claim, "measure": each.measure} | _spread(np.array(each.values)) for each in measured if each.values]
+    return [
+        {"claim": each.claim, "measure": each.measure} | _spread(np.array(each.values))
+        for each in measured
+        if each.values
+    ]
 
 
 def _spread(values: Any) -> Row:
-    median, worst = (float(f"{of(values):.2e}") if len(values) else None for of in (np.median, np.max))
+    median, worst = (
+        float(f"{of(values):.2e}") if len(values) else None for of in (np.median, np.max)
+    )
     return {"members": len(values), "median": median, "worst": worst}
 
 

@@ -8,11 +8,11 @@ from collections.abc import Callable
 
 from sympy import Expr, Symbol
 
-from zinsfuss.derivations.claims import theorem
+from zinsfuss.derivations.claims import Theorem, theorem
 from zinsfuss.derivations.theorems.funding.promises import ANY, HAS_ENTERED, any_sequence
 from zinsfuss.formulas import a_certain, i, n, v, x, x_e, z
 from zinsfuss.formulas.core.constructors import present_value
-from zinsfuss.formulas.core.nodes import Node
+from zinsfuss.formulas.core.nodes import Formula, Node
 from zinsfuss.formulas.core.sources import NEUBURGER_MEINDL
 from zinsfuss.formulas.funding.methods import SOURCE, engbroks, schroeder, teilwert
 from zinsfuss.formulas.funding.promises import Exit, Promise, annuity_at, at, benefits
@@ -40,7 +40,7 @@ _premium = _mean("premium", lambda K, E: v**K * E / a_certain(K))
 # Valued after m years: E[v^(K−m)·E] and E[ä[K−m]], as ä[K] = ä[m] + v^m·ä[K−m].
 _benefit_to_come = _benefit / v**_m
 _years_to_come = (_years - a_certain(_m)) / v**_m
-_past = Symbol("m", integer=True, nonnegative=True)
+_past = Symbol("past", integer=True, nonnegative=True)
 
 pathwise = theorem(
     "claim_time_pathwise",
@@ -67,33 +67,29 @@ mean_annuity = theorem(
     source=SOURCE,
 )
 
-derivations = [
-    theorem(
-        f"claim_time_{name}",
-        meaning,
-        at(method(_PROMISE)),
-        mean,
-        assuming=HAS_ENTERED,
-        source=SOURCE,
-    )
-    for name, method, mean, meaning in [
-        (
-            "t1",
-            schroeder,
-            a_certain(_m) / v**_m * _premium,
-            "Schröder's reserve is the mean of the premiums π, accumulated with interest.",
-        ),
-        (
-            "t2",
-            engbroks,
-            _benefit_to_come - _benefit / _years * _years_to_come,
-            "Engbroks's takes as premium the ratio of the two means, given K > m.",
-        ),
-        (
-            "t3",
-            teilwert,
-            _benefit_to_come - _benefit.at({x: x_e}) / _years.at({x: x_e}) * _years_to_come,
-            "The Teilwert takes the ratio of the two means as they stood at entry.",
-        ),
-    ]
-]
+
+def _derived(name: str, meaning: str, reserve: Formula, mean: Expr) -> Theorem:
+    id = f"claim_time_{name}"
+    return theorem(id, meaning, at(reserve), mean, assuming=HAS_ENTERED, source=SOURCE)
+
+
+t1 = _derived(
+    "t1",
+    "Schröder's reserve is the mean of the premiums π, accumulated with interest.",
+    schroeder(_PROMISE),
+    a_certain(_m) / v**_m * _premium,
+)
+
+t2 = _derived(
+    "t2",
+    "Engbroks's takes as premium the ratio of the two means, given K > m.",
+    engbroks(_PROMISE),
+    _benefit_to_come - _benefit / _years * _years_to_come,
+)
+
+t3 = _derived(
+    "t3",
+    "The Teilwert takes the ratio of the two means as they stood at entry.",
+    teilwert(_PROMISE),
+    _benefit_to_come - _benefit.at({x: x_e}) / _years.at({x: x_e}) * _years_to_come,
+)

@@ -20,15 +20,14 @@ _reserve_paid = RULES["closing-reserve"](_invalidity).xreplace(
     {later: at(cantelli_reserve(ANY), x + 1)}
 )
 # The promise as it is: invalidity still ends it, and pays that reserve.
-_paying = replace(
-    ANY, label="_paying", exits=(replace(_invalidity, benefit=_reserve_paid), *_others.exits)
-)
+_exits = (replace(_invalidity, benefit=_reserve_paid), *_others.exits)
+_paying = replace(ANY, label="_paying", mark="^{C}", exits=_exits)
 
 cantelli = theorem(
     "cantelli",
     "If a cause pays the reserve at the year's end, premium and reserve are those without it.",
     at(benefits(_paying)) - at(cantelli_premium(ANY)) * annuity_at(ANY),
-    at(cantelli_reserve(ANY)),
+    at(benefits(_others)) - at(cantelli_premium(ANY)) * annuity_at(_others),
     assuming=HAS_ENTERED,
     source=SOURCE,
 )

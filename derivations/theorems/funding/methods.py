@@ -52,7 +52,7 @@ fully_funded = [
     for method in METHODS.values()
 ]
 
-_m, _k = (Symbol(name, integer=True) for name in "mk")
+_m, _k = (Symbol(name, integer=True) for name in ("past", "more"))
 _YEARS = (Ge(_m, 1), Ge(_k, 1))
 
 weights = [

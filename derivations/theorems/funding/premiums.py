@@ -1,6 +1,6 @@
 """Each premium meets the principle of equivalence."""
 
-from sympy import Expr, Sum
+from sympy import Expr, Ge, Sum
 
 from zinsfuss.derivations.claims import theorem
 from zinsfuss.derivations.theorems.funding.promises import ANY, any_sequence
@@ -61,5 +61,6 @@ technical = theorem(
         _measure * _years * rate_technical(future_measure=_over_members(_measure * _years))
     ),
     premiums.total_benefits - premiums.total_reserves,
+    assuming=[Ge(n, 1)],
     source=SOURCE,
 )

@@ -19,7 +19,7 @@ from zinsfuss.cli.options import (
     with_groups,
 )
 from zinsfuss.cli.output import FAILED, Cell, Format, Row, note, print_json, print_rows, progress
-from zinsfuss.cli.parsing import parse_ages, parse_number, parse_rate, parse_rates
+from zinsfuss.cli.parsing import parse_number, parse_rate, parse_rates
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -121,13 +121,21 @@ def _row(age: int, found: "Approximation", export: Language | None) -> dict[str,
 
 
 def _with_coefficients(
-    rows: list[dict[str, Cell]], found: list["Approximation"], format: Format, export: Language | None
+    rows: list[dict[str, Cell]],
+    found: list["Approximation"],
+    format: Format,
+    export: Language | None,
 ) -> list[Row]:
-    names = dict.fromkeys(name for each in sorted(found, key=lambda f: -f.terms) for name in each.coefficients)
+    names = dict.fromkeys(
+        name for each in sorted(found, key=lambda f: -f.terms) for name in each.coefficients
+    )
     if format == Format.TABLE:
         note("w and tau stand in w1*(1 + i)**-tau1 + w2*…; CSV and JSON also give each expression")
         rows = [{key: cell for key, cell in row.items() if key != "expression"} for row in rows]
-    return [row | {name: each.coefficients.get(name) for name in names} for row, each in zip(rows, found, strict=True)]
+    return [
+        row | {name: each.coefficients.get(name) for name in names}
+        for row, each in zip(rows, found, strict=True)
+    ]
 
 
 def _note_limits(found: list["Approximation"], absolute: bool, export: Language | None) -> None:
@@ -135,9 +143,16 @@ def _note_limits(found: list["Approximation"], absolute: bool, export: Language 
 
     if not absolute and not all(each.is_relative for each in found):
         note("the value is 0 somewhere in the range, so the bound is on the absolute error")
-    digits = (len(c.normalize().as_tuple().digits) for each in found for c in each.coefficients.values())
-    if export in (Language.EXCEL, Language.EXCEL_DE) and max(digits, default=0) > SPREADSHEET_DIGITS:
-        note(f"a spreadsheet reads only {SPREADSHEET_DIGITS} digits, so there the bound does not hold")
+    digits = (
+        len(c.normalize().as_tuple().digits) for each in found for c in each.coefficients.values()
+    )
+    if (
+        export in (Language.EXCEL, Language.EXCEL_DE)
+        and max(digits, default=0) > SPREADSHEET_DIGITS
+    ):
+        note(
+            f"a spreadsheet reads only {SPREADSHEET_DIGITS} digits, so there the bound does not hold"
+        )
 
 
 @app.command()
@@ -166,17 +181,30 @@ def bounds(
         raise FormulaError(f"the number of derivatives must be even, not {derivatives}")
     found = enclosures(span.curve(quantity.valuation(name, source), age), derivatives // 2)
     rows: list[Row] = [
-        {"from": float(each.curve.low), "to": float(each.curve.high), "side": side, "expression": exported(form, export or "python")}
+        {
+            "from": float(each.curve.low),
+            "to": float(each.curve.high),
+            "side": side,
+            "expression": exported(form, export or "python"),
+        }
         for each in found
         for side, form in (("lower", each.lower), ("upper", each.upper))
     ]
     if rate:
         rows = []
         for asked in parse_rates(rate):
-            covering = next((each for each in found if each.curve.low <= asked <= each.curve.high), None)
+            covering = next(
+                (each for each in found if each.curve.low <= asked <= each.curve.high), None
+            )
             if covering is None:
                 raise FormulaError(f"{float(asked):.4%} is outside the range of --from and --to")
-            rows.append(dict(zip(("rate", "lower", "upper"), (float(asked), *covering.at(asked)), strict=True)))
+            rows.append(
+                dict(
+                    zip(
+                        ("rate", "lower", "upper"), (float(asked), *covering.at(asked)), strict=True
+                    )
+                )
+            )
     print_rows(rows, format, percent=("rate", "from", "to"))
 
 
@@ -198,14 +226,24 @@ def methods(format: FormatOption = Format.TABLE) -> None:
         shown = max(count for count in method.inputs if count <= 3)
         order, term = leading_error(method, shown) if method in CLASSICAL else (None, None)
         inputs = span(method.inputs) if len(method.inputs) > 1 else str(shown)
-        rows.append({"method": method.name, "inputs": inputs, "from": method.source, "order": order, "leading_error": term and text(term)})
+        rows.append(
+            {
+                "method": method.name,
+                "inputs": inputs,
+                "from": method.source,
+                "order": order,
+                "leading_error": term and text(term),
+            }
+        )
     print_rows(rows, format)
 
 
 # A known value may start with a negative rate.
 @app.command(context_settings={"ignore_unknown_options": True})
 def interpolate(
-    known: Annotated[list[str], Argument(metavar="RATE=VALUE...", help="Two or three, as 3%=14.271.")],
+    known: Annotated[
+        list[str], Argument(metavar="RATE=VALUE...", help="Two or three, as 3%=14.271.")
+    ],
     rate: Annotated[list[str], Option(help="The rates wanted.")],
     k1: Annotated[str | None, Option(help="Poukka's function, for two values.")] = None,
     like: Annotated[str, Option(help="Else k1 is that of this quantity…")] = "a_g",
@@ -235,12 +273,17 @@ def interpolate(
         poukka = Rational(poukka_at(like, basis, age, float(middle)))
         origin = f"from {like} at age {age} on {basis}, since two values do not fix it"
     note(f"k1 = {float(poukka):.4g}, {origin}")
-    note("the bounds hold for any payments that are not negative" + ", and allow for the rounding of the values" * (not exact))
+    note(
+        "the bounds hold for any payments that are not negative"
+        + ", and allow for the rounding of the values" * (not exact)
+    )
     rows: list[Row] = []
     for each in rates:
         value, (lower, upper) = table.estimate(each, poukka, mean), table.bounds(each)
         if not lower <= value <= (value if upper is None else upper):
-            note(f"at {float(each):.4%}, Lah's formula lies outside the bounds, so it is not to be trusted")
+            note(
+                f"at {float(each):.4%}, Lah's formula lies outside the bounds, so it is not to be trusted"
+            )
         limits = {"lower": float(lower), "upper": None if upper is None else float(upper)}
         rows.append({"rate": float(each), "value": value, **limits})
     print_rows(rows, format)
@@ -250,7 +293,11 @@ def _known(text: str, is_exact: bool) -> tuple[Fraction, Fraction, Fraction]:
     """A rate, its value, and half a unit of the value's last digit."""
     rate, equals, value = text.partition("=")
     if not equals or "%" in value:
-        raise FormulaError(f"write a known value as RATE=VALUE, such as 3%=14.271, not {text[:40]!r}")
+        raise FormulaError(
+            f"write a known value as RATE=VALUE, such as 3%=14.271, not {text[:40]!r}"
+        )
     number = parse_number(value)
-    last_digit = Fraction(10) ** int(Decimal(value.strip().replace(",", ".").lstrip("−")).as_tuple().exponent)
+    last_digit = Fraction(10) ** int(
+        Decimal(value.strip().replace(",", ".").lstrip("−")).as_tuple().exponent
+    )
     return parse_rate(rate), number, Fraction(0) if is_exact else last_digit / 2

@@ -77,18 +77,27 @@ def duration(
     if spot_curve is None:
         functions = {key: sensitivity.measure(valuation, key) for key in sensitivity.MEASURES}
         for member in member_ages(valuation, age):
-            columns = {key: each(member, rates, spouse_age).tolist() for key, each in functions.items()}
+            columns = {
+                key: each(member, rates, spouse_age).tolist() for key, each in functions.items()
+            }
             rows += [
-                {"age": member, "rate": each} | {key: column[place] for key, column in columns.items()}
+                {"age": member, "rate": each}
+                | {key: column[place] for key, column in columns.items()}
                 for place, each in enumerate(rates)
             ]
     else:
         curve = sensitivity.read_spot_curve(spot_curve)
         for member in member_ages(valuation, age):
-            value, keys = sensitivity.on_a_spot_curve(payments_of(valuation, member, spouse_age), curve)
+            value, keys = sensitivity.on_a_spot_curve(
+                payments_of(valuation, member, spouse_age), curve
+            )
             whole = {"age": member, "value": value, "modified_duration": float(keys.sum())}
-            points = zip(curve.maturities.tolist(), curve.rates.tolist(), keys.tolist(), strict=True)
-            rows += [whole | {"maturity": m, "rate": r, "key_rate_duration": key} for m, r, key in points]
+            points = zip(
+                curve.maturities.tolist(), curve.rates.tolist(), keys.tolist(), strict=True
+            )
+            rows += [
+                whole | {"maturity": m, "rate": r, "key_rate_duration": key} for m, r, key in points
+            ]
     print_rows(rows, format)
 
 

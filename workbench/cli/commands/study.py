@@ -1,9 +1,7 @@
 """`study`."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from enum import StrEnum
-from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -40,7 +38,9 @@ def study(
     at: Annotated[str | None, Option(help="The rate to expand at; else the middle.")] = None,
     method: Annotated[list[str] | None, Option(help="Else all that take a few inputs.")] = None,
     inputs: Annotated[list[str] | None, Option(help="Their numbers; else 2,3,4,6.")] = None,
-    show: Annotated[View | None, Option(help="Else the summary; as CSV or JSON, the errors.")] = None,
+    show: Annotated[
+        View | None, Option(help="Else the summary; as CSV or JSON, the errors.")
+    ] = None,
     plot: Annotated[Path | None, Option(help="Also draw it to a .png, .svg or .pdf.")] = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
@@ -69,12 +69,20 @@ def study(
     counts = parse_ages(inputs) if inputs else USUAL_INPUTS
     if not any(count in each.inputs for each in methods for count in counts):
         raise FormulaError("none of these methods takes such a number of inputs")
-    valuations = [quantity.valuation(name, source) for source in sources for name in names or ["a_ai"]]
+    valuations = [
+        quantity.valuation(name, source) for source in sources for name in names or ["a_ai"]
+    ]
     curves = [curve_of(each, one, spouse_age, span, anchor) for each in valuations for one in ages]
-    found = Study.of(_with_a_value(progress(curves, len(curves), "Comparing")), rates, methods, counts)
+    found = Study.of(
+        _with_a_value(progress(curves, len(curves), "Comparing")), rates, methods, counts
+    )
     if plot:
         save_figure(found.figure(), plot)
-    views = {View.SUMMARY: found.summary, View.ERRORS: found.errors, View.CONSTANTS: lambda: found.constants}
+    views = {
+        View.SUMMARY: found.summary,
+        View.ERRORS: found.errors,
+        View.CONSTANTS: lambda: found.constants,
+    }
     print_rows(views[show or (View.SUMMARY if format == Format.TABLE else View.ERRORS)](), format)
 
 

@@ -1,0 +1,63 @@
+"""The time to value a member file once it is read, and how it grows with the file."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from zinsfuss.numeric.funding.plan_files import read_plan
+from zinsfuss.numeric.funding.portfolio import value_members
+from zinsfuss.numeric.funding.valuer import Bases
+from zinsfuss.tables.loading import load_basis
+from zinsfuss.tables.members import read_members
+
+PLAN = Path(__file__).parent.parent / "examples" / "final_salary.toml"
+SIZES = (100_000, 1_000_000)
+
+
+def write_members(path: Path, size: int) -> None:
+    """Both sexes, all five statuses, and every pair of age and entry age."""
+    random = np.random.default_rng(0)
+    words = ["active", "vested", "invalid", "retired", "widow"]
+    status = random.choice(words, size, p=[0.6, 0.15, 0.05, 0.15, 0.05])
+    young = np.isin(status, words[:3])
+    age = np.where(young, random.integers(20, 65, size), random.integers(65, 100, size))
+    entry_age = random.integers(20, np.minimum(age, 64) + 1)
+    amount = random.uniform(1000, 90_000, size).round(2)
+    columns = (np.arange(size), random.choice(["m", "f"], size), age, entry_age, status, amount)
+    with path.open("w") as file:
+        file.write("id,sex,age,entry_age,status,salary,pension\n")
+        for row in zip(*(column.tolist() for column in (*columns, amount)), strict=True):
+            file.write(",".join(map(str, row)) + "\n")
+
+
+def seconds(path: Path) -> tuple[float, float]:
+    """Processor time to read, and to value and total, with nothing remembered from before."""
+    start = time.process_time()
+    members, plan = read_members(path), read_plan(PLAN)
+    bases = Bases(load_basis("default-male"), load_basis("default-female"))
+    read = time.process_time()
+    portfolio = value_members(members, plan, bases)
+    portfolio.totals(), portfolio.collective_rates()
+    return read - start, time.process_time() - read
+
+
+def main() -> None:
+    valuing = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "members.csv"
+        for size in SIZES:
+            write_members(path, size)
+            printed = subprocess.check_output([sys.executable, __file__, str(path)])
+            read, valued = map(float, printed.split())
+            valuing.append(valued)
+            print(f"{size:>9,} members: read in {read:.2f} s, valued in {valued:.2f} s")
+    print(f"a million members take {valuing[1]:.2f} s (target: under 2 s)")
+    print(f"ten times the members take {valuing[1] / valuing[0]:.1f} times as long (target: 12)")
+
+
+if __name__ == "__main__":
+    print(*seconds(Path(sys.argv[1]))) if sys.argv[1:] else main()

@@ -1,0 +1,108 @@
+import csv
+import json
+
+import pytest
+
+import zinsfuss as zf
+from support import ROOT
+from zinsfuss.cli import member_output
+
+HEADER = "id,sex,age,entry_age,status,salary,pension\n"
+MIXED = (
+    HEADER + "a,m,45,30,active,50000,2\nb,f,50,25,active,70000,3\nc,f,40,,vested,,5\n"
+    "d,m,55,,invalid,,7\ne,m,70,,retired,,11\nf,f,80,,widow,,13\ng,m,80,,widow,,17\n"
+)
+COMMAND = "reserve --rate 4% --widow 60% --payments 12"
+
+
+def expected(derivative=0):
+    def value(name, sex, age, **settings):
+        function = zf.lambdify(name, f"default-{sex}", 65, 12, derivative, **settings)
+        return function(age, 0.04)
+
+    return [
+        2 * value("V_teilwert", "male", 45, entry_age=30, widow_share=0.6),
+        3 * value("V_teilwert", "female", 50, entry_age=25, widow_share=0.6),
+        5 * value("a_aiA + 0.6*a_aw", "female", 40),
+        7 * value("a_i + 0.6*a_iw", "male", 55),
+        11 * value("a_r + 0.6*a_rw", "male", 70),
+        13 * value("a_w", "male", 80),
+        17 * value("a_w", "female", 80),
+    ]
+
+
+def test_values_totals_and_durations(cli, write):
+    printed = cli(f"{COMMAND} --format json --members", write(MIXED)).rows
+    values, slope, total = expected(), sum(expected(derivative=1)), printed["totals"][-1]
+    assert [row["reserve"] for row in printed["members"]] == pytest.approx(values, rel=1e-13)
+    assert (total["members"], total["reserve"]) == (7, pytest.approx(sum(values), rel=1e-13))
+    assert total["modified_duration"] == pytest.approx(-slope / sum(values), rel=1e-12)
+    assert total["duration"] == pytest.approx(-1.04 * slope / sum(values), rel=1e-12)
+
+
+def test_collective_premiums(cli, write):
+    printed = cli(f"{COMMAND} --format json --members", write(MIXED)).rows
+    his, hers = (row["premium"] for row in printed["members"][:2])
+    a, b = zf.lambdify("a_a")(45, 0.04), zf.lambdify("a_a", "default-female")(50, 0.04)
+    assert printed["collective_premiums"][1] == {
+        "per": "salary",
+        "average": pytest.approx((his + hers) / 120_000),
+        "technical": pytest.approx((his * a + hers * b) / (50_000 * a + 70_000 * b)),
+    }
+
+
+def test_a_salary_in_the_file_is_todays(cli, write):
+    plan = ROOT / "examples" / "final_salary.toml"
+    alone = cli("reserve --entry-age 30 --age 45 --format json --plan", plan).rows[0]
+    listed = cli("reserve --format json --plan", plan, "--members", write(MIXED)).rows["members"]
+    assert listed[0]["reserve"] == pytest.approx(alone["reserve"] * 50_000 / 1.02**15, rel=1e-13)
+
+
+def test_each_member_has_the_rates_of_a_generation(cli, write):
+    scale = write("age,rate\n" + "".join(f"{age},0.01\n" for age in range(130)), "scale.csv")
+    members = write("id,birth_year,entry_age,status\na,1980,30,active\nb,1970,30,active\n")
+    options = f"{COMMAND} --year 2025 --base-year 2012 --format json --improvement"
+    printed = cli(options, scale, "--members", members).rows["members"]
+    basis = zf.load_basis(improvement=scale, base_year=2012)
+    for row, born in zip(printed, (1980, 1970), strict=True):
+        own = zf.lambdify("V_teilwert", basis, 65, 12, birth_year=born, x_e=30, widow_share=0.6)
+        assert row["reserve"] == pytest.approx(own(2025 - born, 0.04), rel=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("h,m,150,,retired,,1", "column qr of basis default-male has no age 150"),
+        ("h,m,66,65,active,1,1", "the entry age 65 must lie"),
+        ("h,m,40,30,active,1,", "this active member needs a pension"),
+        ("h,m,forty,30,active,1,1", "age 'forty'"),
+    ],
+)
+def test_no_total_leaves_out_a_bad_row(cli, write, row, cause):
+    assert f"row 9: {cause}" in cli(f"{COMMAND} --members", write(MIXED + row)).error
+
+
+def test_ids_stay_text(cli, write):
+    ids = ["=1+1", "007", "-5", "@x", "1e5", "3/4", "12345678901234567", "TRUE"]
+    members = write(HEADER + "".join(f"{id},m,70,,retired,,1\n" for id in [*ids, "A7"]))
+    as_json = cli(f"{COMMAND} --format json --members", members).rows["members"]
+    as_csv = csv.DictReader(cli(f"{COMMAND} --format csv --members", members).out.splitlines())
+    assert [row["id"] for row in as_json] == [*ids, "A7"]
+    assert [row["id"] for row in as_csv] == [*(f"'{id}" for id in ids), "A7"]
+    assert "\n007 " in cli(f"{COMMAND} --members", members).out
+
+
+def test_an_output_file_is_whole_or_absent(cli, write, monkeypatch, tmp_path):
+    members, output = write(MIXED), tmp_path / "values.json"
+    assert "total" in cli(f"{COMMAND} --members", members, "--output", output).out
+    whole = output.read_text()
+    assert len(json.loads(whole)["members"]) == 7
+
+    def fill_the_disk(content, file):
+        file.write("{")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(member_output, "print_json", fill_the_disk)
+    assert "No space" in cli(f"{COMMAND} --members", members, "--output", output).error
+    assert (output.read_text(), len(list(tmp_path.iterdir()))) == (whole, 2)
+    assert "replace the input" in cli(f"{COMMAND} --members", members, "--output", members).error
