@@ -29,20 +29,22 @@ hired = Symbol("x_h", integer=True)
 salary_growth = (1 + s) ** (x - hired)
 
 
-def _vector(name: str, years: Expr = x - hired) -> Node:
-    return Column(id=name, latex="R_{n}", meaning=name, parameters=(n,), is_probability=False)(
-        years
-    )
+# The years served at an exit, and those that would have been served at retirement.
+_served, _possible = Symbol("m", integer=True), n
+
+
+def _vector(name: str, years: Expr = _served) -> Node:
+    column = Column(id=name, latex="R_{n}", meaning=name, parameters=(n,), is_probability=False)
+    return column(years)
 
 
 def _vested(name: str, full: str) -> Expr:
     """The plan has a vector of its own, or else counts years towards the share m/n."""
-    share = _vector("vested_years") / (z - hired) * _vector(full, z - hired)
+    share = _vector("vested_years") / _possible * _vector(full, _possible)
     return _vector(f"vested_{name}") + share
 
 
-# The pension for an exit in the year of age x, or for retiring at x, on a salary of 1 by then.
-AMOUNTS = {
+_AMOUNTS = {
     "old_age": _vector("old_age"),
     "widow_of_retiree": _vector("widow_of_retiree"),
     "invalidity": _vector("invalidity"),
@@ -52,6 +54,14 @@ AMOUNTS = {
     "vested_widow_of_active": _vested("widow_of_active", "widow_of_retiree"),
     "vested_widow_of_invalid": _vested("widow_of_invalid", "widow_of_retiree"),
 }
+
+
+def claimed(**values: Expr) -> Node:
+    """The sum of the named pensions, each times a value, for an exit in the year of age x or on
+    retiring at x. The salary is 1 by then."""
+    total = Add(*(_AMOUNTS[name] * value for name, value in values.items()))
+    years = {_served: x - hired, _possible: z - hired}
+    return formula(f"R_{next(iter(values))}", equals=total).general.at(years)
 
 
 @cache
@@ -87,7 +97,7 @@ def _year(**entitlements: PresentValue) -> Expr:
         name: formula(f"L_{each.id}", equals=indexed(each.pays, True)).general
         for name, each in entitlements.items()
     }
-    return salary_growth * Add(*(AMOUNTS[name] * unit for name, unit in units.items()))
+    return salary_growth * claimed(**units)
 
 
 @cache
@@ -106,7 +116,7 @@ def plan_promise() -> Promise:
         Exit("leaving", sx(x), leaving),
     )
     pension, widow, _ = claim_values("retired")
-    final = salary_growth * (AMOUNTS["old_age"] * pension + AMOUNTS["widow_of_retiree"] * widow)
+    final = salary_growth * claimed(old_age=pension, widow_of_retiree=widow)
     return Promise("_plan", stays_employed(x), exits, final)
 
 

@@ -36,22 +36,24 @@ class Portfolio:
 
     def totals(self) -> list[Total]:
         """For each status that occurs, then for all."""
-        status = self.members.status
-        groups = {each.name.lower(): status == each for each in Status}
-        groups["total"] = np.ones(len(status), dtype=bool)
-        return [self._total(name, chosen) for name, chosen in groups.items() if chosen.any()]
+        measures = ("benefits", "reserve", "premium", "slope")
+        weights = [None, *(getattr(self, measure) for measure in measures)]
+        sums = np.array([np.bincount(self.members.status, w, len(Status)) for w in weights]).T
+        groups = {status.name.lower(): sums[status] for status in Status} | {"total": sums.sum(0)}
+        return [
+            self._total(name, int(count), dict(zip(measures, values, strict=True)))
+            for name, group in groups.items()
+            for count, *values in [group.tolist()]
+            if count
+        ]
 
-    def _total(self, name: str, chosen: NDArray[np.bool_]) -> Total:
-        sums = {
-            measure: float(getattr(self, measure)[chosen].sum())
-            for measure in ("benefits", "reserve", "premium", "slope")
-        }
+    def _total(self, name: str, count: int, sums: dict[str, float]) -> Total:
         assert self.plan.rate is not None
         change = sums.pop("slope")
         modified = -change / sums["reserve"] if sums["reserve"] else None
         return {
             "status": name,
-            "members": int(chosen.sum()),
+            "members": count,
             **sums,
             "duration": modified and modified * float(1 + self.plan.rate),
             "modified_duration": modified,
@@ -59,16 +61,15 @@ class Portfolio:
 
     def collective_rates(self) -> list[Total]:
         """The actives' premiums for each head and, if all have a salary, as a share of it."""
-        active = self.members.status == Status.ACTIVE
-        paying = active & (self.annuity > 0)
-        measures = {"head": np.ones(paying.sum()), "salary": self.members.salary[paying]}
+        paying = np.flatnonzero(self.annuity > 0)
+        measures = {"head": np.ones(len(paying)), "salary": self.members.salary[paying]}
         return [
             {"per": name, **self._rates(measure, paying)}
             for name, measure in measures.items()
             if measure.sum() > 0
         ]
 
-    def _rates(self, measure: Doubles, paying: NDArray[np.bool_]) -> dict[str, float]:
+    def _rates(self, measure: Doubles, paying: NDArray[np.intp]) -> dict[str, float]:
         totals = {
             premiums.total_premiums: self.premium[paying].sum(),
             premiums.total_measure: measure.sum(),
