@@ -45,7 +45,7 @@ class _Filling(ReadingOrder):
 
 class _Python(_Filling, StrPrinter):
     def _print_Pow(self, power: Expr, rational: bool = False) -> str:
-        return super()._print_Pow(power, rational=True)
+        return super()._print_Pow(power, rational=power.exp != -1)
 
 
 class _Sympy(_Python):
@@ -70,6 +70,8 @@ class _Excel(_Filling, StrPrinter):
     rate = "A1"
 
     def _print_Pow(self, power: Expr, rational: bool = False) -> str:
+        if power.exp == -1:
+            return f"1/{self.parenthesize(power.base, PRECEDENCE['Pow'])}"
         base, exponent = (self.parenthesize(part, PRECEDENCE["Pow"]) for part in power.args)
         return f"{base}^{exponent}"
 

@@ -1,6 +1,6 @@
 """What characterises each classical formula. `verify.interest` derives their errors."""
 
-from sympy import Expr, Rational, diff
+from sympy import Expr, Rational, diff, log
 
 from zinsfuss.derivations.claims import Theorem, theorem
 from zinsfuss.formulas.core.nodes import Formula
@@ -60,8 +60,15 @@ constant_k1 = [
         2 * constant * diff(node, i) ** 2,
         source=LAH.equation("16"),
     )
-    for node, constant in [(classical.guettinger(), k1), (A, 0), (G, Rational(1, 2)), (H, 1)]
+    for node, constant in [(classical.guettinger(), k1), (A, 0), (H, 1)]
 ]
+
+log_linear = theorem(
+    "lah_geometric_log_linear",
+    "The logarithm of the geometric mean is linear in the rate.",
+    diff(G, i) * (i1 - i0),
+    G * (log(a1) - log(a0)),
+)
 
 midway = theorem(
     "lah_k1_midway",

@@ -106,7 +106,7 @@ def rational(curve: MemberCurve, inputs: int) -> Form:
 
 
 def _quotient(curve: MemberCurve, above: int, below: int) -> Form:
-    """With this many free coefficients above and below. It starts from Chebyshev's interpolation."""
+    """With this many free coefficients above and below. It starts by interpolation."""
     centre = mp.mpf(curve.anchor.numerator) / curve.anchor.denominator
 
     def bottom(fit: list[Any], point: Point) -> Any:
@@ -129,5 +129,6 @@ def _quotient(curve: MemberCurve, above: int, below: int) -> Form:
 
     zeros = samples(curve, 2 * (above + below) + 1)[1::2]
     start = solve([*map(row, zeros)], [point.value for point in zeros])
-    fit = [*map(as_float, _exchanged(samples(curve), start, above + below, value, levelled))]
+    best = _exchanged(samples(curve), start, above + below, value, levelled)
+    fit = [*map(as_float, best)]
     return rational_form(fit[:above], fit[above:], curve.rates[1])

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
 from mpmath import MPContext
@@ -40,11 +41,7 @@ def solve(rows: list[list[Any]], values: Sequence[Any]) -> list[Any]:
 def gauss_rule(moments: Sequence[Any], fixed: Any = None) -> Rule:
     """The weights and nodes with these 2m moments; or with 2m + 1, and one more node, `fixed`."""
     count = len(moments) // 2
-    free = (
-        moments
-        if fixed is None
-        else [b - fixed * a for a, b in zip(moments, moments[1:], strict=False)]
-    )
+    free = moments if fixed is None else [b - fixed * a for a, b in pairwise(moments)]
     nodes = [] if fixed is None else [mp.mpf(fixed)]
     if count:
         hankel = [list(free[row : row + count]) for row in range(count)]

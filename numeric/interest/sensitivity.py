@@ -122,14 +122,13 @@ def _discounting(factor: Expr) -> Callable[..., Any]:
 def implied_rates(
     valuation: Valuation, age: int, spouse_age: int | None, value: float
 ) -> list[float]:
-    """Each rate at which the quantity crosses a value, as far as a fine grid can tell them apart."""
+    """Each rate at which the quantity crosses a value, as far as a fine grid tells them apart."""
     function = CompiledFunction(valuation)
     span = max(len(valuation.table_ages), 1)
     lowest = max(np.log1p(_LOWEST_RATE), -600 / span)
-    grid = np.expm1(
-        np.sinh(np.linspace(*np.arcsinh(np.array([lowest, np.log1p(_HIGHEST_RATE)]) * 20), 2001))
-        / 20
-    )
+    # Dense near 0, and ever wider apart beyond.
+    first, last = np.arcsinh(20 * lowest), np.arcsinh(20 * np.log1p(_HIGHEST_RATE))
+    grid = np.expm1(np.sinh(np.linspace(first, last, 2001)) / 20)
     values = function(age, grid, spouse_age)
     if np.ptp(values) <= 1e-14 * np.abs(values).max():
         raise FormulaError(f"{valuation.name} is {values[0]:.12g} at every rate")
@@ -137,8 +136,8 @@ def implied_rates(
     crossings = np.flatnonzero(is_above[:-1] != is_above[1:])
     if not len(crossings):
         raise FormulaError(
-            f"no rate from {grid[0]:.0%} to {grid[-1]:,.0%} gives {valuation.name} the value {value:g}: "
-            f"it lies between {values.min():.6g} and {values.max():.6g}"
+            f"no rate from {grid[0]:.0%} to {grid[-1]:,.0%} gives the value {value:g}: "
+            f"{valuation.name} lies between {values.min():.6g} and {values.max():.6g}"
         )
     low, high = grid[crossings], grid[crossings + 1]
     for _ in range(60):

@@ -49,7 +49,7 @@ class _Stretch:
 
 
 def error_bound(form: Form, curve: MemberCurve, sides: tuple[int, ...] = (-1, 1)) -> Decimal:
-    """For rational coefficients. The stretch with the largest bound is halved until that is tight."""
+    """For rational coefficients. The stretch of the largest bound is halved until it is tight."""
     with localcontext(CONTEXT):
         new = [each for piece in curve.pieces for each in _stretches(form, curve, piece)]
         waiting: list[tuple[Decimal, int, _Stretch]] = []

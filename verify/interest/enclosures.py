@@ -15,6 +15,7 @@ from sympy import Add, Expr, Integral, Rational, Sum, Symbol
 
 from zinsfuss.derivations.differentiation import written_out
 from zinsfuss.derivations.interest.forms import Form
+from zinsfuss.formulas.core.substitution import binder_parts
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.fits.rules import NoFit, Rule, gauss_rule, moved, mp, precise
@@ -111,4 +112,9 @@ def _in_arithmetic(factor: Expr) -> Expr:
     plain = written_out(factor)
     if plain.has(Integral):
         raise FormulaError("bounds from derivatives need payments at fixed dates")
-    return plain.replace(lambda part: isinstance(part, Sum), lambda total: total.doit(deep=False))
+
+    def term_by_term(total: Sum) -> Expr:
+        body, counter, first, last = binder_parts(total)
+        return Add(*(body.xreplace({counter: Rational(at)}) for at in range(first, last + 1)))
+
+    return plain.replace(lambda part: isinstance(part, Sum), term_by_term)

@@ -21,7 +21,7 @@ from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.interest.curves import MemberCurve
 from zinsfuss.numeric.interest.models import decimal
 from zinsfuss.numeric.valuation import Number, Valuation, fraction
-from zinsfuss.verify.interest.search import USUAL_TERMS, shortest
+from zinsfuss.verify.interest.search import shortest
 
 USUAL_TOLERANCE = Fraction(1, 10**6)
 SMALLEST_TOLERANCE = Fraction(1, 10**30)
@@ -140,7 +140,7 @@ def approximation_of(
     if tolerance is not None:
         curve.accuracy = min(curve.accuracy, decimal(max(tolerance, SMALLEST_TOLERANCE)) / 10**6)
     limit = None if tolerance is None else decimal(tolerance)
-    found = shortest(curve, limit, chosen, USUAL_TERMS if terms is None else terms)
+    found = shortest(curve, limit, chosen, terms)
     return Approximation(
         found.form,
         found.method,

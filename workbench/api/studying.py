@@ -92,7 +92,7 @@ class Study:
             worst = np.fmax.reduce(np.abs(errors), axis=0)
             colour = colormaps["tab20"]((2 * names.index(method) + names.index(method) // 10) % 20)
             panels[counts.index(inputs)].semilogy(
-                percents, np.fmax(worst, _FLOOR), label=method, color=colour
+                percents, np.where(worst > _FLOOR, worst, np.nan), label=method, color=colour
             )
         for panel, inputs in zip(panels, counts, strict=False):
             panel.set(title=f"{inputs} inputs", xlabel="rate in %", ylabel="worst relative error")

@@ -150,9 +150,7 @@ def _note_limits(found: list["Approximation"], absolute: bool, export: Language 
         export in (Language.EXCEL, Language.EXCEL_DE)
         and max(digits, default=0) > SPREADSHEET_DIGITS
     ):
-        note(
-            f"a spreadsheet reads only {SPREADSHEET_DIGITS} digits, so there the bound does not hold"
-        )
+        note(f"a spreadsheet reads only {SPREADSHEET_DIGITS} digits, which voids the bound")
 
 
 @app.command()
@@ -281,9 +279,7 @@ def interpolate(
     for each in rates:
         value, (lower, upper) = table.estimate(each, poukka, mean), table.bounds(each)
         if not lower <= value <= (value if upper is None else upper):
-            note(
-                f"at {float(each):.4%}, Lah's formula lies outside the bounds, so it is not to be trusted"
-            )
+            note(f"at {float(each):.4%}, Lah's formula lies outside the bounds")
         limits = {"lower": float(lower), "upper": None if upper is None else float(upper)}
         rows.append({"rate": float(each), "value": value, **limits})
     print_rows(rows, format)

@@ -78,12 +78,8 @@ def study(
     )
     if plot:
         save_figure(found.figure(), plot)
-    views = {
-        View.SUMMARY: found.summary,
-        View.ERRORS: found.errors,
-        View.CONSTANTS: lambda: found.constants,
-    }
-    print_rows(views[show or (View.SUMMARY if format == Format.TABLE else View.ERRORS)](), format)
+    view = show or (View.SUMMARY if format == Format.TABLE else View.ERRORS)
+    print_rows(found.constants if view == View.CONSTANTS else getattr(found, view)(), format)
 
 
 def _with_a_value(curves: Iterable["MemberCurve"]) -> Iterator["MemberCurve"]:
