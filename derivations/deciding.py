@@ -96,7 +96,7 @@ class _Attempt:
             verdict=Verdict.PROVED,
             proof=proof,
             denominators=tuple(divided),
-            assumed=outcome.assumed + nonzero,
+            assumed=tuple(dict.fromkeys(outcome.assumed + nonzero)),
         )
 
 

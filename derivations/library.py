@@ -8,7 +8,7 @@ from sympy import Eq
 
 from zinsfuss.derivations.claims import Claim, Theorem, Verdict
 from zinsfuss.derivations.deciding import USUAL_SECONDS, Outcome, assumed_by, decide
-from zinsfuss.derivations.prover.domain import domain_of
+from zinsfuss.derivations.prover.domain import domain_of, ranges_assumed
 from zinsfuss.derivations.prover.search import Lemma
 from zinsfuss.formulas.core.nodes import Node, formulas_in
 from zinsfuss.formulas.core.present_value import PresentValue
@@ -25,19 +25,20 @@ def theorems() -> dict[Theorem, str]:
 
 
 def as_lemma(name: str, claim: Claim, earlier: tuple[Lemma, ...]) -> Lemma | None:
-    """An unconditional equation for one present value, at any age, can be used to rewrite it."""
+    """An equation for one present value can rewrite it, if it assumes only a range of ages."""
     left, right = claim.relation.args
-    is_rule = isinstance(claim.relation, Eq) and isinstance(left, Node) and not claim.assumptions
+    needs = ranges_assumed(claim)
+    is_rule = isinstance(claim.relation, Eq) and isinstance(left, Node) and needs is not None
     if not is_rule or not isinstance(left.formula, PresentValue):
         return None
     if not all(value.is_Atom for value in left.args) or not right.free_symbols <= left.free_symbols:
         return None
-    return Lemma(name, left, right, cache(partial(_holds_throughout, claim, earlier)))
+    return Lemma(name, left, right, cache(partial(_holds_throughout, claim, earlier)), needs or ())
 
 
 def _holds_throughout(claim: Claim, earlier: tuple[Lemma, ...]) -> bool:
-    """Proved with no condition but that the left side's own years have not run out."""
-    own = Claim(Eq(claim.relation.lhs, 0, evaluate=False))
+    """Proved with no further condition but that the left side's own years have not run out."""
+    own = Claim(Eq(claim.relation.lhs, 0, evaluate=False), claim.assumptions)
     outcome = _decided(claim, earlier)
     return outcome.verdict == Verdict.PROVED and set(outcome.assumed) <= set(
         assumed_by(own, domain_of(own))

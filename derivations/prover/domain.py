@@ -71,6 +71,19 @@ def domain_within(relation: Relational, context: Context) -> Domain:
     return Domain(relation, {}, conditions, (), context)
 
 
+def ranges_assumed(claim: Claim) -> tuple[Expr, ...] | None:
+    """The assumptions as whole numbers that are at least 0, if all compare the left side's own."""
+    own, found = claim.relation.lhs.free_symbols, []
+    for relation in (assumption.relation for assumption in claim.assumptions):
+        if relation.rel_op in ("==", "!=") or relation.has(Node):
+            return None
+        gap = relation.gts - relation.lts - int(relation.rel_op in ("<", ">"))
+        if not gap.is_integer or not relation.free_symbols <= own:
+            return None
+        found.append(gap)
+    return tuple(found)
+
+
 def _fix_parameters(
     assumptions: tuple[Assumption, ...],
 ) -> tuple[dict[Symbol, Expr], tuple[Assumption, ...]]:

@@ -70,12 +70,13 @@ def directions(expression: Expr) -> list[Direction]:
         for value in [*ages, *([] if left is None else [left])]
     }
     fixed = {part.arguments.get(x_e) for part in parts if isinstance(part, Node)}
+    x_is_an_age = any(age.has(x) for age in all_ages(expression))
     ranked = []
     for steps in product((0, 1, -1), repeat=len(symbols)):
         spend()
         change = {value: sum(map(Mul, slope, steps)) for value, slope in slopes.items()}
-        only_x_moves = steps == tuple(int(symbol == x) for symbol in symbols)
-        if any(change.values()) and all(_fits(change, *each, only_x_moves) for each in own_ages):
+        only_ages = x_is_an_age and steps == tuple(int(symbol == x) for symbol in symbols)
+        if any(change.values()) and all(_fits(change, *each, only_ages) for each in own_ages):
             falling = sum(change[left] == -1 for left in ends)
             rising = [step != 1 for step in steps]
             moving = tuple(

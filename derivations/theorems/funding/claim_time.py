@@ -6,7 +6,7 @@ the reserves that such premiums build; t2 and t3 average the two parts of π fir
 
 from collections.abc import Callable
 
-from sympy import Expr, Symbol
+from sympy import Expr, Ge, Symbol
 
 from zinsfuss.derivations.claims import Theorem, theorem
 from zinsfuss.derivations.theorems.funding.promises import ANY, HAS_ENTERED, any_sequence
@@ -17,7 +17,7 @@ from zinsfuss.formulas.core.sources import NEUBURGER_MEINDL
 from zinsfuss.formulas.funding.methods import SOURCE, engbroks, schroeder, teilwert
 from zinsfuss.formulas.funding.promises import Exit, Promise, annuity_at, at, benefits
 
-_exits, _due = any_sequence("any_q", "q"), any_sequence("any_E", "E")
+_exits, _due = any_sequence("any_q", "q", is_probability=True), any_sequence("any_E", "E")
 _PROMISE = Promise("_K", 1 - _exits, (Exit("claim", _exits, v * _exits * _due),), ANY.final)
 _m = x - x_e
 
@@ -40,7 +40,7 @@ _premium = _mean("premium", lambda K, E: v**K * E / a_certain(K))
 # Valued after m years: E[v^(K−m)·E] and E[ä[K−m]], as ä[K] = ä[m] + v^m·ä[K−m].
 _benefit_to_come = _benefit / v**_m
 _years_to_come = (_years - a_certain(_m)) / v**_m
-_past = Symbol("past", integer=True, nonnegative=True)
+_past = Symbol("elapsed", integer=True, nonnegative=True)
 
 pathwise = theorem(
     "claim_time_pathwise",
@@ -63,7 +63,7 @@ mean_annuity = theorem(
     "The expected annuity certain over K years is ä[m] + v^m·ä_a.",
     _years,
     a_certain(_m) + v**_m * annuity_at(_PROMISE),
-    assuming=HAS_ENTERED,
+    assuming=[Ge(x, x_e)],
     source=SOURCE,
 )
 

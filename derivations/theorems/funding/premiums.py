@@ -1,9 +1,9 @@
 """Each premium meets the principle of equivalence."""
 
-from sympy import Expr, Ge, Sum
+from sympy import Expr, Gt, Sum
 
 from zinsfuss.derivations.claims import theorem
-from zinsfuss.derivations.theorems.funding.promises import ANY, any_sequence
+from zinsfuss.derivations.theorems.funding.promises import ANY, any_sequence, nonzero
 from zinsfuss.formulas import n, rate_average, rate_technical, x, x_e, z
 from zinsfuss.formulas.basics.discounting import year
 from zinsfuss.formulas.core.substitution import substitute
@@ -19,6 +19,7 @@ level = theorem(
     "At entry, the level premiums are worth the benefits.",
     at(level_premium(ANY)) * _annuity,
     _single,
+    assuming=[Gt(z, x_e)],
     source=SOURCE,
 )
 
@@ -31,6 +32,7 @@ gross = theorem(
     + premiums.collection_cost * _gross * _annuity
     + premiums.administration_cost * _single
     + premiums.fixed_cost * _annuity,
+    assuming=[Gt(z, x_e)],
     source=SOURCE,
 )
 
@@ -51,6 +53,7 @@ average = theorem(
         )
     ),
     _over_members(_premium),
+    assuming=[nonzero(_over_members(_measure))],
     source=SOURCE,
 )
 
@@ -61,6 +64,6 @@ technical = theorem(
         _measure * _years * rate_technical(future_measure=_over_members(_measure * _years))
     ),
     premiums.total_benefits - premiums.total_reserves,
-    assuming=[Ge(n, 1)],
+    assuming=[nonzero(_over_members(_measure * _years))],
     source=SOURCE,
 )

@@ -1,9 +1,9 @@
 """The balance equation, and the two ways to a reserve."""
 
-from sympy import Expr, S
+from sympy import Expr, Gt, S
 
 from zinsfuss.derivations.claims import Theorem, theorem
-from zinsfuss.derivations.theorems.funding.promises import ANY, HAS_ENTERED
+from zinsfuss.derivations.theorems.funding.promises import ANY, HAS_ENTERED, nonzero
 from zinsfuss.formulas import R, v, x, x_e, z
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.sources import NEUBURGER_MEINDL
@@ -29,31 +29,44 @@ SYSTEM = NEUBURGER_MEINDL.section("1.4.2")
 
 
 def balance_theorem(
-    id: str, meaning: str, reserve: Formula, premium: Expr, more: Expr = S.Zero
+    id: str,
+    meaning: str,
+    reserve: Formula,
+    premium: Expr,
+    more: Expr = S.Zero,
+    divisor: Expr = S.One,
 ) -> Theorem:
     return theorem(
         f"{id}_balance",
         meaning,
         at(reserve) + premium,
         at(yearly_benefits(ANY)) + v * ANY.stays * at(reserve, x + 1) + more,
-        assuming=HAS_ENTERED,
+        assuming=[*HAS_ENTERED, *[nonzero(divisor)] * (divisor != 1)],
         source=NEUBURGER_MEINDL.section("1.4.1"),
     )
 
 
-balances = [
-    balance_theorem(
-        name, f"The {name} reserve meets the balance equation.", made(ANY), yearly_premium
-    )
-    for name, made in (("prospective", prospective), ("retrospective", retrospective))
-]
+in_prospect = balance_theorem(
+    "prospective",
+    "The prospective reserve meets the balance equation.",
+    prospective(ANY),
+    yearly_premium,
+)
+
+in_retrospect = balance_theorem(
+    "retrospective",
+    "So does the retrospective one, as long as anyone stays.",
+    retrospective(ANY),
+    yearly_premium,
+    divisor=endowment(ANY)(x_e, x + 1 - x_e),
+)
 
 difference = theorem(
     "prospective_less_retrospective",
     "The two differ by their difference at entry, with interest and survivorship.",
     at(prospective(ANY)) - at(retrospective(ANY)),
     (at(prospective(ANY), x_e) - initial_reserve) / endowment(ANY)(x_e, x - x_e),
-    assuming=HAS_ENTERED,
+    assuming=[*HAS_ENTERED, nonzero(endowment(ANY)(x_e, x - x_e))],
     source=SOURCE,
 )
 
@@ -62,6 +75,7 @@ system_rows = balance_theorem(
     "P_profile and V_profile solve each row of 𝐏·(P, V_1 … V_n) = 𝐋, for any n and profile.",
     profile_reserve(ANY),
     R(x - x_e) * at(profile_premium(ANY)),
+    divisor=at(profile_annuity(ANY), x_e),
 )
 
 system_start = theorem(
@@ -69,6 +83,7 @@ system_start = theorem(
     "They start from the initial reserve.",
     at(profile_reserve(ANY), x_e),
     initial_reserve,
+    assuming=[nonzero(at(profile_annuity(ANY), x_e))],
     source=SYSTEM,
 )
 
@@ -85,5 +100,6 @@ zillmer_start = theorem(
     "The Zillmer reserve starts at minus the acquisition costs.",
     at(zillmer(ANY), x_e),
     -acquisition_cost * (z - x_e) * at(gross_premium(ANY)),
+    assuming=[Gt(z, x_e)],
     source=SYSTEM,
 )
