@@ -69,10 +69,23 @@ class Plan:
         """The yearly rise of what is promised, during service."""
         return self.salary_trend if self.unit == "salary" else Fraction(0)
 
+    def check_entry_age(self, entry_age: int) -> None:
+        if not 0 <= entry_age < self.retirement_age:
+            raise FormulaError(
+                f"the entry age {entry_age} must lie between 0 and {self.retirement_age - 1}, "
+                "below the retirement age"
+            )
+
+    def is_vested(self, years: int) -> bool:
+        """Whether one who leaves after whole years of service keeps a claim."""
+        return self._counted(years) >= self.vesting_years
+
+    def _counted(self, years: int) -> int:
+        return years + (self.allotment == "next-birthday")
+
     def entry(self, column: str, years: int) -> Fraction:
         """What the formulas of `funding.plans` read, after whole years of service."""
-        is_at_retirement = column in ("old_age", "widow_of_retiree")
-        counted = years + (self.allotment == "next-birthday" and not is_at_retirement)
+        counted = years if column in ("old_age", "widow_of_retiree") else self._counted(years)
         if counted < (self.vesting_years if column.startswith("vested") else self.waiting_years):
             return Fraction(0)
         if column == "vested_years":

@@ -154,14 +154,14 @@ def _unit_values(
             value += float(plan.widow) * sum(valuer.value(w, age, born=born) for w in widows)
         yield from (value, 0, value, 0)
         return
-    valuer.check_entry_age(entry_age)
-    for name, expression in _on_todays_salary(plan.method).items():
+    plan.check_entry_age(entry_age)
+    for name, expression in on_todays_salary(plan.method).items():
         is_over = name == "premium" and age >= plan.retirement_age
         yield 0 if is_over else valuer.value(expression, age, entry_age, born)
 
 
 @cache
-def _on_todays_salary(method: str) -> dict[str, Expr]:
+def on_todays_salary(method: str) -> dict[str, Expr]:
     values = stocks(method) | {"premium": flows(method)["premium"]}
     return {
         name: each / (1 if name == "annuity" else salary_growth) for name, each in values.items()

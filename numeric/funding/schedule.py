@@ -78,5 +78,5 @@ def comparison(valuer: Valuer, entry_age: int, amount: float = 1, born: int = 0)
 
 
 def ages_in_service(valuer: Valuer, entry_age: int) -> range:
-    valuer.check_entry_age(entry_age)
+    valuer.plan.check_entry_age(entry_age)
     return range(entry_age, valuer.plan.retirement_age + 1)

@@ -87,13 +87,6 @@ class Valuer:
             raise FormulaError(f"the value at age {age} is undefined, or too large for a double")
         return complex(value)
 
-    def check_entry_age(self, entry_age: int) -> None:
-        if not 0 <= entry_age < self.plan.retirement_age:
-            raise FormulaError(
-                f"the entry age {entry_age} must lie between 0 and "
-                f"{self.plan.retirement_age - 1}, below the retirement age"
-            )
-
     def _build_evaluator(self, entry_age: int | None) -> Evaluator:
         basis = self.basis
         if entry_age is not None:

@@ -114,8 +114,12 @@ class OutputOptions:
         is_implied = self.format == Format.TABLE and suffix in (Format.CSV, Format.JSON)
         return Format(suffix) if is_implied else self.format
 
-    def check(self, *inputs: Path | str | None) -> None:
+    def check(self, *inputs: Path | str | None, plot: Path | None = None) -> None:
         """Before any work is done."""
+        from zinsfuss.api.files import PICTURES
+
+        if plot is not None and plot.suffix.lower() not in PICTURES:
+            raise FormulaError(f"--plot takes a name that ends in {', '.join(PICTURES)}")
         if self.output is None:
             return
         if self.output.suffix.lower() in (".xlsx", ".xls", ".ods"):

@@ -93,7 +93,7 @@ def reserve(
     from zinsfuss.numeric.funding.portfolio import on_female_basis, value_members
     from zinsfuss.numeric.funding.valuer import Valuer
 
-    target.check(file.members, terms.plan, source.basis, file.female_basis)
+    target.check(file.members, terms.plan, source.basis, file.female_basis, plot=one.plot)
     if file.members is not None:
         refuse_unused("is for one member, not a file", entry_age=source.entry_age, **vars(one))
     members = file.load()

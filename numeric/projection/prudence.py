@@ -1,0 +1,114 @@
+"""The reserve that suffices for a group of pensioners with a chosen confidence.
+
+It covers their own pensions, paid yearly, and their lifetimes are independent.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from statistics import NormalDist
+
+import numpy as np
+
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.formulas.pensions.obligations import OBLIGATIONS
+from zinsfuss.numeric.distribution import Distribution, distribution_of
+from zinsfuss.numeric.function import CompiledFunction, Doubles
+from zinsfuss.numeric.funding.portfolio import classes_of
+from zinsfuss.numeric.funding.valuer import Bases
+from zinsfuss.numeric.projection.sampling import Sampler
+from zinsfuss.numeric.projection.simulation import MOST_RUNS, SEEDS
+from zinsfuss.numeric.valuation import prepare, whole
+from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.members import UNKNOWN, Faults, Members, Status
+
+ANNUITIES = {Status.INVALID: "a_i", Status.RETIRED: "a_r", Status.WIDOW: "a_w"}
+MOST_DRAWS = 10**10
+_DRAWS_AT_ONCE = 500_000
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """Pensioners of one kind and age. The moments are those of a pension of 1."""
+
+    pensions: Doubles
+    mean: float
+    variance: float
+    cost: Distribution
+
+    @staticmethod
+    def of(
+        pensions: Doubles, status: Status, basis: Basis, age: int, rate: Fraction, born: int | None
+    ) -> "Cohort":
+        obligation = OBLIGATIONS[ANNUITIES[status]]
+        value, variance = (
+            prepare(each, basis, birth_year=born)
+            for each in (obligation.value, obligation.variance)
+        )
+        moments = (float(CompiledFunction(each)(age, float(rate))) for each in (value, variance))
+        return Cohort(pensions, next(moments), next(moments), distribution_of(value, age, rate))
+
+    def simulated(self, runs: int, random: np.random.Generator) -> Doubles:
+        pensions, amounts, chances = self.pensions, self.cost.amounts, self.cost.probabilities
+        if np.ptp(pensions) == 0 and len(pensions) > len(amounts):
+            deaths = random.multinomial(len(pensions), chances / chances.sum(), runs)
+            return pensions[0] * (deaths * amounts).sum(axis=1)
+        sampler, at_once = Sampler([chances]), max(1, _DRAWS_AT_ONCE // len(pensions))
+        totals = []
+        for done in range(0, runs, at_once):
+            lives = np.zeros(min(at_once, runs - done) * len(pensions), dtype=np.intp)
+            costs = amounts.take(sampler.draw(lives, random)).reshape(-1, len(pensions))
+            totals.append((costs * pensions).sum(axis=1))
+        return np.concatenate(totals)
+
+
+def cohorts_of(members: Members, bases: Bases, rate: Fraction) -> list[Cohort]:
+    """The pensioners of a file, all of whom must be such."""
+    by_birth_year = bases.male.by_birth_year or bases.female.by_birth_year
+    if by_birth_year and (members.birth_year == UNKNOWN).any():
+        raise BasisError("the basis has an improvement scale, so give the year of the valuation")
+    classes, class_of = classes_of(members, by_birth_year)
+    faults, cohorts = Faults(members.name, members.rows), []
+    for place, (status, sex, age, _, born) in enumerate(classes):
+        basis, chosen = (bases.male, bases.female)[sex], class_of == place
+        life = age, rate, born if basis.by_birth_year else None
+        try:
+            cohorts.append(Cohort.of(members.pension[chosen], Status(status), basis, *life))
+        except (BasisError, FormulaError) as error:
+            faults.add(chosen, str(error))
+    faults.refuse()
+    return cohorts
+
+
+def prudent_reserves(
+    cohorts: Sequence[Cohort],
+    levels: Sequence[float],
+    runs: int,
+    seed: int = 0,
+    watch: Callable[[Sequence[Cohort]], Iterable[Cohort]] = iter,
+) -> list[dict[str, int | float]]:
+    """For each level, the normal approximation, and what simulated lifetimes say of it."""
+    whole(runs, "the number of runs", range(2, MOST_RUNS + 1))
+    if not all(0 < level < 1 for level in levels):
+        raise FormulaError("a confidence lies strictly between 0 and 100%")
+    if runs * sum(len(each.pensions) for each in cohorts if np.ptp(each.pensions)) > MOST_DRAWS:
+        raise FormulaError(f"pensioners × runs is past the limit of {MOST_DRAWS:,}")
+    mean = sum(each.mean * float(each.pensions.sum()) for each in cohorts)
+    deviation = sum(each.variance * float((each.pensions**2).sum()) for each in cohorts) ** 0.5
+    random = np.random.default_rng(whole(seed, "the seed", SEEDS))
+    totals = sum((each.simulated(runs, random) for each in watch(cohorts)), np.zeros(runs))
+    normal = [mean + deviation * NormalDist().inv_cdf(level) for level in levels]
+    return [
+        {
+            "pensioners": sum(len(each.pensions) for each in cohorts),
+            "confidence": level,
+            "mean": mean,
+            "deviation": deviation,
+            "normal": reserve,
+            "simulated": float(np.quantile(totals, level, method="inverted_cdf")),
+            # A cost that is certain equals its reserve, but for rounding.
+            "normal_suffices": float((totals <= reserve * (1 + 1e-13)).mean()),
+        }
+        for level, reserve in zip(levels, normal, strict=True)
+    ]

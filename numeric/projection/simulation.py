@@ -1,0 +1,87 @@
+"""Monte Carlo: many futures of a fund, and their statistics."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import numpy as np
+
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.function import Doubles
+from zinsfuss.numeric.projection.funds import Fund
+from zinsfuss.numeric.projection.rolling import MOST_YEARS, Series, check_finite, ratios
+from zinsfuss.numeric.projection.spells import Future
+from zinsfuss.numeric.valuation import whole
+
+MOST_RUNS = 100_000
+MOST_MEMBER_YEARS = 20_000_000
+MOST_RUN_YEARS = 3_000_000
+MOST_JOBS = 64
+SEEDS = range(2**63 - 1)
+
+Watch = Callable[[Iterable[Doubles]], Iterable[Doubles]]
+
+_future: Future
+
+
+def simulate(
+    fund: Fund, years: int, runs: int, seed: int = 0, jobs: int = 1, watch: Watch = iter
+) -> Series:
+    """Runs × years for each measure. `watch` sees the runs go by, as a progress bar does."""
+    whole(years, "the number of years", range(1, MOST_YEARS + 1))
+    whole(runs, "the number of runs", range(2, MOST_RUNS + 1))
+    whole(seed, "the seed", SEEDS)
+    whole(jobs, "the number of jobs", range(1, MOST_JOBS + 1))
+    for what, count, most in (
+        ("members", int(fund.sizes.sum()), MOST_MEMBER_YEARS),
+        ("runs", runs, MOST_RUN_YEARS),
+    ):
+        if count * years > most:
+            raise FormulaError(f"{what} × years is past the limit of {most:,} for a simulation")
+    with np.errstate(all="ignore"):
+        future = Future(fund, years)
+    found = np.empty((len(future.measures), runs, years + 1))
+    for number, run in enumerate(watch(_runs(future, seed, runs, jobs))):
+        found[:, number] = run
+    check_finite(found)
+    series = dict(zip(future.measures, found, strict=True))
+    return series | ratios(series)
+
+
+def _runs(future: Future, seed: int, runs: int, jobs: int) -> Iterator[Doubles]:
+    if jobs == 1:
+        yield from map(partial(future.run, seed), range(runs))
+        return
+    pool = ProcessPoolExecutor(min(jobs, runs), initializer=_start_worker, initargs=(future,))
+    try:
+        yield from pool.map(partial(_run, seed), range(runs), chunksize=10)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_worker(future: Future) -> None:
+    global _future
+    _future = future
+
+
+def _run(seed: int, number: int) -> Doubles:
+    return _future.run(seed, number)
+
+
+def check_levels(levels: Sequence[float]) -> None:
+    if not all(0 <= level <= 1 for level in levels):
+        raise FormulaError("a quantile's level lies between 0 and 100%")
+
+
+def statistics(runs: Doubles, levels: Sequence[float]) -> Series:
+    """By year. Where a ratio is undefined in any run, so are they."""
+    # Measured from the first run, a figure that never varies has a variance of exactly 0.
+    deviations = runs - runs[0]
+    variance = deviations.var(axis=0, ddof=1)
+    quantiles = zip(levels, np.quantile(runs, levels, axis=0), strict=True)
+    return {
+        "mean": runs[0] + deviations.mean(axis=0),
+        "standard_error": np.sqrt(variance / len(runs)),
+        "variance": variance,
+        **{f"q{level * 100:.10g}": values for level, values in quantiles},
+    }

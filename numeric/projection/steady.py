@@ -1,0 +1,80 @@
+"""The steady state of an open fund: solved directly, and reached by rolling forward."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.function import Doubles
+from zinsfuss.numeric.projection.chain import COUNT
+from zinsfuss.numeric.projection.funds import Fund
+from zinsfuss.numeric.projection.rolling import check_finite, measured, ratio, ratios, rolled
+from zinsfuss.numeric.projection.transitions import STATES, Kind
+
+LONGEST_APPROACH = 3000
+# The roll-forward goes on until every class is this much closer than the tolerance.
+_MARGIN = 1e-3
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class SteadyState:
+    """Amounts are in the money of year 0; they grow with salaries."""
+
+    stock: Doubles
+    measures: dict[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Approach:
+    burden: Doubles
+    """By year, as far as it was rolled."""
+    years: int | None
+    """From then on, entrants, counts and burden index stay within the tolerance."""
+    overshoot: float
+    """By how much the highest burden index exceeds the steady one, relative to it."""
+    peak_year: int | None
+
+
+def steady_state(fund: Fund) -> SteadyState:
+    chain = fund.chain
+    if fund.entrants is None:
+        raise FormulaError("only a fund with entrants has a steady state")
+    if chain.plan.salary_trend != chain.plan.benefit_trend:
+        raise FormulaError("there is no steady state if salaries grow and the benefits do not")
+    is_employed = chain.kinds == Kind.EMPLOYEE
+    with np.errstate(all="ignore"):
+        of_one = chain.accumulated(fund.entrants.stock(chain))
+        entrants = fund.stock[COUNT, is_employed].sum() / of_one[COUNT, is_employed].sum()
+        stock = entrants * of_one
+    check_finite(stock)
+    measures = {"entrants": float(entrants), **measured(fund, stock)}
+    # Those without a claim only ever grow in number.
+    del measures["no_claim"]
+    rates = ratios({name: np.array(value) for name, value in measures.items()})
+    return SteadyState(stock, measures | {name: float(rate) for name, rate in rates.items()})
+
+
+def approach(fund: Fund, steady: SteadyState, tolerance: float = 0.01) -> Approach:
+    if not 1e-9 <= tolerance < 1:
+        raise FormulaError(f"the tolerance must be at least 1e-9 and below 1, not {tolerance:g}")
+    counted = {name: fund.weights[name] for name in (*STATES[:-1], "salaries", "pensions")}
+    goal = np.array([steady.measures[name] for name in ("entrants", *counted)])
+    weights, size = np.array([*counted.values()]), steady.stock.sum(axis=1)
+    path = []
+    for entrants, stock in islice(rolled(fund), LONGEST_APPROACH + 1):
+        path.append([entrants, *np.einsum("msc,sc->m", weights, stock)])
+        distance = abs(stock - steady.stock)[:, :-1].sum(axis=1)
+        is_near = np.allclose(path[-1], goal, rtol=tolerance, atol=0)
+        if has_arrived := is_near and (distance <= _MARGIN * tolerance * size).all():
+            break
+    *_, salaries, pensions = np.transpose(path)
+    burden, limit = ratio(pensions, salaries), steady.measures["burden"]
+    is_off = ~np.isclose(path, goal, rtol=tolerance, atol=0).all(axis=1)
+    years = int(np.flatnonzero(is_off).max(initial=-1)) + 1
+    # A wave that has not died down may return, unless none came in the second half of the years.
+    has_settled = has_arrived or years <= LONGEST_APPROACH // 2
+    overshoot = float(burden.max() / limit - 1) if limit > 0 else 0.0
+    peak = (overshoot, int(burden.argmax())) if overshoot > _ROUNDING else (0.0, None)
+    return Approach(burden, years if has_settled else None, *peak)
