@@ -16,6 +16,7 @@ from sympy import Expr
 
 from zinsfuss.formulas.core.columns import yx
 from zinsfuss.formulas.core.symbols import x
+from zinsfuss.formulas.funding.plans import hired
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.valuer import Bases, Valuer
@@ -35,6 +36,11 @@ from zinsfuss.tables.errors import BasisError
 COUNT, SALARY, CLAIMS = 0, 1, slice(2, None)
 NO_CLAIM = Class(Kind.NO_CLAIM)
 _SPOUSE_AGE = yx(x)
+
+
+@cache
+def _counts_service(expression: Expr) -> bool:
+    return expression.has(hired)
 
 
 class Step(NamedTuple):
@@ -103,7 +109,8 @@ class Chain:
         return stock.T
 
     def value(self, expression: Expr, of: Class, years_on: int = 0) -> float:
-        entry_age = of.entry_age if of.kind == Kind.EMPLOYEE else None
+        matters = self.valuers[of.basis].basis.select or _counts_service(expression)
+        entry_age = of.entry_age if of.kind == Kind.EMPLOYEE and matters else None
         return self._shared_value(expression, of.basis, of.age + years_on, entry_age)
 
     def claims(self, amounts: tuple[Expr, ...], of: Class, years_on: int = 0) -> list[float]:

@@ -54,11 +54,12 @@ class Cohort:
         if np.ptp(pensions) == 0 and len(pensions) > len(amounts):
             deaths = random.multinomial(len(pensions), chances / chances.sum(), runs)
             return pensions[0] * (deaths * amounts).sum(axis=1)
-        sampler, at_once = Sampler([chances]), max(1, _DRAWS_AT_ONCE // len(pensions))
+        sampler = Sampler([(np.arange(len(chances)), chances)])
+        at_once = max(1, _DRAWS_AT_ONCE // len(pensions))
         totals = []
         for done in range(0, runs, at_once):
-            lives = np.zeros(min(at_once, runs - done) * len(pensions), dtype=np.intp)
-            costs = amounts.take(sampler.draw(lives, random)).reshape(-1, len(pensions))
+            lives = min(at_once, runs - done) * len(pensions)
+            costs = amounts.take(sampler.draw(0, lives, random)).reshape(-1, len(pensions))
             totals.append((costs * pensions).sum(axis=1))
         return np.concatenate(totals)
 

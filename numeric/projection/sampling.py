@@ -11,22 +11,24 @@ Places = NDArray[np.intp]
 
 
 class Sampler:
-    """An outcome is known by its place among those of all the distributions, in their order."""
+    """Each distribution is a pair of whole-numbered outcomes and their chances."""
 
-    def __init__(self, distributions: Sequence[Doubles]) -> None:
-        widths = np.array([len(each) for each in distributions])
-        self._widths, self._starts = widths.astype(float), (widths.cumsum() - widths).astype(float)
-        tables = [_aliases(each) for each in distributions]
-        keeps = np.concatenate([keep for keep, _ in tables])
-        own = np.arange(len(keeps))
-        self._limits = own + keeps
-        others = np.concatenate([other for _, other in tables]) + self._starts.repeat(widths)
-        self._outcomes = np.column_stack([own, others.astype(np.intp)]).ravel()
+    def __init__(self, distributions: Sequence[tuple[Places, Doubles]]) -> None:
+        widths = np.array([len(outcomes) for outcomes, _ in distributions])
+        self._starts = (widths.cumsum() - widths).astype(float)
+        # A little short, so that rounding cannot reach the next distribution.
+        self._widths = widths * (1 - 2**-30)
+        pairs, keeps = [], []
+        for outcomes, chances in distributions:
+            keep, other = _aliases(chances)
+            keeps += keep
+            pairs.append(np.column_stack([outcomes, outcomes[other]]).ravel())
+        self._limits = np.arange(len(keeps)) + keeps
+        self._outcomes = np.concatenate(pairs)
 
-    def draw(self, distributions: Places, random: np.random.Generator) -> Places:
-        points = random.random(len(distributions))
-        # Kept off 1, so that rounding cannot reach the next distribution.
-        points *= self._widths.take(distributions) * (1 - 2**-30)
+    def draw(self, distributions: Places | int, count: int, random: np.random.Generator) -> Places:
+        points = random.random(count)
+        points *= self._widths.take(distributions)
         points += self._starts.take(distributions)
         cells = points.astype(np.intp)
         return self._outcomes.take(2 * cells + (points >= self._limits.take(cells)))

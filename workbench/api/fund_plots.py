@@ -51,7 +51,7 @@ def projection_figure(expected: Series, simulated: Series | None, plan: Plan) ->
             _line_in_fan(axes, name, expected[name], (simulated or {}).get(name))
         axes.set(xlabel="year", title=title, visible=axes.has_data())
         if axes.has_data():
-            axes.legend()
+            axes.legend(fontsize="small", framealpha=0.6)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     return figure
 
