@@ -32,12 +32,11 @@ class Entrants:
 
     @staticmethod
     def of(ages: Mapping[int, Fraction], women: Fraction, salary: float = 1) -> "Entrants":
+        if not all(0 <= share <= 1 for share in ages.values()):
+            raise FormulaError("the entry ages' shares must each lie in 0 to 100%, and sum to 1")
         total = sum(ages.values(), Fraction(0))
-        if abs(float(total) - 1) > _SUM_TOLERANCE or min(ages.values()) < 0:
-            raise FormulaError(
-                "the shares of the entry ages must not be negative, and must sum to 1; "
-                f"they sum to {float(total):.10g}"
-            )
+        if abs(float(total) - 1) > _SUM_TOLERANCE:
+            raise FormulaError(f"the entry ages' shares must sum to 1, not {float(total):.10g}")
         if not 0 <= women <= 1:
             raise FormulaError("the share of women must lie between 0 and 100%")
         shares = {

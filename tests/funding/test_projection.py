@@ -117,6 +117,17 @@ def test_the_steady_state_of_one_entry_age(cli):
     assert gaps[:, reached:].max() <= 0.01 < gaps[:, reached - 1].max()
 
 
+def test_turnover_by_years_of_service(cli, write):
+    """Half leave in the first year, whatever their age, and nobody later."""
+    rows = "".join(f"{age},0,0,0.5,0,1,{int(age == 63)}\n" for age in range(60, 64))
+    basis = write("age,qaa,ix,sx[0],sx,qi,qr\n" + rows)
+    common = "--retirement-age 63 --format json --basis"
+    steady = cli(f"steady-state --entry-ages 60=50%,61=50% --size 7 {common}", basis).rows
+    assert steady["entrants"] == pytest.approx(7 / (2 / 2 + 1.5 / 2))
+    rows = cli(f"reserve --entry-age 61 --rate 0% --turnover {common}", basis).rows
+    assert [row["annuity"] for row in rows] == [1.5, 1, 0]
+
+
 def test_the_roll_forward_converges_to_the_direct_solution():
     trends = {"salary_trend": Fraction(2, 100), "pension_trend": Fraction(1, 100)}
     ages = {25: Fraction(1, 3), 40: Fraction(2, 3)}
@@ -215,8 +226,9 @@ def test_the_prudent_reserve_of_unequal_pensions(cli, write):
 @pytest.mark.parametrize(
     ("command", "cause"),
     [
-        ("project --size 10 --entry-ages 25=40%,30=50%", "must sum to 1; they sum to 0.9"),
-        ("project --size 10 --entry-ages 25=-1,30=2", "must not be negative"),
+        ("project --size 10 --entry-ages 25=40%,30=50%", "must sum to 1, not 0.9"),
+        ("project --size 10 --entry-ages 25=-1,30=2", "must each lie in 0 to 100%"),
+        ("project --size 10 --entry-ages 25=1e999", "must each lie in 0 to 100%"),
         ("project --size 10 --entry-ages 25", "takes AGE=SHARE"),
         ("project --size 10000001 --entry-age 30", "1 to 10000000"),
         ("project --size 0 --entry-age 30", "1 to 10000000"),
