@@ -1,7 +1,6 @@
 """Member files: one person a row."""
 
 import math
-import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
@@ -11,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zinsfuss.tables.amounts import amount_reader
+from zinsfuss.tables.basis import YEARS
 from zinsfuss.tables.errors import BasisError
-from zinsfuss.tables.improvement import YEARS
-from zinsfuss.tables.records import Records, read_records
+from zinsfuss.tables.files import cells
+from zinsfuss.tables.records import MOST_RECORDS, Records, read_records
 
-MOST_MEMBERS = 10_000_000
+MOST_MEMBERS = MOST_RECORDS
 OLDEST = 2000
 UNKNOWN = -1
 _FAULTS_SHOWN = 10
@@ -145,8 +145,6 @@ def _check_shape(records: Records, year: int | None) -> None:
             raise BasisError(f"{records.name} needs a column {' or '.join(needed)}; it has {found}")
     if not records.rows:
         raise BasisError(f"{records.name} has a header but no members")
-    if len(records.rows) > MOST_MEMBERS:
-        raise BasisError(f"{records.name} has more than the limit of {MOST_MEMBERS:,} members")
     if year is None and "age" not in records.columns:
         raise BasisError(f"{records.name} has birth years, so give the year of the valuation")
     if year is not None and year not in YEARS:
@@ -160,23 +158,26 @@ def _notes(records: Records) -> tuple[str, ...]:
         "there is no column sex, so all count as men": "sex" not in records.columns,
         "there is no column id, so the row stands for it": "id" not in records.columns,
     }
-    return tuple(f"{records.name}: {remark}" for remark, applies in remarks.items() if applies)
+    own = (f"{records.name}: {remark}" for remark, applies in remarks.items() if applies)
+    return (*records.notes, *own)
 
 
 def _parsed(
-    cells: list[str], name: str, read: Callable[[str], float], empty: float | None, faults: Faults
+    texts: list[str], name: str, read: Callable[[str], float], empty: float | None, faults: Faults
 ) -> NDArray[np.float64]:
     values: dict[str, float] = {}
     causes: dict[str, str] = {}
-    for cell in set(cells):
+    for cell in set(texts):
         try:
-            values[cell] = read(cell) if cell or empty is None else empty
+            values[cell] = (
+                read(cell) if empty is None or cell.lower() not in cells.BLANKS else empty
+            )
         except ValueError as cause:
             values[cell] = 0
             causes[cell] = f"{name} {cell[:40]!r} {cause}" if cell else f"{name} is empty"
     if causes:
-        faults.add(np.array([cell in causes for cell in cells]), lambda at: causes[cells[at]])
-    return np.fromiter(map(values.__getitem__, cells), float, len(cells))
+        faults.add(np.array([cell in causes for cell in texts]), lambda at: causes[texts[at]])
+    return np.fromiter(map(values.__getitem__, texts), float, len(texts))
 
 
 def _one_of(
@@ -195,21 +196,21 @@ def _one_of(
 
 def _whole_in(allowed: range) -> Callable[[str], float]:
     def read(cell: str) -> float:
-        digits = re.fullmatch(r"\+?(\d{1,6})([.,]0*)?", cell, re.ASCII)
-        if digits is None or int(digits[1]) not in allowed:
+        fitting = [n for n in cells.readings(cell).values() if allowed[0] <= n <= allowed[-1]]
+        if not fitting or fitting[0] % 1 or cells.has_unit(cell):
             raise ValueError(f"is not a whole number from {allowed[0]} to {allowed[-1]}")
-        return int(digits[1])
+        return int(fitting[0])
 
     return read
 
 
 def _ids(records: Records, faults: Faults) -> NDArray[np.object_]:
-    cells = records.columns.get("id") or [*map(str, records.rows)]
-    ids = np.array(cells, dtype=object)
+    texts = records.columns.get("id") or [*map(str, records.rows)]
+    ids = np.array(texts, dtype=object)
     faults.add(ids == "", "id is empty")
-    if len(set(cells)) < len(cells):
-        first = dict(zip(reversed(cells), reversed(records.rows), strict=True))
-        repeats = np.array([first[id] for id in cells]) != records.rows
+    if len(set(texts)) < len(texts):
+        first = dict(zip(reversed(texts), reversed(records.rows), strict=True))
+        repeats = np.array([first[id] for id in texts]) != records.rows
         faults.add(repeats, lambda at: f"id {ids[at][:40]!r} is also in row {first[ids[at]]}")
     return ids
 

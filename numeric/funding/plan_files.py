@@ -11,7 +11,8 @@ from zinsfuss.formulas.core.symbols import MOST_YEARS
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.numeric.funding.plan import Plan, Vector
 from zinsfuss.numeric.valuation import whole
-from zinsfuss.tables.sheet import number, read_text
+from zinsfuss.tables.files.cells import number
+from zinsfuss.tables.sheet import read_text
 
 VERSION = 1
 MOST_BYTES = 1_000_000
@@ -29,12 +30,12 @@ PRESETS = {
 def _number(value: object, key: str) -> Fraction:
     """A number, or text such as "2.5%"."""
     text = str(value).strip()
-    found = number(text.removesuffix("%").strip())
+    found = number(text)
     if found is None or (found and abs(found.adjusted()) > 100):
         raise FormulaError(
             f'{key} must be a number or a percentage such as "2.5%", not {text[:40]}'
         )
-    return Fraction(found) / (100 if text.endswith("%") else 1)
+    return Fraction(found)
 
 
 def _amount(value: object, key: str) -> Fraction:

@@ -20,8 +20,6 @@ from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.funding.plans import hired
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.tables.basis import Basis
-from zinsfuss.tables.errors import BasisError
-from zinsfuss.tables.improvement import Improved
 
 _STEP = 2.0**-200
 
@@ -88,11 +86,7 @@ class Valuer:
         return complex(value)
 
     def _build_evaluator(self, entry_age: int | None) -> Evaluator:
-        basis = self.basis
-        if entry_age is not None:
-            if any(isinstance(basis.column(name), Improved) for name in basis.select):
-                raise BasisError(f"basis {basis.name} has select mortality, which cannot improve")
-            basis = basis.entered_at(entry_age)
+        basis = self.basis if entry_age is None else self.basis.entered_at(entry_age)
         return _Doubles(partial(self._entry, basis), basis.ages[-1], basis.by_birth_year)
 
     def _entry(self, basis: Basis, column: Column, age: int, born: int) -> Any:

@@ -32,13 +32,15 @@ class FundBasis(BasisOptions):
         from zinsfuss.numeric.funding.valuer import Bases
 
         usual = "default-female" if self.basis == "default-male" else self.basis
-        male = female = replace(self, entry_age=None).load()
+        male = female = replace(self, entry_age=None).read()
         if has_women and (name := female_basis or usual) != self.basis:
-            female = replace(self, basis=name, entry_age=None).load()
+            female = replace(self, basis=name, entry_age=None).read()
         elif has_women and female_basis is None:
             note(f"without --female-basis, {male.name} serves both sexes")
-        if male.select or female.select:
-            note("employees take the select rates of their own entry age instead")
+        for remark in dict.fromkeys((*male.notes, *female.notes)):
+            # Each employee gets the select rates of his or her own entry age.
+            if not remark.startswith("without an entry age"):
+                note(remark)
         return Bases(male, female)
 
 
