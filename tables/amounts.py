@@ -10,13 +10,13 @@ _PLAIN = re.compile(r"\d{1,15}(?:\.\d\d?)?", re.ASCII)
 _LARGEST = 10**100
 
 
-def amount_reader(column: Iterable[str]) -> Callable[[str], float]:
-    """A reader for a column's cells. An ambiguous one follows the others, or raises ValueError.
+def amount_reader(texts: Iterable[str]) -> Callable[[str], float]:
+    """A reader for these cells. An ambiguous one follows the others, or raises ValueError.
 
     >>> amount_reader(["52.000", "1.234,50"])("52.000")
     52000.0
     """
-    marks = cache(lambda: cells.decimal_marks(set(column)))
+    marks = cache(lambda: cells.decimal_marks(set(texts)))
 
     def read(cell: str) -> float:
         if _PLAIN.fullmatch(cell):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -116,9 +117,7 @@ def read_members(path: Path, year: int | None = None, sheet: str | None = None) 
     def wholes(name: str, allowed: range) -> NDArray[np.int64]:
         return column(name, _whole_in(allowed), UNKNOWN).astype(np.int64)
 
-    def amounts(name: str) -> NDArray[np.float64]:
-        return column(name, amount_reader(records.columns.get(name, ())), math.nan)
-
+    amount = amount_reader(chain(*(records.columns.get(n, ()) for n in ("salary", "pension"))))
     members = Members(
         records.name,
         rows,
@@ -128,8 +127,8 @@ def read_members(path: Path, year: int | None = None, sheet: str | None = None) 
         wholes("age", range(OLDEST + 1)),
         wholes("birth_year", YEARS),
         wholes("entry_age", range(OLDEST + 1)),
-        amounts("salary"),
-        amounts("pension"),
+        column("salary", amount, math.nan),
+        column("pension", amount, math.nan),
         _notes(records),
     )
     members = _with_ages(members, year, faults)
