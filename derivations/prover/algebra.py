@@ -9,6 +9,7 @@ from math import lcm
 from sympy import QQ, Dummy, Expr, Mul, S, default_sort_key, nan, zoo
 from sympy.polys.rings import PolyElement, PolyRing
 
+from zinsfuss.derivations.prover.ages import horizons
 from zinsfuss.derivations.prover.budget import OutOfTime, spend
 from zinsfuss.derivations.prover.normal import is_positive_base
 
@@ -102,6 +103,18 @@ def ratio(expression: Expr) -> Ratio:
         numerator, extra = _reduced(numerator, root, shares[base, S.One], convert(base))
         denominators = denominators + extra
     return Ratio(numerator, {factor.as_expr(): count for factor, count in denominators.items()})
+
+
+def without_common_factors(quotient: Ratio) -> Ratio:
+    """Cancel the values that divide the numerator; an induction would pile them up."""
+    numerator, denominators = quotient.numerator, dict(quotient.denominators)
+    for factor in filter(horizons, quotient.denominators):
+        while numerator and denominators[factor]:
+            whole, rest = numerator.div(numerator.ring(factor))
+            if rest:
+                break
+            numerator, denominators[factor] = whole, denominators[factor] - 1
+    return Ratio(numerator, denominators)
 
 
 def _is_split_power(atom: Expr) -> bool:

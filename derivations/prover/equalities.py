@@ -12,13 +12,14 @@ from sympy import Add, Eq, Expr, S, UnevaluatedExpr
 from sympy.polys.rings import PolyElement
 
 from zinsfuss.derivations.prover.ages import all_ages, horizons
-from zinsfuss.derivations.prover.algebra import coefficients
+from zinsfuss.derivations.prover.algebra import coefficients, ratio, without_common_factors
+from zinsfuss.derivations.prover.aligning import aligned
 from zinsfuss.derivations.prover.closed_forms import closed
 from zinsfuss.derivations.prover.context import Context
 from zinsfuss.derivations.prover.generalising import General, for_any_age, for_any_term
 from zinsfuss.derivations.prover.normal import normal
 from zinsfuss.derivations.prover.proof import Step, equation, listed, say, tidy
-from zinsfuss.derivations.prover.search import Search, cite, year_and_cases
+from zinsfuss.derivations.prover.search import Search, by_cases, cite, year_and_cases
 from zinsfuss.derivations.prover.span import Space, Vector, expression_of
 from zinsfuss.derivations.prover.stepping import Direction, Stuck, Year, directions
 from zinsfuss.derivations.prover.table_end import at_table_end
@@ -30,6 +31,10 @@ _MOST_GOALS = 400
 _MOST_DIRECTIONS = 3
 # A shorter term is written out year by year.
 _LONG_TERM = 4
+
+
+def _has_quotient_of_values(expression: Expr) -> bool:
+    return any(horizons(factor) for factor in ratio(expression).denominators)
 
 
 class Equalities:
@@ -58,15 +63,22 @@ class Equalities:
         expression = normal(stated, context)
         if not self.search.ratio(expression, context).numerator:
             return say("With the definitions written out, all terms cancel.")
+        rewritten, used = aligned(expression, context)
+        if used and not ratio(rewritten).numerator:
+            return say("All terms cancel, once these are written out:", because=used)
         summed = expression if all_ages(expression) else closed(expression, context)
         if not self.search.ratio(summed, context).numerator:
             return say("With the sums in partial fractions or in closed form, all terms cancel.")
-        # A claim itself gets a proof of its own if it can; lemmas come first only further in.
+        # A claim itself gets a proof of its own if it can. Lemmas come first further in, and
+        # for quotients, whose induction needs many goals.
         ways = [self._by_induction, self._by_lemmas, self._for_any_age]
-        if self._depth > 1:
+        if self._depth > 1 or _has_quotient_of_values(expression):
             ways.insert(0, ways.pop(1))
-        ways.insert(0, self._for_any_term)
+        ways[:0] = self._by_cases, self._for_any_term
         return next(filter(None, (way(stated, expression, context) for way in ways)), None)
+
+    def _by_cases(self, _: Expr, expression: Expr, context: Context) -> Step | None:
+        return by_cases(expression, context, self.prove)
 
     def _by_lemmas(self, _: Expr, expression: Expr, context: Context) -> Step | None:
         rewritten, used = self.search.with_lemmas(expression, context)
@@ -167,7 +179,7 @@ class _Induction:
         own = {node.formula for each in self._goals for node in nodes_in(each.shown)}
         own |= {node.formula for node in nodes_in(expression_of(goal.vector))}
         rewritten, lemmas = self._search.with_lemmas(year.expression, year.context, keeping=own)
-        quotient = self._search.ratio(rewritten, context, year)
+        quotient = without_common_factors(self._search.ratio(rewritten, context, year))
         terms, asides = [], dict[Expr, Step]()
         for entries, coefficient in coefficients(quotient.numerator, year.is_past).items():
             for weight, value in self._next_year(goal, coefficient, year, asides):

@@ -15,7 +15,7 @@ from zinsfuss.derivations.prover.proof import Step, listed, say
 from zinsfuss.derivations.prover.stepping import Direction, NeedsCase, Stuck, Year, write_out_year
 from zinsfuss.formulas.core.nodes import Formula, Node, nodes_in
 from zinsfuss.formulas.core.substitution import substitute
-from zinsfuss.formulas.core.symbols import AGES, t, x
+from zinsfuss.formulas.core.symbols import AGES, t, x, x_e
 
 Prove = Callable[[Expr, Context], Step | None]
 
@@ -30,6 +30,8 @@ class Lemma:
     left: Node
     right: Expr
     is_proved: Callable[[], bool]
+    needs: tuple[Expr, ...] = ()
+    """Whole numbers that must be at least 0."""
 
     def rewritten(self, node: Node, context: Context) -> Expr | None:
         """What the lemma makes of a node; the lemma has been proved while years are left."""
@@ -42,8 +44,10 @@ class Lemma:
             ):
                 return None
         own = recursion(node)
-        result = substitute(self.right, {k: value for k, value in values.items() if k.is_Symbol})
-        in_range = own is not None and context.knows(own.years_left)
+        values = {symbol: value for symbol, value in values.items() if symbol.is_Symbol}
+        result = substitute(self.right, values)
+        needs = (substitute(each, values) for each in self.needs)
+        in_range = own is not None and all(map(context.knows, (own.years_left, *needs)))
         return result if in_range and not normal(result, context).has(node) else None
 
 
@@ -105,20 +109,45 @@ def year_and_cases(
         context = context.given(years - 1)
 
 
+def by_cases(expression: Expr, context: Context, prove: Prove) -> Step | None:
+    """Take each side of a Min or Max of whole numbers in turn."""
+    choices = (each for each in expression.atoms(sympy.Min, sympy.Max) if len(each.args) == 2)
+    gaps = [(each.args[0] - each.args[1]).expand() for each in choices]
+    plain = (gap for gap in gaps if gap.is_integer and not gap.has(Node, sympy.Min, sympy.Max))
+    gap = min((gap for gap in plain if not gap.has(sympy.Dummy)), key=str, default=None)
+    if gap is None or context.knows(gap) or context.knows(-gap):
+        return None
+    # Where one side has a single value, that value becomes a case.
+    gap = -gap if context.knows(1 - gap) else gap
+    cases = []
+    for at_most_zero in (gap + 1, -gap):
+        conditions, proof = _where(at_most_zero, expression, context, prove)
+        if proof is None:
+            return None
+        cases.append(say("Case ", *listed(conditions), ":", because=[proof]))
+    return say("There are two cases.", because=cases)
+
+
 def _no_year_left(expression: Expr, years: Expr, context: Context, prove: Prove) -> Step:
-    context = context.given(-years)
-    conditions: list[Relational] = []
-    while pinned := _pinned(context, years):
-        conditions.append(_by_age(*pinned))
-        values = dict([pinned])
-        context, years = context.substituted(values), substitute(years, values).expand()
-        expression = substitute(expression, values)
-    if not conditions:
-        conditions = [sympy.Le(years, S.Zero, evaluate=False)]
-    proof = prove(expression, context) if context.is_possible else say("This cannot occur.")
+    conditions, proof = _where(years, expression, context, prove)
     if proof is None:
         raise Stuck
     return say("Base case ", *listed(conditions), ", where no year is left:", because=[proof])
+
+
+def _where(
+    at_most_zero: Expr, expression: Expr, context: Context, prove: Prove
+) -> tuple[list[Relational], Step | None]:
+    """A case as a reader would state it, and the proof there."""
+    context = context.given(-at_most_zero)
+    conditions: list[Relational] = []
+    while pinned := _pinned(context, at_most_zero):
+        conditions.append(_by_age(*pinned))
+        values = dict([pinned])
+        context, expression = context.substituted(values), substitute(expression, values)
+        at_most_zero = substitute(at_most_zero, values).expand()
+    proof = prove(expression, context) if context.is_possible else say("This cannot occur.")
+    return conditions or [sympy.Le(at_most_zero, S.Zero, evaluate=False)], proof
 
 
 def _by_age(symbol: Symbol, value: Expr) -> Relational:
@@ -132,7 +161,7 @@ def _pinned(context: Context, first: Expr) -> tuple[Symbol, Expr] | None:
     for fact in (first, *sorted(context.facts, key=str)):
         solvable = [s for s in fact.free_symbols - {t} if abs(fact.coeff(s)) == 1]
         if solvable and not fact.has(Node) and context.knows(fact) and context.knows(-fact):
-            symbol = max(solvable, key=lambda s: (s not in AGES, str(s)))
+            symbol = max(solvable, key=lambda s: (s != x_e, s not in AGES, str(s)))
             value = (symbol - fact / fact.coeff(symbol)).expand()
             if not value.has(symbol):
                 return symbol, value

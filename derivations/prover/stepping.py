@@ -16,12 +16,13 @@ from zinsfuss.derivations.prover.ages import (
     unused_symbol,
     years_left,
 )
+from zinsfuss.derivations.prover.aligning import outer_loops, replaced_outside_loops
 from zinsfuss.derivations.prover.budget import spend
 from zinsfuss.derivations.prover.context import Context
 from zinsfuss.derivations.prover.normal import LOOPS, inside, length, normal, recursion
 from zinsfuss.formulas.core.nodes import Node, nodes_in
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
-from zinsfuss.formulas.core.symbols import t, x, x0, y
+from zinsfuss.formulas.core.symbols import t, x, x0, x_e, y
 
 _MOST_ROUNDS = 60
 _MOST_SYMBOLS = 6
@@ -62,25 +63,29 @@ def directions(expression: Expr) -> list[Direction]:
     quantities = all_ages(expression) | ends
     whole = {symbol for value in quantities if not value.has(Node) for symbol in value.free_symbols}
     symbols = sorted(whole - {t}, key=lambda s: (s != x0, s != x, s != y, str(s)))[:_MOST_SYMBOLS]
-    own_ages = [(years_left(part), _own_ages(part), isinstance(part, LOOPS)) for part in parts]
+    own_ages = [(years_left(part), _own_ages(part), part) for part in parts]
     slopes = {
         value: [value.coeff(symbol) for symbol in symbols]
         for left, ages, _ in own_ages
         for value in [*ages, *([] if left is None else [left])]
     }
+    fixed = {part.arguments.get(x_e) for part in parts if isinstance(part, Node)}
+    x_is_an_age = any(age.has(x) for age in all_ages(expression))
     ranked = []
     for steps in product((0, 1, -1), repeat=len(symbols)):
         spend()
         change = {value: sum(map(Mul, slope, steps)) for value, slope in slopes.items()}
-        if any(change.values()) and all(_fits(change, *each) for each in own_ages):
+        only_ages = x_is_an_age and steps == tuple(int(symbol == x) for symbol in symbols)
+        if any(change.values()) and all(_fits(change, *each, only_ages) for each in own_ages):
             falling = sum(change[left] == -1 for left in ends)
             rising = [step != 1 for step in steps]
             moving = tuple(
                 (symbol, step) for symbol, step in zip(symbols, steps, strict=True) if step
             )
-            ranked.append(
-                ((rising.index(False) if 1 in steps else 99, -falling, len(moving)), moving)
-            )
+            # A goal cannot recur if a recursion's entry age drifts along with the ages.
+            drifts = any(symbol in fixed for symbol, _ in moving)
+            earliest = rising.index(False) if 1 in steps else 99
+            ranked.append(((drifts, earliest, -falling, len(moving)), moving))
     return [Direction(moving) for _, moving in sorted(ranked, key=lambda item: item[0])]
 
 
@@ -93,13 +98,33 @@ def _own_ages(part: Expr) -> list[Expr]:
     return [substitute(age, {counter: lower}) for age in following]
 
 
-def _fits(change: dict[Expr, Expr], left: Expr | None, ages: list[Expr], is_loop: bool) -> bool:
+def _fits(
+    change: dict[Expr, Expr], left: Expr | None, ages: list[Expr], part: Expr, may_grow: bool
+) -> bool:
     moves = {change[age] for age in ages}
-    if not moves <= {0, 1} or (len(moves) > 1 and not is_loop):
+    if not moves <= {0, 1} or (len(moves) > 1 and not isinstance(part, LOOPS)):
         return False
     if left is None or left.is_number:
         return True
-    return change[left] == -max(moves) if moves else change[left] in (0, -1)
+    if moves:
+        return change[left] == -max(moves)
+    return change[left] in (0, -1) or (change[left] == 1 and may_grow and _can_grow(part))
+
+
+def _can_grow(part: Expr) -> bool:
+    """A sum without table entries may count the years that have passed."""
+    return isinstance(part, Sum) and not all_ages(part)
+
+
+def _grown(expression: Expr, direction: Direction, context: Context) -> Expr:
+    """Each sum that gains a term this year, as next year's less that term."""
+    changes = {}
+    for loop in outer_loops(expression):
+        if _can_grow(loop) and direction.change(length(loop)) == 1 and context.knows(length(loop)):
+            body, counter, lower, upper = binder_parts(loop)
+            gained = substitute(body, {counter: upper + 1})
+            changes[loop] = Sum(body, (counter, lower, upper + 1)) - gained
+    return normal(replaced_outside_loops(expression, changes), context) if changes else expression
 
 
 @dataclass
@@ -194,6 +219,7 @@ def without_first_term(loop: Expr) -> Expr:
 
 
 def write_out_year(expression: Expr, direction: Direction, context: Context) -> Year:
+    expression = _grown(expression, direction, context)
     year = Year(direction, context)
     year._note_earliest(age for age in all_ages(expression) if direction.change(age) == 1)
     loops = (part for part in first_terms(expression) if isinstance(part, LOOPS))
