@@ -12,11 +12,11 @@ from zinsfuss.cli import commands
 # A command that is in no group stands under the last.
 _GROUPS = {
     "Formulas": ("list", "show", "prove", "verify", "report"),
-    "Values": ("value", "distribution", "cashflows", "duration", "implied-rate"),
+    "Values": ("value", "distribution", "cashflows", "duration", "implied-rate", "gradient"),
     "The interest-rate problem": ("approximate", "bounds", "interpolate", "methods", "study"),
-    "Funding": ("reserve", "premium", "project", "steady-state", "prudent-reserve"),
+    "Funding": ("reserve", "project", "steady-state", "prudent-reserve"),
     "The papers": ("saxer", "thalmann", "deprez"),
-    "Bases and more": ("basis",),
+    "Bases": ("basis",),
 }
 
 

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass, is_dataclass, replace
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -62,7 +62,7 @@ class BasisOptions:
         Path | None, Option(help="A scale of yearly improvements: a file, or soa:ID.")
     ] = None
     base_year: Annotated[int | None, Option(help="The calendar year of the basis.")] = None
-    entry_age: Annotated[int | None, Option(help="For rates by years since entry.")] = None
+    entry_age: Annotated[int | None, Option(help="For a reserve, and for select rates.")] = None
 
     def read(self) -> "Basis":
         from zinsfuss.tables.loading import load_basis
@@ -100,16 +100,31 @@ class QuantityOptions:
     ] = None
 
     def valuation(self, name: str, source: BasisOptions, derivative: int = 0) -> "Valuation":
-        return self.valuation_on(name, source.load(), derivative)
+        from zinsfuss.api.naming import named_quantity
+        from zinsfuss.formulas.core.nodes import Formula
+        from zinsfuss.formulas.core.symbols import x_e
+
+        if source.entry_age is None:
+            return self.valuation_on(name, source.load(), derivative)
+        found = named_quantity(name, self._own())
+        if x_e not in (found.parameters if isinstance(found, Formula) else found.free_symbols):
+            return self.valuation_on(name, source.load(), derivative)
+        # It is the quantity's own entry age, and picks select rates only where there are any.
+        plain = replace(source, entry_age=None)
+        entered = replace(
+            self, parameters=[f"entry_age={source.entry_age}", *(self.parameters or ())]
+        )
+        return entered.valuation_on(
+            name, (source if plain.read().select else plain).load(), derivative
+        )
 
     def valuation_on(self, name: str, basis: "Basis", derivative: int = 0) -> "Valuation":
-        from zinsfuss.api.naming import named_quantity, read_definitions
+        from zinsfuss.api.naming import named_quantity
         from zinsfuss.formulas.basics.conventions import CONVENTIONS
         from zinsfuss.numeric.valuation import prepare
 
-        own = None if self.definitions is None else read_definitions(self.definitions)
         valuation = prepare(
-            named_quantity(name, own),
+            named_quantity(name, self._own()),
             basis,
             retirement_age=self.retirement_age,
             payments=self.payments,
@@ -125,6 +140,11 @@ class QuantityOptions:
         elif self.payments != 1:
             note(f"{valuation.name} does not depend on the number of payments a year")
         return valuation
+
+    def _own(self) -> dict[str, Any]:
+        from zinsfuss.api.naming import read_definitions
+
+        return {} if self.definitions is None else read_definitions(self.definitions)
 
     def _parameter_values(self) -> dict[str, Any]:
         rises = {"growth": self.growth, "growth_before": self.growth_before}
