@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("functions", "commands", "reading")
+BENCHMARKS = ("functions", "commands", "reading", "members", "simulation")
 
 if __name__ == "__main__":
     names, sys.argv = sys.argv[1:] or BENCHMARKS, sys.argv[:1]

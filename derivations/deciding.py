@@ -40,11 +40,17 @@ class Outcome:
     """Why it is undecided."""
 
 
-def decide(claim: Claim, lemmas: Sequence[Lemma] = (), seconds: float = USUAL_SECONDS) -> Outcome:
+def decide(
+    claim: Claim,
+    lemmas: Sequence[Lemma] = (),
+    seconds: float = USUAL_SECONDS,
+    is_likely: bool = False,
+) -> Outcome:
+    """A likely claim, such as a theorem, is tried on fewer tables before a proof is sought."""
     attempt = _Attempt(claim, lemmas)
     try:
         with time_limit(seconds):
-            return attempt.run(seconds)
+            return attempt.run(seconds, is_likely)
     except OutOfTime:
         return attempt.undecided(f"the search ran out of its {seconds:g} seconds")
 
@@ -60,12 +66,12 @@ class _Attempt:
             self._outcome, cases=self._refuter.cases if self._refuter else 0, reason=reason
         )
 
-    def run(self, seconds: float) -> Outcome:
+    def run(self, seconds: float, is_likely: bool) -> Outcome:
         claim = self._outcome.claim
         domain = domain_of(claim)
         self._outcome = replace(self._outcome, assumed=assumed_by(claim, domain))
         self._refuter = refuter = Refuter(domain)
-        found = refuter.quickly()
+        found = refuter.barely() if is_likely else refuter.quickly()
         proof = None if found else find_proof(domain, self._search, seconds / 2)
         if not found and not (proof and refuter.cases):
             found = refuter.thoroughly()

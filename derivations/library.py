@@ -14,7 +14,7 @@ from zinsfuss.formulas.core.nodes import Node, formulas_in
 from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.discovery import entries_by_topic
 
-_decided = lru_cache(maxsize=1000)(decide)
+_decided = lru_cache(maxsize=1000)(partial(decide, is_likely=True))
 
 
 @cache
@@ -64,6 +64,8 @@ def lemmas() -> tuple[Lemma, ...]:
 
 def prove_theorem(stated: Theorem | Fault) -> Outcome:
     """A theorem may rest on the lemmas before it, but never on itself."""
+    if isinstance(stated, Fault):
+        return decide(stated.claim)
     earlier = takewhile(lambda lemma: lemma.name != stated.id, lemmas())
     return _decided(stated.claim, tuple(earlier))
 

@@ -1,3 +1,4 @@
+import gc
 import json
 from dataclasses import dataclass
 
@@ -5,6 +6,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from zinsfuss.cli import run as main
+
+gc.set_threshold(100_000, 20, 100)
 
 settings.register_profile(
     "seeded",

@@ -51,7 +51,8 @@ def _batches(chosen: Sequence[Check]) -> list[list[str]]:
     batches = defaultdict(list)
     for check in chosen:
         batches[check.topic, check.id in catalogue()].append(check.id)
-    return list(batches.values())
+    # Formulas take longer than theorems, and should not be left to the end.
+    return sorted(batches.values(), key=lambda ids: -len(ids) * (3 if ids[0] in catalogue() else 1))
 
 
 def _start_worker(setting: Setting) -> None:

@@ -19,11 +19,13 @@ if TYPE_CHECKING:
     from zinsfuss.formulas.core.constructors import present_value as present_value
     from zinsfuss.formulas.errors import FormulaError as FormulaError
     from zinsfuss.numeric.consistency import complete_basis as complete_basis
+    from zinsfuss.tables.basis import Basis as Basis
     from zinsfuss.tables.errors import BasisError as BasisError
     from zinsfuss.tables.loading import load_basis as load_basis
 
 _HOMES = {
     "Approximation": "api.approximating",
+    "Basis": "tables.basis",
     "BasisError": "tables.errors",
     "Conclusion": "api.proving",
     "FormulaError": "formulas.errors",

@@ -24,7 +24,7 @@ from zinsfuss.derivations.prover.span import Space, Vector, expression_of
 from zinsfuss.derivations.prover.stepping import Direction, Stuck, Year, directions
 from zinsfuss.derivations.prover.table_end import at_table_end
 from zinsfuss.formulas.core.nodes import nodes_in
-from zinsfuss.formulas.core.symbols import i
+from zinsfuss.formulas.core.symbols import i, t
 
 _DEEPEST = 12
 _MOST_GOALS = 400
@@ -67,8 +67,14 @@ class Equalities:
         if used and not ratio(rewritten).numerator:
             return say("All terms cancel, once these are written out:", because=used)
         summed = expression if all_ages(expression) else closed(expression, context)
-        if not self.search.ratio(summed, context).numerator:
-            return say("With the sums in partial fractions or in closed form, all terms cancel.")
+        if not (closed_form := ratio(summed)).numerator:
+            gaps = (
+                closed_form.denominators.keys() - ratio(expression).denominators.keys() - {t, 1 + i}
+            )
+            return say(
+                "With the sums in partial fractions or in closed form, all terms cancel.",
+                " Where those divide by 0, it follows by continuity." * bool(gaps),
+            )
         # A claim itself gets a proof of its own if it can. Lemmas come first further in, and
         # for quotients, whose induction needs many goals.
         ways = [self._by_induction, self._by_lemmas, self._for_any_age]

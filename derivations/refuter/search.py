@@ -87,6 +87,11 @@ class Refuter:
         end = thread_time() + _QUICK_SECONDS
         return self._first(takewhile(lambda _: not self.cases or thread_time() < end, plan))
 
+    def barely(self) -> Counterexample | None:
+        """Until there are three cases."""
+        plan = [(3, GENERIC, _RATES), (4, GENERIC, _RATES), (2, EDGES, _EASY_RATES)] * 20
+        return self._first(takewhile(lambda _: self.cases < 3, plan))
+
     def briefly(self) -> Counterexample | None:
         return self._first([(3, GENERIC, _RATES), (3, EDGES, _RATES), (2, EXTREME, _RATES)] * 4)
 

@@ -7,10 +7,10 @@ from zinsfuss.formulas import a_certain, a_i, a_w, credit_rate, i, n, v, x
 from zinsfuss.formulas.basics.conventions import CONVENTIONS
 from zinsfuss.formulas.core.columns import R
 from zinsfuss.formulas.core.sources import DEPREZ
+from zinsfuss.formulas.core.symbols import x_e
 from zinsfuss.formulas.core.variants import replace_formulas
 from zinsfuss.formulas.papers import deprez
 from zinsfuss.formulas.papers.deprez import child_age, orphan_end
-from zinsfuss.formulas.papers.thalmann import entry_age
 
 without_indexation = [
     theorem(
@@ -46,6 +46,6 @@ savings_grow = theorem(
     "Savings earn a year's interest, and then the year's credit.",
     _savings.at({x: x + 1}),
     _savings * (1 + i) + credit_rate(x) * R(x),
-    assuming=[entry_age <= x],
+    assuming=[x_e <= x],
     source=DEPREZ.section("4"),
 )

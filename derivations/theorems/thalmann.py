@@ -6,13 +6,13 @@ from zinsfuss.derivations.claims import theorem
 from zinsfuss.derivations.theorems.saxer import ACTIVES_DIE_AS_INVALIDS
 from zinsfuss.formulas import D_a, a_a, a_aiA, a_r, i, instalments, la, n, pa, qi, qr, t, x, x0, z
 from zinsfuss.formulas.core.columns import R
+from zinsfuss.formulas.core.symbols import x_e
 from zinsfuss.formulas.core.variants import replace_formulas
 from zinsfuss.formulas.papers import thalmann
 from zinsfuss.formulas.papers.thalmann import (
     K1,
     K2,
     SOURCE,
-    entry_age,
     fund_scale,
     member_age,
     new_age,
@@ -24,8 +24,8 @@ from zinsfuss.formulas.papers.thalmann import (
 end_age = Symbol("w", integer=True)
 r = 1 + i
 ONE_MORTALITY = [ACTIVES_DIE_AS_INVALIDS, Eq(qr, qi)]
-LOWERED = [x0 <= entry_age, entry_age <= new_age, new_age <= z]
-RAISED = [x0 <= entry_age, entry_age <= z, z <= new_age]
+LOWERED = [x0 <= x_e, x_e <= new_age, new_age <= z]
+RAISED = [x0 <= x_e, x_e <= z, z <= new_age]
 
 
 def from_column(expression: Expr) -> Expr:
@@ -77,7 +77,7 @@ second_from_first = theorem(
     "thalmann_II_from_I",
     "Formula II is formula I summed over a steady-state fund.",
     thalmann.level_fund_change(t),
-    _members(entry_age, new_age) + _members(new_age, z),
+    _members(x_e, new_age) + _members(new_age, z),
     assuming=LOWERED,
     source=SOURCE,
 )
@@ -86,19 +86,17 @@ second_raised = theorem(
     "thalmann_II_raised",
     "So it is if the age is raised, and those who have retired stay so.",
     thalmann.level_fund_change(t),
-    _members(entry_age, z),
+    _members(x_e, z),
     assuming=RAISED,
 )
 
-_climbing = wage - wage_rise + wage_rise * (member_age - entry_age) / n
+_climbing = wage - wage_rise + wage_rise * (member_age - x_e) / n
 third_from_first = theorem(
     "thalmann_III_from_I",
     "Formula III is formula I summed over such a fund, with pay that climbs for n years.",
     thalmann.rising_fund_change(n, t),
-    _members(entry_age, entry_age + n, _climbing)
-    + _members(entry_age + n, new_age)
-    + _members(new_age, z),
-    assuming=[*LOWERED, entry_age + n <= new_age],
+    _members(x_e, x_e + n, _climbing) + _members(x_e + n, new_age) + _members(new_age, z),
+    assuming=[*LOWERED, x_e + n <= new_age],
     source=SOURCE,
 )
 
@@ -113,9 +111,9 @@ closed_forms = [
 fourth_from_first = theorem(
     "thalmann_IV_from_I",
     "Paid up to the new age, the extra premium of formula IV meets an entrant's formula I.",
-    wage / 100 * thalmann.premium_change(t) * a_a(entry_age, t, z=new_age),
-    thalmann.member_change(entry_age, t),
-    assuming=[x0 <= entry_age, entry_age <= new_age, entry_age <= z],
+    wage / 100 * thalmann.premium_change(t) * a_a(x_e, t, z=new_age),
+    thalmann.member_change(x_e, t),
+    assuming=[x0 <= x_e, x_e <= new_age, x_e <= z],
     source=SOURCE,
 )
 

@@ -23,9 +23,9 @@ from zinsfuss.formulas.core.nodes import Formula, index
 from zinsfuss.formulas.core.present_value import PresentValue, v
 from zinsfuss.formulas.core.sources import DEPREZ, STANDARD
 from zinsfuss.formulas.core.substitution import substitute
-from zinsfuss.formulas.core.symbols import j, n, p, s, x, z
+from zinsfuss.formulas.core.symbols import j, n, p, s, x, x_e, z
 from zinsfuss.formulas.papers.saxer import HALF_AGES, partial_rate
-from zinsfuss.formulas.papers.thalmann import entry_age, wage
+from zinsfuss.formulas.papers.thalmann import wage
 
 index_cap, widow_cap, widow_age, orphan_end, child_age, career_end = symbols(
     "index_cap widow_cap widow_age orphan_end child_age career_end", integer=True
@@ -181,9 +181,9 @@ salary = formula(
     "S^{sal}_{x}",
     "Pay that starts at wage, gains career_rise of it yearly to career_end, and inflates at s.",
     equals=wage
-    * (1 + career_rise * (Min(x, career_end) - Min(entry_age, career_end)))
-    * (1 + s) ** (x - entry_age),
-    example={wage: 100, entry_age: 25, career_rise: 0.05, career_end: 45},
+    * (1 + career_rise * (Min(x, career_end) - Min(x_e, career_end)))
+    * (1 + s) ** (x - x_e),
+    example={wage: 100, x_e: 25, career_rise: 0.05, career_end: 45},
     source=DEPREZ.section("4"),
 )
 
@@ -192,8 +192,7 @@ savings = formula(
     "bvg_savings",
     "G_{x}",
     "The savings at the start of the year. Each year's credit is added at its end.",
-    equals=entry_savings * (1 + savings_rate) ** (x - entry_age)
-    + Sum(_credited, (past_age, entry_age, x - 1)),
+    equals=entry_savings * (1 + savings_rate) ** (x - x_e) + Sum(_credited, (past_age, x_e, x - 1)),
     example={savings_rate: 0.04, entry_savings: 10},
     source=DEPREZ.section("4"),
 )

@@ -9,22 +9,22 @@ from zinsfuss.formulas.basics.discounting import year
 from zinsfuss.formulas.core.constructors import formula
 from zinsfuss.formulas.core.nodes import index
 from zinsfuss.formulas.core.sources import THALMANN
-from zinsfuss.formulas.core.symbols import i, n, t, x, z
+from zinsfuss.formulas.core.symbols import i, n, t, x, x_e, z
 from zinsfuss.formulas.life.commutation import D
 from zinsfuss.formulas.pensions.actives import active_annuity, active_invalidity, active_old_age
 
 SOURCE = str(THALMANN)
 ONE_MORTALITY = "Actives, invalids and retirees die alike: qa = qi = qr."
 ONE_PENSION = "Invalids and retirees draw the same pension, paid as often as the premiums."
-STEADY_STATE = "The fund has fund_scale·la(x) actives at each age from entry_age to z − 1."
+STEADY_STATE = "The fund has fund_scale·la(x) actives at each age from x_e to z − 1."
 
-entry_age, new_age = symbols("entry_age new_age", integer=True)
+new_age = symbols("new_age", integer=True)
 premium_payments = Symbol("premium_payments", integer=True, positive=True)
 pension_percent, invalidity_percent, premium_percent = symbols(
     "pension_percent invalidity_percent premium_percent", real=True
 )
 wage, wage_rise, fund_scale = symbols("wage wage_rise fund_scale", real=True)
-EXAMPLE = {entry_age: 30, new_age: 60, pension_percent: 70, premium_percent: 9.4, wage: 6000}
+EXAMPLE = {x_e: 30, new_age: 60, pension_percent: 70, premium_percent: 9.4, wage: 6000}
 member_age = index("u")
 
 active_sum = formula(
@@ -48,7 +48,7 @@ K2 = formula(
     "thalmann_K2",
     "K^{(2)}",
     "The second coefficient: K1 with interest, summed over the ages of a steady-state fund.",
-    equals=K1(new_age, t) * Sum((1 + i) ** member_age, (member_age, entry_age, Min(new_age, z) - 1))
+    equals=K1(new_age, t) * Sum((1 + i) ** member_age, (member_age, x_e, Min(new_age, z) - 1))
     + Sum(K1(member_age, t) * (1 + i) ** member_age, (member_age, Min(new_age, z), z - 1)),
     example=EXAMPLE,
     source=SOURCE,
@@ -91,7 +91,7 @@ accumulated_rising = formula(
     source=SOURCE,
 )
 
-_shortfall = (1 + i) ** entry_age * wage_rise * (accumulated(n) - accumulated_rising(n) / n)
+_shortfall = (1 + i) ** x_e * wage_rise * (accumulated(n) - accumulated_rising(n) / n)
 rising_fund_change = formula(
     "thalmann_III",
     "V^{move,rising}",
@@ -106,7 +106,7 @@ premium_change = formula(
     "thalmann_IV",
     "P^{move}",
     "Formula IV: the change of an entrant's premium, in percent of the wage.",
-    equals=100 * _lost * K1(new_age, t) / active_sum(entry_age, t, z=new_age),
+    equals=100 * _lost * K1(new_age, t) / active_sum(x_e, t, z=new_age),
     assumes=(ONE_MORTALITY, ONE_PENSION),
     example=EXAMPLE,
     source=THALMANN.equation("IV"),

@@ -83,7 +83,12 @@ class Step:
             return lambdify_scalars(self._operands, self._expression)
         accurate = self._expression.replace(sympy.log(1 + i), log1p(i))
         return sympy.lambdify(
-            [i, *self._operands], accurate, [_NUMPY], _NumPyPrinter(), cse=True, docstring_limit=0
+            [i, *self._operands],
+            accurate,
+            [_NUMPY],
+            _NumPyPrinter({"order": "none"}),
+            cse=True,
+            docstring_limit=0,
         )
 
     def given(self, zeros: int) -> Remainder:

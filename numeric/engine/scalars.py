@@ -98,5 +98,5 @@ class _DecimalPrinter(PythonCodePrinter):
 
 def lambdify_scalars(inputs: Sequence[Symbol], outputs: object) -> Callable[..., Any]:
     names = {**FUNCTIONS, "Decimal": Decimal}
-    printer = _DecimalPrinter({"fully_qualified_modules": False})
+    printer = _DecimalPrinter({"fully_qualified_modules": False, "order": "none"})
     return lambdify(inputs, outputs, [names], printer, dummify=False, docstring_limit=0)

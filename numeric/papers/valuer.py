@@ -8,6 +8,7 @@ from typing import Self
 from sympy import Expr
 
 from zinsfuss.formulas.core.nodes import Formula
+from zinsfuss.formulas.core.symbols import VARIABLES, x_e
 from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.valuation import Number, fraction, prepare
 from zinsfuss.tables.basis import Basis
@@ -28,7 +29,8 @@ class Valuer:
 
     def by_age(self, quantity: Formula | Expr, ages: Iterable[int]) -> Doubles:
         symbols = quantity.parameters if isinstance(quantity, Formula) else quantity.free_symbols
-        taken = {s.name: self.parameters[s.name] for s in symbols if s.name in self.parameters}
+        names = {VARIABLES[x_e].name if symbol == x_e else symbol.name for symbol in symbols}
+        taken = {name: value for name, value in self.parameters.items() if name in names}
         valuation = prepare(
             quantity,
             self.basis,

@@ -31,6 +31,10 @@ def test_a_formula_brings_its_own_parameters():
     assert zf.prove("lah_arithmetic(i=i0) = 2", "a0 = 2")
 
 
+def test_a_closed_form_costs_no_assumption():
+    assert zf.prove("k_instalments").rows()[0]["detail"] == "For all tables with i > -1."
+
+
 def test_sympy_expressions():
     assert zf.prove(Eq(A(x), 1 - d * a_g(x)))
     assert not zf.prove(Eq(A(x), 1 - d * a_r(x)))

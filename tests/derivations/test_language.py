@@ -67,7 +67,7 @@ def test_refusals_give_the_position(cli, claim, message):
         ("1 = 1\n\nA(x) = foo\n", "line 3, position 8: unknown name 'foo'"),
         ("define own(x) = present_value(stays=1, pays=1)\n", "line 1, position 17: own never ends"),
         ("define i = 3\n", "line 1, position 8: the name i is taken"),
-        (b"\x00\x01\x02", "not a text file"),
+        (b"\x00\x01\x02", "not text"),
     ],
 )
 def test_refusals_in_a_file_give_the_line(cli, write, content, message):

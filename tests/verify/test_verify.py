@@ -10,7 +10,7 @@ from support import LAYERS, ROOT
 from zinsfuss.derivations.library import theorems
 from zinsfuss.formulas.catalogue import catalogue
 from zinsfuss.numeric.function import CompiledFunction
-from zinsfuss.verify.checks import checks
+from zinsfuss.verify.checks import checks, written_checks
 from zinsfuss.verify.histories.funding import FUNDING_MEANINGS
 from zinsfuss.verify.histories.meanings import MEANINGS
 from zinsfuss.verify.results import Result, Setting
@@ -27,6 +27,7 @@ def test_every_check_passes(topic):
 
 def test_every_formula_has_a_check_that_does_not_use_it():
     stated = {used.id for each in theorems() for used in checks()[each.id].rests_on}
+    stated |= {used.id for check in written_checks() for used in check.rests_on}
     assert catalogue().keys() - MEANINGS.keys() - FUNDING_MEANINGS.keys() - stated == set()
 
 

@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import signal
 import sys
 
@@ -14,6 +15,7 @@ def main() -> None:
     """The whole process."""
     # SymPy makes many objects and little garbage, so frequent collections only cost time.
     gc.set_threshold(100_000, 20, 100)
+    os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")
     if hasattr(signal, "SIGPIPE"):
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     for stream in (sys.stdout, sys.stderr):
