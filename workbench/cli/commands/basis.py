@@ -104,7 +104,7 @@ def check(
 ) -> None:
     """Print the residuals of both consistency equations by age, or complete a missing rate.
 
-    Example: zinsfuss basis check my-basis.csv
+    Example: zinsfuss basis check default-female
     """
     from zinsfuss.numeric.consistency import complete_basis, missing_rate, residuals
 
