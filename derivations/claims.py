@@ -48,6 +48,8 @@ class Claim:
 
     relation: Relational
     assumptions: tuple[Assumption, ...] = ()
+    divisors: tuple[Expr, ...] = ()
+    """As they were typed: SymPy cancels a/a before the prover sees it."""
 
     @staticmethod
     def of(relation: Basic, assuming: Iterable[Basic] = ()) -> "Claim":

@@ -1,10 +1,11 @@
 """The verdict on a claim: look for a small counterexample, then for a proof, then look harder."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import sympy
-from sympy import Basic, Eq, Expr, Gt
+from sympy import Basic, Dummy, Eq, Expr, Gt
 from sympy.core.relational import Relational
 
 from zinsfuss.derivations.claims import Assumption, Claim, Verdict
@@ -13,10 +14,12 @@ from zinsfuss.derivations.prover.context import Context
 from zinsfuss.derivations.prover.domain import Domain, domain_of, domain_within
 from zinsfuss.derivations.prover.equalities import Equalities
 from zinsfuss.derivations.prover.inequalities import Inequalities
+from zinsfuss.derivations.prover.normal import normal
 from zinsfuss.derivations.prover.proof import Step, upright
 from zinsfuss.derivations.prover.search import Lemma, Search
 from zinsfuss.derivations.prover.signs import Signs
 from zinsfuss.derivations.refuter.search import Counterexample, Refuter
+from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import VARIABLES, in_argument_order
 from zinsfuss.formulas.errors import FormulaError
 
@@ -88,9 +91,14 @@ class _Attempt:
             )
         if proof is None:
             return self.undecided("no proof was found, and no counterexample")
-        return self._proved(outcome, proof)
+        return self._proved(outcome, proof, domain)
 
-    def _proved(self, outcome: Outcome, proof: Step) -> Outcome:
+    def _proved(self, outcome: Outcome, proof: Step, domain: Domain) -> Outcome:
+        for divisor in outcome.claim.divisors:
+            if not divisor.has(Dummy):
+                with suppress(ZeroDivisionError):
+                    inverse = 1 / normal(substitute(divisor, domain.fixed), domain.context)
+                    self._search.ratio(inverse, domain.context)
         divided = {upright(f): context for f, context in self._search.denominators.items()}
         signs = Signs(Search())
         doubtful = [

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import cache, cached_property
 from importlib import import_module
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -76,7 +77,7 @@ class CompiledFunction:
             shapes = f"{member_at.shape} and {rates.shape}"
             raise FormulaError(f"ages and rates do not broadcast: shapes {shapes}") from None
         tape, flat = self._tape(members), rates.ravel()
-        self._refuse(tape.errors)
+        self._check(tape, members, rates)
         rate_at = np.broadcast_to(np.arange(rates.size).reshape(rates.shape), shape).ravel()
         member_at = np.broadcast_to(member_at, shape).ravel()
         values = np.empty(rate_at.size)
@@ -114,7 +115,7 @@ class CompiledFunction:
 
     def _table(self, members: tuple[Member, ...], rates: Doubles) -> Doubles:
         tape, table = self._tape(members), np.empty((len(members), len(rates)))
-        self._refuse(tape.errors)
+        self._check(tape, members, rates)
         return table if self._run(tape, rates, table) else self._finite(table, rates)
 
     def _tape(self, members: tuple[Member, ...]) -> Tape:
@@ -123,6 +124,12 @@ class CompiledFunction:
                 self._tapes.clear()
             tape = self._tapes[members] = tape_for(self._valuation, members)
         return tape
+
+    def _check(self, tape: Tape, members: tuple[Member, ...], rates: Doubles) -> None:
+        self._refuse(tape.errors)
+        if self._valuation.needs and rates.size:
+            for member, rate in product(members[:1] + members[-1:], (rates.min(), rates.max())):
+                self._valuation.check_ranges(*member, float(rate))
 
     def _refuse(self, errors: list[Exception | None]) -> None:
         for error in filter(None, errors):

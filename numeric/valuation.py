@@ -9,13 +9,14 @@ from numbers import Integral
 from operator import attrgetter
 from types import EllipsisType
 
-from sympy import Basic, Expr, Symbol
+from sympy import Basic, Expr, S, Symbol
 
 from zinsfuss.derivations.differentiation import HIGHEST_ORDER, carried_out, derivative
 from zinsfuss.formulas.basics.conventions import find_convention
 from zinsfuss.formulas.core.columns import BIRTH_YEARS, R
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.nodes import Column, Formula, columns_in, nodes_in
+from zinsfuss.formulas.core.ranges import needs
 from zinsfuss.formulas.core.substitution import exact, substitute
 from zinsfuss.formulas.core.symbols import AGES, MOST_YEARS, VARIABLES, i, t, x, x0, y, z
 from zinsfuss.formulas.core.variants import with_benefits
@@ -30,6 +31,7 @@ MOST_PAYMENTS = 1000
 
 # A new basis should cost no symbolic work.
 _columns = lru_cache(maxsize=1000)(columns_in)
+_needs = lru_cache(maxsize=1000)(needs)
 _symbols = lru_cache(maxsize=1000)(attrgetter("free_symbols"))
 
 
@@ -139,6 +141,22 @@ class Valuation:
             born = {x: self.birth_year, y: self.birth_year + age - spouse_age}
         whole = {name: int(v) if v.denominator == 1 else v for name, v in self.settings.items()}
         return {**whole, x: age, y: spouse_age, **{BIRTH_YEARS[life]: born[life] for life in AGES}}
+
+    def check_ranges(self, age: int, spouse_age: int | None, rate: Number) -> None:
+        """Of the arguments that the quantity computes, such as the rate in a_g(x, i=i - 2%)."""
+        for need in self.needs:
+            values = {
+                name: exact(value)
+                for name, value in (self.scope(age, spouse_age) | {i: rate}).items()
+            }
+            if need.func(*(substitute(side, values) for side in need.args)) is S.false:
+                raise FormulaError(
+                    f"{self.name} needs {need}, false at age {age} and {float(rate):.6%}"
+                )
+
+    @property
+    def needs(self) -> list[Basic]:
+        return _needs(self.quantity)
 
     def _check_age(self, age: int) -> None:
         if age not in self.table_ages:

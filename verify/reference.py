@@ -134,6 +134,7 @@ class Reference:
     ) -> tuple[dict[Any, Any], int]:
         if rate <= -1:
             raise FormulaError(f"a rate must be above -100%, not {float(rate):.6%}")
+        valuation.check_ranges(age, spouse_age, rate)
         # The cancellation at a tiny rate is about as many digits as the rate has zeros.
         zeros = max(0, (rate.denominator.bit_length() - rate.numerator.bit_length()) // 3 - 15)
         digits = self._digits + _GUARD_DIGITS + 2 * zeros * bool(rate)

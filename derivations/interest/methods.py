@@ -78,7 +78,7 @@ def _filled(formula: Formula, known: dict[Symbol, Expr], terms: int) -> Form:
 
 
 def _is_half(value: Expr) -> bool:
-    return bool(value.is_number and abs(value - Rational(1, 2)) < 1e-12)
+    return bool(value.is_comparable and abs(value - Rational(1, 2)) < 1e-12)
 
 
 def _guettinger(curve: Curve, _: int) -> Form:

@@ -69,7 +69,7 @@ def _assumptions(parser: Parser) -> tuple[Assumption, ...]:
     while parser.takes(","):
         relations += parser.chain()
     parser.finish()
-    return tuple(Assumption.of(relation) for _, relation in relations)
+    return tuple(Assumption.of(relation) for _, relation, _ in relations)
 
 
 def _statements(text: str) -> Iterator[list[Token]]:
@@ -117,12 +117,12 @@ class _Document:
     def chain(self, parser: Parser) -> None:
         links = parser.chain()
         parser.finish()
-        for sign, relation in links:
+        for sign, relation, divisors in links:
             if isinstance(relation, Ne):
                 raise sign.error("!= can be assumed, but not claimed")
             if len(self.links) == MOST_STEPS:
                 raise sign.error(f"there are more than the limit of {MOST_STEPS:,} steps")
-            self.links.append(Link(Claim(relation, self._assumptions), sign.line))
+            self.links.append(Link(Claim(relation, self._assumptions, tuple(divisors)), sign.line))
 
     def assume(self, parser: Parser) -> None:
         self._assumptions += _assumptions(parser)

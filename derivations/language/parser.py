@@ -55,6 +55,7 @@ class Parser:
         self.names = {**_usual_names(), **(own or {})}
         self.payments: Expr = sympy.S.One
         """The t of a quantity that is given none."""
+        self.divisors: list[Expr] = []
         self.allows_bare_columns = False
         self.allows_bare_formulas = False
         """Whether `a_r` may stand for `a_r(x)`."""
@@ -87,12 +88,14 @@ class Parser:
         found = "the end" if token.kind == "end" else repr(token.text[:40])
         return token.error(f"expected {wanted}, but found {found}")
 
-    def chain(self) -> list[tuple[Token, Relational]]:
-        """a = b <= c, as each relation with its sign."""
+    def chain(self) -> list[tuple[Token, Relational, list[Expr]]]:
+        """a = b <= c, as each relation with its sign and with what its sides divide by."""
         left, links = self.expression(), []
         while sign := self.takes(*RELATIONS):
+            on_the_left, self.divisors = self.divisors, []
             right = self.expression()
-            links.append((sign, RELATIONS[sign.text](left, right, evaluate=False)))
+            relation = RELATIONS[sign.text](left, right, evaluate=False)
+            links.append((sign, relation, on_the_left + self.divisors))
             left = right
         if not links:
             raise self.unexpected("=, <, <=, > or >=")
@@ -111,6 +114,7 @@ class Parser:
             factor = self._signed()
             if sign.text == "/" and factor == 0:
                 raise sign.error("division by 0")
+            self.divisors += [factor] * (sign.text == "/")
             factors.append(factor if sign.text == "*" else 1 / factor)
         with blaming(start):
             return _finite(Mul(*factors))

@@ -90,6 +90,8 @@ def _known_orders(context: Context) -> Iterator[tuple[Basic, Expr, bool]]:
 def _natural(atom: Expr, context: Context) -> tuple[End | None, End | None]:
     if is_entry(atom) and atom.formula.is_probability:
         return End(S.Zero), End(normal(atom.fill(_MOST.get(atom.formula, S.One)), context))
+    if is_entry(atom) and atom.formula.is_age:
+        return End(S.Zero), None
     if atom in VARIABLES and not atom.is_integer:
         variable = VARIABLES[atom]
         most = None if variable.most is None else End(S(variable.most))

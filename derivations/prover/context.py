@@ -8,6 +8,7 @@ from sympy import Basic, Expr, Symbol, oo
 from zinsfuss.derivations.prover.facts import Facts, consistent, implies
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.substitution import substitute
+from zinsfuss.formulas.core.symbols import x
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,21 @@ class Context:
 
     def substituted(self, values: Mapping[Symbol, Expr]) -> "Context":
         """The same knowledge, after a change of variables."""
+        # In what holds at every age, x is that age. It is not replaced, and must not be captured.
+        others = {symbol: value for symbol, value in values.items() if symbol != x}
+        captured = [symbol for symbol, value in others.items() if value.has(x)]
         return replace(
             self,
+            columns=frozenset(
+                (column, substitute(value, others))
+                for column, value in self.columns
+                if not value.has(*captured)
+            ),
+            column_orders=frozenset(
+                substitute(order, others)
+                for order in self.column_orders
+                if not order.has(*captured)
+            ),
             facts=frozenset(),
             values=frozenset(tuple(substitute(e, values) for e in pair) for pair in self.values),
             orders=frozenset(substitute(order, values) for order in self.orders),
@@ -59,5 +73,7 @@ class Context:
         return (
             other.values <= self.values
             and other.orders <= self.orders
+            and other.columns <= self.columns
+            and other.column_orders <= self.column_orders
             and all(self.knows(fact) for fact in other.facts - self.facts)
         )

@@ -11,8 +11,9 @@ from zinsfuss.derivations.differentiation import unfolded
 from zinsfuss.derivations.prover.ages import first_terms, is_entry, years_left
 from zinsfuss.derivations.prover.context import Context
 from zinsfuss.derivations.prover.limits import with_limits_taken
-from zinsfuss.derivations.prover.normal import normal
+from zinsfuss.derivations.prover.normal import is_positive, normal
 from zinsfuss.formulas.core.nodes import Node
+from zinsfuss.formulas.core.ranges import needs
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import VARIABLES, t, x
 from zinsfuss.formulas.errors import FormulaError
@@ -49,6 +50,10 @@ def domain_of(claim: Claim) -> Domain:
         context = _assuming(context, condition)
     if not context.is_possible:
         raise FormulaError("the assumptions contradict each other")
+    needed = [each for side in sides for each in needs(side) if not _is_evident(each, context)]
+    for need in dict.fromkeys(needed):
+        conditions += (Assumption(need),)
+        context = _assuming(context, conditions[-1])
     implied = []
     for stated in _ranges(sides):
         years = normal(stated, context)
@@ -57,7 +62,12 @@ def domain_of(claim: Claim) -> Domain:
             context = narrower
             implied.append(years)
     relation = claim.relation.func(*sides, evaluate=False)
-    return Domain(relation, fixed, conditions, tuple(map(_as_inequality, implied)), context)
+    return Domain(relation, fixed, conditions, (*needed, *map(_as_inequality, implied)), context)
+
+
+def _is_evident(need: Relational, context: Context) -> bool:
+    gap = normal(need.lhs - need.rhs, context)
+    return context.knows(gap) if need.rel_op == ">=" and gap.is_integer else is_positive(gap)
 
 
 def domain_within(relation: Relational, context: Context) -> Domain:
@@ -90,6 +100,7 @@ def _fix_parameters(
     """Solve equations such as i = 4% or z = x + 1 for a variable, where that loses nothing."""
     fixed: dict[Symbol, Expr] = {}
     others = []
+    at_every_age = [each.relation for each in assumptions if each.at_every_age]
     for assumption in assumptions:
         left, right = (substitute(side, fixed) for side in assumption.relation.args)
         symbol, value = (left, right) if left.is_Symbol else (right, left)
@@ -98,6 +109,8 @@ def _fix_parameters(
             is_definition
             and symbol.is_Symbol
             and not value.has(symbol)
+            # There, x is any age, and would capture the member's.
+            and not (value.has(x) and any(each.free_symbols - {x} for each in at_every_age))
             and (value.is_integer or not symbol.is_integer)
         ):
             fixed = {name: substitute(old, {symbol: value}) for name, old in fixed.items()}

@@ -185,6 +185,11 @@ def is_positive_base(base: Expr) -> bool:
     return base - 1 in VARIABLES and VARIABLES[base - 1].is_rate
 
 
+def is_positive(value: Expr) -> bool:
+    """As a product of powers of positive bases."""
+    return _positive_factors(value) is not None
+
+
 @lru_cache(maxsize=10_000)
 def _positive_factors(value: Expr) -> list[tuple[Expr, Expr]] | None:
     """The value as a product of powers of positive bases, if it is one."""

@@ -124,6 +124,13 @@ class Signs:
             lower = one if growth > 0 else End(S.Zero, is_open=True)
             yield Range(lower, one if growth < 0 else None, context), []
             return
+        if isinstance(atom, sympy.Max | sympy.Min):
+            for end in map(End, atom.args):
+                is_max = isinstance(atom, sympy.Max)
+                yield Range(end if is_max else None, None if is_max else end, context), []
+            return
+        if isinstance(atom, sympy.log) and is_positive_base(inside_log := atom.args[0]):
+            yield Range(End(1 - 1 / inside_log), End(inside_log - 1), context), []
         inner, within = _signed_like(atom, context)
         if inner is None:
             return

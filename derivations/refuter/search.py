@@ -17,7 +17,7 @@ from zinsfuss.derivations.prover.ages import all_ages
 from zinsfuss.derivations.prover.budget import spend
 from zinsfuss.derivations.prover.domain import Domain, solved_for_node
 from zinsfuss.derivations.refuter.exact import ExactEvaluator, as_sympy, sign
-from zinsfuss.derivations.refuter.tables import EDGES, EXTREME, GENERIC, HALVES, RandomTable
+from zinsfuss.derivations.refuter.tables import EDGES, EXTREME, GENERIC, HALVES, NOBODY, RandomTable
 from zinsfuss.formulas.core.nodes import Column, columns_in
 from zinsfuss.formulas.core.symbols import VARIABLES, e, in_argument_order, t, x, x0, x_e, y, z
 
@@ -66,6 +66,7 @@ class Refuter:
         self._anchors = {y, z} | {age.as_coeff_Add()[1] for age in ages} - VARIABLES.keys()
         numbers = {number for side in sides for number in side.atoms(Rational)}
         self._wholes = sorted({abs(n.p) for n in numbers if n.q == 1 and 2 < abs(n.p) <= _LONGEST})
+        self._large = sorted(abs(n.p) for n in numbers if n.q == 1 and _LONGEST < abs(n.p) < 2000)
         self._thresholds = [Fraction(n.p, n.q) for n in numbers if -1 < n < 100 and n.q < 10**6]
         self._has_table = bool(columns_in(*stated))
         self._rules = [
@@ -105,7 +106,7 @@ class Refuter:
             (length, shares, rates)
             for length, rounds in plan
             for _ in range(rounds)
-            for shares in (GENERIC, EDGES, EXTREME)
+            for shares in (GENERIC, EDGES, EXTREME, NOBODY)
         )
 
     def _first(
@@ -153,6 +154,7 @@ class Refuter:
         choose, below = self._random.choice, self._random.randrange
         is_plain = shares is HALVES
         starts = [n - below(length + 1) for n in self._wholes if n > length]
+        starts += [] if self._has_table else [n + 1 for n in (*self._wholes, *self._large)]
         start = max(
             self._fixed_ages,
             default=choose([_USUAL_AGE, *([] if is_plain else [0, 1, *starts * 3])]),

@@ -12,6 +12,7 @@ from zinsfuss.formulas.core.nodes import Column
 HALVES = tuple(map(Fraction, ("1/2", "1/2", "1/4")))
 EDGES = tuple(map(Fraction, ("0", "1", "1/2", "1/3", "3/4", "1/10")))
 GENERIC = tuple(Fraction(count, 101) for count in range(1, 101))
+NOBODY = (Fraction(0),)
 EXTREME = tuple(map(Fraction, ("1/1000", "999/1000", "1/50", "0", "1/2")))
 
 

@@ -9,7 +9,7 @@ from zinsfuss.formulas.core.display import upright
 from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, nodes_in
 from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.core.substitution import exact
-from zinsfuss.formulas.core.symbols import AGES, i, in_argument_order, x
+from zinsfuss.formulas.core.symbols import AGES, i, in_argument_order, n, x
 from zinsfuss.formulas.errors import FormulaError
 
 Operand: TypeAlias = Expr | int | float
@@ -56,7 +56,8 @@ def present_value(
     """Define V(x) = pays + v·stays·V(x + 1).
 
     `until` is an end age such as `z`, or `x + n` for a term; without it the value is lifelong.
-    In `final`, the value at the end, x and y are the ages reached by then.
+    In `final`, the value at the end, x and y are the ages reached by then. A term n runs down
+    as the ages rise, so in `pays` and `stays` it is the years that are left.
 
     >>> from zinsfuss.formulas import qr, x
     >>> present_value("pension", stays=1 - qr(x), pays=1).recursion
@@ -100,7 +101,7 @@ def refuse_bare_formulas(expression: Basic) -> None:
 
 
 def _plain_symbol(id: str, parameters: tuple[Expr, ...]) -> str:
-    ages = ",".join(str(parameter) for parameter in parameters if parameter in AGES)
+    ages = ",".join(str(parameter) for parameter in parameters if parameter in (*AGES, n))
     return upright(id) + (f"_{{{ages}}}" if ages else "")
 
 

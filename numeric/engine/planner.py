@@ -109,9 +109,13 @@ class Planner:
         zeros = _zeros(operands)
         # A reference that is multiplied by 0 is not followed: this is what ends a lifelong sum.
         needed = step.given(zeros).reads
+        missing = next((each for each in operands if type(each) is Missing), None)
         for code, values in zip(step.kernels, calls, strict=True):
             value: Value = ONE
-            if len(operands) in needed:
+            if missing and code.is_lifelong and code.step is step:
+                # Past the table nothing is 0 any more, so the years would never end.
+                value = missing
+            elif len(operands) in needed:
                 if self._valuation.birth_year is None:
                     # Or widows of one age would be told apart by their years of birth.
                     values[code.first_birth_year :] = [ZERO] * (len(values) - code.first_birth_year)

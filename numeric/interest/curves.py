@@ -143,6 +143,10 @@ class MemberCurve:
     def is_zero(self) -> bool:
         return all(piece.value.norm <= piece.value.radius for piece in self.pieces)
 
+    @property
+    def is_constant(self) -> bool:
+        return not any(piece.value.coefficients[1:].any() for piece in self.pieces)
+
     @cached_property
     def is_relative(self) -> bool:
         """Whether errors are measured against the value, which then must keep away from 0."""

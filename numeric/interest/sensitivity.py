@@ -138,8 +138,9 @@ def implied_rates(
     crossings = np.flatnonzero(is_above[:-1] != is_above[1:])
     if not len(crossings):
         raise FormulaError(
-            f"no rate from {grid[0]:.0%} to {grid[-1]:,.0%} gives the value {value:g}: "
-            f"{valuation.name} lies between {values.min():.6g} and {values.max():.6g}"
+            f"no rate was found that gives the value {value:g}: at {len(grid):,} rates from "
+            f"{grid[0]:.0%} to {grid[-1]:,.0%}, {valuation.name} is "
+            f"{values.min():.6g} to {values.max():.6g}"
         )
     low, high = grid[crossings], grid[crossings + 1]
     for _ in range(60):

@@ -84,6 +84,33 @@ def test_what_holds_only_on_small_tables_is_not_proved(claim):
     assert zf.prove(claim, seconds=4).verdict != "proved"
 
 
+@pytest.mark.parametrize(
+    ("claim", "assuming"),
+    [
+        ("Sum(hx(x+k), (k, 0, n-1)) <= n*(n+1)/2000", "hx <= n/1000"),
+        ("Sum(hx(x+k), (k, 0, n-1)) = n*(n+1)/2000", "hx = n/1000"),
+        ("Sum(qg(x+k), (k, 0, n-1)) >= n - n*(n+1)/2000", "qg >= 1 - n/1000"),
+        ("hx(x+1) = hx(x) + 1/1000", "hx = z/1000, z = x + 2"),
+    ],
+)
+def test_an_assumption_at_every_age_does_not_move_with_the_induction(claim, assuming):
+    assert zf.prove(claim, assuming, seconds=3).verdict != "proved"
+
+
+@pytest.mark.parametrize(
+    ("claim", "condition"),
+    [
+        ("qg(x)/qg(x) = 1", "qᵍ(x) ≠ 0"),
+        ("d/i = v", "i ≠ 0"),
+        ("sqrt(i) >= 0", "i ≥ 0"),
+        ("a_g(x, i=2*i) >= 1", "2·i > -1"),
+    ],
+)
+def test_a_proof_lists_where_the_claim_is_defined(claim, condition):
+    (row,) = zf.prove(claim).rows()
+    assert (row["verdict"], condition in row["detail"]) == ("proved", True)
+
+
 def test_nothing_is_proved_from_assumptions_that_no_table_meets():
     assert zf.prove("1 = 2", "qg = 2", seconds=3).verdict == "undecided"
     with pytest.raises(zf.FormulaError, match="contradict"):

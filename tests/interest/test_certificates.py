@@ -116,6 +116,11 @@ def test_exact_forms():
     )
 
 
+@pytest.mark.parametrize("method", ["guettinger", "lah-one-rate", "pade"])
+def test_a_constant_is_exact_by_any_method(method):
+    assert zf.approximate("a_a", "default-male", 64, (0.01, 0.07), method=method).export() == "1"
+
+
 def test_outside_a_formulas_domain(cli):
     run = cli("approximate a_g --age 20 --from -20% --to 7% --at 6% --method guettinger")
     assert (run.status, run.out) == (1, "")

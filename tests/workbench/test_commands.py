@@ -22,6 +22,7 @@ from zinsfuss.cli.parsing import parse_ages, parse_rates
         ("0", [0]),
         ("1e-3", [0.1]),
         ("1%,2%", [1, 2]),
+        ("1e-3,4%", [0.1, 4]),
         ("1,5%;2,5%", [1.5, 2.5]),
         ("1.5%,2,5%", [1.5, 2.5]),
         ("0,0.04", [0, 4]),
@@ -84,6 +85,10 @@ def test_own_definitions_can_be_valued(cli, write):
         ("value a_ai --age 40 --rate nan", ["not a number"]),
         ("value a_ai --age 40 --rate 7%..1%", ["no range"]),
         ("value a_ai --age 40 --rate 0..0.5:1e-9", ["limit"]),
+        ("value a_ai --age 40 --rate 0,1%,2%", ["ambiguous"]),
+        ("value a_g(x+1) --age 130 --rate 4% --basis sult", ["no age 131"]),
+        ("value a_g(x,i=i-2%) --age 65 --rate -99%", ["> -1"]),
+        ("value a_g(x,t=x-70) --age 65 --rate 4% --digits 9", [">= 1"]),
         ("value a_ai --age 40", ["needs a rate"]),
         ("value a_ai --age 40.5 --rate 4%", ["whole number"]),
         ("value a_ai --age -1 --rate 4%", ["whole number"]),
@@ -103,6 +108,12 @@ def test_own_definitions_can_be_valued(cli, write):
 def test_bad_input_gets_one_message(cli, arguments, causes):
     message = cli(arguments).error
     assert [cause for cause in causes if cause not in message] == []
+
+
+def test_cancellation_in_an_own_expression_is_pointed_out(cli):
+    command = "value (1-A(x))/d --basis sult --age 65 --rate"
+    assert "terms cancel" in cli(command, "1e-12,4%").err
+    assert "terms cancel" not in cli(command, "4%").err
 
 
 def test_list_and_show(cli):

@@ -47,7 +47,7 @@ def shortest(
     if curve.is_zero:
         return search.certified(Form(S.Zero, {}, 0), "exact")
     is_sum_of_powers = method in (None, FITTED[0], *SUMS_OF_POWERS)
-    exact = exact_form(curve, most_terms) if is_sum_of_powers else None
+    exact = exact_form(curve, most_terms) if is_sum_of_powers or curve.is_constant else None
     # So few payments are short enough, and nothing is gained by missing them.
     if exact and (terms is not None or exact.terms <= _ALWAYS_EXACT):
         return search.certified(exact, "exact")

@@ -12,7 +12,10 @@ MOST_VALUES = 100_000
 
 _NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?) *(%?)", re.ASCII)
 # A comma is a decimal comma in 4,5% and in 0,04. Anywhere else it separates.
-_RATE_ITEM = re.compile(r"(?:(?<![\d.])\d+,\d+ *%|(?<![\d.])0,\d+(?![\d.])| *%|[^,;\s])+")
+_RATE_ITEM = re.compile(
+    r"(?:[eE][+-]?\d+|(?<![\d.])\d+,\d+ *%|(?<![\d.])0,\d+(?![\d.])| *%|[^,;\s])+"
+)
+_ZERO_OR_DECIMAL = re.compile(r"(?<![\d.])0,\d+ *%,|%,-?0,\d+ *%")
 _RANGE = re.compile(r"\.\.|:|(?<=[\d%])[-–]")
 
 
@@ -44,6 +47,11 @@ def parse_rates(texts: Iterable[str]) -> list[Fraction]:
     >>> [float(rate) for rate in parse_rates(["4,5%", "0.01,0.02", "-1%..1%"])]
     [0.045, 0.01, 0.02, -0.01, 0.0, 0.01]
     """
+    texts = list(texts)
+    for text in filter(_ZERO_OR_DECIMAL.search, texts):
+        raise FormulaError(
+            f"the rates {text[:40]} are ambiguous: write 0%, or separate them with ;"
+        )
     items = [item for text in texts for item in _RATE_ITEM.findall(text) or [text]]
     return _expanded(items, parse_rate, Fraction(1, 100))
 

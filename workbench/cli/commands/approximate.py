@@ -1,5 +1,6 @@
 """`approximate`, `bounds`, `methods` and `interpolate`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
@@ -46,15 +47,22 @@ Export = Annotated[
 
 @dataclass(frozen=True)
 class RangeOptions:
-    low: Annotated[str, Option("--from", help="The lowest rate.")] = "1%"
-    high: Annotated[str, Option("--to", help="The highest rate.")] = "7%"
+    low: Annotated[str | None, Option("--from", help="The lowest rate; else 1%.")] = None
+    high: Annotated[str | None, Option("--to", help="The highest rate; else 7%.")] = None
     at: Annotated[str | None, Option(help="The rate to expand at; else the middle.")] = None
     spouse_age: SpouseAge = None
 
-    def curve(self, valuation: "Valuation", age: int) -> "MemberCurve":
+    def curve(
+        self, valuation: "Valuation", age: int, also: Sequence[Fraction] = ()
+    ) -> "MemberCurve":
+        """An end that is not given moves out to cover `also`."""
         from zinsfuss.api.approximating import curve_of
 
-        rates = parse_rate(self.low), parse_rate(self.high)
+        usual = [Fraction(1, 100), Fraction(7, 100), *also]
+        rates = (
+            parse_rate(self.low) if self.low else min(usual),
+            parse_rate(self.high) if self.high else max(usual),
+        )
         anchor = None if self.at is None else parse_rate(self.at)
         return curve_of(valuation, age, self.spouse_age, rates, anchor)
 
@@ -177,7 +185,9 @@ def bounds(
 
     if derivatives % 2:
         raise FormulaError(f"the number of derivatives must be even, not {derivatives}")
-    found = enclosures(span.curve(quantity.valuation(name, source), age), derivatives // 2)
+    found = enclosures(
+        span.curve(quantity.valuation(name, source), age, parse_rates(rate or [])), derivatives // 2
+    )
     rows: list[Row] = [
         {
             "from": float(each.curve.low),

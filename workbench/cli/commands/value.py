@@ -60,6 +60,8 @@ def value(
     if digits is None:
         members = [[[each]] for each in ages], [[each] for each in spouses] if spouse_age else None
         values = function(members[0], [*map(float, rates)] or [0], members[1]).ravel().tolist()
+        if quantity.definitions or not name.isidentifier():
+            _warn_of_cancellation(valuation, cases, values)
     else:
         values = _precise(valuation, cases, digits)
     if valuation.retirement_age is not None and max(ages) > valuation.retirement_age:
@@ -74,6 +76,21 @@ def value(
         for (member, spouse, interest), number in zip(cases, values, strict=True)
     ]
     print_rows(rows, format)
+
+
+def _warn_of_cancellation(valuation: "Valuation", cases: list[Any], values: list[float]) -> None:
+    """The catalogue is written not to cancel. A user's own is tried at the rate nearest 0."""
+    from zinsfuss.verify.reference import Reference
+
+    (age, spouse, rate), value = min(
+        zip(cases, values, strict=True), key=lambda pair: abs(pair[0][2])
+    )
+    precise = Reference(12).value(valuation, age, rate, spouse, scale=abs(value))
+    if abs(value - precise) > max(1e-10 * abs(precise), 1e-14):
+        note(
+            f"terms cancel: at age {age} the value is {float(precise):.12g}; use --digits",
+            "warning",
+        )
 
 
 def _precise(valuation: "Valuation", cases: list[Any], digits: int) -> list[Decimal]:
