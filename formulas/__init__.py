@@ -12,10 +12,11 @@ _SUBMODULES = ("catalogue", "core", "discovery", "errors")
 
 def __getattr__(name: str) -> Any:
     if not name.startswith("_") and name not in _SUBMODULES:
-        from zinsfuss.formulas.catalogue import vocabulary
+        from zinsfuss.formulas.catalogue import usual_vocabulary, vocabulary
 
-        if name in vocabulary():
-            return vocabulary()[name]
+        for names in (usual_vocabulary, vocabulary):
+            if name in names():
+                return names()[name]
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -1,5 +1,6 @@
 """The catalogue: every built-in formula, by id and by topic."""
 
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import import_module
 
@@ -11,21 +12,33 @@ from zinsfuss.formulas.core.symbols import VARIABLES, i
 from zinsfuss.formulas.discovery import entries_by_topic, entries_in
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 
-# Looked at first, so that most valuations need not load the whole catalogue.
-_USUAL_TOPICS = (
+# Loading the whole catalogue takes seconds, and most work needs only these. Others need no mention.
+USUAL_TOPICS = (
+    "basics.discounting",
+    "basics.instalments",
+    "basics.probabilities",
     "life.annuities",
     "pensions.actives",
     "pensions.widows",
     "life.insurances",
+    "life.two_lives",
     "pensions.spouses",
+    "pensions.turnover",
     "pensions.employees",
+    "basics.consistency",
+    "life.commutation",
 )
+
+
+def usual_formulas() -> Iterator[Formula]:
+    for topic in USUAL_TOPICS:
+        yield from entries_in(import_module(f"zinsfuss.formulas.{topic}"), Formula)
 
 
 @cache
 def topics() -> dict[Formula, str]:
-    """The topic of each formula: the name of the file that it stands in."""
-    found = entries_by_topic("zinsfuss.formulas", Formula)
+    """The topic of each formula: the name of the file that it stands in. The usual come first."""
+    found = entries_by_topic("zinsfuss.formulas", Formula, first=USUAL_TOPICS)
     return {formula: topic for topic, formula in found if formula.id not in COLUMNS}
 
 
@@ -40,22 +53,23 @@ def catalogue() -> dict[str, Formula]:
 
 @cache
 def find(id: str) -> Formula:
-    for topic in _USUAL_TOPICS:
-        for formula in entries_in(import_module(f"zinsfuss.formulas.{topic}"), Formula):
-            if formula.id == id:
-                return formula
-    known: dict[str, Formula] = {**COLUMNS, **catalogue()}
-    if id not in known:
-        raise FormulaError(unknown_name(id, known))
-    return known[id]
+    found = next((each for each in usual_formulas() if each.id == id), None)
+    if found is None and id not in COLUMNS and id not in catalogue():
+        raise FormulaError(unknown_name(id, [*COLUMNS, *catalogue()]))
+    return found if found is not None else COLUMNS[id] if id in COLUMNS else catalogue()[id]
+
+
+@cache
+def usual_vocabulary() -> dict[str, Expr]:
+    return _vocabulary(usual_formulas())
 
 
 @cache
 def vocabulary() -> dict[str, Expr]:
+    return _vocabulary(topics())
+
+
+def _vocabulary(formulas: Iterable[Formula]) -> dict[str, Expr]:
     """What each name means. Formulas of the rate alone, such as v and d, need no arguments."""
-    entries = {
-        id: formula.general if formula.parameters == (i,) else formula
-        for id, formula in catalogue().items()
-    }
-    symbols = (*(s for formula in topics() for s in formula.parameters), *VARIABLES)
-    return {**{symbol.name: symbol for symbol in symbols}, **COLUMNS, **entries}
+    entries = {each.id: each.general if each.parameters == (i,) else each for each in formulas}
+    return {**{symbol.name: symbol for symbol in VARIABLES}, **COLUMNS, **entries}

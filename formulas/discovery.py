@@ -1,7 +1,7 @@
 """Finding entries where they are written, so that adding one touches one file."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib import import_module
 from pkgutil import walk_packages
 from types import ModuleType
@@ -10,12 +10,16 @@ from typing import TypeVar
 Entry = TypeVar("Entry")
 
 
-def entries_by_topic(package: str, kind: type[Entry]) -> Iterator[tuple[str, Entry]]:
+def entries_by_topic(
+    package: str, kind: type[Entry], first: Iterable[str] = ()
+) -> Iterator[tuple[str, Entry]]:
     """Each public module-level entry beneath a package, with the name of its module.
 
     Entries may also stand in a dict, list or tuple. One that several modules hold belongs to the
     module that finished loading first, which is the one that the others import it from.
     """
+    for name in first:
+        import_module(f"{package}.{name}")
     found = walk_packages(import_module(package).__path__, f"{package}.")
     modules = [import_module(module.name) for module in found if ".core" not in module.name]
     loaded = list(sys.modules)

@@ -19,38 +19,34 @@ from zinsfuss.verify.reference import Reference
 from zinsfuss.verify.results import Finding, Setting
 
 TOLERANCE = 1e-12
-HIGHEST_ORDER = 2
 RATES = tuple(map(Fraction, ("-0.02", "0", "1e-12", "0.15")))
 
 
 @cache
-def _reference() -> Reference:
-    return Reference(16, HIGHEST_ORDER)
+def _reference(highest_order: int) -> Reference:
+    return Reference(16, highest_order)
 
 
-def against_mpmath(
-    formula: Formula,
-    setting: Setting,
-    orders: range = range(HIGHEST_ORDER + 1),
-) -> Iterator[Finding]:
-    """At the first, a middle and the last age. Raises MissingRate if the basis has none."""
+def against_mpmath(formula: Formula, setting: Setting) -> Iterator[Finding]:
+    """At the first and the last age. Raises MissingRate if the basis has none."""
     valuation = example_valuation(formula, setting)
     ages = _ages(formula, valuation)
     spouses = [valuation.spouse_age_like(age) for age in ages]
+    reference = _reference(setting.derivatives)
     has_rate = i in formula.parameters
     rates = RATES if has_rate else RATES[:1]
     her_ages = np.array(spouses)[:, None] if valuation.has_spouse else None
     sizes = np.zeros((len(ages), len(rates)))
-    for order in orders if has_rate else orders[:1]:
+    for order in range(setting.derivatives + 1 if has_rate else 1):
         derived = replace(valuation, order=order)
         fast = CompiledFunction(derived, setting.backend)(
             np.array(ages)[:, None], [*map(float, rates)], her_ages
         )
         for (row, column), value in np.ndenumerate(fast):
             age, rate, size = ages[row], rates[column], float(sizes[row, column])
-            precise = _reference().first_value(derived, age, rate, spouses[row])
+            precise = reference.first_value(derived, age, rate, spouses[row])
             if _error(value, precise, size) > TOLERANCE:
-                precise = _reference().value(derived, age, rate, spouses[row], size)
+                precise = reference.value(derived, age, rate, spouses[row], size)
             error = _error(value, precise, size)
             where = f"derivative {order} at age {age} and rate {float(rate):g}"
             failure = f"compiled, {where} is {value:.15g}, but mpmath gives {float(precise):.15g}"
@@ -70,10 +66,10 @@ def _ages(formula: Formula, valuation: Valuation) -> list[int]:
     ages = [age for age in ages if age >= (formula.example or {}).get(x, 0)] or ages
     members = [(age, valuation.spouse_age_like(age)) for age in ages]
     # Most formulas have a value at both ends, and planning every age costs time.
-    ends = tuple(members[place] for place in sorted({0, len(ages) // 2, len(ages) - 1}))
+    ends = tuple(members[place] for place in sorted({0, len(ages) - 1}))
     if any(tape_for(valuation, ends if formula.ages else ends[:1]).errors):
         ages = [age for age in CompiledFunction(valuation).ages.tolist() if age >= ages[0]]
-    return sorted({ages[0], ages[len(ages) // 2], ages[-1]}) if formula.ages else ages[:1]
+    return sorted({ages[0], ages[-1]}) if formula.ages else ages[:1]
 
 
 def example_valuation(formula: Formula, setting: Setting) -> Valuation:

@@ -17,6 +17,7 @@ class Setting:
     payments: int = 12
     birth_year: int | None = None
     backend: str = "numpy"
+    derivatives: int = 1
 
 
 @dataclass(frozen=True)

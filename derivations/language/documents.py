@@ -7,8 +7,10 @@ from typing import Self
 from sympy import Basic, Expr, Ne, Symbol
 
 from zinsfuss.derivations.claims import Assumption, Claim
-from zinsfuss.derivations.language.parser import RELATIONS, RESERVED, Parser, blaming, parameters_in
+from zinsfuss.derivations.language.names import with_own
+from zinsfuss.derivations.language.parser import RELATIONS, RESERVED, Parser, blaming
 from zinsfuss.derivations.language.tokens import LONGEST_STATEMENT, Token, tokens
+from zinsfuss.formulas.catalogue import usual_vocabulary
 from zinsfuss.formulas.core.constructors import formula, present_value
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.errors import FormulaError
@@ -33,7 +35,7 @@ class Link:
 def parse_claim(text: str, assuming: Iterable[str | Basic] = ()) -> list[Link]:
     """One chain, such as "a = b" or "a = b <= c"."""
     document = _Document(text, assuming)
-    document.chain(Parser(tokens(text), document.parameters))
+    document.chain(Parser(tokens(text), document.names))
     return document.links
 
 
@@ -97,17 +99,17 @@ def _statements(text: str) -> Iterator[list[Token]]:
 
 class _Document:
     def __init__(self, text: str, assuming: Iterable[str | Basic] = ()) -> None:
-        self.parameters = parameters_in(text[:LONGEST_FILE])
         self.links: list[Link] = []
         self.own: dict[str, Expr] = {}
-        self._assumptions = parse_assumptions(assuming, self.parameters)
+        self.names = with_own(self.own, text)
+        self._assumptions = parse_assumptions(assuming, self.names)
         self._depths: dict[Formula, int] = {}
 
     def read(self, text: str) -> Self:
         if len(text) > LONGEST_FILE:
             raise FormulaError(f"the text is longer than the limit of {LONGEST_FILE:,} characters")
         for statement in _statements(text):
-            parser = Parser(statement, self.parameters | self.own)
+            parser = Parser(statement, self.names)
             keyword = {"assume": self.assume, "define": self.define}.get(statement[0].text)
             if keyword:
                 parser.take()
@@ -130,7 +132,9 @@ class _Document:
     def define(self, parser: Parser) -> None:
         """define NAME(x) = present_value(stays=…, pays=…), or = any expression."""
         name = parser.name()
-        if name.text in (*RESERVED, *self.own) or isinstance(parser.names.get(name.text), Symbol):
+        if name.text in (*RESERVED, *self.own) or isinstance(
+            usual_vocabulary().get(name.text), Symbol
+        ):
             raise name.error(f"the name {name.text} is taken")
         listed = self._parameters(parser) if parser.takes("(") else []
         if not parser.takes(":="):

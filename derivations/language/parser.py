@@ -1,10 +1,9 @@
 """From tokens to SymPy expressions. Only what is listed here can be built."""
 
-import re
+from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
-from functools import cache
 
 import sympy
 from sympy import Add, Basic, Expr, Mul, Product, Rational, Sum, Symbol, nan, oo, zoo
@@ -18,10 +17,11 @@ from zinsfuss.derivations.language.limits import (
     check_number,
     check_power,
 )
+from zinsfuss.derivations.language.names import with_own
 from zinsfuss.derivations.language.tokens import Token, tokens
-from zinsfuss.formulas.catalogue import catalogue, vocabulary
+from zinsfuss.formulas.catalogue import usual_formulas
 from zinsfuss.formulas.core.nodes import Column, Formula, Node, index
-from zinsfuss.formulas.core.symbols import VARIABLES, t
+from zinsfuss.formulas.core.symbols import t
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 
 RELATIONS = {
@@ -47,12 +47,12 @@ RESERVED = (*_LOOPS, *_FUNCTIONS, "diff", "oo", "assume", "define", "present_val
 class Parser:
     """Reads one statement, by recursive descent."""
 
-    def __init__(self, source: Iterable[Token], own: Mapping[str, Expr] | None = None) -> None:
+    def __init__(self, source: Iterable[Token], names: Mapping[str, Expr]) -> None:
         self._tokens = list(source)
         last = self._tokens[-1] if self._tokens else Token("end", "", None, 1)
         self._tokens.append(Token("end", "", last.line, last.column + len(last.text)))
         self._place = self._depth = 0
-        self.names = {**_usual_names(), **(own or {})}
+        self.names: ChainMap[str, Expr] = ChainMap({}, names)  # type: ignore[arg-type]
         self.payments: Expr = sympy.S.One
         """The t of a quantity that is given none."""
         self.divisors: list[Expr] = []
@@ -164,8 +164,9 @@ class Parser:
         if name.text in _LOOPS:
             return self._loop(name)
         # A summation index named k does not hide k(t).
-        formula = self.names.get(name.text)
-        formula = formula if isinstance(formula, Formula) else catalogue().get(name.text)
+        formula = None if name.text in RESERVED else self.names.get(name.text)
+        if formula is not None and not isinstance(formula, Formula):
+            formula = next((each for each in usual_formulas() if each.id == name.text), None)
         if formula is None and name.text not in (*_FUNCTIONS, "diff"):
             callable_names = [
                 *(k for k, v in self.names.items() if isinstance(v, Formula)),
@@ -219,7 +220,7 @@ class Parser:
         if level or counter.kind != "name":
             raise name.error(f"write {name.text}(term, (k, first, last))")
         self._place, outside = start, self.names
-        self.names = outside | {counter.text: (symbol := index(counter.text))}
+        self.names = outside.new_child({counter.text: (symbol := index(counter.text))})
         body = self.expression()
         self.names = outside
         self.expect(",")
@@ -238,18 +239,6 @@ class Parser:
             return check_loop(_LOOPS[name.text](body, (symbol, lower, upper)))
 
 
-@cache
-def _usual_names() -> dict[str, Expr]:
-    return {k: v for k, v in vocabulary().items() if not isinstance(v, Symbol) or v in VARIABLES}
-
-
-def parameters_in(text: str) -> dict[str, Expr]:
-    """Those of the formulas that a text names. Elsewhere, a name like px is more likely a slip."""
-    named = (catalogue().get(word) for word in set(re.findall(r"\w+", text)))
-    own = (each for formula in filter(None, named) for each in formula.parameters)
-    return {each.name: each for each in own if each.name not in _usual_names()}
-
-
 @contextmanager
 def blaming(token: Token) -> Iterator[None]:
     """Give an error the place of a token."""
@@ -261,7 +250,7 @@ def blaming(token: Token) -> Iterator[None]:
 
 def parse_expression(text: str, own: Mapping[str, Expr] | None = None) -> Expr:
     """A quantity to value, such as "a_aiA + 0.6*a_aw". Its t is left to the valuation."""
-    parser = Parser(tokens(text), {**parameters_in(text), **(own or {})})
+    parser = Parser(tokens(text), with_own(dict(own or {}), text))
     parser.payments, parser.allows_bare_formulas = t, True
     expression = parser.expression()
     parser.finish()

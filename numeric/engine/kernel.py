@@ -63,6 +63,8 @@ class Step:
         """The columns that decide which cells and entries it reads."""
         self.has_rate = expression.has_free(i)
         self.is_alias = self._operands == [self._expression]
+        self.is_plain = self.is_alias and not self.columns and not self.kernels
+        """It is one coefficient, of the arguments alone."""
         names = {symbol: Symbol(f"s{place}", real=True) for place, symbol in enumerate(inputs)}
         names = dict.fromkeys(BIRTH_YEARS.values(), S.Zero) | names
         names[LAST_AGE] = Symbol("last_age", real=True)
@@ -94,15 +96,17 @@ class Step:
     def given(self, zeros: int) -> Remainder:
         """What is left of the expression when the operands at the places of these bits are 0."""
         if zeros not in self._remainders:
-            vanishing = (name for place, name in enumerate(self._operands) if zeros >> place & 1)
-            rest = self._expression.xreplace(dict.fromkeys(vanishing, S.Zero))
-            if rest.has(sympy.nan, sympy.zoo):
-                rest = self._expression
+            vanishing = {name for place, name in enumerate(self._operands) if zeros >> place & 1}
+            left = _symbols_left(self._expression, vanishing)
             # A divisor always matters, or 0/0 would pass for 0.
-            divisors = [power for power in self._expression.atoms(Pow) if power.exp.is_negative]
-            used = rest.free_symbols.union(*(divisor.free_symbols for divisor in divisors))
+            divisors = [
+                power.base for power in self._expression.atoms(Pow) if power.exp.is_negative
+            ]
+            if any(_symbols_left(divisor, vanishing) is None for divisor in divisors):
+                left = self._expression.free_symbols
+            used = set(left or ()).union(*(divisor.free_symbols for divisor in divisors))
             places = frozenset(place for place, name in enumerate(self._operands) if name in used)
-            self._remainders[zeros] = Remainder(rest == 0, places)
+            self._remainders[zeros] = Remainder(left is None, places)
         return self._remainders[zeros]
 
     def _cut_references(self, part: Expr) -> Expr:
@@ -141,6 +145,21 @@ class Step:
         if not isinstance(part, _ELEMENTARY) and part.func.__name__ not in FUNCTIONS:
             raise FormulaError(f"cannot compile {part} as an age, a parameter or a coefficient")
         return part.func(*map(self._read_table, part.args))
+
+
+def _symbols_left(part: Expr, zeros: set[Symbol]) -> set[Symbol] | None:
+    """The symbols that still matter when these are 0; None if the whole is 0 then."""
+    if not part.args:
+        return None if part in zeros or part == 0 else {part} if part.is_Symbol else set()
+    inner = [_symbols_left(each, zeros) for each in part.args]
+    is_power_of_zero = part.is_Pow and inner[0] is None and part.exp.is_positive
+    if (
+        (part.is_Mul and None in inner)
+        or is_power_of_zero
+        or (part.is_Add and not any(each is not None for each in inner))
+    ):
+        return None
+    return set().union(*filter(None, inner))
 
 
 class _NumPyPrinter(NumPyPrinter):

@@ -93,7 +93,9 @@ class Planner:
 
     def _planning(self, code: Kernel, arguments: Arguments) -> Generator[Cell, Value, Value]:
         goes_on = code.is_lifelong
-        if code.years_left is not None:
+        if code.years_left is not None and code.years_left.is_plain:
+            goes_on = code.years_left.prepare(None, self._last_age, *arguments)[0][0] > 0
+        elif code.years_left is not None:
             years_left = yield from self._evaluating(code.years_left, arguments)
             if isinstance(years_left, Missing):
                 return years_left

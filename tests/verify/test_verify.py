@@ -20,7 +20,7 @@ TOPICS = sorted({check.topic for check in checks().values()})
 
 @pytest.mark.parametrize("topic", TOPICS)
 def test_every_check_passes(topic):
-    setting = Setting(zf.load_basis())
+    setting = Setting(zf.load_basis(), derivatives=2)
     results = {c.id: c.run(setting) for c in checks().values() if c.topic == topic}
     assert {id: result for id, result in results.items() if not result.passed or result.gap} == {}
 

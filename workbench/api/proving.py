@@ -17,6 +17,7 @@ from zinsfuss.derivations.language.documents import (
     parse_claim,
     parse_derivation,
 )
+from zinsfuss.derivations.language.names import with_own
 from zinsfuss.derivations.library import faults, prove_steps, prove_theorem, theorems
 from zinsfuss.derivations.prover.proof import Step, as_latex, say
 from zinsfuss.derivations.wording import explanation
@@ -159,4 +160,4 @@ def _links(claim: str | Basic | PathLike[str], assuming: list[str | Basic]) -> l
         return (parse_derivation if "\n" in claim.strip() else parse_claim)(claim, assuming)
     relation = Claim.of(claim).relation
     own = {symbol.name: symbol for symbol in relation.free_symbols}
-    return [Link(Claim(relation, parse_assumptions(assuming, own)), None)]
+    return [Link(Claim(relation, parse_assumptions(assuming, with_own(own, ""))), None)]

@@ -165,6 +165,7 @@ class CheckOptions:
     payments: Annotated[int, Option(help="Payments a year in the numeric checks.")] = 12
     birth_year: BirthYear = None
     backend: Annotated[str, Option(help="For all formulas; numba takes many minutes.")] = "numpy"
+    derivatives: Annotated[int, Option(min=0, max=10, help="How many, of each formula.")] = 1
 
     def setting(self, source: BasisOptions, names: list[str]) -> "Setting":
         from zinsfuss.verify.checks import check_setting
