@@ -106,3 +106,32 @@ def test_an_output_file_is_whole_or_absent(cli, write, monkeypatch, tmp_path):
     assert "No space" in cli(f"{COMMAND} --members", members, "--output", output).error
     assert (output.read_text(), len(list(tmp_path.iterdir()))) == (whole, 2)
     assert "replace the input" in cli(f"{COMMAND} --members", members, "--output", members).error
+
+
+COUPLE = "id,sex,age,status,pension\na,m,70,retired,1\nb,f,70,retired,1\n"
+
+
+@pytest.fixture
+def couple(cli, write):
+    """Without interest, on a table that ends at 71, each reserve is 2 − q(70)."""
+    table = write("age,q men,q women\n70,0.5,0.25\n71,1,1\n", "sexes.csv")
+
+    def run(*options):
+        words = "reserve --rate 0% --format json --column men --basis"
+        options = (table if option is ... else option for option in options)
+        return cli(words, table, "--members", write(COUPLE), *options)
+
+    return run
+
+
+def reserves(run):
+    return [row["reserve"] for row in run.rows["members"]]
+
+
+def test_women_never_get_the_mens_column_unasked(couple, write):
+    assert "say with --female-column" in couple("--female-basis", ...).error
+    assert reserves(couple("--female-basis", ..., "--female-column", "women")) == [1.5, 1.75]
+    assert reserves(couple("--female-column", "women")) == [1.5, 1.75]
+    hers = write("age,q\n70,0.125\n71,1\n", "hers.csv")
+    assert reserves(couple("--female-basis", hers)) == [1.5, 1.875]
+    assert "serves both sexes" in couple().err

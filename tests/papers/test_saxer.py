@@ -146,3 +146,11 @@ def test_an_old_rate_of_zero_is_refused(cli, write):
 )
 def test_bad_input(cli, words, cause):
     assert cause in cli(f"saxer {words} --rate 4%").error
+
+
+def test_the_new_basis_has_a_column_of_its_own(cli, write):
+    table = write("age,q men,q women\n64,0.5,0.25\n65,1,1\n")
+    words = "saxer A_term --age 64 --rate 0% --format json --column men --basis"
+    assert "say with --new-column" in cli(words, table, "--new-basis", table).error
+    old, exact, *_ = cli(words, table, "--new-column", "women").rows
+    assert (old["value"], exact["value"]) == (0.5, 0.25)

@@ -12,11 +12,13 @@ from typer import Option
 from zinsfuss.cli.options import BasisOptions, FormatOption
 from zinsfuss.cli.output import Format, note
 from zinsfuss.cli.parsing import parse_number, parse_rate
+from zinsfuss.cli.second_table import read_second
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
     from zinsfuss.numeric.funding.plan import Plan
     from zinsfuss.numeric.funding.valuer import Bases
+    from zinsfuss.tables.basis import Basis
     from zinsfuss.tables.members import Members
 
 PlotOption = Annotated[Path | None, Option(help="Also draw it, as .png, .svg or .pdf.")]
@@ -28,20 +30,38 @@ class FundBasis(BasisOptions):
 
     entry_age: Annotated[int | None, Option(help="The age at entry.")] = None
 
-    def for_both_sexes(self, female_basis: str | None, has_women: bool) -> "Bases":
+    def for_both_sexes(self, women: "FemaleBasis", has_women: bool) -> "Bases":
         from zinsfuss.numeric.funding.valuer import Bases
 
-        usual = "default-female" if self.basis == "default-male" else self.basis
-        male = female = replace(self, entry_age=None).read()
-        if has_women and (name := female_basis or usual) != self.basis:
-            female = replace(self, basis=name, entry_age=None).read()
-        elif has_women and female_basis is None:
-            note(f"without --female-basis, {male.name} serves both sexes")
+        men = replace(self, entry_age=None)
+        male = men.read()
+        female = women.read(men) if has_women else male
+        if not has_women and women != FemaleBasis():
+            note("nobody is valued on the women's basis")
         for remark in dict.fromkeys((*male.notes, *female.notes)):
             # Each employee gets the select rates of his or her own entry age.
             if not remark.startswith("without an entry age"):
                 note(remark)
         return Bases(male, female)
+
+
+@dataclass(frozen=True)
+class FemaleBasis:
+    female_basis: Annotated[
+        str | None, Option(help="The basis for women; default-female beside default-male.")
+    ] = None
+    female_column: Annotated[str | None, Option(help="Its column; or theirs in --basis.")] = None
+    female_sheet: Annotated[str | None, Option(help="Its sheet; or theirs in --basis.")] = None
+
+    def read(self, men: BasisOptions) -> "Basis":
+        usual = "default-female" if men.basis == "default-male" else None
+        table = self.female_basis or usual, self.female_column, self.female_sheet
+        if any(table):
+            return read_second(men, "female", *table)
+        note(
+            f"without --female-basis or --female-column, one table of {men.basis} serves both sexes"
+        )
+        return men.read()
 
 
 @dataclass(frozen=True)
@@ -87,9 +107,6 @@ class MemberOptions:
     members: Annotated[Path | None, Option(help="A member file.")] = None
     members_sheet: Annotated[str | None, Option(help="Its sheet, in a workbook.")] = None
     year: Annotated[int | None, Option(help="The valuation's year, for birth years.")] = None
-    female_basis: Annotated[
-        str | None, Option(help="The basis for women; default-female beside default-male.")
-    ] = None
 
     def load(self) -> "Members | None":
         from zinsfuss.tables.members import read_members

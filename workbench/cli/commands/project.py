@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option, Typer
 
 from zinsfuss.cli.fund_options import (
+    FemaleBasis,
     FundBasis,
     MemberOptions,
     OutputOptions,
@@ -48,7 +49,12 @@ class FundOptions:
     salary: Annotated[str | None, Option(help="An entrant's salary in year 0.")] = None
 
     def load(
-        self, source: FundBasis, terms: PlanOptions, file: MemberOptions, is_open: bool
+        self,
+        source: FundBasis,
+        women: FemaleBasis,
+        terms: PlanOptions,
+        file: MemberOptions,
+        is_open: bool,
     ) -> "Fund":
         from zinsfuss.numeric.funding.portfolio import on_female_basis
         from zinsfuss.numeric.projection.funds import fund_of, generated_fund
@@ -59,7 +65,7 @@ class FundOptions:
         entrants = self._entrants(source.entry_age, members)
         has_women = any(each.basis for each in entrants.shares) if entrants else False
         has_women |= members is not None and bool(on_female_basis(members).any())
-        bases = source.for_both_sexes(file.female_basis, has_women)
+        bases = source.for_both_sexes(women, has_women)
         plan = _with_turnover(terms.load(members), bases)
         if plan.rate is None:
             note("without a rate there are no reserves and no contribution rates")
@@ -123,6 +129,7 @@ def _with_turnover(plan: "Plan", bases: "Bases") -> "Plan":
 @with_groups
 def project(
     source: FundBasis,
+    women: FemaleBasis,
     terms: PlanOptions,
     file: MemberOptions,
     start: FundOptions,
@@ -144,14 +151,14 @@ def project(
     """
     from zinsfuss.numeric.projection import rolling, simulation
 
-    target.check(file.members, terms.plan, source.basis, file.female_basis, plot=plot)
+    target.check(file.members, terms.plan, source.basis, women.female_basis, plot=plot)
     if runs is None:
         refuse_unused("needs --runs", seed=seed, jobs=jobs, quantile=quantile or None)
     else:
         refuse_unused("plays no part in a simulation", period=period)
     levels = [float(level) for level in parse_rates(quantile or ["5%,50%,95%"])]
     simulation.check_levels(levels)
-    fund = _noted(start.load(source, terms, file, is_open=not closed))
+    fund = _noted(start.load(source, women, terms, file, is_open=not closed))
     expected = rolling.project(fund, years, 10 if period is None else period)
     rows, simulated = _by_year(expected), None
     if runs is not None:
@@ -178,6 +185,7 @@ def project(
 @with_groups
 def steady_state(
     source: FundBasis,
+    women: FemaleBasis,
     terms: PlanOptions,
     file: MemberOptions,
     start: FundOptions,
@@ -191,9 +199,9 @@ def steady_state(
     """
     from zinsfuss.numeric.projection import steady
 
-    target.check(file.members, terms.plan, source.basis, file.female_basis, plot=plot)
+    target.check(file.members, terms.plan, source.basis, women.female_basis, plot=plot)
     near = parse_amount(tolerance, "--tolerance")
-    fund = _noted(start.load(source, terms, file, is_open=True))
+    fund = _noted(start.load(source, women, terms, file, is_open=True))
     state = steady.steady_state(fund)
     way = steady.approach(fund, state, near)
     if way.years is None:

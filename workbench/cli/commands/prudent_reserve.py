@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option, Typer
 
 from zinsfuss.cli.fund_options import (
+    FemaleBasis,
     FundBasis,
     MemberOptions,
     OutputOptions,
@@ -55,6 +56,7 @@ class EqualRetirees:
 @with_groups
 def prudent_reserve(
     source: FundBasis,
+    women: FemaleBasis,
     equal: EqualRetirees,
     file: MemberOptions,
     target: OutputOptions,
@@ -74,16 +76,16 @@ def prudent_reserve(
     from zinsfuss.numeric.funding.portfolio import on_female_basis
     from zinsfuss.numeric.projection.prudence import cohorts_of, prudent_reserves
 
-    target.check(file.members, source.basis, file.female_basis)
+    target.check(file.members, source.basis, women.female_basis)
     refuse_unused("plays no part for pensioners", entry_age=source.entry_age)
     levels = [*map(float, parse_rates(confidence or []))] or [*map(NormalDist().cdf, (1, 2, 3))]
     if (members := file.load()) is None:
-        refuse_unused("needs --members", female_basis=file.female_basis)
+        refuse_unused("needs --members", **vars(women))
         groups = equal.groups(source.load(), parse_rate(rate))
     else:
         refuse_unused("is for a generated group, not a file", **vars(equal))
         members = _pensioners(members)
-        bases = source.for_both_sexes(file.female_basis, bool(on_female_basis(members).any()))
+        bases = source.for_both_sexes(women, bool(on_female_basis(members).any()))
         groups = [cohorts_of(members, bases, parse_rate(rate))]
     rows = []
     for cohorts in groups:

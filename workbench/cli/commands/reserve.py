@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option, Typer
 
 from zinsfuss.cli.fund_options import (
+    FemaleBasis,
     FundBasis,
     MemberOptions,
     OutputOptions,
@@ -80,6 +81,7 @@ class OneMember:
 @with_groups
 def reserve(
     source: FundBasis,
+    women: FemaleBasis,
     terms: PlanOptions,
     one: OneMember,
     file: MemberOptions,
@@ -93,7 +95,7 @@ def reserve(
     from zinsfuss.numeric.funding.portfolio import on_female_basis, value_members
     from zinsfuss.numeric.funding.valuer import Valuer
 
-    target.check(file.members, terms.plan, source.basis, file.female_basis, plot=one.plot)
+    target.check(file.members, terms.plan, source.basis, women.female_basis, plot=one.plot)
     if file.members is not None:
         refuse_unused("is for one member, not a file", entry_age=source.entry_age, **vars(one))
     members = file.load()
@@ -101,13 +103,14 @@ def reserve(
     if plan.salary_trend and not plan.benefit_trend:
         note("the benefits do not follow salaries, so the salary trend plays no part")
     if members is not None:
-        bases = source.for_both_sexes(file.female_basis, bool(on_female_basis(members).any()))
+        bases = source.for_both_sexes(women, bool(on_female_basis(members).any()))
         print_portfolio(value_members(members, plan, bases), target, totals)
         return
     if source.entry_age is None:
         raise FormulaError("give --entry-age for one member, or --members for a file")
-    refuse_unused("needs --members", totals=totals, female_basis=file.female_basis)
-    rows = one.rows(Valuer(plan, source.for_both_sexes(None, False).male), source.entry_age)
+    refuse_unused("needs --members", totals=totals, **vars(women))
+    basis = source.for_both_sexes(women, has_women=False).male
+    rows = one.rows(Valuer(plan, basis), source.entry_age)
     with target.opened() as opened:
         print_rows(rows, target.form, file=opened)
 

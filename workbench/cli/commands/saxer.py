@@ -15,6 +15,7 @@ from zinsfuss.cli.options import (
 )
 from zinsfuss.cli.output import Format, Row, note, print_rows
 from zinsfuss.cli.parsing import parse_ages, parse_number, parse_rate
+from zinsfuss.cli.second_table import read_second
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -38,6 +39,8 @@ def saxer(
     vary: Annotated[str | None, Option(help="The column that changes: ix; qg for A_term.")] = None,
     scale: Annotated[str | None, Option(help="Multiply the column, as by 1.2 or 80%.")] = None,
     new_basis: Annotated[str | None, Option(help="Take the column from this basis.")] = None,
+    new_column: Annotated[str | None, Option(help="Its column; or another of --basis.")] = None,
+    new_sheet: Annotated[str | None, Option(help="Its sheet; or another of --basis.")] = None,
     age: Annotated[list[str] | None, Option(help="40, 40,50 or 20..60:5; else all.")] = None,
     spouse_age: SpouseAge = None,
     format: FormatOption = Format.TABLE,
@@ -50,13 +53,16 @@ def saxer(
     from zinsfuss.numeric.papers.changes import varied_column
     from zinsfuss.numeric.papers.saxer import TREATED, compare
 
-    if (scale is None) == (new_basis is None):
+    new_table = new_basis, new_column, new_sheet
+    if (scale is not None) == any(new_table):
         raise FormulaError("give the new rates with either --scale or --new-basis")
     ages, interest = parse_ages(age or []), parse_rate(rate)
     valuation = _valuation(name, source, quantity)
     column = varied_column(valuation, vary or (TREATED[name].old.id if name in TREATED else "ix"))
     if scale is None:
-        other = replace(source, basis=new_basis or "").load()
+        other = read_second(source, "new", *new_table)
+        for remark in other.notes:
+            note(remark)
         _note_other_differences(valuation, other, column.id)
     end = valuation.retirement_age
     ages = ages or [each for each in CompiledFunction(valuation).ages.tolist() if each != end]
