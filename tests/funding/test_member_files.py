@@ -135,3 +135,13 @@ def test_women_never_get_the_mens_column_unasked(couple, write):
     hers = write("age,q\n70,0.125\n71,1\n", "hers.csv")
     assert reserves(couple("--female-basis", hers)) == [1.5, 1.875]
     assert "serves both sexes" in couple().err
+
+
+def test_women_have_a_scale_of_their_own(couple, write):
+    his, hers = (write(f"age,improvement\n70,{r}\n71,0\n", f"{r}.csv") for r in (0.5, 0.75))
+    options = "--female-column", "women", "--year", 2021, "--base-year", 2020, "--improvement", his
+    shared = couple(*options)
+    assert reserves(shared) == [2 - 0.5 / 2, 2 - 0.25 / 2]
+    assert "without --female-improvement" in shared.err
+    assert reserves(couple(*options, "--female-improvement", hers)) == [2 - 0.5 / 2, 2 - 0.25 / 4]
+    assert "needs --improvement" in couple("--female-improvement", hers).error

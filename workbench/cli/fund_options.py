@@ -30,6 +30,9 @@ class FundBasis(BasisOptions):
 
     entry_age: Annotated[int | None, Option(help="The age at entry.")] = None
 
+    def files(self, women: "FemaleBasis") -> tuple[Path | str | None, ...]:
+        return self.basis, self.improvement, women.female_basis, women.female_improvement
+
     def for_both_sexes(self, women: "FemaleBasis", has_women: bool) -> "Bases":
         from zinsfuss.numeric.funding.valuer import Bases
 
@@ -52,8 +55,16 @@ class FemaleBasis:
     ] = None
     female_column: Annotated[str | None, Option(help="Its column; or theirs in --basis.")] = None
     female_sheet: Annotated[str | None, Option(help="Its sheet; or theirs in --basis.")] = None
+    female_improvement: Annotated[Path | None, Option(help="Their scale of improvements.")] = None
 
     def read(self, men: BasisOptions) -> "Basis":
+        if men.improvement is None:
+            refuse_unused("needs --improvement", female_improvement=self.female_improvement)
+        elif self.female_improvement is None:
+            note(f"without --female-improvement, the scale {men.improvement} serves both sexes")
+        else:
+            note("a spouse or widow has the scale of the member's basis")
+            men = replace(men, improvement=self.female_improvement)
         usual = "default-female" if men.basis == "default-male" else None
         table = self.female_basis or usual, self.female_column, self.female_sheet
         if any(table):

@@ -151,7 +151,7 @@ def project(
     """
     from zinsfuss.numeric.projection import rolling, simulation
 
-    target.check(file.members, terms.plan, source.basis, women.female_basis, plot=plot)
+    target.check(file.members, terms.plan, *source.files(women), plot=plot)
     if runs is None:
         refuse_unused("needs --runs", seed=seed, jobs=jobs, quantile=quantile or None)
     else:
@@ -199,7 +199,7 @@ def steady_state(
     """
     from zinsfuss.numeric.projection import steady
 
-    target.check(file.members, terms.plan, source.basis, women.female_basis, plot=plot)
+    target.check(file.members, terms.plan, *source.files(women), plot=plot)
     near = parse_amount(tolerance, "--tolerance")
     fund = _noted(start.load(source, women, terms, file, is_open=True))
     state = steady.steady_state(fund)

@@ -76,7 +76,7 @@ def prudent_reserve(
     from zinsfuss.numeric.funding.portfolio import on_female_basis
     from zinsfuss.numeric.projection.prudence import cohorts_of, prudent_reserves
 
-    target.check(file.members, source.basis, women.female_basis)
+    target.check(file.members, *source.files(women))
     refuse_unused("plays no part for pensioners", entry_age=source.entry_age)
     levels = [*map(float, parse_rates(confidence or []))] or [*map(NormalDist().cdf, (1, 2, 3))]
     if (members := file.load()) is None:

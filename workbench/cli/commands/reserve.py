@@ -95,7 +95,7 @@ def reserve(
     from zinsfuss.numeric.funding.portfolio import on_female_basis, value_members
     from zinsfuss.numeric.funding.valuer import Valuer
 
-    target.check(file.members, terms.plan, source.basis, women.female_basis, plot=one.plot)
+    target.check(file.members, terms.plan, *source.files(women), plot=one.plot)
     if file.members is not None:
         refuse_unused("is for one member, not a file", entry_age=source.entry_age, **vars(one))
     members = file.load()
