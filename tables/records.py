@@ -12,7 +12,13 @@ from zinsfuss.tables.files import cells as cell
 from zinsfuss.tables.files.cells import Row
 from zinsfuss.tables.files.cells import number as number
 from zinsfuss.tables.files.text import File
-from zinsfuss.tables.layout.record_header import Header, find_header, is_footnote
+from zinsfuss.tables.layout.record_header import (
+    Header,
+    find_header,
+    is_broken_record,
+    is_footnote,
+    is_marked,
+)
 from zinsfuss.tables.layout.vocabulary import unit_places
 from zinsfuss.tables.sheet import Sheet, read_sheets
 
@@ -121,7 +127,7 @@ def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
             raise BasisError(f"{sheet.name}: two columns have the heading {name}")
     columns: dict[str, list[str]] = {name: [] for name in header.names.values()}
     numbers: list[int] = []
-    skipped: list[int] = []
+    skipped: list[Row] = []
     body = _body(sheet, header, rows, skipped)
     while batch := list(islice(body, _BATCH)):
         numbers += [row for row, _ in batch]
@@ -130,26 +136,44 @@ def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
             # Equal cells share one string, which saves most of the memory.
             shared: dict[str, str] = {}
             columns[name] += map(shared.setdefault, by_place[place], by_place[place])
-    notes = [f"{sheet.name}: rows {listed([*map(str, skipped)])} are no records"] * bool(skipped)
+    left_out = listed([str(row) for row, _ in skipped])
+    notes = [f"{sheet.name}: rows {left_out} are no records"] * bool(skipped)
     written = {name: header.written[place] for place, name in header.names.items()}
     return Records(
         sheet.name, columns, numbers, tuple(notes), written, sheet.delimiter, sheet.hides_percent
     )
 
 
-def _body(sheet: Sheet, header: Header, rows: Iterator[Row], skipped: list[int]) -> Iterator[Row]:
+def _body(sheet: Sheet, header: Header, rows: Iterator[Row], skipped: list[Row]) -> Iterator[Row]:
     """The rows that are records: no footnote, no total, and not the header of a new page."""
     needed, width = max(header.names) + 1, max(len(header.cells), max(header.names) + 1)
     suspects = {header.cells[0], *_TOTALS}
+    # Words with no mark are a footnote only at the end of a page.
+    unmarked: Row | None = None
     for row, cells in rows:
-        if len(cells) == width > 2 and cells[0] not in suspects and cells[2]:
-            yield row, cells
-            continue
-        is_sparse = len(cells) < needed or cells.count("") >= len(cells) - 2
-        is_remark = is_sparse and is_footnote(cells, len(header.names))
-        if is_remark or cells == header.cells or cells[0] in _TOTALS:
-            skipped.append(row)
-        elif len(cells) < needed or (len(cells) > width and any(cells[width:])):
-            raise BasisError(f"{sheet.name}, row {row}: {len(cells)} cells under {needed} headings")
-        else:
-            yield row, cells
+        if not (len(cells) == width > 2 and cells[0] not in suspects and cells[2]):
+            is_sparse = len(cells) < needed or cells.count("") >= len(cells) - 2
+            if cells == header.cells or cells[0] in _TOTALS:
+                unmarked = None if cells == header.cells else unmarked
+                skipped.append((row, cells))
+                continue
+            if is_sparse and is_footnote(cells, len(header.names)):
+                if is_broken_record(cells, len(header.names)):
+                    raise _no_record(sheet, (row, cells), needed)
+                unmarked = unmarked or (None if is_marked(cells) else (row, cells))
+                skipped.append((row, cells))
+                continue
+            if len(cells) < needed or any(cells[width:]):
+                problem = f"{len(cells)} cells under {needed} headings"
+                raise BasisError(f"{sheet.name}, row {row}: {problem}")
+        if unmarked:
+            raise _no_record(sheet, unmarked, needed)
+        yield row, cells
+
+
+def _no_record(sheet: Sheet, line: Row, needed: int) -> BasisError:
+    row, cells = line
+    return BasisError(
+        f"{sheet.name}, row {row}: {cells[0][:60]!r} does not fill the {needed} columns; "
+        "check its delimiters and quotation marks, or begin a remark with '# '"
+    )

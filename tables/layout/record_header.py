@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from zinsfuss.tables.files.cells import Row, is_number
 from zinsfuss.tables.layout.vocabulary import is_unit, without_unit
 
-_REMARK = re.compile(
-    r"[*†©¹²³]|# |[-_=]{3}|\(?\w\) |(source|quelle|notes?|stand|anmerkung|hinweis)(:|\s+\w.*\s)",
-    re.IGNORECASE,
+_NAMED_REMARK = re.compile(
+    r"# |[-_=]{3}|(source|quelle|notes?|stand|anmerkung|hinweis)(:|\s+\w.*\s)", re.IGNORECASE
 )
+_FOOTNOTE_MARK = re.compile(r"[*†©¹²³]|\(?\w\) ")
+_ANY_DELIMITER = re.compile(r"[,;|\t]| {2,}")
 
 
 @dataclass(frozen=True)
@@ -61,9 +62,21 @@ def find_header(sample: list[Row], headings: Mapping[str, tuple[str, ...]]) -> H
     return Header(rows[main], names, written, known_names, last + 1, sample[last][0])
 
 
+def is_marked(cells: list[str]) -> bool:
+    return bool(_NAMED_REMARK.match(cells[0]) or _FOOTNOTE_MARK.match(cells[0]))
+
+
+def is_broken_record(cells: list[str], columns: int) -> bool:
+    """Whether other delimiters, or fewer quotation marks, would cut it into most of a record."""
+    parts = [part.strip() for cell in cells if cell for part in _ANY_DELIMITER.split(cell)]
+    if _NAMED_REMARK.match(cells[0]) or len(parts) <= columns // 2:
+        return False
+    return (any if len(parts) > 2 else all)(map(is_number, parts))
+
+
 def is_footnote(cells: list[str], columns: int) -> bool:
     """A marked remark, or words alone in the first cell of a row that should have more."""
-    if _REMARK.match(cells[0]):
+    if is_marked(cells):
         return True
     is_prose = " " in cells[0] and not is_number(cells[0])
     return columns > 1 and is_prose and not any(cells[1:])

@@ -70,3 +70,27 @@ def test_all_bad_rows_are_counted(write):
 )
 def test_amounts(cells, first):
     assert amount_reader(cells)(cells[0]) == first
+
+
+@pytest.mark.parametrize("after", ["", GOOD.replace("a,", "c,")])
+@pytest.mark.parametrize(
+    "row",
+    [
+        '"b 2,m,70,,retired,,5000"',
+        "b 2;m;70;;retired;;5000",
+        "b 2\tm\t70\t\tretired\t\t5000,,,,,,",
+        "*b,m,70,,retired,5000",
+    ],
+)
+def test_a_broken_row_is_no_footnote(write, row, after):
+    with pytest.raises(BasisError, match=r"row 3: .* does not fill the 7 columns"):
+        read_members(write(f"{HEADER}{GOOD}{row}\n{after}"))
+
+
+def test_words_between_records_need_a_mark_or_a_new_page(write):
+    last = GOOD.replace("a,", "c,")
+    with pytest.raises(BasisError, match="row 3: 'b m 70 retired 5000'"):
+        read_members(write(f"{HEADER}{GOOD}b m 70 retired 5000\n{last}"))
+    for between in ("# b,m,70 has left\n", f"Page 2\n{HEADER}"):
+        text = f'{HEADER}{GOOD}{between}{last}"As of December 31, 2024"\n'
+        assert read_members(write(text)).ids.tolist() == ["a", "c"]
