@@ -5,9 +5,21 @@ from collections.abc import Callable, Iterable
 from functools import cache
 
 from zinsfuss.tables.files import cells
+from zinsfuss.tables.layout.vocabulary import plain, unit_places
 
 _PLAIN = re.compile(r"\d{1,15}(?:\.\d\d?)?", re.ASCII)
 _LARGEST = 10**100
+_IN_THOUSANDS = re.compile(
+    r"\b(?:[tk](?:eur|chf|usd|€)(?!\w)|tsd\b|in (?:tausend|thousands|mio|million|1[.,' ]?000\b))"
+)
+_MONTHLY = re.compile(r"month|monat|\bmtl\b|\bp\. ?m\.")
+
+
+def other_unit(headings: list[str], remarks: Iterable[str]) -> str | None:
+    """The first of these that says that amounts are not plain money a year."""
+    own = (h for h in headings if unit_places(h) or _MONTHLY.search(plain(h)))
+    scaled = (text for text in (*headings, *remarks) if _IN_THOUSANDS.search(plain(text)))
+    return next(own, None) or next(scaled, None)
 
 
 def amount_reader(texts: Iterable[str]) -> Callable[[str], float]:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from zinsfuss.tables.amounts import amount_reader
+from zinsfuss.tables.amounts import amount_reader, other_unit
 from zinsfuss.tables.basis import YEARS
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files import cells
@@ -142,6 +142,9 @@ def _check_shape(records: Records, year: int | None) -> None:
     for needed in (("status",), ("age", "birth_year")):
         if records.columns.keys().isdisjoint(needed):
             raise BasisError(f"{records.name} needs a column {' or '.join(needed)}; it has {found}")
+    amounts = [records.headings.get(name, "") for name in ("salary", "pension")]
+    if said := other_unit(amounts, records.remarks):
+        raise BasisError(f"{records.name} says {said[:60]!r}; give the full amounts for a year")
     if not records.rows:
         raise BasisError(f"{records.name} has a header but no members")
     if year is None and "age" not in records.columns:

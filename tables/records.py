@@ -12,6 +12,7 @@ from zinsfuss.tables.files import cells as cell
 from zinsfuss.tables.files.cells import Row
 from zinsfuss.tables.files.cells import number as number
 from zinsfuss.tables.files.text import File
+from zinsfuss.tables.layout.headers import remarks
 from zinsfuss.tables.layout.record_header import (
     Header,
     find_header,
@@ -50,6 +51,8 @@ class Records:
     """Each column's heading as the file has it."""
     delimiter: str = ""
     hides_percent: bool = False
+    remarks: tuple[str, ...] = ()
+    """The titles and footnotes."""
 
     def numbers(self, name: str, *, large: bool = False) -> list[Decimal | None]:
         """A column as exact numbers, with None for an empty cell.
@@ -62,6 +65,7 @@ class Records:
         readings = {text: cell.readings(text) for text in dict.fromkeys(self.columns[name])}
         doubtful = {text for text, found in readings.items() if len(set(found.values())) > 1}
         marks = self._decimal_marks(readings, large) if doubtful else set()
+        self._refuse_loose_unit()
         places = unit_places(self.headings.get(name, ""))
         values: dict[str, Decimal | None] = {}
         for text, found in readings.items():
@@ -84,6 +88,15 @@ class Records:
                 "formatted as such already; save the workbook as xlsx"
             )
         return list(map(values.__getitem__, self.columns[name]))
+
+    def _refuse_loose_unit(self) -> None:
+        """A title or footnote does not tell which columns are in its unit."""
+        said = next(filter(unit_places, self.remarks), None)
+        if said is None or any(map(unit_places, self.headings.values())):
+            return
+        if not any(map(cell.has_unit, chain(*self.columns.values()))):
+            problem = "names a unit; put it in the heading of its column"
+            raise BasisError(f"{self.name}: {said[:60]!r} {problem}")
 
     def _decimal_marks(self, own: Iterable[str], large: bool) -> set[str]:
         others = chain.from_iterable(column[:_SAMPLE] for column in self.columns.values())
@@ -140,7 +153,14 @@ def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
     notes = [f"{sheet.name}: rows {left_out} are no records"] * bool(skipped)
     written = {name: header.written[place] for place, name in header.names.items()}
     return Records(
-        sheet.name, columns, numbers, tuple(notes), written, sheet.delimiter, sheet.hides_percent
+        sheet.name,
+        columns,
+        numbers,
+        tuple(notes),
+        written,
+        sheet.delimiter,
+        sheet.hides_percent,
+        remarks(header.titles + skipped),
     )
 
 

@@ -9,7 +9,7 @@ from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import BLANKS, Age, age_in, decimal_marks, is_number, letters
 from zinsfuss.tables.layout.bands import Band, cell_at, find_bands
 from zinsfuss.tables.layout.found import Cell, Found
-from zinsfuss.tables.layout.headers import Heads
+from zinsfuss.tables.layout.headers import Heads, remarks
 from zinsfuss.tables.layout.limits import limited_rows
 from zinsfuss.tables.layout.vocabulary import PERSON_YEARS, SURVIVORS, is_age_heading, role_of
 from zinsfuss.tables.sheet import Sheet
@@ -45,10 +45,12 @@ def find_columns(sheet: Sheet) -> list[Found]:
         titles.update(own.titles)
         parts[-1] += _tiers(sheet, band, heads, width)
     columns = _numbered([tier for part in parts for tier in _joined(part)], width)
+    below = remarks(line for line in rows if bands and line[0] > bands[-1].rows[-1][0])
     return [
         replace(
             found,
             titles=(sheet.tab, *found.titles),
+            footnotes=(*found.footnotes, *below),
             decimal_marks=marks,
             hides_percent=sheet.hides_percent,
         )
@@ -109,7 +111,7 @@ def _tiers(sheet: Sheet, band: Band, heads: Heads, width: int) -> list[list[Foun
                     tuple(Cell(at.age.years, cell_at(at.cells, place), at.row) for at in group),
                     letters(place),
                     heads.titles,
-                    next(filter(None, map(role_of, reversed(headings[place]))), None),
+                    role=next(filter(None, map(role_of, reversed(headings[place]))), None),
                     notes=notes,
                     holds_below=group[0].age.and_below,
                 )
@@ -209,7 +211,12 @@ def _joined(tiers: list[list[Found]]) -> list[list[Found]]:
 def _continued(found: Found, rest: Found) -> Found:
     between = [title for title in rest.titles if title not in found.titles]
     notes = [f"the table goes on below {title[:60]!r}" for title in between[-1:]]
-    return replace(found, cells=found.cells + rest.cells, notes=(*found.notes, *notes))
+    return replace(
+        found,
+        cells=found.cells + rest.cells,
+        notes=(*found.notes, *notes),
+        footnotes=(*found.footnotes, *between),
+    )
 
 
 def _without_flags(columns: list[Found]) -> list[Found]:

@@ -25,6 +25,8 @@ class Found:
     letter: str = ""
     titles: tuple[str, ...] = ()
     """What stands above the header, for all columns alike."""
+    footnotes: tuple[str, ...] = ()
+    """What stands below the table, or between its pages."""
     role: str | None = None
     """What the source says that it holds."""
     select: tuple["Found", ...] = ()

@@ -1,5 +1,6 @@
 """The headings of each column, from several rows with merged cells."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from zinsfuss.tables.files.cells import Row
@@ -8,6 +9,12 @@ from zinsfuss.tables.layout.vocabulary import is_age_heading, is_unit
 
 # Anything longer is a comment, whose words say nothing of the unit or kind of a column.
 _LONGEST_TITLE = 250
+
+
+def remarks(rows: Iterable[Row]) -> tuple[str, ...]:
+    """Each row as one text, without the long ones."""
+    texts = (" ".join(filter(None, cells)) for _, cells in rows)
+    return tuple(text for text in texts if len(text) <= _LONGEST_TITLE)
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,7 @@ class Header:
     height: int
     """How many rows come before the first record."""
     last_row: int
+    titles: list[Row]
 
 
 def find_header(sample: list[Row], headings: Mapping[str, tuple[str, ...]]) -> Header:
@@ -59,7 +60,15 @@ def find_header(sample: list[Row], headings: Mapping[str, tuple[str, ...]]) -> H
         known = name_of(written[place], f"{own} {below}", *[own, below] * (repeats[own] == 1))
         names[place] = known or (own if repeats[own] == 1 else written[place])
     known_names = sum(name in headings for name in names.values())
-    return Header(rows[main], names, written, known_names, last + 1, sample[last][0])
+    return Header(
+        rows[main],
+        names,
+        written,
+        known_names,
+        last + 1,
+        sample[last][0],
+        sample[: main - has_groups],
+    )
 
 
 def is_marked(cells: list[str]) -> bool:

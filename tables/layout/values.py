@@ -13,6 +13,7 @@ from zinsfuss.tables.layout.vocabulary import (
     DEATH_RATES,
     IMPROVEMENTS,
     SURVIVORS,
+    is_unit_of_all,
     unit_places,
 )
 from zinsfuss.tables.rates import Tabulated
@@ -118,7 +119,8 @@ def _unit(
 ) -> tuple[int, list[str]]:
     if unit is not None:
         return UNITS[unit], []
-    said = [each for each in (*found.titles, *found.headings) if unit_places(each)]
+    above = [each for each in (*found.titles, *found.headings) if unit_places(each)]
+    said = above or [each for each in found.footnotes if unit_places(each)]
     have_signs = all(text.has_unit(cell.text) for cell in cells)
     if not said or role in _WITHOUT_UNIT or have_signs or found.is_declared:
         return 0, []
@@ -133,6 +135,11 @@ def _unit(
                 return 0, [f"{found.label} is taken to be formatted as percent already"]
             problem = "the heading says percent, but the cells may be formatted as such already"
             raise found.fault(cells[0], f"{problem}; save the workbook as xlsx")
+    if not above and not all(is_unit_of_all(each) and unit_places(each) == places for each in said):
+        raise BasisError(
+            f"{found.source}: the footnote {said[-1][:60]!r} may or may not give the unit of "
+            f"{found.label}; put the unit in the heading, or give `unit` in a basis file"
+        )
     return places, [f"{found.label} is read as {name}, as {said[-1][:60]!r} says"]
 
 

@@ -106,17 +106,26 @@ _SYNONYMS = {
 }
 
 _THOUSAND = r"(?:1[,.' ]?000(?![,.' ]?\d)|thousand|tausend|10\^3)"
+_HUNDRED = r"(?:100(?![,.' ]?\d)|hundred\b(?! thousand)|hundert\b)"
 _TIMES = r"(?:\b(?:per|je|pro|auf|x)|[*×·/])\s*"
 _UNITS = {
     5: rf"{_TIMES}100[,.' ]?000\b|\b100[,.' ]?000\s*[*×·]?\s*(?=q)",
-    4: rf"{_TIMES}10[,.' ]?000\b|\b10[,.' ]?000\s*[*×·]?\s*(?=q)|basis ?points?|\bbps?\b",
-    3: rf"(?<!\d)(?<!\d )(?:‰|%[o0]\b|\b[o0]/(?:oo|00)\b|pro.?mille|per.?mill?e?\b)"
+    4: rf"{_TIMES}10[,.' ]?000\b|\b10[,.' ]?000\s*[*×·]?\s*(?=q)|basis ?points?|\bbps?\b|‱",
+    3: rf"(?<!\d)(?<!\d )(?:‰|%[o0]\b|\b[o0]/(?:oo|00)\b|(?:pro|pour).?mille|per.?mill?e?\b"
+    r"|\bv\.? ?t\b\.?|\bvo[mn] tausend|tausendstel|thousandths)"
     rf"|{_TIMES}{_THOUSAND}|\b{_THOUSAND}\s*[*×·]?\s*(?=[qi])",
-    2: r"(?<!\d)(?<!\d )(?:%|prozent\b|per.?cent\b|(?<![a-z])pct\b)",
+    2: r"(?<!\d)(?<!\d )(?:%|prozent\b|(?:per|pour).?cent\b|(?<![a-z])pct\b"
+    r"|\bv\.? ?h\b\.?|\bvo[mn] hundert\b|hundertstel|hundredths)"
+    rf"|\b(?:per|je|pro|auf) {_HUNDRED}|[*×·]\s*{_HUNDRED}|\b100\s*[*×·]?\s*(?=[qi]_?\(?[xy]\b)",
 }
 _UNIT = re.compile(rf"(?:\bin\s+)?(?:{'|'.join(_UNITS.values())})")
 # The gaps of a unit within a name, such as q_per_1000.
 _IN_NAME = re.compile(r"[_.](?=per|pro|pct|mille|in[_.]|x?1000)|(?<=1000)_|(?<=q)(?=x1000\b)")
+# What a remark may say beside a unit, if it is to hold for the whole table.
+_OF_ALL = re.compile(
+    r"(\W|\d\)|\b(alle?|angaben?|werte|zahlen|sind|einheit|hinweis|anmerkung|\w*wahrscheinlichkeiten"
+    r"|the|values|figures|rates|probabilities|are|given|shown|expressed|as|units?|notes?)\b)*"
+)
 _PLAIN_UNIT = re.compile(r"(in )?(eur|euro|chf|usd|gbp|[€$£]|jahren?|years?|anzahl)?|[(\[].*[)\]]")
 
 
@@ -174,6 +183,11 @@ def unit_places(heading: str) -> int:
 def without_unit(heading: str) -> str:
     text = _UNIT.sub("", plain(heading))
     return re.sub(r"[(\[](|(in )?(eur|chf|usd|[€$£]|jahren?|years))[)\]]", "", text).strip()
+
+
+def is_unit_of_all(remark: str) -> bool:
+    """Such as `Angaben in ‰`, but not `Zuschlag in %`."""
+    return _OF_ALL.fullmatch(without_unit(remark)) is not None
 
 
 def is_unit(cell: str) -> bool:

@@ -216,3 +216,27 @@ def test_percent_that_may_be_a_format_is_refused(refusal, workbook):
 def test_decimals_stay_as_typed(load):
     digits = "123456789" * 10
     assert str(load(f"age,q in ‰\n60,1.{digits}\n").rate("qr", 60)) == f"0.001{digits}"
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "footnote", "rate"),
+    [
+        ("", "qx (v.T.)", "", 0.0006),
+        ("", "qx vom Tausend", "", 0.0006),
+        ("", "qx in v. H.", "", 0.006),
+        ("", "qx per 100", "", 0.006),
+        ("", "qx per 100 000", "", 0.000006),
+        ("Angaben in ‰", "qx", "", 0.0006),
+        (";Angaben in v.T.", "qx", "", 0.0006),
+        ("", "qx", "Angaben in ‰", 0.0006),
+        ("", "qx", "Note: all rates are in percent.", 0.006),
+        ("", "qx in ‰", "Zuschlag in %", 0.0006),
+        ("", "qx", "Rechnungszins 6 v.H.", 0.6),
+    ],
+)
+def test_a_stated_unit_is_read(load, rates, title, heading, footnote, rate):
+    assert rates(load(f"{title}\nAlter;{heading}\n20;0,60\n21;0,61\n\n{footnote}\n"))[20] == rate
+
+
+def test_a_footnote_that_may_be_about_something_else_is_refused(refusal):
+    assert "footnote 'Zuschlag in %'" in refusal("Alter;qx\n20;0,60\n21;0,61\nZuschlag in %\n")

@@ -94,3 +94,17 @@ def test_words_between_records_need_a_mark_or_a_new_page(write):
     for between in ("# b,m,70 has left\n", f"Page 2\n{HEADER}"):
         text = f'{HEADER}{GOOD}{between}{last}"As of December 31, 2024"\n'
         assert read_members(write(text)).ids.tolist() == ["a", "c"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Beträge in TEUR\n{HEADER}{GOOD}",
+        f"{HEADER}{GOOD}Amounts in thousands\n",
+        f"{HEADER},,,,,(monthly),\n{GOOD}",
+        HEADER.replace("salary", "salary in %") + GOOD,
+    ],
+)
+def test_amounts_in_another_unit_are_refused(write, text):
+    with pytest.raises(BasisError, match="full amounts for a year"):
+        read_members(write(text))
