@@ -41,7 +41,7 @@ class Plan:
     name: str = "a pension of 1"
     unit: str = "money"
     vectors: dict[str, Vector] = field(default_factory=lambda: {"old_age": Vector((Fraction(1),))})
-    widow: Fraction = Fraction(0)
+    widow: Fraction | None = None
     waiting_years: int = 0
     vesting_years: int = 0
     allotment: str = "count-back"
@@ -68,6 +68,10 @@ class Plan:
     def benefit_trend(self) -> Fraction:
         """The yearly rise of what is promised, during service."""
         return self.salary_trend if self.unit == "salary" else Fraction(0)
+
+    @property
+    def widow_share(self) -> Fraction:
+        return self.widow or Fraction(0)
 
     def check_entry_age(self, entry_age: int) -> None:
         if not 0 <= entry_age < self.retirement_age:
@@ -96,5 +100,5 @@ class Plan:
         if column in self.vectors:
             return self.vectors[column].at(years)
         if column in _WIDOW_FOLLOWS:
-            return self.widow * self._amount(_WIDOW_FOLLOWS[column], years)
+            return self.widow_share * self._amount(_WIDOW_FOLLOWS[column], years)
         return self._amount("old_age", years) if column == "invalidity" else Fraction(0)

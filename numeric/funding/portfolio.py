@@ -20,6 +20,13 @@ from zinsfuss.tables.members import UNKNOWN, Faults, Members, Status
 
 Total = dict[str, str | int | float | None]
 
+# The vectors that promise a widow's pension to those who have left service.
+_WIDOW_VECTORS = {
+    Status.VESTED: ("vested_widow_of_active", "vested_widow_of_invalid", "widow_of_retiree"),
+    Status.INVALID: ("widow_of_invalid",),
+    Status.RETIRED: ("widow_of_retiree",),
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Portfolio:
@@ -123,6 +130,13 @@ def amounts_of(members: Members, plan: Plan, faults: Faults) -> Doubles:
     own = {"salary": members.salary, "pension": members.pension}.get(plan.unit, 1.0)
     amounts = np.where(members.status == Status.ACTIVE, own, members.pension)
     faults.add(np.isnan(amounts), f"this active member needs a {plan.unit}, the unit of the plan")
+    for status, names in _WIDOW_VECTORS.items():
+        if plan.widow is None and (name := next(filter(plan.vectors.get, names), None)):
+            faults.add(
+                members.status == status,
+                f"the plan's {name} goes by service, so a member who is {status.name.lower()} "
+                "needs the widow's share of the pension: give --widow or benefits.widow",
+            )
     return amounts
 
 
@@ -150,8 +164,8 @@ def _unit_values(
     if status != Status.ACTIVE:
         own, *widows = claim_values(status.name.lower())
         value = valuer.value(own, age, born=born)
-        if plan.widow:
-            value += float(plan.widow) * sum(valuer.value(w, age, born=born) for w in widows)
+        if plan.widow_share:
+            value += float(plan.widow_share) * sum(valuer.value(w, age, born=born) for w in widows)
         yield from (value, 0, value, 0)
         return
     plan.check_entry_age(entry_age)

@@ -63,7 +63,7 @@ class Chain:
         self.claim_sums = 3 if any("widow" in name for name in plan.vectors) else 1
         """One's own pension and the two kinds of widow's; one will do if widows get a share."""
         knows_widows = all({"hx", "yx", "qw"} <= each.basis.columns.keys() for each in self.valuers)
-        self.counts_widows = knows_widows or bool(plan.widow) or self.claim_sums == 3
+        self.counts_widows = knows_widows or bool(plan.widow_share) or self.claim_sums == 3
         self._shared_value = cache(self._value)
         steps = self._explored([*starts, NO_CLAIM])
         self.classes = sorted(steps)
@@ -93,7 +93,7 @@ class Chain:
         if self.claim_sums == 3:
             own = {Kind.WIDOW: 1, Kind.WIDOW_OF_INVALID: 2}.get(kind, 0)
             return np.eye(3)[[own, 1, 2]]
-        return np.array([[1], [self.plan.widow], [self.plan.widow]], dtype=float)
+        return np.array([[1], [self.plan.widow_share], [self.plan.widow_share]], dtype=float)
 
     def next_year(self, stock: Doubles) -> Doubles:
         flows = self.chance * self.factors * stock[:, self.source]
@@ -150,7 +150,7 @@ class Chain:
             retires = target.kind == Kind.RETIRED
             claims *= self.growth[CLAIMS] * (self.claims(ON_RETIRING, now, 1) if retires else 1)
         if self.claim_sums == 1 and move.kind in WIDOWS and now.kind not in WIDOWS:
-            claims *= float(self.plan.widow)
+            claims *= float(self.plan.widow_share)
         if move.kind in RUNNING:
             claims *= float(1 + self.plan.pension_trend)
         salary = self.growth[SALARY] if target.kind == Kind.EMPLOYEE else 0

@@ -149,7 +149,7 @@ def _retired_if_due(listed: Class, plan: Plan) -> Class:
 
 def _sums_of_one(chain: Chain, listed: Class, start: Class) -> list[float]:
     """For a salary and an amount of 1."""
-    widow, count = float(chain.plan.widow), chain.claim_sums
+    widow, count = float(chain.plan.widow_share), chain.claim_sums
     if start.kind == Kind.EMPLOYEE:
         return [1, 1, *[1.0] * count]
     if listed.kind == Kind.EMPLOYEE:

@@ -145,3 +145,25 @@ def test_women_have_a_scale_of_their_own(couple, write):
     assert "without --female-improvement" in shared.err
     assert reserves(couple(*options, "--female-improvement", hers)) == [2 - 0.5 / 2, 2 - 0.25 / 4]
     assert "needs --improvement" in couple("--female-improvement", hers).error
+
+
+FIXED_WIDOWS = (
+    "[benefits]\nold_age = 1000\n"
+    "widow_of_retiree = 600\nwidow_of_active = 600\nwidow_of_invalid = 600\n"
+)
+
+
+@pytest.mark.parametrize("command", ["reserve", "project --closed"])
+@pytest.mark.parametrize("status", ["vested", "invalid", "retired"])
+def test_a_widows_vector_is_not_dropped_outside_service(cli, write, command, status):
+    files = write(f"{HEADER}a,m,60,,{status},,1000\n"), "--plan", write(FIXED_WIDOWS, "plan.toml")
+    assert "row 2: the plan's widow_of_" in cli(f"{command} --rate 4% --members", *files).error
+
+
+def test_the_share_serves_where_a_widows_vector_cannot(cli, write):
+    members = write(f"{HEADER}a,m,65,30,active,,\nb,m,65,,retired,,1000\n")
+    run = cli(
+        f"{COMMAND} --format json --members", members, "--plan", write(FIXED_WIDOWS, "p.toml")
+    )
+    expected = zf.lambdify("1000*a_r + 600*a_rw", payments=12)(65, 0.04)
+    assert reserves(run) == pytest.approx([expected, expected], rel=1e-13)
