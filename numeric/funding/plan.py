@@ -73,6 +73,13 @@ class Plan:
     def widow_share(self) -> Fraction:
         return self.widow or Fraction(0)
 
+    @property
+    def widows_by_share(self) -> list[str]:
+        """The widows' pensions that follow `widow`, for want of a vector of their own."""
+        has_vested = "vested_pension" in self.vectors
+        promised = (name for name in _WIDOW_FOLLOWS if has_vested or not name.startswith("vested"))
+        return [name for name in promised if name not in self.vectors]
+
     def check_entry_age(self, entry_age: int) -> None:
         if not 0 <= entry_age < self.retirement_age:
             raise FormulaError(

@@ -167,3 +167,10 @@ def test_the_share_serves_where_a_widows_vector_cannot(cli, write):
     )
     expected = zf.lambdify("1000*a_r + 600*a_rw", payments=12)(65, 0.04)
     assert reserves(run) == pytest.approx([expected, expected], rel=1e-13)
+
+
+def test_a_widows_share_that_changes_nothing_is_refused(cli, write):
+    words = "reserve --entry-age 30 --age 45 --rate 4% --widow 30% --plan"
+    assert "--widow would change nothing" in cli(words, write(FIXED_WIDOWS, "plan.toml")).error
+    partly = write(FIXED_WIDOWS.replace("widow_of_retiree = 600\n", ""), "plan.toml")
+    assert "--widow does not change widow_of_active, widow_of_invalid" in cli(words, partly).err

@@ -107,10 +107,22 @@ class PlanOptions:
             given[name] = parse_rate(given[name])
         if self.widow is not None:
             given["widow"] = share(self.widow, "--widow")
+            _check_widow_share(plan, members)
         plan = replace(plan, **given)
         if plan.payments != 1:
             note("payments within the year follow the convention mixed")
         return plan
+
+
+def _check_widow_share(plan: "Plan", members: "Members | None") -> None:
+    from zinsfuss.tables.members import Status
+
+    if not (fixed := ", ".join(name for name in plan.vectors if "widow" in name)):
+        return
+    statuses = set() if members is None else set(members.status.tolist())
+    if not plan.widows_by_share and statuses <= {Status.ACTIVE, Status.WIDOW}:
+        raise FormulaError(f"--widow would change nothing, since the plan fixes {fixed}")
+    note(f"--widow does not change {fixed}, which the plan fixes for those in service")
 
 
 @dataclass(frozen=True)
