@@ -36,7 +36,7 @@ def sheet_of(data: Any, first_age: int | None, unnamed: str = "q", name: str = N
         raise BasisError(f"{name} needs columns of one length; it has {found or 'none'}")
     has_ages = any(is_age_heading(heading) for heading, _ in columns)
     if has_ages == (first_age is not None):
-        raise BasisError(f"{name} needs either a column or index 'age', or a first_age")
+        raise BasisError(f"{name} needs either a column or index named 'age', or a first_age")
     if first_age is not None:
         first = whole(first_age, "the first age", range(10 * MOST_AGES))
         columns.insert(0, ("age", list(range(first, first + lengths.pop()))))
@@ -69,7 +69,7 @@ def _from_mapping(data: Mapping[Any, Any], unnamed: str) -> list[Column]:
     """By column, by column and age, or by age."""
     if data and not any(isinstance(key, str) and not key.isdecimal() for key in data):
         data = {unnamed: data}
-    if not data or not all(isinstance(each, Mapping) or _index(each) for each in data.values()):
+    if not data or not all(map(_is_by_age, data.values())):
         return [(_heading(key), _values(values)) for key, values in data.items()]
     by_age = {key: dict(_values(values.items())) for key, values in data.items()}
     ages = sorted({age for values in by_age.values() for age in values}, key=_order)
@@ -78,16 +78,15 @@ def _from_mapping(data: Mapping[Any, Any], unnamed: str) -> list[Column]:
 
 
 def _index(data: Any) -> list[Column]:
-    """A pandas index holds the ages, unless it only counts the rows or a column has them."""
-    index = getattr(data, "index", None)
-    if not hasattr(index, "names"):
-        return []
-    assert index is not None
-    if all(index.names):
-        return [(_heading(name), _values(index.get_level_values(name))) for name in index.names]
-    has_ages = any(is_age_heading(_heading(key)) for key in getattr(data, "columns", ()))
-    counts_rows = _values(index) == list(range(len(index)))
-    return [] if has_ages or counts_rows else [("age", _values(index))]
+    """Only a named pandas index counts: without a name, it may be the row numbers of a filter."""
+    index: Any = getattr(data, "index", None)
+    names = getattr(index, "names", ())
+    return [(_heading(name), _values(index.get_level_values(name))) for name in names if name]
+
+
+def _is_by_age(values: Any) -> bool:
+    headings = [heading for heading, _ in _index(values)]
+    return isinstance(values, Mapping) or (len(headings) == 1 and is_age_heading(headings[0]))
 
 
 def _values(column: Any) -> list[Any]:
