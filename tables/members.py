@@ -1,4 +1,4 @@
-"""Member files: one person a row."""
+"""Member files: a row for each person, or for `count` equal ones."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -39,6 +39,7 @@ HEADINGS = {
     "status": ("state", "Zustand"),
     "salary": ("Gehalt", "Lohn"),
     "pension": ("Rente",),
+    "count": ("headcount", "Anzahl"),
 }
 _STATUSES = {
     Status.ACTIVE: ("active", "employee", "aktiv", "aktiver", "aktive"),
@@ -55,7 +56,7 @@ _SEXES = {
 
 @dataclass(frozen=True, eq=False)
 class Members:
-    """One entry of each array a person. What a file leaves empty is UNKNOWN, or NaN."""
+    """One entry of each array a row. What a file leaves empty is UNKNOWN, or NaN."""
 
     name: str
     rows: NDArray[np.int64]
@@ -68,6 +69,8 @@ class Members:
     entry_age: NDArray[np.int64]
     salary: NDArray[np.float64]
     pension: NDArray[np.float64]
+    count: NDArray[np.float64]
+    """How many people the row stands for."""
     notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
@@ -77,6 +80,15 @@ class Members:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         arrays = {name: v[places] for name, v in values.items() if isinstance(v, np.ndarray)}
         return replace(self, **arrays)  # type: ignore[arg-type]
+
+    def whole_people(self) -> "Members":
+        """The rows that stand for somebody, where each life is followed on its own."""
+        faults = Faults(self.name, self.rows)
+        faults.add(self.count % 1 > 0, lambda at: f"count {self.count[at]:g} is not a whole number")
+        faults.refuse()
+        if self.count.sum() > MOST_MEMBERS:
+            raise BasisError(f"{self.name} counts more than the limit of {MOST_MEMBERS:,} members")
+        return self.at(self.count > 0)
 
 
 class Faults:
@@ -129,11 +141,14 @@ def read_members(path: Path, year: int | None = None, sheet: str | None = None) 
         wholes("entry_age", range(OLDEST + 1)),
         column("salary", amount, math.nan),
         column("pension", amount, math.nan),
+        column("count", amount_reader(records.columns.get("count", ())), 1),
         _notes(records),
     )
     members = _with_ages(members, year, faults)
     _check_rows(members, faults)
     faults.refuse()
+    if not members.count.any():
+        raise BasisError(f"{records.name} has no members, since every count is 0")
     return members
 
 

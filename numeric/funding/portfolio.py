@@ -30,7 +30,7 @@ _WIDOW_VECTORS = {
 
 @dataclass(frozen=True, eq=False)
 class Portfolio:
-    """The values of each member."""
+    """The values of each row, for all whom it stands for. The annuity is that of one."""
 
     members: Members
     plan: Plan
@@ -44,23 +44,23 @@ class Portfolio:
     def totals(self) -> list[Total]:
         """For each status that occurs, then for all."""
         measures = ("benefits", "reserve", "premium", "slope")
-        weights = [None, *(getattr(self, measure) for measure in measures)]
+        weights = [self.members.count, *(getattr(self, measure) for measure in measures)]
         sums = np.array([np.bincount(self.members.status, w, len(Status)) for w in weights]).T
         groups = {status.name.lower(): sums[status] for status in Status} | {"total": sums.sum(0)}
         return [
-            self._total(name, int(count), dict(zip(measures, values, strict=True)))
+            self._total(name, count, dict(zip(measures, values, strict=True)))
             for name, group in groups.items()
             for count, *values in [group.tolist()]
             if count
         ]
 
-    def _total(self, name: str, count: int, sums: dict[str, float]) -> Total:
+    def _total(self, name: str, count: float, sums: dict[str, float]) -> Total:
         assert self.plan.rate is not None
         change = sums.pop("slope")
         modified = -change / sums["reserve"] if sums["reserve"] else None
         return {
             "status": name,
-            "members": count,
+            "members": plain_count(count),
             **sums,
             "duration": modified and modified * float(1 + self.plan.rate),
             "modified_duration": modified,
@@ -69,7 +69,8 @@ class Portfolio:
     def collective_rates(self) -> list[Total]:
         """The actives' premiums for each head and, if all have a salary, as a share of it."""
         paying = np.flatnonzero(self.annuity > 0)
-        measures = {"head": np.ones(len(paying)), "salary": self.members.salary[paying]}
+        heads = self.members.count[paying]
+        measures = {"head": heads, "salary": heads * self.members.salary[paying]}
         return [
             {"per": name, **self._rates(measure, paying)}
             for name, measure in measures.items()
@@ -88,6 +89,10 @@ class Portfolio:
         return {name: float(rate.expression.xreplace(totals)) for name, rate in rates.items()}
 
 
+def plain_count(count: float) -> int | float:
+    return int(count) if count.is_integer() else count
+
+
 def usual_plan(members: Members | None) -> Plan:
     """Without a plan, actives are promised the pensions that the file gives them, or else 1."""
     if members is None or np.isnan(members.pension[members.status == Status.ACTIVE]).all():
@@ -103,7 +108,7 @@ def on_female_basis(members: Members) -> NDArray[np.bool_]:
 def value_members(members: Members, plan: Plan, bases: Bases) -> Portfolio:
     """Value every member, or none."""
     faults = Faults(members.name, members.rows)
-    amounts = amounts_of(members, plan, faults)
+    amounts = members.count * amounts_of(members, plan, faults)
     by_birth_year = bases.male.by_birth_year or bases.female.by_birth_year
     if by_birth_year and (members.birth_year == UNKNOWN).any():
         raise BasisError("the basis has an improvement scale, so give the year of the valuation")

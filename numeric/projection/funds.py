@@ -97,20 +97,25 @@ def generated_fund(
 
 def entrants_like(members: Members) -> Entrants | None:
     """With the entry ages, sexes and mean amounts of a file's actives."""
-    actives = members.at(members.status == Status.ACTIVE)
+    actives = members.at((members.status == Status.ACTIVE) & (members.count > 0))
     if not len(actives):
         return None
     classes, class_of = classes_of(replace(actives, age=actives.entry_age), by_birth_year=False)
+    counts = np.bincount(class_of, actives.count)
     shares = {
-        Class(Kind.EMPLOYEE, False, basis, age, age): count / len(actives)
-        for (_, basis, age, *_), count in zip(classes, np.bincount(class_of).tolist(), strict=True)
+        Class(Kind.EMPLOYEE, False, basis, age, age): share
+        for (_, basis, age, *_), share in zip(
+            classes, (counts / counts.sum()).tolist(), strict=True
+        )
     }
-    salary, pension = np.nan_to_num([actives.salary.mean(), actives.pension.mean()], nan=1)
+    means = np.average([actives.salary, actives.pension], axis=1, weights=actives.count)
+    salary, pension = np.nan_to_num(means, nan=1)
     return Entrants(shares, float(salary), float(pension))
 
 
 def fund_of(members: Members, plan: Plan, bases: Bases, entrants: Entrants | None) -> Fund:
     """If no active has a salary, each counts with 1."""
+    members = members.whole_people()
     faults, is_active = Faults(members.name, members.rows), members.status == Status.ACTIVE
     amounts, unpaid = amounts_of(members, plan, faults), is_active & np.isnan(members.salary)
     if (unpaid != is_active).any():
@@ -128,7 +133,7 @@ def fund_of(members: Members, plan: Plan, bases: Bases, entrants: Entrants | Non
     sums[SALARY] *= np.nan_to_num(members.salary, nan=1)
     sums[CLAIMS] *= amounts
     places = np.array([chain.place[each] for each in classes])[class_of]
-    return Fund(chain, places, np.ones(len(members), dtype=np.int64), sums, entrants)
+    return Fund(chain, places, members.count.astype(np.int64), sums, entrants)
 
 
 def _chain(plan: Plan, bases: Bases, starts: list[Class]) -> Chain:

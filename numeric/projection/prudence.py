@@ -66,6 +66,7 @@ class Cohort:
 
 def cohorts_of(members: Members, bases: Bases, rate: Fraction) -> list[Cohort]:
     """The pensioners of a file, all of whom must be such."""
+    members = members.whole_people()
     by_birth_year = bases.male.by_birth_year or bases.female.by_birth_year
     if by_birth_year and (members.birth_year == UNKNOWN).any():
         raise BasisError("the basis has an improvement scale, so give the year of the valuation")
@@ -75,7 +76,8 @@ def cohorts_of(members: Members, bases: Bases, rate: Fraction) -> list[Cohort]:
         basis, chosen = (bases.male, bases.female)[sex], class_of == place
         life = age, rate, born if basis.by_birth_year else None
         try:
-            cohorts.append(Cohort.of(members.pension[chosen], Status(status), basis, *life))
+            pensions = members.pension[chosen].repeat(members.count[chosen].astype(np.intp))
+            cohorts.append(Cohort.of(pensions, Status(status), basis, *life))
         except (BasisError, FormulaError) as error:
             faults.add(chosen, str(error))
     faults.refuse()

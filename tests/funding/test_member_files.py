@@ -174,3 +174,21 @@ def test_a_widows_share_that_changes_nothing_is_refused(cli, write):
     assert "--widow would change nothing" in cli(words, write(FIXED_WIDOWS, "plan.toml")).error
     partly = write(FIXED_WIDOWS.replace("widow_of_retiree = 600\n", ""), "plan.toml")
     assert "--widow does not change widow_of_active, widow_of_invalid" in cli(words, partly).err
+
+
+def test_a_count_is_so_many_rows(cli, write):
+    rows = {"m,60,30,active,50000,2": 3, "f,62,35,active,70000,3": 1, "m,70,,retired,,11": 2}
+    counted = "".join(f"{row},{count}\n" for row, count in {**rows, "f,80,,widow,,1": 0}.items())
+    listed = "".join(f"{row}\n" * count for row, count in rows.items())
+    header = HEADER.removeprefix("id,").strip()
+    files = write(f"{header},count\n{counted}", "a.csv"), write(f"{header}\n{listed}", "b.csv")
+    for command, parts in {
+        "reserve --totals": ("totals", "collective_premiums"),
+        "project --years 3": (),
+        "prudent-reserve --runs 50": (),
+    }.items():
+        printed = (cli(f"{command} --rate 4% --format json --members", f).rows for f in files)
+        found, expected = ([r for p in parts for r in each[p]] or each for each in printed)
+        assert found == [pytest.approx(row, rel=1e-12) for row in expected]
+    halves = write(f"{header},count\nm,70,,retired,,11,2.5\n")
+    assert "row 2: count 2.5 is not a whole" in cli("project --members", halves).error

@@ -49,13 +49,16 @@ def print_portfolio(portfolio: "Portfolio", target: OutputOptions, only_totals: 
 
 
 def _member_rows(portfolio: "Portfolio", form: Format) -> list[Row]:
+    from zinsfuss.numeric.funding.portfolio import plain_count
     from zinsfuss.tables.members import Status
 
     members, words = portfolio.members, [status.name.lower() for status in Status]
+    has_counts = (members.count != 1).any()
     columns = {
         "id": map(as_text, members.ids) if form == Format.CSV else members.ids,
         "status": map(words.__getitem__, members.status.tolist()),
         "age": members.age.tolist(),
+        **({"count": map(plain_count, members.count.tolist())} if has_counts else {}),
         "benefits": portfolio.benefits.tolist(),
         "reserve": portfolio.reserve.tolist(),
         "premium": portfolio.premium.tolist(),

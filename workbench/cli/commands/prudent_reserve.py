@@ -99,8 +99,8 @@ def _pensioners(members: "Members") -> "Members":
     from zinsfuss.tables.members import Status
 
     pensioners = members.at(members.status >= Status.INVALID)
-    if not len(pensioners):
+    if not pensioners.count.any():
         raise FormulaError(f"{members.name} has no pensioners")
-    if others := len(members) - len(pensioners):
-        note(f"{others:,} active or vested members draw no pension, and are left out")
+    if others := members.count.sum() - pensioners.count.sum():
+        note(f"{others:,.10g} active or vested members draw no pension, and are left out")
     return pensioners

@@ -73,8 +73,9 @@ class FundOptions:
     rise_years: Annotated[int | None, Option(help="The years that this takes.")] = None
 
     def fund(self, basis: "Basis") -> "SteadyState | dict[int, float]":
-        from zinsfuss.numeric.papers.payroll import read_payroll
+        from zinsfuss.numeric.papers.payroll import payroll_of
         from zinsfuss.numeric.papers.thalmann import SteadyState
+        from zinsfuss.tables.members import read_members
 
         if self.members is None and self.size and self.salary and self.sex is None:
             amounts = map(parse_number, (self.size, self.salary, self.salary_rise or "0"))
@@ -87,7 +88,7 @@ class FundOptions:
             )
         exits = [basis.column(name).ages for name in ("ix", "qaa")]
         active = range(max(ages.start for ages in exits), min(ages.stop for ages in exits) + 1)
-        payroll = read_payroll(self.members, active, self.sex)
+        payroll = payroll_of(read_members(self.members), active, self.sex)
         for remark in payroll.notes:
             note(remark)
         return payroll.salaries
