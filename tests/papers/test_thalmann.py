@@ -1,3 +1,4 @@
+import openpyxl
 import pytest
 
 import zinsfuss as zf
@@ -101,3 +102,16 @@ def test_a_bad_row_is_named(cli, write, line, cause):
 )
 def test_bad_input(cli, words, cause):
     assert cause in cli(f"{STEADY} {words}").error
+
+
+def test_members_by_birth_year_on_one_of_two_sheets(cli, write, tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, born in ((book.active, 1970), (book.create_sheet("New"), 1985)):
+        sheet.append(["birth_year", "entry_age", "status", "salary"])
+        sheet.append([born, 30, "active", 5000])
+    book.save(path := tmp_path / "members.xlsx")
+    words = f"{FUND} --to 60 --year 2025 --members"
+    assert "say with --members-sheet" in cli(words, path).error
+    assert "--members-sheet must name" in cli(words, path, "--members-sheet", "Old").error
+    by_age = cli(words, write(HEADER + "a,40,30,active,5000,,\n"))
+    assert cli(words, path, "--members-sheet", "New").rows == by_age.rows

@@ -137,7 +137,8 @@ class MemberOptions:
         if self.members is None:
             refuse_unused("needs --members", year=self.year, members_sheet=self.members_sheet)
             return None
-        members = read_members(self.members, self.year, self.members_sheet)
+        with options_prefixed("members"):
+            members = read_members(self.members, self.year, self.members_sheet)
         for remark in members.notes:
             note(remark)
         return members

@@ -2,11 +2,11 @@
 
 from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, Typer
 
+from zinsfuss.cli.fund_options import MemberOptions
 from zinsfuss.cli.options import (
     BasisOptions,
     BirthYear,
@@ -22,6 +22,7 @@ from zinsfuss.formulas.errors import FormulaError
 if TYPE_CHECKING:
     from zinsfuss.numeric.papers.thalmann import Scheme, SteadyState
     from zinsfuss.tables.basis import Basis
+    from zinsfuss.tables.members import Members
 
 app = Typer()
 
@@ -65,30 +66,30 @@ class SchemeOptions:
 
 @dataclass(frozen=True)
 class FundOptions:
-    members: Annotated[Path | None, Option(help="A member file; else a steady state.")] = None
     sex: Annotated[Sex | None, Option(help="Take only these members from the file.")] = None
     size: Annotated[str | None, Option(help="The number of actives in a steady state.")] = None
     salary: Annotated[str | None, Option(help="Their salary, after any rise.")] = None
     salary_rise: Annotated[str | None, Option(help="By how much it climbs from entry.")] = None
     rise_years: Annotated[int | None, Option(help="The years that this takes.")] = None
 
-    def fund(self, basis: "Basis") -> "SteadyState | dict[int, float]":
+    def check(self, has_file: bool) -> None:
+        is_steady = replace(self, sex=None) != FundOptions()
+        if is_steady if has_file else not (self.size and self.salary):
+            raise FormulaError(
+                "give either --members FILE, or a steady state with --size and --salary"
+            )
+
+    def fund(self, members: "Members | None", basis: "Basis") -> "SteadyState | dict[int, float]":
         from zinsfuss.numeric.papers.payroll import payroll_of
         from zinsfuss.numeric.papers.thalmann import SteadyState
-        from zinsfuss.tables.members import read_members
 
-        if self.members is None and self.size and self.salary and self.sex is None:
-            amounts = map(parse_number, (self.size, self.salary, self.salary_rise or "0"))
-            size, salary, rise = amounts
+        if members is None:
+            amounts = (self.size, self.salary, self.salary_rise)
+            size, salary, rise = (parse_number(text or "0") for text in amounts)
             return SteadyState(size, salary, rise, self.rise_years or 0)
-        if self.members is None or replace(self, members=None, sex=None) != FundOptions():
-            raise FormulaError(
-                "give either --members FILE, with --sex if wanted, "
-                "or a steady-state fund with --size and --salary"
-            )
         exits = [basis.column(name).ages for name in ("ix", "qaa")]
         active = range(max(ages.start for ages in exits), min(ages.stop for ages in exits) + 1)
-        payroll = payroll_of(read_members(self.members), active, self.sex)
+        payroll = payroll_of(members, active, self.sex)
         for remark in payroll.notes:
             note(remark)
         return payroll.salaries
@@ -99,6 +100,7 @@ class FundOptions:
 def thalmann(
     source: EntrantBasis,
     plan: SchemeOptions,
+    file: MemberOptions,
     actives: FundOptions,
     to: Annotated[list[str], Option(help="The new retirement age: 62, 60,67 or 60..64.")],
     rate: Annotated[str, Option(help="4% or 0.04.")],
@@ -111,8 +113,10 @@ def thalmann(
     """
     from zinsfuss.numeric.papers.thalmann import move
 
+    actives.check(has_file=file.members is not None)
+    members = file.load()
     scheme, basis = plan.scheme(source.entry_age), source.load()
-    fund, interest = actives.fund(basis), parse_rate(rate)
+    fund, interest = actives.fund(members, basis), parse_rate(rate)
     moves = [move(basis, interest, scheme, fund, age, birth_year) for age in parse_ages(to)]
     note(f"the premium is that of an entrant aged {scheme.entry_age}")
     note("a gap is what a full revaluation adds to Thalmann's change")
