@@ -53,6 +53,7 @@ def test_the_female_basis_implies_the_womens_preset(cli):
     run = cli(f"{TABLE} --basis default-female --entry-age 60")
     assert [row["age"] for row in run.rows] == [60, 61]
     assert "no child's pension" in run.err
+    assert cli(f"{TABLE} --preset 1985-women --entry-age 60").rows == run.rows
 
 
 @pytest.mark.parametrize(

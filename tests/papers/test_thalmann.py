@@ -67,7 +67,8 @@ def test_by_hand(cli, write):
 
 def test_the_sexes_add_up(cli):
     words = f"{FUND} --to 60 --members {ROOT / 'examples' / 'members.csv'}"
-    both, *each = (cli(f"{words} {sex}") for sex in ("", "--sex male", "--sex female"))
+    sexes = ("", "--sex male", "--sex female")
+    both, *each = (cli(f"{words} --basis default-male {sex}") for sex in sexes)
     assert "one basis" in both.err
     parts = sum(run.rows[0]["reserve_change"] for run in each)
     assert both.rows[0]["reserve_change"] == pytest.approx(parts)
@@ -115,3 +116,13 @@ def test_members_by_birth_year_on_one_of_two_sheets(cli, write, tmp_path):
     assert "--members-sheet must name" in cli(words, path, "--members-sheet", "Old").error
     by_age = cli(words, write(HEADER + "a,40,30,active,5000,,\n"))
     assert cli(words, path, "--members-sheet", "New").rows == by_age.rows
+
+
+def test_women_have_their_own_default_basis(cli, write):
+    women = write("sex,age,entry_age,status,salary\nf,40,30,active,5000\n")
+    for fund in (f"{STEADY} --sex female", f"{FUND} --members {women}"):
+        usual, hers, his = (
+            cli(f"{fund} --to 60 {basis}").rows
+            for basis in ("", "--basis default-female", "--basis default-male")
+        )
+        assert usual == hers != his

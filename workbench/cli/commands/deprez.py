@@ -76,7 +76,7 @@ def deprez(
     legal: LawOptions,
     rate: Annotated[str, Option(help="The technical rate.")] = "4%",
     preset: Annotated[
-        str | None, Option(help="1985-men, or 1985-women, which default-female implies.")
+        str | None, Option(help="1985-men or 1985-women; the latter goes with default-female.")
     ] = None,
     annuities: Annotated[bool, Option("--annuities", help="The indexed values instead.")] = False,
     birth_year: BirthYear = None,
@@ -96,7 +96,8 @@ def deprez(
         changes.setdefault("index_cap", legal.retirement_age)
     law = replace(find_preset(preset), **changes)
     career = Career(source.entry_age, **_parsed(member))
-    valuer = valuer_for(source.load(), parse_rate(rate), law, career, birth_year)
+    basis = source.load_for(women=preset == "1985-women")
+    valuer = valuer_for(basis, parse_rate(rate), law, career, birth_year)
     rows = member_table(valuer, annuities)
     for remark in (f"legal parameters that are not given follow {preset}", *valuer.basis.notes):
         note(remark)

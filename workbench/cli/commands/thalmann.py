@@ -34,11 +34,20 @@ class Sex(StrEnum):
 
 @dataclass(frozen=True)
 class EntrantBasis(BasisOptions):
+    basis: Annotated[
+        str,
+        Option(
+            help="As for `value`; default-male, or default-female for women.", show_default=False
+        ),
+    ] = ""
     entry_age: Annotated[int, Option(help="The age at which members enter.")] = 30
 
-    def load(self) -> "Basis":
+    def load_for(self, women: bool) -> "Basis":
+        if women and not self.basis:
+            note("without --basis, women are valued on default-female")
+        name = self.basis or ("default-female" if women else "default-male")
         # Only turnover depends on the years since entry, and these formulas have none.
-        return BasisOptions(**(vars(self) | {"entry_age": None})).load()
+        return replace(BasisOptions(**vars(self)), basis=name, entry_age=None).load()
 
 
 @dataclass(frozen=True)
@@ -66,7 +75,7 @@ class SchemeOptions:
 
 @dataclass(frozen=True)
 class FundOptions:
-    sex: Annotated[Sex | None, Option(help="Take only these members from the file.")] = None
+    sex: Annotated[Sex | None, Option(help="Take only these members, on their basis.")] = None
     size: Annotated[str | None, Option(help="The number of actives in a steady state.")] = None
     salary: Annotated[str | None, Option(help="Their salary, after any rise.")] = None
     salary_rise: Annotated[str | None, Option(help="By how much it climbs from entry.")] = None
@@ -78,6 +87,13 @@ class FundOptions:
             raise FormulaError(
                 "give either --members FILE, or a steady state with --size and --salary"
             )
+
+    def are_women(self, members: "Members | None") -> bool:
+        from zinsfuss.tables.members import Status
+
+        if self.sex is not None or members is None:
+            return self.sex == Sex.FEMALE
+        return bool(members.is_female[members.status == Status.ACTIVE].all())
 
     def fund(self, members: "Members | None", basis: "Basis") -> "SteadyState | dict[int, float]":
         from zinsfuss.numeric.papers.payroll import payroll_of
@@ -115,7 +131,7 @@ def thalmann(
 
     actives.check(has_file=file.members is not None)
     members = file.load()
-    scheme, basis = plan.scheme(source.entry_age), source.load()
+    scheme, basis = plan.scheme(source.entry_age), source.load_for(actives.are_women(members))
     fund, interest = actives.fund(members, basis), parse_rate(rate)
     moves = [move(basis, interest, scheme, fund, age, birth_year) for age in parse_ages(to)]
     note(f"the premium is that of an entrant aged {scheme.entry_age}")
