@@ -11,7 +11,7 @@ from zinsfuss.formulas.core.symbols import MOST_YEARS
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.numeric.funding.plan import Plan, Vector
 from zinsfuss.numeric.valuation import whole
-from zinsfuss.tables.files.cells import number
+from zinsfuss.tables.files.cells import number, readings
 from zinsfuss.tables.sheet import read_text
 
 VERSION = 1
@@ -41,6 +41,9 @@ def _number(value: object, key: str) -> Fraction:
 def _amount(value: object, key: str) -> Fraction:
     if isinstance(value, str) and "%" not in value:
         raise FormulaError(f"{key} must be a number without quotes, or a percentage")
+    if len(set(readings(str(value)).values())) > 1:
+        advice = f"write it without the point, or as {value}0"
+        raise FormulaError(f"{key} {value} may be thousands or decimals: {advice}")
     if (amount := _number(value, key)) < 0:
         raise FormulaError(f"{key} cannot be negative")
     return amount

@@ -192,3 +192,22 @@ def test_a_count_is_so_many_rows(cli, write):
         assert found == [pytest.approx(row, rel=1e-12) for row in expected]
     halves = write(f"{header},count\nm,70,,retired,,11,2.5\n")
     assert "row 2: count 2.5 is not a whole" in cli("project --members", halves).error
+
+
+@pytest.mark.parametrize("amount", ["52.000", "52,000"])
+@pytest.mark.parametrize(
+    "words",
+    [
+        f"reserve --entry-age 30 --plan {ROOT / 'examples' / 'final_salary.toml'} --salary",
+        "project --size 10 --entry-age 60 --salary",
+        "prudent-reserve --pension",
+        "thalmann --to 60 --salary 6000 --size",
+        "thalmann --to 60 --size 10 --salary",
+        "thalmann --to 60 --size 10 --salary 90000 --rise-years 5 --salary-rise",
+        "deprez --salary",
+        "deprez --savings",
+    ],
+)
+def test_an_ambiguous_amount_is_refused_in_an_option_too(cli, words, amount):
+    expected = f"{words.split()[-1]} '{amount}' may be thousands or decimals"
+    assert expected in cli(words, amount, "--rate", "4%").error

@@ -88,6 +88,7 @@ def test_the_german_tax_preset_funds_from_the_minimum_age(cli):
         ("[benefits]\nold_age = {yearly = 1}", "unknown key 'benefits.old_age.yearly'"),
         ("[benefits]\ninvalidity = 1", "benefits.old_age is missing"),
         ("[benefits]\nold_age = -1", "cannot be negative"),
+        ("[benefits]\nold_age = 12.000", "may be thousands or decimals"),
         ("[benefits]\nold_age = nan", "must be a number"),
         ("[benefits]\nold_age = true", "must be a number"),
         ('[benefits]\nold_age = "6,000"', "without quotes"),

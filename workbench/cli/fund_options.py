@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
@@ -11,7 +12,7 @@ from typer import Option
 
 from zinsfuss.cli.options import BasisOptions, FormatOption
 from zinsfuss.cli.output import Format, note
-from zinsfuss.cli.parsing import parse_number, parse_rate
+from zinsfuss.cli.parsing import parse_rate
 from zinsfuss.cli.second_table import read_second
 from zinsfuss.formulas.errors import FormulaError
 
@@ -189,7 +190,11 @@ def refuse_unused(reason: str, **options: object) -> None:
             raise FormulaError(f"--{name.replace('_', '-')} {reason}")
 
 
-def parse_amount(text: str, option: str) -> float:
-    if not 0 <= (amount := parse_number(text)) < 10**100:
-        raise FormulaError(f"{option} must lie between 0 and 1e100, not {text[:40]}")
-    return float(amount)
+def parse_amount(text: str, option: str) -> Fraction:
+    """As in a member file, so `52.000` is refused."""
+    from zinsfuss.tables.amounts import amount_reader
+
+    try:
+        return Fraction(str(amount_reader(())(text.strip())))
+    except ValueError as cause:
+        raise FormulaError(f"{option} {text[:40]!r} {cause}") from None

@@ -1,13 +1,16 @@
 """`deprez`."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Annotated, Any
 
 from typer import Option, Typer
 
 from zinsfuss.cli.commands.thalmann import EntrantBasis
+from zinsfuss.cli.fund_options import parse_amount
 from zinsfuss.cli.options import BirthYear, FormatOption, with_groups
 from zinsfuss.cli.output import Format, note, print_rows
 from zinsfuss.cli.parsing import parse_number, parse_rate
@@ -58,8 +61,11 @@ def _credits(text: str) -> dict[int, Fraction]:
 
 def _parsed(options: CareerOptions | LawOptions) -> dict[str, Any]:
     """The options that were given. Text is a rate, unless named here."""
-    readers = dict.fromkeys(("salary", "savings", "settlement"), parse_number) | {
-        "credits": _credits
+    readers: dict[str, Callable[[str], object]] = {
+        "salary": partial(parse_amount, option="--salary"),
+        "savings": partial(parse_amount, option="--savings"),
+        "settlement": parse_number,
+        "credits": _credits,
     }
     return {
         name: readers.get(name, parse_rate)(value) if isinstance(value, str) else value

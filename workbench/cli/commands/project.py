@@ -21,7 +21,7 @@ from zinsfuss.cli.fund_options import (
 )
 from zinsfuss.cli.options import with_groups
 from zinsfuss.cli.output import Cell, Format, Row, note, print_json, print_rows, progress
-from zinsfuss.cli.parsing import parse_ages, parse_number, parse_rates
+from zinsfuss.cli.parsing import parse_ages, parse_number, parse_rate, parse_rates
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ class FundOptions:
             found = found if usual is None else replace(usual, shares=found.shares)
         if found is None or self.salary is None:
             return found
-        return replace(found, salary=parse_amount(self.salary, "--salary"))
+        return replace(found, salary=float(parse_amount(self.salary, "--salary")))
 
 
 def _shares(text: str) -> dict[int, Fraction]:
@@ -200,7 +200,7 @@ def steady_state(
     from zinsfuss.numeric.projection import steady
 
     target.check(file.members, terms.plan, *source.files(women), plot=plot)
-    near = parse_amount(tolerance, "--tolerance")
+    near = float(parse_rate(tolerance))
     fund = _noted(start.load(source, women, terms, file, is_open=True))
     state = steady.steady_state(fund)
     way = steady.approach(fund, state, near)

@@ -47,7 +47,7 @@ class EqualRetirees:
         sizes = re.split(r"[,; ]+", self.size or "100,1000,10000")
         if not all(re.fullmatch("[1-9][0-9]{0,9}", n) and int(n) <= MOST_MEMBERS for n in sizes):
             raise FormulaError(f"--size takes whole numbers from 1 to {MOST_MEMBERS}, as 100,1000")
-        pension = parse_amount(self.pension or "1", "--pension")
+        pension = float(parse_amount(self.pension or "1", "--pension"))
         life = Status.RETIRED, basis, 65 if self.age is None else self.age, rate, self.birth_year
         return [[Cohort.of(np.broadcast_to(pension, int(size)), *life)] for size in sizes]
 

@@ -56,7 +56,7 @@ class OneMember:
             refuse_unused("needs the rule reserve-or-minimum", minimum=self.minimum)
         if valuer.plan.unit != "salary":
             refuse_unused("needs a plan whose unit is salary", salary=self.salary)
-        amount = parse_amount(self.salary or "1", "--salary")
+        amount = float(parse_amount(self.salary or "1", "--salary"))
         born = checked_birth_year(valuer.basis, self.birth_year) or 0
         if rules:
             refuse_unused("cannot show a benefit rule", compare=self.compare, plot=self.plot)

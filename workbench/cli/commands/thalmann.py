@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, Typer
 
-from zinsfuss.cli.fund_options import MemberOptions
+from zinsfuss.cli.fund_options import MemberOptions, parse_amount
 from zinsfuss.cli.options import (
     BasisOptions,
     BirthYear,
@@ -16,7 +16,7 @@ from zinsfuss.cli.options import (
     with_groups,
 )
 from zinsfuss.cli.output import Format, note, print_rows
-from zinsfuss.cli.parsing import parse_ages, parse_number, parse_rate
+from zinsfuss.cli.parsing import parse_ages, parse_rate
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -100,8 +100,12 @@ class FundOptions:
         from zinsfuss.numeric.papers.thalmann import SteadyState
 
         if members is None:
-            amounts = (self.size, self.salary, self.salary_rise)
-            size, salary, rise = (parse_number(text or "0") for text in amounts)
+            amounts = {
+                "--size": self.size,
+                "--salary": self.salary,
+                "--salary-rise": self.salary_rise,
+            }
+            size, salary, rise = (parse_amount(text or "0", name) for name, text in amounts.items())
             return SteadyState(size, salary, rise, self.rise_years or 0)
         exits = [basis.column(name).ages for name in ("ix", "qaa")]
         active = range(max(ages.start for ages in exits), min(ages.stop for ages in exits) + 1)
