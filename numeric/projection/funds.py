@@ -68,6 +68,12 @@ class Fund:
     sums: Doubles
     entrants: Entrants | None
     """None in a closed fund."""
+    has_salaries: bool = True
+    """Otherwise each employee counts with 1, which is no money to set the pensions against."""
+
+    def reported(self, series: dict[str, Doubles]) -> dict[str, Doubles]:
+        """Salaries that are not known are NaN, and so is every ratio to them."""
+        return series if self.has_salaries else series | {"salaries": series["salaries"] * np.nan}
 
     @property
     def stock(self) -> Doubles:
@@ -114,7 +120,7 @@ def entrants_like(members: Members) -> Entrants | None:
 
 
 def fund_of(members: Members, plan: Plan, bases: Bases, entrants: Entrants | None) -> Fund:
-    """If no active has a salary, each counts with 1."""
+    """Either all actives have a salary, or none."""
     members = members.whole_people()
     faults, is_active = Faults(members.name, members.rows), members.status == Status.ACTIVE
     amounts, unpaid = amounts_of(members, plan, faults), is_active & np.isnan(members.salary)
@@ -133,7 +139,7 @@ def fund_of(members: Members, plan: Plan, bases: Bases, entrants: Entrants | Non
     sums[SALARY] *= np.nan_to_num(members.salary, nan=1)
     sums[CLAIMS] *= amounts
     places = np.array([chain.place[each] for each in classes])[class_of]
-    return Fund(chain, places, members.count.astype(np.int64), sums, entrants)
+    return Fund(chain, places, members.count.astype(np.int64), sums, entrants, not unpaid.any())
 
 
 def _chain(plan: Plan, bases: Bases, starts: list[Class]) -> Chain:

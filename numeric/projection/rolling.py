@@ -49,6 +49,7 @@ def project(fund: Fund, years: int, period: int = 10) -> Series:
         ]
         series = {name: np.array([row[name] for row in rows]) for name in rows[0]}
         check_finite(*series.values())
+        series = fund.reported(series)
         series |= ratios(series)
         if fund.chain.plan.rate is not None:
             discount = fund.chain.value(v, fund.chain.classes[0]) ** np.arange(period)

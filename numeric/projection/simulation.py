@@ -44,7 +44,7 @@ def simulate(
     for number, run in enumerate(watch(_runs(future, seed, runs, jobs))):
         found[:, number] = run
     check_finite(found)
-    series = dict(zip(future.measures, found, strict=True))
+    series = fund.reported(dict(zip(future.measures, found, strict=True)))
     return series | ratios(series)
 
 

@@ -52,15 +52,16 @@ def steady_state(fund: Fund) -> SteadyState:
     measures = {"entrants": float(entrants), **measured(fund, stock)}
     # Those without a claim only ever grow in number.
     del measures["no_claim"]
-    rates = ratios({name: np.array(value) for name, value in measures.items()})
-    return SteadyState(stock, measures | {name: float(rate) for name, rate in rates.items()})
+    series = fund.reported({name: np.array(value) for name, value in measures.items()})
+    return SteadyState(stock, {name: float(v) for name, v in (series | ratios(series)).items()})
 
 
 def approach(fund: Fund, steady: SteadyState, tolerance: float = 0.01) -> Approach:
     if not 1e-9 <= tolerance < 1:
         raise FormulaError(f"the tolerance must be at least 1e-9 and below 1, not {tolerance:g}")
     counted = {name: fund.weights[name] for name in (*STATES[:-1], "salaries", "pensions")}
-    goal = np.array([steady.measures[name] for name in ("entrants", *counted)])
+    final = measured(fund, steady.stock)
+    goal = np.array([steady.measures["entrants"], *(final[name] for name in counted)])
     weights, size = np.array([*counted.values()]), steady.stock.sum(axis=1)
     path = []
     for entrants, stock in islice(rolled(fund), LONGEST_APPROACH + 1):
@@ -70,7 +71,7 @@ def approach(fund: Fund, steady: SteadyState, tolerance: float = 0.01) -> Approa
         if has_arrived := is_near and (distance <= _MARGIN * tolerance * size).all():
             break
     *_, salaries, pensions = np.transpose(path)
-    burden, limit = ratio(pensions, salaries), steady.measures["burden"]
+    burden, limit = ratio(pensions, salaries), ratio(goal[-1], goal[-2])
     is_off = ~np.isclose(path, goal, rtol=tolerance, atol=0).all(axis=1)
     years = int(np.flatnonzero(is_off).max(initial=-1)) + 1
     # A wave that has not died down may return, unless none came in the second half of the years.

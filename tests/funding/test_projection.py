@@ -247,3 +247,19 @@ def test_the_prudent_reserve_of_unequal_pensions(cli, write):
 )
 def test_bad_input(cli, command, cause):
     assert cause in cli(command).error
+
+
+def test_without_salaries_there_is_no_ratio_to_them(cli, write):
+    plan = write("[benefits]\nold_age = 1000\n[valuation]\nrate = 0.04", "plan.toml")
+    members = write("age,entry_age,status,pension\n64,60,active,\n65,,retired,1000\n")
+    empty = {"salaries", "burden", "payg_rate", "terminal_rate", "level_rate"}
+    for fund in (("--members", members), ("--size", 5, "--entry-age", 60)):
+        given = "--format", "json", "--plan", plan, *fund
+        for row in (*cli("project --years 2", *given).rows, cli("steady-state", *given).rows):
+            assert {row.get(name) for name in empty} == {None}
+            assert row["reserves"] is not None
+        runs = cli("project --years 2 --runs 2", *given).rows
+        assert {row["measure"] for row in runs if row["mean"] is None} == {"salaries", "burden"}
+    paid = cli("steady-state --salary 4000", *given).rows
+    assert paid["burden"] == pytest.approx(paid["pensions"] / 20_000)
+    assert "need salaries too" in cli("project --salary 4000 --members", members).error

@@ -72,12 +72,19 @@ class FundOptions:
         if members is None:
             if entrants is None or self.size is None:
                 raise FormulaError("a generated fund needs --entry-age or --entry-ages")
-            return generated_fund(plan, bases, self.size, entrants, self.mature, is_open)
+            fund = generated_fund(plan, bases, self.size, entrants, self.mature, is_open)
+            is_in_money = terms.plan is not None and plan.unit == "money"
+            return replace(fund, has_salaries=self.salary is not None or not is_in_money)
         refuse_unused("is for a generated fund", mature=self.mature)
         if not is_open:
             given = {"entry_age": source.entry_age, "entry_ages": self.entry_ages}
             refuse_unused("is for an open fund", salary=self.salary, **given)
-        return fund_of(members, plan, bases, entrants if is_open else None)
+        fund = fund_of(members, plan, bases, entrants if is_open else None)
+        if not fund.has_salaries:
+            refuse_unused(
+                "is for entrants; the file's actives need salaries too", salary=self.salary
+            )
+        return fund
 
     def _entrants(self, entry_age: int | None, members: "Members | None") -> "Entrants | None":
         from zinsfuss.numeric.projection.funds import Entrants, entrants_like
@@ -113,6 +120,8 @@ def _shares(text: str) -> dict[int, Fraction]:
 def _noted(fund: "Fund") -> "Fund":
     if not fund.chain.counts_widows:
         note("the basis lacks hx, yx or qw, so no new widows are counted")
+    if not fund.has_salaries:
+        note("no salaries are given, so the burden index and the contribution rates are empty")
     return fund
 
 
@@ -202,6 +211,8 @@ def steady_state(
     target.check(file.members, terms.plan, *source.files(women), plot=plot)
     near = float(parse_rate(tolerance))
     fund = _noted(start.load(source, women, terms, file, is_open=True))
+    if not fund.has_salaries:
+        refuse_unused("draws the burden index, which needs salaries", plot=plot)
     state = steady.steady_state(fund)
     way = steady.approach(fund, state, near)
     if way.years is None:
