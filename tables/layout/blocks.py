@@ -11,7 +11,13 @@ from zinsfuss.tables.layout.bands import Band, cell_at, find_bands
 from zinsfuss.tables.layout.found import Cell, Found
 from zinsfuss.tables.layout.headers import Heads, remarks
 from zinsfuss.tables.layout.limits import limited_rows
-from zinsfuss.tables.layout.vocabulary import PERSON_YEARS, SURVIVORS, is_age_heading, role_of
+from zinsfuss.tables.layout.vocabulary import (
+    PERSON_YEARS,
+    SURVIVORS,
+    is_age_heading,
+    is_capital_l,
+    role_of,
+)
 from zinsfuss.tables.sheet import Sheet
 
 _MOST_KEYS = 8
@@ -175,12 +181,13 @@ def _key_places(lines: list[_Line], places: list[int]) -> tuple[int, ...]:
 
 
 def _with_person_years(block: list[Found]) -> list[Found]:
-    """Letter case matters in one place only: beside l(x), L(x) is the years lived."""
-    if not any(found.role == SURVIVORS and found.heading.startswith("l") for found in block):
+    """Letter case matters in one place only: beside l(x) or T(x), L(x) is the years lived."""
+    marks = {(SURVIVORS, "l"), (PERSON_YEARS, "T")}
+    if not any((found.role, found.heading[:1]) in marks for found in block):
         return block
     return [
         replace(found, role=PERSON_YEARS)
-        if found.role == SURVIVORS and found.heading.startswith("L")
+        if found.role == SURVIVORS and is_capital_l(found.heading)
         else found
         for found in block
     ]

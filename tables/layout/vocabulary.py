@@ -174,6 +174,11 @@ def role_of(heading: str) -> str | None:
     return None
 
 
+def is_capital_l(heading: str) -> bool:
+    """L(x), which life tables keep for the years lived, and not a word such as `Lebende`."""
+    return heading.startswith("L") and symbol(heading) in ("l", "lx", "ly")
+
+
 def unit_places(heading: str) -> int:
     """By how many places the decimal mark moves: 3 for per mille. `Loading 34%` names no unit."""
     text = plain(heading)

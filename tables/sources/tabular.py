@@ -17,6 +17,7 @@ from zinsfuss.tables.layout.vocabulary import (
     SINGLE_LIFE_ROLES,
     SURVIVAL_RATES,
     SURVIVORS,
+    is_capital_l,
     role_of,
     symbol,
     unit_places,
@@ -113,6 +114,9 @@ def _one_table(picked: list[Found], is_asked: bool) -> Found:
             f"or one of {', '.join(COLUMN_NAMES)}, or pick it with --column"
         )
     rivals = [found for found in picked if _could_be_mortality(found)]
+    if not rivals and all(found.role for found in picked) and not is_asked:
+        held = listed([f"{found.label} holds {found.role}" for found in picked])
+        raise BasisError(f"{picked[0].source} has no death rates or survivors: {held}")
     roles = [DEATH_RATES if found.role == "qy" else found.role for found in rivals]
     if roles and set(roles) <= set(SINGLE_LIFE_ROLES) and len(set(roles)) == len(roles):
         by_role = dict(zip(roles, rivals, strict=True))
@@ -169,11 +173,13 @@ def _read(found: Found, name: str, choice: Choice) -> _Column:
     if role == SURVIVORS:
         stages = list(_from_survivors(found, [each.rates for each in values]))
         notes.append(f"{found.label} is read as survivors")
+        if is_capital_l(found.heading) and choice.holds is None:
+            notes.append(f"if {found.heading} is the years lived, as in life tables, that is wrong")
     elif role == SURVIVAL_RATES:
         stages = [Complement(each.ages, each) for each in stages]
         notes.append(f"{found.label} is read as survival rates")
     elif name in DEATHS:
-        notes += _doubts(found, values[-1].rates.values, holds)
+        notes += _doubts(found, values[-1].rates, holds)
     return _Column(found, stages[-1], tuple(stages[:-1]), tuple(notes))
 
 
@@ -188,13 +194,15 @@ def _from_survivors(found: Found, stages: list[Tabulated]) -> Iterator[Rates]:
         yield FromSurvivors(range(ages[0], ages[-1] + 1), alive, next_year)
 
 
-def _doubts(found: Found, rates: tuple[Decimal, ...], holds: str | None) -> list[str]:
+def _doubts(found: Found, table: Tabulated, holds: str | None) -> list[str]:
+    rates = table.values
     if holds is None and len(rates) > 2 and rates[0] > Decimal("0.9") and rates[-1] < rates[0]:
         problem = "these look like survivors or survival rates; head the column l, p or q"
         raise found.fault(found.cells[0], problem)
-    if len(rates) > 2 and rates[-1] == 0 and any(rates):
-        return [f"{found.label} ends with a rate of 0, which is read as it stands"]
-    return []
+    zeros = [str(age) for age in table.ages if table.at(age) == 0]
+    return [f"{found.label} has a rate of 0, read as it stands, at age {listed(zeros)}"] * bool(
+        zeros
+    )
 
 
 def _unread(columns: list[Found]) -> list[str]:

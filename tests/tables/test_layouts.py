@@ -240,3 +240,14 @@ def test_a_stated_unit_is_read(load, rates, title, heading, footnote, rate):
 
 def test_a_footnote_that_may_be_about_something_else_is_refused(refusal):
     assert "footnote 'Zuschlag in %'" in refusal("Alter;qx\n20;0,60\n21;0,61\nZuschlag in %\n")
+
+
+def test_years_lived_are_no_survivors(load, refusal):
+    assert "Lx holds years lived" in refusal("age,Lx,Tx\n60,950,1737\n61,787,787\n")
+    assert any("years lived" in note for note in load("age,Lx\n60,1000\n61,900\n").notes)
+
+
+@pytest.mark.parametrize("age", [60, 61, 62])
+def test_a_death_rate_of_0_gets_a_note(load, age):
+    basis = load("age,q\n" + "".join(f"{each},{0.1 * (each != age)}\n" for each in Q))
+    assert f"q has a rate of 0, read as it stands, at age {age}" in basis.notes
