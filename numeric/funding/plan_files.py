@@ -1,4 +1,4 @@
-"""Plans as TOML files. A released key keeps its meaning; a new meaning needs a new version."""
+"""Plans as TOML files. A released key keeps its meaning; a new meaning needs a new format."""
 
 import tomllib
 from collections.abc import Callable, Iterator
@@ -14,7 +14,7 @@ from zinsfuss.numeric.valuation import whole
 from zinsfuss.tables.files.cells import number, readings
 from zinsfuss.tables.sheet import read_text
 
-VERSION = 1
+FORMAT = 1
 MOST_BYTES = 1_000_000
 GERMAN_MINIMUM_AGES = (23, 27, 28, 30)
 PRESETS = {
@@ -142,8 +142,8 @@ def read_plan(path: Path) -> Plan:
 
 
 def _plan(document: dict[str, Any], name: str) -> Plan:
-    if (version := _whole(document.pop("version", VERSION), "version")) != VERSION:
-        raise FormulaError(f"the plan has version {version}, and this release reads {VERSION}")
+    if (format := _whole(document.pop("format", FORMAT), "format")) != FORMAT:
+        raise FormulaError(f"the plan has format {format}, and this release reads {FORMAT}")
     settings: dict[str, Any] = {"name": name}
     vectors: dict[str, Vector] = {}
     for key, given in _flattened(document):

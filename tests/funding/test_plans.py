@@ -96,7 +96,7 @@ def test_the_german_tax_preset_funds_from_the_minimum_age(cli):
         (PENSION + 'unit = "euro"', "there are money, salary, pension"),
         (PENSION + "[valuation]\nrate = 6", "ambiguous"),
         (PENSION + '[valuation]\nturnover = "no"', "true or false"),
-        ("version = 2\n" + PENSION, "version 2"),
+        ("format = 2\n" + PENSION, "format 2"),
         (f'preset = "german-tax"\n{PENSION}[valuation]\nminimum_entry_age = 25', "23, 27, 28, 30"),
         ("[benefits", "plan.toml"),
         ("a = " + "[" * 5000, "nested too deeply"),

@@ -72,3 +72,11 @@ def test_the_female_basis_implies_the_womens_preset(cli):
 )
 def test_bad_input(cli, words, cause):
     assert cause in cli(f"deprez {words}").error
+
+
+def test_the_options_are_named_as_in_reserve(cli):
+    words = f"{TABLE} --entry-age 63 --career-rise 0 --salary-trend 10%"
+    assert cli(words).rows[1]["salary"] == pytest.approx(110)
+    first, _ = cli(f"{TABLE} --entry-age 63 --annuities --widow 0 --pension-trend 0").rows
+    level = zf.lambdify("a_i", payments=12, convention="woolhouse2")
+    assert first == {"age": 63, "invalid": pytest.approx(level(63, 0.04))}

@@ -23,7 +23,7 @@ def alike(write):
     "fund",
     [
         "--size 1000 --salary 6000",
-        "--size 1000 --salary 6000 --salary-rise 2500 --rise-years 20 --premium 9.4%",
+        "--size 1000 --salary 6000 --salary-rise 2500 --rise-years 20 --premium-share 9.4%",
         f"--members {ROOT / 'examples' / 'members.csv'} --payments 4",
     ],
 )
@@ -35,7 +35,7 @@ def test_with_one_mortality_the_formulas_are_a_full_revaluation(cli, alike, fund
         assert abs(row["premium_gap"]) < 1e-14 < abs(row["premium_change"])
 
 
-@pytest.mark.parametrize("change", ["--invalidity-pension 50%", "--premium-payments 1"])
+@pytest.mark.parametrize("change", ["--invalidity-share 50%", "--premium-payments 1"])
 def test_unequal_pensions_or_payments_leave_a_gap(cli, alike, change):
     (row,) = cli(f"{STEADY} --to 60 {change} --basis", alike).rows
     assert abs(row["reserve_gap"]) > 1e-4 * row["reserve_change"]
@@ -60,7 +60,7 @@ def test_the_gap_leads_to_the_revalued_reserve_and_premium(cli, write):
 def test_by_hand(cli, write):
     """Without interest, 4 + 2 + 1 actives each lose their chance of one year's pay at 62."""
     basis = write("age,qaa,ix,qi,qr\n60,0.5,0,1,1\n61,0.5,0,1,1\n62,0.5,0,1,1\n63,,,1,1\n")
-    words = "--entry-age 60 --retirement-age 63 --to 62 --size 7 --salary 100 --premium 10%"
+    words = "--entry-age 60 --retirement-age 63 --to 62 --size 7 --salary 100 --premium-share 10%"
     (row,) = cli(f"thalmann {words} --payments 1 --rate 0 --format json --basis", basis).rows
     assert (row["reserve_change"], row["premium_change"]) == pytest.approx((3 * 80, 0.8 / 6))
 
@@ -97,7 +97,7 @@ def test_a_bad_row_is_named(cli, write, line, cause):
         ("--to 55 --salary-rise 100", "together"),
         ("--to 55 --salary-rise 7000 --rise-years 5", "negative"),
         ("--to 55 --members file.csv", "either --members"),
-        ("--to 55 --pension 70", "ambiguous"),
+        ("--to 55 --pension-share 70", "ambiguous"),
         ("--to 90", "has no age"),
     ],
 )

@@ -16,6 +16,13 @@ from zinsfuss.cli.output import Format, note, print_rows
 from zinsfuss.cli.parsing import parse_number, parse_rate
 from zinsfuss.formulas.errors import FormulaError
 
+# The options are named as in `reserve`.
+_PAPER_NAMES = {
+    "salary_trend": "salary_growth",
+    "pension_trend": "indexation",
+    "widow": "widow_share",
+}
+
 app = Typer()
 
 
@@ -28,7 +35,7 @@ class MemberBasis(EntrantBasis):
 class CareerOptions:
     salary: Annotated[str, Option(help="The insured salary at entry.")] = "100"
     savings: Annotated[str, Option(help="The savings at entry.")] = "0"
-    salary_growth: Annotated[str, Option(help="The general yearly rise of salaries.")] = "4%"
+    salary_trend: Annotated[str, Option(help="The general yearly rise of salaries.")] = "4%"
     career_rise: Annotated[str, Option(help="The share of the first salary gained yearly.")] = "5%"
     career_end: Annotated[int, Option(help="The age at which that gain ends.")] = 45
 
@@ -37,10 +44,10 @@ class CareerOptions:
 class LawOptions:
     retirement_age: Annotated[int | None, Option(help="The retirement age z.")] = None
     waiting_years: Annotated[int | None, Option(help="Years until a pension's first rise.")] = None
-    indexation: Annotated[str | None, Option(help="The yearly rise of a pension.")] = None
+    pension_trend: Annotated[str | None, Option(help="The yearly rise of a pension.")] = None
     index_cap: Annotated[int | None, Option(help="The age of the last rise; else z.")] = None
     widow_cap: Annotated[int | None, Option(help="That age for a widow.")] = None
-    widow_share: Annotated[str | None, Option(help="Her share of the pension.")] = None
+    widow: Annotated[str | None, Option(help="Her share of the pension.")] = None
     widow_age: Annotated[int | None, Option(help="Below it, she needs a child.")] = None
     settlement: Annotated[str | None, Option(help="Years of pension that she gets if not.")] = None
     orphan_share: Annotated[str | None, Option(help="A child's share of the pension.")] = None
@@ -68,7 +75,9 @@ def _parsed(options: CareerOptions | LawOptions) -> dict[str, Any]:
         "credits": _credits,
     }
     return {
-        name: readers.get(name, parse_rate)(value) if isinstance(value, str) else value
+        _PAPER_NAMES.get(name, name): readers.get(name, parse_rate)(value)
+        if isinstance(value, str)
+        else value
         for name, value in vars(options).items()
         if value is not None
     }

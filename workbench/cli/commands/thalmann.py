@@ -53,9 +53,11 @@ class EntrantBasis(BasisOptions):
 @dataclass(frozen=True)
 class SchemeOptions:
     retirement_age: RetirementAge = 65
-    pension: Annotated[str, Option(help="The pension, as a share of salary.")] = "70%"
-    invalidity_pension: Annotated[str | None, Option(help="If it is another share.")] = None
-    premium: Annotated[str | None, Option(help="Its share; else what an entrant costs.")] = None
+    pension_share: Annotated[str, Option(help="The pension, as a share of salary.")] = "70%"
+    invalidity_share: Annotated[str | None, Option(help="If it is another share.")] = None
+    premium_share: Annotated[str | None, Option(help="Its share; else what an entrant costs.")] = (
+        None
+    )
     payments: Payments = 12
     premium_payments: Annotated[int | None, Option(help="Premiums a year, if not t.")] = None
 
@@ -65,9 +67,9 @@ class SchemeOptions:
         return Scheme(
             self.retirement_age,
             entry_age,
-            parse_rate(self.pension),
-            parse_rate(self.invalidity_pension or self.pension),
-            None if self.premium is None else parse_rate(self.premium),
+            parse_rate(self.pension_share),
+            parse_rate(self.invalidity_share or self.pension_share),
+            None if self.premium_share is None else parse_rate(self.premium_share),
             self.payments,
             self.payments if self.premium_payments is None else self.premium_payments,
         )
