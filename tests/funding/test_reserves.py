@@ -135,3 +135,17 @@ def test_a_solver_that_does_not_converge_is_an_error():
 )
 def test_bad_input(cli, options, cause):
     assert cause in cli(f"reserve {options}").error
+
+
+def test_one_member_takes_a_list_of_rates(cli):
+    rows = cli("reserve --entry-age 30 --age 45 --rate 4%,5% --format json").rows
+    expected = zf.lambdify("V_teilwert", entry_age=30, widow_share=0)(45, [0.04, 0.05])
+    assert [row["rate"] for row in rows] == [0.04, 0.05]
+    assert [row["reserve"] for row in rows] == pytest.approx(expected, rel=1e-13)
+    for command in (
+        "project --size 1 --entry-age 60",
+        "prudent-reserve",
+        "deprez",
+        "saxer --scale 2",
+    ):
+        assert "takes one rate" in cli(f"{command} --rate 4%,5%").error

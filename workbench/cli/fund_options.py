@@ -12,7 +12,7 @@ from typer import Option
 
 from zinsfuss.cli.options import BasisOptions, FormatOption
 from zinsfuss.cli.output import Format, note
-from zinsfuss.cli.parsing import parse_rate
+from zinsfuss.cli.parsing import parse_rate, parse_rates
 from zinsfuss.cli.second_table import read_second
 from zinsfuss.formulas.errors import FormulaError
 
@@ -81,7 +81,7 @@ class PlanOptions:
     plan: Annotated[
         Path | None, Option(help="A TOML file; else a pension of 1. Options override it.")
     ] = None
-    rate: Annotated[str | None, Option(help="6% or 0.06.")] = None
+    rate: Annotated[str | None, Option(help="6% or 0.06; a list for one member's reserve.")] = None
     method: Annotated[
         str | None, Option(help="teilwert (default), engbroks, schroeder, schmauck, puc, puc-mid.")
     ] = None
@@ -105,7 +105,7 @@ class PlanOptions:
             k: v for k, v in vars(self).items() if v is not None and k != "plan"
         }
         for name in given.keys() & {"rate", "salary_trend", "pension_trend"}:
-            given[name] = parse_rate(given[name])
+            given[name] = (one_rate if name == "rate" else parse_rate)(given[name])
         if self.widow is not None:
             given["widow"] = share(self.widow, "--widow")
             _check_widow_share(plan, members)
@@ -198,3 +198,10 @@ def parse_amount(text: str, option: str) -> Fraction:
         return Fraction(str(amount_reader(())(text.strip())))
     except ValueError as cause:
         raise FormulaError(f"{option} {text[:40]!r} {cause}") from None
+
+
+def one_rate(text: str) -> Fraction:
+    first, *others = parse_rates([text])
+    if others:
+        raise FormulaError(f"--rate takes one rate here, not the list {text[:40]}")
+    return first

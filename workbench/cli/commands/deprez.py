@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from typer import Option, Typer
 
 from zinsfuss.cli.commands.thalmann import EntrantBasis
-from zinsfuss.cli.fund_options import parse_amount
+from zinsfuss.cli.fund_options import one_rate, parse_amount
 from zinsfuss.cli.options import BirthYear, FormatOption, with_groups
 from zinsfuss.cli.output import Format, note, print_rows
 from zinsfuss.cli.parsing import parse_number, parse_rate
@@ -112,7 +112,7 @@ def deprez(
     law = replace(find_preset(preset), **changes)
     career = Career(source.entry_age, **_parsed(member))
     basis = source.load_for(women=preset == "1985-women")
-    valuer = valuer_for(basis, parse_rate(rate), law, career, birth_year)
+    valuer = valuer_for(basis, one_rate(rate), law, career, birth_year)
     rows = member_table(valuer, annuities)
     for remark in (f"legal parameters that are not given follow {preset}", *valuer.basis.notes):
         note(remark)

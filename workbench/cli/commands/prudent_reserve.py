@@ -13,12 +13,13 @@ from zinsfuss.cli.fund_options import (
     FundBasis,
     MemberOptions,
     OutputOptions,
+    one_rate,
     parse_amount,
     refuse_unused,
 )
 from zinsfuss.cli.options import BirthYear, with_groups
 from zinsfuss.cli.output import note, print_rows, progress
-from zinsfuss.cli.parsing import parse_rate, parse_rates
+from zinsfuss.cli.parsing import parse_rates
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -81,12 +82,12 @@ def prudent_reserve(
     levels = [*map(float, parse_rates(confidence or []))] or [*map(NormalDist().cdf, (1, 2, 3))]
     if (members := file.load()) is None:
         refuse_unused("needs --members", **vars(women))
-        groups = equal.groups(source.load(), parse_rate(rate))
+        groups = equal.groups(source.load(), one_rate(rate))
     else:
         refuse_unused("is for a generated group, not a file", **vars(equal))
         members = _pensioners(members)
         bases = source.for_both_sexes(women, bool(on_female_basis(members).any()))
-        groups = [cohorts_of(members, bases, parse_rate(rate))]
+        groups = [cohorts_of(members, bases, one_rate(rate))]
     rows = []
     for cohorts in groups:
         watch = partial(progress, total=len(cohorts), description="Simulating")

@@ -1,6 +1,6 @@
 """`reserve`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,7 +19,7 @@ from zinsfuss.cli.fund_options import (
 from zinsfuss.cli.member_output import print_portfolio
 from zinsfuss.cli.options import BirthYear, with_groups
 from zinsfuss.cli.output import note, print_rows
-from zinsfuss.cli.parsing import parse_ages
+from zinsfuss.cli.parsing import parse_ages, parse_rates
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -99,7 +99,8 @@ def reserve(
     if file.members is not None:
         refuse_unused("is for one member, not a file", entry_age=source.entry_age, **vars(one))
     members = file.load()
-    plan = terms.load(members)
+    rates = parse_rates([terms.rate]) if terms.rate and members is None else []
+    plan = (replace(terms, rate=None) if rates else terms).load(members)
     if plan.salary_trend and not plan.benefit_trend:
         note("the benefits do not follow salaries, so the salary trend plays no part")
     if members is not None:
@@ -110,7 +111,13 @@ def reserve(
         raise FormulaError("give --entry-age for one member, or --members for a file")
     refuse_unused("needs --members", totals=totals, **vars(women))
     basis = source.for_both_sexes(women, has_women=False).male
-    rows = one.rows(Valuer(plan, basis), source.entry_age)
+    if is_list := len(rates) > 1:
+        refuse_unused("takes one rate", plot=one.plot)
+    rows = [
+        {"age": row["age"], "rate": float(each.rate or 0), **row} if is_list else row
+        for each in [replace(plan, rate=rate) for rate in rates] or [plan]
+        for row in one.rows(Valuer(each, basis), source.entry_age)
+    ]
     with target.opened() as opened:
         print_rows(rows, target.form, file=opened)
 

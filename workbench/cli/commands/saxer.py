@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
+from zinsfuss.cli.fund_options import one_rate
 from zinsfuss.cli.options import (
     BasisOptions,
     FormatOption,
@@ -14,7 +15,7 @@ from zinsfuss.cli.options import (
     with_groups,
 )
 from zinsfuss.cli.output import Format, Row, note, print_rows
-from zinsfuss.cli.parsing import parse_ages, parse_number, parse_rate
+from zinsfuss.cli.parsing import parse_ages, parse_number
 from zinsfuss.cli.second_table import read_second
 from zinsfuss.formulas.errors import FormulaError
 
@@ -56,7 +57,7 @@ def saxer(
     new_table = new_basis, new_column, new_sheet
     if (scale is not None) == any(new_table):
         raise FormulaError("give the new rates with either --scale or --new-basis")
-    ages, interest = parse_ages(age or []), parse_rate(rate)
+    ages, interest = parse_ages(age or []), one_rate(rate)
     valuation = _valuation(name, source, quantity)
     column = varied_column(valuation, vary or (TREATED[name].old.id if name in TREATED else "ix"))
     if scale is None:
@@ -91,7 +92,7 @@ def gradient(
 
     valuation = _valuation(name, source, quantity)
     column = changes.varied_column(valuation, vary)
-    slopes = changes.gradient(valuation, column, age, parse_rate(rate), spouse_age)
+    slopes = changes.gradient(valuation, column, age, one_rate(rate), spouse_age)
     if not slopes:
         note(f"at age {age}, {valuation.name} reads no entry of {vary} that can change")
     rows: list[Row] = [{"age": at, "derivative": slope} for at, slope in slopes.items()]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, Typer
 
-from zinsfuss.cli.fund_options import MemberOptions, parse_amount
+from zinsfuss.cli.fund_options import MemberOptions, one_rate, parse_amount
 from zinsfuss.cli.options import (
     BasisOptions,
     BirthYear,
@@ -138,7 +138,7 @@ def thalmann(
     actives.check(has_file=file.members is not None)
     members = file.load()
     scheme, basis = plan.scheme(source.entry_age), source.load_for(actives.are_women(members))
-    fund, interest = actives.fund(members, basis), parse_rate(rate)
+    fund, interest = actives.fund(members, basis), one_rate(rate)
     moves = [move(basis, interest, scheme, fund, age, birth_year) for age in parse_ages(to)]
     note(f"the premium is that of an entrant aged {scheme.entry_age}")
     note("a gap is what a full revaluation adds to Thalmann's change")
