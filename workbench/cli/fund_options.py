@@ -13,7 +13,7 @@ from typer import Option
 from zinsfuss.cli.options import BasisOptions, FormatOption
 from zinsfuss.cli.output import Format, note
 from zinsfuss.cli.parsing import parse_rate, parse_rates
-from zinsfuss.cli.second_table import read_second
+from zinsfuss.cli.second_table import options_prefixed, read_second
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
