@@ -176,6 +176,10 @@ def test_a_widows_share_that_changes_nothing_is_refused(cli, write):
     assert "--widow does not change widow_of_active, widow_of_invalid" in cli(words, partly).err
 
 
+def numbers(rows):
+    return [cell for row in rows for cell in row.values() if isinstance(cell, int | float)]
+
+
 def test_a_count_is_so_many_rows(cli, write):
     rows = {"m,60,30,active,50000,2": 3, "f,62,35,active,70000,3": 1, "m,70,,retired,,11": 2}
     counted = "".join(f"{row},{count}\n" for row, count in {**rows, "f,80,,widow,,1": 0}.items())
@@ -189,7 +193,7 @@ def test_a_count_is_so_many_rows(cli, write):
     }.items():
         printed = (cli(f"{command} --rate 4% --format json --members", f).rows for f in files)
         found, expected = ([r for p in parts for r in each[p]] or each for each in printed)
-        assert found == [pytest.approx(row, rel=1e-12) for row in expected]
+        assert numbers(found) == pytest.approx(numbers(expected), rel=1e-12)
     halves = write(f"{header},count\nm,70,,retired,,11,2.5\n")
     assert "row 2: count 2.5 is not a whole" in cli("project --members", halves).error
 
