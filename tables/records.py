@@ -49,22 +49,21 @@ class Records:
     notes: tuple[str, ...] = ()
     headings: dict[str, str] = field(default_factory=dict)
     """Each column's heading as the file has it."""
-    delimiter: str = ""
     hides_percent: bool = False
     remarks: tuple[str, ...] = ()
     """The titles and footnotes."""
 
-    def numbers(self, name: str, *, large: bool = False) -> list[Decimal | None]:
+    def numbers(self, name: str) -> list[Decimal | None]:
         """A column as exact numbers, with None for an empty cell.
 
-        The whole file tells what `50.000` means. Where it does not, that is 50, unless the column
-        is `large`: amounts and counts may have thousands separators, so there it is refused.
+        The whole file tells what `50.000` means. Where it does not, that is 50: money goes
+        through `amount_reader`, which refuses it.
         """
         if name not in self.columns:
             raise BasisError(f"{self.name} has no column {name} (it has {listed([*self.columns])})")
         readings = {text: cell.readings(text) for text in dict.fromkeys(self.columns[name])}
         doubtful = {text for text, found in readings.items() if len(set(found.values())) > 1}
-        marks = self._decimal_marks(readings, large) if doubtful else set()
+        marks = self._decimal_marks(readings) if doubtful else set()
         self._refuse_loose_unit()
         places = unit_places(self.headings.get(name, ""))
         values: dict[str, Decimal | None] = {}
@@ -98,13 +97,9 @@ class Records:
             problem = "names a unit; put it in the heading of its column"
             raise BasisError(f"{self.name}: {said[:60]!r} {problem}")
 
-    def _decimal_marks(self, own: Iterable[str], large: bool) -> set[str]:
+    def _decimal_marks(self, own: Iterable[str]) -> set[str]:
         others = chain.from_iterable(column[:_SAMPLE] for column in self.columns.values())
-        if marks := cell.decimal_marks(own) or cell.decimal_marks(others):
-            return marks
-        if not large:
-            return set()
-        return {cell.POINT} if self.delimiter == "," else {cell.POINT, cell.COMMA}
+        return cell.decimal_marks(own) or cell.decimal_marks(others)
 
     def _fault(self, name: str, text: str, problem: str) -> BasisError:
         row = self.rows[self.columns[name].index(text)]
@@ -158,7 +153,6 @@ def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
         numbers,
         tuple(notes),
         written,
-        sheet.delimiter,
         sheet.hides_percent,
         remarks(header.titles + skipped),
     )

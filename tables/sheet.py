@@ -23,7 +23,6 @@ class Sheet:
     height: int
     """The number of the last row."""
     tab: str = ""
-    delimiter: str = ""
     hides_percent: bool = False
     """Whether a cell that shows 5% cannot be told from one that shows 0.05."""
 
@@ -46,7 +45,7 @@ def read_sheets(
 
         book = Workbook(file, sheet, most_rows, most_cells, limit)
         return [
-            Sheet(f"{file.path}, sheet {tab}", rows, rows[-1][0], tab, "", not book.shows_percent)
+            Sheet(f"{file.path}, sheet {tab}", rows, rows[-1][0], tab, not book.shows_percent)
             for tab, rows in book.sheets.items()
             if rows
         ]
@@ -57,5 +56,4 @@ def read_sheets(
     height = file.count_lines(most_rows)
     if height > most_rows:
         raise BasisError(f"{file.path} has over {most_rows:,} rows; {limit}")
-    delimiter = find_delimiter(file)
-    return [Sheet(str(file.path), text_rows(file, delimiter), height, delimiter=delimiter)]
+    return [Sheet(str(file.path), text_rows(file, find_delimiter(file)), height)]

@@ -15,7 +15,7 @@ HEADINGS = {"id": ["Nr"], "age": ["Alter"], "salary": ["Gehalt"]}
 
 def members(path, **settings):
     found = read_records(path, HEADINGS, **settings)
-    return found.columns["id"], found.numbers("age"), found.numbers("salary", large=True)
+    return found.columns["id"], found.numbers("age"), found.numbers("salary")
 
 
 EXPECTED = ["007", "=1+1"], [40, 65], [50000, Decimal("1234.5")]
@@ -54,7 +54,7 @@ def test_cells_of_a_workbook_as_text(write, workbook):
     rows = [["born", "share", "pay"], [datetime.date(1980, 2, 1), (0.6, "0%"), 12.345]]
     found = read_records(write(workbook("xlsx", Members=rows)))
     assert (found.columns["born"], found.columns["share"]) == (["1980-02-01"], ["60%"])
-    assert found.numbers("pay", large=True) == [Decimal("12.345")]
+    assert found.numbers("pay") == [Decimal("12.345")]
 
 
 def test_a_unit_in_the_heading(write):
@@ -66,7 +66,10 @@ def test_a_unit_in_the_heading(write):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("id;age;salary\n1;40;50.000\n", "row 2, column salary: 50.000 could be"),
+        (
+            "id;age;salary\n1;40;50.000\n2;41;1,5\n3;42;1.5\n",
+            "row 2, column salary: 50.000 could be",
+        ),
         ("id,age,salary\nA,forty,none\nB,40,1\n", "row 2, column age: 'forty'"),
         ("id,age,salary\n1,40,1\n2,41\n", "row 3: 2 cells under 3"),
         ("id,age,salary\n1,40,1\n2", "row 3: 1 cells under 3"),
