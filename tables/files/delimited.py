@@ -35,7 +35,7 @@ def find_delimiter(file: File) -> str:
     words = [[token.text for token in tokens(line)] for line in lines]
     # Prose has spaces too, so a line counts only if it is not punctuated.
     spaced = _score([row for row in words if not any(word.endswith((",", ";")) for word in row)])
-    is_spaced = spaced[0] > scores[best][0] and (scores[best][0] or spaced[1] > scores[best][1])
+    is_spaced = spaced[0] > scores[best][0] and (scores[best][0] or spaced[1] >= scores[best][1])
     return SPACES if is_spaced else best
 
 

@@ -251,3 +251,9 @@ def test_years_lived_are_no_survivors(load, refusal):
 def test_a_death_rate_of_0_gets_a_note(load, age):
     basis = load("age,q\n" + "".join(f"{each},{0.1 * (each != age)}\n" for each in Q))
     assert f"q has a rate of 0, read as it stands, at age {age}" in basis.notes
+
+
+def test_one_aligned_row_with_a_decimal_comma(load, rates):
+    assert rates(load("Alter in Jahren   hx      ix\n60                0,001   0\n"), "hx") == {
+        60: 0.001
+    }
