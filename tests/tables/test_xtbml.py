@@ -180,4 +180,4 @@ def test_search(cli):
 
 def test_without_the_extra(cli, monkeypatch):
     monkeypatch.setattr(soa, "find_spec", lambda name: None)
-    assert "zinsfuss[soa]" in cli("basis show soa:3538").error
+    assert ".[soa]" in cli("basis show soa:3538").error
