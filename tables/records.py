@@ -12,7 +12,14 @@ from zinsfuss.tables.files import cells as cell
 from zinsfuss.tables.files.cells import Row
 from zinsfuss.tables.files.cells import number as number
 from zinsfuss.tables.files.text import File
-from zinsfuss.tables.layout.record_header import Header, find_header, is_footnote
+from zinsfuss.tables.layout.headers import remarks
+from zinsfuss.tables.layout.record_header import (
+    Header,
+    find_header,
+    is_broken_record,
+    is_footnote,
+    is_marked,
+)
 from zinsfuss.tables.layout.vocabulary import unit_places
 from zinsfuss.tables.sheet import Sheet, read_sheets
 
@@ -42,20 +49,22 @@ class Records:
     notes: tuple[str, ...] = ()
     headings: dict[str, str] = field(default_factory=dict)
     """Each column's heading as the file has it."""
-    delimiter: str = ""
     hides_percent: bool = False
+    remarks: tuple[str, ...] = ()
+    """The titles and footnotes."""
 
-    def numbers(self, name: str, *, large: bool = False) -> list[Decimal | None]:
+    def numbers(self, name: str) -> list[Decimal | None]:
         """A column as exact numbers, with None for an empty cell.
 
-        The whole file tells what `50.000` means. Where it does not, that is 50, unless the column
-        is `large`: amounts and counts may have thousands separators, so there it is refused.
+        The whole file tells what `50.000` means. Where it does not, that is 50: money goes
+        through `amount_reader`, which refuses it.
         """
         if name not in self.columns:
             raise BasisError(f"{self.name} has no column {name} (it has {listed([*self.columns])})")
         readings = {text: cell.readings(text) for text in dict.fromkeys(self.columns[name])}
         doubtful = {text for text, found in readings.items() if len(set(found.values())) > 1}
-        marks = self._decimal_marks(readings, large) if doubtful else set()
+        marks = self._decimal_marks(readings) if doubtful else set()
+        self._refuse_loose_unit()
         places = unit_places(self.headings.get(name, ""))
         values: dict[str, Decimal | None] = {}
         for text, found in readings.items():
@@ -79,13 +88,18 @@ class Records:
             )
         return list(map(values.__getitem__, self.columns[name]))
 
-    def _decimal_marks(self, own: Iterable[str], large: bool) -> set[str]:
+    def _refuse_loose_unit(self) -> None:
+        """A title or footnote does not tell which columns are in its unit."""
+        said = next(filter(unit_places, self.remarks), None)
+        if said is None or any(map(unit_places, self.headings.values())):
+            return
+        if not any(map(cell.has_unit, chain(*self.columns.values()))):
+            problem = "names a unit; put it in the heading of its column"
+            raise BasisError(f"{self.name}: {said[:60]!r} {problem}")
+
+    def _decimal_marks(self, own: Iterable[str]) -> set[str]:
         others = chain.from_iterable(column[:_SAMPLE] for column in self.columns.values())
-        if marks := cell.decimal_marks(own) or cell.decimal_marks(others):
-            return marks
-        if not large:
-            return set()
-        return {cell.POINT} if self.delimiter == "," else {cell.POINT, cell.COMMA}
+        return cell.decimal_marks(own) or cell.decimal_marks(others)
 
     def _fault(self, name: str, text: str, problem: str) -> BasisError:
         row = self.rows[self.columns[name].index(text)]
@@ -121,7 +135,7 @@ def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
             raise BasisError(f"{sheet.name}: two columns have the heading {name}")
     columns: dict[str, list[str]] = {name: [] for name in header.names.values()}
     numbers: list[int] = []
-    skipped: list[int] = []
+    skipped: list[Row] = []
     body = _body(sheet, header, rows, skipped)
     while batch := list(islice(body, _BATCH)):
         numbers += [row for row, _ in batch]
@@ -130,26 +144,50 @@ def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
             # Equal cells share one string, which saves most of the memory.
             shared: dict[str, str] = {}
             columns[name] += map(shared.setdefault, by_place[place], by_place[place])
-    notes = [f"{sheet.name}: rows {listed([*map(str, skipped)])} are no records"] * bool(skipped)
+    left_out = listed([str(row) for row, _ in skipped])
+    notes = [f"{sheet.name}: rows {left_out} are no records"] * bool(skipped)
     written = {name: header.written[place] for place, name in header.names.items()}
     return Records(
-        sheet.name, columns, numbers, tuple(notes), written, sheet.delimiter, sheet.hides_percent
+        sheet.name,
+        columns,
+        numbers,
+        tuple(notes),
+        written,
+        sheet.hides_percent,
+        remarks(header.titles + skipped),
     )
 
 
-def _body(sheet: Sheet, header: Header, rows: Iterator[Row], skipped: list[int]) -> Iterator[Row]:
+def _body(sheet: Sheet, header: Header, rows: Iterator[Row], skipped: list[Row]) -> Iterator[Row]:
     """The rows that are records: no footnote, no total, and not the header of a new page."""
     needed, width = max(header.names) + 1, max(len(header.cells), max(header.names) + 1)
     suspects = {header.cells[0], *_TOTALS}
+    # Words with no mark are a footnote only at the end of a page.
+    unmarked: Row | None = None
     for row, cells in rows:
-        if len(cells) == width > 2 and cells[0] not in suspects and cells[2]:
-            yield row, cells
-            continue
-        is_sparse = len(cells) < needed or cells.count("") >= len(cells) - 2
-        is_remark = is_sparse and is_footnote(cells, len(header.names))
-        if is_remark or cells == header.cells or cells[0] in _TOTALS:
-            skipped.append(row)
-        elif len(cells) < needed or (len(cells) > width and any(cells[width:])):
-            raise BasisError(f"{sheet.name}, row {row}: {len(cells)} cells under {needed} headings")
-        else:
-            yield row, cells
+        if not (len(cells) == width > 2 and cells[0] not in suspects and cells[2]):
+            is_sparse = len(cells) < needed or cells.count("") >= len(cells) - 2
+            if cells == header.cells or cells[0] in _TOTALS:
+                unmarked = None if cells == header.cells else unmarked
+                skipped.append((row, cells))
+                continue
+            if is_sparse and is_footnote(cells, len(header.names)):
+                if is_broken_record(cells, len(header.names)):
+                    raise _no_record(sheet, (row, cells), needed)
+                unmarked = unmarked or (None if is_marked(cells) else (row, cells))
+                skipped.append((row, cells))
+                continue
+            if len(cells) < needed or any(cells[width:]):
+                problem = f"{len(cells)} cells under {needed} headings"
+                raise BasisError(f"{sheet.name}, row {row}: {problem}")
+        if unmarked:
+            raise _no_record(sheet, unmarked, needed)
+        yield row, cells
+
+
+def _no_record(sheet: Sheet, line: Row, needed: int) -> BasisError:
+    row, cells = line
+    return BasisError(
+        f"{sheet.name}, row {row}: {cells[0][:60]!r} does not fill the {needed} columns; "
+        "check its delimiters and quotation marks, or begin a remark with '# '"
+    )

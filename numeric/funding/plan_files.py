@@ -1,4 +1,4 @@
-"""Plans as TOML files. A released key keeps its meaning; a new meaning needs a new version."""
+"""Plans as TOML files. A released key keeps its meaning; a new meaning needs a new format."""
 
 import tomllib
 from collections.abc import Callable, Iterator
@@ -11,10 +11,10 @@ from zinsfuss.formulas.core.symbols import MOST_YEARS
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.numeric.funding.plan import Plan, Vector
 from zinsfuss.numeric.valuation import whole
-from zinsfuss.tables.files.cells import number
+from zinsfuss.tables.files.cells import number, readings
 from zinsfuss.tables.sheet import read_text
 
-VERSION = 1
+FORMAT = 1
 MOST_BYTES = 1_000_000
 GERMAN_MINIMUM_AGES = (23, 27, 28, 30)
 PRESETS = {
@@ -41,6 +41,9 @@ def _number(value: object, key: str) -> Fraction:
 def _amount(value: object, key: str) -> Fraction:
     if isinstance(value, str) and "%" not in value:
         raise FormulaError(f"{key} must be a number without quotes, or a percentage")
+    if len(set(readings(str(value)).values())) > 1:
+        advice = f"write it without the point, or as {value}0"
+        raise FormulaError(f"{key} {value} may be thousands or decimals: {advice}")
     if (amount := _number(value, key)) < 0:
         raise FormulaError(f"{key} cannot be negative")
     return amount
@@ -139,8 +142,8 @@ def read_plan(path: Path) -> Plan:
 
 
 def _plan(document: dict[str, Any], name: str) -> Plan:
-    if (version := _whole(document.pop("version", VERSION), "version")) != VERSION:
-        raise FormulaError(f"the plan has version {version}, and this release reads {VERSION}")
+    if (format := _whole(document.pop("format", FORMAT), "format")) != FORMAT:
+        raise FormulaError(f"the plan has format {format}, and this release reads {FORMAT}")
     settings: dict[str, Any] = {"name": name}
     vectors: dict[str, Vector] = {}
     for key, given in _flattened(document):

@@ -20,10 +20,17 @@ from zinsfuss.tables.members import UNKNOWN, Faults, Members, Status
 
 Total = dict[str, str | int | float | None]
 
+# The vectors that promise a widow's pension to those who have left service.
+_WIDOW_VECTORS = {
+    Status.VESTED: ("vested_widow_of_active", "vested_widow_of_invalid", "widow_of_retiree"),
+    Status.INVALID: ("widow_of_invalid",),
+    Status.RETIRED: ("widow_of_retiree",),
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Portfolio:
-    """The values of each member."""
+    """The values of each row, for all whom it stands for. The annuity is that of one."""
 
     members: Members
     plan: Plan
@@ -37,23 +44,23 @@ class Portfolio:
     def totals(self) -> list[Total]:
         """For each status that occurs, then for all."""
         measures = ("benefits", "reserve", "premium", "slope")
-        weights = [None, *(getattr(self, measure) for measure in measures)]
+        weights = [self.members.count, *(getattr(self, measure) for measure in measures)]
         sums = np.array([np.bincount(self.members.status, w, len(Status)) for w in weights]).T
         groups = {status.name.lower(): sums[status] for status in Status} | {"total": sums.sum(0)}
         return [
-            self._total(name, int(count), dict(zip(measures, values, strict=True)))
+            self._total(name, count, dict(zip(measures, values, strict=True)))
             for name, group in groups.items()
             for count, *values in [group.tolist()]
             if count
         ]
 
-    def _total(self, name: str, count: int, sums: dict[str, float]) -> Total:
+    def _total(self, name: str, count: float, sums: dict[str, float]) -> Total:
         assert self.plan.rate is not None
         change = sums.pop("slope")
         modified = -change / sums["reserve"] if sums["reserve"] else None
         return {
             "status": name,
-            "members": count,
+            "members": plain_count(count),
             **sums,
             "duration": modified and modified * float(1 + self.plan.rate),
             "modified_duration": modified,
@@ -62,7 +69,8 @@ class Portfolio:
     def collective_rates(self) -> list[Total]:
         """The actives' premiums for each head and, if all have a salary, as a share of it."""
         paying = np.flatnonzero(self.annuity > 0)
-        measures = {"head": np.ones(len(paying)), "salary": self.members.salary[paying]}
+        heads = self.members.count[paying]
+        measures = {"head": heads, "salary": heads * self.members.salary[paying]}
         return [
             {"per": name, **self._rates(measure, paying)}
             for name, measure in measures.items()
@@ -81,6 +89,10 @@ class Portfolio:
         return {name: float(rate.expression.xreplace(totals)) for name, rate in rates.items()}
 
 
+def plain_count(count: float) -> int | float:
+    return int(count) if count.is_integer() else count
+
+
 def usual_plan(members: Members | None) -> Plan:
     """Without a plan, actives are promised the pensions that the file gives them, or else 1."""
     if members is None or np.isnan(members.pension[members.status == Status.ACTIVE]).all():
@@ -96,7 +108,7 @@ def on_female_basis(members: Members) -> NDArray[np.bool_]:
 def value_members(members: Members, plan: Plan, bases: Bases) -> Portfolio:
     """Value every member, or none."""
     faults = Faults(members.name, members.rows)
-    amounts = amounts_of(members, plan, faults)
+    amounts = members.count * amounts_of(members, plan, faults)
     by_birth_year = bases.male.by_birth_year or bases.female.by_birth_year
     if by_birth_year and (members.birth_year == UNKNOWN).any():
         raise BasisError("the basis has an improvement scale, so give the year of the valuation")
@@ -123,6 +135,13 @@ def amounts_of(members: Members, plan: Plan, faults: Faults) -> Doubles:
     own = {"salary": members.salary, "pension": members.pension}.get(plan.unit, 1.0)
     amounts = np.where(members.status == Status.ACTIVE, own, members.pension)
     faults.add(np.isnan(amounts), f"this active member needs a {plan.unit}, the unit of the plan")
+    for status, names in _WIDOW_VECTORS.items():
+        if plan.widow is None and (name := next(filter(plan.vectors.get, names), None)):
+            faults.add(
+                members.status == status,
+                f"the plan's {name} goes by service, so a member who is {status.name.lower()} "
+                "needs the widow's share of the pension: give --widow or benefits.widow",
+            )
     return amounts
 
 
@@ -150,8 +169,8 @@ def _unit_values(
     if status != Status.ACTIVE:
         own, *widows = claim_values(status.name.lower())
         value = valuer.value(own, age, born=born)
-        if plan.widow:
-            value += float(plan.widow) * sum(valuer.value(w, age, born=born) for w in widows)
+        if plan.widow_share:
+            value += float(plan.widow_share) * sum(valuer.value(w, age, born=born) for w in widows)
         yield from (value, 0, value, 0)
         return
     plan.check_entry_age(entry_age)

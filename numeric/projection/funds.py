@@ -68,6 +68,12 @@ class Fund:
     sums: Doubles
     entrants: Entrants | None
     """None in a closed fund."""
+    has_salaries: bool = True
+    """Otherwise each employee counts with 1, which is no money to set the pensions against."""
+
+    def reported(self, series: dict[str, Doubles]) -> dict[str, Doubles]:
+        """Salaries that are not known are NaN, and so is every ratio to them."""
+        return series if self.has_salaries else series | {"salaries": series["salaries"] * np.nan}
 
     @property
     def stock(self) -> Doubles:
@@ -97,20 +103,25 @@ def generated_fund(
 
 def entrants_like(members: Members) -> Entrants | None:
     """With the entry ages, sexes and mean amounts of a file's actives."""
-    actives = members.at(members.status == Status.ACTIVE)
+    actives = members.at((members.status == Status.ACTIVE) & (members.count > 0))
     if not len(actives):
         return None
     classes, class_of = classes_of(replace(actives, age=actives.entry_age), by_birth_year=False)
+    counts = np.bincount(class_of, actives.count)
     shares = {
-        Class(Kind.EMPLOYEE, False, basis, age, age): count / len(actives)
-        for (_, basis, age, *_), count in zip(classes, np.bincount(class_of).tolist(), strict=True)
+        Class(Kind.EMPLOYEE, False, basis, age, age): share
+        for (_, basis, age, *_), share in zip(
+            classes, (counts / counts.sum()).tolist(), strict=True
+        )
     }
-    salary, pension = np.nan_to_num([actives.salary.mean(), actives.pension.mean()], nan=1)
+    means = np.average([actives.salary, actives.pension], axis=1, weights=actives.count)
+    salary, pension = np.nan_to_num(means, nan=1)
     return Entrants(shares, float(salary), float(pension))
 
 
 def fund_of(members: Members, plan: Plan, bases: Bases, entrants: Entrants | None) -> Fund:
-    """If no active has a salary, each counts with 1."""
+    """Either all actives have a salary, or none."""
+    members = members.whole_people()
     faults, is_active = Faults(members.name, members.rows), members.status == Status.ACTIVE
     amounts, unpaid = amounts_of(members, plan, faults), is_active & np.isnan(members.salary)
     if (unpaid != is_active).any():
@@ -128,7 +139,7 @@ def fund_of(members: Members, plan: Plan, bases: Bases, entrants: Entrants | Non
     sums[SALARY] *= np.nan_to_num(members.salary, nan=1)
     sums[CLAIMS] *= amounts
     places = np.array([chain.place[each] for each in classes])[class_of]
-    return Fund(chain, places, np.ones(len(members), dtype=np.int64), sums, entrants)
+    return Fund(chain, places, members.count.astype(np.int64), sums, entrants, not unpaid.any())
 
 
 def _chain(plan: Plan, bases: Bases, starts: list[Class]) -> Chain:
@@ -149,7 +160,7 @@ def _retired_if_due(listed: Class, plan: Plan) -> Class:
 
 def _sums_of_one(chain: Chain, listed: Class, start: Class) -> list[float]:
     """For a salary and an amount of 1."""
-    widow, count = float(chain.plan.widow), chain.claim_sums
+    widow, count = float(chain.plan.widow_share), chain.claim_sums
     if start.kind == Kind.EMPLOYEE:
         return [1, 1, *[1.0] * count]
     if listed.kind == Kind.EMPLOYEE:

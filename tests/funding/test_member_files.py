@@ -106,3 +106,112 @@ def test_an_output_file_is_whole_or_absent(cli, write, monkeypatch, tmp_path):
     assert "No space" in cli(f"{COMMAND} --members", members, "--output", output).error
     assert (output.read_text(), len(list(tmp_path.iterdir()))) == (whole, 2)
     assert "replace the input" in cli(f"{COMMAND} --members", members, "--output", members).error
+
+
+COUPLE = "id,sex,age,status,pension\na,m,70,retired,1\nb,f,70,retired,1\n"
+
+
+@pytest.fixture
+def couple(cli, write):
+    """Without interest, on a table that ends at 71, each reserve is 2 − q(70)."""
+    table = write("age,q men,q women\n70,0.5,0.25\n71,1,1\n", "sexes.csv")
+
+    def run(*options):
+        words = "reserve --rate 0% --format json --column men --basis"
+        options = (table if option is ... else option for option in options)
+        return cli(words, table, "--members", write(COUPLE), *options)
+
+    return run
+
+
+def reserves(run):
+    return [row["reserve"] for row in run.rows["members"]]
+
+
+def test_women_never_get_the_mens_column_unasked(couple, write):
+    assert "say with --female-column" in couple("--female-basis", ...).error
+    assert reserves(couple("--female-basis", ..., "--female-column", "women")) == [1.5, 1.75]
+    assert reserves(couple("--female-column", "women")) == [1.5, 1.75]
+    hers = write("age,q\n70,0.125\n71,1\n", "hers.csv")
+    assert reserves(couple("--female-basis", hers)) == [1.5, 1.875]
+    assert "serves both sexes" in couple().err
+
+
+def test_women_have_a_scale_of_their_own(couple, write):
+    his, hers = (write(f"age,improvement\n70,{r}\n71,0\n", f"{r}.csv") for r in (0.5, 0.75))
+    options = "--female-column", "women", "--year", 2021, "--base-year", 2020, "--improvement", his
+    shared = couple(*options)
+    assert reserves(shared) == [2 - 0.5 / 2, 2 - 0.25 / 2]
+    assert "without --female-improvement" in shared.err
+    assert reserves(couple(*options, "--female-improvement", hers)) == [2 - 0.5 / 2, 2 - 0.25 / 4]
+    assert "needs --improvement" in couple("--female-improvement", hers).error
+
+
+FIXED_WIDOWS = (
+    "[benefits]\nold_age = 1000\n"
+    "widow_of_retiree = 600\nwidow_of_active = 600\nwidow_of_invalid = 600\n"
+)
+
+
+@pytest.mark.parametrize("command", ["reserve", "project --closed"])
+@pytest.mark.parametrize("status", ["vested", "invalid", "retired"])
+def test_a_widows_vector_is_not_dropped_outside_service(cli, write, command, status):
+    files = write(f"{HEADER}a,m,60,,{status},,1000\n"), "--plan", write(FIXED_WIDOWS, "plan.toml")
+    assert "row 2: the plan's widow_of_" in cli(f"{command} --rate 4% --members", *files).error
+
+
+def test_the_share_serves_where_a_widows_vector_cannot(cli, write):
+    members = write(f"{HEADER}a,m,65,30,active,,\nb,m,65,,retired,,1000\n")
+    run = cli(
+        f"{COMMAND} --format json --members", members, "--plan", write(FIXED_WIDOWS, "p.toml")
+    )
+    expected = zf.lambdify("1000*a_r + 600*a_rw", payments=12)(65, 0.04)
+    assert reserves(run) == pytest.approx([expected, expected], rel=1e-13)
+
+
+def test_a_widows_share_that_changes_nothing_is_refused(cli, write):
+    words = "reserve --entry-age 30 --age 45 --rate 4% --widow 30% --plan"
+    assert "--widow would change nothing" in cli(words, write(FIXED_WIDOWS, "plan.toml")).error
+    partly = write(FIXED_WIDOWS.replace("widow_of_retiree = 600\n", ""), "plan.toml")
+    assert "--widow does not change widow_of_active, widow_of_invalid" in cli(words, partly).err
+
+
+def numbers(rows):
+    return [cell for row in rows for cell in row.values() if isinstance(cell, int | float)]
+
+
+def test_a_count_is_so_many_rows(cli, write):
+    rows = {"m,60,30,active,50000,2": 3, "f,62,35,active,70000,3": 1, "m,70,,retired,,11": 2}
+    counted = "".join(f"{row},{count}\n" for row, count in {**rows, "f,80,,widow,,1": 0}.items())
+    listed = "".join(f"{row}\n" * count for row, count in rows.items())
+    header = HEADER.removeprefix("id,").strip()
+    files = write(f"{header},count\n{counted}", "a.csv"), write(f"{header}\n{listed}", "b.csv")
+    for command, parts in {
+        "reserve --totals": ("totals", "collective_premiums"),
+        "project --years 3": (),
+        "prudent-reserve --runs 50": (),
+    }.items():
+        printed = (cli(f"{command} --rate 4% --format json --members", f).rows for f in files)
+        found, expected = ([r for p in parts for r in each[p]] or each for each in printed)
+        assert numbers(found) == pytest.approx(numbers(expected), rel=1e-12)
+    halves = write(f"{header},count\nm,70,,retired,,11,2.5\n")
+    assert "row 2: count 2.5 is not a whole" in cli("project --members", halves).error
+
+
+@pytest.mark.parametrize("amount", ["52.000", "52,000"])
+@pytest.mark.parametrize(
+    "words",
+    [
+        f"reserve --entry-age 30 --plan {ROOT / 'examples' / 'final_salary.toml'} --salary",
+        "project --size 10 --entry-age 60 --salary",
+        "prudent-reserve --pension",
+        "thalmann --to 60 --salary 6000 --size",
+        "thalmann --to 60 --size 10 --salary",
+        "thalmann --to 60 --size 10 --salary 90000 --rise-years 5 --salary-rise",
+        "deprez --salary",
+        "deprez --savings",
+    ],
+)
+def test_an_ambiguous_amount_is_refused_in_an_option_too(cli, words, amount):
+    expected = f"{words.split()[-1]} '{amount}' may be thousands or decimals"
+    assert expected in cli(words, amount, "--rate", "4%").error

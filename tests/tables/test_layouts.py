@@ -216,3 +216,44 @@ def test_percent_that_may_be_a_format_is_refused(refusal, workbook):
 def test_decimals_stay_as_typed(load):
     digits = "123456789" * 10
     assert str(load(f"age,q in ‰\n60,1.{digits}\n").rate("qr", 60)) == f"0.001{digits}"
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "footnote", "rate"),
+    [
+        ("", "qx (v.T.)", "", 0.0006),
+        ("", "qx vom Tausend", "", 0.0006),
+        ("", "qx in v. H.", "", 0.006),
+        ("", "qx per 100", "", 0.006),
+        ("", "qx per 100 000", "", 0.000006),
+        ("Angaben in ‰", "qx", "", 0.0006),
+        (";Angaben in v.T.", "qx", "", 0.0006),
+        ("", "qx", "Angaben in ‰", 0.0006),
+        ("", "qx", "Note: all rates are in percent.", 0.006),
+        ("", "qx in ‰", "Zuschlag in %", 0.0006),
+        ("", "qx", "Rechnungszins 6 v.H.", 0.6),
+    ],
+)
+def test_a_stated_unit_is_read(load, rates, title, heading, footnote, rate):
+    assert rates(load(f"{title}\nAlter;{heading}\n20;0,60\n21;0,61\n\n{footnote}\n"))[20] == rate
+
+
+def test_a_footnote_that_may_be_about_something_else_is_refused(refusal):
+    assert "footnote 'Zuschlag in %'" in refusal("Alter;qx\n20;0,60\n21;0,61\nZuschlag in %\n")
+
+
+def test_years_lived_are_no_survivors(load, refusal):
+    assert "Lx holds years lived" in refusal("age,Lx,Tx\n60,950,1737\n61,787,787\n")
+    assert any("years lived" in note for note in load("age,Lx\n60,1000\n61,900\n").notes)
+
+
+@pytest.mark.parametrize("age", [60, 61, 62])
+def test_a_death_rate_of_0_gets_a_note(load, age):
+    basis = load("age,q\n" + "".join(f"{each},{0.1 * (each != age)}\n" for each in Q))
+    assert f"q has a rate of 0, read as it stands, at age {age}" in basis.notes
+
+
+def test_one_aligned_row_with_a_decimal_comma(load, rates):
+    assert rates(load("Alter in Jahren   hx      ix\n60                0,001   0\n"), "hx") == {
+        60: 0.001
+    }

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
@@ -11,12 +12,14 @@ from typer import Option
 
 from zinsfuss.cli.options import BasisOptions, FormatOption
 from zinsfuss.cli.output import Format, note
-from zinsfuss.cli.parsing import parse_number, parse_rate
+from zinsfuss.cli.parsing import parse_rate, parse_rates
+from zinsfuss.cli.second_table import options_prefixed, read_second
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
     from zinsfuss.numeric.funding.plan import Plan
     from zinsfuss.numeric.funding.valuer import Bases
+    from zinsfuss.tables.basis import Basis
     from zinsfuss.tables.members import Members
 
 PlotOption = Annotated[Path | None, Option(help="Also draw it, as .png, .svg or .pdf.")]
@@ -28,15 +31,17 @@ class FundBasis(BasisOptions):
 
     entry_age: Annotated[int | None, Option(help="The age at entry.")] = None
 
-    def for_both_sexes(self, female_basis: str | None, has_women: bool) -> "Bases":
+    def files(self, women: "FemaleBasis") -> tuple[Path | str | None, ...]:
+        return self.basis, self.improvement, women.female_basis, women.female_improvement
+
+    def for_both_sexes(self, women: "FemaleBasis", has_women: bool) -> "Bases":
         from zinsfuss.numeric.funding.valuer import Bases
 
-        usual = "default-female" if self.basis == "default-male" else self.basis
-        male = female = replace(self, entry_age=None).read()
-        if has_women and (name := female_basis or usual) != self.basis:
-            female = replace(self, basis=name, entry_age=None).read()
-        elif has_women and female_basis is None:
-            note(f"without --female-basis, {male.name} serves both sexes")
+        men = replace(self, entry_age=None)
+        male = men.read()
+        female = women.read(men) if has_women else male
+        if not has_women and women != FemaleBasis():
+            note("nobody is valued on the women's basis")
         for remark in dict.fromkeys((*male.notes, *female.notes)):
             # Each employee gets the select rates of his or her own entry age.
             if not remark.startswith("without an entry age"):
@@ -45,11 +50,38 @@ class FundBasis(BasisOptions):
 
 
 @dataclass(frozen=True)
+class FemaleBasis:
+    female_basis: Annotated[
+        str | None, Option(help="The basis for women; default-female beside default-male.")
+    ] = None
+    female_column: Annotated[str | None, Option(help="Its column; or theirs in --basis.")] = None
+    female_sheet: Annotated[str | None, Option(help="Its sheet; or theirs in --basis.")] = None
+    female_improvement: Annotated[Path | None, Option(help="Their scale of improvements.")] = None
+
+    def read(self, men: BasisOptions) -> "Basis":
+        if men.improvement is None:
+            refuse_unused("needs --improvement", female_improvement=self.female_improvement)
+        elif self.female_improvement is None:
+            note(f"without --female-improvement, the scale {men.improvement} serves both sexes")
+        else:
+            note("a spouse or widow has the scale of the member's basis")
+            men = replace(men, improvement=self.female_improvement)
+        usual = "default-female" if men.basis == "default-male" else None
+        table = self.female_basis or usual, self.female_column, self.female_sheet
+        if any(table):
+            return read_second(men, "female", *table)
+        note(
+            f"without --female-basis or --female-column, one table of {men.basis} serves both sexes"
+        )
+        return men.read()
+
+
+@dataclass(frozen=True)
 class PlanOptions:
     plan: Annotated[
         Path | None, Option(help="A TOML file; else a pension of 1. Options override it.")
     ] = None
-    rate: Annotated[str | None, Option(help="6% or 0.06.")] = None
+    rate: Annotated[str | None, Option(help="6% or 0.06; a list for one member's reserve.")] = None
     method: Annotated[
         str | None, Option(help="teilwert (default), engbroks, schroeder, schmauck, puc, puc-mid.")
     ] = None
@@ -73,13 +105,25 @@ class PlanOptions:
             k: v for k, v in vars(self).items() if v is not None and k != "plan"
         }
         for name in given.keys() & {"rate", "salary_trend", "pension_trend"}:
-            given[name] = parse_rate(given[name])
+            given[name] = (one_rate if name == "rate" else parse_rate)(given[name])
         if self.widow is not None:
             given["widow"] = share(self.widow, "--widow")
+            _check_widow_share(plan, members)
         plan = replace(plan, **given)
         if plan.payments != 1:
             note("payments within the year follow the convention mixed")
         return plan
+
+
+def _check_widow_share(plan: "Plan", members: "Members | None") -> None:
+    from zinsfuss.tables.members import Status
+
+    if not (fixed := ", ".join(name for name in plan.vectors if "widow" in name)):
+        return
+    statuses = set() if members is None else set(members.status.tolist())
+    if not plan.widows_by_share and statuses <= {Status.ACTIVE, Status.WIDOW}:
+        raise FormulaError(f"--widow would change nothing, since the plan fixes {fixed}")
+    note(f"--widow does not change {fixed}, which the plan fixes for those in service")
 
 
 @dataclass(frozen=True)
@@ -87,9 +131,6 @@ class MemberOptions:
     members: Annotated[Path | None, Option(help="A member file.")] = None
     members_sheet: Annotated[str | None, Option(help="Its sheet, in a workbook.")] = None
     year: Annotated[int | None, Option(help="The valuation's year, for birth years.")] = None
-    female_basis: Annotated[
-        str | None, Option(help="The basis for women; default-female beside default-male.")
-    ] = None
 
     def load(self) -> "Members | None":
         from zinsfuss.tables.members import read_members
@@ -97,7 +138,8 @@ class MemberOptions:
         if self.members is None:
             refuse_unused("needs --members", year=self.year, members_sheet=self.members_sheet)
             return None
-        members = read_members(self.members, self.year, self.members_sheet)
+        with options_prefixed("members"):
+            members = read_members(self.members, self.year, self.members_sheet)
         for remark in members.notes:
             note(remark)
         return members
@@ -148,7 +190,18 @@ def refuse_unused(reason: str, **options: object) -> None:
             raise FormulaError(f"--{name.replace('_', '-')} {reason}")
 
 
-def parse_amount(text: str, option: str) -> float:
-    if not 0 <= (amount := parse_number(text)) < 10**100:
-        raise FormulaError(f"{option} must lie between 0 and 1e100, not {text[:40]}")
-    return float(amount)
+def parse_amount(text: str, option: str) -> Fraction:
+    """As in a member file, so `52.000` is refused."""
+    from zinsfuss.tables.amounts import amount_reader
+
+    try:
+        return Fraction(str(amount_reader(())(text.strip())))
+    except ValueError as cause:
+        raise FormulaError(f"{option} {text[:40]!r} {cause}") from None
+
+
+def one_rate(text: str) -> Fraction:
+    first, *others = parse_rates([text])
+    if others:
+        raise FormulaError(f"--rate takes one rate here, not the list {text[:40]}")
+    return first

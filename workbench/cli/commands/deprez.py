@@ -1,17 +1,27 @@
 """`deprez`."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Annotated, Any
 
 from typer import Option, Typer
 
 from zinsfuss.cli.commands.thalmann import EntrantBasis
+from zinsfuss.cli.fund_options import one_rate, parse_amount
 from zinsfuss.cli.options import BirthYear, FormatOption, with_groups
 from zinsfuss.cli.output import Format, note, print_rows
 from zinsfuss.cli.parsing import parse_number, parse_rate
 from zinsfuss.formulas.errors import FormulaError
+
+# The options are named as in `reserve`.
+_PAPER_NAMES = {
+    "salary_trend": "salary_growth",
+    "pension_trend": "indexation",
+    "widow": "widow_share",
+}
 
 app = Typer()
 
@@ -25,7 +35,7 @@ class MemberBasis(EntrantBasis):
 class CareerOptions:
     salary: Annotated[str, Option(help="The insured salary at entry.")] = "100"
     savings: Annotated[str, Option(help="The savings at entry.")] = "0"
-    salary_growth: Annotated[str, Option(help="The general yearly rise of salaries.")] = "4%"
+    salary_trend: Annotated[str, Option(help="The general yearly rise of salaries.")] = "4%"
     career_rise: Annotated[str, Option(help="The share of the first salary gained yearly.")] = "5%"
     career_end: Annotated[int, Option(help="The age at which that gain ends.")] = 45
 
@@ -34,10 +44,10 @@ class CareerOptions:
 class LawOptions:
     retirement_age: Annotated[int | None, Option(help="The retirement age z.")] = None
     waiting_years: Annotated[int | None, Option(help="Years until a pension's first rise.")] = None
-    indexation: Annotated[str | None, Option(help="The yearly rise of a pension.")] = None
+    pension_trend: Annotated[str | None, Option(help="The yearly rise of a pension.")] = None
     index_cap: Annotated[int | None, Option(help="The age of the last rise; else z.")] = None
     widow_cap: Annotated[int | None, Option(help="That age for a widow.")] = None
-    widow_share: Annotated[str | None, Option(help="Her share of the pension.")] = None
+    widow: Annotated[str | None, Option(help="Her share of the pension.")] = None
     widow_age: Annotated[int | None, Option(help="Below it, she needs a child.")] = None
     settlement: Annotated[str | None, Option(help="Years of pension that she gets if not.")] = None
     orphan_share: Annotated[str | None, Option(help="A child's share of the pension.")] = None
@@ -58,11 +68,16 @@ def _credits(text: str) -> dict[int, Fraction]:
 
 def _parsed(options: CareerOptions | LawOptions) -> dict[str, Any]:
     """The options that were given. Text is a rate, unless named here."""
-    readers = dict.fromkeys(("salary", "savings", "settlement"), parse_number) | {
-        "credits": _credits
+    readers: dict[str, Callable[[str], object]] = {
+        "salary": partial(parse_amount, option="--salary"),
+        "savings": partial(parse_amount, option="--savings"),
+        "settlement": parse_number,
+        "credits": _credits,
     }
     return {
-        name: readers.get(name, parse_rate)(value) if isinstance(value, str) else value
+        _PAPER_NAMES.get(name, name): readers.get(name, parse_rate)(value)
+        if isinstance(value, str)
+        else value
         for name, value in vars(options).items()
         if value is not None
     }
@@ -76,7 +91,7 @@ def deprez(
     legal: LawOptions,
     rate: Annotated[str, Option(help="The technical rate.")] = "4%",
     preset: Annotated[
-        str | None, Option(help="1985-men, or 1985-women, which default-female implies.")
+        str | None, Option(help="1985-men or 1985-women; the latter goes with default-female.")
     ] = None,
     annuities: Annotated[bool, Option("--annuities", help="The indexed values instead.")] = False,
     birth_year: BirthYear = None,
@@ -96,7 +111,8 @@ def deprez(
         changes.setdefault("index_cap", legal.retirement_age)
     law = replace(find_preset(preset), **changes)
     career = Career(source.entry_age, **_parsed(member))
-    valuer = valuer_for(source.load(), parse_rate(rate), law, career, birth_year)
+    basis = source.load_for(women=preset == "1985-women")
+    valuer = valuer_for(basis, one_rate(rate), law, career, birth_year)
     rows = member_table(valuer, annuities)
     for remark in (f"legal parameters that are not given follow {preset}", *valuer.basis.notes):
         note(remark)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option, Typer
 
 from zinsfuss.cli.fund_options import (
+    FemaleBasis,
     FundBasis,
     MemberOptions,
     OutputOptions,
@@ -20,7 +21,7 @@ from zinsfuss.cli.fund_options import (
 )
 from zinsfuss.cli.options import with_groups
 from zinsfuss.cli.output import Cell, Format, Row, note, print_json, print_rows, progress
-from zinsfuss.cli.parsing import parse_ages, parse_number, parse_rates
+from zinsfuss.cli.parsing import parse_ages, parse_number, parse_rate, parse_rates
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -48,7 +49,12 @@ class FundOptions:
     salary: Annotated[str | None, Option(help="An entrant's salary in year 0.")] = None
 
     def load(
-        self, source: FundBasis, terms: PlanOptions, file: MemberOptions, is_open: bool
+        self,
+        source: FundBasis,
+        women: FemaleBasis,
+        terms: PlanOptions,
+        file: MemberOptions,
+        is_open: bool,
     ) -> "Fund":
         from zinsfuss.numeric.funding.portfolio import on_female_basis
         from zinsfuss.numeric.projection.funds import fund_of, generated_fund
@@ -59,19 +65,26 @@ class FundOptions:
         entrants = self._entrants(source.entry_age, members)
         has_women = any(each.basis for each in entrants.shares) if entrants else False
         has_women |= members is not None and bool(on_female_basis(members).any())
-        bases = source.for_both_sexes(file.female_basis, has_women)
+        bases = source.for_both_sexes(women, has_women)
         plan = _with_turnover(terms.load(members), bases)
         if plan.rate is None:
             note("without a rate there are no reserves and no contribution rates")
         if members is None:
             if entrants is None or self.size is None:
                 raise FormulaError("a generated fund needs --entry-age or --entry-ages")
-            return generated_fund(plan, bases, self.size, entrants, self.mature, is_open)
+            fund = generated_fund(plan, bases, self.size, entrants, self.mature, is_open)
+            is_in_money = terms.plan is not None and plan.unit == "money"
+            return replace(fund, has_salaries=self.salary is not None or not is_in_money)
         refuse_unused("is for a generated fund", mature=self.mature)
         if not is_open:
             given = {"entry_age": source.entry_age, "entry_ages": self.entry_ages}
             refuse_unused("is for an open fund", salary=self.salary, **given)
-        return fund_of(members, plan, bases, entrants if is_open else None)
+        fund = fund_of(members, plan, bases, entrants if is_open else None)
+        if not fund.has_salaries:
+            refuse_unused(
+                "is for entrants; the file's actives need salaries too", salary=self.salary
+            )
+        return fund
 
     def _entrants(self, entry_age: int | None, members: "Members | None") -> "Entrants | None":
         from zinsfuss.numeric.projection.funds import Entrants, entrants_like
@@ -87,7 +100,7 @@ class FundOptions:
             found = found if usual is None else replace(usual, shares=found.shares)
         if found is None or self.salary is None:
             return found
-        return replace(found, salary=parse_amount(self.salary, "--salary"))
+        return replace(found, salary=float(parse_amount(self.salary, "--salary")))
 
 
 def _shares(text: str) -> dict[int, Fraction]:
@@ -107,6 +120,8 @@ def _shares(text: str) -> dict[int, Fraction]:
 def _noted(fund: "Fund") -> "Fund":
     if not fund.chain.counts_widows:
         note("the basis lacks hx, yx or qw, so no new widows are counted")
+    if not fund.has_salaries:
+        note("no salaries are given, so the burden index and the contribution rates are empty")
     return fund
 
 
@@ -123,6 +138,7 @@ def _with_turnover(plan: "Plan", bases: "Bases") -> "Plan":
 @with_groups
 def project(
     source: FundBasis,
+    women: FemaleBasis,
     terms: PlanOptions,
     file: MemberOptions,
     start: FundOptions,
@@ -144,14 +160,14 @@ def project(
     """
     from zinsfuss.numeric.projection import rolling, simulation
 
-    target.check(file.members, terms.plan, source.basis, file.female_basis, plot=plot)
+    target.check(file.members, terms.plan, *source.files(women), plot=plot)
     if runs is None:
         refuse_unused("needs --runs", seed=seed, jobs=jobs, quantile=quantile or None)
     else:
         refuse_unused("plays no part in a simulation", period=period)
     levels = [float(level) for level in parse_rates(quantile or ["5%,50%,95%"])]
     simulation.check_levels(levels)
-    fund = _noted(start.load(source, terms, file, is_open=not closed))
+    fund = _noted(start.load(source, women, terms, file, is_open=not closed))
     expected = rolling.project(fund, years, 10 if period is None else period)
     rows, simulated = _by_year(expected), None
     if runs is not None:
@@ -178,6 +194,7 @@ def project(
 @with_groups
 def steady_state(
     source: FundBasis,
+    women: FemaleBasis,
     terms: PlanOptions,
     file: MemberOptions,
     start: FundOptions,
@@ -191,9 +208,11 @@ def steady_state(
     """
     from zinsfuss.numeric.projection import steady
 
-    target.check(file.members, terms.plan, source.basis, file.female_basis, plot=plot)
-    near = parse_amount(tolerance, "--tolerance")
-    fund = _noted(start.load(source, terms, file, is_open=True))
+    target.check(file.members, terms.plan, *source.files(women), plot=plot)
+    near = float(parse_rate(tolerance))
+    fund = _noted(start.load(source, women, terms, file, is_open=True))
+    if not fund.has_salaries:
+        refuse_unused("draws the burden index, which needs salaries", plot=plot)
     state = steady.steady_state(fund)
     way = steady.approach(fund, state, near)
     if way.years is None:

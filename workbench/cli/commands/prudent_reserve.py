@@ -9,15 +9,17 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option, Typer
 
 from zinsfuss.cli.fund_options import (
+    FemaleBasis,
     FundBasis,
     MemberOptions,
     OutputOptions,
+    one_rate,
     parse_amount,
     refuse_unused,
 )
 from zinsfuss.cli.options import BirthYear, with_groups
 from zinsfuss.cli.output import note, print_rows, progress
-from zinsfuss.cli.parsing import parse_rate, parse_rates
+from zinsfuss.cli.parsing import parse_rates
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -46,7 +48,7 @@ class EqualRetirees:
         sizes = re.split(r"[,; ]+", self.size or "100,1000,10000")
         if not all(re.fullmatch("[1-9][0-9]{0,9}", n) and int(n) <= MOST_MEMBERS for n in sizes):
             raise FormulaError(f"--size takes whole numbers from 1 to {MOST_MEMBERS}, as 100,1000")
-        pension = parse_amount(self.pension or "1", "--pension")
+        pension = float(parse_amount(self.pension or "1", "--pension"))
         life = Status.RETIRED, basis, 65 if self.age is None else self.age, rate, self.birth_year
         return [[Cohort.of(np.broadcast_to(pension, int(size)), *life)] for size in sizes]
 
@@ -55,6 +57,7 @@ class EqualRetirees:
 @with_groups
 def prudent_reserve(
     source: FundBasis,
+    women: FemaleBasis,
     equal: EqualRetirees,
     file: MemberOptions,
     target: OutputOptions,
@@ -74,17 +77,17 @@ def prudent_reserve(
     from zinsfuss.numeric.funding.portfolio import on_female_basis
     from zinsfuss.numeric.projection.prudence import cohorts_of, prudent_reserves
 
-    target.check(file.members, source.basis, file.female_basis)
+    target.check(file.members, *source.files(women))
     refuse_unused("plays no part for pensioners", entry_age=source.entry_age)
     levels = [*map(float, parse_rates(confidence or []))] or [*map(NormalDist().cdf, (1, 2, 3))]
     if (members := file.load()) is None:
-        refuse_unused("needs --members", female_basis=file.female_basis)
-        groups = equal.groups(source.load(), parse_rate(rate))
+        refuse_unused("needs --members", **vars(women))
+        groups = equal.groups(source.load(), one_rate(rate))
     else:
         refuse_unused("is for a generated group, not a file", **vars(equal))
         members = _pensioners(members)
-        bases = source.for_both_sexes(file.female_basis, bool(on_female_basis(members).any()))
-        groups = [cohorts_of(members, bases, parse_rate(rate))]
+        bases = source.for_both_sexes(women, bool(on_female_basis(members).any()))
+        groups = [cohorts_of(members, bases, one_rate(rate))]
     rows = []
     for cohorts in groups:
         watch = partial(progress, total=len(cohorts), description="Simulating")
@@ -97,8 +100,8 @@ def _pensioners(members: "Members") -> "Members":
     from zinsfuss.tables.members import Status
 
     pensioners = members.at(members.status >= Status.INVALID)
-    if not len(pensioners):
+    if not pensioners.count.any():
         raise FormulaError(f"{members.name} has no pensioners")
-    if others := len(members) - len(pensioners):
-        note(f"{others:,} active or vested members draw no pension, and are left out")
+    if others := members.count.sum() - pensioners.count.sum():
+        note(f"{others:,.10g} active or vested members draw no pension, and are left out")
     return pensioners

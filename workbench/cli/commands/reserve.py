@@ -1,12 +1,13 @@
 """`reserve`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, Typer
 
 from zinsfuss.cli.fund_options import (
+    FemaleBasis,
     FundBasis,
     MemberOptions,
     OutputOptions,
@@ -18,7 +19,7 @@ from zinsfuss.cli.fund_options import (
 from zinsfuss.cli.member_output import print_portfolio
 from zinsfuss.cli.options import BirthYear, with_groups
 from zinsfuss.cli.output import note, print_rows
-from zinsfuss.cli.parsing import parse_ages
+from zinsfuss.cli.parsing import parse_ages, parse_rates
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ class OneMember:
             refuse_unused("needs the rule reserve-or-minimum", minimum=self.minimum)
         if valuer.plan.unit != "salary":
             refuse_unused("needs a plan whose unit is salary", salary=self.salary)
-        amount = parse_amount(self.salary or "1", "--salary")
+        amount = float(parse_amount(self.salary or "1", "--salary"))
         born = checked_birth_year(valuer.basis, self.birth_year) or 0
         if rules:
             refuse_unused("cannot show a benefit rule", compare=self.compare, plot=self.plot)
@@ -80,6 +81,7 @@ class OneMember:
 @with_groups
 def reserve(
     source: FundBasis,
+    women: FemaleBasis,
     terms: PlanOptions,
     one: OneMember,
     file: MemberOptions,
@@ -93,21 +95,29 @@ def reserve(
     from zinsfuss.numeric.funding.portfolio import on_female_basis, value_members
     from zinsfuss.numeric.funding.valuer import Valuer
 
-    target.check(file.members, terms.plan, source.basis, file.female_basis, plot=one.plot)
+    target.check(file.members, terms.plan, *source.files(women), plot=one.plot)
     if file.members is not None:
         refuse_unused("is for one member, not a file", entry_age=source.entry_age, **vars(one))
     members = file.load()
-    plan = terms.load(members)
+    rates = parse_rates([terms.rate]) if terms.rate and members is None else []
+    plan = (replace(terms, rate=None) if rates else terms).load(members)
     if plan.salary_trend and not plan.benefit_trend:
         note("the benefits do not follow salaries, so the salary trend plays no part")
     if members is not None:
-        bases = source.for_both_sexes(file.female_basis, bool(on_female_basis(members).any()))
+        bases = source.for_both_sexes(women, bool(on_female_basis(members).any()))
         print_portfolio(value_members(members, plan, bases), target, totals)
         return
     if source.entry_age is None:
         raise FormulaError("give --entry-age for one member, or --members for a file")
-    refuse_unused("needs --members", totals=totals, female_basis=file.female_basis)
-    rows = one.rows(Valuer(plan, source.for_both_sexes(None, False).male), source.entry_age)
+    refuse_unused("needs --members", totals=totals, **vars(women))
+    basis = source.for_both_sexes(women, has_women=False).male
+    if is_list := len(rates) > 1:
+        refuse_unused("takes one rate", plot=one.plot)
+    rows = [
+        {"age": row["age"], "rate": float(each.rate or 0), **row} if is_list else row
+        for each in [replace(plan, rate=rate) for rate in rates] or [plan]
+        for row in one.rows(Valuer(each, basis), source.entry_age)
+    ]
     with target.opened() as opened:
         print_rows(rows, target.form, file=opened)
 

@@ -2,11 +2,11 @@
 
 from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, Typer
 
+from zinsfuss.cli.fund_options import MemberOptions, one_rate, parse_amount
 from zinsfuss.cli.options import (
     BasisOptions,
     BirthYear,
@@ -16,12 +16,13 @@ from zinsfuss.cli.options import (
     with_groups,
 )
 from zinsfuss.cli.output import Format, note, print_rows
-from zinsfuss.cli.parsing import parse_ages, parse_number, parse_rate
+from zinsfuss.cli.parsing import parse_ages, parse_rate
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
     from zinsfuss.numeric.papers.thalmann import Scheme, SteadyState
     from zinsfuss.tables.basis import Basis
+    from zinsfuss.tables.members import Members
 
 app = Typer()
 
@@ -33,19 +34,30 @@ class Sex(StrEnum):
 
 @dataclass(frozen=True)
 class EntrantBasis(BasisOptions):
+    basis: Annotated[
+        str,
+        Option(
+            help="As for `value`; default-male, or default-female for women.", show_default=False
+        ),
+    ] = ""
     entry_age: Annotated[int, Option(help="The age at which members enter.")] = 30
 
-    def load(self) -> "Basis":
+    def load_for(self, women: bool) -> "Basis":
+        if women and not self.basis:
+            note("without --basis, women are valued on default-female")
+        name = self.basis or ("default-female" if women else "default-male")
         # Only turnover depends on the years since entry, and these formulas have none.
-        return BasisOptions(**(vars(self) | {"entry_age": None})).load()
+        return replace(BasisOptions(**vars(self)), basis=name, entry_age=None).load()
 
 
 @dataclass(frozen=True)
 class SchemeOptions:
     retirement_age: RetirementAge = 65
-    pension: Annotated[str, Option(help="The pension, as a share of salary.")] = "70%"
-    invalidity_pension: Annotated[str | None, Option(help="If it is another share.")] = None
-    premium: Annotated[str | None, Option(help="Its share; else what an entrant costs.")] = None
+    pension_share: Annotated[str, Option(help="The pension, as a share of salary.")] = "70%"
+    invalidity_share: Annotated[str | None, Option(help="If it is another share.")] = None
+    premium_share: Annotated[str | None, Option(help="Its share; else what an entrant costs.")] = (
+        None
+    )
     payments: Payments = 12
     premium_payments: Annotated[int | None, Option(help="Premiums a year, if not t.")] = None
 
@@ -55,9 +67,9 @@ class SchemeOptions:
         return Scheme(
             self.retirement_age,
             entry_age,
-            parse_rate(self.pension),
-            parse_rate(self.invalidity_pension or self.pension),
-            None if self.premium is None else parse_rate(self.premium),
+            parse_rate(self.pension_share),
+            parse_rate(self.invalidity_share or self.pension_share),
+            None if self.premium_share is None else parse_rate(self.premium_share),
             self.payments,
             self.payments if self.premium_payments is None else self.premium_payments,
         )
@@ -65,29 +77,41 @@ class SchemeOptions:
 
 @dataclass(frozen=True)
 class FundOptions:
-    members: Annotated[Path | None, Option(help="A member file; else a steady state.")] = None
-    sex: Annotated[Sex | None, Option(help="Take only these members from the file.")] = None
+    sex: Annotated[Sex | None, Option(help="Take only these members, on their basis.")] = None
     size: Annotated[str | None, Option(help="The number of actives in a steady state.")] = None
     salary: Annotated[str | None, Option(help="Their salary, after any rise.")] = None
     salary_rise: Annotated[str | None, Option(help="By how much it climbs from entry.")] = None
     rise_years: Annotated[int | None, Option(help="The years that this takes.")] = None
 
-    def fund(self, basis: "Basis") -> "SteadyState | dict[int, float]":
-        from zinsfuss.numeric.papers.payroll import read_payroll
+    def check(self, has_file: bool) -> None:
+        is_steady = replace(self, sex=None) != FundOptions()
+        if is_steady if has_file else not (self.size and self.salary):
+            raise FormulaError(
+                "give either --members FILE, or a steady state with --size and --salary"
+            )
+
+    def are_women(self, members: "Members | None") -> bool:
+        from zinsfuss.tables.members import Status
+
+        if self.sex is not None or members is None:
+            return self.sex == Sex.FEMALE
+        return bool(members.is_female[members.status == Status.ACTIVE].all())
+
+    def fund(self, members: "Members | None", basis: "Basis") -> "SteadyState | dict[int, float]":
+        from zinsfuss.numeric.papers.payroll import payroll_of
         from zinsfuss.numeric.papers.thalmann import SteadyState
 
-        if self.members is None and self.size and self.salary and self.sex is None:
-            amounts = map(parse_number, (self.size, self.salary, self.salary_rise or "0"))
-            size, salary, rise = amounts
+        if members is None:
+            amounts = {
+                "--size": self.size,
+                "--salary": self.salary,
+                "--salary-rise": self.salary_rise,
+            }
+            size, salary, rise = (parse_amount(text or "0", name) for name, text in amounts.items())
             return SteadyState(size, salary, rise, self.rise_years or 0)
-        if self.members is None or replace(self, members=None, sex=None) != FundOptions():
-            raise FormulaError(
-                "give either --members FILE, with --sex if wanted, "
-                "or a steady-state fund with --size and --salary"
-            )
         exits = [basis.column(name).ages for name in ("ix", "qaa")]
         active = range(max(ages.start for ages in exits), min(ages.stop for ages in exits) + 1)
-        payroll = read_payroll(self.members, active, self.sex)
+        payroll = payroll_of(members, active, self.sex)
         for remark in payroll.notes:
             note(remark)
         return payroll.salaries
@@ -98,6 +122,7 @@ class FundOptions:
 def thalmann(
     source: EntrantBasis,
     plan: SchemeOptions,
+    file: MemberOptions,
     actives: FundOptions,
     to: Annotated[list[str], Option(help="The new retirement age: 62, 60,67 or 60..64.")],
     rate: Annotated[str, Option(help="4% or 0.04.")],
@@ -110,8 +135,10 @@ def thalmann(
     """
     from zinsfuss.numeric.papers.thalmann import move
 
-    scheme, basis = plan.scheme(source.entry_age), source.load()
-    fund, interest = actives.fund(basis), parse_rate(rate)
+    actives.check(has_file=file.members is not None)
+    members = file.load()
+    scheme, basis = plan.scheme(source.entry_age), source.load_for(actives.are_women(members))
+    fund, interest = actives.fund(members, basis), one_rate(rate)
     moves = [move(basis, interest, scheme, fund, age, birth_year) for age in parse_ages(to)]
     note(f"the premium is that of an entrant aged {scheme.entry_age}")
     note("a gap is what a full revaluation adds to Thalmann's change")
