@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from functools import partial
+from tempfile import TemporaryDirectory
 from time import perf_counter
 
 from timing import best_times, report
@@ -31,4 +32,9 @@ def main() -> None:
         seconds("approximate a_aw --age 20 --tolerance 1e-8"),
         at_most=5,
     )
+    report("zinsfuss prove: seconds", seconds("prove a_aw(x,t=12)=a_aw(x)"), at_most=3)
+    with TemporaryDirectory() as folder:
+        report(
+            "zinsfuss report: seconds", seconds(f"report --output {folder}/book.html"), at_most=50
+        )
     report("zinsfuss verify: seconds", seconds("verify"), at_most=40)

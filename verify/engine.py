@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from importlib.util import find_spec
+from itertools import chain
 
 from zinsfuss.derivations.claims import Verdict
 from zinsfuss.formulas.core.nodes import Formula
@@ -24,7 +25,7 @@ def _tried(formulas: Iterable[Formula], setting: Setting, what: str, most: int) 
                 found[formula.id] = list(against_mpmath(formula, setting))
     if not found:
         return Result(Verdict.UNDECIDED, True, "not tried on this basis", gap="it has no mortality")
-    return Result.of(sum(found.values(), []), f"{', '.join(found)} {what}")
+    return Result.of(chain(*found.values()), f"{', '.join(found)} {what}")
 
 
 def _higher_derivatives(setting: Setting) -> Result:

@@ -51,8 +51,16 @@ def _batches(chosen: Sequence[Check]) -> list[list[str]]:
     batches = defaultdict(list)
     for check in chosen:
         batches[check.topic, check.id in catalogue()].append(check.id)
-    # Formulas take longer than theorems, and should not be left to the end.
-    return sorted(batches.values(), key=lambda ids: -len(ids) * (3 if ids[0] in catalogue() else 1))
+    return sorted(batches.values(), key=_effort, reverse=True)
+
+
+def _effort(ids: list[str]) -> int:
+    """Roughly, so that nothing long is left to the end."""
+    return (
+        100
+        if checks()[ids[0]].topic == "engine"
+        else len(ids) * (2 if ids[0] in catalogue() else 1)
+    )
 
 
 def _start_worker(setting: Setting) -> None:

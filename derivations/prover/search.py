@@ -77,13 +77,15 @@ class Search:
     ) -> tuple[Expr, list[Lemma]]:
         """Rewrite all quantities that a lemma speaks of. The latest lemma goes first."""
         used: list[Lemma] = []
+        present = expression.atoms(Formula)
         for lemma in reversed(self.lemmas):
-            if lemma.left.formula in keeping or not expression.has(lemma.left.formula):
+            if lemma.left.formula in keeping or lemma.left.formula not in present:
                 continue
             changes = {node: lemma.rewritten(node, context) for node in nodes_in(expression)}
             changes = {node: value for node, value in changes.items() if value is not None}
             if changes and lemma.is_proved():
                 expression = normal(expression.xreplace(changes), context)
+                present = expression.atoms(Formula)
                 used.append(lemma)
         return expression, used
 

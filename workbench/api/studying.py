@@ -95,8 +95,11 @@ class Study:
         by_method = self._by_method()
         counts = sorted({inputs for inputs, _ in by_method})
         names = list(dict.fromkeys(method for _, method in by_method))
-        figure = Figure(figsize=(11, 3.5 * ((len(counts) + 3) // 2)), layout="constrained")
-        panels = list(figure.subplots((len(counts) + 3) // 2, 2, squeeze=False).flat)
+        rows = (len(counts) + 3) // 2
+        figure = Figure(figsize=(11, 3.5 * rows))
+        room = {"left": 0.07, "right": 0.86, "wspace": 0.7, "hspace": 0.35}
+        room |= {"bottom": 0.15 / rows, "top": 1 - 0.1 / rows}
+        panels = list(figure.subplots(rows, 2, squeeze=False, gridspec_kw=room).flat)
         percents = [100 * float(rate) for rate in self.rates]
         for (inputs, method), errors in by_method.items():
             worst = np.fmax.reduce(np.abs(errors), axis=0)

@@ -165,13 +165,19 @@ class CheckOptions:
     payments: Annotated[int, Option(help="Payments a year in the numeric checks.")] = 12
     birth_year: BirthYear = None
     backend: Annotated[str, Option(help="For all formulas; numba takes many minutes.")] = "numpy"
-    derivatives: Annotated[int, Option(min=0, max=10, help="How many, of each formula.")] = 1
+    derivatives: Annotated[
+        int | None,
+        Option(
+            min=0, max=10, help="How many to compare for each formula: 1 in verify, 0 in report."
+        ),
+    ] = None
 
-    def setting(self, source: BasisOptions, names: list[str]) -> "Setting":
+    def setting(self, source: BasisOptions, names: list[str], derivatives: int) -> "Setting":
         from zinsfuss.verify.checks import check_setting
         from zinsfuss.verify.results import Setting
 
-        setting = Setting(source.load(), **vars(self))
+        chosen = derivatives if self.derivatives is None else self.derivatives
+        setting = Setting(source.load(), **(vars(self) | {"derivatives": chosen}))
         check_setting(setting, names)
         return setting
 

@@ -31,7 +31,7 @@ def report(
     from zinsfuss.verify.checks import selected
     from zinsfuss.verify.running import running
 
-    chosen, setting = selected(names or []), options.setting(source, names or [])
+    chosen, setting = selected(names or []), options.setting(source, names or [], derivatives=0)
     with replacing(output) as draft:
         # A path that cannot be written should fail now, and not after all the work.
         draft.touch()

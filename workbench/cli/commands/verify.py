@@ -34,7 +34,7 @@ def verify(
     from zinsfuss.verify.running import result_of, running
 
     chosen = selected(names or [])
-    setting = options.setting(source, names or [])
+    setting = options.setting(source, names or [], derivatives=1)
     with running(chosen, setting, result_of) as coming:
         unordered = dict(progress(coming, len(chosen), "Verifying"))
     results = {check: unordered[check] for check in chosen}
