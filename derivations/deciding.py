@@ -12,12 +12,12 @@ from zinsfuss.derivations.claims import Assumption, Claim, Verdict
 from zinsfuss.derivations.prover.budget import OutOfTime, spend, time_limit
 from zinsfuss.derivations.prover.context import Context
 from zinsfuss.derivations.prover.domain import Domain, domain_of, domain_within
-from zinsfuss.derivations.prover.equalities import Equalities
-from zinsfuss.derivations.prover.inequalities import Inequalities
-from zinsfuss.derivations.prover.normal import normal
+from zinsfuss.derivations.prover.induction.equalities import Equalities
+from zinsfuss.derivations.prover.ordering.inequalities import Inequalities
+from zinsfuss.derivations.prover.ordering.signs import Signs
 from zinsfuss.derivations.prover.proof import Step, upright
+from zinsfuss.derivations.prover.rewriting.normal import normal
 from zinsfuss.derivations.prover.search import Lemma, Search
-from zinsfuss.derivations.prover.signs import Signs
 from zinsfuss.derivations.refuter.search import Counterexample, Refuter
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import VARIABLES, in_argument_order

@@ -68,7 +68,7 @@ def lemmas(only_usual: bool = False) -> tuple[Lemma, ...]:
 
 
 def _usual_theorems() -> list[Theorem]:
-    names = (f"{_PACKAGE}.{topic.partition('.')[2]}" for topic in USUAL_TOPICS)
+    names = (f"{_PACKAGE}.{topic}" for topic in USUAL_TOPICS)
     return [
         *dict.fromkeys(each for name in names for each in entries_in(import_module(name), Theorem))
     ]

@@ -1,5 +1,6 @@
 import gc
 import json
+import os
 from dataclasses import dataclass
 
 import pytest
@@ -7,6 +8,8 @@ from hypothesis import HealthCheck, settings
 
 from zinsfuss.cli import run as main
 
+# As the command line does, before SymPy is loaded.
+os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")
 gc.set_threshold(100_000, 20, 100)
 
 settings.register_profile(

@@ -14,9 +14,9 @@ from zinsfuss.derivations.claims import Theorem, Verdict, theorem
 from zinsfuss.derivations.differentiation import derivative
 from zinsfuss.derivations.interest.sums import Change, equal_by_terms, is_zero
 from zinsfuss.derivations.library import prove_theorem
-from zinsfuss.derivations.prover.algebra import ratio
 from zinsfuss.derivations.prover.domain import domain_of
-from zinsfuss.derivations.theorems import lah
+from zinsfuss.derivations.prover.rewriting.algebra import ratio
+from zinsfuss.derivations.theorems.interest import lah
 from zinsfuss.formulas import D, M_g, M_i, N, S_higher, a_ai, a_g, i, n, qg, v, x
 from zinsfuss.formulas.basics.discounting import year
 from zinsfuss.formulas.core.sources import LAH

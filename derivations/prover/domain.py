@@ -8,10 +8,10 @@ from sympy.core.relational import Relational
 
 from zinsfuss.derivations.claims import Assumption, Claim
 from zinsfuss.derivations.differentiation import unfolded
-from zinsfuss.derivations.prover.ages import first_terms, is_entry, years_left
 from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.limits import with_limits_taken
-from zinsfuss.derivations.prover.normal import is_positive, normal
+from zinsfuss.derivations.prover.induction.ages import first_terms, is_entry, years_left
+from zinsfuss.derivations.prover.rewriting.limits import with_limits_taken
+from zinsfuss.derivations.prover.rewriting.normal import is_positive, normal
 from zinsfuss.formulas.core.nodes import Node
 from zinsfuss.formulas.core.ranges import needs
 from zinsfuss.formulas.core.substitution import substitute

@@ -9,7 +9,7 @@ import sympy
 from sympy import Basic, Eq, Expr, Mul, Pow, S, Sum, oo
 
 from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.normal import length, normal
+from zinsfuss.derivations.prover.rewriting.normal import length, normal
 from zinsfuss.formulas.basics.instalments import k
 from zinsfuss.formulas.core.display import latex, text
 from zinsfuss.formulas.core.present_value import v

@@ -8,11 +8,17 @@ import sympy
 from sympy import Eq, Expr, S, Symbol
 from sympy.core.relational import Relational
 
-from zinsfuss.derivations.prover.algebra import Ratio, ratio
 from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.normal import normal, recursion
+from zinsfuss.derivations.prover.induction.stepping import (
+    Direction,
+    NeedsCase,
+    Stuck,
+    Year,
+    write_out_year,
+)
 from zinsfuss.derivations.prover.proof import Step, listed, say
-from zinsfuss.derivations.prover.stepping import Direction, NeedsCase, Stuck, Year, write_out_year
+from zinsfuss.derivations.prover.rewriting.algebra import Ratio, ratio
+from zinsfuss.derivations.prover.rewriting.normal import normal, recursion
 from zinsfuss.formulas.core.nodes import Formula, Node, nodes_in
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import AGES, t, x, x_e

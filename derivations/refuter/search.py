@@ -13,9 +13,9 @@ from typing import Any
 from sympy import Eq, Expr, Rational, Symbol
 from sympy.core.relational import Relational
 
-from zinsfuss.derivations.prover.ages import all_ages
 from zinsfuss.derivations.prover.budget import spend
 from zinsfuss.derivations.prover.domain import Domain, solved_for_node
+from zinsfuss.derivations.prover.induction.ages import all_ages
 from zinsfuss.derivations.refuter.exact import ExactEvaluator, as_sympy, sign
 from zinsfuss.derivations.refuter.tables import EDGES, EXTREME, GENERIC, HALVES, NOBODY, RandomTable
 from zinsfuss.formulas.core.nodes import Column, columns_in

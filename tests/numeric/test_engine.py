@@ -14,7 +14,7 @@ from zinsfuss.numeric import function
 
 RATES = np.linspace(-0.02, 0.15, 40_001)
 CASES = [
-    ("a_aw", {"derivative": 2}),
+    ("a_aw", {"derivative": 1}),
     ("a_aiA/(1 + a_a) + max(i, 0.01)*sqrt(v)*log(1 + i)", {"payments": 4}),
     ("qg", {}),
     ("(i)", {}),

@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import zinsfuss as zf
+from zinsfuss.api.browsing import description
 from zinsfuss.cli.output import Format, print_rows
 from zinsfuss.cli.parsing import parse_ages, parse_rates
 
@@ -129,7 +130,8 @@ def test_list_and_show(cli):
 @pytest.mark.parametrize("kind", ["", "--theorems"])
 def test_everything_listed_can_be_shown(cli, kind):
     for row in cli(f"list {kind} --format json").rows:
-        assert cli(f"show {row['id']}").out.startswith(f"{row['id']}: {row['meaning']}")
+        heading, statement, *_ = description(row["id"], as_latex=False)
+        assert (heading, bool(statement.strip())) == (f"{row['id']}: {row['meaning']}", True)
 
 
 def test_a_shown_basis_reads_back(cli, write):

@@ -1,13 +1,12 @@
-"""`approximate`, `bounds`, `methods` and `interpolate`."""
+"""`approximate` and `bounds`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option, Typer
+from typer import Exit, Option, Typer
 
 from zinsfuss.cli.options import (
     BasisOptions,
@@ -214,98 +213,3 @@ def bounds(
                 )
             )
     print_rows(rows, format, percent=("rate", "from", "to"))
-
-
-@app.command()
-def methods(format: FormatOption = Format.TABLE) -> None:
-    """The families of closed forms, with their leading error terms.
-
-    Example: zinsfuss methods
-    """
-    from zinsfuss.derivations.interest.errors import leading_error
-    from zinsfuss.derivations.interest.methods import CLASSICAL
-    from zinsfuss.formulas.core.display import text
-    from zinsfuss.numeric.fits.families import METHODS
-    from zinsfuss.tables.basis import span
-
-    note("the value is 1 at the rate r, and is wanted at r + h; values are known at r and r ± s")
-    rows: list[Row] = []
-    for method in METHODS.values():
-        shown = max(count for count in method.inputs if count <= 3)
-        order, term = leading_error(method, shown) if method in CLASSICAL else (None, None)
-        inputs = span(method.inputs) if len(method.inputs) > 1 else str(shown)
-        rows.append(
-            {
-                "method": method.name,
-                "inputs": inputs,
-                "from": method.source,
-                "order": order,
-                "leading_error": term and text(term),
-            }
-        )
-    print_rows(rows, format)
-
-
-# A known value may start with a negative rate.
-@app.command(context_settings={"ignore_unknown_options": True})
-def interpolate(
-    known: Annotated[
-        list[str], Argument(metavar="RATE=VALUE...", help="Two or three, as 3%=14.271.")
-    ],
-    rate: Annotated[list[str], Option(help="The rates wanted.")],
-    k1: Annotated[str | None, Option(help="Poukka's function, for two values.")] = None,
-    like: Annotated[str, Option(help="Else k1 is that of this quantity…")] = "a_g",
-    age: Annotated[int, Option(help="…at this age…")] = 65,
-    basis: Annotated[str, Option(help="…on this basis.")] = "default-male",
-    mean: Annotated[str, Option(help="harmonic, geometric or antiharmonic.")] = "harmonic",
-    exact: Annotated[bool, Option("--exact", help="The values are not rounded.")] = False,
-    format: FormatOption = Format.TABLE,
-) -> None:
-    """The value at another rate, from two or three values alone.
-
-    Example: zinsfuss interpolate 2%=14.904 3%=13.615 5%=11.566 --rate 4%
-    """
-    from sympy import Rational
-
-    from zinsfuss.api.approximating import poukka_at
-    from zinsfuss.verify.interest.interpolation import Known, Table
-
-    rates = parse_rates(rate)
-    table = Table([Known(*_known(text, exact)) for text in known])
-    if k1 is not None:
-        poukka, origin = Rational(parse_number(k1)), "as given"
-    elif len(known) == 3:
-        poukka, origin = table.k1, "from the three values"
-    else:
-        middle = sum(each.rate for each in table.known) / 2
-        poukka = Rational(poukka_at(like, basis, age, float(middle)))
-        origin = f"from {like} at age {age} on {basis}, since two values do not fix it"
-    note(f"k1 = {float(poukka):.4g}, {origin}")
-    note(
-        "the bounds hold for any payments that are not negative"
-        + ", and allow for the rounding of the values" * (not exact)
-    )
-    rows: list[Row] = []
-    for each in rates:
-        value, (lower, upper) = table.estimate(each, poukka, mean), table.bounds(each)
-        if value is None:
-            note(f"at {float(each):.4%}, Lah's formula is past a pole, and gives no value")
-        elif not lower <= value <= (value if upper is None else upper):
-            note(f"at {float(each):.4%}, Lah's formula lies outside the bounds")
-        limits = {"lower": float(lower), "upper": None if upper is None else float(upper)}
-        rows.append({"rate": float(each), "value": value, **limits})
-    print_rows(rows, format)
-
-
-def _known(text: str, is_exact: bool) -> tuple[Fraction, Fraction, Fraction]:
-    """A rate, its value, and half a unit of the value's last digit."""
-    rate, equals, value = text.partition("=")
-    if not equals or "%" in value:
-        raise FormulaError(
-            f"write a known value as RATE=VALUE, such as 3%=14.271, not {text[:40]!r}"
-        )
-    number = parse_number(value)
-    last_digit = Fraction(10) ** int(
-        Decimal(value.strip().replace(",", ".").lstrip("−")).as_tuple().exponent
-    )
-    return parse_rate(rate), number, Fraction(0) if is_exact else last_digit / 2

@@ -52,7 +52,7 @@ def study(
 ) -> None:
     """Compare the methods over ages, rates and bases, or test Lah's claims.
 
-    Example: zinsfuss study a_g a_ai --age 21..61:10 --plot study.png
+    Example: zinsfuss study a_g a_ai --age 30,60 --plot study.png
     """
     from zinsfuss.api.approximating import curve_of
     from zinsfuss.api.files import save_figure

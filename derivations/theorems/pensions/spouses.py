@@ -3,7 +3,7 @@
 from sympy import Eq
 
 from zinsfuss.derivations.claims import theorem
-from zinsfuss.derivations.theorems.widows import invariance
+from zinsfuss.derivations.theorems.pensions.widows import invariance
 from zinsfuss.formulas import (
     a_aaw_pre_xy,
     a_aAw_xy,

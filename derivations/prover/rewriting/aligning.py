@@ -6,8 +6,8 @@ from itertools import permutations
 from sympy import Add, Eq, Expr, Mul, Product, Sum, default_sort_key, oo
 
 from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.normal import LOOPS, inside, length, normal, recursion
 from zinsfuss.derivations.prover.proof import Step, say
+from zinsfuss.derivations.prover.rewriting.normal import LOOPS, inside, length, normal, recursion
 from zinsfuss.formulas.core.nodes import Node
 from zinsfuss.formulas.core.substitution import BINDERS
 

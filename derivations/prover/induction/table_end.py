@@ -2,12 +2,12 @@
 
 from sympy import Dummy, Expr, S, oo
 
-from zinsfuss.derivations.prover.ages import ages_of, is_entry
-from zinsfuss.derivations.prover.algebra import ratio
 from zinsfuss.derivations.prover.budget import spend
 from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.normal import LOOPS, inside, length, normal, recursion
-from zinsfuss.derivations.prover.stepping import Direction, Stuck, without_first_term
+from zinsfuss.derivations.prover.induction.ages import ages_of, is_entry
+from zinsfuss.derivations.prover.induction.stepping import Direction, Stuck, without_first_term
+from zinsfuss.derivations.prover.rewriting.algebra import ratio
+from zinsfuss.derivations.prover.rewriting.normal import LOOPS, inside, length, normal, recursion
 from zinsfuss.formulas.core.nodes import Node
 
 

@@ -3,7 +3,7 @@
 from sympy import Eq, Expr, Sum, Symbol
 
 from zinsfuss.derivations.claims import theorem
-from zinsfuss.derivations.theorems.saxer import ACTIVES_DIE_AS_INVALIDS
+from zinsfuss.derivations.theorems.papers.saxer import ACTIVES_DIE_AS_INVALIDS
 from zinsfuss.formulas import D_a, a_a, a_aiA, a_r, i, instalments, la, n, pa, qi, qr, t, x, x0, z
 from zinsfuss.formulas.core.columns import R
 from zinsfuss.formulas.core.symbols import x_e

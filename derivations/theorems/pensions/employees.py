@@ -1,7 +1,7 @@
 """Theorems on an employee's entitlements."""
 
 from zinsfuss.derivations.claims import theorem
-from zinsfuss.derivations.theorems.widows import invariance
+from zinsfuss.derivations.theorems.pensions.widows import invariance
 from zinsfuss.formulas import (
     a_aaw,
     a_aiA,

@@ -10,10 +10,13 @@ from dataclasses import dataclass, field
 import sympy
 from sympy import Add, Eq, Expr, Ge, Gt, S
 
-from zinsfuss.derivations.prover.ages import horizons, is_entry
-from zinsfuss.derivations.prover.algebra import coefficients, ratio, unknowns
-from zinsfuss.derivations.prover.aligning import split_loops
-from zinsfuss.derivations.prover.bounds import (
+from zinsfuss.derivations.prover.context import Context
+from zinsfuss.derivations.prover.induction.ages import horizons, is_entry
+from zinsfuss.derivations.prover.induction.equalities import Equalities
+from zinsfuss.derivations.prover.induction.generalising import for_any_age, for_any_term
+from zinsfuss.derivations.prover.induction.stepping import Direction, Stuck, directions
+from zinsfuss.derivations.prover.induction.table_end import at_table_end
+from zinsfuss.derivations.prover.ordering.bounds import (
     Reasons,
     at_these_ages,
     elimination_order,
@@ -22,16 +25,13 @@ from zinsfuss.derivations.prover.bounds import (
     ranges,
     together,
 )
-from zinsfuss.derivations.prover.closed_forms import closed
-from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.equalities import Equalities
-from zinsfuss.derivations.prover.generalising import for_any_age, for_any_term
-from zinsfuss.derivations.prover.normal import LOOPS, normal
+from zinsfuss.derivations.prover.ordering.signs import Signs
 from zinsfuss.derivations.prover.proof import Step, equation, listed, say, tidy
+from zinsfuss.derivations.prover.rewriting.algebra import coefficients, ratio, unknowns
+from zinsfuss.derivations.prover.rewriting.aligning import split_loops
+from zinsfuss.derivations.prover.rewriting.closed_forms import closed
+from zinsfuss.derivations.prover.rewriting.normal import LOOPS, normal
 from zinsfuss.derivations.prover.search import cite, year_and_cases
-from zinsfuss.derivations.prover.signs import Signs
-from zinsfuss.derivations.prover.stepping import Direction, Stuck, directions
-from zinsfuss.derivations.prover.table_end import at_table_end
 from zinsfuss.formulas.core.nodes import Node
 
 _MOST_NESTED = 12

@@ -6,11 +6,11 @@ from math import comb
 
 from sympy import Add, Basic, Expr, S
 
-from zinsfuss.derivations.prover.ages import is_entry
-from zinsfuss.derivations.prover.algebra import coefficients, ratio
 from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.normal import normal
+from zinsfuss.derivations.prover.induction.ages import is_entry
 from zinsfuss.derivations.prover.proof import Step
+from zinsfuss.derivations.prover.rewriting.algebra import coefficients, ratio
+from zinsfuss.derivations.prover.rewriting.normal import normal
 from zinsfuss.formulas.core.columns import ix, qaa, sx
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import VARIABLES, x

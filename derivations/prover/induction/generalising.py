@@ -4,9 +4,14 @@ from dataclasses import dataclass
 
 from sympy import Expr, Pow, S, Symbol, sign
 
-from zinsfuss.derivations.prover.ages import all_ages, horizons, spouse_ages, unused_symbol
 from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.normal import LOOPS, is_positive_base, length
+from zinsfuss.derivations.prover.induction.ages import (
+    all_ages,
+    horizons,
+    spouse_ages,
+    unused_symbol,
+)
+from zinsfuss.derivations.prover.rewriting.normal import LOOPS, is_positive_base, length
 from zinsfuss.formulas.core.nodes import Column, Node
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.core.symbols import t, z

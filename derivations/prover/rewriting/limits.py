@@ -4,7 +4,7 @@ import sympy
 from sympy import Dummy, Expr, Integral, Limit, S, Sum, oo
 
 from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.normal import is_positive_base, length, normal
+from zinsfuss.derivations.prover.rewriting.normal import is_positive_base, length, normal
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.errors import FormulaError
 

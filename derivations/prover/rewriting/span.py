@@ -7,9 +7,9 @@ from typing import Any
 from sympy import QQ, Add, Expr, Mul, S, Symbol, default_sort_key
 from sympy.polys.rings import PolyElement
 
-from zinsfuss.derivations.prover.algebra import coefficients
 from zinsfuss.derivations.prover.budget import spend
-from zinsfuss.derivations.prover.normal import is_positive_base
+from zinsfuss.derivations.prover.rewriting.algebra import coefficients
+from zinsfuss.derivations.prover.rewriting.normal import is_positive_base
 from zinsfuss.formulas.core.symbols import i, in_argument_order, t
 
 Vector = dict[Expr, Any]

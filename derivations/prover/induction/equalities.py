@@ -11,18 +11,22 @@ from dataclasses import dataclass, field
 from sympy import Add, Eq, Expr, S, UnevaluatedExpr
 from sympy.polys.rings import PolyElement
 
-from zinsfuss.derivations.prover.ages import all_ages, horizons
-from zinsfuss.derivations.prover.algebra import coefficients, ratio, without_common_factors
-from zinsfuss.derivations.prover.aligning import aligned
-from zinsfuss.derivations.prover.closed_forms import closed
 from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.generalising import General, for_any_age, for_any_term
-from zinsfuss.derivations.prover.normal import normal
+from zinsfuss.derivations.prover.induction.ages import all_ages, horizons
+from zinsfuss.derivations.prover.induction.generalising import General, for_any_age, for_any_term
+from zinsfuss.derivations.prover.induction.stepping import Direction, Stuck, Year, directions
+from zinsfuss.derivations.prover.induction.table_end import at_table_end
 from zinsfuss.derivations.prover.proof import Step, equation, listed, say, tidy
+from zinsfuss.derivations.prover.rewriting.algebra import (
+    coefficients,
+    ratio,
+    without_common_factors,
+)
+from zinsfuss.derivations.prover.rewriting.aligning import aligned
+from zinsfuss.derivations.prover.rewriting.closed_forms import closed
+from zinsfuss.derivations.prover.rewriting.normal import normal
+from zinsfuss.derivations.prover.rewriting.span import Space, Vector, expression_of
 from zinsfuss.derivations.prover.search import Search, by_cases, cite, year_and_cases
-from zinsfuss.derivations.prover.span import Space, Vector, expression_of
-from zinsfuss.derivations.prover.stepping import Direction, Stuck, Year, directions
-from zinsfuss.derivations.prover.table_end import at_table_end
 from zinsfuss.formulas.core.nodes import nodes_in
 from zinsfuss.formulas.core.symbols import i, t
 

@@ -9,9 +9,9 @@ from math import lcm
 from sympy import QQ, Dummy, Expr, Mul, S, default_sort_key, nan, zoo
 from sympy.polys.rings import PolyElement, PolyRing
 
-from zinsfuss.derivations.prover.ages import horizons
 from zinsfuss.derivations.prover.budget import OutOfTime, spend
-from zinsfuss.derivations.prover.normal import is_positive_base
+from zinsfuss.derivations.prover.induction.ages import horizons
+from zinsfuss.derivations.prover.rewriting.normal import is_positive_base
 
 _MOST_TERMS = 2_000_000
 _Pair = tuple[PolyElement, Counter[PolyElement]]

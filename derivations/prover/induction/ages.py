@@ -5,7 +5,7 @@ from itertools import count
 
 from sympy import Basic, Expr, Symbol, oo
 
-from zinsfuss.derivations.prover.normal import LOOPS, length, recursion
+from zinsfuss.derivations.prover.rewriting.normal import LOOPS, length, recursion
 from zinsfuss.formulas.core.nodes import Column, Node, nodes_in
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 

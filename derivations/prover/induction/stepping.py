@@ -6,7 +6,9 @@ from itertools import product
 
 from sympy import Add, Expr, Mul, S, Sum, Symbol, oo
 
-from zinsfuss.derivations.prover.ages import (
+from zinsfuss.derivations.prover.budget import spend
+from zinsfuss.derivations.prover.context import Context
+from zinsfuss.derivations.prover.induction.ages import (
     ages_of,
     all_ages,
     first_terms,
@@ -16,10 +18,8 @@ from zinsfuss.derivations.prover.ages import (
     unused_symbol,
     years_left,
 )
-from zinsfuss.derivations.prover.aligning import outer_loops, replaced_outside_loops
-from zinsfuss.derivations.prover.budget import spend
-from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.normal import LOOPS, inside, length, normal, recursion
+from zinsfuss.derivations.prover.rewriting.aligning import outer_loops, replaced_outside_loops
+from zinsfuss.derivations.prover.rewriting.normal import LOOPS, inside, length, normal, recursion
 from zinsfuss.formulas.core.nodes import Node, nodes_in
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.core.symbols import t, x, x0, x_e, y

@@ -6,9 +6,10 @@ from dataclasses import replace
 import sympy
 from sympy import Add, Expr, Ge, Integral, Le, Product, S, Sum
 
-from zinsfuss.derivations.prover.ages import is_entry
-from zinsfuss.derivations.prover.algebra import coefficients, ratio, unknowns
-from zinsfuss.derivations.prover.bounds import (
+from zinsfuss.derivations.prover.budget import spend
+from zinsfuss.derivations.prover.context import Context
+from zinsfuss.derivations.prover.induction.ages import is_entry
+from zinsfuss.derivations.prover.ordering.bounds import (
     End,
     Range,
     Reasons,
@@ -19,9 +20,14 @@ from zinsfuss.derivations.prover.bounds import (
     ranges,
     together,
 )
-from zinsfuss.derivations.prover.budget import spend
-from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.normal import LOOPS, inside, is_positive_base, length, normal
+from zinsfuss.derivations.prover.rewriting.algebra import coefficients, ratio, unknowns
+from zinsfuss.derivations.prover.rewriting.normal import (
+    LOOPS,
+    inside,
+    is_positive_base,
+    length,
+    normal,
+)
 from zinsfuss.derivations.prover.search import Search
 from zinsfuss.formulas.core.nodes import Node
 from zinsfuss.formulas.core.substitution import binder_parts, substitute

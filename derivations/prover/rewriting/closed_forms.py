@@ -8,10 +8,16 @@ import sympy
 from sympy import Add, Dummy, Expr, Integral, Mul, S, Sum, Symbol, oo
 from sympy.concrete.gosper import gosper_term
 
-from zinsfuss.derivations.prover.ages import all_ages
 from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.limits import is_positive_between
-from zinsfuss.derivations.prover.normal import LOOPS, inside, is_positive_base, length, normal
+from zinsfuss.derivations.prover.induction.ages import all_ages
+from zinsfuss.derivations.prover.rewriting.limits import is_positive_between
+from zinsfuss.derivations.prover.rewriting.normal import (
+    LOOPS,
+    inside,
+    is_positive_base,
+    length,
+    normal,
+)
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.core.symbols import t
 

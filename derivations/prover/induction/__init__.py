@@ -1,0 +1,1 @@
+"""Induction on age: the step, the base cases, and proofs of equalities."""

@@ -1,0 +1,1 @@
+"""Theorems on discounting, instalments and the probabilities of one year."""

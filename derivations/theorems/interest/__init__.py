@@ -1,0 +1,1 @@
+"""Theorems on the interest-rate problem."""

@@ -1,0 +1,1 @@
+"""Theorems of Saxer, Thalmann and Deprez, and the faults in the sources."""

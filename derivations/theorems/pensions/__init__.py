@@ -1,0 +1,1 @@
+"""Theorems on the entitlements of actives, employees and their widows."""
