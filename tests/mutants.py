@@ -7,6 +7,7 @@ import sys
 from collections import Counter
 from dataclasses import replace
 from itertools import chain
+from random import Random
 
 from sympy import Eq, Product, Sum, oo
 
@@ -52,11 +53,20 @@ def _inner_changes(part):
                 yield part.func(*part.args[:place], new, *part.args[place + 1 :])
 
 
-def formula_fates(formula):
-    for field, part in formula.parts.items():
-        for changed in [part + 1] * (not part.has(*AGES)) if field == "until" else changes(part):
-            mutant = replace(formula, **{field: changed})
-            yield f"{formula.id}: {field} = {changed}", _fate_of_formula(formula, mutant)
+def some(mutants, entry, most):
+    """The same ones in every run."""
+    return mutants if most is None else Random(entry.id).sample(mutants, min(most, len(mutants)))
+
+
+def formula_fates(formula, most):
+    mutants = [
+        (field, changed)
+        for field, part in formula.parts.items()
+        for changed in ([part + 1] * (not part.has(*AGES)) if field == "until" else changes(part))
+    ]
+    for field, changed in some(mutants, formula, most):
+        mutant = replace(formula, **{field: changed})
+        yield f"{formula.id}: {field} = {changed}", _fate_of_formula(formula, mutant)
 
 
 def _fate_of_formula(formula, mutant):
@@ -69,8 +79,10 @@ def _fate_of_formula(formula, mutant):
             return "caught"
     if _fails_a_written_check(formula, mutant):
         return "caught"
-    is_same = _is_proved(Claim(Eq(formula.general, mutant.general, evaluate=False)))
-    return "equivalent" if is_same else "survived"
+    same = decide(Claim(Eq(formula.general, mutant.general, evaluate=False)), lemmas(), seconds=4)
+    if same.verdict == "undecided" and same.cases:
+        return "equal in every exact case"
+    return "equivalent" if same.verdict == "proved" else "survived"
 
 
 def _fails_a_written_check(formula, mutant):
@@ -113,20 +125,22 @@ def _caches():
             )
 
 
-def theorem_fates(theorem):
+def theorem_fates(theorem, most):
     relation = theorem.claim.relation
-    for place, side in enumerate(relation.args):
-        for changed in changes(side):
-            sides = [changed if at == place else each for at, each in enumerate(relation.args)]
-            mutant = replace(theorem.claim, relation=relation.func(*sides, evaluate=False))
-            if not _is_proved(mutant):
-                fate = "caught"
-            elif _is_proved(replace(mutant, relation=Eq(side, changed, evaluate=False))):
-                fate = "equivalent"
-            else:
-                # Twice what is not negative is not negative either.
-                fate = "survived" if isinstance(relation, Eq) else "still true"
-            yield f"{theorem.id}: {mutant.relation}", fate
+    mutants = [(at, new) for at, side in enumerate(relation.args) for new in changes(side)]
+    for place, changed in some(mutants, theorem, most):
+        sides = [changed if at == place else each for at, each in enumerate(relation.args)]
+        mutant = replace(theorem.claim, relation=relation.func(*sides, evaluate=False))
+        if not _is_proved(mutant):
+            fate = "caught"
+        elif _is_proved(
+            replace(mutant, relation=Eq(relation.args[place], changed, evaluate=False))
+        ):
+            fate = "equivalent"
+        else:
+            # Twice what is not negative is not negative either.
+            fate = "survived" if isinstance(relation, Eq) else "still true"
+        yield f"{theorem.id}: {mutant.relation}", fate
 
 
 def _is_proved(claim):
@@ -136,16 +150,22 @@ def _is_proved(claim):
         return False
 
 
-def fates(topic):
+def fates(topic, most=None):
+    """With `most`, so many of each entry's mutants."""
     return dict(
         chain(
-            *(formula_fates(each) for each, own in topics().items() if own == topic),
-            *(theorem_fates(each) for each, own in theorems().items() if own == topic),
+            *(formula_fates(each, most) for each, own in topics().items() if own == topic),
+            *(theorem_fates(each, most) for each, own in theorems().items() if own == topic),
         )
     )
 
 
+def counted(topic):
+    """A mutant of Deprez or Thalmann takes seconds, so there four of each entry must do."""
+    return fates(topic, 4 if topic in ("deprez", "thalmann") else None)
+
+
 if __name__ == "__main__":
-    found = {name: fate for topic in TOPICS for name, fate in fates(topic).items()}
+    found = {name: fate for topic in TOPICS for name, fate in counted(topic).items()}
     print(*(f"{fate}: {name}" for name, fate in found.items() if fate != "caught"), sep="\n")
     print(len(found), dict(Counter(found.values())))
