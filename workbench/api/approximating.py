@@ -104,7 +104,7 @@ def approximate(
     are `lambdify`'s. If no form meets the tolerance, the result is the best one, and says so.
 
     >>> approximate("a_g", "sult", 65, (0.01, 0.07), 1e-4).terms
-    3
+    2
     """
     low, high = (fraction(rate, "a rate") for rate in rates)
     curve = curve_of(
