@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import sympy
 from sympy import Basic, Dummy, Eq, Expr, Gt
@@ -100,9 +101,8 @@ class _Attempt:
                     inverse = 1 / normal(substitute(divisor, domain.fixed), domain.context)
                     self._search.ratio(inverse, domain.context)
         divided = {upright(f): context for f, context in self._search.denominators.items()}
-        signs = Signs(Search())
         doubtful = [
-            factor for factor, context in divided.items() if not signs.is_nonzero(factor, context)
+            factor for factor, context in divided.items() if not _is_nonzero(factor, context)
         ]
         nonzero = tuple(Assumption(sympy.Ne(factor, 0, evaluate=False)) for factor in doubtful)
         return replace(
@@ -112,6 +112,11 @@ class _Attempt:
             denominators=tuple(divided),
             assumed=tuple(dict.fromkeys(outcome.assumed + nonzero)),
         )
+
+
+@lru_cache(maxsize=10_000)
+def _is_nonzero(factor: Expr, context: Context) -> bool:
+    return Signs(Search()).is_nonzero(factor, context)
 
 
 def _fails_on_a_sample(relation: Relational, context: Context) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import TypeAlias
 
 import sympy
@@ -88,10 +89,11 @@ def upright(factor: Expr) -> Expr:
     return -factor if is_backward else factor
 
 
+@lru_cache(maxsize=10_000)
 def tidy(expression: Expr) -> Expr:
     """Factor an expression of modest size, with v, k(t) and 1 − q as a reader knows them."""
     expression = expression.replace(lambda part: isinstance(part, Sum), _as_deduction)
-    if expression.count_ops() >= 200:
+    if expression.count_ops() >= 80:
         return _with_discount_factors(expression)
     hidden = {part: sympy.Dummy() for part in expression.atoms(Sum, sympy.Product)}
     factors = []

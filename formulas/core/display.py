@@ -127,10 +127,17 @@ class ReadingOrder:
         def place(term: Expr) -> tuple[bool, bool, bool]:
             return term.could_extract_minus_sign(), term.is_number == is_age, term not in AGES
 
-        return sorted(total.as_ordered_terms(), key=place)
+        return sorted(self._terms(total), key=place)
+
+    def _terms(self, total: Expr) -> list[Expr]:
+        return total.as_ordered_terms()
 
 
 class _LatexPrinter(ReadingOrder, LatexPrinter):
+    def _terms(self, total: Expr) -> list[Expr]:
+        # SymPy's own order evaluates every term, which is slow for a whole book.
+        return sorted(total.args, key=lambda term: term.as_coeff_Mul()[1].sort_key())
+
     def _print_Dummy(self, symbol: Symbol) -> str:
         return self._print(Symbol(symbol.name))
 

@@ -144,7 +144,10 @@ class Step:
             return part
         if not isinstance(part, _ELEMENTARY) and part.func.__name__ not in FUNCTIONS:
             raise FormulaError(f"cannot compile {part} as an age, a parameter or a coefficient")
-        return part.func(*map(self._read_table, part.args))
+        # SymPy would compare the arguments of each new Max at length.
+        is_choice = isinstance(part, sympy.Max | sympy.Min)
+        function = Function(part.func.__name__, real=True) if is_choice else part.func
+        return function(*map(self._read_table, part.args))
 
 
 def _symbols_left(part: Expr, zeros: set[Symbol]) -> set[Symbol] | None:

@@ -13,13 +13,9 @@ from zinsfuss.derivations.prover.proof import Step
 from zinsfuss.formulas.core.display import latex
 
 
-def mathml(expression: Basic, display: str = "inline") -> str:
-    return _converted(latex(expression), display)
-
-
 @lru_cache(maxsize=10_000)
-def _converted(source: str, display: str) -> str:
-    element = convert_to_element(source, display=display)
+def mathml(expression: Basic, display: str = "inline") -> str:
+    element = convert_to_element(latex(expression), display=display)
     element.attrib.pop("xmlns", None)
     # The converter writes signs as character references. All other text stays escaped.
     return tostring(element, encoding="unicode").replace("&amp;#x", "&#x")

@@ -13,7 +13,7 @@ from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.verify.results import Check, Result, Setting
 
 # A proof with many goals runs to pages, and `prove --steps` has all of it.
-_MOST_LINES = 40
+_MOST_LINES = 30
 
 
 @dataclass

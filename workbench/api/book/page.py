@@ -30,13 +30,13 @@ _RATES = [Fraction(quarter, 400) for quarter in range(4, 29)]
 
 
 def study_on(setting: Setting) -> dict[str, Any] | None:
-    """Of the first quantity that the basis can give, at five ages."""
+    """Of the first quantity that the basis can give, at four ages."""
     for name in ("a_ai", "a_g", "a_r", "a_i", "a_w"):
         try:
             chosen = {"retirement_age": setting.retirement_age, "birth_year": setting.birth_year}
             valuation = prepare(find(name), setting.basis, **chosen)  # type: ignore[arg-type]
             ages = valuation.ages_to_try[:-3][:70]
-            ages = ages[:: max(1, -(-len(ages) // 5))]
+            ages = ages[:: max(1, -(-len(ages) // 4))]
             curves = (curve_of(valuation, age, None, (_RATES[0], _RATES[-1])) for age in ages)
             study = Study.of(
                 (c for c in curves if c.is_relative), _RATES, USUAL_METHODS, USUAL_INPUTS

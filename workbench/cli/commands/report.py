@@ -32,6 +32,8 @@ def report(
     from zinsfuss.verify.running import running
 
     chosen, setting = selected(names or []), options.setting(source, names or [], derivatives=0)
+    # The engine's own checks are about no formula.
+    chosen = [check for check in chosen if names or check.topic != "engine"]
     with replacing(output) as draft:
         # A path that cannot be written should fail now, and not after all the work.
         draft.touch()
