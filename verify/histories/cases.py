@@ -44,8 +44,10 @@ class Case:
         return small_table(self.seed)
 
     def histories(self, start: str) -> list[History]:
-        life = Life(start, self.x, self.y if self.is_couple else None)
-        return _histories(self.seed, self.t, self.z, life)
+        return _histories(self.seed, self.t, self.z, self._life(start))
+
+    def _life(self, start: str) -> Life:
+        return Life(start, self.x, self.y if self.is_couple else None)
 
     def discount(self, date: Fraction | int) -> Fraction:
         """Interest is compound over whole years, and simple within one."""
@@ -72,14 +74,9 @@ class Case:
 
     def mean(self, start: str, benefit: Benefit, first_year: str = "") -> Fraction:
         """The expected value of a benefit, given a pattern for the path after one year."""
-        spells: dict[Spell, Fraction] = defaultdict(Fraction)
-        total = Fraction(0)
-        for chance, history in self.histories(start):
-            if not first_year or _matches(history, first_year, 1):
-                total += chance
-                for spell in history:
-                    spells[spell] += chance
-        return sum(chance * self._worth(benefit, spell) for spell, chance in spells.items()) / total
+        spells = _spells(self.seed, self.t, self.z, self._life(start), first_year)
+        worth = (chance * each for spell, chance in spells if (each := self._worth(benefit, spell)))
+        return sum(worth, Fraction(0))
 
     def variance(self, start: str, benefit: Benefit) -> Fraction:
         mean = self.mean(start, benefit)
@@ -114,6 +111,22 @@ def _chance(histories: list[History], path: str, time: Fraction | int) -> Fracti
 @cache
 def _histories(seed: int, payments: int, retirement_age: int | None, life: Life) -> list[History]:
     return list(Model(small_table(seed), payments, retirement_age).histories(life))
+
+
+@cache
+def _spells(
+    seed: int, payments: int, retirement_age: int | None, life: Life, first_year: str
+) -> list[tuple[Spell, Fraction]]:
+    """The chance of each spell, given a pattern for the path after one year."""
+    spells: dict[Spell, Fraction] = defaultdict(Fraction)
+    total = Fraction(0)
+    for chance, history in _histories(seed, payments, retirement_age, life):
+        if not first_year or _matches(history, first_year, 1):
+            total += chance
+            for spell in history:
+                spells[spell] += chance
+    share = 1 / total
+    return [(spell, chance * share) for spell, chance in spells.items()]
 
 
 @cache

@@ -109,6 +109,9 @@ class Study:
             )
         for panel, inputs in zip(panels, counts, strict=False):
             panel.set(title=f"{inputs} inputs", xlabel="rate in %", ylabel="worst relative error")
+            # Plain labels, since typesetting powers of ten takes seconds.
+            panel.yaxis.set_major_formatter("{x:.0e}")
+            panel.minorticks_off()
         for panel, name in zip(panels[len(counts) :], ("k1", "g"), strict=False):
             self._by_age(panel, name)
         for panel in panels:
