@@ -11,7 +11,7 @@ from sympy import Symbol
 
 from zinsfuss.formulas.core.columns import R
 from zinsfuss.formulas.core.nodes import Formula
-from zinsfuss.formulas.core.symbols import VARIABLES, i, s, t, x, x0, y, z
+from zinsfuss.formulas.core.symbols import VARIABLES, i, s, t, x, x0, x_e, y, z
 from zinsfuss.numeric.engine.reuse import tape_for
 from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.valuation import Valuation, prepare
@@ -66,10 +66,17 @@ def _ages(formula: Formula, valuation: Valuation) -> list[int]:
     ages = [age for age in ages if age >= (formula.example or {}).get(x, 0)] or ages
     members = [(age, valuation.spouse_age_like(age)) for age in ages]
     # Most formulas have a value at both ends, and planning every age costs time.
-    ends = tuple(members[place] for place in sorted({0, len(ages) - 1}))
-    if any(tape_for(valuation, ends if formula.ages else ends[:1]).errors):
+    ends = tuple(members[place] for place in _places(formula, len(ages)))
+    if any(tape_for(valuation, ends).errors):
         ages = [age for age in CompiledFunction(valuation).ages.tolist() if age >= ages[0]]
-    return sorted({ages[0], ages[-1]}) if formula.ages else ages[:1]
+    return [ages[place] for place in _places(formula, len(ages))]
+
+
+def _places(formula: Formula, count: int) -> list[int]:
+    """A reserve is 0 before entry and plain at retirement, so it needs an age between."""
+    if not formula.ages:
+        return [0]
+    return sorted({0, count // 2 if x_e in formula.parameters else 0, count - 1})
 
 
 def example_valuation(formula: Formula, setting: Setting) -> Valuation:

@@ -12,10 +12,18 @@ from sympy import Basic
 from zinsfuss.derivations.prover.proof import Step
 from zinsfuss.formulas.core.display import latex
 
+_BAR = "&#x02015;"
+
 
 @lru_cache(maxsize=10_000)
 def mathml(expression: Basic, display: str = "inline") -> str:
     element = convert_to_element(latex(expression), display=display)
+    for over in element.iter("mover"):
+        # Chromium does not stretch the bar of an annuity's angle, so a border stands for it.
+        if over[-1].text == _BAR:
+            over.remove(over[-1])
+            over.tag = "mrow"
+            over.set("style", "border-top: 0.06em solid; padding-top: 0.1em")
     element.attrib.pop("xmlns", None)
     # The converter writes signs as character references. All other text stays escaped.
     return tostring(element, encoding="unicode").replace("&amp;#x", "&#x")
