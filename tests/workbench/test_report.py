@@ -35,7 +35,7 @@ def test_the_book_wide_and_narrow(book):
         requests, problems = [], []
         page.on("request", lambda request: requests.append(request.url))
         page.on("console", lambda message: problems.append(message.text))
-        page.on("pageerror", problems.append)
+        page.on("pageerror", lambda error: problems.append(error.message))
         for width in (1300, 360):
             page.set_viewport_size({"width": width, "height": 800})
             page.goto(book.as_uri())
