@@ -43,6 +43,18 @@ def test_a_wrong_fast_path_is_noticed(cli, monkeypatch):
     assert "mpmath gives" in run.out
 
 
+def test_the_summary_by_topic(cli, monkeypatch):
+    few = [checks()[id] for id in ("thalmann_K1", "thalmann_table_K2", "d_from_v")]
+    monkeypatch.setattr("zinsfuss.verify.checks.selected", lambda names: few)
+    _, thalmann, discounting, _, total = (line.split() for line in cli("verify").out.splitlines())
+    assert (thalmann[:5], discounting) == (
+        ["thalmann", "0", "2", "0", "0"],
+        ["discounting", "1", "0", "0", "0"],
+    )
+    assert float(thalmann[5]) < 1e-12
+    assert total[:4] == ["2", "checked,", "1", "proved;"]
+
+
 def test_a_basis_with_one_column_checks_what_it_can(cli):
     run = cli("verify two_lives widows --basis sult")
     assert run.status == 0

@@ -74,11 +74,17 @@ def _row(check: "Check", result: "Result", format: Format) -> Row:
 
 
 def _by_topic(results: "Results") -> list[Row]:
+    from zinsfuss.formulas.catalogue import catalogue
+
     rows: list[Row] = []
     for topic in dict.fromkeys(check.topic for check in results):
         own = [result for check, result in results.items() if check.topic == topic]
         passed = Counter(result.verdict.value for result in own if result.passed)
-        errors = [result.worst_error for result in own if result.worst_error is not None]
+        # A printed table's deviation is absolute, and stands in its own row.
+        compiled = (
+            r for check, r in results.items() if check.topic == topic and check.id in catalogue()
+        )
+        errors = [result.worst_error for result in compiled if result.worst_error is not None]
         rows.append(
             {
                 "topic": topic,
