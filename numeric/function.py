@@ -1,9 +1,10 @@
 """A compiled quantity: a fast function of age and rate."""
 
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from importlib import import_module
-from itertools import product
+from itertools import compress, product
+from operator import not_
 from typing import Any
 
 import numpy as np
@@ -51,20 +52,23 @@ class CompiledFunction:
     @cached_property
     def ages(self) -> NDArray[np.int64]:
         """The ages that the basis can value; for an entitlement, up to the retirement age."""
-        result = np.array(self._valued_ages, dtype=np.int64)
+        result = np.array([age for age, _ in self._valued], dtype=np.int64)
         result.flags.writeable = False
         return result
 
     @cached_property
-    def _valued_ages(self) -> list[int]:
+    def _valued(self) -> tuple[Member, ...]:
         valuation = self._valuation
-        ages, has_spouse = valuation.ages_to_try, valuation.has_spouse
-        spouses = map(valuation.spouse_age_like, ages) if has_spouse else [None] * len(ages)
-        errors = self._tape(tuple(zip(ages, spouses, strict=True))).errors
-        valued = [age for age, error in zip(ages, errors, strict=True) if error is None]
-        if valued in ([], [valuation.retirement_age]):
+        ages = valuation.ages_to_try
+        members = _alone(ages)
+        if valuation.has_spouse:
+            members = tuple((age, valuation.spouse_age_like(age)) for age in ages)
+        errors = self._tape(members).errors
+        if any(errors):
+            members = tuple(compress(members, map(not_, errors)))
+        if all(age == valuation.retirement_age for age, _ in members):
             self._refuse(errors[::-1])
-        return valued
+        return members
 
     def __call__(self, age: ArrayLike, rate: ArrayLike, spouse_age: ArrayLike | None = None) -> Any:
         if type(age) is int and type(rate) is float and spouse_age is None and age >= 0:
@@ -98,10 +102,9 @@ class CompiledFunction:
 
     def table(self, rates: ArrayLike, spouse_age: ArrayLike | None = None) -> Doubles:
         """The values at all of `ages`, as ages × rates. A spouse's age is one, or one for each."""
-        ages = self._valued_ages
-        members = tuple[Member, ...](zip(ages, [None] * len(ages), strict=True))
-        if spouse_age is not None:
-            members, member_at = self._members(ages, spouse_age)
+        members = self._valued
+        if spouse_age is not None or self._valuation.has_spouse:
+            members, member_at = self._members(self.ages, spouse_age)
             if member_at.shape != self.ages.shape:
                 raise FormulaError("give one spouse's age, or one for each age")
         checked = _rates(rates)
@@ -159,6 +162,11 @@ class CompiledFunction:
                 f"{self._valuation.name} at the rate {rate} is undefined, or too large for a double"
             )
         return values
+
+
+@lru_cache(maxsize=100)
+def _alone(ages: range) -> tuple[Member, ...]:
+    return tuple((age, None) for age in ages)
 
 
 def _numbers(values: ArrayLike, what: str) -> Doubles:

@@ -21,7 +21,7 @@ from zinsfuss.formulas.core.substitution import exact, substitute
 from zinsfuss.formulas.core.symbols import AGES, MOST_YEARS, VARIABLES, i, t, x, x0, y, z
 from zinsfuss.formulas.core.variants import with_benefits
 from zinsfuss.formulas.errors import FormulaError, unknown_name
-from zinsfuss.tables.basis import Basis, span
+from zinsfuss.tables.basis import Basis, hull, span
 from zinsfuss.tables.errors import BasisError, MissingRate
 from zinsfuss.tables.improvement import YEARS
 
@@ -103,8 +103,7 @@ class Valuation:
     @cached_property
     def table_ages(self) -> range:
         """From the first age of the columns that it reads to the last."""
-        ranges = self.column_ages or [self.basis.ages]
-        return range(min(ages.start for ages in ranges), max(ages.stop for ages in ranges))
+        return hull(tuple(self.column_ages) or (self.basis.ages,))
 
     @property
     def ages_to_try(self) -> range:
@@ -190,8 +189,7 @@ def prepare(
     except MissingRate as error:
         raise MissingRate(f"{name} cannot be valued: {error}") from None
     retirement_age = whole(retirement_age, "the retirement age", range(MOST_YEARS + 1))
-    settings = {z: Fraction(retirement_age), x0: Fraction(first_age)}
-    settings = _with_parameters(name, expression, settings, parameters or {})
+    settings = _settings(name, expression, {z: retirement_age, x0: first_age}, parameters or {})
     born = checked_birth_year(basis, birth_year)
     return Valuation(name, expression, order, basis, settings, born, vector)
 
@@ -216,6 +214,8 @@ def column_ages(expression: Expr, basis: Basis) -> list[range]:
 
 
 def whole(value: object, what: str, allowed: range) -> int:
+    if type(value) is int and value in allowed:
+        return value
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) not in allowed:
         raise FormulaError(f"{what} must be a whole number from {span(allowed)}, not {value!r}")
     return int(value)
@@ -256,13 +256,20 @@ def checked_birth_year(basis: Basis, birth_year: int | None) -> int | None:
     return whole(birth_year, "the birth year", YEARS)
 
 
-def _with_parameters(
-    name: str, expression: Expr, defaults: dict[Symbol, Fraction], given: Mapping[str, Number]
-) -> dict[Symbol, Fraction]:
-    needed = _symbols(expression) - {x, y, i}
+@lru_cache(maxsize=1000)
+def _parameters(expression: Expr) -> tuple[list[Symbol], dict[str, Symbol]]:
+    """The symbols that need a value, and the names by which a user may give one."""
+    needed = expression.free_symbols - {x, y, i}
     spellings = {symbol.name: symbol for symbol in needed - {z}}
     spellings |= {VARIABLES[symbol].name: symbol for symbol in needed & VARIABLES.keys() - {z}}
-    settings = {symbol: value for symbol, value in defaults.items() if symbol in needed}
+    return sorted(needed, key=str), spellings
+
+
+def _settings(
+    name: str, expression: Expr, defaults: dict[Symbol, int], given: Mapping[str, Number]
+) -> dict[Symbol, Fraction]:
+    needed, spellings = _parameters(expression)
+    settings = {symbol: Fraction(defaults[symbol]) for symbol in needed if symbol in defaults}
     for spelling, value in given.items():
         if spelling not in spellings:
             raise FormulaError(f"{name}: {unknown_name(spelling, spellings, 'parameter')}")
@@ -274,7 +281,7 @@ def _with_parameters(
             raise FormulaError(f"{spelling} cannot be {value}: {VARIABLES[symbol].range}")
         if (symbol.is_positive and number <= 0) or (symbol.is_nonnegative and number < 0):
             raise FormulaError(f"{spelling} cannot be {value}: it is too small")
-    for symbol in sorted(needed - settings.keys(), key=str):
+    for symbol in (symbol for symbol in needed if symbol not in settings):
         meaning = f" ({VARIABLES[symbol].name})" if symbol in VARIABLES else ""
         raise FormulaError(f"{name} needs a value for {symbol}{meaning}")
     return settings

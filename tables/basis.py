@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from html import escape
 from typing import Any
 
@@ -54,8 +54,7 @@ class Basis:
     @cached_property
     def ages(self) -> range:
         """From the first age of any column to the last."""
-        ranges = [rates.ages for rates in self.columns.values()]
-        return range(min(ages.start for ages in ranges), max(ages.stop for ages in ranges))
+        return hull(tuple(rates.ages for rates in self.columns.values()))
 
     def column(self, name: str) -> Rates:
         if name in self.columns:
@@ -200,6 +199,11 @@ class Basis:
 
 def span(ages: range) -> str:
     return f"{ages.start} to {ages.stop - 1}"
+
+
+@lru_cache(maxsize=1000)
+def hull(ranges: tuple[range, ...]) -> range:
+    return range(min(ages.start for ages in ranges), max(ages.stop for ages in ranges))
 
 
 def assembled(name: str, parts: list[Basis]) -> Basis:

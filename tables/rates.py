@@ -5,6 +5,7 @@ so the same column serves doubles and a thousand digits.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal, getcontext, localcontext
 
@@ -20,6 +21,10 @@ class Rates(ABC):
     @abstractmethod
     def at(self, age: int, birth_year: int | None = None) -> Decimal:
         """The value at an age within `ages`."""
+
+    def over(self, ages: range) -> Sequence[Decimal]:
+        """The values at consecutive ages within `ages`."""
+        return [*map(self.at, ages)]
 
     @property
     def by_birth_year(self) -> bool:
@@ -40,6 +45,9 @@ class Tabulated(Rates):
 
     def at(self, age: int, birth_year: int | None = None) -> Decimal:
         return self.values[age - self.ages.start]
+
+    def over(self, ages: range) -> Sequence[Decimal]:
+        return self.values[ages.start - self.ages.start : ages.stop - self.ages.start]
 
 
 @dataclass(frozen=True)

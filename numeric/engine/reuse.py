@@ -19,7 +19,6 @@ from zinsfuss.numeric.engine.scalars import CONTEXT
 from zinsfuss.numeric.engine.tape import Tape
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.basis import Basis
-from zinsfuss.tables.rates import Tabulated
 
 _MOST_KEPT = 32
 _MOST_INSTRUCTIONS = 20_000
@@ -44,12 +43,18 @@ def tape_for(valuation: Valuation, members: tuple[Member, ...]) -> Tape:
     return planner.tape
 
 
-def _entries(basis: Basis, name: str, ages: list[int]) -> list[Decimal]:
-    rates = basis.column(name)
-    first, stop = rates.ages.start, rates.ages.stop
-    if isinstance(rates, Tabulated) and first <= min(ages) and max(ages) < stop:
-        return [rates.values[age - first] for age in ages]
-    return [basis.rate(name, age) for age in ages]
+class _Lookup:
+    """One place where a step reads a column, with the age that each use reads there."""
+
+    def __init__(self, column: str, ages: list[int]) -> None:
+        self._column, self._ages = column, range(min(ages), max(ages) + 1)
+        self._places = np.array(ages) - self._ages.start
+
+    def entries(self, basis: Basis) -> NDArray[Any]:
+        rates, ages = basis.column(self._column), self._ages
+        is_covered = ages.start in rates.ages and ages[-1] in rates.ages
+        values = rates.over(ages) if is_covered else (basis.rate(self._column, at) for at in ages)
+        return np.fromiter(values, object, len(ages))[self._places]
 
 
 @dataclass
@@ -57,37 +62,33 @@ class _Batch:
     """All uses of one step, as arrays of decimals."""
 
     step: Step
+    count: int
     arguments: list[NDArray[Any]]
     used: NDArray[np.intp]
     """The uses that became instructions."""
     constants: NDArray[np.intp]
     """For each coefficient, where those instructions have it."""
-    ages: list[list[int]] = field(default_factory=list)
+    lookups: list[_Lookup] = field(default_factory=list)
 
-    def read(self, valuation: Valuation) -> tuple[NDArray[np.float64], list[Any]]:
+    def read(self, basis: Basis) -> tuple[NDArray[np.float64], list[Any]]:
         """The coefficients, and all else that the program depends on."""
-        ages_read: list[Any] = []
+        steering: list[Any] = []
 
-        def entry(number: int, age: Any, born: Any) -> Any:
+        def entry(number: int, age: Any, born: Any) -> NDArray[Any]:
             column = self.step.columns[number]
-            if len(ages_read) == len(self.ages):
-                self.ages.append(
-                    [int(each) for each in np.broadcast_to(age, len(self.arguments[0]))]
-                )
-            entries = _entries(valuation.basis, column.id, self.ages[len(ages_read)])
-            ages_read.append(entries if column in self.step.steering else None)
-            return np.fromiter(entries, object, len(entries))
+            if len(steering) == len(self.lookups):
+                ages = [*map(int, np.broadcast_to(age, self.count))]
+                self.lookups.append(_Lookup(column.id, ages))
+            entries = self.lookups[len(steering)].entries(basis)
+            steering.append(entries.tolist() if column in self.step.steering else None)
+            return entries
 
-        last_age = Decimal(valuation.basis.ages[-1])
-        parts, _ = self.step.prepare(entry, last_age, *self.arguments)
-        coefficients = np.empty((len(parts), len(self.arguments[0])))
+        parts, _ = self.step.prepare(entry, Decimal(basis.ages[-1]), *self.arguments)
+        coefficients = np.empty((len(parts), self.count))
         for row, part in zip(coefficients, parts, strict=True):
-            row[:] = [*map(float, part)] if isinstance(part, np.ndarray) else float(part)
-        return coefficients, [
-            ages_read,
-            (coefficients == 0).tobytes(),
-            np.isfinite(coefficients).tobytes(),
-        ]
+            row[:] = part
+        are_zero, are_finite = coefficients == 0, np.isfinite(coefficients)
+        return coefficients, [steering, are_zero.tobytes(), are_finite.tobytes()]
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ class _Pattern:
         with localcontext(CONTEXT):
             try:
                 for batch, shape in self._batches:
-                    coefficients, own_shape = batch.read(valuation)
+                    coefficients, own_shape = batch.read(valuation.basis)
                     if own_shape != shape:
                         return None
                     constants[batch.constants] = coefficients[:, batch.used]
@@ -134,6 +135,8 @@ class _Pattern:
             constants = (
                 np.array(slots, dtype=np.intp).reshape(len(used), step.coefficient_count).T - 1
             )
-            batch = _Batch(step, arguments, np.array([*used], dtype=np.intp), constants)
-            batches.append((batch, batch.read(self.valuation)[1]))
+            batch = _Batch(
+                step, len(readings), arguments, np.array([*used], dtype=np.intp), constants
+            )
+            batches.append((batch, batch.read(self.valuation.basis)[1]))
         return batches
