@@ -5,7 +5,7 @@ can judge the fast path. Ages and parameters stay exact: whole numbers or fracti
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from fractions import Fraction
 from functools import cache, lru_cache, partial
 from itertools import compress, count
@@ -36,6 +36,7 @@ class Evaluator(ABC):
         self._lookup, self._last_age, self._by_birth_year = lookup, last_age, by_birth_year
         self._functions: dict[Formula, Term] = {}
         self._terms: dict[tuple[Expr, Names], Term] = {}
+        self._products: dict[Hashable, dict[Scope, list[Any]]] = {}
         self._forgetters: list[Callable[[], None]] = []
 
     def change_table(self, lookup: Lookup, last_age: int) -> None:
@@ -104,9 +105,12 @@ class Evaluator(ABC):
         born = lives(formula) if self._by_birth_year else ()
         return (*formula.parameters, *(BIRTH_YEARS[life] for life in born))
 
-    def _moving_on(self, value: PresentValue) -> Callable[[Scope, int], Scope]:
+    def _steps(self, value: PresentValue) -> list[int]:
         later = value.after(S.One)
-        steps = [int(later.get(name, name) - name) for name in self._names(value)]
+        return [int(later.get(name, name) - name) for name in self._names(value)]
+
+    def _moving_on(self, value: PresentValue) -> Callable[[Scope, int], Scope]:
+        steps = self._steps(value)
 
         def after(scope: Scope, years: int) -> Scope:
             moves = zip(scope, steps, strict=True)
@@ -123,24 +127,41 @@ class Evaluator(ABC):
         # All who are on one course through the table meet the same yearly terms.
         courses: dict[Scope, dict[int, tuple[Any, Any]]] = {}
         self._forgetters.append(courses.clear)
+        discounted_survival = self._running_products(v * value.stays, names, self._steps(value))
 
         def total(scope: Scope) -> Any:
             age = scope[age_at]
             course = courses.setdefault(after(scope, -age), {})
-            weights, amounts, weight = [], [], self.number(1)
+            weights, amounts = discounted_survival(scope), []
             for year in count() if end is None else range(end(scope)):
                 if age + year not in course:
                     then = after(scope, year)
                     course[age + year] = pays(then), carries(then) or None
                 amount, carried = course[age + year]
-                weights.append(weight)
                 amounts.append(amount)
                 if carried is None:
-                    return self.dot(weights, amounts)
-                weight = weight * carried
-            return self.dot([*weights, weight], [*amounts, final(after(scope, len(weights)))])
+                    break
+                if len(weights) == len(amounts):
+                    weights.append(weights[-1] * carried)
+            else:
+                amounts.append(final(after(scope, len(amounts))))
+            return self.dot(weights[: len(amounts)], amounts)
 
         return total
+
+    def _running_products(
+        self, factor: Expr, names: Names, steps: list[int]
+    ) -> Callable[[Scope], list[Any]]:
+        """By start, the products so far of a factor whose names move on by these steps.
+
+        All sums and products with that factor share the lists, and lengthen them as they need.
+        """
+        matter = factor.free_symbols | set(BIRTH_YEARS.values())
+        mask = [name in matter for name in names]
+        key = factor, *compress(zip(names, steps, strict=True), mask)
+        starts, one = self._products.setdefault(key, {}), self.number(1)
+        self._forgetters.append(starts.clear)
+        return lambda scope: starts.setdefault(tuple(compress(scope, mask)), [one])
 
     def _term(self, expression: Expr, names: Names) -> Term:
         if (expression, names) not in self._terms:
@@ -210,16 +231,12 @@ class Evaluator(ABC):
             return total
         if last is None:
             raise FormulaError("a product needs a finite upper limit")
-        matter = body.free_symbols | set(BIRTH_YEARS.values())
-        mask = [name in matter for name in names]
-        # Products that differ only in their upper limit share their factors.
-        running: dict[Scope, list[Any]] = {}
-        self._forgetters.append(running.clear)
+        running = self._running_products(body, (counter, *names), [1] + [0] * len(names))
 
         def product(scope: Scope) -> Any:
             start = first(scope)
             length = max(last(scope) - start + 1, 0)
-            so_far = running.setdefault((start, *compress(scope, mask)), [self.number(1)])
+            so_far = running((start, *scope))
             while len(so_far) <= length and so_far[-1]:
                 so_far.append(so_far[-1] * term((start + len(so_far) - 1, *scope)))
             return so_far[min(length, len(so_far) - 1)]

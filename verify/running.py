@@ -1,5 +1,6 @@
 """Running checks, on all processors."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -68,6 +69,8 @@ def _start_worker(setting: Setting) -> None:
     _setting = setting
     # Ctrl-C reaches the whole group; the parent ends its workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Nearly all that a worker makes stays in a cache until it ends.
+    gc.disable()
 
 
 def _run(ids: list[str], work: Callable[[Check, Setting], Made]) -> list[tuple[str, Made]]:

@@ -3,8 +3,6 @@
 from abc import ABC, abstractmethod
 from typing import Any, Self
 
-from sympy import S
-
 from zinsfuss.derivations.arguments import Scope, Term
 from zinsfuss.derivations.evaluation import Evaluator
 from zinsfuss.formulas.core.nodes import Partial
@@ -78,8 +76,7 @@ class Stepwise(Evaluator):
         raise FormulaError("a derivative in the rate cannot be linearised in a column")
 
     def _defining_sum(self, value: PresentValue) -> Term:
-        names, later = self._names(value), value.after(S.One)
-        moves = [int(later.get(name, name) - name) for name in names]
+        names, after = self._names(value), self._moving_on(value)
         pays, carries, final = (
             self._term(part, names) for part in (value.pays, v * value.stays, value.final)
         )
@@ -93,8 +90,7 @@ class Stepwise(Evaluator):
                     known[scope] = final(scope)
                 elif carried := carries(scope):
                     waiting.append((scope, carried))
-                    pairs = zip(scope, moves, strict=True)
-                    scope = tuple(now + move if move else now for now, move in pairs)
+                    scope = after(scope, 1)
                 else:
                     known[scope] = pays(scope)
             result = known[scope]

@@ -7,21 +7,19 @@ from typing import Any
 
 import numpy
 import sympy
-from sympy import Expr, Function, Pow, Product, S, Sum, Symbol, oo
+from sympy import Expr, Pow, Product, S, Sum, Symbol, oo
 from sympy.codegen.cfunctions import log1p
 from sympy.printing.numpy import NumPyPrinter
 
 from zinsfuss.derivations.differentiation import Recursion
-from zinsfuss.formulas.core.columns import BIRTH_YEARS, birth_years
+from zinsfuss.formulas.core.columns import BIRTH_YEARS
 from zinsfuss.formulas.core.nodes import Column, Node, columns_in
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.engine.lowering import LAST_AGE, as_call, inlined, recursion_of
-from zinsfuss.numeric.engine.scalars import FUNCTIONS, lambdify_scalars
+from zinsfuss.numeric.engine.scalars import ENTRY, lambdify_scalars
 
-_entry = Function("entry", real=True)
-_decimal = Function("Decimal", real=True)
-_ELEMENTARY = (sympy.Add, sympy.Mul, Pow, sympy.log, sympy.exp)
+_ELEMENTARY = (sympy.Add, sympy.Mul, Pow, sympy.log, sympy.exp, sympy.Max, sympy.Min, sympy.Abs)
 
 
 @dataclass(frozen=True)
@@ -65,33 +63,13 @@ class Step:
         self.is_alias = self._operands == [self._expression]
         self.is_plain = self.is_alias and not self.columns and not self.kernels
         """It is one coefficient, of the arguments alone."""
-        names = {symbol: Symbol(f"s{place}", real=True) for place, symbol in enumerate(inputs)}
-        names = dict.fromkeys(BIRTH_YEARS.values(), S.Zero) | names
-        names[LAST_AGE] = Symbol("last_age", real=True)
-
-        def scalars(parts: Any) -> list[Expr]:
-            filled = (self._read_table(part).xreplace(names) for part in parts)
-            return [_decimal(part) if part.is_Integer else part for part in filled]
-
-        self.prepare = lambdify_scalars(
-            [Symbol("entry"), names[LAST_AGE], *(names[symbol] for symbol in inputs)],
-            [scalars(self._coefficients), [scalars(values.values()) for _, values in calls]],
-        )
+        outputs = [[*self._coefficients], [[*values.values()] for _, values in calls]]
+        self.prepare = lambdify_scalars([ENTRY, LAST_AGE, *inputs], outputs, self.columns)
 
     @cached_property
     def combine(self) -> Callable[..., Any]:
         """From the rates, coefficients and references to the value; without a rate, in decimals."""
-        if not self.has_rate:
-            return lambdify_scalars(self._operands, self._expression)
-        accurate = self._expression.replace(sympy.log(1 + i), log1p(i))
-        return sympy.lambdify(
-            [i, *self._operands],
-            accurate,
-            [_NUMPY],
-            _NumPyPrinter({"order": "none"}),
-            cse=True,
-            docstring_limit=0,
-        )
+        return _combining(self._expression, tuple(self._operands), self.has_rate)
 
     def given(self, zeros: int) -> Remainder:
         """What is left of the expression when the operands at the places of these bits are 0."""
@@ -99,9 +77,7 @@ class Step:
             vanishing = {name for place, name in enumerate(self._operands) if zeros >> place & 1}
             left = _symbols_left(self._expression, vanishing)
             # A divisor always matters, or 0/0 would pass for 0.
-            divisors = [
-                power.base for power in self._expression.atoms(Pow) if power.exp.is_negative
-            ]
+            divisors = self._divisors
             if any(_symbols_left(divisor, vanishing) is None for divisor in divisors):
                 left = self._expression.free_symbols
             used = set(left or ()).union(*(divisor.free_symbols for divisor in divisors))
@@ -109,12 +85,17 @@ class Step:
             self._remainders[zeros] = Remainder(left is None, places)
         return self._remainders[zeros]
 
+    @cached_property
+    def _divisors(self) -> list[Expr]:
+        return [power.base for power in self._expression.atoms(Pow) if power.exp.is_negative]
+
     def _cut_references(self, part: Expr) -> Expr:
         if isinstance(part, Node) and isinstance(part.formula, Column):
             return part
         if isinstance(part, Node | Sum | Product):
             return self._references.setdefault(part, Symbol(f"r{len(self._references)}", real=True))
-        return part.func(*map(self._cut_references, part.args)) if part.args else part
+        inner = tuple(map(self._cut_references, part.args))
+        return part if inner == part.args else part.func(*inner)
 
     def _hoist(self, part: Expr) -> Expr:
         moving = (i, *self._references.values())
@@ -132,22 +113,27 @@ class Step:
             fixed = part.func(*(term for term in part.args if not term.has(*moving)))
             others = (self._hoist(term) for term in part.args if term.has(*moving))
             return part.func(self._hoist(fixed), *others)
-        if not isinstance(part, (*_ELEMENTARY, sympy.Max, sympy.Min, sympy.Abs)):
+        if not isinstance(part, _ELEMENTARY):
             raise FormulaError(f"cannot compile {part.func.__name__} of a rate or a present value")
         return part.func(*map(self._hoist, part.args))
 
-    def _read_table(self, part: Expr) -> Expr:
-        if isinstance(part, Node) and isinstance(part.formula, Column):
-            age, born = map(self._read_table, (part.args[1], *birth_years(part).values()))
-            return _entry(self.columns.index(part.formula), age, born)
-        if part.is_Symbol or part.is_Rational:
-            return part
-        if not isinstance(part, _ELEMENTARY) and part.func.__name__ not in FUNCTIONS:
-            raise FormulaError(f"cannot compile {part} as an age, a parameter or a coefficient")
-        # SymPy would compare the arguments of each new Max at length.
-        is_choice = isinstance(part, sympy.Max | sympy.Min)
-        function = Function(part.func.__name__, real=True) if is_choice else part.func
-        return function(*map(self._read_table, part.args))
+
+@lru_cache(maxsize=10_000)
+def _combining(
+    expression: Expr, operands: tuple[Symbol, ...], has_rate: bool
+) -> Callable[..., Any]:
+    """Many steps differ only in their coefficients, and share this code."""
+    if not has_rate:
+        return lambdify_scalars(operands, expression)
+    return sympy.lambdify(
+        [i, *operands],
+        expression.replace(sympy.log(1 + i), log1p(i)),
+        [{"numpy": numpy}],
+        _NumPyPrinter({"order": "none"}),
+        use_imps=False,
+        cse=True,
+        docstring_limit=0,
+    )
 
 
 def _symbols_left(part: Expr, zeros: set[Symbol]) -> set[Symbol] | None:
@@ -176,7 +162,7 @@ class _NumPyPrinter(NumPyPrinter):
         return f"{name}({self._print(first)}, {rest})" if others else self._print(first)
 
 
-_NUMPY = {"numpy": numpy}
+_step = lru_cache(maxsize=10_000)(Step)
 
 
 class Kernel:
@@ -204,15 +190,15 @@ class Kernel:
     @cached_property
     def years_left(self) -> Step | None:
         years = self._recursion.years_left
-        return None if years.is_number else Step(years, self._inputs)
+        return None if years.is_number else _step(years, self._inputs)
 
     @cached_property
     def step(self) -> Step:
-        return Step(self._recursion.step, self._inputs)
+        return _step(self._recursion.step, self._inputs)
 
     @cached_property
     def final(self) -> Step:
-        return Step(self._recursion.final, self._inputs)
+        return _step(self._recursion.final, self._inputs)
 
 
 @lru_cache(maxsize=10_000)

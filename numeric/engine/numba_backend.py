@@ -16,15 +16,16 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from zinsfuss.numeric.engine.kernel import Step
 from zinsfuss.numeric.engine.tape import Doubles, Program, Tape, registers
 
 _BLOCK = 512
 _STEPS_FOR_A_THREAD = 200_000
 _compile = numba.njit(nogil=True, error_model="numpy")
 
-# A step, and for each operand whether it is a constant.
-_Kind = tuple[Step, tuple[bool, ...]]
+_compiled = lru_cache(maxsize=10_000)(_compile)
+
+# A step's code, and for each operand whether it is a constant.
+_Kind = tuple[Callable[..., float], tuple[bool, ...]]
 
 _LOOP = """
 def run(rates, constants, code, register_count, table, first, last):
@@ -92,7 +93,7 @@ def _encoded(program: Program) -> _Code:
     width = max((len(slots) for _, slots in program.instructions), default=0)
     lines = np.zeros((len(held), 3 + width), dtype=np.int64)
     for place, (step, slots) in enumerate(program.instructions):
-        kind = kinds.setdefault((step, tuple(slot < first for slot in slots)), len(kinds))
+        kind = kinds.setdefault((step.combine, tuple(slot < first for slot in slots)), len(kinds))
         operands = [slot - 1 if slot < first else held[slot - first] for slot in slots]
         lines[place, : 3 + len(slots)] = kind, rows.get(first + place, -1), held[place], *operands
     copies = [(row, rows[slot]) for row, slot in results if slot >= first and rows[slot] != row]
@@ -119,8 +120,3 @@ def _loop(kinds: tuple[_Kind, ...]) -> Callable[..., bool]:
     # The source holds only the fixed words above and numbers; no text of a user's reaches it.
     exec(source, names := names | {"np": np})
     return _compile(names["run"])
-
-
-@lru_cache(maxsize=10_000)
-def _compiled(step: Step) -> Callable[..., float]:
-    return _compile(step.combine)

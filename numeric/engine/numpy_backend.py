@@ -10,6 +10,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from zinsfuss.numeric.engine.tape import Doubles, Tape, registers
 
+_FEW_RATES = 8
 # Below this, tracing costs more than temporary arrays do.
 _MANY_RATES = 1000
 _MOST_RATES_AT_ONCE = 16_384
@@ -18,7 +19,7 @@ DOUBLES_AT_ONCE = 4_000_000
 
 def run(tape: Tape, rates: Doubles, table: Doubles) -> bool:
     """Fill the table, members × rates, and say whether it is known to be finite."""
-    if len(rates) == 1 and _at_one_rate(tape, float(rates[0]), table):
+    if len(rates) <= _FEW_RATES and _rate_by_rate(tape, rates, table):
         return True
     if len(rates) >= _MANY_RATES:
         with suppress(ArithmeticError, TypeError), np.errstate(all="raise", under="ignore"):
@@ -29,17 +30,18 @@ def run(tape: Tape, rates: Doubles, table: Doubles) -> bool:
     return False
 
 
-def _at_one_rate(tape: Tape, rate: float, table: Doubles) -> bool:
-    """Python's own numbers are many times faster than arrays of one."""
+def _rate_by_rate(tape: Tape, rates: Doubles, table: Doubles) -> bool:
+    """Python's own numbers are many times faster than short arrays."""
     try:
         with np.errstate(all="ignore"):
-            values = tape.evaluated(rate)
-        total = sum(values)
-        if isinstance(total, complex) or not isfinite(total):
-            return False
+            for column, rate in enumerate(rates.tolist()):
+                values = tape.evaluated(rate)
+                total = sum(values)
+                if isinstance(total, complex) or not isfinite(total):
+                    return False
+                table[:, column] = values
     except (ArithmeticError, TypeError):
         return False
-    table[:, 0] = values
     return True
 
 

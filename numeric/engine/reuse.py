@@ -34,9 +34,7 @@ def tape_for(valuation: Valuation, members: tuple[Member, ...]) -> Tape:
         if (pattern := _kept.get(key)) and (tape := pattern.refilled(valuation)):
             return tape
     planner = Planner(valuation, members)
-    # A step without the rate is computed while planning, and leaves no constant to be replaced.
-    is_replaceable = all(step.has_rate for step in planner.readings)
-    if key and is_replaceable and len(planner.tape.program.instructions) <= _MOST_INSTRUCTIONS:
+    if key and len(planner.tape.program.instructions) <= _MOST_INSTRUCTIONS:
         if len(_kept) >= _MOST_KEPT:
             _kept.clear()
         _kept[key] = _Pattern(valuation, planner.tape, planner.readings)
@@ -100,7 +98,8 @@ class _Pattern:
     def refilled(self, valuation: Valuation) -> Tape | None:
         if valuation.basis is self.valuation.basis:
             return self.tape
-        if any(self.tape.errors):
+        # A step without the rate is computed while planning, and leaves no constant to replace.
+        if any(self.tape.errors) or not all(step.has_rate for step in self.readings):
             return None
         constants = self.tape.constants.copy()
         with localcontext(CONTEXT):

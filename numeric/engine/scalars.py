@@ -10,9 +10,13 @@ from fractions import Fraction
 from math import prod
 from typing import Any
 
-from sympy import Expr, Symbol, lambdify
+from sympy import Dummy, Expr, Symbol, lambdify
 from sympy.printing.precedence import precedence
 from sympy.printing.pycode import PythonCodePrinter
+
+from zinsfuss.formulas.core.columns import BIRTH_YEARS, birth_years
+from zinsfuss.formulas.core.nodes import Column, Node
+from zinsfuss.formulas.errors import FormulaError
 
 # Without traps, a division by zero gives a value that is not finite, which the tape reports.
 CONTEXT = Context(prec=40, traps=[])
@@ -51,8 +55,10 @@ def decimal(value: int | Decimal | Fraction) -> Decimal:
 
 def _spreading(function: Callable[..., Any]) -> Callable[..., Scalar]:
     def call(*values: Any) -> Scalar:
-        missing = next((value for value in values if isinstance(value, Missing)), None)
-        return missing or Decimal(function(*map(Decimal, values)))
+        for value in values:
+            if type(value) is Missing:
+                return value
+        return Decimal(function(*map(Decimal, values)))
 
     return call
 
@@ -79,11 +85,33 @@ FUNCTIONS = {
 }
 
 
+ENTRY = Dummy("entry")
+"""Stands for a function of a column's number, an age and a birth year."""
+
+
 class _DecimalPrinter(PythonCodePrinter):
-    def _print(self, expression: Any, **settings: Any) -> str:
-        if getattr(expression, "is_Function", False) or type(expression).__name__ in FUNCTIONS:
-            return f"{type(expression).__name__}({', '.join(map(self._print, expression.args))})"
-        return super()._print(expression, **settings)
+    """It names each symbol by its place, so no text of a user's gets into the code."""
+
+    def __init__(self, inputs: Sequence[Symbol], columns: Sequence[Column]) -> None:
+        super().__init__({"fully_qualified_modules": False, "order": "none"})
+        self.names = {symbol: f"s{place}" for place, symbol in enumerate(inputs)}
+        self._columns = columns
+
+    def doprint(self, expression: Expr) -> str:
+        return f"Decimal({expression})" if expression.is_Integer else self._print(expression)
+
+    def _print(self, part: Expr) -> str:
+        if part.is_Symbol:
+            is_unused = part not in self.names and part in BIRTH_YEARS.values()
+            return "Decimal(0)" if is_unused else self.names[part]
+        if isinstance(part, Node) and isinstance(part.formula, Column):
+            age, born = map(self._print, (part.args[1], *birth_years(part).values()))
+            return f"{self.names[ENTRY]}({self._columns.index(part.formula)}, {age}, {born})"
+        if type(part).__name__ in FUNCTIONS:
+            return f"{type(part).__name__}({', '.join(map(self._print, part.args))})"
+        if not (part.is_Rational or part.is_Add or part.is_Mul or part.is_Pow):
+            raise FormulaError(f"cannot compile {part} as an age, a parameter or a coefficient")
+        return super()._print(part)
 
     def _print_Rational(self, number: Expr) -> str:
         return f"(Decimal({number.p})/{number.q})"
@@ -96,7 +124,9 @@ class _DecimalPrinter(PythonCodePrinter):
         return f"power({self._print(power.base)}, {self._print(power.exp)})"
 
 
-def lambdify_scalars(inputs: Sequence[Symbol], outputs: object) -> Callable[..., Any]:
-    names = {**FUNCTIONS, "Decimal": Decimal}
-    printer = _DecimalPrinter({"fully_qualified_modules": False, "order": "none"})
-    return lambdify(inputs, outputs, [names], printer, dummify=False, docstring_limit=0)
+def lambdify_scalars(
+    inputs: Sequence[Symbol], outputs: object, columns: Sequence[Column] = ()
+) -> Callable[..., Any]:
+    printer = _DecimalPrinter(inputs, columns)
+    arguments, names = [*printer.names.values()], {**FUNCTIONS, "Decimal": Decimal}
+    return lambdify(arguments, outputs, [names], printer, use_imps=False, docstring_limit=0)

@@ -36,7 +36,7 @@ def test_many_rates_at_once_and_one_by_one(name, chosen, backend):
 
 
 @pytest.mark.parametrize("backend", function.BACKENDS)
-@pytest.mark.parametrize("rates", [[0.5], [0.25, 0.5], np.arange(2000) / 1000])
+@pytest.mark.parametrize("rates", [[0.25, 0.5], np.arange(20) / 10, np.arange(2000) / 1000])
 def test_an_undefined_value_is_an_error_on_every_path(backend, rates):
     with pytest.raises(zf.FormulaError, match=r"rate 0\.5 is undefined"):
         zf.lambdify("1/(2*i - 1)", "sult", backend=backend).table(rates)

@@ -8,7 +8,7 @@ import sympy
 
 import zinsfuss as zf
 from support import basis_of
-from zinsfuss.formulas import a_ai, a_aw, i, qr, t, x
+from zinsfuss.formulas import a_ai, a_aw, i, n, qr, t, x
 
 SHORT = basis_of(60, qr=[0.1, 0.5, 1], qg=[0.1, 0.5, 1])
 
@@ -112,3 +112,12 @@ def test_bad_arguments(age, rate, cause):
 def test_bad_settings(name, chosen, cause):
     with pytest.raises(zf.FormulaError, match=cause):
         zf.lambdify(name, **chosen)
+
+
+def test_sums_share_their_weights_only_where_the_term_runs_alike():
+    """Both stay with 1/(1 + n), but only in the first does n run down."""
+    running = zf.present_value("running", stays=1 / (1 + n), pays=1, until=x + n)
+    fixed = zf.present_value("fixed", stays=1 / (1 + n), pays=1, until=23)
+    both = running(x, 3) + fixed(x, 3)
+    by_hand = (1 + 1 / 4 + 1 / 12) + (1 + 1 / 4 + 1 / 16)
+    assert float(zf.precise_value(both, "sult", 20, 0)) == pytest.approx(by_hand, rel=1e-15)
