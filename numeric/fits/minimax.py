@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 from itertools import groupby
 from typing import Any, TypeVar
 
@@ -29,6 +30,7 @@ class Point:
     scale: Any
 
 
+@lru_cache(maxsize=8)
 def samples(curve: MemberCurve, count: int = _POINTS) -> list[Point]:
     """At Chebyshev's points, which crowd toward the ends as the extremes of an error do."""
     low, high = map(precise, curve.deltas)

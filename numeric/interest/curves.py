@@ -74,7 +74,7 @@ def rate_model(centre: Decimal, width: Decimal, size: int = _SIZE) -> Model:
     return Model.line(centre, width, size).exp() - 1
 
 
-@dataclass
+@dataclass(eq=False)
 class MemberCurve:
     """`accuracy` is how tight the enclosure must be, relative to the value."""
 

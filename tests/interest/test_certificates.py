@@ -101,6 +101,13 @@ def test_a_tolerance_that_cannot_be_met(cli):
     assert "best bound reached" in run.err
 
 
+def test_the_closest_family_goes_on_past_ten_terms():
+    found = zf.approximate("a_g", "sult", 80, (0.01, 0.07), 1e-13, method="taylor")
+    assert found.terms > 10
+    assert found.error_bound <= 1e-13
+    assert_tight(found, valuation_of("a_g", "sult"), 80, count=5)
+
+
 def test_exact_forms():
     basis = basis_of(60, qg=[0.1, 0.5, 1], qaa=[0.1] * 3, ix=[0] * 3, qi=[0.5, 0.5, 1])
     zero = zf.approximate("a_ai", basis, 60, (0, 0.1), 1e-8, retirement_age=62)

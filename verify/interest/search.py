@@ -1,10 +1,10 @@
 """The shortest closed form whose error is certainly within a tolerance."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Context, Decimal
-from typing import Any
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 from sympy import Expr, Rational, S
 
@@ -51,40 +51,54 @@ def shortest(
     # So few payments are short enough, and nothing is gained by missing them.
     if exact and (terms is not None or exact.terms <= _ALWAYS_EXACT):
         return search.certified(exact, "exact")
-    tried: list[tuple[Any, Form, str]] = []
-    longest = exact.terms - 1 if exact else most_terms
-    for form, name in _candidates(curve, [method] if method else FITTED, longest):
-        tried.append((error := search.sampled_error(form), form, name))
-        if tolerance is not None and error <= mp.mpf(str(tolerance)):
-            with suppress(OutsideDomain):
-                if (found := search.certified(form, name, error)).bound <= tolerance:
-                    return found
+    sizes = range(1, exact.terms if exact else most_terms + 1)
+    if found := search.first_within([method] if method else FITTED, sizes):
+        return found
+    if tolerance is not None and terms is None and not exact and search.tried:
+        # Long forms are slow to fit, so only the family that came closest goes on.
+        longer = range(sizes.stop, MOST_TERMS + 2)
+        if found := search.first_within([search.best_first()[0].method], longer):
+            return found
     if exact:
         return search.certified(exact, "exact")
     problem = f"has no form of at most {most_terms} terms for this value"
-    for error, form, name in sorted(tried, key=lambda each: each[0]):
+    for fit in search.best_first():
         try:
-            return search.certified(form, name, error)
+            return search.certified(fit.form, fit.method.name, fit.error)
         except OutsideDomain as outside:
             problem = str(outside)
     raise OutsideDomain(f"the method {method.name if method else 'at hand'} {problem}")
 
 
-def _candidates(
-    curve: MemberCurve, methods: list[Method[MemberCurve]], most_terms: int
-) -> Iterator[tuple[Form, str]]:
-    """The shortest first: by terms, then by inputs. Each is fitted only when its turn comes."""
-    sizes = [(method.terms(n), n, method) for method in methods for n in method.inputs]
-    for terms, inputs, method in sorted(sizes, key=lambda size: size[:2]):
-        if terms <= most_terms and (form := fitted(method, curve, inputs)):
-            yield form, method.name
+class _Fit(NamedTuple):
+    form: Form
+    method: Method[MemberCurve]
+    error: Any
 
 
 class _Search:
     def __init__(self, curve: MemberCurve, tolerance: Decimal | None) -> None:
-        self._curve = curve
+        self._curve, self._wanted = curve, tolerance
         self._tolerance = None if tolerance is None else mp.mpf(str(tolerance))
         self._points = samples(curve, 65)
+        self.tried: list[_Fit] = []
+
+    def first_within(self, methods: list[Method[MemberCurve]], sizes: range) -> Certified | None:
+        """The shortest first: by terms, then by inputs. Each is fitted only when its turn comes."""
+        turns = [(method.terms(n), n, method) for method in methods for n in method.inputs]
+        for terms, inputs, method in sorted(turns, key=lambda turn: turn[:2]):
+            if terms not in sizes or not (form := fitted(method, self._curve, inputs)):
+                continue
+            self.tried.append(_Fit(form, method, error := self.sampled_error(form)))
+            if self._wanted is not None and error <= self._tolerance:
+                with suppress(OutsideDomain):
+                    found = self.certified(form, method.name, error)
+                    if found.bound <= self._wanted:
+                        return found
+        return None
+
+    def best_first(self) -> list[_Fit]:
+        return sorted(self.tried, key=attrgetter("error"))
 
     def sampled_error(self, form: Form) -> Any:
         """A guide for the search. No bound rests on it."""
