@@ -155,7 +155,7 @@ def _restore(rows: list[Row], special: dict[str, str]) -> None:
 
 
 def _cause(report: bytes) -> str:
-    if b"emory" in report or b"capacity overflow" in report:
+    if any(sign in report for sign in (b"emory", b"capacity overflow", b"Cell limit")):
         return "a sheet is too large for the memory limit, or has cells far outside its table"
     if b"PasswordError" in report:
         return "it is protected by a password"
