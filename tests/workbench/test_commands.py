@@ -8,7 +8,7 @@ import pytest
 import zinsfuss as zf
 from zinsfuss.api.browsing import description
 from zinsfuss.cli.output import Format, print_rows
-from zinsfuss.cli.parsing import parse_ages, parse_rates
+from zinsfuss.cli.parsing import parse_ages, parse_amounts, parse_rates
 
 
 @pytest.mark.parametrize(
@@ -36,6 +36,18 @@ from zinsfuss.cli.parsing import parse_ages, parse_rates
 )
 def test_rates(typed, percents):
     assert [float(100 * rate) for rate in parse_rates([typed])] == percents
+
+
+@pytest.mark.parametrize(
+    ("typed", "amounts"),
+    [
+        ("1,1.5,2,...", [1, 1.5, 2, ...]),
+        ("1;1,5;2;...", [1, 1.5, 2, ...]),
+        ("100,200,0,0.125", [100, 200, 0, 0.125]),
+    ],
+)
+def test_amounts(typed, amounts):
+    assert parse_amounts(typed) == amounts
 
 
 def test_ages():
@@ -87,6 +99,14 @@ def test_own_definitions_can_be_valued(cli, write):
         ("value a_ai --age 40 --rate 7%..1%", ["no range"]),
         ("value a_ai --age 40 --rate 0..0.5:1e-9", ["limit"]),
         ("value a_ai --age 40 --rate 0,1%,2%", ["ambiguous"]),
+        ("value a_ai --age 40 --rate 0,4,5%", ["ambiguous"]),
+        ("value a_ai --age 40 --rate 0,1,2,3%", ["ambiguous"]),
+        ("value a_r --age 65 --rate 4% --benefits 12,000,...", ["12,000", "ambiguous"]),
+        ("value a_r --age 65 --rate 4% --benefits 12,500;...", ["12,500", "ambiguous"]),
+        (
+            "value V_prospective --age 45 --rate 4% --set entry_age=30 --set yearly_premium=1,200",
+            ["1,200", "ambiguous"],
+        ),
         ("value a_g(x+1) --age 130 --rate 4% --basis sult", ["no age 131"]),
         ("value a_g(x,i=i-2%) --age 65 --rate -99%", ["> -1"]),
         ("value a_g(x,t=x-70) --age 65 --rate 4% --digits 9", [">= 1"]),

@@ -15,7 +15,9 @@ _NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?) *(%?)",
 _RATE_ITEM = re.compile(
     r"(?:[eE][+-]?\d+|(?<![\d.])\d+,\d+ *%|(?<![\d.])0,\d+(?![\d.])| *%|[^,;\s])+"
 )
-_ZERO_OR_DECIMAL = re.compile(r"(?<![\d.])0,\d+ *%,|%,-?0,\d+ *%")
+_ZERO_OR_DECIMAL = re.compile(r"(?<![\d.])0,\d+(?: *%,|,[\d,.]*\d *%)|%,-?0,\d+ *%")
+_THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_THOUSANDS_OR_LIST = re.compile(r"(?<![\d.])\d+,0\d\d")
 _RANGE = re.compile(r"\.\.|:|(?<=[\d%])[-–]")
 
 
@@ -62,10 +64,26 @@ def parse_ages(texts: Iterable[str]) -> list[int]:
     return [int(age) for age in _expanded(items, _age, Fraction(1))]
 
 
+def parse_amount(text: str) -> Fraction:
+    """A number that may be money, where `52,000` has two readings."""
+    if _THOUSANDS_OR_DECIMAL.fullmatch(text.strip()):
+        raise _ambiguous_amount(text)
+    return parse_number(text)
+
+
 def parse_amounts(text: str) -> list[Fraction | EllipsisType]:
-    """`1,1.5,2,...`: the dots repeat the last amount."""
-    items = re.findall(r"[^,;\s]+", text) or [text]
-    return [... if item in ("...", "…") else parse_number(item) for item in items]
+    """`1,1.5,2,...` or `1;1,5;2;...`: the dots repeat the last amount."""
+    if ";" not in text and (grouped := _THOUSANDS_OR_LIST.search(text)):
+        raise _ambiguous_amount(grouped[0])
+    items = re.findall(r"[^;\s]+" if ";" in text else r"[^,\s]+", text) or [text]
+    return [... if item in ("...", "…") else parse_amount(item) for item in items]
+
+
+def _ambiguous_amount(text: str) -> FormulaError:
+    return FormulaError(
+        f"the amount {text[:40]} is ambiguous: write thousands without a separator, "
+        "and decimals with a point"
+    )
 
 
 def _age(text: str) -> Fraction:
