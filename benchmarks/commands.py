@@ -38,3 +38,7 @@ def main() -> None:
             "zinsfuss report: seconds", seconds(f"report --output {folder}/book.html"), at_most=50
         )
     report("zinsfuss verify: seconds", seconds("verify"), at_most=40)
+
+
+if __name__ == "__main__":
+    main()

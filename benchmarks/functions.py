@@ -137,3 +137,7 @@ def main() -> None:
     widow(in_c)
     scattered()
     orders()
+
+
+if __name__ == "__main__":
+    main()

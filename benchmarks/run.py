@@ -1,13 +1,14 @@
 """Run the benchmarks, or those named: python benchmarks/run.py [NAME…]"""
 
+import subprocess
 import sys
-from importlib import import_module
+from pathlib import Path
 
 BENCHMARKS = ("functions", "commands", "reading", "members", "simulation")
 
 if __name__ == "__main__":
-    names, sys.argv = sys.argv[1:] or BENCHMARKS, sys.argv[:1]
-    for name in names:
+    for name in sys.argv[1:] or BENCHMARKS:
         if name not in BENCHMARKS:
             sys.exit(f"unknown benchmark {name!r}; there are {', '.join(BENCHMARKS)}")
-        import_module(name).main()
+        # In a process of its own, so that its peak memory is not that of the one before.
+        subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")], check=True)
