@@ -131,8 +131,9 @@ class CompiledFunction:
     def _check(self, tape: Tape, members: tuple[Member, ...], rates: Doubles) -> None:
         self._refuse(tape.errors)
         if self._valuation.needs and rates.size:
-            for member, rate in product(members[:1] + members[-1:], (rates.min(), rates.max())):
-                self._valuation.check_ranges(*member, float(rate))
+            extremes = (float(rates.min()), float(rates.max()))
+            for (age, spouse_age), rate in product(members[:1] + members[-1:], extremes):
+                self._valuation.check_ranges(age, spouse_age, rate)
 
     def _refuse(self, errors: list[Exception | None]) -> None:
         for error in filter(None, errors):

@@ -65,7 +65,8 @@ class _Sample:
     _payments = ((1, 1), (2, 7), (3, 20))
 
     def at(self, rate: sympy.Expr) -> sympy.Expr:
-        return sum(amount / (1 + rate) ** time for amount, time in self._payments).evalf(80)
+        terms = (amount / (1 + rate) ** time for amount, time in self._payments)
+        return sympy.Add(*terms).evalf(80)
 
     def taylor(self, count: int, in_delta: bool = False) -> list[sympy.Expr]:
         def factor(time: int, order: int) -> sympy.Expr:
@@ -75,7 +76,8 @@ class _Sample:
 
         terms = [(amount / (1 + self.rate) ** time, time) for amount, time in self._payments]
         return [
-            sum(worth * factor(time, n) for worth, time in terms).evalf(80) for n in range(count)
+            sympy.Add(*(worth * factor(time, n) for worth, time in terms)).evalf(80)
+            for n in range(count)
         ]
 
 

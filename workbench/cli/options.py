@@ -177,7 +177,7 @@ class CheckOptions:
         from zinsfuss.verify.results import Setting
 
         chosen = derivatives if self.derivatives is None else self.derivatives
-        setting = Setting(source.load(), **(vars(self) | {"derivatives": chosen}))
+        setting = Setting(source.load(), **vars(replace(self, derivatives=chosen)))
         check_setting(setting, names)
         return setting
 
