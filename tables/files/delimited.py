@@ -15,6 +15,7 @@ SPACES = " "
 
 _DELIMITERS = ("\t", ";", "|", ",")
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_COMMA_BY_TEXT = re.compile(r"(?<!\d),|,(?!\d)")
 _SAMPLE_LINES, _SAMPLE_WIDTH = 120, 1000
 # Follows the file. It comes back as a row of its own unless a quotation mark was left open.
 _LAST_LINE = "\0"
@@ -35,7 +36,11 @@ def find_delimiter(file: File) -> str:
     words = [[token.text for token in tokens(line)] for line in lines]
     # Prose has spaces too, so a line counts only if it is not punctuated.
     spaced = _score([row for row in words if not any(word.endswith((",", ";")) for word in row)])
-    is_spaced = spaced[0] > scores[best][0] and (scores[best][0] or spaced[1] >= scores[best][1])
+    numbers, rows_alike = scores[best]
+    if best == ",":
+        # Commas that set no number apart, and stand between digits, are decimal commas.
+        rows_alike = min(rows_alike, sum(bool(_COMMA_BY_TEXT.search(line)) for line in lines))
+    is_spaced = spaced[0] > numbers and (numbers or spaced[1] >= rows_alike)
     return SPACES if is_spaced else best
 
 

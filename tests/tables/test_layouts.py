@@ -253,6 +253,15 @@ def test_a_death_rate_of_0_gets_a_note(load, age):
     assert f"q has a rate of 0, read as it stands, at age {age}" in basis.notes
 
 
+def test_aligned_rows_of_unequal_length_with_decimal_commas(load, rates):
+    text = (
+        "Alter in Jahren   ix      qr     yx\n"
+        "60                96,1%   100%\n"
+        "61                2,6%    100%   61\n"
+    )
+    assert rates(load(text), "ix") == {60: 0.961, 61: 0.026}
+
+
 def test_one_aligned_row_with_a_decimal_comma(load, rates):
     assert rates(load("Alter in Jahren   hx      ix\n60                0,001   0\n"), "hx") == {
         60: 0.001
