@@ -10,7 +10,7 @@ from sympy import Basic, Dummy, Eq, Expr, Gt
 from sympy.core.relational import Relational
 
 from zinsfuss.derivations.claims import Assumption, Claim, Verdict
-from zinsfuss.derivations.prover.budget import OutOfTime, spend, time_limit
+from zinsfuss.derivations.prover.budget import OutOfTime, TimeLimit, spend
 from zinsfuss.derivations.prover.context import Context
 from zinsfuss.derivations.prover.domain import Domain, domain_of, domain_within
 from zinsfuss.derivations.prover.induction.equalities import Equalities
@@ -53,7 +53,7 @@ def decide(
     """A likely claim, such as a theorem, is tried on fewer tables before a proof is sought."""
     attempt = _Attempt(claim, lemmas)
     try:
-        with time_limit(seconds):
+        with TimeLimit(seconds):
             return attempt.run(seconds, is_likely)
     except OutOfTime:
         return attempt.undecided(f"the search ran out of its {seconds:g} seconds")
@@ -130,7 +130,7 @@ def find_proof(domain: Domain, search: Search, seconds: float) -> Step | None:
     """The prover alone. Running out of its own time leaves the rest to the refuter."""
     equalities, relation = Equalities(search), domain.relation
     try:
-        with time_limit(seconds):
+        with TimeLimit(seconds):
             if isinstance(relation, Eq):
                 return equalities.prove(relation.lhs - relation.rhs, domain.context)
             is_strict = relation.rel_op in ("<", ">")
