@@ -22,11 +22,13 @@ _HOLDERS = {
 
 
 class Future:
-    """Simulates a fund, one run at a time."""
+    """Simulates a fund, one run at a time. It keeps only numbers, so it can go to a worker."""
 
     def __init__(self, fund: Fund, horizon: int) -> None:
         chain, entrants, years = fund.chain, fund.entrants, np.arange(horizon + 1)
-        self._chain, self._years, self._is_open = chain, horizon + 1, entrants is not None
+        self._years, self._is_open = horizon + 1, entrants is not None
+        self._target = chain.target
+        self._book_shape = (chain.claim_sums, self._years, len(chain.classes))
         self._spells = Spells(
             chain, fund.places.tolist(), entrants.shares if entrants else {}, horizon
         )
@@ -65,7 +67,7 @@ class Future:
         salaries -= self._by_year(years, self._sums[SALARY].take(moving))
         salaries[0] = self._stock[SALARY].sum()
 
-        changes = np.zeros((self._chain.claim_sums, self._years, len(self._chain.classes)))
+        changes = np.zeros(self._book_shape)
         changes[:, 0] = self._stock[CLAIMS]
         self._book(changes, entries, self._entered.take(their_steps), self._entrant[CLAIMS])
         theirs = self._entrant[CLAIMS, None].repeat(len(gone), axis=1)
@@ -93,7 +95,7 @@ class Future:
         """Book these steps and all that follow. Gives the moves, as states × states × years."""
         moves = np.zeros(len(self._rebased))
         while len(steps):
-            cells, places = self._move.take(steps) + years, self._chain.target.take(steps)
+            cells, places = self._move.take(steps) + years, self._target.take(steps)
             moves += np.bincount(cells, minlength=len(moves))
             self._book(changes, years, self._spells.vacated.take(steps), -claims)
             claims = claims * self._factors.take(steps, 1) * self._rebased.take(cells)

@@ -16,7 +16,7 @@ class Spells:
     def __init__(
         self, chain: Chain, starts: Iterable[int], entrants: Mapping[Class, float], horizon: int
     ) -> None:
-        self._chain, self._horizon, classes = chain, horizon, len(chain.classes)
+        self._horizon, classes = horizon, len(chain.classes)
         self._exits = np.flatnonzero(~chain.stays)
         self._sources = chain.source[self._exits]
         self._staying = np.bincount(chain.source, chain.chance * chain.stays, classes)
@@ -27,9 +27,12 @@ class Spells:
         needed = {*starts, *chain.target[self._exits].tolist()}
         unused = np.zeros(0, dtype=np.intp), np.zeros(0)
         self._ends = Sampler(
-            [self._ways(start, horizon) if start in needed else unused for start in range(classes)]
+            [
+                self._ways(chain, start, horizon) if start in needed else unused
+                for start in range(classes)
+            ]
         )
-        self._careers = self._entrants_careers(entrants)
+        self._careers = self._entrants_careers(chain, entrants)
         self.entered = np.array([chain.place.get(_at_entry(each), 0) for each in chain.classes])
         """By class of employees: that in which they entered."""
         self._service = chain.source + 1 - self.entered[chain.source]
@@ -57,21 +60,21 @@ class Spells:
         entries, steps, ends = map(np.concatenate, zip(*rounds, strict=True))
         return entries, steps, ends
 
-    def _ways(self, start: int, years: int) -> tuple[Places, Doubles]:
+    def _ways(self, chain: Chain, start: int, years: int) -> tuple[Places, Doubles]:
         """The steps that can end a spell, with their chances."""
         reached = np.cumprod([1, *self._staying[start : start + years]])
         stop = start + int(np.count_nonzero(reached[:-1]))
         steps = self._exits[self._sources.searchsorted(start) : self._sources.searchsorted(stop)]
-        chances = reached[self._chain.source[steps] - start] * self._chain.chance[steps]
+        chances = reached[chain.source[steps] - start] * chain.chance[steps]
         if not reached[-1]:
             return steps, chances
         return np.append(steps, self._outlasts), np.append(chances, reached[-1])
 
-    def _entrants_careers(self, entrants: Mapping[Class, float]) -> Sampler:
+    def _entrants_careers(self, chain: Chain, entrants: Mapping[Class, float]) -> Sampler:
         """The entry age and the end of service, in one draw."""
         steps, chances = [np.zeros(0, dtype=np.intp)], [np.zeros(0)]
         for each, share in entrants.items():
-            own, weights = self._ways(self._chain.place[each], self._chain.plan.retirement_age)
+            own, weights = self._ways(chain, chain.place[each], chain.plan.retirement_age)
             steps.append(own)
             chances.append(share * weights)
         return Sampler([(np.concatenate(steps), np.concatenate(chances))])

@@ -1,4 +1,5 @@
 import csv
+import multiprocessing
 from fractions import Fraction
 
 import numpy as np
@@ -178,6 +179,13 @@ def test_each_run_keeps_its_people_and_its_seed():
     assert not np.array_equal(alone["pensions"], simulate(small, 60, 25, seed=8)["pensions"])
     assert (sum(alone[state] for state in STATES) == 100 + alone["entrants"].cumsum(axis=1)).all()
     assert min(alone[state].min() for state in STATES) == 0
+
+
+def test_jobs_work_where_processes_are_not_forked(monkeypatch):
+    monkeypatch.setattr(multiprocessing, "Pool", multiprocessing.get_context("spawn").Pool)
+    small = fund(100, {30: Fraction(1)})
+    alone, shared = (simulate(small, 40, 25, jobs=jobs) for jobs in (1, 2))
+    assert np.array_equal(alone["pensions"], shared["pensions"])
 
 
 def test_variances_are_binomial_and_fall_with_size():
