@@ -1,16 +1,15 @@
 """Running checks, on all processors."""
 
 import gc
-import multiprocessing
 import os
-import signal
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
+from functools import partial
 from typing import TypeVar
 
 from zinsfuss.formulas.catalogue import catalogue
+from zinsfuss.numeric.workers import working
 from zinsfuss.verify.checks import checks
 from zinsfuss.verify.results import Check, Result, Setting
 
@@ -34,17 +33,9 @@ def running(
     if workers == 1 or len(chosen) <= _FEW_CHECKS:
         yield ((check, work(check, setting)) for check in chosen)
         return
-    pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(setting,))
-    try:
-        futures = [pool.submit(_run, batch, work) for batch in _batches(chosen)]
-        done = (pair for future in as_completed(futures) for pair in future.result())
-        yield ((checks()[id], made) for id, made in done)
-    except BaseException:
-        for process in multiprocessing.active_children():
-            process.terminate()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
+    prepare = partial(_start_worker, setting)
+    with working(workers, prepare, partial(_run, work), _batches(chosen)) as done:
+        yield ((checks()[id], made) for batch in done for id, made in batch)
 
 
 def _batches(chosen: Sequence[Check]) -> list[list[str]]:
@@ -67,11 +58,9 @@ def _effort(ids: list[str]) -> int:
 def _start_worker(setting: Setting) -> None:
     global _setting
     _setting = setting
-    # Ctrl-C reaches the whole group; the parent ends its workers.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Nearly all that a worker makes stays in a cache until it ends.
     gc.disable()
 
 
-def _run(ids: list[str], work: Callable[[Check, Setting], Made]) -> list[tuple[str, Made]]:
+def _run(work: Callable[[Check, Setting], Made], ids: list[str]) -> list[tuple[str, Made]]:
     return [(id, work(checks()[id], _setting)) for id in ids]

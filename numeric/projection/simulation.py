@@ -1,7 +1,7 @@
 """Monte Carlo: many futures of a fund, and their statistics."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
@@ -12,14 +12,17 @@ from zinsfuss.numeric.projection.funds import Fund
 from zinsfuss.numeric.projection.future import Future
 from zinsfuss.numeric.projection.rolling import MOST_YEARS, Series, check_finite, ratios
 from zinsfuss.numeric.valuation import whole
+from zinsfuss.numeric.workers import working
 
 MOST_RUNS = 100_000
 MOST_MEMBER_YEARS = 20_000_000
 MOST_RUN_YEARS = 3_000_000
 MOST_JOBS = 64
 SEEDS = range(2**63 - 1)
+_RUNS_A_TASK = 10
 
-Watch = Callable[[Iterable[Doubles]], Iterable[Doubles]]
+Run = tuple[int, Doubles]
+Watch = Callable[[Iterable[Run]], Iterable[Run]]
 
 _future: Future
 
@@ -41,22 +44,23 @@ def simulate(
     with np.errstate(all="ignore"):
         future = Future(fund, years)
     found = np.empty((len(future.measures), runs, years + 1))
-    for number, run in enumerate(watch(_runs(future, seed, runs, jobs))):
-        found[:, number] = run
+    with _runs(future, seed, runs, jobs) as done:
+        for number, run in watch(done):
+            found[:, number] = run
     check_finite(found)
     series = fund.reported(dict(zip(future.measures, found, strict=True)))
     return series | ratios(series)
 
 
-def _runs(future: Future, seed: int, runs: int, jobs: int) -> Iterator[Doubles]:
+@contextmanager
+def _runs(future: Future, seed: int, runs: int, jobs: int) -> Iterator[Iterator[Run]]:
     if jobs == 1:
-        yield from map(partial(future.run, seed), range(runs))
+        yield ((number, future.run(seed, number)) for number in range(runs))
         return
-    pool = ProcessPoolExecutor(min(jobs, runs), initializer=_start_worker, initargs=(future,))
-    try:
-        yield from pool.map(partial(_run, seed), range(runs), chunksize=10)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    tasks = (range(runs)[first : first + _RUNS_A_TASK] for first in range(0, runs, _RUNS_A_TASK))
+    prepare = partial(_start_worker, future)
+    with working(min(jobs, runs), prepare, partial(_run, seed), tasks) as done:
+        yield (run for batch in done for run in batch)
 
 
 def _start_worker(future: Future) -> None:
@@ -64,8 +68,8 @@ def _start_worker(future: Future) -> None:
     _future = future
 
 
-def _run(seed: int, number: int) -> Doubles:
-    return _future.run(seed, number)
+def _run(seed: int, numbers: range) -> list[Run]:
+    return [(number, _future.run(seed, number)) for number in numbers]
 
 
 def check_levels(levels: Sequence[float]) -> None:

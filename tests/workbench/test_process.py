@@ -11,6 +11,7 @@ from typer.main import get_command
 
 from support import ROOT
 from zinsfuss.cli.application import application
+from zinsfuss.numeric.workers import working
 
 COMMAND = [sys.executable, "-m", "zinsfuss"]
 
@@ -49,15 +50,40 @@ def test_a_closed_pipe_ends_it_quietly():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-def test_ctrl_c_ends_it_quietly():
+@pytest.mark.parametrize(
+    "words", ["verify", "project --size 10000 --entry-age 30 --rate 4% --runs 20000 --jobs 2"]
+)
+def test_ctrl_c_ends_it_quietly(words):
     with subprocess.Popen(
-        [*COMMAND, "verify"], stderr=subprocess.PIPE, start_new_session=True
+        [*COMMAND, *words.split()], stderr=subprocess.PIPE, start_new_session=True
     ) as process:
         assert b"composite" in process.stderr.readline()
         with pytest.raises(subprocess.TimeoutExpired):
             process.wait(1)
         os.killpg(process.pid, signal.SIGINT)
-        assert (process.stderr.read().strip(), process.wait()) == (b"", 130)
+        said = process.stderr.read().strip().splitlines()
+        assert [line for line in said if not line.startswith(b"note: ")] == []
+        # Python ends by the signal itself if it fell into generated code; a shell shows 130 too.
+        assert process.wait() in (130, -signal.SIGINT)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_no_worker_outlives_a_killed_parent():
+    script = (
+        "import os, time\n"
+        "from zinsfuss.numeric.workers import working\n"
+        "with working(2, int, time.sleep, [0, 100]) as done:\n"
+        "    next(done)\n"
+        "    os.kill(os.getpid(), 9)"
+    )
+    # The pipes stay open for as long as a worker lives.
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
+    assert done.returncode == -signal.SIGKILL
+
+
+def test_a_killed_worker_is_an_error():
+    with pytest.raises(ChildProcessError, match="killed"), working(2, int, os._exit, [1]) as done:
+        list(done)
 
 
 def test_shell_completion():
