@@ -8,24 +8,26 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from multiprocessing.pool import IMapIterator
 from multiprocessing.process import BaseProcess
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Task = TypeVar("Task")
 Made = TypeVar("Made")
 
+_work: Callable[[Any], Any]
+
 
 @contextmanager
 def working(
-    count: int, prepare: Callable[[], None], work: Callable[[Task], Made], tasks: Iterable[Task]
+    count: int, work: Callable[[Task], Made], tasks: Iterable[Task]
 ) -> Iterator[Iterator[Made]]:
-    """What each task makes, as it comes. Each of `count` processes calls `prepare` first."""
+    """What each task makes, as it comes. `work` is sent once to each of `count` processes."""
     others = set(multiprocessing.active_children())
     with ExitStack() as stack:
         # Not a ProcessPoolExecutor: that hangs if a worker is ended while it sends a result.
         with _interrupt_put_off():
-            pool = stack.enter_context(multiprocessing.Pool(count, _start, (prepare,)))
+            pool = stack.enter_context(multiprocessing.Pool(count, _start, (work,)))
         workers = set(multiprocessing.active_children()) - others
-        yield _while_alive(workers, pool.imap_unordered(work, tasks))
+        yield _while_alive(workers, pool.imap_unordered(_do, tasks))
 
 
 def _while_alive(workers: set[BaseProcess], results: "IMapIterator[Made]") -> Iterator[Made]:
@@ -40,11 +42,16 @@ def _while_alive(workers: set[BaseProcess], results: "IMapIterator[Made]") -> It
     raise ChildProcessError("a worker process was killed, perhaps for lack of memory")
 
 
-def _start(prepare: Callable[[], None]) -> None:
+def _start(work: Callable[[Any], Any]) -> None:
+    global _work
+    _work = work
     # Ctrl-C reaches the whole group; the parent ends its workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    prepare()
+
+
+def _do(task: Any) -> Any:
+    return _work(task)
 
 
 def _end_with_parent() -> None:

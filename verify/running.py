@@ -17,7 +17,6 @@ Made = TypeVar("Made")
 
 _FEW_CHECKS = 8
 _MOST_WORKERS = 8
-_setting: Setting
 
 
 def result_of(check: Check, setting: Setting) -> Result:
@@ -33,8 +32,7 @@ def running(
     if workers == 1 or len(chosen) <= _FEW_CHECKS:
         yield ((check, work(check, setting)) for check in chosen)
         return
-    prepare = partial(_start_worker, setting)
-    with working(workers, prepare, partial(_run, work), _batches(chosen)) as done:
+    with working(workers, partial(_in_worker, work, setting), _batches(chosen)) as done:
         yield ((checks()[id], made) for batch in done for id, made in batch)
 
 
@@ -55,12 +53,9 @@ def _effort(ids: list[str]) -> int:
     )
 
 
-def _start_worker(setting: Setting) -> None:
-    global _setting
-    _setting = setting
+def _in_worker(
+    work: Callable[[Check, Setting], Made], setting: Setting, ids: list[str]
+) -> list[tuple[str, Made]]:
     # Nearly all that a worker makes stays in a cache until it ends.
     gc.disable()
-
-
-def _run(work: Callable[[Check, Setting], Made], ids: list[str]) -> list[tuple[str, Made]]:
-    return [(id, work(checks()[id], _setting)) for id in ids]
+    return [(id, work(checks()[id], setting)) for id in ids]

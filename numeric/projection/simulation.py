@@ -24,8 +24,6 @@ _RUNS_A_TASK = 10
 Run = tuple[int, Doubles]
 Watch = Callable[[Iterable[Run]], Iterable[Run]]
 
-_future: Future
-
 
 def simulate(
     fund: Fund, years: int, runs: int, seed: int = 0, jobs: int = 1, watch: Watch = iter
@@ -58,18 +56,12 @@ def _runs(future: Future, seed: int, runs: int, jobs: int) -> Iterator[Iterator[
         yield ((number, future.run(seed, number)) for number in range(runs))
         return
     tasks = (range(runs)[first : first + _RUNS_A_TASK] for first in range(0, runs, _RUNS_A_TASK))
-    prepare = partial(_start_worker, future)
-    with working(min(jobs, runs), prepare, partial(_run, seed), tasks) as done:
+    with working(min(jobs, runs), partial(_batch, future, seed), tasks) as done:
         yield (run for batch in done for run in batch)
 
 
-def _start_worker(future: Future) -> None:
-    global _future
-    _future = future
-
-
-def _run(seed: int, numbers: range) -> list[Run]:
-    return [(number, _future.run(seed, number)) for number in numbers]
+def _batch(future: Future, seed: int, numbers: range) -> list[Run]:
+    return [(number, future.run(seed, number)) for number in numbers]
 
 
 def check_levels(levels: Sequence[float]) -> None:

@@ -54,17 +54,16 @@ def test_a_closed_pipe_ends_it_quietly():
     "words", ["verify", "project --size 10000 --entry-age 30 --rate 4% --runs 20000 --jobs 2"]
 )
 def test_ctrl_c_ends_it_quietly(words):
+    # As the installed command does. Under -m, Python may end by the signal instead of a status.
+    installed = [sys.executable, "-c", "from zinsfuss.cli import main; main()"]
     with subprocess.Popen(
-        [*COMMAND, *words.split()], stderr=subprocess.PIPE, start_new_session=True
+        [*installed, *words.split()], stderr=subprocess.PIPE, start_new_session=True
     ) as process:
         assert b"composite" in process.stderr.readline()
         with pytest.raises(subprocess.TimeoutExpired):
             process.wait(1)
         os.killpg(process.pid, signal.SIGINT)
-        said = process.stderr.read().strip().splitlines()
-        assert [line for line in said if not line.startswith(b"note: ")] == []
-        # Python ends by the signal itself if it fell into generated code; a shell shows 130 too.
-        assert process.wait() in (130, -signal.SIGINT)
+        assert (process.stderr.read().strip(), process.wait()) == (b"", 130)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -72,7 +71,7 @@ def test_no_worker_outlives_a_killed_parent():
     script = (
         "import os, time\n"
         "from zinsfuss.numeric.workers import working\n"
-        "with working(2, int, time.sleep, [0, 100]) as done:\n"
+        "with working(2, time.sleep, [0, 100]) as done:\n"
         "    next(done)\n"
         "    os.kill(os.getpid(), 9)"
     )
@@ -82,7 +81,7 @@ def test_no_worker_outlives_a_killed_parent():
 
 
 def test_a_killed_worker_is_an_error():
-    with pytest.raises(ChildProcessError, match="killed"), working(2, int, os._exit, [1]) as done:
+    with pytest.raises(ChildProcessError, match="killed"), working(2, os._exit, [1]) as done:
         list(done)
 
 
