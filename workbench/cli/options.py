@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from zinsfuss.cli.output import Format, note
-from zinsfuss.cli.parsing import parse_ages, parse_amount, parse_amounts, parse_rate
+from zinsfuss.cli.parsing import parse_ages, parse_amounts, parse_rate, parse_ungrouped
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -155,7 +155,7 @@ class QuantityOptions:
             name, equals, text = setting.partition("=")
             if not equals:
                 raise FormulaError(f"--set takes NAME=VALUE, not {setting[:40]!r}")
-            values[name.strip()] = parse_amount(text)
+            values[name.strip()] = parse_ungrouped(text)
         return values
 
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from types import EllipsisType
 
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.tables.files.cells import readings
 
 MOST_VALUES = 100_000
 
@@ -16,7 +17,6 @@ _RATE_ITEM = re.compile(
     r"(?:[eE][+-]?\d+|(?<![\d.])\d+,\d+ *%|(?<![\d.])0,\d+(?![\d.])| *%|[^,;\s])+"
 )
 _ZERO_OR_DECIMAL = re.compile(r"(?<![\d.])0,\d+(?: *%,|,[\d,.]*\d *%)|%,-?0,\d+ *%")
-_THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _THOUSANDS_OR_LIST = re.compile(r"(?<![\d.])\d+,0\d\d")
 _RANGE = re.compile(r"\.\.|:|(?<=[\d%])[-–]")
 
@@ -64,9 +64,9 @@ def parse_ages(texts: Iterable[str]) -> list[int]:
     return [int(age) for age in _expanded(items, _age, Fraction(1))]
 
 
-def parse_amount(text: str) -> Fraction:
+def parse_ungrouped(text: str) -> Fraction:
     """A number that may be money, where `52,000` has two readings."""
-    if _THOUSANDS_OR_DECIMAL.fullmatch(text.strip()):
+    if "," in text and len(set(readings(text).values())) > 1:
         raise _ambiguous_amount(text)
     return parse_number(text)
 
@@ -76,7 +76,7 @@ def parse_amounts(text: str) -> list[Fraction | EllipsisType]:
     if ";" not in text and (grouped := _THOUSANDS_OR_LIST.search(text)):
         raise _ambiguous_amount(grouped[0])
     items = re.findall(r"[^;\s]+" if ";" in text else r"[^,\s]+", text) or [text]
-    return [... if item in ("...", "…") else parse_amount(item) for item in items]
+    return [... if item in ("...", "…") else parse_ungrouped(item) for item in items]
 
 
 def _ambiguous_amount(text: str) -> FormulaError:

@@ -17,7 +17,7 @@ from zinsfuss.cli.options import (
     with_groups,
 )
 from zinsfuss.cli.output import Format, Row, note, print_rows
-from zinsfuss.cli.parsing import parse_amount, parse_rates
+from zinsfuss.cli.parsing import parse_rates, parse_ungrouped
 from zinsfuss.formulas.errors import FormulaError
 
 app = Typer()
@@ -120,7 +120,7 @@ def implied_rate(
     """
     from zinsfuss.numeric.interest.sensitivity import implied_rates
 
-    wanted = float(parse_amount(value))
+    wanted = float(parse_ungrouped(value))
     valuation = quantity.valuation(name, source)
     ages = member_ages(valuation, age)
     rows: list[Row] = [
