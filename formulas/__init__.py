@@ -7,7 +7,7 @@
 
 from typing import Any
 
-_SUBMODULES = ("catalogue", "core", "discovery", "errors")
+_SUBMODULES = ("catalogue", "core", "discovery", "errors", "notes")
 
 
 def __getattr__(name: str) -> Any:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from zinsfuss.formulas.core.constructors import formula as formula
     from zinsfuss.formulas.core.constructors import present_value as present_value
     from zinsfuss.formulas.errors import FormulaError as FormulaError
+    from zinsfuss.formulas.notes import ReadingWarning as ReadingWarning
     from zinsfuss.numeric.consistency import complete_basis as complete_basis
     from zinsfuss.tables.basis import Basis as Basis
     from zinsfuss.tables.errors import BasisError as BasisError
@@ -29,6 +30,7 @@ _HOMES = {
     "BasisError": "tables.errors",
     "Conclusion": "api.proving",
     "FormulaError": "formulas.errors",
+    "ReadingWarning": "formulas.notes",
     "approximate": "api.approximating",
     "complete_basis": "numeric.consistency",
     "distribution": "api.valuing",

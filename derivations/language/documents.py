@@ -9,6 +9,7 @@ from sympy import Basic, Expr, Ne, Symbol
 from zinsfuss.derivations.claims import Assumption, Claim
 from zinsfuss.derivations.language.names import with_own
 from zinsfuss.derivations.language.parser import RELATIONS, RESERVED, Parser, blaming
+from zinsfuss.derivations.language.readings import Readings, at_line_of
 from zinsfuss.derivations.language.tokens import LONGEST_STATEMENT, Token, tokens
 from zinsfuss.formulas.catalogue import usual_vocabulary
 from zinsfuss.formulas.core.constructors import formula, present_value
@@ -35,7 +36,8 @@ class Link:
 def parse_claim(text: str, assuming: Iterable[str | Basic] = ()) -> list[Link]:
     """One chain, such as "a = b" or "a = b <= c"."""
     document = _Document(text, assuming)
-    document.chain(Parser(tokens(text), document.names))
+    document.chain(Parser(tokens(text), document.names, document.readings))
+    document.readings.end()
     return document.links
 
 
@@ -53,13 +55,17 @@ def parse_definitions(text: str) -> dict[str, Expr]:
 
 
 def parse_assumptions(
-    assuming: Iterable[str | Basic], own: Mapping[str, Expr]
+    assuming: Iterable[str | Basic], own: Mapping[str, Expr], readings: Readings | None = None
 ) -> tuple[Assumption, ...]:
     found: list[Assumption] = []
     for each in assuming:
         try:
             is_text = isinstance(each, str)
-            found += _assumptions(Parser(tokens(each), own)) if is_text else [Assumption.of(each)]
+            found += (
+                _assumptions(Parser(tokens(each), own, readings))
+                if is_text
+                else [Assumption.of(each)]
+            )
         except FormulaError as error:
             raise FormulaError(f"in the assumption {str(each)[:60]!r}, {error}") from None
     return tuple(found)
@@ -71,6 +77,8 @@ def _assumptions(parser: Parser) -> tuple[Assumption, ...]:
     while parser.takes(","):
         relations += parser.chain()
     parser.finish()
+    for sign, relation, _ in relations:
+        parser.readings.assumption(sign, relation)
     return tuple(Assumption.of(relation) for _, relation, _ in relations)
 
 
@@ -102,23 +110,26 @@ class _Document:
         self.links: list[Link] = []
         self.own: dict[str, Expr] = {}
         self.names = with_own(self.own, text)
-        self._assumptions = parse_assumptions(assuming, self.names)
+        self.readings = Readings()
+        self._assumptions = parse_assumptions(assuming, self.names, self.readings)
         self._depths: dict[Formula, int] = {}
 
     def read(self, text: str) -> Self:
         if len(text) > LONGEST_FILE:
             raise FormulaError(f"the text is longer than the limit of {LONGEST_FILE:,} characters")
         for statement in _statements(text):
-            parser = Parser(statement, self.names)
+            parser = Parser(statement, self.names, self.readings)
             keyword = {"assume": self.assume, "define": self.define}.get(statement[0].text)
             if keyword:
                 parser.take()
             (keyword or self.chain)(parser)
+        self.readings.end()
         return self
 
     def chain(self, parser: Parser) -> None:
         links = parser.chain()
         parser.finish()
+        self.readings.claim([relation for _, relation, _ in links])
         for sign, relation, divisors in links:
             if isinstance(relation, Ne):
                 raise sign.error("!= can be assumed, but not claimed")
@@ -145,7 +156,7 @@ class _Document:
             positional, parts = parser.arguments()
             if positional or "stays" not in parts or not parts.keys() <= set(_PARTS):
                 raise keyword.error("write present_value(stays=…, pays=…, until=…, final=…)")
-            with blaming(keyword):
+            with blaming(keyword), at_line_of(keyword):
                 quantity: Formula = present_value(name.text, **parts)
         else:
             quantity = formula(name.text, equals=parser.expression())
@@ -174,4 +185,5 @@ class _Document:
         )
         if depth > DEEPEST_DEFINITION:
             raise name.error(f"definitions nest deeper than the limit of {DEEPEST_DEFINITION}")
+        self.readings.definition(quantity, listed)
         self.own[name.text] = quantity if listed else quantity()

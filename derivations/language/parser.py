@@ -18,6 +18,7 @@ from zinsfuss.derivations.language.limits import (
     check_power,
 )
 from zinsfuss.derivations.language.names import with_own
+from zinsfuss.derivations.language.readings import Readings
 from zinsfuss.derivations.language.tokens import Token, tokens
 from zinsfuss.formulas.catalogue import usual_formulas
 from zinsfuss.formulas.core.nodes import Column, Formula, Node, index
@@ -47,7 +48,10 @@ RESERVED = (*_LOOPS, *_FUNCTIONS, "diff", "oo", "assume", "define", "present_val
 class Parser:
     """Reads one statement, by recursive descent."""
 
-    def __init__(self, source: Iterable[Token], names: Mapping[str, Expr]) -> None:
+    def __init__(
+        self, source: Iterable[Token], names: Mapping[str, Expr], readings: Readings | None = None
+    ) -> None:
+        self.readings = readings or Readings()
         self._tokens = list(source)
         last = self._tokens[-1] if self._tokens else Token("end", "", None, 1)
         self._tokens.append(Token("end", "", last.line, last.column + len(last.text)))
@@ -128,7 +132,8 @@ class Parser:
         else:
             value = self._primary()
             if sign := self.takes("^"):
-                exponent = self._signed()
+                first, exponent = self.peek(), self._signed()
+                self.readings.power(sign, value, exponent, first, self.peek())
                 with blaming(sign):
                     check_power(value, exponent)
                     value = _finite(value**exponent)
@@ -177,6 +182,7 @@ class Parser:
                 unknown_name(name.text, [] if hint else callable_names, "function") + hint
             )
         positional, named = self.arguments()
+        self.readings.call(name, formula, positional, named)
         with blaming(name):
             if formula is not None:
                 return self._node(formula, positional, named)

@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from sympy import Basic, Expr, S, Symbol
 
+from zinsfuss.formulas.core.ageing import note_lives_that_do_not_age
 from zinsfuss.formulas.core.display import upright
 from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, nodes_in
 from zinsfuss.formulas.core.present_value import PresentValue
@@ -57,7 +58,8 @@ def present_value(
 
     `until` is an end age such as `z`, or `x + n` for a term; without it the value is lifelong.
     In `final`, the value at the end, x and y are the ages reached by then. A term n runs down
-    as the ages rise, so in `pays` and `stays` it is the years that are left.
+    as the ages rise, so in `pays` and `stays` it is the years that are left. No other symbol
+    moves, and one that stands for the age of a life gives a `ReadingWarning`.
 
     >>> from zinsfuss.formulas import qr, x
     >>> present_value("pension", stays=1 - qr(x), pays=1).recursion
@@ -81,6 +83,7 @@ def present_value(
         example=example,
     )
     _check_that_it_ends(value)
+    note_lives_that_do_not_age(value)
     return value
 
 

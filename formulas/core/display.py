@@ -188,6 +188,13 @@ def latex(expression: Basic) -> str:
     return _LatexPrinter({"mul_symbol": "dot", "long_frac_ratio": 3}).doprint(expression)
 
 
+def typed(part: Basic) -> str:
+    """An expression or a relation in the language of claims, for a message."""
+    return (as_typed(part) if part.is_Relational else _TypedPrinter().doprint(part)).replace(
+        "**", "^"
+    )
+
+
 def as_typed(relation: Basic) -> str:
     """A claim in the language that `prove` reads."""
     sign = relation.rel_op.replace("==", "=")

@@ -120,7 +120,9 @@ def _check_argument(formula: Formula, parameter: Symbol, value: Expr) -> None:
     # A user's plain Symbol("k") is not known to be whole, but may well be a summation index.
     plain = {s: Dummy(integer=True) for s in value.free_symbols if s.is_real is None}
     if parameter.is_integer and not value.xreplace(plain).is_integer:
-        raise FormulaError(f"{formula.id} needs a whole number for {parameter}, not {value}")
+        is_life = parameter in AGES and value.free_symbols - VARIABLES.keys()
+        hint = "; the age of a second life is y" * bool(is_life and not value.has(*AGES))
+        raise FormulaError(f"{formula.id} needs a whole number for {parameter}, not {value}{hint}")
     variable = VARIABLES.get(parameter)
     if variable and value.is_Rational and not variable.admits(value):
         raise FormulaError(f"{parameter} of {formula.id} cannot be {value}: {variable.range}")

@@ -20,6 +20,7 @@ p = Symbol("p", real=True)
 q = Symbol("q", real=True)
 
 AGES = (x, y)
+FIXED_AGES = (z, x_e, e, x0)
 MOST_YEARS = 20_000
 
 

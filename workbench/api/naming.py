@@ -8,6 +8,7 @@ from sympy import Expr
 from zinsfuss.formulas.catalogue import find
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.formulas.notes import notes_about
 from zinsfuss.tables.sheet import read_text
 
 
@@ -25,6 +26,7 @@ def read_definitions(path: Path) -> dict[str, Expr]:
     from zinsfuss.derivations.language.documents import MOST_FILE_BYTES, parse_definitions
 
     try:
-        return parse_definitions(read_text(path, MOST_FILE_BYTES))
+        with notes_about(f"{path}, "):
+            return parse_definitions(read_text(path, MOST_FILE_BYTES))
     except FormulaError as error:
         raise FormulaError(f"{path}, {error}") from None

@@ -23,6 +23,7 @@ from zinsfuss.derivations.prover.proof import Step, as_latex, say
 from zinsfuss.derivations.wording import explanation
 from zinsfuss.formulas.core.display import as_typed
 from zinsfuss.formulas.errors import FormulaError, unknown_name
+from zinsfuss.formulas.notes import notes_to
 from zinsfuss.tables.framing import frame
 from zinsfuss.tables.sheet import read_text
 
@@ -32,6 +33,8 @@ class Conclusion:
     """The verdict on each step of a derivation. It is true only if all are proved."""
 
     _steps: tuple[tuple[Link, Outcome], ...]
+    notes: tuple[str, ...] = ()
+    """How text was read that was probably meant otherwise."""
 
     @property
     def verdicts(self) -> list[Verdict]:
@@ -86,6 +89,7 @@ class Conclusion:
         return as_html(self._written(with_proofs=False)) + folded
 
     def _written(self, with_proofs: bool) -> Iterator[Step]:
+        yield from (say(f"note: {note}") for note in self.notes)
         for link, outcome in self._steps:
             place = "" if link.line is None else f"line {link.line}: "
             reasons = explanation(outcome, with_proofs)
@@ -118,7 +122,10 @@ def prove(
     proved: A(x) = 1 - d·äᵍ(x)
       For all tables with i > -1.
     """
-    return Conclusion(tuple(decided(claim, assuming, seconds)))
+    notes: list[str] = []
+    with notes_to(notes.append):
+        steps = tuple(decided(claim, assuming, seconds))
+    return Conclusion(steps, tuple(notes))
 
 
 def decided(

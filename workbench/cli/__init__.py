@@ -8,6 +8,7 @@ import sys
 
 from zinsfuss.cli.output import BAD_INPUT, INTERRUPTED, note
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.formulas.notes import notes_to
 from zinsfuss.tables.errors import BasisError
 
 
@@ -35,7 +36,8 @@ def run(arguments: list[str]) -> None:
     from zinsfuss.cli.application import application
 
     try:
-        application(*arguments[:1])(arguments, prog_name="zinsfuss")
+        with notes_to(note):
+            application(*arguments[:1])(arguments, prog_name="zinsfuss")
     except (FormulaError, BasisError) as error:
         note(str(error), "error")
         sys.exit(BAD_INPUT)

@@ -2,13 +2,14 @@
 
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
 
 from zinsfuss.cli.options import FormatOption
-from zinsfuss.cli.output import FAILED, UNDECIDED, Format, print_rows
+from zinsfuss.cli.output import FAILED, UNDECIDED, Format, note, print_rows
 
 app = Typer()
 
@@ -30,6 +31,9 @@ def prove(
     from zinsfuss.api.proving import prove as decide
 
     conclusion = decide(Path(claim) if _is_file(claim) else claim, assume or (), seconds=timeout)
+    for message in conclusion.notes:
+        note(message)
+    conclusion = replace(conclusion, notes=())
     if format == Format.TABLE:
         print(conclusion.latex(steps) if latex else conclusion.text(steps))
     else:

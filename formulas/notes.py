@@ -1,0 +1,59 @@
+"""Notes on input that is valid, but was probably meant otherwise."""
+
+import inspect
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+# Unlike `warnings.catch_warnings`, this leaves the caller's filters and other threads alone.
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+
+
+class ReadingWarning(UserWarning):
+    """A quantity is valid as it is written, but was probably meant otherwise."""
+
+
+def note_reading(message: str) -> None:
+    """Tell whoever listens. If nobody does, warn at the line of the user's own code."""
+    if listener := _listener.get():
+        listener(message)
+    else:
+        warnings.warn(message, ReadingWarning, stacklevel=level_of_the_user())
+
+
+@contextmanager
+def notes_to(listener: Callable[[str], None]) -> Iterator[None]:
+    """Hand each note of this block to a function, once, in place of a warning."""
+    heard: set[str] = set()
+
+    def once(message: str) -> None:
+        if message not in heard:
+            heard.add(message)
+            listener(message)
+
+    token = _listener.set(once)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def notes_about(place: str) -> Iterator[None]:
+    """Begin each note of this block with a place, such as "line 3: "."""
+    held: list[str] = []
+    try:
+        with notes_to(held.append):
+            yield
+    finally:
+        for message in held:
+            note_reading(place + message)
+
+
+def level_of_the_user() -> int:
+    """The `stacklevel` at which a warning of the calling function names code that is not ours."""
+    level, frame = 0, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith(("zinsfuss.", "contextlib")):
+        level, frame = level + 1, frame.f_back
+    return level
