@@ -17,6 +17,7 @@ from sympy import Expr, Integral, Product, Rational, S, Sum, Symbol, oo
 
 from zinsfuss.derivations.arguments import Names, Scope, Term, canonical, exact_term, is_exact
 from zinsfuss.derivations.differentiation import Recursion, unfolded
+from zinsfuss.derivations.endings import LAST_AGE, does_not_end, places_to_try, witness_of
 from zinsfuss.formulas.core.columns import BIRTH_YEARS, birth_years, lives, relative_to_its_life
 from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, Partial, nodes_in
 from zinsfuss.formulas.core.present_value import PresentValue, v
@@ -32,7 +33,10 @@ class Evaluator(ABC):
     """Evaluates expressions on one table. A subclass supplies the arithmetic."""
 
     def __init__(self, lookup: Lookup, last_age: int, by_birth_year: bool = False) -> None:
-        """`lookup` raises LookupError for a missing rate, which a factor of 0 excuses."""
+        """`lookup` raises LookupError for a missing rate, which a factor of 0 excuses.
+
+        Past `last_age`, each column must be constant or missing.
+        """
         self._lookup, self._last_age, self._by_birth_year = lookup, last_age, by_birth_year
         self._functions: dict[Formula, Term] = {}
         self._terms: dict[tuple[Expr, Names], Term] = {}
@@ -221,10 +225,10 @@ class Evaluator(ABC):
 
         def total(scope: Scope) -> Any:
             start = first(scope)
-            stop = max(self._last_age + 1, start) if last is None else last(scope)
+            stop = self._end(body, (counter, *names), start, scope) if last is None else last(scope)
             values = [term((at, *scope)) for at in range(start, stop + 1)]
             if last is None and values[-1] != 0:
-                raise FormulaError("a sum to infinity does not end with the table")
+                raise does_not_end()
             return sum(values, self.number(0))
 
         if isinstance(loop, Sum):
@@ -242,6 +246,15 @@ class Evaluator(ABC):
             return so_far[min(length, len(so_far) - 1)]
 
         return product
+
+    def _end(self, body: Expr, names: Names, start: int, scope: Scope) -> int:
+        """An index past the table from which on the terms of a sum no longer change."""
+        if (witness := witness_of(body, names[0])) is not None:
+            changes = self._term(witness, (*names, LAST_AGE))
+            for place in places_to_try(max(self._last_age + 1, start)):
+                if not changes((place, *scope, self._last_age)):
+                    return place
+        raise does_not_end()
 
     def _integral(self, integral: Integral, names: Names, scope: Scope) -> Any:
         free = integral.free_symbols

@@ -65,7 +65,7 @@ def distribution_of(
     scope = valuation.scope(age, spouse_age) | {i: rate}
     evaluator = ExactEvaluator(
         lambda *at: Fraction(valuation.entry(*at)),
-        valuation.basis.ages[-1],
+        valuation.last_entry,
         valuation.birth_year is not None,
     )
 

@@ -106,6 +106,11 @@ class Valuation:
         return hull(tuple(self.column_ages) or (self.basis.ages,))
 
     @property
+    def last_entry(self) -> int:
+        """Past this age or year, each column and the benefit vector is constant or missing."""
+        return max(self.basis.ages[-1], len(self.benefits.amounts) - 1 if self.benefits else 0)
+
+    @property
     def ages_to_try(self) -> range:
         """Those of the table; for an entitlement, up to the retirement age."""
         ages, retirement = self.table_ages, self.retirement_age or 0

@@ -39,7 +39,7 @@ class _Precise(Evaluator):
             with localcontext(decimals):
                 return Fraction(valuation.entry(column, age, born))
 
-        super().__init__(lookup, valuation.basis.ages[-1], valuation.birth_year is not None)
+        super().__init__(lookup, valuation.last_entry, valuation.birth_year is not None)
 
     def number(self, value: Any) -> Any:
         if isinstance(value, Fraction):

@@ -7,19 +7,23 @@ from typing import Any
 
 import numpy
 import sympy
-from sympy import Expr, Pow, Product, S, Sum, Symbol, oo
+from sympy import Dummy, Expr, Pow, Product, S, Sum, Symbol, oo
 from sympy.codegen.cfunctions import log1p
 from sympy.printing.numpy import NumPyPrinter
 
 from zinsfuss.derivations.differentiation import Recursion
+from zinsfuss.derivations.endings import LAST_AGE, witness_of
 from zinsfuss.formulas.core.columns import BIRTH_YEARS
 from zinsfuss.formulas.core.nodes import Column, Node, columns_in
+from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.engine.lowering import LAST_AGE, as_call, inlined, recursion_of
+from zinsfuss.numeric.engine.lowering import as_call, inlined, recursion_of
 from zinsfuss.numeric.engine.scalars import ENTRY, lambdify_scalars
 
 _ELEMENTARY = (sympy.Add, sympy.Mul, Pow, sympy.log, sympy.exp, sympy.Max, sympy.Min, sympy.Abs)
+# A loop within a witness takes the last age as an input like any other.
+_END = Dummy("end", integer=True)
 
 
 @dataclass(frozen=True)
@@ -174,8 +178,18 @@ class Kernel:
         """Birth years are the last inputs."""
         self._template, self._is_root = call.template, is_root
         is_loop = isinstance(call.template, Sum | Product) and not is_root
-        self.endless_sum = call.template if is_loop and call.template.limits[0][2] == oo else None
+        is_endless = is_loop and binder_parts(call.template)[3] == oo
+        self.endless_sum = call.template if is_endless else None
         """A sum to infinity, whose terms must vanish past the table."""
+
+    @cached_property
+    def ending(self) -> tuple["Kernel", int] | None:
+        """What is 0 once the terms of that sum no longer change, and the place of its index."""
+        body, counter, lower, _ = binder_parts(self.endless_sum)
+        if (witness := witness_of(body, counter)) is None:
+            return None
+        call = Call(substitute(witness, {counter: lower, LAST_AGE: _END}), (_END, *self._inputs))
+        return kernel(call, is_root=True), self._inputs.index(lower)
 
     @cached_property
     def _recursion(self) -> Recursion:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zinsfuss.derivations.differentiation import derivative
+from zinsfuss.derivations.endings import does_not_end, places_to_try
 from zinsfuss.formulas.core.columns import BIRTH_YEARS
 from zinsfuss.formulas.core.symbols import i, in_argument_order
 from zinsfuss.formulas.errors import FormulaError
@@ -45,7 +46,7 @@ class Planner:
 
     def __init__(self, valuation: Valuation, members: Iterable[Member]) -> None:
         self._valuation = valuation
-        self._last_age = Decimal(valuation.basis.ages[-1])
+        self._last_age = Decimal(valuation.last_entry)
         self._cells: dict[Cell, Value] = {}
         self._instructions: list[tuple[Step, list[Value]]] = []
         self._reader = cache(self._new_reader)
@@ -100,10 +101,31 @@ class Planner:
             if isinstance(years_left, Missing):
                 return years_left
             goes_on = years_left > 0
+        if code.endless_sum is not None and not goes_on:
+            terms_left = yield from self._terms_left(code, arguments)
+            if isinstance(terms_left, Missing):
+                return terms_left
+            goes_on = terms_left > 0
         value = yield from self._evaluating(code.step if goes_on else code.final, arguments)
         if code.endless_sum is not None and not goes_on and not _is_zero(value):
-            return Missing(FormulaError("a sum to infinity does not end with the table"))
+            return Missing(does_not_end())
         return value
+
+    def _terms_left(self, code: Kernel, arguments: Arguments) -> Generator[Cell, Value, Value]:
+        """Of a sum to infinity that has passed the table: at most so many still change."""
+        if code.ending is not None:
+            witness, at = code.ending
+            for place in places_to_try(first := int(arguments[at])):
+                cell = (
+                    witness,
+                    (self._last_age, *arguments[:at], Decimal(place), *arguments[at + 1 :]),
+                )
+                changes = self._cells[cell] if cell in self._cells else (yield cell)
+                if isinstance(changes, Missing):
+                    return changes
+                if _is_zero(changes):
+                    return Decimal(place - first)
+        return Missing(does_not_end())
 
     def _evaluating(self, step: Step, arguments: Arguments) -> Generator[Cell, Value, Value]:
         coefficients, calls = step.prepare(self._reader(step), self._last_age, *arguments)

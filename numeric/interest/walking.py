@@ -26,7 +26,7 @@ class RecursiveEvaluator(Evaluator):
             with localcontext(_ENTRIES):
                 return Fraction(valuation.entry(column, age, born))
 
-        super().__init__(lookup, valuation.basis.ages[-1], valuation.birth_year is not None)
+        super().__init__(lookup, valuation.last_entry, valuation.birth_year is not None)
 
     def number(self, value: Any) -> Any:
         return Fraction(value) if isinstance(value, int) else value

@@ -77,7 +77,7 @@ def gradient(
     evaluator = Gradient(
         partial(_entry, valuation),
         lambda read, at: read == column and at in moving,
-        valuation.basis.ages[-1],
+        valuation.last_entry,
         valuation.birth_year is not None,
     )
     with _explained(valuation):
@@ -89,7 +89,7 @@ def first_order(
 ) -> list[Enclosure]:
     """For each age, the linear estimate of the new value, with its error bound."""
     lookups = partial(_entry, old), partial(_entry, new)
-    evaluator = Enclosing(*lookups, old.basis.ages[-1], old.birth_year is not None)
+    evaluator = Enclosing(*lookups, old.last_entry, old.birth_year is not None)
     with _explained(old):
         return [evaluator.of(old.expression, old.scope(a, spouse_age) | {i: rate}) for a in ages]
 
