@@ -29,7 +29,7 @@ hx = _column("hx", "h_{x}", "The member is married at death.")
 yx = _column(
     "yx", "y(x)", "The spouse's age in the year of that death.", is_probability=False, is_age=True
 )
-kx = _column("kx", "k_{x}", "The mean number of the member's children.", is_probability=False)
+kx = _column("kx", "k^{ch}_{x}", "The mean number of the member's children.", is_probability=False)
 zx = _column("zx", "z(x)", "The mean age of those children.", is_probability=False)
 has_children = _column("has_children", "p^{ch}_{x}", "A married member has children.")
 credit_rate = _column("credit_rate", "c^{sav}_{x}", "The share of salary credited to savings.")

@@ -1,7 +1,7 @@
 """Actuarial notation for LaTeX and for a terminal, both from a formula's LaTeX symbol."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +19,7 @@ _LABEL_OR_WORD = re.compile(r"\^\{[^{}]*\}|\\(?:mathrm\{[^{}]*\}|[a-zA-Z]+)|[a-z
 _RAISED = str.maketrans(
     "0123456789()+-,*ABabcdefghijklmnoprstuvwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾⁺⁻˒∗ᴬᴮᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ"
 )
+_TERM = r"\overline{n}|"
 _GLYPHS = {
     r"\ddot{a}": "ä",
     r"\hat{a}": "â",
@@ -41,6 +42,15 @@ def upright(name: str) -> str:
     return r"\mathrm{" + re.sub(r"\W", "", name).replace("_", r"\_") + "}"
 
 
+def head_of(symbol: str) -> str:
+    """A LaTeX symbol as text, without its arguments."""
+    for command, glyph in _GLYPHS.items():
+        symbol = symbol.replace(command, glyph)
+    symbol = re.sub(r"\^\{([^{}]*)\}", lambda label: label[1].translate(_RAISED), symbol)
+    symbol = re.sub(r"\\mathrm\{([^{}]*)\}", r"\1", symbol)
+    return re.sub(r"\{\}_\{[^{}]*\}|_\{.*|(?<=.)\(.*", "", symbol)
+
+
 @dataclass(frozen=True)
 class Shown:
     """What printing needs to know of a node."""
@@ -50,19 +60,22 @@ class Shown:
     arguments: dict[Symbol, Expr]
     usual: set[Symbol]
     orders: tuple[tuple[Symbol, int], ...]
+    primes: int
 
     def as_call(self, show: Print) -> str:
         """As it is typed in a claim."""
         listed: list[str] = []
-        for position, (name, value) in enumerate(self.arguments.items()):
-            if len(listed) == position and (name in AGES or name in self._in_symbol):
+        is_in_place = True
+        for name, value in self.arguments.items():
+            is_in_place = is_in_place and (name in AGES or name in self._in_symbol)
+            if is_in_place:
                 listed.append(show(value))
             elif name not in self.usual:
                 listed.append(f"{name}={show(value)}")
         call = f"{self.id}({', '.join(listed)})" if listed else self.id
         if not self.orders:
             return call
-        if any(name not in self.usual for name, _ in self.orders):
+        if not all(self._stands_alone(name) for name, _ in self.orders):
             return self._operator("d", "^{}".format) + f"[{call}]"
         for name, order in self.orders:
             call = f"diff({call}, {name}{f', {order}' * (order > 1)})"
@@ -70,6 +83,8 @@ class Shown:
 
     def as_latex(self, show: Print) -> str:
         body = self._fill(self.symbol, show)
+        if self.primes:
+            body = "{" + body + "}^{" + r"\prime" * self.primes + "}"
         if self._payments is not None:
             body = f"{{}}^{{({show(self._payments)})}}{body}"
         if extra := self._extra(show):
@@ -79,19 +94,28 @@ class Shown:
         return f"{{{body}}}" if set(body) & set("^_") else body
 
     def as_text(self, show: Print) -> str:
-        head = self.symbol
-        for command, glyph in _GLYPHS.items():
-            head = head.replace(command, glyph)
-        head = re.sub(r"\^\{([^{}]*)\}", lambda label: label[1].translate(_RAISED), head)
-        head = re.sub(r"\\mathrm\{([^{}]*)\}", r"\1", head)
-        head = re.sub(r"\{\}_\{[^{}]*\}|_\{.*|(?<=.)\(.*", "", head)
-        listed = [
-            show(value) for name, value in self.arguments.items() if name in self._in_symbol
-        ] + self._extra(show)
-        if self._payments is not None:
+        head, names = head_of(self.symbol), [*self.arguments]
+        placed = [name for name in names if name in self._in_symbol]
+        if head == self.id and placed:
+            # This can be typed, so each argument must stand at its own place.
+            placed = names[: names.index(placed[-1]) + 1]
+        listed = [show(self.arguments[name]) for name in placed]
+        if _TERM in self.symbol and n in placed:
+            # The angle tells a term from a second age, and A(x:n⌉) from A at the rate n.
+            at = placed.index(n)
+            start = max(at - 1, 0)
+            listed[start : at + 1] = [":".join(listed[start : at + 1]) + "⌉"]
+        listed += self._extra(show, placed)
+        head += "′" * self.primes
+        if self._payments is not None and t not in placed:
             head = f"({show(self._payments)})".translate(_RAISED) + head
         operator = self._operator("∂", lambda order: str(order).translate(_RAISED))
         return operator + (f"{head}({', '.join(listed)})" if listed else head)
+
+    def _stands_alone(self, parameter: Symbol) -> bool:
+        """Only then does diff() in this symbol give the derivative in this parameter."""
+        others = (value for name, value in self.arguments.items() if name != parameter)
+        return parameter in self.usual and not any(each.has_free(parameter) for each in others)
 
     def _operator(self, sign: str, power: Callable[[int], str]) -> str:
         powers = ((name, power(order) * (order > 1)) for name, order in self.orders)
@@ -106,8 +130,8 @@ class Shown:
     def _payments(self) -> Expr | None:
         return None if t in self.usual | self._in_symbol else self.arguments.get(t)
 
-    def _extra(self, show: Print) -> list[str]:
-        silent = self.usual | self._in_symbol | {t}
+    def _extra(self, show: Print, placed: Iterable[Symbol] = ()) -> list[str]:
+        silent = {*self.usual, *self._in_symbol, *placed, t}
         listed = self.arguments.items()
         return [f"{show(name)}={show(value)}" for name, value in listed if name not in silent]
 
@@ -133,7 +157,15 @@ class ReadingOrder:
         return total.as_ordered_terms()
 
 
-class _LatexPrinter(ReadingOrder, LatexPrinter):
+class _SeeingTheWhole:
+    """A node asks for the whole expression, to tell itself from its namesakes there."""
+
+    def doprint(self, expression: Basic) -> str:
+        self.whole = expression
+        return super().doprint(expression)  # type: ignore[misc]
+
+
+class _LatexPrinter(_SeeingTheWhole, ReadingOrder, LatexPrinter):
     def _terms(self, total: Expr) -> list[Expr]:
         # SymPy's own order evaluates every term, which is slow for a whole book.
         return sorted(total.args, key=lambda term: term.as_coeff_Mul()[1].sort_key())
@@ -147,7 +179,7 @@ class _TypedPrinter(ReadingOrder, StrPrinter):
         return symbol.name
 
 
-class _TextPrinter(ReadingOrder, StrPrinter):
+class _TextPrinter(_SeeingTheWhole, ReadingOrder, StrPrinter):
     printmethod = "_actuarial"
 
     def _print_Dummy(self, symbol: Symbol) -> str:

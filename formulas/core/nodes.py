@@ -240,21 +240,27 @@ class Node(Expr):
     def _partial(self, parameter: Symbol, order: int) -> Node:
         return Node(Partial.of(self.formula, parameter, order), *self.args[1:])
 
-    def _shown(self) -> display.Shown:
-        formula, orders = self.formula, ()
+    def _shown(self, printer: Any = None) -> display.Shown:
+        """With a printer of symbols, namesakes are told apart."""
+        formula, orders, marks = self.formula, (), 0
         if isinstance(formula, Partial):
             formula, orders = formula.base, formula.orders
         usual = {name for name, value in self.arguments.items() if value == default_argument(name)}
-        return display.Shown(formula.id, formula.latex, self.arguments, usual, orders)
+        if printer is not None:
+            # The catalogue is made of nodes, so it cannot be imported before them.
+            from zinsfuss.formulas.core.namesakes import primes
+
+            marks = primes(formula, getattr(printer, "whole", None))
+        return display.Shown(formula.id, formula.latex, self.arguments, usual, orders, marks)
 
     def _sympystr(self, printer: Any) -> str:
         return self._shown().as_call(printer._print)
 
     def _latex(self, printer: Any) -> str:
-        return self._shown().as_latex(printer._print)
+        return self._shown(printer).as_latex(printer._print)
 
     def _actuarial(self, printer: Any) -> str:
-        return self._shown().as_text(printer._print)
+        return self._shown(printer).as_text(printer._print)
 
     def _pretty(self, printer: Any) -> prettyForm:
         return prettyForm(display.text(self) if printer._use_unicode else str(self))

@@ -95,7 +95,7 @@ STANDARD = Promise(
 def yearly_benefits(promise: Promise) -> Formula:
     return formula(
         f"L_active{promise.label}",
-        f"L{promise.mark}_{{x}}",
+        "L" + (promise.mark or "^{a}") + "_{x}",
         "The value of the benefits that the year of age x triggers: the natural premium.",
         equals=promise.triggers,
         source=NEUBURGER_MEINDL.section("1.3.5"),

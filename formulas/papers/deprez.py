@@ -190,7 +190,7 @@ salary = formula(
 _credited = credit_rate(past_age) * salary(past_age) * (1 + savings_rate) ** (x - 1 - past_age)
 savings = formula(
     "bvg_savings",
-    "G_{x}",
+    "G^{sav}_{x}",
     "The savings at the start of the year. Each year's credit is added at its end.",
     equals=entry_savings * (1 + savings_rate) ** (x - x_e) + Sum(_credited, (past_age, x_e, x - 1)),
     example={savings_rate: 0.04, entry_savings: 10},
@@ -220,7 +220,7 @@ _for_children = orphan_share * children(x, n)
 
 death_premium = formula(
     "bvg_death_premium",
-    "P^{death}_{x}",
+    "P^{death,bvg}_{x}",
     "The net risk premium for death within the year: the survivors' pensions less the savings.",
     equals=partial_rate[qaa](x)
     * sqrt(v)

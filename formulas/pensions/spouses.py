@@ -37,7 +37,7 @@ spouse_entitlement = {
 
 new_invalid_spouse = formula(
     "J_xy",
-    "J_{x,y}",
+    "J^{xy}_{x,y}",
     "The year-end value of the spouse's entitlement when the member becomes invalid at age x.",
     equals=survives_second_half(qi(x)) * (1 - qy(y)) * spouse_entitlement["i"](x + 1, y + 1, t)
     + dies_in_second_half(qi(x)) * spouse_on_death(y, t),

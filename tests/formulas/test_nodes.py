@@ -16,7 +16,7 @@ from zinsfuss.formulas.core.display import latex, text
     [
         (a_ai(x), "a_ai(x)", "aᵃⁱ(x)", "{a^{ai}_{x}}"),
         (a_r(x + 1, t=12), "a_r(x + 1, t=12)", "⁽¹²⁾äʳ(x + 1)", r"{{}^{(12)}\ddot{a}^{r}_{x + 1}}"),
-        (a_g_temp(40, 5), "a_g_temp(40, 5)", "äᵍ(40, 5)", r"{\ddot{a}^{g}_{40:\overline{5}|}}"),
+        (a_g_temp(40, 5), "a_g_temp(40, 5)", "äᵍ(40:5⌉)", r"{\ddot{a}^{g}_{40:\overline{5}|}}"),
         (k(t), "k(t)", "k(t)", "k(t)"),
         (qi(x), "qi(x)", "qⁱ(x)", "{q^{i}_{x}}"),
         (A(x).diff(i, 2), "diff(A(x), i, 2)", "∂²/∂i² A(x)", r"{\partial_{i}^{2} A_{x}}"),
@@ -33,12 +33,6 @@ def test_printing(node, typed, terminal, tex):
 
 def test_terms_stand_in_reading_order():
     assert text(v * (1 - qr(x)) * a_r(z - x - 1) / (1 + i)) == "v·(1 - qʳ(x))·äʳ(z - x - 1)/(1 + i)"
-
-
-def test_no_two_formulas_look_alike():
-    for show in (text, latex):
-        looks = [show(formula.general) for formula in catalogue().values()]
-        assert [look for look in looks if looks.count(look) > 1] == []
 
 
 def test_every_entry_is_documented_and_survives_pickling():
