@@ -36,6 +36,10 @@ class Bases:
     male: Basis
     female: Basis
 
+    @property
+    def by_birth_year(self) -> bool:
+        return self.male.by_birth_year or self.female.by_birth_year
+
 
 class _Doubles(Evaluator):
     def number(self, value: Any) -> Any:

@@ -127,7 +127,7 @@ def fund_of(members: Members, plan: Plan, bases: Bases, entrants: Entrants | Non
     if (unpaid != is_active).any():
         faults.add(unpaid, "this active member needs a salary, as the others have one")
     faults.refuse()
-    if not (bases.male.by_birth_year or bases.female.by_birth_year):
+    if not bases.by_birth_year:
         # This names the rows that the basis cannot serve.
         value_members(members, replace(plan, rate=plan.rate or Fraction(0)), bases)
     keys, class_of = classes_of(members, by_birth_year=False)
@@ -135,7 +135,7 @@ def fund_of(members: Members, plan: Plan, bases: Bases, entrants: Entrants | Non
     classes = [_retired_if_due(each, plan) for each in listed]
     chain = _chain(plan, bases, [*classes, *(entrants.shares if entrants else ())])
     units = np.transpose([_sums_of_one(chain, *pair) for pair in zip(listed, classes, strict=True)])
-    sums = units[:, class_of]
+    sums = units[:, class_of].astype(float)
     sums[SALARY] *= np.nan_to_num(members.salary, nan=1)
     sums[CLAIMS] *= amounts
     places = np.array([chain.place[each] for each in classes])[class_of]

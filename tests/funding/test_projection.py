@@ -271,3 +271,10 @@ def test_without_salaries_there_is_no_ratio_to_them(cli, write):
     paid = cli("steady-state --salary 4000", *given).rows
     assert paid["burden"] == pytest.approx(paid["pensions"] / 20_000)
     assert "need salaries too" in cli("project --salary 4000 --members", members).error
+
+
+def test_a_fund_of_pensioners_alone_runs_off(cli, write):
+    file = write("id,sex,age,status,pension\nR,m,65,retired,1000.5\n")
+    rows = cli("project --basis default-male --years 1 --format json --members", file).rows
+    stays = 1 - float(zf.load_basis().rate("qr", 65))
+    assert [row["pensions"] for row in rows] == pytest.approx([1000.5, 1000.5 * stays])
