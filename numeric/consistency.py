@@ -15,6 +15,7 @@ from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.rates import Tabulated
 
 _DIGITS = 30
+RESIDUAL_COLUMNS = (*IMPLIED_RATES, *(each.id for each in columns_in(implied_widow_transition)))
 
 
 @dataclass(frozen=True)

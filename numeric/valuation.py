@@ -84,10 +84,6 @@ class Valuation:
         return i in _symbols(self.quantity)
 
     @property
-    def has_instalments(self) -> bool:
-        return any(node.arguments.get(t, 1) != 1 for node in nodes_in(self.quantity))
-
-    @property
     def retirement_age(self) -> int | None:
         """Only for a quantity that depends on it."""
         return int(self.settings[z]) if z in self.settings else None

@@ -72,6 +72,8 @@ class Members:
     count: NDArray[np.float64]
     """How many people the row stands for."""
     notes: tuple[str, ...] = ()
+    from_year: frozenset[str] = frozenset()
+    """Which of "age" and "birth_year" the year of the valuation filled in, for any row."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -245,7 +247,9 @@ def _with_ages(members: Members, year: int | None, faults: Faults) -> Members:
         lambda at: f"someone born in {born[at]} is not {age[at]} in {year}",
     )
     age = np.where(has_age, age, year - born)
-    return replace(members, age=age, birth_year=np.where(has_birth_year, born, year - age))
+    born, given = np.where(has_birth_year, born, year - age), (has_age, has_birth_year)
+    filled = (name for name, has in zip(("age", "birth_year"), given, strict=True) if not has.all())
+    return replace(members, age=age, birth_year=born, from_year=frozenset(filled))
 
 
 def _check_rows(members: Members, faults: Faults) -> None:

@@ -4,13 +4,24 @@ from decimal import Decimal
 from pathlib import Path
 
 from hypothesis import strategies as st
+from typer.main import get_command
 
+from zinsfuss.cli.application import application
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.rates import Tabulated
 
 DATA = Path(__file__).parent / "data"
 ROOT = Path(__file__).parent.parent
 LAYERS = ("formulas", "derivations", "tables", "numeric", "verify")
+
+
+def commands(group=None, *words):
+    """Every command of the tool by its words, such as "basis show"."""
+    group = group or get_command(application())
+    if not hasattr(group, "commands"):
+        return {" ".join(words): group}
+    within = (commands(each, *words, name) for name, each in group.commands.items())
+    return {name: command for found in within for name, command in found.items()}
 
 
 def basis_of(first_age, **columns):

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from zinsfuss.api.approximating import approximate as approximate
     from zinsfuss.api.proving import Conclusion as Conclusion
     from zinsfuss.api.proving import prove as prove
+    from zinsfuss.api.unused import NoEffectWarning as NoEffectWarning
     from zinsfuss.api.valuing import distribution as distribution
     from zinsfuss.api.valuing import lambdify as lambdify
     from zinsfuss.api.valuing import precise_value as precise_value
@@ -30,6 +31,7 @@ _HOMES = {
     "BasisError": "tables.errors",
     "Conclusion": "api.proving",
     "FormulaError": "formulas.errors",
+    "NoEffectWarning": "api.unused",
     "ReadingWarning": "formulas.notes",
     "approximate": "api.approximating",
     "complete_basis": "numeric.consistency",

@@ -1,13 +1,14 @@
 """Other ways to value payments within the year. Each swaps k(t) and a year's instalments."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
-from sympy import Expr, Sum
+from sympy import Expr, Sum, Symbol
 
 from zinsfuss.formulas.basics.discounting import d, force_of_interest
 from zinsfuss.formulas.basics.instalments import instalment, instalments, k
 from zinsfuss.formulas.core.constructors import formula
-from zinsfuss.formulas.core.nodes import Formula, Node
+from zinsfuss.formulas.core.nodes import Formula, Node, nodes_in
 from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.sources import COMPOUND_INTEREST, DUE_DATES, STANDARD, UNIFORM_EXITS
 from zinsfuss.formulas.core.substitution import substitute
@@ -96,6 +97,19 @@ CONVENTIONS = {
         {k: woolhouse_three, instalments: _woolhouse_three_instalments},
     ),
 }
+
+
+@lru_cache(maxsize=10_000)
+def follows_a_convention(expression: Expr, ones: frozenset[Symbol]) -> bool:
+    """Whether it rests on a k(t) whose t is not 1, if the symbols `ones` are 1."""
+    for node in nodes_in(expression):
+        inner = frozenset(s for s, value in node.arguments.items() if value == 1 or value in ones)
+        if node.formula == k and t not in inner:
+            return True
+        parts = node.formula.parts.values() if k in node.formula.uses else ()
+        if any(follows_a_convention(part, inner) for part in parts):
+            return True
+    return False
 
 
 def find_convention(name: str) -> Convention:

@@ -109,7 +109,7 @@ def value_members(members: Members, plan: Plan, bases: Bases) -> Portfolio:
     """Value every member, or none."""
     faults = Faults(members.name, members.rows)
     amounts = members.count * amounts_of(members, plan, faults)
-    by_birth_year = bases.male.by_birth_year or bases.female.by_birth_year
+    by_birth_year = bases.by_birth_year
     if by_birth_year and (members.birth_year == UNKNOWN).any():
         raise BasisError("the basis has an improvement scale, so give the year of the valuation")
     valuers = Valuer(plan, bases.male), Valuer(plan, bases.female)

@@ -133,6 +133,26 @@ def valuer_for(
     )
 
 
+def unread_parameters(basis: Basis, law: Law, career: Career, annuities: bool) -> dict[str, str]:
+    """The reason for each field of the law or the career that cannot change `member_table`."""
+    of_savings = ["credits", "conversion", "savings_rate", *vars(career).keys() - {"entry_age"}]
+    of_children = ["orphan_share", "orphan_end"]
+    of_widows = ["widow_cap", "widow_age", "settlement"]
+    cases = [
+        (career.career_end <= career.entry_age, ["career_rise"], "the rise ends before entry"),
+        (
+            max(career.career_end, Career.career_end) <= career.entry_age or not career.career_rise,
+            ["career_end"],
+            "the salary does not rise with the career after entry",
+        ),
+        (not law.widow_share, of_widows, "the widow's share is 0"),
+        (not law.orphan_share, ["orphan_end"], "a child's share is 0"),
+        ("kx" not in basis.columns, of_children, "the basis counts no children"),
+        (annuities, sorted(of_savings + of_children), "the annuities are those of a pension of 1"),
+    ]
+    return {name: reason for applies, names, reason in cases if applies for name in names}
+
+
 def member_table(valuer: Valuer, annuities: bool = False) -> list[dict[str, float]]:
     """A row for each age from entry to retirement: table F, or else tables C to E."""
     ages = range(int(valuer.parameters["entry_age"]), int(valuer.parameters["z"]))

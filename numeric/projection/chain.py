@@ -55,7 +55,7 @@ class Chain:
     """All classes that can be reached from some, and the steps between them as arrays."""
 
     def __init__(self, plan: Plan, bases: Bases, starts: Iterable[Class]) -> None:
-        if bases.male.by_birth_year or bases.female.by_birth_year:
+        if bases.by_birth_year:
             raise BasisError("a projection needs one table for all, not an improvement scale")
         self.plan = plan
         at_a_rate = replace(plan, rate=plan.rate or Fraction(0))

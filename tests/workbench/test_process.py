@@ -7,22 +7,14 @@ import subprocess
 import sys
 
 import pytest
-from typer.main import get_command
 
-from support import ROOT
-from zinsfuss.cli.application import application
+from support import ROOT, commands
 from zinsfuss.numeric.workers import working
 
 COMMAND = [sys.executable, "-m", "zinsfuss"]
 
 
-def leaves(command, *words):
-    if not hasattr(command, "commands"):
-        return [(" ".join(words), command)]
-    return [leaf for name, each in command.commands.items() for leaf in leaves(each, *words, name)]
-
-
-COMMANDS = dict(leaves(get_command(application())))
+COMMANDS = commands()
 
 
 @pytest.mark.parametrize("name", COMMANDS)

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from sympy import Expr
 
 from zinsfuss.api.naming import named_quantity
+from zinsfuss.api.unused import overruled, unused_settings, warn_unused
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.symbols import MOST_YEARS
 from zinsfuss.numeric.distribution import Distribution, distribution_of
@@ -32,7 +33,8 @@ def lambdify(
     """Compile a catalogue id, or an expression as text or in SymPy, to a function of age and rate.
 
     Further settings are `convention`, `birth_year`, `benefits`, and the quantity's own parameters,
-    such as `term` or `growth`. The back end "numba" needs the extra `fast`.
+    such as `term` or `growth`. The back end "numba" needs the extra `fast`. A setting that the
+    quantity does not read gives a `NoEffectWarning`.
 
     >>> f = lambdify("a_g", "sult")
     >>> f([45, 65], 0.05).round(4)
@@ -92,8 +94,10 @@ def valuation_of(
     benefits: Any = None,
     **parameters: Number,
 ) -> Valuation:
-    return prepare(
-        named_quantity(quantity) if isinstance(quantity, str) else quantity,
+    """The valuation, with a warning for each setting that differs from its default in vain."""
+    found = named_quantity(quantity) if isinstance(quantity, str) else quantity
+    valuation = prepare(
+        found,
         basis if isinstance(basis, Basis) else load_basis(basis),
         retirement_age=retirement_age,
         payments=payments,
@@ -103,6 +107,17 @@ def valuation_of(
         benefits=benefits,
         parameters=parameters,
     )
+    is_given = {
+        "retirement_age": retirement_age != 65,
+        "payments": payments != 1,
+        "convention": convention != "mixed",
+        "birth_year": birth_year is not None,
+    }
+    reasons = unused_settings(found, valuation, payments) if any(is_given.values()) else {}
+    twice = {name: overruled(valuation, name, value) for name, value in parameters.items()}
+    warn_unused({name: reason for name, reason in reasons.items() if is_given.get(name)})
+    warn_unused({name: reason for name, reason in twice.items() if reason})
+    return valuation
 
 
 def member(age: int, spouse_age: int | None) -> tuple[int, int | None]:

@@ -33,11 +33,15 @@ def main() -> None:
 
 
 def run(arguments: list[str]) -> None:
-    from zinsfuss.cli.application import application
+    from typer.main import get_command
 
+    from zinsfuss.cli.application import application
+    from zinsfuss.cli.unused import watching
+
+    command = get_command(application(*arguments[:1]))
     try:
-        with notes_to(note):
-            application(*arguments[:1])(arguments, prog_name="zinsfuss")
+        with notes_to(note), watching(command, arguments):
+            command(arguments, prog_name="zinsfuss")
     except (FormulaError, BasisError) as error:
         note(str(error), "error")
         sys.exit(BAD_INPUT)

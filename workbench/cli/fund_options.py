@@ -1,7 +1,7 @@
 """What the commands on plans and funds share: their options, and where results go."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -14,6 +14,7 @@ from zinsfuss.cli.options import BasisOptions, FormatOption
 from zinsfuss.cli.output import Format, note
 from zinsfuss.cli.parsing import parse_rate, parse_rates
 from zinsfuss.cli.second_table import options_prefixed, read_second
+from zinsfuss.cli.unused import note_unused, refuse_unused
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -34,14 +35,17 @@ class FundBasis(BasisOptions):
     def files(self, women: "FemaleBasis") -> tuple[Path | str | None, ...]:
         return self.basis, self.improvement, women.female_basis, women.female_improvement
 
-    def for_both_sexes(self, women: "FemaleBasis", has_women: bool) -> "Bases":
+    def for_both_sexes(self, women: "FemaleBasis", sexes: Collection[bool]) -> "Bases":
+        """`sexes` holds True if anyone is valued on the women's basis, and False for the men's."""
         from zinsfuss.numeric.funding.valuer import Bases
 
         men = replace(self, entry_age=None)
         male = men.read()
-        female = women.read(men) if has_women else male
-        if not has_women and women != FemaleBasis():
-            note("nobody is valued on the women's basis")
+        female = women.read(men) if True in sexes else male
+        if True not in sexes:
+            note_unused("nobody is valued on the women's basis", *vars(women))
+        elif False not in sexes:
+            note_unused("nobody is valued on the men's basis", *women.replaced_options())
         for remark in dict.fromkeys((*male.notes, *female.notes)):
             # Each employee gets the select rates of his or her own entry age.
             if not remark.startswith("without an entry age"):
@@ -57,6 +61,16 @@ class FemaleBasis:
     female_column: Annotated[str | None, Option(help="Its column; or theirs in --basis.")] = None
     female_sheet: Annotated[str | None, Option(help="Its sheet; or theirs in --basis.")] = None
     female_improvement: Annotated[Path | None, Option(help="Their scale of improvements.")] = None
+
+    def replaced_options(self) -> list[str]:
+        """Those of the men's basis that the women's does not fall back on."""
+        is_replaced = {
+            "basis": self.female_basis,
+            "column": self.female_basis or self.female_column or self.female_sheet,
+            "sheet": self.female_basis or self.female_sheet,
+            "improvement": self.female_improvement,
+        }
+        return [name for name in is_replaced if is_replaced[name]]
 
     def read(self, men: BasisOptions) -> "Basis":
         if men.improvement is None:
@@ -110,9 +124,34 @@ class PlanOptions:
             given["widow"] = share(self.widow, "--widow")
             _check_widow_share(plan, members)
         plan = replace(plan, **given)
+        if members is not None:
+            note_absent_statuses(members)
         if plan.payments != 1:
             note("payments within the year follow the convention mixed")
         return plan
+
+
+def note_absent_statuses(members: "Members") -> None:
+    """Some terms of a plan matter only to members of some statuses."""
+    from zinsfuss.tables.members import Status
+
+    statuses = set(members.status[members.count > 0].tolist())
+    if statuses <= {Status.WIDOW}:
+        note_unused("all members are widows", "widow")
+    if statuses.isdisjoint((Status.ACTIVE, Status.VESTED)):
+        note_unused("all members draw their pensions", "retirement_age")
+    if Status.ACTIVE not in statuses:
+        in_service = "method", "salary_trend", "turnover"
+        of_funds = "closed", "entry_age", "entry_ages", "women", "salary", "period"
+        note_unused("no member is active", *in_service, *of_funds)
+
+
+def sexes_of(members: "Members") -> set[bool]:
+    """As `for_both_sexes` takes them."""
+    from zinsfuss.numeric.funding.portfolio import on_female_basis
+
+    is_female = on_female_basis(members)
+    return {bool(is_female.any()), bool(is_female.all())}
 
 
 def _check_widow_share(plan: "Plan", members: "Members | None") -> None:
@@ -144,6 +183,12 @@ class MemberOptions:
             note(remark)
         return members
 
+    def note_year(self, members: "Members | None", is_by_birth_year: bool) -> None:
+        needed = {"age", "birth_year"} if is_by_birth_year else {"age"}
+        if members is not None and needed.isdisjoint(members.from_year):
+            given = "ages and birth years" if is_by_birth_year else "ages, which is all it takes"
+            note_unused(f"the file gives the members' {given}", "year")
+
 
 @dataclass(frozen=True)
 class OutputOptions:
@@ -166,6 +211,8 @@ class OutputOptions:
             raise FormulaError(f"--plot takes a name that ends in {', '.join(PICTURES)}")
         if self.output is None:
             return
+        if self.form != self.format:
+            note_unused(f"the name {self.output.name} sets the format", "format")
         if self.output.suffix.lower() in (".xlsx", ".xls", ".ods"):
             raise FormulaError(f"cannot write the workbook {self.output}; a .csv opens as one")
         for name in inputs:
@@ -181,13 +228,6 @@ class OutputOptions:
             return
         with replacing(self.output) as draft, draft.open("w", encoding="utf-8", newline="") as file:
             yield file
-
-
-def refuse_unused(reason: str, **options: object) -> None:
-    """An option that would be ignored is an error."""
-    for name, value in options.items():
-        if value is not None and value is not False:
-            raise FormulaError(f"--{name.replace('_', '-')} {reason}")
 
 
 def parse_amount(text: str, option: str) -> Fraction:

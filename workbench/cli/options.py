@@ -1,8 +1,10 @@
 """The options that commands share, in groups. A command takes a group as one parameter."""
 
 import inspect
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, is_dataclass, replace
+from fractions import Fraction
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,6 +13,7 @@ from typer import Argument, Option
 
 from zinsfuss.cli.output import Format, note
 from zinsfuss.cli.parsing import parse_ages, parse_amounts, parse_rate, parse_ungrouped
+from zinsfuss.cli.unused import is_typed, note_no_effect, note_reasons, note_unused
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -99,64 +102,103 @@ class QuantityOptions:
         Path | None, Option(help="A derivation file that defines your own quantities.")
     ] = None
 
-    def valuation(self, name: str, source: BasisOptions, derivative: int = 0) -> "Valuation":
+    def valuation(
+        self, name: str, source: BasisOptions, derivative: int = 0, also_read: Collection[str] = ()
+    ) -> "Valuation":
+        """Options that it does not read get a note, but for those that the caller reads itself."""
         from zinsfuss.api.naming import named_quantity
         from zinsfuss.formulas.core.nodes import Formula
         from zinsfuss.formulas.core.symbols import x_e
 
-        if source.entry_age is None:
-            return self.valuation_on(name, source.load(), derivative)
-        found = named_quantity(name, self._own())
-        if x_e not in (found.parameters if isinstance(found, Formula) else found.free_symbols):
-            return self.valuation_on(name, source.load(), derivative)
-        # It is the quantity's own entry age, and picks select rates only where there are any.
-        plain = replace(source, entry_age=None)
-        entered = replace(
-            self, parameters=[f"entry_age={source.entry_age}", *(self.parameters or ())]
-        )
-        return entered.valuation_on(
-            name, (source if plain.read().select else plain).load(), derivative
-        )
+        entry_age = source.entry_age
+        if entry_age is not None:
+            found = named_quantity(name, self._own())
+            if x_e in (found.parameters if isinstance(found, Formula) else found.free_symbols):
+                # It is the quantity's own entry age, and picks select rates only if there are any.
+                plain = replace(source, entry_age=None)
+                source = source if plain.read().select else plain
+            else:
+                entry_age = None
+        return self.valuations([name], [source.load()], derivative, entry_age, also_read)[0]
 
-    def valuation_on(self, name: str, basis: "Basis", derivative: int = 0) -> "Valuation":
+    def valuations(
+        self,
+        names: list[str],
+        bases: list["Basis"],
+        derivative: int = 0,
+        entry_age: int | None = None,
+        also_read: Collection[str] = (),
+    ) -> list["Valuation"]:
+        """Each quantity on each basis. An option gets a note only if none of them reads it."""
         from zinsfuss.api.naming import named_quantity
+        from zinsfuss.api.unused import overruled, unused_settings
         from zinsfuss.formulas.basics.conventions import CONVENTIONS
         from zinsfuss.numeric.valuation import prepare
 
-        valuation = prepare(
-            named_quantity(name, self._own()),
-            basis,
-            retirement_age=self.retirement_age,
-            payments=self.payments,
-            derivative_order=derivative,
-            convention=self.convention,
-            birth_year=self.birth_year,
-            benefits=None if self.benefits is None else parse_amounts(self.benefits),
-            parameters=self._parameter_values(),
-        )
-        if valuation.has_instalments:
+        own, given = self._own(), self._parameters(entry_age)
+        cases = [(named_quantity(name, own), basis) for basis in bases for name in names]
+        found = [
+            prepare(
+                *case,
+                retirement_age=self.retirement_age,
+                payments=self.payments,
+                derivative_order=derivative,
+                convention=self.convention,
+                birth_year=self.birth_year,
+                benefits=None if self.benefits is None else parse_amounts(self.benefits),
+                parameters={name: value for _, name, value in given},
+            )
+            for case in cases
+        ]
+        if not found:
+            return found
+        unused = [
+            unused_settings(quantity, valuation, self.payments)
+            for (quantity, _), valuation in zip(cases, found, strict=True)
+        ]
+        shared = {name: why for name, why in unused[0].items() if all(name in u for u in unused)}
+        if "convention" not in shared:
             rule = CONVENTIONS[self.convention].description
             note(f"payments within the year follow the convention {self.convention} ({rule})")
-        elif self.payments != 1:
-            note(f"{valuation.name} does not depend on the number of payments a year")
-        return valuation
+        for typed, name, value in given:
+            reason = overruled(found[0], name, value)
+            if reason and (typed != "--entry-age" or "entry_age" in shared):
+                note_no_effect(reason, typed)
+        if entry_age is not None:
+            shared.pop("entry_age", None)
+        # Without --age, the basis says which ages are valued.
+        if (reason := shared.pop("basis", None)) and (is_typed("age") or not found[0].has_age):
+            note_unused(reason, "basis", "column", "sheet")
+        note_reasons({name: why for name, why in shared.items() if name not in also_read})
+        if own.keys().isdisjoint(re.findall(r"\w+", " ".join(names))):
+            note_unused(f"{', '.join(names)} uses nothing that the file defines", "definitions")
+        if not any(each.has_age for each in found):
+            note_unused(f"{found[0].name} is the same at every age", "age")
+        return found
 
     def _own(self) -> dict[str, Any]:
         from zinsfuss.api.naming import read_definitions
 
         return {} if self.definitions is None else read_definitions(self.definitions)
 
-    def _parameter_values(self) -> dict[str, Any]:
+    def _parameters(self, entry_age: int | None) -> list[tuple[str, str, Fraction | int]]:
+        """For each parameter that is given: the option as typed, its name and its value."""
         rises = {"growth": self.growth, "growth_before": self.growth_before}
-        values: dict[str, Any] = {name: parse_rate(text) for name, text in rises.items() if text}
-        if self.term is not None:
-            values["term"] = self.term
+        wholes = {"term": self.term, "entry_age": entry_age}
+        given: list[tuple[str, str, Fraction | int]] = [
+            (f"--{name.replace('_', '-')}", name, value)
+            for name, value in (
+                *((name, parse_rate(text)) for name, text in rises.items() if text),
+                *wholes.items(),
+            )
+            if value is not None
+        ]
         for setting in self.parameters or ():
             name, equals, text = setting.partition("=")
             if not equals:
                 raise FormulaError(f"--set takes NAME=VALUE, not {setting[:40]!r}")
-            values[name.strip()] = parse_ungrouped(text)
-        return values
+            given.append((f"--set {setting}", name.strip(), parse_ungrouped(text)))
+        return given
 
 
 @dataclass(frozen=True)
@@ -172,13 +214,21 @@ class CheckOptions:
         ),
     ] = None
 
-    def setting(self, source: BasisOptions, names: list[str], derivatives: int) -> "Setting":
+    def setting(
+        self, source: BasisOptions, names: list[str], derivatives: int, has_study: bool = False
+    ) -> "Setting":
+        """`has_study` is for the formula book, whose study reads the basis too."""
+        from zinsfuss.api.unused import unused_in_checks
         from zinsfuss.verify.checks import check_setting
         from zinsfuss.verify.results import Setting
 
         chosen = derivatives if self.derivatives is None else self.derivatives
         setting = Setting(source.load(), **vars(replace(self, derivatives=chosen)))
         check_setting(setting, names)
+        reasons = unused_in_checks(setting, names)
+        for name in (*vars(source), "retirement_age", "birth_year") if has_study else ():
+            reasons.pop(name, None)
+        note_reasons(reasons)
         return setting
 
 

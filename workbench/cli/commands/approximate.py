@@ -20,6 +20,7 @@ from zinsfuss.cli.options import (
 )
 from zinsfuss.cli.output import FAILED, Cell, Format, Row, note, print_json, print_rows, progress
 from zinsfuss.cli.parsing import parse_number, parse_rate, parse_rates
+from zinsfuss.cli.unused import note_unused
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -198,6 +199,9 @@ def bounds(
         for side, form in (("lower", each.lower), ("upper", each.upper))
     ]
     if rate:
+        note_unused("--rate asks for values instead of closed forms", "export")
+        if span.at is not None:
+            note_unused("the values at --rate follow from --at alone", "low", "high")
         rows = []
         for asked in parse_rates(rate):
             covering = next(

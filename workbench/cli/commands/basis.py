@@ -9,6 +9,7 @@ from typer import Argument, Exit, Option, Typer
 
 from zinsfuss.cli.options import BasisOptions, BirthYear, FormatOption, RetirementAge, with_groups
 from zinsfuss.cli.output import FAILED, Cell, Format, Row, note, print_rows
+from zinsfuss.cli.unused import note_reasons, note_unused
 from zinsfuss.tables.errors import BasisError
 
 if TYPE_CHECKING:
@@ -47,6 +48,8 @@ def show(
     if basis.by_birth_year:
         lives = f"lives born in {birth_year}" if birth_year else "the base year"
         notes.append(f"the rates shown are those of {lives}")
+    if birth_year is None:
+        note_unused("the rates improve only for a --birth-year", "improvement", "base_year")
     if output is not None and output.suffix.lower() != ".csv":
         raise BasisError(
             f"the plain form is CSV, so its name must end in .csv, not {output.name!r}"
@@ -106,15 +109,24 @@ def check(
 
     Example: zinsfuss basis check default-female
     """
-    from zinsfuss.numeric.consistency import complete_basis, missing_rate, residuals
+    from zinsfuss.api.unused import unread_parts
+    from zinsfuss.numeric.consistency import (
+        RESIDUAL_COLUMNS,
+        complete_basis,
+        missing_rate,
+        residuals,
+    )
 
     basis = _named(source, name).load()
     if complete or missing_rate(basis):
+        note_unused("a rate is completed, so there are no residuals", "tolerance")
         basis = complete_basis(basis, complete, retirement_age)
         note(basis.notes[-1])
         print_rows(_rates(basis), format)
         return
     found = residuals(basis, retirement_age)
+    note_unused("the residuals are those of the base year", "improvement", "base_year")
+    note_reasons(unread_parts(basis, RESIDUAL_COLUMNS, "the check"))
     print_rows([asdict(row) for row in found], format)
     worst, age = max((max(abs(row.first), abs(row.second or 0)), row.age) for row in found)
     note(f"the largest residual is {worst:.2g}, at age {age}")
@@ -123,7 +135,10 @@ def check(
 
 
 def _named(source: BasisOptions, name: str | None) -> BasisOptions:
-    return source if name is None else replace(source, basis=name)
+    if name is None or name == source.basis:
+        return source
+    note_unused(f"the argument {name} takes its place", "basis")
+    return replace(source, basis=name)
 
 
 def _rates(basis: "Basis", birth_year: int | None = None) -> list[Row]:

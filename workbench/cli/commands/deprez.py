@@ -14,6 +14,7 @@ from zinsfuss.cli.fund_options import one_rate, parse_amount
 from zinsfuss.cli.options import BirthYear, FormatOption, with_groups
 from zinsfuss.cli.output import Format, note, print_rows
 from zinsfuss.cli.parsing import parse_number, parse_rate
+from zinsfuss.cli.unused import note_reasons
 from zinsfuss.formulas.errors import FormulaError
 
 # The options are named as in `reserve`.
@@ -103,7 +104,13 @@ def deprez(
 
     Example: zinsfuss deprez --entry-age 55 --salary 40000 --savings 150000
     """
-    from zinsfuss.numeric.papers.deprez import Career, find_preset, member_table, valuer_for
+    from zinsfuss.numeric.papers.deprez import (
+        Career,
+        find_preset,
+        member_table,
+        unread_parameters,
+        valuer_for,
+    )
 
     preset = preset or ("1985-women" if source.basis == "default-female" else "1985-men")
     changes = _parsed(legal)
@@ -114,6 +121,9 @@ def deprez(
     basis = source.load_for(women=preset == "1985-women")
     valuer = valuer_for(basis, one_rate(rate), law, career, birth_year)
     rows = member_table(valuer, annuities)
+    options = {paper: option for option, paper in _PAPER_NAMES.items()}
+    unread = unread_parameters(basis, law, career, annuities)
+    note_reasons({options.get(name, name): reason for name, reason in unread.items()})
     for remark in (f"legal parameters that are not given follow {preset}", *valuer.basis.notes):
         note(remark)
     print_rows(rows, format)

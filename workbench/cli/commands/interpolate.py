@@ -12,6 +12,7 @@ from zinsfuss.cli.options import (
 )
 from zinsfuss.cli.output import Format, Row, note, print_rows
 from zinsfuss.cli.parsing import parse_number, parse_rate, parse_rates
+from zinsfuss.cli.unused import note_unused
 from zinsfuss.formulas.errors import FormulaError
 
 app = Typer()
@@ -55,6 +56,8 @@ def interpolate(
             poukka_at(like, BasisOptions(basis, column, sheet).read(), age, float(middle))
         )
         origin = f"from {like} at age {age} on {basis}, since two values do not fix it"
+    if k1 is not None or len(known) == 3:
+        note_unused(f"k1 is taken {origin}", "like", "age", "basis", "column", "sheet")
     note(f"k1 = {float(poukka):.4g}, {origin}")
     note(
         "the bounds hold for any payments that are not negative"

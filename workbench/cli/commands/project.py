@@ -17,11 +17,12 @@ from zinsfuss.cli.fund_options import (
     PlanOptions,
     PlotOption,
     parse_amount,
-    refuse_unused,
+    sexes_of,
 )
 from zinsfuss.cli.options import with_groups
 from zinsfuss.cli.output import Cell, Format, Row, note, print_json, print_rows, progress
 from zinsfuss.cli.parsing import parse_ages, parse_number, parse_rate, parse_rates
+from zinsfuss.cli.unused import note_unused, refuse_unused
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -56,19 +57,20 @@ class FundOptions:
         file: MemberOptions,
         is_open: bool,
     ) -> "Fund":
-        from zinsfuss.numeric.funding.portfolio import on_female_basis
         from zinsfuss.numeric.projection.funds import fund_of, generated_fund
 
         if (self.size is None) == (file.members is None):
             raise FormulaError("give either --size for a generated fund, or --members")
         members = file.load()
         entrants = self._entrants(source.entry_age, members)
-        has_women = any(each.basis for each in entrants.shares) if entrants else False
-        has_women |= members is not None and bool(on_female_basis(members).any())
-        bases = source.for_both_sexes(women, has_women)
+        sexes = {bool(each.basis) for each in entrants.shares} if entrants else set()
+        sexes |= set() if members is None else sexes_of(members)
+        bases = source.for_both_sexes(women, sexes)
+        file.note_year(members, is_by_birth_year=False)
         plan = _with_turnover(terms.load(members), bases)
         if plan.rate is None:
             note("without a rate there are no reserves and no contribution rates")
+            note_unused("there is no rate", "method", "payments", "period")
         if members is None:
             if entrants is None or self.size is None:
                 raise FormulaError("a generated fund needs --entry-age or --entry-ages")
@@ -122,6 +124,9 @@ def _noted(fund: "Fund") -> "Fund":
         note("the basis lacks hx, yx or qw, so no new widows are counted")
     if not fund.has_salaries:
         note("no salaries are given, so the burden index and the contribution rates are empty")
+        note_unused("there are no salaries", "period")
+        if fund.chain.plan.unit != "salary":
+            note_unused("there are no salaries", "salary_trend")
     return fund
 
 

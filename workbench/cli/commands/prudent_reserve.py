@@ -15,11 +15,12 @@ from zinsfuss.cli.fund_options import (
     OutputOptions,
     one_rate,
     parse_amount,
-    refuse_unused,
+    sexes_of,
 )
 from zinsfuss.cli.options import BirthYear, with_groups
 from zinsfuss.cli.output import note, print_rows, progress
 from zinsfuss.cli.parsing import parse_rates
+from zinsfuss.cli.unused import refuse_unused
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -74,7 +75,6 @@ def prudent_reserve(
     """
     from statistics import NormalDist
 
-    from zinsfuss.numeric.funding.portfolio import on_female_basis
     from zinsfuss.numeric.projection.prudence import cohorts_of, prudent_reserves
 
     target.check(file.members, *source.files(women))
@@ -86,7 +86,8 @@ def prudent_reserve(
     else:
         refuse_unused("is for a generated group, not a file", **vars(equal))
         members = _pensioners(members)
-        bases = source.for_both_sexes(women, bool(on_female_basis(members).any()))
+        bases = source.for_both_sexes(women, sexes_of(members))
+        file.note_year(members, bases.by_birth_year)
         groups = [cohorts_of(members, bases, one_rate(rate))]
     rows = []
     for cohorts in groups:

@@ -31,14 +31,15 @@ def report(
     from zinsfuss.verify.checks import selected
     from zinsfuss.verify.running import running
 
-    chosen, setting = selected(names or []), options.setting(source, names or [], derivatives=0)
+    chosen, has_study = selected(names or []), not names or "classical" in names
+    setting = options.setting(source, names or [], derivatives=0, has_study=has_study)
     # The engine's own checks are about no formula.
     chosen = [check for check in chosen if names or check.topic != "engine"]
     with replacing(output) as draft:
         # A path that cannot be written should fail now, and not after all the work.
         draft.touch()
         with running(chosen, setting, entry_of) as coming:
-            study = study_on(setting) if not names or "classical" in names else None
+            study = study_on(setting) if has_study else None
             entries = dict(progress(coming, len(chosen), "Proving and typesetting"))
         book = page([entries[check] for check in chosen], setting, study)
         draft.write_text(book, encoding="utf-8", newline="\n")

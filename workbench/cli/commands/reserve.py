@@ -14,12 +14,13 @@ from zinsfuss.cli.fund_options import (
     PlanOptions,
     PlotOption,
     parse_amount,
-    refuse_unused,
+    sexes_of,
 )
 from zinsfuss.cli.member_output import print_portfolio
 from zinsfuss.cli.options import BirthYear, with_groups
 from zinsfuss.cli.output import note, print_rows
 from zinsfuss.cli.parsing import parse_ages, parse_rates
+from zinsfuss.cli.unused import is_typed, note_unused, refuse_unused
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -62,6 +63,8 @@ class OneMember:
             refuse_unused("cannot show a benefit rule", compare=self.compare, plot=self.plot)
             minimum = float(share(self.minimum or 1, "--minimum"))
             return self._chosen(implicit_schedule(valuer, entry_age, rules, minimum, amount, born))
+        if self.compare:
+            note_unused("--compare shows every method", "method")
         member = valuer, entry_age, amount, born
         rows = self._chosen((comparison if self.compare else schedule)(*member))
         if self.plot is not None:
@@ -92,7 +95,7 @@ def reserve(
 
     Example: zinsfuss reserve --entry-age 30 --rate 6% --widow 60%
     """
-    from zinsfuss.numeric.funding.portfolio import on_female_basis, value_members
+    from zinsfuss.numeric.funding.portfolio import value_members
     from zinsfuss.numeric.funding.valuer import Valuer
 
     target.check(file.members, terms.plan, *source.files(women), plot=one.plot)
@@ -101,16 +104,19 @@ def reserve(
     members = file.load()
     rates = parse_rates([terms.rate]) if terms.rate and members is None else []
     plan = (replace(terms, rate=None) if rates else terms).load(members)
-    if plan.salary_trend and not plan.benefit_trend:
+    if plan.unit != "salary" and is_typed("salary_trend"):
+        note_unused("the benefits do not follow salaries", "salary_trend")
+    elif plan.salary_trend and not plan.benefit_trend:
         note("the benefits do not follow salaries, so the salary trend plays no part")
     if members is not None:
-        bases = source.for_both_sexes(women, bool(on_female_basis(members).any()))
+        bases = source.for_both_sexes(women, sexes_of(members))
+        file.note_year(members, bases.by_birth_year)
         print_portfolio(value_members(members, plan, bases), target, totals)
         return
     if source.entry_age is None:
         raise FormulaError("give --entry-age for one member, or --members for a file")
     refuse_unused("needs --members", totals=totals, **vars(women))
-    basis = source.for_both_sexes(women, has_women=False).male
+    basis = source.for_both_sexes(women, sexes={False}).male
     if is_list := len(rates) > 1:
         refuse_unused("takes one rate", plot=one.plot)
     rows = [

@@ -105,7 +105,7 @@ def _valuation(name: str, source: BasisOptions, quantity: QuantityOptions) -> "V
 
     if name not in TREATED or quantity.term is not None:
         return quantity.valuation(name, source)
-    valuation = replace(quantity, term=1).valuation(name, source)
+    valuation = replace(quantity, term=1).valuation(name, source, also_read=["retirement_age"])
     return up_to_age(valuation, quantity.retirement_age)
 
 

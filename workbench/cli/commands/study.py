@@ -10,6 +10,7 @@ from typer import Argument, Option, Typer
 from zinsfuss.cli.options import BasisOptions, FormatOption, QuantityOptions, SpouseAge, with_groups
 from zinsfuss.cli.output import Format, note, print_rows, progress
 from zinsfuss.cli.parsing import parse_ages, parse_rate, parse_rates
+from zinsfuss.cli.unused import is_typed, note_no_effect, note_unused
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -68,13 +69,30 @@ def study(
     if show == View.CLAIMS:
         if names or plot:
             raise FormulaError("Lah's claims are about a_ai, and have no plot")
+        fixed = ("method", "inputs", "spouse_age", *vars(quantity))
+        note_unused(
+            "Lah's claims fix the quantity and the method",
+            *(name for name in fixed if name != "retirement_age"),
+        )
+        if at is not None:
+            note_unused("Lah's claims are tested around --at", "rate")
         print_rows(claim_rows(lah_claims(bases, ages, anchor, quantity.retirement_age)), format)
         return
     methods = [*map(find_method, method)] if method else USUAL_METHODS
     counts = parse_ages(inputs) if inputs else USUAL_INPUTS
     if not any(count in each.inputs for each in methods for count in counts):
         raise FormulaError("none of these methods takes such a number of inputs")
-    valuations = [quantity.valuation_on(name, each) for each in bases for name in names or ["a_ai"]]
+    if show == View.CONSTANTS and not plot:
+        note_unused("k1 and g belong to no method", "method", "inputs")
+        if at is not None:
+            note_unused("k1 and g are taken at --at", "rate")
+    for each in methods if is_typed("method") else ():
+        if set(counts).isdisjoint(each.inputs):
+            note_no_effect("it takes none of the numbers of inputs", f"--method {each.name}")
+    for count in counts if is_typed("inputs") else ():
+        if not any(count in each.inputs for each in methods):
+            note_no_effect("none of the methods takes that many", f"--inputs {count}")
+    valuations = quantity.valuations(names or ["a_ai"], bases)
     curves = (curve_of(each, one, spouse_age, span, anchor) for each in valuations for one in ages)
     found = Study.of(
         _with_a_value(progress(curves, len(valuations) * len(ages), "Comparing")),
@@ -95,6 +113,8 @@ def _bases(
     from zinsfuss.tables.sources.soa import mortality_tables
 
     bases = [BasisOptions(each, column, sheet).load() for each in sources if each != "soa:all"]
+    if not bases:
+        note_unused("soa:all takes each table whole", "column", "sheet")
     if "soa:all" in sources:
         tables = list(mortality_tables())
         # One that closes early, as for employees, is no basis for a lifelong pension.

@@ -17,6 +17,7 @@ from zinsfuss.cli.options import (
 )
 from zinsfuss.cli.output import Format, note, print_rows
 from zinsfuss.cli.parsing import parse_ages, parse_rate
+from zinsfuss.cli.unused import note_unused
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -138,6 +139,9 @@ def thalmann(
     actives.check(has_file=file.members is not None)
     members = file.load()
     scheme, basis = plan.scheme(source.entry_age), source.load_for(actives.are_women(members))
+    if members is None and source.basis:
+        note_unused("in a steady state it only picks the basis, and --basis is given", "sex")
+    file.note_year(members, is_by_birth_year=False)
     fund, interest = actives.fund(members, basis), one_rate(rate)
     moves = [move(basis, interest, scheme, fund, age, birth_year) for age in parse_ages(to)]
     note(f"the premium is that of an entrant aged {scheme.entry_age}")

@@ -18,6 +18,7 @@ from zinsfuss.cli.options import (
 )
 from zinsfuss.cli.output import Format, Row, note, print_rows, progress
 from zinsfuss.cli.parsing import parse_ages, parse_rate, parse_rates
+from zinsfuss.cli.unused import note_unused
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -53,6 +54,8 @@ def value(
     function = CompiledFunction(valuation)
     if valuation.has_rate and not rates:
         raise FormulaError(f"{valuation.name} needs a rate, as in --rate 4%")
+    if not valuation.has_rate:
+        note_unused(f"{valuation.name} is the same at every rate", "rate")
     ages = ages or function.ages.tolist()[: None if valuation.has_age else 1]
     if len(ages) * len(spouses) * len(rates) > MOST_ROWS:
         raise FormulaError(f"that is more than the limit of {MOST_ROWS:,} values")
@@ -127,6 +130,7 @@ def distribution(
     found = distribution_of(valuation, age, parse_rate(rate), spouse_age)
     rows: list[Row]
     if outcomes:
+        note_unused("--outcomes lists every amount instead", "quantile")
         pairs = zip(found.amounts.tolist(), found.probabilities.tolist(), strict=True)
         rows = [{"amount": amount, "probability": chance} for amount, chance in pairs]
     else:
