@@ -1,57 +1,98 @@
-"""Worker processes that end quietly when the work is interrupted."""
+"""Worker processes that end quietly when the work is interrupted, and may die at any moment.
+
+Each has a pipe of its own. The standard library's pools share one queue, and wait for ever if a
+worker is killed while it holds that queue's lock.
+"""
 
 import multiprocessing
 import os
 import signal
 import threading
+import traceback
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
-from multiprocessing.pool import IMapIterator
-from multiprocessing.process import BaseProcess
+from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing.connection import Connection
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 Task = TypeVar("Task")
 Made = TypeVar("Made")
 
-_work: Callable[[Any], Any]
+# What a task made, or else what it raised.
+Answer = tuple[Any, Exception | None]
 
 
 @contextmanager
 def working(
     count: int, work: Callable[[Task], Made], tasks: Iterable[Task]
 ) -> Iterator[Iterator[Made]]:
-    """What each task makes, as it comes. `work` is sent once to each of `count` processes."""
-    others = set(multiprocessing.active_children())
+    """What each task makes, as it comes. `work` is sent once to each of `count` processes.
+
+    If a worker is killed before it has answered, the results end with a `ChildProcessError`.
+    """
+    waiting = deque(tasks)
+    total = len(waiting)
+    answers: SimpleQueue[Answer] = SimpleQueue()
     with ExitStack() as stack:
-        # Not a ProcessPoolExecutor: that hangs if a worker is ended while it sends a result.
         with _interrupt_put_off():
-            pool = stack.enter_context(multiprocessing.Pool(count, _start, (work,)))
-        workers = set(multiprocessing.active_children()) - others
-        yield _while_alive(workers, pool.imap_unordered(_do, tasks))
+            # Threads start only after the last fork, which would copy their locks.
+            for pipe in [stack.enter_context(_worker(work)) for _ in range(count)]:
+                threading.Thread(target=_feed, args=(pipe, waiting, answers), daemon=True).start()
+        yield (_next_made(answers) for _ in range(total))
 
 
-def _while_alive(workers: set[BaseProcess], results: "IMapIterator[Made]") -> Iterator[Made]:
-    """A pool would wait for ever for the task of a worker that was killed."""
-    while all(worker.is_alive() for worker in workers):
-        try:
-            yield results.next(timeout=1)
-        except multiprocessing.TimeoutError:
-            continue
-        except StopIteration:
-            return
-    raise ChildProcessError("a worker process was killed, perhaps for lack of memory")
+@contextmanager
+def _worker(work: Callable[[Any], Any]) -> Iterator[Connection]:
+    ours, theirs = multiprocessing.Pipe()
+    process = multiprocessing.Process(target=_serve, args=(work, theirs), daemon=True)
+    # Once the worker alone has its end, its death closes the pipe.
+    with theirs:
+        process.start()
+    try:
+        yield ours
+    finally:
+        process.kill()
+        process.join()
 
 
-def _start(work: Callable[[Any], Any]) -> None:
-    global _work
-    _work = work
+def _feed(pipe: Connection, waiting: deque[Any], answers: SimpleQueue[Answer]) -> None:
+    """Hand one worker task after task, also while the caller does something else."""
+    try:
+        with suppress(IndexError):
+            while True:
+                pipe.send(waiting.popleft())
+                answers.put(pipe.recv())
+    except (EOFError, OSError):
+        killed = ChildProcessError("a worker process was killed, perhaps for lack of memory")
+        answers.put((None, killed))
+    except Exception as error:
+        answers.put((None, error))
+
+
+def _next_made(answers: SimpleQueue[Answer]) -> Any:
+    while True:
+        # On Windows, a wait without a limit would not notice Ctrl-C.
+        with suppress(Empty):
+            made, error = answers.get(timeout=1)
+            break
+    if error is not None:
+        raise error
+    return made
+
+
+def _serve(work: Callable[[Any], Any], pipe: Connection) -> None:
     # Ctrl-C reaches the whole group; the parent ends its workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _do(task: Any) -> Any:
-    return _work(task)
+    with suppress(EOFError, OSError):
+        while True:
+            task = pipe.recv()
+            try:
+                pipe.send((work(task), None))
+            except Exception as error:
+                error.add_note(f"In a worker:\n{traceback.format_exc()}")
+                pipe.send((None, error))
 
 
 def _end_with_parent() -> None:

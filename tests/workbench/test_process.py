@@ -9,7 +9,9 @@ import sys
 import pytest
 
 from support import ROOT, commands
+from zinsfuss.numeric.projection import simulation
 from zinsfuss.numeric.workers import working
+from zinsfuss.verify import running
 
 COMMAND = [sys.executable, "-m", "zinsfuss"]
 
@@ -74,6 +76,44 @@ def test_no_worker_outlives_a_killed_parent():
 
 def test_a_killed_worker_is_an_error():
     with pytest.raises(ChildProcessError, match="killed"), working(2, os._exit, [1]) as done:
+        list(done)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.parametrize("words", ["project --size 50 --entry-age 60 --runs 40 --jobs 2", "verify"])
+def test_a_killed_worker_gives_one_line(cli, monkeypatch, words):
+    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    monkeypatch.setattr(simulation, "_batch", _die)
+    monkeypatch.setattr(running, "_in_worker", _die)
+    run = cli(words)
+    assert (run.status, run.out) == (1, "")
+    assert [line for line in run.err.splitlines() if not line.startswith("note: ")] == [
+        "failed: a worker process was killed, perhaps for lack of memory"
+    ]
+
+
+def _die(*_):
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_workers_that_are_killed_while_idle_or_busy_do_not_hang():
+    script = (
+        "import multiprocessing, time\n"
+        "from zinsfuss.numeric.workers import working\n"
+        "with working(2, time.sleep, [0, 100]) as done:\n"
+        "    next(done)\n"
+        "    time.sleep(0.2)\n"
+        "    for worker in multiprocessing.active_children():\n"
+        "        worker.kill()\n"
+        "    next(done)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=30)
+    assert b"ChildProcessError" in done.stderr.splitlines()[-1]
+
+
+def test_an_error_in_a_worker_reaches_the_caller():
+    with pytest.raises(ValueError, match="'one'"), working(2, int, ["1", "one"]) as done:
         list(done)
 
 

@@ -1,12 +1,11 @@
 """The command line. Commands import the mathematics only when they run, so help is instant."""
 
 import gc
-import io
 import os
 import signal
 import sys
 
-from zinsfuss.cli.output import BAD_INPUT, INTERRUPTED, note
+from zinsfuss.cli.output import BAD_INPUT, FAILED, INTERRUPTED, choose_encoding, note
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.notes import notes_to
 from zinsfuss.tables.errors import BasisError
@@ -20,9 +19,7 @@ def main() -> None:
     if hasattr(signal, "SIGPIPE"):
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     for stream in (sys.stdout, sys.stderr):
-        # A legacy code page has no ä with a hat; an escape is better than a crash.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+        choose_encoding(stream)
     try:
         run(sys.argv[1:])
     except KeyboardInterrupt:
@@ -45,3 +42,9 @@ def run(arguments: list[str]) -> None:
     except (FormulaError, BasisError) as error:
         note(str(error), "error")
         sys.exit(BAD_INPUT)
+    except ChildProcessError as error:
+        note(str(error), "failed")
+        sys.exit(FAILED)
+    except MemoryError:
+        note("there is not enough memory", "failed")
+        sys.exit(FAILED)

@@ -1,30 +1,14 @@
 """The values of a member file, with ids that stay text."""
 
-import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from zinsfuss.cli.fund_options import OutputOptions
 from zinsfuss.cli.output import Format, Row, note, print_json, print_rows
+from zinsfuss.cli.spreadsheets import as_text
 
 if TYPE_CHECKING:
     from zinsfuss.numeric.funding.portfolio import Portfolio
-
-# A spreadsheet shows these as typed: a short whole number, or a word but a date or TRUE.
-_MONTHS = "jan|jän|feb|mar|mär|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz]"
-_UNCHANGED = re.compile(
-    rf"[1-9][0-9]{{0,10}}|(?!({_MONTHS})[a-z]*\W*\d|(true|false|wahr|falsch)$)[^\W\d].*",
-    re.IGNORECASE | re.DOTALL,
-)
-
-
-def as_text(id: str) -> str:
-    """With an apostrophe wherever a spreadsheet would make something else of it.
-
-    >>> [as_text(id) for id in ("A01", "17", "007", "=1+1", "1e5", "MAR1")]
-    ['A01', '17', "'007", "'=1+1", "'1e5", "'MAR1"]
-    """
-    return id if _UNCHANGED.fullmatch(id) else f"'{id}"
 
 
 def print_portfolio(portfolio: "Portfolio", target: OutputOptions, only_totals: bool) -> None:

@@ -1,12 +1,14 @@
 """Results go to standard output; notes and progress go to standard error."""
 
-import csv
+import io
 import json
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from enum import StrEnum
 from typing import TextIO, TypeVar
+
+from zinsfuss.cli.spreadsheets import expression_field, text_field
 
 FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
 
@@ -22,6 +24,13 @@ class Format(StrEnum):
     JSON = "json"
 
 
+def choose_encoding(stream: TextIO) -> None:
+    """A file or a pipe gets Unicode. A terminal keeps its code page, and escapes what it lacks."""
+    if isinstance(stream, io.TextIOWrapper):
+        is_kept = stream.isatty() or stream.encoding.lower().startswith("utf")
+        stream.reconfigure(encoding=None if is_kept else "utf-8", errors="backslashreplace")
+
+
 def note(message: str, kind: str = "note") -> None:
     print(f"{kind}: {_printable(message)}", file=sys.stderr)
 
@@ -31,13 +40,16 @@ def print_rows(
     format: Format,
     percent: Iterable[str] = ("rate",),
     file: TextIO | None = None,
+    expressions: Iterable[str] = (),
 ) -> None:
-    """Rows with the same keys. In a table, the `percent` columns are shown as such."""
+    """Rows with the same keys. In a table, the `percent` columns are shown as such.
+
+    In CSV, text is guarded against spreadsheets, but for the columns of our own `expressions`.
+    """
     if format == Format.JSON:
         print_json(rows, file)
     elif format == Format.CSV:
-        writer = csv.writer(file or sys.stdout, lineterminator="\n")
-        writer.writerows(map(_spreadsheet_cell, cells) for cells in _with_header(rows))
+        (file or sys.stdout).writelines(_csv(rows, set(expressions)))
     else:
         print("\n".join(_table(rows, set(percent))), file=file)
 
@@ -56,15 +68,14 @@ def progress(items: Iterable[Item], total: int, description: str) -> Iterable[It
     return track(items, description, total, console=Console(stderr=True), transient=True)
 
 
-def _with_header(rows: Sequence[Row]) -> Iterator[Iterable[Cell]]:
-    yield from (first.keys() for first in rows[:1])
-    yield from (row.values() for row in rows)
+def _csv(rows: Sequence[Row], expressions: set[str]) -> Iterator[str]:
+    def field(name: str, cell: Cell) -> str:
+        if isinstance(cell, str):
+            return expression_field(cell) if name in expressions else text_field(cell)
+        return "" if cell is None else str(cell)
 
-
-def _spreadsheet_cell(cell: Cell) -> Cell:
-    """A spreadsheet would run text that starts like a formula."""
-    is_risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{cell}" if is_risky else cell
+    yield from (",".join(map(text_field, first)) + "\n" for first in rows[:1])
+    yield from (",".join(map(field, row, row.values())) + "\n" for row in rows)
 
 
 def _table(rows: Sequence[Row], percent: set[str]) -> Iterator[str]:

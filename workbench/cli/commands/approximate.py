@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from zinsfuss.numeric.interest.curves import MemberCurve
     from zinsfuss.numeric.valuation import Valuation
 
+_OURS = ("expression", "export")
+
 app = Typer()
 
 
@@ -103,7 +105,7 @@ def approximate(
     _note_limits(found, absolute, export)
     rows = [_row(*each, export) for each in zip(ages, found, strict=True)]
     if len(found) > 1 or format == Format.CSV:
-        print_rows(_with_coefficients(rows, found, format, export), format)
+        print_rows(_with_coefficients(rows, found, format, export), format, expressions=_OURS)
     elif format == Format.JSON:
         print_json({**rows[0], "coefficients": found[0].coefficients})
     elif export:
@@ -216,4 +218,4 @@ def bounds(
                     )
                 )
             )
-    print_rows(rows, format, percent=("rate", "from", "to"))
+    print_rows(rows, format, percent=("rate", "from", "to"), expressions=_OURS)

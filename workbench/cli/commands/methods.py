@@ -37,4 +37,4 @@ def methods(format: FormatOption = Format.TABLE) -> None:
                 "leading_error": term and text(term),
             }
         )
-    print_rows(rows, format)
+    print_rows(rows, format, expressions=["leading_error"])
