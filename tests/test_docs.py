@@ -30,8 +30,9 @@ def test_commands(cli, block, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     for session in re.split(r"^\$ zinsfuss ", block, flags=re.MULTILINE)[1:]:
         command, _, shown = session.partition("\n")
-        printed = cli("", *shlex.split(command)).out
-        assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
+        run = cli("", *shlex.split(command))
+        assert doctest.OutputChecker().check_output(shown, run.out, doctest.ELLIPSIS), run.out
+        assert "no effect" not in run.err
 
 
 @pytest.mark.parametrize("block", blocks("pycon"))

@@ -8,6 +8,7 @@ import pytest
 import zinsfuss as zf
 from support import ROOT
 from zinsfuss.formulas import a_r, k, t, x
+from zinsfuss.numeric.fits.families import METHODS
 
 AT = "--age 60 --rate 4%"
 MEMBERS = ROOT / "examples" / "members.csv"
@@ -39,6 +40,7 @@ def unused(run):
             "deprez --entry-age 62 --career-rise 1% --career-end 50",
             ["--career-rise", "--career-end"],
         ),
+        ("approximate a_r --age 110 --method exponential --at 3%", ["--at"]),
         # Ordinary use.
         (f"value a_aiA --payments 12 --convention compound --retirement-age 67 {AT}", []),
         (f"value a_r --age 61 --basis sult --basis sult {AT}", []),
@@ -90,6 +92,16 @@ def test_python_warns_at_the_callers_line(call, name):
     with pytest.warns(zf.NoEffectWarning, match=f"^{name} has no effect: ") as caught:
         call()
     assert [each.filename for each in caught] == [__file__]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_rate_to_expand_at_changes_the_form_or_warns(method):
+    case = "a_r", "sult", 110, (0.01, 0.07)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        forms = {
+            zf.approximate(*case, method=method, terms=3, at=at).export() for at in (0.03, None)
+        }
+    assert len(forms) + len(caught) == 2
 
 
 def _by_birth_year():

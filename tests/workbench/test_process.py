@@ -25,7 +25,8 @@ def test_each_command_has_an_example_that_works(cli, name, monkeypatch, tmp_path
     monkeypatch.chdir(tmp_path)
     example = COMMANDS[name].help.partition("Example: zinsfuss ")[2]
     assert example.startswith(name)
-    assert cli("", *shlex.split(example)).status == 0
+    run = cli("", *shlex.split(example))
+    assert (run.status, "no effect" in run.err) == (0, False)
 
 
 def test_help_is_grouped_and_lists_every_command(cli):

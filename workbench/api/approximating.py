@@ -10,6 +10,7 @@ import sympy
 from numpy.typing import ArrayLike
 from sympy import Expr
 
+from zinsfuss.api.unused import unused_by_method, warn_unused
 from zinsfuss.api.valuing import BasisSource, Quantity, member, valuation_of
 from zinsfuss.derivations.interest.export import EXPORTS, as_decimal
 from zinsfuss.derivations.interest.forms import Form
@@ -113,6 +114,8 @@ def approximate(
         (low, high),
         None if at is None else fraction(at, "a rate"),
     )
+    if at is not None:
+        warn_unused(unused_by_method(method))
     wanted = None if tolerance is None else fraction(tolerance, "the tolerance")
     return approximation_of(curve, wanted, method, terms, absolute)
 

@@ -19,6 +19,9 @@ from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.rates import Select
 from zinsfuss.verify.results import Setting
 
+# They use the two ends of the range, or the whole of it.
+_WITHOUT_A_CENTRE = ("exponential", "prony", "arithmetic", "harmonic", "geometric", "antiharmonic")
+
 
 class NoEffectWarning(UserWarning):
     """An argument was given that cannot change the result."""
@@ -76,6 +79,15 @@ def unused_in_checks(setting: Setting, names: list[str]) -> dict[str, str]:
         unread += [name for name in is_read if not is_read[name]]
         unread += unread_parts(setting.basis, columns, "")
     return dict.fromkeys(unread, "none of the chosen checks depends on that")
+
+
+def unused_by_method(method: str | None) -> dict[str, str]:
+    """The same for the method of a closed form."""
+    from zinsfuss.numeric.fits.families import find_method
+
+    if method is None or find_method(method).name not in _WITHOUT_A_CENTRE:
+        return {}
+    return {"at": f"the method {method} is not expanded at a rate"}
 
 
 def overruled(valuation: Valuation, spelling: str, value: Number) -> str | None:

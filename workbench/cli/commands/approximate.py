@@ -20,7 +20,7 @@ from zinsfuss.cli.options import (
 )
 from zinsfuss.cli.output import FAILED, Cell, Format, Row, note, print_json, print_rows, progress
 from zinsfuss.cli.parsing import parse_number, parse_rate, parse_rates
-from zinsfuss.cli.unused import note_unused
+from zinsfuss.cli.unused import note_reasons, note_unused
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
@@ -89,10 +89,12 @@ def approximate(
     Example: zinsfuss approximate a_ai --age 40 --from 1% --to 7% --tolerance 1e-8
     """
     from zinsfuss.api.approximating import approximation_of
+    from zinsfuss.api.unused import unused_by_method
     from zinsfuss.verify.interest.certificates import OutsideDomain
 
     wanted = None if tolerance is None else parse_number(tolerance)
     valuation = quantity.valuation(name, source)
+    note_reasons(unused_by_method(method))
     ages = member_ages(valuation, age)
     try:
         found = [
