@@ -1,7 +1,7 @@
 """The one way from a file to rows of text, for bases and records alike."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import Row
@@ -9,6 +9,8 @@ from zinsfuss.tables.files.cells import number as number
 from zinsfuss.tables.files.delimited import find_delimiter, text_rows
 from zinsfuss.tables.files.text import File
 from zinsfuss.tables.files.text import read_text as read_text
+
+FORMAT_ADVICE = "open the workbook in a spreadsheet program, check the cells, and save it as xlsx"
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -25,6 +27,14 @@ class Sheet:
     tab: str = ""
     hides_percent: bool = False
     """Whether a cell that shows 5% cannot be told from one that shows 0.05."""
+    covered: Mapping[int, Mapping[int, str]] = field(default_factory=dict)
+    """By row and place, the empty cells under a merged one. In data, these texts stand for them."""
+    notes: tuple[str, ...] = ()
+
+    def as_data(self, row: int, cells: list[str]) -> list[str]:
+        """A row's cells, where merging is a defect. In titles and headings it is none."""
+        covered = self.covered.get(row)
+        return [covered.get(place, cell) for place, cell in enumerate(cells)] if covered else cells
 
 
 def is_workbook(file: File) -> bool:
@@ -41,14 +51,9 @@ def read_sheets(
 ) -> list[Sheet]:
     """The sheet that is asked for, or all. `limit` tells the user the reason for `most_rows`."""
     if is_workbook(file):
-        from zinsfuss.tables.files.workbooks import Workbook
+        from zinsfuss.tables.workbooks.opening import Limits, workbook_sheets
 
-        book = Workbook(file, sheet, most_rows, most_cells, limit)
-        return [
-            Sheet(f"{file.path}, sheet {tab}", rows, rows[-1][0], tab, not book.shows_percent)
-            for tab, rows in book.sheets.items()
-            if rows
-        ]
+        return workbook_sheets(file, sheet, Limits(most_rows, most_cells, limit))
     if sheet is not None:
         raise BasisError(f"{file.path} is no workbook, so it has no sheet {sheet}")
     if is_markup(file):

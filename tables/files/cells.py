@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
 from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.files.defects import defect_in
 
 MOST_DIGITS = 10_000
 POINT, COMMA = ".", ","
@@ -33,6 +35,7 @@ _DIGITS = {
     )
     for mark, other in ((POINT, COMMA), (COMMA, POINT))
 }
+_LOOKS_GROUPED = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 _LOOKALIKES = str.maketrans("−–\u00a0\u202f\u2009’", "--   '")
 _PLACES = {None: 0, "%": 2, "‰": 3}
 
@@ -90,7 +93,18 @@ def has_unit(cell: str) -> bool:
 def why_no_number(cell: str) -> str:
     if len(cell) > MOST_DIGITS:
         return f"the cell is longer than the limit of {MOST_DIGITS:,} digits"
-    return f"{cell[:40]!r} is not a number"
+    return defect_in(cell) or f"{cell[:40]!r} is not a number"
+
+
+def cell_text(value: object) -> str:
+    """A number gets the shortest decimal that is this double, which is what was typed."""
+    if isinstance(value, float):
+        text = repr(value).removesuffix(".0")
+        # The exponent says that the point in 1.234 is no thousands separator.
+        return f"{text}e0" if _LOOKS_GROUPED.fullmatch(text) else text
+    if isinstance(value, datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    return str(value).strip()
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:

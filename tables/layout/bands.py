@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import Row, age_in, is_number, letters
+from zinsfuss.tables.files.defects import defect_in
 from zinsfuss.tables.layout.vocabulary import is_age_heading
 
 _TOTAL = re.compile(r"total|sum|insgesamt|gesamt|zusammen|all ages|source|quelle|stand\b", re.I)
@@ -61,6 +62,8 @@ def _bands(rows: list[Row], places: list[int], name: str) -> list[Band]:
             bands[-1].rows.append((row, cells))
             continue
         if named:
+            for defect in filter(None, map(defect_in, cells)):
+                raise BasisError(f"{name}, row {row}, among the headings: {defect}")
             places = sorted({*named, *places}) if is_under_heading else named
             is_under_heading = True
         elif is_under_heading or bands:
@@ -83,6 +86,8 @@ def _refuse_lost_row(line: Row, places: list[int], name: str, follows_data: bool
     values = [cell for cell in cells[places[0] + 1 :] or cells[: places[0]] if is_number(cell)]
     if is_remark(cells) or _TOTAL.match(age or cells[0]):
         return
+    for defect in filter(None, map(defect_in, (age, *cells) if not age else (age,))):
+        raise BasisError(f"{name}, row {row}: {defect}")
     are_headings = all(map(_YEAR.fullmatch, values)) or (len(values) > 1 and _count_up(values))
     is_cut_off = follows_data and age[:1].isdigit() and not re.search(r"[^\W\d]{3}|/|\d{4}", age)
     if not are_headings or is_cut_off:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import combinations, islice, pairwise
 
 from zinsfuss.tables.errors import BasisError
-from zinsfuss.tables.files.cells import BLANKS, Age, age_in, decimal_marks, is_number, letters
+from zinsfuss.tables.files.cells import BLANKS, Age, age_in, decimal_marks, has_unit, is_number, letters
+from zinsfuss.tables.files.defects import defect_in, is_merged
 from zinsfuss.tables.layout.bands import Band, cell_at, find_bands
 from zinsfuss.tables.layout.found import Cell, Found
 from zinsfuss.tables.layout.headers import Heads, remarks
@@ -52,15 +53,21 @@ def find_columns(sheet: Sheet) -> list[Found]:
         parts[-1] += _tiers(sheet, band, heads, width)
     columns = _numbered([tier for part in parts for tier in _joined(part)], width)
     below = remarks(line for line in rows if bands and line[0] > bands[-1].rows[-1][0])
+    kept = _without_flags(columns)
+    # A remark may also stand beside the table, or in a column for the unit.
+    positions = {found.position for found in kept}
+    beside = {cell.text for f in columns if f.position not in positions for cell in f.cells}
+    below += remarks((0, [text]) for text in sorted(beside) if len(text) > 3 or has_unit(text))
     return [
         replace(
             found,
             titles=(sheet.tab, *found.titles),
             footnotes=(*found.footnotes, *below),
+            notes=(*found.notes, *sheet.notes),
             decimal_marks=marks,
             hides_percent=sheet.hides_percent,
         )
-        for found in _without_flags(columns)
+        for found in kept
     ]
 
 
@@ -156,10 +163,11 @@ def _lines(sheet: Sheet, band: Band, age_place: int, places: list[int]) -> Itera
     for row, cells in band.rows:
         text = cell_at(cells, age_place)
         if age := age_in(text):
-            yield _Line(age, row, cells)
-        elif any(is_number(cell_at(cells, place)) for place in places):
+            yield _Line(age, row, sheet.as_data(row, cells))
+        elif defect_in(text) or any(is_number(cell_at(cells, place)) for place in places):
             where = f"{sheet.name}, row {row}, column {letters(age_place)} (age)"
-            raise BasisError(f"{where}: {text[:40]!r} is not a whole age")
+            defect = defect_in(cell_at(sheet.as_data(row, cells), age_place))
+            raise BasisError(f"{where}: {defect or f'{text[:40]!r} is not a whole age'}")
 
 
 def _key_places(lines: list[_Line], places: list[int]) -> tuple[int, ...]:
@@ -170,7 +178,7 @@ def _key_places(lines: list[_Line], places: list[int]) -> tuple[int, ...]:
     def is_label(place: int) -> bool:
         cells = {cell_at(line.cells, place) for line in lines}
         are_words = all(cell and (cell.isdecimal() or not is_number(cell)) for cell in cells)
-        return are_words and 1 < len(cells) <= len(lines) // 2
+        return are_words and not any(map(defect_in, cells)) and 1 < len(cells) <= len(lines) // 2
 
     labels = [place for place in places[:_MOST_KEYS] + places[_MOST_KEYS:][-2:] if is_label(place)]
     for keys in (keys for size in (1, 2, 3) for keys in combinations(labels[:5], size)):
@@ -227,13 +235,14 @@ def _continued(found: Found, rest: Found) -> Found:
 
 
 def _without_flags(columns: list[Found]) -> list[Found]:
-    """A column without a number is dropped, unless its heading promises some."""
+    """A column without a number is dropped, unless its heading or its errors promise some."""
     numeric = [any(is_number(cell.text) for cell in found.cells) for found in columns]
     roles = {found.role for found, has_numbers in zip(columns, numeric, strict=True) if has_numbers}
     return [
         found
         for found, has_numbers in zip(columns, numeric, strict=True)
         if has_numbers
+        or (found.headings and any(defect_in(c.text) and not is_merged(c.text) for c in found.cells))
         or (
             role_of(found.heading)
             and found.role not in roles

@@ -18,6 +18,7 @@ from zinsfuss.tables.layout.vocabulary import (
 )
 from zinsfuss.tables.rates import Tabulated
 from zinsfuss.tables.rules import DEATHS
+from zinsfuss.tables.sheet import FORMAT_ADVICE
 
 UNITS = {"1": 0, "percent": 2, "per mille": 3, "per 10000": 4, "per 100000": 5}
 
@@ -134,7 +135,7 @@ def _unit(
             if is_old:
                 return 0, [f"{found.label} is taken to be formatted as percent already"]
             problem = "the heading says percent, but the cells may be formatted as such already"
-            raise found.fault(cells[0], f"{problem}; save the workbook as xlsx")
+            raise found.fault(cells[0], f"{problem}; {FORMAT_ADVICE}")
     if not above and not all(is_unit_of_all(each) and unit_places(each) == places for each in said):
         raise BasisError(
             f"{found.source}: the footnote {said[-1][:60]!r} may or may not give the unit of "

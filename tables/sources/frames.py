@@ -7,8 +7,7 @@ from itertools import islice
 from typing import Any
 
 from zinsfuss.tables.errors import BasisError
-from zinsfuss.tables.files.cells import whole
-from zinsfuss.tables.files.workbook_worker import cell_text
+from zinsfuss.tables.files.cells import cell_text, whole
 from zinsfuss.tables.layout.limits import AGE_LIMIT, MOST_AGES, MOST_ROWS
 from zinsfuss.tables.layout.vocabulary import is_age_heading
 from zinsfuss.tables.sheet import Sheet
