@@ -1,25 +1,28 @@
 """Sums of money as people type them, where 52,000 and 52.000 may be thousands or decimals."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from itertools import chain
 
 from zinsfuss.tables.files import cells
+from zinsfuss.tables.layout.units import is_yearly, other_multiple, period_in
 from zinsfuss.tables.layout.vocabulary import plain, unit_places
 
 _PLAIN = re.compile(r"\d{1,15}(?:\.\d\d?)?", re.ASCII)
 _LARGEST = 10**100
-_IN_THOUSANDS = re.compile(
-    r"\b(?:[tk](?:eur|chf|usd|€)(?!\w)|tsd\b|in (?:tausend|thousands|mio|million|1[.,' ]?000\b))"
-)
-_MONTHLY = re.compile(r"month|monat|\bmtl\b|\bp\. ?m\.")
+_MONTH = re.compile("month|monat|quart|week|woche")
 
 
-def other_unit(headings: list[str], remarks: Iterable[str]) -> str | None:
-    """The first of these that says that amounts are not plain money a year."""
-    own = (h for h in headings if unit_places(h) or _MONTHLY.search(plain(h)))
-    scaled = (text for text in (*headings, *remarks) if _IN_THOUSANDS.search(plain(text)))
-    return next(own, None) or next(scaled, None)
+def other_unit(headings: Sequence[str], remarks: Sequence[str]) -> str | None:
+    """The first of these texts that says that amounts are not plain money a year.
+
+    Headings that all say "annual" count before a remark such as "paid monthly".
+    """
+    own = (h for h in headings if unit_places(h) or period_in(h) or _MONTH.search(plain(h)))
+    scaled = filter(other_multiple, (*headings, *remarks))
+    for_less = filter(period_in, () if all(map(is_yearly, headings)) else remarks)
+    return next(chain(own, scaled, for_less), None)
 
 
 def amount_reader(texts: Iterable[str]) -> Callable[[str], float]:

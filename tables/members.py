@@ -1,25 +1,29 @@
 """Member files: a row for each person, or for `count` equal ones."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
-from itertools import chain
+from itertools import chain, compress
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from zinsfuss.tables import unread
 from zinsfuss.tables.amounts import amount_reader, other_unit
 from zinsfuss.tables.basis import YEARS
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files import cells
+from zinsfuss.tables.files.defects import defect_in
+from zinsfuss.tables.layout.units import other_multiple
 from zinsfuss.tables.records import MOST_RECORDS, Records, read_records
 
 MOST_MEMBERS = MOST_RECORDS
 OLDEST = 2000
 UNKNOWN = -1
 _FAULTS_SHOWN = 10
+_MOST_UNITS = 12
 
 
 class Status(IntEnum):
@@ -74,6 +78,8 @@ class Members:
     notes: tuple[str, ...] = ()
     from_year: frozenset[str] = frozenset()
     """Which of "age" and "birth_year" the year of the valuation filled in, for any row."""
+    pension_doubt: str | None = None
+    """Why the actives must not be given a pension of 1: an unread column could hold theirs."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -120,6 +126,8 @@ def read_members(path: Path, year: int | None = None, sheet: str | None = None) 
     """Read every member, or none. The valuation's `year` turns birth years into ages and back."""
     records = read_records(path, HEADINGS, sheet)
     _check_shape(records, year)
+    _check_units(records)
+    _refuse_defaults_in_doubt(records)
     rows = np.array(records.rows, dtype=np.int64)
     faults = Faults(records.name, rows)
 
@@ -147,6 +155,7 @@ def read_members(path: Path, year: int | None = None, sheet: str | None = None) 
         _notes(records),
     )
     members = _with_ages(members, year, faults)
+    members = replace(members, pension_doubt=_pension_doubt(records, members))
     _check_rows(members, faults)
     faults.refuse()
     if not members.count.any():
@@ -159,9 +168,6 @@ def _check_shape(records: Records, year: int | None) -> None:
     for needed in (("status",), ("age", "birth_year")):
         if records.columns.keys().isdisjoint(needed):
             raise BasisError(f"{records.name} needs a column {' or '.join(needed)}; it has {found}")
-    amounts = [records.headings.get(name, "") for name in ("salary", "pension")]
-    if said := other_unit(amounts, records.remarks):
-        raise BasisError(f"{records.name} says {said[:60]!r}; give the full amounts for a year")
     if not records.rows:
         raise BasisError(f"{records.name} has a header but no members")
     if year is None and "age" not in records.columns:
@@ -170,10 +176,94 @@ def _check_shape(records: Records, year: int | None) -> None:
         raise BasisError(f"the year of the valuation must have four digits, not {year}")
 
 
+def _check_units(records: Records) -> None:
+    """A unit may also stand in a column of its own, such as `Zahlweise: monatlich`."""
+    filled = (name for name in ("salary", "pension") if any(records.columns.get(name, ())))
+    amounts = [records.headings[name] for name in filled]
+    texts = (text for _, heading, column in _unread(records) for text in _units_in(heading, column))
+    if said := other_unit(amounts, [*records.remarks, *texts]):
+        is_remark = said not in amounts and not other_multiple(said)
+        raise BasisError(
+            f"{records.name} says {said[:80]!r}; give the full amounts for a year, and remove "
+            "those words" + "; if they are for a year, say so, as in 'annual pension'" * is_remark
+        )
+    if (heading := records.headings.get("count")) and other_unit([heading], ()):
+        raise BasisError(f"{records.name} says {heading[:60]!r}; give the full number of members")
+
+
+def _units_in(heading: str, column: list[str]) -> Iterator[str]:
+    """What may be a unit in a column with few different texts: a short one, or a side note."""
+    texts = dict.fromkeys(column)
+    if len(texts) <= _MOST_UNITS:
+        yield from (text for text in texts if not heading or len(text.split()) <= 3)
+
+
+def _unread(records: Records) -> Iterator[tuple[str, str, list[str]]]:
+    """What to call each column that is not read, its heading, and its cells."""
+    headed = {name: column for name, column in records.columns.items() if name not in HEADINGS}
+    for name, column in (*headed.items(), *records.unheaded.items()):
+        heading = records.headings[name] if column is headed.get(name) else ""
+        if not unread.is_numbering(heading, column, name == records.first):
+            yield repr(heading[:60]) if heading else f"{name} (no heading)", heading, column
+
+
+def _doubt(records: Records, name: str, default: str, suspects: list[str]) -> str:
+    return (
+        f"{records.name}: column {' or '.join(suspects[:5])} is not read, but could give the "
+        f"{name}, and without it {default}; head it {name}, or else remove it"
+    )
+
+
+def _refuse_defaults_in_doubt(records: Records) -> None:
+    others, headings = list(_unread(records)), list(records.headings.values())
+    if "sex" not in records.columns and (
+        suspects := [label for label, *column in others if unread.could_be_sex(*column)]
+    ):
+        doubt = _doubt(records, "sex", "all would count as men", suspects)
+        raise BasisError(f"{doubt} or add a column sex; its values are m and f")
+    if "count" in records.columns:
+        return
+    suspects = [label for label, h, cells in others if unread.could_be_count(h, cells, headings)]
+    # `number` is the usual heading of an id only in the first column.
+    ids = records.columns.get("id", [])
+    is_number = records.headings.get("id", "").lower().strip(".") in ("number", "no", "member")
+    is_like_count = unread.are_like_counts(ids) and not unread.is_numbering("", ids, False)
+    if is_number and records.first != "id" and is_like_count:
+        raise BasisError(
+            f"{records.name}: column {records.headings['id']!r} could be an id, or the number of "
+            "members in each row; head it id or count"
+        )
+    if suspects:
+        doubt = _doubt(records, "count", "each row would be one member", suspects)
+        raise BasisError(f"{doubt} or add a column count")
+
+
+def _pension_doubt(records: Records, members: Members) -> str | None:
+    """It is an error at once if members who are not active lack the pension too."""
+    lacks = np.isnan(members.pension)
+    is_active = members.status == Status.ACTIVE
+    is_missing = "pension" not in records.columns and not is_active.all()
+    if not (is_missing or (is_active.any() and lacks[is_active].all())):
+        return None
+    asked = (lacks if is_missing else is_active).tolist()
+    suspects = [
+        label
+        for label, heading, column in _unread(records)
+        if unread.could_be_pension(heading, list(compress(column, asked)))
+    ]
+    if not suspects:
+        return None
+    default = "there is none" if is_missing else "each active member would be promised 1"
+    doubt = _doubt(records, "pension", default, suspects)
+    if is_missing:
+        raise BasisError(f"{doubt}; pensions are full amounts for a year")
+    return f"{doubt} or give --plan; pensions are full amounts for a year"
+
+
 def _notes(records: Records) -> tuple[str, ...]:
-    unread = ", ".join(title for title in records.columns if title not in HEADINGS)
+    others = ", ".join(title for title in records.columns if title not in HEADINGS)
     remarks = {
-        f"these columns are not read: {unread[:200]}": bool(unread),
+        f"these columns are not read: {others[:200]}": bool(others),
         "there is no column sex, so all count as men": "sex" not in records.columns,
         "there is no column id, so the row stands for it": "id" not in records.columns,
     }
@@ -193,7 +283,8 @@ def _parsed(
             )
         except ValueError as cause:
             values[cell] = 0
-            causes[cell] = f"{name} {cell[:40]!r} {cause}" if cell else f"{name} is empty"
+            problem = f"{name} {cell[:40]!r} {cause}" if cell else f"{name} is empty"
+            causes[cell] = defect_in(cell) or problem
     if causes:
         faults.add(np.array([cell in causes for cell in texts]), lambda at: causes[texts[at]])
     return np.fromiter(map(values.__getitem__, texts), float, len(texts))
@@ -227,6 +318,8 @@ def _ids(records: Records, faults: Faults) -> NDArray[np.object_]:
     texts = records.columns.get("id") or [*map(str, records.rows)]
     ids = np.array(texts, dtype=object)
     faults.add(ids == "", "id is empty")
+    if defects := {text: defect for text in texts if (defect := defect_in(text))}:
+        faults.add(np.array([text in defects for text in texts]), lambda at: defects[texts[at]])
     if len(set(texts)) < len(texts):
         first = dict(zip(reversed(texts), reversed(records.rows), strict=True))
         repeats = np.array([first[id] for id in texts]) != records.rows

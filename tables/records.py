@@ -1,16 +1,18 @@
 """Files with one record a row, such as members, printed figures and spot curves."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 
 from zinsfuss.tables.errors import BasisError, listed
 from zinsfuss.tables.files import cells as cell
 from zinsfuss.tables.files.cells import Row
 from zinsfuss.tables.files.cells import number as number
+from zinsfuss.tables.files.defects import defect_in
 from zinsfuss.tables.files.text import File
 from zinsfuss.tables.layout.headers import remarks
 from zinsfuss.tables.layout.record_header import (
@@ -21,7 +23,7 @@ from zinsfuss.tables.layout.record_header import (
     is_marked,
 )
 from zinsfuss.tables.layout.vocabulary import unit_places
-from zinsfuss.tables.sheet import Sheet, read_sheets
+from zinsfuss.tables.sheet import FORMAT_ADVICE, Sheet, read_sheets
 
 MOST_RECORDS = 10_000_000
 MOST_RECORD_BYTES = 1_000_000_000
@@ -34,6 +36,9 @@ _TOTALS = {
     for colon in ("", ":")
     for case in (str.lower, str.title, str.upper)
 }
+_OF_ALL_FIGURES = re.compile(
+    r"\b(alle?|amounts|figures|values|rates|beträge|angaben|werte)\b", re.I
+)
 _SAMPLE = 200
 # So few rows are alive at a time that they do not set off the garbage collector.
 _BATCH = 200
@@ -51,11 +56,16 @@ class Records:
     """Each column's heading as the file has it."""
     hides_percent: bool = False
     remarks: tuple[str, ...] = ()
-    """The titles and footnotes."""
+    """The titles and footnotes, the sheet's name, and what other sheets say of all figures."""
+    unheaded: dict[str, list[str]] = field(default_factory=dict)
+    """The columns without a heading, by their letters."""
+    first: str = ""
+    """The name or letter of the first column."""
 
-    def numbers(self, name: str) -> list[Decimal | None]:
+    def numbers(self, name: str, unit: str = "") -> list[Decimal | None]:
         """A column as exact numbers, with None for an empty cell.
 
+        `unit` is a text that names their unit, if not the heading does.
         The whole file tells what `50.000` means. Where it does not, that is 50: money goes
         through `amount_reader`, which refuses it.
         """
@@ -64,8 +74,7 @@ class Records:
         readings = {text: cell.readings(text) for text in dict.fromkeys(self.columns[name])}
         doubtful = {text for text, found in readings.items() if len(set(found.values())) > 1}
         marks = self._decimal_marks(readings) if doubtful else set()
-        self._refuse_loose_unit()
-        places = unit_places(self.headings.get(name, ""))
+        places = unit_places(unit or self.headings.get(name, ""))
         values: dict[str, Decimal | None] = {}
         for text, found in readings.items():
             if not found:
@@ -84,18 +93,9 @@ class Records:
         if places == 2 and self.hides_percent and all(abs(v) <= 1 for v in values.values() if v):
             raise BasisError(
                 f"{self.name}, column {name}: the heading says percent, but the cells may be "
-                "formatted as such already; save the workbook as xlsx"
+                f"formatted as such already; {FORMAT_ADVICE}"
             )
         return list(map(values.__getitem__, self.columns[name]))
-
-    def _refuse_loose_unit(self) -> None:
-        """A title or footnote does not tell which columns are in its unit."""
-        said = next(filter(unit_places, self.remarks), None)
-        if said is None or any(map(unit_places, self.headings.values())):
-            return
-        if not any(map(cell.has_unit, chain(*self.columns.values()))):
-            problem = "names a unit; put it in the heading of its column"
-            raise BasisError(f"{self.name}: {said[:60]!r} {problem}")
 
     def _decimal_marks(self, own: Iterable[str]) -> set[str]:
         others = chain.from_iterable(column[:_SAMPLE] for column in self.columns.values())
@@ -118,13 +118,17 @@ def read_records(
         if sample := list(islice(rows, _SAMPLE)):
             header = find_header(sample, spellings)
             found.append((each, header, chain(sample[header.height :], rows)))
-    found = [choice for choice in found if choice[1].known] or found
+    tables = [choice for choice in found if choice[1].known] or found
+    covers = [line for choice in found if choice not in tables for line in choice[0].rows]
+    found = tables
     if not found:
         raise BasisError(f"{path} is empty")
     if len(found) > 1:
         tabs = listed([each.tab for each, _, _ in found])
         raise BasisError(f"{path}: say with --sheet which is meant: {tabs}")
-    return _records(*found[0])
+    records = _records(*found[0])
+    of_all = filter(_OF_ALL_FIGURES.search, remarks(covers[:_SAMPLE]))
+    return replace(records, remarks=(*records.remarks, *of_all))
 
 
 def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
@@ -132,29 +136,43 @@ def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
         raise BasisError(f"{sheet.name} has too many rows; {_LIMIT}")
     for name, count in Counter(header.names.values()).items():
         if count > 1:
-            raise BasisError(f"{sheet.name}: two columns have the heading {name}")
-    columns: dict[str, list[str]] = {name: [] for name in header.names.values()}
+            both = listed([header.written[at] for at, each in header.names.items() if each == name])
+            raise BasisError(
+                f"{sheet.name}: two columns have the heading {name} ({both}); rename or remove one"
+            )
+    for defect in filter(None, map(defect_in, header.cells)):
+        raise BasisError(f"{sheet.name}, among the headings: {defect}")
+    width = max(len(header.cells), max(header.names) + 1)
+    columns: list[list[str]] = [[] for _ in range(width)]
     numbers: list[int] = []
     skipped: list[Row] = []
     body = _body(sheet, header, rows, skipped)
     while batch := list(islice(body, _BATCH)):
         numbers += [row for row, _ in batch]
-        by_place = list(zip(*(cells for _, cells in batch), strict=False))
-        for place, name in header.names.items():
+        by_place = zip_longest([""] * width, *(cells for _, cells in batch), fillvalue="")
+        for column, (_, *cells) in zip(columns, by_place, strict=False):
             # Equal cells share one string, which saves most of the memory.
             shared: dict[str, str] = {}
-            columns[name] += map(shared.setdefault, by_place[place], by_place[place])
+            column += map(shared.setdefault, cells, cells)
     left_out = listed([str(row) for row, _ in skipped])
     notes = [f"{sheet.name}: rows {left_out} are no records"] * bool(skipped)
     written = {name: header.written[place] for place, name in header.names.items()}
     return Records(
         sheet.name,
-        columns,
+        {name: columns[place] for place, name in header.names.items()},
         numbers,
-        tuple(notes),
+        (*notes, *sheet.notes),
         written,
         sheet.hides_percent,
-        remarks(header.titles + skipped),
+        remarks([(0, [sheet.tab])] * bool(sheet.tab) + header.titles + skipped),
+        {
+            cell.letters(place): column
+            for place, column in enumerate(columns)
+            if place not in header.names and any(column)
+        },
+        next(
+            (header.names.get(at, cell.letters(at)) for at in range(width) if any(columns[at])), ""
+        ),
     )
 
 
@@ -178,11 +196,11 @@ def _body(sheet: Sheet, header: Header, rows: Iterator[Row], skipped: list[Row])
                 skipped.append((row, cells))
                 continue
             if len(cells) < needed or any(cells[width:]):
-                problem = f"{len(cells)} cells under {needed} headings"
+                problem = defect_in(cells[0]) or f"{len(cells)} cells under {needed} headings"
                 raise BasisError(f"{sheet.name}, row {row}: {problem}")
         if unmarked:
             raise _no_record(sheet, unmarked, needed)
-        yield row, cells
+        yield row, sheet.as_data(row, cells) if sheet.covered else cells
 
 
 def _no_record(sheet: Sheet, line: Row, needed: int) -> BasisError:

@@ -95,6 +95,8 @@ def plain_count(count: float) -> int | float:
 
 def usual_plan(members: Members | None) -> Plan:
     """Without a plan, actives are promised the pensions that the file gives them, or else 1."""
+    if members is not None and members.pension_doubt:
+        raise BasisError(members.pension_doubt)
     if members is None or np.isnan(members.pension[members.status == Status.ACTIVE]).all():
         return Plan()
     return Plan("the pension in the file", unit="pension")

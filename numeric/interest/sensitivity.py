@@ -19,18 +19,13 @@ from zinsfuss.formulas.interest import measures
 from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.interest.flows import Payment
 from zinsfuss.numeric.valuation import Valuation
-from zinsfuss.tables.errors import BasisError
-from zinsfuss.tables.records import read_records
+from zinsfuss.tables.curves import read_spot_rates
 
 MEASURES: dict[str, Callable[[Expr], Expr]] = {
     "value": lambda value: value,
     "macaulay_duration": measures.macaulay_duration,
     "modified_duration": measures.modified_duration,
     "convexity": measures.convexity,
-}
-_HEADINGS = {
-    "maturity": ("term", "year", "years", "tenor", "time", "laufzeit", "jahr", "jahre"),
-    "rate": ("spot", "spot rate", "yield", "zins", "zinssatz", "i"),
 }
 _LOWEST_RATE, _HIGHEST_RATE = -0.9, 100.0
 
@@ -71,21 +66,9 @@ class SpotCurve:
 
 
 def read_spot_curve(path: Path, sheet: str | None = None) -> SpotCurve:
-    records = read_records(path, _HEADINGS, sheet)
-    if not records.columns.keys() >= _HEADINGS.keys():
-        raise BasisError(
-            f"{path} needs the columns maturity and rate; it has {', '.join(records.columns)[:200]}"
-        )
-    columns = {name: records.numbers(name) for name in _HEADINGS}
-    for row, maturity, rate in zip(records.rows, *columns.values(), strict=True):
-        if maturity is None or rate is None:
-            raise BasisError(f"{path}, row {row}: a maturity and a rate are needed")
-        if abs(rate) >= 1:
-            raise BasisError(
-                f"{path}, row {row}: the rate {rate} is ambiguous; write {rate}% or a decimal"
-            )
-    curve = SpotCurve.of(*(np.array(column, dtype=float) for column in columns.values()))
-    return replace(curve, notes=records.notes)
+    maturities, rates, notes = read_spot_rates(path, sheet)
+    curve = SpotCurve.of(np.array(maturities, dtype=float), np.array(rates, dtype=float))
+    return replace(curve, notes=notes)
 
 
 def on_a_spot_curve(payments: list[Payment], curve: SpotCurve) -> tuple[float, Doubles]:

@@ -16,8 +16,7 @@ from zinsfuss.tables.basis import Basis, assembled, blend, span
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import exact, whole
 from zinsfuss.tables.improvement import ALL_DEATHS, FORMS, improved
-from zinsfuss.tables.layout.values import UNITS
-from zinsfuss.tables.layout.vocabulary import SINGLE_LIFE_ROLES
+from zinsfuss.tables.layout.vocabulary import SINGLE_LIFE_ROLES, UNITS
 from zinsfuss.tables.rates import Joined, Rates
 from zinsfuss.tables.rules import COLUMN_NAMES
 from zinsfuss.tables.sources.frames import sheet_of

@@ -6,7 +6,15 @@ from dataclasses import dataclass, replace
 from itertools import combinations, islice, pairwise
 
 from zinsfuss.tables.errors import BasisError
-from zinsfuss.tables.files.cells import BLANKS, Age, age_in, decimal_marks, has_unit, is_number, letters
+from zinsfuss.tables.files.cells import (
+    BLANKS,
+    Age,
+    age_in,
+    decimal_marks,
+    has_unit,
+    is_number,
+    letters,
+)
 from zinsfuss.tables.files.defects import defect_in, is_merged
 from zinsfuss.tables.layout.bands import Band, cell_at, find_bands
 from zinsfuss.tables.layout.found import Cell, Found
@@ -242,7 +250,9 @@ def _without_flags(columns: list[Found]) -> list[Found]:
         found
         for found, has_numbers in zip(columns, numeric, strict=True)
         if has_numbers
-        or (found.headings and any(defect_in(c.text) and not is_merged(c.text) for c in found.cells))
+        or (
+            found.headings and any(defect_in(c.text) and not is_merged(c.text) for c in found.cells)
+        )
         or (
             role_of(found.heading)
             and found.role not in roles

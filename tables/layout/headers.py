@@ -1,20 +1,35 @@
 """The headings of each column, from several rows with merged cells."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 
 from zinsfuss.tables.files.cells import Row
 from zinsfuss.tables.layout.bands import cell_at, is_remark
-from zinsfuss.tables.layout.vocabulary import is_age_heading, is_unit
+from zinsfuss.tables.layout.units import other_multiple, period_in
+from zinsfuss.tables.layout.vocabulary import is_age_heading, is_unit, is_unit_of_all, unit_places
 
-# Anything longer is a comment, whose words say nothing of the unit or kind of a column.
+# Anything longer is a comment, whose words say nothing of the kind of a column.
 _LONGEST_TITLE = 250
+_SENTENCE_END = re.compile(r"(?<=[^\W\d]{3}|.[^\w.].)[.;]\s+|\n")
 
 
 def remarks(rows: Iterable[Row]) -> tuple[str, ...]:
-    """Each row as one text, without the long ones."""
-    texts = (" ".join(filter(None, cells)) for _, cells in rows)
-    return tuple(text for text in texts if len(text) <= _LONGEST_TITLE)
+    """Each row as one text. Of a long one, only the sentences that give a unit."""
+    return _shortened(" ".join(filter(None, cells)) for _, cells in rows)
+
+
+def _shortened(texts: Iterable[str]) -> tuple[str, ...]:
+    def gives_unit(text: str) -> bool:
+        is_for_all = unit_places(text) and is_unit_of_all(text)
+        return bool(is_for_all or period_in(text) or other_multiple(text))
+
+    parts = (
+        [text] if len(text) <= _LONGEST_TITLE else filter(gives_unit, _SENTENCE_END.split(text))
+        for text in texts
+    )
+    return tuple(chain.from_iterable(parts))
 
 
 @dataclass(frozen=True)
@@ -40,8 +55,11 @@ class Heads:
                 titles.append(cells[filled[0]])
             elif corner and len(age_places) == 1 and not is_age_heading(corner):
                 titles.append(corner)
+            # `Unit | per mille` holds for all columns, not only for the one that it stands in.
+            if len(filled) == 2 and corner and is_unit_of_all(both := " ".join(cells)):
+                titles += [" ".join(both.split())] * bool(unit_places(both))
             header.append(cells)
-        return Heads(tuple(title for title in titles if len(title) <= _LONGEST_TITLE), header)
+        return Heads(_shortened(titles), header)
 
     def own(self, place: int) -> list[str]:
         """The headings that stand in this very column."""

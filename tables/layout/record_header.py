@@ -6,12 +6,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from zinsfuss.tables.files.cells import Row, is_number
+from zinsfuss.tables.files.defects import defect_in
+from zinsfuss.tables.layout.units import YEARLY
 from zinsfuss.tables.layout.vocabulary import is_unit, without_unit
 
 _NAMED_REMARK = re.compile(
     r"# |[-_=]{3}|(source|quelle|notes?|stand|anmerkung|hinweis)(:|\s+\w.*\s)", re.IGNORECASE
 )
 _FOOTNOTE_MARK = re.compile(r"[*†©¹²³]|\(?\w\) ")
+_SEX = r"(?:[mwfdx]|male|female|männlich|weiblich|divers)"
+# What a heading may say beside its name without changing it.
+_ASIDES = re.compile(
+    rf"{YEARLY}|\b(?:in )?(?:euro?|chf|usd|gbp)\b|(?:\bin )?[€$£]|\bamount\b|betrag\b"
+    rf"|\b{_SEX}(?: ?[/,|] ?{_SEX})+\b"
+)
+_NOTE_MARK = re.compile(r"[¹²³⁴⁾]+$| ?\(?\d\)$")
 _ANY_DELIMITER = re.compile(r"[,;|\t]| {2,}")
 
 
@@ -37,7 +46,7 @@ def find_header(sample: list[Row], headings: Mapping[str, tuple[str, ...]]) -> H
     }
 
     def name_of(*forms: str) -> str | None:
-        plain = (_plain(each) for form in forms for each in (form, without_unit(form)))
+        plain = (_plain(each) for form in forms for each in (form, without_unit(form), _bare(form)))
         return next((spellings[form] for form in plain if form in spellings), None)
 
     rows = [cells for _, cells in sample]
@@ -102,7 +111,7 @@ def _first_numbers(rows: list[list[str]]) -> int:
 
 def _continues_header(cells: list[str], main: list[str]) -> bool:
     """A row of units, or of the parts of a merged heading."""
-    if any(map(is_number, cells)):
+    if any(map(is_number, cells)) or any(map(defect_in, cells)):
         return False
     first = next(place for place, cell in enumerate(main) if cell)
     fills_gaps = any(cell and not own for cell, own in zip(cells, main, strict=False))
@@ -130,6 +139,12 @@ def _paths(above: list[str], rows: list[list[str]]) -> dict[int, tuple[str, str,
 
 def _filled(cells: list[str]) -> int:
     return len(cells) - cells.count("")
+
+
+def _bare(heading: str) -> str:
+    """`Jahresrente in EUR` is `rente`, and `Sex (m/f)` is `sex`."""
+    text = without_unit(_NOTE_MARK.sub("", heading)).replace("_", " ")
+    return _ASIDES.sub("", text).replace("renten", "rente")
 
 
 def _plain(heading: str) -> str:

@@ -4,20 +4,26 @@ import re
 
 from zinsfuss.tables.layout.vocabulary import plain
 
-_PER = r"(?:\b(?:per|pro|je|im|in|a|each|every|par|por|al)\s|/\s?|\bp[./] ?)"
-_OF_MONEY = r"(?:brutto|netto)?(?:rente|pension|betr[aä]g|gehalt|gehält|lohn|löhn|bez[uü]g|entgelt|wert|zahlung|leistung|verdienst|einkomm|brutto|netto)"
+_PER = r"(?:\b(?:per|pro|je|im|a|each|every|par|por|al) |/ ?|\bp\. ?)"
+# The second half of German words such as Monatsrente.
+_MONEY = (
+    r"-?(?:rente|pension|betr[aä]g|geh[aä]lt|l[oö]hn|bez[uü]g|entgelt|wert|zahlung|leistung"
+    r"|verdienst|einkomm|brutto|netto|altersrente|betriebsrente|basis)"
+)
+# "Im Monat März" is a date.
+_NO_DATE = r"\b(?! (?:\d|jan|feb|mär|apr|mai|jun|jul|aug|sep|okt|nov|dez))"
 _PERIODS = {
-    "a month": rf"monthly|monatl|\bmtl\b|\bmthly\b|\bmonats-?{_OF_MONEY}|\bpcm\b"
-    rf"|{_PER}(?:calendar )?(?:months?|mths?|mo|mon|mt|(?:kalender)?monat(?:en?)?|mois|mes|mese|maand)\b"
-    r"|(?<!\d)(?<!\d )\bp[./] ?m\b|mensu[ae]l|mensil|maandel|maandbedr",
-    "a quarter": rf"quarterly|viertelj|quartalsweise|quartalsmä|\bquartals-?{_OF_MONEY}"
-    r"|(?:\b(?:per|pro|je|a|each|par) |/ ?)(?:quarter|qtr|quartal|trimestre|kwartaal)\b|trimestr[ia]",
-    "half a year": rf"half.?yearly|(?:semi|bi).?annual|halbjährl|halbjaehrl|\bhalbjahres-?{_OF_MONEY}"
-    r"|(?:\b(?:per|pro|je) |/ ?)(?:half.?year|halbjahr|semest)|semestr[ia]",
-    "a week": rf"weekly|fortnight|wöchentl|woechentl|\bwochen-?{_OF_MONEY}|{_PER}(?:weeks?|wk|wochen?|semaine)\b"
-    r"|\bp[./] ?w\b|hebdomad",
-    "a day or hour": rf"daily|hourly|täglich|stündlich|\b(?:tages|stunden)-?{_OF_MONEY}"
-    r"|(?:\b(?:per|pro|je) |/ ?)(?:day|hour|tag|stunde)\b|\bin (?:days|tagen)\b",
+    "a month": rf"monthly|monatl|\b(?:mtl|mthly|pcm)\b|\bmonats{_MONEY}|mensu[ae]l|mensil|maandel"
+    rf"|{_PER}(?:calendar |kalender)?(?:month|mth|mo|mon|mt|monat|mois|mes|mese|maand){_NO_DATE}"
+    r"|(?<!\d)(?<!\d )\bp[./] ?m\b",
+    "a quarter": rf"quarterly|viertelj|quartals(?:weise|mä)|\bquartals{_MONEY}|trimestr[ia]"
+    rf"|{_PER}(?:quarter|qtr|quartal|trimestre|kwartaal){_NO_DATE}",
+    "half a year": rf"half.?yearly|(?:semi|bi).?annual|halbj(?:ä|ae)hrl|\bhalbjahres{_MONEY}"
+    rf"|{_PER}(?:half.?year|halbjahr|semest(?:er|re)){_NO_DATE}|semestr[ia]",
+    "a week": rf"weekly|fortnight|w(?:ö|oe)chentl|\bwochen{_MONEY}|\bp[./] ?w\b|hebdomad"
+    rf"|{_PER}(?:week|wk|woche|semaine){_NO_DATE}",
+    "a day or hour": rf"daily|hourly|täglich|stündlich|\b(?:tages|stunden){_MONEY}"
+    rf"|{_PER}(?:day|hour|tag|stunde)\b",
 }
 # "Monthly report" says how often the file is made.
 _OF_THE_FILE = re.compile(
@@ -25,11 +31,13 @@ _OF_THE_FILE = re.compile(
     r"|(?:updated|reported|produced) \w+|\w+ (?:aktualisiert|erstellt)"
 )
 _OF_PAYMENT = re.compile(
-    r"(?:pa(?:id|yable|yments?)|zahlbar|(?:aus)?zahlung|zahl(?:ungs)?weise)\W+(?:in |erfolgt )?(?:12 )?\w+"
+    r"(?:pa(?:id|yable|yments?)|zahlbar|(?:aus)?zahlung|zahl(?:ungs)?weise)"
+    r"\W+(?:in |erfolgt )?(?:12 )?\w+"
     r"|\w+ (?:instal+ments|raten|(?:vorschüssig |nachschüssig )?(?:aus)?gezahlt|zahlbar)"
 )
 YEARLY = (
-    r"(?<!semi)(?<!semi.)(?<!bi)(?<!half.)\b(?:annual(?:i[sz]ed)?|yearly)\b|\b(?:jährl|jaehrl)\w*|\bjahres"
+    r"(?<!semi)(?<!semi.)(?<!bi)(?<!half.)\b(?:annual(?:i[sz]ed)?|yearly)\b"
+    r"|\b(?:jährl|jaehrl)\w*|\bjahres"
     r"|(?:\b(?:per|pro|je|im|a) |/ ?)(?:year|yr|annum|jahr)\b|\bp[./]? ?a\b"
 )
 _CURRENCY = r"(?:euro?|chf|usd|gbp|fr|dm|[€$£])"
@@ -40,7 +48,8 @@ _MULTIPLE = re.compile(
     r"|(?<![\d.,])(?<!\d )\b(?:tsd|mio|mrd|tausend|thousand|million|millier|migliaia|duizend)"
     rf"|(?:\b(?:in|en|je|of|x|mal|times)|[×*]) ?{_CURRENCY}? ?{_THOUSAND}"
     rf"|(?:^|[(\[:] ?){_THOUSAND} ?{_CURRENCY}(?!\w)"
-    r"|\bin (?:(?:euro.?)?cents?|ct|rappen|pence|hundreds|hundert)\b|[(\[](?:cents?|ct|rappen|pence)[)\]]"
+    r"|\bin (?:(?:euro.?)?cents?|ct|rappen|pence|hundreds|hundert)\b"
+    r"|[(\[](?:cents?|ct|rappen|pence)[)\]]"
 )
 
 

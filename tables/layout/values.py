@@ -13,14 +13,14 @@ from zinsfuss.tables.layout.vocabulary import (
     DEATH_RATES,
     IMPROVEMENTS,
     SURVIVORS,
+    UNITS,
     is_unit_of_all,
+    unit_name,
     unit_places,
 )
 from zinsfuss.tables.rates import Tabulated
 from zinsfuss.tables.rules import DEATHS
 from zinsfuss.tables.sheet import FORMAT_ADVICE
-
-UNITS = {"1": 0, "percent": 2, "per mille": 3, "per 10000": 4, "per 100000": 5}
 
 _WITHOUT_UNIT = ("yx", "kx", "zx", SURVIVORS)
 # No death rate at this age is as low as 1%, so values up to 1 there are in no unit.
@@ -125,8 +125,7 @@ def _unit(
     have_signs = all(text.has_unit(cell.text) for cell in cells)
     if not said or role in _WITHOUT_UNIT or have_signs or found.is_declared:
         return 0, []
-    places = unit_places(said[-1])
-    name = next(name for name, each in UNITS.items() if each == places)
+    places, name = unit_places(said[-1]), unit_name(said[-1])
     if max(map(abs, numbers)) <= 1:
         is_old = role in (DEATH_RATES, *DEATHS) and cells[-1].age >= _OLD_AGE
         if said[-1] != found.heading and (is_old or role == "hx"):

@@ -11,6 +11,8 @@ IMPROVEMENTS = "improvements"
 # What a single life's table can be made from, the most direct first.
 SINGLE_LIFE_ROLES = (DEATH_RATES, SURVIVAL_RATES, SURVIVORS)
 PERSON_YEARS = "years lived"
+CENTRAL_RATES, FORCES = "central death rates", "forces of mortality"
+UNITS = {"1": 0, "percent": 2, "per mille": 3, "per 10000": 4, "per 100000": 5, "per million": 6}
 
 # A role is the name of a basis's column, one of the above, or else something that is of no use.
 _SYMBOLS = {
@@ -30,8 +32,8 @@ _SYMBOLS = {
     DEATH_RATES: "q qx",
     SURVIVORS: "l lx ly",
     SURVIVAL_RATES: "p px py",
-    "central death rates": "mx my",
-    "forces of mortality": "mu mux μ μx",
+    CENTRAL_RATES: "mx my",
+    FORCES: "mu mux muy μ μx μy",
     "life expectancies": "e ex ey",
     "numbers of deaths": "d dx dy",
     PERSON_YEARS: "tx ty ax",
@@ -45,8 +47,6 @@ _PHRASES = {
     r"|^projection scale|^aa[xy]$",
     PERSON_YEARS: r"durchleb|person.?years|years lived|exposure",
     "life expectancies": r"lebenserwartung|expectancy|expectation",
-    "central death rates": r"central (death|mortality|rate)",
-    "forces of mortality": r"force of mortality|sterbeintensität",
     "excess mortality": r"übersterblichkeit",
     "qaa": r"aktivensterb",
     "qi": r"invalidensterb",
@@ -64,6 +64,21 @@ _PHRASES = {
     "numbers of deaths": r"gestorbene|sterbefälle|^deaths$|number (dying|of deaths)",
     DEATH_RATES: r"sterbewahrsch|sterblichkeit|mortality|death (rate|prob)|probability of (d[ey])",
 }
+
+# What is counted for each year lived, and not for each life at the start of the year.
+_MEASURES = {
+    CENTRAL_RATES: r"[cz]entral\w* (\w+ )?(death|mortalit|rate|sterb)|taux centra|tasas? central"
+    r"|tass[oi] central|sterbe(ziffer|rate)|mortalitäts(ziffer|rate)|taux de mortalité"
+    r"|age.specific (death|mortality) rate|\basdr\b|\bdeathrate\b"
+    # The Human Mortality Database's name for them.
+    r"|death rates \((period|cohort) \d"
+    r"|(per|je|pro|/) ?([\d,.' ]+)?(person.?years?|personenjahr|(central )?exposure|mid.?year pop)"
+    r"|(?<![^\W\d_])[n1]?m(_?x|_?[({] ?x[,t ]*[)}]|[_(]y)(?![^\W\d_])",
+    FORCES: r"forces? (of|de) (mortalit|decrement|transition)|hazard|intensit(y|ies|ät|aet|é|eit|et)"
+    r"|sterb\w*kraft|instantaneous|taux instantané|fuerza de mortal|forza di mortal"
+    r"|(?<![^\W\d_])(mu|μ)_?[xy]?(?![^\W\d_])",
+}
+_PROBABILITY = r"probabilit|wahrscheinlichkeit|quotient|(?<![^\W\d_])n?q_?\(?[xy](?![^\W\d_])"
 
 _AGE_WORDS = {
     "age",
@@ -105,22 +120,34 @@ _SYNONYMS = {
     for word in words.split()
 }
 
-_THOUSAND = r"(?:1[,.' ]?000(?![,.' ]?\d)|thousand|tausend|10\^3)"
+_THOUSAND = r"(?:1[,.' ]?000(?![,.' ]?\d)|thousand|tausend)"
 _HUNDRED = r"(?:100(?![,.' ]?\d)|hundred\b(?! thousand)|hundert\b)"
-_TIMES = r"(?:\b(?:per|je|pro|auf|x)|[*×·/])\s*"
+_TIMES = r"(?:\b(?:per|je|pro|auf|pour|por|x|times|mal)|[*×·/])\s*"
+
+
+def _power(places: int) -> str:
+    """Such as `× 10^3`, `10^3 qx` and `in 10^-3`, which all say the same of a rate."""
+    return rf"(?:{_TIMES}|\bin |\()10\^[-−]?{places}\b|\b10\^{places}\s*[*×·]?\s*(?=[qi])"
+
+
 _UNITS = {
-    5: rf"{_TIMES}100[,.' ]?000\b|\b100[,.' ]?000\s*[*×·]?\s*(?=q)",
-    4: rf"{_TIMES}10[,.' ]?000\b|\b10[,.' ]?000\s*[*×·]?\s*(?=q)|basis ?points?|\bbps?\b|‱",
-    3: rf"(?<!\d)(?<!\d )(?:‰|%[o0]\b|\b[o0]/(?:oo|00)\b|(?:pro|pour).?mille|per.?mill?e?\b"
+    6: rf"{_TIMES}(?:1[,.' ]?000[,.' ]?000|million|mio)\b|\bppm\b|{_power(6)}",
+    5: rf"{_TIMES}(?:100[,.' ]?000|100k|hundred thousand|hunderttausend)\b"
+    rf"|\b100[,.' ]?000\s*[*×·]?\s*(?=q)|{_power(5)}",
+    4: rf"{_TIMES}(?:10[,.' ]?000|ten thousand|zehntausend)\b|\b10[,.' ]?000\s*[*×·]?\s*(?=q)"
+    rf"|basis ?(?:points?|punkten?)|\bbps?\b|‱|{_power(4)}",
+    3: rf"(?<!\d)(?<!\d )(?:‰|%[o0]\b|\b[o0]/(?:oo|00)\b|(?:pro|pour).?mille|p[eo]r.?mill?e?\b"
     r"|\bv\.? ?t\b\.?|\bvo[mn] tausend|tausendstel|thousandths)"
-    rf"|{_TIMES}{_THOUSAND}|\b{_THOUSAND}\s*[*×·]?\s*(?=[qi])",
-    2: r"(?<!\d)(?<!\d )(?:%|prozent\b|(?:per|pour).?cent\b|(?<![a-z])pct\b"
+    rf"|{_TIMES}{_THOUSAND}|\b{_THOUSAND}\s*[*×·]?\s*(?=[qi])|{_power(3)}",
+    2: r"(?<!\d)(?<!\d )(?:%|pro[zc]ent(?:en|werte?n?|punkten?|angaben)?\b|por.?ciento"
+    r"|(?:per|pour).?cent(?:o|ages?(?: points)?)?\b|(?<![a-z])pct\b"
     r"|\bv\.? ?h\b\.?|\bvo[mn] hundert\b|hundertstel|hundredths)"
     rf"|\b(?:per|je|pro|auf) {_HUNDRED}|[*×·]\s*{_HUNDRED}|\b100\s*[*×·]?\s*(?=[qi]_?\(?[xy]\b)",
 }
 _UNIT = re.compile(rf"(?:\bin\s+)?(?:{'|'.join(_UNITS.values())})")
 # The gaps of a unit within a name, such as q_per_1000.
 _IN_NAME = re.compile(r"[_.](?=per|pro|pct|mille|in[_.]|x?1000)|(?<=1000)_|(?<=q)(?=x1000\b)")
+_EXPONENT = re.compile("(?<=10)(?:(?=⁻?[²³⁴⁵⁶])|[*][*])")
 # What a remark may say beside a unit, if it is to hold for the whole table.
 _OF_ALL = re.compile(
     r"(\W|\d\)|\b(alle?|angaben?|werte|zahlen|sind|einheit|hinweis|anmerkung|\w*wahrscheinlichkeiten"
@@ -131,7 +158,7 @@ _PLAIN_UNIT = re.compile(r"(in )?(eur|euro|chf|usd|gbp|[€$£]|jahren?|years?|a
 
 def plain(text: str) -> str:
     """In lower case, with subscripts as letters and single spaces."""
-    lower = unicodedata.normalize("NFKC", text[:400]).lower()
+    lower = unicodedata.normalize("NFKC", _EXPONENT.sub("^", text[:400])).lower()
     return " ".join(_IN_NAME.sub(" ", lower).split())
 
 
@@ -166,12 +193,33 @@ def role_of(heading: str) -> str | None:
     text = without_unit(heading)
     for role, pattern in _PHRASES.items():
         if re.search(pattern, text):
-            return role
+            is_other = role == IMPROVEMENTS or (re.match(pattern, text) and role == PERSON_YEARS)
+            return role if is_other else measure_in(heading) or role
+    if measure := measure_in(heading):
+        return measure
     for separator in (r"[\s\[\],;]+", r"[\s_.]+|\(?\d+\)?|\((?=\w\w)"):
         for part in map(symbol, re.split(separator, text)):
             if len(part) > 1 and part in _ROLE_OF:
                 return _ROLE_OF[part]
     return None
+
+
+def measure_in(text: str) -> str | None:
+    """Central rates or forces, if a text names them before any probabilities.
+
+    >>> measure_in("Death rate m(x)"), measure_in("q(x), derived from central rates")
+    ('central death rates', None)
+    """
+    patterns = {None: _PROBABILITY, **_MEASURES}
+    found = {name: re.search(pattern, plain(text)) for name, pattern in patterns.items()}
+    starts = {name: match.start() for name, match in found.items() if match}
+    return min(starts, key=starts.__getitem__, default=None)
+
+
+def says_probability(text: str, is_heading: bool) -> bool:
+    """By that word or by a symbol. `Mortality` and `death rate` leave it open."""
+    is_symbol = is_heading and any(symbol(each) in _ROLE_OF for each in (text, *text.split()))
+    return is_symbol or re.search(_PROBABILITY, plain(text)) is not None
 
 
 def is_capital_l(heading: str) -> bool:
@@ -183,6 +231,10 @@ def unit_places(heading: str) -> int:
     """By how many places the decimal mark moves: 3 for per mille. `Loading 34%` names no unit."""
     text = plain(heading)
     return next((places for places, pattern in _UNITS.items() if re.search(pattern, text)), 0)
+
+
+def unit_name(heading: str) -> str:
+    return next(name for name, places in UNITS.items() if places == unit_places(heading))
 
 
 def without_unit(heading: str) -> str:

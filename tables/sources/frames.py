@@ -41,7 +41,9 @@ def sheet_of(data: Any, first_age: int | None, unnamed: str = "q", name: str = N
         columns.insert(0, ("age", list(range(first, first + lengths.pop()))))
     lines = zip(*(map(_text, values) for _, values in columns), strict=True)
     rows = [(row, list(cells)) for row, cells in enumerate(lines, 1) if any(cells)]
-    return Sheet(name, [(0, [heading for heading, _ in columns]), *rows], len(rows))
+    # The name of a frame's columns says what all of them hold, as that of a sheet does.
+    title = _heading(getattr(getattr(data, "columns", None), "name", None) or "")
+    return Sheet(name, [(0, [heading for heading, _ in columns]), *rows], len(rows), title)
 
 
 def _columns(data: Any, unnamed: str) -> list[Column]:

@@ -9,7 +9,14 @@ from zinsfuss.tables.improvement import ALL_DEATHS, Scale
 from zinsfuss.tables.layout.choosing import choices, matching
 from zinsfuss.tables.layout.found import Found
 from zinsfuss.tables.layout.values import read_values
-from zinsfuss.tables.layout.vocabulary import IMPROVEMENTS, SINGLE_LIFE_ROLES, plain, without_unit
+from zinsfuss.tables.layout.vocabulary import (
+    CENTRAL_RATES,
+    FORCES,
+    IMPROVEMENTS,
+    SINGLE_LIFE_ROLES,
+    plain,
+    without_unit,
+)
 from zinsfuss.tables.rules import COLUMN_NAMES, NO_PROBABILITIES
 
 _YEAR = re.compile(r"(?:improvement.|x|[<>]= ?|[≤≥] ?)?([12][0-9]{3})(?: ?\+|\.| and later)?")
@@ -54,7 +61,11 @@ def scales_from(
         raise BasisError(f"{name}: {doubt}; say with `holds` in a basis file how to apply them")
     if set(roles) <= set(COLUMN_NAMES) - set(NO_PROBABILITIES) and len(set(roles)) == len(roles):
         return {str(found.role): _scale([found], name, unit, holds) for found in picked}
-    if set(roles) & set(SINGLE_LIFE_ROLES) and len(picked) == 1 and holds is None:
+    if (
+        set(roles) & {*SINGLE_LIFE_ROLES, CENTRAL_RATES, FORCES}
+        and len(picked) == 1
+        and holds is None
+    ):
         raise BasisError(f"{name}: column {picked[0].label} holds {roles[0]}, not improvements")
     return {ALL_DEATHS: _scale(picked, name, unit, holds)}
 

@@ -10,6 +10,7 @@ from zinsfuss.tables.errors import BasisError, listed
 from zinsfuss.tables.files.cells import number
 from zinsfuss.tables.layout.choosing import choices, matching, undecided
 from zinsfuss.tables.layout.found import Found
+from zinsfuss.tables.layout.measures import CONVERSIONS, other_measure
 from zinsfuss.tables.layout.values import read_values
 from zinsfuss.tables.layout.vocabulary import (
     DEATH_RATES,
@@ -23,7 +24,7 @@ from zinsfuss.tables.layout.vocabulary import (
     unit_places,
 )
 from zinsfuss.tables.rates import Complement, FromSurvivors, Rates, Tabulated
-from zinsfuss.tables.rules import COLUMN_NAMES, DEATHS, SINGLE_LIFE, excess_exits
+from zinsfuss.tables.rules import COLUMN_NAMES, DEATHS, NO_PROBABILITIES, SINGLE_LIFE, excess_exits
 from zinsfuss.tables.sources.scales import is_scale, scale_as_basis
 
 _FROM_R = ("reactivation rates", "retirement rates")
@@ -116,7 +117,8 @@ def _one_table(picked: list[Found], is_asked: bool) -> Found:
     rivals = [found for found in picked if _could_be_mortality(found)]
     if not rivals and all(found.role for found in picked) and not is_asked:
         held = listed([f"{found.label} holds {found.role}" for found in picked])
-        raise BasisError(f"{picked[0].source} has no death rates or survivors: {held}")
+        advice = "".join({f"; {CONVERSIONS[f.role]}": 0 for f in picked if f.role in CONVERSIONS})
+        raise BasisError(f"{picked[0].source} has no death rates or survivors: {held}{advice}")
     roles = [DEATH_RATES if found.role == "qy" else found.role for found in rivals]
     if roles and set(roles) <= set(SINGLE_LIFE_ROLES) and len(set(roles)) == len(roles):
         by_role = dict(zip(roles, rivals, strict=True))
@@ -163,10 +165,14 @@ def _read(found: Found, name: str, choice: Choice) -> _Column:
     if holds is None and _title_role(found) in (SURVIVORS, SURVIVAL_RATES):
         holds = _title_role(found)
     if holds not in (*SINGLE_LIFE_ROLES, *COLUMN_NAMES, None):
+        advice = f"; {CONVERSIONS[holds]}" if holds in CONVERSIONS else ""
         raise BasisError(
-            f"{found.source}: column {found.label} holds {holds}, not rates of a basis"
+            f"{found.source}: column {found.label} holds {holds}, not rates of a basis{advice}"
         )
     role = holds if holds in (SURVIVORS, SURVIVAL_RATES) else name
+    is_probability = role not in (SURVIVORS, "hx", *NO_PROBABILITIES)
+    if is_probability and choice.holds is None and (why := other_measure(found)):
+        raise BasisError(f"{found.source}, column {found.label}: {why}")
     values = [read_values(each, role, choice.unit) for each in (*found.select, found)]
     notes = [note for each in values[-1:] for note in each.notes]
     stages: list[Rates] = [each.rates for each in values]

@@ -5,6 +5,8 @@ import pytest
 
 import zinsfuss as zf
 
+ERROR, FORMULA = "#REF!", "=2*1"
+
 
 @pytest.fixture
 def load(write):
@@ -40,11 +42,18 @@ def rates():
 
 @pytest.fixture
 def workbook():
-    """The bytes of a workbook with these rows on each sheet. A pair is a value and its format."""
+    """The bytes of a workbook with these rows on each sheet. A pair is a value and its format.
 
-    def written(kind, **sheets):
+    `#REF!` is an error, and `=2*1` a formula that is not calculated. `merged` is a range such as
+    B2:B3 on each sheet.
+    """
+
+    def written(kind, merged=None, **sheets):
+        from openpyxl.worksheet.cell_range import CellRange
+
         content = io.BytesIO()
-        {"xlsx": _xlsx, "xls": _xls, "ods": _ods}[kind](sheets).save(content)
+        area = merged and CellRange(merged)
+        {"xlsx": _xlsx, "xls": _xls, "ods": _ods}[kind](sheets, area).save(content)
         return content.getvalue()
 
     return written
@@ -74,7 +83,7 @@ def _cells(rows):
                 yield row, place, *(cell if isinstance(cell, tuple) else (cell, "General"))
 
 
-def _xlsx(sheets):
+def _xlsx(sheets, merged):
     import openpyxl
 
     book = openpyxl.Workbook()
@@ -85,33 +94,47 @@ def _xlsx(sheets):
             cell = sheet.cell(row + 1, place + 1, value)
             if form != "General":
                 cell.number_format = form
-            if cell.data_type == "f":
+            if cell.data_type == "f" and value != FORMULA:
                 cell.data_type = "s"
+        if merged:
+            sheet.merge_cells(merged.coord)
     return book
 
 
-def _xls(sheets):
+def _xls(sheets, merged):
     import xlwt
 
     book = xlwt.Workbook()
     for name, rows in sheets.items():
         sheet = book.add_sheet(name)
         for row, place, value, form in _cells(rows):
-            sheet.write(row, place, value, xlwt.easyxf(num_format_str=form))
+            if value == ERROR:
+                sheet.row(row).set_cell_error(place, value)
+            else:
+                value = xlwt.Formula(value[1:]) if value == FORMULA else value
+                sheet.write(row, place, value, xlwt.easyxf(num_format_str=form))
+        if merged:
+            left, top, right, bottom = (bound - 1 for bound in merged.bounds)
+            sheet.merged_ranges.append((top, bottom, left, right))
     return book
 
 
-def _ods(sheets):
+def _ods(sheets, merged):
     from odf import opendocument, table, text
 
     book = opendocument.OpenDocumentSpreadsheet()
     for name, rows in sheets.items():
         sheet = table.Table(name=name)
         book.spreadsheet.addElement(sheet)
-        for cells in rows:
+        for row, cells in enumerate(rows, 1):
             sheet.addElement(line := table.TableRow())
-            for value in cells or [None]:
-                if isinstance(value, tuple):
+            for column, value in enumerate(cells or [None], 1):
+                if value == FORMULA:
+                    cell = table.TableCell(formula=f"of:{value}")
+                elif value == ERROR:
+                    cell = table.TableCell(formula="of:=#REF!", valuetype="float", value=0)
+                    cell.addElement(text.P(text=value))
+                elif isinstance(value, tuple):
                     cell = table.TableCell(valuetype="percentage", value=value[0])
                 elif isinstance(value, int | float):
                     cell = table.TableCell(valuetype="float", value=value)
@@ -120,5 +143,8 @@ def _ods(sheets):
                     cell.addElement(text.P(text=value))
                 else:
                     cell = table.TableCell()
+                if merged and (column, row) == merged.bounds[:2]:
+                    cell.setAttribute("numberrowsspanned", merged.size["rows"])
+                    cell.setAttribute("numbercolumnsspanned", merged.size["columns"])
                 line.addElement(cell)
     return book

@@ -204,13 +204,10 @@ def test_blocks_and_sheets_of_a_workbook(load, refusal, workbook, kind):
 
 
 @pytest.mark.parametrize("cell", [(0.012, "0.0%"), 1.2, "1,2"])
-def test_percent_is_applied_once(load, workbook, cell):
-    basis = load(workbook("xlsx", Table=[["age", "q in %"], [60, cell]]))
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+def test_percent_is_applied_once(load, workbook, kind, cell):
+    basis = load(workbook(kind, Table=[["age", "q in %"], [60, cell]]))
     assert basis.rate("qr", 60) == Decimal("0.012")
-
-
-def test_percent_that_may_be_a_format_is_refused(refusal, workbook):
-    assert "formatted" in refusal(workbook("xls", Table=[["age", "q in %"], [60, (0.012, "0%")]]))
 
 
 def test_decimals_stay_as_typed(load):

@@ -107,10 +107,3 @@ def test_number(cell, expected):
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 def test_plans_and_derivations(write, encoding, end):
     assert read_text(write(f"ä = 1{end}€ = 2{end}".encode(encoding))) == "ä = 1\n€ = 2\n"
-
-
-@pytest.mark.parametrize("text", ["Rates in %\n\n{}", "{}\nAngaben in v.H.\n"])
-def test_a_unit_outside_the_header_is_not_ignored(write, text):
-    curve = read_records(write(text.format("term;rate\n1;0,5\n2;0,7\n")), {"rate": []})
-    with pytest.raises(BasisError, match="names a unit"):
-        curve.numbers("rate")

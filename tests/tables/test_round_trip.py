@@ -91,8 +91,6 @@ def test_workbooks(write, workbook, kind, table, data):
         return (float(value / 100), "0.00%") if sign else float(value)
 
     rows = laid_out(data.draw, table, number)
-    if kind != "xlsx" and "in %" in "".join(rows[0]):
-        rows = [list(row) for row in zip(*_plain_columns(table), strict=True)]
     path = write(workbook(kind, Table=dressed(data.draw, rows)), f"table.{kind}")
     assert as_read(zf.load_basis(path), table) == table
 
@@ -122,10 +120,3 @@ def test_survivors_with_thousands_separators(write, counts, separator):
         return
     expected = [Decimal(a - b) / a for a, b in pairwise(alive)]
     assert [basis.rate("qr", age) for age in range(len(expected))] == expected
-
-
-def _plain_columns(table):
-    ages = sorted({age for column in table.values() for age in column})
-    yield ["age", *ages]
-    for name, values in table.items():
-        yield [name, *(float(values[age]) if age in values else "" for age in ages)]

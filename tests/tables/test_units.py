@@ -1,0 +1,175 @@
+"""What a title, a footnote or the name of a sheet says counts as much as a heading."""
+
+from decimal import Decimal
+
+import pytest
+
+import zinsfuss as zf
+from zinsfuss.tables.curves import read_spot_rates
+from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.members import read_members
+
+MEMBERS = "age;status;pension\n70;retired;500\n"
+CURVE = "term;rate\n1;0,05\n2;0,07\n"
+RATES = "age;men;women\n60;0,1;0,05\n61;0,2;0,1\n"
+PLACES = pytest.mark.parametrize("form", ["{0}\n{1}", "{1}\n{0}\n"], ids=["title", "footnote"])
+
+
+@PLACES
+@pytest.mark.parametrize(
+    "remark",
+    ["Alle Beträge monatlich", "Monatsrenten 2025", "Renten in EUR/Monat", "Beträge mtl.",
+     "Pensions per calendar month", "Amounts p.m.", "Montants mensuels", "Quarterly amounts",
+     "Renten je Quartal", "halbjährliche Beträge", "Weekly pensions", "Beträge in Tsd. EUR",
+     "Amounts in £'000", "Amounts ($000s)", "Figures in EUR k", "Werte in 1.000 CHF", "in T€",
+     "Amounts (thousands)", "Beträge in Cent", "Pensions are paid monthly",
+     "This list was drawn up with care. " * 15 + "All amounts are monthly."],
+    ids=lambda remark: remark[-25:],
+)  # fmt: skip
+def test_amounts_in_another_unit(write, form, remark):
+    with pytest.raises(BasisError, match="full amounts for a year") as error:
+        read_members(write(form.format(remark, MEMBERS)))
+    assert remark[-24:] in str(error.value)
+
+
+@PLACES
+@pytest.mark.parametrize(
+    "remark",
+    ["Monthly report of March", "Bestand im 4. Quartal", "Stand zum Monatsende", "At 3 p.m.",
+     "Annual pensions, paid monthly", "Jahresrenten, monatlich gezahlt", "Rechnungszins 4 %",
+     "Pensions above 1 000 EUR", "Bestand im Monat Dezember", "Beträge in EUR"],
+)  # fmt: skip
+def test_remarks_that_give_no_other_unit(write, form, remark):
+    assert read_members(write(form.format(remark, MEMBERS))).pension.tolist() == [500]
+
+
+def test_a_unit_in_a_column_or_on_a_sheet(write, workbook):
+    rows = [["age", "status", "pension"], [70, "retired", 500]]
+    for content in (
+        "age;status;pension;Einheit\n70;retired;500;monatlich\n",
+        workbook("xlsx", Monatsrenten=rows),
+        workbook("ods", About=[["All amounts in thousands"]], Members=rows),
+    ):
+        with pytest.raises(BasisError, match="full amounts for a year"):
+            read_members(write(content))
+
+
+def test_a_heading_that_says_annual_settles_it(write):
+    text = "Renten werden monatlich gezahlt\n" + MEMBERS.replace("pension", "Jahresrente")
+    assert read_members(write(text)).pension.tolist() == [500]
+
+
+@PLACES
+@pytest.mark.parametrize(
+    ("remark", "first"),
+    [("Rates in %", "0.0005"), ("Angaben in v.H.", "0.0005"), ("Spot curve (bp)", "0.000005")],
+)
+def test_the_unit_of_a_curve(write, form, remark, first):
+    curve = read_spot_rates(write(form.format(remark, CURVE)))
+    assert (curve.maturities, curve.rates[0]) == ([1, 2], Decimal(first))
+    assert any(remark in note for note in curve.notes)
+
+
+def test_the_unit_of_a_curve_in_the_name_of_its_sheet(write, workbook):
+    content = workbook("xlsx", Zinsen_in_Prozent=[["term", "rate"], [1, 0.05]])
+    assert read_spot_rates(write(content)).rates == [Decimal("0.0005")]
+
+
+def test_a_curve_without_a_unit_says_how_it_is_read(write):
+    curve = read_spot_rates(write(CURVE))
+    assert curve.rates == [Decimal("0.05"), Decimal("0.07")]
+    assert "0.05 is read as 5%" in curve.notes[-1]
+    assert read_spot_rates(write("term,rate\n1,45%\n2,0\n")).rates == [Decimal("0.45"), 0]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("term,rate\n1,0.02\n5,0.35\n", "row 3: the rate 0.35 is ambiguous"),
+        ("term,rate\n1,-0.08\n5,0.01\n", "row 2: the rate -0.08 is ambiguous"),
+        ("term,rate\n1,0.1%\n5,0.12\n", "row 3: the rate 0.12 is ambiguous"),
+        ("Spread in bp\n" + CURVE, "may or may not be the rates'"),
+        ("Laufzeit in Monaten\n" + CURVE, "maturities in years"),
+        ("term;rate\n(months);\n6;0,01\n", "maturities in years"),
+        ("year,rate\n2026,0.01\n2027,0.02\n", "calendar years"),
+        ("Continuously compounded\n" + CURVE, "compounded yearly"),
+        ("Rates per month\n" + CURVE, "compounded yearly"),
+        ("Forward rates\n" + CURVE, "give spot rates"),
+    ],
+)
+def test_a_curve_in_doubt(write, content, cause):
+    with pytest.raises(BasisError, match=cause):
+        read_spot_rates(write(content))
+
+
+@PLACES
+@pytest.mark.parametrize(
+    "remark",
+    ["Central rates of mortality", "Values of m(x)", "Land, Death rates (period 1x1)", "nMx by sex",
+     "Altersspezifische Sterbeziffern", "Age-specific death rates", "Deaths per person-year",
+     "Force of mortality", "Hazard rates", "Sterblichkeitsintensitäten", "Table of µx"],
+)  # fmt: skip
+def test_rates_that_are_no_probabilities(load, refusal, form, remark):
+    content = form.format(remark, RATES)
+    assert "no probabilities; convert" in refusal(content, column="men")
+    assert "no probabilities" in refusal(content.replace(";men", ";mortality"), column="mortality")
+    assert load(content.replace(";men", ";qx"), column="qx").rate("qr", 60) == Decimal("0.1")
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Death rate (mx)", "Mortality hazard", "Sterberate", "mu_x men", "Invalidisierungsintensität"],
+)
+def test_a_heading_of_rates_that_are_no_probabilities(refusal, heading):
+    assert "convert each" in refusal(f"age;{heading}\n60;0,1\n61;0,2\n", column=2)
+    with pytest.raises(BasisError, match="convert each"):
+        zf.load_basis({"age": [60, 61], heading: [0.1, 0.2]})
+
+
+def test_the_name_of_a_sheet_or_of_a_frames_columns(refusal, workbook):
+    import pandas
+
+    assert "central" in refusal(workbook("xlsx", Mx=[["age", "men"], [60, 0.1]]), column="men")
+    frame = pandas.DataFrame({"age": [60], "men": [0.1]}).rename_axis(columns="central death rate")
+    with pytest.raises(BasisError, match="no probabilities"):
+        zf.load_basis(frame, column="men")
+
+
+@pytest.mark.parametrize(
+    ("title", "cause"),
+    [("Monthly death rates", "for a month"), ("Mortality improvement scale", "--improvement")],
+)
+def test_other_things_under_the_name_of_a_sex(refusal, title, cause):
+    assert cause in refusal(f"{title}\n{RATES}", column="men")
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["My table", "q(x), graduated from central death rates", "Central Europe", "Table M",
+     "Rates for monthly annuities", "Base table with mortality improvement"],
+)  # fmt: skip
+def test_titles_of_probabilities(load, title):
+    assert load(f"{title}\n{RATES}", column="men").rate("qr", 60) == Decimal("0.1")
+
+
+def test_a_basis_file_may_say_that_they_are_probabilities(load, write):
+    write(f"Sterberaten\n{RATES}", "rates.csv")
+    basis = load('source = "rates.csv"\ncolumn = "men"\nholds = "death rates"', "basis.toml")
+    assert basis.rate("qr", 60) == Decimal("0.1")
+
+
+@pytest.mark.parametrize(
+    ("content", "rate"),
+    [
+        ("Unit;per mille\n" + RATES, "0.00005"),
+        ("Rates × 10³\n" + RATES, "0.00005"),
+        ("Quotients pour 1000\n" + RATES, "0.00005"),
+        ("Rates per million\n" + RATES, "5e-8"),
+        (RATES + "\nAll values are percentages.\n", "0.0005"),
+        ("age;men;women;unit\n60;0,1;0,05;‰\n61;0,2;0,1;‰\n", "0.00005"),
+        ("It was drawn up with care. " * 15 + "All rates are per mille.\n" + RATES, "0.00005"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_the_unit_of_a_table(load, content, rate):
+    assert load(content, column="women").rate("qr", 60) == Decimal(rate)

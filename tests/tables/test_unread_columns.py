@@ -1,0 +1,133 @@
+"""A default never stands in for a column that a member file may have under another heading."""
+
+import pytest
+
+from zinsfuss.numeric.funding.portfolio import usual_plan
+from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.members import read_members
+
+USUAL = {
+    "id": "a b c",
+    "sex": "m f f",
+    "age": "40 50 60",
+    "entry_age": "30 30 30",
+    "status": "active active active",
+    "pension": "600 700 800",
+    "count": "2 1 3",
+}
+
+
+@pytest.fixture
+def read(write):
+    """Read the usual file without some columns, and with another one."""
+
+    def members(without, heading, values):
+        columns = [[name, *cells.split()] for name, cells in USUAL.items() if name not in without]
+        columns.insert(2, [heading, *values.split("|")])
+        found = read_members(write("\n".join(map(";".join, zip(*columns, strict=True)))))
+        usual_plan(found)
+        return found
+
+    return members
+
+
+@pytest.mark.parametrize("heading", ["Geschlecht (m/w/d)", "Sex [M/F]", "Gender m/f", "Sex¹"])
+def test_the_sex_is_read(read, heading):
+    assert read(["sex"], heading, "m|w|F").is_female.tolist() == [False, True, True]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Jahresrente", "Annual pension", "Rente p.a.", "Rente (EUR/Jahr)", "pension_amount",
+     "jährliche Rente in €", "Rentenbetrag", "Pension per year (£)", "Rente 1)"],
+)  # fmt: skip
+def test_the_pension_is_read(read, heading):
+    assert read(["pension"], heading, "6|70|800").pension.tolist() == [6, 70, 800]
+
+
+@pytest.mark.parametrize(
+    ("name", "heading", "values"),
+    [
+        ("sex", "Geschl.", "1|2|2"),
+        ("sex", "Sexe", "H|F|F"),
+        ("sex", "Sexo", "M|M|M"),
+        ("sex", "GenderCode", "U|U|U"),
+        ("sex", "Geschlecht Partner", "w|m|m"),
+        ("sex", "is_female", "no|yes|yes"),
+        ("sex", "G", "m|w|w"),
+        ("sex", "Title", "Mr|Mrs|Ms"),
+        ("sex", "Merkmal", "männl.|weibl.|weibl."),
+        ("sex", "col3", "1|2|1"),
+        ("sex", "", "M|F|F"),
+        ("pension", "Anwartschaft", "600|700|800"),
+        ("pension", "Accrued benefit", "6|7|8"),
+        ("pension", "Monatsrente", "50|60|70"),
+        ("pension", "Rente (TEUR)", "0,6|0,7|0,8"),
+        ("pension", "Montant annuel", "600 EUR|700 EUR|800 EUR"),
+        ("pension", "JR", "6.000,00|7.000,00|8.000,00"),
+        ("pension", "Eläke", "2000|2000|2000"),
+        ("pension", "", "600|700|800"),
+        ("count", "Anzahl Personen", "2|1|3"),
+        ("count", "Anzahl Rentner", "2|1|3"),
+        ("count", "No. of lives", "2000|1000|3000"),
+        ("count", "Köpfe", "2|1|3"),
+        ("count", "N", "2|1|3"),
+        ("count", "weight", "0.5|1.5|1"),
+        ("count", "Effectif", "2|1|3"),
+        ("count", "lkm", "12|1|3"),
+        ("count", "", "12|1|3"),
+    ],
+)
+def test_a_column_that_could_be_meant_is_named(read, name, heading, values):
+    with pytest.raises(BasisError, match=f"could give the {name}") as error:
+        read([name], heading, values)
+    assert (repr(heading) if heading else "C (no heading)") in str(error.value)
+    assert len(read([], heading, values)) == 3
+
+
+@pytest.mark.parametrize(
+    ("heading", "values"),
+    [
+        ("Name", "Ott|Frank|Mann"),
+        ("Department", "A|F|B"),
+        ("Kostenstelle", "410|420|410"),
+        ("PLZ", "80331|01067|20095"),
+        ("Anzahl Kinder", "2|0|1"),
+        ("Years of service", "10|20|30"),
+        ("Rentenbeginn", "2050|2040|2030"),
+        ("Pension age", "65|65|67"),
+        ("Geburtsdatum", "1.2.1985|3.4.1975|5.6.1965"),
+        ("Country", "DE|CH|AT"),
+        ("Beschäftigungsgrad", "100|80|50"),
+        ("Familienstand", "ledig|verheiratet|ledig"),
+        ("Bemerkung", "||"),
+        ("", "*||*"),
+    ],
+)
+def test_other_columns_do_not_stop_the_defaults(read, heading, values):
+    members = read(["sex", "pension", "count"], heading, values)
+    assert (members.is_female.any(), members.count.sum()) == (False, 3)
+
+
+def test_number_may_be_a_count(read, write):
+    with pytest.raises(BasisError, match="'Number' could be an id, or the number of members"):
+        read(["id", "count"], "Number", "12|7|30")
+    listed = read_members(write("Number,age,status,pension\n12,70,retired,1\n7,70,retired,1\n"))
+    assert listed.ids.tolist() == ["12", "7"]
+
+
+def test_the_index_of_a_frame_is_no_count(write):
+    members = read_members(write(",age,status,pension\n3,70,retired,1\n17,70,retired,1\n"))
+    assert members.count.tolist() == [1, 1]
+
+
+def test_a_plan_needs_no_pension_of_the_actives(cli, write):
+    members = write("age,entry_age,status,pension,Zusage\n45,30,active,,600\n70,,retired,900,\n")
+    assert "'Zusage' is not read" in cli("reserve --rate 4% --members", members).error
+    plan = write("[benefits]\nold_age = 1\n", "plan.toml")
+    assert cli("reserve --rate 4% --members", members, "--plan", plan).status == 0
+
+
+def test_a_missing_pension_names_the_column_that_may_hold_it(write):
+    with pytest.raises(BasisError, match=r"'Monatsrente' is not read.* for a year"):
+        read_members(write("age,status,Monatsrente\n70,retired,500\n"))
