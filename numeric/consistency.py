@@ -1,7 +1,7 @@
 """Auditing a basis by the consistency equations, and completing it by the first."""
 
 from dataclasses import dataclass, replace
-from decimal import Context, Decimal
+from decimal import Decimal
 from fractions import Fraction
 
 from zinsfuss.derivations.refuter.exact import ExactEvaluator, as_sympy
@@ -11,6 +11,7 @@ from zinsfuss.formulas.core.nodes import Formula, columns_in
 from zinsfuss.formulas.core.symbols import x, x0
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.tables.basis import Basis, span
+from zinsfuss.tables.decimals import decimal_context, with_own_decimals
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.rates import Tabulated
 
@@ -29,6 +30,7 @@ class Residuals:
     second: float | None
 
 
+@with_own_decimals
 def residuals(basis: Basis, retirement_age: int = 65) -> list[Residuals]:
     """For the ages before retirement. The second equation needs hx, yx and qw too."""
     ages = _common_ages(basis, list(IMPLIED_RATES), retirement_age)
@@ -55,6 +57,7 @@ def missing_rate(basis: Basis) -> str | None:
     return missing[0] if len(missing) == 1 else None
 
 
+@with_own_decimals
 def complete_basis(basis: Basis, column: str | None = None, retirement_age: int = 65) -> Basis:
     """The basis with one of qg, qaa, ix and qi computed from the other three, up to retirement.
 
@@ -80,7 +83,7 @@ def complete_basis(basis: Basis, column: str | None = None, retirement_age: int 
                 f"{', '.join(others)} of basis {basis.name} imply {column} = {float(rate):.6g} "
                 f"at age {age}, which is no possible rate"
             )
-        found[age] = Decimal(str(as_sympy(rate).evalf(_DIGITS))).normalize(Context(_DIGITS))
+        found[age] = Decimal(str(as_sympy(rate).evalf(_DIGITS))).normalize(decimal_context(_DIGITS))
     note = f"{column} is completed from {', '.join(others)} at the ages {span(ages)}"
     later = basis.columns.get(column) or (basis.columns.get("qr") if column == "qg" else None)
     if later is not None and ages.stop in later.ages:

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
+from decimal import Decimal, getcontext, localcontext
 from functools import cached_property, lru_cache
 from html import escape
 from typing import Any
 
 from zinsfuss.tables import rules
+from zinsfuss.tables.decimals import USUAL_DIGITS, decimal_context, with_own_decimals
 from zinsfuss.tables.errors import BasisError, MissingRate, listed
 from zinsfuss.tables.files.cells import Number, exact, whole
 from zinsfuss.tables.framing import frame
-from zinsfuss.tables.rates import Blended, InYear, Rates, Scaled, Select, Shifted
+from zinsfuss.tables.rates import Blended, InYear, Rates, Scaled, Select, Shifted, Tabulated
 from zinsfuss.tables.rules import COLUMN_NAMES, DEATHS, MORTALITY, NO_PROBABILITIES
 
 YEARS = range(1000, 10_000)
@@ -43,6 +44,7 @@ class Basis:
         notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
         return f"<table>{head}<tr>{'</tr><tr>'.join(lines)}</tr></table>{notes}"
 
+    @with_own_decimals
     def to_frame(self, birth_year: int | None = None) -> Any:
         """The rates as a pandas frame, with a row for each age."""
         columns = {
@@ -65,10 +67,16 @@ class Basis:
         raise MissingRate(f"basis {self.name} has no column {name} (it has {present})")
 
     def rate(self, name: str, age: int, birth_year: int | None = None) -> Decimal:
-        """One entry. A spouse past the end of the table does not survive the year."""
+        """One entry. A spouse past the end of the table does not survive the year.
+
+        A computed rate has 28 digits, or as many more as the current decimal context.
+        """
         rates = self.column(name)
         if age in rates.ages:
-            return rates.at(age, birth_year)
+            if isinstance(rates, Tabulated):
+                return rates.at(age)
+            with localcontext(decimal_context(max(getcontext().prec, USUAL_DIGITS))):
+                return rates.at(age, birth_year)
         if name in rules.SPOUSE_MORTALITY and age >= rates.ages.stop:
             return Decimal(1)
         hint = "; give --entry-age for its select rates" * (name in self.select)
@@ -77,6 +85,7 @@ class Basis:
             f"(it covers {span(rates.ages)}){hint}"
         )
 
+    @with_own_decimals
     def entered_at(self, entry_age: int) -> "Basis":
         """The basis of someone who entered at this age, where rates depend on the years since."""
         if not self.select:
@@ -88,6 +97,7 @@ class Basis:
         entered = replace(self, select={})
         return entered._with(columns, {}, f"for entry at {entry_age}").closed(self)
 
+    @with_own_decimals
     def scaled(self, factor: Number, *columns: str) -> "Basis":
         """These columns, or all death rates, times a factor, up to 1. A death rate of 1 stays."""
         by = exact(factor, "the factor")
@@ -99,6 +109,7 @@ class Basis:
             f"times {by}",
         )
 
+    @with_own_decimals
     def shifted(self, years: int, *columns: str) -> "Basis":
         """Age x takes the rate of age x + years, in these columns or in all death rates."""
         years = whole(years, "the shift", _SHIFTS)
@@ -109,6 +120,7 @@ class Basis:
 
         return self.mapped(columns, shift, f"shifted by {years:+} years").carried(self)
 
+    @with_own_decimals
     def in_year(self, year: int) -> "Basis":
         """The period table of one calendar year, from a basis with an improvement scale."""
         year = whole(year, "the calendar year", YEARS)
@@ -117,11 +129,13 @@ class Basis:
             raise BasisError(f"basis {self.name} has no improvement scale to project it with")
         return self.mapped(names, lambda _, rates: InYear(rates.ages, rates, year), f"in {year}")
 
+    @with_own_decimals
     def blended(self, other: "Basis", weight: Number) -> "Basis":
         """The mean of two bases at each age, in which the other one has this weight."""
         share = exact(weight, "the weight")
         return blend([self, other], [1 - share, share])
 
+    @with_own_decimals
     def with_columns(self, **sources: "Basis") -> "Basis":
         """Take each named column from another basis: its namesake there, or its only table."""
         parts = [source.only(name) for name, source in sources.items()]

@@ -5,6 +5,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
+from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import has_unit
 from zinsfuss.tables.layout.units import period_in
@@ -39,6 +40,7 @@ class SpotRates(NamedTuple):
     notes: tuple[str, ...]
 
 
+@with_own_decimals
 def read_spot_rates(path: Path, sheet: str | None = None) -> SpotRates:
     """Maturities in years, and yearly compounded rates as decimals."""
     records = read_records(path, HEADINGS, sheet)

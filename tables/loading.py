@@ -8,11 +8,13 @@ from typing import Any
 from zinsfuss.tables.assembly.opening import narrowed, open_basis, open_scales
 from zinsfuss.tables.assembly.recipe import is_recipe, read_recipe
 from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.improvement import improved
 from zinsfuss.tables.sources.tabular import Choice
 
 
+@with_own_decimals
 def load_basis(
     source: Any = "default-male",
     *,

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from zinsfuss.tables import unread
 from zinsfuss.tables.amounts import amount_reader, other_unit
 from zinsfuss.tables.basis import YEARS
+from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files import cells
 from zinsfuss.tables.files.defects import defect_in
@@ -122,6 +123,7 @@ class Faults:
             raise BasisError(f"{self._name}, {'; '.join(causes)}")
 
 
+@with_own_decimals
 def read_members(path: Path, year: int | None = None, sheet: str | None = None) -> Members:
     """Read every member, or none. The valuation's `year` turns birth years into ages and back."""
     records = read_records(path, HEADINGS, sheet)
@@ -217,7 +219,7 @@ def _doubt(records: Records, name: str, default: str, suspects: list[str]) -> st
 def _refuse_defaults_in_doubt(records: Records) -> None:
     others, headings = list(_unread(records)), list(records.headings.values())
     if "sex" not in records.columns and (
-        suspects := [label for label, *column in others if unread.could_be_sex(*column)]
+        suspects := [label for label, h, cells in others if unread.could_be_sex(h, cells)]
     ):
         doubt = _doubt(records, "sex", "all would count as men", suspects)
         raise BasisError(f"{doubt} or add a column sex; its values are m and f")

@@ -4,7 +4,7 @@ Derivatives are difference quotients at a precision that makes their error vanis
 nothing to the symbolic differentiation that the fast path uses.
 """
 
-from decimal import Context, Decimal, localcontext
+from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import lru_cache
 from math import comb
@@ -19,6 +19,7 @@ from zinsfuss.formulas.core.nodes import Column, Partial, formulas_in
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.valuation import Valuation, whole
+from zinsfuss.tables.decimals import decimal_context
 from zinsfuss.tables.errors import MissingRate
 
 MOST_DIGITS = 10_000
@@ -33,7 +34,7 @@ class _Precise(Evaluator):
         self.context = MPContext()
         self.context.dps = digits * (order + 1)
         self._spacing = Fraction(1, 10**digits)
-        decimals = Context(prec=self.context.dps + _GUARD_DIGITS)
+        decimals = decimal_context(self.context.dps + _GUARD_DIGITS)
 
         def lookup(column: Column, age: int, born: int) -> Fraction:
             with localcontext(decimals):
@@ -146,7 +147,7 @@ class Reference:
         top, bottom = (
             Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** exponent
         ).as_integer_ratio()
-        return Context(self._digits).divide(top, bottom)
+        return decimal_context(self._digits).divide(top, bottom)
 
     def _evaluate(self, valuation: Valuation, scope: dict[Any, Any], digits: int) -> Any:
         order = max(self._highest_order, _highest_order(valuation.expression))

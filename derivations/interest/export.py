@@ -1,7 +1,7 @@
 """A closed form as text for other languages, with its decimals just as they were certified."""
 
 from collections.abc import Callable
-from decimal import Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
 from sympy import Expr, Symbol
@@ -14,7 +14,8 @@ from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas.core.display import ReadingOrder
 from zinsfuss.formulas.core.symbols import i
 
-_ALL_DIGITS = Context(prec=1000)
+# What is not given here would come from the caller's defaults.
+_ALL_DIGITS = Context(1000, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, clamp=0, traps=[])
 
 
 def as_decimal(coefficient: Expr) -> Decimal:

@@ -3,7 +3,7 @@
 from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from decimal import Decimal, InvalidOperation
+from decimal import Context, Decimal, InvalidOperation
 
 import sympy
 from sympy import Add, Basic, Expr, Mul, Product, Rational, Sum, Symbol, nan, oo, zoo
@@ -265,7 +265,7 @@ def parse_expression(text: str, own: Mapping[str, Expr] | None = None) -> Expr:
 
 def _number(text: str) -> Rational:
     try:
-        value = Decimal(text.removesuffix("%"))
+        value = Decimal(text.removesuffix("%"), Context(traps=[InvalidOperation]))
     except InvalidOperation:
         value = None
     if value is None or len(text) > MOST_DIGITS or abs(value.adjusted()) > MOST_DIGITS:

@@ -5,7 +5,7 @@ It runs once for each age, in decimals, so that 1 − q loses nothing when q is 
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from decimal import Context, Decimal
+from decimal import Decimal
 from fractions import Fraction
 from math import prod
 from typing import Any
@@ -17,9 +17,10 @@ from sympy.printing.pycode import PythonCodePrinter
 from zinsfuss.formulas.core.columns import BIRTH_YEARS, birth_years
 from zinsfuss.formulas.core.nodes import Column, Node
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.tables.decimals import decimal_context
 
 # Without traps, a division by zero gives a value that is not finite, which the tape reports.
-CONTEXT = Context(prec=40, traps=[])
+CONTEXT = decimal_context(40, raises=False)
 ZERO, ONE = Decimal(0), Decimal(1)
 
 

@@ -11,6 +11,7 @@ from zinsfuss.formulas.core.symbols import MOST_YEARS
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.numeric.funding.plan import Plan, Vector
 from zinsfuss.numeric.valuation import whole
+from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.files.cells import number, readings
 from zinsfuss.tables.sheet import read_text
 
@@ -127,6 +128,7 @@ _KEYS: dict[str, Callable[[object, str], Any]] = {
 }
 
 
+@with_own_decimals
 def read_plan(path: Path) -> Plan:
     text = read_text(path, MOST_BYTES)
     try:

@@ -7,7 +7,7 @@ polynomial is the function's own Taylor series. All arithmetic runs in `CONTEXT`
 from __future__ import annotations
 
 from dataclasses import dataclass
-from decimal import Context, Decimal
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache, cached_property
 from math import comb
@@ -16,10 +16,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-CONTEXT = Context(prec=60)
+from zinsfuss.tables.decimals import decimal_context
+
+CONTEXT = decimal_context(60)
 # Far more than all the roundings of one operation can add up to, relative to its size.
 SLACK = Decimal("1e-54")
-_UP = 1 + SLACK
+_UP = CONTEXT.add(1, SLACK)
 _ZERO = Decimal(0)
 
 Decimals = NDArray[Any]

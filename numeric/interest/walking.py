@@ -1,6 +1,6 @@
 """Valuing a quantity when the rate is no number, but a Taylor model or a power of v."""
 
-from decimal import Context, localcontext
+from decimal import localcontext
 from fractions import Fraction
 from typing import Any
 
@@ -13,9 +13,10 @@ from zinsfuss.formulas.core.nodes import Column, Formula, Partial
 from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.valuation import Valuation
+from zinsfuss.tables.decimals import decimal_context
 
 # The rates of a law, or those that a file implies, are taken to this many digits.
-_ENTRIES = Context(prec=90)
+_ENTRIES = decimal_context(90)
 
 
 class RecursiveEvaluator(Evaluator):

@@ -16,6 +16,7 @@ from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.papers.valuer import with_columns
 from zinsfuss.numeric.valuation import Number, Valuation, fraction
 from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.errors import MissingRate
 from zinsfuss.tables.rates import Rates
 
@@ -56,6 +57,7 @@ def varied_column(valuation: Valuation, name: str) -> Column:
     return COLUMNS[name]
 
 
+@with_own_decimals
 def changed(valuation: Valuation, column: Column, new: Basis | Number) -> Valuation:
     """With the column of another basis, or its own times a factor. All else stays."""
     old = valuation.basis

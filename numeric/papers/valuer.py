@@ -12,6 +12,7 @@ from zinsfuss.formulas.core.symbols import VARIABLES, x_e
 from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.valuation import Number, fraction, prepare
 from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.rates import Rates, Tabulated
 
 
@@ -45,6 +46,7 @@ class Valuer:
         return float(self.by_age(quantity, [age])[0])
 
 
+@with_own_decimals
 def column_of(first_age: int, values: Iterable[Number]) -> Tabulated:
     exact = (fraction(value, "a rate") for value in values)
     return Tabulated.starting_at(first_age, [Decimal(v.numerator) / v.denominator for v in exact])

@@ -72,9 +72,10 @@ _MEASURES = {
     r"|age.specific (death|mortality) rate|\basdr\b|\bdeathrate\b"
     # The Human Mortality Database's name for them.
     r"|death rates \((period|cohort) \d"
-    r"|(per|je|pro|/) ?([\d,.' ]+)?(person.?years?|personenjahr|(central )?exposure|mid.?year pop)"
+    r"|(per|je|pro|/) ?([\d,.' ]+)?(person.?years?|personenjahr|exposure|mid.?year pop)"
     r"|(?<![^\W\d_])[n1]?m(_?x|_?[({] ?x[,t ]*[)}]|[_(]y)(?![^\W\d_])",
-    FORCES: r"forces? (of|de) (mortalit|decrement|transition)|hazard|intensit(y|ies|ät|aet|é|eit|et)"
+    FORCES: r"forces? (of|de) (mortalit|decrement|transition)|hazard"
+    r"|intensit(y|ies|ät|aet|é|eit|et)"
     r"|sterb\w*kraft|instantaneous|taux instantané|fuerza de mortal|forza di mortal"
     r"|(?<![^\W\d_])(mu|μ)_?[xy]?(?![^\W\d_])",
 }
@@ -210,8 +211,8 @@ def measure_in(text: str) -> str | None:
     >>> measure_in("Death rate m(x)"), measure_in("q(x), derived from central rates")
     ('central death rates', None)
     """
-    patterns = {None: _PROBABILITY, **_MEASURES}
-    found = {name: re.search(pattern, plain(text)) for name, pattern in patterns.items()}
+    patterns = [(None, _PROBABILITY), *_MEASURES.items()]
+    found = {name: re.search(pattern, plain(text)) for name, pattern in patterns}
     starts = {name: match.start() for name, match in found.items() if match}
     return min(starts, key=starts.__getitem__, default=None)
 

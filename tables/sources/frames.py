@@ -1,11 +1,11 @@
 """Arrays, dicts and data frames, written out as a sheet so that they are read like a file."""
 
 from collections.abc import Iterable, Mapping
-from decimal import Context
 from fractions import Fraction
 from itertools import islice
 from typing import Any
 
+from zinsfuss.tables.decimals import decimal_context
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import cell_text, whole
 from zinsfuss.tables.layout.limits import AGE_LIMIT, MOST_AGES, MOST_ROWS
@@ -114,6 +114,6 @@ def _order(age: object) -> tuple[int, str]:
 
 def _text(value: object) -> str:
     if isinstance(value, Fraction):
-        value = Context(_FRACTION_DIGITS).divide(value.numerator, value.denominator)
+        value = decimal_context(_FRACTION_DIGITS).divide(value.numerator, value.denominator)
     text = cell_text(float(value) if isinstance(value, float) else value)
     return "" if text in _MISSING else text

@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, Context, Decimal, localcontext
+from decimal import ROUND_CEILING, Decimal, localcontext
 from fractions import Fraction
 from itertools import count
 
@@ -11,11 +11,12 @@ from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.numeric.interest.curves import MemberCurve, Piece
 from zinsfuss.numeric.interest.models import CONTEXT, SLACK, Model, TooWide
+from zinsfuss.tables.decimals import decimal_context
 
 _NARROWEST = Decimal("1e-9")
 _MOST_SPLITS = 2000
 _CLOSE_ENOUGH = Decimal("1.01")
-_UPWARD = Context(prec=3, rounding=ROUND_CEILING)
+_UPWARD = decimal_context(3, rounding=ROUND_CEILING)
 
 
 class OutsideDomain(ArithmeticError):

@@ -6,7 +6,7 @@ is the lower changes at the rate itself. Payments of each sign and each known fa
 """
 
 from dataclasses import dataclass, replace
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal, localcontext
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal, localcontext
 from fractions import Fraction
 from itertools import groupby
 from typing import Any
@@ -22,6 +22,7 @@ from zinsfuss.numeric.fits.rules import NoFit, Rule, gauss_rule, moved, mp, prec
 from zinsfuss.numeric.interest.curves import MemberCurve, as_float
 from zinsfuss.numeric.interest.flows import flows_of
 from zinsfuss.numeric.interest.models import CONTEXT
+from zinsfuss.tables.decimals import decimal_context
 from zinsfuss.verify.interest.certificates import error_bound, model_at
 from zinsfuss.verify.interest.search import SPREADSHEET_DIGITS, rounded
 
@@ -41,8 +42,8 @@ class Enclosure:
         with localcontext(CONTEXT):
             lower, upper = (model_at(form, self.curve, rate) for form in (self.lower, self.upper))
             low, high = lower.coefficients[0] - lower.spread, upper.coefficients[0] + upper.spread
-        return float(Context(12, ROUND_FLOOR).plus(low)), float(
-            Context(12, ROUND_CEILING).plus(high)
+        return float(decimal_context(12, ROUND_FLOOR).plus(low)), float(
+            decimal_context(12, ROUND_CEILING).plus(high)
         )
 
 

@@ -6,7 +6,7 @@ its logarithm is convex in δ: below each chord between the chord's ends, and ab
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
 from itertools import combinations
 from typing import Any
@@ -19,6 +19,7 @@ from zinsfuss.derivations.interest.methods import k1_from_values
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.interest import classical
+from zinsfuss.tables.decimals import decimal_context
 
 _iv = MPIntervalContext()
 _iv.dps = 30
@@ -121,4 +122,4 @@ def _value(known: Known) -> Any:
 def _decimal(point: Any, rounding: str) -> Decimal:
     sign, mantissa, exponent, _ = point._mpi_[0]
     exact = Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** exponent
-    return Context(_DIGITS, rounding).divide(*exact.as_integer_ratio())
+    return decimal_context(_DIGITS, rounding).divide(*exact.as_integer_ratio())

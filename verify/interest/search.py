@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from decimal import Context, Decimal
+from decimal import Decimal
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from zinsfuss.numeric.fits.families import FITTED, SUMS_OF_POWERS, as_function, 
 from zinsfuss.numeric.fits.minimax import samples
 from zinsfuss.numeric.fits.rules import mp
 from zinsfuss.numeric.interest.curves import MemberCurve
+from zinsfuss.tables.decimals import decimal_context
 from zinsfuss.verify.interest.certificates import OutsideDomain, error_bound
 
 USUAL_TERMS = 10
@@ -124,7 +125,7 @@ def rounded(form: Form, digits: int) -> Form:
     """Rates that were typed, and whole years, keep all their digits."""
 
     def shortened(value: Expr) -> Expr:
-        context = Context(prec=max(digits, SPREADSHEET_DIGITS) if value.is_Rational else digits)
+        context = decimal_context(max(digits, SPREADSHEET_DIGITS) if value.is_Rational else digits)
         return Rational(*context.create_decimal(str(value.evalf(mp.dps))).as_integer_ratio())
 
     coefficients = {name: shortened(value) for name, value in form.coefficients.items()}

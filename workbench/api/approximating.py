@@ -22,6 +22,7 @@ from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.interest.curves import MemberCurve
 from zinsfuss.numeric.interest.models import decimal
 from zinsfuss.numeric.valuation import Number, Valuation, fraction
+from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.framing import frame
 from zinsfuss.verify.interest.search import shortest
 
@@ -133,6 +134,7 @@ def curve_of(
     )
 
 
+@with_own_decimals
 def approximation_of(
     curve: MemberCurve,
     tolerance: Fraction | None,

@@ -8,6 +8,7 @@ import sys
 from zinsfuss.cli.output import BAD_INPUT, FAILED, INTERRUPTED, choose_encoding, note
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.notes import notes_to
+from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.errors import BasisError
 
 
@@ -29,6 +30,7 @@ def main() -> None:
         gc.freeze()
 
 
+@with_own_decimals
 def run(arguments: list[str]) -> None:
     from typer.main import get_command
 
