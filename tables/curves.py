@@ -20,9 +20,7 @@ HEADINGS = {
 _LOWEST_BARE, _HIGHEST_BARE = Decimal("-0.02"), Decimal("0.15")
 _LONGEST_MATURITY = 150
 _OF_RATES = re.compile(r"rates?\b|yield|curve|spot|zero|zins|rendite|kurve|sätze")
-_OF_A_PART = re.compile(
-    r"spread|shift|shock|adjust|\bva\b|\bcra\b|ufr|[zb]u?schlag|change|inflation"
-)
+_OF_A_PART = re.compile(r"spread|shift|shock|adjust|^(va|cra|ufr)\b|[ub]schlag|change|inflation")
 _SHORT_TIMES = re.compile(
     r"(?:\bin |[(\[])(?:months?|monaten?|days?|tagen?|weeks?|wochen|quarters?|quartalen?)\b"
     r"|\b(?:months|monate|days|tage|weeks|wochen|quarters|quartale)$"
@@ -31,6 +29,7 @@ _OTHER_COMPOUNDING = re.compile(r"continuous|stetig|force of interest|zinsintens
 _OTHER_RATES = re.compile(
     r"(?<!ultimate )forward|terminzins|\bpar (?:yield|rate|curve)|discount fac"
 )
+_DECIMALS = re.compile(r"\b(?:as|in|als) (?:decimals|decimal fractions|dezimalzahl)")
 _SPOT = re.compile(r"spot|zero|kassa|nullkupon")
 
 
@@ -48,6 +47,8 @@ def read_spot_rates(path: Path, sheet: str | None = None) -> SpotRates:
         raise BasisError(
             f"{path} needs the columns maturity and rate; it has {', '.join(records.columns)[:200]}"
         )
+    if not records.rows:
+        raise BasisError(f"{records.name} has a header but no rates")
     _refuse_other_kinds(records)
     said = _unit_of_rates(records)
     maturities, rates = [], []
@@ -66,7 +67,7 @@ def read_spot_rates(path: Path, sheet: str | None = None) -> SpotRates:
 
 
 def _refuse_other_kinds(records: Records) -> None:
-    for text in (records.headings["maturity"], *records.remarks):
+    for text in (records.headings["maturity"], *records.remarks, *records.side_notes(HEADINGS)):
         if _SHORT_TIMES.search(plain(text)):
             raise BasisError(f"{records.name} says {text[:60]!r}; give the maturities in years")
     texts = (records.headings["rate"], *records.remarks)
@@ -85,12 +86,13 @@ def _unit_of_rates(records: Records) -> str:
     """The heading, title or footnote that gives the unit of rates without a sign, if any does."""
     if unit_places(records.headings["rate"]):
         return records.headings["rate"]
-    said = [text for text in records.remarks if unit_places(text)]
+    said = list(filter(unit_places, (*records.remarks, *records.side_notes(HEADINGS))))
     if not said or all(map(has_unit, records.columns["rate"])):
         return ""
     for text in said:
         is_of_rates = _OF_RATES.search(plain(text)) and not _OF_A_PART.search(plain(text))
-        if not (is_of_rates or is_unit_of_all(text)) or unit_places(text) != unit_places(said[0]):
+        is_clear = text in records.remarks and (is_of_rates or is_unit_of_all(text))
+        if not is_clear or unit_places(text) != unit_places(said[0]):
             raise BasisError(
                 f"{records.name}: {text[:60]!r} names a unit that may or may not be the rates'; "
                 "put theirs in the heading, as in 'rate in %', or after each rate"
@@ -102,12 +104,14 @@ def _checked_unit(records: Records, rates: list[Decimal], said: str) -> list[str
     """Refuses rates whose unit is open, and says which was taken where no heading gives it."""
     cells = records.columns["rate"]
     has_signs = any(map(has_unit, cells))
+    are_decimals = any(_DECIMALS.search(plain(text)) for text in records.remarks)
     bare = []
     for row, cell, rate in zip(records.rows, cells, rates, strict=True):
         is_bare = bool(rate) and not said and not has_unit(cell)
+        is_plausible = abs(rate) < 1 if are_decimals else _LOWEST_BARE <= rate < _HIGHEST_BARE
         if abs(rate) >= 1 and not is_bare:
             raise BasisError(f"{records.name}, row {row}: {cell[:40]} is a rate of 100% or more")
-        if is_bare and (has_signs or not _LOWEST_BARE <= rate < _HIGHEST_BARE):
+        if is_bare and (has_signs or not is_plausible):
             raise BasisError(
                 f"{records.name}, row {row}: the rate {rate} is ambiguous, since it has no unit; "
                 f"if it is {rate}%, head the column 'rate in %'; "

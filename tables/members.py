@@ -24,7 +24,6 @@ MOST_MEMBERS = MOST_RECORDS
 OLDEST = 2000
 UNKNOWN = -1
 _FAULTS_SHOWN = 10
-_MOST_UNITS = 12
 
 
 class Status(IntEnum):
@@ -179,11 +178,9 @@ def _check_shape(records: Records, year: int | None) -> None:
 
 
 def _check_units(records: Records) -> None:
-    """A unit may also stand in a column of its own, such as `Zahlweise: monatlich`."""
     filled = (name for name in ("salary", "pension") if any(records.columns.get(name, ())))
     amounts = [records.headings[name] for name in filled]
-    texts = (text for _, heading, column in _unread(records) for text in _units_in(heading, column))
-    if said := other_unit(amounts, [*records.remarks, *texts]):
+    if said := other_unit(amounts, [*records.remarks, *records.side_notes(HEADINGS)]):
         is_remark = said not in amounts and not other_multiple(said)
         raise BasisError(
             f"{records.name} says {said[:80]!r}; give the full amounts for a year, and remove "
@@ -191,13 +188,6 @@ def _check_units(records: Records) -> None:
         )
     if (heading := records.headings.get("count")) and other_unit([heading], ()):
         raise BasisError(f"{records.name} says {heading[:60]!r}; give the full number of members")
-
-
-def _units_in(heading: str, column: list[str]) -> Iterator[str]:
-    """What may be a unit in a column with few different texts: a short one, or a side note."""
-    texts = dict.fromkeys(column)
-    if len(texts) <= _MOST_UNITS:
-        yield from (text for text in texts if not heading or len(text.split()) <= 3)
 
 
 def _unread(records: Records) -> Iterator[tuple[str, str, list[str]]]:
@@ -223,6 +213,12 @@ def _refuse_defaults_in_doubt(records: Records) -> None:
     ):
         doubt = _doubt(records, "sex", "all would count as men", suspects)
         raise BasisError(f"{doubt} or add a column sex; its values are m and f")
+    texts = chain(records.remarks, dict.fromkeys(records.columns["status"]))
+    if "sex" not in records.columns and (said := next(filter(unread.names_women, texts), None)):
+        raise BasisError(
+            f"{records.name} says {said[:60]!r}, but without a column sex all would count as men; "
+            "add one, with the values m and f"
+        )
     if "count" in records.columns:
         return
     suspects = [label for label, h, cells in others if unread.could_be_count(h, cells, headings)]

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from itertools import chain, islice, zip_longest
@@ -40,6 +40,7 @@ _OF_ALL_FIGURES = re.compile(
     r"\b(alle?|amounts|figures|values|rates|beträge|angaben|werte)\b", re.I
 )
 _SAMPLE = 200
+_MOST_UNITS = 12
 # So few rows are alive at a time that they do not set off the garbage collector.
 _BATCH = 200
 
@@ -96,6 +97,14 @@ class Records:
                 f"formatted as such already; {FORMAT_ADVICE}"
             )
         return list(map(values.__getitem__, self.columns[name]))
+
+    def side_notes(self, read: Container[str]) -> Iterator[str]:
+        """Texts of the other columns that may be a unit, as in `Zahlweise: monatlich`."""
+        others = [(True, cells) for name, cells in self.columns.items() if name not in read]
+        for is_headed, column in others + [(False, cells) for cells in self.unheaded.values()]:
+            if len(texts := dict.fromkeys(column)) <= _MOST_UNITS:
+                words = (text for text in texts if text and not cell.is_number(text))
+                yield from (text for text in words if not is_headed or len(text.split()) <= 3)
 
     def _decimal_marks(self, own: Iterable[str]) -> set[str]:
         others = chain.from_iterable(column[:_SAMPLE] for column in self.columns.values())

@@ -12,6 +12,7 @@ from statistics import median_low
 
 from zinsfuss.tables.files.cells import BLANKS, has_unit, readings
 from zinsfuss.tables.files.defects import defect_in
+from zinsfuss.tables.layout.units import YEARLY
 from zinsfuss.tables.layout.vocabulary import plain
 
 
@@ -28,15 +29,18 @@ _SEX = _any_of(
 _WOMEN = _any_of(
     r"""^(f|w|v|k|ž|ж|♀|女|女性|fem|weibl|mrs|ms|miss|mme|frl)\.?$ ^(frau|mrs|ms|miss|mme|madame)_
     ^(female|wom[ae]n|weiblich|frauen|femme|f[eé]m[ei]nin|femmin|donna|mujer|mulher|vrouw|kvin)
-    ^(kobieta|nainen|kadın|žena|жен)"""
+    ^(kobieta|nainen|kadın|žena|жен) \s[fw]$ (rentner|anwärter|arbeiter|pensionär)in$"""
 )
 _MEN = _any_of(
     r"""^(m|h|u|e|d|x|м|♂|男|男性|masc|männl|m[ae]n|mann)\.?$ ^(herr|mr|monsieur|dr)_
-    ^(male|männ|maenn|homme|masculin|maschi|uomo|hombre|homem|mand|divers|mężcz|mies|erkek|mu[žж])"""
+    ^(male|männ|maenn|homme|masculin|maschi|uomo|hombre|homem|mand|divers|mężcz|mies|erkek|mu[žж])
+    \sm$ (rentner|anwärter|arbeiter|pensionär)$"""
 )
+_OF_WOMEN = _any_of("_frauen_ _weiblich _females?_ _women_ _femmes_ rentnerin ^witwe$")
 _COUNT = _any_of(
     r"""_counts?_ headcount anzahl _anz_ k[öo]e?pf (personen|stück|fall|mitglieder|\b)zahl_ _n_
-    _(number|no|nr|num|nb)\Wof_ _nb_ _cnt_ lives persons personen_ people members mitglieder_ heads
+    _(number|no|nr|num|nb)\W+(of|in)_ total.number _nb_ _cnt_
+    lives persons personen_ people members mitglieder_ heads
     employees weight gewicht freq häufigkeit multipl vielfach quantity qty menge stück bestand_
     size_ nombre effectif aantal antal cantidad quantit liczba"""
 )
@@ -45,18 +49,22 @@ _PENSION = _any_of(
     zusage anspruch ruhege versorgung entitlement accrued montant import[eo] rendita retraite
     uitkering bedrag emerytura"""
 )
-# With one of these, a heading is about something else even if it has one of the words above.
-_OTHER_SUBJECT = _any_of(
-    r"""kind child depend[ae]n waise orphan _ages?_ alter_ date datum birth geb(urt|oren|\b) _dob_
-    beginn start since _seit_ dienstj dienstz service nummer _nr$ _no$ number$ _id_ code schlüssel
-    _type_ art_ _ref payments instal raten zahlungen zahlweise pay(ment)?\Wfreq"""
+# Beside one of the words above, these make a heading one of something else.
+_IDENTIFIER = _any_of(r"nummer _nr$ _no$ (?<!total.)number$ _id_ _ref$ schlüssel")
+_OTHER_COUNTED = _any_of(
+    r"""kind child depend[ae]n waise orphan dienstj dienstz service years jahre_ payments instal
+    raten zahlungen zahlweise (pay|payment|salary|pension)\Wfreq"""
+)
+_OTHER_MONEY = _any_of(
+    r"""salar (?<!ruhe)gehalt lohn _wage _pay_ earning pensionable fähig income einkommen entgelt
+    verdienst bonus beitr contribution premium prämie reserve rückstellung kapital capital balance
+    guthaben barwert liabilit"""
 )
 _SOMETHING_ELSE = _any_of(
-    r"""salar gehalt lohn _wage _pay earning income einkommen entgelt bezüge verdienst bonus beitr
-    contribution premium prämie reserve rückstellung kapital capital balance guthaben barwert
-    liabilit years?_ jahre?_ _yrs?_ months?_ monate?_ days?_ tage?_ hours?_ stunden tenure
-    seniority eintritt austritt entry exit hire join _zip post plz phone telefon _tel_ fax mail
-    street stra(ß|ss)e address adresse _ort_ city town country land_ region kanton location
+    r"""_ages?_ alter_ _nra_ date datum birth geb(urt|oren|\b) _dob_ beginn start since _seit_
+    _type_ art_ bezüge years?_ jahre?_ _yrs?_ months?_ monate?_ days?_ tage?_ hours?_ stunden
+    tenure seniority eintritt austritt entry exit hire join _zip post plz phone telefon _tel_ fax
+    mail street stra(ß|ss)e address adresse _ort_ city town country land_ region kanton location
     standort office site branch filiale werk_ depart _dept_ abteilung _abt_ division bereich team
     unit_ cost kosten _kst_ company firma mandant employer arbeitgeber buchungskreis group gruppe
     kreis_ class klasse categor kategorie grade grad_ level stufe band_ tarif scheme plan ordnung
@@ -70,6 +78,8 @@ _OF_ONE_PERSON = _any_of(
 )
 _SAMPLE = 2000
 _YEARS = range(1880, 2200)
+_OLDEST = 120
+_FIGURE = re.compile(r"(\W|eur|chf|usd|gbp|fr|ca)*\d")
 _DATE = re.compile(r"\d{1,4}([./-])\d{1,2}\1\d{1,4}")
 
 
@@ -86,12 +96,22 @@ def could_be_sex(heading: str, cells: Sequence[str]) -> bool:
     return is_coded and not (_is_known(heading) or _COUNT.search(heading))
 
 
+def names_women(text: str) -> bool:
+    """Of a title or a status. `widow` is our own word for the status, and stands for both sexes."""
+    return _OF_WOMEN.search(_words(text)) is not None
+
+
 def could_be_pension(heading: str, cells: Sequence[str]) -> bool:
     """Also by amounts under an unknown heading."""
     heading, values = _words(heading), _values(cells)
-    if _PENSION.search(heading) and not _OTHER_SUBJECT.search(heading):
-        return _has_figures(values)
     numbers = _numbers(values)
+    if _PENSION.search(heading) and not (
+        _IDENTIFIER.search(heading) or _OTHER_MONEY.search(heading)
+    ):
+        # The values tell `Pension at age 65` from `Pension age`.
+        if _SOMETHING_ELSE.search(heading) or _OTHER_COUNTED.search(heading):
+            return any(number > _OLDEST or number % 1 for number in numbers)
+        return _has_figures(values)
     is_unknown = not (_is_known(heading) or _COUNT.search(heading))
     return is_unknown and any(number > 12 or number % 1 for number in numbers)
 
@@ -101,7 +121,9 @@ def could_be_count(heading: str, cells: Sequence[str], headings: Sequence[str]) 
     heading, values = _words(heading), _values(cells)
     if values == ["1"]:
         return False
-    if _COUNT.search(heading) and not _OTHER_SUBJECT.search(heading):
+    if _COUNT.search(heading) and not (
+        _IDENTIFIER.search(heading) or _OTHER_COUNTED.search(heading)
+    ):
         return _has_figures(values)
     if _is_known(heading) or any(_OF_ONE_PERSON.search(_words(each)) for each in headings):
         return False
@@ -126,11 +148,13 @@ def is_numbering(heading: str, cells: Sequence[str], is_first: bool) -> bool:
 
 
 def _words(heading: str) -> str:
-    return plain(re.sub("_|(?<=[a-z])(?=[A-Z])", " ", heading))
+    """Without "per year", which would make it a heading of years."""
+    return re.sub(YEARLY, "", plain(re.sub("_|(?<=[a-z])(?=[A-Z])", " ", heading))).strip()
 
 
 def _is_known(heading: str) -> bool:
-    return any(each.search(heading) for each in (_OTHER_SUBJECT, _SOMETHING_ELSE, _PENSION))
+    kinds = (_IDENTIFIER, _OTHER_COUNTED, _OTHER_MONEY, _SOMETHING_ELSE, _PENSION)
+    return any(kind.search(heading) for kind in kinds)
 
 
 def _values(cells: Sequence[str]) -> list[str]:
@@ -141,7 +165,7 @@ def _values(cells: Sequence[str]) -> list[str]:
 
 def _has_figures(values: list[str]) -> bool:
     return any(
-        defect_in(value.upper()) or (re.search(r"\d", value) and not _DATE.match(value))
+        defect_in(value.upper()) or (_FIGURE.match(value) and not _DATE.match(value))
         for value in values
     )
 

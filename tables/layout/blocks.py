@@ -11,7 +11,6 @@ from zinsfuss.tables.files.cells import (
     Age,
     age_in,
     decimal_marks,
-    has_unit,
     is_number,
     letters,
 )
@@ -25,11 +24,15 @@ from zinsfuss.tables.layout.vocabulary import (
     SURVIVORS,
     is_age_heading,
     is_capital_l,
+    measure_in,
     role_of,
+    unit_places,
+    without_unit,
 )
 from zinsfuss.tables.sheet import Sheet
 
 _MOST_KEYS = 8
+_MOST_SIDE_NOTES = 50
 _GOES_ON = re.compile(r"continued|cont\.|fortsetzung|noch:|\b(page|seite) \d", re.IGNORECASE)
 
 
@@ -62,21 +65,31 @@ def find_columns(sheet: Sheet) -> list[Found]:
     columns = _numbered([tier for part in parts for tier in _joined(part)], width)
     below = remarks(line for line in rows if bands and line[0] > bands[-1].rows[-1][0])
     kept = _without_flags(columns)
-    # A remark may also stand beside the table, or in a column for the unit.
     positions = {found.position for found in kept}
-    beside = {cell.text for f in columns if f.position not in positions for cell in f.cells}
-    below += remarks((0, [text]) for text in sorted(beside) if len(text) > 3 or has_unit(text))
+    beside = _side_notes([found for found in columns if found.position not in positions])
     return [
         replace(
             found,
             titles=(sheet.tab, *found.titles),
-            footnotes=(*found.footnotes, *below),
+            footnotes=(*found.footnotes, *below, *beside.get(found.position, ()), *beside[None]),
             notes=(*found.notes, *sheet.notes),
             decimal_marks=marks,
             hides_percent=sheet.hides_percent,
         )
         for found in kept
     ]
+
+
+def _side_notes(flags: list[Found]) -> dict[int | None, list[str]]:
+    """What columns of text say of the unit or kind of rates: by position, and None for all."""
+    notes: dict[int | None, list[str]] = {None: []}
+    for found in flags:
+        for text in islice(dict.fromkeys(cell.text for cell in found.cells), _MOST_SIDE_NOTES):
+            if unit_places(text) or measure_in(text):
+                # A sign under no heading belongs to the number on its left.
+                is_sign = not found.headings and not without_unit(text)
+                notes.setdefault(found.position - 1 if is_sign else None, []).append(text)
+    return notes
 
 
 def _numbered(tiers: list[list[Found]], width: int) -> list[Found]:

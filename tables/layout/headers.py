@@ -1,14 +1,20 @@
 """The headings of each column, from several rows with merged cells."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, pairwise, takewhile
 
 from zinsfuss.tables.files.cells import Row
 from zinsfuss.tables.layout.bands import cell_at, is_remark
 from zinsfuss.tables.layout.units import other_multiple, period_in
-from zinsfuss.tables.layout.vocabulary import is_age_heading, is_unit, is_unit_of_all, unit_places
+from zinsfuss.tables.layout.vocabulary import (
+    is_age_heading,
+    is_unit,
+    is_unit_of_all,
+    measure_in,
+    unit_places,
+)
 
 # Anything longer is a comment, whose words say nothing of the kind of a column.
 _LONGEST_TITLE = 250
@@ -55,10 +61,8 @@ class Heads:
                 titles.append(cells[filled[0]])
             elif corner and len(age_places) == 1 and not is_age_heading(corner):
                 titles.append(corner)
-            # `Unit | per mille` holds for all columns, not only for the one that it stands in.
-            if len(filled) == 2 and corner and is_unit_of_all(both := " ".join(cells)):
-                titles += [" ".join(both.split())] * bool(unit_places(both))
             header.append(cells)
+        titles += _cut_titles(header, age_places[0])
         return Heads(_shortened(titles), header)
 
     def own(self, place: int) -> list[str]:
@@ -85,6 +89,19 @@ class Heads:
                     paths[place].append(" ".join(label.split()))
             starts |= labels.keys() if len(labels) > 1 else set()
         return {place: tuple(path) for place, path in paths.items()}
+
+
+def _cut_titles(header: list[list[str]], age_place: int) -> Iterator[str]:
+    """Rows such as `Unit | per mille` or `Table, 2020, in ‰`, whose end holds for all columns."""
+    for cells, below in pairwise(header):
+        *start, end = takewhile(bool, cells) if cells[0] else ("",)
+        is_above_ages = any(is_age_heading(cell_at(row, age_place)) for row in (below, header[-1]))
+        if start and is_above_ages and not any(cells[len(start) + 1 :]):
+            text = " ".join((*start, end))
+            is_for_all = is_unit_of_all(end) or not cell_at(header[-1], len(start))
+            has_one_unit = unit_places(end) and not any(map(unit_places, start))
+            if (has_one_unit and is_for_all) or measure_in(text):
+                yield end if has_one_unit else text
 
 
 def _rightwards(

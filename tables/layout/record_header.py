@@ -76,7 +76,8 @@ def find_header(sample: list[Row], headings: Mapping[str, tuple[str, ...]]) -> H
         known_names,
         last + 1,
         sample[last][0],
-        sample[: main - has_groups],
+        # A row that begins in the first cell may be a title that is cut at its commas.
+        sample[: main - (has_groups and not above[0])],
     )
 
 

@@ -15,14 +15,18 @@ _NO_DATE = r"\b(?! (?:\d|jan|feb|mär|apr|mai|jun|jul|aug|sep|okt|nov|dez))"
 _PERIODS = {
     "a month": rf"monthly|monatl|\b(?:mtl|mthly|pcm)\b|\bmonats{_MONEY}|mensu[ae]l|mensil|maandel"
     rf"|{_PER}(?:calendar |kalender)?(?:month|mth|mo|mon|mt|monat|mois|mes|mese|maand){_NO_DATE}"
-    r"|(?<!\d)(?<!\d )\bp[./] ?m\b",
+    r"|(?<!\d)(?<!\d )\bp[./]? ?m\b|\b12 ?(?:x|×|mal|times)\b|\bmonats-"
+    r"|\b(?:für einen|eines|for (?:one|the)) mon(?:at|th)s?$"
+    r"|\bmonth(?:'s)? (?:amount|pension|pay|salar)",
     "a quarter": rf"quarterly|viertelj|quartals(?:weise|mä)|\bquartals{_MONEY}|trimestr[ia]"
     rf"|{_PER}(?:quarter|qtr|quartal|trimestre|kwartaal){_NO_DATE}",
     "half a year": rf"half.?yearly|(?:semi|bi).?annual|halbj(?:ä|ae)hrl|\bhalbjahres{_MONEY}"
     rf"|{_PER}(?:half.?year|halbjahr|semest(?:er|re)){_NO_DATE}|semestr[ia]",
-    "a week": rf"weekly|fortnight|w(?:ö|oe)chentl|\bwochen{_MONEY}|\bp[./] ?w\b|hebdomad"
+    "a week": rf"weekly(?! (?:paid|hours|staff))|fortnight"
+    rf"|w(?:ö|oe)chentl|\bwochen{_MONEY}|\bp[./] ?w\b|hebdomad"
     rf"|{_PER}(?:week|wk|woche|semaine){_NO_DATE}",
-    "a day or hour": rf"daily|hourly|täglich|stündlich|\b(?:tages|stunden){_MONEY}"
+    "a day or hour": rf"(?:daily|hourly) (?:pay|wage|amount|pension|salar)"
+    rf"|\b(?:tages|stunden){_MONEY}"
     rf"|{_PER}(?:day|hour|tag|stunde)\b",
 }
 # "Monthly report" says how often the file is made.
@@ -43,11 +47,14 @@ YEARLY = (
 _CURRENCY = r"(?:euro?|chf|usd|gbp|fr|dm|[€$£])"
 _THOUSAND = r"1[.,' ]?000(?:[.,' ]?000)?(?![.,']?\d)"
 _MULTIPLE = re.compile(
-    rf"(?<![^\W_])[tkm] ?{_CURRENCY}(?!\w)(?! ?\d)|(?<!\w){_CURRENCY} ?(?:k|m|mn|['’]?000s?)(?!\w)"
-    r"|(?<![\w.,'])(?<!\d )['’]?000s?(?![\w.,])|\(k\)|\bin k\b"
-    r"|(?<![\d.,])(?<!\d )\b(?:tsd|mio|mrd|tausend|thousand|million|millier|migliaia|duizend)"
+    rf"(?<![^\W_])(?:[tk] ?|m){_CURRENCY}(?!\w)(?! ?\d)"
+    rf"|(?<!\w){_CURRENCY} ?(?:k|m|mn|['’]?000s?)(?!\w)"
+    rf"|(?<![\w.,'])(?<!\d )['’]?000s?(?![\w.,])|[(\[](?:k|{_THOUSAND})[)\]]|\bin k\b"
+    r"|(?<![\d.,])(?<!\d )\b(?:tsd|mio\b|mrd|tausend|millionen|millier|migliaia|duizend)"
+    rf"|(?<!\d )\b(?:thousand|million)(?:s\b| ?{_CURRENCY}| (?:dollar|pound|franc)|\W*$)"
     rf"|(?:\b(?:in|en|je|of|x|mal|times)|[×*]) ?{_CURRENCY}? ?{_THOUSAND}"
-    rf"|(?:^|[(\[:] ?){_THOUSAND} ?{_CURRENCY}(?!\w)"
+    rf"|(?:^|[(\[:] ?){_THOUSAND} ?{_CURRENCY}(?!\w)|\bin 100 ?{_CURRENCY}"
+    rf"|\b(?:units?|einheit)\W+{_CURRENCY}? ?{_THOUSAND}"
     r"|\bin (?:(?:euro.?)?cents?|ct|rappen|pence|hundreds|hundert)\b"
     r"|[(\[](?:cents?|ct|rappen|pence)[)\]]"
 )

@@ -123,7 +123,10 @@ _SYNONYMS = {
 
 _THOUSAND = r"(?:1[,.' ]?000(?![,.' ]?\d)|thousand|tausend)"
 _HUNDRED = r"(?:100(?![,.' ]?\d)|hundred\b(?! thousand)|hundert\b)"
-_TIMES = r"(?:\b(?:per|je|pro|auf|pour|por|x|times|mal)|[*×·/])\s*"
+_TIMES = (
+    r"(?:\b(?:per|je|pro|auf|pour|por|x|times|mal|(?:multiplied|scaled) by|multipliziert mit)"
+    r"|[*×·/])\s*"
+)
 
 
 def _power(places: int) -> str:
@@ -139,6 +142,7 @@ _UNITS = {
     rf"|basis ?(?:points?|punkten?)|\bbps?\b|‱|{_power(4)}",
     3: rf"(?<!\d)(?<!\d )(?:‰|%[o0]\b|\b[o0]/(?:oo|00)\b|(?:pro|pour).?mille|p[eo]r.?mill?e?\b"
     r"|\bv\.? ?t\b\.?|\bvo[mn] tausend|tausendstel|thousandths)"
+    rf"|\bmit {_THOUSAND} multipliziert"
     rf"|{_TIMES}{_THOUSAND}|\b{_THOUSAND}\s*[*×·]?\s*(?=[qi])|{_power(3)}",
     2: r"(?<!\d)(?<!\d )(?:%|pro[zc]ent(?:en|werte?n?|punkten?|angaben)?\b|por.?ciento"
     r"|(?:per|pour).?cent(?:o|ages?(?: points)?)?\b|(?<![a-z])pct\b"
@@ -152,7 +156,8 @@ _EXPONENT = re.compile("(?<=10)(?:(?=⁻?[²³⁴⁵⁶])|[*][*])")
 # What a remark may say beside a unit, if it is to hold for the whole table.
 _OF_ALL = re.compile(
     r"(\W|\d\)|\b(alle?|angaben?|werte|zahlen|sind|einheit|hinweis|anmerkung|\w*wahrscheinlichkeiten"
-    r"|the|values|figures|rates|probabilities|are|given|shown|expressed|as|units?|notes?)\b)*"
+    r"|the|values|figures|rates|probabilities|are|given|shown|expressed|as|units?|notes?"
+    r"|per annum|per year|p\.a)\b)*"
 )
 _PLAIN_UNIT = re.compile(r"(in )?(eur|euro|chf|usd|gbp|[€$£]|jahren?|years?|anzahl)?|[(\[].*[)\]]")
 

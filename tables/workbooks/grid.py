@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from zinsfuss.tables.errors import BasisError
-from zinsfuss.tables.files.cells import BLANKS, is_number, letters
+from zinsfuss.tables.files.cells import BLANKS, has_unit, is_number, letters
 from zinsfuss.tables.files.defects import MERGED, NO_VALUE, marked
 from zinsfuss.tables.sheet import Sheet
 
@@ -62,6 +62,11 @@ class Grid:
         else:
             cells += [""] * (place - len(cells))
             cells.append(text)
+
+    def doubt_percent(self, row: int, place: int) -> None:
+        """For a cell whose format is percent, but may not apply: 0.05 could be meant as 5%."""
+        text = self.at(row, place)
+        self.hides_percent |= is_number(text) and not has_unit(text)
 
     def put_defect(self, row: int, place: int, kind: str) -> None:
         self.put(row, place, marked(kind, address(row, place)))

@@ -94,6 +94,8 @@ class Ods:
                     grid.put_defect(row, place, defect)
                 else:
                     grid.put(row, place, text)
+                if self._format(style).is_percent:
+                    grid.doubt_percent(row, place)
                 if height * width > 1:
                     grid.merged.append(Area(row, place, row + height - 1, place + width - 1))
             if defect == NO_VALUE:

@@ -18,6 +18,7 @@ from zinsfuss.tables.workbooks.grid import Area, Grid
 
 _BEGIN, _END, _SHEET, _FORMAT, _STYLE, _MERGED = 0x809, 0x0A, 0x85, 0x41E, 0xE0, 0xE5
 _NUMBER, _SHORT_NUMBER, _SHORT_NUMBERS, _TRUTH_OR_ERROR, _FORMULA = 0x203, 0x27E, 0xBD, 0x205, 0x06
+_TEXT = 0xFD
 _EXCEL_97 = 0x600
 # The kinds of a formula's result that is no number.
 _ERROR_RESULT, _EMPTY_RESULT = 2, 3
@@ -81,6 +82,9 @@ class Xls(Values):
                     grid.put_defect(row, place, _ERRORS.get(data[8], "ERROR"))
                 elif result == _EMPTY_RESULT and _EMPTY_TEXT_IN_FORMULA not in data[22:]:
                     unexplained.append((row, place))
+                elif kind == _TEXT:
+                    if self._formats.get(style, GENERAL).is_percent:
+                        grid.doubt_percent(row, place)
                 elif result is None:
                     _apply(self._formats.get(style, GENERAL), grid, row, place)
         # Programs that cannot calculate store an empty text for every formula.
@@ -101,8 +105,8 @@ class Xls(Values):
 
 
 def _cells(kind: int, data: bytes) -> Iterator[tuple[int, int, int]]:
-    """The row, column and style of each number, error or formula in a record."""
-    if kind in (_NUMBER, _SHORT_NUMBER, _SHORT_NUMBERS, _TRUTH_OR_ERROR, _FORMULA):
+    """The row, column and style of each cell in a record."""
+    if kind in (_NUMBER, _SHORT_NUMBER, _SHORT_NUMBERS, _TRUTH_OR_ERROR, _FORMULA, _TEXT):
         row, first = unpack_from("<2H", data)
         styles = range(4, len(data) - 2, 6) if kind == _SHORT_NUMBERS else (4,)
         for place, at in enumerate(styles, first):

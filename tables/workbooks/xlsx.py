@@ -38,26 +38,27 @@ class Xlsx:
 
     def read(self, name: str, grid: Grid) -> None:
         formulas: list[tuple[int, int]] = []
-        percent_columns: list[range] = []
+        percent_columns: set[int] = set()
         arrays: list[Area] = []
         row = 0
         for _, element in events(self._archive, self._sheets[name], "end"):
             tag = local(element.tag)
             if tag == "row":
-                row = int(element.get("r") or row + 1)
+                row = line = int(element.get("r") or row + 1)
                 is_percent_row = self._format(element.get("s")).is_percent
-                for row, place, cell in _placed(element, row):  # noqa: B020
+                for row, place, cell in _placed(element, line):
                     self._read_cell(cell, grid, row, place, formulas, arrays)
-                    # Programs differ on whether such a cell has the format of its row or column.
-                    if (is_percent_row or percent_columns) and "s" not in cell.attrib:
-                        is_under = is_percent_row or any(place in c for c in percent_columns)
-                        grid.hides_percent |= is_under and cell.get("t", "n") == "n"
+                    # Programs differ on whether a cell inherits the format of its row or column.
+                    is_under = is_percent_row or place in percent_columns
+                    style = cell.get("s")
+                    if self._format(style).is_percent if style else is_under:
+                        grid.doubt_percent(row, place)
                 element.clear()
             elif tag == "mergeCell":
                 grid.merged.append(_area(element.attrib["ref"]))
             elif tag == "col" and self._format(element.get("style")).is_percent:
                 first, last = (int(element.attrib[end]) for end in ("min", "max"))
-                percent_columns.append(range(first - 1, last))
+                percent_columns.update(range(first - 1, last))
         # Programs that cannot calculate store 0 for every formula, and leave it to the next.
         if self._asks_to_calculate and all(grid.at(*at) in ("0", "0%") for at in formulas):
             for at in formulas:

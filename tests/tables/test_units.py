@@ -37,7 +37,8 @@ def test_amounts_in_another_unit(write, form, remark):
     "remark",
     ["Monthly report of March", "Bestand im 4. Quartal", "Stand zum Monatsende", "At 3 p.m.",
      "Annual pensions, paid monthly", "Jahresrenten, monatlich gezahlt", "Rechnungszins 4 %",
-     "Pensions above 1 000 EUR", "Bestand im Monat Dezember", "Beträge in EUR"],
+     "Pensions above 1 000 EUR", "Bestand im Monat Dezember", "Beträge in EUR",
+     "Thousand Oaks Pension Plan", "Plan for hourly and weekly paid staff"],
 )  # fmt: skip
 def test_remarks_that_give_no_other_unit(write, form, remark):
     assert read_members(write(form.format(remark, MEMBERS))).pension.tolist() == [500]
@@ -47,6 +48,8 @@ def test_a_unit_in_a_column_or_on_a_sheet(write, workbook):
     rows = [["age", "status", "pension"], [70, "retired", 500]]
     for content in (
         "age;status;pension;Einheit\n70;retired;500;monatlich\n",
+        "Amounts, in thousands, of euro\n" + MEMBERS.replace(";", ","),
+        MEMBERS.replace("pension", "pension\n;;(1000)"),
         workbook("xlsx", Monatsrenten=rows),
         workbook("ods", About=[["All amounts in thousands"]], Members=rows),
     ):
@@ -80,6 +83,7 @@ def test_a_curve_without_a_unit_says_how_it_is_read(write):
     assert curve.rates == [Decimal("0.05"), Decimal("0.07")]
     assert "0.05 is read as 5%" in curve.notes[-1]
     assert read_spot_rates(write("term,rate\n1,45%\n2,0\n")).rates == [Decimal("0.45"), 0]
+    assert read_spot_rates(write("Rates as decimals\nterm,rate\n1,0.5\n")).rates == [0.5]
 
 
 @pytest.mark.parametrize(
@@ -89,6 +93,7 @@ def test_a_curve_without_a_unit_says_how_it_is_read(write):
         ("term,rate\n1,-0.08\n5,0.01\n", "row 2: the rate -0.08 is ambiguous"),
         ("term,rate\n1,0.1%\n5,0.12\n", "row 3: the rate 0.12 is ambiguous"),
         ("Spread in bp\n" + CURVE, "may or may not be the rates'"),
+        ("term;rate;unit\n1;0,05;%\n", "may or may not be the rates'"),
         ("Laufzeit in Monaten\n" + CURVE, "maturities in years"),
         ("term;rate\n(months);\n6;0,01\n", "maturities in years"),
         ("year,rate\n2026,0.01\n2027,0.02\n", "calendar years"),
@@ -126,10 +131,12 @@ def test_a_heading_of_rates_that_are_no_probabilities(refusal, heading):
         zf.load_basis({"age": [60, 61], heading: [0.1, 0.2]})
 
 
-def test_the_name_of_a_sheet_or_of_a_frames_columns(refusal, workbook):
+def test_other_places_that_name_central_rates(refusal, workbook):
     import pandas
 
     assert "central" in refusal(workbook("xlsx", Mx=[["age", "men"], [60, 0.1]]), column="men")
+    for content in ("Land; 2020; central rates\n" + RATES, "kind;age;men\nmx;60;0,1\n"):
+        assert "central" in refusal(content, column="men")
     frame = pandas.DataFrame({"age": [60], "men": [0.1]}).rename_axis(columns="central death rate")
     with pytest.raises(BasisError, match="no probabilities"):
         zf.load_basis(frame, column="men")
@@ -162,6 +169,11 @@ def test_a_basis_file_may_say_that_they_are_probabilities(load, write):
     ("content", "rate"),
     [
         ("Unit;per mille\n" + RATES, "0.00005"),
+        ("Table; in ‰; \n" + RATES, "0.00005"),
+        ("Table; 2020; men and women; in ‰\n" + RATES, "0.00005"),
+        ("age;women;\n60;0,05;%\n", "0.0005"),
+        ("age;women;share;\n60;0,05;5;%\n", "0.05"),
+        ("Rates multiplied by 1,000\n" + RATES, "0.00005"),
         ("Rates × 10³\n" + RATES, "0.00005"),
         ("Quotients pour 1000\n" + RATES, "0.00005"),
         ("Rates per million\n" + RATES, "5e-8"),

@@ -57,6 +57,7 @@ def test_the_pension_is_read(read, heading):
         ("sex", "G", "m|w|w"),
         ("sex", "Title", "Mr|Mrs|Ms"),
         ("sex", "Merkmal", "männl.|weibl.|weibl."),
+        ("sex", "Typ", "Anwärter|Anwärterin|Anwärterin"),
         ("sex", "col3", "1|2|1"),
         ("sex", "", "M|F|F"),
         ("pension", "Anwartschaft", "600|700|800"),
@@ -64,12 +65,15 @@ def test_the_pension_is_read(read, heading):
         ("pension", "Monatsrente", "50|60|70"),
         ("pension", "Rente (TEUR)", "0,6|0,7|0,8"),
         ("pension", "Montant annuel", "600 EUR|700 EUR|800 EUR"),
+        ("pension", "Pension at age 65", "600|700|800"),
+        ("pension", "EUR/Jahr", "600|700|800"),
         ("pension", "JR", "6.000,00|7.000,00|8.000,00"),
         ("pension", "Eläke", "2000|2000|2000"),
         ("pension", "", "600|700|800"),
         ("count", "Anzahl Personen", "2|1|3"),
         ("count", "Anzahl Rentner", "2|1|3"),
         ("count", "No. of lives", "2000|1000|3000"),
+        ("count", "Number of members at this age", "2|1|3"),
         ("count", "Köpfe", "2|1|3"),
         ("count", "N", "2|1|3"),
         ("count", "weight", "0.5|1.5|1"),
@@ -97,6 +101,9 @@ def test_a_column_that_could_be_meant_is_named(read, name, heading, values):
         ("Rentenbeginn", "2050|2040|2030"),
         ("Pension age", "65|65|67"),
         ("Geburtsdatum", "1.2.1985|3.4.1975|5.6.1965"),
+        ("Pensionable salary", "40000|50000|60000"),
+        ("Versorgungsordnung", "VO 1995|VO 2005|VO 2005"),
+        ("Pension scheme", "1|2|2"),
         ("Country", "DE|CH|AT"),
         ("Beschäftigungsgrad", "100|80|50"),
         ("Familienstand", "ledig|verheiratet|ledig"),
@@ -107,6 +114,12 @@ def test_a_column_that_could_be_meant_is_named(read, name, heading, values):
 def test_other_columns_do_not_stop_the_defaults(read, heading, values):
     members = read(["sex", "pension", "count"], heading, values)
     assert (members.is_female.any(), members.count.sum()) == (False, 3)
+
+
+@pytest.mark.parametrize(("title", "status"), [("Female pensioners", "retired"), ("", "Rentnerin")])
+def test_women_do_not_count_as_men(write, title, status):
+    with pytest.raises(BasisError, match="without a column sex all would count as men"):
+        read_members(write(f"{title}\nage,status,pension\n70,{status},1\n"))
 
 
 def test_number_may_be_a_count(read, write):

@@ -176,6 +176,12 @@ def test_a_percent_format_that_a_cell_may_inherit(refusal, where):
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "xls"])
+def test_text_in_a_cell_that_is_formatted_as_percent(refusal, workbook, kind):
+    content = workbook(kind, Table=[["age", "q in %"], [60, ("0.005", "0.0%")]])
+    assert "may be formatted as such already" in refusal(content)
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls"])
 def test_units_and_dates_in_a_number_format(write, workbook, kind):
     cells = {
         '0.0"%"': "0.5%",
