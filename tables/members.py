@@ -316,7 +316,7 @@ def _ids(records: Records, faults: Faults) -> NDArray[np.object_]:
     texts = records.columns.get("id") or [*map(str, records.rows)]
     ids = np.array(texts, dtype=object)
     faults.add(ids == "", "id is empty")
-    if defects := {text: defect for text in texts if (defect := defect_in(text))}:
+    if defects := {text: defect_in(text) or "" for text in filter(defect_in, texts)}:
         faults.add(np.array([text in defects for text in texts]), lambda at: defects[texts[at]])
     if len(set(texts)) < len(texts):
         first = dict(zip(reversed(texts), reversed(records.rows), strict=True))

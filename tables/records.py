@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice
 from pathlib import Path
 
 from zinsfuss.tables.errors import BasisError, listed
@@ -102,7 +102,8 @@ class Records:
         """Texts of the other columns that may be a unit, as in `Zahlweise: monatlich`."""
         others = [(True, cells) for name, cells in self.columns.items() if name not in read]
         for is_headed, column in others + [(False, cells) for cells in self.unheaded.values()]:
-            if len(texts := dict.fromkeys(column)) <= _MOST_UNITS:
+            if len(set(column[:_SAMPLE])) <= _MOST_UNITS:
+                texts = islice(dict.fromkeys(column), _MOST_UNITS)
                 words = (text for text in texts if text and not cell.is_number(text))
                 yield from (text for text in words if not is_headed or len(text.split()) <= 3)
 
@@ -158,8 +159,8 @@ def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
     body = _body(sheet, header, rows, skipped)
     while batch := list(islice(body, _BATCH)):
         numbers += [row for row, _ in batch]
-        by_place = zip_longest([""] * width, *(cells for _, cells in batch), fillvalue="")
-        for column, (_, *cells) in zip(columns, by_place, strict=False):
+        full = (cells if len(cells) >= width else cells + [""] * width for _, cells in batch)
+        for column, cells in zip(columns, zip(*full, strict=False), strict=False):
             # Equal cells share one string, which saves most of the memory.
             shared: dict[str, str] = {}
             column += map(shared.setdefault, cells, cells)

@@ -159,7 +159,7 @@ def _is_known(heading: str) -> bool:
 
 def _values(cells: Sequence[str]) -> list[str]:
     """Some of the different values."""
-    different = (cell.lower() for cell in dict.fromkeys(cells))
+    different = (cell.lower() for cell in dict.fromkeys(islice(filter(None, cells), 50 * _SAMPLE)))
     return list(islice((cell for cell in different if cell not in BLANKS), _SAMPLE))
 
 

@@ -116,7 +116,7 @@ def _continues_header(cells: list[str], main: list[str]) -> bool:
         return False
     first = next(place for place, cell in enumerate(main) if cell)
     fills_gaps = any(cell and not own for cell, own in zip(cells, main, strict=False))
-    return all(is_unit(cell) for cell in cells if cell) or (
+    return all(is_unit(cell) for cell in cells if cell.strip("-–")) or (
         fills_gaps and not any(cells[: first + 1])
     )
 

@@ -30,6 +30,7 @@ EXPECTED = ["007", "=1+1"], [40, 65], [50000, Decimal("1234.5")]
         "=1+1;65 Jahre;;1.234,5\n\nQuelle: Kasse, 2024\n".encode("cp1252"),
         "Nr\tAlter\tGehalt\n\tJahre\tCHF\n007\t40\t50'000\n=1+1\t65\t1'234.50\n".encode("utf-16"),
         "id,age,salary\n007,40,50000\n=1+1,65,1234.5\nTotal,,51234.5\n",
+        "id,age,salary\n,-,$\n007,40,50000\n=1+1,65,1234.5\n",
         "id,Member,\n,age,salary\n007,40,50000\n=1+1,65,1234.5\n",
         ",Person,Money\nid,age,salary\n007,40,50000\nid,age,salary\n=1+1,65,1234.5\n",
         "id    name          age   salary\n007   Name One       40   50 000\n"
