@@ -74,7 +74,7 @@ _MEASURES = {
     r"|death rates \((period|cohort) \d"
     r"|(per|je|pro|/) ?([\d,.' ]+)?(person.?years?|personenjahr|exposure|mid.?year pop)"
     r"|(?<![^\W\d_])[n1]?m(_?x|_?[({] ?x[,t ]*[)}]|[_(]y)(?![^\W\d_])",
-    FORCES: r"forces? (of|de) (mortalit|decrement|transition)|hazard"
+    FORCES: r"forces? (of|de) (mortalit|decrement|transition)|hazards?\b"
     r"|intensit(y|ies|ät|aet|é|eit|et)"
     r"|sterb\w*kraft|instantaneous|taux instantané|fuerza de mortal|forza di mortal"
     r"|(?<![^\W\d_])(mu|μ)_?[xy]?(?![^\W\d_])",
@@ -199,8 +199,8 @@ def role_of(heading: str) -> str | None:
     text = without_unit(heading)
     for role, pattern in _PHRASES.items():
         if re.search(pattern, text):
-            is_other = role == IMPROVEMENTS or (re.match(pattern, text) and role == PERSON_YEARS)
-            return role if is_other else measure_in(heading) or role
+            # `Death rate m(x)` has the words of one role and the symbol of another.
+            return role if role == IMPROVEMENTS else measure_in(heading) or role
     if measure := measure_in(heading):
         return measure
     for separator in (r"[\s\[\],;]+", r"[\s_.]+|\(?\d+\)?|\((?=\w\w)"):

@@ -153,7 +153,7 @@ def test_other_things_under_the_name_of_a_sex(refusal, title, cause):
 @pytest.mark.parametrize(
     "title",
     ["My table", "q(x), graduated from central death rates", "Central Europe", "Table M",
-     "Rates for monthly annuities", "Base table with mortality improvement"],
+     "Rates for monthly annuities", "Hazardous work", "Base table with mortality improvement"],
 )  # fmt: skip
 def test_titles_of_probabilities(load, title):
     assert load(f"{title}\n{RATES}", column="men").rate("qr", 60) == Decimal("0.1")
