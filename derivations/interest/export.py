@@ -1,10 +1,10 @@
 """A closed form as text for other languages, with its decimals just as they were certified."""
 
 from collections.abc import Callable
-from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_DOWN, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol, sympify
 from sympy.printing.c import C99CodePrinter
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE
@@ -14,12 +14,34 @@ from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas.core.display import ReadingOrder
 from zinsfuss.formulas.core.symbols import i
 
+# A spreadsheet reads no more digits of one number.
+SPREADSHEET_DIGITS = 15
 # What is not given here would come from the caller's defaults.
+_SPREADSHEET = Context(SPREADSHEET_DIGITS, ROUND_DOWN, MIN_EMIN, MAX_EMAX, clamp=0, traps=[])
 _ALL_DIGITS = Context(1000, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, clamp=0, traps=[])
 
 
 def as_decimal(coefficient: Expr) -> Decimal:
     return _ALL_DIGITS.divide(coefficient.p, coefficient.q)
+
+
+def fits_a_spreadsheet(coefficient: Expr) -> bool:
+    return _SPREADSHEET.plus(value := as_decimal(coefficient)) == value
+
+
+def as_written(form: Form) -> tuple[Expr, dict[Symbol, Expr]]:
+    """What every export spells out: the template with the signs in it, and the numbers without."""
+    simple = {name: S.Zero for name, value in form.coefficients.items() if value.is_zero}
+    simple |= {name: -name for name, value in form.coefficients.items() if value < 0}
+    numbers = {name: abs(value) for name, value in form.coefficients.items()}
+    return form.template.xreplace(simple), numbers
+
+
+def as_expression(form: Form) -> Expr:
+    """In SymPy, with the decimals to 50 digits. As fractions, they would stall its powers."""
+    values = form.coefficients.items()
+    floats = {name: value if value.is_Integer else value.evalf(50) for name, value in values}
+    return form.template.xreplace(floats)
 
 
 class _Filling(ReadingOrder):
@@ -28,10 +50,8 @@ class _Filling(ReadingOrder):
     rate = "i"
 
     def write(self, form: Form) -> str:
-        self._numbers = {name: abs(value) for name, value in form.coefficients.items()}
-        simple = {name: value for name, value in form.coefficients.items() if value == 0}
-        simple |= {name: -name for name, value in form.coefficients.items() if value < 0}
-        return self.doprint(form.template.xreplace(simple))  # type: ignore[attr-defined]
+        shape, self._numbers = as_written(form)
+        return self.doprint(shape)  # type: ignore[attr-defined]
 
     def number(self, value: Decimal) -> str:
         return (
@@ -53,6 +73,10 @@ class _Sympy(_Python):
     def number(self, value: Decimal) -> str:
         return f'Float("{super().number(value)}", 50)'
 
+    def _print_Rational(self, fraction: Expr) -> str:
+        # Python would make a double of 1/12.
+        return f"Rational({fraction.p}, {fraction.q})"
+
 
 class _C(_Filling, C99CodePrinter):
     def number(self, value: Decimal) -> str:
@@ -70,6 +94,14 @@ class _Latex(_Filling, LatexPrinter):
 class _Excel(_Filling, StrPrinter):
     rate = "A1"
 
+    def number(self, value: Decimal) -> str:
+        """One with more digits than a spreadsheet reads is the sum of two."""
+        first = _SPREADSHEET.plus(value)
+        if first == value:
+            return super().number(value)
+        rest = _SPREADSHEET.subtract(value, first)
+        return f"({super().number(first)}+{super().number(rest)})"
+
     def _print_Pow(self, power: Expr, rational: bool = False) -> str:
         if power.exp == -1:
             return f"1/{self.parenthesize(power.base, PRECEDENCE['Pow'])}"
@@ -86,6 +118,11 @@ class _Excel(_Filling, StrPrinter):
 
     def _print_Function(self, call: Expr) -> str:
         return {"log": "LN", "exp": "EXP"}[call.func.__name__] + f"({self._print(call.args[0])})"
+
+
+def in_sympy(form: Form) -> set[Expr]:
+    """The expression, and the SymPy export once it is read. SymPy multiplies out some brackets."""
+    return {as_expression(form), sympify(_Sympy().write(form), {"i": i})}
 
 
 def _excel(form: Form) -> str:

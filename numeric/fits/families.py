@@ -1,11 +1,12 @@
 """Every family of closed forms, behind one interface."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy
 from sympy import Add, Expr, Rational
+from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 from zinsfuss.derivations.interest.forms import Form, numbered
 from zinsfuss.derivations.interest.methods import CLASSICAL, MOST_TERMS, Method, in_a_quotient
@@ -16,7 +17,9 @@ from zinsfuss.numeric.fits.minimax import chebyshev, exponential, rational
 from zinsfuss.numeric.fits.rules import NoFit, gauss, mp, precise, prony
 from zinsfuss.numeric.interest.curves import MemberCurve, as_float
 from zinsfuss.numeric.interest.flows import Flows, NoCashFlows, flows_of
+from zinsfuss.numeric.interest.models import TooWide
 
+_HUGE = as_float("1e1000")
 _PAIRS = range(2, 2 * 10 + 1, 2)
 _ANY = range(1, MOST_TERMS + 1)
 
@@ -52,9 +55,14 @@ def fitted(method: Method[MemberCurve], curve: MemberCurve, inputs: int) -> Form
     """None where the method is undefined, as for a value that does not move with the rate."""
     try:
         form = method.fit(curve, inputs)
-    except (NoFit, ZeroDivisionError, sympy.matrices.exceptions.NonInvertibleMatrixError):
+    except (NoFit, TooWide, ZeroDivisionError, NonInvertibleMatrixError):
         return None
-    return form if all(value.is_real for value in form.coefficients.values()) else None
+    return form if all(map(is_workable, form.coefficients.values())) else None
+
+
+def is_workable(number: Expr) -> bool:
+    """A spurious term may have a weight such as 1e10000000, which stalls exact arithmetic."""
+    return bool(number.is_zero or (number.is_real and 1 / _HUGE < abs(number) < _HUGE))
 
 
 def exact_form(curve: MemberCurve, most_terms: int) -> Form | None:
@@ -96,5 +104,10 @@ def as_function(form: Form) -> Callable[[Any], Any]:
 
 @lru_cache(maxsize=1000)
 def _compiled(template: Expr, names: tuple[Expr, ...]) -> Callable[..., Any]:
-    functions = {"exp": mp.exp, "log": mp.log, "sqrt": mp.sqrt, "mpf": mp.mpf}
+    # Any thread may call this later, and must get its own context.
+    functions = {name: partial(_call, name) for name in ("exp", "log", "sqrt", "mpf")}
     return sympy.lambdify([i, *names], template, [functions, "mpmath"], docstring_limit=0)
+
+
+def _call(name: str, argument: Any) -> Any:
+    return getattr(mp, name)(argument)

@@ -1,15 +1,19 @@
 """Fits whose largest error is nearly the smallest possible, by Remez's exchange."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 from itertools import groupby
+from math import comb
 from typing import Any, TypeVar
+
+from sympy import Rational
 
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.derivations.interest.methods import rational_form
+from zinsfuss.formulas.interest.classical import i0
 from zinsfuss.numeric.fits.rules import NoFit, Rule, as_form, mp, precise, prony_rule, solve
 from zinsfuss.numeric.interest.curves import MemberCurve, as_float
 
@@ -134,3 +138,29 @@ def _quotient(curve: MemberCurve, above: int, below: int) -> Form:
     best = _exchanged(samples(curve), start, above + below, value, levelled)
     fit = [*map(as_float, best)]
     return rational_form(fit[:above], fit[above:], curve.rates[1])
+
+
+def expanded_elsewhere(form: Form, curve: MemberCurve) -> Iterator[Form]:
+    """The same polynomial or quotient in powers of i − i0, for other i0 across the range.
+
+    Where a value falls steeply, its terms nearly cancel around one rate and not around another.
+    """
+    if i0 not in form.coefficients:
+        return
+    top, bottom = (
+        [precise(value) for name, value in form.coefficients.items() if name.name[0] == letter]
+        for letter in "pq"
+    )
+    for quarters in (0, 1, 3, 4):
+        centre = Rational(curve.low + (curve.high - curve.low) * quarters / 4)
+        change = centre - form.coefficients[i0]
+        above, below = (_shifted(each, mp.mpf(change.p) / change.q) for each in (top, [1, *bottom]))
+        if below[0]:
+            scaled = [as_float(each / below[0]) for each in (*above, *below[1:])]
+            yield rational_form(scaled[: len(top)], scaled[len(top) :], centre)
+
+
+def _shifted(rising: list[Any], change: Any) -> list[Any]:
+    """The coefficients of p(h + change), from those of p(h)."""
+    powers = range(len(rising))
+    return [sum(comb(n, k) * rising[n] * change ** (n - k) for n in powers[k:]) for k in powers]

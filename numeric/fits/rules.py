@@ -1,19 +1,36 @@
 """Sums of powers of 1 + i. A present value is a Laplace transform, so a few of them come close."""
 
+import threading
 from collections.abc import Sequence
-from decimal import Decimal
+from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from mpmath import MPContext
 from sympy import Add, Expr
 
 from zinsfuss.derivations.interest.forms import Form, numbered
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.numeric.interest.curves import DIGITS, MemberCurve, as_float
+from zinsfuss.tables.decimals import decimal_context
 
-mp = MPContext()
-mp.dps = DIGITS
+
+class _OwnContext(threading.local):
+    """An mpmath context for each thread, since mpmath raises a context's precision as it works."""
+
+    def __init__(self) -> None:
+        self._context = MPContext()
+        self._context.dps = DIGITS
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+
+mp = _OwnContext()
+_SOLVING = decimal_context(DIGITS + 10)
+_SOLVING.Emin, _SOLVING.Emax = MIN_EMIN, MAX_EMAX
+_SINGULAR = Decimal(f"1e-{DIGITS + 3}")
 
 # Weights, and the times at which they stand.
 Rule = tuple[list[Any], list[Any]]
@@ -28,14 +45,27 @@ def precise(value: object) -> Any:
 
 
 def solve(rows: list[list[Any]], values: Sequence[Any]) -> list[Any]:
-    """Columns are scaled first, since their sizes differ by many powers of ten."""
-    scales = [max(map(abs, column)) or 1 for column in zip(*rows, strict=True)]
-    scaled = [[entry / scale for entry, scale in zip(row, scales, strict=True)] for row in rows]
-    try:
-        solution = mp.lu_solve(scaled, list(values))
-    except (ZeroDivisionError, TypeError):
-        raise NoFit from None
-    return [each / scale for each, scale in zip(solution, scales, strict=True)]
+    """Gauss–Jordan elimination in decimals, which is several times as fast as mpmath's."""
+    with localcontext(_SOLVING):
+        system = np.array(
+            [[*map(_in_decimal, (*row, value))] for row, value in zip(rows, values, strict=True)]
+        )
+        # The sizes of the columns differ by many powers of ten.
+        scales = abs(system).max(axis=0)
+        for place, scale in enumerate(scales[:-1]):
+            best = place + abs(system[place:, place]).argmax()
+            if abs(system[best, place]) <= scale * _SINGULAR:
+                raise NoFit
+            pivot = system[best, place:] / system[best, place]
+            system[best] = system[place]
+            system[:, place:] -= np.outer(system[:, place], pivot)
+            system[place, place:] = pivot
+    return [*map(precise, system[:, -1])]
+
+
+def _in_decimal(value: Any) -> Decimal:
+    sign, mantissa, exponent, _ = mp.mpf(value)._mpf_
+    return (-1) ** sign * int(mantissa) * Decimal(2) ** exponent
 
 
 def gauss_rule(moments: Sequence[Any], fixed: Any = None) -> Rule:

@@ -76,7 +76,10 @@ def rate_model(centre: Decimal, width: Decimal, size: int = _SIZE) -> Model:
 
 @dataclass(eq=False)
 class MemberCurve:
-    """`accuracy` is how tight the enclosure must be, relative to the value."""
+    """`accuracy` is how tight the enclosure must be, relative to the value.
+
+    With `keeps_anchor`, the user chose the rate to expand at, and no form may move it.
+    """
 
     valuation: Valuation
     age: int
@@ -86,6 +89,7 @@ class MemberCurve:
     high: Fraction
     accuracy: Decimal = Decimal("1e-19")
     wants_absolute: bool = False
+    keeps_anchor: bool = False
     _series: dict[bool, list[Expr]] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -111,6 +115,11 @@ class MemberCurve:
                 decimal(1 + rate).ln().quantize(Decimal("1e-36")) for rate in (self.low, self.high)
             )
             return low - Decimal("1e-35"), high + Decimal("1e-35")
+
+    def is_too_narrow(self, piece: Piece) -> bool:
+        """Whether a piece is so small a part of the range that halving it again is in vain."""
+        low, high = self.deltas
+        return piece.width * 10**8 < min(high - low, Decimal("0.1"))
 
     @cached_property
     def pieces(self) -> list[Piece]:

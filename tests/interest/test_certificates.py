@@ -1,6 +1,7 @@
-"""A bound holds on the whole range, for the expression as it is printed."""
+"""A bound holds on the whole range, for the expression as it is printed and as it is evaluated."""
 
 import re
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 
 import mpmath
@@ -9,10 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import zinsfuss as zf
+from doubles import in_a_spreadsheet, in_every_way, in_python
 from support import basis_of, random_bases
 from zinsfuss.api.valuing import valuation_of
 from zinsfuss.numeric.fits.families import METHODS
 from zinsfuss.verify.interest.certificates import OutsideDomain
+from zinsfuss.verify.interest.outward import outward
 from zinsfuss.verify.reference import Reference
 
 mp = mpmath.MPContext()
@@ -44,7 +47,35 @@ def assert_tight(found, valuation, age, count=61):
     errors = true_errors(found.export(), found.is_relative, valuation, age, found.rates, count)
     worst = max(map(abs, errors))
     # An exact form has no error to be near to: its bound is the enclosure's own width.
-    assert worst - 1e-25 <= found.error_bound <= max(4 * worst, 1e-17)
+    assert worst - 1e-25 <= found.exact_error_bound <= max(4 * worst, 1e-17)
+
+
+def spread_over(ends, count=24):
+    """Rates with no short binary form, half of them near the ends, where rounding is worst."""
+    low, high = map(Fraction, map(str, ends))
+    shares = [Fraction(n, count + 1) ** 3 for n in range(1, count + 1)]
+    steps = [(high - low) * share for share in shares]
+    return [low, high, *(low + step for step in steps[::2]), *(high - s for s in steps[1::2])]
+
+
+def true_values(valuation, age, rates):
+    reference = Reference(25)
+    return [Fraction(reference.rounded(reference.value(valuation, age, r))) for r in rates]
+
+
+def assert_holds_in_doubles(found, valuation, age):
+    """Gives the largest error that it saw."""
+    rates = spread_over(found.rates)
+    values = true_values(valuation, age, rates)
+    worst = {
+        way: max(
+            abs(Fraction(own) - value) / (abs(value) if found.is_relative else 1)
+            for own, value in zip(computed, values, strict=False)
+        )
+        for way, computed in in_every_way(found, rates).items()
+    }
+    assert {way: float(e) for way, e in worst.items() if e > found.error_bound + 1e-24} == {}
+    return max(worst.values())
 
 
 @settings(max_examples=40)
@@ -54,17 +85,77 @@ def assert_tight(found, valuation, age, count=61):
     st.sampled_from([(0.01, 0.07), (-0.02, 0.15), (-0.3, 0), (0, 0.5)]),
     st.sampled_from([None, None, None, *METHODS]),
     st.sampled_from([1, 12]),
-    st.sampled_from([1e-3, 1e-7]),
+    st.sampled_from([1e-3, 1e-7, 1e-15]),
+    st.sampled_from([4, 4, 9]),
 )
-def test_a_bound_holds_and_is_tight(basis, name, rates, method, payments, tolerance):
+def test_a_bound_holds_and_is_tight(basis, name, rates, method, payments, tolerance, terms):
     chosen = {"retirement_age": basis.ages[-2], "payments": payments}
     try:
-        found = zf.approximate(name, basis, 60, rates, tolerance, method=method, terms=4, **chosen)
+        found = zf.approximate(
+            name, basis, 60, rates, tolerance, method=method, terms=terms, **chosen
+        )
     except OutsideDomain:
         assert method is not None
         return
     assert found.meets_tolerance == (found.error_bound <= tolerance)
-    assert_tight(found, valuation_of(name, basis, **chosen), 60)
+    valuation = valuation_of(name, basis, **chosen)
+    assert_tight(found, valuation, 60)
+    assert_holds_in_doubles(found, valuation, 60)
+
+
+@pytest.mark.parametrize(
+    ("name", "age", "rates", "tolerance", "method"),
+    [
+        ("a_aiA - 0.3*a_a", 30, (-0.1, 0.1), 1e-12, "exponential"),
+        ("a_g", 65, (0.01, 0.07), 1e-14, None),
+        ("a_g", 100, (-0.1, 0.1), 1e-16, "chebyshev"),
+        ("A/a_g", 110, (-0.02, 0.15), 1e-14, "rational"),
+        ("a_g", 90, (0.03, 0.05), 1e-16, "taylor-log-delta"),
+        ("a_g", 90, (0.03, 0.05), 1e-16, "pade"),
+        ("(1+i)^40", 90, (0, 1), 1e-13, None),
+        ("1e-200*v^7.5", 90, (-0.9, -0.8), 1e-12, None),
+    ],
+)
+def test_a_bound_that_is_mostly_rounding(name, age, rates, tolerance, method):
+    found = zf.approximate(name, "default-male", age, rates, tolerance, method=method)
+    worst = assert_holds_in_doubles(found, valuation_of(name, "default-male"), age)
+    assert found.exact_error_bound < found.error_bound / 2 < 20 * worst
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_on_a_range_so_narrow_that_rounding_is_all(method):
+    rates = (0.04, 0.040000001)
+    found = zf.approximate("20*a_g", "sult", 100, rates, 1e-15, method=method, terms=3)
+    assert_holds_in_doubles(found, valuation_of("20*a_g", "sult"), 100)
+
+
+def test_a_tolerance_below_what_doubles_can_reach(cli):
+    command = "approximate a_g --age 100 --tolerance 1e-20 --method exponential --format json"
+    run = cli(command)
+    assert run.status == 1
+    assert run.rows["exact_error_bound"] < 2**-53 < run.rows["error_bound"] < 1e-14
+    assert "--exact-arithmetic" in run.err
+    run = cli(f"{command} --exact-arithmetic")
+    assert run.status == 0
+    assert 2**-53 < run.rows["error_bound"] < 1e-14
+    valuation = valuation_of("a_g", "default-male")
+    errors = true_errors(run.rows["expression"], True, valuation, 100, (0.01, 0.07), 5)
+    assert max(map(abs, errors)) <= run.rows["exact_error_bound"] <= 1e-20
+
+
+def test_a_quotient_is_expanded_where_its_terms_cancel_least():
+    asked = ("v^30/(2 + i)", "sult", 60, (0, 0.5), 1e-10)
+    free = zf.approximate(*asked, method="rational")
+    held = zf.approximate(*asked, method="rational", at=0.5)
+    assert (free.meets_tolerance, held.meets_tolerance) == (True, False)
+    assert held.coefficients["i0"] == 0.5
+    assert_holds_in_doubles(free, valuation_of(*asked[:2]), 60)
+
+
+def test_a_form_that_leaves_the_doubles_gets_no_bound():
+    """The value is 1e100 at −90%, but its form would divide by 0.1**350, which is 0 in doubles."""
+    with pytest.raises(OutsideDomain, match="in doubles"):
+        zf.approximate("1e-250*v^350", "sult", 60, (-0.9, -0.8), method="gauss", terms=1)
 
 
 @pytest.mark.parametrize(("name", "age"), [("a_g", 20), ("a_ai", 64), ("a_aw", 45)])
@@ -101,7 +192,7 @@ def test_a_tolerance_that_cannot_be_met(cli):
     assert "best bound reached" in run.err
 
 
-def test_the_closest_family_goes_on_past_ten_terms():
+def test_a_form_of_more_than_ten_terms():
     found = zf.approximate("a_g", "sult", 80, (0.01, 0.07), 1e-13, method="taylor")
     assert found.terms > 10
     assert found.error_bound <= 1e-13
@@ -178,6 +269,28 @@ def test_bounds_from_derivatives_enclose_the_value(cli, name, payments):
         <= near["upper"]
         < near["lower"] + 1e-5
     )
+
+
+@pytest.mark.parametrize("export", ["python", "excel"])
+def test_bounding_forms_hold_in_doubles(cli, export):
+    """With so few payments the forms are the value itself, so only the margin keeps them apart."""
+    rows = cli(f"bounds a_g --age 118 --from -50% --at 3% --export {export} --format json").rows
+    for row in rows:
+        rates = spread_over((row["from"], row["to"]))
+        evaluate = in_python if export == "python" else in_a_spreadsheet
+        computed = evaluate(row["expression"], [*map(float, rates)])
+        values = true_values(valuation_of("a_g", "default-male"), 118, rates)
+        side = 1 if row["side"] == "upper" else -1
+        gaps = [side * (Fraction(own) - value) for own, value in zip(computed, values, strict=True)]
+        assert 0 <= min(gaps) < 1e-12
+
+
+@pytest.mark.parametrize("text", ["0.3", "0.1", "0.25", "1e-400", "1e400"])
+def test_a_printed_bound_is_one_as_a_decimal_and_as_a_double(text):
+    for value in (Fraction(text), -Fraction(text)):
+        lower, upper = (outward(value, 12, way) for way in (ROUND_FLOOR, ROUND_CEILING))
+        assert lower <= value <= upper
+        assert float(lower) <= value <= float(upper)
 
 
 def test_the_gauss_rule_is_a_lower_bound_far_from_its_rate():

@@ -1,17 +1,14 @@
 """Each exported form is run in its own language."""
 
-import math
-import re
-import shutil
-import subprocess
+from fractions import Fraction
 
 import pytest
-import sympy
 
 import zinsfuss as zf
+from doubles import in_a_spreadsheet, in_every_way
 from zinsfuss.formulas import i
 
-RATES = [-0.01, 0.0, 0.033]
+RATES = [*map(Fraction, ("-0.01", "0", "0.033"))]
 
 
 @pytest.fixture(scope="module")
@@ -28,50 +25,22 @@ def forms():
     return [*found, zf.approximate("1 - a_r", "sult", 129, (-0.01, 0.05), payments=2, terms=5)]
 
 
-def expected(form):
-    return pytest.approx([float(form.expression.subs(i, rate)) for rate in RATES], rel=1e-13)
-
-
-def test_python_and_sympy(forms):
-    rate = sympy.Symbol("i", real=True)
+def test_every_export_gives_the_same_values(forms):
     for form in forms:
-        assert [eval(form.export(), {**vars(math), "i": each}) for each in RATES] == expected(form)
-        assert form(RATES).tolist() == expected(form)
-        again = eval(form.export("sympy"), {**vars(sympy), "i": rate})
-        assert [float(again.subs(rate, each)) for each in RATES] == expected(form)
+        values = [float(form.expression.subs(i, float(rate))) for rate in RATES]
+        for computed in in_every_way(form, RATES).values():
+            assert computed == pytest.approx(values[: len(computed)], rel=1e-13)
 
 
-@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
-def test_c(forms, tmp_path):
-    functions = [form.export("c").replace("value", f"f{n}") for n, form in enumerate(forms)]
-    calls = [f'printf("%.17g\\n", f{n}({rate}));' for n in range(len(forms)) for rate in RATES]
-    source = [
-        "#include <math.h>",
-        "#include <stdio.h>",
-        *functions,
-        "int main(void) {",
-        *calls,
-        "}",
-    ]
-    (tmp_path / "forms.c").write_text("\n".join(source))
-    subprocess.run(
-        ["cc", "-Wall", "-Werror", "forms.c", "-o", "forms", "-lm"], cwd=tmp_path, check=True
-    )
-    printed = iter(subprocess.check_output([tmp_path / "forms"], text=True).split())
-    for form in forms:
-        assert [float(next(printed)) for _ in RATES] == expected(form)
+def test_the_spreadsheet_of_the_tests_has_a_spreadsheets_rules():
+    formulas = ["=-A1^2", "=1-A1^2", "=2^A1^2", "=1.234567890123456789"]
+    values = [in_a_spreadsheet(formula, [3.0])[0] for formula in formulas]
+    assert values == [9, -8, 64, 1.23456789012345]
 
 
-def test_excel(forms):
-    """As Python, where the two agree: no power follows a leading minus, or another power."""
-    for form in forms:
-        formula = form.export("excel")
-        assert not re.search(r"[=(]-([\d.]+|\([^()]*\))\^|\^[\d.]+\^", formula)
-        names = {"LN": math.log, "EXP": math.exp}
-        assert [
-            eval(formula[1:].replace("^", "**"), {**names, "A1": r}) for r in RATES
-        ] == expected(form)
-        assert form.export("excel-de") == formula.replace(".", ",")
+def test_a_spreadsheet_gets_a_long_number_in_two_parts():
+    third = zf.approximate("1/3", "sult", 60, (0, 0.1), 1e-18, exact_arithmetic=True)
+    assert third.export("excel") == "=(0.333333333333333+3.333E-16)"
 
 
 def test_latex(forms):

@@ -131,7 +131,7 @@ SCENES = {
     ],
     "approximate": [
         f"{QUANTITIES[0]} --age 62 --method pade --terms 3 --format json",
-        f"a_r {TABLE} --age 62 --method chebyshev --tolerance 1e-9",
+        f"a_r {TABLE} --age 62 --method chebyshev --tolerance 1e-15 --terms 12",
     ],
     "bounds": [
         f"{QUANTITIES[0]} --age 62 --derivatives 0",

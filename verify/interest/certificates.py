@@ -11,16 +11,14 @@ from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.numeric.interest.curves import MemberCurve, Piece
 from zinsfuss.numeric.interest.models import CONTEXT, SLACK, Model, TooWide
-from zinsfuss.tables.decimals import decimal_context
+from zinsfuss.verify.interest.outward import outward
 
-_NARROWEST = Decimal("1e-9")
 _MOST_SPLITS = 2000
 _CLOSE_ENOUGH = Decimal("1.01")
-_UPWARD = decimal_context(3, rounding=ROUND_CEILING)
 
 
 class OutsideDomain(ArithmeticError):
-    """A form has a pole or a negative base in the range."""
+    """A form has a pole or a negative base in the range, or leaves the range of doubles."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,7 @@ class _Stretch:
 
 
 def error_bound(form: Form, curve: MemberCurve, sides: tuple[int, ...] = (-1, 1)) -> Decimal:
-    """For rational coefficients. The stretch of the largest bound is halved until it is tight."""
+    """In exact arithmetic. The stretch of the largest bound is halved until that is tight."""
     with localcontext(CONTEXT):
         new = [each for piece in curve.pieces for each in _stretches(form, curve, piece)]
         waiting: list[tuple[Decimal, int, _Stretch]] = []
@@ -63,7 +61,12 @@ def error_bound(form: Form, curve: MemberCurve, sides: tuple[int, ...] = (-1, 1)
             if -negated <= reached * _CLOSE_ENOUGH:
                 break
             new = worst.halves()
-        return _UPWARD.plus(-negated)
+        return -negated
+
+
+def rounded_up(bound: Decimal) -> Decimal:
+    """To three digits, and so that the nearest double is no less than the bound either."""
+    return outward(bound, 3, ROUND_CEILING)
 
 
 def model_at(form: Form, curve: MemberCurve, rate: Model | Fraction) -> Model:
@@ -80,7 +83,7 @@ def _stretches(form: Form, curve: MemberCurve, piece: Piece) -> Iterator[_Stretc
             return
     except (TooWide, ZeroDivisionError):
         pass
-    if piece.width < _NARROWEST:
+    if curve.is_too_narrow(piece):
         raise OutsideDomain(f"has a pole or a negative base near {piece}")
     for half in piece.halves():
         yield from _stretches(form, curve, half)

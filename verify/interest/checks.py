@@ -24,6 +24,9 @@ from zinsfuss.formulas.core.nodes import Formula, formulas_in
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.interest import classical
 from zinsfuss.formulas.interest.measures import poukka_function
+from zinsfuss.numeric.fits.families import as_function
+from zinsfuss.numeric.fits.rules import precise
+from zinsfuss.numeric.interest.curves import as_float
 from zinsfuss.verify.results import Check, Result, Setting
 
 _FORMULAS = formulas_in(*(each for each in vars(classical).values() if isinstance(each, Formula)))
@@ -96,9 +99,9 @@ def _order(method: Method[Curve], inputs: int, _: Setting) -> Result:
         errors.spacing: sample.spacing,
     }
     form = method.fit(sample, inputs)
-    error = (
-        form.template.xreplace(form.coefficients | {i: asked}).evalf(80) - sample.at(asked)
-    ) / series[0]
+    # SymPy would evaluate a logarithm at mpmath's shared precision, and change that meanwhile.
+    estimate = as_float(as_function(form)(precise(asked.evalf(80))))
+    error = (estimate - sample.at(asked)) / series[0]
     holds = order == inputs and term != 0 and bool(abs(error / term.xreplace(values) - 1) < 1e-6)
     return _verdict(holds, f"The error is of order {order}: {text(term)}")
 

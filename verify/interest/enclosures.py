@@ -14,6 +14,7 @@ from typing import Any
 from sympy import Add, Expr, Integral, Rational, Sum, Symbol
 
 from zinsfuss.derivations.differentiation import written_out
+from zinsfuss.derivations.interest.export import SPREADSHEET_DIGITS, as_decimal
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas.core.substitution import binder_parts
 from zinsfuss.formulas.core.symbols import i
@@ -22,35 +23,42 @@ from zinsfuss.numeric.fits.rules import NoFit, Rule, gauss_rule, moved, mp, prec
 from zinsfuss.numeric.interest.curves import MemberCurve, as_float
 from zinsfuss.numeric.interest.flows import flows_of
 from zinsfuss.numeric.interest.models import CONTEXT
-from zinsfuss.tables.decimals import decimal_context
-from zinsfuss.verify.interest.certificates import error_bound, model_at
-from zinsfuss.verify.interest.search import SPREADSHEET_DIGITS, rounded
+from zinsfuss.verify.interest.certificates import error_bound, model_at, rounded_up
+from zinsfuss.verify.interest.outward import outward
+from zinsfuss.verify.interest.rounding import rounding_bound
+from zinsfuss.verify.interest.search import rounded
 
 MOST_NODES = 8
+_MARGIN = Symbol("z_margin", real=True)
 
 
 @dataclass(frozen=True)
 class Enclosure:
-    """Two forms between which the value lies at every rate of a curve's range."""
+    """Two forms between which, in exact arithmetic, the value lies on a curve's whole range."""
 
     curve: MemberCurve
     lower: Form
     upper: Form
+
+    def in_doubles(self) -> tuple[Form, Form]:
+        """The lower and the upper form, moved apart so that they hold when a computer rounds."""
+        with localcontext(CONTEXT):
+            lower = _safe_in_doubles(self.lower, self.curve, 1)
+            return lower, _safe_in_doubles(self.upper, self.curve, -1)
 
     def at(self, rate: Fraction) -> tuple[float, float]:
         """Both bounds at one rate, rounded outward to twelve digits."""
         with localcontext(CONTEXT):
             lower, upper = (model_at(form, self.curve, rate) for form in (self.lower, self.upper))
             low, high = lower.coefficients[0] - lower.spread, upper.coefficients[0] + upper.spread
-        return float(decimal_context(12, ROUND_FLOOR).plus(low)), float(
-            decimal_context(12, ROUND_CEILING).plus(high)
-        )
+        return float(outward(low, 12, ROUND_FLOOR)), float(outward(high, 12, ROUND_CEILING))
 
 
 def enclosures(curve: MemberCurve, nodes: int) -> list[Enclosure]:
     """From the value and 2·nodes derivatives: one for each side of the rate to expand at."""
     if not 0 <= nodes <= MOST_NODES:
         raise FormulaError(f"the number of free terms must be 0 to {MOST_NODES}, not {nodes}")
+    curve = replace(curve, wants_absolute=True)
     flows = flows_of(curve.valuation, curve.age, curve.spouse_age, by_date=False)
     delta = mp.log(1 + mp.mpf(curve.anchor.numerator) / curve.anchor.denominator)
 
@@ -103,10 +111,24 @@ def _certain(parts: list[tuple[Expr, Rule]], curve: MemberCurve, wrong_side: int
             powers.append(weight * (1 + i) ** -time)
         terms.append(_in_arithmetic(factor) * Add(*powers))
     form = rounded(Form(Add(*terms), coefficients, len(coefficients) // 2), SPREADSHEET_DIGITS)
-    excess = error_bound(form, replace(curve, wants_absolute=True), (wrong_side,))
-    margin = Symbol("z_margin", real=True)
-    shift = Rational(*(-wrong_side * excess).as_integer_ratio())
-    return Form(form.template + margin, form.coefficients | {margin: shift}, form.terms)
+    excess = rounded_up(error_bound(form, curve, (wrong_side,)))
+    form = replace(form, template=form.template + _MARGIN)
+    return _with_margin(form, -wrong_side * Rational(*excess.as_integer_ratio()))
+
+
+def _safe_in_doubles(form: Form, curve: MemberCurve, wrong_side: int) -> Form:
+    """The margin is itself a term that is rounded, so it grows until it covers that too."""
+    exact, safe = abs(as_decimal(form.coefficients[_MARGIN])), form
+    room = Decimal(0)
+    while (needed := rounding_bound(safe, curve, room)) > room:
+        margin = rounded_up(exact + needed * Decimal("1.5"))
+        safe = _with_margin(form, -wrong_side * Rational(*margin.as_integer_ratio()))
+        room = margin - exact
+    return safe
+
+
+def _with_margin(form: Form, margin: Expr) -> Form:
+    return replace(form, coefficients=form.coefficients | {_MARGIN: margin})
 
 
 def _in_arithmetic(factor: Expr) -> Expr:

@@ -19,7 +19,7 @@ from zinsfuss.derivations.interest.methods import k1_from_values
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.interest import classical
-from zinsfuss.tables.decimals import decimal_context
+from zinsfuss.verify.interest.outward import outward
 
 _iv = MPIntervalContext()
 _iv.dps = 30
@@ -121,5 +121,6 @@ def _value(known: Known) -> Any:
 
 def _decimal(point: Any, rounding: str) -> Decimal:
     sign, mantissa, exponent, _ = point._mpi_[0]
-    exact = Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** exponent
-    return decimal_context(_DIGITS, rounding).divide(*exact.as_integer_ratio())
+    # Far outside the range of doubles, the size no longer matters to the result.
+    exact = Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** max(min(exponent, 2000), -2000)
+    return outward(exact, _DIGITS, rounding)

@@ -1,124 +1,217 @@
-"""The shortest closed form whose error is certainly within a tolerance."""
+"""The shortest closed form whose error is certainly within a tolerance.
 
-from contextlib import suppress
+Each method and size gives one candidate, whose bound does not depend on what else is tried. The
+search takes the shortest that meets the tolerance, or else the one with the least bound. Naming a
+method only leaves candidates out, so it never gives a better result.
+"""
+
+import heapq
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from decimal import Decimal
-from operator import attrgetter
-from typing import Any, NamedTuple
+from decimal import Decimal, localcontext
+from functools import cached_property
 
 from sympy import Expr, Rational, S
 
+from zinsfuss.derivations.interest.export import SPREADSHEET_DIGITS
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.derivations.interest.methods import MOST_TERMS, Method
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.fits.families import FITTED, SUMS_OF_POWERS, as_function, exact_form, fitted
-from zinsfuss.numeric.fits.minimax import samples
+from zinsfuss.numeric.fits.families import (
+    FITTED,
+    METHODS,
+    SUMS_OF_POWERS,
+    as_function,
+    exact_form,
+    fitted,
+)
+from zinsfuss.numeric.fits.minimax import Point, expanded_elsewhere, samples
 from zinsfuss.numeric.fits.rules import mp
-from zinsfuss.numeric.interest.curves import MemberCurve
+from zinsfuss.numeric.interest.curves import DIGITS, MemberCurve
+from zinsfuss.numeric.interest.models import CONTEXT
 from zinsfuss.tables.decimals import decimal_context
-from zinsfuss.verify.interest.certificates import OutsideDomain, error_bound
+from zinsfuss.verify.interest.certificates import OutsideDomain, error_bound, rounded_up
+from zinsfuss.verify.interest.rounding import rounding_at, rounding_bound
 
-USUAL_TERMS = 10
-# A spreadsheet reads no more.
-SPREADSHEET_DIGITS = 15
 _MOST_DIGITS = 45
 _ALWAYS_EXACT = 3
+_SAMPLES = 65
+_EXACT = "exact"
+_UNBOUNDED = Decimal("Infinity")
+# A part of an error that is not worth a longer or a less familiar form.
+_LITTLE = Decimal("0.05")
+_LEAST_ROOM = Decimal("1.2")
+_STRETCHES = 50
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What the error may be, and whether that is in exact arithmetic rather than in doubles."""
+
+    tolerance: Decimal | None
+    is_exact: bool = False
+
+    def allows(self, error: Decimal) -> bool:
+        return self.tolerance is None or error <= self.tolerance
 
 
 @dataclass(frozen=True)
 class Certified:
-    """A form with decimal coefficients, and a bound on its error for just those."""
+    """A form with decimal coefficients, and bounds on its error for just those."""
 
     form: Form
     method: str
     bound: Decimal
+    """For the form as a computer evaluates it in doubles."""
+    exact_bound: Decimal
+
+    def bound_for(self, goal: Goal) -> Decimal:
+        return self.exact_bound if goal.is_exact else self.bound
 
 
 def shortest(
-    curve: MemberCurve,
-    tolerance: Decimal | None,
-    method: Method[MemberCurve] | None,
-    terms: int | None,
+    curve: MemberCurve, goal: Goal, method: Method[MemberCurve] | None, terms: int | None
 ) -> Certified:
     """Failing that, or without a tolerance, the most accurate one of at most so many terms."""
-    most_terms = USUAL_TERMS if terms is None else terms
+    most_terms = MOST_TERMS + 1 if terms is None else terms
     if not 1 <= most_terms <= MOST_TERMS + 1:
         raise FormulaError(f"the number of terms must be 1 to {MOST_TERMS + 1}, not {most_terms}")
-    search = _Search(curve, tolerance)
-    if curve.is_zero:
-        return search.certified(Form(S.Zero, {}, 0), "exact")
-    is_sum_of_powers = method in (None, FITTED[0], *SUMS_OF_POWERS)
-    exact = exact_form(curve, most_terms) if is_sum_of_powers or curve.is_constant else None
-    # So few payments are short enough, and nothing is gained by missing them.
-    if exact and (terms is not None or exact.terms <= _ALWAYS_EXACT):
-        return search.certified(exact, "exact")
-    sizes = range(1, exact.terms if exact else most_terms + 1)
-    if found := search.first_within([method] if method else FITTED, sizes):
-        return found
-    if tolerance is not None and terms is None and not exact and search.tried:
-        # Long forms are slow to fit, so only the family that came closest goes on.
-        longer = range(sizes.stop, MOST_TERMS + 2)
-        if found := search.first_within([search.best_first()[0].method], longer):
+    with localcontext(CONTEXT):
+        tried = []
+        for candidate in _candidates(curve, goal, method, most_terms, terms is not None):
+            is_final = goal.tolerance is not None or candidate.method == _EXACT
+            if is_final and all(map(goal.allows, candidate.floors())) and candidate.certified:
+                return candidate.certified
+            tried.append(candidate)
+        if found := _most_accurate(tried):
             return found
-    if exact:
-        return search.certified(exact, "exact")
-    problem = f"has no form of at most {most_terms} terms for this value"
-    for fit in search.best_first():
-        try:
-            return search.certified(fit.form, fit.method.name, fit.error)
-        except OutsideDomain as outside:
-            problem = str(outside)
+    lacking = f"has no form of at most {most_terms} terms for this value"
+    problem = next((each.problem for each in tried if each.problem), lacking)
     raise OutsideDomain(f"the method {method.name if method else 'at hand'} {problem}")
 
 
-class _Fit(NamedTuple):
-    form: Form
-    method: Method[MemberCurve]
-    error: Any
+def _candidates(
+    curve: MemberCurve,
+    goal: Goal,
+    method: Method[MemberCurve] | None,
+    most_terms: int,
+    prefers_exact: bool,
+) -> Iterator["_Candidate"]:
+    """The shortest first, and among those the fitted families. Each is fitted when it is due."""
+    exact = None
+    if curve.is_zero:
+        exact = Form(S.Zero, {}, 0)
+    elif method in (None, FITTED[0], *SUMS_OF_POWERS) or curve.is_constant:
+        exact = exact_form(curve, most_terms)
+    turns: list[tuple[tuple[int, int, int], Method[MemberCurve] | None]] = [
+        ((each.terms(inputs), each not in FITTED, inputs), each)
+        for each in ([method] if method else METHODS.values())
+        for inputs in each.inputs
+        if each.terms(inputs) <= most_terms
+    ]
+    if exact:
+        # So few payments are short enough, and nothing is gained by missing them.
+        is_first = prefers_exact or exact.terms <= _ALWAYS_EXACT
+        turns.append(((0 if is_first else exact.terms, 0, 0), None))
+    for (_, _, inputs), family in sorted(turns, key=lambda turn: turn[0]):
+        if form := fitted(family, curve, inputs) if family else exact:
+            yield _Candidate(form, family.name if family else _EXACT, curve, goal)
 
 
-class _Search:
-    def __init__(self, curve: MemberCurve, tolerance: Decimal | None) -> None:
-        self._curve, self._wanted = curve, tolerance
-        self._tolerance = None if tolerance is None else mp.mpf(str(tolerance))
-        self._points = samples(curve, 65)
-        self.tried: list[_Fit] = []
+def _most_accurate(candidates: list["_Candidate"]) -> Certified | None:
+    """Always looks closer at the one with the lowest floor, until that floor is its bound."""
+    waiting = [(Decimal(0), place, each.floors()) for place, each in enumerate(candidates)]
+    while waiting:
+        _, place, floors = heapq.heappop(waiting)
+        if (floor := next(floors, None)) is not None:
+            heapq.heappush(waiting, (floor, place, floors))
+        elif found := candidates[place].certified:
+            return found
+    return None
 
-    def first_within(self, methods: list[Method[MemberCurve]], sizes: range) -> Certified | None:
-        """The shortest first: by terms, then by inputs. Each is fitted only when its turn comes."""
-        turns = [(method.terms(n), n, method) for method in methods for n in method.inputs]
-        for terms, inputs, method in sorted(turns, key=lambda turn: turn[:2]):
-            if terms not in sizes or not (form := fitted(method, self._curve, inputs)):
-                continue
-            self.tried.append(_Fit(form, method, error := self.sampled_error(form)))
-            if self._wanted is not None and error <= self._tolerance:
-                with suppress(OutsideDomain):
-                    found = self.certified(form, method.name, error)
-                    if found.bound <= self._wanted:
-                        return found
-        return None
 
-    def best_first(self) -> list[_Fit]:
-        return sorted(self.tried, key=attrgetter("error"))
+class _Candidate:
+    """A fitted form, and what is known of its error. Each thing is found only when it is needed."""
 
-    def sampled_error(self, form: Form) -> Any:
-        """A guide for the search. No bound rests on it."""
-        function = as_function(form)
-        errors = [abs(function(each.rate) - each.value) / each.scale for each in self._points]
-        return mp.inf if any(map(mp.isnan, errors)) else max(errors)
+    def __init__(self, fit: Form, method: str, curve: MemberCurve, goal: Goal) -> None:
+        self.method, self.problem = method, ""
+        self._fit, self._curve, self._goal = fit, curve, goal
+        self._points = samples(curve, _SAMPLES)
+        self._is_fitted = method in [each.name for each in FITTED]
 
-    def certified(self, form: Form, method: str, error: Any = None) -> Certified:
-        """With as few digits as cost little accuracy. An exact form, without `error`, gets 15."""
-        allowed = 1.05 * error if error else self._tolerance or mp.inf
-        if error and self._tolerance and error < self._tolerance:
-            allowed = min(allowed, (error + self._tolerance) / 2)
+    def floors(self) -> Iterator[Decimal]:
+        """Rising numbers, each dearer to find than the one before. The last is the bound."""
+        yield _sampled_error(self._fit, [self._points[0], self._points[-1]])
+        yield self._error
+        if not self._goal.is_exact:
+            yield self._error + self._conditioned[0]
+        yield self.certified.bound_for(self._goal) if self.certified else _UNBOUNDED
+
+    @cached_property
+    def certified(self) -> Certified | None:
+        """Samples can only raise a bound. That keeps it above its floors."""
+        expected, form = self._conditioned
+        short = self._shortened(form, Decimal(0) if self._goal.is_exact else expected)
+        try:
+            exact = max(error_bound(short, self._curve), self._error)
+            enough = max(expected, exact / 10**4)
+            rounding = max(rounding_bound(short, self._curve, enough), expected)
+        except OutsideDomain as outside:
+            self.problem = str(outside)
+            return None
+        if exact + rounding == _UNBOUNDED:
+            self.problem = "cannot be evaluated in doubles on this range"
+            return None
+        return Certified(short, self.method, rounded_up(exact + rounding), rounded_up(exact))
+
+    @cached_property
+    def _error(self) -> Decimal:
+        return _sampled_error(self._fit, self._points)
+
+    @cached_property
+    def _conditioned(self) -> tuple[Decimal, Form]:
+        """The rounding to expect, and the fit, written another way if that matters and helps."""
+        probes = [(_decimal(p.rate), _decimal(p.scale)) for p in self._points[:: _SAMPLES // 2]]
+        ways = [(rounding_at(self._fit, probes), self._fit)]
+        if self._is_fitted and not self._curve.keeps_anchor and ways[0][0] > _LITTLE * self._error:
+            others = expanded_elsewhere(self._fit, self._curve)
+            ways += [(rounding_at(other, probes), other) for other in others]
+        rounding, form = min(ways, key=lambda way: way[0])
+        return rounding * _room(self._points), form
+
+    def _shortened(self, form: Form, rounding: Decimal) -> Form:
+        """With as few digits as cost little accuracy. An exact form gets at least 15."""
+        allowed = self._error + _LITTLE * (self._error + rounding)
+        tolerance = self._goal.tolerance or _UNBOUNDED
+        if self._error + rounding < tolerance:
+            halfway = (self._error + tolerance - rounding) / 2
+            allowed = halfway if self.method == _EXACT else min(allowed, halfway)
         # A classical formula should be recognisable, and exact where it is known to be.
-        fewest = 3 if method in [each.name for each in FITTED] else 10
-        for digits in range(SPREADSHEET_DIGITS if error is None else fewest, _MOST_DIGITS):
+        fewest = SPREADSHEET_DIGITS if self.method == _EXACT else 3 if self._is_fitted else 10
+        for digits in range(fewest, _MOST_DIGITS):
             short = rounded(form, digits)
-            if self.sampled_error(short) <= max(allowed, float(self._curve.accuracy) * 1000):
+            if _sampled_error(short, self._points) <= max(allowed, self._curve.accuracy * 1000):
                 break
-        return Certified(short, method, error_bound(short, self._curve))
+        return short
+
+
+def _room(points: list[Point]) -> Decimal:
+    """The factor by which a bound on rounding may exceed the rounding at single rates.
+
+    It is about how much the value changes on a stretch. Less room would take many more halvings.
+    """
+    scales = [_decimal(each.scale) for each in points]
+    return max(_LEAST_ROOM, (max(scales) / min(scales)) ** (Decimal(1) / _STRETCHES))
+
+
+def _sampled_error(form: Form, points: list[Point]) -> Decimal:
+    function = as_function(form)
+    errors = [abs(function(each.rate) - each.value) / each.scale for each in points]
+    return _decimal(max(errors)) if all(error < 1e300 for error in errors) else _UNBOUNDED
+
+
+def _decimal(value: object) -> Decimal:
+    return Decimal(mp.nstr(mp.mpf(value), DIGITS))
 
 
 def rounded(form: Form, digits: int) -> Form:
@@ -126,7 +219,7 @@ def rounded(form: Form, digits: int) -> Form:
 
     def shortened(value: Expr) -> Expr:
         context = decimal_context(max(digits, SPREADSHEET_DIGITS) if value.is_Rational else digits)
-        return Rational(*context.create_decimal(str(value.evalf(mp.dps))).as_integer_ratio())
+        return Rational(*context.create_decimal(str(value.evalf(DIGITS))).as_integer_ratio())
 
     coefficients = {name: shortened(value) for name, value in form.coefficients.items()}
     return replace(form, coefficients=coefficients)

@@ -1,7 +1,7 @@
 """Closed forms with a guaranteed error."""
 
 from dataclasses import dataclass, replace
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from fractions import Fraction
 from typing import Any
 
@@ -12,7 +12,7 @@ from sympy import Expr
 
 from zinsfuss.api.unused import unused_by_method, warn_unused
 from zinsfuss.api.valuing import BasisSource, Quantity, member, valuation_of
-from zinsfuss.derivations.interest.export import EXPORTS, as_decimal
+from zinsfuss.derivations.interest.export import EXPORTS, as_decimal, as_expression
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError, unknown_name
@@ -20,11 +20,11 @@ from zinsfuss.formulas.interest.measures import poukka_function
 from zinsfuss.numeric.fits.families import find_method
 from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.interest.curves import MemberCurve
-from zinsfuss.numeric.interest.models import decimal
+from zinsfuss.numeric.interest.models import CONTEXT, decimal
 from zinsfuss.numeric.valuation import Number, Valuation, fraction
 from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.framing import frame
-from zinsfuss.verify.interest.search import shortest
+from zinsfuss.verify.interest.search import Goal, shortest
 
 USUAL_TOLERANCE = Fraction(1, 10**6)
 SMALLEST_TOLERANCE = Fraction(1, 10**30)
@@ -32,7 +32,10 @@ SMALLEST_TOLERANCE = Fraction(1, 10**30)
 
 @dataclass(frozen=True, repr=False)
 class Approximation:
-    """A closed form in i. On the whole range of `rates`, its error is at most `error_bound`."""
+    """A closed form in i. On the whole range of `rates`, its error is at most `error_bound`.
+
+    That holds when it is called, and when its expression or an export is evaluated in doubles.
+    """
 
     _form: Form
     method: str
@@ -41,13 +44,13 @@ class Approximation:
     is_relative: bool
     """The bound is absolute where the value passes through 0, or where that was asked for."""
     meets_tolerance: bool
+    exact_error_bound: float
+    """The bound in exact arithmetic, for the coefficients as printed."""
 
     @property
     def expression(self) -> Expr:
-        """In SymPy, with the decimals to 50 digits. As fractions, they would stall its powers."""
-        values = self._form.coefficients.items()
-        floats = {name: value if value.is_Integer else value.evalf(50) for name, value in values}
-        return self._form.template.xreplace(floats)
+        """In SymPy, with the decimals to 50 digits."""
+        return as_expression(self._form)
 
     @property
     def terms(self) -> int:
@@ -80,10 +83,13 @@ class Approximation:
 
     @property
     def _guarantee(self) -> str:
-        low, high = (f"{100 * rate:.10g}%" for rate in self.rates)
+        low, high = (f"{100 * rate:.15g}%" for rate in self.rates)
         kind = "relative" if self.is_relative else "absolute"
         size = f"{self.method}, {self.terms} term{'s' * (self.terms != 1)}"
-        return f"{kind} error at most {self.error_bound:.3g} for i from {low} to {high} ({size})"
+        text = f"{kind} error at most {self.error_bound:.3g} for i from {low} to {high} ({size})"
+        if self.exact_error_bound < self.error_bound:
+            text += f"; {self.exact_error_bound:.3g} in exact arithmetic"
+        return text
 
 
 def approximate(
@@ -98,12 +104,14 @@ def approximate(
     at: Number | None = None,
     absolute: bool = False,
     spouse_age: int | None = None,
+    exact_arithmetic: bool = False,
     **settings: Any,
 ) -> Approximation:
     """The shortest closed form found that is within the tolerance on a whole range of rates.
 
-    `terms` is the most that it may have, and `at` is the rate to expand at. The other settings
-    are `lambdify`'s. If no form meets the tolerance, the result is the best one, and says so.
+    `terms` is the most that it may have, and `at` is the rate to expand at. The tolerance is for
+    the form as evaluated in doubles, unless `exact_arithmetic` is set. The other settings are
+    `lambdify`'s. If no form meets the tolerance, the result is the best one, and says so.
 
     >>> approximate("a_g", "sult", 65, (0.01, 0.07), 1e-4).terms
     2
@@ -118,7 +126,7 @@ def approximate(
     if at is not None:
         warn_unused(unused_by_method(method))
     wanted = None if tolerance is None else fraction(tolerance, "the tolerance")
-    return approximation_of(curve, wanted, method, terms, absolute)
+    return approximation_of(curve, wanted, method, terms, absolute, exact_arithmetic)
 
 
 def curve_of(
@@ -129,9 +137,8 @@ def curve_of(
     anchor: Fraction | None = None,
 ) -> MemberCurve:
     low, high = rates
-    return MemberCurve(
-        valuation, age, spouse_age, low, (low + high) / 2 if anchor is None else anchor, high
-    )
+    at = (low + high) / 2 if anchor is None else anchor
+    return MemberCurve(valuation, age, spouse_age, low, at, high, keeps_anchor=anchor is not None)
 
 
 @with_own_decimals
@@ -141,6 +148,7 @@ def approximation_of(
     method: str | None,
     terms: int | None,
     absolute: bool,
+    exact_arithmetic: bool = False,
 ) -> Approximation:
     """Without a tolerance it is 1e-6, unless the number of terms or the method fixes the form."""
     chosen = None if method is None else find_method(method)
@@ -149,17 +157,20 @@ def approximation_of(
     if tolerance is not None and tolerance <= 0:
         raise FormulaError(f"the tolerance must be above 0, not {float(tolerance):g}")
     curve.wants_absolute = absolute
-    if tolerance is not None:
-        curve.accuracy = min(curve.accuracy, decimal(max(tolerance, SMALLEST_TOLERANCE)) / 10**6)
-    limit = None if tolerance is None else decimal(tolerance)
-    found = shortest(curve, limit, chosen, terms)
+    with localcontext(CONTEXT):
+        if tolerance is not None:
+            needed = decimal(max(tolerance, SMALLEST_TOLERANCE)) / 10**6
+            curve.accuracy = min(curve.accuracy, needed)
+        goal = Goal(None if tolerance is None else decimal(tolerance), exact_arithmetic)
+    found = shortest(curve, goal, chosen, terms)
     return Approximation(
         found.form,
         found.method,
         (float(curve.low), float(curve.high)),
         float(found.bound),
         curve.is_relative,
-        limit is None or found.bound <= limit,
+        goal.allows(found.bound_for(goal)),
+        float(found.exact_bound),
     )
 
 

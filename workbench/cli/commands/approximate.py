@@ -27,8 +27,10 @@ if TYPE_CHECKING:
     from zinsfuss.api.approximating import Approximation
     from zinsfuss.numeric.interest.curves import MemberCurve
     from zinsfuss.numeric.valuation import Valuation
+    from zinsfuss.verify.interest.enclosures import Enclosure
 
 _OURS = ("expression", "export")
+_SUMS_OF_POWERS = {"exponential", "gauss", "prony"}
 
 app = Typer()
 
@@ -79,8 +81,11 @@ def approximate(
     age: Annotated[list[str] | None, Option(help="One age; several give a table.")] = None,
     tolerance: Annotated[str | None, Option(help="The largest error; 1e-6 if not given.")] = None,
     method: Annotated[str | None, Option(help="One family: see `zinsfuss methods`.")] = None,
-    terms: Annotated[int | None, Option(help="The most terms; 10 if not given.")] = None,
+    terms: Annotated[int | None, Option(help="The most terms; 21 if not given.")] = None,
     absolute: Annotated[bool, Option("--absolute", help="Bound the absolute error.")] = False,
+    exact_arithmetic: Annotated[
+        bool, Option("--exact-arithmetic", help="The tolerance leaves out rounding in doubles.")
+    ] = False,
     export: Export = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
@@ -98,13 +103,17 @@ def approximate(
     ages = member_ages(valuation, age)
     try:
         found = [
-            approximation_of(span.curve(valuation, each), wanted, method, terms, absolute)
+            approximation_of(
+                span.curve(valuation, each), wanted, method, terms, absolute, exact_arithmetic
+            )
             for each in progress(ages, len(ages), "Fitting")
         ]
     except OutsideDomain as error:
         note(str(error), "failed")
         raise Exit(FAILED) from None
-    _note_limits(found, absolute, export)
+    _note_limits(found, absolute)
+    if all(each.error_bound == each.exact_error_bound for each in found):
+        note_unused("rounding in doubles is too small to show in the bound", "exact_arithmetic")
     rows = [_row(*each, export) for each in zip(ages, found, strict=True)]
     if len(found) > 1 or format == Format.CSV:
         print_rows(_with_coefficients(rows, found, format, export), format, expressions=_OURS)
@@ -115,8 +124,8 @@ def approximate(
         note(repr(found[0]).splitlines()[-1])
     else:
         print(found[0])
-    if missed := [each.error_bound for each in found if not each.meets_tolerance]:
-        note(f"the tolerance is not met; the best bound reached is {max(missed):.3g}", "failed")
+    if missed := [each for each in found if not each.meets_tolerance]:
+        _note_failure(missed, exact_arithmetic)
         raise Exit(FAILED)
 
 
@@ -129,6 +138,7 @@ def _row(age: int, found: "Approximation", export: Language | None) -> dict[str,
         "error_kind": "relative" if found.is_relative else "absolute",
         "expression": found.export(),
         **({"export": found.export(export)} if export else {}),
+        "exact_error_bound": found.exact_error_bound,
     }
 
 
@@ -141,7 +151,8 @@ def _with_coefficients(
     names = dict.fromkeys(
         name for each in sorted(found, key=lambda f: -f.terms) for name in each.coefficients
     )
-    if format == Format.TABLE:
+    # The coefficients of any other form say nothing without it.
+    if format == Format.TABLE and {each.method for each in found} <= _SUMS_OF_POWERS:
         note("w and tau stand in w1*(1 + i)**-tau1 + w2*…; CSV and JSON also give each expression")
         rows = [{key: cell for key, cell in row.items() if key != "expression"} for row in rows]
     return [
@@ -150,19 +161,18 @@ def _with_coefficients(
     ]
 
 
-def _note_limits(found: list["Approximation"], absolute: bool, export: Language | None) -> None:
-    from zinsfuss.verify.interest.search import SPREADSHEET_DIGITS
-
+def _note_limits(found: list["Approximation"], absolute: bool) -> None:
     if not absolute and not all(each.is_relative for each in found):
         note("the value is 0 somewhere in the range, so the bound is on the absolute error")
-    digits = (
-        len(c.normalize().as_tuple().digits) for each in found for c in each.coefficients.values()
-    )
-    if (
-        export in (Language.EXCEL, Language.EXCEL_DE)
-        and max(digits, default=0) > SPREADSHEET_DIGITS
-    ):
-        note(f"a spreadsheet reads only {SPREADSHEET_DIGITS} digits, which voids the bound")
+
+
+def _note_failure(missed: list["Approximation"], exact_arithmetic: bool) -> None:
+    in_doubles = max(each.error_bound for each in missed)
+    exact = max(each.exact_error_bound for each in missed)
+    if not exact_arithmetic and 2 * exact < in_doubles:
+        note("most of the bound is rounding in doubles; --exact-arithmetic leaves that out")
+    best = exact if exact_arithmetic else in_doubles
+    note(f"the tolerance is not met; the best bound reached is {best:.3g}", "failed")
 
 
 @app.command()
@@ -184,15 +194,30 @@ def bounds(
 
     Example: zinsfuss bounds a_g --age 40 --at 4% --rate 1%..7%
     """
-    from zinsfuss.api.approximating import exported
+    from zinsfuss.verify.interest.certificates import OutsideDomain
     from zinsfuss.verify.interest.enclosures import enclosures
 
     if derivatives % 2:
         raise FormulaError(f"the number of derivatives must be even, not {derivatives}")
-    found = enclosures(
-        span.curve(quantity.valuation(name, source), age, parse_rates(rate or [])), derivatives // 2
-    )
-    rows: list[Row] = [
+    rates = parse_rates(rate or [])
+    curve = span.curve(quantity.valuation(name, source), age, rates)
+    try:
+        found = enclosures(curve, derivatives // 2)
+        rows = [_values_at(each, found) for each in rates] or _forms(found, export)
+    except OutsideDomain as error:
+        note(f"a bounding form {error}", "failed")
+        raise Exit(FAILED) from None
+    if rates:
+        note_unused("--rate asks for values instead of closed forms", "export")
+        if span.at is not None:
+            note_unused("the values at --rate follow from --at alone", "low", "high")
+    print_rows(rows, format, percent=("rate", "from", "to"), expressions=_OURS)
+
+
+def _forms(found: list["Enclosure"], export: Language | None) -> list[Row]:
+    from zinsfuss.api.approximating import exported
+
+    return [
         {
             "from": float(each.curve.low),
             "to": float(each.curve.high),
@@ -200,24 +225,13 @@ def bounds(
             "expression": exported(form, export or "python"),
         }
         for each in found
-        for side, form in (("lower", each.lower), ("upper", each.upper))
+        for side, form in zip(("lower", "upper"), each.in_doubles(), strict=True)
     ]
-    if rate:
-        note_unused("--rate asks for values instead of closed forms", "export")
-        if span.at is not None:
-            note_unused("the values at --rate follow from --at alone", "low", "high")
-        rows = []
-        for asked in parse_rates(rate):
-            covering = next(
-                (each for each in found if each.curve.low <= asked <= each.curve.high), None
-            )
-            if covering is None:
-                raise FormulaError(f"{float(asked):.4%} is outside the range of --from and --to")
-            rows.append(
-                dict(
-                    zip(
-                        ("rate", "lower", "upper"), (float(asked), *covering.at(asked)), strict=True
-                    )
-                )
-            )
-    print_rows(rows, format, percent=("rate", "from", "to"), expressions=_OURS)
+
+
+def _values_at(rate: Fraction, found: list["Enclosure"]) -> Row:
+    covering = next((each for each in found if each.curve.low <= rate <= each.curve.high), None)
+    if covering is None:
+        raise FormulaError(f"{float(rate):.4%} is outside the range of --from and --to")
+    lower, upper = covering.at(rate)
+    return {"rate": float(rate), "lower": lower, "upper": upper}

@@ -1,0 +1,229 @@
+"""How far a closed form, evaluated in doubles, can be from its value in exact arithmetic.
+
+This is a running error analysis: on a stretch of rates, each part of the form gets a Taylor model
+of its exact value and a bound on its error. With u = 2⁻⁵³, it assumes of the computer:
+
+- A coefficient is read to within u of its size, or 2u if a spreadsheet needs it in two parts.
+  The rate is within 2u, which allows for 3.3/100.
+- +, −, × and / round to nearest. A sum or a product may be taken in any order, and any operation
+  may be fused with another or be more precise. Brackets are not multiplied out.
+- exp and log are within 4u, which is at least two units in the last place. So is a power xʸ, or
+  else it is a repeated product if y is whole, and exp(y·log x) if not.
+- A difference below 2⁻⁴⁸ of its operands may be set to 0, as spreadsheets do.
+"""
+
+import heapq
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal, localcontext
+from fractions import Fraction
+from functools import cached_property
+from itertools import count
+from math import frexp, prod
+
+from sympy import Expr, Rational, S, Symbol, exp, log
+
+from zinsfuss.derivations.interest.export import as_written, fits_a_spreadsheet, in_sympy
+from zinsfuss.derivations.interest.forms import Form
+from zinsfuss.formulas.core.symbols import i
+from zinsfuss.numeric.fits.families import is_workable
+from zinsfuss.numeric.interest.curves import MemberCurve, Piece, rate_model
+from zinsfuss.numeric.interest.models import CONTEXT, Model, TooWide
+from zinsfuss.verify.interest.certificates import OutsideDomain
+
+# 2⁻⁵³ and a thousandth more, for products of roundings and for this module's own arithmetic.
+_UNIT = Decimal("1.1114e-16")
+_FUNCTION_UNITS = 4
+_SNAP_UNITS = 32
+_OVERFLOW, _UNDERFLOW = Decimal("1e307"), Decimal("1e-307")
+_ZERO = Decimal(0)
+
+_MODEL_SIZE = 8
+_MOST_STRETCHES = 400
+_WORTH_HALVING = Decimal("1.05")
+
+
+def rounding_bound(form: Form, curve: MemberCurve, enough: Decimal = _ZERO) -> Decimal:
+    """At least the error from rounding at any rate of the range, measured as the curve measures.
+
+    It covers the form as it is exported, and as SymPy rearranges it. The stretch of the largest
+    bound is halved until that is below `enough`, or hardly falls any more.
+    """
+    shapes = [as_written(form), *((shape, {}) for shape in in_sympy(form))]
+    numbers = count()
+
+    def bounded(piece: Piece, before: Decimal) -> Iterator[tuple[Decimal, int, Decimal, Piece]]:
+        number = next(numbers)
+        try:
+            rate = rate_model(piece.centre, piece.width, _MODEL_SIZE)
+            error = max(_Analysis(rate, known).of(shape).error for shape, known in shapes)
+            scale = _Computed(piece.value).least if curve.is_relative else 1
+        except TooWide:
+            scale = 0
+        if scale:
+            yield -error / scale, number, before, piece
+        elif curve.is_too_narrow(piece) or number > 10 * _MOST_STRETCHES:
+            raise OutsideDomain(f"cannot be evaluated in doubles near {piece}")
+        else:
+            yield from (each for half in piece.halves() for each in bounded(half, before))
+
+    with localcontext(CONTEXT):
+        waiting = [each for piece in curve.pieces for each in bounded(piece, Decimal("Infinity"))]
+        heapq.heapify(waiting)
+        while True:
+            negated, _, before, worst = heapq.heappop(waiting)
+            bound = -negated
+            if bound <= enough or before < bound * _WORTH_HALVING or len(waiting) > _MOST_STRETCHES:
+                return bound
+            for each in (each for half in worst.halves() for each in bounded(half, bound)):
+                heapq.heappush(waiting, each)
+
+
+def rounding_at(form: Form, rates_and_scales: Iterable[tuple[Decimal, Decimal]]) -> Decimal:
+    """The largest error from rounding at some rates, each over its scale: a guide, no bound."""
+    shape, known = as_written(form)
+    with localcontext(CONTEXT):
+        try:
+            return max(
+                _Analysis(Model.of(Fraction(rate)), known).of(shape).error / scale
+                for rate, scale in rates_and_scales
+            )
+        except TooWide:
+            return Decimal("Infinity")
+
+
+@dataclass(frozen=True)
+class _Computed:
+    """An exact value, and how far the double that stands for it can be from it."""
+
+    exact: Model
+    error: Decimal = _ZERO
+
+    @cached_property
+    def most(self) -> Decimal:
+        return abs(self.exact.coefficients[0]) + self.exact.spread
+
+    @cached_property
+    def least(self) -> Decimal:
+        return max(abs(self.exact.coefficients[0]) - self.exact.spread, _ZERO)
+
+    def reach(self, side: int) -> Decimal:
+        """How far the double can be above 0 (side 1), or below it (side −1)."""
+        return max(side * self.exact.coefficients[0] + self.exact.spread + self.error, _ZERO)
+
+    @property
+    def error_of_logarithm(self) -> Decimal:
+        """How far the logarithm of the double's size can be from that of the exact value."""
+        if self.least <= 2 * self.error:
+            raise TooWide
+        return self.error / (self.least - self.error)
+
+
+class _Analysis:
+    """Of the parts of one form, on one stretch of rates."""
+
+    def __init__(self, rate: Model, coefficients: dict[Symbol, Expr]) -> None:
+        self._coefficients = coefficients
+        self._known = {i: _Computed(rate, 2 * _UNIT * _Computed(rate).most)}
+
+    def of(self, part: Expr) -> _Computed:
+        if part not in self._known:
+            found = self._known[part] = self._computed(part)
+            if found.most + found.error > _OVERFLOW:
+                raise TooWide
+        return self._known[part]
+
+    def _computed(self, part: Expr) -> _Computed:
+        number = part.xreplace(self._coefficients) if (-part).is_Symbol or part.is_Atom else part
+        if number.is_Rational or number.is_Float:
+            return _read(number)
+        if part.is_Add:
+            return _sum([*map(self.of, part.args)])
+        if part.is_Mul:
+            return _product([*map(self.of, part.args)], len({*part.args} - {S.NegativeOne}) - 1)
+        if part.is_Pow:
+            exponent = part.exp.xreplace(self._coefficients)
+            if exponent.is_Integer and (part.exp.is_Atom or (-part.exp).is_Atom):
+                return _whole_power(self.of(part.base), int(exponent))
+            return _power(self.of(part.base), self.of(part.exp))
+        if isinstance(part, exp) or part == S.Exp1:
+            argument = self.of(part.as_base_exp()[1])
+            return _moved_by(argument.exact.exp(), argument.error + _FUNCTION_UNITS * _UNIT)
+        if isinstance(part, log):
+            return _logarithm(self.of(part.args[0]))
+        raise OutsideDomain("is not a real number in the whole range")
+
+
+def _read(number: Expr) -> _Computed:
+    if not is_workable(number):
+        raise TooWide
+    value = Fraction(*Rational(number).as_numer_denom())
+    exact = Model.of(value)
+    if exact.norm > _OVERFLOW:
+        raise TooWide
+    if number.is_Rational and not fits_a_spreadsheet(number):
+        return _Computed(exact, 2 * _UNIT * exact.norm + _UNDERFLOW)
+    return _Computed(exact, _ZERO if float(value) == value else _UNIT * exact.norm + _UNDERFLOW)
+
+
+def _half_a_last_place(size: Decimal) -> Decimal:
+    """The most by which a number up to this size is rounded."""
+    if size > _OVERFLOW:
+        raise TooWide
+    _, exponent = frexp(float(max(size * Decimal("1.000001"), _UNDERFLOW)))
+    return _UNIT * Decimal(2) ** (exponent - 1) + _UNDERFLOW
+
+
+def _sum(terms: list[_Computed]) -> _Computed:
+    """In any order, no partial sum exceeds the total of the terms of one sign."""
+    total = _Computed(sum((term.exact for term in terms[1:]), terms[0].exact))
+    smaller, larger = sorted(sum((term.reach(side) for term in terms), _ZERO) for side in (-1, 1))
+    error = sum(term.error for term in terms) + (len(terms) - 2) * _half_a_last_place(larger)
+    # Terms that have been set to 0 together are gone, so all snaps share the smaller total.
+    snap = _SNAP_UNITS * _UNIT * smaller
+    if len(terms) > 2 or total.least <= error + snap:
+        error += snap
+    return _Computed(total.exact, error + _half_a_last_place(total.most + error))
+
+
+def _product(factors: list[_Computed], roundings: int) -> _Computed:
+    sizes = [factor.most + factor.error for factor in factors]
+    # In some order, the large factors come first and overflow, or the small ones and underflow.
+    largest = prod(max(size, Decimal(1)) for size in sizes)
+    if largest > _OVERFLOW:
+        raise TooWide
+    error = prod(sizes) * (1 + roundings * _UNIT) - prod(factor.most for factor in factors)
+    exact = prod((factor.exact for factor in factors[1:]), start=factors[0].exact)
+    return _Computed(exact, error + roundings * _UNDERFLOW * largest)
+
+
+def _whole_power(base: _Computed, exponent: int) -> _Computed:
+    own = max(_FUNCTION_UNITS + 1, abs(exponent)) * _UNIT
+    if exponent < 0:
+        return _moved_by(base.exact**exponent, -exponent * base.error_of_logarithm + own)
+    error = (base.most + base.error) ** exponent * (1 + own) - base.most**exponent
+    return _Computed(base.exact**exponent, error + _UNDERFLOW)
+
+
+def _power(base: _Computed, exponent: _Computed) -> _Computed:
+    """As exp(y·log x), and one more rounding for a reciprocal. A good `pow` errs less."""
+    logarithm = _product([exponent, _logarithm(base)], 1)
+    units = Decimal(_FUNCTION_UNITS + 1)
+    centre = exponent.exact.coefficients[0]
+    if abs(centre - round(centre)) <= exponent.exact.spread + exponent.error:
+        # The exponent may come out whole, and the power then be a repeated product.
+        units += exponent.most
+    return _moved_by(logarithm.exact.exp(), logarithm.error + units * _UNIT)
+
+
+def _logarithm(argument: _Computed) -> _Computed:
+    moved, exact = argument.error_of_logarithm, argument.exact.log
+    return _Computed(exact, moved + _FUNCTION_UNITS * _UNIT * (_Computed(exact).most + moved))
+
+
+def _moved_by(exact: Model, error_of_logarithm: Decimal) -> _Computed:
+    """With eᵗ − 1 ≤ t/(1 − t). The reciprocal must be a double too, since it may be a divisor."""
+    value = _Computed(exact)
+    if error_of_logarithm > Decimal("0.5") or value.least < _UNDERFLOW:
+        raise TooWide
+    return _Computed(exact, value.most * error_of_logarithm / (1 - error_of_logarithm))
