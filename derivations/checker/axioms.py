@@ -1,0 +1,115 @@
+"""What a proof may cite without proving it. Each is a rule whose goal must be its conclusion."""
+
+from collections.abc import Callable
+from math import prod
+
+from zinsfuss.derivations.checker.calculus import ends
+from zinsfuss.derivations.checker.linear import Fact
+from zinsfuss.derivations.checker.polynomials import ONE, Atom, Poly, binding, fresh, total
+from zinsfuss.derivations.checker.refusing import require
+from zinsfuss.derivations.checker.rules import Goal, single_atom
+
+# Present values, sums and products
+
+
+def unfold(goal: Goal, value: Poly) -> list[Goal]:
+    """While a year is left, a present value is this year's payment and next year's value."""
+    theory, atom = goal.context.theory, single_atom(goal.context, value, ["value"])
+    step, years = theory.recursion(atom).step, theory.years_left(atom)
+    conclusion = Fact(atom**1 - step.replaced(theory.arguments(atom)), "=")
+    return goal.follows_from(conclusion, [] if years is None else [Fact(years, ">")])
+
+
+def split(goal: Goal, loop: Poly, first: Poly) -> list[Goal]:
+    """A sum or product is its first terms and the rest."""
+    atom = single_atom(goal.context, loop, ["sum", "product", "series"])
+    require(first.is_whole, "a number of terms must be whole")
+    if atom.kind == "series":
+        index = fresh("whole", atom.inside)
+        require(ends(atom.body_at(index**1), index), "a sum to infinity must end with the table")
+    in_range = [Fact(first, ">="), *(Fact(count - first, ">=") for count in atom.args[:-1])]
+    return goal.follows_from(Fact(atom**1 - in_two(atom, first), "="), in_range)
+
+
+def in_two(loop: Atom, first: Poly) -> Poly:
+    index = fresh("whole", loop.inside | first.everything)
+    head = Atom("product" if loop.kind == "product" else "sum", first, loop.args[-1]) ** 1
+    limits = [count - first for count in loop.args[:-1]]
+    rest = binding(loop.kind, limits, index, loop.body_at(first + index**1))
+    return head * rest if loop.kind == "product" else head + rest
+
+
+def expand(goal: Goal, loop: Poly) -> list[Goal]:
+    """A sum or product of a given number of terms is those terms."""
+    atom = single_atom(goal.context, loop, ["sum", "product"])
+    require(atom.args[0].is_number, "the number of terms is not given")
+    return goal.follows_from(Fact(atom**1 - term_by_term(atom), "="), [])
+
+
+def term_by_term(loop: Atom) -> Poly:
+    terms = map(loop.body_at, range(int(loop.args[0].constant)))
+    return total(terms) if loop.kind == "sum" else prod(terms, start=ONE)
+
+
+def factorwise(goal: Goal, product: Poly) -> list[Goal]:
+    """A product is ≥ 0, > 0 or ≠ 0 if each factor is."""
+    atom = single_atom(goal.context, product, ["product"])
+    require(goal.sign != "=", "an empty product is not 0")
+    goal.follows_from(Fact(atom**1, goal.sign), [])
+    index, within = goal.context.inside("product", atom.args[:1], atom**1)
+    return [Goal.of(within, atom.body_at(index**1), goal.sign)]
+
+
+def at_most_one(goal: Goal, product: Poly) -> list[Goal]:
+    """A product of factors between 0 and 1 is at most 1."""
+    atom = single_atom(goal.context, product, ["product"])
+    goal.follows_from(Fact(ONE - atom**1, ">="), [])
+    index, within = goal.context.inside("product", atom.args[:1], atom**1)
+    factor = atom.body_at(index**1)
+    return [Goal.of(within, factor), Goal.of(within, ONE - factor)]
+
+
+def factor_of(goal: Goal, product: Poly, place: Poly) -> list[Goal]:
+    """No factor of a product other than 0 is 0."""
+    atom = single_atom(goal.context, product, ["product"])
+    require(place.is_whole, "the place of a factor must be whole")
+    needs = [Fact(atom**1, "!="), Fact(place, ">="), Fact(atom.args[0] - place, ">")]
+    return goal.follows_from(Fact(atom.body_at(place), "!="), needs)
+
+
+# exp, log and powers
+
+
+def exp_rises(goal: Goal, larger: Poly, smaller: Poly) -> list[Goal]:
+    """exp(a) − exp(b) has the sign of a − b."""
+    gap = Atom("exp", larger) ** 1 - Atom("exp", smaller) ** 1
+    return goal.follows_from(Fact(gap, goal.sign), [Fact(larger - smaller, goal.sign)])
+
+
+def log_rises(goal: Goal, larger: Poly, smaller: Poly) -> list[Goal]:
+    """log(a) − log(b) has the sign of a − b, for a and b above 0."""
+    gap = Atom("log", larger) ** 1 - Atom("log", smaller) ** 1
+    needs = [Fact(larger, ">"), Fact(smaller, ">"), Fact(larger - smaller, goal.sign)]
+    return goal.follows_from(Fact(gap, goal.sign), needs)
+
+
+def log_tangent(goal: Goal, value: Poly) -> list[Goal]:
+    """log(a) ≤ a − 1 for a above 0, with equality only at a = 1."""
+    is_strict = goal.sign == ">"
+    gap = Fact(value - 1 - Atom("log", value) ** 1, ">" if is_strict else ">=")
+    return goal.follows_from(gap, [Fact(value, ">"), *[Fact(value - 1, "!=")] * is_strict])
+
+
+def power_sign(goal: Goal, base: Poly, exponent: Poly) -> list[Goal]:
+    """a^b is ≥ 0 if a is, and > 0 if a is."""
+    sign = ">=" if goal.sign == ">=" else ">"
+    return goal.follows_from(Fact(Atom("power", base, exponent) ** 1, sign), [Fact(base, sign)])
+
+
+AXIOMS: dict[str, Callable[..., list[Goal]]] = {
+    axiom.__name__: axiom
+    for axiom in (
+        *(unfold, split, expand, factorwise, at_most_one, factor_of),
+        *(exp_rises, log_rises, log_tangent, power_sign),
+    )
+}

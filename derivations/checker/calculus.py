@@ -1,0 +1,96 @@
+"""Derivatives, and when a sum to infinity ends with the table."""
+
+from zinsfuss.derivations.checker.polynomials import (
+    END,
+    ZERO,
+    Atom,
+    Number,
+    Poly,
+    binding,
+    fresh,
+    total,
+)
+from zinsfuss.derivations.checker.refusing import Rejected, require
+
+_HIGHEST_ORDER = 100
+
+
+def derivative(poly: Poly, by: Atom, order: int = 1) -> Poly:
+    """By the rules of calculus. It is the true derivative wherever both terms are defined."""
+    require(by.kind == "real" and 0 <= order <= _HIGHEST_ORDER, "there is no such derivative")
+    for _ in range(order):
+        poly = total(
+            Poly({monomial - {(atom, n)}: factor * n}) * atom ** (n - 1) * inner
+            for atom in poly.atoms
+            if (inner := _of_atom(atom, by))
+            for monomial, factor in poly.terms.items()
+            if (n := dict(monomial).get(atom))
+        )
+    return poly
+
+
+def _of_atom(atom: Atom, by: Atom) -> Poly:
+    if by not in atom.inside:
+        return Poly.of(int(atom is by))
+    first, last = atom.args[0], atom.args[-1]
+    match atom.kind:
+        case "inverse":
+            return -(atom**2) * derivative(first, by)
+        case "exp":
+            return atom**1 * derivative(first, by)
+        case "log":
+            return Atom("inverse", first) ** 1 * derivative(first, by)
+        case "power":
+            of_base = last * Atom("power", first, last - 1) ** 1 * derivative(first, by)
+            return of_base + atom**1 * Atom("log", first) ** 1 * derivative(last, by)
+        case "value":
+            return total(_partial(atom, n) * derivative(a, by) for n, a in enumerate(atom.args))
+        case "sum" | "series" | "integral" | "product":
+            return _of_binder(atom, by)
+    raise Rejected("min and max have no derivative")
+
+
+def _partial(value: Atom, place: int) -> Poly:
+    name, orders = value.name
+    raised = tuple(order + (n == place) for n, order in enumerate(orders))
+    return Atom("value", *value.args, name=(name, raised)) ** 1
+
+
+def _of_binder(atom: Atom, by: Atom) -> Poly:
+    index = fresh("real" if atom.kind == "integral" else "whole", atom.inside)
+    limits, term = atom.args[:-1], atom.body_at(index**1)
+    if atom.kind == "series":
+        require(ends(term, index), "a sum to infinity must end with the table")
+    if atom.kind != "product":
+        return binding(atom.kind, limits, index, derivative(term, by))
+    other = fresh("whole", {*atom.inside, index})
+    before = Atom("product", index**1, atom.args[-1]) ** 1
+    later = atom.body_at(index**1 + other**1 + 1)
+    after = binding("product", [limits[0] - index**1 - 1], other, later)
+    return binding("sum", limits, index, before * derivative(term, by) * after)
+
+
+def ends(term: Poly, index: Atom) -> bool:
+    """Whether the form of a term shows that it is 0 for every large index, as all have died."""
+
+    def grows(amount: Poly, inner: frozenset[Atom]) -> bool:
+        """The indices of inner sums are at least 0, and may only add to it."""
+        indices = {index, *inner}
+        rest = amount - total(each**1 * amount.slope(each) for each in indices)
+        rises = amount.slope(index) > 0 and all(amount.slope(each) >= 0 for each in inner)
+        return rises and rest.everything.isdisjoint(indices)
+
+    def in_the_end(poly: Poly, inner: frozenset[Atom]) -> Poly:
+        def change(atom: Atom, _: Number) -> Poly | None:
+            if atom.kind == "mortality" and grows(atom.args[0] - END**1, inner):
+                return Poly.of(1)
+            if atom.kind == "product" and grows(last := atom.args[0] - 1, inner):
+                return None if in_the_end(atom.body_at(last), inner) else ZERO
+            if atom.kind in ("sum", "series"):
+                own = fresh("whole", {*atom.inside, *inner, index})
+                return None if in_the_end(atom.body_at(own**1), inner | {own}) else ZERO
+            return None
+
+        return poly.mapped(change)
+
+    return not in_the_end(term, frozenset())

@@ -1,0 +1,335 @@
+"""The checker's terms: polynomials with exact coefficients, whose unknowns are atoms.
+
+An atom is whatever is not a sum or product of others. Its kind says what it is:
+
+    whole, real                           a variable
+    end                                   ω, an age from which on all mortality is 1
+    mortality, probability, age, entry    a column of the table, at the age in its argument
+    value                                 a present value, or a derivative of one
+    inverse, exp, log, power              1/a, exp(a), log(a) and a^b
+    positive_part                         max(a, 0)
+    sum, product                          of a body, for k = 0 … count − 1; empty if count ≤ 0
+    series, integral                      of a body, for k = 0 … ∞, or from 0 to 1
+    bound                                 the k of a body; its name counts the bodies in between
+
+So two sums that differ only in the name of their index are the same atom.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from math import lcm, prod
+from threading import Lock
+from typing import TYPE_CHECKING, Any, ClassVar
+from weakref import WeakValueDictionary
+
+from flint import fmpq, fmpq_mpoly_ctx
+
+from zinsfuss.derivations.checker.refusing import Rejected, require, spend
+
+Number = int | Fraction
+Monomial = frozenset[tuple["Atom", Number]]
+
+VARIABLES = ("whole", "real")
+COLUMNS = ("mortality", "probability", "age", "entry")
+BINDERS = ("sum", "product", "series", "integral")
+
+_UNIT: Monomial = frozenset()
+_LARGEST_TO_FACTOR = 20_000
+
+
+if TYPE_CHECKING:
+    from functools import cached_property as cached_property
+else:
+
+    class cached_property:
+        """Python 3.11's own takes a lock, which is slow, and on which two threads can deadlock."""
+
+        def __init__(self, compute: Callable[[Any], Any]) -> None:
+            self._compute = compute
+
+        def __get__(self, instance: Any, owner: Any) -> Any:
+            return instance.__dict__.setdefault(self._compute.__name__, self._compute(instance))
+
+
+class Atom:
+    """Equal atoms are one object, so that they compare quickly."""
+
+    _made: ClassVar[WeakValueDictionary[Any, Atom]] = WeakValueDictionary()
+    _lock = Lock()
+    kind: str
+    name: Any
+    args: tuple[Poly, ...]
+
+    def __new__(cls, kind: str, *args: Poly, name: Any = "") -> Atom:
+        if (atom := cls._made.get((kind, name, args))) is None:
+            atom = super().__new__(cls)
+            atom.kind, atom.name, atom.args = kind, name, args
+            with cls._lock:
+                atom = cls._made.setdefault((kind, name, args), atom)
+        return atom
+
+    @cached_property
+    def key(self) -> tuple[Any, ...]:
+        """For an order that is the same in every run. An atom comes after those inside it."""
+        return len(self.inside), self.kind, self.name, tuple(arg.key for arg in self.args)
+
+    @cached_property
+    def inside(self) -> frozenset[Atom]:
+        return frozenset().union(*(arg.everything for arg in self.args))
+
+    @property
+    def is_whole(self) -> bool:
+        if self.kind == "positive_part":
+            return self.args[0].is_whole
+        return self.kind in ("whole", "end", "age")
+
+    def __pow__(self, exponent: Number) -> Poly:
+        """Only exp, which is never 0 or less, has exponents other than 1, 2, 3 and so on."""
+        if self.kind != "exp" and (exponent < 0 or exponent.denominator > 1):
+            raise Rejected("an exponent must be a natural number")
+        return Poly({frozenset([(self, exponent)]): 1}) if exponent else ONE
+
+    def replaced(self, changes: Mapping[Atom, Poly]) -> Poly:
+        if self in changes:
+            return changes[self]
+        args = [arg.replaced(changes) for arg in self.args[:-1]]
+        if self.kind in BINDERS:
+            changes = {
+                _deeper(old): _deeper(new.atom) ** 1 if new.atom else new
+                for old, new in changes.items()
+            }
+        args += [arg.replaced(changes) for arg in self.args[-1:]]
+        return Atom(self.kind, *args, name=self.name) ** 1
+
+    def body_at(self, index: Poly | int) -> Poly:
+        """The term of a sum, product or integral at this value of its index."""
+        return self.args[-1].replaced({BOUND: ZERO + index})
+
+
+def _deeper(atom: Atom) -> Atom:
+    return Atom("bound", name=atom.name + 1) if atom.kind == "bound" else atom
+
+
+class Poly:
+    """A coefficient for each monomial, which is a set of atoms with their exponents."""
+
+    def __init__(self, terms: Mapping[Monomial, Number]) -> None:
+        self.terms = {m: n if n.denominator > 1 else n.numerator for m, n in terms.items() if n}
+
+    @staticmethod
+    def of(value: Poly | Number) -> Poly:
+        return value if isinstance(value, Poly) else Poly({_UNIT: value})
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Poly) and self.terms == other.terms
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    def __add__(self, other: Poly | Number) -> Poly:
+        return total([self, Poly.of(other)])
+
+    def __sub__(self, other: Poly | Number) -> Poly:
+        return self + -other
+
+    def __neg__(self) -> Poly:
+        return Poly({monomial: -factor for monomial, factor in self.terms.items()})
+
+    def __mul__(self, other: Poly | Number) -> Poly:
+        other = Poly.of(other)
+        if self is ONE or other is ONE:
+            return other if self is ONE else self
+        spend(1 + self._size * other._size)
+        terms: dict[Monomial, Number] = {}
+        for left, a in self.terms.items():
+            for right, b in other.terms.items():
+                monomial = _times(left, right) if left and right else left or right
+                terms[monomial] = terms.get(monomial, 0) + a * b
+        return Poly(terms)
+
+    def __pow__(self, exponent: Number) -> Poly:
+        if exponent == 1:
+            return self
+        if self.atom:
+            return self.atom**exponent
+        require(exponent >= 0 and exponent == int(exponent), "an exponent must be a natural number")
+        return prod((self for _ in range(int(exponent))), start=ONE)
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(frozenset(self.terms.items()))
+
+    @cached_property
+    def _size(self) -> int:
+        return sum(
+            [1 + (n.numerator * n.denominator).bit_length() // 500 for n in self.terms.values()]
+        )
+
+    @cached_property
+    def key(self) -> tuple[Any, ...]:
+        """The terms in a fixed order; the constant comes first."""
+        terms = self.terms.items()
+        return tuple(
+            sorted((sorted((a.key, n) for a, n in each), factor) for each, factor in terms)
+        )
+
+    @cached_property
+    def atoms(self) -> tuple[Atom, ...]:
+        """Its unknowns, in a fixed order."""
+        return in_order({atom for monomial in self.terms for atom, _ in monomial})
+
+    @cached_property
+    def everything(self) -> frozenset[Atom]:
+        """Its atoms and all atoms inside them."""
+        own = {atom for monomial in self.terms for atom, _ in monomial}
+        return frozenset(own).union(*(atom.inside for atom in own))
+
+    @cached_property
+    def atom(self) -> Atom | None:
+        """The atom that it is, if it is nothing but one."""
+        match [*self.terms.items()]:
+            case [(monomial, 1)] if [exponent for _, exponent in monomial] == [1]:
+                return next(iter(monomial))[0]
+        return None
+
+    @property
+    def constant(self) -> Number:
+        return self.terms.get(_UNIT, 0)
+
+    @property
+    def is_number(self) -> bool:
+        return self.terms.keys() <= {_UNIT}
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether its form shows that its value is a whole number."""
+        return all(n.denominator == 1 for n in self.terms.values()) and all(
+            atom.is_whole for atom in self.atoms
+        )
+
+    def under(self, kind: str) -> Poly | None:
+        """The a of 1/a, exp(a) and the like, if it is nothing but an atom of this kind."""
+        return self.atom.args[0] if self.atom and self.atom.kind == kind else None
+
+    def slope(self, atom: Atom) -> Number:
+        """The coefficient of the term that is this atom alone."""
+        return self.terms.get(frozenset([(atom, 1)]), 0)
+
+    def coefficients(self, is_chosen: Callable[[Atom], bool]) -> dict[Poly, Poly]:
+        """For each product of chosen atoms, what it is multiplied with."""
+        chosen = set(filter(is_chosen, self.atoms))
+        groups: dict[Monomial, dict[Monomial, Number]] = {}
+        for monomial, factor in self.terms.items():
+            own = frozenset(power for power in monomial if power[0] in chosen)
+            groups.setdefault(own, {})[monomial - own] = factor
+        return {Poly({own: 1}): Poly(rest) for own, rest in groups.items()}
+
+    def mapped(self, change: Callable[[Atom, Number], Poly | None]) -> Poly:
+        """With each power of an atom changed. None leaves it as it is."""
+        spend(len(self.terms))
+        powers = {power: change(*power) for power in frozenset().union(*self.terms)}
+        changed = {power: new for power, new in powers.items() if new is not None}
+        if not changed:
+            return self
+        groups: dict[Monomial, dict[Monomial, Number]] = {}
+        for monomial, factor in self.terms.items():
+            own = monomial.intersection(changed)
+            groups.setdefault(own, {})[monomial - own] = factor
+        return total(prod(map(changed.__getitem__, own), start=Poly(groups[own])) for own in groups)
+
+    def replaced(self, changes: Mapping[Atom, Poly]) -> Poly:
+        """With atoms replaced, all at once, also inside others."""
+
+        # An index has a higher number in each body further in.
+        has_index = any(old.kind == "bound" for old in changes)
+
+        def change(atom: Atom, exponent: Number) -> Poly | None:
+            is_touched = atom in changes or not atom.inside.isdisjoint(changes)
+            may_be = has_index and any(each.kind == "bound" for each in atom.inside)
+            return atom.replaced(changes) ** exponent if is_touched or may_be else None
+
+        return self.mapped(change)
+
+
+ZERO, ONE = Poly.of(0), Poly.of(1)
+END, BOUND = Atom("end"), Atom("bound", name=0)
+
+
+def _times(left: Monomial, right: Monomial) -> Monomial:
+    exponents = dict(left)
+    for atom, exponent in right:
+        exponents[atom] = exponents.get(atom, 0) + exponent
+        if not exponents[atom]:
+            del exponents[atom]
+    return frozenset(exponents.items())
+
+
+def total(parts: Iterable[Poly]) -> Poly:
+    terms: dict[Monomial, Number] = {}
+    for part in parts:
+        spend(len(part.terms))
+        for monomial, factor in part.terms.items():
+            terms[monomial] = terms.get(monomial, 0) + factor
+    return Poly(terms)
+
+
+def in_order(atoms: Iterable[Atom]) -> tuple[Atom, ...]:
+    return tuple(sorted(atoms, key=lambda atom: atom.key))
+
+
+def variables_in(*polys: Poly) -> frozenset[Atom]:
+    return frozenset(atom for each in polys for atom in each.everything if atom.kind in VARIABLES)
+
+
+def fresh(kind: str, taken: Iterable[Atom]) -> Atom:
+    """A variable that is none of those taken: #0, or else #1, and so on."""
+    names = {atom.name for atom in taken if atom.kind in VARIABLES}
+    return Atom(kind, name=next(f"#{n}" for n in range(len(names) + 1) if f"#{n}" not in names))
+
+
+def binding(kind: str, limits: Iterable[Poly], index: Atom, body: Poly) -> Poly:
+    """The sum, product, series or integral of a body in which `index` runs."""
+    return Atom(kind, *limits, body.replaced({index: BOUND**1})) ** 1
+
+
+@lru_cache(maxsize=20_000)
+def factors(poly: Poly) -> tuple[Number, tuple[tuple[Poly, Number], ...]]:
+    """A polynomial other than 0 as a number times powers of factors whose first term is 1.
+
+    FLINT finds the factors. A polynomial that is too large for that keeps them together.
+    """
+    rows = [[dict(monomial).get(atom, 0) for atom in poly.atoms] for monomial in poly.terms]
+    least = [min(column) for column in zip(*rows, strict=True)]
+    # FLINT takes whole exponents only, so its unknowns are roots of ours.
+    steps = [lcm(*(n.denominator for n in column)) for column in zip(*rows, strict=True)]
+    whole = [tuple(int((n - m) * s) for n, m, s in zip(r, least, steps, strict=True)) for r in rows]
+    found: list[tuple[dict[Any, Any], int]] = [
+        (dict(zip(whole, poly.terms.values(), strict=True)), 1)
+    ]
+    size = poly._size * max(map(sum, whole))
+    spend(poly._size * len(steps))
+    if len(poly.terms) > 1 and max(map(sum, whole)) > 1 and size <= _LARGEST_TO_FACTOR:
+        spend(20 * size)
+        ring = fmpq_mpoly_ctx.get(("a", len(steps)))
+        terms = {row: fmpq(n.numerator, n.denominator) for row, n in found[0][0].items()}
+        found = [(part.to_dict(), int(count)) for part, count in ring.from_dict(terms).factor()[1]]
+
+    def monomial(row: Iterable[int]) -> Monomial:
+        powers = zip(poly.atoms, map(int, row), steps, strict=True)
+        return frozenset((atom, Fraction(n, s) if s > 1 else n) for atom, n, s in powers if n)
+
+    powers = [(atom**1, n) for atom, n in zip(poly.atoms, least, strict=True) if n]
+    for part, count in found if len(poly.terms) > 1 else ():
+        exact = {
+            monomial(row): Fraction(int(n.numerator), int(n.denominator)) for row, n in part.items()
+        }
+        powers.append((Poly(exact) * (1 / Fraction(Poly(exact).key[0][1])), count))
+    some, its_factor = next(iter(poly.terms.items()))
+    number = Fraction(its_factor) / prod((f**n for f, n in powers), start=ONE).terms[some]
+    return number, tuple(sorted(powers, key=lambda power: power[0].key))

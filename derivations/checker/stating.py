@@ -1,0 +1,101 @@
+"""What was checked, as text. It is printed from the same terms that the checker has read."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from zinsfuss.derivations.checker.polynomials import VARIABLES, Atom
+from zinsfuss.derivations.checker.refusing import require
+
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_COLUMNS = {
+    "mortality": "between 0 and {}, and 1 from some age on",
+    "probability": "between 0 and {}",
+    "age": "a whole number, at least 0",
+    "entry": "any number",
+}
+
+
+@dataclass(frozen=True)
+class Stated:
+    """A claim, with everything that gives it its meaning."""
+
+    claim: str
+    whole: list[str]
+    real: list[str]
+    conditions: list[str]
+    definitions: dict[str, str]
+
+
+def stated(entry: Mapping[str, Any], variables: frozenset[Atom]) -> Stated:
+    relations = [entry["claim"], *entry["conditions"], *entry["at_every_age"]]
+    _refuse_namesakes([side for each in relations for side in each[1:]])
+    whole, real = (sorted(v.name for v in variables if v.kind == kind) for kind in VARIABLES)
+    conditions = [_relation(each) for each in entry["conditions"]]
+    conditions += [f"{_relation(each)} for every x" for each in entry["at_every_age"]]
+    definitions = {each["name"]: definition_text(each) for each in entry["definitions"]}
+    return Stated(_relation(entry["claim"]), whole, real, conditions, definitions)
+
+
+def _refuse_namesakes(terms: Any) -> None:
+    """Two variables or indices that would print alike could hide what a statement says."""
+
+    def walk(term: Any) -> Iterator[tuple[str, str]]:
+        if isinstance(term, list | tuple) and term and term[0] in VARIABLES:
+            yield term[0], term[1]
+        elif isinstance(term, list | tuple):
+            yield from (found for part in term for found in walk(part))
+
+    found = set(walk(terms))
+    require(len({name for _, name in found}) == len(found), "a name is both whole and real")
+
+
+def _relation(relation: Any) -> str:
+    sign, left, right = relation
+    return f"{text(left)} {sign} {text(right)}"
+
+
+def definition_text(definition: Mapping[str, Any]) -> str:
+    parameters = definition["parameters"]
+    head = f"{definition['name']}({', '.join(map(text, parameters))})"
+    if "column" in definition:
+        meaning = _COLUMNS[definition["column"]]
+        most = text(definition["at_most"]) if "{}" in meaning else ""
+        return f"{head} is {meaning.format(most)}"
+    keys = ["equals"] if "equals" in definition else ["stays", "pays", "until", "final"]
+    parts = {key: definition[key] for key in keys if definition[key] is not None}
+    _refuse_namesakes([*parameters, *parts.values()])
+    if "equals" in parts:
+        return f"{head} = {text(parts['equals'])}"
+    listed = (f"{key}={text(part)}" for key, part in parts.items() if part != 0)
+    return f"{head} = present_value({', '.join(listed)})"
+
+
+def text(term: Any, within: int = _SUM) -> str:
+    """A term, in brackets if it binds less tightly than what it stands within."""
+    match term:
+        case int():
+            words, binds = str(term), _ATOM if term >= 0 else _SUM
+        case ["whole" | "real", name]:
+            words, binds = name, _ATOM
+        case ["+", *terms]:
+            words, binds = " + ".join(map(text, terms)).replace(" + -", " - ") or "0", _SUM
+        case ["-", *first, last]:
+            words, binds = "".join(f"{text(a)} " for a in first) + "-", _SUM
+            words += " " * len(first) + text(last, _PRODUCT)
+        case ["*", *terms]:
+            words, binds = "*".join(text(a, _PRODUCT) for a in terms) or "1", _PRODUCT
+        case ["/", a, b]:
+            words, binds = f"{text(a, _PRODUCT)}/{text(b, _POWER)}", _PRODUCT
+        case ["^", a, b]:
+            words, binds = f"{text(a, _ATOM)}^{text(b, _ATOM)}", _POWER
+        case ["sum" | "product" | "integral" as kind, index, lower, upper, body]:
+            limits = f"{text(index)}, {text(lower)}, {'oo' if upper is None else text(upper)}"
+            words, binds = f"{kind.title()}({text(body)}, ({limits}))", _ATOM
+        case ["call", name, *args]:
+            words, binds = f"{name}({', '.join(map(text, args))})", _ATOM
+        case ["partial", name, orders, *args]:
+            words, binds = f"Partial({name}, {list(orders)})({', '.join(map(text, args))})", _ATOM
+        case [name, *args]:
+            words, binds = f"{name}({', '.join(map(text, args))})", _ATOM
+    return words if binds >= within else f"({words})"

@@ -1,0 +1,219 @@
+"""From written terms and definitions to polynomials. Only the laws of a ring are applied here.
+
+A term is a whole number or a list, such as ["/", 1, ["+", 1, ["real", "i"]]] for 1/(1 + i).
+Named expressions are written out, and derivatives are carried out, as they are read.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from math import prod
+from typing import Any
+
+from zinsfuss.derivations.checker.calculus import derivative, ends
+from zinsfuss.derivations.checker.polynomials import (
+    COLUMNS,
+    ONE,
+    Atom,
+    Poly,
+    binding,
+    fresh,
+    total,
+    variables_in,
+)
+from zinsfuss.derivations.checker.refusing import Rejected, require, spend
+
+AGE, SPOUSE_AGE, RATE = Atom("whole", name="x"), Atom("whole", name="y"), Atom("real", name="i")
+
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,99}'*|#[0-9]{1,3}")
+
+
+@dataclass(frozen=True)
+class Recursion:
+    """A present value is `step` while `years` is above 0, and `final` after that.
+
+    A lifelong one has no `years`, and is always `step`.
+    """
+
+    years: Poly | None
+    step: Poly
+    final: Poly
+
+
+class Theory:
+    """The columns, named expressions and present values that a certificate defines."""
+
+    def __init__(self) -> None:
+        self.parameters: dict[str, tuple[Atom, ...]] = {}
+        self.columns: dict[str, str] = {}
+        self.at_most: dict[str, Poly] = {}
+        self.shared: list[Poly] = []
+        """Long terms that a proof needs often, and refers to by number."""
+        self._expressions: dict[str, Poly] = {}
+        self._recursions: dict[tuple[str, tuple[int, ...]], Recursion] = {}
+
+    def define(self, definition: Mapping[str, Any]) -> None:
+        """Each may use only those before it, so none is circular."""
+        name = _name(definition["name"])
+        require(name not in self.parameters, f"{name} is defined twice")
+        parameters = tuple(map(variable, definition["parameters"]))
+        require(len(set(parameters)) == len(parameters), f"{name} lists a parameter twice")
+
+        def part(key: str) -> Poly:
+            value = self.read(definition[key])
+            require(variables_in(value) <= set(parameters), f"{name} lacks a parameter")
+            return value
+
+        if "column" in definition:
+            is_column = definition["column"] in COLUMNS and len(parameters) == 1
+            require(is_column and parameters[0].is_whole, f"{name} is no kind of column")
+            if definition["column"] in ("mortality", "probability"):
+                self.at_most[name] = part("at_most")
+            self.columns[name] = definition["column"]
+        elif "equals" in definition:
+            self._expressions[name] = part("equals")
+        else:
+            until = None if definition["until"] is None else part("until")
+            parts = part("stays"), part("pays"), until, part("final")
+            self._recursions[name, (0,) * len(parameters)] = _recursion(name, parameters, *parts)
+        self.parameters[name] = parameters
+
+    def arguments(self, atom: Atom) -> dict[Atom, Poly]:
+        """What a column's or a present value's parameters stand for."""
+        name = atom.name[0] if atom.kind == "value" else atom.name
+        return dict(zip(self.parameters[name], atom.args, strict=True))
+
+    def recursion(self, value: Atom) -> Recursion:
+        """In its own parameters. That of a derivative is the derivative of the recursion."""
+        if value.name not in self._recursions:
+            name, orders = value.name
+            own = self._recursions[name, (0,) * len(orders)]
+            step, final = (self._derived(each, name, orders) for each in (own.step, own.final))
+            self._recursions[value.name] = replace(own, step=step, final=final)
+        return self._recursions[value.name]
+
+    def years_left(self, value: Atom) -> Poly | None:
+        years = self.recursion(value).years
+        return None if years is None else years.replaced(self.arguments(value))
+
+    def read(self, term: Any) -> Poly:
+        spend()
+        match term:
+            case int() if not isinstance(term, bool):
+                return Poly.of(term)
+            case ["whole" | "real", _]:
+                return variable(term) ** 1
+            case ["end"]:
+                return Atom("end") ** 1
+            case ["shared", int(place)] if 0 <= place < len(self.shared):
+                return self.shared[place]
+            case ["+", *terms]:
+                return total(map(self.read, terms))
+            case ["*", *terms]:
+                return prod(map(self.read, terms), start=ONE)
+            case ["-", a]:
+                return -self.read(a)
+            case ["-", a, b]:
+                return self.read(a) - self.read(b)
+            case ["/", a, b]:
+                return self.read(a) * _inverse(self.read(b))
+            case ["^", a, b]:
+                return _power(self.read(a), self.read(b))
+            case ["exp" | "log" as kind, a]:
+                return Atom(kind, self.read(a)) ** 1
+            case ["max" | "min" as kind, a, b]:
+                a, b = self.read(a), self.read(b)
+                excess = Atom("positive_part", a - b) ** 1
+                return b + excess if kind == "max" else a - excess
+            case ["sum" | "product" | "integral" as kind, index, lower, upper, body]:
+                return self._binder(kind, variable(index), self.read(lower), upper, self.read(body))
+            case ["diff", body, by, int(order)]:
+                return derivative(self.read(body), variable(by), order)
+            case ["call", str(name), *args]:
+                return self._call(name, (0,) * len(args), args)
+            case ["partial", str(name), [*orders], *args] if all(type(n) is int for n in orders):
+                return self._call(name, tuple(orders), args)
+        raise Rejected(f"{str(term)[:40]!r} is not a term")
+
+    def _binder(self, kind: str, index: Atom, lower: Poly, upper: Any, body: Poly) -> Poly:
+        """All are made to start at 0."""
+        own = fresh(index.kind, variables_in(lower, body))
+        if kind == "integral":
+            require(index.kind == "real", "an integral needs a real variable")
+            width = self.read(upper) - lower
+            return width * binding(kind, [], own, body.replaced({index: lower + width * own**1}))
+        is_series = kind == "sum" and upper is None
+        count = [] if is_series else [self.read(upper) - lower + 1]
+        require(all(n.is_whole for n in (index**1, lower, *count)), "limits must be whole numbers")
+        shifted = body.replaced({index: lower + own**1})
+        return binding("series" if is_series else kind, count, own, shifted)
+
+    def _call(self, name: str, orders: tuple[int, ...], terms: list[Any]) -> Poly:
+        require(name in self.parameters, f"{name[:40]!r} is not defined")
+        require(len(terms) == len(orders) == len(self.parameters[name]), f"{name} is miscalled")
+        args = dict(zip(self.parameters[name], map(self.read, terms), strict=True))
+        for (parameter, value), order in zip(args.items(), orders, strict=True):
+            is_fit = value.is_whole and not order if parameter.is_whole else order >= 0
+            require(is_fit, f"{name} has an unfit argument for {parameter.name}")
+        if name in self.columns:
+            return Atom(self.columns[name], *args.values(), name=name) ** 1
+        if name in self._expressions:
+            changes = {old: new for old, new in args.items() if new.atom is not old}
+            return self._derived(self._expressions[name], name, orders).replaced(changes)
+        return Atom("value", *args.values(), name=(name, orders)) ** 1
+
+    def _derived(self, poly: Poly, name: str, orders: tuple[int, ...]) -> Poly:
+        for parameter, order in zip(self.parameters[name], orders, strict=True):
+            poly = derivative(poly, parameter, order) if order else poly
+        return poly
+
+
+def _recursion(
+    name: str,
+    parameters: tuple[Atom, ...],
+    stays: Poly,
+    pays: Poly,
+    until: Poly | None,
+    final: Poly,
+) -> Recursion:
+    """V = pays + stays·V(next year)/(1 + i). It must come to an end, or it would define nothing."""
+    ages = [each for each in parameters if each in (AGE, SPOUSE_AGE)]
+    require(ages and RATE in parameters, f"{name} needs an age and the rate")
+    later = {age: age**1 + 1 for age in ages}
+    years = None if until is None else until - ages[0] ** 1
+    if years is None:
+        year = fresh("whole", parameters)
+        then = stays.replaced({age: age**1 + year**1 for age in ages})
+        require(ends(then, year), f"{name} does not end with the table")
+    else:
+        if years.atom and years.atom in set(parameters) - set(ages):
+            later[years.atom] = years - 1
+        require(years.is_whole and years.replaced(later) == years - 1, f"{name} does not run out")
+    arguments = (later.get(each, each**1) for each in parameters)
+    next_year = Atom("value", *arguments, name=(name, (0,) * len(parameters))) ** 1
+    return Recursion(years, pays + stays * _inverse(RATE**1 + 1) * next_year, final)
+
+
+def variable(term: Any) -> Atom:
+    match term:
+        case ["whole" | "real" as kind, name]:
+            return Atom(kind, name=_name(name))
+    raise Rejected(f"{str(term)[:40]!r} is not a variable")
+
+
+def _name(name: Any) -> str:
+    require(isinstance(name, str) and _NAME.fullmatch(name), f"{str(name)[:40]!r} is not a name")
+    return str(name)
+
+
+def _inverse(poly: Poly) -> Poly:
+    if poly and poly.is_number:
+        return Poly.of(1 / Fraction(poly.constant))
+    return Atom("inverse", poly) ** 1
+
+
+def _power(base: Poly, exponent: Poly) -> Poly:
+    if not (exponent.is_number and exponent.is_whole):
+        return Atom("power", base, exponent) ** 1
+    return (base if exponent.constant >= 0 else _inverse(base)) ** abs(int(exponent.constant))
