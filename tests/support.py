@@ -13,6 +13,9 @@ from zinsfuss.tables.rates import Tabulated
 DATA = Path(__file__).parent / "data"
 ROOT = Path(__file__).parent.parent
 LAYERS = ("formulas", "derivations", "tables", "numeric", "verify")
+FALSE_CLAIMS = [
+    line.split("\t")[1] for line in (DATA / "false_claims.tsv").read_text("utf-8").splitlines()[1:]
+]
 
 
 def commands(group=None, *words):

@@ -1,0 +1,1 @@
+"""Random derivations, whose verdicts are judged by an oracle that shares no code with Zinsfuss."""

@@ -1,0 +1,1 @@
+"""Derivations as text: true statements, transformed, and often spoilt."""
