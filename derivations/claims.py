@@ -3,16 +3,28 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any, TypeAlias
 
 import sympy
-from sympy import Basic, Eq, Expr
+from sympy import Basic, Eq, Expr, Symbol
 from sympy.core.relational import Relational
 
 from zinsfuss.derivations.differentiation import carried_out
 from zinsfuss.formulas.core.constructors import operand
-from zinsfuss.formulas.core.nodes import Column, Node
+from zinsfuss.formulas.core.nodes import Column, Formula, Node
 from zinsfuss.formulas.core.symbols import x
 from zinsfuss.formulas.errors import FormulaError
+
+# An expression before SymPy simplifies it: a tuple such as ("/", i, i), with SymPy at its leaves.
+Typed: TypeAlias = Any
+
+
+def symbols_of(typed: Typed) -> set[Symbol]:
+    """The free symbols of an expression as typed."""
+    if not isinstance(typed, tuple):
+        return set() if isinstance(typed, str | Formula) else typed.free_symbols
+    found = set().union(*map(symbols_of, typed))
+    return found - {typed[1]} if typed[0] in ("sum", "product") else found
 
 
 class Verdict(StrEnum):
@@ -32,6 +44,11 @@ class Assumption:
 
     relation: Relational
     at_every_age: bool = False
+    typed: tuple[Typed, Typed] | None = None
+
+    @property
+    def sides(self) -> tuple[Typed, Typed]:
+        return self.typed or self.relation.args
 
     @staticmethod
     def of(relation: Basic) -> "Assumption":
@@ -48,8 +65,14 @@ class Claim:
 
     relation: Relational
     assumptions: tuple[Assumption, ...] = ()
-    divisors: tuple[Expr, ...] = ()
-    """As they were typed: SymPy cancels a/a before the prover sees it."""
+    typed: tuple[Typed, Typed] | None = None
+    """The two sides of a claim that was given as text. These are what is proved or refuted."""
+    definitions: tuple[tuple[Formula, tuple[tuple[str, Typed], ...]], ...] = ()
+    """The parts of that text's own definitions, likewise."""
+
+    @property
+    def sides(self) -> tuple[Typed, Typed]:
+        return self.typed or self.relation.args
 
     @staticmethod
     def of(relation: Basic, assuming: Iterable[Basic] = ()) -> "Claim":
@@ -70,6 +93,8 @@ class Theorem:
     meaning: str
     claim: Claim
     source: str = ""
+    using: tuple["Theorem", ...] = ()
+    """Equations from which it follows by algebra."""
 
 
 @dataclass(frozen=True)
@@ -95,10 +120,11 @@ def theorem(
     *,
     relation: type[Relational] = Eq,
     assuming: Iterable[Basic] = (),
+    using: Iterable[Theorem] = (),
     source: str = "",
 ) -> Theorem:
     claim = Claim.of(relation(operand(left), operand(right), evaluate=False), assuming)
-    return Theorem(id, meaning, claim, source)
+    return Theorem(id, meaning, claim, source, tuple(using))
 
 
 def _exact(relation: Relational) -> Relational:

@@ -1,30 +1,41 @@
-"""The verdict on a claim: look for a small counterexample, then for a proof, then look harder."""
+"""The verdict on a claim: look for a small counterexample, then for a proof, then look harder.
 
+A proof counts only once the checker has replayed its certificate.
+"""
+
+import json
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import partial
+from typing import Any, NamedTuple
 
-import sympy
-from sympy import Basic, Dummy, Eq, Expr, Gt
-from sympy.core.relational import Relational
+from sympy import Limit
 
+from zinsfuss.derivations.checker.linear import Fact
+from zinsfuss.derivations.checker.refusing import Rejected
+from zinsfuss.derivations.checker.replaying import FORMAT, Checked, replay
+from zinsfuss.derivations.checker.rules import Goal
 from zinsfuss.derivations.claims import Assumption, Claim, Verdict
-from zinsfuss.derivations.prover.budget import OutOfTime, TimeLimit, spend
-from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.domain import Domain, domain_of, domain_within
-from zinsfuss.derivations.prover.induction.equalities import Equalities
-from zinsfuss.derivations.prover.ordering.inequalities import Inequalities
-from zinsfuss.derivations.prover.ordering.signs import Signs
-from zinsfuss.derivations.prover.proof import Step, upright
-from zinsfuss.derivations.prover.rewriting.normal import normal
-from zinsfuss.derivations.prover.search import Lemma, Search
+from zinsfuss.derivations.limits import with_limits_taken
+from zinsfuss.derivations.problems import Condition, Problem, problem_of, with_domain
+from zinsfuss.derivations.prover.budget import OutOfTime, check_time, time_limit, within
+from zinsfuss.derivations.prover.certifying import entry_for
+from zinsfuss.derivations.prover.known import Result, with_hints
+from zinsfuss.derivations.prover.proofs import Proof
+from zinsfuss.derivations.prover.search import Search
 from zinsfuss.derivations.refuter.search import Counterexample, Refuter
-from zinsfuss.formulas.core.substitution import substitute
-from zinsfuss.formulas.core.symbols import VARIABLES, in_argument_order
-from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.derivations.refuter.values import Endless
+from zinsfuss.derivations.terms.trees import relation_of
 
 USUAL_SECONDS = 20.0
+_WORK_FOR_A_DENOMINATOR, _WORK_FOR_A_SAMPLE = 60_000, 30_000
+
+
+class Found(NamedTuple):
+    """A proof that the search proposes, and all that it is a proof of."""
+
+    problem: Problem
+    proof: Proof
 
 
 @dataclass(frozen=True)
@@ -33,119 +44,166 @@ class Outcome:
 
     claim: Claim
     verdict: Verdict
-    assumed: tuple[Assumption, ...] = ()
-    denominators: tuple[Expr, ...] = ()
-    """What the proof divides by. Those that can be 0 are also among the assumptions."""
-    proof: Step | None = None
+    problem: Problem | None = None
+    """What was proved."""
+    proof: Proof | None = None
+    entry: dict[str, Any] | None = None
+    """The claim's part of a certificate."""
     counterexample: Counterexample | None = None
     cases: int = 0
     """The exact cases that were tried."""
     reason: str = ""
     """Why it is undecided."""
+    own_argument: str = ""
+    """The part of a proof that the checker cannot follow."""
+
+    @property
+    def assumed(self) -> tuple[Assumption, ...]:
+        """Every condition of a proof."""
+        return self.problem.assumed if self.problem else self.claim.assumptions
+
+    @property
+    def found(self) -> Found | None:
+        return Found(self.problem, self.proof) if self.problem and self.proof else None
+
+    @property
+    def is_replayed(self) -> bool:
+        """Whether the checker has followed all of the proof."""
+        return self.entry is not None and not self.own_argument
+
+
+def certificate(entries: Sequence[dict[str, Any]]) -> str:
+    return json.dumps({"format": FORMAT, "claims": entries}, separators=(",", ":"))
+
+
+def replayed(entry: dict[str, Any]) -> Checked:
+    """Through the text of a certificate, so that nothing of the search can reach the checker."""
+    (checked,) = replay(certificate([entry]))
+    return checked
 
 
 def decide(
     claim: Claim,
-    lemmas: Sequence[Lemma] = (),
+    results: Sequence[Result] = (),
     seconds: float = USUAL_SECONDS,
     is_likely: bool = False,
+    refuting: bool = True,
 ) -> Outcome:
-    """A likely claim, such as a theorem, is tried on fewer tables before a proof is sought."""
-    attempt = _Attempt(claim, lemmas)
+    """A likely claim, such as a theorem, is tried on fewer tables before a proof is sought.
+
+    Without `refuting`, no table is tried at all. That is for testing the prover and the checker.
+    """
+    attempt = _Attempt(claim, results, refuting)
     try:
-        with TimeLimit(seconds):
+        with time_limit(seconds):
             return attempt.run(seconds, is_likely)
     except OutOfTime:
         return attempt.undecided(f"the search ran out of its {seconds:g} seconds")
+    except Endless:
+        return attempt.undecided("a sum to infinity is not known to end with the table")
+    except Rejected as error:
+        return attempt.undecided(f"the checker cannot read it: {error}")
+    except RecursionError:
+        return attempt.undecided("it is nested too deeply")
 
 
 class _Attempt:
-    def __init__(self, claim: Claim, lemmas: Sequence[Lemma]) -> None:
-        self._outcome = Outcome(claim, Verdict.UNDECIDED)
-        self._search = Search(lemmas, _fails_on_a_sample)
+    def __init__(self, claim: Claim, results: Sequence[Result], refuting: bool) -> None:
+        self._claim, self._results, self._refuting = claim, results, refuting
         self._refuter: Refuter | None = None
 
     def undecided(self, reason: str) -> Outcome:
-        return replace(
-            self._outcome, cases=self._refuter.cases if self._refuter else 0, reason=reason
-        )
+        cases = self._refuter.cases if self._refuter else 0
+        return Outcome(self._claim, Verdict.UNDECIDED, cases=cases, reason=reason)
 
     def run(self, seconds: float, is_likely: bool) -> Outcome:
-        claim = self._outcome.claim
-        domain = domain_of(claim)
-        self._outcome = replace(self._outcome, assumed=assumed_by(claim, domain))
-        self._refuter = refuter = Refuter(domain)
-        found = refuter.barely() if is_likely else refuter.quickly()
-        proof = None if found else find_proof(domain, self._search, seconds / 2)
-        if not found and not (proof and refuter.cases):
-            found = refuter.thoroughly()
-        outcome = replace(self._outcome, cases=refuter.cases)
-        if found:
-            values = found.values | domain.fixed
-            return replace(
-                outcome, verdict=Verdict.REFUTED, counterexample=replace(found, values=values)
+        problem = stated(self._claim)
+        if not self._refuting:
+            found = find_proof(problem, self._results, with_samples=False)
+            return self._checked(found) if found else self.undecided("no proof was found")
+        self._refuter = refuter = Refuter(problem)
+        counterexample = refuter.barely() if is_likely else refuter.quickly() or refuter.barely(1)
+        found = None if counterexample else self._proof_within(problem, seconds / 2)
+        if not counterexample and not (found and refuter.cases):
+            counterexample = refuter.thoroughly()
+        if counterexample:
+            return Outcome(
+                self._claim, Verdict.REFUTED, counterexample=counterexample, cases=refuter.cases
             )
-        # Without one case, the claim might be true only because nothing meets its assumptions.
-        if not refuter.cases:
+        # Without one case, the claim might be true only because nothing meets its conditions.
+        if not refuter.cases or (found and not _has_a_case(found.problem, problem)):
             return self.undecided(
                 "no table was found that meets the assumptions and defines both sides"
             )
-        if proof is None:
+        if found is None:
             return self.undecided("no proof was found, and no counterexample")
-        return self._proved(outcome, proof, domain)
+        return self._checked(found)
 
-    def _proved(self, outcome: Outcome, proof: Step, domain: Domain) -> Outcome:
-        for divisor in outcome.claim.divisors:
-            if not divisor.has(Dummy):
-                with suppress(ZeroDivisionError):
-                    inverse = 1 / normal(substitute(divisor, domain.fixed), domain.context)
-                    self._search.ratio(inverse, domain.context)
-        divided = {upright(f): context for f, context in self._search.denominators.items()}
-        doubtful = [
-            factor for factor, context in divided.items() if not _is_nonzero(factor, context)
-        ]
-        nonzero = tuple(Assumption(sympy.Ne(factor, 0, evaluate=False)) for factor in doubtful)
-        return replace(
-            outcome,
-            verdict=Verdict.PROVED,
-            proof=proof,
-            denominators=tuple(divided),
-            assumed=tuple(dict.fromkeys(outcome.assumed + nonzero)),
-        )
+    def _proof_within(self, problem: Problem, seconds: float) -> Found | None:
+        """Running out of its own time leaves the rest to the refuter."""
+        try:
+            with time_limit(seconds):
+                return find_proof(problem, self._results)
+        except (OutOfTime, RecursionError):
+            check_time()
+            return None
 
-
-@lru_cache(maxsize=10_000)
-def _is_nonzero(factor: Expr, context: Context) -> bool:
-    return Signs(Search()).is_nonzero(factor, context)
+    def _checked(self, found: Found) -> Outcome:
+        try:
+            entry = entry_for(*found)
+            replayed(entry)
+        except (Rejected, ValueError) as error:
+            return self.undecided(
+                f"the checker rejected the proof that was found ({error}). "
+                "That is a bug: please report it, with this claim"
+            )
+        own = "the limit is that of a Riemann sum" * self._claim.relation.has(Limit)
+        cases = self.undecided("").cases
+        return Outcome(self._claim, Verdict.PROVED, *found, entry, cases=cases, own_argument=own)
 
 
-def _fails_on_a_sample(relation: Relational, context: Context) -> bool:
+def stated(claim: Claim) -> Problem:
+    if claim.relation.has(Limit):
+        sides = map(with_limits_taken, claim.relation.args)
+        claim = replace(claim, relation=claim.relation.func(*sides, evaluate=False))
+    return problem_of(claim)
+
+
+def find_proof(
+    problem: Problem, results: Sequence[Result], with_samples: bool = True
+) -> Found | None:
+    """The prover alone. Samples only save it from false guesses; no proof rests on them."""
+
+    def search_for(problem: Problem) -> Search:
+        always = [problem.fact(each) for each in problem.at_every_age]
+        sample = partial(_fails_on_a_sample, problem) if with_samples else lambda _: False
+        return Search(problem.glossary, always, results, sample)
+
+    def is_plain(goal: Goal) -> bool:
+        return bool(within(_WORK_FOR_A_DENOMINATOR, partial(search_for(problem).prove, goal)))
+
+    problem = with_domain(problem, is_plain)
+    goal = problem.goal
+    if goal.context.is_impossible:
+        return None
+    chain = with_hints(search := search_for(problem), goal)
+    proof = chain.close(search.prove(chain.goal))
+    return Found(problem, proof) if proof else None
+
+
+def _fails_on_a_sample(problem: Problem, goal: Goal) -> bool:
+    facts = (Condition(relation_of(fact)) for fact in goal.context.facts)
+    always = (each for each in problem.listed if each.at_every_age)
+    own = Problem(problem.glossary, relation_of(Fact(goal.value, goal.sign)), (*facts, *always))
     try:
-        return Refuter(domain_within(relation, context)).briefly() is not None
-    except FormulaError:
+        return within(_WORK_FOR_A_SAMPLE, lambda: Refuter(own).briefly()) is not None
+    except Endless:
         return False
 
 
-def find_proof(domain: Domain, search: Search, seconds: float) -> Step | None:
-    """The prover alone. Running out of its own time leaves the rest to the refuter."""
-    equalities, relation = Equalities(search), domain.relation
-    try:
-        with TimeLimit(seconds):
-            if isinstance(relation, Eq):
-                return equalities.prove(relation.lhs - relation.rhs, domain.context)
-            is_strict = relation.rel_op in ("<", ">")
-            difference = relation.gts - relation.lts
-            return Inequalities(equalities).prove(difference, domain.context, is_strict)
-    except (OutOfTime, RecursionError):
-        spend()
-        return None
-
-
-def assumed_by(claim: Claim, domain: Domain) -> tuple[Assumption, ...]:
-    rates = [
-        s
-        for s in in_argument_order(domain.relation.free_symbols)
-        if s in VARIABLES and VARIABLES[s].is_rate
-    ]
-    own: list[Basic] = [*(Gt(rate, -1, evaluate=False) for rate in rates), *domain.implied]
-    return (*claim.assumptions, *map(Assumption, own))
+def _has_a_case(proved: Problem, tried: Problem) -> bool:
+    """A proof has more conditions than the claim, and takes an assumption to hold at all ages."""
+    if proved.listed == tried.listed and not proved.at_every_age:
+        return True
+    refuter = Refuter(proved, years_past_end=2 * bool(proved.at_every_age))
+    return not (refuter.barely(1) or refuter.thoroughly(1)) and refuter.cases > 0

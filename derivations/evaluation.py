@@ -259,11 +259,11 @@ class Evaluator(ABC):
     def _integral(self, integral: Integral, names: Names, scope: Scope) -> Any:
         free = integral.free_symbols
         values = {name: Rational(scope[names.index(name)]) for name in free}
-        return self.constant(_closed_form(substitute(integral, values)))
+        return self.constant(closed_form(substitute(integral, values)))
 
 
 @lru_cache(maxsize=1000)
-def _closed_form(integral: Integral) -> Expr:
+def closed_form(integral: Integral) -> Expr:
     closed_form = integral.doit()
     if closed_form.has(Integral):
         raise FormulaError(f"cannot evaluate {integral}")

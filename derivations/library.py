@@ -1,24 +1,25 @@
 """All theorems, those among them that serve the prover as lemmas, and the sources' faults."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import cache, lru_cache, partial
 from importlib import import_module
 from itertools import takewhile
 
 from sympy import Eq
 
-from zinsfuss.derivations.claims import Claim, Fault, Theorem, Verdict
-from zinsfuss.derivations.deciding import USUAL_SECONDS, Outcome, assumed_by, decide
-from zinsfuss.derivations.prover.domain import domain_of, ranges_assumed
-from zinsfuss.derivations.prover.search import Lemma
+from zinsfuss.derivations.claims import Claim, Fault, Theorem
+from zinsfuss.derivations.deciding import USUAL_SECONDS, Found, Outcome, decide, find_proof, stated
+from zinsfuss.derivations.prover.known import Result
+from zinsfuss.derivations.prover.proofs import Lemma
+from zinsfuss.derivations.terms.glossary import Glossary
 from zinsfuss.formulas.catalogue import USUAL_TOPICS, usual_vocabulary
-from zinsfuss.formulas.core.nodes import Node, formulas_in
+from zinsfuss.formulas.core.nodes import Node, formulas_in, nodes_in
 from zinsfuss.formulas.core.present_value import PresentValue
+from zinsfuss.formulas.core.symbols import t
 from zinsfuss.formulas.discovery import entries_by_topic, entries_in
 
 _PACKAGE = "zinsfuss.derivations.theorems"
-
-_decided = lru_cache(maxsize=1000)(partial(decide, is_likely=True))
 
 
 @cache
@@ -35,36 +36,47 @@ def faults() -> dict[Theorem, Fault]:
     return {each.corrected: each for _, each in found}
 
 
-def as_lemma(name: str, claim: Claim, earlier: tuple[Lemma, ...]) -> Lemma | None:
-    """An equation for one present value can rewrite it, if it assumes only a range of ages."""
+def as_result(name: str, claim: Claim, find: Callable[[], Found | None]) -> Result | None:
+    """An equation for one present value can rewrite it, wherever its conditions hold."""
     left, right = claim.relation.args
-    needs = ranges_assumed(claim)
-    is_rule = isinstance(claim.relation, Eq) and isinstance(left, Node) and needs is not None
-    if not is_rule or not isinstance(left.formula, PresentValue):
+    if not (isinstance(claim.relation, Eq) and isinstance(left, Node)):
         return None
-    if not all(value.is_Atom for value in left.args) or not right.free_symbols <= left.free_symbols:
+    is_plain = all(value.is_Atom for value in left.args) and right.free_symbols <= left.free_symbols
+    assumes_columns = any(each.at_every_age for each in claim.assumptions)
+    if not isinstance(left.formula, PresentValue) or not is_plain or assumes_columns:
         return None
-    return Lemma(name, left, right, cache(partial(_holds_throughout, claim, earlier)), needs or ())
+
+    is_about_payments = left.has(t) and left.at({t: 1}) in nodes_in(right)
+    return Result(name, left.formula, _as_lemma(name, find), is_about_payments)
 
 
-def _holds_throughout(claim: Claim, earlier: tuple[Lemma, ...]) -> bool:
-    """Proved with no further condition but that the left side's own years have not run out."""
-    own = Claim(Eq(claim.relation.lhs, 0, evaluate=False), claim.assumptions)
-    outcome = _decided(claim, earlier)
-    return outcome.verdict == Verdict.PROVED and set(outcome.assumed) <= set(
-        assumed_by(own, domain_of(own))
-    )
+def _as_lemma(
+    name: str, find: Callable[[], Found | None]
+) -> Callable[[], tuple[Lemma, Glossary] | None]:
+    @cache
+    def proved() -> tuple[Lemma, Glossary] | None:
+        if (found := find()) is None:
+            return None
+        problem, proof = found
+        written = problem.claim, *problem.conditions
+        return Lemma(problem.statement, proof, name=name, as_written=written), problem.glossary
+
+    return proved
 
 
 @cache
-def lemmas(only_usual: bool = False) -> tuple[Lemma, ...]:
+def results(only_usual: bool = False) -> tuple[Result, ...]:
     """Each is proved before its first use, from earlier ones only: those on simpler quantities."""
-    found: list[Lemma] = []
-    stated = _usual_theorems() if only_usual else theorems()
-    for each in sorted(stated, key=lambda each: len(formulas_in(each.claim.relation.lhs))):
-        if lemma := as_lemma(each.id, each.claim, tuple(found)):
-            found.append(lemma)
+    found: list[Result] = []
+    chosen = _usual_theorems() if only_usual else theorems()
+    for each in sorted(chosen, key=lambda each: len(formulas_in(each.claim.relation.lhs))):
+        if result := as_result(each.id, each.claim, partial(_find, each.claim, tuple(found))):
+            found.append(result)
     return tuple(found)
+
+
+def _find(claim: Claim, earlier: tuple[Result, ...]) -> Found | None:
+    return find_proof(stated(claim), earlier)
 
 
 def _usual_theorems() -> list[Theorem]:
@@ -80,22 +92,31 @@ def _is_usual(claim: Claim) -> bool:
     return all(each.id in usual_vocabulary() or not each.source for each in used)
 
 
-def prove_theorem(stated: Theorem | Fault) -> Outcome:
-    """A theorem may rest on the lemmas before it, but never on itself."""
-    if isinstance(stated, Fault):
-        return decide(stated.claim)
-    earlier = takewhile(lambda lemma: lemma.name != stated.id, lemmas())
-    return _decided(stated.claim, tuple(earlier))
+@lru_cache(maxsize=1000)
+def prove_theorem(theorem: Theorem | Fault) -> Outcome:
+    """A theorem may rest on the results before it, but never on itself."""
+    if isinstance(theorem, Fault):
+        return decide(theorem.claim)
+    earlier = takewhile(lambda result: result.name != theorem.id, results())
+    return decide(theorem.claim, (*earlier, *hints(theorem)), is_likely=True)
+
+
+def hints(theorem: Theorem) -> list[Result]:
+    """The theorems that it says it follows from."""
+    finds = {each.id: partial(getattr, prove_theorem(each), "found") for each in theorem.using}
+    return [Result(name, None, _as_lemma(name, find)) for name, find in finds.items()]
 
 
 def prove_steps(
-    claims: Iterable[tuple[str, Claim]], seconds: float = USUAL_SECONDS
+    claims: Iterable[tuple[str, Claim]], seconds: float = USUAL_SECONDS, refuting: bool = True
 ) -> Iterator[Outcome]:
     """Decide named claims in turn. The theorems, and the claims proved so far, are lemmas."""
     claims = list(claims)
-    known = lemmas(True) if all(_is_usual(claim) for _, claim in claims) else lemmas()
+    known = results(True) if all(_is_usual(claim) for _, claim in claims) else results()
     for name, claim in claims:
-        outcome = decide(claim, known, seconds)
-        if outcome.verdict == Verdict.PROVED and (lemma := as_lemma(name, claim, known)):
-            known = (*known, lemma)
+        outcome = decide(claim, known, seconds, refuting=refuting)
+        if outcome.is_replayed and (
+            result := as_result(name, claim, partial(getattr, outcome, "found"))
+        ):
+            known = (*known, replace(result, is_step=True))
         yield outcome

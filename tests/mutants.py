@@ -14,7 +14,7 @@ from sympy import Eq, Product, Sum, oo
 import zinsfuss as zf
 from zinsfuss.derivations.claims import Claim
 from zinsfuss.derivations.deciding import decide
-from zinsfuss.derivations.library import lemmas, theorems
+from zinsfuss.derivations.library import hints, results, theorems
 from zinsfuss.formulas.catalogue import topics
 from zinsfuss.formulas.core.nodes import Node, formulas_in
 from zinsfuss.formulas.core.symbols import AGES
@@ -72,14 +72,19 @@ def formula_fates(formula, most):
 def _fate_of_formula(formula, mutant):
     if any(finding.failure for finding in against_histories(mutant)):
         return "caught"
-    about = [each.claim for each in theorems() if formula in formulas_in(each.claim.relation)]
+    # A theorem that follows from others has no proof without them, mutated or not.
+    about = [
+        each.claim
+        for each in theorems()
+        if not each.using and formula in formulas_in(each.claim.relation)
+    ]
     for claim in sorted(about, key=lambda claim: len(formulas_in(claim.relation))):
         sides = (replace_formulas(side, {formula: mutant}) for side in claim.relation.args)
         if not _is_proved(replace(claim, relation=claim.relation.func(*sides, evaluate=False))):
             return "caught"
     if _fails_a_written_check(formula, mutant):
         return "caught"
-    same = decide(Claim(Eq(formula.general, mutant.general, evaluate=False)), lemmas(), seconds=4)
+    same = decide(Claim(Eq(formula.general, mutant.general, evaluate=False)), results(), seconds=4)
     if same.verdict == "undecided" and same.cases:
         return "equal in every exact case"
     return "equivalent" if same.verdict == "proved" else "survived"
@@ -131,7 +136,7 @@ def theorem_fates(theorem, most):
     for place, changed in some(mutants, theorem, most):
         sides = [changed if at == place else each for at, each in enumerate(relation.args)]
         mutant = replace(theorem.claim, relation=relation.func(*sides, evaluate=False))
-        if not _is_proved(mutant):
+        if not _is_proved(mutant, hints(theorem)):
             fate = "caught"
         elif _is_proved(
             replace(mutant, relation=Eq(relation.args[place], changed, evaluate=False))
@@ -143,9 +148,9 @@ def theorem_fates(theorem, most):
         yield f"{theorem.id}: {mutant.relation}", fate
 
 
-def _is_proved(claim):
+def _is_proved(claim, using=()):
     try:
-        return decide(claim, lemmas(), seconds=8).verdict == "proved"
+        return decide(claim, [*results(), *using], seconds=8).verdict == "proved"
     except ValueError:
         return False
 

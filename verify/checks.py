@@ -6,7 +6,6 @@ from functools import cache, partial
 
 from zinsfuss.derivations.claims import Fault, Theorem, Verdict
 from zinsfuss.derivations.library import faults, prove_theorem, theorems
-from zinsfuss.derivations.wording import summary
 from zinsfuss.formulas.catalogue import catalogue, topics
 from zinsfuss.formulas.core.nodes import Formula, formulas_in
 from zinsfuss.formulas.core.present_value import discount_factor
@@ -110,8 +109,7 @@ def _check_fault(fault: Fault, setting: Setting) -> Result:
 
 
 def _check_theorem(theorem: Theorem | Fault, _: Setting) -> Result:
-    outcome = prove_theorem(theorem)
-    return Result(outcome.verdict, outcome.verdict == Verdict.PROVED, summary(outcome))
+    return Result.of_proof(prove_theorem(theorem))
 
 
 def suspects(failed: Sequence[Check]) -> list[str]:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from zinsfuss.derivations.claims import Verdict
+from zinsfuss.derivations.deciding import Outcome
+from zinsfuss.derivations.wording.verdicts import summary
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.tables.basis import Basis
 
@@ -39,6 +41,13 @@ class Result:
     worst_error: float | None = None
     gap: str = ""
     """What could not be checked, and why."""
+    is_replayed: bool = False
+    """Whether the checker has replayed the proof."""
+
+    @staticmethod
+    def of_proof(outcome: Outcome) -> "Result":
+        is_proved = outcome.verdict == Verdict.PROVED
+        return Result(outcome.verdict, is_proved, summary(outcome), is_replayed=outcome.is_replayed)
 
     @staticmethod
     def of(findings: Iterable[Finding], detail: str = "", gap: str = "") -> "Result":

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from zinsfuss.api.approximating import approximate as approximate
     from zinsfuss.api.proving import Conclusion as Conclusion
     from zinsfuss.api.proving import prove as prove
+    from zinsfuss.api.replaying import Replay as Replay
+    from zinsfuss.api.replaying import replay as replay
     from zinsfuss.api.unused import NoEffectWarning as NoEffectWarning
     from zinsfuss.api.valuing import distribution as distribution
     from zinsfuss.api.valuing import lambdify as lambdify
@@ -33,6 +35,7 @@ _HOMES = {
     "FormulaError": "formulas.errors",
     "NoEffectWarning": "api.unused",
     "ReadingWarning": "formulas.notes",
+    "Replay": "api.replaying",
     "approximate": "api.approximating",
     "complete_basis": "numeric.consistency",
     "distribution": "api.valuing",
@@ -42,6 +45,7 @@ _HOMES = {
     "precise_value": "api.valuing",
     "present_value": "formulas.core.constructors",
     "prove": "api.proving",
+    "replay": "api.replaying",
 }
 __all__ = list(_HOMES)
 

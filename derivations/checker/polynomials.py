@@ -124,7 +124,7 @@ class Poly:
         return value if isinstance(value, Poly) else Poly({_UNIT: value})
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Poly) and self.terms == other.terms
+        return isinstance(other, type(self)) and self.terms == other.terms
 
     def __hash__(self) -> int:
         return self._hash

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from functools import cache
 
 import sympy
-from sympy import QQ, Dummy, Expr, S, Symbol, exp, factorial, log
+from sympy import QQ, Dummy, Eq, Expr, S, Symbol, exp, factorial, log
 from sympy.polys.ring_series import rs_exp, rs_log, rs_mul, rs_series_inversion, rs_trunc
 from sympy.polys.rings import PolyElement, PolyRing
 
+from zinsfuss.derivations.claims import Assumption, Claim
 from zinsfuss.derivations.interest.forms import Curve
 from zinsfuss.derivations.interest.methods import Method
 from zinsfuss.formulas.core.symbols import i
@@ -54,13 +55,35 @@ class _AnyValue:
 @cache
 def leading_error(method: Method[Curve], inputs: int) -> tuple[int, Expr]:
     """The lowest power of the step in the approximation less the value, and that term."""
+    found = expanded(_error(method, inputs), inputs + 1)
+    lowest = found.terms.coeff(1)
+    return found.shift, sympy.factor(lowest.as_expr()) if lowest else S.Zero
+
+
+def _error(method: Method[Curve], inputs: int) -> Expr:
     curve = _AnyValue(inputs + 1)
     asked = rate + SMALL * change
     form = method.fit(curve, inputs)
-    error = form.template.xreplace(form.coefficients | {i: asked}) - curve.at(asked)
-    found = expanded(error, inputs + 1)
-    lowest = found.terms.coeff(1)
-    return found.shift, sympy.factor(lowest.as_expr()) if lowest else S.Zero
+    coefficients = {
+        name: value if value.has(SMALL) else sympy.factor(value)
+        for name, value in form.coefficients.items()
+    }
+    return form.template.xreplace(coefficients | {i: asked}) - curve.at(asked)
+
+
+def as_a_claim(method: Method[Curve], inputs: int) -> Claim:
+    """That at ε = 0 the error's first derivatives in ε are 0, and the next gives the leading term.
+
+    Each derivative has its own power of a free variable, so one equation says it of all of them.
+    """
+    order, term = leading_error(method, inputs)
+    # With 1 + r as one symbol, the derivatives stay small.
+    mark, growth = Symbol("w", real=True), {rate: Symbol("u", real=True) - 1}
+    error, term = _error(method, inputs).xreplace(growth), term.xreplace(growth)
+    derivatives = (("*", mark**n, ("diff", error, SMALL, S(n))) for n in range(order + 1))
+    leading = mark**order * factorial(order) * term
+    at_zero = Assumption(Eq(SMALL, 0, evaluate=False))
+    return Claim(Eq(error, leading, evaluate=False), (at_zero,), (("+", *derivatives), leading))
 
 
 def limit_at_zero(expression: Expr) -> Expr:

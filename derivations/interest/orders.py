@@ -1,6 +1,7 @@
 """Lah's theorems that hold for every order n, or that exchange two sums.
 
-Induction on age does not find them, so each comes with the idea of its proof.
+Induction on age does not find them, so each comes with an argument of its own. The checker cannot
+follow these yet, and they are marked so.
 """
 
 import sys
@@ -11,25 +12,23 @@ from functools import partial
 from sympy import Expr, RisingFactorial, S, Sum, binomial, diff, factorial, oo
 
 from zinsfuss.derivations.claims import Theorem, Verdict, theorem
+from zinsfuss.derivations.deciding import Outcome
 from zinsfuss.derivations.differentiation import derivative
-from zinsfuss.derivations.interest.sums import Change, equal_by_terms, is_zero
+from zinsfuss.derivations.interest.sums import Change, Known, equal_by_terms, is_zero
 from zinsfuss.derivations.library import prove_theorem
-from zinsfuss.derivations.prover.domain import domain_of
-from zinsfuss.derivations.prover.rewriting.algebra import ratio
+from zinsfuss.derivations.problems import problem_of
+from zinsfuss.derivations.refuter.search import Refuter
 from zinsfuss.derivations.theorems.interest import lah
-from zinsfuss.formulas import D, M_g, M_i, N, S_higher, a_ai, a_g, i, n, qg, v, x
+from zinsfuss.formulas import D, M_g, M_i, S_higher, a_ai, i, n, v, x
 from zinsfuss.formulas.basics.discounting import year
 from zinsfuss.formulas.core.sources import LAH
 from zinsfuss.formulas.discovery import entries_in
 from zinsfuss.formulas.interest.lah import (
-    M,
     invalidity_derivative,
     lives_as_invalid,
     over_new_invalids,
     taken,
 )
-from zinsfuss.formulas.interest.measures import modified_duration, poukka_function
-from zinsfuss.formulas.life import commutation
 
 
 @dataclass(frozen=True)
@@ -38,34 +37,33 @@ class Guided:
 
     theorem: Theorem
     argument: Callable[[Theorem], bool]
+    idea: str
 
     @property
     def is_proved(self) -> bool:
         return self.argument(self.theorem)
 
+    @property
+    def outcome(self) -> Outcome:
+        """Exact tables guard the argument, as they do the prover."""
+        claim, problem = self.theorem.claim, problem_of(self.theorem.claim)
+        refuter = Refuter(problem)
+        if counterexample := refuter.briefly():
+            return Outcome(claim, Verdict.REFUTED, counterexample=counterexample)
+        if not (refuter.cases and self.is_proved):
+            reason = "its argument does not go through"
+            return Outcome(claim, Verdict.UNDECIDED, cases=refuter.cases, reason=reason)
+        return Outcome(claim, Verdict.PROVED, problem, cases=refuter.cases, own_argument=self.idea)
+
 
 def _by_terms(stated: Theorem, change: Change | None = None) -> bool:
-    domain = domain_of(stated.claim)
-    return equal_by_terms(domain.relation.lhs, domain.relation.rhs, domain.context, change)
+    left, right = stated.claim.relation.args
+    return equal_by_terms(left, right, Known.of(stated.claim), change)
 
 
 def _holds(stated: Theorem) -> bool:
     return prove_theorem(stated).verdict == Verdict.PROVED
 
-
-next_order = {
-    b: Guided(
-        theorem(
-            f"M_{b}_derivative",
-            "The derivative of Mₙ·vⁿ is the next one. So Mₙ·vⁿ is the annuity's n-th derivative.",
-            diff(M[b](x, n) * v**n, i),
-            M[b](x, n + 1) * v ** (n + 1),
-            source=LAH.equation("3"),
-        ),
-        _by_terms,
-    )
-    for b in M
-}
 
 by_commutation = Guided(
     theorem(
@@ -76,12 +74,13 @@ by_commutation = Guided(
         source=LAH.equation("2"),
     ),
     partial(_by_terms, change=lambda age: [age - x]),
+    "the two sums agree term by term, with factorials as gamma functions",
 )
 
 
 def _by_leibniz(stated: Theorem) -> bool:
     """Order n of the left side is Leibniz's rule for the terms v^k·ä_i(x + k) of order 0."""
-    context = domain_of(stated.claim).context
+    context = Known.of(stated.claim)
 
     def of_discount(order: Expr) -> Expr:
         return (-1) ** order * RisingFactorial(year, order) * v ** (year + order)
@@ -92,7 +91,7 @@ def _by_leibniz(stated: Theorem) -> bool:
         stated.claim.relation.args
         == (invalidity_derivative(x, n + 1), diff(invalidity_derivative(x, n), i))
         and is_zero(derivative(of_discount(n), i, 1) - of_discount(n + 1), context)
-        and next_order["i"].is_proved
+        and _holds(lah.next_order["i"])
         and equal_by_terms(invalidity_derivative(x, n), over_new_invalids(rule), context)
         and _holds(lah.start_of_the_induction)
     )
@@ -107,6 +106,7 @@ every_order = Guided(
         source=LAH.equation("4"),
     ),
     _by_leibniz,
+    "it is Leibniz's rule for the derivatives of a product",
 )
 
 _M = [M_i(x + year, order) for order in range(4)]
@@ -122,7 +122,7 @@ def _as_an_order_of_the_rule(order: int, stated: Theorem) -> bool:
     left, right = stated.claim.relation.args
     return (
         right == diff(a_ai(x), i, order)
-        and equal_by_terms(left, invalidity_derivative(x, order), domain_of(stated.claim).context)
+        and equal_by_terms(left, invalidity_derivative(x, order), Known.of(stated.claim))
         and every_order.is_proved
     )
 
@@ -137,6 +137,7 @@ as_lah_writes_them = [
             source=LAH.equation("4"),
         ),
         partial(_as_an_order_of_the_rule, order),
+        "it is one order of a_ai_derivative_n",
     )
     for order, bracket in _BRACKETS.items()
 ]
@@ -146,7 +147,7 @@ def _by_exchanging_the_sums(order: int, stated: Theorem) -> bool:
     """A payment at time k to one who was a new invalid at time r is that invalid's year k − r."""
     left, right = stated.claim.relation.args
     by_new_invalids = derivative(invalidity_derivative(x, 0), i, order)
-    context = domain_of(stated.claim).context
+    context = Known.of(stated.claim)
     return (
         right == derivative(a_ai(x), i, order)
         and equal_by_terms(left, by_new_invalids, context, lambda new, since: [new + since, new])
@@ -167,6 +168,7 @@ by_living_invalids = Guided(
         source=LAH.equation("5"),
     ),
     partial(_by_exchanging_the_sums, 0),
+    "two sums are exchanged",
 )
 
 derivative_by_living_invalids = Guided(
@@ -178,42 +180,9 @@ derivative_by_living_invalids = Guided(
         source=LAH.equation("6"),
     ),
     partial(_by_exchanging_the_sums, 1),
+    "two sums are exchanged",
 )
 
-
-def _by_substitution(stated: Theorem) -> bool:
-    """Each known equation is solved for its node other than D(x), and put in."""
-    values = {}
-    for known in (*lah.in_commutation_columns, lah.next_discounted):
-        product, value = known.claim.relation.args
-        node = product.xreplace({D(x): S.One})
-        if _holds(known):
-            values[node] = value * node / product
-    left, right = stated.claim.relation.args
-    return not ratio((left - right).xreplace(values)).numerator
-
-
-poukka_by_commutation = Guided(
-    theorem(
-        "poukka_commutation",
-        "Poukka's function of an annuity in arrears, from commutation columns.",
-        poukka_function(a_g(x) - 1),
-        S_higher(x + 1, 2) * N(x + 1) / commutation.S(x + 1) ** 2,
-        source=LAH.equation("7"),
-    ),
-    _by_substitution,
-)
-
-duration_without_s = Guided(
-    theorem(
-        "duration_without_S",
-        "Its modified duration is k0·a/p, with k0 = S·D/N² at x + 1.",
-        modified_duration(a_g(x) - 1),
-        commutation.S(x + 1) * D(x + 1) / N(x + 1) ** 2 * (a_g(x) - 1) / (1 - qg(x)),
-        source=LAH.equation("17"),
-    ),
-    _by_substitution,
-)
 
 mistaken_for_a_growing_pension = theorem(
     "a_ai_derivative_is_no_growing_pension",

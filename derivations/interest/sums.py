@@ -9,8 +9,13 @@ from dataclasses import dataclass
 import sympy
 from sympy import Add, Dummy, Expr, Function, Min, Mul, Product, Sum, oo
 
+from zinsfuss.derivations.checker.context import Context
+from zinsfuss.derivations.checker.linear import Fact
+from zinsfuss.derivations.checker.polynomials import Poly
+from zinsfuss.derivations.claims import Claim
 from zinsfuss.derivations.differentiation import written_out
-from zinsfuss.derivations.prover.context import Context
+from zinsfuss.derivations.problems import problem_of
+from zinsfuss.derivations.terms.glossary import Glossary
 from zinsfuss.formulas.core.nodes import Node
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.core.symbols import i
@@ -24,6 +29,29 @@ _GROWTH = Dummy("growth", positive=True)
 
 
 @dataclass(frozen=True)
+class Known:
+    """Linear facts about whole numbers, asked in SymPy's terms."""
+
+    glossary: Glossary
+    facts: Context
+
+    @staticmethod
+    def of(claim: Claim) -> "Known":
+        problem = problem_of(claim)
+        return Known(problem.glossary, problem.goal.context)
+
+    def given(self, *at_least_zero: Expr) -> "Known":
+        facts = (Fact(self._read(each), ">=") for each in at_least_zero)
+        return Known(self.glossary, self.facts.given(*facts))
+
+    def knows(self, at_least_zero: Expr) -> bool:
+        return self.facts.knows(self.facts.normal(self._read(at_least_zero)))
+
+    def _read(self, expression: Expr) -> Poly:
+        return self.glossary.theory.read(self.glossary.term(expression))
+
+
+@dataclass(frozen=True)
 class _Nest:
     """A term, summed over the whole numbers at which all `limits` are at least 0."""
 
@@ -32,7 +60,7 @@ class _Nest:
     term: Expr
 
 
-def equal_by_terms(left: Expr, right: Expr, context: Context, change: Change | None = None) -> bool:
+def equal_by_terms(left: Expr, right: Expr, context: Known, change: Change | None = None) -> bool:
     """`change` must be one to one on the whole numbers."""
     ours, theirs = _single_nest(left), _single_nest(right)
     if ours is None or theirs is None or ours.depth != theirs.depth:
@@ -53,7 +81,7 @@ def equal_by_terms(left: Expr, right: Expr, context: Context, change: Change | N
     )
 
 
-def is_zero(expression: Expr, context: Context) -> bool:
+def is_zero(expression: Expr, context: Known) -> bool:
     """With products as quotients of running products, and factorials as gamma functions."""
 
     def as_quotient(product: Product) -> Expr:
@@ -71,7 +99,7 @@ def is_zero(expression: Expr, context: Context) -> bool:
     return sympy.expand(sympy.together(sympy.expand_func(plain)).as_numer_denom()[0]) == 0
 
 
-def _vanishes_outside(term: Expr, limit: Expr, context: Context) -> bool:
+def _vanishes_outside(term: Expr, limit: Expr, context: Known) -> bool:
     """Whether a limit cuts off only one value of the first index, at which the term is 0."""
     counter = _INDICES[0]
     if limit.coeff(counter) != 1 or not context.knows(limit + 1):

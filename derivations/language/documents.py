@@ -6,7 +6,7 @@ from typing import Self
 
 from sympy import Basic, Expr, Ne, Symbol
 
-from zinsfuss.derivations.claims import Assumption, Claim
+from zinsfuss.derivations.claims import Assumption, Claim, Typed, symbols_of
 from zinsfuss.derivations.language.names import with_own
 from zinsfuss.derivations.language.parser import RELATIONS, RESERVED, Parser, blaming
 from zinsfuss.derivations.language.readings import Readings, at_line_of
@@ -14,6 +14,7 @@ from zinsfuss.derivations.language.tokens import LONGEST_STATEMENT, Token, token
 from zinsfuss.formulas.catalogue import usual_vocabulary
 from zinsfuss.formulas.core.constructors import formula, present_value
 from zinsfuss.formulas.core.nodes import Formula
+from zinsfuss.formulas.core.symbols import in_argument_order
 from zinsfuss.formulas.errors import FormulaError
 
 LONGEST_FILE = 1_000_000
@@ -51,7 +52,9 @@ def parse_derivation(text: str, assuming: Iterable[str | Basic] = ()) -> list[Li
 
 def parse_definitions(text: str) -> dict[str, Expr]:
     """The quantities that a derivation file defines, by name."""
-    return _Document(text).read(text).own
+    document = _Document(text)
+    document.is_for_values = True
+    return document.read(text).own
 
 
 def parse_assumptions(
@@ -79,7 +82,7 @@ def _assumptions(parser: Parser) -> tuple[Assumption, ...]:
     parser.finish()
     for sign, relation, _ in relations:
         parser.readings.assumption(sign, relation)
-    return tuple(Assumption.of(relation) for _, relation, _ in relations)
+    return tuple(replace(Assumption.of(relation), typed=typed) for _, relation, typed in relations)
 
 
 def _statements(text: str) -> Iterator[list[Token]]:
@@ -113,12 +116,15 @@ class _Document:
         self.readings = Readings()
         self._assumptions = parse_assumptions(assuming, self.names, self.readings)
         self._depths: dict[Formula, int] = {}
+        self._typed: dict[Formula, tuple[tuple[str, Typed], ...]] = {}
+        self.is_for_values = False
 
     def read(self, text: str) -> Self:
         if len(text) > LONGEST_FILE:
             raise FormulaError(f"the text is longer than the limit of {LONGEST_FILE:,} characters")
         for statement in _statements(text):
             parser = Parser(statement, self.names, self.readings)
+            parser.own = self._typed
             keyword = {"assume": self.assume, "define": self.define}.get(statement[0].text)
             if keyword:
                 parser.take()
@@ -130,12 +136,13 @@ class _Document:
         links = parser.chain()
         parser.finish()
         self.readings.claim([relation for _, relation, _ in links])
-        for sign, relation, divisors in links:
+        for sign, relation, typed in links:
             if isinstance(relation, Ne):
                 raise sign.error("!= can be assumed, but not claimed")
             if len(self.links) == MOST_STEPS:
                 raise sign.error(f"there are more than the limit of {MOST_STEPS:,} steps")
-            self.links.append(Link(Claim(relation, self._assumptions, tuple(divisors)), sign.line))
+            claim = Claim(relation, self._assumptions, typed, tuple(self._typed.items()))
+            self.links.append(Link(claim, sign.line))
 
     def assume(self, parser: Parser) -> None:
         self._assumptions += _assumptions(parser)
@@ -157,11 +164,12 @@ class _Document:
             if positional or "stays" not in parts or not parts.keys() <= set(_PARTS):
                 raise keyword.error("write present_value(stays=…, pays=…, until=…, final=…)")
             with blaming(keyword), at_line_of(keyword):
-                quantity: Formula = present_value(name.text, **parts)
+                quantity: Formula = present_value(name.text, **{k: parts[k].value for k in parts})
         else:
-            quantity = formula(name.text, equals=parser.expression())
+            parts = {"expression": parser.expression()}
+            quantity = formula(name.text, equals=parts["expression"].value)
         parser.finish()
-        self._add(name, quantity, listed)
+        self._add(name, quantity, listed, {key: parts[key].typed for key in parts})
 
     def _parameters(self, parser: Parser) -> list[Symbol]:
         listed: list[Symbol] = []
@@ -175,15 +183,22 @@ class _Document:
         parser.expect(")")
         return listed
 
-    def _add(self, name: Token, quantity: Formula, listed: list[Symbol]) -> None:
+    def _add(
+        self, name: Token, quantity: Formula, listed: list[Symbol], typed: dict[str, Typed]
+    ) -> None:
         if unlisted := [age for age in quantity.ages if age not in listed]:
             raise name.error(f"{name.text} depends on {unlisted[0]}; list it after the name")
-        others = (parameter for parameter in quantity.parameters if parameter not in listed)
-        quantity = replace(quantity, parameters=(*listed, *others))
+        # A symbol that cancels, as in i/i, still decides where a claim is defined.
+        cancelled = (
+            () if self.is_for_values else in_argument_order(symbols_of(("+", *typed.values())))
+        )
+        parameters = dict.fromkeys((*listed, *quantity.parameters, *cancelled))
+        quantity = replace(quantity, parameters=tuple(parameters))
+        self._typed[quantity] = tuple(typed.items())
         depth = self._depths[quantity] = 1 + max(
             (self._depths.get(used, 0) for used in quantity.uses), default=0
         )
         if depth > DEEPEST_DEFINITION:
             raise name.error(f"definitions nest deeper than the limit of {DEEPEST_DEFINITION}")
         self.readings.definition(quantity, listed)
-        self.own[name.text] = quantity if listed else quantity()
+        self.own[name.text] = quantity if listed else quantity.general

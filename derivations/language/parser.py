@@ -1,14 +1,16 @@
 """From tokens to SymPy expressions. Only what is listed here can be built."""
 
 from collections import ChainMap
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Context, Decimal, InvalidOperation
+from typing import NamedTuple
 
 import sympy
-from sympy import Add, Basic, Expr, Mul, Product, Rational, Sum, Symbol, nan, oo, zoo
+from sympy import Add, Basic, Expr, Mul, Pow, Product, Rational, S, Sum, Symbol, nan, oo, zoo
 from sympy.core.relational import Relational
 
+from zinsfuss.derivations.claims import Typed
 from zinsfuss.derivations.differentiation import HIGHEST_ORDER, derivative
 from zinsfuss.derivations.language.limits import (
     DEEPEST_NESTING,
@@ -21,7 +23,7 @@ from zinsfuss.derivations.language.names import with_own
 from zinsfuss.derivations.language.readings import Readings
 from zinsfuss.derivations.language.tokens import Token, tokens
 from zinsfuss.formulas.catalogue import usual_formulas
-from zinsfuss.formulas.core.nodes import Column, Formula, Node, index
+from zinsfuss.formulas.core.nodes import Column, Formula, index
 from zinsfuss.formulas.core.symbols import t
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 
@@ -45,6 +47,13 @@ _FUNCTIONS: dict[str, tuple[int, Callable[..., Expr]]] = {
 RESERVED = (*_LOOPS, *_FUNCTIONS, "diff", "oo", "assume", "define", "present_value")
 
 
+class Parsed(NamedTuple):
+    """An expression as SymPy makes it, and as it was typed: i/i is 1, and ("/", i, i)."""
+
+    value: Expr
+    typed: Typed
+
+
 class Parser:
     """Reads one statement, by recursive descent."""
 
@@ -57,9 +66,10 @@ class Parser:
         self._tokens.append(Token("end", "", last.line, last.column + len(last.text)))
         self._place = self._depth = 0
         self.names: ChainMap[str, Expr] = ChainMap({}, names)  # type: ignore[arg-type]
-        self.payments: Expr = sympy.S.One
-        """The t of a quantity that is given none."""
-        self.divisors: list[Expr] = []
+        self.payments: Expr = S.One
+        """The t of a catalogue formula that is given none."""
+        self.own: Container[Formula] = ()
+        """The formulas that the text itself defines."""
         self.allows_bare_columns = False
         self.allows_bare_formulas = False
         """Whether `a_r` may stand for `a_r(x)`."""
@@ -92,80 +102,87 @@ class Parser:
         found = "the end" if token.kind == "end" else repr(token.text[:40])
         return token.error(f"expected {wanted}, but found {found}")
 
-    def chain(self) -> list[tuple[Token, Relational, list[Expr]]]:
-        """a = b <= c, as each relation with its sign and with what its sides divide by."""
+    def chain(self) -> list[tuple[Token, Relational, tuple[Typed, Typed]]]:
+        """a = b <= c, as each relation with its sign and its sides as typed."""
         left, links = self.expression(), []
         while sign := self.takes(*RELATIONS):
-            on_the_left, self.divisors = self.divisors, []
             right = self.expression()
-            relation = RELATIONS[sign.text](left, right, evaluate=False)
-            links.append((sign, relation, on_the_left + self.divisors))
+            relation = RELATIONS[sign.text](left.value, right.value, evaluate=False)
+            links.append((sign, relation, (left.typed, right.typed)))
             left = right
         if not links:
             raise self.unexpected("=, <, <=, > or >=")
         return links
 
-    def expression(self) -> Expr:
+    def expression(self) -> Parsed:
         start, terms = self.peek(), [self._product()]
         while sign := self.takes("+", "-"):
-            terms.append(self._product() if sign.text == "+" else -self._product())
+            terms.append(self._product() if sign.text == "+" else _negated(self._product()))
         with blaming(start):
-            return _finite(Add(*terms))
+            return _joined("+", Add, terms)
 
-    def _product(self) -> Expr:
-        start, factors = self.peek(), [self._signed()]
+    def _product(self) -> Parsed:
+        start, first = self.peek(), self._signed()
+        values, typed = [first.value], [first.typed]
         while sign := self.takes("*", "/"):
             factor = self._signed()
-            if sign.text == "/" and factor == 0:
+            if sign.text == "*":
+                typed.append(factor.typed)
+            elif factor.value == 0:
                 raise sign.error("division by 0")
-            self.divisors += [factor] * (sign.text == "/")
-            factors.append(factor if sign.text == "*" else 1 / factor)
+            else:
+                typed[-1] = "/", typed[-1], factor.typed
+            values.append(factor.value if sign.text == "*" else 1 / factor.value)
         with blaming(start):
-            return _finite(Mul(*factors))
+            return Parsed(_finite(Mul(*values)), ("*", *typed) if typed[1:] else typed[0])
 
-    def _signed(self) -> Expr:
+    def _signed(self) -> Parsed:
         self._depth += 1
         if self._depth > DEEPEST_NESTING:
             raise self.peek().error(f"the nesting is deeper than the limit of {DEEPEST_NESTING}")
         if sign := self.takes("+", "-"):
-            value = self._signed() if sign.text == "+" else -self._signed()
+            result = self._signed() if sign.text == "+" else _negated(self._signed())
         else:
-            value = self._primary()
+            result = self._primary()
             if sign := self.takes("^"):
                 first, exponent = self.peek(), self._signed()
-                self.readings.power(sign, value, exponent, first, self.peek())
+                self.readings.power(sign, result.value, exponent.value, first, self.peek())
                 with blaming(sign):
-                    check_power(value, exponent)
-                    value = _finite(value**exponent)
+                    check_power(result.value, exponent.value)
+                    result = _joined("^", Pow, [result, exponent])
         self._depth -= 1
-        return value
+        return result
 
-    def _primary(self) -> Expr:
+    def _primary(self) -> Parsed:
         if self.takes("("):
-            value = self.expression()
+            result = self.expression()
             self.expect(")")
-            return value
+            return result
         if self.peek().kind == "number":
             with blaming(self.peek()):
-                return _number(self.take().text)
-        if self.peek().kind != "name":
+                value = _number(self.take().text)
+        elif self.peek().kind != "name":
             raise self.unexpected("a number, a name or '('")
-        name = self.take()
-        return self._call(name) if self.takes("(") else self._value_of(name)
+        else:
+            name = self.take()
+            if self.takes("("):
+                return self._call(name)
+            value = self._value_of(name)
+        return Parsed(value, value)
 
     def _value_of(self, name: Token) -> Expr:
         if name.text not in self.names:
             raise name.error(unknown_name(name.text, self.names))
         value = self.names[name.text]
         if isinstance(value, Formula) and self.allows_bare_formulas:
-            return self._node(value, [], {})
+            return self._node(value, [], {}).value
         if isinstance(value, Formula) and not (
             isinstance(value, Column) and self.allows_bare_columns
         ):
             raise name.error(f"{name.text} needs its arguments, as in {value()}")
         return value
 
-    def _call(self, name: Token) -> Expr:
+    def _call(self, name: Token) -> Parsed:
         if name.text in _LOOPS:
             return self._loop(name)
         # A summation index named k does not hide k(t).
@@ -182,20 +199,27 @@ class Parser:
                 unknown_name(name.text, [] if hint else callable_names, "function") + hint
             )
         positional, named = self.arguments()
-        self.readings.call(name, formula, positional, named)
+        values = [each.value for each in positional]
+        self.readings.call(name, formula, values, {key: named[key].value for key in named})
         with blaming(name):
             if formula is not None:
                 return self._node(formula, positional, named)
             if name.text == "diff" and not named:
-                return _derivative(*positional) if 2 <= len(positional) <= 3 else _derivative(0, 0)
+                value = _derivative(*values) if 2 <= len(values) <= 3 else _derivative(0, 0)
+                return Parsed(value, ("diff", positional[0].typed, *[*values[1:], S.One][:2]))
             count, function = _FUNCTIONS.get(name.text, (-1, Add))
             if named or len(positional) != count:
                 raise FormulaError(f"{name.text} takes {max(count, 2)} argument(s), without names")
-            return _finite(function(*positional))
+            if name.text == "sqrt":
+                return _joined("^", Pow, [*positional, Parsed(S.Half, S.Half)])
+            return Parsed(
+                _finite(function(*values)),
+                (function.__name__.lower(), *(each.typed for each in positional)),
+            )
 
-    def arguments(self) -> tuple[list[Expr], dict[str, Expr]]:
-        positional: list[Expr] = []
-        named: dict[str, Expr] = {}
+    def arguments(self) -> tuple[list[Parsed], dict[str, Parsed]]:
+        positional: list[Parsed] = []
+        named: dict[str, Parsed] = {}
         while not self.takes(")"):
             if (positional or named) and not self.takes(","):
                 raise self.unexpected("',' or ')'")
@@ -211,12 +235,19 @@ class Parser:
                 positional.append(self.expression())
         return positional, named
 
-    def _node(self, formula: Formula, positional: list[Expr], named: dict[str, Expr]) -> Node:
+    def _node(self, formula: Formula, positional: list[Parsed], named: dict[str, Parsed]) -> Parsed:
         if t in formula.parameters[len(positional) :]:
-            named = {"t": self.payments} | named
-        return formula(*positional, **named)
+            # The t in a user's own definition is the t of the whole text.
+            payments = t if formula in self.own else self.payments
+            named = {"t": Parsed(payments, payments)} | named
+        node = formula(*(each.value for each in positional), **{k: named[k].value for k in named})
+        given = (
+            dict(zip((each.name for each in formula.parameters), positional, strict=False)) | named
+        )
+        typed = (given[s.name].typed if s.name in given else v for s, v in node.arguments.items())
+        return Parsed(node, ("call", formula, *typed))
 
-    def _loop(self, name: Token) -> Expr:
+    def _loop(self, name: Token) -> Parsed:
         """Sum(body, (k, lower, upper)); the inner brackets may be left out."""
         start, level = self._place, 0
         while (level or self.peek().text != ",") and self.peek().kind != "end" and level >= 0:
@@ -234,15 +265,25 @@ class Parser:
         self.expect(",")
         lower = self.expression()
         self.expect(",")
-        upper = oo if self.peek().text == "oo" and self.take() else self.expression()
+        upper = Parsed(oo, oo) if self.peek().text == "oo" and self.take() else self.expression()
         for _ in range(1 + is_bracketed):
             self.expect(")")
         with blaming(name):
-            if not lower.is_integer or not (
-                upper.is_integer or (upper == oo and _LOOPS[name.text] is Sum)
-            ):
+            kind = _LOOPS[name.text]
+            is_series = upper.value == oo and kind is Sum
+            if not lower.value.is_integer or not (upper.value.is_integer or is_series):
                 raise FormulaError("the limits must be whole numbers")
-            return check_loop(_LOOPS[name.text](body, (symbol, lower, upper)))
+            loop = check_loop(kind(body.value, (symbol, lower.value, upper.value)))
+        return Parsed(loop, (name.text.lower(), symbol, lower.typed, upper.typed, body.typed))
+
+
+def _negated(operand: Parsed) -> Parsed:
+    return Parsed(-operand.value, ("-", operand.typed))
+
+
+def _joined(head: str, operation: Callable[..., Expr], parts: list[Parsed]) -> Parsed:
+    value = _finite(operation(*(each.value for each in parts)))
+    return Parsed(value, (head, *(each.typed for each in parts)) if parts[1:] else parts[0].typed)
 
 
 @contextmanager
@@ -258,7 +299,7 @@ def parse_expression(text: str, own: Mapping[str, Expr] | None = None) -> Expr:
     """A quantity to value, such as "a_aiA + 0.6*a_aw". Its t is left to the valuation."""
     parser = Parser(tokens(text), with_own(dict(own or {}), text))
     parser.payments, parser.allows_bare_formulas = t, True
-    expression = parser.expression()
+    expression = parser.expression().value
     parser.finish()
     return expression
 
@@ -283,7 +324,7 @@ def _finite(value: Basic) -> Expr:
     return value
 
 
-def _derivative(expression: Expr, variable: Symbol, order: Expr = sympy.S.One) -> Expr:
+def _derivative(expression: Expr, variable: Symbol, order: Expr = S.One) -> Expr:
     if not isinstance(variable, Symbol) or variable.is_integer:
         raise FormulaError("write diff(expression, i) or diff(expression, i, order)")
     if not order.is_Integer or not 0 <= order <= HIGHEST_ORDER:

@@ -1,52 +1,57 @@
 """The time that a search may take. It is processor time, so a busy machine changes no verdict."""
 
-import signal
-import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
+from math import inf
 from time import thread_time
-from types import FrameType
+from typing import TypeVar
 
-_TICK = 0.25
-_deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
+from zinsfuss.derivations.checker.refusing import metered
+
+Made = TypeVar("Made")
+
+_WORK_BETWEEN_LOOKS = 200
+_LARGEST_STEP = 2_000_000
+_deadline: ContextVar[float] = ContextVar("deadline", default=inf)
 
 
 class OutOfTime(BaseException):
     """Not an Exception, so that no library on the way swallows it."""
 
 
-def spend() -> None:
-    """Called in every loop of a search."""
+def check_time() -> None:
     if thread_time() > _deadline.get():
         raise OutOfTime
 
 
-class TimeLimit:
-    """Raises OutOfTime from `spend`; where an alarm is free, also from inside a long SymPy call."""
+@contextmanager
+def time_limit(seconds: float = inf, work: float = inf) -> Iterator[None]:
+    """All arithmetic announces its work, and that is when the clock is read. No signal is used."""
+    done = next_look = 0
 
-    def __init__(self, seconds: float) -> None:
-        self._seconds = seconds
+    def meter(amount: int) -> None:
+        nonlocal done, next_look
+        done += amount
+        if amount > _LARGEST_STEP or done > work:
+            raise OutOfTime
+        if done > next_look:
+            next_look = done + _WORK_BETWEEN_LOOKS
+            check_time()
 
-    def __enter__(self) -> None:
-        self._has_alarm = (
-            hasattr(signal, "setitimer")
-            and threading.current_thread() is threading.main_thread()
-            and signal.getsignal(signal.SIGALRM) == signal.SIG_DFL
-        )
-        if self._has_alarm:
-            signal.signal(signal.SIGALRM, _interrupt)
-            signal.setitimer(signal.ITIMER_REAL, _TICK, _TICK)
-        self._token = _deadline.set(min(_deadline.get(), thread_time() + self._seconds))
-
-    def __exit__(self, *_: object) -> None:
-        _deadline.reset(self._token)
-        if self._has_alarm:
-            signal.setitimer(signal.ITIMER_REAL, 0)
-            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    token = _deadline.set(min(_deadline.get(), thread_time() + seconds))
+    try:
+        with metered(meter):
+            yield
+    finally:
+        _deadline.reset(token)
 
 
-def _interrupt(_: int, frame: FrameType | None) -> None:
-    """The last resort, a tick after `spend` had its chance."""
-    # Raising in this module could skip the clean-up, and leave the alarm to strike the caller.
-    is_here = frame is not None and frame.f_globals is globals()
-    if not is_here and thread_time() > _deadline.get() + _TICK:
-        raise OutOfTime
+def within(work: int, attempt: Callable[[], Made]) -> Made | None:
+    """What a side search finds with so much work, which is the same on every machine."""
+    try:
+        with time_limit(work=work):
+            return attempt()
+    except OutOfTime:
+        check_time()
+        return None

@@ -5,7 +5,6 @@ from typing import Any, TypeAlias
 
 import sympy
 from sympy import Expr
-from sympy.core.evalf import PrecisionExhausted
 
 from zinsfuss.derivations.evaluation import Evaluator
 
@@ -34,15 +33,3 @@ class ExactEvaluator(Evaluator):
 
 def as_sympy(value: ExactNumber | int) -> Expr:
     return value if isinstance(value, Expr) else sympy.Rational(*value.as_integer_ratio())
-
-
-def sign(value: ExactNumber) -> int:
-    """The sign; 0 also for an irrational number that 300 digits cannot tell from 0."""
-    if isinstance(value, Expr):
-        try:
-            value = value.evalf(15, maxn=300, strict=True)
-        except PrecisionExhausted:
-            return 0
-        if not value.is_real:
-            raise ZeroDivisionError
-    return bool(value > 0) - bool(value < 0)

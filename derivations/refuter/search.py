@@ -1,6 +1,5 @@
 """Trying a claim on ever larger tables."""
 
-import operator
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,35 +7,45 @@ from functools import partial
 from itertools import takewhile
 from random import Random
 from time import thread_time
-from typing import Any
+from typing import Any, NamedTuple
 
-from sympy import Eq, Expr, Rational, Symbol
-from sympy.core.relational import Relational
+from sympy import Expr, Symbol
 
-from zinsfuss.derivations.prover.budget import spend
-from zinsfuss.derivations.prover.domain import Domain, solved_for_node
-from zinsfuss.derivations.prover.induction.ages import all_ages
-from zinsfuss.derivations.refuter.exact import ExactEvaluator, as_sympy, sign
-from zinsfuss.derivations.refuter.tables import EDGES, EXTREME, GENERIC, HALVES, NOBODY, RandomTable
-from zinsfuss.formulas.core.nodes import Column, columns_in
+from zinsfuss.derivations.checker.polynomials import VARIABLES as KINDS
+from zinsfuss.derivations.checker.polynomials import Poly
+from zinsfuss.derivations.problems import Problem
+from zinsfuss.derivations.prover.ages import all_ages, anchor, is_entry, reads_table
+from zinsfuss.derivations.prover.assumed import solved, solved_for_column
+from zinsfuss.derivations.prover.budget import check_time
+from zinsfuss.derivations.refuter.arithmetic import NoValue, sign
+from zinsfuss.derivations.refuter.exact import as_sympy
+from zinsfuss.derivations.refuter.tables import (
+    EDGES,
+    EVERYBODY,
+    EXTREME,
+    GENERIC,
+    HALVES,
+    NOBODY,
+    RandomTable,
+)
+from zinsfuss.derivations.refuter.values import Values
+from zinsfuss.derivations.terms.trees import Relation, Term, free_variables, subterms, term_of
+from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.core.symbols import VARIABLES, e, in_argument_order, t, x, x0, x_e, y, z
 
-_COMPARISONS = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
+_SIGNS_ALLOWED = {"=": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
 # At 0, 300% and 21%, the root of 1 + i is a fraction too.
 _EASY_RATES = tuple(map(Fraction, ("1", "1", "0", "3")))
 _RATES = tuple(
     map(Fraction, ("1/10", "21/100", "-1/2", "0", "3", "-1/50", "1/1000", "-99/100", "50"))
 )
+_NEAR = (Fraction(0), Fraction(1, 1000), Fraction(-1, 1000))
 _USUAL_AGE = 60
 _LONGEST = 130
 _QUICK_SECONDS = 0.3
+_AGE = ("whole", "x")
+
+Scope = dict[Term, Any]
 
 
 @dataclass(frozen=True)
@@ -49,170 +58,203 @@ class Counterexample:
     right: Expr
 
 
-class Refuter:
-    """Counts the cases in which a claim is defined and its assumptions hold."""
+class _Trial(NamedTuple):
+    """The kind of table to try: its number of ages, and what its entries and the rates may be."""
 
-    def __init__(self, domain: Domain) -> None:
+    length: int
+    shares: tuple[Fraction, ...]
+    rates: tuple[Fraction, ...]
+    goes_on: bool = False
+
+
+class Refuter:
+    """Counts the cases in which a claim is defined and its conditions hold."""
+
+    def __init__(self, problem: Problem, years_past_end: int = 0) -> None:
+        """An assumption about every age must also hold for `years_past_end` after the last."""
         self.cases = 0
-        self._domain = domain
-        self._random = Random(0)
-        self._evaluator = ExactEvaluator(lambda *_: Fraction(0), 0)
-        stated = [domain.relation, *(condition.relation for condition in domain.conditions)]
-        known = (*stated, *(domain.context.facts - {t - 1}))
-        self._symbols = in_argument_order(set().union(*(part.free_symbols for part in known)))
-        sides = [side for relation in stated for side in relation.args]
-        ages = {age for side in sides for age in all_ages(side)}
-        self._fixed_ages = [int(age) for age in ages if age.is_Integer]
-        self._anchors = {y, z} | {age.as_coeff_Add()[1] for age in ages} - VARIABLES.keys()
-        numbers = {number for side in sides for number in side.atoms(Rational)}
-        self._wholes = sorted({abs(n.p) for n in numbers if n.q == 1 and 2 < abs(n.p) <= _LONGEST})
-        self._large = sorted(abs(n.p) for n in numbers if n.q == 1 and _LONGEST < abs(n.p) < 2000)
-        self._thresholds = [Fraction(n.p, n.q) for n in numbers if -1 < n < 100 and n.q < 10**6]
-        self._has_table = bool(columns_in(*stated))
-        self._rules = [
-            (*solved, condition.at_every_age)
-            for condition in domain.conditions
-            if isinstance(condition.relation, Eq)
-            if (
-                solved := solved_for_node(
-                    condition.relation.lhs, condition.relation.rhs, condition.at_every_age
-                )
-            )
-        ]
+        self._problem, self._years_past_end = problem, years_past_end
+        self._random, self._values = Random(0), Values(problem.glossary)
+        relations = [problem.claim, *problem.conditions, *problem.at_every_age]
+        sides = [side for relation in relations for side in relation[1:]]
+        terms = {problem.glossary.symbol(v): v for side in sides for v in free_variables(side)}
+        self._variables = {symbol: terms[symbol] for symbol in in_argument_order(set(terms))}
+        self._note_equations()
+        polys = [problem.fact(("=", side, 0)).value.replaced(self._given) for side in sides]
+        self._has_table = any(map(reads_table, polys))
+        ages = {age for poly in polys for age in all_ages(poly, problem.glossary.theory)}
+        self._fixed_ages = [int(age.constant) for age in ages if age.is_number]
+        anchors = {term_of(anchor(age)) for age in ages}
+        self._anchors = {y, z} | {s for s, term in terms.items() if term in anchors} - {*VARIABLES}
+        self._note_numbers(sides)
+
+    def _note_equations(self) -> None:
+        """An assumed equation is never met by chance, so it is solved for a variable or entry."""
+        problem = self._problem
+        self._given: dict[Any, Poly] = {}
+        self._entries: list[tuple[str, Term, Term]] = []
+        self._without_table: list[Relation] = []
+        for relation in problem.conditions:
+            poly = problem.fact(relation).value.replaced(self._given)
+            found = solved(problem.goal.context.cleared(poly)[0]) if relation[0] == "=" else None
+            if found and found[0].kind in KINDS and not reads_table(found[1]):
+                self._given = {k: value.replaced(dict([found])) for k, value in self._given.items()}
+                self._given[found[0]] = found[1]
+            elif relation[0] == "=" and (found := solved(poly, is_entry)):
+                self._entries.append((found[0].name, term_of(found[0].args[0]), term_of(found[1])))
+            if not reads_table(poly):
+                self._without_table.append(relation)
+        equations = (problem.fact(each).value for each in problem.at_every_age if each[0] == "=")
+        for entry, value in filter(None, solved_for_column(list(equations))):
+            self._entries.append((entry.name, None, term_of(value)))
+
+    def _note_numbers(self, sides: list[Term]) -> None:
+        """The numbers in a claim, and in the user's definitions, hint at where it may fail."""
+        glossary = self._problem.glossary
+        own = (d for name, d in glossary.definitions.items() if not glossary.formulas[name].source)
+        keys = ("equals", "stays", "pays", "until", "final")
+        terms = [*sides, *(each[key] for each in own for key in keys if each.get(key))]
+        parts = {part for term in terms for part in subterms(term)}
+        fractions = (part for part in parts if isinstance(part, tuple) and part[0] == "/")
+        numbers = {Fraction(*p[1:]) for p in fractions if all(type(n) is int for n in p[1:])}
+        wholes = {abs(part) for part in parts if isinstance(part, int)}
+        self._wholes = sorted(n for n in wholes if 2 < n <= _LONGEST)
+        self._large = sorted(n for n in wholes if _LONGEST < n < 2000)
+        plain = {n * way for n in {*numbers, *map(Fraction, wholes)} for way in (1, -1)}
+        self._thresholds = sorted(n for n in plain if -1 < n < 100 and n.denominator < 10**6)
 
     def quickly(self) -> Counterexample | None:
         """The smallest tables, with the plainest numbers first."""
         styles = [(HALVES, _EASY_RATES)] * 5 + [(EDGES, _EASY_RATES)] * 5 + [(GENERIC, _RATES)] * 6
-        small = [(length, *style) for length in range(1, 5) for style in styles]
-        plan = [*small, *((n + 2, GENERIC, _RATES) for n in self._wholes[-2:] * 2)]
+        small = [_Trial(length, *style) for length in range(1, 5) for style in styles]
+        plan = [*small, *(_Trial(n + 2, GENERIC, _RATES) for n in self._wholes[-2:] * 2)]
         end = thread_time() + _QUICK_SECONDS
         return self._first(takewhile(lambda _: not self.cases or thread_time() < end, plan))
 
-    def barely(self) -> Counterexample | None:
-        """Until there are three cases."""
-        plan = [(3, GENERIC, _RATES), (4, GENERIC, _RATES), (2, EDGES, _EASY_RATES)] * 20
-        return self._first(takewhile(lambda _: self.cases < 3, plan))
+    def barely(self, enough: int = 3) -> Counterexample | None:
+        """Until there are enough cases."""
+        styles = [(3, GENERIC, _RATES), (4, GENERIC, _RATES), (2, EDGES, _EASY_RATES)] * 20
+        plan = [_Trial(*style, goes_on) for goes_on in (False, True) for style in styles]
+        return self._first(takewhile(lambda _: self.cases < enough, plan))
 
     def briefly(self) -> Counterexample | None:
-        return self._first([(3, GENERIC, _RATES), (3, EDGES, _RATES), (2, EXTREME, _RATES)] * 4)
+        styles = [
+            (3, shares, _RATES) for shares in (GENERIC, EVERYBODY, EDGES, NOBODY, EXTREME)
+        ] * 3
+        return self._first(_Trial(*style, goes_on=True) for style in styles)
 
-    def thoroughly(self) -> Counterexample | None:
+    def thoroughly(self, enough: float = float("inf")) -> Counterexample | None:
         """More cases, and tables as long as the numbers in the claim suggest."""
-        rates = (*_RATES, *(near + step for near in sorted(self._thresholds) for step in _NEAR))
+        rates = (*_RATES, *(near + step for near in self._thresholds for step in _NEAR))
         rates = tuple(rate for rate in rates if rate > -1)
         long = sorted({*range(5, 9), 12, 30, *(n + more for n in self._wholes for more in (1, 3))})
-        plan = [(length, 40) for length in range(1, 5)] + [(length, 4) for length in long]
-        return self._first(
-            (length, shares, rates)
-            for length, rounds in plan
-            for _ in range(rounds)
+        rounds = [(length, 40) for length in range(1, 5)] + [(length, 4) for length in long]
+        plan = (
+            _Trial(length, shares, rates, goes_on=number % 4 == 3)
+            for length, count in rounds
+            for number in range(count)
             for shares in (GENERIC, EDGES, EXTREME, NOBODY)
         )
+        return self._first(takewhile(lambda _: self.cases < enough, plan))
 
-    def _first(
-        self, plan: Iterable[tuple[int, tuple[Fraction, ...], tuple[Fraction, ...]]]
-    ) -> Counterexample | None:
-        for length, shares, rates in plan:
-            spend()
+    def _first(self, plan: Iterable[_Trial]) -> Counterexample | None:
+        for trial in plan:
+            check_time()
             try:
-                if found := self._try(length, shares, rates):
+                if found := self._try(trial):
                     return found
-            except (LookupError, ZeroDivisionError, RecursionError):
+            except (LookupError, ArithmeticError, RecursionError):
                 continue
         return None
 
-    def _try(
-        self, length: int, shares: tuple[Fraction, ...], rates: tuple[Fraction, ...]
-    ) -> Counterexample | None:
+    def _try(self, trial: _Trial) -> Counterexample | None:
         for _ in range(30):
-            values, last_age = self._draw(length, shares, rates)
-            if all(
-                self._evaluator.value(fact, {t: 1} | values) >= 0
-                for fact in self._domain.context.facts
-            ):
+            scope, last_age = self._draw(trial)
+            goes_on = trial.goes_on or self._years_past_end > 0
+            assumed = partial(self._assumed, scope)
+            table = RandomTable(
+                self._random, trial.shares, last_age, trial.length, assumed, goes_on
+            )
+            self._values.use_table(table.lookup, last_age)
+            for atom, value in self._given.items():
+                scope[atom.kind, atom.name] = self._values.of(term_of(value), scope)
+            if all(self._holds(each, scope) for each in self._without_table):
                 break
         else:
             return None
-        table = RandomTable(self._random, shares, last_age, length, partial(self._assumed, values))
-        self._evaluator.change_table(table.lookup, last_age)
-        left, right = (self._evaluator.value(side, values) for side in self._domain.relation.args)
-        if not self._assumptions_hold(table, values) or not table.is_valid:
+        relation, *sides = self._problem.claim
+        left, right = (self._values.of(side, scope) for side in sides)
+        if not self._conditions_hold(table, scope) or not table.is_valid:
             return None
-        self.cases += 1
-        if _COMPARISONS[self._domain.relation.rel_op](sign(left - right), 0):
+        gap = sign(left - right)
+        self.cases += gap is not None or 0 in _SIGNS_ALLOWED[relation]
+        if gap is None or gap in _SIGNS_ALLOWED[relation]:
             return None
-        entries = {
-            (column.id, age): as_sympy(table.entries[column, age]) for column, age in table.read
-        }
-        shown = {symbol: as_sympy(value) for symbol, value in values.items()}
+        entries = {(c.id, age): as_sympy(table.entries[c, age]) for c, age in table.read}
+        shown = {symbol: as_sympy(scope[term]) for symbol, term in self._variables.items()}
         return Counterexample(shown, entries, as_sympy(left), as_sympy(right))
 
-    def _draw(
-        self, length: int, shares: tuple[Fraction, ...], rates: tuple[Fraction, ...]
-    ) -> tuple[dict[Symbol, Any], int]:
-        """A value for each symbol, and the table's last age."""
+    def _draw(self, trial: _Trial) -> tuple[Scope, int]:
+        """A value for each variable, and the table's last age."""
+        length, shares, rates, _ = trial
         choose, below = self._random.choice, self._random.randrange
         is_plain = shares is HALVES
         starts = [n - below(length + 1) for n in self._wholes if n > length]
         starts += [] if self._has_table else [n + 1 for n in (*self._wholes, *self._large)]
+        starts += [] if is_plain or not self._has_table else [n - below(3) for n in self._large]
         start = max(
             self._fixed_ages,
             default=choose([_USUAL_AGE, *([] if is_plain else [0, 1, *starts * 3])]),
         )
         last_age = start + length - 1
-        wholes = [
-            *range(length + 1),
-            *([] if self._has_table and length > 4 else self._wholes * (not is_plain)),
-        ]
-        values: dict[Symbol, Any] = {}
-        for symbol in self._symbols:
+        wholes = [*range(length + 1), *(self._wholes + self._large) * (not is_plain)]
+        values: Scope = {}
+        for symbol, term in self._variables.items():
             if symbol == x:
-                values[x] = start
+                values[term] = start
             elif symbol in self._anchors:
-                values[symbol] = choose([last_age, start, max(last_age - below(length + 2), 0)])
+                values[term] = choose([last_age, start, max(last_age - below(length + 2), 0)])
             elif symbol in (x0, x_e, e):
-                values[symbol] = max(min([start, *self._fixed_ages]) - below(length), 0)
+                values[term] = max(min([start, *self._fixed_ages]) - below(length), 0)
             elif symbol == t:
-                values[t] = choose([2] if is_plain else [1, 2, 3, 4, 12])
+                values[term] = choose([2] if is_plain else [1, 2, 3, 4, 12])
             elif symbol.is_integer:
-                values[symbol] = choose(wholes) * (1 if symbol in VARIABLES else choose([1, 1, -1]))
+                values[term] = choose(wholes) * (1 if symbol in VARIABLES else choose([1, 1, -1]))
             else:
                 is_share = symbol in VARIABLES and not VARIABLES[symbol].is_rate
-                values[symbol] = choose(shares if is_share else rates)
+                values[term] = choose(shares if is_share else rates)
         return values, last_age
 
-    def _assumed(self, values: dict[Symbol, Any], column: Column, age: int) -> Fraction | None:
-        for node, value, at_every_age in self._rules:
-            scope = values | {x: age} if at_every_age else values
-            if node.formula == column and self._evaluator.value(node.args[1], scope) == age:
-                entry = self._evaluator.value(value, scope)
-                if not isinstance(entry, Fraction):
-                    raise ZeroDivisionError
-                return entry
+    def _assumed(self, scope: Scope, column: Column, age: int) -> Fraction | None:
+        for name, at, value in self._entries:
+            is_its_column = self._problem.glossary.formulas[name] == column
+            if is_its_column and (at is None or self._values.of(at, scope) == age):
+                entry = self._values.of(value, scope | {_AGE: age} if at is None else scope)
+                if isinstance(entry, Expr):
+                    raise NoValue
+                return Fraction(entry)
         return None
 
-    def _assumptions_hold(self, table: RandomTable, values: dict[Symbol, Any]) -> bool:
-        if not all(_has_own_assumptions(symbol, value) for symbol, value in values.items()):
+    def _conditions_hold(self, table: RandomTable, scope: Scope) -> bool:
+        if not all(_is_admissible(symbol, scope[term]) for symbol, term in self._variables.items()):
             return False
-        first_age = min((age for _, age in table.read), default=table.last_age)
-        for condition in self._domain.conditions:
-            ages = range(first_age, table.last_age + 1)
-            scopes = [values | {x: age} for age in ages] if condition.at_every_age else [values]
-            if not all(self._holds(condition.relation, scope) for scope in scopes):
-                return False
-        return True
+        if not all(self._holds(each, scope) for each in self._problem.conditions):
+            return False
+        read = [table.last_age, *(age for _, age in table.read)]
+        ages = range(min(read), max(read) + self._years_past_end + 1)
+        always = self._problem.at_every_age
+        return all(self._holds(each, scope | {_AGE: age}) for each in always for age in ages)
 
-    def _holds(self, relation: Relational, values: dict[Symbol, Any]) -> bool:
-        left, right = (self._evaluator.value(side, values) for side in relation.args)
-        return _COMPARISONS[relation.rel_op](sign(left - right), 0)
-
-
-_NEAR = (Fraction(0), Fraction(1, 1000), Fraction(-1, 1000))
+    def _holds(self, relation: Relation, scope: Scope) -> bool:
+        gap = self._values.of(relation[1], scope) - self._values.of(relation[2], scope)
+        return sign(gap) in _SIGNS_ALLOWED[relation[0]]
 
 
-def _has_own_assumptions(symbol: Symbol, value: Fraction) -> bool:
-    """Whether a value suits what a user told SymPy of a symbol, such as positive=True."""
+def _is_admissible(symbol: Symbol, value: Any) -> bool:
+    """In its range, or as the user told SymPy of the symbol, such as with positive=True."""
     number = as_sympy(value)
-    return symbol in VARIABLES or all(
-        getattr(number, f"is_{k}") == v for k, v in symbol.assumptions0.items()
-    )
+    if symbol in VARIABLES:
+        return bool(
+            VARIABLES[symbol].admits(number) and (number.is_integer or not symbol.is_integer)
+        )
+    return all(getattr(number, f"is_{word}") == told for word, told in symbol.assumptions0.items())

@@ -12,7 +12,7 @@ from zinsfuss.formulas.core.nodes import Column
 HALVES = tuple(map(Fraction, ("1/2", "1/2", "1/4")))
 EDGES = tuple(map(Fraction, ("0", "1", "1/2", "1/3", "3/4", "1/10")))
 GENERIC = tuple(Fraction(count, 101) for count in range(1, 101))
-NOBODY = (Fraction(0),)
+NOBODY, EVERYBODY = (Fraction(0),), (Fraction(1),)
 EXTREME = tuple(map(Fraction, ("1/1000", "999/1000", "1/50", "0", "1/2")))
 
 
@@ -25,13 +25,16 @@ class RandomTable:
     last_age: int
     length: int
     assumed: Callable[[Column, int], Fraction | None]
+    goes_on: bool = False
+    """Whether it has entries past that age too, where nobody is left."""
     entries: dict[tuple[Column, int], Fraction] = field(default_factory=dict)
     read: set[tuple[Column, int]] = field(default_factory=set)
 
-    def lookup(self, column: Column, age: int, born: int = 0) -> Fraction:
-        if column.is_spouse and age > self.last_age:
+    def lookup(self, column: Column, age: int) -> Fraction:
+        is_past_end = age > self.last_age and not self.goes_on
+        if is_past_end and column.is_spouse:
             return Fraction(1)
-        if age < 0 or (age > self.last_age and (column.is_probability or column.is_age)):
+        if age < 0 or (is_past_end and (column.is_probability or column.is_age)):
             raise LookupError(column.id, age)
         self.read.add((column, age))
         return self._entry(column, age)
@@ -39,7 +42,10 @@ class RandomTable:
     def _entry(self, column: Column, age: int) -> Fraction:
         if (column, age) not in self.entries:
             value = self.assumed(column, age)
-            if value is None:
+            if value is None and age > self.last_age + 1:
+                # A table does not change for ever, so that sums to infinity can be computed.
+                value = self._entry(column, self.last_age + 1)
+            elif value is None:
                 value = self._drawn(column, age)
             self.entries[column, age] = value
         return self.entries[column, age]
@@ -49,7 +55,7 @@ class RandomTable:
             return Fraction(max(self.last_age - self.random.randrange(max(self.length, 2)), 0))
         if not column.is_probability:
             return Fraction(self.random.randint(-1, 3))
-        if column.is_mortality and age == self.last_age:
+        if column.is_mortality and age >= self.last_age:
             return Fraction(1)
         return self._most(column, age) * self.random.choice(self.shares)
 
@@ -65,7 +71,7 @@ class RandomTable:
         for (column, age), value in list(self.entries.items()):
             if column.is_probability and not 0 <= value <= self._most(column, age):
                 return False
-            if column.is_mortality and age == self.last_age and value != 1:
+            if column.is_mortality and age >= self.last_age and value != 1:
                 return False
             if column.is_age and (value < 0 or value.denominator != 1):
                 return False

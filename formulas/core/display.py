@@ -188,6 +188,11 @@ class _TextPrinter(_SeeingTheWhole, ReadingOrder, StrPrinter):
     def _print_Formula(self, formula: Any) -> str:
         return formula.id
 
+    def _print_Pow(self, power: Expr, rational: bool = False) -> str:
+        """The square of a derivative is not the derivative of a square."""
+        text, base = super()._print_Pow(power, rational), self._print(power.base)
+        return text.replace(f"{base}**", f"({base})**") if base.startswith("∂") else text
+
     def _print_Infinity(self, _: Expr) -> str:
         return "∞"
 

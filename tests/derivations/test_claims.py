@@ -32,7 +32,8 @@ def test_a_formula_brings_its_own_parameters():
 
 
 def test_a_closed_form_costs_no_assumption():
-    assert zf.prove("k_instalments").rows()[0]["detail"] == "For all tables with i > -1."
+    ranges = "For all tables with p ≥ 0, p ≤ 1, t ≥ 1, i > -1."
+    assert zf.prove("k_instalments").rows()[0]["detail"] == ranges
 
 
 def test_sympy_expressions():

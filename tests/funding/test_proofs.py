@@ -2,14 +2,8 @@
 
 import pytest
 
-from zinsfuss.derivations.deciding import find_proof
+from zinsfuss.derivations.deciding import decide
 from zinsfuss.derivations.language.documents import parse_derivation
-from zinsfuss.derivations.library import as_lemma
-from zinsfuss.derivations.prover.context import Context
-from zinsfuss.derivations.prover.domain import domain_of
-from zinsfuss.derivations.prover.search import Search
-from zinsfuss.derivations.theorems.funding.claim_time import mean_annuity
-from zinsfuss.formulas import x, x_e
 
 SERVED = "assume x >= x_e\n"
 YEARS = "assume x >= 1\nassume n >= 1\n"
@@ -21,7 +15,7 @@ MEAN = (
 
 def is_proved(text, seconds):
     (step,) = parse_derivation(text)
-    return find_proof(domain_of(step.claim), Search(), seconds) is not None
+    return decide(step.claim, seconds=seconds, refuting=False).verdict == "proved"
 
 
 @pytest.mark.parametrize(
@@ -39,10 +33,3 @@ def test_a_claim_is_proved_and_its_false_neighbour_is_not(true, old, new):
     assert old in true
     assert is_proved(true, seconds=10)
     assert not is_proved(true.replace(old, new), seconds=0.8)
-
-
-def test_a_lemma_applies_only_within_its_range():
-    lemma = as_lemma("mean", mean_annuity.claim, ())
-    running = Context().given(lemma.left.formula.years_left)
-    assert lemma.rewritten(lemma.left, running) is None
-    assert lemma.rewritten(lemma.left, running.given(x - x_e)) == lemma.right

@@ -49,7 +49,7 @@ def test_the_summary_by_topic(cli, monkeypatch):
     _, thalmann, discounting, _, total = (line.split() for line in cli("verify").out.splitlines())
     assert (thalmann[:5], discounting) == (
         ["thalmann", "0", "2", "0", "0"],
-        ["discounting", "1", "0", "0", "0"],
+        ["discounting", "1", "0", "0", "0", "1"],
     )
     assert float(thalmann[5]) < 1e-12
     assert total[:4] == ["2", "checked,", "1", "proved;"]

@@ -14,6 +14,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+import zinsfuss as zf
 from support import commands
 from zinsfuss.api import files
 from zinsfuss.tables import loading, members
@@ -47,6 +48,7 @@ VALUES = {
     "--backend": "numpy numpy",
     "--benefits": "1,2,... 2,1,...",
     "--birth-year": "1970 1965",
+    "--certificate": "out.json out.txt",
     "--complete": "qg qaa",
     "--convention": "woolhouse2 compound",
     "--credits": "25:9% 25:8%",
@@ -101,6 +103,7 @@ SCENES = {
     "show": ["a_r"],
     "methods": [""],
     "prove": ["a_g(x)<=1/d", "A(x)=1-d*a_g(x)"],
+    "replay": ["proof.json"],
     "verify": [
         f"a_r {BORN} --format json",
         "a_aA --format json",
@@ -215,7 +218,6 @@ UNJUDGED = {
     "gradient 0": "--spouse-age --entry-age",
     "gradient 1": "--payments",
     "project 3": "--women",
-    "prove 0": "--steps",
     **dict.fromkeys(["report 0", "verify 0", "verify 1", "verify 3"], "--backend"),
     # It only changes the speed.
     **dict.fromkeys(["project 1", "project 2"], "--jobs"),
@@ -242,6 +244,7 @@ def folder(tmp_path_factory):
             "widowers.csv": header + "1,m,66,widow,10\n",
             "slow.csv": "age,improvement\n" + "".join(f"{age},0.01\n" for age in range(130)),
             "fast.csv": "age,improvement\n" + "".join(f"{age},0.03\n" for age in range(130)),
+            "proof.json": zf.prove("d = 1 - v").certificate(),
             "flat.csv": "maturity,rate\n1,2%\n9,2%\n",
             "steep.csv": "maturity,rate\n1,1%\n9,5%\n",
             "money.toml": plan.format("money", 3),

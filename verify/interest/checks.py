@@ -1,5 +1,6 @@
 """The rows of `verify` for the interest-rate problem that are more than one formula or theorem."""
 
+from dataclasses import replace
 from functools import partial
 
 import sympy
@@ -16,9 +17,7 @@ from zinsfuss.derivations.interest.orders import (
     guided_theorems,
     mistaken_for_a_growing_pension,
 )
-from zinsfuss.derivations.prover.domain import domain_of
-from zinsfuss.derivations.refuter.search import Refuter
-from zinsfuss.derivations.wording import summary
+from zinsfuss.derivations.wording.verdicts import not_replayed, summary
 from zinsfuss.formulas.core.display import text
 from zinsfuss.formulas.core.nodes import Formula, formulas_in
 from zinsfuss.formulas.core.symbols import i
@@ -31,18 +30,16 @@ from zinsfuss.verify.results import Check, Result, Setting
 
 _FORMULAS = formulas_in(*(each for each in vars(classical).values() if isinstance(each, Formula)))
 _HIGHEST_SHOWN = 4
+_SERIES = "a quotient of power series gives the limit"
 
 
-def _verdict(holds: bool, detail: str) -> Result:
-    return Result(Verdict.PROVED if holds else Verdict.UNDECIDED, holds, detail)
+def _argued(holds: bool, detail: str, argument: str) -> Result:
+    verdict = Verdict.PROVED if holds else Verdict.UNDECIDED
+    return Result(verdict, holds, f"{detail} {not_replayed(argument)}")
 
 
 def _guided(guided: Guided, _: Setting) -> Result:
-    """Exact tables guard the argument, as they do the prover."""
-    refuter = Refuter(domain_of(guided.theorem.claim))
-    if refuter.briefly() is not None:
-        return Result(Verdict.REFUTED, False, "It fails on a small table.")
-    return _verdict(refuter.cases > 0 and guided.is_proved, guided.theorem.meaning)
+    return Result.of_proof(guided.outcome)
 
 
 for_every_order = [
@@ -103,7 +100,11 @@ def _order(method: Method[Curve], inputs: int, _: Setting) -> Result:
     estimate = as_float(as_function(form)(precise(asked.evalf(80))))
     error = (estimate - sample.at(asked)) / series[0]
     holds = order == inputs and term != 0 and bool(abs(error / term.xreplace(values) - 1) < 1e-6)
-    return _verdict(holds, f"The error is of order {order}: {text(term)}")
+    detail = f"The error is of order {order}: {text(term)}."
+    if not holds or method.source != "derivatives":
+        return _argued(holds, detail, _SERIES)
+    proved = Result.of_proof(decide(errors.as_a_claim(method, inputs), is_likely=True))
+    return replace(proved, detail=detail if proved.passed else f"{detail} {proved.detail}")
 
 
 orders = [
@@ -122,9 +123,8 @@ orders = [
 def _k1_tends_to_poukkas(_: Setting) -> Result:
     limit = errors.limit_at_zero(k1_from_values(errors.ANY_VALUE))
     expected = poukka_function(errors.ANY_VALUE.at(i)).subs(i, errors.rate)
-    return _verdict(
-        sympy.cancel(limit - expected) == 0, f"As the rates close in, it tends to {text(limit)}."
-    )
+    detail = f"As the rates close in, it tends to {text(limit)}."
+    return _argued(sympy.cancel(limit - expected) == 0, detail, _SERIES)
 
 
 def _guettinger_at_a_half(_: Setting) -> Result:
@@ -134,9 +134,10 @@ def _guettinger_at_a_half(_: Setting) -> Result:
     )
     limit = errors.limit_at_zero(logarithm.subs(classical.k1, (1 + errors.SMALL) / 2))
     difference = classical.a0 * exp(limit) - written_out(classical.guettinger_limit())
-    return _verdict(
+    return _argued(
         sympy.expand(difference) == 0,
         "As k1 tends to ½, Güttinger's formula tends to guettinger_limit.",
+        _SERIES,
     )
 
 

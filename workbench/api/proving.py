@@ -1,15 +1,16 @@
 """Verdicts on claims and derivations."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from sympy import Basic
 
+from zinsfuss.api.files import replacing
 from zinsfuss.derivations.claims import Claim, Fault, Theorem, Verdict
-from zinsfuss.derivations.deciding import USUAL_SECONDS, Outcome
+from zinsfuss.derivations.deciding import USUAL_SECONDS, Outcome, certificate
 from zinsfuss.derivations.language.documents import (
     MOST_FILE_BYTES,
     Link,
@@ -19,8 +20,8 @@ from zinsfuss.derivations.language.documents import (
 )
 from zinsfuss.derivations.language.names import with_own
 from zinsfuss.derivations.library import faults, prove_steps, prove_theorem, theorems
-from zinsfuss.derivations.prover.proof import Step, as_latex, say
-from zinsfuss.derivations.wording import explanation
+from zinsfuss.derivations.wording.prose import Sentence, as_latex, say
+from zinsfuss.derivations.wording.verdicts import explanation
 from zinsfuss.formulas.core.display import as_typed
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.formulas.notes import notes_to
@@ -48,6 +49,18 @@ class Conclusion:
             v for v in (Verdict.REFUTED, Verdict.UNDECIDED, Verdict.PROVED) if v in self.verdicts
         )
 
+    @property
+    def replayed(self) -> list[bool]:
+        """For each step, whether the checker has replayed its proof."""
+        return [outcome.is_replayed for _, outcome in self._steps]
+
+    def certificate(self) -> str:
+        """The replayed proofs as JSON text, which `replay` checks. Other steps are left out."""
+        entries = [each.entry for _, each in self._steps if each.entry and each.is_replayed]
+        if not entries:
+            raise FormulaError("there is no certificate, since no proof was replayed")
+        return certificate(entries)
+
     def text(self, steps: bool = False) -> str:
         """Each verdict with its assumptions or counterexample; with `steps`, the proofs too."""
         return "\n".join(line for step in self._written(steps) for line in step.lines())
@@ -65,6 +78,7 @@ class Conclusion:
                 "detail": "\n".join(
                     line for s in explanation(outcome, steps) for line in s.lines()
                 ),
+                "replayed": outcome.is_replayed,
             }
             for link, outcome in self._steps
         ]
@@ -88,7 +102,7 @@ class Conclusion:
         )
         return as_html(self._written(with_proofs=False)) + folded
 
-    def _written(self, with_proofs: bool) -> Iterator[Step]:
+    def _written(self, with_proofs: bool) -> Iterator[Sentence]:
         yield from (say(f"note: {note}") for note in self.notes)
         for link, outcome in self._steps:
             place = "" if link.line is None else f"line {link.line}: "
@@ -113,10 +127,12 @@ def prove(
     assuming: Iterable[str | Basic] | str | Basic = (),
     *,
     seconds: float = USUAL_SECONDS,
+    certificate: str | PathLike[str] | None = None,
 ) -> Conclusion:
     """Decide a claim for all tables: text, a SymPy relation, or the `Path` of a derivation file.
 
     A theorem's id gives its proof. `seconds` limits the processor time for each step.
+    `certificate` names a file for the proofs, which `replay` can check.
 
     >>> prove("A(x) = 1 - d*a_g(x)")
     proved: A(x) = 1 - d·äᵍ(x)
@@ -125,7 +141,26 @@ def prove(
     notes: list[str] = []
     with notes_to(notes.append):
         steps = tuple(decided(claim, assuming, seconds))
-    return Conclusion(steps, tuple(notes))
+    conclusion = Conclusion(steps, tuple(notes))
+    return conclusion if certificate is None else _certified(conclusion, Path(certificate), claim)
+
+
+def _certified(conclusion: Conclusion, path: Path, claim: object) -> Conclusion:
+    """Write the certificate, and note what it lacks."""
+    if isinstance(claim, PathLike) and path.exists() and path.samefile(claim):
+        raise FormulaError(f"the certificate would overwrite the derivation {path}")
+    count, steps = sum(conclusion.replayed), len(conclusion.replayed)
+    if count:
+        with replacing(path) as draft:
+            draft.write_text(conclusion.certificate() + "\n", encoding="utf-8")
+    if count == steps:
+        return conclusion
+    lack = (
+        f"{path} holds only the {count} of {steps} steps that were proved and replayed"
+        if count
+        else f"--certificate has no effect: no proof was replayed, so {path} is not written"
+    )
+    return replace(conclusion, notes=(*conclusion.notes, lack))
 
 
 def decided(
@@ -137,13 +172,8 @@ def decided(
         raise FormulaError(f"the time limit must be above 0 seconds, not {seconds}")
     given = [assuming] if isinstance(assuming, str | Basic) else list(assuming)
     if isinstance(claim, str) and claim.isidentifier() and not given:
-        claims: list[Theorem | Fault] = [*theorems(), *faults().values()]
-        stated = {each.id: each for each in claims}
-        if claim not in stated:
-            raise FormulaError(
-                f"there is no such file, and an {unknown_name(claim, stated, 'theorem')}"
-            )
-        yield Link(stated[claim].claim, None), prove_theorem(stated[claim])
+        theorem, outcome = _by_id(claim)
+        yield Link(theorem.claim, None), outcome
         return
     links = _links(claim, given)
     named = [
@@ -155,6 +185,20 @@ def decided(
             yield link, next(outcomes)
         except FormulaError as error:
             raise FormulaError(f"line {link.line}: {error}" if link.line else str(error)) from None
+
+
+def _by_id(id: str) -> tuple[Theorem | Fault, Outcome]:
+    from zinsfuss.derivations.interest.orders import guided_theorems
+
+    guided = {each.theorem.id: each for each in guided_theorems()}
+    if id in guided:
+        return guided[id].theorem, guided[id].outcome
+    claims: list[Theorem | Fault] = [*theorems(), *faults().values()]
+    stated = {each.id: each for each in claims}
+    if id not in stated:
+        unknown = unknown_name(id, [*stated, *guided], "theorem")
+        raise FormulaError(f"there is no such file, and an {unknown}")
+    return stated[id], prove_theorem(stated[id])
 
 
 def _links(claim: str | Basic | PathLike[str], assuming: list[str | Basic]) -> list[Link]:

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import tostring
 from latex2mathml.converter import convert_to_element
 from sympy import Basic
 
-from zinsfuss.derivations.prover.proof import Step
+from zinsfuss.derivations.wording.prose import Sentence
 from zinsfuss.formulas.core.display import latex
 
 _BAR = "&#x02015;"
@@ -29,18 +29,18 @@ def mathml(expression: Basic, display: str = "inline") -> str:
     return tostring(element, encoding="unicode").replace("&amp;#x", "&#x")
 
 
-def as_html(steps: Iterable[Step], most_lines: float = float("inf")) -> str:
+def as_html(steps: Iterable[Sentence], most_lines: float = float("inf")) -> str:
     """Nested lists. Past `most_lines`, dots stand for the rest."""
     written = count()
 
-    def listed(steps: Iterable[Step]) -> str:
+    def listed(steps: Iterable[Sentence]) -> str:
         items = []
         for step in steps:
             if next(written) >= most_lines:
                 items.append("<li>…</li>")
                 break
             items.append(
-                f"<li><div>{step.sentence(escape, mathml)}</div>{listed(step.reasons)}</li>"
+                f"<li><div>{step.written(escape, mathml)}</div>{listed(step.reasons)}</li>"
             )
         return f'<ul style="list-style: none">{"".join(items)}</ul>' if items else ""
 

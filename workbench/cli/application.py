@@ -11,7 +11,7 @@ from zinsfuss.cli import commands
 
 # A command that is in no group stands under the last.
 _GROUPS = {
-    "Formulas": ("list", "show", "prove", "verify", "report"),
+    "Formulas": ("list", "show", "prove", "replay", "verify", "report"),
     "Values": ("value", "distribution", "cashflows", "duration", "implied-rate", "gradient"),
     "The interest-rate problem": ("approximate", "bounds", "interpolate", "methods", "study"),
     "Funding": ("reserve", "project", "steady-state", "prudent-reserve"),

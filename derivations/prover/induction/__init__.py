@@ -1,1 +1,1 @@
-"""Induction on age: the step, the base cases, and proofs of equalities."""
+"""Backward induction: write out one year, and meet the goal again a year later."""

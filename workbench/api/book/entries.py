@@ -8,7 +8,7 @@ from zinsfuss.api.browsing import remarks, stated, statements
 from zinsfuss.api.typesetting import as_html, mathml
 from zinsfuss.derivations.claims import Fault, Theorem
 from zinsfuss.derivations.library import faults, prove_theorem, theorems
-from zinsfuss.derivations.wording import explanation
+from zinsfuss.derivations.wording.verdicts import explanation
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.verify.results import Check, Result, Setting
 

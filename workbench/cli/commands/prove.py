@@ -10,6 +10,7 @@ from typer import Argument, Exit, Option, Typer
 
 from zinsfuss.cli.options import FormatOption
 from zinsfuss.cli.output import FAILED, UNDECIDED, Format, note, print_rows
+from zinsfuss.cli.unused import note_unused
 
 app = Typer()
 
@@ -22,6 +23,9 @@ def prove(
     steps: Annotated[bool, Option("--steps", help="Print the proof.")] = False,
     latex: Annotated[bool, Option("--latex", help="Print LaTeX.")] = False,
     timeout: Annotated[float, Option(help="Seconds of search for each step.")] = 20,
+    certificate: Annotated[
+        Path | None, Option(help="Write the proofs to this file, for `replay`.")
+    ] = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Prove a claim for all tables, or refute it with a counterexample.
@@ -30,10 +34,21 @@ def prove(
     """
     from zinsfuss.api.proving import prove as decide
 
-    conclusion = decide(Path(claim) if _is_file(claim) else claim, assume or (), seconds=timeout)
+    conclusion = decide(
+        Path(claim) if _is_file(claim) else claim,
+        assume or (),
+        seconds=timeout,
+        certificate=certificate,
+    )
     for message in conclusion.notes:
         note(message)
     conclusion = replace(conclusion, notes=())
+    if format != Format.TABLE:
+        note_unused(f"the rows of --format {format} are plain text", "latex")
+    if claim.isidentifier() and not _is_file(claim) and not assume:
+        note_unused("a theorem has its own time limit", "timeout")
+    if "proved" not in conclusion.verdicts:
+        note_unused("nothing was proved", "steps")
     if format == Format.TABLE:
         print(conclusion.latex(steps) if latex else conclusion.text(steps))
     else:

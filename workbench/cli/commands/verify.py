@@ -54,6 +54,8 @@ def verify(
             print(f"Cannot recompute {remark}")
         for check in failed:
             print(f"FAILED {check.id}: {results[check].verdict}: {results[check].detail}")
+        if own := [c.id for c, r in results.items() if r.verdict == "proved" and not r.is_replayed]:
+            print(f"Proved by an argument of their own, and not replayed: {', '.join(own)}")
         print(_total(results))
     if blamed := suspects(failed):
         note(f"look first at the formula {', '.join(blamed)}", "failed")
@@ -70,6 +72,7 @@ def _row(check: "Check", result: "Result", format: Format) -> Row:
         "cases": result.cases or None,
         "worst_error": _rounded(result.worst_error) if is_table else result.worst_error,
         "detail": " ".join(filter(None, [result.detail, "" if is_table else result.gap])),
+        **({} if is_table else {"replayed": result.is_replayed}),
     }
 
 
@@ -93,6 +96,7 @@ def _by_topic(results: "Results") -> list[Row]:
                 "refuted as expected": passed["refuted"],
                 "failed": len(own) - passed.total(),
                 "worst error": _rounded(max(errors, default=None)),
+                "replayed": sum(result.is_replayed for result in own),
             }
         )
     return rows

@@ -1,0 +1,228 @@
+"""A claim in the checker's terms, with every condition under which it is meant.
+
+The conditions are the user's assumptions, the ranges of the variables, the ages at which the
+claim's quantities run, and what makes its terms defined.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from sympy import Symbol
+from sympy.core.relational import Relational
+
+from zinsfuss.derivations.checker.context import Context
+from zinsfuss.derivations.checker.linear import Fact
+from zinsfuss.derivations.checker.polynomials import END, Atom, Poly, variables_in
+from zinsfuss.derivations.checker.polynomials import VARIABLES as KINDS
+from zinsfuss.derivations.checker.replaying import start
+from zinsfuss.derivations.checker.rules import Goal, Statement
+from zinsfuss.derivations.checker.theory import AGE, Theory, variable
+from zinsfuss.derivations.claims import Assumption, Claim
+from zinsfuss.derivations.prover.ages import first_terms, is_entry, years_left
+from zinsfuss.derivations.terms.glossary import Glossary
+from zinsfuss.derivations.terms.needs import Need, needs
+from zinsfuss.derivations.terms.trees import Relation, Term, free_variables, term_of
+from zinsfuss.formulas.core.symbols import VARIABLES, in_argument_order
+from zinsfuss.formulas.errors import FormulaError
+
+_SIGNS = {
+    "positive": ">",
+    "negative": "<",
+    "nonnegative": ">=",
+    "nonpositive": "<=",
+    "nonzero": "!=",
+}
+
+
+class Condition(NamedTuple):
+    """A relation, and the user's assumption if that is what it is."""
+
+    relation: Relation
+    at_every_age: bool = False
+    assumed: Assumption | None = None
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What is to be proved or refuted."""
+
+    glossary: Glossary
+    claim: Relation
+    listed: tuple[Condition, ...] = ()
+
+    @property
+    def conditions(self) -> list[Relation]:
+        return [each.relation for each in self.listed if not each.at_every_age]
+
+    @property
+    def at_every_age(self) -> list[Relation]:
+        return [each.relation for each in self.listed if each.at_every_age]
+
+    def fact(self, relation: Relation) -> Fact:
+        return self.glossary.fact(relation)
+
+    def given(self, *conditions: Condition) -> "Problem":
+        return replace(self, listed=tuple(dict.fromkeys((*self.listed, *conditions))))
+
+    @property
+    def statement(self) -> Statement:
+        conclusion, *conditions = map(self.fact, (self.claim, *self.conditions))
+        variables = variables_in(conclusion.value, *(fact.value for fact in conditions))
+        return Statement(variables - self._fixed, tuple(conditions), conclusion)
+
+    @cached_property
+    def goal(self) -> Goal:
+        return start(self.glossary.theory, self.statement, self._fixed)
+
+    @property
+    def _fixed(self) -> frozenset[Atom]:
+        return variables_in(*(self.fact(each).value for each in self.at_every_age)) - {AGE}
+
+    @property
+    def assumed(self) -> tuple[Assumption, ...]:
+        """All conditions, for printing. The user's own come first."""
+        own = [each.assumed for each in self.listed if each.assumed]
+        others = (each for each in self.listed if not each.assumed)
+        return (
+            *own,
+            *(Assumption(self.shown(each.relation), each.at_every_age) for each in others),
+        )
+
+    def shown(self, relation: Relation) -> Relational:
+        sign, *sides = relation
+        kind = Relational.ValidRelationOperator["==" if sign == "=" else sign]
+        return kind(*map(self.glossary.expression, sides), evaluate=False)
+
+
+def problem_of(claim: Claim) -> Problem:
+    """With the assumptions and the ranges; `with_domain` adds what makes its terms defined."""
+    glossary = Glossary(claim.definitions)
+
+    def relation(stated: Claim | Assumption) -> Relation:
+        left, right = map(glossary.term, stated.sides)
+        return stated.relation.rel_op.replace("==", "="), left, right
+
+    for each in (claim.sides, *(assumption.sides for assumption in claim.assumptions)):
+        glossary.reserve(*each)
+    problem = Problem(glossary, relation(claim))
+    assumed = [Condition(relation(each), each.at_every_age, each) for each in claim.assumptions]
+    # Bounds on variables come first: the normal form of all else rests on them.
+    bounds = [each for each in assumed if _is_linear(problem.fact(each.relation).value)]
+    problem = _with_ranges(problem.given(*bounds), problem.given(*assumed)).given(*assumed)
+    about_whole_numbers = (f for f in map(problem.fact, problem.conditions) if f.value.is_whole)
+    if Context(glossary.theory).given(*about_whole_numbers).is_impossible:
+        raise FormulaError("the assumptions contradict each other")
+    return _with_horizons(_with_needs(problem, Context.knows, only_arguments=True))
+
+
+def _is_linear(poly: Poly) -> bool:
+    return all(atom.kind in KINDS for atom in poly.atoms)
+
+
+def _with_ranges(problem: Problem, whole: Problem) -> Problem:
+    """Those of all variables of the whole problem, unless the assumptions already give them."""
+    glossary, facts = problem.glossary, map(problem.fact, problem.conditions)
+    context = Context(glossary.theory).given(
+        *(fact for fact in facts if len(fact.value.atoms) == 1)
+    )
+    found = {v for each in (whole.claim, *whole.conditions) for v in _variables(each)}
+    found |= {v for each in whole.at_every_age for v in _variables(each)} - {("whole", "x")}
+    terms = {glossary.symbol(term): term for term in found}
+    ages = {s for s in terms if s in VARIABLES and VARIABLES[s].name.endswith("age")}
+    counted = _counted(whole.fact(whole.claim).value, glossary.theory)
+    counts_ages = not counted.isdisjoint(variable(terms[age]) for age in ages)
+    for symbol in in_argument_order(set(terms)):
+        for sign, bound in _range(symbol):
+            relation = sign, terms[symbol], bound
+            fact = problem.fact(relation)
+            is_fixed = any(
+                f.sign == "=" and f.value.atoms == fact.value.atoms for f in context.facts
+            )
+            if symbol in VARIABLES and is_fixed and context.knows(*fact.opposite):
+                words = f"{symbol} cannot be as assumed: {VARIABLES[symbol].range}"
+                raise FormulaError(words)
+            if not context.knows(*fact) and (symbol not in ages or counts_ages):
+                problem = problem.given(Condition(relation))
+    return problem
+
+
+def _variables(relation: Relation) -> set[Term]:
+    return free_variables(relation[1]) | free_variables(relation[2])
+
+
+def _range(symbol: Symbol) -> Iterator[tuple[str, int]]:
+    if symbol in VARIABLES:
+        own = VARIABLES[symbol]
+        yield ">" if own.is_rate else ">=", own.least
+        yield from [] if own.most is None else [("<=", own.most)]
+    else:
+        told = (sign for word, sign in _SIGNS.items() if getattr(symbol, f"is_{word}"))
+        yield from [(sign, 0) for sign in told][:1]
+
+
+def _counted(poly: Poly, theory: Theory, within: Sequence[object] = ()) -> set[Atom]:
+    """The variables that a value computes with. An age that only picks an entry needs no range."""
+    found: set[Atom] = set()
+    for atom in poly.atoms:
+        if atom.kind == "value" and atom.name not in within:
+            own = theory.recursion(atom)
+            used = _counted(own.step + own.final, theory, [*within, atom.name])
+            found |= variables_in(*(v for k, v in theory.arguments(atom).items() if k in used))
+        elif atom.kind in ("sum", "product"):
+            found |= _counted(atom.args[1], theory, within)
+        elif not is_entry(atom) and atom.kind != "value":
+            found |= {atom}.union(*(_counted(arg, theory, within) for arg in atom.args))
+    return found
+
+
+def _with_horizons(problem: Problem) -> Problem:
+    """No quantity of a claim is past its end, and no sum has reversed limits. Narrowest first."""
+    theory, context = problem.glossary.theory, problem.goal.context
+    atoms = (
+        atom
+        for side in problem.claim[1:]
+        for atom in first_terms(problem.fact(("=", side, 0)).value)
+    )
+    ends = {years for atom in atoms if (years := years_left(atom, theory)) is not None}
+    for stated in sorted(ends, key=lambda years: (years.constant, years.key)):
+        years = context.normal(stated)
+        has_max = any(a.kind == "positive_part" and years.slope(a) > 0 for a in years.atoms)
+        narrower = context.given(Fact(years, ">="))
+        if not has_max and not context.knows(years) and not narrower.is_impossible:
+            smaller = -Poly({monomial: n for monomial, n in years.terms.items() if n < 0})
+            relation = "<=", term_of(smaller), term_of(years + smaller)
+            problem, context = problem.given(Condition(relation)), narrower
+    return problem
+
+
+def with_domain(problem: Problem, holds: Callable[[Goal], object]) -> Problem:
+    """With a condition for each denominator, root and logarithm that `holds` leaves in doubt."""
+    return _with_needs(problem, lambda context, *fact: holds(Goal(context, *fact)))
+
+
+def _with_needs(
+    problem: Problem, holds: Callable[[Context, Poly, str], object], only_arguments: bool = False
+) -> Problem:
+    theory, context = problem.glossary.theory, problem.goal.context
+
+    def is_met(need: Need) -> bool:
+        within = context.given(*map(problem.fact, need.where))
+        value, sign = problem.fact(need.relation)
+        return bool(holds(within, within.normal(value), sign))
+
+    def is_hopeless(condition: Relation) -> bool:
+        """No table meets it at every age, but a value may well end before the age at fault."""
+        ended = Context(theory).given(Fact(AGE**1 - END**1, ">="))
+        return ended.given(problem.fact(condition)).is_impossible
+
+    sides = (*problem.claim[1:], *(side for each in problem.conditions for side in each[1:]))
+    for need in needs(sides, problem.glossary, only_arguments):
+        if need.condition is None or (need.at_every_age and is_hopeless(need.condition)):
+            continue
+        if not is_met(need):
+            problem = problem.given(Condition(need.condition, need.at_every_age))
+            if not need.at_every_age:
+                context = context.given(problem.fact(need.condition))
+    return problem

@@ -1,0 +1,102 @@
+"""Proofs that a value is 0: the ways that are tried, in their order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from zinsfuss.derivations.checker import rules
+from zinsfuss.derivations.checker.rules import Factor, Goal
+from zinsfuss.derivations.prover.ages import first_terms, horizons, reads_table
+from zinsfuss.derivations.prover.aligning import peel_neighbours, split_loops, unfold_neighbours
+from zinsfuss.derivations.prover.generalising import by_cases, for_any_age, for_any_term
+from zinsfuss.derivations.prover.induction.directions import Direction
+from zinsfuss.derivations.prover.induction.equations import EquationInduction
+from zinsfuss.derivations.prover.induction.span import Space
+from zinsfuss.derivations.prover.induction.stating import by_induction
+from zinsfuss.derivations.prover.known import rewrite_by_results
+from zinsfuss.derivations.prover.preparing import prepared
+from zinsfuss.derivations.prover.proofs import Chain, Lemma, Proof, evidently, first
+from zinsfuss.derivations.prover.sums import by_closed_forms, by_terms
+
+if TYPE_CHECKING:
+    from zinsfuss.derivations.prover.search import Search
+
+_MOST_DIRECTIONS = 3
+# An induction that never closes must not take the time of all other ways.
+_FEW_GOALS, _MANY_GOALS = 30, 400
+# A shorter term is written out year by year.
+_LONG_TERM = 4
+
+
+def prove_equation(search: Search, goal: Goal) -> Proof | None:
+    chain = Chain(goal)
+    divisors = goal.context.cleared(goal.value)[1]
+    # A denominator such as 1 + i stays, since the proof reads better with v in it.
+    if any(first_terms(divisor) for divisor in divisors):
+        chain.clear()
+    _drop_plain_factor(chain)
+    is_quotient = any(horizons(divisor, search.theory) for divisor in divisors)
+    return chain.close(first(_ways(search, chain.goal, is_quotient)))
+
+
+def _drop_plain_factor(chain: Chain) -> None:
+    """A factor such as i may be 0, so an induction hypothesis cannot be divided by it."""
+    context, value, _ = chain.goal
+    factor, primitive, _ = Space(value, context).scaled(value, context)
+    if not rules.is_evident(Goal(context, factor, "!=")):
+        chain.apply(rules.products, [[Factor(factor, 1, None), Factor(primitive, 1, "=")]])
+
+
+def _ways(search: Search, goal: Goal, is_quotient: bool) -> Iterator[Proof | None]:
+    yield _by_aligning(search, goal)
+    if not reads_table(goal.value):
+        yield by_closed_forms(search, goal, search.prove)
+    yield by_cases(search, goal)
+    yield for_any_term(search, goal, _LONG_TERM)
+    # A claim itself gets a proof of its own if it can. Known results come first further in, after
+    # an earlier step, and for quotients, whose induction needs many goals.
+    cites_first = is_quotient or search.nesting > 0 or any(each.is_step for each in search.results)
+    if cites_first:
+        yield _by_results(search, goal)
+    cuts = search.cuts
+    yield _by_induction(search, goal, _FEW_GOALS)
+    was_cut_short = search.cuts > cuts
+    if not cites_first:
+        yield _by_results(search, goal)
+    yield for_any_age(search, goal)
+    yield by_terms(goal, search.prove)
+    if reads_table(goal.value):
+        yield by_closed_forms(search, goal, search.prove)
+    if was_cut_short:
+        yield _by_induction(search, goal, _MANY_GOALS)
+
+
+def _by_induction(search: Search, goal: Goal, most_goals: int) -> Proof | None:
+    def induct(lemma: Lemma, start: Goal, direction: Direction) -> None:
+        EquationInduction(search, direction, most_goals).prove(lemma, start)
+
+    return by_induction(search, goal, induct, _MOST_DIRECTIONS)
+
+
+def _by_aligning(search: Search, goal: Goal) -> Proof | None:
+    """All terms cancel once overlapping atoms are written alike, if need be within the sums."""
+    attempts = [Chain(goal), Chain(goal)]
+    unfold_neighbours(attempts[0])
+    split_loops(attempts[0])
+    peel_neighbours(attempts[1])
+    for chain in attempts:
+        if chain.steps:
+            chain.extend(prepared(search, chain.goal))
+        if proof := chain.finish(evidently):
+            return proof
+    chain = attempts[0]
+    return chain.close(
+        by_terms(chain.goal, lambda own: evidently(own) or _by_aligning(search, own))
+    )
+
+
+def _by_results(search: Search, goal: Goal) -> Proof | None:
+    chain = Chain(goal)
+    rewrite_by_results(search, chain)
+    return chain.finish(search.prove)

@@ -1,0 +1,197 @@
+"""Proofs by induction that a polynomial is 0 for all tables.
+
+Write out one year. This year's table entries are free, so the polynomial is 0 if each of its
+coefficients in them is. Each coefficient is a goal about next year. It is either a combination of
+the goals so far, which the induction hypothesis covers, or it joins them. The goals have bounded
+degree in finitely many atoms, so this ends; the quantities of the induction find themselves.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from zinsfuss.derivations.checker import rules
+from zinsfuss.derivations.checker.context import Powers
+from zinsfuss.derivations.checker.linear import Fact
+from zinsfuss.derivations.checker.polynomials import ONE, ZERO, Atom, Poly, variables_in
+from zinsfuss.derivations.checker.rules import Factor, Goal
+from zinsfuss.derivations.prover.ages import all_ages, horizons, reads_table, unused_variable
+from zinsfuss.derivations.prover.induction.directions import Direction
+from zinsfuss.derivations.prover.induction.span import Space, Vector
+from zinsfuss.derivations.prover.induction.stating import (
+    bearing_on,
+    is_horizon,
+    known_horizons,
+    moved,
+    pairs_for,
+    without_repeats,
+)
+from zinsfuss.derivations.prover.induction.years import Year, make_induction
+from zinsfuss.derivations.prover.known import rewrite_by_results
+from zinsfuss.derivations.prover.preparing import prepared
+from zinsfuss.derivations.prover.proofs import EVIDENT, Lemma, Proof, Stuck
+
+if TYPE_CHECKING:
+    from zinsfuss.derivations.prover.search import Search
+
+
+@dataclass(eq=False)
+class _Member:
+    """One of the lemmas that are proved together. Its value is `scale` times its vector."""
+
+    lemma: Lemma
+    start: Goal
+    vector: Vector
+    scale: Poly
+    cites: list[_Member] = field(default_factory=list)
+
+    def reaches(self) -> set[_Member]:
+        """The members that its proof comes to in later years."""
+        reached: set[_Member] = set()
+        newest = set(self.cites)
+        while newest:
+            reached |= newest
+            newest = {later for each in newest for later in each.cites} - reached
+        return reached
+
+
+class EquationInduction:
+    """One induction, on all the goals that turn up, at once."""
+
+    def __init__(self, search: Search, direction: Direction, most_goals: int) -> None:
+        self.search, self.direction, self.most_goals = search, direction, most_goals
+
+    def prove(self, lemma: Lemma, start: Goal) -> None:
+        self.space = Space(start.value, start.context)
+        if rules.is_evident(start):
+            raise Stuck
+        scaled = self.space.scaled(start.value, start.context)
+        is_usable = rules.is_evident(Goal(start.context, scaled.factor, "!="))
+        self.members = [_Member(lemma, start, scaled.vector if is_usable else {}, scaled.factor)]
+        years = {member: _Step(self, member).prove() for member in self.members}
+        reached = {member: member.reaches() for member in self.members}
+        for member in self.members:
+            circle = [m for m in self.members if m in reached[member] and member in reached[m]]
+            if circle and not member.lemma.together:
+                make_induction([each.lemma for each in circle], [years[each] for each in circle])
+        for member in self.members[1:]:
+            self.search.lemmas.setdefault(member.lemma.statement.conclusion, []).append(
+                member.lemma
+            )
+
+
+class _Step:
+    """The year of one member: its value as a weighted sum of things that are 0."""
+
+    def __init__(self, induction: EquationInduction, member: _Member) -> None:
+        self._induction, self._member = induction, member
+        self._search, self._direction = induction.search, induction.direction
+        self._year = Year(self._search, member.start, self._direction)
+        self._weights: dict[Poly, Poly] = {}
+        self._proofs: dict[Poly, Proof] = {}
+        self._citations: dict[_Member, Proof | None] = {}
+
+    def prove(self) -> Year:
+        chain = self._year.chain
+        values = (atom for each in self._induction.members for atom in each.start.value.everything)
+        own = {atom.name[0] for atom in values if atom.kind == "value"}
+        if rewrite_by_results(self._search, chain, keeping=own):
+            chain.extend(prepared(self._search, chain.goal))
+        self._rename(chain.goal)
+        top, below = _in_lowest_terms(chain.goal)
+        over = chain.context.product(1, ((divisor, -count) for divisor, count in below.items()))
+        parts = top.coefficients(self._year.is_past)
+        for entries in sorted(parts, key=lambda each: each.key):
+            self._account_for(parts[entries], entries * over)
+        terms = [[Factor(w, 1, None), Factor(zero, 1, "=")] for zero, w in self._weights.items()]
+        proof = Proof(rules.products, (terms,), tuple(self._proofs[zero] for zero in self._weights))
+        self._member.lemma.proof = chain.close(proof if terms else EVIDENT)
+        return self._year
+
+    def _rename(self, goal: Goal) -> None:
+        """Next year becomes now, and a spouse's age a variable."""
+        taken = {*goal.context.taken, *variables_in(goal.value)}
+        self._back: dict[Atom, Poly] = self._direction.after(-1)
+        self._forth: dict[Atom, Poly] = self._direction.after(1)
+        for spouse in self._year.spouses:
+            taken.add(variable := unused_variable(taken))
+            self._back[spouse], self._forth[variable] = variable**1, spouse**1
+        self._next = moved(goal.context, self._back)
+
+    def _account_for(self, coefficient: Poly, weight: Poly) -> None:
+        theory, context = self._search.theory, self._year.chain.context
+        moving = all_ages(coefficient, theory) + horizons(coefficient, theory)
+        if not any(self._direction.change(each.replaced(self._back)) for each in moving):
+            # This induction does not move it, so it needs a proof of its own.
+            scaled = self._induction.space.scaled(coefficient, context)
+            proof = self._search.prove(Goal.of(context, scaled.primitive, "="))
+            if proof is None:
+                raise Stuck
+            self._add(scaled.primitive, weight * scaled.factor, proof)
+            return
+        later = self._next.normal(coefficient.replaced(self._back))
+        if not self._next.cleared(later)[0]:
+            return
+        scaled = self._induction.space.scaled(later, self._next)
+        usable = [each for each in self._induction.members if self._citation(each)]
+        weights = self._induction.space.combination(scaled.vector, [m.vector for m in usable])
+        if weights is None:
+            usable, weights = [self._new_member(scaled.primitive, scaled.vector)], {0: ONE}
+        for place, share in weights.items():
+            member, proof = usable[place], self._citation(usable[place])
+            if proof is None:
+                raise Stuck
+            self._member.cites.append(member)
+            share = (scaled.factor * share * self._next.inverse(member.scale)).replaced(self._forth)
+            value = member.lemma.statement.conclusion.value.replaced(self._forth)
+            self._add(value, weight * share, proof)
+
+    def _add(self, zero: Poly, weight: Poly, proof: Proof) -> None:
+        self._weights[zero] = self._weights.get(zero, ZERO) + weight
+        self._proofs[zero] = proof
+
+    def _citation(self, member: _Member) -> Proof | None:
+        """The member a year later, if its conditions hold then."""
+        if member not in self._citations:
+            proofs = [self._next_year(fact) for fact in member.lemma.statement.conditions]
+            witnesses = member.lemma, pairs_for(member.lemma, self._forth)
+            proof = Proof(rules.instance, witnesses, tuple(filter(None, proofs)))
+            self._citations[member] = proof if all(proofs) else None
+        return self._citations[member]
+
+    def _next_year(self, fact: Fact) -> Proof | None:
+        goal = Goal.of(self._year.chain.context, fact.value.replaced(self._forth), fact.sign)
+        if rules.is_evident(goal):
+            return EVIDENT
+        return self._search.prove(goal) if fact.sign == "!=" else None
+
+    def _new_member(self, value: Poly, vector: Vector) -> _Member:
+        """Its conditions are what is known next year, weakened so that they can hold again."""
+        if len(self._induction.members) == self._induction.most_goals:
+            self._search.cuts += 1
+            raise Stuck
+        own = self._member.lemma.statement.conditions
+        kept = [f for f in own if f.sign == "!=" and reads_table(f.value) and self._next_year(f)]
+        lasting = [
+            fact
+            for fact in bearing_on(self._search, value, self._next)
+            if not self._direction.falls(fact.value) or is_horizon(fact, value, self._next)
+            if not any(map(self._year.is_past, fact.value.replaced(self._forth).atoms))
+            if fact.sign != "!=" or not reads_table(fact.value)
+        ]
+        conditions = [*lasting, *known_horizons(value, self._next), *kept]
+        lemma, start = self._search.lemma(without_repeats(self._next, conditions), Fact(value, "="))
+        self._induction.members.append(_Member(lemma, start, vector, ONE))
+        return self._induction.members[-1]
+
+
+def _in_lowest_terms(goal: Goal) -> tuple[Poly, Powers]:
+    """Numerator and denominators. Present values cancel, or an induction would pile them up."""
+    context = goal.context
+    top, below = context.cleared(goal.value)
+    if not top or not any(horizons(divisor, context.theory) for divisor in below):
+        return top, below
+    number, powers = context.factorised(goal.value)
+    below = {factor: -powers.pop(factor) for factor in below if powers.get(factor, 0) < 0}
+    return context.product(number, powers.items()), below

@@ -1,0 +1,166 @@
+"""A goal as a lemma of its own: which facts it keeps as conditions, and how it is cited."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from zinsfuss.derivations.checker import rules
+from zinsfuss.derivations.checker.context import Context
+from zinsfuss.derivations.checker.linear import Fact
+from zinsfuss.derivations.checker.polynomials import (
+    END,
+    VARIABLES,
+    Atom,
+    Poly,
+    in_order,
+    variables_in,
+)
+from zinsfuss.derivations.checker.rules import Goal
+from zinsfuss.derivations.prover.ages import all_ages, horizons, reads_table, unused_variable
+from zinsfuss.derivations.prover.assumed import solved
+from zinsfuss.derivations.prover.induction.directions import Direction, directions
+from zinsfuss.derivations.prover.proofs import Lemma, Proof, Stuck, by, first
+
+if TYPE_CHECKING:
+    from zinsfuss.derivations.prover.search import Search
+
+Values = Mapping[Atom, Poly]
+Induct = Callable[[Lemma, Goal, Direction], None]
+
+_MOST_NESTED = 12
+
+
+def by_induction(search: Search, goal: Goal, induct: Induct, most_directions: int) -> Proof | None:
+    """State the goal as a lemma about any age, and let `induct` prove it, or raise Stuck.
+
+    A goal about x + 1 becomes a lemma about x, so that one lemma serves all years.
+    """
+    for direction in directions(goal.value, search.theory, search.fixed)[:most_directions]:
+        back, forth = _renaming(search, goal, direction)
+        own = {old: back[old].atoms[0] for old, _ in direction.steps if old in back}
+        renamed = Direction(tuple((own.get(old, old), step) for old, step in direction.steps))
+        context = moved(goal.context, back)
+        conclusion = Fact(context.normal(goal.value.replaced(back)), goal.sign)
+        earlier = search.lemmas.get(conclusion, ())
+        if proof := first(cite(search, goal, lemma, forth) for lemma in earlier):
+            return proof
+        lasting, complete = _choices(search, conclusion.value, context, renamed)
+        # With fewer conditions, the goal may have become false.
+        is_weaker = set(lasting) != set(complete)
+        is_worth_trying = is_weaker and not search.fails_on_a_sample(
+            search.lemma(lasting, conclusion)[1]
+        )
+        for conditions in [lasting] * is_worth_trying + [complete]:
+            lemma = _proved(search, conditions, conclusion, induct, renamed)
+            if lemma and (proof := cite(search, goal, lemma, forth)):
+                return proof
+    return None
+
+
+def _proved(
+    search: Search, conditions: Sequence[Fact], conclusion: Fact, induct: Induct, way: Direction
+) -> Lemma | None:
+    key = frozenset(conditions), conclusion, way
+    if key in search.attempted:
+        return None
+    if search.nesting == _MOST_NESTED:
+        search.cuts += 1
+        return None
+    lemma, start = search.lemma(conditions, conclusion)
+    search.attempted.add(key)
+    cuts = search.cuts
+    search.nesting += 1
+    try:
+        induct(lemma, start, way)
+    except Stuck:
+        if search.cuts > cuts:
+            search.attempted.remove(key)
+        return None
+    finally:
+        search.nesting -= 1
+    search.lemmas.setdefault(conclusion, []).append(lemma)
+    return lemma
+
+
+def cite(search: Search, goal: Goal, lemma: Lemma, values: Values) -> Proof | None:
+    return by(goal, rules.instance, lemma, pairs_for(lemma, values), then=search.prove)
+
+
+def pairs_for(lemma: Lemma, values: Values) -> list[tuple[Poly, Poly]]:
+    variables = in_order(lemma.statement.variables & values.keys())
+    return [(each**1, values[each]) for each in variables if values[each].atom is not each]
+
+
+def moved(context: Context, changes: Values) -> Context:
+    """The same facts after a change of variables."""
+    facts = (Fact(value.replaced(changes), sign) for value, sign in context.facts)
+    return Context(context.theory).given(*facts)
+
+
+def _renaming(search: Search, goal: Goal, direction: Direction) -> tuple[Values, Values]:
+    """Into a lemma's variables, and back. Its earliest age has no offset, and no index is left."""
+    ages = (a for a in all_ages(goal.value, search.theory) if direction.change(a) == 1)
+    offset = min((age.constant for age in ages), default=0)
+    names: dict[Atom, Atom] = {}
+    for old in in_order(goal.context.taken | variables_in(goal.value)):
+        taken = {*goal.context.taken, *variables_in(goal.value), *names.values()}
+        names[old] = unused_variable(taken, kind=old.kind) if old.name[0] == "#" else old
+    steps = dict(direction.steps)
+    back = {old: new**1 - offset * steps.get(old, 0) for old, new in names.items()}
+    forth = {new: old**1 + offset * steps.get(old, 0) for old, new in names.items()}
+    return back, forth
+
+
+def _choices(
+    search: Search, value: Poly, context: Context, direction: Direction
+) -> tuple[list[Fact], list[Fact]]:
+    """Only the conditions that hold again next year, and all that bear on the goal."""
+    facts = bearing_on(search, value, context)
+    own = variables_in(value) | search.fixed
+    lasting = [
+        fact
+        for fact in facts
+        if variables_in(fact.value) <= own and not reads_table(fact.value)
+        if not direction.falls(fact.value) or is_horizon(fact, value, context)
+    ]
+    ends = known_horizons(value, context)
+    return without_repeats(context, [*lasting, *ends]), without_repeats(context, [*facts, *ends])
+
+
+def bearing_on(search: Search, value: Poly, context: Context) -> list[Fact]:
+    """The facts that are linked to a value by their variables, and are not used up."""
+    linked = variables_in(value) | search.fixed
+
+    def is_live(fact: Fact) -> bool:
+        if fact.sign == "=" and (found := solved(fact.value)) and found[0].kind in VARIABLES:
+            return found[0] in linked
+        return not fact.value.is_number and fact.value.slope(END) <= 0
+
+    facts = [(fact, variables_in(fact.value)) for fact in context.facts if is_live(fact)]
+    while more := {each for _, own in facts if own & linked for each in own} - linked:
+        linked |= more
+    return [fact for fact, own in facts if own <= linked]
+
+
+def known_horizons(value: Poly, context: Context) -> list[Fact]:
+    """That the years of its values and loops have not run out, as far as that is known."""
+    ends = (end for end in horizons(value, context.theory) if not end.is_number)
+    return [Fact(end, ">=") for end in ends if context.knows(end)]
+
+
+def is_horizon(fact: Fact, value: Poly, context: Context) -> bool:
+    """Whether a fact says no more than that some years of the value are left."""
+    ends = [*horizons(value, context.theory), *(each**1 for each in variables_in(value))]
+    gaps = (end - least for end in ends for least, _ in fact.inequalities[:1])
+    return fact.sign != "=" and any(gap.is_number and gap.constant >= 0 for gap in gaps)
+
+
+def without_repeats(context: Context, facts: Sequence[Fact]) -> list[Fact]:
+    """Without the facts about whole numbers that follow from the others."""
+    kept = list(dict.fromkeys(facts))
+    for fact in [each for each in reversed(kept) if each.value.is_whole]:
+        others = [each for each in kept if each != fact and each.value.is_whole]
+        if Context(context.theory, facts=tuple(others)).knows(*fact):
+            kept.remove(fact)
+    return kept

@@ -1,0 +1,220 @@
+"""Writing out one year of a goal, and the two base cases: no year is left, or the table ends."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from zinsfuss.derivations.checker import axioms, rules
+from zinsfuss.derivations.checker.context import Context
+from zinsfuss.derivations.checker.linear import Fact
+from zinsfuss.derivations.checker.polynomials import END, ONE, ZERO, Atom, Number, Poly
+from zinsfuss.derivations.checker.rules import Goal
+from zinsfuss.derivations.prover.ages import (
+    LOOPS,
+    ages_of,
+    all_ages,
+    anchor,
+    first_terms,
+    is_entry,
+    is_recursive,
+    own_ages,
+    reads_table,
+    spouse_ages,
+    years_left,
+)
+from zinsfuss.derivations.prover.aligning import split_off, unfolded
+from zinsfuss.derivations.prover.induction.directions import Direction, can_grow
+from zinsfuss.derivations.prover.preparing import prepared
+from zinsfuss.derivations.prover.proofs import (
+    Chain,
+    Equation,
+    Lemma,
+    Proof,
+    Stuck,
+    equation,
+    inside_loop,
+)
+
+if TYPE_CHECKING:
+    from zinsfuss.derivations.prover.search import Search
+
+_MOST_CASES = 8
+_MOST_ROUNDS = 60
+
+
+class _NeedsCase(Exception):
+    """A year can be written out only if `years` is at least 1, and that is not known."""
+
+    def __init__(self, years: Poly) -> None:
+        self.years = years
+
+
+class Year:
+    """A goal with the present year written out. `chain.goal` speaks of its entries and next year.
+
+    Where no year may be left, that is a base case, and is proved first.
+    """
+
+    def __init__(self, search: Search, goal: Goal, direction: Direction) -> None:
+        self.search, self.theory, self.direction = search, search.theory, direction
+        self.start, self.chain = goal, Chain(goal)
+        self.spouses: list[Atom] = []
+        """The ages that this year's entries give, such as yx(x)."""
+        self._now: dict[Poly, Number] = {}
+        self._ageless: set[Atom] = set()
+        for _ in range(_MOST_CASES):
+            try:
+                self.chain.extend(self._written_out(self.chain.goal))
+                return
+            except _NeedsCase as case:
+                self._base_case(Fact(case.years - 1, ">="))
+        raise Stuck
+
+    def is_past(self, atom: Atom) -> bool:
+        """Whether it is made of this year's entries, on which no later value depends."""
+        parts = first_terms(atom**1)
+        is_plain = bool(parts) and not any(map(is_recursive, parts))
+        return is_plain and all(self._is_due(part.args[0]) for part in parts)
+
+    def _base_case(self, a_year_is_left: Fact) -> None:
+        proof = self.search.prove(self.chain.goal.given(a_year_is_left.opposite))
+        if proof is None or not a_year_is_left.value.is_whole:
+            raise Stuck
+        self.chain.apply(rules.cases, a_year_is_left, sides=[proof])
+
+    def _written_out(self, goal: Goal) -> Chain:
+        chain = Chain(goal)
+        chain.rewrite_by(self._as_next_years, in_loops=False)
+        ages = all_ages(chain.goal.value, self.theory)
+        self._now = {}
+        self._note_earliest(age for age in ages if self.direction.change(age) == 1)
+        self._ageless = {
+            atom
+            for atom in first_terms(chain.goal.value)
+            if atom.kind in ("sum", "product") and not reads_table(atom**1)
+            if self.direction.change(atom.args[0]) == -1
+        }
+        for _ in range(_MOST_ROUNDS):
+            # The spouse's age at this year's death starts a stretch of the table of its own.
+            value = chain.goal.value
+            self.spouses = [age for age in spouse_ages(value) if self._is_due(age.args[0])]
+            entries = (atom.args[0] for atom in first_terms(value) if is_entry(atom))
+            self._note_earliest(age for age in entries if anchor(age).atom in self.spouses)
+            if not chain.rewrite_by(self._first_year, in_loops=False):
+                chain.extend(prepared(self.search, chain.goal))
+                return chain
+            self._ageless = set()
+        raise Stuck
+
+    def _note_earliest(self, ages: Iterable[Poly]) -> None:
+        for age in sorted(ages, key=lambda age: age.constant):
+            self._now.setdefault(anchor(age), age.constant)
+
+    def _is_due(self, age: Poly) -> bool:
+        return anchor(age) in self._now and age.constant <= self._now[anchor(age)]
+
+    def _as_next_years(self, atom: Atom, context: Context) -> Equation | None:
+        """A sum that gains a term this year is next year's, less that term."""
+        if not can_grow(atom) or self.direction.change(count := atom.args[0]) != 1:
+            return None
+        longer = Atom("sum", count + 1, atom.args[1]) ** 1
+        return equation(context, atom, longer - atom.body_at(count), axioms.split, longer, count)
+
+    def _first_year(self, atom: Atom, context: Context) -> Equation | None:
+        if atom.kind in LOOPS:
+            return self._first_term(atom, context)
+        if atom.kind != "value" or not any(map(self._is_due, ages_of(atom, self.theory))):
+            return None
+        _require_a_year(years_left(atom, self.theory), context)
+        return unfolded(atom, context)
+
+    def _first_term(self, loop: Atom, context: Context) -> Equation | None:
+        if loop.kind not in LOOPS:
+            return None
+        if not any(map(self._is_due, all_ages(loop**1, self.theory))):
+            if loop not in self._ageless:
+                return None
+        elif not any(map(self._is_due, own_ages(loop, self.theory))):
+            try:
+                return inside_loop(loop, context, self._first_term, in_loops=False)
+            except _NeedsCase as case:
+                # An inner product may be empty in the first term only: take that term off first.
+                index, _ = context.inside(loop.kind, loop.args[:-1], loop**1)
+                at_first = case.years.replaced({index: ZERO})
+                if not context.knows(-at_first):
+                    raise _NeedsCase(at_first) from None
+        _require_a_year(years_left(loop, self.theory), context)
+        return split_off(loop, ONE, context)
+
+
+def _require_a_year(years: Poly | None, context: Context) -> None:
+    if years is not None and not context.knows(years := context.normal(years), ">"):
+        raise _NeedsCase(years)
+
+
+def make_induction(lemmas: Sequence[Lemma], years: Sequence[Year]) -> None:
+    """Join lemmas that cite each other a year later, by showing that the years cannot go on.
+
+    Either some number of years runs out, or the ages reach the end of the table. That needs a base
+    case of its own.
+    """
+    measure = _running_out(years)
+    if measure is None:
+        measure = END**1 - _youngest(years)
+        for lemma, year in zip(lemmas, years, strict=True):
+            is_early = Fact(measure, ">")
+            base = _at_table_end(year, year.start.given(is_early.opposite))
+            assert lemma.proof is not None
+            lemma.proof = Proof(rules.cases, (is_early,), (base, lemma.proof))
+    for lemma in lemmas:
+        lemma.measure, lemma.together = measure, list(lemmas)
+
+
+def _running_out(years: Sequence[Year]) -> Poly | None:
+    direction = years[0].direction
+    rows = (row for fact in years[0].chain.context.facts for row in fact.inequalities)
+    falling = [value for value, _ in rows if value.is_whole and direction.falls(value)]
+    for measure in (value + slack for slack in (0, 1, 1000) for value in falling):
+        then = measure.replaced(direction.after(1))
+        if all(year.chain.context.knows(then) for year in years):
+            return measure
+    return None
+
+
+def _youngest(years: Sequence[Year]) -> Poly:
+    earliest: dict[Poly, Poly] = {}
+    values = [goal.value for year in years for goal in (year.start, year.chain.goal)]
+    ages = [age for value in values for age in all_ages(value, years[0].theory)]
+    for age in sorted(ages, key=lambda age: age.constant):
+        if years[0].direction.change(age) == 1 and not reads_table(age):
+            earliest.setdefault(anchor(age), age)
+    if not earliest:
+        raise Stuck
+    youngest, *others = earliest.values()
+    for age in others:
+        youngest -= Atom("positive_part", youngest - age) ** 1
+    return youngest
+
+
+def _at_table_end(year: Year, goal: Goal) -> Proof:
+    """All die within the year, so lifelong values and sums to infinity stop after one term."""
+
+    def last_year(atom: Atom, context: Context) -> Equation | None:
+        ages = (
+            all_ages(atom**1, year.theory) if atom.kind == "series" else ages_of(atom, year.theory)
+        )
+        is_endless = atom.kind in ("value", "series") and years_left(atom, year.theory) is None
+        if not is_endless or (ages and not any(context.knows(age - END**1) for age in ages)):
+            return None
+        return unfolded(atom, context) if atom.kind == "value" else split_off(atom, ONE, context)
+
+    chain = Chain(goal)
+    for _ in range(_MOST_CASES):
+        chain.extend(prepared(year.search, chain.goal))
+        if not chain.rewrite_by(last_year):
+            break
+    proof = chain.close(year.search.prove(chain.goal))
+    if proof is None:
+        raise Stuck
+    return proof

@@ -1,0 +1,193 @@
+"""The range of an atom, and the sign of a polynomial over that range."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
+from math import lcm
+from typing import TYPE_CHECKING, NamedTuple
+
+from zinsfuss.derivations.checker import axioms, rules
+from zinsfuss.derivations.checker.context import by_powers
+from zinsfuss.derivations.checker.linear import Fact
+from zinsfuss.derivations.checker.polynomials import ONE, VARIABLES, ZERO, Atom, Poly
+from zinsfuss.derivations.checker.rules import Factor, Goal
+from zinsfuss.derivations.checker.theory import AGE
+from zinsfuss.derivations.prover.ages import is_entry, sorted_polys
+from zinsfuss.derivations.prover.proofs import (
+    Chain,
+    Proof,
+    Prove,
+    applying,
+    citing,
+    evidently,
+    first,
+)
+
+if TYPE_CHECKING:
+    from zinsfuss.derivations.prover.search import Search
+
+ProveUsing = Callable[[Goal, frozenset[Fact]], Proof | None]
+
+
+class End(NamedTuple):
+    """One end of a range, the way to show that the atom stays on its side, and the fact used."""
+
+    value: Poly
+    prove: Prove = evidently
+    source: Fact | None = None
+
+
+def elimination_order(atom: Atom) -> tuple[object, ...]:
+    """An atom goes before those that its range depends on."""
+    if is_entry(atom):
+        return 1 + ["sx", "qaa", atom.name].index(atom.name), atom.key
+    if atom.kind in VARIABLES:
+        return 4 + atom.is_whole + (atom.name[0] != "#"), atom.key
+    return (7, atom.key) if atom.kind == "end" else (0, -len(atom.inside), atom.key)
+
+
+def signed(search: Search, goal: Goal, used: frozenset[Fact]) -> tuple[int, Proof] | None:
+    """1 with a proof of the goal, or −1 with a proof of the same for minus its value."""
+    ways = [(way, Goal(goal.context, goal.value * way, goal.sign)) for way in (1, -1)]
+    for prove in (evidently, partial(search.prove, used=used)):
+        for way, own in ways:
+            if proof := prove(own):
+                return way, proof
+    return None
+
+
+def without_denominators(search: Search, goal: Goal) -> Chain:
+    """Go on with the numerator, if the denominators have known signs."""
+    chain = Chain(goal)
+    top, below = goal.context.cleared(goal.value)
+    factors, proofs = [], []
+    for divisor, count in below.items():
+        found = signed(search, Goal(goal.context, divisor, ">"), frozenset()) if count % 2 else None
+        if count % 2 and found is None:
+            return chain
+        way, proof = found or (1, Proof(rules.evident))
+        factors.append(Factor(divisor * way, -int(count), ">" if found else "!="))
+        proofs.append(proof)
+        top *= way
+    if below:
+        chain.apply(rules.products, [[*factors, Factor(top, 1, goal.sign)]], sides=proofs)
+    return chain
+
+
+def by_range(
+    search: Search, goal: Goal, atom: Atom, used: frozenset[Fact], then: ProveUsing
+) -> Proof | None:
+    """Remove one atom from the goal. `then` proves the Bernstein coefficients."""
+    chain = Chain(goal)
+    if is_entry(atom) and not used:
+        _assume_at_its_ages(search, chain)
+    goal = chain.goal
+    exponents = [dict(monomial).get(atom, 0) for monomial in goal.value.terms]
+    if min(exponents) < 0:
+        return None
+    unknown = atom ** Fraction(1, lcm(*(each.denominator for each in exponents)))
+    lowers, uppers = (
+        [*_assumed(goal, unknown, way, used), *_natural(search, goal, unknown, way)]
+        for way in (1, -1)
+    )
+    ranges: list[tuple[End, End | None, bool]] = [(a, b, True) for a in lowers for b in uppers]
+    if not is_entry(atom) or not ranges:
+        ranges += [(end, None, end in lowers) for end in lowers + uppers]
+    return chain.close(first(_over(goal, unknown, *each, used, then) for each in ranges))
+
+
+def _over(
+    goal: Goal,
+    unknown: Poly,
+    near: End,
+    far: End | None,
+    rises: bool,
+    used: frozenset[Fact],
+    then: ProveUsing,
+) -> Proof | None:
+    ends = [near] if far is None else [near, far]
+    used |= {end.source for end in ends if end.source}
+    witnesses = unknown, near.value, far and far.value, rises
+    for strict in _strict_places(goal, unknown, ends, rises):
+        left = rules.between(goal, *witnesses, strict)
+        provers: list[Prove] = [end.prove for end in ends]
+        provers += [lambda piece: then(piece, used)] * (len(left) - len(ends))
+        proofs = []
+        for prove, each in zip(provers, left, strict=True):
+            if (proof := prove(each)) is None:
+                break
+            proofs.append(proof)
+        else:
+            return Proof(rules.between, (*witnesses, strict), tuple(proofs))
+    return None
+
+
+def _strict_places(goal: Goal, unknown: Poly, ends: list[End], rises: bool) -> list[list[int]]:
+    """Which coefficients must be above 0: those of the ends that are reached, or else any one."""
+    if goal.sign != ">":
+        return [[]]
+    degree, way = max(by_powers(goal.value, unknown)), 1 if rises else -1
+    reached = [
+        place
+        for end, place, side in zip(ends, (0, degree), (way, -way), strict=False)
+        if not end.prove(Goal.of(goal.context, (unknown - end.value) * side, ">"))
+    ]
+    return [reached] if reached else [[place] for place in range(degree + 1)]
+
+
+def _assume_at_its_ages(search: Search, chain: Chain) -> None:
+    """Turn the inequalities that hold at every age into facts about the goal's entries."""
+    ages = sorted_polys(atom.args[0] for atom in chain.goal.value.atoms if is_entry(atom))
+    for assumption in search.assumptions:
+        value, sign = assumption.statement.conclusion
+        for age in ages if sign in (">", ">=") else ():
+            fact = Fact(chain.context.normal(value.replaced({AGE: age})), sign)
+            if fact not in chain.context.facts:
+                chain.have(fact, citing(assumption, [(AGE**1, age)]))
+
+
+def _assumed(goal: Goal, unknown: Poly, way: int, used: frozenset[Fact]) -> Iterator[End]:
+    """The lower ends that facts give, or the upper ones. The latest fact goes first."""
+    (atom,) = unknown.atoms
+    for fact in reversed(goal.context.facts):
+        for value, _ in fact.inequalities if fact not in used and unknown.atom else ():
+            slope = value.slope(atom)
+            end = unknown - value * (1 / Fraction(slope)) if slope * way > 0 else unknown
+            if atom not in end.everything:
+                yield End(end, source=fact)
+
+
+def _natural(search: Search, goal: Goal, unknown: Poly, way: int) -> Iterator[End]:
+    """The lower ends that an atom has by its kind, or the upper ones."""
+    (atom,), context, is_lower = unknown.atoms, goal.context, way > 0
+
+    def holds(end: Poly, prove: Prove) -> list[End]:
+        return [End(end, prove)] if prove(Goal.of(context, (unknown - end) * way)) else []
+
+    def by_axiom(axiom: Callable[..., list[Goal]], *witnesses: Poly) -> Prove:
+        return applying(axiom, *witnesses, then=search.prove)
+
+    if atom.kind in ("mortality", "probability"):
+        most = search.theory.at_most[atom.name].replaced(search.theory.arguments(atom))
+        yield End(ZERO if is_lower else most)
+    elif atom.kind in ("age", "positive_part"):
+        yield from map(End, [ZERO, *atom.args[: atom.kind != "age"]] if is_lower else [])
+    elif atom.kind == "exp":
+        ((_, share),) = next(iter(unknown.terms))
+        sides = (atom.args[0] * share, ZERO)[::way]
+        yield from holds(ONE, by_axiom(axioms.exp_rises, *sides)) or [End(ZERO)] * is_lower
+    elif atom.kind == "log":
+        (inner,) = atom.args
+        inverse = context.inverse(inner)
+        tangent = (ONE - inverse, inverse) if is_lower else (inner - 1, inner)
+        yield from holds(tangent[0], by_axiom(axioms.log_tangent, tangent[1]))
+        yield from holds(ZERO, by_axiom(axioms.log_rises, *(inner, ONE)[::way]))
+    elif atom.kind == "power":
+        yield from holds(ZERO, by_axiom(axioms.power_sign, *atom.args)) if is_lower else ()
+    elif atom.kind == "product":
+        axiom = axioms.factorwise if is_lower else axioms.at_most_one
+        yield from holds(ZERO if is_lower else ONE, by_axiom(axiom, unknown))
+    elif atom.args and not is_entry(atom) and len(goal.value.terms) > 1:
+        yield from holds(ZERO, search.prove)

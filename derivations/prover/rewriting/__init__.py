@@ -1,1 +1,0 @@
-"""Normal forms, and the exact algebra on them."""

@@ -1,0 +1,203 @@
+"""Proofs that a value is at least 0, above 0, or not 0. Its atoms are removed one by one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from zinsfuss.derivations.checker import axioms, rules
+from zinsfuss.derivations.checker.linear import Fact
+from zinsfuss.derivations.checker.polynomials import ONE, ZERO, Atom, Poly, variables_in
+from zinsfuss.derivations.checker.rules import Factor, Goal
+from zinsfuss.derivations.checker.theory import AGE
+from zinsfuss.derivations.prover.ages import all_ages, horizons, is_recursive, sorted_polys
+from zinsfuss.derivations.prover.aligning import split_loops, unfold_neighbours
+from zinsfuss.derivations.prover.generalising import by_cases, for_any_age, for_any_term
+from zinsfuss.derivations.prover.induction.inequalities import SignInduction
+from zinsfuss.derivations.prover.induction.stating import by_induction
+from zinsfuss.derivations.prover.known import rewrite_by_results
+from zinsfuss.derivations.prover.preparing import prepared
+from zinsfuss.derivations.prover.proofs import (
+    EVIDENT,
+    Chain,
+    Proof,
+    Prove,
+    applying,
+    by,
+    citing,
+    evidently,
+    first,
+)
+from zinsfuss.derivations.prover.ranges import (
+    by_range,
+    elimination_order,
+    signed,
+    without_denominators,
+)
+from zinsfuss.derivations.prover.sums import by_closed_forms, by_terms
+
+if TYPE_CHECKING:
+    from zinsfuss.derivations.prover.search import Search
+
+_MOST_DIRECTIONS = 2
+_MOST_TERMS_TO_FACTOR = 60
+
+
+def prove_sign(search: Search, goal: Goal, used: frozenset[Fact]) -> Proof | None:
+    is_hard = any(map(_is_hard, goal.value.atoms))
+    if is_hard and search.fails_on_a_sample(goal):
+        return None
+    if proof := _by_factors(search, goal, used):
+        return proof
+    chain = without_denominators(search, goal)
+    ways = _ways(search, chain.goal, used, is_hard)
+    return chain.close(evidently(chain.goal) or first(ways))
+
+
+def _is_hard(atom: Atom) -> bool:
+    """Whether its range alone may not be enough."""
+    return is_recursive(atom) or atom.kind in ("exp", "power", "integral")
+
+
+def _ways(
+    search: Search, goal: Goal, used: frozenset[Fact], is_hard: bool
+) -> Iterator[Proof | None]:
+    if not goal.value.atoms:
+        return
+    if is_hard:
+        yield _by_results(search, goal)
+        yield _factor_by_factor(search, goal)
+        chain = Chain(goal)
+        split_loops(chain)
+        yield chain.finish(search.prove)
+        yield for_any_term(search, goal, shortest=2)
+    yield by_terms(goal, search.prove)
+    yield by_range(search, goal, min(goal.value.atoms, key=elimination_order), used, search.prove)
+    yield by_cases(search, goal)
+    if is_hard:
+        yield for_any_age(search, goal)
+        yield _as_an_equation(search, goal)
+        yield by_induction(
+            search, goal, lambda *start: SignInduction(search, *start).prove(), _MOST_DIRECTIONS
+        )
+        yield by_closed_forms(search, goal, search.prove)
+        chain = Chain(goal)
+        unfold_neighbours(chain)
+        yield chain.finish(search.prove)
+
+
+def _as_an_equation(search: Search, goal: Goal) -> Proof | None:
+    zero = Goal(goal.context, goal.value, "=")
+    if goal.sign == ">" or len(goal.value.terms) == 1 or search.fails_on_a_sample(zero):
+        return None
+    proof = search.prove(zero)
+    return proof and Proof(rules.products, ([[Factor(goal.value, 1, "=")]],), (proof,))
+
+
+def _by_factors(search: Search, goal: Goal, used: frozenset[Fact]) -> Proof | None:
+    """Each factor has a sign of its own."""
+    if len(goal.value.terms) > _MOST_TERMS_TO_FACTOR:
+        return None
+    number, powers = goal.context.factorised(goal.value)
+    is_whole = [*powers.values()] == [1] and not any(
+        f.atom and f.atom.kind == "inverse" for f in powers
+    )
+    if not number or is_whole:
+        return None
+    factors, proofs = [], []
+    for value, count in powers.items():
+        if value.atom and value.atom.kind == "exp":
+            value, count = value**count, 1
+        elif value.atom and value.atom.kind == "inverse":
+            value, count = value.atom.args[0], -count
+        if goal.sign == "!=" or (count % 2 == 0 and goal.sign == ">"):
+            sign, way, proof = "!=", 1, search.prove(Goal(goal.context, value, "!="))
+        elif count % 2 == 0:
+            factors.append(Factor(value, int(count), None))
+            continue
+        else:
+            sign = goal.sign
+            way, proof = signed(search, Goal(goal.context, value, sign), used) or (1, None)
+        if proof is None:
+            return None
+        number *= way
+        factors.append(Factor(value * way, int(count), sign))
+        proofs.append(proof)
+    if number < 0 and goal.sign != "!=":
+        return None
+    factors.append(Factor(Poly.of(number), 1, ">" if number > 0 else "!="))
+    return Proof(rules.products, ([factors],), (*proofs, EVIDENT))
+
+
+def _by_results(search: Search, goal: Goal) -> Proof | None:
+    """Known results, if they leave fewer present values."""
+
+    def values(poly: Poly) -> int:
+        return sum(atom.kind == "value" for atom in goal.context.cleared(poly)[0].atoms)
+
+    chain = Chain(goal)
+    rewrite_by_results(search, chain)
+    return chain.finish(search.prove) if values(chain.goal.value) < values(goal.value) else None
+
+
+def _factor_by_factor(search: Search, goal: Goal) -> Proof | None:
+    """a·b − c·d is (a − c)·b + c·(b − d), where a and c run over the same years."""
+    terms = [Poly({m: n}) for m, n in sorted(goal.value.terms.items(), key=lambda term: -term[1])]
+    ends = [end.atom for end in horizons(goal.value, search.theory) if not end.is_number]
+    if len(terms) != 2 or len(ends) != 2 or not all(ends):
+        return None
+    for end in filter(None, ends):
+        (a, b), (c, d) = _apart(terms[0], end), _apart(-terms[1], end)
+        both = [Factor(c, 1, ">="), Factor(b - d, 1, ">=")]
+        sums = [both, [Factor(b, 1, goal.sign), Factor(a - c, 1, goal.sign)]]
+        if proof := by(goal, rules.products, sums, then=search.prove):
+            return proof
+    return None
+
+
+def _apart(term: Poly, variable: Atom) -> tuple[Poly, Poly]:
+    """A product as its factors without the variable, and those with it."""
+    ((own, others),) = term.coefficients(lambda atom: variable in (atom**1).everything).items()
+    return others, own
+
+
+def prove_nonzero(search: Search, goal: Goal) -> Proof | None:
+    atom = goal.value.atom
+    if proof := _by_factors(search, goal, frozenset()) or _as_a_factor(search, goal):
+        return proof
+    if atom and atom.kind == "product":
+        return by(goal, axioms.factorwise, goal.value, then=search.prove)
+    if atom and atom.kind == "log":
+        return by(goal, axioms.log_rises, atom.args[0], ONE, then=search.prove)
+    found = signed(search, Goal(goal.context, goal.value, ">"), frozenset())
+    if found is None:
+        # The conditions may rule out the one value of a variable at which it is 0.
+        zero = prepared(search, goal.given(Fact(goal.value, "="))).finish(evidently)
+        return zero and Proof(rules.cases, (Fact(goal.value, "="),), (EVIDENT, zero))
+    way, proof = found
+    return Proof(rules.have, (Fact(goal.value * way, ">"),), (proof, EVIDENT))
+
+
+def _as_a_factor(search: Search, goal: Goal) -> Proof | None:
+    """The value divides a product that is not 0, or what an assumption says is never 0."""
+    context, theory = goal.context, search.theory
+    ages = all_ages(goal.value, theory)
+    indices = [each**1 for each in variables_in(goal.value) if each.name[0] == "#"]
+    known: list[tuple[Fact, Prove]] = []
+    for assumption in search.assumptions:
+        value, sign = assumption.statement.conclusion
+        for age in ages if sign in ("!=", ">") else ():
+            fact = Fact(value.replaced({AGE: age}), sign)
+            known.append((fact, citing(assumption, [(AGE**1, age)])))
+    nonzero = (fact.value for fact in context.facts if fact.sign in ("!=", ">"))
+    for product in (atom for value in nonzero for atom in value.atoms if atom.kind == "product"):
+        places = [age - start for age in ages for start in all_ages(product.body_at(0), theory)]
+        places += [index + step for index in (ZERO, *indices) for step in (0, 1)]
+        for place in sorted_polys(places):
+            fact = Fact(product.body_at(place), "!=")
+            known.append((fact, applying(axioms.factor_of, product**1, place)))
+    for fact, prove in known:
+        chain = Chain(goal)
+        if evidently(goal.given(fact)) and chain.have(fact, prove):
+            return chain.close(EVIDENT)
+    return None

@@ -1,0 +1,116 @@
+"""Sums and integrals: compared term by term, or brought to a closed form."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from zinsfuss.derivations.checker import axioms, rules
+from zinsfuss.derivations.checker.context import Context
+from zinsfuss.derivations.checker.linear import Fact
+from zinsfuss.derivations.checker.polynomials import ONE, ZERO, Atom, Poly, total, variables_in
+from zinsfuss.derivations.checker.rules import Factor, Goal
+from zinsfuss.derivations.prover.ages import reads_table
+from zinsfuss.derivations.prover.algebra import lowest_terms, quotient
+from zinsfuss.derivations.prover.closed_forms import NeedsDivisor, anti_of
+from zinsfuss.derivations.prover.preparing import with_domains
+from zinsfuss.derivations.prover.proofs import Chain, Equation, Proof, Prove, by, equation
+
+if TYPE_CHECKING:
+    from zinsfuss.derivations.prover.search import Search
+
+_MOST_TERMS = 400
+_SUMS = ("sum", "series", "integral")
+
+
+class _Joined:
+    """A goal's sums of one length as a single sum, and the rest that stands beside it."""
+
+    def __init__(self, goal: Goal, some: Atom) -> None:
+        self.kind, self.limits = some.kind, some.args[:-1]
+        self.index, self.within = goal.context.inside(self.kind, self.limits, goal.value)
+        parts = goal.value.coefficients(lambda a: (a.kind, a.args[:-1]) == (self.kind, self.limits))
+        sums = {part.atom: factor for part, factor in parts.items() if part.atom}
+        self.term = total(factor * atom.body_at(self.index**1) for atom, factor in sums.items())
+        self.value = total(factor * atom**1 for atom, factor in sums.items())
+        self.rest = goal.value - self.value
+
+
+def by_terms(goal: Goal, then: Prove) -> Proof | None:
+    """Join the sums, spread what stands beside them evenly over the terms, and take one term."""
+    some = next((atom for atom in goal.value.atoms if atom.kind in _SUMS), None)
+    if some is None:
+        return None
+    joined = _Joined(goal, some)
+    if any(atom.kind in _SUMS for atom in joined.rest.atoms):
+        return None
+    share = quotient(joined.rest, joined.limits[0], goal.context) if joined.limits else joined.rest
+    if share is None:
+        return None
+    anti = -share * joined.index**1
+    witnesses = joined.kind, joined.limits, joined.term, anti
+    return by(goal, rules.termwise, *witnesses, then=then)
+
+
+def by_closed_forms(search: Search, goal: Goal, then: Prove) -> Proof | None:
+    """Sum what can be summed. Where a closed form would divide by 0, that is a case of its own."""
+    chain = Chain(goal)
+    try:
+        if chain.rewrite_by(lambda atom, context: _closed(search, atom, context)):
+            return chain.finish(then)
+        return _by_joining(search, goal, then)
+    except NeedsDivisor as need:
+        if not variables_in(need.divisor) <= goal.context.taken:
+            return None
+
+        def is_nonzero(own: Goal, exponent: Poly | None = need.exponent) -> Proof | None:
+            if exponent is None:
+                return search.prove(own)
+            return by(own, axioms.exp_rises, exponent, ZERO, then=search.prove)
+
+        if chain.have(Fact(need.divisor, "!="), is_nonzero):
+            return chain.finish(then)
+        if need.zero is None or any(goal.context.knows(need.zero, sign) for sign in ("=", "!=")):
+            return None
+        return by(goal, rules.cases, Fact(need.zero, "!="), then=then)
+
+
+def _closed(search: Search, loop: Atom, context: Context) -> Equation | None:
+    if loop.kind not in ("sum", "product", "integral") or reads_table(loop**1):
+        return None
+    limits = loop.args[:-1]
+    if limits and limits[0].is_number and limits[0].constant <= _MOST_TERMS:
+        return equation(context, loop, axioms.term_by_term(loop), axioms.expand, loop**1)
+    index, within = context.inside(loop.kind, limits, loop**1)
+    term = within.normal(loop.body_at(index**1))
+    anti = anti_of(loop.kind, term, index, context)
+    if anti is None:
+        return None
+    witnesses = loop.kind, limits, term, anti
+    rise = _rise(anti, index, limits)
+    return equation(context, loop, rise, rules.termwise, *witnesses, then=search.prove)
+
+
+def _by_joining(search: Search, goal: Goal, then: Prove) -> Proof | None:
+    """Sums that have no closed form may have one together, once their terms are one fraction."""
+    for some in (atom for atom in goal.value.atoms if atom.kind in ("sum", "integral")):
+        joined = _Joined(goal, some)
+        term = Chain(Goal.of(joined.within, joined.term, "="))
+        with_domains(search, term)
+        reduced = lowest_terms(term.goal.value, term.context)
+        anti = anti_of(joined.kind, reduced, joined.index, goal.context)
+        if anti is None:
+            continue
+        rise = _rise(anti, joined.index, joined.limits)
+        witnesses = joined.kind, joined.limits, joined.term, anti
+        closed = Goal.of(goal.context, joined.value - rise, "=")
+        of_sum = by(closed, rules.termwise, *witnesses, then=search.prove)
+        left = Goal.of(goal.context, joined.rest + rise, goal.sign)
+        if of_sum and (of_rest := then(left)):
+            terms = [[Factor(closed.value, 1, "=")], [Factor(left.value, 1, goal.sign)]]
+            return Proof(rules.products, (terms,), (of_sum, of_rest))
+    return None
+
+
+def _rise(anti: Poly, index: Atom, limits: Sequence[Poly]) -> Poly:
+    return anti.replaced({index: limits[0] if limits else ONE}) - anti.replaced({index: ZERO})

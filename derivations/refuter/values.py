@@ -1,0 +1,206 @@
+"""The exact value of a term on one table, as it was typed: nothing cancels beforehand."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from itertools import count
+from math import factorial
+from typing import Any
+
+from zinsfuss.derivations.checker.refusing import spend
+from zinsfuss.derivations.endings import LAST_AGE, Witness, places_to_try, witness_of
+from zinsfuss.derivations.evaluation import closed_form
+from zinsfuss.derivations.refuter import arithmetic
+from zinsfuss.derivations.refuter.arithmetic import NoValue
+from zinsfuss.derivations.refuter.exact import ExactEvaluator, as_sympy
+from zinsfuss.derivations.refuter.jets import Jet, level, point
+from zinsfuss.derivations.terms.glossary import Glossary
+from zinsfuss.derivations.terms.trees import Term, free_variables, term_of
+from zinsfuss.formulas.core.nodes import Column
+from zinsfuss.formulas.core.symbols import VARIABLES
+
+Scope = Mapping[Term, Any]
+
+_END = ("end",)
+_AGES = (("whole", "x"), ("whole", "y"))
+_ABOVE = {("real", s.name): own.least for s, own in VARIABLES.items() if own.is_rate}
+_ABOVE["whole", "t"] = 0
+
+
+def _added(*terms: Any) -> Any:
+    return sum(terms)
+
+
+def _subtracted(*terms: Any) -> Any:
+    return sum(terms[:-1]) + -terms[-1]
+
+
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    "+": _added,
+    "-": _subtracted,
+    "/": arithmetic.quotient,
+    "^": arithmetic.power,
+    "exp": arithmetic.exp,
+    "log": arithmetic.log,
+    "positive": arithmetic.positive,
+    "max": arithmetic.larger,
+    "min": arithmetic.smaller,
+}
+
+
+class Endless(Exception):
+    """A sum to infinity is not known to end with the table, so it cannot be computed."""
+
+
+class Values:
+    """Raises NoValue where a term is undefined, and LookupError where the table has no entry."""
+
+    def __init__(self, glossary: Glossary) -> None:
+        self._glossary = glossary
+        self._witnesses: dict[tuple[Term, Term], Witness] = {}
+        self._evaluator = ExactEvaluator(lambda *_: Fraction(0), 0)
+        self.use_table(lambda *_: Fraction(0), 0)
+
+    def use_table(self, lookup: Callable[[Column, int], Fraction], last_age: int) -> None:
+        self._lookup, self._last_age = lookup, last_age
+        self._evaluator.change_table(lambda column, age, _: lookup(column, age), last_age)
+        self._known: dict[tuple[Any, ...], Any] = {}
+
+    def of(self, term: Term, scope: Scope) -> Any:
+        if type(term) is int:
+            return term
+        head = term[0]
+        if head in ("whole", "real"):
+            return scope[term]
+        if head == "call":
+            return self._call(term[1], tuple([self.of(part, scope) for part in term[2:]]))
+        if head == "*":
+            return self._product(term[1:], scope)
+        if head == "exp" and (power := _as_power(term[1])):
+            return self.of(power, scope)
+        if head in _OPERATIONS:
+            return _OPERATIONS[head](*[self.of(part, scope) for part in term[1:]])
+        return self._last_age if term == _END else getattr(self, f"_{head}_of")(*term[1:], scope)
+
+    def _product(self, factors: tuple[Term, ...], scope: Scope) -> Any:
+        """A factor of 0 excuses a missing entry: nobody is left for whom it would count."""
+        result, missing = 1, None
+        for factor in factors:
+            try:
+                result = result * self.of(factor, scope)
+            except LookupError as error:
+                missing = error
+        if missing and result:
+            raise missing
+        return result
+
+    def _call(self, name: str, args: tuple[Any, ...]) -> Any:
+        if (name, args) not in self._known:
+            spend(20)
+            definition = self._glossary.definitions[name]
+            scope = dict(zip(definition["parameters"], args, strict=True))
+            if any(arithmetic.sign(scope[p] - n) != 1 for p, n in _ABOVE.items() if p in scope):
+                raise NoValue
+            if "column" in definition:
+                column = self._glossary.formulas[name]
+                assert isinstance(column, Column)
+                value = self._lookup(column, int(point(args[0])))
+            elif "equals" in definition:
+                value = self.of(definition["equals"], scope)
+            else:
+                value = self._present_value(definition, scope)
+            self._known[name, args] = value
+        return self._known[name, args]
+
+    def _present_value(self, definition: Mapping[str, Any], scope: dict[Term, Any]) -> Any:
+        ages, until = [each for each in scope if each in _AGES], definition["until"]
+        discount, total, weight = arithmetic.quotient(1, 1 + scope["real", "i"]), 0, 1
+        end = None if until is None else self.of(until, scope)
+        while end is None or scope[ages[0]] < end:
+            spend(20)
+            total = total + weight * self.of(definition["pays"], scope)
+            weight = weight * discount * self.of(definition["stays"], scope)
+            if not weight:
+                return total
+            scope = scope | {age: scope[age] + 1 for age in ages}
+            if end is not None and self.of(until, scope) != end:
+                (term,) = free_variables(until) - set(ages)
+                scope[term] -= 1
+        return total + weight * self.of(definition["final"], scope)
+
+    def _sum_of(self, index: Term, lower: Term, upper: Term, body: Term, scope: Scope) -> Any:
+        first = int(self.of(lower, scope))
+        last = self._end(index, first, body, scope) if upper is None else self.of(upper, scope)
+        spend(20 * max(int(last) - first, 0))
+        return sum(self.of(body, {**scope, index: at}) for at in range(first, int(last) + 1))
+
+    def _end(self, index: Term, first: int, body: Term, scope: Scope) -> int:
+        """An index from which on every term of a sum to infinity is 0."""
+        symbol = self._glossary.symbol
+        if (index, body) not in self._witnesses:
+            self._witnesses[index, body] = witness_of(
+                self._glossary.expression(body), symbol(index)
+            )
+        witness = self._witnesses[index, body]
+        values = {symbol(each): point(scope[each]) for each in free_variables(body) - {index}}
+        for place in () if witness is None else places_to_try(max(self._last_age + 1, first)):
+            spend(20 * (place - first))
+            there = values | {symbol(index): place, LAST_AGE: self._last_age}
+            if not self._evaluator.value(witness, there):
+                if self.of(body, {**scope, index: place}):
+                    break
+                return place
+        raise Endless
+
+    def _product_of(self, index: Term, lower: Term, upper: Term, body: Term, scope: Scope) -> Any:
+        result = 1
+        for at in range(int(self.of(lower, scope)), int(self.of(upper, scope)) + 1):
+            spend(20)
+            try:
+                result = result * self.of(body, {**scope, index: at})
+            except LookupError:
+                if result:
+                    raise
+        return result
+
+    def _integral_of(self, index: Term, lower: Term, upper: Term, body: Term, scope: Scope) -> Any:
+        """By SymPy. A derivative is taken under the integral sign."""
+        term = ("integral", index, lower, upper, body)
+        own = sorted(free_variables(term))
+        top = max(own, key=lambda each: level(scope[each]), default=None)
+        if top is not None and isinstance(jet := scope[top], Jet):
+            if sum(level(scope[each]) == jet.level for each in own) > 1:
+                raise NoValue
+            near = {**scope, top: jet.terms[0]}
+            derived = (term_of(self._glossary.theory.read(("diff", term, top, n))) for n in count())
+            orders = zip(range(len(jet.terms)), derived, strict=False)
+            return jet.through(self.of(d, near) * Fraction(1, factorial(n)) for n, d in orders)
+        values = {self._glossary.symbol(each): as_sympy(scope[each]) for each in own}
+        value = closed_form(self._glossary.expression(term).xreplace(values))
+        if not value.is_real:
+            raise NoValue
+        return value
+
+    def _diff_of(self, body: Term, by: Term, order: int, scope: Scope) -> Any:
+        own = 1 + max(map(level, scope.values()))
+        value = self.of(body, {**scope, by: Jet(own, (scope[by], 1, *[0] * order)[: order + 1])})
+        return value.terms[order] * factorial(order) if level(value) == own else value * (not order)
+
+    def _partial_of(self, name: str, orders: tuple[int, ...], *rest: Any) -> Any:
+        *args, scope = rest
+        parameters = self._glossary.definitions[name]["parameters"]
+        term = ("call", name, *parameters)
+        for parameter, order in zip(parameters, orders, strict=True):
+            term = ("diff", term, parameter, order) if order else term
+        return self.of(
+            term, {p: self.of(arg, scope) for p, arg in zip(parameters, args, strict=True)}
+        )
+
+
+def _as_power(exponent: Term) -> Term | None:
+    """exp(n·log(a)), as the prover writes a^n, is a fraction more often than its parts are."""
+    factors = exponent[1:] if isinstance(exponent, tuple) and exponent[0] == "*" else ()
+    for place, factor in enumerate(factors):
+        if isinstance(factor, tuple) and factor[0] == "log":
+            others = ("*", *factors[:place], *factors[place + 1 :])
+            return "^", ("positive", factor[1]), others
+    return None

@@ -1,0 +1,229 @@
+"""The names that one claim gives to formulas and symbols, and its terms in those names."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache, partial
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr, Symbol, oo
+
+from zinsfuss.derivations.checker.replaying import read_fact
+from zinsfuss.derivations.checker.theory import Theory
+from zinsfuss.derivations.claims import Typed, symbols_of
+from zinsfuss.derivations.terms.trees import (
+    INDEX_NAMES,
+    LOOPS,
+    Term,
+    is_variable,
+    subterms,
+    unused_name,
+)
+from zinsfuss.formulas.catalogue import usual_vocabulary
+from zinsfuss.formulas.core.columns import ix, qaa, sx
+from zinsfuss.formulas.core.nodes import Column, Formula, Node, Partial, index
+from zinsfuss.formulas.core.substitution import binder_parts
+from zinsfuss.formulas.core.symbols import VARIABLES, x
+from zinsfuss.formulas.errors import FormulaError
+
+# What makes a table valid, beyond that probabilities lie between 0 and 1.
+_AT_MOST = {qaa: 1 - ix(x), sx: 1 - (ix(x) + qaa(x)) / 2}
+_HEADS = {
+    sympy.Add: "+",
+    sympy.Mul: "*",
+    sympy.Pow: "^",
+    sympy.exp: "exp",
+    sympy.log: "log",
+    sympy.Max: "max",
+    sympy.Min: "min",
+    sympy.Sum: "sum",
+    sympy.Product: "product",
+    sympy.Integral: "integral",
+}
+_FUNCTIONS = {head: function for function, head in _HEADS.items()}
+
+
+class Glossary:
+    """Each formula is defined to the checker when a term first names it."""
+
+    def __init__(self, as_typed: Iterable[tuple[Formula, Any]] = ()) -> None:
+        """`as_typed` has the parts of a user's definitions as they stand in the text."""
+        self.theory = Theory()
+        self.fact = cache(partial(read_fact, self.theory))
+        """A relation as the checker reads it."""
+        self.definitions: dict[str, dict[str, Any]] = {}
+        self.formulas: dict[str, Formula] = {}
+        self.symbols: dict[str, Symbol] = {symbol.name: symbol for symbol in VARIABLES}
+        self._names: dict[Basic, str] = {symbol: symbol.name for symbol in VARIABLES}
+        self._as_typed = {formula: dict(parts) for formula, parts in as_typed}
+
+    def term(self, typed: Typed) -> Term:
+        """The term for a SymPy expression, or for one as the parser has read it."""
+        self.reserve(typed)
+        return self._term(typed, {})
+
+    def reserve(self, *typed: Typed) -> None:
+        """Name the free symbols, so that no index takes one of their names."""
+        for symbol in sorted(set().union(*map(symbols_of, typed)), key=str):
+            self._variable(symbol)
+
+    def name(self, formula: Formula) -> str:
+        """Its id; with a prime, if that belongs to another formula."""
+        if formula not in self._names:
+            definition = self._definition(formula)
+            usual = usual_vocabulary().get(formula.id, formula)
+            is_namesake = (usual.formula if isinstance(usual, Node) else usual) != formula
+            name = _plain(formula.id) + "'" * is_namesake
+            while name in self.formulas:
+                name += "'"
+            self.definitions[name] = {"name": name, **definition}
+            self.theory.define(self.definitions[name])
+            self._names[formula], self.formulas[name] = name, formula
+        return self._names[formula]
+
+    def adopts(self, other: "Glossary") -> bool:
+        """Take up another claim's formulas. False if their names would differ here."""
+        return all(self.name(formula) == name for name, formula in other.formulas.items())
+
+    def needed_by(self, names: Iterable[str]) -> list[dict[str, Any]]:
+        """These definitions and all beneath them, the deepest first."""
+        needed = set(names)
+        for name in reversed(self.definitions):
+            if name in needed:
+                parts = (v for k, v in self.definitions[name].items() if k != "parameters")
+                needed.update(called for part in parts for called in names_called(part))
+        return [definition for name, definition in self.definitions.items() if name in needed]
+
+    def _definition(self, formula: Formula) -> dict[str, Any]:
+        definition: dict[str, Any] = {"parameters": tuple(map(self._variable, formula.parameters))}
+        if isinstance(formula, Column):
+            kinds = {
+                "mortality": formula.is_mortality,
+                "probability": formula.is_probability,
+                "age": formula.is_age,
+            }
+            definition["column"] = next((kind for kind in kinds if kinds[kind]), "entry")
+            most = _AT_MOST.get(formula, sympy.S.One)
+            return definition | ({"at_most": self.term(most)} if formula.is_probability else {})
+        parts = formula.parts | self._as_typed.get(formula, {})
+        if "expression" in parts:
+            return definition | {"equals": self.term(parts["expression"])}
+        keys = ("stays", "pays", "until", "final")
+        return definition | {key: self.term(parts[key]) if key in parts else None for key in keys}
+
+    def _variable(self, symbol: Symbol) -> Term:
+        if symbol not in self._names:
+            self._names[symbol] = unused_name(_plain(symbol.name), set(self.symbols))
+            self.symbols[self._names[symbol]] = symbol
+        return "whole" if symbol.is_integer else "real", self._names[symbol]
+
+    def _term(self, typed: Typed, indices: Mapping[Symbol, Term]) -> Term:
+        def inner(*parts: Typed) -> Iterator[Term]:
+            return (self._term(part, indices) for part in parts)
+
+        match typed if isinstance(typed, tuple) else _taken_apart(typed):
+            case sympy.Rational() as number:
+                return number.p if number.q == 1 else ("/", number.p, number.q)
+            case Symbol() as symbol:
+                return indices.get(symbol) or self._variable(symbol)
+            case ("call", Partial() as derived, *args):
+                orders = tuple(dict(derived.orders).get(each, 0) for each in derived.parameters)
+                return "partial", self.name(derived.base), orders, *inner(*args)
+            case ("call", formula, *args):
+                return "call", self.name(formula), *inner(*args)
+            case (kind, symbol, lower, upper, body) if kind in LOOPS:
+                taken = {*self.symbols, *(name for _, name in indices.values())}
+                own = (
+                    "real" if kind == "integral" else "whole",
+                    unused_name(_plain(symbol.name), taken),
+                )
+                limits = (
+                    None if limit == oo else self._term(limit, indices) for limit in (lower, upper)
+                )
+                return kind, own, *limits, self._term(body, {**indices, symbol: own})
+            case (head, *parts):
+                return head, *inner(*parts)
+        raise FormulaError(f"cannot evaluate {typed}")
+
+    def expression(self, term: Term) -> Expr:
+        """A term in SymPy, for printing."""
+        if isinstance(term, int):
+            return sympy.Integer(term)
+        if is_variable(term):
+            return self.symbol(term)
+        head, *parts = term
+        if head in ("call", "partial"):
+            formula = self.formulas[parts.pop(0)]
+            orders = parts.pop(0) if head == "partial" else ()
+            for parameter, order in zip(formula.parameters, orders, strict=False):
+                formula = Partial.of(formula, parameter, order) if order else formula
+            return Node(formula, *map(self.expression, parts))
+        args = [oo if part is None else self.expression(part) for part in parts]
+        match head, args:
+            case "end", _:
+                return Symbol("ω", integer=True)
+            case "-", _:
+                return sympy.Add(*args[:-1]) - args[-1]
+            case "/", (top, bottom):
+                return top / bottom
+            case "exp", (exponent,):
+                return _as_power(exponent)
+            case "diff", (body, symbol, order):
+                return body.diff(symbol, order)
+            case _, (*limits, body) if head in LOOPS:
+                return _FUNCTIONS[head](body, tuple(limits))
+        return _FUNCTIONS[head](*args)
+
+    def symbol(self, variable: Term) -> Symbol:
+        kind, name = variable
+        own = {"integer" if kind == "whole" else "real": True}
+        if name.startswith("#"):
+            return Symbol(unused_name(INDEX_NAMES[int(name[1:]) % 4], set(self.symbols)), **own)
+        known = self.symbols.get(name)
+        is_known = known is not None and bool(known.is_integer) == (kind == "whole")
+        return known if is_known else Symbol(name, **own)
+
+
+def names_called(term: Term) -> Iterator[str]:
+    calls = (each for each in subterms(term) if isinstance(each, tuple))
+    return (call[1] for call in calls if call[0] in ("call", "partial"))
+
+
+def _plain(name: str) -> str:
+    """A name that the checker accepts."""
+    letters = re.sub(r"[^A-Za-z0-9_]", "", name)[:80]
+    return letters if letters[:1].isalpha() else f"u{letters}"
+
+
+def _taken_apart(expression: Expr) -> Typed:
+    """One level of a SymPy expression, as the parser would give it."""
+    args = expression.args
+    if isinstance(expression, Node):
+        return "call", *args
+    if isinstance(expression, Column):
+        return "call", expression, x
+    if expression == sympy.E:
+        return "exp", sympy.S.One
+    if isinstance(expression, sympy.Abs):
+        return "max", args[0], ("-", args[0])
+    if isinstance(expression, sympy.RisingFactorial | sympy.binomial | sympy.factorial):
+        k, first, count = index("k"), args[0], args[-1]
+        factor = {sympy.RisingFactorial: first + k, sympy.binomial: (first - k) / (k + 1)}
+        return "product", k, sympy.S.Zero, count - 1, factor.get(expression.func, k + 1)
+    head = _HEADS.get(expression.func)
+    if head in LOOPS:
+        body, *limits = binder_parts(expression)
+        return head, *limits, body
+    if head in ("max", "min") and len(args) > 2:
+        return head, args[0], expression.func(*args[1:])
+    if head == "^" and args[1] == -1:
+        return "/", sympy.S.One, args[0]
+    return expression if head is None else (head, *args)
+
+
+def _as_power(exponent: Expr) -> Expr:
+    """exp(n·log(a)) reads better as a^n."""
+    logarithms = [each for each in sympy.Mul.make_args(exponent) if isinstance(each, sympy.log)]
+    if len(logarithms) != 1:
+        return sympy.exp(exponent)
+    return logarithms[0].args[0] ** (exponent / logarithms[0])

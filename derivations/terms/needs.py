@@ -1,0 +1,171 @@
+"""What a term needs in order to be defined: denominators, roots, logarithms, rates and payments.
+
+It is read from the term as typed and from every definition beneath, before anything cancels.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from zinsfuss.derivations.terms.glossary import Glossary
+from zinsfuss.derivations.terms.trees import (
+    LOOPS,
+    Relation,
+    Term,
+    free_variables,
+    operands,
+    substituted,
+    unused_name,
+)
+from zinsfuss.formulas.core.symbols import VARIABLES, t
+
+_AGES = (("whole", "x"), ("whole", "y"))
+
+
+class Need(NamedTuple):
+    """A relation that must hold wherever those in `where` do, such as for each index of a sum.
+
+    `condition` says as much without an index: a product over all of them is not 0. It is None where
+    there is no way to say it.
+    """
+
+    relation: Relation
+    condition: Relation | None
+    where: tuple[Relation, ...] = ()
+    at_every_age: bool = False
+
+
+def needs(terms: Iterable[Term], glossary: Glossary, only_arguments: bool) -> list[Need]:
+    """The innermost first. With `only_arguments`, just the ranges of typed rates and payments."""
+    finder = _Finder(glossary, only_arguments)
+    return list(dict.fromkeys(need for term in terms for need in finder.of(term, False)))
+
+
+def _plain(sign: str, term: Term, bound: int = 0) -> Need:
+    return Need((sign, term, bound), (sign, term, bound))
+
+
+class _Finder:
+    def __init__(self, glossary: Glossary, only_arguments: bool) -> None:
+        self._glossary, self._only_arguments = glossary, only_arguments
+        self._taken = frozenset(glossary.symbols)
+        self._defined: dict[tuple[str, bool], list[Need]] = {}
+
+    def of(self, term: Term, is_derived: bool) -> Iterator[Need]:
+        """Under a derivative, a root needs more than 0 beneath it."""
+        if not operands(term):
+            return
+        if term[0] in LOOPS:
+            kind, index, lower, upper, body = term
+            yield from (need for limit in (lower, upper) for need in self.of(limit, is_derived))
+            for need in self.of(body, is_derived):
+                yield self._throughout(need, index, lower, upper, can_multiply=kind != "integral")
+            return
+        is_derived |= term[0] in ("diff", "partial")
+        for part in operands(term):
+            yield from self.of(part, is_derived)
+        if term[0] in ("call", "partial"):
+            yield from self._of_call(term[1], operands(term), is_derived)
+        elif not self._only_arguments:
+            yield from self._of_operation(term, is_derived)
+
+    def _of_operation(self, term: Term, is_derived: bool) -> Iterator[Need]:
+        match term:
+            case ("/", _, divisor) if not (isinstance(divisor, int) and divisor):
+                yield _plain("!=", divisor)
+            case ("log", inner):
+                yield _plain(">", inner)
+            case ("^", base, exponent):
+                power = self._glossary.theory.read(exponent)
+                if power.is_number and power.constant < 0:
+                    yield _plain("!=" if power.is_whole else ">", base)
+                elif power.is_number and not power.is_whole:
+                    yield _plain(">" if is_derived else ">=", base)
+                elif not power.is_number and not isinstance(base, int):
+                    where = (("<", exponent, 0),) * power.is_whole
+                    yield _plain("!=" if power.is_whole else ">", base)._replace(where=where)
+                elif base == 0:
+                    yield _plain(">=", exponent)
+
+    def _of_call(self, name: str, args: tuple[Term, ...], is_derived: bool) -> Iterator[Need]:
+        definition = self._glossary.definitions[name]
+        values = dict(zip(definition["parameters"], args, strict=True))
+        for parameter, value in values.items():
+            symbol = self._glossary.symbol(parameter)
+            if (
+                symbol in VARIABLES
+                and value != parameter
+                and (VARIABLES[symbol].is_rate or symbol == t)
+            ):
+                yield _plain(">=" if symbol == t else ">", value, VARIABLES[symbol].least)
+        if self._only_arguments or "column" in definition:
+            return
+        if (name, is_derived) not in self._defined:
+            self._defined[name, is_derived] = [
+                *dict.fromkeys(self._beneath(definition, is_derived))
+            ]
+        for need in self._defined[name, is_derived]:
+            yield self._filled(need, values)
+
+    def _beneath(self, definition: dict[str, Any], is_derived: bool) -> Iterator[Need]:
+        """What a definition needs, in its own parameters."""
+        if "equals" in definition:
+            yield from self.of(definition["equals"], is_derived)
+            return
+        until, ages = definition["until"], [p for p in definition["parameters"] if p in _AGES]
+        years = None if until is None else ("-", until, ages[0])
+        term = None if years is None else self._glossary.theory.read(years).atom
+
+        def after(count: Term) -> dict[Term, Term]:
+            later = {age: ("+", age, count) for age in ages}
+            return later | (
+                {} if term is None else {(own := ("whole", term.name)): ("-", own, count)}
+            )
+
+        year = ("whole", unused_name("k", self._taken))
+        for need in (n for key in ("stays", "pays") for n in self.of(definition[key], is_derived)):
+            last = None if years is None else ("-", years, 1)
+            yield self._throughout(self._filled(need, after(year)), year, 0, last, True, need)
+        for need in self.of(definition["final"], is_derived) if years is not None else ():
+            yield self._filled(need, after(("max", years, 0)))
+
+    def _throughout(
+        self,
+        need: Need,
+        index: Term,
+        lower: Term,
+        upper: Term,
+        can_multiply: bool,
+        at_age_x: Need | None = None,
+    ) -> Need:
+        """The need for each value of an index."""
+        relations = (need.relation, *need.where)
+        if not any(index in free_variables(side) for each in relations for side in each[1:]):
+            return need
+        # Its index becomes a variable, with a name that no definition or claim has.
+        own = (index[0], f"k{len(need.where)}'")
+        inner = self._filled(need, {index: own})
+        where = ((">=", own, lower), *([] if upper is None else [("<=", own, upper)]), *inner.where)
+        condition, at_every_age = None, need.at_every_age
+        if need.at_every_age:
+            condition = need.condition
+        elif need.condition and need.condition[0] == "!=" and can_multiply and upper is not None:
+            condition = "!=", ("product", index, lower, upper, need.condition[1]), 0
+        elif at_age_x and at_age_x.condition and upper is None:
+            is_of_x_alone = free_variables(at_age_x.condition[1]) == {_AGES[0]}
+            condition, at_every_age = (at_age_x.condition, True) if is_of_x_alone else (None, False)
+        return Need(inner.relation, condition, where, at_every_age)
+
+    def _filled(self, need: Need, values: dict[Term, Term]) -> Need:
+        def filled(relation: Relation) -> Relation:
+            sign, left, right = relation
+            return (
+                sign,
+                substituted(left, values, self._taken),
+                substituted(right, values, self._taken),
+            )
+
+        is_closed = need.condition is None or need.at_every_age
+        condition = need.condition if is_closed or not need.condition else filled(need.condition)
+        return Need(
+            filled(need.relation), condition, tuple(map(filled, need.where)), need.at_every_age
+        )

@@ -1,0 +1,125 @@
+"""Walking terms, putting values into them, and writing the checker's polynomials as terms."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from itertools import chain, count
+from typing import Any, TypeAlias
+
+from zinsfuss.derivations.checker.linear import Fact
+from zinsfuss.derivations.checker.polynomials import (
+    BINDERS,
+    COLUMNS,
+    VARIABLES,
+    Atom,
+    Number,
+    Poly,
+    variables_in,
+)
+
+Term: TypeAlias = Any
+Relation: TypeAlias = tuple[str, Term, Term]
+
+LOOPS = ("sum", "product", "integral")
+INDEX_NAMES = ("k", "m", "l", "r")
+
+
+def is_variable(term: Term) -> bool:
+    return isinstance(term, tuple) and term[0] in VARIABLES
+
+
+def operands(term: Term) -> tuple[Term, ...]:
+    """The terms that a term is made of."""
+    if not isinstance(term, tuple) or is_variable(term):
+        return ()
+    rest = term[{"call": 2, "partial": 3}.get(term[0], 1) :]
+    return tuple(each for each in rest if each is not None)
+
+
+def subterms(term: Term) -> Iterator[Term]:
+    """The term and all inside it, the innermost first."""
+    for part in operands(term):
+        yield from subterms(part)
+    yield term
+
+
+def free_variables(term: Term) -> set[Term]:
+    if is_variable(term):
+        return {term}
+    if isinstance(term, tuple) and term[0] in LOOPS:
+        _, index, lower, upper, body = term
+        return free_variables(body) - {index} | free_variables(lower) | free_variables(upper)
+    return set().union(*map(free_variables, operands(term)))
+
+
+def substituted(term: Term, values: Mapping[Term, Term], taken: frozenset[str]) -> Term:
+    """With values in place of free variables. An index gives way to the names that are taken."""
+    if is_variable(term) or not isinstance(term, tuple):
+        return values.get(term, term)
+    if term[0] in LOOPS:
+        kind, index, lower, upper, body = term
+        used = {name for value in values.values() for _, name in free_variables(value)}
+        new = (index[0], unused_name(index[1], used | taken))
+        limits = (substituted(limit, values, taken) for limit in (lower, upper))
+        return (kind, new, *limits, substituted(body, {**values, index: new}, taken))
+    head = len(term) - len(operands(term))
+    return (*term[:head], *(substituted(part, values, taken) for part in term[head:]))
+
+
+def unused_name(name: str, taken: set[str] | frozenset[str]) -> str:
+    names = chain([name], (f"{name}{number}" for number in count(1)))
+    return next(each for each in names if each not in taken)
+
+
+def relation_of(fact: Fact) -> Relation:
+    return fact.sign, term_of(fact.value), 0
+
+
+def number_term(number: Number) -> Term:
+    top, bottom = Fraction(number).as_integer_ratio()
+    return top if bottom == 1 else ("/", top, bottom)
+
+
+@lru_cache(maxsize=50_000)
+def term_of(poly: Poly) -> Term:
+    """A term that the checker reads as this polynomial."""
+    terms = []
+    for monomial, factor in sorted(poly.terms.items(), key=lambda term: Poly(dict([term])).key):
+        powers = [_power(*power) for power in sorted(monomial, key=lambda power: power[0].key)]
+        factors = powers if factor == 1 and powers else [number_term(factor), *powers]
+        terms.append(factors[0] if len(factors) == 1 else ("*", *factors))
+    return ("+", *terms) if len(terms) > 1 else terms[0] if terms else 0
+
+
+def _power(atom: Atom, exponent: Number) -> Term:
+    if atom.kind == "exp":
+        return "exp", term_of(atom.args[0] * exponent)
+    return _atom(atom) if exponent == 1 else ("^", _atom(atom), int(exponent))
+
+
+@lru_cache(maxsize=50_000)
+def _atom(atom: Atom) -> Term:
+    if atom.kind in BINDERS:
+        return _loop(atom)
+    args = tuple(map(term_of, atom.args))
+    if atom.kind == "value":
+        name, orders = atom.name
+        return ("partial", name, orders, *args) if any(orders) else ("call", name, *args)
+    if atom.kind in COLUMNS:
+        return "call", atom.name, *args
+    return {
+        "end": ("end",),
+        "inverse": ("/", 1, *args),
+        "log": ("log", *args),
+        "power": ("^", *args),
+        "positive_part": ("max", *args, 0),
+    }.get(atom.kind, (atom.kind, atom.name))
+
+
+def _loop(atom: Atom) -> Term:
+    taken = {variable.name for variable in variables_in(atom**1)}
+    name = next((each for each in INDEX_NAMES if each not in taken), unused_name("k", taken))
+    index = Atom("real" if atom.kind == "integral" else "whole", name=name)
+    kind = "sum" if atom.kind == "series" else atom.kind
+    upper = term_of(atom.args[0] - 1) if len(atom.args) == 2 else 1 if kind == "integral" else None
+    return kind, (index.kind, name), 0, upper, term_of(atom.body_at(index**1))

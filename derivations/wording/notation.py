@@ -1,0 +1,94 @@
+"""The checker's polynomials as an actuary would write them: factored, with v, d and k(t)."""
+
+import sympy
+from sympy import Add, Basic, Expr, Mul
+from sympy.core.relational import Relational
+
+from zinsfuss.derivations.checker.context import Context
+from zinsfuss.derivations.checker.linear import Fact
+from zinsfuss.derivations.checker.polynomials import Atom, Number, Poly
+from zinsfuss.derivations.checker.theory import RATE
+from zinsfuss.derivations.prover.ages import is_recursive, reads_table
+from zinsfuss.derivations.terms.glossary import Glossary
+from zinsfuss.derivations.terms.trees import term_of
+from zinsfuss.formulas.basics.discounting import d, force_of_interest
+from zinsfuss.formulas.basics.instalments import k
+from zinsfuss.formulas.core.present_value import v
+from zinsfuss.formulas.core.symbols import i
+
+_MOST_TERMS_TO_FACTOR = 200
+
+
+class Notation:
+    """Only for printing: no verdict rests on it."""
+
+    def __init__(self, glossary: Glossary) -> None:
+        self._glossary = glossary
+
+    def value(self, poly: Poly, context: Context) -> Expr:
+        """One term for each product of present values and sums, with its coefficient in factors."""
+        poly = poly.mapped(lambda atom, count: self._as_deduction(atom, count, context))
+        parts = poly.coefficients(is_recursive)
+        return Add(*(self.factored(parts[part], context) * self.plain(part) for part in parts))
+
+    def factored(self, poly: Poly, context: Context) -> Expr:
+        poly = poly.mapped(lambda atom, count: self._as_deduction(atom, count, context))
+        plain = self.plain(poly)
+        if len(poly.terms) > _MOST_TERMS_TO_FACTOR:
+            return plain
+        number, powers = context.factorised(poly)
+        factors = (self.plain(base) ** sympy.Rational(count) for base, count in powers.items())
+        factored = _with_discounting(Mul(sympy.Rational(number), *factors))
+        return min(factored, plain, key=sympy.count_ops)
+
+    def plain(self, poly: Poly) -> Expr:
+        return _with_discounting(self._glossary.expression(term_of(poly)))
+
+    def equation(self, left: Poly, right: Poly, context: Context) -> Relational:
+        return relation(self.plain(left), "=", self.value(right, context))
+
+    def signed(self, fact: Fact, context: Context) -> Relational:
+        return relation(self.value(fact.value, context), fact.sign, 0)
+
+    def comparison(self, fact: Fact) -> Relational:
+        """With the negative terms on a side of their own: x ≤ z, and not z − x ≥ 0."""
+        value, sign = fact.inequalities[0] if fact.sign == ">" else fact
+        smaller = -Poly({monomial: n for monomial, n in value.terms.items() if n < 0})
+        larger = value + smaller
+        if larger.is_number and sign in ("=", "!="):
+            larger, smaller = smaller, larger
+        if smaller.is_number or sign in ("=", "!="):
+            return relation(
+                self.plain(larger - larger.constant), sign, self.plain(smaller - larger.constant)
+            )
+        return relation(self.plain(smaller), sign.replace(">", "<"), self.plain(larger))
+
+    def _as_deduction(self, atom: Atom, count: Number, context: Context) -> Poly | None:
+        """The sum within k(t), by k(t)."""
+        if atom.kind != "sum" or reads_table(atom**1):
+            return None
+        name, payments = self._glossary.name(k), atom.args[0]
+        deduction = context.normal(
+            context.theory.read(("call", name, term_of(payments), ("real", "i")))
+        )
+        parts = deduction.coefficients(is_recursive)
+        if [*parts] != [atom**1]:
+            return None
+        stand_in = Atom("entry", payments, RATE**1, name=name) ** 1
+        return (stand_in * context.inverse(parts[atom**1])) ** count
+
+
+def relation(left: Basic | int, sign: str, right: Basic | int) -> Relational:
+    kind = Relational.ValidRelationOperator["==" if sign == "=" else sign]
+    return kind(left, right, evaluate=False)
+
+
+def _with_discounting(expression: Expr) -> Expr:
+    def is_discount(part: Basic) -> bool:
+        return bool(part.is_Pow and part.base == 1 + i and part.exp.could_extract_minus_sign())
+
+    with_v = expression.replace(is_discount, lambda power: v**-power.exp)
+    with_d = with_v.replace(
+        lambda part: part.is_Mul and {i, v} <= {*part.args}, lambda p: p * d / i / v
+    )
+    return with_d.xreplace({sympy.log(1 + i): force_of_interest()})

@@ -1,0 +1,220 @@
+"""The checker's steps as sentences. What is evident is left out, and nothing is said twice."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from sympy import Add, Basic, Expr, UnevaluatedExpr
+
+from zinsfuss.derivations.checker.linear import Fact
+from zinsfuss.derivations.checker.replaying import Step
+from zinsfuss.derivations.problems import Problem
+from zinsfuss.derivations.prover.ages import is_recursive
+from zinsfuss.derivations.wording.lemmas import Lemmas, is_hypothesis, open_goals, walk
+from zinsfuss.derivations.wording.notation import Notation, relation
+from zinsfuss.derivations.wording.prose import Part, Sentence, listed, say
+
+_GROUNDS = {
+    "exp_rises": "the fact that exp rises",
+    "log_rises": "the fact that log rises",
+    "log_tangent": "log(a) ≤ a − 1",
+    "factor_of": "the condition on their product",
+    "termwise": "the signs of its terms",
+}
+
+
+def after_substitution(step: Step) -> Step:
+    """Past the steps that only put in the value that a case gives a variable."""
+    while step.rule == "rewrite" and not step.witnesses[0][0][0].atoms[0].args:
+        step = step.then[-1]
+    return step
+
+
+class StepTeller:
+    """It remembers the recursions, theorems and side facts that it has stated."""
+
+    def __init__(self, lemmas: Lemmas, notation: Notation, problem: Problem) -> None:
+        self._lemmas, self._write, self._problem = lemmas, notation, problem
+        self._said: set[object] = set()
+
+    def tell(self, step: Step, called: Expr | None = None) -> list[Sentence]:
+        """The proof of one goal. `called` is the goal's name, if it has one."""
+        sentences: list[Sentence] = []
+        while True:
+            if step.rule == "rewrite":
+                sentences += self._equations(step)
+            elif step.rule == "have":
+                sentences += self._side_fact(step.then[0])
+            elif not _only_drops_factors(step):
+                return sentences + self._last(step, called, is_first=not sentences)
+            step = open_goals(step)[0] if step.rule == "products" else step.then[-1]
+
+    def case(self, fact: Fact, step: Step) -> Basic:
+        """x = z, if that is all that x ≥ z leaves."""
+        least = fact.inequalities[0].value if fact.sign in (">", ">=") else None
+        if least is not None and step.goal.context.knows(least, "="):
+            fact = Fact(least, "=")
+        return self._write.comparison(fact)
+
+    def _is_new(self, statement: object) -> bool:
+        is_new = statement not in self._said
+        self._said.add(statement)
+        return is_new
+
+    def _side_fact(self, step: Step) -> list[Sentence]:
+        """Such as that a denominator is not 0. One that only restates a condition goes untold."""
+        restates = step.rule == "products" and any(each.goal.sign == "=" for each in step.then)
+        if step.rule == "evident" or restates or not self._is_new(step.goal[1:]):
+            return []
+        if step.rule == "instance" and step.goal.sign == "=":
+            return list(self._citation(step))
+        return self.tell(step)
+
+    def _citation(self, instance: Step) -> Iterator[Sentence]:
+        name = self._lemmas.cited(instance)
+        if self._is_new(name):
+            yield say(
+                f"By {name}, ", self._problem.shown(_tuples(self._lemmas.parts[name]["claim"])), "."
+            )
+
+    def _equations(self, rewriting: Step) -> Iterator[Sentence]:
+        for (old, new), proof in zip(rewriting.witnesses[-1], rewriting.then, strict=False):
+            context = proof.goal.context
+            old, new = context.normal(old), context.normal(new)
+            if proof.rule == "rewrite_inside":
+                if inner := list(self._equations(proof)):
+                    yield say("In each term of ", self._write.plain(old), ":", because=inner)
+            elif proof.rule == "instance" and self._lemmas.cited(proof) in self._lemmas.parts:
+                yield from self._citation(proof)
+            elif proof.rule == "expand":
+                yield say("Write out ", self._write.plain(old), " term by term.")
+            elif proof.rule in ("unfold", "split", "termwise"):
+                yield from [say(self._write.equation(old, new, context))] * self._is_new((old, new))
+            elif self._is_new((old, new)):
+                yield say("By assumption, ", self._write.equation(old, new, context), ".")
+
+    def _last(self, step: Step, called: Expr | None, is_first: bool) -> list[Sentence]:
+        context, value, sign = step.goal
+        if step.rule == "cases":
+            facts = step.witnesses[0].opposite, step.witnesses[0]
+            return [
+                say("Case ", self.case(fact, case), ":", because=self._case(case))
+                for fact, case in zip(facts, step.then, strict=True)
+            ]
+        if step.rule == "evident" and context.is_impossible:
+            return [say("This cannot occur.")]
+        if sign != "=":
+            return self._signs(step)
+        if step.rule == "products":
+            return [self._combination(step, called)]
+        if step.rule == "instance":
+            pairs = step.witnesses[1]
+            values = listed(self._write.equation(old, new, context) for old, new in pairs)
+            return [
+                say(f"This is {self._lemmas.reason(step)}", " with " * bool(pairs), *values, ".")
+            ]
+        if step.rule == "termwise":
+            return [say("Compare the sums term by term.", because=self.tell(step.then[-1]))]
+        if context.cleared(value)[0]:
+            return [say(self._write.comparison(Fact(value, "=")), ", by the conditions.")]
+        opening = "With the definitions written out," if is_first else "Then"
+        return [say(f"{opening} all terms cancel.")]
+
+    def _case(self, step: Step) -> list[Sentence]:
+        step = after_substitution(step)
+        left = self._write.value(step.goal.value, step.goal.context)
+        return self.tell(step) or [say("The two sides differ by ", left, ".")]
+
+    def _combination(self, step: Step, called: Expr | None) -> Sentence:
+        """G(x) = v·p·G(x + 1), and why each part on the right is 0."""
+        context, terms, asides, reasons = step.goal.context, [], [], []
+        for factors, proof in zip(step.witnesses[0], step.then, strict=True):
+            (zero,) = (context.normal(f.value) for f in factors if f.sign)
+            weights = ((context.normal(f.value), f.exponent) for f in factors if not f.sign)
+            if proof.rule == "instance" and self._lemmas.cited(proof) in self._lemmas.own:
+                value = self._lemmas.called(self._lemmas.cited(proof), proof.witnesses[1])
+                reasons.append(self._lemmas.reason(proof))
+            else:
+                value = UnevaluatedExpr(self._write.value(zero, context))
+                asides.append(say("Here ", relation(value, "=", 0), ":", because=self.tell(proof)))
+            terms.append(self._write.factored(context.product(1, weights), context) * value)
+        why = f", which is 0 by {_and(reasons)}" if reasons else ""
+        total = Add(*terms)
+        whole = (
+            ("What is left is ", total) if called is None else ("So ", relation(called, "=", total))
+        )
+        return say(*whole, why, ".", because=asides)
+
+    def _signs(self, step: Step) -> list[Sentence]:
+        """One sentence for a sign, unless its proof holds more than ranges and lemmas."""
+        context, value, sign = step.goal
+        if value.is_number:
+            return []
+        claim = self._write.signed(Fact(value, sign), context)
+        if not _has_an_argument(step):
+            return [say(claim, *self._grounds(step), ".")]
+        if any(map(is_hypothesis, step.then)):
+            return [self._by_hypothesis(step)]
+        if step.rule == "between":
+            unknown, _, far, *_ = step.witnesses
+            pieces = [s for each in step.then[1 + (far is not None) :] for s in self.tell(each)]
+            return [
+                say(
+                    "Over the range of ",
+                    self._write.plain(unknown),
+                    ", it is enough that:",
+                    because=pieces,
+                )
+            ]
+        if step.rule == "termwise":
+            return [say("Compare the sums term by term.", because=self.tell(step.then[-1]))]
+        parts = [sentence for each in open_goals(step) for sentence in self.tell(each)]
+        return (
+            parts if len(open_goals(step)) == 1 else [say(claim, ", by its parts:", because=parts)]
+        )
+
+    def _by_hypothesis(self, step: Step) -> Sentence:
+        """A multiple of next year's goal, and a rest."""
+        context, hypothesis = step.goal.context, step.then[1]
+        multiple, rest = (context.normal(term[0].value) for term in step.witnesses[0])
+        later = self._lemmas.called(self._lemmas.cited(hypothesis), hypothesis.witnesses[1])
+        parts = self._write.factored(multiple, context) * later + self._write.value(rest, context)
+        deeper = (each for each in step.then if each is not hypothesis and _has_an_argument(each))
+        reasons = [sentence for each in deeper for sentence in self.tell(each)]
+        return say(relation(parts, step.goal.sign, 0), *self._grounds(step), ".", because=reasons)
+
+    def _grounds(self, step: Step) -> list[Part]:
+        """Such as ", by lemma 1 and the range of q(x)"."""
+        steps = list(walk(step))
+        named = [
+            self._lemmas.reason(s) if s.rule == "instance" else _GROUNDS.get(s.rule) for s in steps
+        ]
+        unknowns = (each.witnesses[0] for each in steps if each.rule == "between")
+        ranged = [
+            self._write.plain(u) for u in dict.fromkeys(unknowns) if not is_recursive(u.atoms[0])
+        ]
+        words = _and(filter(None, named))
+        if not ranged:
+            return [f", by {words}" if words else ", by the ranges of its parts"]
+        ranges = f"the range{'s' * (len(ranged) > 1)} of "
+        return [", by ", words, " and " * bool(words), ranges, *listed(ranged)]
+
+
+def _only_drops_factors(step: Step) -> bool:
+    """As when denominators are cleared."""
+    is_product = step.rule == "products" and step.goal.sign == "=" and len(step.witnesses[0]) == 1
+    return is_product and [each.rule != "instance" for each in open_goals(step)] == [True]
+
+
+def _has_an_argument(step: Step) -> bool:
+    """Whether there is more to a sign than ranges and lemmas."""
+    rules = ("rewrite", "cases")
+    return any(each.rule in rules or any(map(is_hypothesis, each.then)) for each in walk(step))
+
+
+def _and(names: Iterable[str]) -> str:
+    *first, last = [*dict.fromkeys(names)] or [""]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def _tuples(term: Any) -> Any:
+    return tuple(map(_tuples, term)) if isinstance(term, list) else term

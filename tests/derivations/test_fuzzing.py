@@ -1,0 +1,15 @@
+"""A quick run of the fuzzer. For a long one, see `python -m fuzzing --help` in tests/."""
+
+import pytest
+
+from fuzzing.running import Run
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_verdicts_on_random_derivations_stand_up_to_direct_sums(seed):
+    run = Run(seconds=0.5)
+    for number in range(1, 41):
+        run.try_random(seed, number)
+    assert not run.findings, "\n\n".join(map(str, run.findings))
+    assert run.counts["proved"] >= 10, str(run)
+    assert run.counts["refuted"] >= 5, str(run)

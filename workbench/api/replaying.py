@@ -1,0 +1,117 @@
+"""Checking a certificate, without the prover."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from zinsfuss.derivations.checker import replaying
+from zinsfuss.derivations.checker.refusing import Rejected
+from zinsfuss.derivations.checker.stating import Stated
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.framing import frame
+from zinsfuss.tables.sheet import read_text
+
+
+@dataclass(frozen=True)
+class _Replayed:
+    stated: Stated
+    usual: list[str]
+    """The names that are defined as in the catalogue."""
+    differing: dict[str, str]
+    """For each that is not, the catalogue's definition."""
+
+    @property
+    def own(self) -> list[str]:
+        return [text for name, text in self.stated.definitions.items() if name not in self.usual]
+
+    def lines(self) -> Iterator[str]:
+        stated = self.stated
+        kinds = (("whole", stated.whole), ("real", stated.real))
+        ranges = "".join(f", all {kind} {', '.join(names)}" for kind, names in kinds if names)
+        yield f"replayed: {stated.claim}"
+        yield f"  For all tables{ranges}, wherever its terms are defined."
+        yield from (f"  Given {condition}" for condition in stated.conditions)
+        if self.usual:
+            yield f"  As in the catalogue: {', '.join(self.usual)}."
+        for name, text in stated.definitions.items():
+            if name in self.differing:
+                yield f"  DIFFERS from the catalogue: {text}"
+                yield f"    The catalogue has {self.differing[name]}"
+            elif name not in self.usual:
+                yield f"  Defined here: {text}"
+
+
+@dataclass(frozen=True, repr=False)
+class Replay:
+    """The claims of a certificate, all of which the checker has accepted."""
+
+    _claims: tuple[_Replayed, ...]
+
+    @property
+    def differences(self) -> list[str]:
+        """The names that the certificate defines otherwise than the catalogue does."""
+        return list(dict.fromkeys(name for each in self._claims for name in each.differing))
+
+    def text(self) -> str:
+        """Each claim as it was checked, with its conditions and definitions."""
+        return "\n".join(line for each in self._claims for line in each.lines())
+
+    def rows(self) -> list[dict[str, str | bool]]:
+        """One for each claim. `definitions` has those that are not the catalogue's."""
+        return [
+            {
+                "claim": each.stated.claim,
+                "verdict": "proved",
+                "replayed": True,
+                "conditions": "; ".join(each.stated.conditions),
+                "differs": ", ".join(each.differing),
+                "definitions": "; ".join(each.own),
+                "detail": "\n".join(line[2:] for line in [*each.lines()][1:]),
+            }
+            for each in self._claims
+        ]
+
+    def to_frame(self) -> Any:
+        """`rows` as a pandas frame."""
+        return frame(self.rows())
+
+    def __repr__(self) -> str:
+        return self.text()
+
+
+def replay(certificate: str | PathLike[str]) -> Replay:
+    """Check a certificate that `prove` wrote: the path of its file, or its text.
+
+    Raises FormulaError, with the reason, unless every proof in it holds. Read what it says was
+    checked: a certificate proves the statement in it, for the definitions in it.
+
+    >>> from zinsfuss import prove
+    >>> replay(prove("d = 1 - v").certificate())
+    replayed: d(i) = 1 - v(i)
+      For all tables, all real i, wherever its terms are defined.
+      Given i > -1
+      As in the catalogue: v, d.
+    """
+    is_text = isinstance(certificate, str) and certificate.lstrip().startswith("{")
+    name = "the certificate" if is_text else str(certificate)
+    try:
+        text = str(certificate) if is_text else read_text(Path(certificate), replaying.MOST_BYTES)
+        claims = replaying.replay(text)
+    except Rejected as error:
+        raise FormulaError(f"{name} is refused: {error}") from None
+    except BasisError as error:
+        raise FormulaError(str(error)) from None
+    return Replay(tuple(map(_compared, claims)))
+
+
+def _compared(checked: replaying.Checked) -> _Replayed:
+    # SymPy is loaded only now, so that a refusal is quick.
+    from zinsfuss.derivations.comparing import in_the_catalogue
+
+    theory, definitions = checked.proof.goal.context.theory, checked.entry["definitions"]
+    found = {d["name"]: ours for d in definitions if (ours := in_the_catalogue(d, theory))}
+    usual = [name for name, (is_same, _) in found.items() if is_same]
+    return _Replayed(checked.stated, usual, {k: found[k][1] for k in found if k not in usual})
