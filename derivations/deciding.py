@@ -174,7 +174,7 @@ def find_proof(
 ) -> Found | None:
     """The prover alone. Samples only save it from false guesses; no proof rests on them."""
 
-    def search_for(problem: Problem) -> Search:
+    def search_for(problem: Problem, results: Sequence[Result] = ()) -> Search:
         always = [problem.fact(each) for each in problem.at_every_age]
         sample = partial(_fails_on_a_sample, problem) if with_samples else lambda _: False
         return Search(problem.glossary, always, results, sample)
@@ -186,7 +186,7 @@ def find_proof(
     goal = problem.goal
     if goal.context.is_impossible:
         return None
-    chain = with_hints(search := search_for(problem), goal)
+    chain = with_hints(search := search_for(problem, results), goal)
     proof = chain.close(search.prove(chain.goal))
     return Found(problem, proof) if proof else None
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from math import inf
 from time import thread_time
 from typing import TypeVar
@@ -13,7 +14,15 @@ Made = TypeVar("Made")
 
 _WORK_BETWEEN_LOOKS = 200
 _LARGEST_STEP = 2_000_000
-_deadline: ContextVar[float] = ContextVar("deadline", default=inf)
+
+
+@dataclass
+class _Limit:
+    deadline: float
+    work_left: float
+
+
+_limits: ContextVar[tuple[_Limit, ...]] = ContextVar("limits", default=())
 
 
 class OutOfTime(BaseException):
@@ -21,30 +30,37 @@ class OutOfTime(BaseException):
 
 
 def check_time() -> None:
-    if thread_time() > _deadline.get():
+    if any(limit.work_left < 0 or thread_time() > limit.deadline for limit in _limits.get()):
         raise OutOfTime
 
 
 @contextmanager
 def time_limit(seconds: float = inf, work: float = inf) -> Iterator[None]:
     """All arithmetic announces its work, and that is when the clock is read. No signal is used."""
-    done = next_look = 0
+    limits, unbooked = (*_limits.get(), _Limit(thread_time() + seconds, work)), 0
+
+    def book() -> None:
+        nonlocal unbooked
+        for limit in limits:
+            limit.work_left -= unbooked
+        unbooked = 0
 
     def meter(amount: int) -> None:
-        nonlocal done, next_look
-        done += amount
-        if amount > _LARGEST_STEP or done > work:
+        nonlocal unbooked
+        if amount > _LARGEST_STEP:
             raise OutOfTime
-        if done > next_look:
-            next_look = done + _WORK_BETWEEN_LOOKS
+        unbooked += amount
+        if unbooked > _WORK_BETWEEN_LOOKS:
+            book()
             check_time()
 
-    token = _deadline.set(min(_deadline.get(), thread_time() + seconds))
+    token = _limits.set(limits)
     try:
         with metered(meter):
             yield
     finally:
-        _deadline.reset(token)
+        book()
+        _limits.reset(token)
 
 
 def within(work: int, attempt: Callable[[], Made]) -> Made | None:

@@ -1,15 +1,14 @@
-"""Operations that can be undefined, on fractions, exact SymPy numbers and jets."""
+"""Operations that can be undefined, on fractions, irrational numbers and jets."""
 
 from fractions import Fraction
 from itertools import accumulate
 from math import factorial
+from operator import mul
 from typing import Any
 
-import sympy
-from sympy import Expr
-from sympy.core.evalf import PrecisionExhausted
+from sympy import integer_nthroot
 
-from zinsfuss.derivations.refuter.exact import as_sympy
+from zinsfuss.derivations.refuter.irrational import Irrational, enclosed
 from zinsfuss.derivations.refuter.jets import Jet, point
 
 _MOST_BITS = 200_000
@@ -20,58 +19,9 @@ class NoValue(ArithmeticError):
 
 
 def sign(value: Any) -> int | None:
-    """None for an irrational number that 300 digits cannot tell from 0."""
-    value = _plain(point(value))
-    if isinstance(value, Expr):
-        try:
-            value = value.evalf(15, maxn=300, strict=True)
-        except PrecisionExhausted:
-            return None
-    return bool(value > 0) - bool(value < 0)
-
-
-def _plain(value: Any) -> Any:
-    return Fraction(value.p, value.q) if isinstance(value, sympy.Rational) else value
-
-
-def quotient(top: Any, bottom: Any) -> Any:
-    return top * power(bottom, -1)
-
-
-def power(base: Any, exponent: Any) -> Any:
-    base, exponent = _plain(base), _plain(exponent)
-    if isinstance(exponent, Jet):
-        return exp(exponent * log(base))
-    is_whole = not isinstance(exponent, Expr) and exponent.denominator == 1
-    if not (is_whole and exponent >= 0) and sign(base) not in (1, -1 if is_whole else 1):
-        if not isinstance(base, Jet | Expr) and base == 0 and sign(exponent) == 1:
-            return 0
-        raise NoValue
-    if isinstance(base, Jet):
-        count = (
-            min(len(base.terms), exponent + 1) if is_whole and exponent >= 0 else len(base.terms)
-        )
-        steps = ((exponent - n) * Fraction(1, n + 1) for n in range(int(count) - 1))
-        binomials = accumulate(steps, lambda a, b: a * b, initial=1)
-        return base.through(c * power(base.terms[0], exponent - n) for n, c in enumerate(binomials))
-    if not isinstance(base, Expr) and not isinstance(exponent, Expr):
-        if (abs(base.numerator) + base.denominator).bit_length() * abs(exponent) > _MOST_BITS:
-            raise NoValue
-        if is_whole:
-            return base ** int(exponent) if exponent >= 0 else Fraction(base) ** int(exponent)
-        if exponent.denominator > 1000 or (base.numerator * base.denominator).bit_length() > 2000:
-            # SymPy would look for perfect powers, and take very long.
-            raise NoValue
-    return _plain(as_sympy(base) ** as_sympy(exponent))
-
-
-def exp(value: Any) -> Any:
-    if isinstance(value, Jet):
-        own = exp(value.terms[0])
-        return value.through(own * Fraction(1, factorial(n)) for n in range(len(value.terms)))
-    if abs(as_sympy(value).evalf(15)) > _MOST_BITS:
-        raise NoValue
-    return _plain(sympy.exp(as_sympy(value)))
+    """None for an irrational number that is too close to 0 to tell."""
+    value = point(value)
+    return value.sign if isinstance(value, Irrational) else (value > 0) - (value < 0)
 
 
 def positive(value: Any) -> Any:
@@ -80,16 +30,58 @@ def positive(value: Any) -> Any:
     return value
 
 
+def quotient(top: Any, bottom: Any) -> Any:
+    return top * power(bottom, -1)
+
+
+def power(base: Any, exponent: Any) -> Any:
+    is_whole = isinstance(exponent, int | Fraction) and exponent.denominator == 1
+    if isinstance(base, int | Fraction) and base == 0 and sign(exponent) == 1:
+        return 0
+    if not is_whole:
+        positive(base)
+    elif exponent < 0 and not sign(base):
+        raise NoValue
+    if isinstance(exponent, Jet | Irrational):
+        return exp(exponent * log(base))
+    if isinstance(base, Jet):
+        count = (
+            min(len(base.terms), exponent + 1) if is_whole and exponent >= 0 else len(base.terms)
+        )
+        steps = (Fraction(exponent - n, n + 1) for n in range(int(count) - 1))
+        binomials = enumerate(accumulate(steps, mul, initial=1))
+        return base.through(c * power(base.terms[0], exponent - n) for n, c in binomials)
+    if isinstance(base, Irrational):
+        return base ** int(exponent) if is_whole else exp(exponent * log(base))
+    if (abs(base.numerator) + base.denominator).bit_length() * abs(exponent) > _MOST_BITS:
+        raise NoValue
+    if is_whole:
+        return (base if exponent >= 0 else Fraction(base)) ** int(exponent)
+    (top, a), (bottom, b) = (
+        integer_nthroot(n, exponent.denominator) for n in base.as_integer_ratio()
+    )
+    return Fraction(top, bottom) ** exponent.numerator if a and b else exp(exponent * log(base))
+
+
+def exp(value: Any) -> Any:
+    if isinstance(value, Jet):
+        own = exp(value.terms[0])
+        return value.through(own * Fraction(1, factorial(n)) for n in range(len(value.terms)))
+    positive(value * value * -1 + _MOST_BITS**2)
+    return enclosed(value).exp() if value else 1
+
+
 def log(value: Any) -> Any:
     positive(value)
     if isinstance(value, Jet):
         own = value.terms[0]
         later = (power(own, -n) * Fraction((-1) ** (n + 1), n) for n in range(1, len(value.terms)))
         return value.through([log(own), *later])
-    return _plain(sympy.log(as_sympy(value)))
+    return 0 if value == 1 else enclosed(value).log()
 
 
 def larger(a: Any, b: Any) -> Any:
+    """Where two jets cross, the larger has no derivative."""
     order = sign(a + -b)
     if order is None or (order == 0 and a + -b):
         raise NoValue

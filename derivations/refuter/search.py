@@ -1,10 +1,10 @@
 """Trying a claim on ever larger tables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from itertools import takewhile
+from itertools import chain, takewhile
 from random import Random
 from time import thread_time
 from typing import Any, NamedTuple
@@ -16,9 +16,9 @@ from zinsfuss.derivations.checker.polynomials import Poly
 from zinsfuss.derivations.problems import Problem
 from zinsfuss.derivations.prover.ages import all_ages, anchor, is_entry, reads_table
 from zinsfuss.derivations.prover.assumed import solved, solved_for_column
-from zinsfuss.derivations.prover.budget import check_time
+from zinsfuss.derivations.prover.budget import check_time, within
 from zinsfuss.derivations.refuter.arithmetic import NoValue, sign
-from zinsfuss.derivations.refuter.exact import as_sympy
+from zinsfuss.derivations.refuter.irrational import Irrational, shown
 from zinsfuss.derivations.refuter.tables import (
     EDGES,
     EVERYBODY,
@@ -41,7 +41,8 @@ _RATES = tuple(
 )
 _NEAR = (Fraction(0), Fraction(1, 1000), Fraction(-1, 1000))
 _USUAL_AGE = 60
-_LONGEST = 130
+_LONGEST, _LONGEST_TABLE = 130, 500
+_WORK_FOR_A_CASE = 400_000
 _QUICK_SECONDS = 0.3
 _AGE = ("whole", "x")
 
@@ -56,6 +57,7 @@ class Counterexample:
     entries: dict[tuple[str, int], Expr]
     left: Expr
     right: Expr
+    difference: Expr
 
 
 class _Trial(NamedTuple):
@@ -65,6 +67,8 @@ class _Trial(NamedTuple):
     shares: tuple[Fraction, ...]
     rates: tuple[Fraction, ...]
     goes_on: bool = False
+    far: tuple[int, ...] = ()
+    """Large values that a term or a number of payments may take."""
 
 
 class Refuter:
@@ -94,16 +98,18 @@ class Refuter:
         self._given: dict[Any, Poly] = {}
         self._entries: list[tuple[str, Term, Term]] = []
         self._without_table: list[Relation] = []
+        self._with_table: list[Relation] = []
         for relation in problem.conditions:
             poly = problem.fact(relation).value.replaced(self._given)
             found = solved(problem.goal.context.cleared(poly)[0]) if relation[0] == "=" else None
             if found and found[0].kind in KINDS and not reads_table(found[1]):
                 self._given = {k: value.replaced(dict([found])) for k, value in self._given.items()}
                 self._given[found[0]] = found[1]
+                # It holds by construction, but its sides must be defined.
+                relation = "=", ("*", 0, *relation[1:]), 0
             elif relation[0] == "=" and (found := solved(poly, is_entry)):
                 self._entries.append((found[0].name, term_of(found[0].args[0]), term_of(found[1])))
-            if not reads_table(poly):
-                self._without_table.append(relation)
+            (self._with_table if reads_table(poly) else self._without_table).append(relation)
         equations = (problem.fact(each).value for each in problem.at_every_age if each[0] == "=")
         for entry, value in filter(None, solved_for_column(list(equations))):
             self._entries.append((entry.name, None, term_of(value)))
@@ -155,13 +161,23 @@ class Refuter:
             for number in range(count)
             for shares in (GENERIC, EDGES, EXTREME, NOBODY)
         )
-        return self._first(takewhile(lambda _: self.cases < enough, plan))
+        return self._first(takewhile(lambda _: self.cases < enough, chain(plan, self._far(rates))))
+
+    def _far(self, rates: tuple[Fraction, ...]) -> Iterator[_Trial]:
+        """Long terms and long tables, on which hardly anyone dies."""
+        named = sorted({n + step for n in (*self._wholes, *self._large) for step in (-1, 0, 1)})
+        for far in [tuple(named), (25, 60), (150, 400)] * 20:
+            yield from (
+                _Trial(n, shares, rates, far=far) for n, shares in ((2, GENERIC), (3, NOBODY))
+            )
+        for length in (60, *(n + 2 for n in self._large[:3] if n < _LONGEST_TABLE)) * 12:
+            yield _Trial(length, NOBODY, (*rates, *[Fraction(0)] * len(rates)), far=(length - 1,))
 
     def _first(self, plan: Iterable[_Trial]) -> Counterexample | None:
         for trial in plan:
             check_time()
             try:
-                if found := self._try(trial):
+                if found := within(_WORK_FOR_A_CASE, partial(self._try, trial)):
                     return found
             except (LookupError, ArithmeticError, RecursionError):
                 continue
@@ -190,13 +206,13 @@ class Refuter:
         self.cases += gap is not None or 0 in _SIGNS_ALLOWED[relation]
         if gap is None or gap in _SIGNS_ALLOWED[relation]:
             return None
-        entries = {(c.id, age): as_sympy(table.entries[c, age]) for c, age in table.read}
-        shown = {symbol: as_sympy(scope[term]) for symbol, term in self._variables.items()}
-        return Counterexample(shown, entries, as_sympy(left), as_sympy(right))
+        entries = {(c.id, age): shown(table.entries[c, age]) for c, age in table.read}
+        values = {symbol: shown(scope[term]) for symbol, term in self._variables.items()}
+        return Counterexample(values, entries, shown(left), shown(right), shown(left - right))
 
     def _draw(self, trial: _Trial) -> tuple[Scope, int]:
         """A value for each variable, and the table's last age."""
-        length, shares, rates, _ = trial
+        length, shares, rates, _, far = trial
         choose, below = self._random.choice, self._random.randrange
         is_plain = shares is HALVES
         starts = [n - below(length + 1) for n in self._wholes if n > length]
@@ -204,20 +220,22 @@ class Refuter:
         starts += [] if is_plain or not self._has_table else [n - below(3) for n in self._large]
         start = max(
             self._fixed_ages,
-            default=choose([_USUAL_AGE, *([] if is_plain else [0, 1, *starts * 3])]),
+            default=choose([_USUAL_AGE, *([] if is_plain else [0, 1, *starts * 3, *far])]),
         )
         last_age = start + length - 1
-        wholes = [*range(length + 1), *(self._wholes + self._large) * (not is_plain)]
+        wholes = [*range(length + 1), *self._wholes * (not is_plain), *far]
         values: Scope = {}
         for symbol, term in self._variables.items():
             if symbol == x:
                 values[term] = start
+            elif symbol in self._anchors and far:
+                values[term] = choose([start, last_age, max(last_age - choose(far), 0)])
             elif symbol in self._anchors:
                 values[term] = choose([last_age, start, max(last_age - below(length + 2), 0)])
             elif symbol in (x0, x_e, e):
                 values[term] = max(min([start, *self._fixed_ages]) - below(length), 0)
             elif symbol == t:
-                values[term] = choose([2] if is_plain else [1, 2, 3, 4, 12])
+                values[term] = choose([2] if is_plain else [1, 2, 3, 4, 12, *far])
             elif symbol.is_integer:
                 values[term] = choose(wholes) * (1 if symbol in VARIABLES else choose([1, 1, -1]))
             else:
@@ -230,7 +248,7 @@ class Refuter:
             is_its_column = self._problem.glossary.formulas[name] == column
             if is_its_column and (at is None or self._values.of(at, scope) == age):
                 entry = self._values.of(value, scope | {_AGE: age} if at is None else scope)
-                if isinstance(entry, Expr):
+                if isinstance(entry, Irrational):
                     raise NoValue
                 return Fraction(entry)
         return None
@@ -238,7 +256,7 @@ class Refuter:
     def _conditions_hold(self, table: RandomTable, scope: Scope) -> bool:
         if not all(_is_admissible(symbol, scope[term]) for symbol, term in self._variables.items()):
             return False
-        if not all(self._holds(each, scope) for each in self._problem.conditions):
+        if not all(self._holds(each, scope) for each in self._with_table):
             return False
         read = [table.last_age, *(age for _, age in table.read)]
         ages = range(min(read), max(read) + self._years_past_end + 1)
@@ -252,9 +270,7 @@ class Refuter:
 
 def _is_admissible(symbol: Symbol, value: Any) -> bool:
     """In its range, or as the user told SymPy of the symbol, such as with positive=True."""
-    number = as_sympy(value)
+    number = shown(value)
     if symbol in VARIABLES:
-        return bool(
-            VARIABLES[symbol].admits(number) and (number.is_integer or not symbol.is_integer)
-        )
+        return bool(VARIABLES[symbol].admits(number))
     return all(getattr(number, f"is_{word}") == told for word, told in symbol.assumptions0.items())

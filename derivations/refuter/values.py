@@ -6,12 +6,15 @@ from itertools import count
 from math import factorial
 from typing import Any
 
+from sympy import I, nan, oo, zoo
+
 from zinsfuss.derivations.checker.refusing import spend
 from zinsfuss.derivations.endings import LAST_AGE, Witness, places_to_try, witness_of
 from zinsfuss.derivations.evaluation import closed_form
 from zinsfuss.derivations.refuter import arithmetic
 from zinsfuss.derivations.refuter.arithmetic import NoValue
-from zinsfuss.derivations.refuter.exact import ExactEvaluator, as_sympy
+from zinsfuss.derivations.refuter.exact import ExactEvaluator
+from zinsfuss.derivations.refuter.irrational import Irrational, shown
 from zinsfuss.derivations.refuter.jets import Jet, level, point
 from zinsfuss.derivations.terms.glossary import Glossary
 from zinsfuss.derivations.terms.trees import Term, free_variables, term_of
@@ -141,7 +144,7 @@ class Values:
                 self._glossary.expression(body), symbol(index)
             )
         witness = self._witnesses[index, body]
-        values = {symbol(each): point(scope[each]) for each in free_variables(body) - {index}}
+        values = {symbol(v): _nearly(point(scope[v])) for v in free_variables(body) - {index}}
         for place in () if witness is None else places_to_try(max(self._last_age + 1, first)):
             spend(20 * (place - first))
             there = values | {symbol(index): place, LAST_AGE: self._last_age}
@@ -174,11 +177,13 @@ class Values:
             derived = (term_of(self._glossary.theory.read(("diff", term, top, n))) for n in count())
             orders = zip(range(len(jet.terms)), derived, strict=False)
             return jet.through(self.of(d, near) * Fraction(1, factorial(n)) for n, d in orders)
-        values = {self._glossary.symbol(each): as_sympy(scope[each]) for each in own}
-        value = closed_form(self._glossary.expression(term).xreplace(values))
-        if not value.is_real:
+        if any(isinstance(scope[each], Irrational) for each in own):
             raise NoValue
-        return value
+        values = {self._glossary.symbol(each): shown(scope[each]) for each in own}
+        value = closed_form(self._glossary.expression(term).xreplace(values))
+        if value.has(I, oo, nan, zoo):
+            raise NoValue
+        return self.of(self._glossary.term(value), {})
 
     def _diff_of(self, body: Term, by: Term, order: int, scope: Scope) -> Any:
         own = 1 + max(map(level, scope.values()))
@@ -204,3 +209,8 @@ def _as_power(exponent: Term) -> Term | None:
             others = ("*", *factors[:place], *factors[place + 1 :])
             return "^", ("positive", factor[1]), others
     return None
+
+
+def _nearly(value: Any) -> Any:
+    """A fraction. When all have died does not depend on the last digits of a rate."""
+    return Fraction(str(shown(value))) if isinstance(value, Irrational) else value

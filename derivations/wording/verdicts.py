@@ -44,14 +44,20 @@ def _assumption(assumption: Assumption) -> tuple[Part, ...]:
 
 
 def _counterexample(found: Counterexample) -> Sentence:
-    values = [Eq(s, found.values[s], evaluate=False) for s in in_argument_order(set(found.values))]
+    values = [
+        Eq(s, _short(found.values[s]), evaluate=False) for s in in_argument_order(set(found.values))
+    ]
     lines = [say(*listed(values))] if values else []
     entries = sorted(found.entries.items(), key=lambda entry: entry[0][::-1])
     for _, of_one_age in groupby(entries, key=lambda entry: entry[0][1]):
         lines.append(say(*listed(_entry(*at, value) for at, value in of_one_age)))
-    sides = {"left": found.left, "right": found.right, "left − right": found.left - found.right}
+    sides = {"left": found.left, "right": found.right, "left − right": found.difference}
     lines += [say(f"{name} = ", *_number(value)) for name, value in sides.items()]
     return say("Counterexample:", because=lines)
+
+
+def _short(value: Expr) -> Expr:
+    return value.evalf(12) if value.is_Float else value
 
 
 def _entry(column: str, age: int, value: Expr) -> Part:
@@ -64,5 +70,5 @@ def _number(value: Expr) -> tuple[Part, ...]:
     if value.is_Integer and abs(value) < _LONGEST_FRACTION:
         return (value,)
     rounded = re.sub(r"\.?0+(?=e|$)", "", str(value.evalf(12)))
-    is_long = any(max(abs(n.p), n.q) > _LONGEST_FRACTION for n in value.atoms() if n.is_Rational)
+    is_long = value.is_Float or max(abs(value.p), value.q) > _LONGEST_FRACTION
     return (f"about {rounded}",) if is_long else (value, f" (about {rounded})")

@@ -20,6 +20,7 @@ from zinsfuss.derivations.language.documents import (
 )
 from zinsfuss.derivations.language.names import with_own
 from zinsfuss.derivations.library import faults, prove_steps, prove_theorem, theorems
+from zinsfuss.derivations.wording.as_typed import printable
 from zinsfuss.derivations.wording.prose import Sentence, as_latex, say
 from zinsfuss.derivations.wording.verdicts import explanation
 from zinsfuss.formulas.core.display import as_typed
@@ -73,7 +74,7 @@ class Conclusion:
         return [
             {
                 "line": link.line,
-                "claim": as_typed(link.claim.relation),
+                "claim": as_typed(printable(link.claim)),
                 "verdict": outcome.verdict.value,
                 "detail": "\n".join(
                     line for s in explanation(outcome, steps) for line in s.lines()
@@ -107,7 +108,7 @@ class Conclusion:
         for link, outcome in self._steps:
             place = "" if link.line is None else f"line {link.line}: "
             reasons = explanation(outcome, with_proofs)
-            yield say(f"{place}{outcome.verdict}: ", link.claim.relation, because=reasons)
+            yield say(f"{place}{outcome.verdict}: ", printable(link.claim), because=reasons)
         if len(self._steps) > 1:
             yield say(self._summary())
 
