@@ -1,10 +1,12 @@
 """Whole processes."""
 
+import gc
 import subprocess
 import sys
+from collections.abc import Callable
 from functools import partial
 from tempfile import TemporaryDirectory
-from time import perf_counter
+from time import perf_counter, process_time
 
 from timing import best_times, report
 
@@ -17,6 +19,30 @@ def seconds(command: str) -> float:
     start = perf_counter()
     python("-m", "zinsfuss", *command.split())
     return perf_counter() - start
+
+
+def share_of_replaying() -> float:
+    """All checks in one process, with a clock around writing and replaying each certificate."""
+    from zinsfuss import load_basis
+    from zinsfuss.derivations import deciding
+    from zinsfuss.verify.checks import checks
+    from zinsfuss.verify.results import Setting
+
+    spent = 0.0
+
+    def timed(function: Callable[..., object], *arguments: object) -> object:
+        nonlocal spent
+        start = process_time()
+        result = function(*arguments)
+        spent += process_time() - start
+        return result
+
+    for name in ("entry_for", "replayed"):
+        setattr(deciding, name, partial(timed, getattr(deciding, name)))
+    gc.disable()
+    start, setting = process_time(), Setting(load_basis())
+    assert all(check.run(setting).passed for check in checks().values())
+    return spent / (process_time() - start - spent)
 
 
 def main() -> None:
@@ -38,6 +64,7 @@ def main() -> None:
             "zinsfuss report: seconds", seconds(f"report --output {folder}/book.html"), at_most=50
         )
     report("zinsfuss verify: seconds", seconds("verify"), at_most=40)
+    report("zinsfuss verify: time for replaying over the rest", share_of_replaying(), at_most=0.5)
 
 
 if __name__ == "__main__":

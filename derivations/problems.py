@@ -17,7 +17,7 @@ from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import END, Atom, Poly, variables_in
 from zinsfuss.derivations.checker.polynomials import VARIABLES as KINDS
 from zinsfuss.derivations.checker.replaying import start
-from zinsfuss.derivations.checker.rules import Goal, Statement
+from zinsfuss.derivations.checker.rules import Goal, Statement, is_evident
 from zinsfuss.derivations.checker.theory import AGE, Theory, variable
 from zinsfuss.derivations.claims import Assumption, Claim
 from zinsfuss.derivations.prover.ages import first_terms, is_entry, years_left
@@ -114,7 +114,13 @@ def problem_of(claim: Claim) -> Problem:
     about_whole_numbers = (f for f in map(problem.fact, problem.conditions) if f.value.is_whole)
     if Context(glossary.theory).given(*about_whole_numbers).is_impossible:
         raise FormulaError("the assumptions contradict each other")
-    return _with_horizons(_with_needs(problem, Context.knows, only_arguments=True))
+    return _with_horizons(_with_needs(problem, _is_plain, only_arguments=True))
+
+
+def _is_plain(goal: Goal) -> bool:
+    """Evident, or a product of what is evidently positive, as (1 + i)² is."""
+    number, powers = goal.context.factorised(goal.value)
+    return is_evident(goal) or (number > 0 and all(goal.context.knows(f, ">") for f in powers))
 
 
 def _is_linear(poly: Poly) -> bool:
@@ -199,18 +205,17 @@ def _with_horizons(problem: Problem) -> Problem:
 
 def with_domain(problem: Problem, holds: Callable[[Goal], object]) -> Problem:
     """With a condition for each denominator, root and logarithm that `holds` leaves in doubt."""
-    return _with_needs(problem, lambda context, *fact: holds(Goal(context, *fact)))
+    return _with_needs(problem, holds)
 
 
 def _with_needs(
-    problem: Problem, holds: Callable[[Context, Poly, str], object], only_arguments: bool = False
+    problem: Problem, holds: Callable[[Goal], object], only_arguments: bool = False
 ) -> Problem:
     theory, context = problem.glossary.theory, problem.goal.context
 
     def is_met(need: Need) -> bool:
         within = context.given(*map(problem.fact, need.where))
-        value, sign = problem.fact(need.relation)
-        return bool(holds(within, within.normal(value), sign))
+        return bool(holds(Goal.of(within, *problem.fact(need.relation))))
 
     def is_hopeless(condition: Relation) -> bool:
         """No table meets it at every age, but a value may well end before the age at fault."""

@@ -159,6 +159,7 @@ class Poly:
         if self.atom:
             return self.atom**exponent
         require(exponent >= 0 and exponent == int(exponent), "an exponent must be a natural number")
+        spend(int(exponent))
         return prod((self for _ in range(int(exponent))), start=ONE)
 
     @cached_property

@@ -62,12 +62,13 @@ def definition_text(definition: Mapping[str, Any]) -> str:
         meaning = _COLUMNS[definition["column"]]
         most = text(definition["at_most"]) if "{}" in meaning else ""
         return f"{head} is {meaning.format(most)}"
-    keys = ["equals"] if "equals" in definition else ["stays", "pays", "until", "final"]
-    parts = {key: definition[key] for key in keys if definition[key] is not None}
+    keys = ["equals"] if "equals" in definition else ["stays", "pays"]
+    keys += [] if "equals" in definition or definition["until"] is None else ["until", "final"]
+    parts = {key: definition[key] for key in keys}
     _refuse_namesakes([*parameters, *parts.values()])
     if "equals" in parts:
         return f"{head} = {text(parts['equals'])}"
-    listed = (f"{key}={text(part)}" for key, part in parts.items() if part != 0)
+    listed = (f"{key}={text(part)}" for key, part in parts.items())
     return f"{head} = present_value({', '.join(listed)})"
 
 

@@ -26,6 +26,8 @@ from zinsfuss.derivations.checker.refusing import Rejected, require, spend
 
 AGE, SPOUSE_AGE, RATE = Atom("whole", name="x"), Atom("whole", name="y"), Atom("real", name="i")
 
+# A name must not print like one of the checker's own words.
+WORDS = ("log", "exp", "max", "min", "diff", "end", "oo", "Sum", "Product", "Integral", "Partial")
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,99}'*|#[0-9]{1,3}")
 
 
@@ -138,16 +140,16 @@ class Theory:
 
     def _binder(self, kind: str, index: Atom, lower: Poly, upper: Any, body: Poly) -> Poly:
         """All are made to start at 0."""
-        own = fresh(index.kind, variables_in(lower, body))
-        if kind == "integral":
+        last = None if kind == "sum" and upper is None else self.read(upper)
+        own = fresh(index.kind, variables_in(lower, last or lower, body))
+        if last is not None and kind == "integral":
             require(index.kind == "real", "an integral needs a real variable")
-            width = self.read(upper) - lower
+            width = last - lower
             return width * binding(kind, [], own, body.replaced({index: lower + width * own**1}))
-        is_series = kind == "sum" and upper is None
-        count = [] if is_series else [self.read(upper) - lower + 1]
+        count = [] if last is None else [last - lower + 1]
         require(all(n.is_whole for n in (index**1, lower, *count)), "limits must be whole numbers")
         shifted = body.replaced({index: lower + own**1})
-        return binding("series" if is_series else kind, count, own, shifted)
+        return binding("series" if last is None else kind, count, own, shifted)
 
     def _call(self, name: str, orders: tuple[int, ...], terms: list[Any]) -> Poly:
         require(name in self.parameters, f"{name[:40]!r} is not defined")
@@ -203,7 +205,8 @@ def variable(term: Any) -> Atom:
 
 
 def _name(name: Any) -> str:
-    require(isinstance(name, str) and _NAME.fullmatch(name), f"{str(name)[:40]!r} is not a name")
+    is_name = isinstance(name, str) and _NAME.fullmatch(name) and name not in WORDS
+    require(is_name, f"{str(name)[:40]!r} is not a name")
     return str(name)
 
 

@@ -9,13 +9,13 @@ import sympy
 from sympy import Basic, Expr, Symbol, oo
 
 from zinsfuss.derivations.checker.replaying import read_fact
-from zinsfuss.derivations.checker.theory import Theory
+from zinsfuss.derivations.checker.theory import WORDS, Theory
 from zinsfuss.derivations.claims import Typed, symbols_of
 from zinsfuss.derivations.terms.trees import (
-    INDEX_NAMES,
     LOOPS,
     Term,
     is_variable,
+    letter_for,
     subterms,
     unused_name,
 )
@@ -178,7 +178,7 @@ class Glossary:
         kind, name = variable
         own = {"integer" if kind == "whole" else "real": True}
         if name.startswith("#"):
-            return Symbol(unused_name(INDEX_NAMES[int(name[1:]) % 4], set(self.symbols)), **own)
+            return Symbol(unused_name(letter_for(name), set(self.symbols)), **own)
         known = self.symbols.get(name)
         is_known = known is not None and bool(known.is_integer) == (kind == "whole")
         return known if is_known else Symbol(name, **own)
@@ -192,7 +192,7 @@ def names_called(term: Term) -> Iterator[str]:
 def _plain(name: str) -> str:
     """A name that the checker accepts."""
     letters = re.sub(r"[^A-Za-z0-9_]", "", name)[:80]
-    return letters if letters[:1].isalpha() else f"u{letters}"
+    return letters if letters[:1].isalpha() and letters not in WORDS else f"u{letters}"
 
 
 def _taken_apart(expression: Expr) -> Typed:

@@ -21,7 +21,7 @@ Term: TypeAlias = Any
 Relation: TypeAlias = tuple[str, Term, Term]
 
 LOOPS = ("sum", "product", "integral")
-INDEX_NAMES = ("k", "m", "l", "r")
+_INDEX_NAMES = ("k", "m", "l", "r")
 
 
 def is_variable(term: Term) -> bool:
@@ -71,6 +71,14 @@ def unused_name(name: str, taken: set[str] | frozenset[str]) -> str:
     return next(each for each in names if each not in taken)
 
 
+def letter_for(name: str) -> str:
+    """The checker calls its indices #0, #1 and so on. A reader calls them k, m and so on."""
+    if not name.startswith("#"):
+        return name
+    rounds, place = divmod(int(name[1:]), len(_INDEX_NAMES))
+    return _INDEX_NAMES[place] + "'" * rounds
+
+
 def relation_of(fact: Fact) -> Relation:
     return fact.sign, term_of(fact.value), 0
 
@@ -117,8 +125,9 @@ def _atom(atom: Atom) -> Term:
 
 
 def _loop(atom: Atom) -> Term:
-    taken = {variable.name for variable in variables_in(atom**1)}
-    name = next((each for each in INDEX_NAMES if each not in taken), unused_name("k", taken))
+    taken = {letter_for(variable.name) for variable in variables_in(atom**1)}
+    letters = ("f",) if atom.kind == "integral" else _INDEX_NAMES
+    name = next((each for each in letters if each not in taken), unused_name(letters[0], taken))
     index = Atom("real" if atom.kind == "integral" else "whole", name=name)
     kind = "sum" if atom.kind == "series" else atom.kind
     upper = term_of(atom.args[0] - 1) if len(atom.args) == 2 else 1 if kind == "integral" else None

@@ -69,7 +69,7 @@ class Notation:
             return None
         name, payments = self._glossary.name(k), atom.args[0]
         deduction = context.normal(
-            context.theory.read(("call", name, term_of(payments), ("real", "i")))
+            self._glossary.theory.read(("call", name, term_of(payments), ("real", "i")))
         )
         parts = deduction.coefficients(is_recursive)
         if [*parts] != [atom**1]:

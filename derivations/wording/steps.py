@@ -46,6 +46,7 @@ class StepTeller:
                 sentences += self._side_fact(step.then[0])
             elif not _only_drops_factors(step):
                 return sentences + self._last(step, called, is_first=not sentences)
+            called = None if step.rule == "products" else called
             step = open_goals(step)[0] if step.rule == "products" else step.then[-1]
 
     def case(self, fact: Fact, step: Step) -> Basic:
@@ -67,7 +68,9 @@ class StepTeller:
             return []
         if step.rule == "instance" and step.goal.sign == "=":
             return list(self._citation(step))
-        return self.tell(step)
+        # That a value is above 0 says well enough that it is not 0.
+        is_by_sign = step.rule == "have" and step.then[1].rule == "evident"
+        return self.tell(step.then[0] if is_by_sign else step)
 
     def _citation(self, instance: Step) -> Iterator[Sentence]:
         name = self._lemmas.cited(instance)
@@ -90,7 +93,8 @@ class StepTeller:
             elif proof.rule in ("unfold", "split", "termwise"):
                 yield from [say(self._write.equation(old, new, context))] * self._is_new((old, new))
             elif self._is_new((old, new)):
-                yield say("By assumption, ", self._write.equation(old, new, context), ".")
+                opening = "By assumption, " if proof.rule == "instance" else "Put in "
+                yield say(opening, self._write.equation(old, new, context), ".")
 
     def _last(self, step: Step, called: Expr | None, is_first: bool) -> list[Sentence]:
         context, value, sign = step.goal
@@ -122,7 +126,13 @@ class StepTeller:
     def _case(self, step: Step) -> list[Sentence]:
         step = after_substitution(step)
         left = self._write.value(step.goal.value, step.goal.context)
-        return self.tell(step) or [say("The two sides differ by ", left, ".")]
+        return self.tell(step) or [
+            say(
+                "What is left is ",
+                relation(left, step.goal.sign, 0) if left.free_symbols else left,
+                ".",
+            )
+        ]
 
     def _combination(self, step: Step, called: Expr | None) -> Sentence:
         """G(x) = v·p·G(x + 1), and why each part on the right is 0."""
@@ -147,7 +157,7 @@ class StepTeller:
     def _signs(self, step: Step) -> list[Sentence]:
         """One sentence for a sign, unless its proof holds more than ranges and lemmas."""
         context, value, sign = step.goal
-        if value.is_number:
+        if value.is_number or (step.rule == "evident" and not self._is_new((value, sign))):
             return []
         claim = self._write.signed(Fact(value, sign), context)
         if not _has_an_argument(step):
@@ -192,16 +202,16 @@ class StepTeller:
         ranged = [
             self._write.plain(u) for u in dict.fromkeys(unknowns) if not is_recursive(u.atoms[0])
         ]
-        words = _and(filter(None, named))
+        words = list(dict.fromkeys(filter(None, named)))
         if not ranged:
-            return [f", by {words}" if words else ", by the ranges of its parts"]
+            return [f", by {_and(words or ['the conditions and the ranges'])}"]
         ranges = f"the range{'s' * (len(ranged) > 1)} of "
-        return [", by ", words, " and " * bool(words), ranges, *listed(ranged)]
+        return [", by ", _and([*words, ranges]), *listed(ranged)]
 
 
 def _only_drops_factors(step: Step) -> bool:
     """As when denominators are cleared."""
-    is_product = step.rule == "products" and step.goal.sign == "=" and len(step.witnesses[0]) == 1
+    is_product = step.rule == "products" and step.goal.sign == "="
     return is_product and [each.rule != "instance" for each in open_goals(step)] == [True]
 
 

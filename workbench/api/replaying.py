@@ -33,6 +33,9 @@ class _Replayed:
         ranges = "".join(f", all {kind} {', '.join(names)}" for kind, names in kinds if names)
         yield f"replayed: {stated.claim}"
         yield f"  For all tables{ranges}, wherever its terms are defined."
+        printed = " ".join([stated.claim, *stated.conditions, *stated.definitions.values()])
+        if "diff(" in printed or "Partial(" in printed:
+            yield "  A derivative is defined only where what stands under its roots is above 0."
         yield from (f"  Given {condition}" for condition in stated.conditions)
         if self.usual:
             yield f"  As in the catalogue: {', '.join(self.usual)}."

@@ -17,7 +17,13 @@ from zinsfuss.derivations.checker.polynomials import (
     variables_in,
 )
 from zinsfuss.derivations.checker.rules import Goal
-from zinsfuss.derivations.prover.ages import all_ages, horizons, reads_table, unused_variable
+from zinsfuss.derivations.prover.ages import (
+    all_ages,
+    anchor,
+    horizons,
+    reads_table,
+    unused_variable,
+)
 from zinsfuss.derivations.prover.assumed import solved
 from zinsfuss.derivations.prover.induction.directions import Direction, directions
 from zinsfuss.derivations.prover.proofs import Lemma, Proof, Stuck, by, first
@@ -123,6 +129,14 @@ def _choices(
         for fact in facts
         if variables_in(fact.value) <= own and not reads_table(fact.value)
         if not direction.falls(fact.value) or is_horizon(fact, value, context)
+    ]
+    # Next year's goal knows that x ≥ 1, but a lemma is of more use with x ≥ 0.
+    rising = {variable**1 for variable, step in direction.steps if step > 0}
+    lasting = [
+        Fact(anchor(f.value), f.sign)
+        if anchor(f.value) in rising and f.sign == ">=" and f.value.constant < 0
+        else f
+        for f in lasting
     ]
     ends = known_horizons(value, context)
     return without_repeats(context, [*lasting, *ends]), without_repeats(context, [*facts, *ends])
