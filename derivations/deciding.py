@@ -7,6 +7,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from time import thread_time
 from typing import Any, NamedTuple
 
 from sympy import Limit
@@ -93,12 +94,14 @@ def decide(
 
     Without `refuting`, no table is tried at all. That is for testing the prover and the checker.
     """
-    attempt = _Attempt(claim, results, refuting)
+    attempt, start = _Attempt(claim, results, refuting), thread_time()
     try:
         with time_limit(seconds):
             return attempt.run(seconds, is_likely)
     except OutOfTime:
-        return attempt.undecided(f"the search ran out of its {seconds:g} seconds")
+        is_late = thread_time() - start >= seconds
+        late = f"the search ran out of its {seconds:g} seconds"
+        return attempt.undecided(late if is_late else "its terms grow too large to work with")
     except Endless:
         return attempt.undecided("a sum to infinity is not known to end with the table")
     except Rejected as error:

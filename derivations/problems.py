@@ -17,7 +17,7 @@ from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import END, Atom, Poly, variables_in
 from zinsfuss.derivations.checker.polynomials import VARIABLES as KINDS
 from zinsfuss.derivations.checker.replaying import start
-from zinsfuss.derivations.checker.rules import Goal, Statement, is_evident
+from zinsfuss.derivations.checker.rules import Goal, Statement
 from zinsfuss.derivations.checker.theory import AGE, Theory, variable
 from zinsfuss.derivations.claims import Assumption, Claim
 from zinsfuss.derivations.prover.ages import first_terms, is_entry, years_left
@@ -51,6 +51,8 @@ class Problem:
     glossary: Glossary
     claim: Relation
     listed: tuple[Condition, ...] = ()
+    lists_all_needs: bool = True
+    """False if a term can be undefined in a way that no condition here describes."""
 
     @property
     def conditions(self) -> list[Relation]:
@@ -82,13 +84,22 @@ class Problem:
 
     @property
     def assumed(self) -> tuple[Assumption, ...]:
-        """All conditions, for printing. The user's own come first."""
+        """The conditions for printing: the user's, then those that do not follow from others."""
         own = [each.assumed for each in self.listed if each.assumed]
-        others = (each for each in self.listed if not each.assumed)
+        others = (each for each in self._without_repeats() if not each.assumed)
         return (
             *own,
             *(Assumption(self.shown(each.relation), each.at_every_age) for each in others),
         )
+
+    def _without_repeats(self) -> list[Condition]:
+        kept = list(self.listed)
+        linear = [c for c in kept if not c.at_every_age and _is_linear(self.fact(c.relation).value)]
+        for each in reversed([condition for condition in linear if not condition.assumed]):
+            others = (self.fact(c.relation) for c in linear if c in kept and c != each)
+            if Context(self.glossary.theory).given(*others).knows(*self.fact(each.relation)):
+                kept.remove(each)
+        return kept
 
     def shown(self, relation: Relation) -> Relational:
         sign, *sides = relation
@@ -114,13 +125,7 @@ def problem_of(claim: Claim) -> Problem:
     about_whole_numbers = (f for f in map(problem.fact, problem.conditions) if f.value.is_whole)
     if Context(glossary.theory).given(*about_whole_numbers).is_impossible:
         raise FormulaError("the assumptions contradict each other")
-    return _with_horizons(_with_needs(problem, _is_plain, only_arguments=True))
-
-
-def _is_plain(goal: Goal) -> bool:
-    """Evident, or a product of what is evidently positive, as (1 + i)² is."""
-    number, powers = goal.context.factorised(goal.value)
-    return is_evident(goal) or (number > 0 and all(goal.context.knows(f, ">") for f in powers))
+    return _with_horizons(problem)
 
 
 def _is_linear(poly: Poly) -> bool:
@@ -198,19 +203,17 @@ def _with_horizons(problem: Problem) -> Problem:
         narrower = context.given(Fact(years, ">="))
         if not has_max and not context.knows(years) and not narrower.is_impossible:
             smaller = -Poly({monomial: n for monomial, n in years.terms.items() if n < 0})
-            relation = "<=", term_of(smaller), term_of(years + smaller)
+            relation = (
+                "=" if context.knows(-years) else "<=",
+                term_of(smaller),
+                term_of(years + smaller),
+            )
             problem, context = problem.given(Condition(relation)), narrower
     return problem
 
 
 def with_domain(problem: Problem, holds: Callable[[Goal], object]) -> Problem:
     """With a condition for each denominator, root and logarithm that `holds` leaves in doubt."""
-    return _with_needs(problem, holds)
-
-
-def _with_needs(
-    problem: Problem, holds: Callable[[Goal], object], only_arguments: bool = False
-) -> Problem:
     theory, context = problem.glossary.theory, problem.goal.context
 
     def is_met(need: Need) -> bool:
@@ -223,10 +226,12 @@ def _with_needs(
         return ended.given(problem.fact(condition)).is_impossible
 
     sides = (*problem.claim[1:], *(side for each in problem.conditions for side in each[1:]))
-    for need in needs(sides, problem.glossary, only_arguments):
-        if need.condition is None or (need.at_every_age and is_hopeless(need.condition)):
+    for need in needs(sides, problem.glossary):
+        if is_met(need):
             continue
-        if not is_met(need):
+        if need.condition is None or (need.at_every_age and is_hopeless(need.condition)):
+            problem = replace(problem, lists_all_needs=False)
+        else:
             problem = problem.given(Condition(need.condition, need.at_every_age))
             if not need.at_every_age:
                 context = context.given(problem.fact(need.condition))

@@ -63,7 +63,7 @@ def time_limit(seconds: float = inf, work: float = inf) -> Iterator[None]:
         _limits.reset(token)
 
 
-def within(work: int, attempt: Callable[[], Made]) -> Made | None:
+def within(work: float, attempt: Callable[[], Made]) -> Made | None:
     """What a side search finds with so much work, which is the same on every machine."""
     try:
         with time_limit(work=work):

@@ -55,10 +55,11 @@ def _antidifference(
 
 
 def _require_gap(gap: Poly, rate: Poly, context: Context) -> None:
-    if all(context.knows(factor, "!=") for factor in context.factorised(gap)[1]):
+    doubtful = [factor for factor in context.factorised(gap)[1] if not context.knows(factor, "!=")]
+    if not doubtful:
         return
     if not any(atom.kind == "exp" for atom in gap.atoms):
-        raise NeedsDivisor(gap, context.cleared(gap)[0])
+        raise NeedsDivisor(gap, doubtful[0])
     bases = [atom.args[0] for atom in rate.atoms if atom.kind == "log"]
     raise NeedsDivisor(gap, bases[0] - 1 if len(bases) == 1 else None, rate)
 

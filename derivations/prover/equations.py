@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from zinsfuss.derivations.checker import rules
 from zinsfuss.derivations.checker.rules import Factor, Goal
-from zinsfuss.derivations.prover.ages import first_terms, horizons, reads_table
+from zinsfuss.derivations.prover.ages import all_ages, first_terms, horizons, reads_table
 from zinsfuss.derivations.prover.aligning import peel_neighbours, split_loops, unfold_neighbours
 from zinsfuss.derivations.prover.generalising import by_cases, for_any_age, for_any_term
 from zinsfuss.derivations.prover.induction.directions import Direction
@@ -59,12 +59,16 @@ def _ways(search: Search, goal: Goal, is_quotient: bool) -> Iterator[Proof | Non
     cites_first = is_quotient or search.nesting > 0 or any(each.is_step for each in search.results)
     if cites_first:
         yield _by_results(search, goal)
+    has_fixed_ages = any(age.is_number for age in all_ages(goal.value, search.theory))
+    if has_fixed_ages:
+        yield for_any_age(search, goal)
     cuts = search.cuts
     yield _by_induction(search, goal, _FEW_GOALS)
     was_cut_short = search.cuts > cuts
     if not cites_first:
         yield _by_results(search, goal)
-    yield for_any_age(search, goal)
+    if not has_fixed_ages:
+        yield for_any_age(search, goal)
     yield by_terms(goal, search.prove)
     if reads_table(goal.value):
         yield by_closed_forms(search, goal, search.prove)

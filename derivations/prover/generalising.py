@@ -31,7 +31,7 @@ from zinsfuss.derivations.prover.ages import (
     years_left,
 )
 from zinsfuss.derivations.prover.induction.stating import bearing_on, cite, without_repeats
-from zinsfuss.derivations.prover.proofs import Proof, by
+from zinsfuss.derivations.prover.proofs import Proof, by, first
 
 if TYPE_CHECKING:
     from zinsfuss.derivations.prover.search import Search
@@ -60,21 +60,26 @@ def for_any_age(search: Search, goal: Goal) -> Proof | None:
     fixed = [age.constant for age in all_ages(goal.value, search.theory) if age.is_number]
     if not fixed:
         return None
-    age = unused_variable(taken)
-    variables = taken | {age}
+    age = unused_variable(taken, "x")
 
-    def moved(atom: Atom) -> list[Poly]:
-        if not (is_entry(atom) or atom.kind == "value"):
-            return list(atom.args)
-        return [
-            value + age**1 - min(fixed)
-            if (is_entry(atom) or name in (AGE, SPOUSE_AGE, _RETIREMENT))
-            and variables.isdisjoint(value.everything)
-            else value
-            for name, value in search.theory.arguments(atom).items()
-        ]
+    def from_age(least: Number) -> Proof | None:
+        def moved(atom: Atom) -> list[Poly]:
+            if not (is_entry(atom) or atom.kind == "value"):
+                return list(atom.args)
+            return [
+                value + age**1 - least
+                if (is_entry(atom) or name in (AGE, SPOUSE_AGE, _RETIREMENT))
+                and value.everything.isdisjoint({*taken, age})
+                and value.constant >= least
+                else value
+                for name, value in search.theory.arguments(atom).items()
+            ]
 
-    return _in_general(search, goal, _rebuilt(goal.value, moved), age, Poly.of(min(fixed)))
+        return _in_general(search, goal, _rebuilt(goal.value, moved), age, Poly.of(least))
+
+    # An age far above the others may have nothing to do with them.
+    highest = min(each for each in fixed if each >= max(fixed) - 1)
+    return first(map(from_age, dict.fromkeys([highest, min(fixed)])))
 
 
 def for_any_term(search: Search, goal: Goal, shortest: int) -> Proof | None:
@@ -83,7 +88,7 @@ def for_any_term(search: Search, goal: Goal, shortest: int) -> Proof | None:
     longest = max((end.constant for end in ends if end is not None and end.is_number), default=0)
     if longest < shortest:
         return None
-    term = unused_variable(goal.context.taken | variables_in(goal.value))
+    term = unused_variable(goal.context.taken | variables_in(goal.value), "n")
 
     def extra(years: Number) -> Poly:
         is_long = (
@@ -146,7 +151,19 @@ def _in_general(search: Search, goal: Goal, value: Poly, new: Atom, special: Pol
     ]
     conditions = without_repeats(context, [*bearing_on(search, value, context), *known])
     lemma, start = search.lemma(conditions, Fact(value, goal.sign))
+    earlier = search.lemmas.setdefault(Fact(start.value, goal.sign), [])
+    if proof := first(cite(search, goal, each, {new: special}) for each in earlier):
+        return proof
     if new not in start.value.everything or search.fails_on_a_sample(start):
         return None
     lemma.proof = search.prove(start)
-    return lemma.proof and cite(search, goal, lemma, {new: special})
+    if lemma.proof is None:
+        return None
+    # If its proof only cites another lemma, that one can be cited at once.
+    if lemma.proof.rule is rules.instance:
+        inner, pairs = lemma.proof.witnesses
+        values = {old.atoms[0]: given.replaced({new: special}) for old, given in pairs}
+        if proof := cite(search, goal, inner, {new: special} | values):
+            return proof
+    earlier.append(lemma)
+    return cite(search, goal, lemma, {new: special})

@@ -176,8 +176,14 @@ def _natural(search: Search, goal: Goal, unknown: Poly, way: int) -> Iterator[En
         yield from map(End, [ZERO, *atom.args[: atom.kind != "age"]] if is_lower else [])
     elif atom.kind == "exp":
         ((_, share),) = next(iter(unknown.terms))
-        sides = (atom.args[0] * share, ZERO)[::way]
-        yield from holds(ONE, by_axiom(axioms.exp_rises, *sides)) or [End(ZERO)] * is_lower
+        exponent = atom.args[0] * share
+        # (1 + i)^n is compared with 1 + i if n is at least 1, and else with 1.
+        at_least_one = {v: ONE for v in exponent.atoms if v.is_whole and context.knows(v**1, ">")}
+        known = dict.fromkeys([exponent.replaced(at_least_one), ZERO])
+        for other in (each for each in known if each != exponent):
+            end = context.normal(Atom("exp", other) ** 1)
+            yield from holds(end, by_axiom(axioms.exp_rises, *(exponent, other)[::way]))
+        yield from [End(ZERO)] * is_lower
     elif atom.kind == "log":
         (inner,) = atom.args
         inverse = context.inverse(inner)

@@ -65,7 +65,6 @@ def _ways(
     if not goal.value.atoms:
         return
     if is_hard:
-        yield _by_results(search, goal)
         yield _factor_by_factor(search, goal)
         chain = Chain(goal)
         split_loops(chain)
@@ -75,6 +74,7 @@ def _ways(
     yield by_range(search, goal, min(goal.value.atoms, key=elimination_order), used, search.prove)
     yield by_cases(search, goal)
     if is_hard:
+        yield _by_results(search, goal)
         yield for_any_age(search, goal)
         yield _as_an_equation(search, goal)
         yield by_induction(
@@ -102,7 +102,10 @@ def _by_factors(search: Search, goal: Goal, used: frozenset[Fact]) -> Proof | No
     is_whole = [*powers.values()] == [1] and not any(
         f.atom and f.atom.kind == "inverse" for f in powers
     )
-    if not number or is_whole:
+    is_a_multiple = abs(number) != 1 and all(
+        is_recursive(f.atom) if f.atom else False for f in powers
+    )
+    if not number or (is_whole and not is_a_multiple):
         return None
     factors, proofs = [], []
     for value, count in powers.items():

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from itertools import chain, takewhile
+from math import inf
 from random import Random
 from time import thread_time
 from typing import Any, NamedTuple
@@ -149,7 +150,7 @@ class Refuter:
         ] * 3
         return self._first(_Trial(*style, goes_on=True) for style in styles)
 
-    def thoroughly(self, enough: float = float("inf")) -> Counterexample | None:
+    def thoroughly(self, enough: float = inf) -> Counterexample | None:
         """More cases, and tables as long as the numbers in the claim suggest."""
         rates = (*_RATES, *(near + step for near in self._thresholds for step in _NEAR))
         rates = tuple(rate for rate in rates if rate > -1)
@@ -177,7 +178,8 @@ class Refuter:
         for trial in plan:
             check_time()
             try:
-                if found := within(_WORK_FOR_A_CASE, partial(self._try, trial)):
+                work = _WORK_FOR_A_CASE if self.cases or trial.far else inf
+                if found := within(work, partial(self._try, trial)):
                     return found
             except (LookupError, ArithmeticError, RecursionError):
                 continue

@@ -133,8 +133,11 @@ class Values:
     def _sum_of(self, index: Term, lower: Term, upper: Term, body: Term, scope: Scope) -> Any:
         first = int(self.of(lower, scope))
         last = self._end(index, first, body, scope) if upper is None else self.of(upper, scope)
-        spend(20 * max(int(last) - first, 0))
-        return sum(self.of(body, {**scope, index: at}) for at in range(first, int(last) + 1))
+        total = 0
+        for at in range(first, int(last) + 1):
+            spend(20)
+            total = total + self.of(body, {**scope, index: at})
+        return total
 
     def _end(self, index: Term, first: int, body: Term, scope: Scope) -> int:
         """An index from which on every term of a sum to infinity is 0."""

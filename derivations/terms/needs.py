@@ -34,9 +34,9 @@ class Need(NamedTuple):
     at_every_age: bool = False
 
 
-def needs(terms: Iterable[Term], glossary: Glossary, only_arguments: bool) -> list[Need]:
-    """The innermost first. With `only_arguments`, just the ranges of typed rates and payments."""
-    finder = _Finder(glossary, only_arguments)
+def needs(terms: Iterable[Term], glossary: Glossary) -> list[Need]:
+    """The innermost first."""
+    finder = _Finder(glossary)
     return list(dict.fromkeys(need for term in terms for need in finder.of(term, False)))
 
 
@@ -45,8 +45,8 @@ def _plain(sign: str, term: Term, bound: int = 0) -> Need:
 
 
 class _Finder:
-    def __init__(self, glossary: Glossary, only_arguments: bool) -> None:
-        self._glossary, self._only_arguments = glossary, only_arguments
+    def __init__(self, glossary: Glossary) -> None:
+        self._glossary = glossary
         self._taken = frozenset(glossary.symbols)
         self._defined: dict[tuple[str, bool], list[Need]] = {}
 
@@ -65,7 +65,7 @@ class _Finder:
             yield from self.of(part, is_derived)
         if term[0] in ("call", "partial"):
             yield from self._of_call(term[1], operands(term), is_derived)
-        elif not self._only_arguments:
+        else:
             yield from self._of_operation(term, is_derived)
 
     def _of_operation(self, term: Term, is_derived: bool) -> Iterator[Need]:
@@ -97,7 +97,7 @@ class _Finder:
                 and (VARIABLES[symbol].is_rate or symbol == t)
             ):
                 yield _plain(">=" if symbol == t else ">", value, VARIABLES[symbol].least)
-        if self._only_arguments or "column" in definition:
+        if "column" in definition:
             return
         if (name, is_derived) not in self._defined:
             self._defined[name, is_derived] = [

@@ -1,7 +1,7 @@
 """A claim for printing. SymPy makes 1 = 1 of i/i = 1, and a reader must see what was decided."""
 
 import sympy
-from sympy import Add, Expr, Mul, Pow
+from sympy import Add, Dummy, Expr, Mul, Pow
 from sympy.core.relational import Relational
 
 from zinsfuss.derivations.claims import Claim, Typed
@@ -9,18 +9,37 @@ from zinsfuss.formulas.core.nodes import Node
 
 _OPERATIONS = {"+": Add, "*": Mul, "^": Pow, "exp": sympy.exp, "log": sympy.log}
 _OPERATIONS |= {"max": sympy.Max, "min": sympy.Min}
+_DIFF = sympy.Function("diff")
 _LOOPS = {"sum": sympy.Sum, "product": sympy.Product}
 
 
 def printable(claim: Claim) -> Relational:
-    """As SymPy has it, unless a denominator, root or logarithm has cancelled there."""
+    """As SymPy has it, unless that hides what was typed."""
     relation = claim.relation
-    if claim.typed is None:
-        return relation
-    typed = relation.func(*map(_unevaluated, claim.sides), evaluate=False)
+    if claim.typed is not None:
+        typed = relation.func(*map(_unevaluated, claim.typed), evaluate=False)
+        relation = typed if _hides(relation, typed) else relation
+    # The t of Sum(u, (t, 1, 3)) is not the t that u depends on.
+    free = {symbol.name for symbol in relation.free_symbols}
+    clashing = (index for index in relation.atoms(Dummy) if index.name in free)
+    primed = {index: Dummy(f"{index.name}'", integer=True) for index in clashing}
+    return relation.func(*(side.xreplace(primed) for side in relation.args), evaluate=False)
+
+
+def _hides(relation: Relational, typed: Relational) -> bool:
+    """Whether all has cancelled, or a denominator has, or a chain rule has been applied."""
     kept = set().union(*(each.free_symbols | each.atoms(Node) for each in _restricted(relation)))
-    own = (each.atoms(Node) or each.free_symbols for each in _restricted(typed))
-    return relation if all(parts <= kept for parts in own) else typed
+    is_lost = any(
+        not (each.atoms(Node) or each.free_symbols) <= kept for each in _restricted(typed)
+    )
+    derived = (each.args[:2] for each in typed.atoms(_DIFF))
+    is_chained = any(
+        argument.has(by) and argument != by
+        for body, by in derived
+        for call in body.atoms(Node, sympy.Max, sympy.Min)
+        for argument in call.args
+    )
+    return is_lost or is_chained or relation.lhs == relation.rhs or relation.has(sympy.Heaviside)
 
 
 def _restricted(relation: Relational) -> set[Expr]:
@@ -41,8 +60,8 @@ def _unevaluated(typed: Typed) -> Expr:
             return -value if value.is_Atom else Mul(-1, value, evaluate=False)
         case "/", [top, bottom]:
             return Mul(top, Pow(bottom, -1, evaluate=False), evaluate=False)
-        case "diff", [body, symbol, order]:
-            return sympy.Derivative(body, (symbol, order), evaluate=False)
+        case "diff", [*others, order]:
+            return _DIFF(*others, *[order] * (order != 1))
         case _, [*limits, body] if head in _LOOPS:
             return _LOOPS[head](body, tuple(limits))
     return _OPERATIONS[head](*parts, evaluate=False)

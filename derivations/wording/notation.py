@@ -1,5 +1,7 @@
 """The checker's polynomials as an actuary would write them: factored, with v, d and k(t)."""
 
+from collections.abc import Iterable
+
 import sympy
 from sympy import Add, Basic, Expr, Mul
 from sympy.core.relational import Relational
@@ -47,8 +49,10 @@ class Notation:
     def equation(self, left: Poly, right: Poly, context: Context) -> Relational:
         return relation(self.plain(left), "=", self.value(right, context))
 
-    def signed(self, fact: Fact, context: Context) -> Relational:
-        return relation(self.value(fact.value, context), fact.sign, 0)
+    def product(self, powers: Iterable[tuple[Poly, int]], context: Context) -> Expr:
+        return _with_discounting(
+            Mul(*(self.value(base, context) ** count for base, count in powers))
+        )
 
     def comparison(self, fact: Fact) -> Relational:
         """With the negative terms on a side of their own: x ≤ z, and not z − x ≥ 0."""

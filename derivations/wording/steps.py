@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from sympy import Add, Basic, Expr, UnevaluatedExpr
+from sympy import Add, Basic, Expr, Symbol, UnevaluatedExpr
 
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.replaying import Step
@@ -18,6 +18,8 @@ _GROUNDS = {
     "log_rises": "the fact that log rises",
     "log_tangent": "log(a) ≤ a − 1",
     "factor_of": "the condition on their product",
+    "factorwise": "the signs of the product's factors",
+    "at_most_one": "the fact that a product of probabilities is at most 1",
     "termwise": "the signs of its terms",
 }
 
@@ -90,11 +92,27 @@ class StepTeller:
                 yield from self._citation(proof)
             elif proof.rule == "expand":
                 yield say("Write out ", self._write.plain(old), " term by term.")
-            elif proof.rule in ("unfold", "split", "termwise"):
+            elif proof.rule == "termwise" and self._is_new((old, new)):
+                yield say(self._write.equation(old, new, context), *self._closed_form(proof), ".")
+            elif proof.rule in ("unfold", "split"):
                 yield from [say(self._write.equation(old, new, context))] * self._is_new((old, new))
             elif self._is_new((old, new)):
                 opening = "By assumption, " if proof.rule == "instance" else "Put in "
                 yield say(opening, self._write.equation(old, new, context), ".")
+
+    def _closed_form(self, termwise: Step) -> list[Part]:
+        """Why a sum or integral has it."""
+        kind, _, _, anti = termwise.witnesses
+        if not anti:
+            return [", term by term"]
+        context = termwise.then[-1].goal.context
+        function = relation(Symbol("F"), "=", self._write.factored(context.normal(anti), context))
+        why = (
+            "it is the integral of F′"
+            if kind == "integral"
+            else "each term is F at the next index less F"
+        )
+        return [f", since {why}, with ", function]
 
     def _last(self, step: Step, called: Expr | None, is_first: bool) -> list[Sentence]:
         context, value, sign = step.goal
@@ -117,7 +135,8 @@ class StepTeller:
                 say(f"This is {self._lemmas.reason(step)}", " with " * bool(pairs), *values, ".")
             ]
         if step.rule == "termwise":
-            return [say("Compare the sums term by term.", because=self.tell(step.then[-1]))]
+            opening = "The sums add up to the rest", *self._closed_form(step), "."
+            return [say(*opening, because=self.tell(step.then[-1]))]
         if context.cleared(value)[0]:
             return [say(self._write.comparison(Fact(value, "=")), ", by the conditions.")]
         opening = "With the definitions written out," if is_first else "Then"
@@ -156,10 +175,10 @@ class StepTeller:
 
     def _signs(self, step: Step) -> list[Sentence]:
         """One sentence for a sign, unless its proof holds more than ranges and lemmas."""
-        context, value, sign = step.goal
+        _, value, sign = step.goal
         if value.is_number or (step.rule == "evident" and not self._is_new((value, sign))):
             return []
-        claim = self._write.signed(Fact(value, sign), context)
+        claim = relation(self._for_its_sign(step), sign, 0)
         if not _has_an_argument(step):
             return [say(claim, *self._grounds(step), ".")]
         if any(map(is_hypothesis, step.then)):
@@ -182,12 +201,21 @@ class StepTeller:
             parts if len(open_goals(step)) == 1 else [say(claim, ", by its parts:", because=parts)]
         )
 
+    def _for_its_sign(self, step: Step) -> Expr:
+        """In factors, if those are what gives it its sign."""
+        context, value, _ = step.goal
+        if step.rule != "products" or len(step.witnesses[0]) > 1:
+            return self._write.value(value, context)
+        return self._write.product(
+            [(context.normal(f.value), f.exponent) for f in step.witnesses[0][0]], context
+        )
+
     def _by_hypothesis(self, step: Step) -> Sentence:
         """A multiple of next year's goal, and a rest."""
         context, hypothesis = step.goal.context, step.then[1]
-        multiple, rest = (context.normal(term[0].value) for term in step.witnesses[0])
+        multiple = context.normal(step.witnesses[0][0][0].value)
         later = self._lemmas.called(self._lemmas.cited(hypothesis), hypothesis.witnesses[1])
-        parts = self._write.factored(multiple, context) * later + self._write.value(rest, context)
+        parts = self._write.factored(multiple, context) * later + self._for_its_sign(step.then[2])
         deeper = (each for each in step.then if each is not hypothesis and _has_an_argument(each))
         reasons = [sentence for each in deeper for sentence in self.tell(each)]
         return say(relation(parts, step.goal.sign, 0), *self._grounds(step), ".", because=reasons)

@@ -28,7 +28,9 @@ def explanation(outcome: Outcome, with_proof: bool = False) -> Iterator[Sentence
         yield say(f"It held in {outcome.cases} exact cases, but {outcome.reason}.")
     else:
         assumed = [part for each in outcome.assumed for part in (", ", *_assumption(each))][1:]
-        yield say("For all tables", " with " * bool(assumed), *assumed, ".")
+        is_complete = outcome.problem is None or outcome.problem.lists_all_needs
+        end = "." if is_complete else ", wherever its terms are defined."
+        yield say("For all tables", " with " * bool(assumed), *assumed, end)
         if outcome.own_argument:
             yield say(not_replayed(outcome.own_argument))
     if with_proof and outcome.entry and outcome.problem:
