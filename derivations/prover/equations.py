@@ -53,15 +53,15 @@ def _ways(search: Search, goal: Goal, is_quotient: bool) -> Iterator[Proof | Non
     if not reads_table(goal.value):
         yield by_closed_forms(search, goal, search.prove)
     yield by_cases(search, goal)
+    has_fixed_ages = any(age.is_number for age in all_ages(goal.value, search.theory))
+    if has_fixed_ages:
+        yield for_any_age(search, goal)
     yield for_any_term(search, goal, _LONG_TERM)
     # A claim itself gets a proof of its own if it can. Known results come first further in, after
     # an earlier step, and for quotients, whose induction needs many goals.
     cites_first = is_quotient or search.nesting > 0 or any(each.is_step for each in search.results)
     if cites_first:
         yield _by_results(search, goal)
-    has_fixed_ages = any(age.is_number for age in all_ages(goal.value, search.theory))
-    if has_fixed_ages:
-        yield for_any_age(search, goal)
     cuts = search.cuts
     yield _by_induction(search, goal, _FEW_GOALS)
     was_cut_short = search.cuts > cuts

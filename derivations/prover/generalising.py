@@ -77,9 +77,13 @@ def for_any_age(search: Search, goal: Goal) -> Proof | None:
 
         return _in_general(search, goal, _rebuilt(goal.value, moved), age, Poly.of(least))
 
-    # An age far above the others may have nothing to do with them.
-    highest = min(each for each in fixed if each >= max(fixed) - 1)
-    return first(map(from_age, dict.fromkeys([highest, min(fixed)])))
+    # An age far above the others may have nothing to do with them, unless a term ends there.
+    lowest, highest = min(fixed), min(each for each in fixed if each >= max(fixed) - 1)
+    terms = (end.constant for end in horizons(goal.value, search.theory) if end.is_number)
+    is_linked = any(
+        -1 <= age + years - highest <= 1 for years in terms for age in fixed if age < highest
+    )
+    return first(map(from_age, dict.fromkeys([lowest] if is_linked else [highest, lowest])))
 
 
 def for_any_term(search: Search, goal: Goal, shortest: int) -> Proof | None:
