@@ -53,10 +53,12 @@ def _ways(search: Search, goal: Goal, is_quotient: bool) -> Iterator[Proof | Non
     if not reads_table(goal.value):
         yield by_closed_forms(search, goal, search.prove)
     yield by_cases(search, goal)
-    has_fixed_ages = any(age.is_number for age in all_ages(goal.value, search.theory))
-    if has_fixed_ages:
+    # With fixed ages beside it, a term cannot be made general alone: 40 + 20 is 60.
+    is_fixed = [age.is_number for age in all_ages(goal.value, search.theory)]
+    if is_fixed and all(is_fixed):
         yield for_any_age(search, goal)
-    yield for_any_term(search, goal, _LONG_TERM)
+    if not any(is_fixed):
+        yield for_any_term(search, goal, _LONG_TERM)
     # A claim itself gets a proof of its own if it can. Known results come first further in, after
     # an earlier step, and for quotients, whose induction needs many goals.
     cites_first = is_quotient or search.nesting > 0 or any(each.is_step for each in search.results)
@@ -67,7 +69,7 @@ def _ways(search: Search, goal: Goal, is_quotient: bool) -> Iterator[Proof | Non
     was_cut_short = search.cuts > cuts
     if not cites_first:
         yield _by_results(search, goal)
-    if not has_fixed_ages:
+    if not all(is_fixed):
         yield for_any_age(search, goal)
     yield by_terms(goal, search.prove)
     if reads_table(goal.value):

@@ -102,9 +102,7 @@ def _by_factors(search: Search, goal: Goal, used: frozenset[Fact]) -> Proof | No
     is_whole = [*powers.values()] == [1] and not any(
         f.atom and f.atom.kind == "inverse" for f in powers
     )
-    is_a_multiple = abs(number) != 1 and all(
-        is_recursive(f.atom) if f.atom else False for f in powers
-    )
+    is_a_multiple = abs(number) != 1 and len(goal.value.terms) == 1
     if not number or (is_whole and not is_a_multiple):
         return None
     factors, proofs = [], []

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from sympy import Rational, S
 from sympy.printing.str import StrPrinter
 
 from fuzzing.oracle.cases import Condition
@@ -18,6 +19,8 @@ class Counterexample(NamedTuple):
     entries: dict[tuple[str, int], Term]
     left: Term
     right: Term
+    rounding: Term = read("0")
+    """How far a side that is irrational may be from what is stated."""
 
     def __str__(self):
         values = (f"{name} = {value}" for name, value in self.values.items())
@@ -55,7 +58,9 @@ def _condition(assumption):
 def _counterexample(found):
     values = {str(name): _term(value) for name, value in found.values.items()}
     entries = {key: _term(value) for key, value in found.entries.items()}
-    return Counterexample(values, entries, _term(found.left), _term(found.right))
+    rounded = [abs(Rational(side)) for side in (found.left, found.right) if side.is_Float]
+    rounding = _term(max(rounded, default=S.Zero) / 10**49)
+    return Counterexample(values, entries, _term(found.left), _term(found.right), rounding)
 
 
 def _term(expression):
@@ -82,6 +87,9 @@ class _Printer(StrPrinter):
 
     def _print_Dummy(self, index):
         return f"{index.name}_{index.dummy_index}"
+
+    def _print_Float(self, number):
+        return f"({Rational(number)})"
 
     def _print_Exp1(self, _):
         return "exp(1)"

@@ -8,6 +8,7 @@ from fuzzing.oracle.arithmetic import Undefined, Unknown, roughly
 from fuzzing.oracle.cases import Case, Condition, draw_variables, in_range, whole_numbers_in
 from fuzzing.oracle.evaluation import MOST_WORK, compare
 from fuzzing.oracle.tables import EDGES, GENERIC, NOBODY, Table
+from fuzzing.syntax import Term
 
 _SHORT_TABLES, _LONG_TABLES = 150, 20
 _WORK_ON_EITHER = 3 * MOST_WORK
@@ -113,8 +114,9 @@ def _why_it_does_not_apply(case, step, counterexample):
 def _why_it_is_wrong(case, step, counterexample):
     left, right = (case.evaluation.of(side, case.scope) for side in step.relation.parts)
     sides_agree = all(
-        compare(found, "=", case.evaluation.of(stated, case.scope))
+        compare(found, sign, case.evaluation.of(Term(way, (stated, counterexample.rounding)), {}))
         for found, stated in ((left, counterexample.left), (right, counterexample.right))
+        for way, sign in (("+", "<="), ("-", ">="))
     )
     if not sides_agree:
         return f"the sides are {roughly(left)} and {roughly(right)} at {case}"
