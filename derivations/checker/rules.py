@@ -174,7 +174,6 @@ def between(
     """
     context, unknown, way = goal.context, goal.context.normal(unknown), 1 if rises else -1
     require(len(unknown.atoms) == 1 and [*unknown.terms.values()] == [1], "it is no unknown")
-    require(not unknown.constant, "it is no unknown")
     plain = by_powers(goal.value, unknown)
     degree = max(plain, default=0)
     spend(degree**2)

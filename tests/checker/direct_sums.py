@@ -1,0 +1,238 @@
+"""The truth of a certificate's statement on small tables, by its own definitions.
+
+This follows "What a statement means" in docs/checker.md, and shares no code with Zinsfuss.
+Numbers are fractions. What is irrational has 150 digits, and a derivative is a difference quotient.
+"""
+
+import operator
+from fractions import Fraction
+from functools import cache
+from math import comb, prod
+from random import Random
+
+from mpmath import MPContext
+from mpmath.calculus.quadrature import GaussLegendre
+
+_MP = MPContext()
+_MP.dps = 150
+_STEP, _NOISE = Fraction(1, 10**20), Fraction(1, 10**25)
+_FAR = 24
+"""More years than any table here has."""
+_RELATIONS = {
+    "=": operator.eq,
+    "!=": operator.ne,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "<": operator.lt,
+    "<=": operator.le,
+}
+
+
+class NoValue(Exception):
+    """A term has no meaning here, or its value is out of reach."""
+
+
+def _exact(number):
+    sign, mantissa, exponent, _ = _MP.mpf(number)._mpf_
+    return (-1) ** sign * int(mantissa) * Fraction(2) ** exponent
+
+
+def _rounded(function, value):
+    return _exact(function(_MP.mpf(value.numerator) / value.denominator))
+
+
+def _whole(value):
+    if value.denominator != 1 or abs(value) > 300:
+        raise NoValue
+    return int(value)
+
+
+@cache
+def _nodes(degree):
+    nodes = GaussLegendre(_MP).calc_nodes(degree, 200)
+    return [((_exact(place) + 1) / 2, _exact(weight) / 2) for place, weight in nodes]
+
+
+_SHARES = [Fraction(n, 6) for n in (0, 1, 2, 3, 5, 6)]
+_WHOLE = [-2, -1, 0, 0, 0, 1, 1, 1, 2, 2, 3, 4]
+_REAL = [*map(Fraction, "-2 -1 -1/2 0 0 1/25 1/2 1 1 2 3".split()), _exact(_MP.log(2))]
+
+
+class World:
+    """One table, and one value for each variable. They are drawn when they are first needed."""
+
+    def __init__(self, definitions, seed):
+        self._definitions = {each["name"]: each for each in definitions}
+        self._random = Random(seed)
+        self.drawn = {"omega": self._random.randint(1, 4)}
+        self._is_level = self._random.random() < 0.3
+        self._in_calculus = 0
+
+    def holds(self, relation, scope):
+        sign, left, right = relation
+        left, right = self.value(left, scope), self.value(right, scope)
+        size = max(abs(left), abs(right))
+        if _NOISE**1.2 < abs(left - right) / (1 + size) < _NOISE**0.6 or 0 < size < _NOISE**0.6:
+            # Rounding could decide it.
+            if sign != "=":
+                raise NoValue
+            return True
+        return _RELATIONS[sign](0 if abs(left - right) < _NOISE * (1 + size) else left - right, 0)
+
+    def value(self, term, scope):
+        match term:
+            case int():
+                return Fraction(term)
+            case ["whole" | "real" as kind, name]:
+                if (kind, name) in scope:
+                    return Fraction(scope[kind, name])
+                return self._draw((kind, name), _WHOLE if kind == "whole" else _REAL)
+            case ["end"]:
+                return Fraction(self.drawn["omega"])
+            case ["sum" | "product" | "integral" as kind, index, lower, upper, body]:
+                limits = [self.value(each, scope) for each in (lower, upper) if each is not None]
+                loop = self._integral if kind == "integral" else self._loop
+                return loop(kind, lambda k: self.value(body, scope | {tuple(index): k}), *limits)
+            case ["diff", body, by, order]:
+                at = self.value(by, scope)
+                return self._derived(lambda a: self.value(body, scope | {tuple(by): a}), at, order)
+            case ["call", name, *args]:
+                return self._call(name, [self.value(each, scope) for each in args])
+            case ["partial", name, orders, *args]:
+                return self._partial(name, orders, [self.value(each, scope) for each in args])
+        return self._operation(term[0], [self.value(each, scope) for each in term[1:]])
+
+    def _draw(self, key, choices):
+        if key not in self.drawn:
+            self.drawn[key] = Fraction(self._random.choice(choices))
+        return self.drawn[key]
+
+    def _undefined(self):
+        """It counts as 0, but has no derivative."""
+        if self._in_calculus:
+            raise NoValue
+        return Fraction(0)
+
+    def _operation(self, name, values):
+        match name, *values:
+            case "+" | "*", *_:
+                return Fraction(sum(values) if name == "+" else prod(values))
+            case "-", a:
+                return -a
+            case "-", a, b:
+                return a - b
+            case "/", a, b:
+                return a / self._apart_from_0(b) if b else self._undefined()
+            case "max" | "min", a, b:
+                return max(a, b) if name == "max" else min(a, b)
+            case "exp", a if abs(a) < 300:
+                return _rounded(_MP.exp, a)
+            case "log", a:
+                return _rounded(_MP.log, a) if self._apart_from_0(a) > 0 else self._undefined()
+            case "^", a, b if b.denominator == 1 and (a or b >= 0):
+                return a ** _whole(b)
+            case "^", a, b if self._apart_from_0(a) > 0:
+                return self._operation("exp", [b * _rounded(_MP.log, a)])
+            case "^", _, _:
+                return self._undefined()
+        raise NoValue
+
+    def _apart_from_0(self, value):
+        if 0 < abs(value) < _NOISE:
+            raise NoValue
+        return value
+
+    def _loop(self, kind, term, lower, upper=None):
+        last = _whole(lower) + 2 * _FAR if upper is None else _whole(upper)
+        values = [term(k) for k in range(_whole(lower), last + 1)]
+        if upper is None and any(values[_FAR:]):
+            raise NoValue
+        return Fraction(sum(values) if kind == "sum" else prod(values))
+
+    def _integral(self, _, term, lower, upper):
+        width = upper - lower
+        rough, fine = (
+            width * sum(_rounded(_MP.mpf, w * term(lower + width * u)) for u, w in _nodes(degree))
+            for degree in (4, 5)
+        )
+        if abs(rough - fine) > _NOISE:
+            raise NoValue
+        return fine
+
+    def _derived(self, function, at, order):
+        if not 0 <= order <= 4:
+            raise NoValue
+        self._in_calculus += 1
+        function(at)
+        places = [at + (Fraction(order, 2) - k) * _STEP for k in range(order + 1)]
+        rise = sum((-1) ** k * comb(order, k) * function(a) for k, a in enumerate(places))
+        self._in_calculus -= 1
+        return rise / _STEP**order
+
+    def _partial(self, name, orders, args):
+        if not any(orders):
+            return self._call(name, args)
+        place = next(n for n, order in enumerate(orders) if order)
+        others = [order * (n != place) for n, order in enumerate(orders)]
+
+        def moved(value):
+            return self._partial(name, others, [*args[:place], value, *args[place + 1 :]])
+
+        return self._derived(moved, args[place], orders[place])
+
+    def _call(self, name, args):
+        definition = self._definitions[name]
+        scope = dict(zip(map(tuple, definition["parameters"]), args, strict=True))
+        if "column" in definition:
+            return self._column(definition, _whole(args[0]), scope)
+        if "equals" in definition:
+            return self.value(definition["equals"], scope)
+        return self._present_value(definition, scope)
+
+    def _column(self, definition, age, scope):
+        """Far from the table's ages a column stays level, so that assumptions can be tested."""
+        kind, end = definition["column"], self.drawn["omega"]
+        key = definition["name"], 0 if self._is_level else min(max(age, -2), end + 2)
+        if kind == "mortality" and age >= end:
+            return Fraction(1)
+        if kind in ("mortality", "probability"):
+            return self._draw(key, _SHARES) * self.value(definition["at_most"], scope)
+        return self._draw(key, range(5) if kind == "age" else _REAL)
+
+    def _present_value(self, definition, scope):
+        """The sum of each year's payment, times the chance to get there, discounted."""
+        ages = [each for each in scope if each in (("whole", "x"), ("whole", "y"))]
+        discount = self._operation("/", [Fraction(1), 1 + scope["real", "i"]])
+        until = definition["until"]
+        end = None if until is None else self.value(until, scope)
+        found, weight = Fraction(0), Fraction(1)
+        for _ in range(_FAR):
+            if end is not None and scope[ages[0]] >= end:
+                return found + weight * self.value(definition["final"], scope)
+            found += weight * self.value(definition["pays"], scope)
+            if not (weight := weight * self.value(definition["stays"], scope) * discount):
+                return found
+            scope = scope | {age: scope[age] + 1 for age in ages}
+            if end is not None and self.value(until, scope) != end:
+                # A term in years counts down, so that the end stays where it is.
+                shorter = (scope | {each: scope[each] - 1} for each in scope if each not in ages)
+                scope = next(each for each in shorter if self.value(until, each) == end)
+        raise NoValue
+
+
+def trials(entry, count):
+    """Of this many worlds, those that meet the conditions: is the claim true, and what was drawn?"""
+    everywhere = [{("whole", "x"): age} for age in sorted(range(-12, 13), key=abs)]
+    for seed in range(count):
+        world = World(entry["definitions"], seed)
+        try:
+            if all(world.holds(each, {}) for each in entry["conditions"]) and all(
+                world.holds(each, at) for at in everywhere for each in entry["at_every_age"]
+            ):
+                yield world.holds(entry["claim"], {}), world.drawn
+        except NoValue:
+            continue
+
+
+def counterexample(entry, count):
+    return next((drawn for is_true, drawn in trials(entry, count) if not is_true), None)
