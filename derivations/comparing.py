@@ -3,35 +3,66 @@
 A certificate brings its own, and proves its claim for those. A name alone promises nothing.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
-from zinsfuss.derivations.checker.refusing import Rejected
-from zinsfuss.derivations.checker.stating import definition_text
+from zinsfuss.derivations.checker.refusing import Rejected, limit, metered, spend
+from zinsfuss.derivations.checker.replaying import Checked
+from zinsfuss.derivations.checker.stating import definition_text, terms_of
 from zinsfuss.derivations.checker.theory import Theory
 from zinsfuss.derivations.terms.glossary import Glossary
-from zinsfuss.formulas.catalogue import find
-from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.formulas.catalogue import catalogue, find, usual_formulas
+from zinsfuss.formulas.core.columns import COLUMNS
 
-_TERMS = ("at_most", "equals", "stays", "pays", "until", "final")
+Definition = Mapping[str, Any]
 
 
-def in_the_catalogue(definition: Mapping[str, Any], theory: Theory) -> tuple[bool, str] | None:
-    """Whether the catalogue's formula of that name is the same, and how it reads. None if none."""
-    try:
-        formula = find(definition["name"].rstrip("'"))
-    except FormulaError:
-        return None
+def with_the_catalogue(
+    claims: Sequence[Checked], seconds: float
+) -> list[dict[str, tuple[bool, str]]]:
+    """For each claim and each catalogue name in it: is it the same, and how does ours read?"""
+    names = {each["name"].rstrip("'") for claim in claims for each in claim.entry["definitions"]}
+    ours = {name: _definition(name) for name in names if _is_in_the_catalogue(name)}
+    # Ours are read with the certificate's definitions, which can make any amount of work.
+    with metered(limit(seconds)):
+        return [
+            {
+                theirs["name"]: _compared(own, theirs, claim.proof.goal.context.theory)
+                for theirs in claim.entry["definitions"]
+                if (own := ours.get(theirs["name"].rstrip("'")))
+            }
+            for claim in claims
+        ]
+
+
+def _is_in_the_catalogue(name: str) -> bool:
+    """The rarer topics are loaded only if need be."""
+    return name in COLUMNS or name in _usual_names() or name in catalogue()
+
+
+@cache
+def _usual_names() -> set[str]:
+    return {each.id for each in usual_formulas()}
+
+
+@cache
+def _definition(name: str) -> Definition:
     glossary = Glossary()
-    ours = glossary.definitions[glossary.name(formula)]
+    return glossary.definitions[glossary.name(find(name))]
+
+
+def _compared(ours: Definition, theirs: Definition, theory: Theory) -> tuple[bool, str]:
     try:
-        is_same = _meaning(ours, theory) == _meaning(definition, theory)
+        is_same = _meaning(ours, theory) == _meaning(theirs, theory)
     except Rejected:
+        # Ours names what the certificate lacks. If it was the limit, this raises it again.
+        spend(0)
         is_same = False
     return is_same, definition_text(ours)
 
 
-def _meaning(definition: Mapping[str, Any], theory: Theory) -> object:
+def _meaning(definition: Definition, theory: Theory) -> object:
     """As polynomials, so that the order of terms and the names of indices do not matter."""
-    terms = {key: theory.read(definition[key]) for key in _TERMS if definition.get(key) is not None}
+    terms = {key: theory.read(term) for key, term in terms_of(definition).items()}
     return [tuple(each) for each in definition["parameters"]], definition.get("column"), terms

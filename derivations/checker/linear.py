@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from zinsfuss.derivations.checker.polynomials import Monomial, Poly
+from zinsfuss.derivations.checker.refusing import spend
 
 SIGNS = ("=", ">=", ">", "!=")
 
@@ -36,6 +37,7 @@ def contradict(inequalities: set[Fact]) -> bool:
     """Fourier–Motzkin elimination: cancel the unknowns one by one, until only numbers are left."""
     rows = inequalities
     while True:
+        spend(0)
         for value, sign in rows:
             if value.is_number and (value.constant <= 0 if sign == ">" else value.constant < 0):
                 return True

@@ -37,7 +37,7 @@ COLUMNS = ("mortality", "probability", "age", "entry")
 BINDERS = ("sum", "product", "series", "integral")
 
 _UNIT: Monomial = frozenset()
-_LARGEST_TO_FACTOR = 20_000
+_LARGEST_TO_FACTOR, _HIGHEST_DEGREE_TO_FACTOR = 20_000, 120
 
 
 if TYPE_CHECKING:
@@ -148,6 +148,7 @@ class Poly:
         spend(1 + self._size * other._size)
         terms: dict[Monomial, Number] = {}
         for left, a in self.terms.items():
+            spend(0)
             for right, b in other.terms.items():
                 monomial = _times(left, right) if left and right else left or right
                 terms[monomial] = terms.get(monomial, 0) + a * b
@@ -305,7 +306,8 @@ def factors(poly: Poly) -> tuple[Number, tuple[tuple[Poly, Number], ...]]:
 
     FLINT finds the factors. A polynomial that is too large for that keeps them together.
     """
-    rows = [[dict(monomial).get(atom, 0) for atom in poly.atoms] for monomial in poly.terms]
+    spend(poly._size * len(poly.atoms))
+    rows = [[own.get(atom, 0) for atom in poly.atoms] for own in map(dict, poly.terms)]
     least = [min(column) for column in zip(*rows, strict=True)]
     # FLINT takes whole exponents only, so its unknowns are roots of ours.
     steps = [lcm(*(n.denominator for n in column)) for column in zip(*rows, strict=True)]
@@ -313,9 +315,9 @@ def factors(poly: Poly) -> tuple[Number, tuple[tuple[Poly, Number], ...]]:
     found: list[tuple[dict[Any, Any], int]] = [
         (dict(zip(whole, poly.terms.values(), strict=True)), 1)
     ]
-    size = poly._size * max(map(sum, whole))
-    spend(poly._size * len(steps))
-    if len(poly.terms) > 1 and max(map(sum, whole)) > 1 and size <= _LARGEST_TO_FACTOR:
+    degree = max(map(sum, whole))
+    size = poly._size * degree
+    if 1 < degree <= _HIGHEST_DEGREE_TO_FACTOR and size <= _LARGEST_TO_FACTOR:
         spend(20 * size)
         ring = fmpq_mpoly_ctx.get(("a", len(steps)))
         terms = {row: fmpq(n.numerator, n.denominator) for row, n in found[0][0].items()}

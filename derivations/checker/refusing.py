@@ -3,6 +3,9 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from time import monotonic, thread_time
+
+MOST_WORK = 5_000_000
 
 _meter: ContextVar[Callable[[int], None]] = ContextVar("meter", default=lambda _: None)
 
@@ -17,7 +20,10 @@ def require(condition: object, otherwise: str) -> None:
 
 
 def spend(work: int = 1) -> None:
-    """Announce work before doing it. A unit is about one product of two terms."""
+    """Announce work before doing it. A unit is about one product of two terms.
+
+    No loop may run for long without this. With 0, it only lets the meter look at the clock.
+    """
     _meter.get()(work)
 
 
@@ -29,3 +35,18 @@ def metered(meter: Callable[[int], None]) -> Iterator[None]:
         yield
     finally:
         _meter.reset(token)
+
+
+def limit(seconds: float) -> Callable[[int], None]:
+    """A meter that allows `MOST_WORK`, and this much processor time."""
+    left, earliest, deadline = MOST_WORK, monotonic() + seconds, thread_time() + seconds
+
+    def meter(work: int) -> None:
+        nonlocal left
+        left -= work
+        require(left >= 0, "it asks for more work than the limit")
+        # The first clock is quicker to read, and never behind.
+        is_in_time = monotonic() < earliest or thread_time() < deadline
+        require(is_in_time, "it takes longer than the time limit")
+
+    return meter

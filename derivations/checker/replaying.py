@@ -9,20 +9,21 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
+from math import inf
+from time import thread_time
 from typing import Any, get_args, get_origin, get_type_hints
 
 from zinsfuss.derivations.checker.axioms import AXIOMS
 from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.linear import SIGNS, Fact
 from zinsfuss.derivations.checker.polynomials import ONE, ZERO, Atom, Poly, variables_in
-from zinsfuss.derivations.checker.refusing import Rejected, metered, require
+from zinsfuss.derivations.checker.refusing import Rejected, limit, metered, require, spend
 from zinsfuss.derivations.checker.rules import RULES, Factor, Goal, Statement
 from zinsfuss.derivations.checker.stating import Stated, stated
 from zinsfuss.derivations.checker.theory import AGE, Theory
 
 FORMAT = 1
 MOST_BYTES = 20_000_000
-MOST_WORK = 5_000_000
 STEPS = RULES | AXIOMS
 
 Json = Any
@@ -49,24 +50,18 @@ class Checked:
     statements: dict[str, Statement]
 
 
-def replay(text: str) -> list[Checked]:
+def replay(text: str, seconds: float = inf) -> list[Checked]:
     """Check each claim of a certificate. Raises `Rejected`, with the reason, unless all hold."""
     require(len(text) <= MOST_BYTES, f"it is longer than the limit of {MOST_BYTES:,} characters")
+    checked, deadline = [], thread_time() + seconds
     with _blaming("it"):
         certificate = json.loads(text)
-        number = certificate["format"]
+        number = certificate.get("format") if isinstance(certificate, dict) else None
         require(type(number) is int and number == FORMAT, f"it is not of format {FORMAT}")
         entries = certificate["claims"]
         require(isinstance(entries, list) and entries, "it holds no claim")
-    checked, work = [], 0
-
-    def meter(amount: int) -> None:
-        nonlocal work
-        work += amount
-        require(work <= MOST_WORK, "it asks for more work than the limit")
-
     for place, entry in enumerate(entries, 1):
-        with _blaming(f"claim {place}"), metered(meter):
+        with _blaming(f"claim {place}"), metered(limit(deadline - thread_time())):
             checked.append(_claim(entry))
     return checked
 
@@ -80,6 +75,10 @@ def _blaming(part: str) -> Iterator[None]:
         raise Rejected(str(error) if part == "it" else f"{part}: {error}") from None
     except (RecursionError, MemoryError):
         raise Rejected(f"{part} is nested too deeply") from None
+    except json.JSONDecodeError as error:
+        raise Rejected(f"{part} is not JSON, or is cut off ({error})") from None
+    except KeyError as error:
+        raise Rejected(f"{part} is damaged: it lacks {str(error)[:40]}") from None
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         raise Rejected(f"{part} is damaged ({type(error).__name__}: {str(error)[:80]})") from None
 
@@ -174,6 +173,7 @@ def _kinds(rule: Callable[..., list[Goal]]) -> list[Any]:
 
 def _witness(data: Json, kind: Any, theory: Theory, known: Mapping[str, Statement]) -> Any:
     def read(data: Json, kind: Any) -> Any:
+        spend()
         if type(None) in get_args(kind):
             return None if data is None else read(data, get_args(kind)[0])
         if get_origin(kind) is Sequence:

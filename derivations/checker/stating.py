@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from zinsfuss.derivations.checker.polynomials import VARIABLES, Atom
-from zinsfuss.derivations.checker.refusing import require
+from zinsfuss.derivations.checker.refusing import require, spend
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _COLUMNS = {
@@ -41,6 +41,7 @@ def _refuse_namesakes(terms: Any) -> None:
     """Two variables or indices that would print alike could hide what a statement says."""
 
     def walk(term: Any) -> Iterator[tuple[str, str]]:
+        spend(0)
         if isinstance(term, list | tuple) and term and term[0] in VARIABLES:
             yield term[0], term[1]
         elif isinstance(term, list | tuple):
@@ -55,17 +56,23 @@ def _relation(relation: Any) -> str:
     return f"{text(left)} {sign} {text(right)}"
 
 
-def definition_text(definition: Mapping[str, Any]) -> str:
-    parameters = definition["parameters"]
-    head = f"{definition['name']}({', '.join(map(text, parameters))})"
+def terms_of(definition: Mapping[str, Any]) -> dict[str, Any]:
+    """The parts of a definition that count."""
     if "column" in definition:
-        meaning = _COLUMNS[definition["column"]]
-        most = text(definition["at_most"]) if "{}" in meaning else ""
-        return f"{head} is {meaning.format(most)}"
-    keys = ["equals"] if "equals" in definition else ["stays", "pays"]
-    keys += [] if "equals" in definition or definition["until"] is None else ["until", "final"]
-    parts = {key: definition[key] for key in keys}
+        keys = ["at_most"] * ("{}" in _COLUMNS[definition["column"]])
+    elif "equals" in definition:
+        keys = ["equals"]
+    else:
+        keys = ["stays", "pays"] + ["until", "final"] * (definition["until"] is not None)
+    return {key: definition[key] for key in keys}
+
+
+def definition_text(definition: Mapping[str, Any]) -> str:
+    parameters, parts = definition["parameters"], terms_of(definition)
     _refuse_namesakes([*parameters, *parts.values()])
+    head = text(["call", definition["name"], *parameters])
+    if "column" in definition:
+        return f"{head} is {_COLUMNS[definition['column']].format(*map(text, parts.values()))}"
     if "equals" in parts:
         return f"{head} = {text(parts['equals'])}"
     listed = (f"{key}={text(part)}" for key, part in parts.items())
@@ -74,6 +81,7 @@ def definition_text(definition: Mapping[str, Any]) -> str:
 
 def text(term: Any, within: int = _SUM) -> str:
     """A term, in brackets if it binds less tightly than what it stands within."""
+    spend(0)
     match term:
         case int():
             words, binds = str(term), _ATOM if term >= 0 else _SUM

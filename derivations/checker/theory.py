@@ -28,7 +28,7 @@ AGE, SPOUSE_AGE, RATE = Atom("whole", name="x"), Atom("whole", name="y"), Atom("
 
 # A name must not print like one of the checker's own words.
 WORDS = ("log", "exp", "max", "min", "diff", "end", "oo", "Sum", "Product", "Integral", "Partial")
-_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,99}'*|#[0-9]{1,3}")
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,99}'{0,99}|#[0-9]{1,3}")
 
 
 @dataclass(frozen=True)

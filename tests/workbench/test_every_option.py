@@ -203,6 +203,7 @@ NEVER = {
     "--set --term",
     "project": "--improvement --female-improvement --base-year --jobs",
     "prudent-reserve": "--entry-age",
+    "replay": "--timeout",
     "report": "--backend",
     "steady-state": "--improvement --female-improvement --base-year",
     "study": "--birth-year",

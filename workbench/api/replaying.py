@@ -85,11 +85,12 @@ class Replay:
         return self.text()
 
 
-def replay(certificate: str | PathLike[str]) -> Replay:
+def replay(certificate: str | PathLike[str], *, seconds: float = 4) -> Replay:
     """Check a certificate that `prove` wrote: the path of its file, or its text.
 
     Raises FormulaError, with the reason, unless every proof in it holds. Read what it says was
     checked: a certificate proves the statement in it, for the definitions in it.
+    `seconds` limits the processor time.
 
     >>> from zinsfuss import prove
     >>> replay(prove("d = 1 - v").certificate())
@@ -98,23 +99,26 @@ def replay(certificate: str | PathLike[str]) -> Replay:
       Given i > -1
       As in the catalogue: v, d.
     """
+    if not seconds > 0:
+        raise FormulaError(f"the time limit must be above 0 seconds, not {seconds}")
     is_text = isinstance(certificate, str) and certificate.lstrip().startswith("{")
     name = "the certificate" if is_text else str(certificate)
     try:
         text = str(certificate) if is_text else read_text(Path(certificate), replaying.MOST_BYTES)
-        claims = replaying.replay(text)
+        return _with_comparison(replaying.replay(text, seconds), seconds)
     except Rejected as error:
         raise FormulaError(f"{name} is refused: {error}") from None
     except BasisError as error:
         raise FormulaError(str(error)) from None
-    return Replay(tuple(map(_compared, claims)))
 
 
-def _compared(checked: replaying.Checked) -> _Replayed:
+def _with_comparison(claims: list[replaying.Checked], seconds: float) -> Replay:
     # SymPy is loaded only now, so that a refusal is quick.
-    from zinsfuss.derivations.comparing import in_the_catalogue
+    from zinsfuss.derivations.comparing import with_the_catalogue
 
-    theory, definitions = checked.proof.goal.context.theory, checked.entry["definitions"]
-    found = {d["name"]: ours for d in definitions if (ours := in_the_catalogue(d, theory))}
-    usual = [name for name, (is_same, _) in found.items() if is_same]
-    return _Replayed(checked.stated, usual, {k: found[k][1] for k in found if k not in usual})
+    replayed = []
+    for checked, found in zip(claims, with_the_catalogue(claims, seconds), strict=True):
+        usual = [name for name, (is_same, _) in found.items() if is_same]
+        differing = {name: ours for name, (is_same, ours) in found.items() if not is_same}
+        replayed.append(_Replayed(checked.stated, usual, differing))
+    return Replay(tuple(replayed))

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Typer
+from typer import Argument, Option, Typer
 
 from zinsfuss.cli.options import FormatOption
 from zinsfuss.cli.output import Format, note, print_rows
@@ -14,6 +14,7 @@ app = Typer()
 @app.command()
 def replay(
     certificate: Annotated[Path, Argument(help="A file that `prove --certificate` wrote.")],
+    timeout: Annotated[float, Option(help="Seconds that the checker may take.")] = 4,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Check a proof's certificate, and print the statement that it proves.
@@ -22,7 +23,7 @@ def replay(
     """
     from zinsfuss.api.replaying import replay as check
 
-    checked = check(certificate)
+    checked = check(certificate, seconds=timeout)
     if checked.differences:
         note(f"the certificate differs from the catalogue in {', '.join(checked.differences)}")
     if format == Format.TABLE:
