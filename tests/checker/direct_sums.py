@@ -16,7 +16,7 @@ from mpmath.calculus.quadrature import GaussLegendre
 _MP = MPContext()
 _MP.dps = 150
 _STEP, _NOISE = Fraction(1, 10**20), Fraction(1, 10**25)
-_FAR = 24
+_FAR = 12
 """More years than any table here has."""
 _RELATIONS = {
     "=": operator.eq,
@@ -55,7 +55,8 @@ def _nodes(degree):
 
 _SHARES = [Fraction(n, 6) for n in (0, 1, 2, 3, 5, 6)]
 _WHOLE = [-2, -1, 0, 0, 0, 1, 1, 1, 2, 2, 3, 4]
-_REAL = [*map(Fraction, "-2 -1 -1/2 0 0 1/25 1/2 1 1 2 3".split()), _exact(_MP.log(2))]
+_REAL = [*(Fraction(n, 2) for n in (-4, -2, -1, 0, 0, 1, 2, 2, 4, 6)), Fraction(1, 25)]
+_REAL += [_exact(_MP.log(2))]
 
 
 class World:
@@ -72,12 +73,10 @@ class World:
         sign, left, right = relation
         left, right = self.value(left, scope), self.value(right, scope)
         size = max(abs(left), abs(right))
-        if _NOISE**1.2 < abs(left - right) / (1 + size) < _NOISE**0.6 or 0 < size < _NOISE**0.6:
-            # Rounding could decide it.
-            if sign != "=":
-                raise NoValue
-            return True
-        return _RELATIONS[sign](0 if abs(left - right) < _NOISE * (1 + size) else left - right, 0)
+        is_equal = abs(left - right) < _NOISE * (1 + size)
+        if is_equal and left != right and sign in (">", "<", "!="):
+            raise NoValue  # Rounding could decide it.
+        return _RELATIONS[sign](0 if is_equal else left - right, 0)
 
     def value(self, term, scope):
         match term:
@@ -221,7 +220,7 @@ class World:
 
 
 def trials(entry, count):
-    """Of this many worlds, those that meet the conditions: is the claim true, and what was drawn?"""
+    """For each of these worlds that meets the conditions: is the claim true? What was drawn?"""
     everywhere = [{("whole", "x"): age} for age in sorted(range(-12, 13), key=abs)]
     for seed in range(count):
         world = World(entry["definitions"], seed)

@@ -77,8 +77,10 @@ def definition(text):
     match body:
         case ast.Call(ast.Name("value"), [], parts):
             return own | {"until": None, "final": 0} | {p.arg: _data(p.value) for p in parts}
-        case ast.Call(ast.Name("mortality" | "probability" | "age" | "entry" | "end" as kind), most):
-            return own | {"column": kind} | {"at_most": _data(each) for each in most}
+        case ast.Call(
+            ast.Name("mortality" | "probability" | "age" | "entry" | "end" as kind), most
+        ):
+            return own | {"column": kind} | ({"at_most": _data(*most)} if most else {})
     return own | {"equals": _data(body)}
 
 

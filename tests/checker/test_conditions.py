@@ -31,7 +31,7 @@ def test_the_false_twin_is_rejected_only_because_of_the_condition(condition):
 
 
 def test_no_refusal_of_the_checker_lacks_a_condition():
-    about_the_file = ("raise Rejected(otherwise)", "from None", "the limit", "format", "no claim")
+    about_the_file = ("(otherwise)", "from None", "than the", "format", "no claim")
     places = [each.place for each in CONDITIONS]
     untested = [
         SOURCES[name][start:end]

@@ -6,6 +6,7 @@ from json import loads
 import pytest
 
 import zinsfuss as zf
+from checker.manual import NOT_REPLAYED
 from support import LAYERS, ROOT
 from zinsfuss.derivations.library import theorems
 from zinsfuss.formulas.catalogue import catalogue
@@ -23,6 +24,8 @@ def test_every_check_passes(topic):
     setting = Setting(zf.load_basis(), derivatives=2)
     results = {c.id: c.run(setting) for c in checks().values() if c.topic == topic}
     assert {id: result for id, result in results.items() if not result.passed or result.gap} == {}
+    argued = {id for id, r in results.items() if r.verdict == "proved" and not r.is_replayed}
+    assert argued == NOT_REPLAYED & results.keys()
 
 
 def test_every_formula_has_a_check_that_does_not_use_it():
