@@ -49,6 +49,8 @@ def prove_sign(search: Search, goal: Goal, used: frozenset[Fact]) -> Proof | Non
         return None
     if proof := _by_factors(search, goal, used):
         return proof
+    if goal.sign == ">" and (proof := _as_a_factor(search, goal)):
+        return proof
     chain = without_denominators(search, goal)
     ways = _ways(search, chain.goal, used, is_hard)
     return chain.close(evidently(chain.goal) or first(ways))

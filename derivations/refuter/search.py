@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from itertools import chain, takewhile
+from itertools import chain, product, takewhile
 from math import inf
 from random import Random
 from time import thread_time
@@ -155,14 +155,22 @@ class Refuter:
         rates = (*_RATES, *(near + step for near in self._thresholds for step in _NEAR))
         rates = tuple(rate for rate in rates if rate > -1)
         long = sorted({*range(5, 9), 12, 30, *(n + more for n in self._wholes for more in (1, 3))})
-        rounds = [(length, 40) for length in range(1, 5)] + [(length, 4) for length in long]
-        plan = (
-            _Trial(length, shares, rates, goes_on=number % 4 == 3)
-            for length, count in rounds
-            for number in range(count)
-            for shares in (GENERIC, EDGES, EXTREME, NOBODY)
+
+        def rounds(lengths: Iterable[int], numbers: range) -> Iterator[_Trial]:
+            for length, number in product(lengths, numbers):
+                styles = (GENERIC, EDGES, EXTREME, NOBODY)
+                yield from (_Trial(length, each, rates, goes_on=number % 4 == 3) for each in styles)
+
+        # A little of each kind first, since the time may run out.
+        short = range(1, 5)
+        plan = chain(
+            rounds(short, range(8)),
+            rounds(long, range(1)),
+            self._far(rates),
+            rounds(short, range(8, 40)),
+            rounds(long, range(1, 4)),
         )
-        return self._first(takewhile(lambda _: self.cases < enough, chain(plan, self._far(rates))))
+        return self._first(takewhile(lambda _: self.cases < enough, plan))
 
     def _far(self, rates: tuple[Fraction, ...]) -> Iterator[_Trial]:
         """Long terms and long tables, on which hardly anyone dies."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from itertools import count
 from math import factorial
 from typing import Any
@@ -17,7 +18,7 @@ from zinsfuss.derivations.refuter.exact import ExactEvaluator
 from zinsfuss.derivations.refuter.irrational import Irrational, shown
 from zinsfuss.derivations.refuter.jets import Jet, level, point
 from zinsfuss.derivations.terms.glossary import Glossary
-from zinsfuss.derivations.terms.trees import Term, free_variables, term_of
+from zinsfuss.derivations.terms.trees import Term, free_variables, number_term, operands, term_of
 from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.core.symbols import VARIABLES
 
@@ -158,15 +159,19 @@ class Values:
         raise Endless
 
     def _product_of(self, index: Term, lower: Term, upper: Term, body: Term, scope: Scope) -> Any:
-        result = 1
-        for at in range(int(self.of(lower, scope)), int(self.of(upper, scope)) + 1):
+        """Products that differ only in their last index share their work."""
+        first, last = int(self.of(lower, scope)), int(self.of(upper, scope))
+        key = index, body, first, *(scope[each] for each in _variables_of(body) if each != index)
+        so_far = self._known.setdefault(key, [1])
+        while len(so_far) <= last - first + 1:
             spend(20)
             try:
-                result = result * self.of(body, {**scope, index: at})
+                so_far.append(so_far[-1] * self.of(body, {**scope, index: first + len(so_far) - 1}))
             except LookupError:
-                if result:
+                if so_far[-1]:
                     raise
-        return result
+                so_far.append(0)
+        return so_far[max(last - first + 1, 0)]
 
     def _integral_of(self, index: Term, lower: Term, upper: Term, body: Term, scope: Scope) -> Any:
         """By SymPy. A derivative is taken under the integral sign."""
@@ -180,10 +185,18 @@ class Values:
             derived = (term_of(self._glossary.theory.read(("diff", term, top, n))) for n in count())
             orders = zip(range(len(jet.terms)), derived, strict=False)
             return jet.through(self.of(d, near) * Fraction(1, factorial(n)) for n, d in orders)
-        if any(isinstance(scope[each], Irrational) for each in own):
-            raise NoValue
-        values = {self._glossary.symbol(each): shown(scope[each]) for each in own}
-        value = closed_form(self._glossary.expression(term).xreplace(values))
+
+        def computed(part: Term) -> Term:
+            """With all that does not depend on the variable as a number."""
+            if index in free_variables(part):
+                head = len(part) - len(operands(part))
+                return (*part[:head], *map(computed, operands(part)))
+            if not isinstance(value := self.of(part, scope), int | Fraction):
+                raise NoValue
+            return number_term(value)
+
+        numeric = ("integral", index, *map(computed, (lower, upper, body)))
+        value = closed_form(self._glossary.expression(numeric))
         if value.has(I, oo, nan, zoo):
             raise NoValue
         return self.of(self._glossary.term(value), {})
@@ -202,6 +215,11 @@ class Values:
         return self.of(
             term, {p: self.of(arg, scope) for p, arg in zip(parameters, args, strict=True)}
         )
+
+
+@lru_cache(maxsize=10_000)
+def _variables_of(term: Term) -> list[Term]:
+    return sorted(free_variables(term))
 
 
 def _as_power(exponent: Term) -> Term | None:

@@ -137,6 +137,8 @@ class Glossary:
                     "real" if kind == "integral" else "whole",
                     unused_name(_plain(symbol.name), taken),
                 )
+                if oo in (lower, upper) and (kind != "sum" or lower == oo):
+                    raise FormulaError("only a sum can run to infinity")
                 limits = (
                     None if limit == oo else self._term(limit, indices) for limit in (lower, upper)
                 )
@@ -207,9 +209,7 @@ def _taken_apart(expression: Expr) -> Typed:
     if isinstance(expression, sympy.Abs):
         return "max", args[0], ("-", args[0])
     if isinstance(expression, sympy.RisingFactorial | sympy.binomial | sympy.factorial):
-        k, first, count = index("k"), args[0], args[-1]
-        factor = {sympy.RisingFactorial: first + k, sympy.binomial: (first - k) / (k + 1)}
-        return "product", k, sympy.S.Zero, count - 1, factor.get(expression.func, k + 1)
+        return _as_products(expression.func, args[0], args[-1])
     head = _HEADS.get(expression.func)
     if head in LOOPS:
         body, *limits = binder_parts(expression)
@@ -219,6 +219,18 @@ def _taken_apart(expression: Expr) -> Typed:
     if head == "^" and args[1] == -1:
         return "/", sympy.S.One, args[0]
     return expression if head is None else (head, *args)
+
+
+def _as_products(function: type, first: Expr, count: Expr) -> Typed:
+    """With a negative count, a binomial coefficient is 0 and a factorial is undefined."""
+    k, zero = index("k"), sympy.S.Zero
+    is_counted = sympy.Min(1, sympy.Max(count + 1, 0))
+    if function is sympy.binomial:
+        return "*", is_counted, ("product", k, zero, count - 1, (first - k) / (k + 1))
+    if function is sympy.factorial:
+        return "/", ("product", k, zero, count - 1, k + 1), is_counted
+    below = "product", k, sympy.S.One, sympy.Max(-count, 0), first - k
+    return "/", ("product", k, zero, count - 1, first + k), below
 
 
 def _as_power(exponent: Expr) -> Expr:

@@ -14,6 +14,7 @@ from zinsfuss.derivations.terms.trees import (
     free_variables,
     operands,
     substituted,
+    subterms,
     unused_name,
 )
 from zinsfuss.formulas.core.symbols import VARIABLES, t
@@ -24,8 +25,8 @@ _AGES = (("whole", "x"), ("whole", "y"))
 class Need(NamedTuple):
     """A relation that must hold wherever those in `where` do, such as for each index of a sum.
 
-    `condition` says as much without an index: a product over all of them is not 0. It is None where
-    there is no way to say it.
+    `condition` says as much without an index: that a product over all of them is not 0, or that
+    something holds at every age. It is None where there is no way to say it.
     """
 
     relation: Relation
@@ -124,7 +125,7 @@ class _Finder:
         year = ("whole", unused_name("k", self._taken))
         for need in (n for key in ("stays", "pays") for n in self.of(definition[key], is_derived)):
             last = None if years is None else ("-", years, 1)
-            yield self._throughout(self._filled(need, after(year)), year, 0, last, True, need)
+            yield self._throughout(self._filled(need, after(year)), year, 0, last, True)
         for need in self.of(definition["final"], is_derived) if years is not None else ():
             yield self._filled(need, after(("max", years, 0)))
 
@@ -135,7 +136,6 @@ class _Finder:
         lower: Term,
         upper: Term,
         can_multiply: bool,
-        at_age_x: Need | None = None,
     ) -> Need:
         """The need for each value of an index."""
         relations = (need.relation, *need.where)
@@ -145,15 +145,35 @@ class _Finder:
         own = (index[0], f"k{len(need.where)}'")
         inner = self._filled(need, {index: own})
         where = ((">=", own, lower), *([] if upper is None else [("<=", own, upper)]), *inner.where)
-        condition, at_every_age = None, need.at_every_age
-        if need.at_every_age:
-            condition = need.condition
-        elif need.condition and need.condition[0] == "!=" and can_multiply and upper is not None:
-            condition = "!=", ("product", index, lower, upper, need.condition[1]), 0
-        elif at_age_x and at_age_x.condition and upper is None:
-            is_of_x_alone = free_variables(at_age_x.condition[1]) == {_AGES[0]}
-            condition, at_every_age = (at_age_x.condition, True) if is_of_x_alone else (None, False)
-        return Need(inner.relation, condition, where, at_every_age)
+        if need.condition is None or need.at_every_age:
+            return need._replace(relation=inner.relation, where=where)
+        sign, term, bound = need.condition
+        if sign in ("!=", ">") and bound == 0 and can_multiply and upper is not None:
+            factor = term if sign == "!=" else ("max", term, 0)
+            return Need(inner.relation, ("!=", ("product", index, lower, upper, factor), 0), where)
+        at_age_x = self._at_age_x(term, index)
+        condition = None if at_age_x is None else (sign, at_age_x, bound)
+        return Need(inner.relation, condition, where, at_every_age=condition is not None)
+
+    def _at_age_x(self, term: Term, index: Term) -> Term | None:
+        """q(x) for q(y + k + 1), if that one age is all that is whole in the term."""
+        calls = (each for each in subterms(term) if isinstance(each, tuple) and each[0] == "call")
+        ages = {
+            value
+            for _, name, *args in calls
+            for parameter, value in zip(
+                self._glossary.definitions[name]["parameters"], args, strict=True
+            )
+            if parameter in _AGES
+        }
+
+        def at(age: Term, part: Term) -> Term:
+            if part in ages or not isinstance(part, tuple):
+                return age if part in ages else part
+            return tuple(at(age, each) for each in part)
+
+        is_of_one_age = len(ages) == 1 and all(k == "real" for k, _ in free_variables(at(0, term)))
+        return at(_AGES[0], term) if is_of_one_age and index in free_variables(*ages) else None
 
     def _filled(self, need: Need, values: dict[Term, Term]) -> Need:
         def filled(relation: Relation) -> Relation:
@@ -164,8 +184,14 @@ class _Finder:
                 substituted(right, values, self._taken),
             )
 
-        is_closed = need.condition is None or need.at_every_age
-        condition = need.condition if is_closed or not need.condition else filled(need.condition)
-        return Need(
-            filled(need.relation), condition, tuple(map(filled, need.where)), need.at_every_age
-        )
+        condition = need.condition
+        if condition and need.at_every_age:
+            # Its x is any age, and must not capture the x of a value that is put in.
+            others = {v: values[v] for v in free_variables(condition[1]) & values.keys() - {*_AGES}}
+            is_safe = all(_AGES[0] not in free_variables(value) for value in others.values())
+            term = substituted(condition[1], others, self._taken)
+            condition = (condition[0], term, condition[2]) if is_safe else None
+        elif condition:
+            condition = filled(condition)
+        where = tuple(map(filled, need.where))
+        return Need(filled(need.relation), condition, where, need.at_every_age)

@@ -1,8 +1,11 @@
 """A claim is decided as it was typed, with every condition listed."""
 
 import pytest
+import sympy
+from sympy import Eq
 
 import zinsfuss as zf
+from zinsfuss.formulas import i, n, qg, x
 
 OWN_VALUE = "define u(x,n) = present_value(stays=1-qg(x), pays=min(n,1)); u(x,t) = a_g(x)"
 BUMP = "Sum(max(0,min(k-200,202-k)),(k,0,oo))"
@@ -44,6 +47,8 @@ def test_it_is_refuted(text):
         ("define one = j/j; one = 1", "j ≠ 0"),
         ("i*i^-1 = 1", "i ≠ 0"),
         ("1/i - 1/i = 0", "i ≠ 0"),
+        ("Sum(npx(x,k)*log(qg(x+k)),(k,0,oo)) <= 0", "qᵍ(x) > 0 at every age x"),
+        ("Sum(log(1-qg(x+k)),(k,0,n-1)) <= 0", "1 - qᵍ(x + k))) ≠ 0"),
         ("Sum(ix(x+k)/ix(x+k),(k,0,n-1)) = n", "Π[k = 0…n - 1](i(x + k)) ≠ 0"),
         (
             "Sum(npx(x,k+1)/(1-qg(x+k)),(k,0,n-1)) = Sum(npx(x,k),(k,0,n-1))",
@@ -102,3 +107,24 @@ def test_an_own_formula_does_not_take_the_place_of_its_namesake():
 def test_an_index_does_not_capture_a_symbol_of_the_same_name():
     assert last("define f(x) = n; Sum(f(x),(n,1,3)) = 3*n")["verdict"] == "proved"
     assert last("Sum(v,(i,1,3)) = 3*v")["verdict"] == "proved"
+
+
+def test_factorials_with_a_negative_count_are_sympys():
+    k = sympy.Symbol("k", integer=True)
+    total = sympy.Sum(sympy.binomial(n, k - 1), (k, 0, 2))
+    assert [zf.prove(Eq(total, n + more)).verdict for more in (1, 2)] == ["proved", "refuted"]
+    rising = sympy.rf(i + 5, k)
+    assert zf.prove(Eq(rising, 1 / (i + 4), evaluate=False), Eq(k, -1)).verdict == "proved"
+    assert zf.prove(Eq(rising, 1, evaluate=False), k < 0).verdict == "refuted"
+
+
+def test_an_integral_over_table_entries():
+    share = sympy.Symbol("u", real=True)
+    years_lived = sympy.Integral(1 - share * qg(x), (share, 0, 1))
+    verdicts = [zf.prove(Eq(years_lived, 1 - qg(x) / part)).verdict for part in (2, 3)]
+    assert verdicts == ["proved", "refuted"]
+
+
+def test_a_need_that_no_condition_describes_is_mentioned():
+    row = last("Sum(npx(x,k)/(qg(x+k)*qr(x)),(k,0,oo)) >= 0")
+    assert row["detail"].endswith("wherever its terms are defined.")
