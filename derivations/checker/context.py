@@ -121,7 +121,7 @@ class Context:
             yield from (Fact(value, ">="), Fact(most - value, ">="))
         elif inner := value.under("positive_part"):
             yield from (Fact(value, ">="), Fact(value - inner, ">="))
-        elif value.under("age") is not None:
+        elif value.under("age") is not None or _is_root(value.atom):
             yield Fact(value, ">=")
 
     # Fractions
@@ -267,6 +267,8 @@ class Context:
             root = Atom("power", base, Poly.of(Fraction(1, exponent.constant.denominator))) ** 1
             return self.product(1, [(root, exponent.constant.numerator)])
         if exponent.is_whole:
+            if base == -ONE:
+                exponent = Poly({monomial: n % 2 for monomial, n in exponent.terms.items()})
             upward = Atom("product", exponent, base) ** 1
             return self.normal(upward * Atom("product", -exponent, self.inverse(base)) ** 1)
         return Atom("power", base, exponent) ** 1
@@ -315,6 +317,12 @@ class Context:
             if (logarithm := self._log(body)) is not None:
                 return self._exp(self._positive_part(count) * logarithm)
         return binding("product", [count], index, body)
+
+
+def _is_root(atom: Atom | None) -> bool:
+    """Where a root is undefined it counts as 0, so it is never negative."""
+    exponent = atom.args[1] if atom and atom.kind == "power" else ZERO
+    return exponent.is_number and not exponent.is_whole
 
 
 def by_powers(poly: Poly, unknown: Poly) -> dict[int, Poly]:

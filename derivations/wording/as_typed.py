@@ -52,7 +52,7 @@ def _restricted(relation: Relational) -> set[Expr]:
 def _unevaluated(typed: Typed) -> Expr:
     if not isinstance(typed, tuple):
         return typed
-    head, *parts = (each if isinstance(each, str) else _unevaluated(each) for each in typed)
+    head, parts = typed[0], [_unevaluated(each) for each in typed[1:]]
     match head, parts:
         case "call", _:
             return Node(*parts)

@@ -135,8 +135,8 @@ class StepTeller:
                 say(f"This is {self._lemmas.reason(step)}", " with " * bool(pairs), *values, ".")
             ]
         if step.rule == "termwise":
-            opening = "The sums add up to the rest", *self._closed_form(step), "."
-            return [say(*opening, because=self.tell(step.then[-1]))]
+            words = "The sums add up to the rest", *self._closed_form(step), "."
+            return [say(*words, because=self.tell(step.then[-1]))]
         if context.cleared(value)[0]:
             return [say(self._write.comparison(Fact(value, "=")), ", by the conditions.")]
         opening = "With the definitions written out," if is_first else "Then"
