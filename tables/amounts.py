@@ -12,6 +12,20 @@ from zinsfuss.tables.layout.vocabulary import plain, unit_places
 _PLAIN = re.compile(r"\d{1,15}(?:\.\d\d?)?", re.ASCII)
 _LARGEST = 10**100
 _MONTH = re.compile("month|monat|quart|week|woche")
+_SUBJECTS = {
+    "pension": re.compile("pension|rente|benefit|leistung|annuit|ruhege"),
+    "salary": re.compile(r"salar|geh[aä]lt|l[oö]hn|\bwage|earning|entgelt|verdienst"),
+    "something else": re.compile("contribution|beitr[aä]g|premium|prämie|hours|stunden |assets"),
+}
+_OF_ALL = re.compile(r"\balle?\b|amount|betr[aä]g|figures|values|werte|angaben")
+_AS_SHARES = re.compile(r"\W*(alle? )?(pensions?|renten?|amounts|beträge)( are| sind)? (in|as) ")
+
+
+def may_concern(remark: str, columns: Iterable[str]) -> bool:
+    """Whether a remark may be about these columns: "Contributions are monthly" is not."""
+    text = plain(remark)
+    named = {subject for subject, words in _SUBJECTS.items() if words.search(text)}
+    return not named or not named.isdisjoint(columns) or bool(_OF_ALL.search(text))
 
 
 def other_unit(headings: Sequence[str], remarks: Sequence[str]) -> str | None:
@@ -22,7 +36,8 @@ def other_unit(headings: Sequence[str], remarks: Sequence[str]) -> str | None:
     own = (h for h in headings if unit_places(h) or period_in(h) or _MONTH.search(plain(h)))
     scaled = filter(other_multiple, (*headings, *remarks))
     for_less = filter(period_in, () if all(map(is_yearly, headings)) else remarks)
-    return next(chain(own, scaled, for_less), None)
+    shares = (each for each in remarks if unit_places(each) and _AS_SHARES.match(plain(each)))
+    return next(chain(own, scaled, for_less, shares), None)
 
 
 def amount_reader(texts: Iterable[str]) -> Callable[[str], float]:

@@ -16,8 +16,8 @@ HEADINGS = {
     "maturity": ("term", "year", "years", "tenor", "time", "laufzeit", "jahr", "jahre"),
     "rate": ("spot", "spot rate", "yield", "zins", "zinssatz", "i"),
 }
-# Outside this range, a bare number is more likely a percentage than a decimal.
-_LOWEST_BARE, _HIGHEST_BARE = Decimal("-0.02"), Decimal("0.15")
+# Curves in percent have been as low as 0.05 to 0.12. As decimals, that would be high and steep.
+_LOWEST_BARE, _HIGHEST_BARE = Decimal("-0.02"), Decimal("0.14")
 _LONGEST_MATURITY = 150
 _OF_RATES = re.compile(r"rates?\b|yield|curve|spot|zero|zins|rendite|kurve|sätze")
 _OF_A_PART = re.compile(r"spread|shift|shock|adjust|^(va|cra|ufr)\b|[ub]schlag|change|inflation")
@@ -105,10 +105,11 @@ def _checked_unit(records: Records, rates: list[Decimal], said: str) -> list[str
     cells = records.columns["rate"]
     has_signs = any(map(has_unit, cells))
     are_decimals = any(_DECIMALS.search(plain(text)) for text in records.remarks)
-    bare = []
+    bare, lowest, highest = [], min(rates), max(rates)
     for row, cell, rate in zip(records.rows, cells, rates, strict=True):
         is_bare = bool(rate) and not said and not has_unit(cell)
-        is_plausible = abs(rate) < 1 if are_decimals else _LOWEST_BARE <= rate < _HIGHEST_BARE
+        is_too_high = rate == highest and highest + (highest - lowest) >= _HIGHEST_BARE
+        is_plausible = abs(rate) < 1 if are_decimals else rate >= _LOWEST_BARE and not is_too_high
         if abs(rate) >= 1 and not is_bare:
             raise BasisError(f"{records.name}, row {row}: {cell[:40]} is a rate of 100% or more")
         if is_bare and (has_signs or not is_plausible):

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zinsfuss.tables import unread
-from zinsfuss.tables.amounts import amount_reader, other_unit
+from zinsfuss.tables.amounts import amount_reader, may_concern, other_unit
 from zinsfuss.tables.basis import YEARS
 from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.errors import BasisError
@@ -56,6 +56,7 @@ _SEXES = {
     False: ("m", "male", "man", "männlich", "mann"),
     True: ("f", "female", "woman", "w", "weiblich", "frau"),
 }
+_WIDOWS = ("widow", "witwe")
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +147,7 @@ def read_members(path: Path, year: int | None = None, sheet: str | None = None) 
         rows,
         _ids(records, faults),
         column("status", _one_of(_STATUSES), None).astype(np.int64),
-        column("sex", _one_of(_SEXES), None).astype(bool),
+        column("sex", _one_of(_SEXES), None).astype(bool) | _widows_by_word(records),
         wholes("age", range(OLDEST + 1)),
         wholes("birth_year", YEARS),
         wholes("entry_age", range(OLDEST + 1)),
@@ -169,6 +170,12 @@ def _check_shape(records: Records, year: int | None) -> None:
     for needed in (("status",), ("age", "birth_year")):
         if records.columns.keys().isdisjoint(needed):
             raise BasisError(f"{records.name} needs a column {' or '.join(needed)}; it has {found}")
+    for name in ("sex", "age", "birth_year"):
+        if unread.is_of_spouse(heading := records.headings.get(name, "")):
+            raise BasisError(
+                f"{records.name}: column {heading[:60]!r} could be a spouse's; the members' own "
+                f"needs the heading {name}, with nothing above it"
+            )
     if not records.rows:
         raise BasisError(f"{records.name} has a header but no members")
     if year is None and "age" not in records.columns:
@@ -177,10 +184,18 @@ def _check_shape(records: Records, year: int | None) -> None:
         raise BasisError(f"the year of the valuation must have four digits, not {year}")
 
 
+def _widows_by_word(records: Records) -> NDArray[np.bool_]:
+    """Without a column for the sex, `widow` is a woman and `widower` a man."""
+    if "sex" in records.columns:
+        return np.zeros(len(records.rows), dtype=bool)
+    return np.array([word.lower() in _WIDOWS for word in records.columns["status"]])
+
+
 def _check_units(records: Records) -> None:
-    filled = (name for name in ("salary", "pension") if any(records.columns.get(name, ())))
+    filled = [name for name in ("salary", "pension") if any(records.columns.get(name, ()))]
     amounts = [records.headings[name] for name in filled]
-    if said := other_unit(amounts, [*records.remarks, *records.side_notes(HEADINGS)]):
+    texts = (*records.remarks, *records.side_notes(HEADINGS))
+    if said := other_unit(amounts, [text for text in texts if may_concern(text, filled)]):
         is_remark = said not in amounts and not other_multiple(said)
         raise BasisError(
             f"{records.name} says {said[:80]!r}; give the full amounts for a year, and remove "
@@ -196,7 +211,9 @@ def _unread(records: Records) -> Iterator[tuple[str, str, list[str]]]:
     for name, column in (*headed.items(), *records.unheaded.items()):
         heading = records.headings[name] if column is headed.get(name) else ""
         if not unread.is_numbering(heading, column, name == records.first):
-            yield repr(heading[:60]) if heading else f"{name} (no heading)", heading, column
+            label = repr(heading[:60]) if heading else f"{name} (no heading)"
+            defect = defect_in(column[0])
+            yield f"{label} ({defect})" if defect else label, heading, column
 
 
 def _doubt(records: Records, name: str, default: str, suspects: list[str]) -> str:
@@ -219,7 +236,7 @@ def _refuse_defaults_in_doubt(records: Records) -> None:
             f"{records.name} says {said[:60]!r}, but without a column sex all would count as men; "
             "add one, with the values m and f"
         )
-    if "count" in records.columns:
+    if any(records.columns.get("count", ())):
         return
     suspects = [label for label, h, cells in others if unread.could_be_count(h, cells, headings)]
     # `number` is the usual heading of an id only in the first column.
@@ -260,9 +277,10 @@ def _pension_doubt(records: Records, members: Members) -> str | None:
 
 def _notes(records: Records) -> tuple[str, ...]:
     others = ", ".join(title for title in records.columns if title not in HEADINGS)
+    but_widows = " but the widows" * bool(_widows_by_word(records).any())
     remarks = {
         f"these columns are not read: {others[:200]}": bool(others),
-        "there is no column sex, so all count as men": "sex" not in records.columns,
+        f"there is no column sex, so all{but_widows} count as men": "sex" not in records.columns,
         "there is no column id, so the row stands for it": "id" not in records.columns,
     }
     own = (f"{records.name}: {remark}" for remark, applies in remarks.items() if applies)

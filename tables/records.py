@@ -167,6 +167,14 @@ def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
     left_out = listed([str(row) for row, _ in skipped])
     notes = [f"{sheet.name}: rows {left_out} are no records"] * bool(skipped)
     written = {name: header.written[place] for place, name in header.names.items()}
+    # Words in the header's row with no values below them, set apart or about all figures.
+    asides = [
+        text
+        for place, text in header.written.items()
+        if not any(columns[place])
+        and (place - 1 not in header.written or _OF_ALL_FIGURES.search(text))
+    ]
+    outside = [(0, [text]) for text in (sheet.tab, *sheet.captions, *asides) if text]
     return Records(
         sheet.name,
         {name: columns[place] for place, name in header.names.items()},
@@ -174,7 +182,7 @@ def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
         (*notes, *sheet.notes),
         written,
         sheet.hides_percent,
-        remarks([(0, [sheet.tab])] * bool(sheet.tab) + header.titles + skipped),
+        remarks(outside + header.titles + skipped),
         {
             cell.letters(place): column
             for place, column in enumerate(columns)

@@ -30,6 +30,8 @@ class Sheet:
     covered: Mapping[int, Mapping[int, str]] = field(default_factory=dict)
     """By row and place, the empty cells under a merged one. In data, these texts stand for them."""
     notes: tuple[str, ...] = ()
+    captions: tuple[str, ...] = ()
+    """Texts outside the cells: page headers and footers, and text boxes."""
 
     def as_data(self, row: int, cells: list[str]) -> list[str]:
         """A row's cells, where merging is a defect. In titles and headings it is none."""

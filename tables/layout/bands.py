@@ -86,10 +86,14 @@ def _refuse_lost_row(line: Row, places: list[int], name: str, follows_data: bool
     values = [cell for cell in cells[places[0] + 1 :] or cells[: places[0]] if is_number(cell)]
     if is_remark(cells) or _TOTAL.match(age or cells[0]):
         return
-    for defect in filter(None, map(defect_in, (age, *cells) if not age else (age,))):
+    for defect in filter(
+        None, map(defect_in, (age, *cells) if not age or follows_data else (age,))
+    ):
         raise BasisError(f"{name}, row {row}: {defect}")
     are_headings = all(map(_YEAR.fullmatch, values)) or (len(values) > 1 and _count_up(values))
-    is_cut_off = follows_data and age[:1].isdigit() and not re.search(r"[^\W\d]{3}|/|\d{4}", age)
+    is_cut_off = (
+        follows_data and age[:1].isdigit() and not re.search(r"[^\W\d]{3}|/|\d{4}|^\d\) ", age)
+    )
     if not are_headings or is_cut_off:
         problem = f"{age[:40]!r} is not a whole age" if age else "the age is missing"
         raise BasisError(f"{name}, row {row}, column {letters(places[0])} (age): {problem}")

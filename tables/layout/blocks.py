@@ -20,14 +20,17 @@ from zinsfuss.tables.layout.found import Cell, Found
 from zinsfuss.tables.layout.headers import Heads, remarks
 from zinsfuss.tables.layout.limits import limited_rows
 from zinsfuss.tables.layout.vocabulary import (
+    CENTRAL_RATES,
     PERSON_YEARS,
     SURVIVORS,
     is_age_heading,
     is_capital_l,
     measure_in,
     role_of,
+    says_probability,
     unit_places,
     without_unit,
+    words,
 )
 from zinsfuss.tables.sheet import Sheet
 
@@ -64,7 +67,8 @@ def find_columns(sheet: Sheet) -> list[Found]:
         parts[-1] += _tiers(sheet, band, heads, width)
     columns = _numbered([tier for part in parts for tier in _joined(part)], width)
     below = remarks(line for line in rows if bands and line[0] > bands[-1].rows[-1][0])
-    kept = _without_flags(columns)
+    below += remarks((0, [text]) for text in sheet.captions)
+    kept = _with_central_rates(_without_flags(columns))
     positions = {found.position for found in kept}
     beside = _side_notes([found for found in columns if found.position not in positions])
     return [
@@ -219,6 +223,18 @@ def _with_person_years(block: list[Found]) -> list[Found]:
         if found.role == SURVIVORS and is_capital_l(found.heading)
         else found
         for found in block
+    ]
+
+
+def _with_central_rates(columns: list[Found]) -> list[Found]:
+    """A small `m` stands for the men only beside a column for the women."""
+    if any("female" in words(each) for found in columns for each in found.headings):
+        return columns
+    return [
+        replace(found, role=CENTRAL_RATES)
+        if found.headings == ("m",) and not any(says_probability(t, False) for t in found.titles)
+        else found
+        for found in columns
     ]
 
 

@@ -126,8 +126,9 @@ def _unit(
     if not said or role in _WITHOUT_UNIT or have_signs or found.is_declared:
         return 0, []
     places, name = unit_places(said[-1]), unit_name(said[-1])
+    are_deaths = role in (DEATH_RATES, *DEATHS)
     if max(map(abs, numbers)) <= 1:
-        is_old = role in (DEATH_RATES, *DEATHS) and cells[-1].age >= _OLD_AGE
+        is_old = are_deaths and cells[-1].age >= _OLD_AGE
         if said[-1] != found.heading and (is_old or role == "hx"):
             return 0, [f"{found.label} is not read as {name}, since no value exceeds 1"]
         if places == 2 and found.hides_percent:
@@ -135,7 +136,8 @@ def _unit(
                 return 0, [f"{found.label} is taken to be formatted as percent already"]
             problem = "the heading says percent, but the cells may be formatted as such already"
             raise found.fault(cells[0], f"{problem}; {FORMAT_ADVICE}")
-    if not above and not all(is_unit_of_all(each) and unit_places(each) == places for each in said):
+    is_clear = all(is_unit_of_all(one, are_deaths) and unit_places(one) == places for one in said)
+    if not above and not is_clear:
         raise BasisError(
             f"{found.source}: the footnote {said[-1][:60]!r} may or may not give the unit of "
             f"{found.label}; put the unit in the heading, or give `unit` in a basis file"

@@ -73,7 +73,8 @@ _MEASURES = {
     # The Human Mortality Database's name for them.
     r"|death rates \((period|cohort) \d"
     r"|(per|je|pro|/) ?([\d,.' ]+)?(person.?years?|personenjahr|exposure|mid.?year pop)"
-    r"|(?<![^\W\d_])[n1]?m(_?x|_?[({] ?x[,t ]*[)}]|[_(]y)(?![^\W\d_])",
+    r"|(per|je|pro|auf) [\d,.' ]+(population|inhabitants|residents|einwohner)"
+    r"|(?<![^\W\d_])[n1]?m(_?xt?|_?[({] ?x[,t ]*[)}]|[_(]y)(?![^\W\d_])",
     FORCES: r"forces? (of|de) (mortalit|decrement|transition)|hazards?\b"
     r"|intensit(y|ies|ät|aet|é|eit|et)"
     r"|sterb\w*kraft|instantaneous|taux instantané|fuerza de mortal|forza di mortal"
@@ -121,7 +122,7 @@ _SYNONYMS = {
     for word in words.split()
 }
 
-_THOUSAND = r"(?:1[,.' ]?000(?![,.' ]?\d)|thousand|tausend)"
+_THOUSAND = r"(?:1[,.' ]?000(?![,.' ]?\d)|1k\b|thousand|tausend|duizend)"
 _HUNDRED = r"(?:100(?![,.' ]?\d)|hundred\b(?! thousand)|hundert\b)"
 _TIMES = (
     r"(?:\b(?:per|je|pro|auf|pour|por|x|times|mal|(?:multiplied|scaled) by|multipliziert mit)"
@@ -131,7 +132,8 @@ _TIMES = (
 
 def _power(places: int) -> str:
     """Such as `× 10^3`, `10^3 qx` and `in 10^-3`, which all say the same of a rate."""
-    return rf"(?:{_TIMES}|\bin |\()10\^[-−]?{places}\b|\b10\^{places}\s*[*×·]?\s*(?=[qi])"
+    start = rf"(?:{_TIMES}|\bin |\(|scaled?:? )"
+    return rf"{start}(?:10\^|1e\+?)[-−]?0?{places}\b|\b10\^{places}\s*[*×·]?\s*(?=[qi])"
 
 
 _UNITS = {
@@ -140,14 +142,15 @@ _UNITS = {
     rf"|\b100[,.' ]?000\s*[*×·]?\s*(?=q)|{_power(5)}",
     4: rf"{_TIMES}(?:10[,.' ]?000|ten thousand|zehntausend)\b|\b10[,.' ]?000\s*[*×·]?\s*(?=q)"
     rf"|basis ?(?:points?|punkten?)|\bbps?\b|‱|{_power(4)}",
-    3: rf"(?<!\d)(?<!\d )(?:‰|%[o0]\b|\b[o0]/(?:oo|00)\b|(?:pro|pour).?mille|p[eo]r.?mill?e?\b"
-    r"|\bv\.? ?t\b\.?|\bvo[mn] tausend|tausendstel|thousandths)"
-    rf"|\bmit {_THOUSAND} multipliziert"
+    3: rf"(?<!\d)(?<!\d )(?:‰|%[o0]\b|\b[o0]/(?:oo|00)\b|(?:pro|pour|par).?mille|p[eo]r.?mill?e?\b"
+    r"|\bv\.? ?t\b\.?|\bvo[mn] tausend|tausendstel|thousandths|tenths of (?:a |one )?per.?cent)"
+    rf"|\bmit {_THOUSAND} multipliziert|\b{_THOUSAND}.?fach\w*"
     rf"|{_TIMES}{_THOUSAND}|\b{_THOUSAND}\s*[*×·]?\s*(?=[qi])|{_power(3)}",
     2: r"(?<!\d)(?<!\d )(?:%|pro[zc]ent(?:en|werte?n?|punkten?|angaben)?\b|por.?ciento"
     r"|(?:per|pour).?cent(?:o|ages?(?: points)?)?\b|(?<![a-z])pct\b"
     r"|\bv\.? ?h\b\.?|\bvo[mn] hundert\b|hundertstel|hundredths)"
-    rf"|\b(?:per|je|pro|auf) {_HUNDRED}|[*×·]\s*{_HUNDRED}|\b100\s*[*×·]?\s*(?=[qi]_?\(?[xy]\b)",
+    rf"|\b(?:per|je|pro|auf) {_HUNDRED}|(?:[*×·]|\bx)\s*{_HUNDRED}"
+    r"|\b100\s*[*×·]?\s*(?=[qi]_?\(?[xy]\b)",
 }
 _UNIT = re.compile(rf"(?:\bin\s+)?(?:{'|'.join(_UNITS.values())})")
 # The gaps of a unit within a name, such as q_per_1000.
@@ -159,6 +162,7 @@ _OF_ALL = re.compile(
     r"|the|values|figures|rates|probabilities|are|given|shown|expressed|as|units?|notes?"
     r"|per annum|per year|p\.a)\b)*"
 )
+_OF_DEATHS = re.compile(r"\b(?:death|mortality|q_?\(?[xy]?)\b")
 _PLAIN_UNIT = re.compile(r"(in )?(eur|euro|chf|usd|gbp|[€$£]|jahren?|years?|anzahl)?|[(\[].*[)\]]")
 
 
@@ -248,9 +252,10 @@ def without_unit(heading: str) -> str:
     return re.sub(r"[(\[](|(in )?(eur|chf|usd|[€$£]|jahren?|years))[)\]]", "", text).strip()
 
 
-def is_unit_of_all(remark: str) -> bool:
-    """Such as `Angaben in ‰`, but not `Zuschlag in %`."""
-    return _OF_ALL.fullmatch(without_unit(remark)) is not None
+def is_unit_of_all(remark: str, are_deaths: bool = False) -> bool:
+    """Such as `Angaben in ‰`, but not `Zuschlag in %`; of death rates, also `qx in ‰`."""
+    rest = without_unit(remark)
+    return _OF_ALL.fullmatch(_OF_DEATHS.sub("", rest) if are_deaths else rest) is not None
 
 
 def is_unit(cell: str) -> bool:

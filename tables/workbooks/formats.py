@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from zinsfuss.tables.files.cells import cell_text, divided, number
 from zinsfuss.tables.layout.units import other_multiple, period_in
+from zinsfuss.tables.layout.vocabulary import unit_places
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*\]|\[(?![hms]+\])[^]]*\]|[_*].|(‰)')
 _BUILT_IN = {9: "0%", 10: "0.00%"} | dict.fromkeys((*range(14, 23), 45, 46, 47), "d")
@@ -51,9 +52,10 @@ def format_of(id: int, own_codes: dict[int, str]) -> Format:
 def with_words(words: str) -> Format:
     """The format that writes these words beside a number. Only a unit among them matters."""
     words = words.strip()
-    if words in ("%", "‰"):
-        return Format(unit=words)
-    return Format(unit=f" {words}") if period_in(words) or other_multiple(words) else GENERAL
+    if sign := {2: "%", 3: "‰"}.get(unit_places(words)):
+        return Format(unit=sign)
+    is_unit = unit_places(words) or period_in(words) or other_multiple(f"({words})")
+    return Format(unit=f" {words}") if is_unit else GENERAL
 
 
 def _date(days: float, counts_from_1904: bool) -> datetime:

@@ -45,6 +45,7 @@ class Grid:
         self._count = self._width = 0
         self.merged: list[Area] = []
         self.notes: list[str] = []
+        self.captions: list[str] = []
         self.hides_percent = False
 
     def put(self, row: int, place: int, text: str) -> None:
@@ -92,8 +93,8 @@ class Grid:
         for _, cells in rows:
             cells += [""] * (self._width - len(cells))
         covered = self._covered(rows[-1][0])
-        notes = tuple(self.notes)
-        return Sheet(self._name, rows, rows[-1][0], self._tab, self.hides_percent, covered, notes)
+        texts = tuple(self.notes), tuple(filter(None, self.captions))
+        return Sheet(self._name, rows, rows[-1][0], self._tab, self.hides_percent, covered, *texts)
 
     def _covered(self, last_row: int) -> dict[int, dict[int, str]]:
         """The empty cells that lie under a merged cell which has something in it."""

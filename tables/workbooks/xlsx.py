@@ -17,6 +17,9 @@ from zinsfuss.tables.workbooks.parts import attributes, events, local, root_of
 
 _TRUE = ("1", "true")
 _DIGITS = "0123456789"
+_MARGINS = {page + end for page in ("odd", "even", "first") for end in ("Header", "Footer")}
+_MARGIN_PART = re.compile("&[LCR]|\n")
+_MARGIN_CODE = re.compile(r'&(?:"[^"]*"|K\w{6}|\d+|[A-Z])')
 _ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")
 
 
@@ -56,6 +59,9 @@ class Xlsx:
                 element.clear()
             elif tag == "mergeCell":
                 grid.merged.append(_area(element.attrib["ref"]))
+            elif tag in _MARGINS:
+                parts = _MARGIN_PART.split(element.text or "")
+                grid.captions += [_MARGIN_CODE.sub("", part).strip() for part in parts]
             elif tag == "col" and self._format(element.get("style")).is_percent:
                 first, last = (int(element.attrib[end]) for end in ("min", "max"))
                 percent_columns.update(range(first - 1, last))
@@ -65,6 +71,9 @@ class Xlsx:
                 grid.put_defect(*at, NO_VALUE)
         for area in arrays:
             grid.put_without_values(area)
+        for part in self._related(self._sheets[name], "drawing", "").values():
+            paragraphs = root_of(self._archive, part).iterfind(".//txBody/p")
+            grid.captions += map(_string, paragraphs)
 
     def _read_cell(
         self,
@@ -134,8 +143,11 @@ class Xlsx:
                     element.clear()
         return strings
 
-    def _related(self, part: str, kind: str, usual: str = "") -> dict[str, str]:
-        """The parts of one kind that a part refers to, by their ids; or else the `usual` one."""
+    def _related(self, part: str, kind: str, usual: str | None = None) -> dict[str, str]:
+        """The parts of one kind that a part refers to, by their ids; or else the `usual` one.
+
+        A part that is missing is an error only if `usual` is None.
+        """
         folder, name = posixpath.split(part.replace("\\", "/"))
         relations = self._parts.get(posixpath.join(folder, "_rels", f"{name}.rels").lower())
         found = {}
@@ -143,9 +155,9 @@ class Xlsx:
             if each.get("Type", "").endswith(f"/{kind}"):
                 target = posixpath.join("/", folder, unquote(each.attrib["Target"]))
                 path = posixpath.normpath(target).lstrip("/").lower()
-                if path in self._parts or not usual:
+                if path in self._parts or usual is None:
                     found[each.attrib["Id"]] = self._parts[path]
-        return found or ({"": self._parts[usual]} if usual in self._parts else {})
+        return found or ({"": self._parts[usual]} if usual and usual in self._parts else {})
 
 
 def _placed(line: Element, row: int) -> Iterator[tuple[int, int, Element]]:

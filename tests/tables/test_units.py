@@ -1,5 +1,6 @@
 """What a title, a footnote or the name of a sheet says counts as much as a heading."""
 
+import zipfile
 from decimal import Decimal
 
 import pytest
@@ -23,6 +24,8 @@ PLACES = pytest.mark.parametrize("form", ["{0}\n{1}", "{1}\n{0}\n"], ids=["title
      "Renten je Quartal", "halbjährliche Beträge", "Weekly pensions", "Beträge in Tsd. EUR",
      "Amounts in £'000", "Amounts ($000s)", "Figures in EUR k", "Werte in 1.000 CHF", "in T€",
      "Amounts (thousands)", "Beträge in Cent", "Pensions are paid monthly",
+     "Renten im Monat Dezember", "Ihre Monatsansprüche", "Period: month", "Amounts per 4 weeks",
+     "Amounts divided by 1,000", "Jahresabschluss 2025, Zahlung monatlich", "Pensions in % of pay",
      "This list was drawn up with care. " * 15 + "All amounts are monthly."],
     ids=lambda remark: remark[-25:],
 )  # fmt: skip
@@ -38,7 +41,9 @@ def test_amounts_in_another_unit(write, form, remark):
     ["Monthly report of March", "Bestand im 4. Quartal", "Stand zum Monatsende", "At 3 p.m.",
      "Annual pensions, paid monthly", "Jahresrenten, monatlich gezahlt", "Rechnungszins 4 %",
      "Pensions above 1 000 EUR", "Bestand im Monat Dezember", "Beträge in EUR",
-     "Thousand Oaks Pension Plan", "Plan for hourly and weekly paid staff"],
+     "Thousand Oaks Pension Plan", "Plan for hourly and weekly paid staff", "PM Pension Fund",
+     "Quarterly valuation", "Contributions are paid monthly", "Salaries are monthly", "Mandant 000",
+     "Working time 40 hours per week", "Page 1 of 1000", "Tausendschön GmbH"],
 )  # fmt: skip
 def test_remarks_that_give_no_other_unit(write, form, remark):
     assert read_members(write(form.format(remark, MEMBERS))).pension.tolist() == [500]
@@ -48,6 +53,9 @@ def test_a_unit_in_a_column_or_on_a_sheet(write, workbook):
     rows = [["age", "status", "pension"], [70, "retired", 500]]
     for content in (
         "age;status;pension;Einheit\n70;retired;500;monatlich\n",
+        "age;status;pension;per\n70;retired;500;month\n",
+        "age;status;pension;;Renten pro Monat\n70;retired;500;;\n",
+        "Salaries are monthly\nage;entry_age;status;salary\n40;30;active;500\n",
         "Amounts, in thousands, of euro\n" + MEMBERS.replace(";", ","),
         MEMBERS.replace("pension", "pension\n;;(1000)"),
         workbook("xlsx", Monatsrenten=rows),
@@ -90,6 +98,8 @@ def test_a_curve_without_a_unit_says_how_it_is_read(write):
     ("content", "cause"),
     [
         ("term,rate\n1,0.02\n5,0.35\n", "row 3: the rate 0.35 is ambiguous"),
+        ("term,rate\n1,0.05\n5,0.08\n10,0.12\n", "row 4: the rate 0.12 is ambiguous"),
+        ("term,rate\n1,-0.01\n10,0.09\n", "row 3: the rate 0.09 is ambiguous"),
         ("term,rate\n1,-0.08\n5,0.01\n", "row 2: the rate -0.08 is ambiguous"),
         ("term,rate\n1,0.1%\n5,0.12\n", "row 3: the rate 0.12 is ambiguous"),
         ("Spread in bp\n" + CURVE, "may or may not be the rates'"),
@@ -135,7 +145,8 @@ def test_other_places_that_name_central_rates(refusal, workbook):
     import pandas
 
     assert "central" in refusal(workbook("xlsx", Mx=[["age", "men"], [60, 0.1]]), column="men")
-    for content in ("Land; 2020; central rates\n" + RATES, "kind;age;men\nmx;60;0,1\n"):
+    titles = ("Land; 2020; central rates\n", "Gestorbene je 1000 Einwohner\n")
+    for content in (*(title + RATES for title in titles), "kind;age;men\nmx;60;0,1\n"):
         assert "central" in refusal(content, column="men")
     frame = pandas.DataFrame({"age": [60], "men": [0.1]}).rename_axis(columns="central death rate")
     with pytest.raises(BasisError, match="no probabilities"):
@@ -153,7 +164,8 @@ def test_other_things_under_the_name_of_a_sex(refusal, title, cause):
 @pytest.mark.parametrize(
     "title",
     ["My table", "q(x), graduated from central death rates", "Central Europe", "Table M",
-     "Rates for monthly annuities", "Hazardous work", "Base table with mortality improvement"],
+     "Rates for monthly annuities", "Hazardous work", "Base table with mortality improvement",
+     "Source: Quarterly Journal, rates of 1990"],
 )  # fmt: skip
 def test_titles_of_probabilities(load, title):
     assert load(f"{title}\n{RATES}", column="men").rate("qr", 60) == Decimal("0.1")
@@ -176,6 +188,12 @@ def test_a_basis_file_may_say_that_they_are_probabilities(load, write):
         ("Rates multiplied by 1,000\n" + RATES, "0.00005"),
         ("Rates × 10³\n" + RATES, "0.00005"),
         ("Quotients pour 1000\n" + RATES, "0.00005"),
+        ("1000-fache Werte\n" + RATES, "0.00005"),
+        ("Rates × 1E3\n" + RATES, "0.00005"),
+        ("Rates in tenths of a percent\n" + RATES, "0.00005"),
+        ("Rates (x 100)\n" + RATES, "0.0005"),
+        (RATES + "\n1) in ‰\n", "0.00005"),
+        (RATES + "\nDeath rates per 1,000\n", "0.00005"),
         ("Rates per million\n" + RATES, "5e-8"),
         (RATES + "\nAll values are percentages.\n", "0.0005"),
         ("age;men;women;unit\n60;0,1;0,05;‰\n61;0,2;0,1;‰\n", "0.00005"),
@@ -185,3 +203,55 @@ def test_a_basis_file_may_say_that_they_are_probabilities(load, write):
 )
 def test_the_unit_of_a_table(load, content, rate):
     assert load(content, column="women").rate("qr", 60) == Decimal(rate)
+
+
+def test_a_unit_in_a_number_format(load, write, workbook):
+    table = workbook("xlsx", A=[["age", "q"], [60, (0.5, '0.0" v.T."')]])
+    assert load(table).rate("qr", 60) == Decimal("0.0005")
+    members = workbook("xlsx", A=[["age", "status", "pension"], [70, "retired", (6, '0"k"')]])
+    with pytest.raises(BasisError, match="'6 k' is not an amount"):
+        read_members(write(members))
+
+
+def test_a_unit_in_the_footer_of_a_page(load, write, workbook, repacked):
+    def with_footer(rows, text):
+        footer = f'<headerFooter><oddFooter>&amp;L&amp;P&amp;C&amp;"Arial"&amp;9{text}</oddFooter>'
+        end = f"{footer}</headerFooter></worksheet>".encode()
+        return repacked(
+            workbook("xlsx", A=rows),
+            "xl/worksheets/sheet1.xml",
+            lambda xml: xml.replace(b"</worksheet>", end),
+        )
+
+    table = with_footer([["age", "q"], [60, 0.5]], "Angaben in Promille")
+    assert load(table).rate("qr", 60) == Decimal("0.0005")
+    members = with_footer([["age", "status", "pension"], [70, "retired", 6]], "Monatsrenten")
+    with pytest.raises(BasisError, match="says 'Monatsrenten'"):
+        read_members(write(members))
+
+
+def test_a_unit_in_a_text_box(write, workbook):
+    path = write(workbook("xlsx", A=[["age", "status", "pension"], [70, "retired", 6]]))
+    runs = "<a:r><a:t>Amounts in </a:t></a:r><a:r><a:t>thousands</a:t></a:r>"
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr(
+            "xl/worksheets/_rels/sheet1.xml.rels",
+            '<Relationships><Relationship Id="r" Type="x/drawing" Target="../drawings/d.xml"/>'
+            "</Relationships>",
+        )
+        archive.writestr(
+            "xl/drawings/d.xml",
+            f'<wsDr xmlns:a="a"><sp><txBody><a:p>{runs}</a:p></txBody></sp></wsDr>',
+        )
+    with pytest.raises(BasisError, match="says 'Amounts in thousands'"):
+        read_members(path)
+
+
+def test_m_stands_for_men_only_beside_women(load, refusal):
+    assert load("age;m;w\n60;0,1;0,05\n", column="m").rate("qr", 60) == Decimal("0.1")
+    assert "central death rates" in refusal("age;m;e\n60;0,1;20\n", column="m")
+
+
+def test_an_error_in_a_last_row_whose_age_is_in_words(refusal, workbook):
+    rows = [["age", "q"], [60, 0.1], [61, 0.2], ["62 plus", "#REF!"]]
+    assert "cell B4 holds the error" in refusal(workbook("xlsx", A=rows))

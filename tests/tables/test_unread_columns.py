@@ -60,6 +60,12 @@ def test_the_pension_is_read(read, heading):
         ("sex", "Typ", "Anwärter|Anwärterin|Anwärterin"),
         ("sex", "col3", "1|2|1"),
         ("sex", "", "M|F|F"),
+        ("sex", "Title", "Dr|Prof|Mrs"),
+        ("sex", "Titel", "Hr.|Fr.|Hr."),
+        ("sex", "Table", "PMA92|PFA92|PMA92"),
+        ("sex", "G", "1=m|2=w|k.A."),
+        ("sex", "G", "01|02|09"),
+        ("sex", "G", "#REF!|#REF!|#REF!"),
         ("pension", "Anwartschaft", "600|700|800"),
         ("pension", "Accrued benefit", "6|7|8"),
         ("pension", "Monatsrente", "50|60|70"),
@@ -70,6 +76,14 @@ def test_the_pension_is_read(read, heading):
         ("pension", "JR", "6.000,00|7.000,00|8.000,00"),
         ("pension", "Eläke", "2000|2000|2000"),
         ("pension", "", "600|700|800"),
+        ("pension", "Final salary pension", "600|700|800"),
+        ("pension", "Rente aus Entgeltumwandlung", "600|700|800"),
+        ("pension", "Beitragsfreie Rente", "600|700|800"),
+        ("pension", "Retirement pay", "600|700|800"),
+        ("pension", "Rente Alter 65", "600|700|800"),
+        ("pension", "Plan value", "612|735|800"),
+        ("pension", "Stand 31.12.", "600,50|700,25|800,00"),
+        ("pension", "JR", "6.000,-|7.000,-|8.000,-"),
         ("count", "Anzahl Personen", "2|1|3"),
         ("count", "Anzahl Rentner", "2|1|3"),
         ("count", "No. of lives", "2000|1000|3000"),
@@ -80,6 +94,13 @@ def test_the_pension_is_read(read, heading):
         ("count", "Effectif", "2|1|3"),
         ("count", "lkm", "12|1|3"),
         ("count", "", "12|1|3"),
+        ("count", "Pensioners", "120|135|142"),
+        ("count", "Versicherte", "1200|3000|2500"),
+        ("count", "Mitarbeiter", "12|1|3"),
+        ("count", "Gruppengröße", "12|1|3"),
+        ("count", "Members in service", "12|1|3"),
+        ("count", "Pensioner number", "12|1|12"),
+        ("count", "lkm", "#N/A|#N/A|#N/A"),
     ],
 )
 def test_a_column_that_could_be_meant_is_named(read, name, heading, values):
@@ -107,6 +128,22 @@ def test_a_column_that_could_be_meant_is_named(read, name, heading, values):
         ("Country", "DE|CH|AT"),
         ("Beschäftigungsgrad", "100|80|50"),
         ("Familienstand", "ledig|verheiratet|ledig"),
+        ("Profit Center", "100|200|100"),
+        ("Business unit", "410|420|410"),
+        ("Job level", "3|5|3"),
+        ("PERNR", "101|333|205"),
+        ("Mitglieder-Nr.", "101|333|205"),
+        ("Staff", "10023|20456|10789"),
+        ("NPA", "8001|3012|1204"),
+        ("Pension plan", "101|205|101"),
+        ("Zusagedatum", "20050101|20100101|20050101"),
+        ("Rentenbeginn", "54789|51136|47484"),
+        ("Rentenanpassung", "1,5|2,0|1,5"),
+        ("Anzahl Gehälter", "12|13|12"),
+        ("Smoker", "0|1|0"),
+        ("Sprache", "D|F|F"),
+        ("Initial", "F|M|K"),
+        ("Tarif", "K-000|PM|PM"),
         ("Bemerkung", "||"),
         ("", "*||*"),
     ],
@@ -144,3 +181,36 @@ def test_a_plan_needs_no_pension_of_the_actives(cli, write):
 def test_a_missing_pension_names_the_column_that_may_hold_it(write):
     with pytest.raises(BasisError, match=r"'Monatsrente' is not read.* for a year"):
         read_members(write("age,status,Monatsrente\n70,retired,500\n"))
+
+
+def test_codes_under_an_unknown_heading_are_no_counts(read):
+    assert read(["count"], "Xy", "410|420|410").count.tolist() == [1, 1, 1]
+
+
+@pytest.mark.parametrize(("heading", "stops"), [("Surname", False), ("Scheme name", True)])
+def test_only_what_belongs_to_one_person_rules_out_a_count(cli, write, heading, stops):
+    members = write(f"{heading},age,status,pension,lkm\nA,70,retired,1,12\nB,71,retired,1,3\n")
+    assert ("could give the count" in cli("reserve --rate 4% --members", members).err) == stops
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "name"),
+    [("G,age,status,pension", "2,70,retired,1", "sex"),
+     ("lkm,age,status,pension", "3,70,retired,1", "count"),
+     ("age,status,pension,count,Köpfe", "70,retired,1,,3", "count")],
+)  # fmt: skip
+def test_a_first_column_or_an_empty_one_hides_nothing(write, header, row, name):
+    with pytest.raises(BasisError, match=f"could give the {name}"):
+        read_members(write(f"{header}\n{row}\n"))
+
+
+def test_without_a_column_for_the_sex_a_widow_is_a_woman(write):
+    words = ("retired", "widow", "Witwe", "widower", "Witwer")
+    members = read_members(write("age,status,pension\n" + "".join(f"70,{w},1\n" for w in words)))
+    assert members.is_female.tolist() == [False, True, True, False, False]
+    assert any("all but the widows count as men" in note for note in members.notes)
+
+
+def test_the_sex_of_a_spouse_is_not_the_members(write):
+    with pytest.raises(BasisError, match="'Ehegatte sex' could be a spouse's"):
+        read_members(write("Mitglied,,,Ehegatte\nage,status,pension,sex\n70,retired,1,f\n"))

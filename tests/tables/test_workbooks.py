@@ -150,7 +150,7 @@ def test_kinds_of_cells(write, workbook, repacked, cell, expected):
 
 
 def test_an_array_formula_reaches_cells_that_the_file_does_not_list(write, workbook, repacked):
-    rows = [["x", *MEMBERS[0][::-1]], [FORMULA, None, *MEMBERS[1][-2::-1]]]
+    rows = [["note", *MEMBERS[0][::-1]], [FORMULA, None, *MEMBERS[1][-2::-1]]]
     content = repacked(
         workbook("xlsx", Members=rows),
         SHEET,
