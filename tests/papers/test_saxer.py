@@ -62,6 +62,17 @@ def test_every_bound_holds_even_where_it_is_sharp(cli, words):
     assert [row for row in bounded if abs(row["error"]) > row["bound"]] == []
 
 
+def test_a_sharp_bound_holds_as_the_table_prints_it(cli):
+    lines = cli("saxer --term 20 --scale 1.5 --age 38..45 --rate 4%").out.splitlines()[1:]
+    bounded = [words for words in map(str.split, lines) if len(words) == 5]
+    old = valuation_of("saxer_a_ai", "default-male", term=20)
+    new = changed(old, COLUMNS["ix"], Fraction(3, 2))
+    assert len(bounded) == 24
+    for age, _, value, _, bound in bounded:
+        exact = Fraction(str(Reference(30).value(new, int(age), RATE)))
+        assert abs(Fraction(value) - exact) <= Fraction(bound)
+
+
 @settings(max_examples=25)
 @given(random_bases(), st.sampled_from(["qi", "qw", "ix", "qaa", "hx"]), st.integers(0, 9))
 def test_the_bound_holds_on_any_table(basis, column, tenths):

@@ -11,6 +11,7 @@ from typing import TextIO, TypeVar
 from zinsfuss.cli.spreadsheets import expression_field, text_field
 
 FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
+TABLE_DIGITS = 12
 
 # A Decimal is a number with more digits than JSON's readers keep, so there it is a string.
 Cell = str | int | float | Decimal | None
@@ -90,7 +91,7 @@ def _table(rows: Sequence[Row], percent: set[str]) -> Iterator[str]:
 
 def _shown(cell: Cell, is_percent: bool) -> str:
     if isinstance(cell, float):
-        return f"{cell * 100:.10g}%" if is_percent else f"{cell:.12g}"
+        return f"{cell * 100:.10g}%" if is_percent else f"{cell:.{TABLE_DIGITS}g}"
     return "" if cell is None else _printable(str(cell))
 
 

@@ -1,6 +1,9 @@
 """`saxer` and `gradient`: what other entries in one column do to a value."""
 
 from dataclasses import asdict, replace
+from decimal import ROUND_CEILING
+from fractions import Fraction
+from math import isfinite
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
@@ -14,12 +17,13 @@ from zinsfuss.cli.options import (
     SpouseAge,
     with_groups,
 )
-from zinsfuss.cli.output import Format, Row, note, print_rows
+from zinsfuss.cli.output import TABLE_DIGITS, Format, Row, note, print_rows
 from zinsfuss.cli.parsing import parse_ages, parse_number
 from zinsfuss.cli.second_table import read_second
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
+    from zinsfuss.numeric.papers.saxer import Estimate
     from zinsfuss.numeric.valuation import Valuation
     from zinsfuss.tables.basis import Basis
 
@@ -69,7 +73,8 @@ def saxer(
     ages = ages or [each for each in CompiledFunction(valuation).ages.tolist() if each != end]
     new = other if scale is None else parse_number(scale)
     found = compare(valuation, column, new, ages, interest, spouse_age, quantity.convention)
-    print_rows([asdict(each) for each in found], format)
+    shown = map(_as_printed, found) if format == Format.TABLE else found
+    print_rows([asdict(each) for each in shown], format)
 
 
 @app.command()
@@ -97,6 +102,17 @@ def gradient(
         note(f"at age {age}, {valuation.name} reads no entry of {vary} that can change")
     rows: list[Row] = [{"age": at, "derivative": slope} for at, slope in slopes.items()]
     print_rows(rows, format)
+
+
+def _as_printed(estimate: "Estimate") -> "Estimate":
+    """With a bound that still holds once it and the value are cut to a table's digits."""
+    from zinsfuss.verify.interest.outward import outward
+
+    if not estimate.bound or not isfinite(estimate.bound + estimate.value):
+        return estimate
+    cut = abs(Fraction(f"{estimate.value:.{TABLE_DIGITS}g}") - Fraction(estimate.value))
+    bound = outward(Fraction(estimate.bound) + cut, TABLE_DIGITS, ROUND_CEILING)
+    return replace(estimate, bound=float(bound))
 
 
 def _valuation(name: str, source: BasisOptions, quantity: QuantityOptions) -> "Valuation":
