@@ -13,11 +13,14 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+import typer.main
 
 import zinsfuss as zf
 from support import commands
 from zinsfuss.api import files
+from zinsfuss.cli import application
 from zinsfuss.tables import loading, members
+from zinsfuss.tables.workbooks import opening
 
 COMMANDS = commands()
 
@@ -134,7 +137,7 @@ SCENES = {
     ],
     "approximate": [
         f"{QUANTITIES[0]} --age 62 --method pade --terms 3 --format json",
-        f"a_r {TABLE} --age 62 --method chebyshev --tolerance 1e-15 --terms 12",
+        f"a_r {TABLE} --age 62 --method taylor --from 1% --to 1.001% --tolerance 1e-16 --terms 6",
     ],
     "bounds": [
         f"{QUANTITIES[0]} --age 62 --derivatives 0",
@@ -257,6 +260,23 @@ def folder(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module", autouse=True)
+def shortcuts(folder):
+    """Thousands of runs build the same commands and read the same files, so each is done once."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        for module, name in (
+            (application, "application"),
+            (typer.main, "get_command"),
+            (opening, "workbook_sheets"),
+            (loading, "load_basis"),
+            (members, "read_members"),
+        ):
+            patch.setattr(module, name, cache(getattr(module, name)))
+        patch.setattr(files, "save_figure", lambda _, path: path.touch())
+        yield
+
+
 def _workbook(name, **sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
@@ -321,12 +341,7 @@ def result(cli, name, words):
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-def test_an_option_changes_the_result_or_says_that_it_does_not(cli, folder, monkeypatch, name):
-    monkeypatch.chdir(folder)
-    # Reading a workbook starts a process, which would take most of the time.
-    monkeypatch.setattr(loading, "load_basis", cache(loading.load_basis))
-    monkeypatch.setattr(members, "read_members", cache(members.read_members))
-    monkeypatch.setattr(files, "save_figure", lambda _, path: path.touch())
+def test_an_option_changes_the_result_or_says_that_it_does_not(cli, name):
     options = [each for each in COMMANDS[name].params if each.param_type_name == "option"]
     faults, effective = [], set()
     for number, scene in enumerate(SCENES[name]):
