@@ -121,7 +121,9 @@ class Context:
             yield from (Fact(value, ">="), Fact(most - value, ">="))
         elif inner := value.under("positive_part"):
             yield from (Fact(value, ">="), Fact(value - inner, ">="))
-        elif value.under("age") is not None or _is_root(value.atom):
+        elif _is_root(value.atom):
+            yield Fact(value, ">=")
+        elif value.under("age") is not None:
             yield Fact(value, ">=")
 
     # Fractions
