@@ -121,9 +121,7 @@ class Context:
             yield from (Fact(value, ">="), Fact(most - value, ">="))
         elif inner := value.under("positive_part"):
             yield from (Fact(value, ">="), Fact(value - inner, ">="))
-        elif _is_root(value.atom):
-            yield Fact(value, ">=")
-        elif value.under("age") is not None:
+        elif _is_root(value.atom) or value.under("age") is not None:
             yield Fact(value, ">=")
 
     # Fractions

@@ -178,6 +178,9 @@ class _TypedPrinter(ReadingOrder, StrPrinter):
     def _print_Dummy(self, symbol: Symbol) -> str:
         return symbol.name
 
+    def _print_Exp1(self, _: Expr) -> str:
+        return "exp(1)"
+
 
 class _TextPrinter(_SeeingTheWhole, ReadingOrder, StrPrinter):
     printmethod = "_actuarial"
@@ -195,6 +198,10 @@ class _TextPrinter(_SeeingTheWhole, ReadingOrder, StrPrinter):
 
     def _print_Infinity(self, _: Expr) -> str:
         return "∞"
+
+    def _print_Exp1(self, _: Expr) -> str:
+        """SymPy writes E, which is the pure endowment here."""
+        return "exp(1)"
 
     def _print_Relational(self, relation: Basic) -> str:
         signs = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}

@@ -52,7 +52,7 @@ def read(printed, own=None):
     try:
         with notes_to(lambda _: None):
             parser = Parser(tokens(printed), with_own(own or {}, printed))
-            found = parser.expression()
+            found = parser.expression().value
         parser.finish()
     except zf.FormulaError:
         return None
