@@ -30,6 +30,7 @@ _OPERATIONS: dict[type, Callable[..., Any]] = {
     sympy.Max: max,
     sympy.Min: min,
     sympy.Abs: abs,
+    sympy.KroneckerDelta: lambda left, right: int(left == right),
     sympy.binomial: lambda top, bottom: _rising(top - bottom + 1, bottom) / _rising(1, bottom),
     sympy.RisingFactorial: _rising,
     sympy.factorial: lambda top: _rising(1, top),

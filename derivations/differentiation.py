@@ -1,104 +1,53 @@
-"""Derivatives of any order. That of a recursion is again a recursion."""
+"""From an expression as SymPy holds it to one that can be compiled and proved."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import lru_cache
-from math import comb
+from sympy import Derivative, Expr, Max, Min, Piecewise, S, Subs, Symbol, true
+from sympy.logic.boolalg import And, Boolean, Not, Or
 
-from sympy import Add, Derivative, Expr, Integer, Mul, Product, S, Subs, Sum, Symbol
-
-from zinsfuss.formulas.core.nodes import Explicit, Formula, Node, Partial, index
-from zinsfuss.formulas.core.present_value import PresentValue
-from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, substitute
+from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER as HIGHEST_ORDER
+from zinsfuss.formulas.core.differentiation import Recursion as Recursion
+from zinsfuss.formulas.core.differentiation import derivative as derivative
+from zinsfuss.formulas.core.differentiation import derivatives
+from zinsfuss.formulas.core.differentiation import unfolded as unfolded
+from zinsfuss.formulas.core.differentiation import written_out as written_out
+from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.errors import FormulaError
-
-HIGHEST_ORDER = 50
-
-
-@lru_cache(maxsize=50_000)
-def derivative(expression: Expr, symbol: Symbol, order: int) -> Expr:
-    """As `sympy.diff`, but a product of two factors gives order + 1 terms, however high it is."""
-    if order == 0:
-        return expression
-    if not expression.has_free(symbol):
-        return S.Zero
-    if expression.is_Add:
-        return Add(*(derivative(term, symbol, order) for term in expression.args))
-    if expression.is_Mul:
-        constant, moving = expression.as_independent(symbol, as_Add=False)
-        first, *others = Mul.make_args(moving)
-        rest = Mul(*others)
-        return constant * Add(
-            *(
-                comb(order, taken) * derivative(first, symbol, taken) * remaining
-                for taken in range(order + 1)
-                if (remaining := derivative(rest, symbol, order - taken)) != 0
-            )
-        )
-    if isinstance(expression, BINDERS) and not isinstance(expression, Product):
-        body, *limits = binder_parts(expression)
-        return expression.func(derivative(body, symbol, order), limits)
-    if isinstance(expression, Product):
-        return derivative(_product_rule(expression, symbol), symbol, order - 1)
-    return expression.diff(symbol, order)
-
-
-def _product_rule(product: Product, symbol: Symbol) -> Expr:
-    body, counter, lower, upper = binder_parts(product)
-    at = index("r")
-    changed = substitute(derivative(body, symbol, 1), {counter: at})
-    others = Product(body, (counter, lower, at - 1)) * Product(body, (counter, at + 1, upper))
-    return Sum(changed * others, (at, lower, upper))
 
 
 def carried_out(expression: Expr) -> Expr:
-    """Evaluate the derivatives and substitutions that SymPy holds unevaluated."""
+    """Evaluate the derivatives and substitutions that SymPy holds unevaluated.
+
+    A choice between cases becomes a sum, with a factor of 0 or 1 for each case.
+    """
+
+    def evaluated(part: Expr) -> Expr:
+        if isinstance(part, Derivative):
+            return derivatives(part.expr, part.variable_count)
+        if isinstance(part, Subs):
+            values: dict[Symbol, Expr] = dict(zip(part.variables, part.point, strict=True))
+            return substitute(part.expr, values)
+        if part.args[-1].cond != true:
+            raise FormulaError("the last case of a Piecewise needs the condition True")
+        total, still_open = S.Zero, S.One
+        for value, condition in part.args:
+            total += still_open * _indicator(condition) * value
+            still_open *= 1 - _indicator(condition)
+        return total
+
     return expression.replace(
-        lambda part: isinstance(part, Derivative),
-        lambda part: _derivatives(part.expr, part.variable_count),
-    ).replace(
-        lambda part: isinstance(part, Subs),
-        lambda part: substitute(part.expr, dict(zip(part.variables, part.point, strict=True))),
+        lambda part: isinstance(part, Derivative | Subs | Piecewise), evaluated
     )
 
 
-def _derivatives(expression: Expr, orders: Iterable[tuple[Symbol, int]]) -> Expr:
-    for symbol, order in orders:
-        if not isinstance(order, int | Integer) or not 0 <= order <= HIGHEST_ORDER:
-            raise FormulaError(f"a derivative's order must be 0 to {HIGHEST_ORDER}, not {order}")
-        expression = derivative(expression, symbol, int(order))
-    return expression
-
-
-@dataclass(frozen=True)
-class Recursion:
-    """A value is `step` while a year is left, and `final` after that."""
-
-    years_left: Expr
-    step: Expr
-    final: Expr
-
-
-@lru_cache(maxsize=10_000)
-def unfolded(formula: Formula) -> Expr | Recursion | None:
-    """What a formula stands for, in its own parameters; a column stands for nothing further."""
-    if isinstance(formula, Explicit):
-        return formula.expression
-    if isinstance(formula, PresentValue):
-        return Recursion(formula.years_left, formula.recursion, formula.final)
-    if not isinstance(formula, Partial):
-        return None
-    base = unfolded(formula.base)
-    if isinstance(base, Recursion):
-        step, final = (_derivatives(part, formula.orders) for part in (base.step, base.final))
-        return Recursion(base.years_left, step, final)
-    return _derivatives(base, formula.orders)
-
-
-@lru_cache(maxsize=10_000)
-def written_out(expression: Expr) -> Expr:
-    """With every explicit formula replaced by what it stands for."""
-    return expression.replace(
-        lambda part: isinstance(part, Node) and isinstance(unfolded(part.formula), Expr),
-        lambda node: written_out(node.fill(unfolded(node.formula))),
-    )
+def _indicator(condition: Boolean) -> Expr:
+    """1 where a condition on whole numbers holds, and else 0."""
+    if condition == true:
+        return S.One
+    if isinstance(condition, Not):
+        return 1 - _indicator(condition.args[0])
+    if isinstance(condition, And | Or):
+        return (Min if isinstance(condition, And) else Max)(*map(_indicator, condition.args))
+    if not condition.is_Relational or not (gap := condition.lhs - condition.rhs).is_integer:
+        raise FormulaError(f"a Piecewise can only compare whole numbers, not {condition}")
+    margins = {">": gap, ">=": gap + 1, "<": -gap, "<=": 1 - gap}
+    margins |= {"==": 1 - Max(gap, -gap), "!=": Max(gap, -gap)}
+    return Max(0, Min(1, margins[condition.rel_op]))

@@ -11,7 +11,22 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import TypeAlias
 
-from sympy import Abs, Add, Dummy, Expr, Max, Min, Mul, Product, S, Sum, Symbol, factor_terms, oo
+from sympy import (
+    Abs,
+    Add,
+    Dummy,
+    Expr,
+    KroneckerDelta,
+    Max,
+    Min,
+    Mul,
+    Product,
+    S,
+    Sum,
+    Symbol,
+    factor_terms,
+    oo,
+)
 
 from zinsfuss.derivations.differentiation import unfolded
 from zinsfuss.formulas.core.nodes import Column, Node, Partial
@@ -197,6 +212,8 @@ def _written_out(node: Node) -> Expr:
 
 def _straightened(part: Expr, k: Symbol) -> tuple[Expr, Expr] | None:
     """With each max or min of straight lines as the line that wins, and the witness that it has."""
+    if isinstance(part, KroneckerDelta):
+        part = Max(0, 1 - Abs(part.args[0] - part.args[1]))
     leads: list[Expr] = []
 
     def winner(choice: Expr) -> Expr:

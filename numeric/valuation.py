@@ -15,6 +15,7 @@ from zinsfuss.derivations.differentiation import HIGHEST_ORDER, carried_out, der
 from zinsfuss.formulas.basics.conventions import find_convention
 from zinsfuss.formulas.core.columns import BIRTH_YEARS, R
 from zinsfuss.formulas.core.constructors import operand
+from zinsfuss.formulas.core.display import plain
 from zinsfuss.formulas.core.nodes import Column, Formula, columns_in, nodes_in
 from zinsfuss.formulas.core.ranges import needs
 from zinsfuss.formulas.core.substitution import exact, substitute
@@ -235,7 +236,7 @@ def _named_expression(quantity: Formula | Expr) -> tuple[str, Expr]:
         # A formula on one life takes the valuation's age, whatever it calls it.
         return quantity.id, quantity.general.at(dict.fromkeys(quantity.ages[:1], x))
     expression = carried_out(operand(quantity))
-    return str(expression)[:80], expression
+    return plain(expression)[:80], expression
 
 
 def _refuse_fixed_payments(expression: Expr) -> None:

@@ -23,7 +23,7 @@ from zinsfuss.derivations.language.names import with_own
 from zinsfuss.derivations.language.readings import Readings
 from zinsfuss.derivations.language.tokens import Token, tokens
 from zinsfuss.formulas.catalogue import usual_formulas
-from zinsfuss.formulas.core.nodes import Column, Formula, index
+from zinsfuss.formulas.core.nodes import Column, Formula, Node, index
 from zinsfuss.formulas.core.symbols import t
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 
@@ -206,7 +206,9 @@ class Parser:
                 return self._node(formula, positional, named)
             if name.text == "diff" and not named:
                 value = _derivative(*values) if 2 <= len(values) <= 3 else _derivative(0, 0)
-                return Parsed(value, ("diff", positional[0].typed, *[*values[1:], S.One][:2]))
+                variable = values[1] if values[1].is_Symbol else positional[1].typed
+                order = [*values[2:], S.One][0]
+                return Parsed(value, ("diff", positional[0].typed, variable, order))
             count, function = _FUNCTIONS.get(name.text, (-1, Add))
             if named or len(positional) != count:
                 raise FormulaError(f"{name.text} takes {max(count, 2)} argument(s), without names")
@@ -324,9 +326,13 @@ def _finite(value: Basic) -> Expr:
     return value
 
 
-def _derivative(expression: Expr, variable: Symbol, order: Expr = S.One) -> Expr:
-    if not isinstance(variable, Symbol) or variable.is_integer:
-        raise FormulaError("write diff(expression, i) or diff(expression, i, order)")
+def _derivative(expression: Expr, variable: Expr, order: Expr = S.One) -> Expr:
+    is_entry = isinstance(variable, Node) and variable.is_entry
+    if not (isinstance(variable, Symbol) or is_entry) or variable.is_integer:
+        raise FormulaError(
+            "write diff(expression, i) or diff(expression, i, order); "
+            "an entry such as qg(62) can stand for i"
+        )
     if not order.is_Integer or not 0 <= order <= HIGHEST_ORDER:
         raise FormulaError(f"the order of a derivative must be 0 to {HIGHEST_ORDER}")
     return derivative(expression, variable, int(order))

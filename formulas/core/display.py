@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cmp_to_key
 from typing import Any
 
-from sympy import Basic, Expr, Symbol
+from sympy import Add, Basic, Dummy, Expr, Symbol
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from zinsfuss.formulas.core.substitution import binder_parts
+from zinsfuss.formulas.core.substitution import BINDERS, binder_parts
 from zinsfuss.formulas.core.symbols import AGES, n, t, z
 
 Print = Callable[[Basic], str]
@@ -142,7 +143,39 @@ class Shown:
         )
 
 
-class ReadingOrder:
+@dataclass(frozen=True)
+class ShownInEntry:
+    """The same of a derivative in an entry of a table."""
+
+    value: Expr
+    entry: Expr
+    is_total: bool
+    """No argument of the value moves with the entry, so diff() would give the same."""
+
+    def as_call(self, show: Print) -> str:
+        value, entry = show(self.value), show(self.entry)
+        return f"diff({value}, {entry})" if self.is_total else f"d/d{entry} [{value}]"
+
+    def as_latex(self, show: Print) -> str:
+        return rf"{{\partial_{{{show(self.entry)}}} {show(self.value)}}}"
+
+    def as_text(self, show: Print) -> str:
+        return f"∂/∂{show(self.entry)} {show(self.value)}"
+
+
+class _OrderingUnevaluated:
+    """To order terms, SymPy evaluates each sum that has no free symbol, even an endless one."""
+
+    def _as_ordered_terms(self, total: Expr, order: str | None = None) -> list[Expr]:
+        closed = {loop for loop in total.atoms(*BINDERS) if not loop.free_symbols}
+        if not closed:
+            return total.as_ordered_terms()
+        masks = {loop: Dummy() for loop in sorted(closed, key=cmp_to_key(Basic.compare))}
+        terms = {term.xreplace(masks): term for term in total.args}
+        return [terms[term] for term in Add(*terms, evaluate=False).as_ordered_terms()]
+
+
+class ReadingOrder(_OrderingUnevaluated):
     """Terms as an actuary writes them: 1 − q, 1 + i, z − x − 1."""
 
     def _as_ordered_terms(self, total: Expr, order: str | None = None) -> list[Expr]:
@@ -154,7 +187,7 @@ class ReadingOrder:
         return sorted(self._terms(total), key=place)
 
     def _terms(self, total: Expr) -> list[Expr]:
-        return total.as_ordered_terms()
+        return super()._as_ordered_terms(total)
 
 
 class _SeeingTheWhole:
@@ -172,6 +205,10 @@ class _LatexPrinter(_SeeingTheWhole, ReadingOrder, LatexPrinter):
 
     def _print_Dummy(self, symbol: Symbol) -> str:
         return self._print(Symbol(symbol.name))
+
+
+class _PlainPrinter(_OrderingUnevaluated, StrPrinter):
+    pass
 
 
 class _TypedPrinter(ReadingOrder, StrPrinter):
@@ -220,6 +257,11 @@ class _TextPrinter(_SeeingTheWhole, ReadingOrder, StrPrinter):
 
     def _print_Integral(self, binder: Expr) -> str:
         return self._binder("∫", binder)
+
+
+def plain(expression: Basic) -> str:
+    """As `str`, but without evaluating any sum."""
+    return _PlainPrinter().doprint(expression)
 
 
 def text(expression: Basic) -> str:

@@ -9,10 +9,11 @@ from functools import cached_property
 from hashlib import sha256
 from typing import Any, ClassVar, Self
 
-from sympy import Add, AtomicExpr, Basic, Dummy, Expr, Integer, S, Symbol, cacheit
+from sympy import Add, AtomicExpr, Basic, Dummy, Expr, Integer, Max, Min, Mul, S, Symbol, cacheit
 from sympy.printing.pretty.stringpict import prettyForm
 
-from zinsfuss.formulas.core import display
+from zinsfuss.formulas.core import display, variables
+from zinsfuss.formulas.core.callers import asking_for_symbols
 from zinsfuss.formulas.core.substitution import exact, substitute
 from zinsfuss.formulas.core.symbols import AGES, MOST_YEARS, VARIABLES, i, t
 from zinsfuss.formulas.errors import FormulaError
@@ -84,7 +85,8 @@ class Formula(AtomicExpr):
         # Equal definitions are one formula, also after pickling; namesakes are not.
         beneath = [formula._fingerprint for formula in self.uses]
         kinds = [(symbol.name, bool(symbol.is_integer)) for symbol in self.parameters]
-        content = (type(self).__name__, self.id, kinds, self.parts, beneath)
+        parts = {name: _spelled(part) for name, part in self.parts.items()}
+        content = (type(self).__name__, self.id, kinds, parts, beneath)
         return sha256(repr(content).encode()).hexdigest()
 
     def _hashable_content(self) -> tuple[str, str]:
@@ -112,13 +114,22 @@ class Formula(AtomicExpr):
         return "$$" + " = ".join(display.latex(side) for side in sides if side is not None) + "$$"
 
 
+def _spelled(part: Basic) -> str:
+    """Not by a printer of SymPy's: to order terms, those evaluate sums, even endless ones."""
+    if not part.args:
+        return f"{'_' * part.is_Dummy}{getattr(part, 'name', None) or part}"
+    inner = [*map(_spelled, part.args)]
+    is_unordered = isinstance(part, Add | Mul | Max | Min)
+    return f"{type(part).__name__}({','.join(sorted(inner) if is_unordered else inner)})"
+
+
 def _unpickle(kind: type[Formula], values: dict[str, Any]) -> Formula:
     return kind(**values)
 
 
 def _check_argument(formula: Formula, parameter: Symbol, value: Expr) -> None:
     # A user's plain Symbol("k") is not known to be whole, but may well be a summation index.
-    plain = {s: Dummy(integer=True) for s in value.free_symbols if s.is_real is None}
+    plain = {s: Dummy(integer=True) for s in value.free_symbols - {i} if s.is_real is None}
     if parameter.is_integer and not value.xreplace(plain).is_integer:
         is_life = parameter in AGES and value.free_symbols - VARIABLES.keys()
         hint = "; the age of a second life is y" * bool(is_life and not value.has(*AGES))
@@ -181,6 +192,20 @@ class Partial(Formula):
             orders=orders,
         )
 
+    def taken_of(self, other: Formula) -> Formula:
+        """The same derivative of another formula."""
+        for parameter, order in self.orders:
+            other = Partial.of(other, parameter, order)
+        return other
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class InEntry(Formula):
+    """The derivative of `base` in one entry of `column`. Its last parameter is the entry's age."""
+
+    base: Formula
+    column: Column
+
 
 class Node(Expr):
     """A formula applied to arguments. It stays folded, and prints as its symbol."""
@@ -200,6 +225,37 @@ class Node(Expr):
     @property
     def arguments(self) -> dict[Symbol, Expr]:
         return dict(zip(self.formula.parameters, self.args[1:], strict=True))
+
+    @property
+    def is_entry(self) -> bool:
+        """Whether it is an entry of a table, such as ix(62)."""
+        return isinstance(self.formula, Column)
+
+    # So SymPy takes an entry as a variable of differentiation, and hands it down to each node.
+    _diff_wrt = is_symbol = is_entry
+
+    @property
+    def free_symbols(self) -> set[Symbol]:
+        call = asking_for_symbols()
+        if call.f_code.co_name in variables.ASKING_NAMES and call.f_code in variables.ASKING:
+            return variables.also_depends_on(self._symbols, call) | self._symbols
+        return set(self._symbols)
+
+    @cached_property
+    def _symbols(self) -> frozenset[Symbol]:
+        return frozenset().union(*(each.free_symbols for each in self.args[1:]))
+
+    def __getstate__(self) -> None:
+        """All that it remembers follows from its arguments."""
+
+    def entry_derivative(self) -> tuple[Node, Node] | None:
+        """Of diff(a_ai(x), ix(62)), the two nodes a_ai(x) and ix(62). None for any other node."""
+        outer = self.formula
+        formula = outer.base if isinstance(outer, Partial) else outer
+        if not isinstance(formula, InEntry):
+            return None
+        base = outer.taken_of(formula.base) if isinstance(outer, Partial) else formula.base
+        return Node(base, *self.args[1:-1]), Node(formula.column, self.args[-1])
 
     def fill(self, part: Expr) -> Expr:
         """Put this node's arguments into an expression in its formula's parameters."""
@@ -224,24 +280,44 @@ class Node(Expr):
     def _eval_evalf(self, precision: int) -> Node:
         return self
 
-    def _eval_derivative(self, symbol: Symbol) -> Expr:
-        moving = self._arguments_with(symbol).items()
-        return Add(*(self._partial(name, 1) * value.diff(symbol) for name, value in moving))
+    def _eval_subs(self, old: Basic, new: Expr) -> Expr | None:
+        if ours := variables.namesake_among(self._symbols, old):
+            variables.check_substitution(ours)
+            return self._subs(ours, new)
+        return None
 
-    def _eval_derivative_n_times(self, symbol: Symbol, order: Expr) -> Expr | None:
-        moving = self._arguments_with(symbol)
-        if list(moving.values()) == [symbol] and order.is_Integer:
-            return self._partial(next(iter(moving)), int(order))
-        return super()._eval_derivative_n_times(symbol, order)
+    def _eval_derivative(self, variable: Expr) -> Expr | None:
+        """None leaves the derivative in a whole number unevaluated, as `solve` needs."""
+        from zinsfuss.formulas.core.entries import through_the_table
 
-    def _arguments_with(self, symbol: Symbol) -> dict[Symbol, Expr]:
-        return {name: value for name, value in self.arguments.items() if value.has_free(symbol)}
+        variable = variables.namesake_among(self._symbols, variable) or variable
+        moving = self._arguments_with(variable)
+        if any(name.is_integer for name in moving):
+            return None
+        direct = through_the_table(self, variable) if isinstance(variable, Node) else S.Zero
+        chained = (self._partial(name, 1) * value.diff(variable) for name, value in moving.items())
+        return Add(direct, *chained)
+
+    def _eval_derivative_n_times(self, variable: Expr, order: Expr) -> Expr | None:
+        moving = self._arguments_with(variable)
+        is_plain = variable.is_Symbol and list(moving.values()) == [variable]
+        if is_plain and order.is_Integer and not (name := next(iter(moving))).is_integer:
+            return self._partial(name, int(order))
+        return super()._eval_derivative_n_times(variable, order)
+
+    def _arguments_with(self, variable: Expr) -> dict[Symbol, Expr]:
+        listed = self.arguments.items()
+        if isinstance(variable, Node):
+            return {name: value for name, value in listed if variable.formula in columns_in(value)}
+        return {name: value for name, value in listed if value.has_free(variable)}
 
     def _partial(self, parameter: Symbol, order: int) -> Node:
         return Node(Partial.of(self.formula, parameter, order), *self.args[1:])
 
-    def _shown(self, printer: Any = None) -> display.Shown:
+    def _shown(self, printer: Any = None) -> display.Shown | display.ShownInEntry:
         """With a printer of symbols, namesakes are told apart."""
+        if parts := self.entry_derivative():
+            return display.ShownInEntry(*parts, parts[1].formula not in columns_in(*self.args[1:]))
         formula, orders, marks = self.formula, (), 0
         if isinstance(formula, Partial):
             formula, orders = formula.base, formula.orders

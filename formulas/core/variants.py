@@ -7,6 +7,7 @@ from functools import cache
 from sympy import Add, Basic, Expr
 
 from zinsfuss.formulas.core.columns import R
+from zinsfuss.formulas.core.differentiation import derivative
 from zinsfuss.formulas.core.nodes import Explicit, Formula, Node
 from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.core.symbols import e, i, in_argument_order
@@ -43,7 +44,9 @@ def with_benefits(expression: Expr) -> Expr:
     for term in Add.make_args(expression):
         factor, node = term.as_independent(*term.atoms(Node), as_Add=False)
         formula = node.formula if isinstance(node, Node) else None
-        if isinstance(formula, Explicit):
+        if isinstance(node, Node) and (parts := node.entry_derivative()):
+            terms.append(factor * derivative(with_benefits(parts[0]), parts[1], 1))
+        elif isinstance(formula, Explicit):
             terms.append(factor * with_benefits(node.fill(formula.expression)))
         elif isinstance(formula, PresentValue) and not _is_a_variance(formula):
             weighted = _weighted(formula)

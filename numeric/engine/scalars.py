@@ -79,6 +79,7 @@ FUNCTIONS = {
         Max=max,
         Min=min,
         Abs=abs,
+        KroneckerDelta=lambda left, right: int(left == right),
         binomial=lambda top, bottom: _rising(top - bottom + 1, bottom) / _rising(ONE, bottom),
         RisingFactorial=_rising,
         factorial=lambda top: _rising(ONE, top),

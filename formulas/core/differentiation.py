@@ -1,0 +1,104 @@
+"""Derivatives of any order. That of a recursion is again a recursion."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from math import comb
+
+from sympy import Add, Derivative, Expr, Integer, Mul, Product, S, Sum, sift
+
+from zinsfuss.formulas.core.nodes import Explicit, Formula, Node, Partial, columns_in, index
+from zinsfuss.formulas.core.present_value import PresentValue
+from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, substitute
+from zinsfuss.formulas.errors import FormulaError
+
+HIGHEST_ORDER = 50
+
+
+@lru_cache(maxsize=50_000)
+def derivative(expression: Expr, symbol: Expr, order: int) -> Expr:
+    """As `sympy.diff`, but a product of two factors gives order + 1 terms, however high it is.
+
+    The variable is a symbol, or an entry of a table such as ix(62).
+    """
+    if order == 0:
+        return expression
+    if not _moves(expression, symbol):
+        return S.Zero
+    if expression.is_Add:
+        return Add(*(derivative(term, symbol, order) for term in expression.args))
+    if expression.is_Mul:
+        (first, *others), fixed = sift(expression.args, lambda f: _moves(f, symbol), binary=True)
+        constant, rest = Mul(*fixed), Mul(*others)
+        return constant * Add(
+            *(
+                comb(order, taken) * derivative(first, symbol, taken) * remaining
+                for taken in range(order + 1)
+                if (remaining := derivative(rest, symbol, order - taken)) != 0
+            )
+        )
+    if isinstance(expression, BINDERS) and not isinstance(expression, Product):
+        body, *limits = binder_parts(expression)
+        return expression.func(derivative(body, symbol, order), limits)
+    if isinstance(expression, Product):
+        return derivative(_product_rule(expression, symbol), symbol, order - 1)
+    result = expression.diff(symbol, order)
+    for held in result.atoms(Derivative) if symbol.is_integer else ():
+        raise FormulaError(f"{held.expr} has no derivative in {symbol}, a whole number")
+    return result
+
+
+def _moves(expression: Expr, variable: Expr) -> bool:
+    if isinstance(variable, Node):
+        return variable.formula in columns_in(expression)
+    return expression.has_free(variable)
+
+
+def _product_rule(product: Product, symbol: Expr) -> Expr:
+    body, counter, lower, upper = binder_parts(product)
+    at = index("r")
+    changed = substitute(derivative(body, symbol, 1), {counter: at})
+    others = Product(body, (counter, lower, at - 1)) * Product(body, (counter, at + 1, upper))
+    return Sum(changed * others, (at, lower, upper))
+
+
+def derivatives(expression: Expr, orders: Iterable[tuple[Expr, int]]) -> Expr:
+    for symbol, order in orders:
+        if not isinstance(order, int | Integer) or not 0 <= order <= HIGHEST_ORDER:
+            raise FormulaError(f"a derivative's order must be 0 to {HIGHEST_ORDER}, not {order}")
+        expression = derivative(expression, symbol, int(order))
+    return expression
+
+
+@dataclass(frozen=True)
+class Recursion:
+    """A value is `step` while a year is left, and `final` after that."""
+
+    years_left: Expr
+    step: Expr
+    final: Expr
+
+
+@lru_cache(maxsize=10_000)
+def unfolded(formula: Formula) -> Expr | Recursion | None:
+    """What a formula stands for, in its own parameters; a column stands for nothing further."""
+    if isinstance(formula, Explicit):
+        return formula.expression
+    if isinstance(formula, PresentValue):
+        return Recursion(formula.years_left, formula.recursion, formula.final)
+    if not isinstance(formula, Partial):
+        return None
+    base = unfolded(formula.base)
+    if isinstance(base, Recursion):
+        step, final = (derivatives(part, formula.orders) for part in (base.step, base.final))
+        return Recursion(base.years_left, step, final)
+    return derivatives(base, formula.orders)
+
+
+@lru_cache(maxsize=10_000)
+def written_out(expression: Expr) -> Expr:
+    """With every explicit formula replaced by what it stands for."""
+    return expression.replace(
+        lambda part: isinstance(part, Node) and isinstance(unfolded(part.formula), Expr),
+        lambda node: written_out(node.fill(unfolded(node.formula))),
+    )

@@ -1,0 +1,86 @@
+"""The derivative of a formula in one entry of a table, as a formula of the same kind.
+
+It takes the entry's age as one more parameter. That of V = pays + v·stays·V(x + 1) is a present
+value that stays as V does, and pays pays′ + v·stays′·V(x + 1). So whatever can value a formula can
+value its derivative.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import count
+from typing import Any
+
+from sympy import Expr, KroneckerDelta, S, Symbol
+
+from zinsfuss.formulas.core.differentiation import derivative
+from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, InEntry, Node, Partial
+from zinsfuss.formulas.core.present_value import PresentValue, v
+from zinsfuss.formulas.errors import FormulaError
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class _Derived(InEntry):
+    def with_parts(self, change: Callable[[Expr], Expr]) -> Any:
+        """A change of the base, such as another convention, comes before the derivative."""
+        return in_entry(change(self.base), self.column)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class ExplicitInEntry(_Derived, Explicit):
+    """The derivative of an explicit formula in an entry."""
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class PresentValueInEntry(_Derived, PresentValue):
+    """The derivative of a present value in an entry."""
+
+
+def through_the_table(node: Node, entry: Node) -> Expr:
+    """How a node moves with an entry while its arguments are held fixed.
+
+    >>> from zinsfuss.formulas import a_ai, ix, x
+    >>> through_the_table(ix(x), ix(62)), through_the_table(a_ai(x), ix(62))
+    (KroneckerDelta(62, x), diff(a_ai(x), ix(62)))
+    """
+    column, (age,) = entry.formula, entry.args[1:]
+    assert isinstance(column, Column)
+    if column.is_age:
+        raise FormulaError(f"there is no derivative in {entry}, a whole number")
+    if node.formula == column:
+        return KroneckerDelta(node.args[1], age)
+    if column not in node.formula.uses:
+        return S.Zero
+    return Node(in_entry(node.formula, column), *node.args[1:], age)
+
+
+@lru_cache(maxsize=10_000)
+def in_entry(formula: Formula, column: Column) -> Formula:
+    if isinstance(formula, Partial):
+        return formula.taken_of(in_entry(formula.base, column))
+    taken = {parameter.name for parameter in formula.parameters}
+    name = next(name for number in count() if (name := f"b{number or ''}") not in taken)
+    age = Symbol(name, integer=True)
+
+    def changed(part: Expr) -> Expr:
+        return derivative(part, Node(column, age), 1)
+
+    shared: dict[str, Any] = {
+        "id": f"{formula.id} d{column.id}",
+        "latex": formula.latex,
+        "meaning": f"The derivative of {formula.id} in {column.id} at the age {age}.",
+        "parameters": (*formula.parameters, age),
+        "base": formula,
+        "column": column,
+    }
+    if isinstance(formula, Explicit):
+        return ExplicitInEntry(expression=changed(formula.expression), **shared)
+    assert isinstance(formula, PresentValue)
+    next_year = formula.general.at(formula.after(S.One))
+    return PresentValueInEntry(
+        pays=changed(formula.pays) + v * changed(formula.stays) * next_year,
+        stays=formula.stays,
+        until=formula.until,
+        final=changed(formula.final),
+        **shared,
+    )
