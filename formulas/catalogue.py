@@ -69,6 +69,13 @@ def vocabulary() -> dict[str, Expr]:
     return _vocabulary(topics())
 
 
+@cache
+def own_parameters() -> dict[str, Expr]:
+    """The symbols that only some formulas take, such as k1 or widow_share."""
+    taken = (symbol for formula in topics() for symbol in formula.parameters)
+    return {symbol.name: symbol for symbol in taken if symbol not in VARIABLES}
+
+
 def _vocabulary(formulas: Iterable[Formula]) -> dict[str, Expr]:
     """What each name means. Formulas of the rate alone, such as v and d, need no arguments."""
     entries = {each.id: each.general if each.parameters == (i,) else each for each in formulas}

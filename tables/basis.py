@@ -59,7 +59,7 @@ class Basis:
         return hull(tuple(rates.ages for rates in self.columns.values()))
 
     def column(self, name: str) -> Rates:
-        if name in self.columns:
+        if (name := str(name)) in self.columns:
             return self.columns[name]
         if self.columns.keys().isdisjoint(COLUMN_NAMES):
             raise MissingRate(f"{self.name} is an improvement scale; give it with --improvement")
@@ -71,7 +71,7 @@ class Basis:
 
         A computed rate has 28 digits, or as many more as the current decimal context.
         """
-        rates = self.column(name)
+        rates = self.column(name := str(name))
         if age in rates.ages:
             if isinstance(rates, Tabulated):
                 return rates.at(age)
@@ -101,7 +101,7 @@ class Basis:
     def scaled(self, factor: Number, *columns: str) -> "Basis":
         """These columns, or all death rates, times a factor, up to 1. A death rate of 1 stays."""
         by = exact(factor, "the factor")
-        if by < 0 or not set(columns).isdisjoint(NO_PROBABILITIES):
+        if by < 0 or not set(map(str, columns)).isdisjoint(NO_PROBABILITIES):
             raise BasisError("only probabilities can be scaled, and by a factor of 0 or more")
         return self.mapped(
             columns,
@@ -136,9 +136,15 @@ class Basis:
         return blend([self, other], [1 - share, share])
 
     @with_own_decimals
-    def with_columns(self, **sources: "Basis") -> "Basis":
-        """Take each named column from another basis: its namesake there, or its only table."""
-        parts = [source.only(name) for name, source in sources.items()]
+    def with_columns(self, **sources: Any) -> "Basis":
+        """Take each named column from another basis: its namesake there, or its only table.
+
+        Or from data: a dict by age, a frame, or an array with a value for each age of the column.
+        """
+        # That module makes bases, so it cannot be imported before this one.
+        from zinsfuss.tables.sources.given_columns import column_from
+
+        parts = [column_from(source, name, self).only(name) for name, source in sources.items()]
         return assembled(self.name, [self, *parts]).closed(self)
 
     def only(self, name: str, column: str | None = None) -> "Basis":
@@ -159,7 +165,7 @@ class Basis:
         self, names: Iterable[str], change: Callable[[str, Rates], Rates], step: str
     ) -> "Basis":
         """Change some columns, or all death rates, together with their select rates."""
-        names = list(names) or [name for name in DEATHS if name in self.columns]
+        names = [*map(str, names)] or [name for name in DEATHS if name in self.columns]
         if not names:
             raise BasisError(f"basis {self.name} has no death rates; name the column to change")
         columns = {name: change(name, self.column(name)) for name in names}

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from zinsfuss.api.proving import prove as prove
     from zinsfuss.api.replaying import Replay as Replay
     from zinsfuss.api.replaying import replay as replay
+    from zinsfuss.api.symbolic import parse as parse
+    from zinsfuss.api.symbolic import substitute as substitute
+    from zinsfuss.api.symbolic import unfold as unfold
     from zinsfuss.api.unused import NoEffectWarning as NoEffectWarning
     from zinsfuss.api.valuing import distribution as distribution
     from zinsfuss.api.valuing import lambdify as lambdify
@@ -42,10 +45,13 @@ _HOMES = {
     "formula": "formulas.core.constructors",
     "lambdify": "api.valuing",
     "load_basis": "tables.loading",
+    "parse": "api.symbolic",
     "precise_value": "api.valuing",
     "present_value": "formulas.core.constructors",
     "prove": "api.proving",
     "replay": "api.replaying",
+    "substitute": "api.symbolic",
+    "unfold": "api.symbolic",
 }
 __all__ = list(_HOMES)
 

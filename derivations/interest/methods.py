@@ -30,6 +30,8 @@ class Method(Generic[Fitted]):
     """Where the inputs come from."""
     terms: Callable[[int], int] = int
     """How many terms the form with so many inputs has."""
+    formula: Formula | None = None
+    """The entry of the catalogue that it fills in, if there is one."""
 
 
 def in_a_quotient(inputs: int) -> int:
@@ -133,9 +135,9 @@ CLASSICAL: list[Method[Curve]] = [
         for in_delta in (False, True)
     ),
     Method("pade", _pade, _ANY[1:], terms=in_a_quotient),
-    Method("guettinger", _guettinger, _THREE),
+    Method("guettinger", _guettinger, _THREE, formula=classical.guettinger),
     *(
-        Method(mean.id.removeprefix("lah_"), partial(_from_values, mean), _TWO, "values")
+        Method(mean.id.removeprefix("lah_"), partial(_from_values, mean), _TWO, "values", int, mean)
         for mean in (
             classical.arithmetic,
             classical.harmonic,
@@ -144,8 +146,8 @@ CLASSICAL: list[Method[Curve]] = [
         )
     ),
     *(
-        Method(f"lah-{mean}", partial(_from_values, formula), _THREE, "values")
+        Method(f"lah-{mean}", partial(_from_values, formula), _THREE, "values", int, formula)
         for mean, formula in classical.interpolations.items()
     ),
-    Method("lah-one-rate", _one_rate, _THREE, "values"),
+    Method("lah-one-rate", _one_rate, _THREE, "values", formula=classical.one_rate),
 ]

@@ -306,6 +306,17 @@ def parse_expression(text: str, own: Mapping[str, Expr] | None = None) -> Expr:
     return expression
 
 
+def parse_statement(text: str, own: Mapping[str, Expr], payments: Expr | None = None) -> Basic:
+    """An expression or one relation. As in a claim, what is given no t is paid yearly."""
+    parser = Parser(tokens(text), with_own(dict(own), text))
+    parser.payments, parser.allows_bare_formulas = payments or S.One, True
+    found = parser.expression().value
+    if sign := parser.takes(*RELATIONS):
+        found = RELATIONS[sign.text](found, parser.expression().value, evaluate=False)
+    parser.finish()
+    return found
+
+
 def _number(text: str) -> Rational:
     try:
         value = Decimal(text.removesuffix("%"), Context(traps=[InvalidOperation]))

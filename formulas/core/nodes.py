@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cache, cached_property
 from hashlib import sha256
+from importlib import import_module
+from types import ModuleType
 from typing import Any, ClassVar, Self
 
 from sympy import Add, AtomicExpr, Basic, Dummy, Expr, Integer, Max, Min, Mul, S, Symbol, cacheit
@@ -79,6 +81,10 @@ class Formula(AtomicExpr):
     def uses(self) -> tuple[Formula, ...]:
         """Every formula and column beneath this one, the deepest first."""
         return formulas_in(*self.parts.values())
+
+    @cached_property
+    def reads_a_table(self) -> bool:
+        return any(isinstance(each, Column) for each in (self, *self.uses))
 
     @cached_property
     def _fingerprint(self) -> str:
@@ -166,6 +172,10 @@ class Explicit(Formula):
     def stands_for(self) -> Expr:
         return self.expression
 
+    @property
+    def definition(self) -> Expr:
+        return self.expression
+
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Partial(Formula):
@@ -208,12 +218,19 @@ class InEntry(Formula):
 
 
 class Node(Expr):
-    """A formula applied to arguments. It stays folded, and prints as its symbol."""
+    """A formula applied to arguments. It prints as its symbol, and stays folded until asked.
+
+    The modules that answer SymPy's hooks work on nodes, so each is imported when it is needed.
+    """
 
     is_commutative = True
     is_real = True
+    # Or `solve` would take a node for a constant.
+    is_Function = True
 
     def __new__(cls, formula: Formula, *arguments: Expr) -> Self:
+        if any(value is S.Infinity for value in arguments):
+            variables.check_limit(formula.id)
         # SymPy's own substitutions pass plain integers.
         whole = (Integer(value) if isinstance(value, int) else value for value in arguments)
         return super().__new__(cls, formula, *whole)
@@ -227,6 +244,24 @@ class Node(Expr):
         return dict(zip(self.formula.parameters, self.args[1:], strict=True))
 
     @property
+    def expression(self) -> Expr:
+        """Like `recursion` and `definition`, that of its formula at these arguments."""
+        return self._part("expression")
+
+    @property
+    def recursion(self) -> Expr:
+        return self._part("recursion")
+
+    @property
+    def definition(self) -> Expr:
+        return self._part("definition")
+
+    def _part(self, name: str) -> Expr:
+        if not hasattr(self.formula, name):
+            raise AttributeError(f"{self} has no {name}; doit() and zf.unfold write out any node")
+        return self.fill(getattr(self.formula, name))
+
+    @property
     def is_entry(self) -> bool:
         """Whether it is an entry of a table, such as ix(62)."""
         return isinstance(self.formula, Column)
@@ -238,7 +273,7 @@ class Node(Expr):
     def free_symbols(self) -> set[Symbol]:
         call = asking_for_symbols()
         if call.f_code.co_name in variables.ASKING_NAMES and call.f_code in variables.ASKING:
-            return variables.also_depends_on(self._symbols, call) | self._symbols
+            return variables.also_depends_on(self, self._symbols, call) | self._symbols
         return set(self._symbols)
 
     @cached_property
@@ -277,8 +312,45 @@ class Node(Expr):
     def _eval_is_integer(self) -> bool | None:
         return True if isinstance(self.formula, Column) and self.formula.is_age else None
 
-    def _eval_evalf(self, precision: int) -> Node:
-        return self
+    def doit(self, **hints: Any) -> Expr:
+        """Write out definitions, and recursions with a known number of years."""
+        return _module("asked").done(self)
+
+    def normal(self) -> Expr:
+        """`simplify` asks each part for this before it cancels."""
+        return _module("asked").for_simplifying(self)
+
+    def _eval_simplify(self, **options: Any) -> Expr:
+        return _module("asked").simplified(self, **options)
+
+    def _eval_evalf(self, prec: int) -> Expr:
+        return _module("asked").evaluated(self, prec)
+
+    def _eval_rewrite_as_Sum(self, *args: Expr, **hints: Any) -> Expr:
+        return _module("writing").defining_sum(Node(*args))
+
+    def _eval_rewrite_as_exp(self, *args: Expr, **hints: Any) -> Expr:
+        """In elementary functions. It is what `solve` tries on a function that it does not know."""
+        return _module("asked").if_small(Node(*args))
+
+    def _eval_nseries(self, x: Symbol, n: int, logx: Any = None, cdir: Any = 0) -> Expr:
+        is_moving = x in self._symbols
+        return (
+            _module("expanding").series_of(self, x, n, logx=logx, cdir=cdir) if is_moving else self
+        )
+
+    def _eval_as_leading_term(self, x: Symbol, logx: Any = None, cdir: Any = 0) -> Expr:
+        is_moving = x in self._symbols
+        return (
+            _module("expanding").leading_term(self, x, logx=logx, cdir=cdir) if is_moving else self
+        )
+
+    def _code(self, printer: Any) -> str:
+        return _module("coding").as_code(self, printer)
+
+    _pythoncode = _lambdacode = _mpmathcode = _numpycode = _cmathcode = _numexprcode = _code
+    _cupycode = _jaxcode = _tensorflowcode = _torchcode = _ccode = _cxxcode = _fcode = _code
+    _octave = _julia = _javascript = _rcode = _rust_code = _mcode = _maple = _glsl = _code
 
     def _eval_subs(self, old: Basic, new: Expr) -> Expr | None:
         if ours := variables.namesake_among(self._symbols, old):
@@ -288,13 +360,12 @@ class Node(Expr):
 
     def _eval_derivative(self, variable: Expr) -> Expr | None:
         """None leaves the derivative in a whole number unevaluated, as `solve` needs."""
-        from zinsfuss.formulas.core.entries import through_the_table
-
         variable = variables.namesake_among(self._symbols, variable) or variable
         moving = self._arguments_with(variable)
         if any(name.is_integer for name in moving):
             return None
-        direct = through_the_table(self, variable) if isinstance(variable, Node) else S.Zero
+        is_entry = isinstance(variable, Node)
+        direct = _module("entries").through_the_table(self, variable) if is_entry else S.Zero
         chained = (self._partial(name, 1) * value.diff(variable) for name, value in moving.items())
         return Add(direct, *chained)
 
@@ -323,23 +394,26 @@ class Node(Expr):
             formula, orders = formula.base, formula.orders
         usual = {name for name, value in self.arguments.items() if value == default_argument(name)}
         if printer is not None:
-            # The catalogue is made of nodes, so it cannot be imported before them.
-            from zinsfuss.formulas.core.namesakes import primes
-
-            marks = primes(formula, getattr(printer, "whole", None))
+            marks = _module("namesakes").primes(formula, getattr(printer, "whole", None))
         return display.Shown(formula.id, formula.latex, self.arguments, usual, orders, marks)
 
     def _sympystr(self, printer: Any) -> str:
         return self._shown().as_call(printer._print)
 
-    def _latex(self, printer: Any) -> str:
-        return self._shown(printer).as_latex(printer._print)
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        symbol = self._shown(printer).as_latex(printer._print)
+        return symbol if exp is None else f"{symbol}^{{{exp}}}"
 
     def _actuarial(self, printer: Any) -> str:
         return self._shown(printer).as_text(printer._print)
 
     def _pretty(self, printer: Any) -> prettyForm:
         return prettyForm(display.text(self) if printer._use_unicode else str(self))
+
+
+@cache
+def _module(name: str) -> ModuleType:
+    return import_module(f"zinsfuss.formulas.core.{name}")
 
 
 def nodes_in(expression: Basic) -> Iterator[Node]:

@@ -1,13 +1,24 @@
 """Substitution that respects summation indices, and exact conversion of input."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from numbers import Integral as Whole
 from numbers import Real
 
-from sympy import Basic, Dummy, Expr, Float, Integral, Product, Rational, Sum, Symbol
+from sympy import (
+    Basic,
+    Dummy,
+    Expr,
+    Float,
+    Integral,
+    Product,
+    Rational,
+    Sum,
+    Symbol,
+    preorder_traversal,
+)
 
 from zinsfuss.formulas.core.symbols import VARIABLES
 from zinsfuss.formulas.errors import FormulaError
@@ -21,6 +32,12 @@ def binder_parts(binder: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
     *inner, (index, lower, upper) = binder.limits
     body = binder.func(binder.function, *inner) if inner else binder.function
     return body, index, lower, upper
+
+
+def rebuilt(part: Basic, change: Callable[[Basic], Basic]) -> Basic:
+    """The same operation on changed arguments."""
+    inner = tuple(map(change, part.args))
+    return part if inner == part.args else part.func(*inner)
 
 
 def substitute(expression: Basic, values: Mapping[Symbol, Expr]) -> Basic:
@@ -45,12 +62,39 @@ def _substituted(expression: Basic, pairs: tuple[tuple[Symbol, Expr], ...]) -> B
     return expression.func(substitute(body, inside), limits)
 
 
-def _has_plain_index(part: Basic) -> bool:
-    return isinstance(part, Sum | Product) and not all(limit[0].is_integer for limit in part.limits)
+def _is_a_loop(part: Basic) -> bool:
+    return isinstance(part, BINDERS)
 
 
-def _with_whole_index(loop: Expr) -> Expr:
-    return loop.xreplace({old: Dummy(old.name, integer=True) for old, *_ in loop.limits})
+def _with_clear_index(loop: Expr) -> Expr:
+    """The index of a sum is whole, and one with the name of our variable is that variable."""
+    if any(len(limit) != 3 for limit in loop.limits):
+        return loop
+    body, index, lower, upper = binder_parts(loop)
+    if len(loop.limits) > 1:
+        body = _with_clear_index(body)
+    ours = _OURS.get(index.name, index) if type(index) is Symbol else index
+    is_plain = not index.is_integer and not isinstance(loop, Integral)
+    if not is_plain and (ours == index or not body.has_free(ours)):
+        return loop if len(loop.limits) == 1 else loop.func(body, (index, lower, upper))
+    if ours in VARIABLES and VARIABLES[ours].is_rate and not isinstance(loop, Integral):
+        given = (getattr(part, "arguments", {}).get(ours) for part in preorder_traversal(body))
+        if ours in given:
+            raise FormulaError(
+                f"{index} is both the index of a sum and a rate in its terms; rename the index"
+            )
+    new = Dummy(index.name, integer=True) if is_plain else ours
+    return loop.func(substitute(body, {index: new, ours: new}), (new, lower, upper))
+
+
+def _namesakes(value: Basic) -> dict[Symbol, Symbol]:
+    """Each symbol that only differs in its assumptions from a variable, or from a parameter."""
+    named = {s for s in value.free_symbols if type(s) is Symbol}
+    known = _OURS
+    if len({symbol.name for symbol in named}) < len(named):
+        taken = (getattr(atom, "parameters", ()) for atom in value.atoms())
+        known = {s.name: s for parameters in taken for s in parameters if s in named} | _OURS
+    return {s: known[s.name] for s in named if known.get(s.name, s) != s}
 
 
 def exact(value: object) -> Basic:
@@ -63,12 +107,8 @@ def exact(value: object) -> Basic:
     """
     if isinstance(value, Basic):
         decimals = {number: Rational(str(number)) for number in value.atoms(Float)}
-        namesakes = {
-            symbol: _OURS[symbol.name]
-            for symbol in value.free_symbols
-            if type(symbol) is Symbol and symbol not in VARIABLES and symbol.name in _OURS
-        }
-        value = value.xreplace(decimals).replace(_has_plain_index, _with_whole_index)
+        value = value.xreplace(decimals).replace(_is_a_loop, _with_clear_index)
+        namesakes = _namesakes(value)
         return substitute(value, namesakes) if namesakes else value
     if isinstance(value, Whole | Real | Decimal) and not isinstance(value, bool):
         try:

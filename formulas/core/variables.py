@@ -7,19 +7,25 @@ to do with `qg(x)`. Either would give a derivative of 0 in silence.
 from collections.abc import Iterable
 from types import FrameType
 
-from sympy import Basic, Derivative, Expr, Symbol, flatten, solve, solveset
+from sympy import Basic, Derivative, Expr, Product, Sum, Symbol, flatten, solve, solveset
+from sympy.concrete.summations import eval_sum
+from sympy.series.limits import heuristics
 
-from zinsfuss.formulas.core.callers import code_of, running
+from zinsfuss.formulas.core.callers import callers, code_of, running
 from zinsfuss.formulas.core.substitution import BINDERS
 from zinsfuss.formulas.errors import FormulaError
 
 _DIFFERENTIATING, _SUBSTITUTING = code_of(Derivative.__new__), code_of(Basic.subs)
+_SOLVING, _GUESSING = code_of(solve), code_of(heuristics)
+_LOOPING = code_of(Sum.doit), code_of(Product.doit)
 # Each function, and its argument that holds the variables.
 ASKING = {
     _DIFFERENTIATING: "variables",
     code_of(Expr.series): "x",
-    code_of(solve): "symbols",
+    _SOLVING: "symbols",
     code_of(solveset): "symbol",
+    code_of(eval_sum): None,
+    code_of(Product._eval_product): None,
 }
 # Hashing a function's code is slow, and every `free_symbols` asks.
 ASKING_NAMES = {code.co_name for code in ASKING}
@@ -39,20 +45,39 @@ def mixed_up(symbol: Symbol) -> FormulaError:
     )
 
 
-def also_depends_on(symbols: frozenset[Symbol], call: FrameType) -> set[Symbol]:
+def also_depends_on(node: Basic, symbols: frozenset[Symbol], call: FrameType) -> set[Symbol]:
     """What a node with these symbols must own up to, so that this call does not pass it over."""
     found: set[Symbol] = set()
-    for variable in flatten([call.f_locals.get(ASKING[call.f_code])]):
+    for variable in _variables_of(call):
         if ours := namesake_among(symbols, variable):
-            if call.f_code is not _DIFFERENTIATING:
-                raise mixed_up(ours)
-            whole = call.f_locals["expr"]
-            if whole.has(*BINDERS) or _stands_outside_nodes(ours, whole):
+            whole = call.f_locals["expr"] if call.f_code is _DIFFERENTIATING else None
+            if whole is None or whole.has(*BINDERS) or _stands_outside_nodes(ours, whole):
                 raise mixed_up(ours)
             found.add(variable)
         elif call.f_code is _DIFFERENTIATING and getattr(variable, "is_entry", False):
             found |= variable.args[1].atoms(Symbol)
+        elif call.f_code is _SOLVING and _is_hidden(variable, node, call.f_locals["f"]):
+            raise FormulaError(f"{variable} can only be folded into {node}: call doit() first")
     return found
+
+
+def _variables_of(call: FrameType) -> list[Basic]:
+    if (argument := ASKING[call.f_code]) is not None:
+        return flatten([call.f_locals.get(argument)])
+    # By now, a sum has put a Dummy in the place of its index.
+    loops = (each.f_locals["self"] for each in callers() if each.f_code in _LOOPING)
+    return [index for loop in loops for index in loop.variables]
+
+
+def _is_hidden(unknown: Basic, node: Basic, equations: list[Basic]) -> bool:
+    is_beneath = getattr(unknown, "formula", None) in node.formula.uses
+    return is_beneath and not any(each.has(unknown) for each in equations)
+
+
+def check_limit(name: str) -> None:
+    """Where SymPy finds no limit, its last resort is to put infinity in."""
+    if running((_GUESSING,)):
+        raise FormulaError(f"cannot find this limit of {name}; try that of what doit() gives")
 
 
 def check_substitution(ours: Symbol) -> None:

@@ -10,7 +10,7 @@ from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 from zinsfuss.derivations.interest.forms import Form, numbered
 from zinsfuss.derivations.interest.methods import CLASSICAL, MOST_TERMS, Method, in_a_quotient
-from zinsfuss.formulas.core.nodes import Node
+from zinsfuss.formulas.core.nodes import Formula, Node
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.numeric.fits.minimax import chebyshev, exponential, rational
@@ -41,7 +41,14 @@ _ALL: list[Method[MemberCurve]] = [*FITTED, *SUMS_OF_POWERS, *CLASSICAL]
 METHODS = {method.name: method for method in _ALL}
 
 
-def find_method(name: str) -> Method[MemberCurve]:
+def find_method(name: str | Formula) -> Method[MemberCurve]:
+    """By its name, or by the formula of the catalogue that it fills in."""
+    if not isinstance(name, str):
+        by_formula = {each.formula: each for each in _ALL if each.formula is not None}
+        if not isinstance(name, Formula) or name not in by_formula:
+            known = ", ".join(map(str, by_formula))
+            raise FormulaError(f"{name!s:.60} is no method; give a name, or one of {known}")
+        return by_formula[name]
     plain = name.lower().replace("ü", "ue").replace("é", "e").replace("_", "-")
     plain = {"lah": "lah-harmonic", "guttinger": "guettinger", "minimax": "rational"}.get(
         plain, plain

@@ -70,7 +70,7 @@ def _from_mapping(data: Mapping[Any, Any], unnamed: str) -> list[Column]:
     """By column, by column and age, or by age."""
     if data and not any(isinstance(key, str) and not key.isdecimal() for key in data):
         data = {unnamed: data}
-    if not data or not all(map(_is_by_age, data.values())):
+    if not data or not all(map(is_by_age, data.values())):
         return [(_heading(key), _values(values)) for key, values in data.items()]
     by_age = {key: dict(_values(values.items())) for key, values in data.items()}
     ages = sorted({age for values in by_age.values() for age in values}, key=_order)
@@ -85,7 +85,7 @@ def _index(data: Any) -> list[Column]:
     return [(_heading(name), _values(index.get_level_values(name))) for name in names if name]
 
 
-def _is_by_age(values: Any) -> bool:
+def is_by_age(values: Any) -> bool:
     headings = [heading for heading, _ in _index(values)]
     return isinstance(values, Mapping) or (len(headings) == 1 and is_age_heading(headings[0]))
 

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import zinsfuss as zf
-from zinsfuss.api.browsing import description
+from zinsfuss.api.browsing import description, stated
 from zinsfuss.cli.output import Format, print_rows
 from zinsfuss.cli.parsing import parse_ages, parse_amounts, parse_rates
 
@@ -150,7 +150,7 @@ def test_list_and_show(cli):
 @pytest.mark.parametrize("kind", ["", "--theorems"])
 def test_everything_listed_can_be_shown(cli, kind):
     for row in cli(f"list {kind} --format json").rows:
-        heading, statement, *_ = description(row["id"], as_latex=False)
+        heading, statement, *_ = description(stated()[row["id"]], as_latex=False)
         assert (heading, bool(statement.strip())) == (f"{row['id']}: {row['meaning']}", True)
 
 

@@ -81,6 +81,9 @@ VALUES = {
     "--spot-curve": "steep.csv flat.csv",
     "--timeout": "1e-9 20",
     "--tolerance": "1e-2 1e-9",
+    "--unfold": "1 2",
+    "--series": "3 2",
+    "--variable": "j i",
     "--value": "7 6",
     "--vary": "qr qy",
     "report --output": "out.html out.htm",
@@ -103,7 +106,11 @@ QUANTITIES = [f"{RICH} --spouse-age 62", f"A_moment {TABLE}", f"a_r {TABLE}"]
 
 SCENES = {
     "list": [""],
-    "show": ["a_r"],
+    "show": [
+        "a_r",
+        "a_r_growing(x,t=2) --series 2",
+        "own(x,y,n,2,j,s,share) --definitions own.txt --write-out",
+    ],
     "methods": [""],
     "prove": ["a_g(x)<=1/d", "A(x)=1-d*a_g(x)"],
     "replay": ["proof.json"],

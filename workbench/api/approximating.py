@@ -14,6 +14,7 @@ from zinsfuss.api.unused import unused_by_method, warn_unused
 from zinsfuss.api.valuing import BasisSource, Quantity, member, valuation_of
 from zinsfuss.derivations.interest.export import EXPORTS, as_decimal, as_expression
 from zinsfuss.derivations.interest.forms import Form
+from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.formulas.interest.measures import poukka_function
@@ -99,7 +100,7 @@ def approximate(
     rates: tuple[Number, Number],
     tolerance: Number | None = None,
     *,
-    method: str | None = None,
+    method: str | Formula | None = None,
     terms: int | None = None,
     at: Number | None = None,
     absolute: bool = False,
@@ -145,7 +146,7 @@ def curve_of(
 def approximation_of(
     curve: MemberCurve,
     tolerance: Fraction | None,
-    method: str | None,
+    method: str | Formula | None,
     terms: int | None,
     absolute: bool,
     exact_arithmetic: bool = False,

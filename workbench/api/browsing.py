@@ -56,18 +56,18 @@ def topic_summary(topic: str) -> str:
     return ""
 
 
-def description(id: str, as_latex: bool) -> Iterator[str]:
+def description(entry: Stated, as_latex: bool) -> Iterator[str]:
     """With LaTeX, the words are comments, so that the whole can be pasted."""
-    if id not in stated():
-        raise FormulaError(unknown_name(id, stated()))
-    entry, words = stated()[id], "% " if as_latex else ""
+    words = "% " if as_latex else ""
     yield f"{words}{entry.id}: {entry.meaning}"
-    for label, statement in statements(entry):
-        if as_latex:
-            yield rf"\[ {display.latex(statement)} \]  % {label}"
-        else:
-            yield _labelled(label, display.text(statement))
+    yield from (line(label, statement, as_latex) for label, statement in statements(entry))
     yield from (words + _labelled(label, remark) for label, remark in remarks(entry) if remark)
+
+
+def line(label: str, statement: Basic, as_latex: bool) -> str:
+    if as_latex:
+        return rf"\[ {display.latex(statement)} \]  % {label}"
+    return _labelled(label, display.text(statement))
 
 
 def _labelled(label: str, text: str) -> str:

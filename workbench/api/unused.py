@@ -81,7 +81,7 @@ def unused_in_checks(setting: Setting, names: list[str]) -> dict[str, str]:
     return dict.fromkeys(unread, "none of the chosen checks depends on that")
 
 
-def unused_by_method(method: str | None) -> dict[str, str]:
+def unused_by_method(method: str | Formula | None) -> dict[str, str]:
     """The same for the method of a closed form."""
     from zinsfuss.numeric.fits.families import find_method
 

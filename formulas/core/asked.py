@@ -1,0 +1,111 @@
+"""How far a node unfolds, by who asks: a user, or SymPy on its way to something else."""
+
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from sympy import Expr, Float, Limit, Rational, count_ops
+from sympy.core.evalf import EvalfMixin, prec_to_dps
+
+from zinsfuss.formulas.core.callers import callers, code_of, is_in_sympy, running
+from zinsfuss.formulas.core.nodes import Node, columns_in
+from zinsfuss.formulas.core.sizes import check_size, size_in_full
+from zinsfuss.formulas.core.substitution import BINDERS
+from zinsfuss.formulas.core.writing import in_full, stays_folded, without_limit
+from zinsfuss.formulas.errors import FormulaError
+
+_SIMPLIFYING, _LIMITING, _EXPANDING = map(code_of, (sympy.simplify, Limit.doit, Expr.series))
+_EVALUATING, _SHORT_FOR_EVALF = code_of(EvalfMixin.evalf), code_of(sympy.N)
+_CONVERTING = code_of(Expr.__float__), code_of(Expr.__complex__)
+
+# `simplify` multiplies everything out, so each further entry of a table doubles its work.
+_MOST_SIMPLIFIED, _MOST_ENTRIES = 600, 8
+_MOST_EXACT = 2000
+_GUARD_DIGITS = 40
+
+
+class NeedsTable(FormulaError, TypeError):
+    """Also a TypeError, which is what SymPy expects of a value that is no number."""
+
+
+def needs_table(node: Node) -> NeedsTable:
+    columns = ", ".join(column.id for column in columns_in(node))
+    return NeedsTable(
+        f"{node} needs a table ({columns}): use zf.lambdify(expression, basis) for a function, "
+        "or zf.substitute(expression, basis) for an expression in i"
+    )
+
+
+def done(node: Node) -> Expr:
+    """What `doit` gives. SymPy calls it on the way too, and then gets the node as it is."""
+    return node if running((_SIMPLIFYING, _LIMITING, _EXPANDING)) else in_full(node)
+
+
+def if_small(node: Node) -> Expr:
+    """Written out, unless that is too much to multiply out."""
+    if stays_folded(node) or size_in_full(node) > _MOST_SIMPLIFIED:
+        return node
+    written = in_full(node)
+    return node if len(written.atoms(Node)) > _MOST_ENTRIES else written
+
+
+def for_simplifying(node: Node) -> Expr:
+    """Written out, if the whole that is being simplified then gets shorter."""
+    call = running((_SIMPLIFYING,))
+    whole = call and call.f_locals.get("original_expr")
+    return node if whole is None else _worth_writing_out(whole).get(node, node)
+
+
+@lru_cache(maxsize=1000)
+def _worth_writing_out(whole: Expr) -> dict[Node, Expr]:
+    nodes = whole.atoms(Node)
+    written = {node: found for node in nodes if (found := if_small(node)) != node}
+    if whole.xreplace(written) == 0:
+        return written
+    # SymPy would try to sum each sum, and seldom well.
+    written = {node: found for node, found in written.items() if not found.has(*BINDERS)}
+    trial = whole.xreplace(written)
+    if not written or len(trial.atoms(Node)) > _MOST_ENTRIES + len(nodes):
+        return {}
+    return written if count_ops(sympy.simplify(trial, doit=False)) < count_ops(whole) else {}
+
+
+def simplified(node: Node, **options: Any) -> Expr:
+    if node in (written := _worth_writing_out(node)):
+        return sympy.simplify(written[node], **options)
+    return Node(node.formula, *(sympy.simplify(each, **options) for each in node.args[1:]))
+
+
+def evaluated(node: Node, bits: int) -> Expr:
+    """What `evalf` gives: a number, or an expression in the symbols that are left."""
+    if node.formula.reads_a_table:
+        if _wants_a_number():
+            raise needs_table(node)
+        return node
+    # With `subs`, evalf turns even a number of years into a float.
+    given = {name: _unrounded(value) for name, value in node.arguments.items()}
+    exact = node.formula(*given.values()) if not node.free_symbols else node.at(given)
+    digits, size = prec_to_dps(bits) + 3, size_in_full(exact)
+    if size <= _MOST_EXACT or exact.free_symbols:
+        return in_full(exact).evalf(digits, maxn=10 * digits + 100)._eval_evalf(bits)
+    # Fractions would grow too long. Floats keep a long sum as small as a number.
+    check_size(size // 10, "zf.lambdify gives its value")
+    real = (name for name in given if not name.is_integer)
+    rounded = exact.at({name: given[name].evalf(digits + _GUARD_DIGITS) for name in real})
+    return without_limit(rounded).evalf(digits)
+
+
+def _unrounded(value: Expr) -> Expr:
+    return value.xreplace({number: Rational(number) for number in value.atoms(Float)})
+
+
+def _wants_a_number() -> bool:
+    """Whether a user called `float`, or `evalf` on what has no symbol left."""
+    calls = [call for call in callers() if call.f_code in (_EVALUATING, *_CONVERTING)]
+    if not calls or (outermost := calls[-1]).f_back is None:
+        return False
+    if outermost.f_code in _CONVERTING:
+        return True
+    if is_in_sympy(outermost.f_back) and outermost.f_back.f_code is not _SHORT_FOR_EVALF:
+        return False
+    return not outermost.f_locals["self"].free_symbols - set(outermost.f_locals["subs"] or ())

@@ -1,0 +1,191 @@
+"""Series and leading terms of nodes, on which SymPy builds its series and limits."""
+
+from typing import Any
+
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    Integral,
+    Order,
+    Piecewise,
+    S,
+    Sum,
+    Symbol,
+    factor,
+    factorial,
+    hyper,
+    nan,
+    oo,
+    zoo,
+)
+
+from zinsfuss.formulas.catalogue import usual_formulas
+from zinsfuss.formulas.core.constructors import formula, present_value
+from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative, unfolded, written_out
+from zinsfuss.formulas.core.nodes import Explicit, Node, nodes_in
+from zinsfuss.formulas.core.present_value import PresentValue
+from zinsfuss.formulas.core.sizes import size_in_full
+from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, rebuilt, substitute
+from zinsfuss.formulas.core.symbols import i, t
+from zinsfuss.formulas.core.writing import base_of, in_full, unfold
+from zinsfuss.formulas.errors import FormulaError
+
+_INFINITE = (oo, -oo, zoo, nan)
+_MOST_VANISHING_TERMS = 12
+_MOST_EXPANDED = 200
+
+
+def series_of(node: Node, variable: Symbol, terms: int, **options: Any) -> Expr:
+    """The node near variable = 0, up to that power."""
+    if terms > HIGHEST_ORDER + 1:
+        raise FormulaError(f"a series of {node} can have at most {HIGHEST_ORDER + 1} terms")
+    if (closed_form := _closed_form(node, variable)) is not None:
+        return _collected(closed_form._eval_nseries(variable, terms, **options), variable)
+    if _moves_in_whole_numbers(node, variable):
+        raise FormulaError(
+            f"{node.formula.id} has no series in a whole number, such as an age, a term or t"
+        )
+    body = unfolded(node.formula)
+    if isinstance(body, Expr) and not _is_one_loop(node):
+        # A quotient may have a pole, which its parts have not.
+        found = _with_named_loops(node.fill(body))._eval_nseries(variable, terms, **options)
+        return _collected(found, variable)
+    starts = {name: _at_zero(value, variable) for name, value in node.arguments.items()}
+    if not any(start.has(*_INFINITE) for start in starts.values()):
+        return _taylor(node, starts, variable, terms, options)
+    rate = node.arguments.get(i, S.Zero)
+    is_discounted_away = isinstance(node.formula, PresentValue) and not node.formula.stays.has(i)
+    if is_discounted_away and _at_zero(1 / rate, variable) == 0:
+        # What is paid after so many years is smaller than any of the terms.
+        first = unfold(node, terms + 1)
+        first = first.xreplace({e: S.Zero for e in nodes_in(first) if e.formula == node.formula})
+        rest = Order((1 / rate) ** (terms + 1), variable)
+        return first._eval_nseries(variable, terms, **options) + rest + Order(variable**terms)
+    raise FormulaError(f"{node.formula.id} has no series where an argument is infinite")
+
+
+def _closed_form(node: Node, variable: Symbol) -> Expr | None:
+    """Of a loop without a table, if it has one in which nothing but the variable is unknown."""
+    is_loop = _is_one_loop(node) or isinstance(base_of(node).formula, PresentValue)
+    if not is_loop or node.formula.reads_a_table or size_in_full(node) > _MOST_EXPANDED:
+        return None
+    written = in_full(node)
+    if _moves_in_whole_numbers(node, variable) and written.free_symbols == {variable}:
+        # Such as a geometric series, at a rate that is a number.
+        length = Dummy(integer=True, positive=True)
+        written = in_full(node.subs(variable, 1 / length)).doit().subs(length, 1 / variable)
+    return None if written.has(*BINDERS, Piecewise, Node, hyper) else written
+
+
+def _moves_in_whole_numbers(node: Node, variable: Symbol) -> bool:
+    return any(name.is_integer and value.has(variable) for name, value in node.arguments.items())
+
+
+def _at_zero(value: Expr, variable: Symbol) -> Expr:
+    return value.limit(variable, 0) if value.has_free(variable) else value
+
+
+def _taylor(
+    node: Node, starts: dict[Symbol, Expr], variable: Symbol, terms: int, options: dict[str, Any]
+) -> Expr:
+    """In each argument that moves; then the arguments' own series are put in."""
+    changes = {name: node.arguments[name] - start for name, start in starts.items()}
+    steps = {name: Dummy(real=True) for name, change in changes.items() if change != 0}
+    share = Dummy(real=True)
+    moved = node.at({name: starts[name] + share * step for name, step in steps.items()})
+    is_plain_loop = _is_one_loop(node) and not node.formula.reads_a_table
+    if is_plain_loop:
+        moved = written_out(moved)
+    # A change such as sqrt(h) needs more derivatives than one such as h.
+    slowest = min((changes[name].leadterm(variable)[1] for name in steps), default=S.One)
+    if not slowest.is_Rational or slowest <= 0:
+        raise FormulaError(f"the arguments of {node} have no power series here")
+    total = S.Zero
+    for order in range(max(-(-terms // slowest), 1)):
+        slope = substitute(derivative(moved, share, order), {share: S.Zero})
+        if is_plain_loop:
+            slope = in_full(slope)
+        if slope.has(*_INFINITE) or any(e.arguments.get(i) == -1 for e in nodes_in(slope)):
+            raise FormulaError(f"{node.formula.id} has a pole here; expand what `doit` gives")
+        total += slope / factorial(order)
+    total = substitute(total, {step: changes[name] for name, step in steps.items()})
+    found = total._eval_nseries(variable, terms, **options)
+    return found + Order(variable**terms, variable)
+
+
+def _is_one_loop(node: Node) -> bool:
+    value = base_of(node).formula
+    return isinstance(value, Explicit) and isinstance(value.expression, BINDERS)
+
+
+def _with_named_loops(part: Expr) -> Expr:
+    """SymPy expands no sum, so each becomes a node, which can."""
+    if isinstance(part, BINDERS):
+        return formula("sum", equals=part).general
+    return part if isinstance(part, Node) else rebuilt(part, _with_named_loops)
+
+
+def _collected(found: Expr, variable: Symbol) -> Expr:
+    """One term for each power. Coefficients without a table are factored."""
+    powers: dict[Expr, Expr] = {}
+    for term in Add.make_args(found.removeO()):
+        for each in Add.make_args(term.expand(deep=False)):
+            coefficient, power = each.as_independent(variable, as_Add=False)
+            powers[power] = powers.get(power, S.Zero) + coefficient
+    tidy = (c * p if c.has(Node, *BINDERS) else factor(c) * p for p, c in powers.items())
+    return Add(*tidy, found.getO() or S.Zero)
+
+
+def leading_term(node: Node, variable: Symbol, **options: Any) -> Expr:
+    """A value that needs a table is taken not to be 0."""
+    if (closed_form := _closed_form(node, variable)) is not None:
+        return closed_form.as_leading_term(variable, **options)
+    if _moves_in_whole_numbers(node, variable):
+        return _with_ever_more_terms(node, variable, options)
+    for terms in range(1, _MOST_VANISHING_TERMS):
+        if (found := series_of(node, variable, terms, **options).removeO()) != 0:
+            return found.as_leading_term(variable, **options)
+    if in_full(node) == 0:
+        return S.Zero
+    raise FormulaError(f"the first {_MOST_VANISHING_TERMS} terms of the series of {node} are 0")
+
+
+def _with_ever_more_terms(node: Node, variable: Symbol, options: dict[str, Any]) -> Expr:
+    """A sum whose terms depend on index/count alone tends to count times their integral."""
+    body = unfolded(node.formula)
+    if isinstance(body, Expr) and not _is_one_loop(node):
+        return _with_named_loops(node.fill(body)).as_leading_term(variable, **options)
+    if isinstance(node.formula, PresentValue):
+        if (endless := _without_bound(node, variable)) is not None:
+            return endless
+    elif isinstance(body, Sum):
+        term, counter, lower, upper = binder_parts(node.fill(body))
+        count, share = upper - lower + 1, Dummy("f", positive=True)
+        scaled = factor(substitute(term, {counter: lower + share * count}))
+        shape, scale = scaled.as_independent(variable, as_Add=False)
+        is_smooth = not substitute(shape, {share: S.Zero}).has(*_INFINITE)
+        if is_smooth and not scale.has(share) and _at_zero(count, variable) == oo:
+            area = Integral(in_full(shape), (share, 0, 1)).doit(conds="none")
+            return (count * scale * area).as_leading_term(variable, **options)
+    raise FormulaError(f"cannot take this limit of {node.formula.id} in a whole number")
+
+
+def _without_bound(node: Node, variable: Symbol) -> Expr | None:
+    """A present value with an endless term, or with ever more payments a year."""
+    value = node.formula
+    assert isinstance(value, PresentValue)
+    (name, *others) = (name for name, given in node.arguments.items() if given.has(variable))
+    if others or _at_zero(node.arguments[name], variable) != oo or value.stays.has_free(name):
+        return None
+    parts = value.parts
+    if name == t:
+        parts |= {part: parts[part].limit(t, oo) for part in ("pays", "final")}
+    elif name == value.years_left and not value.pays.has_free(name):
+        parts = {"stays": value.stays, "pays": value.pays}
+    else:
+        return None
+    # A lifelong value is refused unless every table ends it.
+    found = present_value(f"{value.id}_limit", **parts)
+    alike = (each for each in usual_formulas() if each.parts == found.parts)
+    return next(alike, found).general.at(node.arguments)

@@ -1,0 +1,251 @@
+"""Writing nodes out: in full, as their defining sums, or some years of their recursions."""
+
+from collections.abc import Callable
+from functools import cache, lru_cache
+
+import sympy
+from sympy import (
+    Add,
+    Basic,
+    Dummy,
+    Expr,
+    Integral,
+    Max,
+    Mul,
+    Piecewise,
+    Product,
+    S,
+    Sum,
+    oo,
+)
+
+from zinsfuss.formulas.core.differentiation import derivatives
+from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, Partial
+from zinsfuss.formulas.core.present_value import PresentValue, v
+from zinsfuss.formulas.core.sizes import (
+    check_size,
+    leibniz_terms,
+    size_in_full,
+    size_of,
+    size_of_years,
+    years_left,
+)
+from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, rebuilt, substitute
+from zinsfuss.formulas.core.symbols import VARIABLES, t
+
+Writer = Callable[[Expr], Expr]
+# The indices of the sums around an expression that are never negative.
+Indices = frozenset[Symbol]
+
+
+def in_full(expression: Expr) -> Expr:
+    """With definitions written out, and each sum and recursion whose length is known.
+
+    >>> from zinsfuss.formulas import a_g_temp, x
+    >>> in_full(a_g_temp(x, 2))
+    1 + (1 - qg(x))/(i + 1)
+    """
+    check_size(size_in_full(expression), "zf.substitute and zf.lambdify give its value")
+    return without_limit(expression)
+
+
+def without_limit(
+    expression: Expr, integrating: bool = True, natural: Indices = frozenset()
+) -> Expr:
+    """`in_full`, for a caller who knows that numbers keep the result small.
+
+    An integral is better differentiated than its closed form, which may be 0/0 at a rate of 0.
+    """
+
+    @cache
+    def write(part: Expr) -> Expr:
+        if isinstance(part, BINDERS):
+            return _loop(part, write, integrating, natural)
+        part = rebuilt(part, write)
+        if not isinstance(part, Node) or stays_folded(part):
+            return part
+        if isinstance(part.formula, Partial):
+            return write(differentiated(part, lambda base: without_limit(base, integrating=False)))
+        if isinstance(part.formula, Explicit):
+            return write(part.fill(part.formula.expression))
+        if not years_left(part).is_Integer:
+            return write(defining_sum(part))
+        return first_years(part, max(int(years_left(part)), 0), write, ends=True)
+
+    return write(expression)
+
+
+def stays_folded(node: Node) -> bool:
+    """An entry does, and a present value on a table for an unknown number of years."""
+    base = base_of(node)
+    if isinstance(base.formula, PresentValue):
+        return base.formula.reads_a_table and not years_left(base).is_Integer
+    return isinstance(base.formula, Column)
+
+
+def base_of(node: Node) -> Node:
+    """The node of which this is a derivative, or else itself."""
+    formula = node.formula
+    return Node(formula.base, *node.args[1:]) if isinstance(formula, Partial) else node
+
+
+def differentiated(node: Node, write: Writer) -> Expr:
+    """A derivative node, from what `write` makes of the formula that it is the derivative of."""
+    assert isinstance(node.formula, Partial)
+    moving = {name: Dummy(name.name, real=True) for name, _ in node.formula.orders}
+    orders = [(moving[name], order) for name, order in node.formula.orders]
+    result = derivatives(write(base_of(node).at(moving)), orders)
+    return substitute(result, {moving[name]: node.arguments[name] for name in moving})
+
+
+def first_years(node: Node, years: int, write: Writer, ends: bool) -> Expr:
+    """One term for each of these years, and one for what comes then: the end, or the value.
+
+    The terms stand side by side, since Python cannot print a hundred nested brackets.
+    """
+    value = node.formula
+    assert isinstance(value, PresentValue)
+
+    def after(part: Expr, year: int) -> Expr:
+        return node.fill(substitute(part, value.after(S(year))))
+
+    terms, factors = [], []
+    for year in range(years):
+        if (amount := write(after(value.pays, year))) != 0:
+            factors = [Mul(*factors)]
+            terms.append(factors[0] * amount)
+        factors += [write(node.fill(v)), write(after(value.stays, year))]
+        if factors[-1] == 0:
+            return Add(*terms)
+    rest = write(after(value.final, years)) if ends else after(value.general, years)
+    return Add(*terms, Mul(*factors, rest))
+
+
+def _loop(loop: Expr, write: Writer, integrating: bool, natural: Indices) -> Expr:
+    body, counter, lower, upper = binder_parts(loop)
+    lower, upper = write(lower), write(upper)
+    if isinstance(loop, Integral):
+        integral = Integral(write(body), (counter, lower, upper))
+        return _integrated(integral) if integrating else integral
+    if (count := upper - lower + 1).is_Integer:
+        join = Add if isinstance(loop, Sum) else Mul
+        return join(*(write(substitute(body, {counter: lower + step})) for step in range(count)))
+    body = without_limit(body, integrating, with_index(natural, counter, lower))
+    upper = never_reversed(lower, upper, natural)
+    is_polynomial = body.is_polynomial(counter) if isinstance(loop, Sum) else not body.has(counter)
+    if upper == oo or not is_polynomial:
+        return loop.func(body, (counter, lower, upper))
+    if isinstance(loop, Product):
+        return body ** (upper - lower + 1)
+    powers = sympy.collect(body.expand(deep=False), counter).as_poly(counter).terms()
+    return Add(*(c * Sum(counter**k, (counter, lower, upper)).doit() for (k,), c in powers))
+
+
+@lru_cache(maxsize=1000)
+def _integrated(integral: Integral) -> Expr:
+    """Left as it is where SymPy finds no closed form, or only one by cases."""
+    closed_form = integral if integral.has(Node) else integral.doit()
+    return integral if closed_form.has(Integral, Piecewise, sympy.I) else closed_form
+
+
+def never_reversed(lower: Expr, upper: Expr, natural: Indices = frozenset()) -> Expr:
+    """An upper limit with which SymPy, like us, takes a sum that ends before it starts as empty."""
+    return (
+        upper if upper == oo or _is_natural(upper - lower + 1, natural) else Max(upper, lower - 1)
+    )
+
+
+def with_index(natural: Indices, counter: Symbol, lower: Expr) -> Indices:
+    return natural | {counter} if _is_natural(lower, natural) else natural - {counter}
+
+
+def _is_natural(number: Expr, natural: Indices) -> bool:
+    least = {s: VARIABLES[s].least for s in number.free_symbols & VARIABLES.keys() if s.is_integer}
+    least |= dict.fromkeys(natural, 0)
+    in_range = {s: least[s] + Dummy(integer=True, nonnegative=True) for s in least}
+    return bool(number.xreplace(in_range).is_nonnegative)
+
+
+def defining_sum(node: Node) -> Expr:
+    """A present value as its sum over the years, and an abbreviation as the sums beneath it."""
+    formula = node.formula
+    if not _rests_on(formula, lambda each: isinstance(each, PresentValue) or _has_a_sum(each)):
+        return node
+    if isinstance(formula, Partial):
+        return differentiated(node, defining_sum)
+    if isinstance(formula, PresentValue):
+        total = node.fill(formula.definition)
+        is_term = years_left(node) in VARIABLES
+        return total.xreplace({Max(years_left(node), 0): years_left(node)}) if is_term else total
+    assert isinstance(formula, Explicit)
+    return _sums_beneath(node.fill(formula.expression))
+
+
+def _sums_beneath(part: Expr) -> Expr:
+    if isinstance(part, Sum | Product):
+        body, counter, lower, upper = binder_parts(part)
+        return part.func(body, (counter, lower, never_reversed(lower, upper)))
+    return defining_sum(part) if isinstance(part, Node) else rebuilt(part, _sums_beneath)
+
+
+def _has_a_sum(formula: Formula) -> bool:
+    return any(part.has(Sum) for part in formula.parts.values())
+
+
+def _rests_on(formula: Formula, test: Callable[[Formula], bool]) -> bool:
+    return any(map(test, (formula, *formula.uses)))
+
+
+def unfold(expression: Expr, years: int) -> Expr:
+    """With so many years of each recursion written out. What those years pay stays folded."""
+    opened = _opened(expression)
+    check_size(_size_unfolded(opened, years), "unfold fewer years")
+
+    def write(part: Expr) -> Expr:
+        if not isinstance(part, Node) or not isinstance(base_of(part).formula, PresentValue):
+            return rebuilt(part, write)
+        if isinstance(part.formula, Partial):
+            return differentiated(part, write)
+        left = years_left(part)
+        if left == oo or left.is_Integer:
+            return first_years(part, int(max(min(left, years), 0)), tidied, bool(left <= years))
+        # Nobody knows whether so many years are left.
+        cases = [(first_years(part, k, tidied, True), left <= k) for k in range(years)]
+        return Piecewise(*cases, (first_years(part, years, tidied, False), True))
+
+    return write(opened) if years else expression
+
+
+def _opened(part: Expr) -> Expr:
+    """With each abbreviation written out that has a recursion beneath it."""
+    part = rebuilt(part, _opened)
+    if isinstance(part, Node) and isinstance(formula := base_of(part).formula, Explicit):
+        if not _rests_on(formula, lambda each: isinstance(each, PresentValue)):
+            return part
+        if isinstance(part.formula, Partial):
+            return differentiated(part, _opened)
+        return _opened(part.fill(formula.expression))
+    return part
+
+
+def _size_unfolded(part: Basic, years: int) -> int:
+    if not isinstance(part, Node):
+        return sum(_size_unfolded(each, years) for each in part.args) or 1
+    if isinstance(part.formula, Partial):
+        return leibniz_terms(part.formula) * _size_unfolded(base_of(part), years)
+    if not isinstance(value := part.formula, PresentValue):
+        return 1
+    left = years_left(part)
+    cases = 1 if left == oo or left.is_Integer else years // 3 + 1
+    years = int(max(min(left, years), 0)) if left.is_Integer else years
+    sizes = value.pays, size_of(value.pays), value.stays, size_of(value.stays)
+    return cases * size_of_years(years, *sizes) + 1
+
+
+def tidied(part: Expr) -> Expr:
+    """Without what only instalments need, if there are none: k(1) is 0."""
+    if isinstance(part, Node) and part.arguments.get(t) == 1:
+        is_plain = isinstance(part.formula, Explicit) and not part.formula.reads_a_table
+        if is_plain and (value := without_limit(part.formula(t=1))).is_Rational:
+            return value
+    return rebuilt(part, tidied)

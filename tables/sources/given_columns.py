@@ -1,0 +1,40 @@
+"""One column for a basis, from whatever `load_basis` reads, or from its bare values."""
+
+from collections.abc import Iterable, Mapping, Sized
+from os import PathLike
+from typing import Any
+
+from zinsfuss.tables.assembly.opening import open_basis
+from zinsfuss.tables.basis import Basis, span
+from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.loading import load_basis
+from zinsfuss.tables.rules import COLUMN_NAMES
+from zinsfuss.tables.sources.frames import is_by_age
+from zinsfuss.tables.sources.tabular import Choice
+
+
+def column_from(source: Any, name: str, like: Basis) -> Basis:
+    """A basis that has the column. Bare values have the ages that it has in `like`."""
+    if isinstance(source, Basis):
+        return source
+    if name not in COLUMN_NAMES:
+        return like
+    if isinstance(source, str | PathLike):
+        return load_basis(source)
+    if hasattr(source, "columns") or not isinstance(source, Sized) or _has_rows(source):
+        return open_basis(source, Choice())
+    if is_by_age(source):
+        return open_basis({name: source}, Choice())
+    ages = like.columns[name].ages if name in like.columns else like.ages
+    if len(source) != len(ages):
+        raise BasisError(
+            f"{name} needs {len(ages)} values, for the ages {span(ages)}, but got {len(source)}; "
+            "for other ages, give a dict by age"
+        )
+    return open_basis({"age": ages, name: source}, Choice())
+
+
+def _has_rows(source: Any) -> bool:
+    """As {"age": [60, 61], "q": [0.1, 0.2]} has, or a list of pairs."""
+    values = source.values() if isinstance(source, Mapping) else source
+    return any(isinstance(each, Iterable) and not isinstance(each, str) for each in values)
