@@ -16,6 +16,7 @@ from zinsfuss.formulas.errors import FormulaError
 
 _SIMPLIFYING, _LIMITING, _EXPANDING = map(code_of, (sympy.simplify, Limit.doit, Expr.series))
 _EVALUATING, _SHORT_FOR_EVALF = code_of(EvalfMixin.evalf), code_of(sympy.N)
+_ADDING = code_of(sympy.Sum.euler_maclaurin)
 _CONVERTING = code_of(Expr.__float__), code_of(Expr.__complex__)
 
 # `simplify` multiplies everything out, so each further entry of a table doubles its work.
@@ -82,6 +83,8 @@ def evaluated(node: Node, bits: int) -> Expr:
         if _wants_a_number():
             raise needs_table(node)
         return node
+    if _is_mistaken_for_the_end_of_a_sum():
+        return sympy.pi.evalf()
     # With `subs`, evalf turns even a number of years into a float.
     given = {name: _unrounded(value) for name, value in node.arguments.items()}
     exact = node.formula(*given.values()) if not node.free_symbols else node.at(given)
@@ -93,6 +96,15 @@ def evaluated(node: Node, bits: int) -> Expr:
     real = (name for name in given if not name.is_integer)
     rounded = exact.at({name: given[name].evalf(digits + _GUARD_DIGITS) for name in real})
     return without_limit(rounded).evalf(digits)
+
+
+def _is_mistaken_for_the_end_of_a_sum() -> bool:
+    """SymPy stops adding at the first tiny term, unless that is plainly 0, as k(1) is not.
+
+    It estimates the term only for that test, so any other estimate makes it go on.
+    """
+    call = running((_ADDING,))
+    return call is not None and in_full(call.f_locals.get("term", sympy.S.One)) == 0
 
 
 def _unrounded(value: Expr) -> Expr:

@@ -29,7 +29,7 @@ class _Loop(Expr):
 
     def _pythoncode(self, printer: Any) -> str:
         body, counter, lower, upper = map(printer._print, self.args)
-        product = printer._module_format("math.prod")
-        return f"{product}({body} for {counter} in range({lower}, {upper} + 1))"
+        factors = f"({body} for {counter} in range({lower}, {upper} + 1))"
+        return f"{printer._module_format('functools.reduce')}(lambda a, b: a*b, {factors}, 1)"
 
     _lambdacode = _mpmathcode = _numpycode = _pythoncode

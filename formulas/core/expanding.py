@@ -22,7 +22,7 @@ from sympy import (
 
 from zinsfuss.formulas.catalogue import usual_formulas
 from zinsfuss.formulas.core.constructors import formula, present_value
-from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative, unfolded, written_out
+from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative, unfolded
 from zinsfuss.formulas.core.nodes import Explicit, Node, nodes_in
 from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.core.sizes import size_in_full
@@ -94,9 +94,6 @@ def _taylor(
     steps = {name: Dummy(real=True) for name, change in changes.items() if change != 0}
     share = Dummy(real=True)
     moved = node.at({name: starts[name] + share * step for name, step in steps.items()})
-    is_plain_loop = _is_one_loop(node) and not node.formula.reads_a_table
-    if is_plain_loop:
-        moved = written_out(moved)
     # A change such as sqrt(h) needs more derivatives than one such as h.
     slowest = min((changes[name].leadterm(variable)[1] for name in steps), default=S.One)
     if not slowest.is_Rational or slowest <= 0:
@@ -104,7 +101,7 @@ def _taylor(
     total = S.Zero
     for order in range(max(-(-terms // slowest), 1)):
         slope = substitute(derivative(moved, share, order), {share: S.Zero})
-        if is_plain_loop:
+        if _is_one_loop(node) and not node.formula.reads_a_table:
             slope = in_full(slope)
         if slope.has(*_INFINITE) or any(e.arguments.get(i) == -1 for e in nodes_in(slope)):
             raise FormulaError(f"{node.formula.id} has a pole here; expand what `doit` gives")
@@ -187,5 +184,7 @@ def _without_bound(node: Node, variable: Symbol) -> Expr | None:
         return None
     # A lifelong value is refused unless every table ends it.
     found = present_value(f"{value.id}_limit", **parts)
+    if found.pays == found.final == 0:
+        return S.Zero
     alike = (each for each in usual_formulas() if each.parts == found.parts)
     return next(alike, found).general.at(node.arguments)

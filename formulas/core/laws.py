@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cache
 
 import sympy
-from sympy import Add, Dummy, Expr, Min, Mul, Product, S, Sum, factor, oo, sift
+from sympy import Add, Dummy, Expr, Max, Min, Mul, Product, S, Sum, Symbol, factor, oo, sift
 
 from zinsfuss.formulas.core.nodes import Column, Explicit, Node, Partial
 from zinsfuss.formulas.core.present_value import PresentValue, v
@@ -108,7 +108,9 @@ def _up_to_its_last_term(total: Sum) -> Expr:
         factors.append(part)
     if not ends:
         return total
-    plain, others = sift(factors, lambda each: each.is_rational_function(counter), binary=True)
+    plain, others = sift(
+        factors, lambda each: bool(each.is_rational_function(counter)), binary=True
+    )
     return Sum(factor(Mul(*plain)) * Mul(*others), (counter, lower, Min(upper, *ends)))
 
 

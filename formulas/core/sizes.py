@@ -9,7 +9,7 @@ from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, substitute
 from zinsfuss.formulas.errors import FormulaError
 
-MOST_SYMBOLS = 200_000
+MOST_SYMBOLS = 100_000
 
 
 def check_size(size: int, advice: str) -> None:

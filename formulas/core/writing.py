@@ -16,10 +16,11 @@ from sympy import (
     Product,
     S,
     Sum,
+    Symbol,
     oo,
 )
 
-from zinsfuss.formulas.core.differentiation import derivatives
+from zinsfuss.formulas.core.differentiation import derivatives, written_out
 from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, Partial
 from zinsfuss.formulas.core.present_value import PresentValue, v
 from zinsfuss.formulas.core.sizes import (
@@ -65,6 +66,8 @@ def without_limit(
         if not isinstance(part, Node) or stays_folded(part):
             return part
         if isinstance(part.formula, Partial):
+            if isinstance(part.formula.base, Explicit):
+                return write(differentiated(part, written_out))
             return write(differentiated(part, lambda base: without_limit(base, integrating=False)))
         if isinstance(part.formula, Explicit):
             return write(part.fill(part.formula.expression))
