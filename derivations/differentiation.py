@@ -6,7 +6,7 @@ from sympy.logic.boolalg import And, Boolean, Not, Or
 from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER as HIGHEST_ORDER
 from zinsfuss.formulas.core.differentiation import Recursion as Recursion
 from zinsfuss.formulas.core.differentiation import derivative as derivative
-from zinsfuss.formulas.core.differentiation import derivatives
+from zinsfuss.formulas.core.differentiation import derivatives, with_plain_slopes
 from zinsfuss.formulas.core.differentiation import unfolded as unfolded
 from zinsfuss.formulas.core.differentiation import written_out as written_out
 from zinsfuss.formulas.core.substitution import substitute
@@ -33,7 +33,7 @@ def carried_out(expression: Expr) -> Expr:
             still_open *= 1 - _indicator(condition)
         return total
 
-    return expression.replace(
+    return with_plain_slopes(expression).replace(
         lambda part: isinstance(part, Derivative | Subs | Piecewise), evaluated
     )
 

@@ -5,7 +5,22 @@ from dataclasses import dataclass
 from functools import lru_cache
 from math import comb
 
-from sympy import Add, Derivative, Expr, Integer, Mul, Product, S, Sum, sift
+from sympy import (
+    Abs,
+    Add,
+    Derivative,
+    Expr,
+    Heaviside,
+    Integer,
+    Mul,
+    Product,
+    S,
+    Sum,
+    im,
+    re,
+    sift,
+    sign,
+)
 
 from zinsfuss.formulas.core.nodes import Explicit, Formula, Node, Partial, columns_in, index
 from zinsfuss.formulas.core.present_value import PresentValue
@@ -24,6 +39,9 @@ def derivative(expression: Expr, symbol: Expr, order: int) -> Expr:
     if order == 0:
         return expression
     if not _moves(expression, symbol):
+        return S.Zero
+    if expression.is_Pow and expression.base == 0:
+        # It tells whether its exponent is 0. SymPy would take the logarithm of the base.
         return S.Zero
     if expression.is_Add:
         return Add(*(derivative(term, symbol, order) for term in expression.args))
@@ -45,7 +63,19 @@ def derivative(expression: Expr, symbol: Expr, order: int) -> Expr:
     result = expression.diff(symbol, order)
     for held in result.atoms(Derivative) if symbol.is_integer else ():
         raise FormulaError(f"{held.expr} has no derivative in {symbol}, a whole number")
-    return result
+    return with_plain_slopes(result) if isinstance(symbol, Node) else result
+
+
+def with_plain_slopes(expression: Expr) -> Expr:
+    """SymPy's slopes of Max, Min and Abs, in terms that compile. At a kink they are 0/0."""
+
+    def plain(part: Expr) -> Expr:
+        value = part.args[0]
+        if isinstance(part, re | im):
+            return value if isinstance(part, re) else S.Zero
+        return value / Abs(value) if isinstance(part, sign) else (1 + value / Abs(value)) / 2
+
+    return expression.replace(lambda part: isinstance(part, Heaviside | sign | re | im), plain)
 
 
 def _moves(expression: Expr, variable: Expr) -> bool:

@@ -16,6 +16,9 @@ from zinsfuss.numeric.papers.changes import gradient
 
 RATE = Fraction(1, 25)
 OWN = zf.present_value("own", stays=(1 - qg(x)) ** 2, pays=sympy.log(1 + qg(x + 1)), until=z)
+CAPPED = zf.present_value(
+    "capped", stays=1 - qg(x), pays=sympy.Min(a_g(x), 15) + 0 ** abs(1 - qg(x))
+)
 
 
 @pytest.mark.parametrize(
@@ -30,6 +33,8 @@ OWN = zf.present_value("own", stays=(1 - qg(x)) ** 2, pays=sympy.log(1 + qg(x + 
         ("a_r", "qr", {"payments": 12, "convention": "woolhouse3"}),
         ("a_r", "qr", {"benefits": [1, 3, 2, ...]}),
         (OWN(x), "qg", {}),
+        (CAPPED(x), "qg", {}),
+        (sympy.Max(a_g(x), 1 / i - 20) + abs(i * a_g(x) - 1), "qg", {}),
     ],
 )
 def test_it_agrees_with_the_gradient(quantity, column, settings):

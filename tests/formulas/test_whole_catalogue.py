@@ -98,7 +98,7 @@ def test_the_value_is_kept(formula):
     on_basis = zf.substitute(node, BASIS, benefits=benefits)
     assert not on_basis.has(Node, Sum, sympy.Float)
     assert is_same(on_basis.subs(i, RATE), expected)
-    if expected.is_Rational:
+    if expected.is_Rational and all(power.exp.is_integer for power in done.atoms(sympy.Pow)):
         assert on_basis.is_rational_function(i)
 
 
@@ -110,8 +110,9 @@ def test_without_a_table_sympy_has_the_number(formula):
     for found in (node.subs(i, RATE).evalf(50), node.evalf(50, subs={i: RATE})):
         assert abs(found - precise) <= abs(precise) * 1e-49
     assert float(node.subs(i, 0.04)) == pytest.approx(float(precise), rel=1e-13)
+    arguments = node.subs(i, RATE).args[1:]
     for module in ("math", "numpy", "mpmath"):
         function = sympy.lambdify(formula.parameters, formula.general, module)
-        given = (int(each) if each.is_Integer else float(each) for each in node.subs(i, RATE).args[1:])
+        given = (int(each) if each.is_Integer else float(each) for each in arguments)
         assert float(function(*given)) == pytest.approx(float(precise), rel=1e-12)
     assert sympy.ccode(node)
