@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cmp_to_key
 from typing import Any
 
-from sympy import Add, Basic, Dummy, Expr, Symbol
+from sympy import Add, Basic, Dummy, Expr, Symbol, true
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
@@ -179,6 +179,9 @@ class ReadingOrder(_OrderingUnevaluated):
     """Terms as an actuary writes them: 1 − q, 1 + i, z − x − 1."""
 
     def _as_ordered_terms(self, total: Expr, order: str | None = None) -> list[Expr]:
+        if total.getO() is not None:
+            # A series stands by rising powers.
+            return super()._as_ordered_terms(total)
         is_age = total.has(*AGES, n, t, z) and all(term.is_integer for term in total.args)
 
         def place(term: Expr) -> tuple[bool, bool, bool]:
@@ -244,6 +247,13 @@ class _TextPrinter(_SeeingTheWhole, ReadingOrder, StrPrinter):
         signs = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
         sign = signs.get(relation.rel_op, relation.rel_op)
         return f"{self._print(relation.lhs)} {sign} {self._print(relation.rhs)}"
+
+    def _print_Piecewise(self, choice: Expr) -> str:
+        cases = (
+            self._print(value) + (" otherwise" if holds == true else f" if {self._print(holds)}")
+            for value, holds in choice.args
+        )
+        return "{" + "; ".join(cases) + "}"
 
     def _binder(self, sign: str, binder: Expr) -> str:
         body, index, lower, upper = map(self._print, binder_parts(binder))

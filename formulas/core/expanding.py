@@ -3,18 +3,23 @@
 from typing import Any
 
 from sympy import (
+    Abs,
     Add,
     Dummy,
     Expr,
     Integral,
+    Max,
+    Min,
     Order,
     Piecewise,
+    Pow,
     S,
     Sum,
     Symbol,
     factor,
     factorial,
     hyper,
+    log,
     nan,
     oo,
     zoo,
@@ -22,7 +27,7 @@ from sympy import (
 
 from zinsfuss.formulas.catalogue import usual_formulas
 from zinsfuss.formulas.core.constructors import formula, present_value
-from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative, unfolded
+from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative, unfolded, written_out
 from zinsfuss.formulas.core.nodes import Explicit, Node, nodes_in
 from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.core.sizes import size_in_full
@@ -34,6 +39,7 @@ from zinsfuss.formulas.errors import FormulaError
 _INFINITE = (oo, -oo, zoo, nan)
 _MOST_VANISHING_TERMS = 12
 _MOST_EXPANDED = 200
+_NAMELESS = "a sum"
 
 
 def series_of(node: Node, variable: Symbol, terms: int, **options: Any) -> Expr:
@@ -47,9 +53,8 @@ def series_of(node: Node, variable: Symbol, terms: int, **options: Any) -> Expr:
             f"{node.formula.id} has no series in a whole number, such as an age, a term or t"
         )
     body = unfolded(node.formula)
-    if isinstance(body, Expr) and not _is_one_loop(node):
-        # A quotient may have a pole, which its parts have not.
-        found = _with_named_loops(node.fill(body))._eval_nseries(variable, terms, **options)
+    if isinstance(body, Expr) and not _is_one_loop(node) and not _keeps_its_name(node, variable):
+        found = with_named_loops(node.fill(body))._eval_nseries(variable, terms, **options)
         return _collected(found, variable)
     starts = {name: _at_zero(value, variable) for name, value in node.arguments.items()}
     if not any(start.has(*_INFINITE) for start in starts.values()):
@@ -63,6 +68,18 @@ def series_of(node: Node, variable: Symbol, terms: int, **options: Any) -> Expr:
         rest = Order((1 / rate) ** (terms + 1), variable)
         return first._eval_nseries(variable, terms, **options) + rest + Order(variable**terms)
     raise FormulaError(f"{node.formula.id} has no series where an argument is infinite")
+
+
+def _keeps_its_name(node: Node, variable: Symbol) -> bool:
+    """One that needs a table has its derivatives as coefficients, unless it may have a pole."""
+    if not node.formula.reads_a_table:
+        return False
+    written = written_out(node)
+    powers = (each for each in written.atoms(Pow) if not (each.exp.is_Integer and each.exp > 0))
+    delicate = (each.args[0] for each in (*powers, *written.atoms(log, Abs)))
+    starts = [substitute(each, {variable: S.Zero}) for each in delicate if each.has(variable)]
+    is_kinked = any(each.has(variable) for each in written.atoms(Max, Min))
+    return not is_kinked and not any(start == 0 or start.has(*_INFINITE) for start in starts)
 
 
 def _closed_form(node: Node, variable: Symbol) -> Expr | None:
@@ -103,6 +120,8 @@ def _taylor(
         slope = substitute(derivative(moved, share, order), {share: S.Zero})
         if _is_one_loop(node) and not node.formula.reads_a_table:
             slope = in_full(slope)
+        elif base_of(node).formula.id == _NAMELESS:
+            slope = written_out(slope)
         if slope.has(*_INFINITE) or any(e.arguments.get(i) == -1 for e in nodes_in(slope)):
             raise FormulaError(f"{node.formula.id} has a pole here; expand what `doit` gives")
         total += slope / factorial(order)
@@ -116,11 +135,11 @@ def _is_one_loop(node: Node) -> bool:
     return isinstance(value, Explicit) and isinstance(value.expression, BINDERS)
 
 
-def _with_named_loops(part: Expr) -> Expr:
+def with_named_loops(part: Expr) -> Expr:
     """SymPy expands no sum, so each becomes a node, which can."""
     if isinstance(part, BINDERS):
-        return formula("sum", equals=part).general
-    return part if isinstance(part, Node) else rebuilt(part, _with_named_loops)
+        return formula(_NAMELESS, equals=part).general
+    return part if isinstance(part, Node) else rebuilt(part, with_named_loops)
 
 
 def _collected(found: Expr, variable: Symbol) -> Expr:
@@ -152,7 +171,7 @@ def _with_ever_more_terms(node: Node, variable: Symbol, options: dict[str, Any])
     """A sum whose terms depend on index/count alone tends to count times their integral."""
     body = unfolded(node.formula)
     if isinstance(body, Expr) and not _is_one_loop(node):
-        return _with_named_loops(node.fill(body)).as_leading_term(variable, **options)
+        return with_named_loops(node.fill(body)).as_leading_term(variable, **options)
     if isinstance(node.formula, PresentValue):
         if (endless := _without_bound(node, variable)) is not None:
             return endless

@@ -213,7 +213,9 @@ def unfold(expression: Expr, years: int) -> Expr:
         if left == oo or left.is_Integer:
             return first_years(part, int(max(min(left, years), 0)), tidied, bool(left <= years))
         # Nobody knows whether so many years are left.
-        cases = [(first_years(part, k, tidied, True), left <= k) for k in range(years)]
+        age = part.arguments[part.formula.ages[0]]
+        ended = (age + k >= age + left if left.has(age) else left <= k for k in range(years))
+        cases = [(first_years(part, k, tidied, True), test) for k, test in enumerate(ended)]
         return Piecewise(*cases, (first_years(part, years, tidied, False), True))
 
     return write(opened) if years else expression

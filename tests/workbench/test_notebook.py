@@ -6,6 +6,20 @@ import zinsfuss as zf
 from support import ROOT
 from zinsfuss.formulas import qr, x
 
+# The sum of λ and of λ² by hand; Lah's equation 16; the term that `zinsfuss methods` lists.
+CHECKS = """
+assert simplify(deduction.removeO().coeff(i, 0) - (t - 1) / (2 * t)) == 0
+assert simplify(deduction.coeff(i, 1) - (t**2 - 1) / (6 * t**2)) == 0
+assert gap == 0
+point = {a0: 20, D0: 10, k1: 0.75, i0: 0.03, i: 0.05}
+assert abs(solution.subs(point) - 20 / 1.1**2) < 1e-12
+level, first, second, third = (entitlement.diff(i, n).subs(i, r) for n in range(4))
+listed = -h * (s - h) * (h + s) * (3 * first * second / level - third) / 6
+assert sympy.cancel(error - epsilon**3 * listed) == 0
+assert abs(float(predicted) / float(actual) - 1) < 0.05
+print("checked")
+"""
+
 
 def test_the_example_notebook(tmp_path):
     notebook = nbformat.read(ROOT / "examples" / "new_quantity.ipynb", 4)
@@ -23,6 +37,13 @@ def test_the_example_notebook(tmp_path):
     assert "".join(each.text for each in cells[-1].outputs).endswith(
         "proved refuted proved\nTrue\n"
     )
+
+
+def test_the_notebook_that_goes_on_by_hand(tmp_path):
+    notebook = nbformat.read(ROOT / "examples" / "by_hand.ipynb", 4)
+    notebook.cells.append(nbformat.v4.new_code_cell(CHECKS))
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    assert notebook.cells[-1].outputs[-1].text == "checked\n"
 
 
 def test_results_as_frames():

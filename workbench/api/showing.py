@@ -4,16 +4,17 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from sympy import Basic, Expr, PoleError, Symbol
+from sympy import Basic, Eq, Expr, Piecewise, PoleError, Symbol, oo
 
 from zinsfuss.api import browsing
 from zinsfuss.api.naming import read_definitions
 from zinsfuss.api.symbolic import unfold
 from zinsfuss.derivations.language.parser import parse_statement
-from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative
-from zinsfuss.formulas.core.nodes import Formula, Node, formulas_in
+from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, Recursion, derivative, unfolded
+from zinsfuss.formulas.core.expanding import with_named_loops
+from zinsfuss.formulas.core.nodes import Formula, Node, formulas_in, nodes_in
 from zinsfuss.formulas.core.symbols import VARIABLES, t
-from zinsfuss.formulas.core.writing import in_full
+from zinsfuss.formulas.core.writing import in_full, tidied
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.formulas.interest.classical import i0
 from zinsfuss.numeric.valuation import whole
@@ -64,7 +65,19 @@ def shown(
             idle[option] = "there is nothing of that kind to write out"
         else:
             lines.append(browsing.line(label, expression := result, as_latex))
+    if steps.unfold is None and steps.series is None and not steps.write_out:
+        lines += [browsing.line("where", each, as_latex) for each in _meanings(expression)]
     return lines, idle
+
+
+def _meanings(expression: Basic) -> Iterator[Basic]:
+    """What each node stands for; a recursion, while a year is left."""
+    for node in dict.fromkeys(nodes_in(expression)):
+        if (body := unfolded(node.formula)) is not None:
+            right = node.fill(body.step if isinstance(body, Recursion) else body)
+            if isinstance(body, Recursion) and (left := node.fill(body.years_left)) != oo:
+                right = Piecewise((node.fill(body.final), left <= 0), (right, True))
+            yield Eq(node, tidied(right), evaluate=False)
 
 
 def _formula_of(value: Expr) -> Formula:
@@ -92,7 +105,9 @@ def _worked(
         variable = _variable(steps.variable, names, allows_entries=False)
         point = _point(steps.at, variable, names)
         try:
-            expression = _on_each_side(expression, lambda e: e.series(variable, point, terms))
+            expression = _on_each_side(
+                expression, lambda e: with_named_loops(e).series(variable, point, terms)
+            )
         except (NotImplementedError, PoleError):
             raise FormulaError(f"SymPy finds no series of {text[:60]} there") from None
         yield "series", "series", expression

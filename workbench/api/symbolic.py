@@ -82,7 +82,7 @@ def unfold(expression: Quantity, years: int = 1) -> Basic:
     >>> unfold("a_g(x)")
     v*(1 - qg(x))*a_g(x + 1) + 1
     >>> unfold("a_aA(x)")
-    Piecewise((a_r(x), x - z >= 0), (v*pa(x)*a_aA(x + 1), True))
+    Piecewise((a_r(x), x >= z), (v*pa(x)*a_aA(x + 1), True))
     """
     if isinstance(years, bool) or not isinstance(years, Integral) or years < 0:
         raise FormulaError(f"the number of years must be a whole number from 0 on, not {years!r}")
