@@ -90,7 +90,10 @@ class Formula(AtomicExpr):
     def _fingerprint(self) -> str:
         # Equal definitions are one formula, also after pickling; namesakes are not.
         beneath = [formula._fingerprint for formula in self.uses]
-        kinds = [(symbol.name, bool(symbol.is_integer)) for symbol in self.parameters]
+        kinds = [
+            (symbol.name, getattr(symbol, "dummy_index", 0), sorted(symbol.assumptions0.items()))
+            for symbol in self.parameters
+        ]
         parts = {name: _spelled(part) for name, part in self.parts.items()}
         content = (type(self).__name__, self.id, kinds, parts, beneath)
         return sha256(repr(content).encode()).hexdigest()

@@ -44,7 +44,7 @@ def in_full(expression: Expr) -> Expr:
 
     >>> from zinsfuss.formulas import a_g_temp, x
     >>> in_full(a_g_temp(x, 2))
-    1 + (1 - qg(x))/(i + 1)
+    (1 - qg(x))/(i + 1) + 1
     """
     check_size(size_in_full(expression), "zf.substitute and zf.lambdify give its value")
     return without_limit(expression)

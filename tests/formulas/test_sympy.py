@@ -104,6 +104,11 @@ def test_the_coefficients_of_a_present_value_are_its_derivatives(value):
     assert (found - expected).expand() == 0
 
 
+def test_formulas_in_different_symbols_of_one_name_are_different():
+    for symbol in (sympy.Dummy("w"), sympy.Dummy("w"), Symbol("w"), Symbol("w", positive=True)):
+        assert zf.formula("own", equals=symbol**2)().diff(symbol).doit() == 2 * symbol
+
+
 def test_a_series_with_a_pole_or_in_another_variable():
     own = zf.formula("own", equals=A(x) / d)
     assert series(own(x), i, 0, 1).coeff(i, -1) == A(x, i=0)
