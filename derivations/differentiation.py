@@ -1,6 +1,6 @@
 """From an expression as SymPy holds it to one that can be compiled and proved."""
 
-from sympy import Derivative, Expr, Max, Min, Piecewise, S, Subs, Symbol, true
+from sympy import Derivative, Expr, Max, Min, Order, Piecewise, S, Subs, Symbol, true
 from sympy.logic.boolalg import And, Boolean, Not, Or
 
 from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER as HIGHEST_ORDER
@@ -18,6 +18,9 @@ def carried_out(expression: Expr) -> Expr:
 
     A choice between cases becomes a sum, with a factor of 0 or 1 for each case.
     """
+
+    if expression.has(Order):
+        raise FormulaError("a series has no value while it has its O(…); call removeO() first")
 
     def evaluated(part: Expr) -> Expr:
         if isinstance(part, Derivative):

@@ -39,7 +39,14 @@ def needs_table(node: Node) -> NeedsTable:
 
 def done(node: Node) -> Expr:
     """What `doit` gives. SymPy calls it on the way too, and then gets the node as it is."""
-    return node if running((_SIMPLIFYING, _LIMITING, _EXPANDING)) else in_full(node)
+    if running((_SIMPLIFYING, _LIMITING, _EXPANDING)):
+        return node
+    # `subs` checks nothing, so a term may be 2.0, or 2.5.
+    whole = {name: _unrounded(given) for name, given in node.arguments.items() if name.is_integer}
+    for name, given in whole.items():
+        if given.is_Rational and not given.is_Integer:
+            raise FormulaError(f"{node.formula.id} needs a whole number for {name}, not {given}")
+    return in_full(node.at(whole))
 
 
 def if_small(node: Node) -> Expr:

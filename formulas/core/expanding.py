@@ -122,7 +122,7 @@ def _taylor(
             slope = in_full(slope)
         elif base_of(node).formula.id == _NAMELESS:
             slope = written_out(slope)
-        if slope.has(*_INFINITE) or any(e.arguments.get(i) == -1 for e in nodes_in(slope)):
+        if slope.has(zoo, nan) or any(e.arguments.get(i) == -1 for e in nodes_in(slope)):
             raise FormulaError(f"{node.formula.id} has a pole here; expand what `doit` gives")
         total += slope / factorial(order)
     total = substitute(total, {step: changes[name] for name, step in steps.items()})

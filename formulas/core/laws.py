@@ -55,11 +55,13 @@ def with_laws(expression: Expr, laws: Mapping[Column, Expr]) -> Expr:
         if isinstance(formula, Explicit):
             return write(part.fill(formula.expression))
         assert isinstance(formula, PresentValue)
-        yearly = [part.fill(each) for each in (formula.pays, v * formula.stays)]
-        later = formula.after(Dummy(integer=True))
-        then = [part.fill(substitute(each, later)) for each in (formula.pays, v * formula.stays)]
-        if not years_left(part).is_Integer and [*map(write, yearly)] == [*map(write, then)]:
-            return _geometric_series(part, *map(write, yearly), write)
+        if not years_left(part).is_Integer:
+            now, later = (
+                [write(part.fill(substitute(e, at))) for e in (formula.pays, v * formula.stays)]
+                for at in ({}, formula.after(Dummy(integer=True)))
+            )
+            if now == later:
+                return _geometric_series(part, now[0], now[1], write)
         return write(defining_sum(part))
 
     written = write(expression)

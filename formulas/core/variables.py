@@ -27,6 +27,7 @@ ASKING = {
     code_of(eval_sum): None,
     code_of(Product._eval_product): None,
 }
+_SEARCHED = {_SOLVING: "f", code_of(Expr.series): "self"}
 # Hashing a function's code is slow, and every `free_symbols` asks.
 ASKING_NAMES = {code.co_name for code in ASKING}
 
@@ -56,7 +57,7 @@ def also_depends_on(node: Basic, symbols: frozenset[Symbol], call: FrameType) ->
             found.add(variable)
         elif call.f_code is _DIFFERENTIATING and getattr(variable, "is_entry", False):
             found |= variable.args[1].atoms(Symbol)
-        elif call.f_code is _SOLVING and _is_hidden(variable, node, call.f_locals["f"]):
+        elif call.f_code in _SEARCHED and _is_hidden(variable, node, call):
             raise FormulaError(f"{variable} can only be folded into {node}: call doit() first")
     return found
 
@@ -69,7 +70,9 @@ def _variables_of(call: FrameType) -> list[Basic]:
     return [index for loop in loops for index in loop.variables]
 
 
-def _is_hidden(unknown: Basic, node: Basic, equations: list[Basic]) -> bool:
+def _is_hidden(unknown: Basic, node: Basic, call: FrameType) -> bool:
+    """Whether `solve` or `series` looks for a node in vain, as for v in d."""
+    equations = flatten([call.f_locals[_SEARCHED[call.f_code]]])
     is_beneath = getattr(unknown, "formula", None) in node.formula.uses
     return is_beneath and not any(each.has(unknown) for each in equations)
 

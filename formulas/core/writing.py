@@ -112,7 +112,8 @@ def first_years(node: Node, years: int, write: Writer, ends: bool) -> Expr:
     def after(part: Expr, year: int) -> Expr:
         return node.fill(substitute(part, value.after(S(year))))
 
-    terms, factors = [], []
+    terms: list[Expr] = []
+    factors: list[Expr] = []
     for year in range(years):
         if (amount := write(after(value.pays, year))) != 0:
             factors = [Mul(*factors)]
@@ -229,7 +230,7 @@ def _opened(part: Expr) -> Expr:
             return part
         if isinstance(part.formula, Partial):
             return differentiated(part, _opened)
-        return _opened(part.fill(formula.expression))
+        return _opened(tidied(part.fill(formula.expression)))
     return part
 
 
@@ -250,7 +251,8 @@ def _size_unfolded(part: Basic, years: int) -> int:
 def tidied(part: Expr) -> Expr:
     """Without what only instalments need, if there are none: k(1) is 0."""
     if isinstance(part, Node) and part.arguments.get(t) == 1:
-        is_plain = isinstance(part.formula, Explicit) and not part.formula.reads_a_table
-        if is_plain and (value := without_limit(part.formula(t=1))).is_Rational:
-            return value
+        formula = base_of(part).formula
+        is_plain = isinstance(formula, Explicit) and not formula.reads_a_table
+        if is_plain and (value := without_limit(formula(t=1))).is_Rational:
+            return S.Zero if isinstance(part.formula, Partial) else value
     return rebuilt(part, tidied)
