@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 from sympy import Expr, Float, Limit, Rational, count_ops
 from sympy.core.evalf import EvalfMixin, prec_to_dps
+from sympy.solvers.solvers import _tsolve
 
 from zinsfuss.formulas.core.callers import callers, code_of, is_in_sympy, running
 from zinsfuss.formulas.core.nodes import Node, columns_in
@@ -17,6 +18,9 @@ from zinsfuss.formulas.errors import FormulaError
 _SIMPLIFYING, _LIMITING, _EXPANDING = map(code_of, (sympy.simplify, Limit.doit, Expr.series))
 _EVALUATING, _SHORT_FOR_EVALF = code_of(EvalfMixin.evalf), code_of(sympy.N)
 _ADDING = code_of(sympy.Sum.euler_maclaurin)
+_INVERTING = code_of(_tsolve)
+_CHECKING = code_of(sympy.checksol)
+_PASSING_ON = ("takes_it_as_a_number", "is_number", "<genexpr>")
 _CONVERTING = code_of(Expr.__float__), code_of(Expr.__complex__)
 
 # `simplify` multiplies everything out, so each further entry of a table doubles its work.
@@ -41,12 +45,16 @@ def done(node: Node) -> Expr:
     """What `doit` gives. SymPy calls it on the way too, and then gets the node as it is."""
     if running((_SIMPLIFYING, _LIMITING, _EXPANDING)):
         return node
-    # `subs` checks nothing, so a term may be 2.0, or 2.5.
+    return in_full(_with_whole_numbers(node))
+
+
+def _with_whole_numbers(node: Node) -> Node:
+    """`subs` checks nothing, so a term may be 2.0, or 2.5."""
     whole = {name: _unrounded(given) for name, given in node.arguments.items() if name.is_integer}
     for name, given in whole.items():
         if given.is_Rational and not given.is_Integer:
             raise FormulaError(f"{node.formula.id} needs a whole number for {name}, not {given}")
-    return in_full(node.at(whole))
+    return node.at(whole)
 
 
 def if_small(node: Node) -> Expr:
@@ -55,6 +63,25 @@ def if_small(node: Node) -> Expr:
         return node
     written = in_full(node)
     return node if len(written.atoms(Node)) > _MOST_ENTRIES else written
+
+
+def for_solving(node: Node) -> Expr:
+    """`solve` first tries node = t for a Dummy t, and past degree 4 takes failure for no solution.
+
+    If the node stays folded then, it goes on to the equation as it was given.
+    """
+    written, call = if_small(node), running((_INVERTING,))
+    if call is None or str(call.f_locals.get("rhs")) != "_t":
+        return written
+    unknown = call.f_locals["sym"]
+    parts = written.as_numer_denom() if written.is_rational_function(unknown) else ()
+    return node if any(sympy.degree(part, unknown) > 2 for part in parts) else written
+
+
+def takes_it_as_a_number() -> bool:
+    """Only to check a solution. Or SymPy would evaluate it to sort and to print."""
+    above = (each for each in callers() if each.f_code.co_name not in _PASSING_ON)
+    return next(above).f_code is _CHECKING
 
 
 def for_simplifying(node: Node) -> Expr:
@@ -92,9 +119,8 @@ def evaluated(node: Node, bits: int) -> Expr:
         return node
     if _is_mistaken_for_the_end_of_a_sum():
         return sympy.pi.evalf()
-    # With `subs`, evalf turns even a number of years into a float.
     given = {name: _unrounded(value) for name, value in node.arguments.items()}
-    exact = node.formula(*given.values()) if not node.free_symbols else node.at(given)
+    exact = _with_whole_numbers(node.at(given))
     digits, size = prec_to_dps(bits) + 3, size_in_full(exact)
     if size <= _MOST_EXACT or exact.free_symbols:
         return in_full(exact).evalf(digits, maxn=10 * digits + 100)._eval_evalf(bits)

@@ -315,6 +315,11 @@ class Node(Expr):
     def _eval_is_integer(self) -> bool | None:
         return True if isinstance(self.formula, Column) and self.formula.is_age else None
 
+    @property
+    def is_number(self) -> bool:
+        is_open = self._symbols or self.formula.reads_a_table
+        return not is_open and _module("asked").takes_it_as_a_number()
+
     def doit(self, **hints: Any) -> Expr:
         """Write out definitions, and recursions with a known number of years."""
         return _module("asked").done(self)
@@ -334,7 +339,7 @@ class Node(Expr):
 
     def _eval_rewrite_as_exp(self, *args: Expr, **hints: Any) -> Expr:
         """In elementary functions. It is what `solve` tries on a function that it does not know."""
-        return _module("asked").if_small(Node(*args))
+        return _module("asked").for_solving(Node(*args))
 
     def _eval_nseries(self, x: Symbol, n: int, logx: Any = None, cdir: Any = 0) -> Expr:
         is_moving = x in self._symbols

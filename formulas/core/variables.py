@@ -7,7 +7,18 @@ to do with `qg(x)`. Either would give a derivative of 0 in silence.
 from collections.abc import Iterable
 from types import FrameType
 
-from sympy import Basic, Derivative, Expr, Product, Sum, Symbol, flatten, solve, solveset
+from sympy import (
+    Basic,
+    Derivative,
+    Expr,
+    Product,
+    Sum,
+    Symbol,
+    flatten,
+    reduce_inequalities,
+    solve,
+    solveset,
+)
 from sympy.concrete.summations import eval_sum
 from sympy.series.limits import heuristics
 
@@ -18,11 +29,13 @@ from zinsfuss.formulas.errors import FormulaError
 _DIFFERENTIATING, _SUBSTITUTING = code_of(Derivative.__new__), code_of(Basic.subs)
 _SOLVING, _GUESSING = code_of(solve), code_of(heuristics)
 _LOOPING = code_of(Sum.doit), code_of(Product.doit)
+_COMPARING = code_of(reduce_inequalities)
 # Each function, and its argument that holds the variables.
 ASKING = {
     _DIFFERENTIATING: "variables",
     code_of(Expr.series): "x",
     _SOLVING: "symbols",
+    _COMPARING: "symbols",
     code_of(solveset): "symbol",
     code_of(eval_sum): None,
     code_of(Product._eval_product): None,
@@ -57,6 +70,10 @@ def also_depends_on(node: Basic, symbols: frozenset[Symbol], call: FrameType) ->
             found.add(variable)
         elif call.f_code is _DIFFERENTIATING and getattr(variable, "is_entry", False):
             found |= variable.args[1].atoms(Symbol)
+        elif call.f_code is _COMPARING and variable in symbols:
+            raise FormulaError(
+                f"to solve an inequality in {node} for {variable}, call doit() first"
+            )
         elif call.f_code in _SEARCHED and _is_hidden(variable, node, call):
             raise FormulaError(f"{variable} can only be folded into {node}: call doit() first")
     return found

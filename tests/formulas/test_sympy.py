@@ -80,6 +80,10 @@ def test_solve():
     assert solve(Eq(v, Rational(9, 10)), Symbol("i")) == [Rational(1, 9)]
     assert solve(v + 2 * d - Rational(11, 10), i) == [Rational(1, 9)]
     assert solve(delta - c, i) == [sympy.exp(c) - 1]
+    assert 0 in solve(k(6) - Rational(5, 12), i)
+    assert solve(v**10 - Rational(1, 1024), i)[:2] == [-3, 1]
+    with pytest.raises(zf.FormulaError, match="doit"):
+        solve(v > Rational(9, 10), i)
     with pytest.raises(NotImplementedError):
         solve(a_g(65) - 13, i)
     with pytest.raises(zf.FormulaError, match="doit"):
