@@ -360,11 +360,11 @@ class Node(Expr):
     _cupycode = _jaxcode = _tensorflowcode = _torchcode = _ccode = _cxxcode = _fcode = _code
     _octave = _julia = _javascript = _rcode = _rust_code = _mcode = _maple = _glsl = _code
 
-    def _eval_subs(self, old: Basic, new: Expr) -> Expr | None:
+    def _subs(self, old: Basic, new: Expr, **hints: Any) -> Expr:
+        """Not `_eval_subs`, whose result SymPy remembers, and whose check it would then skip."""
         if ours := variables.namesake_among(self._symbols, old):
             variables.check_substitution(ours)
-            return self._subs(ours, new)
-        return None
+        return super()._subs(ours or old, new, **hints)
 
     def _eval_derivative(self, variable: Expr) -> Expr | None:
         """None leaves the derivative in a whole number unevaluated, as `solve` needs."""
