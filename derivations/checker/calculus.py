@@ -13,11 +13,15 @@ from zinsfuss.derivations.checker.polynomials import (
 from zinsfuss.derivations.checker.refusing import Rejected, require
 
 _HIGHEST_ORDER = 100
+_CAN_MOVE = ("real", "mortality", "probability", "entry")
 
 
 def derivative(poly: Poly, by: Atom, order: int = 1) -> Poly:
-    """By the rules of calculus. It is the true derivative wherever both terms are defined."""
-    require(by.kind == "real" and 0 <= order <= _HIGHEST_ORDER, "there is no such derivative")
+    """By the rules of calculus. It is the true derivative wherever both terms are defined.
+
+    It is by a real variable, or by one entry of the table while all others are held fixed.
+    """
+    require(by.kind in _CAN_MOVE and 0 <= order <= _HIGHEST_ORDER, "there is no such derivative")
     for _ in range(order):
         poly = total(
             Poly({monomial - {(atom, n)}: factor * n}) * atom ** (n - 1) * inner
@@ -30,7 +34,9 @@ def derivative(poly: Poly, by: Atom, order: int = 1) -> Poly:
 
 
 def _of_atom(atom: Atom, by: Atom) -> Poly:
-    if by not in atom.inside:
+    if by.args and (atom.kind, atom.name) == (by.kind, by.name):
+        return _one_if_zero(atom.args[0] - by.args[0])
+    if not any(_may_move(each, by) for each in (atom, *atom.inside)) or atom is by:
         return Poly.of(int(atom is by))
     first, last = atom.args[0], atom.args[-1]
     match atom.kind:
@@ -44,10 +50,27 @@ def _of_atom(atom: Atom, by: Atom) -> Poly:
             of_base = last * Atom("power", first, last - 1) ** 1 * derivative(first, by)
             return of_base + atom**1 * Atom("log", first) ** 1 * derivative(last, by)
         case "value":
-            return total(_partial(atom, n) * derivative(a, by) for n, a in enumerate(atom.args))
+            chained = (_partial(atom, n) * derivative(a, by) for n, a in enumerate(atom.args))
+            return total([*chained, _in_entry(atom, by) if by.args else ZERO])
         case "sum" | "series" | "integral" | "product":
             return _of_binder(atom, by)
     raise Rejected("min and max have no derivative")
+
+
+def _may_move(atom: Atom, by: Atom) -> bool:
+    """Any present value may read an entry."""
+    return (atom.kind, atom.name) == (by.kind, by.name) or bool(by.args and atom.kind == "value")
+
+
+def _one_if_zero(whole: Poly) -> Poly:
+    size = Atom("positive_part", whole) ** 1 * 2 - whole
+    return Atom("positive_part", -size + 1) ** 1
+
+
+def _in_entry(value: Atom, entry: Atom) -> Poly:
+    """The derivative of V in an entry of q is the value V@q, which takes that entry's age too."""
+    name, orders = value.name
+    return Atom("value", *value.args, *entry.args, name=(f"{name}@{entry.name}", (*orders, 0))) ** 1
 
 
 def _partial(value: Atom, place: int) -> Poly:
@@ -57,7 +80,7 @@ def _partial(value: Atom, place: int) -> Poly:
 
 
 def _of_binder(atom: Atom, by: Atom) -> Poly:
-    index = fresh("real" if atom.kind == "integral" else "whole", atom.inside)
+    index = fresh("real" if atom.kind == "integral" else "whole", {*atom.inside, *by.inside})
     limits, term = atom.args[:-1], atom.body_at(index**1)
     if atom.kind == "series":
         require(ends(term, index), "a sum to infinity must end with the table")

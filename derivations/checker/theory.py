@@ -84,16 +84,30 @@ class Theory:
     def arguments(self, atom: Atom) -> dict[Atom, Poly]:
         """What a column's or a present value's parameters stand for."""
         name = atom.name[0] if atom.kind == "value" else atom.name
+        self._derive(name)
         return dict(zip(self.parameters[name], atom.args, strict=True))
 
     def recursion(self, value: Atom) -> Recursion:
         """In its own parameters. That of a derivative is the derivative of the recursion."""
+        name, orders = value.name
+        self._derive(name)
         if value.name not in self._recursions:
-            name, orders = value.name
             own = self._recursions[name, (0,) * len(orders)]
             step, final = (self._derived(each, name, orders) for each in (own.step, own.final))
             self._recursions[value.name] = replace(own, step=step, final=final)
         return self._recursions[value.name]
+
+    def _derive(self, name: str) -> None:
+        """V@q needs no definition: its recursion is the derivative of V's in an entry of q."""
+        if "@" in name and name not in self.parameters:
+            base, column = name.rsplit("@", 1)
+            self._derive(base)
+            parameters = self.parameters[base]
+            own, age = self._recursions[base, (0,) * len(parameters)], fresh("whole", parameters)
+            entry = Atom(self.columns[column], age**1, name=column)
+            step, final = derivative(own.step, entry), derivative(own.final, entry)
+            self._recursions[name, (0,) * (len(parameters) + 1)] = Recursion(own.years, step, final)
+            self.parameters[name] = (*parameters, age)
 
     def years_left(self, value: Atom) -> Poly | None:
         years = self.recursion(value).years
@@ -130,6 +144,8 @@ class Theory:
                 return b + excess if kind == "max" else a - excess
             case ["sum" | "product" | "integral" as kind, index, lower, upper, body]:
                 return self._binder(kind, variable(index), self.read(lower), upper, self.read(body))
+            case ["diff", body, ["call", str(name), age], int(order)] if name in self.columns:
+                return derivative(self.read(body), self._call(name, (0,), [age]).atoms[0], order)
             case ["diff", body, by, int(order)]:
                 return derivative(self.read(body), variable(by), order)
             case ["call", str(name), *args]:
@@ -152,6 +168,7 @@ class Theory:
         return binding("series" if last is None else kind, count, own, shifted)
 
     def _call(self, name: str, orders: tuple[int, ...], terms: list[Any]) -> Poly:
+        self._derive(name)
         require(name in self.parameters, f"{name[:40]!r} is not defined")
         require(len(terms) == len(orders) == len(self.parameters[name]), f"{name} is miscalled")
         args = dict(zip(self.parameters[name], map(self.read, terms), strict=True))

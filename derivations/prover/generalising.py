@@ -68,7 +68,7 @@ def for_any_age(search: Search, goal: Goal) -> Proof | None:
                 return list(atom.args)
             return [
                 value + age**1 - least
-                if (is_entry(atom) or name in (AGE, SPOUSE_AGE, _RETIREMENT))
+                if (is_entry(atom) or name in (AGE, SPOUSE_AGE, _RETIREMENT) or name.name[0] == "#")
                 and value.everything.isdisjoint({*taken, age})
                 and value.constant >= least
                 else value

@@ -41,7 +41,7 @@ def rewrite_by_results(search: Search, chain: Chain, keeping: Container[str] = (
         present = {
             atom.name[0]
             for atom in chain.goal.value.everything
-            if atom.kind == "value" and search.glossary.formulas[atom.name[0]] == result.formula
+            if atom.kind == "value" and search.glossary.formula(atom.name[0]) == result.formula
             if not any(atom.name[1]) and atom.name[0] not in keeping
             if not (result.is_about_payments and _is_yearly(atom, search))
         }

@@ -17,6 +17,7 @@ from zinsfuss.derivations.prover.ages import reads_table
 from zinsfuss.derivations.prover.algebra import lowest_terms
 from zinsfuss.derivations.prover.aligning import outer_atoms
 from zinsfuss.derivations.prover.assumed import from_facts, put_in_columns, restate
+from zinsfuss.derivations.prover.entries import drop_unmoved
 from zinsfuss.derivations.prover.proofs import (
     Chain,
     Equation,
@@ -42,6 +43,7 @@ def prepared(search: Search, goal: Goal) -> Chain:
             chain.rewrite([next(from_facts(chain.goal), None)])
             or put_in_columns(search, chain)
             or _tidy_loops(search, chain)
+            or drop_unmoved(search, chain)
             or with_domains(search, chain)
         ):
             break

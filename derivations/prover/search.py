@@ -41,6 +41,8 @@ class Search:
         """Those proved so far, by conclusion."""
         self.attempted: set[tuple[object, ...]] = set()
         """The lemmas that have failed, or are under way."""
+        self.vanishing: dict[Atom, Lemma | None] = {}
+        """For a derivative in an entry, the lemma that says where it is 0."""
         self.nesting = 0
         """How many lemmas are under way."""
         self.cuts = 0

@@ -18,7 +18,14 @@ from zinsfuss.derivations.refuter.exact import ExactEvaluator
 from zinsfuss.derivations.refuter.irrational import Irrational, shown
 from zinsfuss.derivations.refuter.jets import Jet, level, point
 from zinsfuss.derivations.terms.glossary import Glossary
-from zinsfuss.derivations.terms.trees import Term, free_variables, number_term, operands, term_of
+from zinsfuss.derivations.terms.trees import (
+    Term,
+    free_variables,
+    is_variable,
+    number_term,
+    operands,
+    term_of,
+)
 from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.core.symbols import VARIABLES
 
@@ -68,6 +75,8 @@ class Values:
         self._lookup, self._last_age = lookup, last_age
         self._evaluator.change_table(lambda column, age, _: lookup(column, age), last_age)
         self._known: dict[tuple[Any, ...], Any] = {}
+        self._moving: dict[tuple[str, int], Jet] = {}
+        """The entries in which a derivative is being taken."""
 
     def of(self, term: Term, scope: Scope) -> Any:
         if type(term) is int:
@@ -98,6 +107,10 @@ class Values:
         return result
 
     def _call(self, name: str, args: tuple[Any, ...]) -> Any:
+        if "@" in name:
+            base, column = name.rsplit("@", 1)
+            scope = {("real", f"#{place}"): value for place, value in enumerate(args[:-1])}
+            return self._diff_of(("call", base, *scope), ("call", column, int(args[-1])), 1, scope)
         if (name, args) not in self._known:
             spend(20)
             definition = self._glossary.definitions[name]
@@ -107,7 +120,8 @@ class Values:
             if "column" in definition:
                 column = self._glossary.formulas[name]
                 assert isinstance(column, Column)
-                value = self._lookup(column, int(point(args[0])))
+                age = int(point(args[0]))
+                value = self._moving.get((name, age), self._lookup(column, age))
             elif "equals" in definition:
                 value = self.of(definition["equals"], scope)
             else:
@@ -202,13 +216,25 @@ class Values:
         return self.of(self._glossary.term(value), {})
 
     def _diff_of(self, body: Term, by: Term, order: int, scope: Scope) -> Any:
-        own = 1 + max(map(level, scope.values()))
-        value = self.of(body, {**scope, by: Jet(own, (scope[by], 1, *[0] * order)[: order + 1])})
+        own = 1 + max(map(level, (*scope.values(), *self._moving.values())), default=0)
+        jet = Jet(own, (self.of(by, scope), 1, *[0] * order)[: order + 1])
+        if is_variable(by):
+            value = self.of(body, {**scope, by: jet})
+        else:
+            before = self._moving, self._known
+            self._moving, self._known = (
+                self._moving | {(by[1], int(self.of(by[2], scope))): jet},
+                {},
+            )
+            try:
+                value = self.of(body, scope)
+            finally:
+                self._moving, self._known = before
         return value.terms[order] * factorial(order) if level(value) == own else value * (not order)
 
     def _partial_of(self, name: str, orders: tuple[int, ...], *rest: Any) -> Any:
         *args, scope = rest
-        parameters = self._glossary.definitions[name]["parameters"]
+        parameters = [("real", f"#{place}") for place in range(len(args))]
         term = ("call", name, *parameters)
         for parameter, order in zip(parameters, orders, strict=True):
             term = ("diff", term, parameter, order) if order else term

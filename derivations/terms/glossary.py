@@ -21,7 +21,9 @@ from zinsfuss.derivations.terms.trees import (
 )
 from zinsfuss.formulas.catalogue import usual_vocabulary
 from zinsfuss.formulas.core.columns import ix, qaa, sx
-from zinsfuss.formulas.core.nodes import Column, Formula, Node, Partial, index
+from zinsfuss.formulas.core.differentiation import derivative
+from zinsfuss.formulas.core.entries import in_entry
+from zinsfuss.formulas.core.nodes import Column, Formula, Node, Partial, formulas_in, index
 from zinsfuss.formulas.core.substitution import binder_parts
 from zinsfuss.formulas.core.symbols import VARIABLES, x
 from zinsfuss.formulas.errors import FormulaError
@@ -81,13 +83,22 @@ class Glossary:
             self._names[formula], self.formulas[name] = name, formula
         return self._names[formula]
 
+    def formula(self, name: str) -> Formula:
+        """V@q is the checker's name for the derivative of V in an entry of q."""
+        base, _, column = name.rpartition("@")
+        if not base:
+            return self.formulas[name]
+        entry = self.formulas[column]
+        assert isinstance(entry, Column)
+        return in_entry(self.formula(base), entry)
+
     def adopts(self, other: "Glossary") -> bool:
         """Take up another claim's formulas. False if their names would differ here."""
         return all(self.name(formula) == name for name, formula in other.formulas.items())
 
     def needed_by(self, names: Iterable[str]) -> list[dict[str, Any]]:
         """These definitions and all beneath them, the deepest first."""
-        needed = set(names)
+        needed = {part for name in names for part in name.split("@")}
         for name in reversed(self.definitions):
             if name in needed:
                 parts = (v for k, v in self.definitions[name].items() if k != "parameters")
@@ -155,7 +166,7 @@ class Glossary:
             return self.symbol(term)
         head, *parts = term
         if head in ("call", "partial"):
-            formula = self.formulas[parts.pop(0)]
+            formula = self.formula(parts.pop(0))
             orders = parts.pop(0) if head == "partial" else ()
             for parameter, order in zip(formula.parameters, orders, strict=False):
                 formula = Partial.of(formula, parameter, order) if order else formula
@@ -171,7 +182,7 @@ class Glossary:
             case "exp", (exponent,):
                 return _as_power(exponent)
             case "diff", (body, symbol, order):
-                return body.diff(symbol, order)
+                return derivative(body, symbol, int(order))
             case _, (*limits, body) if head in LOOPS:
                 return _FUNCTIONS[head](body, tuple(limits))
         return _FUNCTIONS[head](*args)
@@ -200,6 +211,14 @@ def _plain(name: str) -> str:
 def _taken_apart(expression: Expr) -> Typed:
     """One level of a SymPy expression, as the parser would give it."""
     args = expression.args
+    if isinstance(expression, Node) and (parts := expression.entry_derivative()):
+        if any(parts[1].formula in formulas_in(arg) for arg in args[1:-1]):
+            raise FormulaError(
+                f"give this claim as text: an argument of {parts[0]} reads {parts[1]}"
+            )
+        return "diff", *parts, sympy.S.One
+    if isinstance(expression, sympy.KroneckerDelta):
+        return "max", sympy.S.Zero, 1 - sympy.Abs(args[0] - args[1])
     if isinstance(expression, Node):
         return "call", *args
     if isinstance(expression, Column):

@@ -92,7 +92,9 @@ class Lemmas:
             for step in walk(self._checked.lemmas[owner]):
                 if step.rule == "instance" and self.cited(step) in self.own:
                     shifted = {
-                        old.atoms[0] for old, new in step.witnesses[1] if (new - old).is_number
+                        old.atoms[0]
+                        for old, new in step.witnesses[1]
+                        if (new - old).is_number and new != old
                     }
                     for name in (owner, self.cited(step)):
                         found[name] |= shifted & self._checked.statements[name].variables

@@ -68,6 +68,7 @@ class World:
         self.drawn = {"omega": self._random.randint(1, 4)}
         self._is_level = self._random.random() < 0.3
         self._in_calculus = 0
+        self._moved = {}
 
     def holds(self, relation, scope):
         sign, left, right = relation
@@ -92,6 +93,8 @@ class World:
                 limits = [self.value(each, scope) for each in (lower, upper) if each is not None]
                 loop = self._integral if kind == "integral" else self._loop
                 return loop(kind, lambda k: self.value(body, scope | {tuple(index): k}), *limits)
+            case ["diff", body, ["call", column, age], order]:
+                return self._in_entry(body, (column, _whole(self.value(age, scope))), order, scope)
             case ["diff", body, by, order]:
                 at = self.value(by, scope)
                 return self._derived(lambda a: self.value(body, scope | {tuple(by): a}), at, order)
@@ -168,6 +171,19 @@ class World:
         self._in_calculus -= 1
         return rise / _STEP**order
 
+    def _in_entry(self, body, entry, order, scope):
+        before = self._moved
+
+        def moved(value):
+            self._moved = before | {entry: value}
+            return self.value(body, scope)
+
+        at = self._call(entry[0], [Fraction(entry[1])])
+        try:
+            return self._derived(moved, at, order)
+        finally:
+            self._moved = before
+
     def _partial(self, name, orders, args):
         if not any(orders):
             return self._call(name, args)
@@ -180,6 +196,12 @@ class World:
         return self._derived(moved, args[place], orders[place])
 
     def _call(self, name, args):
+        if "@" in name:
+            base, column = name.rsplit("@", 1)
+            scope = {("real", f"#{place}"): value for place, value in enumerate(args[:-1])}
+            return self._in_entry(["call", base, *map(list, scope)], (column, args[-1]), 1, scope)
+        if (name, *args) in self._moved:
+            return self._moved[name, *args]
         definition = self._definitions[name]
         scope = dict(zip(map(tuple, definition["parameters"]), args, strict=True))
         if "column" in definition:
@@ -195,7 +217,9 @@ class World:
         if kind == "mortality" and age >= end:
             return Fraction(1)
         if kind in ("mortality", "probability"):
-            return self._draw(key, _SHARES) * self.value(definition["at_most"], scope)
+            moved, self._moved = self._moved, {}  # The other entries stay where they are.
+            most, self._moved = self.value(definition["at_most"], scope), moved
+            return self._draw(key, _SHARES) * most
         return self._draw(key, range(5) if kind == "age" else _REAL)
 
     def _present_value(self, definition, scope):
