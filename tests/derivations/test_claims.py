@@ -22,6 +22,11 @@ def test_a_true_claim_is_proved_and_its_near_miss_refuted(pair):
     assert zf.prove(near_miss, assuming).verdict == "refuted"
 
 
+@pytest.mark.parametrize("text", (DATA / "true_claims.txt").read_text().splitlines())
+def test_a_true_claim_of_the_first_release_stays_proved(text):
+    assert zf.prove(text.replace(";", "\n")).rows()[-1]["verdict"] == "proved"
+
+
 def test_these_claims_are_not_the_catalogues():
     stated = {each.claim.relation for each in theorems()}
     assert sum(parse_claim(pair[0])[0].claim.relation not in stated for pair in PAIRS) >= 70
