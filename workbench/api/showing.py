@@ -1,7 +1,7 @@
 """What `show` prints: an entry of the catalogue, or an expression and what becomes of it."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sympy import Basic, Eq, Expr, Piecewise, PoleError, Symbol, oo
@@ -62,9 +62,10 @@ def shown(
     lines = [browsing.line("expression", expression, as_latex)]
     for option, label, result in _worked(expression, steps, text, own):
         if result == expression and option in ("unfold", "write_out"):
-            idle[option] = "there is nothing of that kind to write out"
-        else:
-            lines.append(browsing.line(label, expression := result, as_latex))
+            without = replace(steps, **{option: getattr(Steps(), option)})
+            lines, idle = shown(text, without, as_latex, definitions)
+            return lines, idle | {option: "there is nothing of that kind to write out"}
+        lines.append(browsing.line(label, expression := result, as_latex))
     if steps.unfold is None and steps.series is None and not steps.write_out:
         lines += [browsing.line("where", each, as_latex) for each in _meanings(expression)]
     return lines, idle
