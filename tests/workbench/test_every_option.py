@@ -109,7 +109,7 @@ SCENES = {
     "show": [
         "a_r",
         "a_r_growing(x,t=2) --series 2",
-        "own(share=1) --definitions own.txt --write-out",
+        "own(share=1) --definitions own.txt --derivative 1",
     ],
     "methods": [""],
     "prove": ["a_g(x)<=1/d", "A(x)=1-d*a_g(x)"],
