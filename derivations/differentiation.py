@@ -3,12 +3,7 @@
 from sympy import Derivative, Expr, Max, Min, Order, Piecewise, S, Subs, Symbol, true
 from sympy.logic.boolalg import And, Boolean, Not, Or
 
-from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER as HIGHEST_ORDER
-from zinsfuss.formulas.core.differentiation import Recursion as Recursion
-from zinsfuss.formulas.core.differentiation import derivative as derivative
 from zinsfuss.formulas.core.differentiation import derivatives, with_plain_slopes
-from zinsfuss.formulas.core.differentiation import unfolded as unfolded
-from zinsfuss.formulas.core.differentiation import written_out as written_out
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.errors import FormulaError
 

@@ -28,7 +28,7 @@ from sympy import (
     oo,
 )
 
-from zinsfuss.derivations.differentiation import unfolded
+from zinsfuss.formulas.core.differentiation import unfolded
 from zinsfuss.formulas.core.nodes import Column, Node, Partial
 from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, substitute

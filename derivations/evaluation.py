@@ -16,9 +16,9 @@ import sympy
 from sympy import Expr, Integral, Product, Rational, S, Sum, Symbol, oo
 
 from zinsfuss.derivations.arguments import Names, Scope, Term, canonical, exact_term, is_exact
-from zinsfuss.derivations.differentiation import Recursion, unfolded
 from zinsfuss.derivations.endings import LAST_AGE, does_not_end, places_to_try, witness_of
 from zinsfuss.formulas.core.columns import BIRTH_YEARS, birth_years, lives, relative_to_its_life
+from zinsfuss.formulas.core.differentiation import Recursion, unfolded
 from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, Partial, nodes_in
 from zinsfuss.formulas.core.present_value import PresentValue, v
 from zinsfuss.formulas.core.substitution import substitute

@@ -7,7 +7,7 @@ marked as not replayed.
 import sympy
 from sympy import Dummy, Expr, Integral, Limit, S, Sum, oo
 
-from zinsfuss.derivations.differentiation import written_out
+from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.core.symbols import VARIABLES
 from zinsfuss.formulas.errors import FormulaError

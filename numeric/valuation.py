@@ -11,10 +11,11 @@ from types import EllipsisType
 
 from sympy import Basic, Expr, S, Symbol
 
-from zinsfuss.derivations.differentiation import HIGHEST_ORDER, carried_out, derivative
+from zinsfuss.derivations.differentiation import carried_out
 from zinsfuss.formulas.basics.conventions import find_convention
 from zinsfuss.formulas.core.columns import BIRTH_YEARS, R
 from zinsfuss.formulas.core.constructors import operand
+from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative
 from zinsfuss.formulas.core.display import plain
 from zinsfuss.formulas.core.nodes import Column, Formula, columns_in, nodes_in
 from zinsfuss.formulas.core.ranges import needs

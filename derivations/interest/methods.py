@@ -7,8 +7,8 @@ from typing import Generic, TypeVar
 
 from sympy import Expr, Matrix, Rational, S, Symbol, exp, log
 
-from zinsfuss.derivations.differentiation import written_out
 from zinsfuss.derivations.interest.forms import Curve, Form, numbered, power_series
+from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.interest import classical

@@ -13,7 +13,6 @@ from sympy import Expr, RisingFactorial, S, Sum, binomial, diff, factorial, oo
 
 from zinsfuss.derivations.claims import Theorem, Verdict, theorem
 from zinsfuss.derivations.deciding import Outcome
-from zinsfuss.derivations.differentiation import derivative
 from zinsfuss.derivations.interest.sums import Change, Known, equal_by_terms, is_zero
 from zinsfuss.derivations.library import prove_theorem
 from zinsfuss.derivations.problems import problem_of
@@ -21,6 +20,7 @@ from zinsfuss.derivations.refuter.search import Refuter
 from zinsfuss.derivations.theorems.interest import lah
 from zinsfuss.formulas import D, M_g, M_i, S_higher, a_ai, i, n, v, x
 from zinsfuss.formulas.basics.discounting import year
+from zinsfuss.formulas.core.differentiation import derivative
 from zinsfuss.formulas.core.sources import LAH
 from zinsfuss.formulas.discovery import entries_in
 from zinsfuss.formulas.interest.lah import (

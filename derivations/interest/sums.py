@@ -13,9 +13,9 @@ from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import Poly
 from zinsfuss.derivations.claims import Claim
-from zinsfuss.derivations.differentiation import written_out
 from zinsfuss.derivations.problems import problem_of
 from zinsfuss.derivations.terms.glossary import Glossary
+from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.nodes import Node
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.core.symbols import i

@@ -11,7 +11,6 @@ from sympy import Add, Basic, Expr, Mul, Pow, Product, Rational, S, Sum, Symbol,
 from sympy.core.relational import Relational
 
 from zinsfuss.derivations.claims import Typed
-from zinsfuss.derivations.differentiation import HIGHEST_ORDER, derivative
 from zinsfuss.derivations.language.limits import (
     DEEPEST_NESTING,
     MOST_DIGITS,
@@ -23,6 +22,7 @@ from zinsfuss.derivations.language.names import with_own
 from zinsfuss.derivations.language.readings import Readings
 from zinsfuss.derivations.language.tokens import Token, tokens
 from zinsfuss.formulas.catalogue import usual_formulas
+from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative
 from zinsfuss.formulas.core.nodes import Column, Formula, Node, index
 from zinsfuss.formulas.core.symbols import t
 from zinsfuss.formulas.errors import FormulaError, unknown_name

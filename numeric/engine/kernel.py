@@ -11,9 +11,9 @@ from sympy import Dummy, Expr, Pow, Product, S, Sum, Symbol, oo
 from sympy.codegen.cfunctions import log1p
 from sympy.printing.numpy import NumPyPrinter
 
-from zinsfuss.derivations.differentiation import Recursion
 from zinsfuss.derivations.endings import LAST_AGE, witness_of
 from zinsfuss.formulas.core.columns import BIRTH_YEARS
+from zinsfuss.formulas.core.differentiation import Recursion
 from zinsfuss.formulas.core.nodes import Column, Node, columns_in
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.core.symbols import i

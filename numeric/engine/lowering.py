@@ -4,9 +4,9 @@ from functools import lru_cache
 
 from sympy import Add, Dummy, Expr, Integral, Mul, Product, Rational, S, Sum, Symbol, exp, oo
 
-from zinsfuss.derivations.differentiation import Recursion, derivative, unfolded
 from zinsfuss.derivations.endings import LAST_AGE
 from zinsfuss.formulas.core.columns import BIRTH_YEARS, birth_years, relative_to_its_life
+from zinsfuss.formulas.core.differentiation import Recursion, derivative, unfolded
 from zinsfuss.formulas.core.nodes import Node, Partial, columns_in, index
 from zinsfuss.formulas.core.present_value import PresentValue, v
 from zinsfuss.formulas.core.substitution import binder_parts, substitute

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zinsfuss.derivations.differentiation import derivative
 from zinsfuss.derivations.endings import does_not_end, places_to_try
 from zinsfuss.formulas.core.columns import BIRTH_YEARS
+from zinsfuss.formulas.core.differentiation import derivative
 from zinsfuss.formulas.core.symbols import i, in_argument_order
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.engine.fusing import fused

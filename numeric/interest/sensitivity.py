@@ -11,8 +11,8 @@ import sympy
 from numpy.typing import ArrayLike
 from sympy import Expr
 
-from zinsfuss.derivations.differentiation import written_out
 from zinsfuss.formulas.basics.discounting import mean_discount
+from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.interest import measures

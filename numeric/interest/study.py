@@ -7,9 +7,9 @@ from math import nan
 
 from sympy import Rational
 
-from zinsfuss.derivations.differentiation import written_out
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.derivations.interest.methods import Method, one_rate_inputs
+from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.interest import classical
 from zinsfuss.numeric.fits.families import FITTED, METHODS, as_function, fitted
 from zinsfuss.numeric.fits.rules import mp, precise

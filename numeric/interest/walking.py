@@ -7,8 +7,8 @@ from typing import Any
 from sympy import Expr, oo
 
 from zinsfuss.derivations.arguments import Scope, Term
-from zinsfuss.derivations.differentiation import Recursion, unfolded
 from zinsfuss.derivations.evaluation import Evaluator
+from zinsfuss.formulas.core.differentiation import Recursion, unfolded
 from zinsfuss.formulas.core.nodes import Column, Formula, Partial
 from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.errors import FormulaError

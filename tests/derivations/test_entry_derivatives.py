@@ -4,9 +4,9 @@ import json
 
 import pytest
 import sympy
-from checker.direct_sums import trials
 
 import zinsfuss as zf
+from checker.direct_sums import trials
 from zinsfuss.formulas import a_g, qg, v, x
 
 TRUE = [

@@ -8,7 +8,6 @@ from sympy import Rational, exp
 
 from zinsfuss.derivations.claims import Verdict
 from zinsfuss.derivations.deciding import decide
-from zinsfuss.derivations.differentiation import written_out
 from zinsfuss.derivations.interest import errors
 from zinsfuss.derivations.interest.forms import Curve
 from zinsfuss.derivations.interest.methods import CLASSICAL, Method, k1_from_values
@@ -18,6 +17,7 @@ from zinsfuss.derivations.interest.orders import (
     mistaken_for_a_growing_pension,
 )
 from zinsfuss.derivations.wording.verdicts import not_replayed, summary
+from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.display import text
 from zinsfuss.formulas.core.nodes import Formula, formulas_in
 from zinsfuss.formulas.core.symbols import i

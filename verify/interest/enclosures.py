@@ -13,9 +13,9 @@ from typing import Any
 
 from sympy import Add, Expr, Integral, Rational, Sum, Symbol
 
-from zinsfuss.derivations.differentiation import written_out
 from zinsfuss.derivations.interest.export import SPREADSHEET_DIGITS, as_decimal
 from zinsfuss.derivations.interest.forms import Form
+from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.substitution import binder_parts
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError

@@ -14,8 +14,8 @@ from typing import Any
 from mpmath.ctx_iv import MPIntervalContext
 from sympy import Expr, Rational
 
-from zinsfuss.derivations.differentiation import written_out
 from zinsfuss.derivations.interest.methods import k1_from_values
+from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.interest import classical

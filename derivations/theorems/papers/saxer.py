@@ -6,12 +6,12 @@ from dataclasses import replace
 from sympy import Dummy, Eq, Expr, Product, S, Subs, Sum, Symbol, sqrt
 
 from zinsfuss.derivations.claims import fault, theorem
-from zinsfuss.derivations.differentiation import derivative
 from zinsfuss.derivations.linearisation.saxer_error import error, estimate
 from zinsfuss.formulas import a_g_temp, a_i_temp, ix, ix_new, n, pa, qaa, qg, qi, t, v, x
 from zinsfuss.formulas.basics.discounting import year
 from zinsfuss.formulas.core.columns import R
 from zinsfuss.formulas.core.constructors import present_value
+from zinsfuss.formulas.core.differentiation import derivative
 from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.core.variants import replace_formulas
 from zinsfuss.formulas.papers import saxer
