@@ -23,6 +23,7 @@ COMMANDS = commands()
 def test_each_command_has_an_example_that_works(cli, name, monkeypatch, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
+    cli("prove --certificate proof.json", "d = i*v")
     example = COMMANDS[name].help.partition("Example: zinsfuss ")[2]
     assert example.startswith(name)
     run = cli("", *shlex.split(example))
