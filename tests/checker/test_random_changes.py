@@ -26,5 +26,6 @@ def test_what_still_replays_is_true():
 )
 def test_the_same_changes_expose_a_checker_without_a_condition(name):
     (condition,) = [each for each in CONDITIONS if each.name == name]
-    _, false = run(seed=1, count=COUNT, checker=condition.taken_out())
+    # It stops at the first false statement.
+    _, false = run(seed=1, count=10 * COUNT, checker=condition.taken_out())
     assert false
