@@ -88,9 +88,15 @@ class Atom:
 
     def __pow__(self, exponent: Number) -> Poly:
         """Only exp, which is never 0 or less, has exponents other than 1, 2, 3 and so on."""
+        if exponent == 1:
+            return self._alone
         if self.kind != "exp" and (exponent < 0 or exponent.denominator > 1):
             raise Rejected("an exponent must be a natural number")
         return Poly({frozenset([(self, exponent)]): 1}) if exponent else ONE
+
+    @cached_property
+    def _alone(self) -> Poly:
+        return Poly({frozenset([(self, 1)]): 1})
 
     def replaced(self, changes: Mapping[Atom, Poly]) -> Poly:
         if self in changes:
@@ -235,6 +241,8 @@ class Poly:
     def mapped(self, change: Callable[[Atom, Number], Poly | None]) -> Poly:
         """With each power of an atom changed. None leaves it as it is."""
         spend(len(self.terms))
+        if self.atom:
+            return self if (new := change(self.atom, 1)) is None else new
         powers = {power: change(*power) for power in frozenset().union(*self.terms)}
         changed = {power: new for power, new in powers.items() if new is not None}
         if not changed:
