@@ -96,15 +96,33 @@ class Values:
 
     def _product(self, factors: tuple[Term, ...], scope: Scope) -> Any:
         """A factor of 0 excuses a missing entry: nobody is left for whom it would count."""
-        result, missing = 1, None
+        result, missing = 1, {}
         for factor in factors:
             try:
                 result = result * self.of(factor, scope)
             except LookupError as error:
-                missing = error
-        if missing and result:
-            raise missing
+                missing[factor] = error
+        for factor, why in missing.items():
+            if result:
+                raise why
+            self._require_a_value(factor, scope)
         return result
+
+    def _require_a_value(self, term: Term, scope: Scope) -> None:
+        """Past the table's end mortality is 1, and 0 times 1/(1 − 1) is still undefined."""
+        lookup, known = self._lookup, self._known
+
+        def going_on(column: Column, age: int) -> Fraction:
+            try:
+                return lookup(column, age)
+            except LookupError:
+                return Fraction(column.is_mortality)
+
+        self._lookup, self._known = going_on, known.setdefault(("past the end",), {})
+        try:
+            self.of(term, scope)
+        finally:
+            self._lookup, self._known = lookup, known
 
     def _call(self, name: str, args: tuple[Any, ...]) -> Any:
         if "@" in name:
@@ -179,11 +197,13 @@ class Values:
         so_far = self._known.setdefault(key, [1])
         while len(so_far) <= last - first + 1:
             spend(20)
+            there = {**scope, index: first + len(so_far) - 1}
             try:
-                so_far.append(so_far[-1] * self.of(body, {**scope, index: first + len(so_far) - 1}))
+                so_far.append(so_far[-1] * self.of(body, there))
             except LookupError:
                 if so_far[-1]:
                     raise
+                self._require_a_value(body, there)
                 so_far.append(0)
         return so_far[max(last - first + 1, 0)]
 

@@ -82,6 +82,19 @@ def test_what_is_nowhere_defined_is_neither_proved_nor_refuted(text):
     assert "defines both sides" in row["detail"]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "E(x,n)*Sum(1/E(x+n-k,k),(k,0,n-1)) = Sum(E(x,k+1),(k,0,n-1))",
+        "npx(x,2)*(1/(1-qg(x+1))) = 1-qg(x)",
+        "npx(x,n)*Product(1/(1-qg(x+k)),(k,0,n-1)) = 1",
+        "(1-qg(x+1))*(1-qg(x))*(1/(1-qg(x+1))) = 1-qg(x)",
+    ],
+)
+def test_a_factor_of_0_excuses_no_undefined_term_past_the_end(text):
+    assert last(text, seconds=2)["verdict"] != "refuted"
+
+
 @pytest.mark.parametrize("text", [f"{BUMP} = 1", "assume i > 0; Sum(v^k,(k,0,oo)) = 1/d"])
 def test_a_true_sum_to_infinity_is_not_cut_off_and_refuted(text):
     assert last(text, seconds=2)["verdict"] != "refuted"
