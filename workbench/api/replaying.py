@@ -107,7 +107,8 @@ def replay(certificate: str | PathLike[str], *, seconds: float = 4) -> Replay:
         text = str(certificate) if is_text else read_text(Path(certificate), replaying.MOST_BYTES)
         return _with_comparison(replaying.replay(text, seconds), seconds)
     except Rejected as error:
-        raise FormulaError(f"{name} is refused: {error}") from None
+        advice = "; --timeout, or seconds= in Python, raises it" * str(error).endswith("time limit")
+        raise FormulaError(f"{name} is refused: {error}{advice}") from None
     except BasisError as error:
         raise FormulaError(str(error)) from None
 
