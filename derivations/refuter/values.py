@@ -255,7 +255,7 @@ class Values:
     def _partial_of(self, name: str, orders: tuple[int, ...], *rest: Any) -> Any:
         *args, scope = rest
         parameters = [("real", f"#{place}") for place in range(len(args))]
-        term = ("call", name, *parameters)
+        term: Term = ("call", name, *parameters)
         for parameter, order in zip(parameters, orders, strict=True):
             term = ("diff", term, parameter, order) if order else term
         return self.of(
