@@ -1,10 +1,12 @@
 """Notes on input that is valid, but was probably meant otherwise."""
 
-import inspect
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import takewhile
+
+from zinsfuss.formulas.core.callers import callers
 
 # Unlike `warnings.catch_warnings`, this leaves the caller's filters and other threads alone.
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
@@ -53,7 +55,5 @@ def notes_about(place: str) -> Iterator[None]:
 
 def level_of_the_user() -> int:
     """The `stacklevel` at which a warning of the calling function names code that is not ours."""
-    level, frame = 0, inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").startswith(("zinsfuss.", "contextlib")):
-        level, frame = level + 1, frame.f_back
-    return level
+    modules = (frame.f_globals.get("__name__", "") for frame in list(callers()))
+    return len(list(takewhile(lambda name: name.startswith(("zinsfuss.", "contextlib")), modules)))

@@ -1,6 +1,5 @@
 """Writing a proof that has been found, with the lemmas it cites, as an entry of a certificate."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from zinsfuss.derivations.checker import rules
@@ -26,18 +25,7 @@ def entry_for(problem: Problem, proof: Proof) -> dict[str, Any]:
         "lemmas": lemmas,
         "proof": writer.steps(proof, []),
     }
-    return entry | {"definitions": problem.glossary.needed_by(_names_called(entry))}
-
-
-def _names_called(data: Any) -> Iterator[str]:
-    waiting, seen = [data], set()
-    while waiting:
-        part = waiting.pop()
-        if isinstance(part, dict | list | tuple) and id(part) not in seen:
-            seen.add(id(part))
-            if isinstance(part, tuple) and part[:1] in (("call",), ("partial",)):
-                yield part[1]
-            waiting += part.values() if isinstance(part, dict) else part
+    return entry | {"definitions": problem.glossary.needed_by(entry)}
 
 
 def lemmas_cited(proof: Proof) -> list[Lemma]:

@@ -30,14 +30,11 @@ def drop_unmoved(search: Search, chain: Chain) -> bool:
         ):
             return None
         general = _in_variables(search, atom)
-        lemma = _vanishing(search, general, is_read)
+        if (lemma := _vanishing(search, general, is_read)) is None:
+            return None
         both = zip(general.args, atom.args, strict=True)
-        pairs = [(a, b) for a, b in both if lemma and a.atom in lemma.statement.variables]
-        return (
-            equation(context, atom, ZERO, rules.instance, lemma, pairs, then=search.prove)
-            if lemma
-            else None
-        )
+        pairs = [(a, b) for a, b in both if a.atom in lemma.statement.variables]
+        return equation(context, atom, ZERO, rules.instance, lemma, pairs, then=search.prove)
 
     return any(map(_is_in_an_entry, chain.goal.value.everything)) and chain.rewrite_by(find)
 

@@ -16,7 +16,6 @@ from zinsfuss.derivations.terms.trees import (
     Term,
     is_variable,
     letter_for,
-    subterms,
     unused_name,
 )
 from zinsfuss.formulas.catalogue import usual_vocabulary
@@ -96,13 +95,12 @@ class Glossary:
         """Take up another claim's formulas. False if their names would differ here."""
         return all(self.name(formula) == name for name, formula in other.formulas.items())
 
-    def needed_by(self, names: Iterable[str]) -> list[dict[str, Any]]:
-        """These definitions and all beneath them, the deepest first."""
-        needed = {part for name in names for part in name.split("@")}
+    def needed_by(self, entry: dict[str, Any]) -> list[dict[str, Any]]:
+        """The definitions that a certificate's entry calls, and all beneath them, deepest first."""
+        needed = {part for name in _names_called(entry) for part in name.split("@")}
         for name in reversed(self.definitions):
             if name in needed:
-                parts = (v for k, v in self.definitions[name].items() if k != "parameters")
-                needed.update(called for part in parts for called in names_called(part))
+                needed.update(_names_called(self.definitions[name]))
         return [definition for name, definition in self.definitions.items() if name in needed]
 
     def _definition(self, formula: Formula) -> dict[str, Any]:
@@ -197,9 +195,15 @@ class Glossary:
         return known if is_known else Symbol(name, **own)
 
 
-def names_called(term: Term) -> Iterator[str]:
-    calls = (each for each in subterms(term) if isinstance(each, tuple))
-    return (call[1] for call in calls if call[0] in ("call", "partial"))
+def _names_called(data: Any) -> Iterator[str]:
+    waiting, seen = [data], set()
+    while waiting:
+        part = waiting.pop()
+        if isinstance(part, dict | list | tuple) and id(part) not in seen:
+            seen.add(id(part))
+            if isinstance(part, tuple) and part[:1] in (("call",), ("partial",)):
+                yield part[1]
+            waiting += part.values() if isinstance(part, dict) else part
 
 
 def _plain(name: str) -> str:
