@@ -28,7 +28,7 @@ from zinsfuss.formulas.pensions.widows import widow_entitlement
 
 
 @dataclass(frozen=True)
-class Claim:
+class TriggeredBenefit:
     """With this probability a year ends in a pension from the given age, or else in a sum of 1."""
 
     probability: Expr
@@ -46,7 +46,7 @@ class Obligation:
     value: PresentValue
     section: str
     paid: Expr = S.Zero
-    claims: tuple[Claim, ...] = ()
+    claims: tuple[TriggeredBenefit, ...] = ()
 
     @cached_property
     def moments(self) -> dict[int, PresentValue]:
@@ -87,7 +87,7 @@ class Obligation:
         )
 
 
-def _with_claim(value: PresentValue, section: str, claim: Claim) -> Obligation:
+def _with_claim(value: PresentValue, section: str, claim: TriggeredBenefit) -> Obligation:
     return Obligation(value, section, claims=(claim,))
 
 
@@ -96,15 +96,19 @@ def _widowed(dies: Formula, spouse_age: Symbol) -> Expr:
 
 
 _pension = {b: Obligation(annuity[b], "1.3.1.2", paid=S.One) for b in GROUPS}
-_invalidity = Claim(disabled_and_survives(x), _pension["i"], x + 1)
-_collective = {b: Claim(leaves_widow[b](x), _pension["w"], yx(x) + 1) for b in widow_entitlement}
-_individual = {b: Claim(_widowed(GROUPS[b].dies, y), _pension["w"], y + 1) for b in _collective}
+_invalidity = TriggeredBenefit(disabled_and_survives(x), _pension["i"], x + 1)
+_collective = {
+    b: TriggeredBenefit(leaves_widow[b](x), _pension["w"], yx(x) + 1) for b in widow_entitlement
+}
+_individual = {
+    b: TriggeredBenefit(_widowed(GROUPS[b].dies, y), _pension["w"], y + 1) for b in _collective
+}
 
 OBLIGATIONS = {
     obligation.value.id: obligation
     for obligation in [
         *_pension.values(),
-        _with_claim(death_benefit, "1.3.1.1", Claim(qg(x))),
+        _with_claim(death_benefit, "1.3.1.1", TriggeredBenefit(qg(x))),
         _with_claim(active_invalidity, "1.3.1.3", _invalidity),
         *(_with_claim(widow_entitlement[b], "1.3.1.5", _collective[b]) for b in _collective),
         *(_with_claim(spouse_entitlement[b], "1.3.1.4", _individual[b]) for b in _individual),

@@ -14,7 +14,7 @@ from zinsfuss.formulas.funding.plans import claim_values, salary_growth
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.schedule import flows, stocks
-from zinsfuss.numeric.funding.valuer import Bases, Valuer, slope
+from zinsfuss.numeric.funding.valuer import Bases, PlanValuer, slope
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.members import UNKNOWN, Faults, Members, Status
 
@@ -114,7 +114,7 @@ def value_members(members: Members, plan: Plan, bases: Bases) -> Portfolio:
     by_birth_year = bases.by_birth_year
     if by_birth_year and (members.birth_year == UNKNOWN).any():
         raise BasisError("the basis has an improvement scale, so give the year of the valuation")
-    valuers = Valuer(plan, bases.male), Valuer(plan, bases.female)
+    valuers = PlanValuer(plan, bases.male), PlanValuer(plan, bases.female)
     classes, class_of = classes_of(members, by_birth_year)
     values = np.zeros((4, len(classes)), dtype=complex)
     causes: dict[int, str] = {}
@@ -164,7 +164,7 @@ def classes_of(members: Members, by_birth_year: bool) -> tuple[list[list[int]], 
 
 
 def _unit_values(
-    valuer: Valuer, status: Status, age: int, entry_age: int, born: int
+    valuer: PlanValuer, status: Status, age: int, entry_age: int, born: int
 ) -> Iterator[complex]:
     """Benefits, premium annuity, reserve and premium, for an amount of 1 today."""
     plan = valuer.plan

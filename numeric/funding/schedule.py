@@ -11,7 +11,7 @@ from zinsfuss.formulas.funding.premiums import level_premium
 from zinsfuss.formulas.funding.promises import annuity_at, at, benefits, from_age, yearly_benefits
 from zinsfuss.formulas.funding.reserves import balance
 from zinsfuss.formulas.funding.savings import risk, savings
-from zinsfuss.numeric.funding.valuer import Valuer
+from zinsfuss.numeric.funding.valuer import PlanValuer
 
 Row = dict[str, int | float | None]
 
@@ -46,7 +46,7 @@ def flows(method: str) -> dict[str, Expr]:
     return parts
 
 
-def schedule(valuer: Valuer, entry_age: int, amount: float = 1, born: int = 0) -> list[Row]:
+def schedule(valuer: PlanValuer, entry_age: int, amount: float = 1, born: int = 0) -> list[Row]:
     """`amount` is the salary at entry, or whatever else the plan's benefits are multiples of."""
     plan = valuer.plan
     columns = stocks(plan.method) | flows(plan.method)
@@ -66,7 +66,7 @@ def schedule(valuer: Valuer, entry_age: int, amount: float = 1, born: int = 0) -
     ]
 
 
-def comparison(valuer: Valuer, entry_age: int, amount: float = 1, born: int = 0) -> list[Row]:
+def comparison(valuer: PlanValuer, entry_age: int, amount: float = 1, born: int = 0) -> list[Row]:
     """The reserve under every method."""
     reserves = {method: stocks(method)["reserve"] for method in METHODS}
 
@@ -77,6 +77,6 @@ def comparison(valuer: Valuer, entry_age: int, amount: float = 1, born: int = 0)
     return [*map(row, ages_in_service(valuer, entry_age))]
 
 
-def ages_in_service(valuer: Valuer, entry_age: int) -> range:
+def ages_in_service(valuer: PlanValuer, entry_age: int) -> range:
     valuer.plan.check_entry_age(entry_age)
     return range(entry_age, valuer.plan.retirement_age + 1)

@@ -17,7 +17,7 @@ from zinsfuss.formulas.funding.promises import Exit, annuity_at, served
 from zinsfuss.formulas.funding.reserves import balance
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.funding.schedule import Row, ages_in_service
-from zinsfuss.numeric.funding.valuer import Valuer
+from zinsfuss.numeric.funding.valuer import PlanValuer
 
 MOST_STEPS = 100
 TOLERANCE = 1e-13
@@ -34,7 +34,7 @@ class Solution:
 
 
 def implicit_schedule(
-    valuer: Valuer,
+    valuer: PlanValuer,
     entry_age: int,
     rules: Mapping[str, str],
     minimum: float = 1,

@@ -55,7 +55,7 @@ class _Doubles(Evaluator):
         return complex(closed_form)
 
 
-class Valuer:
+class PlanValuer:
     """One plan on one basis."""
 
     def __init__(self, plan: Plan, basis: Basis) -> None:

@@ -13,7 +13,7 @@ from zinsfuss.formulas.core.columns import COLUMNS, R
 from zinsfuss.formulas.core.nodes import Column, columns_in
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.papers.valuer import with_columns
+from zinsfuss.numeric.papers.calculator import with_columns
 from zinsfuss.numeric.valuation import Number, Valuation, fraction
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.decimals import with_own_decimals

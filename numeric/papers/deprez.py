@@ -7,7 +7,7 @@ from pathlib import Path
 
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.formulas.papers import deprez
-from zinsfuss.numeric.papers.valuer import Valuer, column_of, with_columns
+from zinsfuss.numeric.papers.calculator import Calculator, column_of, with_columns
 from zinsfuss.numeric.valuation import Number, whole
 from zinsfuss.tables.basis import Basis, span
 from zinsfuss.tables.errors import BasisError
@@ -114,16 +114,16 @@ def completed(basis: Basis, law: Law) -> Basis:
     return replace(with_columns(basis, **added), notes=tuple(notes))
 
 
-def valuer_for(
+def calculator_for(
     basis: Basis, rate: Number, law: Law, career: Career, birth_year: int | None = None
-) -> Valuer:
+) -> Calculator:
     """Values each of Deprez's formulas for this member. Its basis notes what was filled in."""
     if career.entry_age >= law.retirement_age:
         raise FormulaError(
             f"the entry age, {career.entry_age}, must be below "
             f"the retirement age, {law.retirement_age}"
         )
-    return Valuer(completed(basis, law), rate, vars(law) | vars(career), birth_year).given(
+    return Calculator(completed(basis, law), rate, vars(law) | vars(career), birth_year).given(
         z=law.retirement_age,
         n=law.waiting_years,
         j=law.indexation,
@@ -153,9 +153,9 @@ def unread_parameters(basis: Basis, law: Law, career: Career, annuities: bool) -
     return {name: reason for applies, names, reason in cases if applies for name in names}
 
 
-def member_table(valuer: Valuer, annuities: bool = False) -> list[dict[str, float]]:
+def member_table(calculator: Calculator, annuities: bool = False) -> list[dict[str, float]]:
     """A row for each age from entry to retirement: table F, or else tables C to E."""
-    ages = range(int(valuer.parameters["entry_age"]), int(valuer.parameters["z"]))
+    ages = range(int(calculator.parameters["entry_age"]), int(calculator.parameters["z"]))
     shown = {
         "savings": deprez.savings,
         "salary": deprez.salary,
@@ -165,10 +165,10 @@ def member_table(valuer: Valuer, annuities: bool = False) -> list[dict[str, floa
     }
     if annuities:
         shown = {"invalid": deprez.invalid}
-        if valuer.parameters["widow_share"]:
+        if calculator.parameters["widow_share"]:
             widow = deprez.widow(index_cap=deprez.widow_cap)
             shown |= {"widow": widow, "invalid_widow": deprez.invalid_widow}
-    columns = {name: valuer.by_age(each, ages).tolist() for name, each in shown.items()}
+    columns = {name: calculator.by_age(each, ages).tolist() for name, each in shown.items()}
     return [
         {"age": age, **{name: column[row] for name, column in columns.items()}}
         for row, age in enumerate(ages)

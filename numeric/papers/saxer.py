@@ -17,8 +17,8 @@ from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.papers import saxer
 from zinsfuss.formulas.papers.saxer import INVALIDITY, MORTALITY, Approximations
 from zinsfuss.numeric.function import CompiledFunction
+from zinsfuss.numeric.papers.calculator import with_columns
 from zinsfuss.numeric.papers.changes import changed, first_order
-from zinsfuss.numeric.papers.valuer import with_columns
 from zinsfuss.numeric.valuation import Number, Valuation
 from zinsfuss.tables.basis import Basis
 

@@ -11,7 +11,7 @@ from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.papers import thalmann
 from zinsfuss.formulas.pensions.actives import active_annuity
-from zinsfuss.numeric.papers.valuer import Valuer
+from zinsfuss.numeric.papers.calculator import Calculator
 from zinsfuss.numeric.valuation import MOST_PAYMENTS, Number, whole
 from zinsfuss.tables.basis import Basis
 
@@ -43,7 +43,7 @@ class Scheme:
 
 
 @dataclass(frozen=True)
-class SteadyState:
+class StationaryFund:
     """So many actives, spread over the ages as the table leaves them, with pay that may climb."""
 
     size: Number
@@ -59,7 +59,7 @@ class SteadyState:
 
 
 @dataclass(frozen=True)
-class Move:
+class AgeChange:
     """The actives' reserve, and an entrant's premium as a share of salary, with their changes.
 
     Each `_gap` is what a full revaluation adds to Thalmann's change.
@@ -78,16 +78,16 @@ def move(
     basis: Basis,
     rate: Number,
     scheme: Scheme,
-    fund: SteadyState | Mapping[int, float],
+    fund: StationaryFund | Mapping[int, float],
     new_age: int,
     birth_year: int | None = None,
-) -> Move:
+) -> AgeChange:
     """`fund` is a steady state, or the sum of the actives' salaries at each age."""
     scheme.check_age(new_age, "the new retirement age")
-    old = _valuer(Valuer(basis, rate, birth_year=birth_year), scheme).given(new_age=new_age)
+    old = _calculator(Calculator(basis, rate, birth_year=birth_year), scheme).given(new_age=new_age)
     new = old.given(z=new_age)
     salaries: Mapping[int, float]
-    if isinstance(fund, SteadyState):
+    if isinstance(fund, StationaryFund):
         salaries, change = _steady_state(old, scheme, fund, new_age)
     else:
         salaries, change = fund, _total(old, thalmann.member_change, fund)
@@ -96,7 +96,7 @@ def move(
         thalmann.reserve, scheme.entry_age
     )
     premium_change = old(thalmann.premium_change) / 100
-    return Move(
+    return AgeChange(
         new_age,
         before,
         change,
@@ -107,9 +107,9 @@ def move(
     )
 
 
-def _valuer(plain: Valuer, scheme: Scheme) -> Valuer:
+def _calculator(plain: Calculator, scheme: Scheme) -> Calculator:
     """For a wage of 1."""
-    valuer = plain.given(
+    calculator = plain.given(
         z=scheme.retirement_age,
         t=scheme.payments,
         premium_payments=scheme.premium_payments,
@@ -120,35 +120,35 @@ def _valuer(plain: Valuer, scheme: Scheme) -> Valuer:
         wage=1,
     )
     if scheme.premium is not None:
-        return valuer
-    benefits = valuer(thalmann.reserve, scheme.entry_age)
-    return valuer.given(premium_percent=100 * benefits / _premiums(valuer, scheme))
+        return calculator
+    benefits = calculator(thalmann.reserve, scheme.entry_age)
+    return calculator.given(premium_percent=100 * benefits / _premiums(calculator, scheme))
 
 
-def _premiums(valuer: Valuer, scheme: Scheme) -> float:
-    return valuer.given(t=scheme.premium_payments)(active_annuity, scheme.entry_age)
+def _premiums(calculator: Calculator, scheme: Scheme) -> float:
+    return calculator.given(t=scheme.premium_payments)(active_annuity, scheme.entry_age)
 
 
-def _total(valuer: Valuer, each: Formula, salaries: Mapping[int, float]) -> float:
-    return float(np.dot(valuer.by_age(each, salaries), list(salaries.values())))
+def _total(calculator: Calculator, each: Formula, salaries: Mapping[int, float]) -> float:
+    return float(np.dot(calculator.by_age(each, salaries), list(salaries.values())))
 
 
 def _steady_state(
-    valuer: Valuer, scheme: Scheme, fund: SteadyState, new_age: int
+    calculator: Calculator, scheme: Scheme, fund: StationaryFund, new_age: int
 ) -> tuple[dict[int, float], float]:
     """The salaries by age, and the change of the reserve by formula II or III."""
     top_age, lower = scheme.entry_age + fund.rise_years, min(new_age, scheme.retirement_age)
     if top_age > lower:
         raise FormulaError(f"the salary's rise ends at age {top_age}, after retirement at {lower}")
     ages = range(scheme.entry_age, scheme.retirement_age)
-    alive = valuer.by_age(active_survivors, ages)
+    alive = calculator.by_age(active_survivors, ages)
     if not alive.any():
-        raise FormulaError(f"no one in basis {valuer.basis.name} is active at age {ages[0]}")
+        raise FormulaError(f"no one in basis {calculator.basis.name} is active at age {ages[0]}")
     scale = float(fund.size) / float(alive.sum())
     top = float(fund.salary)
     pay = np.interp(ages, [ages[0], top_age], [top - float(fund.rise), top])
-    valuer = valuer.given(
+    calculator = calculator.given(
         fund_scale=scale, wage=fund.salary, wage_rise=fund.rise, n=fund.rise_years
     )
-    change = valuer(thalmann.rising_fund_change if fund.rise else thalmann.level_fund_change)
+    change = calculator(thalmann.rising_fund_change if fund.rise else thalmann.level_fund_change)
     return dict(zip(ages, (scale * alive * pay).tolist(), strict=True)), change

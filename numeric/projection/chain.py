@@ -19,7 +19,7 @@ from zinsfuss.formulas.core.symbols import x
 from zinsfuss.formulas.funding.plans import hired
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.funding.plan import Plan
-from zinsfuss.numeric.funding.valuer import Bases, Valuer
+from zinsfuss.numeric.funding.valuer import Bases, PlanValuer
 from zinsfuss.numeric.projection.transitions import (
     IN_SERVICE,
     MOVES,
@@ -43,7 +43,7 @@ def _counts_service(expression: Expr) -> bool:
     return expression.has(hired)
 
 
-class Step(NamedTuple):
+class Transfer(NamedTuple):
     target: Class
     chance: float
     factors: tuple[float, ...]
@@ -51,7 +51,7 @@ class Step(NamedTuple):
     """Whether a pension starts at a random time of the year."""
 
 
-class Chain:
+class FundChain:
     """All classes that can be reached from some, and the steps between them as arrays."""
 
     def __init__(self, plan: Plan, bases: Bases, starts: Iterable[Class]) -> None:
@@ -59,7 +59,7 @@ class Chain:
             raise BasisError("a projection needs one table for all, not an improvement scale")
         self.plan = plan
         at_a_rate = replace(plan, rate=plan.rate or Fraction(0))
-        self.valuers = Valuer(at_a_rate, bases.male), Valuer(at_a_rate, bases.female)
+        self.valuers = PlanValuer(at_a_rate, bases.male), PlanValuer(at_a_rate, bases.female)
         self.claim_sums = 3 if any("widow" in name for name in plan.vectors) else 1
         """One's own pension and the two kinds of widow's; one will do if widows get a share."""
         knows_widows = all({"hx", "yx", "qw"} <= each.basis.columns.keys() for each in self.valuers)
@@ -119,29 +119,29 @@ class Chain:
     def _value(self, expression: Expr, basis: int, age: int, entry_age: int | None) -> float:
         return self.valuers[basis].value(expression, age, entry_age).real
 
-    def _explored(self, waiting: list[Class]) -> dict[Class, list[Step]]:
-        steps: dict[Class, list[Step]] = {}
+    def _explored(self, waiting: list[Class]) -> dict[Class, list[Transfer]]:
+        steps: dict[Class, list[Transfer]] = {}
         while waiting:
             if (now := waiting.pop()) not in steps:
                 steps[now] = [*self._steps(now)]
                 waiting += [step.target for step in steps[now]]
         return steps
 
-    def _steps(self, now: Class) -> Iterator[Step]:
+    def _steps(self, now: Class) -> Iterator[Transfer]:
         left_over = 1.0
         for move in MOVES[now.kind]:
             if self._keeps_a_claim(now, move) and (chance := self.value(move.chance, now)) > 0:
                 left_over -= chance
                 yield self._step(now, move, chance)
         if left_over > 0:
-            yield Step(NO_CLAIM, left_over, (1, 0, *[0] * self.claim_sums))
+            yield Transfer(NO_CLAIM, left_over, (1, 0, *[0] * self.claim_sums))
 
     def _keeps_a_claim(self, now: Class, move: Move) -> bool:
         if move.kind in WIDOWS and now.kind not in WIDOWS and not self.counts_widows:
             return False
         return not move.leaves or self.plan.is_vested(now.age - now.entry_age)
 
-    def _step(self, now: Class, move: Move, chance: float) -> Step:
+    def _step(self, now: Class, move: Move, chance: float) -> Transfer:
         target = self._target(now, move)
         claims = np.ones(self.claim_sums)
         if now.kind == Kind.EMPLOYEE and move.kind != Kind.EMPLOYEE:
@@ -155,7 +155,7 @@ class Chain:
             claims *= float(1 + self.plan.pension_trend)
         salary = self.growth[SALARY] if target.kind == Kind.EMPLOYEE else 0
         starts_in_year = move.kind in RUNNING and move.kind != now.kind
-        return Step(target, chance, (1, salary, *claims), starts_in_year)
+        return Transfer(target, chance, (1, salary, *claims), starts_in_year)
 
     def _target(self, now: Class, move: Move) -> Class:
         if now == NO_CLAIM:

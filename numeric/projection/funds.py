@@ -13,7 +13,7 @@ from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.portfolio import amounts_of, classes_of, value_members
 from zinsfuss.numeric.funding.valuer import Bases
-from zinsfuss.numeric.projection.chain import CLAIMS, COUNT, SALARY, Chain
+from zinsfuss.numeric.projection.chain import CLAIMS, COUNT, SALARY, FundChain
 from zinsfuss.numeric.projection.measures import weights
 from zinsfuss.numeric.projection.transitions import ON_RETIRING, Class, Kind
 from zinsfuss.numeric.valuation import whole
@@ -47,12 +47,12 @@ class Entrants:
         }
         return Entrants(shares, salary)
 
-    def sums(self, chain: Chain) -> Doubles:
+    def sums(self, chain: FundChain) -> Doubles:
         """What one entrant brings."""
         amount = {"salary": self.salary, "pension": self.pension}.get(chain.plan.unit, 1)
         return np.array([1, self.salary, *[amount] * chain.claim_sums], dtype=float)
 
-    def stock(self, chain: Chain) -> Doubles:
+    def stock(self, chain: FundChain) -> Doubles:
         """One entrant, spread over the classes."""
         shares = np.array([self.shares.get(each, 0) for each in chain.classes])
         return np.outer(self.sums(chain), shares)
@@ -62,7 +62,7 @@ class Entrants:
 class Fund:
     """Groups of equal people, each with its class, its size and the sums of one person."""
 
-    chain: Chain
+    chain: FundChain
     places: NDArray[np.intp]
     sizes: NDArray[np.int64]
     sums: Doubles
@@ -142,10 +142,10 @@ def fund_of(members: Members, plan: Plan, bases: Bases, entrants: Entrants | Non
     return Fund(chain, places, members.count.astype(np.int64), sums, entrants, not unpaid.any())
 
 
-def _chain(plan: Plan, bases: Bases, starts: list[Class]) -> Chain:
+def _chain(plan: Plan, bases: Bases, starts: list[Class]) -> FundChain:
     for each in starts:
         plan.check_entry_age(each.entry_age)
-    return Chain(plan, bases, starts)
+    return FundChain(plan, bases, starts)
 
 
 def _class(status: Status, basis: int, entry_age: int, age: int) -> Class:
@@ -158,7 +158,7 @@ def _retired_if_due(listed: Class, plan: Plan) -> Class:
     return listed._replace(kind=Kind.RETIRED, entry_age=0) if is_due else listed
 
 
-def _sums_of_one(chain: Chain, listed: Class, start: Class) -> list[float]:
+def _sums_of_one(chain: FundChain, listed: Class, start: Class) -> list[float]:
     """For a salary and an amount of 1."""
     widow, count = float(chain.plan.widow_share), chain.claim_sums
     if start.kind == Kind.EMPLOYEE:

@@ -8,13 +8,13 @@ from zinsfuss.formulas.core.symbols import t
 from zinsfuss.formulas.funding.plans import claim_values
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.funding.portfolio import on_todays_salary
-from zinsfuss.numeric.projection.chain import CLAIMS, COUNT, SALARY, Chain
+from zinsfuss.numeric.projection.chain import CLAIMS, COUNT, SALARY, FundChain
 from zinsfuss.numeric.projection.transitions import MOVES, RUNNING, STATES, WIDOWS, Class, Kind
 
 _INSTALMENTS = {kind: instalments(MOVES[kind][0].chance, t) for kind in RUNNING}
 
 
-def weights(chain: Chain) -> dict[str, Doubles]:
+def weights(chain: FundChain) -> dict[str, Doubles]:
     """Sums × classes for each measure. Those that need a rate come only with one."""
     states = np.array([each.state for each in chain.classes])
     drawn = [chain.claims_of(each.kind)[0] * (each.kind in RUNNING) for each in chain.classes]
@@ -31,13 +31,13 @@ def weights(chain: Chain) -> dict[str, Doubles]:
     return found | _costs(chain, found["pensions"], found["benefits"])
 
 
-def _on(chain: Chain, sums: int | slice, values: np.ndarray) -> Doubles:
+def _on(chain: FundChain, sums: int | slice, values: np.ndarray) -> Doubles:
     weight = np.zeros(chain.shape)
     weight[sums] = values
     return weight
 
 
-def _claims_worth(chain: Chain, of: Class, measure: str) -> Doubles:
+def _claims_worth(chain: FundChain, of: Class, measure: str) -> Doubles:
     claims, worth = chain.claims_of(of.kind), np.zeros(3)
     if of.kind == Kind.EMPLOYEE:
         # Each of an employee's sums of claims is just the amount that the plan multiplies.
@@ -49,7 +49,7 @@ def _claims_worth(chain: Chain, of: Class, measure: str) -> Doubles:
     return worth @ claims
 
 
-def _costs(chain: Chain, pensions: Doubles, benefits: Doubles) -> dict[str, Doubles]:
+def _costs(chain: FundChain, pensions: Doubles, benefits: Doubles) -> dict[str, Doubles]:
     """At the start of the year: the value of its payments, and of the pensions that it starts."""
     anyone = chain.classes[0]
     discount, rise = chain.value(v, anyone), float(1 + chain.plan.pension_trend)

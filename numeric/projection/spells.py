@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from zinsfuss.numeric.function import Doubles
-from zinsfuss.numeric.projection.chain import Chain
+from zinsfuss.numeric.projection.chain import FundChain
 from zinsfuss.numeric.projection.sampling import Places, Sampler
 from zinsfuss.numeric.projection.transitions import Class, Kind
 
@@ -14,7 +14,7 @@ class Spells:
     """How spells end within a horizon. To stay is to move to the next class in order."""
 
     def __init__(
-        self, chain: Chain, starts: Iterable[int], entrants: Mapping[Class, float], horizon: int
+        self, chain: FundChain, starts: Iterable[int], entrants: Mapping[Class, float], horizon: int
     ) -> None:
         self._horizon, classes = horizon, len(chain.classes)
         self._exits = np.flatnonzero(~chain.stays)
@@ -60,7 +60,7 @@ class Spells:
         entries, steps, ends = map(np.concatenate, zip(*rounds, strict=True))
         return entries, steps, ends
 
-    def _ways(self, chain: Chain, start: int, years: int) -> tuple[Places, Doubles]:
+    def _ways(self, chain: FundChain, start: int, years: int) -> tuple[Places, Doubles]:
         """The steps that can end a spell, with their chances."""
         reached = np.cumprod([1, *self._staying[start : start + years]])
         stop = start + int(np.count_nonzero(reached[:-1]))
@@ -70,7 +70,7 @@ class Spells:
             return steps, chances
         return np.append(steps, self._outlasts), np.append(chances, reached[-1])
 
-    def _entrants_careers(self, chain: Chain, entrants: Mapping[Class, float]) -> Sampler:
+    def _entrants_careers(self, chain: FundChain, entrants: Mapping[Class, float]) -> Sampler:
         """The entry age and the end of service, in one draw."""
         steps, chances = [np.zeros(0, dtype=np.intp)], [np.zeros(0)]
         for each, share in entrants.items():

@@ -9,7 +9,7 @@ from functools import cache
 from math import ceil, floor
 from random import Random
 
-from zinsfuss.verify.histories.lives import FOREVER, History, Life, Model, Spell, Table
+from zinsfuss.verify.histories.lives import FOREVER, History, HistoryTree, Life, SmallTable, Spell
 
 FIRST_AGE, LAST_AGE = 60, 64
 
@@ -40,7 +40,7 @@ class Case:
     """Whether the spouse is known, and aged y."""
 
     @property
-    def table(self) -> Table:
+    def table(self) -> SmallTable:
         return small_table(self.seed)
 
     def histories(self, start: str) -> list[History]:
@@ -110,7 +110,7 @@ def _chance(histories: list[History], path: str, time: Fraction | int) -> Fracti
 
 @cache
 def _histories(seed: int, payments: int, retirement_age: int | None, life: Life) -> list[History]:
-    return list(Model(small_table(seed), payments, retirement_age).histories(life))
+    return list(HistoryTree(small_table(seed), payments, retirement_age).histories(life))
 
 
 @cache
@@ -130,7 +130,7 @@ def _spells(
 
 
 @cache
-def small_table(seed: int) -> Table:
+def small_table(seed: int) -> SmallTable:
     """Random rates, all different. Its qg is that of a population that starts active.
 
     With an odd seed, widowhood leaves the spouse's mortality unchanged.
@@ -149,7 +149,7 @@ def small_table(seed: int) -> Table:
         table |= {(name, age): rate for name, rate in row.items()}
     for name in ("qw", "qy"):
         table |= {(name, age): Fraction(1) for age in range(LAST_AGE, 2 * LAST_AGE)}
-    population = list(Model(table).histories(Life("a", FIRST_AGE)))
+    population = list(HistoryTree(table).histories(Life("a", FIRST_AGE)))
     for year in range(LAST_AGE - FIRST_AGE + 1):
         now, then = (_chance(population, "ai?", time) for time in (year, year + 1))
         table["qg", FIRST_AGE + year] = 1 - then / now

@@ -67,7 +67,7 @@ def _root(line: Callable[[Fraction], Fraction]) -> Fraction:
 
 
 @dataclass(frozen=True)
-class End:
+class EndOfService:
     """A way to end: by a cause, with a benefit that is valued at the age `due`."""
 
     cause: str
@@ -90,19 +90,21 @@ class Member:
     def new(self) -> "Member":
         return Member(self.entry, self.entry)
 
-    def mean(self, amount: Callable[[End], Fraction | int]) -> Fraction:
-        total = _stays(self.x, Z) * amount(End("age", Z, _benefit("age", Z)))
+    def mean(self, amount: Callable[[EndOfService], Fraction | int]) -> Fraction:
+        total = _stays(self.x, Z) * amount(EndOfService("age", Z, _benefit("age", Z)))
         for age in range(self.x, Z):
             for cause in CAUSES:
-                end = End(cause, age + 1, _benefit(cause, age))
+                end = EndOfService(cause, age + 1, _benefit(cause, age))
                 total += _stays(self.x, age) * _chance(cause, age) * amount(end)
         return total
 
-    def benefits(self, weight: Callable[[End], Fraction | int] = lambda end: 1) -> Fraction:
+    def benefits(
+        self, weight: Callable[[EndOfService], Fraction | int] = lambda end: 1
+    ) -> Fraction:
         return self.mean(lambda end: V ** (end.due - self.x) * end.benefit * weight(end))
 
     def premiums(self, profile: ByYear = lambda year: Fraction(1)) -> Fraction:
-        def paid(end: End) -> Fraction:
+        def paid(end: EndOfService) -> Fraction:
             ages = range(self.x, end.due)
             return sum((V ** (age - self.x) * profile(age - self.entry) for age in ages), ZERO)
 
@@ -164,7 +166,7 @@ def _accrual(
     """A claim counts `earlier` less than the service to the end of its year."""
 
     def unit(member: Member) -> Fraction:
-        def weight(end: End) -> Fraction:
+        def weight(end: EndOfService) -> Fraction:
             whole = measure(member, end.due - member.entry)
             return 1 / (whole - (ZERO if end.cause == "age" else earlier))
 
@@ -191,7 +193,7 @@ def _risk(cause: str) -> Callable[[Member], Fraction]:
 
 
 def _cantelli_benefits(member: Member) -> Fraction:
-    def paid(end: End) -> Fraction:
+    def paid(end: EndOfService) -> Fraction:
         reserve = Member(end.due, member.entry).reserve(_level, keeps="invalidity")
         return V ** (end.due - member.x) * (reserve if end.cause == "invalidity" else end.benefit)
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-Table = Mapping[tuple[str, int], Fraction]
+SmallTable = Mapping[tuple[str, int], Fraction]
 
 HALF, WHOLE = Fraction(1, 2), Fraction(1)
 FOREVER = Fraction(10**6)
@@ -45,10 +45,10 @@ _Outcomes = Iterator[tuple[Fraction, Life]]
 
 
 @dataclass(frozen=True)
-class Model:
+class HistoryTree:
     """A table, with the year cut at the due dates of `payments` instalments."""
 
-    table: Table
+    table: SmallTable
     payments: int = 1
     retirement_age: int | None = None
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.papers import deprez
-from zinsfuss.numeric.papers.deprez import PRESETS, Career, valuer_for
-from zinsfuss.numeric.papers.valuer import Valuer, column_of
+from zinsfuss.numeric.papers.calculator import Calculator, column_of
+from zinsfuss.numeric.papers.deprez import PRESETS, Career, calculator_for
 from zinsfuss.tables.basis import Basis
 from zinsfuss.verify.papers.figures import Figure, printed
 
@@ -17,25 +17,29 @@ _DISCOUNT = 1 / (1 + RATE)
 _TAIL_YEARS = 220
 
 
-def _valuer(first_age: int, rates: list[float], preset: str = "1985-men") -> Valuer:
+def _calculator(first_age: int, rates: list[float], preset: str = "1985-men") -> Calculator:
     mortality = column_of(first_age, [*rates, 1])
     basis = Basis("implied", {"qi": mortality, "qw": mortality})
-    return valuer_for(basis, RATE, PRESETS[preset], Career())
+    return calculator_for(basis, RATE, PRESETS[preset], Career())
 
 
 def _compared(
-    label: str, column: Mapping[int, Decimal], valuer: Valuer, formula: Formula, tolerance: float
+    label: str,
+    column: Mapping[int, Decimal],
+    calculator: Calculator,
+    formula: Formula,
+    tolerance: float,
 ) -> Iterator[Figure]:
-    values = valuer.by_age(formula, column).tolist()
+    values = calculator.by_age(formula, column).tolist()
     for (age, figure), value in zip(column.items(), values, strict=True):
         yield Figure(f"{label}, age {age}", float(figure), value, tolerance)
 
 
 def orphans() -> Iterator[Figure]:
     for title, column in printed("deprez-table-b-orphans").items():
-        valuer = _valuer(0, []).given(n=int(title[-1]))
+        calculator = _calculator(0, []).given(n=int(title[-1]))
         for age, figure in column.items():
-            value = valuer.given(child_age=age)(deprez.orphan)
+            value = calculator.given(child_age=age)(deprez.orphan)
             yield Figure(f"table B, wait {title[-1]}, age {age}", float(figure), value, 0.0005)
 
 
@@ -57,8 +61,8 @@ def _three_years(
     label: str, table: str, prefix: str, formula: Formula, preset: str
 ) -> Iterator[Figure]:
     one, three = (printed(table)[f"{prefix}wait_{years}"] for years in (1, 3))
-    valuer = _valuer(min(one), implied_mortality(one), preset)
-    return _compared(f"{label}, wait 3", three, valuer, formula, 0.001)
+    calculator = _calculator(min(one), implied_mortality(one), preset)
+    return _compared(f"{label}, wait 3", three, calculator, formula, 0.001)
 
 
 def invalids() -> Iterator[Figure]:
@@ -74,16 +78,18 @@ def widows() -> Iterator[Figure]:
 def from_public_table() -> Iterator[Figure]:
     """EVK 1980 for women, as the Society of Actuaries publishes it in its table 34037."""
     rates = printed("evk-1980-women")["q"]
-    valuer = _valuer(min(rates), [*map(float, rates.values())], "1985-women")
+    calculator = _calculator(min(rates), [*map(float, rates.values())], "1985-women")
     for years in (1, 3):
         column = printed("deprez-table-c-invalids")[f"women_wait_{years}"]
         last = {age: figure for age, figure in column.items() if age in rates}
         label = f"table C, women, wait {years}"
-        yield from _compared(label, last, valuer.given(n=years), deprez.invalid, 0.005)
+        yield from _compared(label, last, calculator.given(n=years), deprez.invalid, 0.005)
 
 
 def member() -> Iterator[Figure]:
-    table, valuer = printed("deprez-table-f-member"), _valuer(0, [0] * 65)
+    table, calculator = printed("deprez-table-f-member"), _calculator(0, [0] * 65)
     formulas = deprez.savings, deprez.salary, deprez.pension
     for (title, column), formula in zip(table.items(), formulas, strict=True):
-        yield from _compared(f"table F, {title.partition('_')[0]}", column, valuer, formula, 0.006)
+        yield from _compared(
+            f"table F, {title.partition('_')[0]}", column, calculator, formula, 0.006
+        )

@@ -4,7 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from zinsfuss.numeric.papers.valuer import column_of, with_columns
+from zinsfuss.numeric.papers.calculator import column_of, with_columns
 from zinsfuss.tables.basis import Basis
 from zinsfuss.verify.results import Setting
 

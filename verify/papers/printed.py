@@ -23,7 +23,7 @@ class Misprint:
 
 
 @dataclass(frozen=True)
-class Table:
+class PrintedTable:
     """Printed figures, and how they are recomputed."""
 
     id: str
@@ -83,62 +83,62 @@ def _result(figures: list[Figure], detail: str) -> Result:
 
 
 _TABLES = (
-    Table(
+    PrintedTable(
         "saxer_table_2",
         "Formula II of table 2, from table 1",
         saxer.second_formula,
         (INVALIDITY.rho, INVALIDITY.second),
     ),
-    Table(
+    PrintedTable(
         "saxer_largest_errors",
         "The stated largest errors in percent, from the columns of tables 1 to 3",
         saxer.largest_errors,
     ),
-    Table(
+    PrintedTable(
         "saxer_premium_errors",
         "The printed estimates of tables 4 and 5 lie within 5% of the printed exact premiums",
         saxer.premium_errors,
     ),
-    Table("thalmann_table_K2", "K2 from the column N", thalmann.coefficients, (K1, K2)),
-    Table(
+    PrintedTable("thalmann_table_K2", "K2 from the column N", thalmann.coefficients, (K1, K2)),
+    PrintedTable(
         "thalmann_example_reserve",
         "The example's reserve changes, from K2",
         thalmann.reserve_changes,
         (level_fund_change,),
     ),
-    Table(
+    PrintedTable(
         "thalmann_example_premium",
         f"Not reproduced, but consistent with one fitted N(30) of {thalmann.ENTRY_SUM:,}",
         thalmann.premium_changes,
         (K1, premium_change),
     ),
-    Table(
+    PrintedTable(
         "deprez_table_B",
         "Orphans' pensions, from the formula alone",
         deprez.orphans,
         (bvg.monthly, bvg.orphan),
         Misprint("table B, wait 3, age 1", 17.367),
     ),
-    Table(
+    PrintedTable(
         "deprez_table_C",
         "Invalids' pensions raised after three years, from the one-year column",
         deprez.invalids,
         (*bvg.invalid.uses, bvg.invalid),
     ),
-    Table(
+    PrintedTable(
         "deprez_table_C_evk",
         "Women aged 60 and 61, from the public table EVK 1980",
         deprez.from_public_table,
         (*bvg.invalid.uses, bvg.invalid),
     ),
-    Table(
+    PrintedTable(
         "deprez_table_D",
         "Widows' pensions raised after three years, from the one-year column",
         deprez.widows,
         (*bvg.widow.uses, bvg.widow),
         Misprint("table D, wait 3, age 39", 29.318),
     ),
-    Table(
+    PrintedTable(
         "deprez_table_F",
         "Savings, salary and pension, from the formulas alone",
         deprez.member,

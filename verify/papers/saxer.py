@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from zinsfuss.formulas.core.symbols import n, x, z
 from zinsfuss.formulas.papers.saxer import INVALIDITY
-from zinsfuss.numeric.papers.valuer import Valuer, column_of
+from zinsfuss.numeric.papers.calculator import Calculator, column_of
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.records import read_records
 from zinsfuss.verify.papers.figures import DATA, Figure, printed
@@ -23,7 +23,7 @@ def second_formula() -> Iterator[Figure]:
         old, new = ([1] * len(ages), table["incidence_ratio"].values())
         basis = Basis("ratios", {"ix": column_of(ages[0], old), "ix_new": column_of(ages[0], new)})
         formula = INVALIDITY.second.general.at({n: z - x})
-        ratios.append(Valuer(basis, 0, {"z": END_AGE}).by_age(formula, ages).tolist())
+        ratios.append(Calculator(basis, 0, {"z": END_AGE}).by_age(formula, ages).tolist())
     for age, known, wanted in zip(ages, *ratios, strict=True):
         value = float(first["formula_II"][age]) / known * wanted
         yield Figure(

@@ -11,7 +11,7 @@ from random import Random
 from zinsfuss.formulas.catalogue import catalogue
 from zinsfuss.formulas.core.columns import OPTIONAL
 from zinsfuss.formulas.core.nodes import formulas_in
-from zinsfuss.numeric.papers.valuer import Valuer, column_of
+from zinsfuss.numeric.papers.calculator import Calculator, column_of
 from zinsfuss.tables.basis import Basis
 from zinsfuss.verify.results import Check, Finding, Result, Setting
 
@@ -162,9 +162,9 @@ def _deprez(x: int) -> dict[str, float]:
 
 def _findings(sums: Callable[[int], dict[str, float]]) -> Iterator[Finding]:
     columns = {name: column_of(FIRST, rates.values()) for name, rates in _TABLE.items()}
-    valuer, expected = Valuer(Basis("rough", columns), RATE, PARAMETERS), [*map(sums, AGES)]
+    calculator, expected = Calculator(Basis("rough", columns), RATE, PARAMETERS), [*map(sums, AGES)]
     for id in expected[0]:
-        values = valuer.by_age(catalogue()[id], AGES).tolist()
+        values = calculator.by_age(catalogue()[id], AGES).tolist()
         for age, value, right in zip(AGES, values, (each[id] for each in expected), strict=True):
             error = abs(value - right) / (abs(right) or 1)
             failure = f"{id} at age {age} is {value:.12g}, but the plain sum is {right:.12g}"

@@ -9,7 +9,7 @@ from zinsfuss.formulas.core.nodes import Column, Formula
 from zinsfuss.formulas.core.symbols import x, z
 from zinsfuss.formulas.core.variants import replace_formulas
 from zinsfuss.formulas.papers import thalmann
-from zinsfuss.numeric.papers.valuer import Valuer, column_of
+from zinsfuss.numeric.papers.calculator import Calculator, column_of
 from zinsfuss.tables.basis import Basis
 from zinsfuss.verify.papers.figures import Figure, printed
 
@@ -26,11 +26,11 @@ def _between(first: Expr, last: Expr) -> Expr:
     return _entry(first) - _entry(last)
 
 
-def _valuer(column: Mapping[int, Decimal | float]) -> Valuer:
+def _calculator(column: Mapping[int, Decimal | float]) -> Calculator:
     """On a printed column, which is 0 at the end age."""
     entries = column_of(0, (column.get(age, 0) for age in range(END_AGE + 1)))
     parameters = {**EXAMPLE, "z": END_AGE, "entry_age": ENTRY_AGE, "x0": 0}
-    return Valuer(Basis("printed", {_entry.id: entries}), 0.04, parameters)
+    return Calculator(Basis("printed", {_entry.id: entries}), 0.04, parameters)
 
 
 def _from_sums(formula: Formula) -> Expr:
@@ -42,20 +42,22 @@ def coefficients() -> Iterator[Figure]:
     sums, second = table["N_over_100"], _from_sums(thalmann.K2)
     for entry_age in (20, 25, 30):
         # K2 is linear in N, with positive weights: this is what half a unit in each N can do.
-        rounding = _valuer(dict.fromkeys(sums, 0.5)).given(entry_age=entry_age, new_age=min(sums))
-        tolerance, valuer = rounding(second), _valuer(sums).given(entry_age=entry_age)
+        rounding = _calculator(dict.fromkeys(sums, 0.5)).given(
+            entry_age=entry_age, new_age=min(sums)
+        )
+        tolerance, calculator = rounding(second), _calculator(sums).given(entry_age=entry_age)
         for age, value in table[f"K2_entry_{entry_age}"].items():
-            recomputed = valuer.given(new_age=age)(second)
+            recomputed = calculator.given(new_age=age)(second)
             yield Figure(f"K2, entry {entry_age}, age {age}", float(value), recomputed, tolerance)
 
 
 def reserve_changes() -> Iterator[Figure]:
     table = printed("thalmann-example", "retirement_age")
-    valuer = _valuer(printed("thalmann-coefficients", "retirement_age")["K2_entry_30"])
+    calculator = _calculator(printed("thalmann-coefficients", "retirement_age")["K2_entry_30"])
     from_table = {thalmann.K2: lambda node: _entry(node.arguments[thalmann.new_age])}
     formula = replace_formulas(thalmann.level_fund_change.general, from_table)
     for age, millions in table["reserve_change_millions"].items():
-        change = valuer.given(new_age=age)(formula) / 1e6
+        change = calculator.given(new_age=age)(formula) / 1e6
         yield Figure(f"reserve change in millions, age {age}", float(millions), change, 0.05)
         # His percentages are those of the rounded millions.
         share = 100 * round(change, 1) / RESERVE
@@ -66,8 +68,8 @@ def reserve_changes() -> Iterator[Figure]:
 def premium_changes() -> Iterator[Figure]:
     sums = printed("thalmann-coefficients", "retirement_age")["N_over_100"]
     formula = _from_sums(thalmann.premium_change)
-    valuer, rounded = (
-        _valuer(
+    calculator, rounded = (
+        _calculator(
             {age: float(value) + more for age, value in sums.items()} | {ENTRY_AGE: ENTRY_SUM / 100}
         )
         for more in (0, 0.5)
@@ -75,6 +77,6 @@ def premium_changes() -> Iterator[Figure]:
     for age, points in printed("thalmann-example", "retirement_age")[
         "premium_change_points"
     ].items():
-        change, moved = (each.given(new_age=age)(formula) for each in (valuer, rounded))
+        change, moved = (each.given(new_age=age)(formula) for each in (calculator, rounded))
         label = f"premium change in points, age {age}"
         yield Figure(label, float(points), change, 0.005 + abs(moved - change))

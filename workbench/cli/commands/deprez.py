@@ -106,10 +106,10 @@ def deprez(
     """
     from zinsfuss.numeric.papers.deprez import (
         Career,
+        calculator_for,
         find_preset,
         member_table,
         unread_parameters,
-        valuer_for,
     )
 
     preset = preset or ("1985-women" if source.basis == "default-female" else "1985-men")
@@ -119,11 +119,11 @@ def deprez(
     law = replace(find_preset(preset), **changes)
     career = Career(source.entry_age, **_parsed(member))
     basis = source.load_for(women=preset == "1985-women")
-    valuer = valuer_for(basis, one_rate(rate), law, career, birth_year)
-    rows = member_table(valuer, annuities)
+    calculator = calculator_for(basis, one_rate(rate), law, career, birth_year)
+    rows = member_table(calculator, annuities)
     options = {paper: option for option, paper in _PAPER_NAMES.items()}
     unread = unread_parameters(basis, law, career, annuities)
     note_reasons({options.get(name, name): reason for name, reason in unread.items()})
-    for remark in (f"legal parameters that are not given follow {preset}", *valuer.basis.notes):
+    for remark in (f"legal parameters that are not given follow {preset}", *calculator.basis.notes):
         note(remark)
     print_rows(rows, format)

@@ -25,7 +25,7 @@ from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
     from zinsfuss.numeric.funding.schedule import Row
-    from zinsfuss.numeric.funding.valuer import Valuer
+    from zinsfuss.numeric.funding.valuer import PlanValuer
 
 _RULES = "closing-reserve, opening-reserve, mean-reserve, refund or reserve-or-minimum"
 
@@ -45,7 +45,7 @@ class OneMember:
     ] = None
     plot: PlotOption = None
 
-    def rows(self, valuer: "Valuer", entry_age: int) -> list["Row"]:
+    def rows(self, valuer: "PlanValuer", entry_age: int) -> list["Row"]:
         from zinsfuss.numeric.funding.plan_files import share
         from zinsfuss.numeric.funding.schedule import comparison, schedule
         from zinsfuss.numeric.funding.solver import implicit_schedule
@@ -96,7 +96,7 @@ def reserve(
     Example: zinsfuss reserve --entry-age 30 --rate 6% --widow 60%
     """
     from zinsfuss.numeric.funding.portfolio import value_members
-    from zinsfuss.numeric.funding.valuer import Valuer
+    from zinsfuss.numeric.funding.valuer import PlanValuer
 
     target.check(file.members, terms.plan, *source.files(women), plot=one.plot)
     if file.members is not None:
@@ -122,13 +122,13 @@ def reserve(
     rows = [
         {"age": row["age"], "rate": float(each.rate or 0), **row} if is_list else row
         for each in [replace(plan, rate=rate) for rate in rates] or [plan]
-        for row in one.rows(Valuer(each, basis), source.entry_age)
+        for row in one.rows(PlanValuer(each, basis), source.entry_age)
     ]
     with target.opened() as opened:
         print_rows(rows, target.form, file=opened)
 
 
-def _plot(rows: list["Row"], valuer: "Valuer", path: Path) -> None:
+def _plot(rows: list["Row"], valuer: "PlanValuer", path: Path) -> None:
     from zinsfuss.api.files import save_figure
     from zinsfuss.api.fund_plots import methods_figure
 

@@ -21,7 +21,7 @@ from zinsfuss.cli.unused import note_unused
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
-    from zinsfuss.numeric.papers.thalmann import Scheme, SteadyState
+    from zinsfuss.numeric.papers.thalmann import Scheme, StationaryFund
     from zinsfuss.tables.basis import Basis
     from zinsfuss.tables.members import Members
 
@@ -98,9 +98,11 @@ class FundOptions:
             return self.sex == Sex.FEMALE
         return bool(members.is_female[members.status == Status.ACTIVE].all())
 
-    def fund(self, members: "Members | None", basis: "Basis") -> "SteadyState | dict[int, float]":
+    def fund(
+        self, members: "Members | None", basis: "Basis"
+    ) -> "StationaryFund | dict[int, float]":
         from zinsfuss.numeric.papers.payroll import payroll_of
-        from zinsfuss.numeric.papers.thalmann import SteadyState
+        from zinsfuss.numeric.papers.thalmann import StationaryFund
 
         if members is None:
             amounts = {
@@ -109,7 +111,7 @@ class FundOptions:
                 "--salary-rise": self.salary_rise,
             }
             size, salary, rise = (parse_amount(text or "0", name) for name, text in amounts.items())
-            return SteadyState(size, salary, rise, self.rise_years or 0)
+            return StationaryFund(size, salary, rise, self.rise_years or 0)
         exits = [basis.column(name).ages for name in ("ix", "qaa")]
         active = range(max(ages.start for ages in exits), min(ages.stop for ages in exits) + 1)
         payroll = payroll_of(members, active, self.sex)

@@ -17,7 +17,7 @@ from zinsfuss.tables.rates import Rates, Tabulated
 
 
 @dataclass(frozen=True)
-class Valuer:
+class Calculator:
     """Each formula takes the parameters that it needs, by name; z and t are among them."""
 
     basis: Basis
