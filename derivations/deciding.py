@@ -17,22 +17,22 @@ from zinsfuss.derivations.checker.refusing import Rejected
 from zinsfuss.derivations.checker.replaying import FORMAT, Checked, replay
 from zinsfuss.derivations.checker.rules import Goal
 from zinsfuss.derivations.claims import Assumption, Claim, Verdict
-from zinsfuss.derivations.limits import with_limits_taken
+from zinsfuss.derivations.continuous_payments import with_limits_taken
 from zinsfuss.derivations.problems import Condition, Problem, problem_of, with_domain
 from zinsfuss.derivations.prover.budget import OutOfTime, check_time, time_limit, within
 from zinsfuss.derivations.prover.certifying import entry_for
-from zinsfuss.derivations.prover.known import Result, with_hints
+from zinsfuss.derivations.prover.known import KnownEquation, with_hints
+from zinsfuss.derivations.prover.proof_search import Search
 from zinsfuss.derivations.prover.proofs import Proof
-from zinsfuss.derivations.prover.search import Search
-from zinsfuss.derivations.refuter.search import Counterexample, Refuter
-from zinsfuss.derivations.refuter.values import Endless
+from zinsfuss.derivations.refuter.counterexamples import Counterexample, Refuter
+from zinsfuss.derivations.refuter.term_values import Endless
 from zinsfuss.derivations.terms.trees import relation_of
 
 USUAL_SECONDS = 20.0
 _WORK_FOR_A_DENOMINATOR, _WORK_FOR_A_SAMPLE = 60_000, 30_000
 
 
-class Found(NamedTuple):
+class ProposedProof(NamedTuple):
     """A proof that the search proposes, and all that it is a proof of."""
 
     problem: Problem
@@ -64,8 +64,8 @@ class Outcome:
         return self.problem.assumed if self.problem else self.claim.assumptions
 
     @property
-    def found(self) -> Found | None:
-        return Found(self.problem, self.proof) if self.problem and self.proof else None
+    def found(self) -> ProposedProof | None:
+        return ProposedProof(self.problem, self.proof) if self.problem and self.proof else None
 
     @property
     def is_replayed(self) -> bool:
@@ -85,7 +85,7 @@ def replayed(entry: dict[str, Any]) -> Checked:
 
 def decide(
     claim: Claim,
-    results: Sequence[Result] = (),
+    results: Sequence[KnownEquation] = (),
     seconds: float = USUAL_SECONDS,
     is_likely: bool = False,
     refuting: bool = True,
@@ -111,7 +111,7 @@ def decide(
 
 
 class _Attempt:
-    def __init__(self, claim: Claim, results: Sequence[Result], refuting: bool) -> None:
+    def __init__(self, claim: Claim, results: Sequence[KnownEquation], refuting: bool) -> None:
         self._claim, self._results, self._refuting = claim, results, refuting
         self._refuter: Refuter | None = None
 
@@ -142,7 +142,7 @@ class _Attempt:
             return self.undecided("no proof was found, and no counterexample")
         return self._checked(found)
 
-    def _proof_within(self, problem: Problem, seconds: float) -> Found | None:
+    def _proof_within(self, problem: Problem, seconds: float) -> ProposedProof | None:
         """Running out of its own time leaves the rest to the refuter."""
         try:
             with time_limit(seconds):
@@ -151,7 +151,7 @@ class _Attempt:
             check_time()
             return None
 
-    def _checked(self, found: Found) -> Outcome:
+    def _checked(self, found: ProposedProof) -> Outcome:
         try:
             entry = entry_for(*found)
             replayed(entry)
@@ -173,11 +173,11 @@ def stated(claim: Claim) -> Problem:
 
 
 def find_proof(
-    problem: Problem, results: Sequence[Result], with_samples: bool = True
-) -> Found | None:
+    problem: Problem, results: Sequence[KnownEquation], with_samples: bool = True
+) -> ProposedProof | None:
     """The prover alone. Samples only save it from false guesses; no proof rests on them."""
 
-    def search_for(problem: Problem, results: Sequence[Result] = ()) -> Search:
+    def search_for(problem: Problem, results: Sequence[KnownEquation] = ()) -> Search:
         always = [problem.fact(each) for each in problem.at_every_age]
         sample = partial(_fails_on_a_sample, problem) if with_samples else lambda _: False
         return Search(problem.glossary, always, results, sample)
@@ -191,7 +191,7 @@ def find_proof(
         return None
     chain = with_hints(search := search_for(problem, results), goal)
     proof = chain.close(search.prove(chain.goal))
-    return Found(problem, proof) if proof else None
+    return ProposedProof(problem, proof) if proof else None
 
 
 def _fails_on_a_sample(problem: Problem, goal: Goal) -> bool:

@@ -9,8 +9,15 @@ from itertools import takewhile
 from sympy import Eq
 
 from zinsfuss.derivations.claims import Claim, Fault, Theorem
-from zinsfuss.derivations.deciding import USUAL_SECONDS, Found, Outcome, decide, find_proof, stated
-from zinsfuss.derivations.prover.known import Result
+from zinsfuss.derivations.deciding import (
+    USUAL_SECONDS,
+    Outcome,
+    ProposedProof,
+    decide,
+    find_proof,
+    stated,
+)
+from zinsfuss.derivations.prover.known import KnownEquation
 from zinsfuss.derivations.prover.proofs import Lemma
 from zinsfuss.derivations.terms.glossary import Glossary
 from zinsfuss.formulas.catalogue import USUAL_TOPICS, usual_vocabulary
@@ -36,7 +43,9 @@ def faults() -> dict[Theorem, Fault]:
     return {each.corrected: each for _, each in found}
 
 
-def as_result(name: str, claim: Claim, find: Callable[[], Found | None]) -> Result | None:
+def as_result(
+    name: str, claim: Claim, find: Callable[[], ProposedProof | None]
+) -> KnownEquation | None:
     """An equation for one present value can rewrite it, wherever its conditions hold."""
     left, right = claim.relation.args
     if not (isinstance(claim.relation, Eq) and isinstance(left, Node)):
@@ -47,11 +56,11 @@ def as_result(name: str, claim: Claim, find: Callable[[], Found | None]) -> Resu
         return None
 
     is_about_payments = left.has(t) and left.at({t: 1}) in nodes_in(right)
-    return Result(name, left.formula, _as_lemma(name, find), is_about_payments)
+    return KnownEquation(name, left.formula, _as_lemma(name, find), is_about_payments)
 
 
 def _as_lemma(
-    name: str, find: Callable[[], Found | None]
+    name: str, find: Callable[[], ProposedProof | None]
 ) -> Callable[[], tuple[Lemma, Glossary] | None]:
     @cache
     def proved() -> tuple[Lemma, Glossary] | None:
@@ -65,9 +74,9 @@ def _as_lemma(
 
 
 @cache
-def results(only_usual: bool = False) -> tuple[Result, ...]:
+def results(only_usual: bool = False) -> tuple[KnownEquation, ...]:
     """Each is proved before its first use, from earlier ones only: those on simpler quantities."""
-    found: list[Result] = []
+    found: list[KnownEquation] = []
     chosen = _usual_theorems() if only_usual else theorems()
     for each in sorted(chosen, key=lambda each: len(formulas_in(each.claim.relation.lhs))):
         if result := as_result(each.id, each.claim, partial(_find, each.claim, tuple(found))):
@@ -75,7 +84,7 @@ def results(only_usual: bool = False) -> tuple[Result, ...]:
     return tuple(found)
 
 
-def _find(claim: Claim, earlier: tuple[Result, ...]) -> Found | None:
+def _find(claim: Claim, earlier: tuple[KnownEquation, ...]) -> ProposedProof | None:
     return find_proof(stated(claim), earlier)
 
 
@@ -101,10 +110,10 @@ def prove_theorem(theorem: Theorem | Fault) -> Outcome:
     return decide(theorem.claim, (*earlier, *hints(theorem)), is_likely=True)
 
 
-def hints(theorem: Theorem) -> list[Result]:
+def hints(theorem: Theorem) -> list[KnownEquation]:
     """The theorems that it says it follows from."""
     finds = {each.id: partial(getattr, prove_theorem(each), "found") for each in theorem.using}
-    return [Result(name, None, _as_lemma(name, find)) for name, find in finds.items()]
+    return [KnownEquation(name, None, _as_lemma(name, find)) for name, find in finds.items()]
 
 
 def prove_steps(

@@ -15,10 +15,10 @@ from zinsfuss.derivations.differentiation import carried_out
 from zinsfuss.formulas.basics.conventions import find_convention
 from zinsfuss.formulas.core.columns import BIRTH_YEARS, R
 from zinsfuss.formulas.core.constructors import operand
+from zinsfuss.formulas.core.definedness import needs
 from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative
 from zinsfuss.formulas.core.display import plain
 from zinsfuss.formulas.core.nodes import Column, Formula, columns_in, nodes_in
-from zinsfuss.formulas.core.ranges import needs
 from zinsfuss.formulas.core.substitution import exact, substitute
 from zinsfuss.formulas.core.symbols import AGES, MOST_YEARS, VARIABLES, i, t, x, x0, y, z
 from zinsfuss.formulas.core.variants import with_benefits

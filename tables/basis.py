@@ -7,13 +7,13 @@ from functools import cached_property, lru_cache
 from html import escape
 from typing import Any
 
-from zinsfuss.tables import rules
+from zinsfuss.tables import column_rules
+from zinsfuss.tables.column_rules import COLUMN_NAMES, DEATHS, MORTALITY, NO_PROBABILITIES
 from zinsfuss.tables.decimals import USUAL_DIGITS, decimal_context, with_own_decimals
 from zinsfuss.tables.errors import BasisError, MissingRate, listed
 from zinsfuss.tables.files.cells import Number, exact, whole
 from zinsfuss.tables.framing import frame
-from zinsfuss.tables.rates import Blended, InYear, Rates, Scaled, Select, Shifted, Tabulated
-from zinsfuss.tables.rules import COLUMN_NAMES, DEATHS, MORTALITY, NO_PROBABILITIES
+from zinsfuss.tables.rates import Blended, InYear, Rates, ScaledRates, Select, Shifted, Tabulated
 
 YEARS = range(1000, 10_000)
 _SHIFTS = range(-200, 201)
@@ -77,7 +77,7 @@ class Basis:
                 return rates.at(age)
             with localcontext(decimal_context(max(getcontext().prec, USUAL_DIGITS))):
                 return rates.at(age, birth_year)
-        if name in rules.SPOUSE_MORTALITY and age >= rates.ages.stop:
+        if name in column_rules.SPOUSE_MORTALITY and age >= rates.ages.stop:
             return Decimal(1)
         hint = "; give --entry-age for its select rates" * (name in self.select)
         raise MissingRate(
@@ -105,7 +105,7 @@ class Basis:
             raise BasisError("only probabilities can be scaled, and by a factor of 0 or more")
         return self.mapped(
             columns,
-            lambda name, rates: Scaled(rates.ages, rates, by, name in DEATHS),
+            lambda name, rates: ScaledRates(rates.ages, rates, by, name in DEATHS),
             f"times {by}",
         )
 
@@ -176,7 +176,7 @@ class Basis:
         return self._with(columns, select, step)
 
     def closed(self, before: "Basis | None" = None) -> "Basis":
-        columns, notes = rules.closed(self.columns, (before or self).columns)
+        columns, notes = column_rules.closed(self.columns, (before or self).columns)
         return replace(self, columns=columns, notes=(*self.notes, *notes))
 
     def carried(self, before: "Basis") -> "Basis":
@@ -186,11 +186,13 @@ class Basis:
     def checked(self) -> "Basis":
         for name in (name for name, rates in self.columns.items() if not rates.ages):
             raise BasisError(f"column {name} of basis {self.name} is left with no age")
-        if breach := rules.excess_exits(self.columns, self.select):
+        if breach := column_rules.excess_exits(self.columns, self.select):
             raise BasisError(f"basis {self.name}, age {breach.age}: {breach.problem}")
         return self
 
-    def _with(self, changed: rules.Columns, select: rules.SelectYears, step: str) -> "Basis":
+    def _with(
+        self, changed: column_rules.Columns, select: column_rules.SelectYears, step: str
+    ) -> "Basis":
         columns = {**self.columns, **changed}
         origins = {name: f"{self.origins.get(name, self.name)}; {step}" for name in changed}
         return replace(

@@ -6,10 +6,10 @@ from decimal import Decimal
 
 from zinsfuss.tables.basis import YEARS as YEARS
 from zinsfuss.tables.basis import Basis, span
+from zinsfuss.tables.column_rules import DEATHS
 from zinsfuss.tables.errors import BasisError, MissingRate
 from zinsfuss.tables.files.cells import whole
 from zinsfuss.tables.rates import Rates
-from zinsfuss.tables.rules import DEATHS
 
 # What a year with the value r multiplies a rate by.
 FORMS = {

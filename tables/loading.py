@@ -5,8 +5,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from zinsfuss.tables.assembly.opening import narrowed, open_basis, open_scales
 from zinsfuss.tables.assembly.recipe import is_recipe, read_recipe
+from zinsfuss.tables.assembly.single_source import narrowed, open_basis, open_scales
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.errors import BasisError

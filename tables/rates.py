@@ -120,7 +120,7 @@ class Select(Rates):
 
 
 @dataclass(frozen=True)
-class Scaled(Rates):
+class ScaledRates(Rates):
     """Probabilities times a factor, up to 1. Certain death stays certain."""
 
     rates: Rates

@@ -17,7 +17,7 @@ from zinsfuss.verify.compiled import against_mpmath, example_valuation
 from zinsfuss.verify.histories.comparison import against_histories
 from zinsfuss.verify.histories.meanings import MEANINGS
 from zinsfuss.verify.papers.examples import with_examples
-from zinsfuss.verify.results import Check, Finding, Omission, Result, Setting
+from zinsfuss.verify.results import Check, CheckResult, Finding, Omission, Setting
 
 # The sources' faults are one list. Its topic selects all of it, as do the three papers together.
 FAULTS = "faults"
@@ -90,7 +90,7 @@ def _with_its_fault(theorem: Theorem, topic: str) -> Iterator[Check]:
     yield corrected
 
 
-def _check_formula(formula: Formula, setting: Setting) -> Result:
+def _check_formula(formula: Formula, setting: Setting) -> CheckResult:
     exact, numeric, gap = list(against_histories(formula)), [], ""
     try:
         numeric = list(against_mpmath(formula, _setting_for(formula, setting)))
@@ -99,17 +99,19 @@ def _check_formula(formula: Formula, setting: Setting) -> Result:
     except FormulaError as error:
         numeric = [Finding(failure=str(error))]
     if gap and not exact:
-        return Result(Verdict.UNDECIDED, passed=True, detail="not tried on this basis", gap=gap)
+        return CheckResult(
+            Verdict.UNDECIDED, passed=True, detail="not tried on this basis", gap=gap
+        )
     detail = f"{len(exact)} cases against life histories, {len(numeric)} against mpmath"
-    return Result.of([*exact, *numeric], detail, gap)
+    return CheckResult.of([*exact, *numeric], detail, gap)
 
 
-def _check_fault(fault: Fault, setting: Setting) -> Result:
+def _check_fault(fault: Fault, setting: Setting) -> CheckResult:
     return _check_theorem(fault, setting).of_a_fault(fault.meaning)
 
 
-def _check_theorem(theorem: Theorem | Fault, _: Setting) -> Result:
-    return Result.of_proof(prove_theorem(theorem))
+def _check_theorem(theorem: Theorem | Fault, _: Setting) -> CheckResult:
+    return CheckResult.of_proof(prove_theorem(theorem))
 
 
 def suspects(failed: Sequence[Check]) -> list[str]:

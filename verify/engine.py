@@ -13,10 +13,10 @@ from zinsfuss.formulas.life.insurances import mid_year_death_benefit
 from zinsfuss.formulas.pensions.actives import active_pension
 from zinsfuss.tables.errors import MissingRate
 from zinsfuss.verify.compiled import against_mpmath
-from zinsfuss.verify.results import Check, Finding, Result, Setting
+from zinsfuss.verify.results import Check, CheckResult, Finding, Setting
 
 
-def _tried(formulas: Iterable[Formula], setting: Setting, what: str, most: int) -> Result:
+def _tried(formulas: Iterable[Formula], setting: Setting, what: str, most: int) -> CheckResult:
     """On the first few that the basis can give."""
     found: dict[str, list[Finding]] = {}
     for formula in formulas:
@@ -24,16 +24,18 @@ def _tried(formulas: Iterable[Formula], setting: Setting, what: str, most: int) 
             with suppress(MissingRate):
                 found[formula.id] = list(against_mpmath(formula, setting))
     if not found:
-        return Result(Verdict.UNDECIDED, True, "not tried on this basis", gap="it has no mortality")
-    return Result.of(chain(*found.values()), f"{', '.join(found)} {what}")
+        return CheckResult(
+            Verdict.UNDECIDED, True, "not tried on this basis", gap="it has no mortality"
+        )
+    return CheckResult.of(chain(*found.values()), f"{', '.join(found)} {what}")
 
 
-def _higher_derivatives(setting: Setting) -> Result:
+def _higher_derivatives(setting: Setting) -> CheckResult:
     formulas = (active_pension, mid_year_death_benefit, *annuity.values())
     return _tried(formulas, replace(setting, derivatives=3), "with three derivatives", 2)
 
 
-def _with_numba(setting: Setting) -> Result:
+def _with_numba(setting: Setting) -> CheckResult:
     in_numba = replace(setting, backend="numba", payments=1, derivatives=1)
     return _tried(annuity.values(), in_numba, "with its derivative, compiled by Numba", 1)
 

@@ -8,7 +8,7 @@ from sympy import Add, Expr, Matrix, Mul, S, Symbol, eye, symbols
 
 from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.funding.implicit_benefits import balance_system
-from zinsfuss.verify.results import Check, Finding, Result, Setting
+from zinsfuss.verify.results import Check, CheckResult, Finding, Setting
 
 SIZES = range(1, 7)
 
@@ -60,8 +60,10 @@ def _findings(difference: Callable[[_System], Matrix]) -> Iterator[Finding]:
         yield Finding(failure="" if is_zero else f"it fails for n = {n}")
 
 
-def _run(statement: str, difference: Callable[[_System], Matrix], _: Setting) -> Result:
-    return Result.of(_findings(difference), f"{statement}, in symbols for n = 1 to {SIZES[-1]}")
+def _run(statement: str, difference: Callable[[_System], Matrix], _: Setting) -> CheckResult:
+    return CheckResult.of(
+        _findings(difference), f"{statement}, in symbols for n = 1 to {SIZES[-1]}"
+    )
 
 
 matrix_checks = [

@@ -31,7 +31,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Result:
+class CheckResult:
     """A verdict, and whether it is the one that should come out."""
 
     verdict: Verdict
@@ -45,22 +45,24 @@ class Result:
     """Whether the checker has replayed the proof."""
 
     @staticmethod
-    def of_proof(outcome: Outcome) -> "Result":
+    def of_proof(outcome: Outcome) -> "CheckResult":
         is_proved = outcome.verdict == Verdict.PROVED
-        return Result(outcome.verdict, is_proved, summary(outcome), is_replayed=outcome.is_replayed)
+        return CheckResult(
+            outcome.verdict, is_proved, summary(outcome), is_replayed=outcome.is_replayed
+        )
 
     @staticmethod
-    def of(findings: Iterable[Finding], detail: str = "", gap: str = "") -> "Result":
+    def of(findings: Iterable[Finding], detail: str = "", gap: str = "") -> "CheckResult":
         """Checked, if there are cases and all hold."""
         tried = list(findings)
         worst = max((each.error for each in tried if each.error is not None), default=None)
         failure = next((each.failure for each in tried if each.failure), "")
         if not tried:
-            return Result(Verdict.UNDECIDED, False, "no case could be tried", gap=gap)
+            return CheckResult(Verdict.UNDECIDED, False, "no case could be tried", gap=gap)
         verdict = Verdict.REFUTED if failure else Verdict.CHECKED
-        return Result(verdict, not failure, failure or detail, len(tried), worst, gap)
+        return CheckResult(verdict, not failure, failure or detail, len(tried), worst, gap)
 
-    def of_a_fault(self, fault: str) -> "Result":
+    def of_a_fault(self, fault: str) -> "CheckResult":
         """The same verdict on something known to be wrong: now only a refutation passes."""
         is_refuted = self.verdict == Verdict.REFUTED
         opening = "In the copy used," if is_refuted else "Not refuted, though in the copy used"
@@ -73,7 +75,7 @@ class Check:
 
     id: str
     topic: str
-    run: Callable[[Setting], Result]
+    run: Callable[[Setting], CheckResult]
     rests_on: tuple[Formula, ...] = ()
     """The formulas that may be to blame if it fails."""
     is_about_fault: bool = False

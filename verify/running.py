@@ -11,7 +11,7 @@ from typing import TypeVar
 from zinsfuss.formulas.catalogue import catalogue
 from zinsfuss.numeric.workers import working
 from zinsfuss.verify.checks import checks
-from zinsfuss.verify.results import Check, Result, Setting
+from zinsfuss.verify.results import Check, CheckResult, Setting
 
 Made = TypeVar("Made")
 
@@ -19,7 +19,7 @@ _FEW_CHECKS = 8
 _MOST_WORKERS = 8
 
 
-def result_of(check: Check, setting: Setting) -> Result:
+def result_of(check: Check, setting: Setting) -> CheckResult:
     return check.run(setting)
 
 

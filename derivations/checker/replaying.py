@@ -30,13 +30,13 @@ Json = Any
 
 
 @dataclass
-class Step:
+class ProofStep:
     """A rule that was applied to a goal, and the steps that proved what it left."""
 
     goal: Goal
     rule: str = ""
     witnesses: tuple[Any, ...] = ()
-    then: list["Step"] = field(default_factory=list)
+    then: list["ProofStep"] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,8 @@ class Checked:
 
     stated: Stated
     entry: Mapping[str, Json]
-    proof: Step
-    lemmas: dict[str, Step]
+    proof: ProofStep
+    lemmas: dict[str, ProofStep]
     statements: dict[str, Statement]
 
 
@@ -103,7 +103,7 @@ def _claim(entry: Mapping[str, Json]) -> Checked:
     for term in entry["shared"]:
         theory.shared.append(theory.read(term))
     unconditional: dict[str, Statement] = {}
-    proofs: dict[str, Step] = {}
+    proofs: dict[str, ProofStep] = {}
     for lemma in entry["lemmas"]:
         usable, held = (known, fixed) if lemma["uses_assumptions"] else (unconditional, frozenset())
         parts = {part["name"]: part for part in lemma["parts"]}
@@ -149,8 +149,8 @@ def start(theory: Theory, statement: Statement, fixed: frozenset[Atom]) -> Goal:
     return Goal.of(context, *statement.conclusion)
 
 
-def _proof(goal: Goal, steps: Json, known: Mapping[str, Statement]) -> Step:
-    first = Step(goal)
+def _proof(goal: Goal, steps: Json, known: Mapping[str, Statement]) -> ProofStep:
+    first = ProofStep(goal)
     waiting = [first]
     for place, (rule, *witnesses) in enumerate(steps, 1):
         with _blaming(f"step {place}"):
@@ -159,7 +159,7 @@ def _proof(goal: Goal, steps: Json, known: Mapping[str, Statement]) -> Step:
             step, kinds = waiting.pop(), zip(witnesses, _kinds(STEPS[rule]), strict=True)
             step.rule = rule
             step.witnesses = tuple(_witness(*each, goal.context.theory, known) for each in kinds)
-            step.then = [Step(each) for each in STEPS[rule](step.goal, *step.witnesses)]
+            step.then = [ProofStep(each) for each in STEPS[rule](step.goal, *step.witnesses)]
             waiting += reversed(step.then)
     require(not waiting, "the proof ends before all is proved")
     return first

@@ -32,7 +32,7 @@ _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,99}'{0,99}|#[0-9]{1,3}")
 
 
 @dataclass(frozen=True)
-class Recursion:
+class RecursiveDefinition:
     """A present value is `step` while `years` is above 0, and `final` after that.
 
     A lifelong one has no `years`, and is always `step`.
@@ -53,7 +53,7 @@ class Theory:
         self.shared: list[Poly] = []
         """Long terms that a proof needs often, and refers to by number."""
         self._expressions: dict[str, Poly] = {}
-        self._recursions: dict[tuple[str, tuple[int, ...]], Recursion] = {}
+        self._recursions: dict[tuple[str, tuple[int, ...]], RecursiveDefinition] = {}
 
     def define(self, definition: Mapping[str, Any]) -> None:
         """Each may use only those before it, so none is circular."""
@@ -87,7 +87,7 @@ class Theory:
         self._derive(name)
         return dict(zip(self.parameters[name], atom.args, strict=True))
 
-    def recursion(self, value: Atom) -> Recursion:
+    def recursion(self, value: Atom) -> RecursiveDefinition:
         """In its own parameters. That of a derivative is the derivative of the recursion."""
         name, orders = value.name
         self._derive(name)
@@ -106,7 +106,9 @@ class Theory:
             own, age = self._recursions[base, (0,) * len(parameters)], fresh("whole", parameters)
             entry = Atom(self.columns[column], age**1, name=column)
             step, final = derivative(own.step, entry), derivative(own.final, entry)
-            self._recursions[name, (0,) * (len(parameters) + 1)] = Recursion(own.years, step, final)
+            self._recursions[name, (0,) * (len(parameters) + 1)] = RecursiveDefinition(
+                own.years, step, final
+            )
             self.parameters[name] = (*parameters, age)
 
     def years_left(self, value: Atom) -> Poly | None:
@@ -195,7 +197,7 @@ def _recursion(
     pays: Poly,
     until: Poly | None,
     final: Poly,
-) -> Recursion:
+) -> RecursiveDefinition:
     """V = pays + stays·V(next year)/(1 + i). It must come to an end, or it would define nothing."""
     ages = [each for each in parameters if each in (AGE, SPOUSE_AGE)]
     require(ages and RATE in parameters, f"{name} needs an age and the rate")
@@ -211,7 +213,7 @@ def _recursion(
         require(years.is_whole and years.replaced(later) == years - 1, f"{name} does not run out")
     arguments = (later.get(each, each**1) for each in parameters)
     next_year = Atom("value", *arguments, name=(name, (0,) * len(parameters))) ** 1
-    return Recursion(years, pays + stays * _inverse(RATE**1 + 1) * next_year, final)
+    return RecursiveDefinition(years, pays + stays * _inverse(RATE**1 + 1) * next_year, final)
 
 
 def variable(term: Any) -> Atom:

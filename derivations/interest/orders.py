@@ -16,7 +16,7 @@ from zinsfuss.derivations.deciding import Outcome
 from zinsfuss.derivations.interest.sums import Change, Known, equal_by_terms, is_zero
 from zinsfuss.derivations.library import prove_theorem
 from zinsfuss.derivations.problems import problem_of
-from zinsfuss.derivations.refuter.search import Refuter
+from zinsfuss.derivations.refuter.counterexamples import Refuter
 from zinsfuss.derivations.theorems.interest import lah
 from zinsfuss.formulas import D, M_g, M_i, S_higher, a_ai, i, n, v, x
 from zinsfuss.formulas.basics.discounting import year

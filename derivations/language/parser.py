@@ -11,15 +11,15 @@ from sympy import Add, Basic, Expr, Mul, Pow, Product, Rational, S, Sum, Symbol,
 from sympy.core.relational import Relational
 
 from zinsfuss.derivations.claims import Typed
-from zinsfuss.derivations.language.limits import (
+from zinsfuss.derivations.language.names import with_own
+from zinsfuss.derivations.language.readings import Readings
+from zinsfuss.derivations.language.safeguards import (
     DEEPEST_NESTING,
     MOST_DIGITS,
     check_loop,
     check_number,
     check_power,
 )
-from zinsfuss.derivations.language.names import with_own
-from zinsfuss.derivations.language.readings import Readings
 from zinsfuss.derivations.language.tokens import Token, tokens
 from zinsfuss.formulas.catalogue import usual_formulas
 from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative

@@ -7,7 +7,7 @@ from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.polynomials import BINDERS, ONE, Atom, Poly, in_order
 from zinsfuss.derivations.checker.theory import AGE, SPOUSE_AGE
 from zinsfuss.derivations.prover.ages import LOOPS
-from zinsfuss.derivations.prover.proofs import Chain, Equation, equation
+from zinsfuss.derivations.prover.proofs import Equation, ProofChain, equation
 
 
 def unfolded(value: Atom, context: Context) -> Equation | None:
@@ -28,7 +28,7 @@ def outer_atoms(poly: Poly) -> tuple[Atom, ...]:
     return in_order({*poly.atoms, *(atom for arg in inner for atom in outer_atoms(arg))})
 
 
-def unfold_neighbours(chain: Chain) -> bool:
+def unfold_neighbours(chain: ProofChain) -> bool:
     """Write out each present value whose next year also occurs."""
     context, present = chain.context, outer_atoms(chain.goal.value)
 
@@ -44,7 +44,7 @@ def unfold_neighbours(chain: Chain) -> bool:
     return chain.rewrite(unfolded(value, context) for value in values)
 
 
-def peel_neighbours(chain: Chain) -> bool:
+def peel_neighbours(chain: ProofChain) -> bool:
     """Take the first term off each sum or product whose later terms also occur."""
     context, present = chain.context, set(outer_atoms(chain.goal.value))
     loops = [atom for atom in in_order(present) if atom.kind in LOOPS]
@@ -58,7 +58,7 @@ def peel_neighbours(chain: Chain) -> bool:
     return chain.rewrite(split_off(loop, ONE, context) for loop in chosen)
 
 
-def split_loops(chain: Chain) -> bool:
+def split_loops(chain: ProofChain) -> bool:
     """Write a loop that goes on where another ends as that one and the rest."""
     loops = [atom for atom in outer_atoms(chain.goal.value) if atom.kind in ("sum", "product")]
     found: dict[Atom, tuple[Equation, Poly]] = {}

@@ -20,8 +20,8 @@ from zinsfuss.derivations.checker.rules import Factor, Goal
 from zinsfuss.derivations.checker.theory import AGE, SPOUSE_AGE
 from zinsfuss.derivations.prover.ages import is_entry, is_recursive
 from zinsfuss.derivations.prover.proofs import (
-    Chain,
     Equation,
+    ProofChain,
     by,
     citing,
     equation,
@@ -29,7 +29,7 @@ from zinsfuss.derivations.prover.proofs import (
 )
 
 if TYPE_CHECKING:
-    from zinsfuss.derivations.prover.search import Search
+    from zinsfuss.derivations.prover.proof_search import Search
 
 
 def solved(poly: Poly, may_be: Callable[[Atom], bool] = lambda _: True) -> tuple[Atom, Poly] | None:
@@ -104,7 +104,7 @@ def solved_for_column(equations: Sequence[Poly]) -> list[tuple[Atom, Poly] | Non
     return [solve(poly) for poly in equations]
 
 
-def put_in_columns(search: Search, chain: Chain) -> bool:
+def put_in_columns(search: Search, chain: ProofChain) -> bool:
     """Rewrite the entries of each column that an assumption gives at every age."""
     assumed = [each for each in search.assumptions if each.statement.conclusion.sign == "="]
     solutions = solved_for_column([each.statement.conclusion.value for each in assumed])
@@ -126,11 +126,11 @@ def put_in_columns(search: Search, chain: Chain) -> bool:
     return is_due and chain.rewrite_by(find)
 
 
-def restate(search: Search, chain: Chain, fact: Fact) -> None:
+def restate(search: Search, chain: ProofChain, fact: Fact) -> None:
     """Have a fact with the assumed columns put in, as they will be in the goal."""
 
-    def with_columns(value: Poly) -> Chain:
-        own = Chain(Goal.of(chain.context, value, "="))
+    def with_columns(value: Poly) -> ProofChain:
+        own = ProofChain(Goal.of(chain.context, value, "="))
         while put_in_columns(search, own):
             pass
         return own

@@ -9,15 +9,15 @@ from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import ZERO, Atom
 from zinsfuss.derivations.prover.ages import ages_of, unused_variable
-from zinsfuss.derivations.prover.proofs import Chain, Equation, Lemma, equation
+from zinsfuss.derivations.prover.proofs import Equation, Lemma, ProofChain, equation
 from zinsfuss.formulas.core.nodes import InEntry
 from zinsfuss.formulas.core.symbols import VARIABLES
 
 if TYPE_CHECKING:
-    from zinsfuss.derivations.prover.search import Search
+    from zinsfuss.derivations.prover.proof_search import Search
 
 
-def drop_unmoved(search: Search, chain: Chain) -> bool:
+def drop_unmoved(search: Search, chain: ProofChain) -> bool:
     """Put 0 for a derivative in a column that the value does not use, or in a past year."""
 
     def find(atom: Atom, context: Context) -> Equation | None:

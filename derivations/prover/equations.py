@@ -10,17 +10,17 @@ from zinsfuss.derivations.checker.rules import Factor, Goal
 from zinsfuss.derivations.prover.ages import all_ages, first_terms, horizons, reads_table
 from zinsfuss.derivations.prover.aligning import peel_neighbours, split_loops, unfold_neighbours
 from zinsfuss.derivations.prover.generalising import by_cases, for_any_age, for_any_term
+from zinsfuss.derivations.prover.induction.as_lemma import by_induction
 from zinsfuss.derivations.prover.induction.directions import Direction
 from zinsfuss.derivations.prover.induction.equations import EquationInduction
 from zinsfuss.derivations.prover.induction.span import Space
-from zinsfuss.derivations.prover.induction.stating import by_induction
 from zinsfuss.derivations.prover.known import rewrite_by_results
 from zinsfuss.derivations.prover.preparing import prepared
-from zinsfuss.derivations.prover.proofs import Chain, Lemma, Proof, evidently, first
+from zinsfuss.derivations.prover.proofs import Lemma, Proof, ProofChain, evidently, first
 from zinsfuss.derivations.prover.sums import by_closed_forms, by_terms
 
 if TYPE_CHECKING:
-    from zinsfuss.derivations.prover.search import Search
+    from zinsfuss.derivations.prover.proof_search import Search
 
 _MOST_DIRECTIONS = 3
 # An induction that never closes must not take the time of all other ways.
@@ -30,7 +30,7 @@ _LONG_TERM = 4
 
 
 def prove_equation(search: Search, goal: Goal) -> Proof | None:
-    chain = Chain(goal)
+    chain = ProofChain(goal)
     divisors = goal.context.cleared(goal.value)[1]
     # A denominator such as 1 + i stays, since the proof reads better with v in it.
     if any(first_terms(divisor) for divisor in divisors):
@@ -40,7 +40,7 @@ def prove_equation(search: Search, goal: Goal) -> Proof | None:
     return chain.close(first(_ways(search, chain.goal, is_quotient)))
 
 
-def _drop_plain_factor(chain: Chain) -> None:
+def _drop_plain_factor(chain: ProofChain) -> None:
     """A factor such as i may be 0, so an induction hypothesis cannot be divided by it."""
     context, value, _ = chain.goal
     factor, primitive, _ = Space(value, context).scaled(value, context)
@@ -87,7 +87,7 @@ def _by_induction(search: Search, goal: Goal, most_goals: int) -> Proof | None:
 
 def _by_aligning(search: Search, goal: Goal) -> Proof | None:
     """All terms cancel once overlapping atoms are written alike, if need be within the sums."""
-    attempts = [Chain(goal), Chain(goal)]
+    attempts = [ProofChain(goal), ProofChain(goal)]
     unfold_neighbours(attempts[0])
     split_loops(attempts[0])
     peel_neighbours(attempts[1])
@@ -103,6 +103,6 @@ def _by_aligning(search: Search, goal: Goal) -> Proof | None:
 
 
 def _by_results(search: Search, goal: Goal) -> Proof | None:
-    chain = Chain(goal)
+    chain = ProofChain(goal)
     rewrite_by_results(search, chain)
     return chain.finish(search.prove)

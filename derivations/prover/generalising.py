@@ -30,11 +30,11 @@ from zinsfuss.derivations.prover.ages import (
     unused_variable,
     years_left,
 )
-from zinsfuss.derivations.prover.induction.stating import bearing_on, cite, without_repeats
+from zinsfuss.derivations.prover.induction.as_lemma import bearing_on, cite, without_repeats
 from zinsfuss.derivations.prover.proofs import Proof, by, first
 
 if TYPE_CHECKING:
-    from zinsfuss.derivations.prover.search import Search
+    from zinsfuss.derivations.prover.proof_search import Search
 
 _RETIREMENT = Atom("whole", name="z")
 

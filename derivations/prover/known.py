@@ -12,16 +12,16 @@ from zinsfuss.derivations.checker.polynomials import ONE, VARIABLES, Atom, Poly
 from zinsfuss.derivations.checker.rules import Goal
 from zinsfuss.derivations.prover.ages import PAYMENTS
 from zinsfuss.derivations.prover.preparing import with_domains
-from zinsfuss.derivations.prover.proofs import Chain, Equation, Lemma, citing, equation
+from zinsfuss.derivations.prover.proofs import Equation, Lemma, ProofChain, citing, equation
 from zinsfuss.derivations.terms.glossary import Glossary
 from zinsfuss.formulas.core.nodes import Formula
 
 if TYPE_CHECKING:
-    from zinsfuss.derivations.prover.search import Search
+    from zinsfuss.derivations.prover.proof_search import Search
 
 
 @dataclass(frozen=True)
-class Result:
+class KnownEquation:
     """An equation that is proved when it is first needed."""
 
     name: str
@@ -34,7 +34,7 @@ class Result:
     """It is an earlier step of the user's, and not a theorem."""
 
 
-def rewrite_by_results(search: Search, chain: Chain, keeping: Container[str] = ()) -> bool:
+def rewrite_by_results(search: Search, chain: ProofChain, keeping: Container[str] = ()) -> bool:
     """Rewrite each value that a result speaks of, but those in `keeping`. The latest goes first."""
     steps = len(chain.steps)
     for result in reversed(search.results):
@@ -51,8 +51,8 @@ def rewrite_by_results(search: Search, chain: Chain, keeping: Container[str] = (
     return len(chain.steps) > steps
 
 
-def with_hints(search: Search, goal: Goal) -> Chain:
-    chain, hints = Chain(goal), [each for each in search.results if each.formula is None]
+def with_hints(search: Search, goal: Goal) -> ProofChain:
+    chain, hints = ProofChain(goal), [each for each in search.results if each.formula is None]
     if hints:
         with_domains(search, chain)
         chain.clear()

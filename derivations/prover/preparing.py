@@ -19,20 +19,20 @@ from zinsfuss.derivations.prover.aligning import outer_atoms
 from zinsfuss.derivations.prover.assumed import from_facts, put_in_columns, restate
 from zinsfuss.derivations.prover.entries import drop_unmoved
 from zinsfuss.derivations.prover.proofs import (
-    Chain,
     Equation,
+    ProofChain,
     equation,
 )
 
 if TYPE_CHECKING:
-    from zinsfuss.derivations.prover.search import Search
+    from zinsfuss.derivations.prover.proof_search import Search
 
 _MOST_ROUNDS = 30
 _SHORT_PRODUCT = 60
 
 
-def prepared(search: Search, goal: Goal) -> Chain:
-    chain = Chain(goal)
+def prepared(search: Search, goal: Goal) -> ProofChain:
+    chain = ProofChain(goal)
     # Denominators go first: the conditions on them are stated in the claim's own terms.
     with_domains(search, chain)
     for fact in chain.context.facts if search.assumptions else ():
@@ -50,7 +50,7 @@ def prepared(search: Search, goal: Goal) -> Chain:
     return chain
 
 
-def with_domains(search: Search, chain: Chain) -> bool:
+def with_domains(search: Search, chain: ProofChain) -> bool:
     """Show, where it can be, that denominators are not 0 and that roots and logarithms exist."""
     steps = len(chain.steps)
     for atom in outer_atoms(chain.goal.value):
@@ -63,7 +63,7 @@ def with_domains(search: Search, chain: Chain) -> bool:
     return len(chain.steps) > steps
 
 
-def _tidy_loops(search: Search, chain: Chain) -> bool:
+def _tidy_loops(search: Search, chain: ProofChain) -> bool:
     """Multiply out short products, such as binomial coefficients, and cancel within sums."""
 
     def find(atom: Atom, context: Context) -> Equation | None:
@@ -89,7 +89,7 @@ def _may_cancel(atom: Atom) -> bool:
 def _cancelled(search: Search, loop: Atom, context: Context) -> Equation | None:
     limits = loop.args[:-1]
     index, within = context.inside(loop.kind, limits, loop**1)
-    term = Chain(Goal.of(within, loop.body_at(index**1), "="))
+    term = ProofChain(Goal.of(within, loop.body_at(index**1), "="))
     with_domains(search, term)
     lowest = lowest_terms(term.goal.value, term.context)
     value = binding(loop.kind, limits, index, lowest)

@@ -131,7 +131,7 @@ def _pairs(found: Iterable[Equation]) -> list[tuple[Poly, Poly]]:
     return [(each.atom**1, each.value) for each in found]
 
 
-class Chain:
+class ProofChain:
     """Steps that each leave one goal to go on with; what else they need is already proved.
 
     Take steps, prove the `goal` that is left, and `close` gives the proof of the first goal.
@@ -149,7 +149,7 @@ class Chain:
         self.goal = rule(self.goal, *witnesses)[-1]
         self.steps.append(Proof(rule, witnesses, tuple(sides)))
 
-    def extend(self, other: "Chain") -> None:
+    def extend(self, other: "ProofChain") -> None:
         self.goal, self.steps = other.goal, self.steps + other.steps
 
     def have(self, fact: Fact, prove: Prove) -> bool:

@@ -16,8 +16,8 @@ from zinsfuss.derivations.checker.rules import Factor, Goal
 from zinsfuss.derivations.checker.theory import AGE
 from zinsfuss.derivations.prover.ages import is_entry, sorted_polys
 from zinsfuss.derivations.prover.proofs import (
-    Chain,
     Proof,
+    ProofChain,
     Prove,
     applying,
     citing,
@@ -26,12 +26,12 @@ from zinsfuss.derivations.prover.proofs import (
 )
 
 if TYPE_CHECKING:
-    from zinsfuss.derivations.prover.search import Search
+    from zinsfuss.derivations.prover.proof_search import Search
 
 ProveUsing = Callable[[Goal, frozenset[Fact]], Proof | None]
 
 
-class End(NamedTuple):
+class RangeEnd(NamedTuple):
     """One end of a range, the way to show that the atom stays on its side, and the fact used."""
 
     value: Poly
@@ -58,9 +58,9 @@ def signed(search: Search, goal: Goal, used: frozenset[Fact]) -> tuple[int, Proo
     return None
 
 
-def without_denominators(search: Search, goal: Goal) -> Chain:
+def without_denominators(search: Search, goal: Goal) -> ProofChain:
     """Go on with the numerator, if the denominators have known signs."""
-    chain = Chain(goal)
+    chain = ProofChain(goal)
     top, below = goal.context.cleared(goal.value)
     factors, proofs = [], []
     for divisor, count in below.items():
@@ -80,7 +80,7 @@ def by_range(
     search: Search, goal: Goal, atom: Atom, used: frozenset[Fact], then: ProveUsing
 ) -> Proof | None:
     """Remove one atom from the goal. `then` proves the Bernstein coefficients."""
-    chain = Chain(goal)
+    chain = ProofChain(goal)
     if is_entry(atom) and not used:
         _assume_at_its_ages(search, chain)
     goal = chain.goal
@@ -92,7 +92,9 @@ def by_range(
         [*_assumed(goal, unknown, way, used), *_natural(search, goal, unknown, way)]
         for way in (1, -1)
     )
-    ranges: list[tuple[End, End | None, bool]] = [(a, b, True) for a in lowers for b in uppers]
+    ranges: list[tuple[RangeEnd, RangeEnd | None, bool]] = [
+        (a, b, True) for a in lowers for b in uppers
+    ]
     if not is_entry(atom) or not ranges:
         ranges += [(end, None, end in lowers) for end in lowers + uppers]
     return chain.close(first(_over(goal, unknown, *each, used, then) for each in ranges))
@@ -101,8 +103,8 @@ def by_range(
 def _over(
     goal: Goal,
     unknown: Poly,
-    near: End,
-    far: End | None,
+    near: RangeEnd,
+    far: RangeEnd | None,
     rises: bool,
     used: frozenset[Fact],
     then: ProveUsing,
@@ -124,7 +126,7 @@ def _over(
     return None
 
 
-def _strict_places(goal: Goal, unknown: Poly, ends: list[End], rises: bool) -> list[list[int]]:
+def _strict_places(goal: Goal, unknown: Poly, ends: list[RangeEnd], rises: bool) -> list[list[int]]:
     """Which coefficients must be above 0: those of the ends that are reached, or else any one."""
     if goal.sign != ">":
         return [[]]
@@ -137,7 +139,7 @@ def _strict_places(goal: Goal, unknown: Poly, ends: list[End], rises: bool) -> l
     return [reached] if reached else [[place] for place in range(degree + 1)]
 
 
-def _assume_at_its_ages(search: Search, chain: Chain) -> None:
+def _assume_at_its_ages(search: Search, chain: ProofChain) -> None:
     """Turn the inequalities that hold at every age into facts about the goal's entries."""
     ages = sorted_polys(atom.args[0] for atom in chain.goal.value.atoms if is_entry(atom))
     for assumption in search.assumptions:
@@ -148,7 +150,7 @@ def _assume_at_its_ages(search: Search, chain: Chain) -> None:
                 chain.have(fact, citing(assumption, [(AGE**1, age)]))
 
 
-def _assumed(goal: Goal, unknown: Poly, way: int, used: frozenset[Fact]) -> Iterator[End]:
+def _assumed(goal: Goal, unknown: Poly, way: int, used: frozenset[Fact]) -> Iterator[RangeEnd]:
     """The lower ends that facts give, or the upper ones. The latest fact goes first."""
     (atom,) = unknown.atoms
     for fact in reversed(goal.context.facts):
@@ -156,24 +158,24 @@ def _assumed(goal: Goal, unknown: Poly, way: int, used: frozenset[Fact]) -> Iter
             slope = value.slope(atom)
             end = unknown - value * (1 / Fraction(slope)) if slope * way > 0 else unknown
             if atom not in end.everything:
-                yield End(end, source=fact)
+                yield RangeEnd(end, source=fact)
 
 
-def _natural(search: Search, goal: Goal, unknown: Poly, way: int) -> Iterator[End]:
+def _natural(search: Search, goal: Goal, unknown: Poly, way: int) -> Iterator[RangeEnd]:
     """The lower ends that an atom has by its kind, or the upper ones."""
     (atom,), context, is_lower = unknown.atoms, goal.context, way > 0
 
-    def holds(end: Poly, prove: Prove) -> list[End]:
-        return [End(end, prove)] if prove(Goal.of(context, (unknown - end) * way)) else []
+    def holds(end: Poly, prove: Prove) -> list[RangeEnd]:
+        return [RangeEnd(end, prove)] if prove(Goal.of(context, (unknown - end) * way)) else []
 
     def by_axiom(axiom: Callable[..., list[Goal]], *witnesses: Poly) -> Prove:
         return applying(axiom, *witnesses, then=search.prove)
 
     if atom.kind in ("mortality", "probability"):
         most = search.theory.at_most[atom.name].replaced(search.theory.arguments(atom))
-        yield End(ZERO if is_lower else most)
+        yield RangeEnd(ZERO if is_lower else most)
     elif atom.kind in ("age", "positive_part"):
-        yield from map(End, [ZERO, *atom.args[: atom.kind != "age"]] if is_lower else [])
+        yield from map(RangeEnd, [ZERO, *atom.args[: atom.kind != "age"]] if is_lower else [])
     elif atom.kind == "exp":
         ((_, share),) = next(iter(unknown.terms))
         exponent = atom.args[0] * share
@@ -183,7 +185,7 @@ def _natural(search: Search, goal: Goal, unknown: Poly, way: int) -> Iterator[En
         for other in (each for each in known if each != exponent):
             end = context.normal(Atom("exp", other) ** 1)
             yield from holds(end, by_axiom(axioms.exp_rises, *(exponent, other)[::way]))
-        yield from [End(ZERO)] * is_lower
+        yield from [RangeEnd(ZERO)] * is_lower
     elif atom.kind == "log":
         (inner,) = atom.args
         inverse = context.inverse(inner)

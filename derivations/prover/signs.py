@@ -13,14 +13,14 @@ from zinsfuss.derivations.checker.theory import AGE
 from zinsfuss.derivations.prover.ages import all_ages, horizons, is_recursive, sorted_polys
 from zinsfuss.derivations.prover.aligning import split_loops, unfold_neighbours
 from zinsfuss.derivations.prover.generalising import by_cases, for_any_age, for_any_term
+from zinsfuss.derivations.prover.induction.as_lemma import by_induction
 from zinsfuss.derivations.prover.induction.inequalities import SignInduction
-from zinsfuss.derivations.prover.induction.stating import by_induction
 from zinsfuss.derivations.prover.known import rewrite_by_results
 from zinsfuss.derivations.prover.preparing import prepared
 from zinsfuss.derivations.prover.proofs import (
     EVIDENT,
-    Chain,
     Proof,
+    ProofChain,
     Prove,
     applying,
     by,
@@ -37,7 +37,7 @@ from zinsfuss.derivations.prover.ranges import (
 from zinsfuss.derivations.prover.sums import by_closed_forms, by_terms
 
 if TYPE_CHECKING:
-    from zinsfuss.derivations.prover.search import Search
+    from zinsfuss.derivations.prover.proof_search import Search
 
 _MOST_DIRECTIONS = 2
 _MOST_TERMS_TO_FACTOR = 60
@@ -68,7 +68,7 @@ def _ways(
         return
     if is_hard:
         yield _factor_by_factor(search, goal)
-        chain = Chain(goal)
+        chain = ProofChain(goal)
         split_loops(chain)
         yield chain.finish(search.prove)
         yield for_any_term(search, goal, shortest=2)
@@ -83,7 +83,7 @@ def _ways(
             search, goal, lambda *start: SignInduction(search, *start).prove(), _MOST_DIRECTIONS
         )
         yield by_closed_forms(search, goal, search.prove)
-        chain = Chain(goal)
+        chain = ProofChain(goal)
         unfold_neighbours(chain)
         yield chain.finish(search.prove)
 
@@ -138,7 +138,7 @@ def _by_results(search: Search, goal: Goal) -> Proof | None:
     def values(poly: Poly) -> int:
         return sum(atom.kind == "value" for atom in goal.context.cleared(poly)[0].atoms)
 
-    chain = Chain(goal)
+    chain = ProofChain(goal)
     rewrite_by_results(search, chain)
     return chain.finish(search.prove) if values(chain.goal.value) < values(goal.value) else None
 
@@ -200,7 +200,7 @@ def _as_a_factor(search: Search, goal: Goal) -> Proof | None:
             fact = Fact(product.body_at(place), "!=")
             known.append((fact, applying(axioms.factor_of, product**1, place)))
     for fact, prove in known:
-        chain = Chain(goal)
+        chain = ProofChain(goal)
         if evidently(goal.given(fact)) and chain.have(fact, prove):
             return chain.close(EVIDENT)
     return None

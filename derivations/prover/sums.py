@@ -14,16 +14,16 @@ from zinsfuss.derivations.prover.ages import reads_table
 from zinsfuss.derivations.prover.algebra import lowest_terms, quotient
 from zinsfuss.derivations.prover.closed_forms import NeedsDivisor, anti_of
 from zinsfuss.derivations.prover.preparing import with_domains
-from zinsfuss.derivations.prover.proofs import Chain, Equation, Proof, Prove, by, equation
+from zinsfuss.derivations.prover.proofs import Equation, Proof, ProofChain, Prove, by, equation
 
 if TYPE_CHECKING:
-    from zinsfuss.derivations.prover.search import Search
+    from zinsfuss.derivations.prover.proof_search import Search
 
 _MOST_TERMS = 400
 _SUMS = ("sum", "series", "integral")
 
 
-class _Joined:
+class _SingleSum:
     """A goal's sums of one length as a single sum, and the rest that stands beside it."""
 
     def __init__(self, goal: Goal, some: Atom) -> None:
@@ -41,7 +41,7 @@ def by_terms(goal: Goal, then: Prove) -> Proof | None:
     some = next((atom for atom in goal.value.atoms if atom.kind in _SUMS), None)
     if some is None:
         return None
-    joined = _Joined(goal, some)
+    joined = _SingleSum(goal, some)
     if any(atom.kind in _SUMS for atom in joined.rest.atoms):
         return None
     share = quotient(joined.rest, joined.limits[0], goal.context) if joined.limits else joined.rest
@@ -54,7 +54,7 @@ def by_terms(goal: Goal, then: Prove) -> Proof | None:
 
 def by_closed_forms(search: Search, goal: Goal, then: Prove) -> Proof | None:
     """Sum what can be summed. Where a closed form would divide by 0, that is a case of its own."""
-    chain = Chain(goal)
+    chain = ProofChain(goal)
     try:
         if chain.rewrite_by(lambda atom, context: _closed(search, atom, context)):
             return chain.finish(then)
@@ -94,8 +94,8 @@ def _closed(search: Search, loop: Atom, context: Context) -> Equation | None:
 def _by_joining(search: Search, goal: Goal, then: Prove) -> Proof | None:
     """Sums that have no closed form may have one together, once their terms are one fraction."""
     for some in (atom for atom in goal.value.atoms if atom.kind in ("sum", "integral")):
-        joined = _Joined(goal, some)
-        term = Chain(Goal.of(joined.within, joined.term, "="))
+        joined = _SingleSum(goal, some)
+        term = ProofChain(Goal.of(joined.within, joined.term, "="))
         with_domains(search, term)
         reduced = lowest_terms(term.goal.value, term.context)
         anti = anti_of(joined.kind, reduced, joined.index, goal.context)

@@ -6,11 +6,11 @@ import sympy
 from sympy import Expr
 
 from zinsfuss.derivations.checker.polynomials import Atom, Poly, in_order
-from zinsfuss.derivations.checker.replaying import Checked, Step
+from zinsfuss.derivations.checker.replaying import Checked, ProofStep
 from zinsfuss.derivations.wording.notation import Notation
 
 
-def walk(step: Step) -> Iterator[Step]:
+def walk(step: ProofStep) -> Iterator[ProofStep]:
     """The step and all that rest on it, in the order of the proof."""
     waiting = [step]
     while waiting:
@@ -18,12 +18,12 @@ def walk(step: Step) -> Iterator[Step]:
         waiting += reversed(step.then)
 
 
-def open_goals(step: Step) -> list[Step]:
+def open_goals(step: ProofStep) -> list[ProofStep]:
     """The steps for what it leaves, without the evident ones."""
     return [each for each in step.then if each.rule != "evident"]
 
 
-def is_hypothesis(step: Step) -> bool:
+def is_hypothesis(step: ProofStep) -> bool:
     return step.rule == "instance" and step.witnesses[0].measure is not None
 
 
@@ -44,11 +44,11 @@ class Lemmas:
         lettered = (name for name in self.own if not self.is_short(name))
         self._lettered = sorted(lettered, key=lambda name: name != self.claim)
 
-    def cited(self, instance: Step) -> str:
+    def cited(self, instance: ProofStep) -> str:
         conclusion, statements = instance.witnesses[0].conclusion, self._checked.statements
         return next(name for name in statements if statements[name].conclusion is conclusion)
 
-    def reason(self, instance: Step) -> str:
+    def reason(self, instance: ProofStep) -> str:
         name = self.cited(instance)
         if is_hypothesis(instance):
             return "the induction hypothesis"

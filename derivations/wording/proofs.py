@@ -6,7 +6,7 @@ from sympy import Basic
 
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import END, ONE, Atom, Poly, in_order, variables_in
-from zinsfuss.derivations.checker.replaying import Checked, Step
+from zinsfuss.derivations.checker.replaying import Checked, ProofStep
 from zinsfuss.derivations.problems import Problem
 from zinsfuss.derivations.prover.ages import first_terms, horizons, is_recursive
 from zinsfuss.derivations.wording.lemmas import Lemmas, is_hypothesis, walk
@@ -76,7 +76,7 @@ class _ProofTeller:
         is_step = is_induction or cases
         return [*cases, say("Step: write out one year.", because=rest)] if is_step else rest
 
-    def _base_case(self, name: str, cases: Step) -> Sentence:
+    def _base_case(self, name: str, cases: ProofStep) -> Sentence:
         step, fact = cases.then[0], cases.witnesses[0]
         opening: list[Part]
         if END in fact.value.everything:
@@ -99,7 +99,7 @@ class _ProofTeller:
         there = relation(self._lemmas.called(name), "=", left)
         return say(*opening, *([] if there in opening else [". So ", there]), ".")
 
-    def _at_table_end(self, start: Poly, step: Step) -> tuple[list[Basic], Step]:
+    def _at_table_end(self, start: Poly, step: ProofStep) -> tuple[list[Basic], ProofStep]:
         """The mortality that is 1 there, and what that makes of the goal's own values."""
         context, theory = step.goal.context, step.goal.context.theory
         values = {atom: context.normal(atom**1) for atom in start.atoms if is_recursive(atom)}
@@ -126,7 +126,7 @@ def _without_index(polys: Iterable[Poly]) -> list[Poly]:
     return [p for p in dict.fromkeys(polys) if all(v.name[0] != "#" for v in variables_in(p))]
 
 
-def _is_base_case(cases: Step) -> bool:
+def _is_base_case(cases: ProofStep) -> bool:
     value = cases.witnesses[0].value
     ends = horizons(cases.goal.value, cases.goal.context.theory)
     return END in value.everything or any((end - value).is_number for end in ends)

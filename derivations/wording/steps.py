@@ -6,7 +6,7 @@ from typing import Any
 from sympy import Add, Basic, Expr, Symbol, UnevaluatedExpr
 
 from zinsfuss.derivations.checker.linear import Fact
-from zinsfuss.derivations.checker.replaying import Step
+from zinsfuss.derivations.checker.replaying import ProofStep
 from zinsfuss.derivations.problems import Problem
 from zinsfuss.derivations.prover.ages import is_recursive
 from zinsfuss.derivations.wording.lemmas import Lemmas, is_hypothesis, open_goals, walk
@@ -24,7 +24,7 @@ _GROUNDS = {
 }
 
 
-def after_substitution(step: Step) -> Step:
+def after_substitution(step: ProofStep) -> ProofStep:
     """Past the steps that only put in the value that a case gives a variable."""
     while step.rule == "rewrite" and not step.witnesses[0][0][0].atoms[0].args:
         step = step.then[-1]
@@ -38,7 +38,7 @@ class StepTeller:
         self._lemmas, self._write, self._problem = lemmas, notation, problem
         self._said: set[object] = set()
 
-    def tell(self, step: Step, called: Expr | None = None) -> list[Sentence]:
+    def tell(self, step: ProofStep, called: Expr | None = None) -> list[Sentence]:
         """The proof of one goal. `called` is the goal's name, if it has one."""
         sentences: list[Sentence] = []
         while True:
@@ -51,7 +51,7 @@ class StepTeller:
             called = None if step.rule == "products" else called
             step = open_goals(step)[0] if step.rule == "products" else step.then[-1]
 
-    def case(self, fact: Fact, step: Step) -> Basic:
+    def case(self, fact: Fact, step: ProofStep) -> Basic:
         """x = z, if that is all that x ≥ z leaves."""
         least = fact.inequalities[0].value if fact.sign in (">", ">=") else None
         if least is not None and step.goal.context.knows(least, "="):
@@ -63,7 +63,7 @@ class StepTeller:
         self._said.add(statement)
         return is_new
 
-    def _side_fact(self, step: Step) -> list[Sentence]:
+    def _side_fact(self, step: ProofStep) -> list[Sentence]:
         """Such as that a denominator is not 0. One that only restates a condition goes untold."""
         restates = step.rule == "products" and any(each.goal.sign == "=" for each in step.then)
         if step.rule == "evident" or restates or not self._is_new(step.goal[1:]):
@@ -74,14 +74,14 @@ class StepTeller:
         is_by_sign = step.rule == "have" and step.then[1].rule == "evident"
         return self.tell(step.then[0] if is_by_sign else step)
 
-    def _citation(self, instance: Step) -> Iterator[Sentence]:
+    def _citation(self, instance: ProofStep) -> Iterator[Sentence]:
         name = self._lemmas.cited(instance)
         if self._is_new(name):
             yield say(
                 f"By {name}, ", self._problem.shown(_tuples(self._lemmas.parts[name]["claim"])), "."
             )
 
-    def _equations(self, rewriting: Step) -> Iterator[Sentence]:
+    def _equations(self, rewriting: ProofStep) -> Iterator[Sentence]:
         for (old, new), proof in zip(rewriting.witnesses[-1], rewriting.then, strict=False):
             context = proof.goal.context
             old, new = context.normal(old), context.normal(new)
@@ -100,7 +100,7 @@ class StepTeller:
                 opening = "By assumption, " if proof.rule == "instance" else "Put in "
                 yield say(opening, self._write.equation(old, new, context), ".")
 
-    def _closed_form(self, termwise: Step) -> list[Part]:
+    def _closed_form(self, termwise: ProofStep) -> list[Part]:
         """Why a sum or integral has it."""
         kind, _, _, anti = termwise.witnesses
         if not anti:
@@ -114,7 +114,7 @@ class StepTeller:
         )
         return [f", since {why}, with ", function]
 
-    def _last(self, step: Step, called: Expr | None, is_first: bool) -> list[Sentence]:
+    def _last(self, step: ProofStep, called: Expr | None, is_first: bool) -> list[Sentence]:
         context, value, sign = step.goal
         if step.rule == "cases":
             facts = step.witnesses[0].opposite, step.witnesses[0]
@@ -142,7 +142,7 @@ class StepTeller:
         opening = "With the definitions written out," if is_first else "Then"
         return [say(f"{opening} all terms cancel.")]
 
-    def _case(self, step: Step) -> list[Sentence]:
+    def _case(self, step: ProofStep) -> list[Sentence]:
         step = after_substitution(step)
         left = self._write.value(step.goal.value, step.goal.context)
         return self.tell(step) or [
@@ -153,7 +153,7 @@ class StepTeller:
             )
         ]
 
-    def _combination(self, step: Step, called: Expr | None) -> Sentence:
+    def _combination(self, step: ProofStep, called: Expr | None) -> Sentence:
         """G(x) = v·p·G(x + 1), and why each part on the right is 0."""
         context, terms, asides, reasons = step.goal.context, [], [], []
         for factors, proof in zip(step.witnesses[0], step.then, strict=True):
@@ -173,7 +173,7 @@ class StepTeller:
         )
         return say(*whole, why, ".", because=asides)
 
-    def _signs(self, step: Step) -> list[Sentence]:
+    def _signs(self, step: ProofStep) -> list[Sentence]:
         """One sentence for a sign, unless its proof holds more than ranges and lemmas."""
         _, value, sign = step.goal
         if value.is_number or (step.rule == "evident" and not self._is_new((value, sign))):
@@ -201,7 +201,7 @@ class StepTeller:
             parts if len(open_goals(step)) == 1 else [say(claim, ", by its parts:", because=parts)]
         )
 
-    def _for_its_sign(self, step: Step) -> Expr:
+    def _for_its_sign(self, step: ProofStep) -> Expr:
         """In factors, if those are what gives it its sign."""
         context, value, _ = step.goal
         if step.rule != "products" or len(step.witnesses[0]) > 1:
@@ -210,7 +210,7 @@ class StepTeller:
             [(context.normal(f.value), f.exponent) for f in step.witnesses[0][0]], context
         )
 
-    def _by_hypothesis(self, step: Step) -> Sentence:
+    def _by_hypothesis(self, step: ProofStep) -> Sentence:
         """A multiple of next year's goal, and a rest."""
         context, hypothesis = step.goal.context, step.then[1]
         multiple = context.normal(step.witnesses[0][0][0].value)
@@ -220,7 +220,7 @@ class StepTeller:
         reasons = [sentence for each in deeper for sentence in self.tell(each)]
         return say(relation(parts, step.goal.sign, 0), *self._grounds(step), ".", because=reasons)
 
-    def _grounds(self, step: Step) -> list[Part]:
+    def _grounds(self, step: ProofStep) -> list[Part]:
         """Such as ", by lemma 1 and the range of q(x)"."""
         steps = list(walk(step))
         named = [
@@ -237,13 +237,13 @@ class StepTeller:
         return [", by ", _and([*words, ranges]), *listed(ranged)]
 
 
-def _only_drops_factors(step: Step) -> bool:
+def _only_drops_factors(step: ProofStep) -> bool:
     """As when denominators are cleared."""
     is_product = step.rule == "products" and step.goal.sign == "="
     return is_product and [each.rule != "instance" for each in open_goals(step)] == [True]
 
 
-def _has_an_argument(step: Step) -> bool:
+def _has_an_argument(step: ProofStep) -> bool:
     """Whether there is more to a sign than ranges and lemmas."""
     rules = ("rewrite", "cases")
     return any(each.rule in rules or any(map(is_hypothesis, each.then)) for each in walk(step))

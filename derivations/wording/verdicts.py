@@ -8,7 +8,7 @@ from sympy import Eq, Expr
 
 from zinsfuss.derivations.claims import Assumption, Verdict
 from zinsfuss.derivations.deciding import Outcome, replayed
-from zinsfuss.derivations.refuter.search import Counterexample
+from zinsfuss.derivations.refuter.counterexamples import Counterexample
 from zinsfuss.derivations.wording.proofs import told
 from zinsfuss.derivations.wording.prose import Part, Sentence, listed, say
 from zinsfuss.formulas.core.columns import COLUMNS

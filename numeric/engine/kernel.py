@@ -42,7 +42,7 @@ class Remainder:
     reads: frozenset[int]
 
 
-class Step:
+class StagedExpression:
     """One expression, split by what it depends on.
 
     Its *coefficients* depend on the table and the age alone, and are computed once. Its
@@ -166,7 +166,7 @@ class _NumPyPrinter(NumPyPrinter):
         return f"{name}({self._print(first)}, {rest})" if others else self._print(first)
 
 
-_step = lru_cache(maxsize=10_000)(Step)
+_step = lru_cache(maxsize=10_000)(StagedExpression)
 
 
 class Kernel:
@@ -202,16 +202,16 @@ class Kernel:
         return self._recursion.years_left == oo
 
     @cached_property
-    def years_left(self) -> Step | None:
+    def years_left(self) -> StagedExpression | None:
         years = self._recursion.years_left
         return None if years.is_number else _step(years, self._inputs)
 
     @cached_property
-    def step(self) -> Step:
+    def step(self) -> StagedExpression:
         return _step(self._recursion.step, self._inputs)
 
     @cached_property
-    def final(self) -> Step:
+    def final(self) -> StagedExpression:
         return _step(self._recursion.final, self._inputs)
 
 

@@ -70,17 +70,21 @@ def _in_place(tape: Tape, rates: Doubles, table: Doubles) -> None:
                 function(pool[first], pool[second], out=pool[target])
 
 
-class _Traced(NDArrayOperatorsMixin):
+class _RecordingArray(NDArrayOperatorsMixin):
     """Stands in for an array, and notes what is done to it."""
 
     def __init__(self, log: list[Any], place: int) -> None:
         self.log, self.place = log, place
 
-    def __array_ufunc__(self, function: np.ufunc, method: str, *inputs: Any) -> "_Traced":
-        if function is np.power and not isinstance(inputs[1], _Traced) and inputs[1] in (2, -1):
+    def __array_ufunc__(self, function: np.ufunc, method: str, *inputs: Any) -> "_RecordingArray":
+        if (
+            function is np.power
+            and not isinstance(inputs[1], _RecordingArray)
+            and inputs[1] in (2, -1)
+        ):
             function, inputs = np.square if inputs[1] == 2 else np.reciprocal, inputs[:1]
         self.log.append((function, inputs))
-        return _Traced(self.log, len(self.log) - 1)
+        return _RecordingArray(self.log, len(self.log) - 1)
 
 
 @dataclass(frozen=True)
@@ -97,16 +101,22 @@ class _Trace:
     @staticmethod
     def of(tape: Tape) -> "_Trace":
         log: list[tuple[np.ufunc, tuple[Any, ...]]] = []
-        rate = _Traced(log, -1)
+        rate = _RecordingArray(log, -1)
         rows: dict[int, int] = {}
         for row, value in enumerate(tape.evaluated(rate)):
             # A value is computed straight into its row; a second use of it, or a number, is copied.
-            if not isinstance(value, _Traced) or value is rate or value.place in rows:
+            if not isinstance(value, _RecordingArray) or value is rate or value.place in rows:
                 value = rate.__array_ufunc__(np.positive, "__call__", value)
             rows[value.place] = row
-        numbers = [each for _, inputs in log for each in inputs if not isinstance(each, _Traced)]
+        numbers = [
+            each for _, inputs in log for each in inputs if not isinstance(each, _RecordingArray)
+        ]
         reads = [
-            [each.place for each in inputs if isinstance(each, _Traced) and each is not rate]
+            [
+                each.place
+                for each in inputs
+                if isinstance(each, _RecordingArray) and each is not rate
+            ]
             for _, inputs in log
         ]
         first_row, first_register = 1 + len(numbers), 1 + len(numbers) + len(rows)
@@ -120,7 +130,7 @@ class _Trace:
         for (function, inputs), home in zip(log, homes, strict=True):
             places = [
                 (0 if each is rate else homes[each.place])
-                if isinstance(each, _Traced)
+                if isinstance(each, _RecordingArray)
                 else next(number_places)
                 for each in inputs
             ]

@@ -18,7 +18,7 @@ from zinsfuss.formulas.core.differentiation import derivative
 from zinsfuss.formulas.core.symbols import i, in_argument_order
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.engine.fusing import fused
-from zinsfuss.numeric.engine.kernel import Call, Kernel, Step, kernel
+from zinsfuss.numeric.engine.kernel import Call, Kernel, StagedExpression, kernel
 from zinsfuss.numeric.engine.scalars import CONTEXT, ONE, ZERO, Missing, Scalar, decimal
 from zinsfuss.numeric.engine.tape import Program, Tape
 from zinsfuss.numeric.valuation import Valuation
@@ -48,9 +48,9 @@ class Planner:
         self._valuation = valuation
         self._last_age = Decimal(valuation.last_entry)
         self._cells: dict[Cell, Value] = {}
-        self._instructions: list[tuple[Step, list[Value]]] = []
+        self._instructions: list[tuple[StagedExpression, list[Value]]] = []
         self._reader = cache(self._new_reader)
-        self.readings: dict[Step, list[Reading]] = defaultdict(list)
+        self.readings: dict[StagedExpression, list[Reading]] = defaultdict(list)
         expression = derivative(fused(valuation.quantity), i, valuation.order)
         symbols = in_argument_order(expression.free_symbols - {i})
         inputs = (*symbols, *BIRTH_YEARS.values())
@@ -127,7 +127,9 @@ class Planner:
                     return Decimal(place - first)
         return Missing(does_not_end())
 
-    def _evaluating(self, step: Step, arguments: Arguments) -> Generator[Cell, Value, Value]:
+    def _evaluating(
+        self, step: StagedExpression, arguments: Arguments
+    ) -> Generator[Cell, Value, Value]:
         coefficients, calls = step.prepare(self._reader(step), self._last_age, *arguments)
         operands: list[Value] = [*map(_finite, coefficients)]
         zeros = _zeros(operands)
@@ -159,7 +161,7 @@ class Planner:
             self.readings[step].append(Reading(arguments, instruction))
         return result
 
-    def _combined(self, step: Step, operands: list[Value], zeros: int) -> Value:
+    def _combined(self, step: StagedExpression, operands: list[Value], zeros: int) -> Value:
         remainder = step.given(zeros)
         if remainder.vanishes:
             return ZERO
@@ -175,7 +177,7 @@ class Planner:
         self._instructions.append((step, operands))
         return len(self._instructions) - 1
 
-    def _new_reader(self, step: Step) -> Callable[..., Scalar]:
+    def _new_reader(self, step: StagedExpression) -> Callable[..., Scalar]:
         @cache
         def entry(column: int, age: Scalar, born: Scalar) -> Scalar:
             if isinstance(age, Missing) or isinstance(born, Missing):

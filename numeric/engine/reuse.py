@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zinsfuss.numeric.engine.kernel import Step
+from zinsfuss.numeric.engine.kernel import StagedExpression
 from zinsfuss.numeric.engine.planner import Member, Planner, Reading
 from zinsfuss.numeric.engine.scalars import CONTEXT
 from zinsfuss.numeric.engine.tape import Tape
@@ -59,7 +59,7 @@ class _Lookup:
 class _Batch:
     """All uses of one step, as arrays of decimals."""
 
-    step: Step
+    step: StagedExpression
     count: int
     arguments: list[NDArray[Any]]
     used: NDArray[np.intp]
@@ -93,7 +93,7 @@ class _Batch:
 class _Pattern:
     valuation: Valuation
     tape: Tape
-    readings: dict[Step, list[Reading]]
+    readings: dict[StagedExpression, list[Reading]]
 
     def refilled(self, valuation: Valuation) -> Tape | None:
         if valuation.basis is self.valuation.basis:

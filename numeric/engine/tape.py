@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from zinsfuss.numeric.engine.kernel import Step
+from zinsfuss.numeric.engine.kernel import StagedExpression
 
 Doubles: TypeAlias = NDArray[np.float64]
 
@@ -23,7 +23,7 @@ class Program:
     """What to compute, for any constants. A member that the basis cannot value has no slot."""
 
     first_computed: int
-    instructions: list[tuple[Step, tuple[int, ...]]]
+    instructions: list[tuple[StagedExpression, tuple[int, ...]]]
     results: list[int | None]
 
     @cached_property

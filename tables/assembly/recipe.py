@@ -10,15 +10,15 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from zinsfuss.tables.assembly.entries import Entry
-from zinsfuss.tables.assembly.opening import is_name, narrowed, open_basis, open_scales
+from zinsfuss.tables.assembly.sections import Section
+from zinsfuss.tables.assembly.single_source import is_name, narrowed, open_basis, open_scales
 from zinsfuss.tables.basis import Basis, assembled, blend, span
+from zinsfuss.tables.column_rules import COLUMN_NAMES
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import exact, whole
 from zinsfuss.tables.improvement import ALL_DEATHS, FORMS, improved
 from zinsfuss.tables.layout.vocabulary import SINGLE_LIFE_ROLES, UNITS
 from zinsfuss.tables.rates import Joined, Rates
-from zinsfuss.tables.rules import COLUMN_NAMES
 from zinsfuss.tables.sources.frames import sheet_of
 from zinsfuss.tables.sources.tabular import Choice
 
@@ -54,14 +54,14 @@ class _Reader:
         self._entries = 0
 
     def file(self, path: Path, depth: int) -> Basis:
-        entry = Entry.of_file(path)
+        entry = Section.of_file(path)
         basis = self._basis(entry, None, None, depth, ("format", "name", "description"))
         entry.get("description", str)
         return replace(basis, name=entry.get("name", str) or str(path))
 
     def _basis(
         self,
-        entry: Entry,
+        entry: Section,
         target: str | None,
         base: Basis | None,
         depth: int,
@@ -87,7 +87,7 @@ class _Reader:
             return _stepped(entry, basis, target)
 
     def _beginning(
-        self, entry: Entry, target: str | None, base: Basis | None, depth: int
+        self, entry: Section, target: str | None, base: Basis | None, depth: int
     ) -> Basis | None:
         holds, unit = entry.one_of("holds", SINGLE_LIFE_ROLES), entry.one_of("unit", UNITS)
         choice = Choice(entry.label("column"), holds, unit, target)
@@ -111,7 +111,7 @@ class _Reader:
             )
         return base.only(target, choice.column) if base and target else None
 
-    def _with_columns(self, entry: Entry, base: Basis | None, depth: int) -> Basis | None:
+    def _with_columns(self, entry: Section, base: Basis | None, depth: int) -> Basis | None:
         columns = entry.child("columns", entry.get("columns", dict))
         columns.allow(COLUMN_NAMES)
         parts = [
@@ -124,7 +124,7 @@ class _Reader:
         return basis.closed(base) if base else basis
 
 
-def _stepped(entry: Entry, basis: Basis, target: str | None) -> Basis:
+def _stepped(entry: Section, basis: Basis, target: str | None) -> Basis:
     names = [target] if target else []
     if "shift" in entry:
         basis = basis.shifted(entry.settings["shift"], *names)
@@ -146,7 +146,7 @@ def _stepped(entry: Entry, basis: Basis, target: str | None) -> Basis:
     return basis
 
 
-def _improved(entry: Entry, basis: Basis, target: str | None) -> Basis:
+def _improved(entry: Section, basis: Basis, target: str | None) -> Basis:
     entry.allow(("source", *_READING, "base_year", "year"))
     base_year, year = entry.get("base_year", int), entry.get("year", int)
     if base_year is None or "source" not in entry:
@@ -179,7 +179,7 @@ def _joined(parts: list[Basis], name: str) -> Basis:
     )
 
 
-def _source(entry: Entry) -> str | Path:
+def _source(entry: Section) -> str | Path:
     """A path counts from the basis file's own folder."""
     source = entry.get("source", str) or ""
     if "\0" in source:
@@ -188,7 +188,7 @@ def _source(entry: Entry) -> str | Path:
 
 
 @contextmanager
-def _placing(entry: Entry) -> Iterator[None]:
+def _placing(entry: Section) -> Iterator[None]:
     try:
         yield
     except _Placed:

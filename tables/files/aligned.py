@@ -22,14 +22,14 @@ _SAMPLE = 200
 _START_LINES, _START_CHARACTERS = 2100, 600_000
 
 
-class Token(NamedTuple):
+class Word(NamedTuple):
     start: int
     end: int
     text: str
 
 
-def tokens(line: str, pattern: re.Pattern[str] = _WORD) -> list[Token]:
-    return [Token(*found.span(), found[0].strip('"')) for found in pattern.finditer(line)]
+def tokens(line: str, pattern: re.Pattern[str] = _WORD) -> list[Word]:
+    return [Word(*found.span(), found[0].strip('"')) for found in pattern.finditer(line)]
 
 
 def aligned_rows(lines: Iterable[str], name: str) -> Iterator[Row]:
@@ -70,7 +70,7 @@ def _filled(lines: Iterable[str], name: str) -> Iterator[tuple[int, str]]:
             yield row, line.expandtabs()
 
 
-def _headings(line: str, extents: list[tuple[int, int]], is_next_to_data: bool) -> list[Token]:
+def _headings(line: str, extents: list[tuple[int, int]], is_next_to_data: bool) -> list[Word]:
     """Phrases, or one word for each column. A line that runs across the first two is a title."""
     phrases, words = tokens(line, _PHRASE), tokens(line)
     if len(phrases) == len(extents):
@@ -78,7 +78,7 @@ def _headings(line: str, extents: list[tuple[int, int]], is_next_to_data: bool) 
     if len(words) == len(extents) and is_next_to_data:
         return words
     if len(extents) > 1 and all(_overlap(phrases[0], extent) > 0 for extent in extents[:2]):
-        return [Token(*extents[0], line.strip())]
+        return [Word(*extents[0], line.strip())]
     return phrases
 
 
@@ -108,7 +108,7 @@ def _cell_pattern(header: str, sample: list[str]) -> re.Pattern[str]:
     return _PHRASE if is_wide and not joins_numbers else _WORD
 
 
-def _columns(rows: list[list[Token]], header: list[Token]) -> list[list[Token]]:
+def _columns(rows: list[list[Word]], header: list[Word]) -> list[list[Word]]:
     """Some cells of each column, to show where it stands."""
     longest = max(map(len, rows))
     if longest >= len(header):
@@ -116,7 +116,7 @@ def _columns(rows: list[list[Token]], header: list[Token]) -> list[list[Token]]:
         return [list(cells) for cells in zip(*full, strict=True)]
     # No row is full, so the columns are what stands above each other.
     spans = {token[:2]: token for row in rows for token in row}
-    stacks: list[list[Token]] = []
+    stacks: list[list[Word]] = []
     for token in sorted([*spans.values(), *header]):
         if stacks and token.start < _extent(stacks[-1])[1]:
             stacks[-1].append(token)
@@ -125,7 +125,7 @@ def _columns(rows: list[list[Token]], header: list[Token]) -> list[list[Token]]:
     return [[token for token in stack if token not in header] or stack for stack in stacks]
 
 
-def _stand_in_line(row: list[Token], columns: list[list[Token]]) -> bool:
+def _stand_in_line(row: list[Word], columns: list[list[Word]]) -> bool:
     """Whether each cell lines up with exactly one column: on the left, right or decimal mark."""
     places = []
     for token in row:
@@ -140,7 +140,7 @@ def _stand_in_line(row: list[Token], columns: list[list[Token]]) -> bool:
     return len(set(places)) == len(places)
 
 
-def _placed(row: list[Token], extents: list[tuple[int, int]]) -> list[str]:
+def _placed(row: list[Word], extents: list[tuple[int, int]]) -> list[str]:
     if len(row) == len(extents):
         return [token.text for token in row]
     cells = [""] * len(extents)
@@ -152,16 +152,16 @@ def _placed(row: list[Token], extents: list[tuple[int, int]]) -> list[str]:
     return cells
 
 
-def _extent(column: list[Token]) -> tuple[int, int]:
+def _extent(column: list[Word]) -> tuple[int, int]:
     return min(cell.start for cell in column), max(cell.end for cell in column)
 
 
-def _overlap(token: Token, extent: tuple[int, int]) -> int:
+def _overlap(token: Word, extent: tuple[int, int]) -> int:
     """Negative for a distance."""
     return min(token.end, extent[1]) - max(token.start, extent[0])
 
 
-def _decimal_mark(token: Token) -> int:
+def _decimal_mark(token: Word) -> int:
     return token.start + len(re.split("[.,]", token.text)[0])
 
 

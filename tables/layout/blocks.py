@@ -16,9 +16,9 @@ from zinsfuss.tables.files.cells import (
 )
 from zinsfuss.tables.files.defects import defect_in, is_merged
 from zinsfuss.tables.layout.bands import Band, cell_at, find_bands
-from zinsfuss.tables.layout.found import Cell, Found
+from zinsfuss.tables.layout.found import Cell, FoundColumn
 from zinsfuss.tables.layout.headers import Heads, remarks
-from zinsfuss.tables.layout.limits import limited_rows
+from zinsfuss.tables.layout.table_size import limited_rows
 from zinsfuss.tables.layout.vocabulary import (
     CENTRAL_RATES,
     PERSON_YEARS,
@@ -46,14 +46,14 @@ class _Line:
     cells: list[str]
 
 
-def find_columns(sheet: Sheet) -> list[Found]:
+def find_columns(sheet: Sheet) -> list[FoundColumn]:
     """Columns are numbered as in the sheet; those of a block further down go on from there."""
     rows = limited_rows(sheet)
     bands = find_bands(rows, sheet.name)
     sample = (cell for band in bands for _, cells in band.rows for cell in cells)
     marks = frozenset(decimal_marks(islice(sample, 5000)))
     width = max((len(cells) for band in bands for _, cells in band.rows), default=0)
-    parts: list[list[list[Found]]] = [[]]
+    parts: list[list[list[FoundColumn]]] = [[]]
     heads, titles = Heads((), []), set[str]()
     for band in bands:
         # A band without a header goes on under that of the band before.
@@ -84,7 +84,7 @@ def find_columns(sheet: Sheet) -> list[Found]:
     ]
 
 
-def _side_notes(flags: list[Found]) -> dict[int | None, list[str]]:
+def _side_notes(flags: list[FoundColumn]) -> dict[int | None, list[str]]:
     """What columns of text say of the unit or kind of rates: by position, and None for all."""
     notes: dict[int | None, list[str]] = {None: []}
     for found in flags:
@@ -96,7 +96,7 @@ def _side_notes(flags: list[Found]) -> dict[int | None, list[str]]:
     return notes
 
 
-def _numbered(tiers: list[list[Found]], width: int) -> list[Found]:
+def _numbered(tiers: list[list[FoundColumn]], width: int) -> list[FoundColumn]:
     """Tiers are told apart by the title right above each. Titles before that hold for all."""
     if len(tiers) < 2:
         return [found for tier in tiers for found in tier]
@@ -126,10 +126,10 @@ def _refuse_ragged(sheet: Sheet, band: Band, heads: Heads) -> None:
         )
 
 
-def _tiers(sheet: Sheet, band: Band, heads: Heads, width: int) -> list[list[Found]]:
+def _tiers(sheet: Sheet, band: Band, heads: Heads, width: int) -> list[list[FoundColumn]]:
     """The columns of a band. One with a column such as sex or year holds a tier for each."""
     ages = _age_places(sheet, band, heads, width)
-    tiers: dict[tuple[str, ...], list[Found]] = {}
+    tiers: dict[tuple[str, ...], list[FoundColumn]] = {}
     for age_place, stop in pairwise([*ages, width]):
         start = 0 if age_place == ages[0] else age_place
         places = [place for place in range(start, stop) if place != age_place]
@@ -142,7 +142,7 @@ def _tiers(sheet: Sheet, band: Band, heads: Heads, width: int) -> list[list[Foun
         notes = () if band.is_named else (f"column {letters(age_place)} is taken for the ages",)
         for key, group in groups.items():
             block = [
-                Found(
+                FoundColumn(
                     sheet.name,
                     place + 1,
                     (*key, *headings[place]),
@@ -213,7 +213,7 @@ def _key_places(lines: list[_Line], places: list[int]) -> tuple[int, ...]:
     return ()
 
 
-def _with_person_years(block: list[Found]) -> list[Found]:
+def _with_person_years(block: list[FoundColumn]) -> list[FoundColumn]:
     """Letter case matters in one place only: beside l(x) or T(x), L(x) is the years lived."""
     marks = {(SURVIVORS, "l"), (PERSON_YEARS, "T")}
     if not any((found.role, found.heading[:1]) in marks for found in block):
@@ -226,7 +226,7 @@ def _with_person_years(block: list[Found]) -> list[Found]:
     ]
 
 
-def _with_central_rates(columns: list[Found]) -> list[Found]:
+def _with_central_rates(columns: list[FoundColumn]) -> list[FoundColumn]:
     """A small `m` stands for the men only beside a column for the women."""
     if any("female" in words(each) for found in columns for each in found.headings):
         return columns
@@ -238,12 +238,12 @@ def _with_central_rates(columns: list[Found]) -> list[Found]:
     ]
 
 
-def _joined(tiers: list[list[Found]]) -> list[list[Found]]:
+def _joined(tiers: list[list[FoundColumn]]) -> list[list[FoundColumn]]:
     """A column goes on where its headings come again over higher ages, as on a printed page."""
-    joined: list[list[Found]] = []
-    latest: dict[tuple[str, ...], tuple[list[Found], int]] = {}
+    joined: list[list[FoundColumn]] = []
+    latest: dict[tuple[str, ...], tuple[list[FoundColumn], int]] = {}
     for tier in tiers:
-        kept: list[Found] = []
+        kept: list[FoundColumn] = []
         for found in tier:
             if not any(cell.text for cell in found.cells):
                 continue
@@ -260,7 +260,7 @@ def _joined(tiers: list[list[Found]]) -> list[list[Found]]:
     return joined
 
 
-def _continued(found: Found, rest: Found) -> Found:
+def _continued(found: FoundColumn, rest: FoundColumn) -> FoundColumn:
     between = [title for title in rest.titles if title not in found.titles]
     notes = [f"the table goes on below {title[:60]!r}" for title in between[-1:]]
     return replace(
@@ -271,7 +271,7 @@ def _continued(found: Found, rest: Found) -> Found:
     )
 
 
-def _without_flags(columns: list[Found]) -> list[Found]:
+def _without_flags(columns: list[FoundColumn]) -> list[FoundColumn]:
     """A column without a number is dropped, unless its heading or its errors promise some."""
     numeric = [any(is_number(cell.text) for cell in found.cells) for found in columns]
     roles = {found.role for found, has_numbers in zip(columns, numeric, strict=True) if has_numbers}

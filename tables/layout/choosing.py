@@ -3,13 +3,13 @@
 import re
 
 from zinsfuss.tables.errors import BasisError, listed
-from zinsfuss.tables.layout.found import Found
+from zinsfuss.tables.layout.found import FoundColumn
 from zinsfuss.tables.layout.vocabulary import plain, words
 
 _POSITION = re.compile(r"(?:column )?(?P<position>[0-9]{1,6}|[A-Z]{1,3})")
 
 
-def matching(columns: list[Found], wanted: str) -> list[Found]:
+def matching(columns: list[FoundColumn], wanted: str) -> list[FoundColumn]:
     """At least one column. Where a heading and a position disagree, the user must say which."""
     wanted = " ".join(wanted.split())
     position = _POSITION.fullmatch(wanted)
@@ -38,18 +38,18 @@ def matching(columns: list[Found], wanted: str) -> list[Found]:
     return placed or named
 
 
-def choices(columns: list[Found]) -> str:
+def choices(columns: list[FoundColumn]) -> str:
     return listed([f"{found.position}: {_shortened(found.label)}" for found in columns], "; ")
 
 
-def undecided(columns: list[Found]) -> BasisError:
+def undecided(columns: list[FoundColumn]) -> BasisError:
     return BasisError(
         f"{columns[0].source}: say with --column which is meant, "
         f"by its number or by words of its heading: {choices(columns)}"
     )
 
 
-def _named(columns: list[Found], wanted: str) -> list[Found]:
+def _named(columns: list[FoundColumn], wanted: str) -> list[FoundColumn]:
     """The header counts before the titles, and whole words before their beginnings."""
     asked = words(wanted)
     if exact := [found for found in columns if plain(found.label) == plain(wanted)]:
@@ -66,7 +66,7 @@ def _named(columns: list[Found], wanted: str) -> list[Found]:
     return []
 
 
-def _without_longer_siblings(matches: list[Found], asked: set[str]) -> list[Found]:
+def _without_longer_siblings(matches: list[FoundColumn], asked: set[str]) -> list[FoundColumn]:
     """Under the same upper headings, `q_x` means that column and not `q_x^a` beside it."""
     whole = [found for found in matches if set(words(found.heading)) <= asked]
     settled = {found.headings[:-1] for found in whole}
@@ -74,7 +74,7 @@ def _without_longer_siblings(matches: list[Found], asked: set[str]) -> list[Foun
     return [f for f in matches if f.position in positions or f.headings[:-1] not in settled]
 
 
-def _words(found: Found, with_titles: bool) -> set[str]:
+def _words(found: FoundColumn, with_titles: bool) -> set[str]:
     texts = found.headings + (found.titles if with_titles else ())
     return {word for text in texts for word in (*words(text), *plain(text).split())}
 

@@ -13,7 +13,7 @@ class Cell(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundColumn:
     """Cells by age, under their headings."""
 
     source: str
@@ -29,7 +29,7 @@ class Found:
     """What stands below the table, or between its pages."""
     role: str | None = None
     """What the source says that it holds."""
-    select: tuple["Found", ...] = ()
+    select: tuple["FoundColumn", ...] = ()
     """The rates of the first years after entry, by the age reached."""
     refusal: str | None = None
     """Why it cannot be used. That matters only if it is picked."""

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from zinsfuss.tables.errors import BasisError
-from zinsfuss.tables.layout.found import Found
+from zinsfuss.tables.layout.found import FoundColumn
 from zinsfuss.tables.layout.vocabulary import DEATH_RATES, SURVIVORS, role_of, without_unit
 
 # sx[0] and q[x-1]+1 stand in the row of the age reached, q[x]+1 and qx+2 in that of the entry age.
@@ -14,9 +14,9 @@ _ULTIMATE = re.compile(r"([ql])x\+(\d{1,3})")
 _ROLES = {"q": DEATH_RATES, "l": SURVIVORS}
 
 
-def with_select(columns: list[Found]) -> list[Found]:
-    joined: list[Found] = []
-    groups: dict[tuple[tuple[str, ...], str | None], dict[int, Found]] = {}
+def with_select(columns: list[FoundColumn]) -> list[FoundColumn]:
+    joined: list[FoundColumn] = []
+    groups: dict[tuple[tuple[str, ...], str | None], dict[int, FoundColumn]] = {}
     for found in _with_durations(columns):
         text = re.sub(r"[\s_{}()]", "", without_unit(found.heading))
         if match := _BY_AGE_REACHED.fullmatch(text):
@@ -40,7 +40,10 @@ def with_select(columns: list[Found]) -> list[Found]:
 
 
 def _attach(
-    columns: list[Found], parents: tuple[str, ...], role: str | None, years: dict[int, Found]
+    columns: list[FoundColumn],
+    parents: tuple[str, ...],
+    role: str | None,
+    years: dict[int, FoundColumn],
 ) -> None:
     ultimate = [
         at
@@ -61,7 +64,7 @@ def _attach(
         )
 
 
-def _with_durations(columns: list[Found]) -> list[Found]:
+def _with_durations(columns: list[FoundColumn]) -> list[FoundColumn]:
     """The SOA heads the years 1, 2, …; then comes a column `Ult.`, or a second table."""
     renamed = list(columns)
     for at, found in enumerate(columns):
@@ -84,5 +87,5 @@ def _with_durations(columns: list[Found]) -> list[Found]:
     return renamed
 
 
-def _later(found: Found, years: int) -> Found:
+def _later(found: FoundColumn, years: int) -> FoundColumn:
     return replace(found, cells=tuple(cell._replace(age=cell.age + years) for cell in found.cells))

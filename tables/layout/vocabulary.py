@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from zinsfuss.tables.rules import FROM_PAPERS
+from zinsfuss.tables.column_rules import FROM_PAPERS
 
 DEATH_RATES, SURVIVORS, SURVIVAL_RATES = "death rates", "survivors", "survival rates"
 IMPROVEMENTS = "improvements"

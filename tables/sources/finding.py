@@ -7,9 +7,9 @@ from typing import Any
 from zinsfuss.tables.errors import BasisError, listed
 from zinsfuss.tables.files.text import File
 from zinsfuss.tables.layout.blocks import find_columns
-from zinsfuss.tables.layout.found import Found
-from zinsfuss.tables.layout.limits import AGE_LIMIT, MOST_CELLS, MOST_ROWS
+from zinsfuss.tables.layout.found import FoundColumn
 from zinsfuss.tables.layout.select import with_select
+from zinsfuss.tables.layout.table_size import AGE_LIMIT, MOST_CELLS, MOST_ROWS
 from zinsfuss.tables.sheet import Sheet, is_markup, read_sheets
 from zinsfuss.tables.sources.frames import sheet_of
 from zinsfuss.tables.sources.soa import PREFIX, soa_file
@@ -22,7 +22,7 @@ def is_soa(source: object) -> bool:
 
 def columns_of(
     source: Any, sheet: str | None = None, first_age: int | None = None, unnamed: str = "q"
-) -> tuple[list[Found], str]:
+) -> tuple[list[FoundColumn], str]:
     """The columns, and the name of their source."""
     if not isinstance(source, str | PathLike):
         if sheet is not None:
@@ -38,9 +38,9 @@ def columns_of(
     return xtbml_columns(file, name), name
 
 
-def _in_one(sheets: list[Sheet], name: str) -> list[Found]:
+def _in_one(sheets: list[Sheet], name: str) -> list[FoundColumn]:
     """The columns of the only sheet that has a table by age."""
-    tables: dict[str, list[Found] | BasisError] = {}
+    tables: dict[str, list[FoundColumn] | BasisError] = {}
     for sheet in sheets:
         try:
             if columns := with_select(find_columns(sheet)):

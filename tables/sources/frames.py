@@ -8,7 +8,7 @@ from typing import Any
 from zinsfuss.tables.decimals import decimal_context
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import cell_text, whole
-from zinsfuss.tables.layout.limits import AGE_LIMIT, MOST_AGES, MOST_ROWS
+from zinsfuss.tables.layout.table_size import AGE_LIMIT, MOST_AGES, MOST_ROWS
 from zinsfuss.tables.layout.vocabulary import is_age_heading
 from zinsfuss.tables.sheet import Sheet
 

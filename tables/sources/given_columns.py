@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping, Sized
 from os import PathLike
 from typing import Any
 
-from zinsfuss.tables.assembly.opening import open_basis
+from zinsfuss.tables.assembly.single_source import open_basis
 from zinsfuss.tables.basis import Basis, span
+from zinsfuss.tables.column_rules import COLUMN_NAMES
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.loading import load_basis
-from zinsfuss.tables.rules import COLUMN_NAMES
 from zinsfuss.tables.sources.frames import is_by_age
 from zinsfuss.tables.sources.tabular import Choice
 

@@ -3,11 +3,11 @@
 from decimal import Decimal
 
 from zinsfuss.tables.basis import Basis, span
+from zinsfuss.tables.column_rules import SINGLE_LIFE
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import exact, whole
-from zinsfuss.tables.layout.limits import MOST_AGES
+from zinsfuss.tables.layout.table_size import MOST_AGES
 from zinsfuss.tables.rates import Makeham
-from zinsfuss.tables.rules import SINGLE_LIFE
 
 PARAMETERS = {"makeham": ("a", "b", "c"), "gompertz": ("b", "c")}
 

@@ -4,11 +4,12 @@ import re
 from dataclasses import replace
 
 from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.column_rules import COLUMN_NAMES, NO_PROBABILITIES
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.improvement import ALL_DEATHS, Scale
 from zinsfuss.tables.layout.choosing import choices, matching
-from zinsfuss.tables.layout.found import Found
-from zinsfuss.tables.layout.values import read_values
+from zinsfuss.tables.layout.column_values import read_values
+from zinsfuss.tables.layout.found import FoundColumn
 from zinsfuss.tables.layout.vocabulary import (
     CENTRAL_RATES,
     FORCES,
@@ -17,14 +18,13 @@ from zinsfuss.tables.layout.vocabulary import (
     plain,
     without_unit,
 )
-from zinsfuss.tables.rules import COLUMN_NAMES, NO_PROBABILITIES
 
 _YEAR = re.compile(r"(?:improvement.|x|[<>]= ?|[≤≥] ?)?([12][0-9]{3})(?: ?\+|\.| and later)?")
 _SCALE_TITLE = re.compile(r"\bscale\b|improvement|verbesserung|\bmp.?20\d\d")
 _EXPONENTIAL = re.compile(r"trend|lamb?da|λ|\bf\([xy]\)")
 
 
-def is_scale(columns: list[Found], picked: list[Found]) -> bool:
+def is_scale(columns: list[FoundColumn], picked: list[FoundColumn]) -> bool:
     """By its headings; columns by calendar year are one by their title, or by a negative value."""
     if all(found.role == IMPROVEMENTS for found in picked):
         return True
@@ -36,7 +36,7 @@ def is_scale(columns: list[Found], picked: list[Found]) -> bool:
     return bool(is_titled) or any(re.match(r"[-−]\d", text) for text in cells)
 
 
-def scale_as_basis(columns: list[Found], name: str, unit: str | None) -> Basis:
+def scale_as_basis(columns: list[FoundColumn], name: str, unit: str | None) -> Basis:
     """A scale to look at. It has none of the columns that a valuation needs."""
     scale = _scale(columns, name, unit, "improvements")
     names = [f"improvement_{_year(found)}" for found in columns] * (len(columns) > 1)
@@ -49,7 +49,7 @@ def scale_as_basis(columns: list[Found], name: str, unit: str | None) -> Basis:
 
 
 def scales_from(
-    columns: list[Found], name: str, column: str | None, holds: str | None, unit: str | None
+    columns: list[FoundColumn], name: str, column: str | None, holds: str | None, unit: str | None
 ) -> dict[str, Scale]:
     """One scale for all death rates, or one for each column of the basis that a heading names."""
     picked = columns if column is None else matching(columns, column)
@@ -70,7 +70,7 @@ def scales_from(
     return {ALL_DEATHS: _scale(picked, name, unit, holds)}
 
 
-def _scale(columns: list[Found], name: str, unit: str | None, holds: str | None) -> Scale:
+def _scale(columns: list[FoundColumn], name: str, unit: str | None, holds: str | None) -> Scale:
     for refusal in filter(None, (found.refusal for found in columns)):
         raise BasisError(f"{name}: {refusal}")
     years = [_year(found) or 0 for found in columns]
@@ -97,6 +97,6 @@ def _scale(columns: list[Found], name: str, unit: str | None, holds: str | None)
     return Scale(name, years[0], by_year, form, columns[0].holds_below, tuple(notes))
 
 
-def _year(found: Found) -> int | None:
+def _year(found: FoundColumn) -> int | None:
     match = _YEAR.fullmatch(without_unit(found.heading))
     return int(match[1]) if match else None

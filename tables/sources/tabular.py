@@ -6,12 +6,19 @@ from decimal import Decimal
 from itertools import pairwise
 
 from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.column_rules import (
+    COLUMN_NAMES,
+    DEATHS,
+    NO_PROBABILITIES,
+    SINGLE_LIFE,
+    excess_exits,
+)
 from zinsfuss.tables.errors import BasisError, listed
 from zinsfuss.tables.files.cells import number
 from zinsfuss.tables.layout.choosing import choices, matching, undecided
-from zinsfuss.tables.layout.found import Found
-from zinsfuss.tables.layout.measures import CONVERSIONS, other_measure
-from zinsfuss.tables.layout.values import read_values
+from zinsfuss.tables.layout.column_values import read_values
+from zinsfuss.tables.layout.found import FoundColumn
+from zinsfuss.tables.layout.lookalikes import CONVERSIONS, other_measure
 from zinsfuss.tables.layout.vocabulary import (
     DEATH_RATES,
     IMPROVEMENTS,
@@ -24,7 +31,6 @@ from zinsfuss.tables.layout.vocabulary import (
     unit_places,
 )
 from zinsfuss.tables.rates import Complement, FromSurvivors, Rates, Tabulated
-from zinsfuss.tables.rules import COLUMN_NAMES, DEATHS, NO_PROBABILITIES, SINGLE_LIFE, excess_exits
 from zinsfuss.tables.sources.scales import is_scale, scale_as_basis
 
 _FROM_R = ("reactivation rates", "retirement rates")
@@ -42,14 +48,14 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class _Column:
-    found: Found
+class _ReadColumn:
+    found: FoundColumn
     rates: Rates
     select: tuple[Rates, ...]
     notes: tuple[str, ...]
 
 
-def basis_from(columns: list[Found], name: str, choice: Choice) -> Basis:
+def basis_from(columns: list[FoundColumn], name: str, choice: Choice) -> Basis:
     """Every column that has a known name, or the one table that is meant. It is not yet closed."""
     picked = columns if choice.column is None else matching(columns, choice.column)
     if is_scale(columns, picked) and choice.holds is None:
@@ -78,7 +84,7 @@ def basis_from(columns: list[Found], name: str, choice: Choice) -> Basis:
     return Basis(name, rates, tuple(dict.fromkeys(notes)), select, False, origins)
 
 
-def _homes(picked: list[Found], choice: Choice) -> list[tuple[Found, list[str]]]:
+def _homes(picked: list[FoundColumn], choice: Choice) -> list[tuple[FoundColumn, list[str]]]:
     """Which found column fills which columns of the basis."""
     if choice.target:
         namesakes = [found for found in picked if found.role == choice.target]
@@ -104,7 +110,7 @@ def _homes(picked: list[Found], choice: Choice) -> list[tuple[Found, list[str]]]
     return homes
 
 
-def _one_table(picked: list[Found], is_asked: bool) -> Found:
+def _one_table(picked: list[FoundColumn], is_asked: bool) -> FoundColumn:
     """The only column that can be meant, where q, p and l of one table count as one."""
     if len(picked) == 1:
         (found,) = picked
@@ -128,14 +134,14 @@ def _one_table(picked: list[Found], is_asked: bool) -> Found:
     raise undecided(rivals if len(rivals) > 1 else picked)
 
 
-def _could_be_mortality(found: Found) -> bool:
+def _could_be_mortality(found: FoundColumn) -> bool:
     if found.role is not None or found.refusal:
         return found.role in (*SINGLE_LIFE_ROLES, *DEATHS, None)
     values = [value for cell in found.cells if (value := number(cell.text)) is not None]
     return any(0 < value < 1 for value in values) or any(map(unit_places, found.headings))
 
 
-def _agree(one: Found, other: Found) -> bool:
+def _agree(one: FoundColumn, other: FoundColumn) -> bool:
     """Whether two columns are the same table, but for the rounding of their last digits."""
     try:
         first, second = (_read(found, "qg", Choice()).rates for found in (one, other))
@@ -156,11 +162,11 @@ def _rounding(rates: Rates, age: int) -> Decimal:
     return 2 * min(last_digit, start / 1000) / alive
 
 
-def _title_role(found: Found) -> str | None:
+def _title_role(found: FoundColumn) -> str | None:
     return next(filter(None, map(role_of, reversed(found.titles))), None)
 
 
-def _read(found: Found, name: str, choice: Choice) -> _Column:
+def _read(found: FoundColumn, name: str, choice: Choice) -> _ReadColumn:
     holds = choice.holds or found.role
     if holds is None and _title_role(found) in (SURVIVORS, SURVIVAL_RATES):
         holds = _title_role(found)
@@ -186,10 +192,10 @@ def _read(found: Found, name: str, choice: Choice) -> _Column:
         notes.append(f"{found.label} is read as survival rates")
     elif name in DEATHS:
         notes += _doubts(found, values[-1].rates, holds)
-    return _Column(found, stages[-1], tuple(stages[:-1]), tuple(notes))
+    return _ReadColumn(found, stages[-1], tuple(stages[:-1]), tuple(notes))
 
 
-def _from_survivors(found: Found, stages: list[Tabulated]) -> Iterator[Rates]:
+def _from_survivors(found: FoundColumn, stages: list[Tabulated]) -> Iterator[Rates]:
     """Those alive in one select year are counted again in the next, or in the ultimate column."""
     for alive, next_year in pairwise([*stages, stages[-1]]):
         ages = [age for age in alive.ages if age + 1 in next_year.ages and alive.at(age) > 0]
@@ -200,7 +206,7 @@ def _from_survivors(found: Found, stages: list[Tabulated]) -> Iterator[Rates]:
         yield FromSurvivors(range(ages[0], ages[-1] + 1), alive, next_year)
 
 
-def _doubts(found: Found, table: Tabulated, holds: str | None) -> list[str]:
+def _doubts(found: FoundColumn, table: Tabulated, holds: str | None) -> list[str]:
     rates = table.values
     if holds is None and len(rates) > 2 and rates[0] > Decimal("0.9") and rates[-1] < rates[0]:
         problem = "these look like survivors or survival rates; head the column l, p or q"
@@ -211,7 +217,7 @@ def _doubts(found: Found, table: Tabulated, holds: str | None) -> list[str]:
     )
 
 
-def _unread(columns: list[Found]) -> list[str]:
+def _unread(columns: list[FoundColumn]) -> list[str]:
     labels = [found.label for found in columns if found.role != IMPROVEMENTS]
     notes = [f"columns that are not read: {listed(labels)}"] * bool(labels)
     if any(found.role == IMPROVEMENTS for found in columns):

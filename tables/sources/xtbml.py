@@ -11,8 +11,8 @@ from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import POINT, number
 from zinsfuss.tables.files.markup import parse_xml
 from zinsfuss.tables.files.text import File
-from zinsfuss.tables.layout.found import Cell, Found
-from zinsfuss.tables.layout.limits import AGE_LIMIT, MOST_AGES
+from zinsfuss.tables.layout.found import Cell, FoundColumn
+from zinsfuss.tables.layout.table_size import AGE_LIMIT, MOST_AGES
 from zinsfuss.tables.layout.vocabulary import DEATH_RATES, IMPROVEMENTS, SURVIVORS
 from zinsfuss.tables.sources.content import Content, content_of
 
@@ -24,7 +24,7 @@ Values = dict[tuple[int, ...], str]
 
 
 @dataclass(frozen=True)
-class _Table:
+class _XtbmlTable:
     position: int
     description: str
     axes: tuple[str, ...]
@@ -43,7 +43,7 @@ class _Table:
         return tuple(sorted(found))
 
 
-def xtbml_columns(file: File, name: str) -> list[Found]:
+def xtbml_columns(file: File, name: str) -> list[FoundColumn]:
     """One column for each table, or for each calendar year. Select rates join their ultimate."""
     root = parse_xml(file.chunks(), name)
     if root.tag != "XTbML":
@@ -61,7 +61,7 @@ def xtbml_columns(file: File, name: str) -> list[Found]:
     return columns
 
 
-def _table(table: Element, position: int, name: str) -> _Table:
+def _table(table: Element, position: int, name: str) -> _XtbmlTable:
     values: Values = {}
     for key, text in _entries(table, f"{name}, table {position}"):
         if key in values:
@@ -86,7 +86,7 @@ def _table(table: Element, position: int, name: str) -> _Table:
     if number((table.findtext("MetaData/ScalingFactor") or "0").strip() or "0") != 0:
         refusal = "the table has a scaling factor, and only unscaled tables are read"
     description = " ".join((table.findtext("MetaData/TableDescription") or "").split())
-    return _Table(position, description, tuple(axes), values, refusal)
+    return _XtbmlTable(position, description, tuple(axes), values, refusal)
 
 
 def _entries(table: Element, name: str) -> Iterator[tuple[tuple[int, ...], str]]:
@@ -104,7 +104,7 @@ def _entries(table: Element, name: str) -> Iterator[tuple[tuple[int, ...], str]]
             yield (*outer, index(entry)), (entry.text or "").strip()
 
 
-def _with_pieces_joined(tables: list[_Table]) -> list[_Table]:
+def _with_pieces_joined(tables: list[_XtbmlTable]) -> list[_XtbmlTable]:
     """An abridged table comes in pieces, one for each step between ages."""
     joined = tables[:1]
     for table in tables[1:]:
@@ -117,7 +117,9 @@ def _with_pieces_joined(tables: list[_Table]) -> list[_Table]:
     return joined
 
 
-def _select_and_ultimate(tables: list[_Table], content: Content, name: str) -> Found | None:
+def _select_and_ultimate(
+    tables: list[_XtbmlTable], content: Content, name: str
+) -> FoundColumn | None:
     if len(tables) != 2 or tables[1].axes != ("age",) or any(each.refusal for each in tables):
         return None
     select, ultimate = tables
@@ -148,8 +150,8 @@ def _select_and_ultimate(tables: list[_Table], content: Content, name: str) -> F
     return replace(found, select=years, notes=(*found.notes, *notes))
 
 
-def _columns(table: _Table, content: Content, name: str, tables: int) -> list[Found]:
-    found = Found(
+def _columns(table: _XtbmlTable, content: Content, name: str, tables: int) -> list[FoundColumn]:
+    found = FoundColumn(
         name,
         table.position,
         (table.description or content.name if tables > 1 else content.name,),
@@ -179,7 +181,7 @@ def _columns(table: _Table, content: Content, name: str, tables: int) -> list[Fo
     return [replace(found, refusal=table.refusal or f"{by_axes}, and a basis needs rates by age")]
 
 
-def _with_cells(found: Found, cells: tuple[Cell, ...]) -> Found:
+def _with_cells(found: FoundColumn, cells: tuple[Cell, ...]) -> FoundColumn:
     values = [value for cell in cells if (value := number(cell.text)) is not None]
     # Survivors are labelled as mortality too. They start at their highest value, 1 or more.
     if found.role == DEATH_RATES and len(values) > 2 and 1 <= values[0] == max(values) > values[1]:

@@ -12,7 +12,7 @@ _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*\]|\[(?![hms]+\])[^]]*\
 _BUILT_IN = {9: "0%", 10: "0.00%"} | dict.fromkeys((*range(14, 23), 45, 46, 47), "d")
 
 
-class Format(NamedTuple):
+class NumberFormat(NamedTuple):
     is_percent: bool = False
     """Whether 0.05 is shown as 5%."""
     is_date: bool = False
@@ -28,10 +28,10 @@ class Format(NamedTuple):
         return text + self.unit
 
 
-GENERAL, PERCENT = Format(), Format(is_percent=True)
+GENERAL, PERCENT = NumberFormat(), NumberFormat(is_percent=True)
 
 
-def format_of(id: int, own_codes: dict[int, str]) -> Format:
+def format_of(id: int, own_codes: dict[int, str]) -> NumberFormat:
     """From a number format of xlsx or xls: one of the workbook's own, or a built-in one.
 
     >>> [format_of(164, {164: code}).text(0.5) for code in ("0.0%", '0.0"%"', '0.0 "Jahre"')]
@@ -42,20 +42,20 @@ def format_of(id: int, own_codes: dict[int, str]) -> Format:
     if "%" in signs:
         return PERCENT
     if re.search("[dmyhs]", signs) and not re.search(r"#|(?<![.0])0|general|standard", signs):
-        return Format(is_date=True)
+        return NumberFormat(is_date=True)
     # A comma after the digits shows thousands of a value that is stored in full.
     if re.search(r"[0#],+\s*$", signs):
         return GENERAL
     return with_words("".join(map("".join, _LITERAL.findall(code.partition(";")[0]))))
 
 
-def with_words(words: str) -> Format:
+def with_words(words: str) -> NumberFormat:
     """The format that writes these words beside a number. Only a unit among them matters."""
     words = words.strip()
     if sign := {2: "%", 3: "‰"}.get(unit_places(words)):
-        return Format(unit=sign)
+        return NumberFormat(unit=sign)
     is_unit = unit_places(words) or period_in(words) or other_multiple(f"({words})")
-    return Format(unit=f" {words}") if is_unit else GENERAL
+    return NumberFormat(unit=f" {words}") if is_unit else GENERAL
 
 
 def _date(days: float, counts_from_1904: bool) -> datetime:

@@ -8,7 +8,7 @@ from zipfile import ZipFile
 
 from zinsfuss.tables.files.cells import cell_text
 from zinsfuss.tables.files.defects import NO_VALUE, defect_in
-from zinsfuss.tables.workbooks.formats import GENERAL, PERCENT, Format, with_words
+from zinsfuss.tables.workbooks.formats import GENERAL, PERCENT, NumberFormat, with_words
 from zinsfuss.tables.workbooks.grid import Area, Grid
 from zinsfuss.tables.workbooks.parts import attributes, events, local
 
@@ -24,7 +24,7 @@ class Ods:
 
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
-        self._number_styles: dict[str, Format] = {}
+        self._number_styles: dict[str, NumberFormat] = {}
         self._cell_styles: dict[str, dict[str, str]] = {}
         self.names: list[str] = []
         for part in ("styles.xml", CONTENT):
@@ -103,7 +103,7 @@ class Ods:
                 right = places.start + _count(said, "matrix-columns-spanned") - 1
                 grid.put_without_values(Area(rows.start, places.start, bottom, right))
 
-    def _format(self, style: str) -> Format:
+    def _format(self, style: str) -> NumberFormat:
         own = self._cell_styles.get(style, {})
         parent = self._cell_styles.get(own.get("parent-style-name", ""), {})
         return self._number_styles.get((parent | own).get("data-style-name", ""), GENERAL)
@@ -123,7 +123,7 @@ def _count(said: dict[str, str], what: str) -> int:
     return max(int(said.get(f"number-{what}", 1)), 1)
 
 
-def _number_style(style: Element) -> Format:
+def _number_style(style: Element) -> NumberFormat:
     if local(style.tag) == "percentage-style":
         return PERCENT
     if any("display-factor" in attributes(each) for each in style):
@@ -131,7 +131,7 @@ def _number_style(style: Element) -> Format:
     return with_words("".join(each.text or "" for each in style if local(each.tag) == "text"))
 
 
-def _content(cell: Element, said: dict[str, str], format: Format) -> tuple[str, str | None]:
+def _content(cell: Element, said: dict[str, str], format: NumberFormat) -> tuple[str, str | None]:
     """The text of a cell, or else its defect."""
     lines = [_text(each) for each in cell if local(each.tag) == "p"]
     shown, kind = "\n".join(lines).strip(), cell.get(_VALUE_TYPE)

@@ -71,9 +71,9 @@ def _opened(content: bytes, path: str) -> _Book:
             return Ods(archive)
         if "xl/workbook.bin" not in archive.namelist():
             return Xlsx(archive)
-    from zinsfuss.tables.workbooks.xls import Values, Xls
+    from zinsfuss.tables.workbooks.xls import ValuesOnlyBook, Xls
 
-    return Values(content) if is_archive else Xls(content)
+    return ValuesOnlyBook(content) if is_archive else Xls(content)
 
 
 def _matching(names: list[str], wanted: str) -> list[str]:

@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 from zinsfuss.tables.files.cells import cell_text, number
 from zinsfuss.tables.files.defects import NO_VALUE
 from zinsfuss.tables.workbooks.compound import stream_of
-from zinsfuss.tables.workbooks.formats import GENERAL, Format, format_of
+from zinsfuss.tables.workbooks.formats import GENERAL, NumberFormat, format_of
 from zinsfuss.tables.workbooks.grid import Area, Grid
 
 _BEGIN, _END, _SHEET, _FORMAT, _STYLE, _MERGED = 0x809, 0x0A, 0x85, 0x41E, 0xE0, 0xE5
@@ -26,7 +26,7 @@ _EMPTY_TEXT_IN_FORMULA = b"\x17\x00"
 _ERRORS = {0: "NULL!", 7: "DIV/0!", 15: "VALUE!", 23: "REF!", 29: "NAME?", 36: "NUM!", 42: "N/A"}
 
 
-class Values:
+class ValuesOnlyBook:
     """Only the values, which is all that is known of xlsb."""
 
     def __init__(self, content: bytes) -> None:
@@ -47,7 +47,7 @@ class Values:
                 grid.put(row, place, cell_text(value))
 
 
-class Xls(Values):
+class Xls(ValuesOnlyBook):
     def __init__(self, content: bytes) -> None:
         super().__init__(content)
         self._stream = stream_of(content, ("workbook", "book"))
@@ -113,6 +113,6 @@ def _cells(kind: int, data: bytes) -> Iterator[tuple[int, int, int]]:
             yield row + 1, place, unpack_from("<H", data, at)[0]
 
 
-def _apply(format: Format, grid: Grid, row: int, place: int) -> None:
+def _apply(format: NumberFormat, grid: Grid, row: int, place: int) -> None:
     if (format.is_percent or format.unit) and (value := number(grid.at(row, place))) is not None:
         grid.put(row, place, format.text(float(value)))

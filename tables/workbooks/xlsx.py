@@ -11,7 +11,7 @@ from zipfile import ZipFile
 
 from zinsfuss.tables.files.cells import cell_text
 from zinsfuss.tables.files.defects import NO_VALUE
-from zinsfuss.tables.workbooks.formats import GENERAL, Format, format_of
+from zinsfuss.tables.workbooks.formats import GENERAL, NumberFormat, format_of
 from zinsfuss.tables.workbooks.grid import Area, Grid
 from zinsfuss.tables.workbooks.parts import attributes, events, local, root_of
 
@@ -118,11 +118,11 @@ class Xlsx:
             pass
         return value
 
-    def _format(self, style: str | None) -> Format:
+    def _format(self, style: str | None) -> NumberFormat:
         return self._formats.get(int(style or 0), GENERAL)
 
     @cached_property
-    def _formats(self) -> dict[int, Format]:
+    def _formats(self) -> dict[int, NumberFormat]:
         for part in self._related(self._main, "styles", "xl/styles.xml").values():
             styles = root_of(self._archive, part)
             codes = {

@@ -8,7 +8,7 @@ from sympy import Rational, exp, log, sqrt
 
 from zinsfuss.derivations.refuter.arithmetic import NoValue, sign
 from zinsfuss.derivations.refuter.irrational import shown
-from zinsfuss.derivations.refuter.values import Values
+from zinsfuss.derivations.refuter.term_values import TermValues
 from zinsfuss.derivations.terms.glossary import Glossary
 from zinsfuss.formulas import i, j
 
@@ -16,7 +16,7 @@ from zinsfuss.formulas import i, j
 def value(typed, **rates):
     glossary = Glossary()
     scope = {("real", name): Fraction(rate) for name, rate in rates.items()}
-    return Values(glossary).of(glossary.term(typed), scope)
+    return TermValues(glossary).of(glossary.term(typed), scope)
 
 
 @pytest.mark.parametrize("order", range(4))

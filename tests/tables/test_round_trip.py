@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import zinsfuss as zf
 from support import random_bases
-from zinsfuss.tables.rules import MORTALITY
+from zinsfuss.tables.column_rules import MORTALITY
 
 SPELLINGS = {
     "age": ["age", "Alter", "x", "AGE", "Alter in Jahren"],

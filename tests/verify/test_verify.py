@@ -14,7 +14,7 @@ from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.verify.checks import checks, written_checks
 from zinsfuss.verify.histories.funding import FUNDING_MEANINGS
 from zinsfuss.verify.histories.meanings import MEANINGS
-from zinsfuss.verify.results import Result, Setting
+from zinsfuss.verify.results import CheckResult, Setting
 
 TOPICS = sorted({check.topic for check in checks().values()})
 
@@ -35,7 +35,7 @@ def test_every_formula_has_a_check_that_does_not_use_it():
 
 
 def test_a_check_without_a_case_fails():
-    assert not Result.of([]).passed
+    assert not CheckResult.of([]).passed
 
 
 def test_a_wrong_fast_path_is_noticed(cli, monkeypatch):

@@ -26,20 +26,20 @@ from zinsfuss.formulas.interest.measures import poukka_function
 from zinsfuss.numeric.fits.families import as_function
 from zinsfuss.numeric.fits.rules import precise
 from zinsfuss.numeric.interest.curves import as_float
-from zinsfuss.verify.results import Check, Result, Setting
+from zinsfuss.verify.results import Check, CheckResult, Setting
 
 _FORMULAS = formulas_in(*(each for each in vars(classical).values() if isinstance(each, Formula)))
 _HIGHEST_SHOWN = 4
 _SERIES = "a quotient of power series gives the limit"
 
 
-def _argued(holds: bool, detail: str, argument: str) -> Result:
+def _argued(holds: bool, detail: str, argument: str) -> CheckResult:
     verdict = Verdict.PROVED if holds else Verdict.UNDECIDED
-    return Result(verdict, holds, f"{detail} {not_replayed(argument)}")
+    return CheckResult(verdict, holds, f"{detail} {not_replayed(argument)}")
 
 
-def _guided(guided: Guided, _: Setting) -> Result:
-    return Result.of_proof(guided.outcome)
+def _guided(guided: Guided, _: Setting) -> CheckResult:
+    return CheckResult.of_proof(guided.outcome)
 
 
 for_every_order = [
@@ -48,10 +48,10 @@ for_every_order = [
 ]
 
 
-def _is_a_mistake(_: Setting) -> Result:
+def _is_a_mistake(_: Setting) -> CheckResult:
     outcome = decide(mistaken_for_a_growing_pension.claim)
     detail = f"{mistaken_for_a_growing_pension.meaning} {summary(outcome)}"
-    return Result(outcome.verdict, outcome.verdict == Verdict.REFUTED, detail)
+    return CheckResult(outcome.verdict, outcome.verdict == Verdict.REFUTED, detail)
 
 
 no_growing_pension = Check(mistaken_for_a_growing_pension.id, "lah", _is_a_mistake)
@@ -81,7 +81,7 @@ class _Sample:
         ]
 
 
-def _order(method: Method[Curve], inputs: int, _: Setting) -> Result:
+def _order(method: Method[Curve], inputs: int, _: Setting) -> CheckResult:
     """The order is the number of inputs. The derived term must also be the error of a sample."""
     order, term = errors.leading_error(method, inputs)
     sample = _Sample()
@@ -103,7 +103,7 @@ def _order(method: Method[Curve], inputs: int, _: Setting) -> Result:
     detail = f"The error is of order {order}: {text(term)}."
     if not holds or method.source != "derivatives":
         return _argued(holds, detail, _SERIES)
-    proved = Result.of_proof(decide(errors.as_a_claim(method, inputs), is_likely=True))
+    proved = CheckResult.of_proof(decide(errors.as_a_claim(method, inputs), is_likely=True))
     return replace(proved, detail=detail if proved.passed else f"{detail} {proved.detail}")
 
 
@@ -120,14 +120,14 @@ orders = [
 ]
 
 
-def _k1_tends_to_poukkas(_: Setting) -> Result:
+def _k1_tends_to_poukkas(_: Setting) -> CheckResult:
     limit = errors.limit_at_zero(k1_from_values(errors.ANY_VALUE))
     expected = poukka_function(errors.ANY_VALUE.at(i)).subs(i, errors.rate)
     detail = f"As the rates close in, it tends to {text(limit)}."
     return _argued(sympy.cancel(limit - expected) == 0, detail, _SERIES)
 
 
-def _guettinger_at_a_half(_: Setting) -> Result:
+def _guettinger_at_a_half(_: Setting) -> CheckResult:
     """With ε = 2·k1 − 1, its logarithm is a power series in ε."""
     logarithm = sympy.expand_log(
         sympy.log(written_out(classical.guettinger()) / classical.a0), force=True

@@ -11,7 +11,7 @@ from zinsfuss.formulas.papers.saxer import INVALIDITY
 from zinsfuss.formulas.papers.thalmann import K1, K2, level_fund_change, premium_change
 from zinsfuss.verify.papers import deprez, saxer, thalmann
 from zinsfuss.verify.papers.figures import Figure
-from zinsfuss.verify.results import Check, Finding, Omission, Result
+from zinsfuss.verify.results import Check, CheckResult, Finding, Omission
 
 
 @dataclass(frozen=True)
@@ -51,17 +51,17 @@ class PrintedTable:
             yield replace(about, id=f"{id}_as_printed", run=lambda _: self._as_printed(misprint))
             yield replace(about, id=id)
 
-    def _sound_figures(self) -> Result:
+    def _sound_figures(self) -> CheckResult:
         figures = [each for each in self.figures.values() if not self.is_misprint(each)]
         worst = max(figures, key=lambda figure: figure.deviation)
         deviation = f"largest deviation {worst.deviation:.3g}, of {worst.tolerance:.3g} allowed"
         return _result(figures, f"{self.method}: {len(figures)} values, {deviation}")
 
-    def _as_printed(self, misprint: Misprint) -> Result:
+    def _as_printed(self, misprint: Misprint) -> CheckResult:
         figure = self.figures[misprint.label]
         return _result([figure], "").of_a_fault("one figure is misprinted")
 
-    def _corrected(self, misprint: Misprint) -> Result:
+    def _corrected(self, misprint: Misprint) -> CheckResult:
         figure = replace(self.figures[misprint.label], printed=misprint.right)
         return _result([figure], f"{figure.label} should read {misprint.right}")
 
@@ -71,13 +71,13 @@ def _by_label(recompute: Callable[[], Iterable[Figure]]) -> dict[str, Figure]:
     return {figure.label: figure for figure in recompute()}
 
 
-def _result(figures: list[Figure], detail: str) -> Result:
+def _result(figures: list[Figure], detail: str) -> CheckResult:
     def failure(figure: Figure) -> str:
         return (
             f"It reads {figure.printed:g}, but comes to {figure.recomputed:.6g} ({figure.label})."
         )
 
-    return Result.of(
+    return CheckResult.of(
         (Finding(f.deviation, "" if f.agrees else failure(f)) for f in figures), detail
     )
 

@@ -17,9 +17,7 @@ from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import ONE, ZERO, Atom, Poly, variables_in
 from zinsfuss.derivations.checker.rules import Factor, Goal
 from zinsfuss.derivations.prover.ages import all_ages, horizons, reads_table, unused_variable
-from zinsfuss.derivations.prover.induction.directions import Direction
-from zinsfuss.derivations.prover.induction.span import Space, Vector
-from zinsfuss.derivations.prover.induction.stating import (
+from zinsfuss.derivations.prover.induction.as_lemma import (
     bearing_on,
     is_horizon,
     known_horizons,
@@ -27,28 +25,30 @@ from zinsfuss.derivations.prover.induction.stating import (
     pairs_for,
     without_repeats,
 )
+from zinsfuss.derivations.prover.induction.directions import Direction
+from zinsfuss.derivations.prover.induction.span import Space, Vector
 from zinsfuss.derivations.prover.induction.years import Year, make_induction
 from zinsfuss.derivations.prover.known import rewrite_by_results
 from zinsfuss.derivations.prover.preparing import prepared
 from zinsfuss.derivations.prover.proofs import EVIDENT, Lemma, Proof, Stuck
 
 if TYPE_CHECKING:
-    from zinsfuss.derivations.prover.search import Search
+    from zinsfuss.derivations.prover.proof_search import Search
 
 
 @dataclass(eq=False)
-class _Member:
+class _JointLemma:
     """One of the lemmas that are proved together. Its value is `scale` times its vector."""
 
     lemma: Lemma
     start: Goal
     vector: Vector
     scale: Poly
-    cites: list[_Member] = field(default_factory=list)
+    cites: list[_JointLemma] = field(default_factory=list)
 
-    def reaches(self) -> set[_Member]:
+    def reaches(self) -> set[_JointLemma]:
         """The members that its proof comes to in later years."""
-        reached: set[_Member] = set()
+        reached: set[_JointLemma] = set()
         newest = set(self.cites)
         while newest:
             reached |= newest
@@ -68,8 +68,10 @@ class EquationInduction:
             raise Stuck
         scaled = self.space.scaled(start.value, start.context)
         is_usable = rules.is_evident(Goal(start.context, scaled.factor, "!="))
-        self.members = [_Member(lemma, start, scaled.vector if is_usable else {}, scaled.factor)]
-        years = {member: _Step(self, member).prove() for member in self.members}
+        self.members = [
+            _JointLemma(lemma, start, scaled.vector if is_usable else {}, scaled.factor)
+        ]
+        years = {member: _InductionStep(self, member).prove() for member in self.members}
         reached = {member: member.reaches() for member in self.members}
         for member in self.members:
             circle = [m for m in self.members if m in reached[member] and member in reached[m]]
@@ -81,16 +83,16 @@ class EquationInduction:
             )
 
 
-class _Step:
+class _InductionStep:
     """The year of one member: its value as a weighted sum of things that are 0."""
 
-    def __init__(self, induction: EquationInduction, member: _Member) -> None:
+    def __init__(self, induction: EquationInduction, member: _JointLemma) -> None:
         self._induction, self._member = induction, member
         self._search, self._direction = induction.search, induction.direction
         self._year = Year(self._search, member.start, self._direction)
         self._weights: dict[Poly, Poly] = {}
         self._proofs: dict[Poly, Proof] = {}
-        self._citations: dict[_Member, Proof | None] = {}
+        self._citations: dict[_JointLemma, Proof | None] = {}
 
     def prove(self) -> Year:
         chain = self._year.chain
@@ -151,7 +153,7 @@ class _Step:
         self._weights[zero] = self._weights.get(zero, ZERO) + weight
         self._proofs[zero] = proof
 
-    def _citation(self, member: _Member) -> Proof | None:
+    def _citation(self, member: _JointLemma) -> Proof | None:
         """The member a year later, if its conditions hold then."""
         if member not in self._citations:
             proofs = [self._next_year(fact) for fact in member.lemma.statement.conditions]
@@ -166,7 +168,7 @@ class _Step:
             return EVIDENT
         return self._search.prove(goal) if fact.sign == "!=" else None
 
-    def _new_member(self, value: Poly, vector: Vector) -> _Member:
+    def _new_member(self, value: Poly, vector: Vector) -> _JointLemma:
         """Its conditions are what is known next year, weakened so that they can hold again."""
         if len(self._induction.members) == self._induction.most_goals:
             self._search.cuts += 1
@@ -182,7 +184,7 @@ class _Step:
         ]
         conditions = [*lasting, *known_horizons(value, self._next), *kept]
         lemma, start = self._search.lemma(without_repeats(self._next, conditions), Fact(value, "="))
-        self._induction.members.append(_Member(lemma, start, vector, ONE))
+        self._induction.members.append(_JointLemma(lemma, start, vector, ONE))
         return self._induction.members[-1]
 
 

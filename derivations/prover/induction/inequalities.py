@@ -14,14 +14,14 @@ from zinsfuss.derivations.checker.polynomials import ONE, Poly
 from zinsfuss.derivations.checker.rules import Factor, Goal
 from zinsfuss.derivations.prover.ages import is_entry, is_recursive, sorted_polys
 from zinsfuss.derivations.prover.algebra import quotient
+from zinsfuss.derivations.prover.induction.as_lemma import pairs_for
 from zinsfuss.derivations.prover.induction.directions import Direction
-from zinsfuss.derivations.prover.induction.stating import pairs_for
 from zinsfuss.derivations.prover.induction.years import Year, make_induction
 from zinsfuss.derivations.prover.proofs import Lemma, Proof, Stuck, by, evidently
 from zinsfuss.derivations.prover.ranges import by_range, elimination_order, without_denominators
 
 if TYPE_CHECKING:
-    from zinsfuss.derivations.prover.search import Search
+    from zinsfuss.derivations.prover.proof_search import Search
 
 
 class SignInduction:

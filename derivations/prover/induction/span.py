@@ -23,7 +23,7 @@ Vector = dict[Poly | int, Any]
 _TARGET = -1
 
 
-class Scaled(NamedTuple):
+class Factored(NamedTuple):
     """A polynomial as `factor` times one whose terms have no plain factor in common."""
 
     factor: Poly
@@ -41,7 +41,7 @@ class Space:
         )
         self._ring = fmpq_mpoly_ctx.get(("r", len(self._rates)))
 
-    def scaled(self, poly: Poly, context: Context) -> Scaled:
+    def scaled(self, poly: Poly, context: Context) -> Factored:
         top, below = context.cleared(poly)
         # A common factor such as t or v^n would keep a goal from recurring.
         common = frozenset(
@@ -59,7 +59,7 @@ class Space:
         factor = self._as_poly(content) * Poly({common: 1})
         factor *= context.product(1, ((divisor, -count) for divisor, count in below.items()))
         whole = sum((key * self._as_poly(value) for key, value in primitive.items()), Poly.of(0))
-        return Scaled(factor, whole, dict(primitive.items()))
+        return Factored(factor, whole, dict(primitive.items()))
 
     @staticmethod
     def _is_root(atom: Any) -> bool:

@@ -27,17 +27,17 @@ from zinsfuss.derivations.prover.aligning import split_off, unfolded
 from zinsfuss.derivations.prover.induction.directions import Direction, can_grow
 from zinsfuss.derivations.prover.preparing import prepared
 from zinsfuss.derivations.prover.proofs import (
-    Chain,
     Equation,
     Lemma,
     Proof,
+    ProofChain,
     Stuck,
     equation,
     inside_loop,
 )
 
 if TYPE_CHECKING:
-    from zinsfuss.derivations.prover.search import Search
+    from zinsfuss.derivations.prover.proof_search import Search
 
 _MOST_CASES = 8
 _MOST_ROUNDS = 60
@@ -58,7 +58,7 @@ class Year:
 
     def __init__(self, search: Search, goal: Goal, direction: Direction) -> None:
         self.search, self.theory, self.direction = search, search.theory, direction
-        self.start, self.chain = goal, Chain(goal)
+        self.start, self.chain = goal, ProofChain(goal)
         self.spouses: list[Atom] = []
         """The ages that this year's entries give, such as yx(x)."""
         self._now: dict[Poly, Number] = {}
@@ -83,8 +83,8 @@ class Year:
             raise Stuck
         self.chain.apply(rules.cases, a_year_is_left, sides=[proof])
 
-    def _written_out(self, goal: Goal) -> Chain:
-        chain = Chain(goal)
+    def _written_out(self, goal: Goal) -> ProofChain:
+        chain = ProofChain(goal)
         chain.rewrite_by(self._as_next_years, in_loops=False)
         ages = all_ages(chain.goal.value, self.theory)
         self._now = {}
@@ -209,7 +209,7 @@ def _at_table_end(year: Year, goal: Goal) -> Proof:
             return None
         return unfolded(atom, context) if atom.kind == "value" else split_off(atom, ONE, context)
 
-    chain = Chain(goal)
+    chain = ProofChain(goal)
     for _ in range(_MOST_CASES):
         chain.extend(prepared(year.search, chain.goal))
         if not chain.rewrite_by(last_year):

@@ -10,7 +10,7 @@ from zinsfuss.derivations.claims import Fault, Theorem
 from zinsfuss.derivations.library import faults, prove_theorem, theorems
 from zinsfuss.derivations.wording.verdicts import explanation
 from zinsfuss.formulas.core.nodes import Formula
-from zinsfuss.verify.results import Check, Result, Setting
+from zinsfuss.verify.results import Check, CheckResult, Setting
 
 # A proof with many goals runs to pages, and `prove --steps` has all of it.
 _MOST_LINES = 30
@@ -22,7 +22,7 @@ class Entry:
 
     id: str
     topic: str
-    result: Result
+    result: CheckResult
     meaning: str = ""
     is_formula: bool = False
     statements: list[tuple[str, Markup]] = field(default_factory=list)

@@ -184,7 +184,7 @@ def _rounded(cell: Cell) -> Cell:
 def _figure(title: str, rows: list[Row]) -> "Figure":
     from matplotlib.figure import Figure
 
-    from zinsfuss.tables.rules import NO_PROBABILITIES
+    from zinsfuss.tables.column_rules import NO_PROBABILITIES
 
     # Columns with the same values share a line.
     lines: dict[tuple[tuple[Cell, float], ...], list[str]] = {}

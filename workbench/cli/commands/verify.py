@@ -9,9 +9,9 @@ from zinsfuss.cli.options import BasisOptions, CheckOptions, FormatOption, with_
 from zinsfuss.cli.output import FAILED, Format, Row, note, print_rows, progress
 
 if TYPE_CHECKING:
-    from zinsfuss.verify.results import Check, Result
+    from zinsfuss.verify.results import Check, CheckResult
 
-    Results = dict[Check, Result]
+    Results = dict[Check, CheckResult]
 
 app = Typer()
 
@@ -62,7 +62,7 @@ def verify(
     raise Exit(FAILED if failed else 0)
 
 
-def _row(check: "Check", result: "Result", format: Format) -> Row:
+def _row(check: "Check", result: "CheckResult", format: Format) -> Row:
     is_table = format == Format.TABLE
     return {
         "id": check.id,

@@ -2,7 +2,7 @@
 
 import re
 
-from zinsfuss.tables.layout.found import Found
+from zinsfuss.tables.layout.found import FoundColumn
 from zinsfuss.tables.layout.units import period_in
 from zinsfuss.tables.layout.vocabulary import (
     CENTRAL_RATES,
@@ -24,7 +24,7 @@ _OF_MONEY = re.compile(r"annuit|pension|rente|premium|prämie|beitr|pay|zahl")
 _APPLIED = re.compile(r"projected|\b(with|without|incl|mit|ohne|after|before|no)\b|table|tafel")
 
 
-def other_measure(found: Found) -> str | None:
+def other_measure(found: FoundColumn) -> str | None:
     """Why a column cannot be taken for yearly probabilities, by its headings or the remarks."""
     if found.is_declared:
         return None

@@ -29,7 +29,7 @@ from zinsfuss.derivations.prover.induction.directions import Direction, directio
 from zinsfuss.derivations.prover.proofs import Lemma, Proof, Stuck, by, first
 
 if TYPE_CHECKING:
-    from zinsfuss.derivations.prover.search import Search
+    from zinsfuss.derivations.prover.proof_search import Search
 
 Values = Mapping[Atom, Poly]
 Induct = Callable[[Lemma, Goal, Direction], None]

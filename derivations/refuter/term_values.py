@@ -62,7 +62,7 @@ class Endless(Exception):
     """A sum to infinity is not known to end with the table, so it cannot be computed."""
 
 
-class Values:
+class TermValues:
     """Raises NoValue where a term is undefined, and LookupError where the table has no entry."""
 
     def __init__(self, glossary: Glossary) -> None:

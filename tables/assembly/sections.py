@@ -19,17 +19,17 @@ _KINDS = {str: "text in quotes", list: "a list", dict: "a table", int: "a whole 
 
 
 @dataclass(frozen=True)
-class Entry:
+class Section:
     path: Path
     key: str
     """Where it stands in the file."""
     settings: dict[str, Any]
 
     @staticmethod
-    def of_file(path: Path) -> "Entry":
+    def of_file(path: Path) -> "Section":
         text = read_text(path, MOST_FILE_BYTES)
         try:
-            entry = Entry(path, "", tomllib.loads(text, parse_float=Decimal))
+            entry = Section(path, "", tomllib.loads(text, parse_float=Decimal))
         except (ValueError, ArithmeticError, RecursionError) as error:
             raise BasisError(f"{path} is not valid TOML: {str(error)[:200]}") from None
         if (version := entry.get("format", int)) not in (None, FORMAT):
@@ -68,14 +68,14 @@ class Entry:
             raise self.fault(f"{key} must be one of {', '.join(map(repr, allowed))}")
         return value
 
-    def child(self, key: str, value: object) -> "Entry":
+    def child(self, key: str, value: object) -> "Section":
         """Text alone stands for a table with that source."""
         if not isinstance(value, str | dict):
             raise self.fault(f"{key} must be a source in quotes, or a table")
         settings = {"source": value} if isinstance(value, str) else value
-        return Entry(self.path, f"{self.key}.{key}".lstrip("."), settings)
+        return Section(self.path, f"{self.key}.{key}".lstrip("."), settings)
 
-    def children(self, key: str) -> list["Entry"]:
+    def children(self, key: str) -> list["Section"]:
         if not (items := self.get(key, list)):
             raise self.fault(f"{key} is empty")
         return [self.child(f"{key}[{place}]", item) for place, item in enumerate(items, 1)]

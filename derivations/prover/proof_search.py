@@ -10,7 +10,7 @@ from zinsfuss.derivations.checker.rules import Goal, Statement, is_evident
 from zinsfuss.derivations.checker.theory import AGE
 from zinsfuss.derivations.prover.budget import check_time
 from zinsfuss.derivations.prover.equations import prove_equation
-from zinsfuss.derivations.prover.known import Result
+from zinsfuss.derivations.prover.known import KnownEquation
 from zinsfuss.derivations.prover.preparing import prepared
 from zinsfuss.derivations.prover.proofs import EVIDENT, Lemma, Proof
 from zinsfuss.derivations.prover.signs import prove_nonzero, prove_sign
@@ -26,7 +26,7 @@ class Search:
         self,
         glossary: Glossary,
         at_every_age: Sequence[Fact] = (),
-        results: Sequence[Result] = (),
+        results: Sequence[KnownEquation] = (),
         fails_on_a_sample: Callable[[Goal], bool] = lambda _: False,
     ) -> None:
         self.glossary, self.theory, self.results = glossary, glossary.theory, results

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
 
+from zinsfuss.tables.column_rules import DEATHS
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files import cells as text
-from zinsfuss.tables.layout.found import Cell, Found
-from zinsfuss.tables.layout.limits import AGE_LIMIT, MOST_AGES
+from zinsfuss.tables.layout.found import Cell, FoundColumn
+from zinsfuss.tables.layout.table_size import AGE_LIMIT, MOST_AGES
 from zinsfuss.tables.layout.vocabulary import (
     DEATH_RATES,
     IMPROVEMENTS,
@@ -19,7 +20,6 @@ from zinsfuss.tables.layout.vocabulary import (
     unit_places,
 )
 from zinsfuss.tables.rates import Tabulated
-from zinsfuss.tables.rules import DEATHS
 from zinsfuss.tables.sheet import FORMAT_ADVICE
 
 _WITHOUT_UNIT = ("yx", "kx", "zx", SURVIVORS)
@@ -28,18 +28,18 @@ _OLD_AGE = 85
 
 
 @dataclass(frozen=True)
-class Values:
+class ColumnValues:
     rates: Tabulated
     notes: tuple[str, ...]
 
 
-def read_values(found: Found, role: str, unit: str | None = None) -> Values:
+def read_values(found: FoundColumn, role: str, unit: str | None = None) -> ColumnValues:
     """Where `1.234` has two readings, the one that makes a valid column holds."""
     if found.refusal:
         raise BasisError(f"{found.source}: {found.refusal}")
     cells, notes = _filled(found)
     readings = [text.readings(cell.text) for cell in cells]
-    valid: dict[str, Values] = {}
+    valid: dict[str, ColumnValues] = {}
     faults = []
     for mark in _possible_marks(found, readings):
         numbers = [values.get(mark, next(iter(values.values()))) for values in readings]
@@ -53,13 +53,13 @@ def read_values(found: Found, role: str, unit: str | None = None) -> Values:
         except BasisError as fault:
             faults.append(fault)
             continue
-        valid[mark] = Values(Tabulated.starting_at(cells[0].age, numbers), (*notes, *said))
+        valid[mark] = ColumnValues(Tabulated.starting_at(cells[0].age, numbers), (*notes, *said))
     if not valid:
         raise faults[0]
     return _only_reading(found, role, valid)
 
 
-def _filled(found: Found) -> tuple[list[Cell], list[str]]:
+def _filled(found: FoundColumn) -> tuple[list[Cell], list[str]]:
     """The cells from the first value to the last, which must be numbers at consecutive ages."""
     rows = list(found.cells)
     if all(a.age > b.age for a, b in pairwise(rows)):
@@ -81,7 +81,7 @@ def _filled(found: Found) -> tuple[list[Cell], list[str]]:
     return cells, [*found.notes, *notes]
 
 
-def _check_ages(found: Found, cells: list[Cell]) -> None:
+def _check_ages(found: FoundColumn, cells: list[Cell]) -> None:
     steps = [b.age - a.age for a, b in pairwise(cells)]
     for (before, cell), step in zip(pairwise(cells), steps, strict=True):
         if step != 1:
@@ -93,7 +93,7 @@ def _check_ages(found: Found, cells: list[Cell]) -> None:
             raise found.fault(cell, f"age {cell.age} {problem}; {rule}")
 
 
-def _possible_marks(found: Found, readings: list[dict[str, Decimal]]) -> list[str]:
+def _possible_marks(found: FoundColumn, readings: list[dict[str, Decimal]]) -> list[str]:
     """The likelier first."""
     if all(len(set(values.values())) == 1 for values in readings):
         return [text.POINT]
@@ -102,7 +102,7 @@ def _possible_marks(found: Found, readings: list[dict[str, Decimal]]) -> list[st
     return sorted(marks, key=lambda mark: (mark not in found.decimal_marks, mark != text.POINT))
 
 
-def _only_reading(found: Found, role: str, valid: dict[str, Values]) -> Values:
+def _only_reading(found: FoundColumn, role: str, valid: dict[str, ColumnValues]) -> ColumnValues:
     first, *others = valid.values()
     if not others or len(found.decimal_marks) == 1:
         return first
@@ -116,7 +116,7 @@ def _only_reading(found: Found, role: str, valid: dict[str, Values]) -> Values:
 
 
 def _unit(
-    found: Found, role: str, unit: str | None, cells: list[Cell], numbers: list[Decimal]
+    found: FoundColumn, role: str, unit: str | None, cells: list[Cell], numbers: list[Decimal]
 ) -> tuple[int, list[str]]:
     if unit is not None:
         return UNITS[unit], []
@@ -145,7 +145,7 @@ def _unit(
     return places, [f"{found.label} is read as {name}, as {said[-1][:60]!r} says"]
 
 
-def _check_probabilities(found: Found, cells: list[Cell], numbers: list[Decimal]) -> None:
+def _check_probabilities(found: FoundColumn, cells: list[Cell], numbers: list[Decimal]) -> None:
     for cell, value in zip(cells, numbers, strict=True):
         if not 0 <= value <= 1:
             hint = ""
@@ -156,7 +156,7 @@ def _check_probabilities(found: Found, cells: list[Cell], numbers: list[Decimal]
             raise found.fault(cell, f"{cell.text[:40]} is not a probability{hint}")
 
 
-def _check_survivors(found: Found, cells: list[Cell], numbers: list[Decimal]) -> None:
+def _check_survivors(found: FoundColumn, cells: list[Cell], numbers: list[Decimal]) -> None:
     if numbers[0] <= 0:
         raise found.fault(cells[0], "survivors must start above 0")
     for cell, (before, alive) in zip(cells[1:], pairwise(numbers), strict=True):
@@ -164,7 +164,7 @@ def _check_survivors(found: Found, cells: list[Cell], numbers: list[Decimal]) ->
             raise found.fault(cell, f"survivors cannot go from {before} to {alive}")
 
 
-def _check_spouse_ages(found: Found, cells: list[Cell], numbers: list[Decimal]) -> None:
+def _check_spouse_ages(found: FoundColumn, cells: list[Cell], numbers: list[Decimal]) -> None:
     hint = "; yx is the spouse's age, not the difference in age"
     for cell, value in zip(cells, numbers, strict=True):
         if not 0 <= value < 10**6 or value != value.to_integral_value():
@@ -173,8 +173,10 @@ def _check_spouse_ages(found: Found, cells: list[Cell], numbers: list[Decimal]) 
         raise found.fault(cells[-1], f"{cells[-1].text} is too low{hint}")
 
 
-def _within(low: int, high: int, what: str) -> Callable[[Found, list[Cell], list[Decimal]], None]:
-    def check(found: Found, cells: list[Cell], numbers: list[Decimal]) -> None:
+def _within(
+    low: int, high: int, what: str
+) -> Callable[[FoundColumn, list[Cell], list[Decimal]], None]:
+    def check(found: FoundColumn, cells: list[Cell], numbers: list[Decimal]) -> None:
         for cell, value in zip(cells, numbers, strict=True):
             if not (low < value < high or value == 0):
                 raise found.fault(cell, f"{cell.text[:40]} is not {what}")

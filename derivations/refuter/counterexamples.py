@@ -29,7 +29,7 @@ from zinsfuss.derivations.refuter.tables import (
     NOBODY,
     RandomTable,
 )
-from zinsfuss.derivations.refuter.values import Values
+from zinsfuss.derivations.refuter.term_values import TermValues
 from zinsfuss.derivations.terms.trees import Relation, Term, free_variables, subterms, term_of
 from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.core.symbols import VARIABLES, e, in_argument_order, t, x, x0, x_e, y, z
@@ -61,7 +61,7 @@ class Counterexample:
     difference: Expr
 
 
-class _Trial(NamedTuple):
+class _TableKind(NamedTuple):
     """The kind of table to try: its number of ages, and what its entries and the rates may be."""
 
     length: int
@@ -79,7 +79,7 @@ class Refuter:
         """An assumption about every age must also hold for `years_past_end` after the last."""
         self.cases = 0
         self._problem, self._years_past_end = problem, years_past_end
-        self._random, self._values = Random(0), Values(problem.glossary)
+        self._random, self._values = Random(0), TermValues(problem.glossary)
         relations = [problem.claim, *problem.conditions, *problem.at_every_age]
         sides = [side for relation in relations for side in relation[1:]]
         terms = {problem.glossary.symbol(v): v for side in sides for v in free_variables(side)}
@@ -133,22 +133,22 @@ class Refuter:
     def quickly(self) -> Counterexample | None:
         """The smallest tables, with the plainest numbers first."""
         styles = [(HALVES, _EASY_RATES)] * 5 + [(EDGES, _EASY_RATES)] * 5 + [(GENERIC, _RATES)] * 6
-        small = [_Trial(length, *style) for length in range(1, 5) for style in styles]
-        plan = [*small, *(_Trial(n + 2, GENERIC, _RATES) for n in self._wholes[-2:] * 2)]
+        small = [_TableKind(length, *style) for length in range(1, 5) for style in styles]
+        plan = [*small, *(_TableKind(n + 2, GENERIC, _RATES) for n in self._wholes[-2:] * 2)]
         end = thread_time() + _QUICK_SECONDS
         return self._first(takewhile(lambda _: not self.cases or thread_time() < end, plan))
 
     def barely(self, enough: int = 3) -> Counterexample | None:
         """Until there are enough cases."""
         styles = [(3, GENERIC, _RATES), (4, GENERIC, _RATES), (2, EDGES, _EASY_RATES)] * 20
-        plan = [_Trial(*style, goes_on) for goes_on in (False, True) for style in styles]
+        plan = [_TableKind(*style, goes_on) for goes_on in (False, True) for style in styles]
         return self._first(takewhile(lambda _: self.cases < enough, plan))
 
     def briefly(self) -> Counterexample | None:
         styles = [
             (3, shares, _RATES) for shares in (GENERIC, EVERYBODY, EDGES, NOBODY, EXTREME)
         ] * 3
-        return self._first(_Trial(*style, goes_on=True) for style in styles)
+        return self._first(_TableKind(*style, goes_on=True) for style in styles)
 
     def thoroughly(self, enough: float = inf) -> Counterexample | None:
         """More cases, and tables as long as the numbers in the claim suggest."""
@@ -156,10 +156,12 @@ class Refuter:
         rates = tuple(rate for rate in rates if rate > -1)
         long = sorted({*range(5, 9), 12, 30, *(n + more for n in self._wholes for more in (1, 3))})
 
-        def rounds(lengths: Iterable[int], numbers: range) -> Iterator[_Trial]:
+        def rounds(lengths: Iterable[int], numbers: range) -> Iterator[_TableKind]:
             for length, number in product(lengths, numbers):
                 styles = (GENERIC, EDGES, EXTREME, NOBODY)
-                yield from (_Trial(length, each, rates, goes_on=number % 4 == 3) for each in styles)
+                yield from (
+                    _TableKind(length, each, rates, goes_on=number % 4 == 3) for each in styles
+                )
 
         # A little of each kind first, since the time may run out.
         short = range(1, 5)
@@ -172,17 +174,19 @@ class Refuter:
         )
         return self._first(takewhile(lambda _: self.cases < enough, plan))
 
-    def _far(self, rates: tuple[Fraction, ...]) -> Iterator[_Trial]:
+    def _far(self, rates: tuple[Fraction, ...]) -> Iterator[_TableKind]:
         """Long terms and long tables, on which hardly anyone dies."""
         named = sorted({n + step for n in (*self._wholes, *self._large) for step in (-1, 0, 1)})
         for far in [tuple(named), (25, 60), (150, 400)] * 20:
             yield from (
-                _Trial(n, shares, rates, far=far) for n, shares in ((2, GENERIC), (3, NOBODY))
+                _TableKind(n, shares, rates, far=far) for n, shares in ((2, GENERIC), (3, NOBODY))
             )
         for length in (60, *(n + 2 for n in self._large[:3] if n < _LONGEST_TABLE)) * 12:
-            yield _Trial(length, NOBODY, (*rates, *[Fraction(0)] * len(rates)), far=(length - 1,))
+            yield _TableKind(
+                length, NOBODY, (*rates, *[Fraction(0)] * len(rates)), far=(length - 1,)
+            )
 
-    def _first(self, plan: Iterable[_Trial]) -> Counterexample | None:
+    def _first(self, plan: Iterable[_TableKind]) -> Counterexample | None:
         for trial in plan:
             check_time()
             try:
@@ -193,7 +197,7 @@ class Refuter:
                 continue
         return None
 
-    def _try(self, trial: _Trial) -> Counterexample | None:
+    def _try(self, trial: _TableKind) -> Counterexample | None:
         for _ in range(30):
             scope, last_age = self._draw(trial)
             goes_on = trial.goes_on or self._years_past_end > 0
@@ -220,7 +224,7 @@ class Refuter:
         values = {symbol: shown(scope[term]) for symbol, term in self._variables.items()}
         return Counterexample(values, entries, shown(left), shown(right), shown(left - right))
 
-    def _draw(self, trial: _Trial) -> tuple[Scope, int]:
+    def _draw(self, trial: _TableKind) -> tuple[Scope, int]:
         """A value for each variable, and the table's last age."""
         length, shares, rates, _, far = trial
         choose, below = self._random.choice, self._random.randrange
