@@ -6,7 +6,7 @@ from typing import Protocol
 from sympy import Expr, Symbol
 
 
-class Curve(Protocol):
+class Profile(Protocol):
     """A value as a function of the rate. Its rates and values may be numbers or symbols."""
 
     @property

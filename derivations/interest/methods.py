@@ -1,4 +1,4 @@
-"""The classical methods: how each gets its coefficients from a curve, in symbols or in numbers."""
+"""The classical methods: how each gets its coefficients, in symbols or in numbers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 from sympy import Expr, Matrix, Rational, S, Symbol, exp, log
 
-from zinsfuss.derivations.interest.forms import Curve, Form, numbered, power_series
+from zinsfuss.derivations.interest.forms import Form, Profile, numbered, power_series
 from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.symbols import i
@@ -16,7 +16,7 @@ from zinsfuss.formulas.interest.classical import D0, a, a0, a1, g, h, i0, i1, k1
 
 MOST_TERMS = 20
 
-Fitted = TypeVar("Fitted", bound=Curve, contravariant=True)
+Fitted = TypeVar("Fitted", bound=Profile, contravariant=True)
 
 
 @dataclass(frozen=True)
@@ -38,10 +38,10 @@ def in_a_quotient(inputs: int) -> int:
     return inputs + 1
 
 
-def _taylor(curve: Curve, inputs: int, in_delta: bool, of_log: bool) -> Form:
-    series = curve.taylor(inputs, in_delta)
+def _taylor(profile: Profile, inputs: int, in_delta: bool, of_log: bool) -> Form:
+    series = profile.taylor(inputs, in_delta)
     change = log((1 + i) / (1 + i0)) if in_delta else h
-    anchor = {i0: curve.rates[1]} if inputs > 1 else {}
+    anchor = {i0: profile.rates[1]} if inputs > 1 else {}
     if not of_log:
         terms = numbered("c", series)
         return Form(power_series(terms, change), terms | anchor, inputs)
@@ -53,9 +53,9 @@ def _taylor(curve: Curve, inputs: int, in_delta: bool, of_log: bool) -> Form:
     return Form(a0 * exp(power_series(terms, change, 1)), {a0: series[0]} | terms | anchor, inputs)
 
 
-def _pade(curve: Curve, inputs: int) -> Form:
+def _pade(profile: Profile, inputs: int) -> Form:
     """Of order [n/n] or [n/n+1], since a present value falls."""
-    series, above, below = curve.taylor(inputs), (inputs - 1) // 2, inputs // 2
+    series, above, below = profile.taylor(inputs), (inputs - 1) // 2, inputs // 2
     padded = [*series, *[S.Zero] * below]
     system = Matrix(below, below, lambda row, column: padded[above + row - column])
     bottom = [S.One, *system.LUsolve(-Matrix(series[above + 1 :]))]
@@ -63,7 +63,7 @@ def _pade(curve: Curve, inputs: int) -> Form:
         sum(bottom[step] * series[order - step] for step in range(order + 1))
         for order in range(above + 1)
     ]
-    return rational_form(top, bottom[1:], curve.rates[1])
+    return rational_form(top, bottom[1:], profile.rates[1])
 
 
 def rational_form(top: list[Expr], bottom: list[Expr], anchor: Expr) -> Form:
@@ -83,40 +83,40 @@ def _is_half(value: Expr) -> bool:
     return bool(value.is_comparable and abs(value - Rational(1, 2)) < 1e-12)
 
 
-def _guettinger(curve: Curve, _: int) -> Form:
-    value, slope, bend = curve.taylor(3)
-    known = {a0: value, i0: curve.rates[1], D0: -slope / value, k1: value * bend / slope**2}
+def _guettinger(profile: Profile, _: int) -> Form:
+    value, slope, bend = profile.taylor(3)
+    known = {a0: value, i0: profile.rates[1], D0: -slope / value, k1: value * bend / slope**2}
     formula = classical.guettinger_limit if _is_half(known[k1]) else classical.guettinger
     return _filled(formula, known, 3)
 
 
-def _at_both_ends(curve: Curve) -> dict[Symbol, Expr]:
-    return _known_at(curve, curve.rates[0], curve.rates[2])
+def _at_both_ends(profile: Profile) -> dict[Symbol, Expr]:
+    return _known_at(profile, profile.rates[0], profile.rates[2])
 
 
-def _known_at(curve: Curve, first: Expr, second: Expr) -> dict[Symbol, Expr]:
-    return {i0: first, i1: second, a0: curve.at(first), a1: curve.at(second)}
+def _known_at(profile: Profile, first: Expr, second: Expr) -> dict[Symbol, Expr]:
+    return {i0: first, i1: second, a0: profile.at(first), a1: profile.at(second)}
 
 
-def k1_from_values(curve: Curve, rates: tuple[Expr, Expr, Expr] | None = None) -> Expr:
-    first, middle, last = rates or curve.rates
-    known = _known_at(curve, first, last) | {i: middle, a: curve.at(middle)}
+def k1_from_values(profile: Profile, rates: tuple[Expr, Expr, Expr] | None = None) -> Expr:
+    first, middle, last = rates or profile.rates
+    known = _known_at(profile, first, last) | {i: middle, a: profile.at(middle)}
     return written_out(classical.poukka()).xreplace(known)
 
 
-def _from_values(formula: Formula, curve: Curve, inputs: int) -> Form:
-    third = {k1: k1_from_values(curve)} if inputs == 3 else {}
-    return _filled(formula, _at_both_ends(curve) | third, inputs)
+def _from_values(formula: Formula, profile: Profile, inputs: int) -> Form:
+    third = {k1: k1_from_values(profile)} if inputs == 3 else {}
+    return _filled(formula, _at_both_ends(profile) | third, inputs)
 
 
-def one_rate_inputs(curve: Curve, rates: tuple[Expr, Expr, Expr]) -> dict[Symbol, Expr]:
+def one_rate_inputs(profile: Profile, rates: tuple[Expr, Expr, Expr]) -> dict[Symbol, Expr]:
     """k1 from the values at three rates, and g from the last two."""
-    known = _known_at(curve, rates[1], rates[2]) | {k1: k1_from_values(curve, rates)}
+    known = _known_at(profile, rates[1], rates[2]) | {k1: k1_from_values(profile, rates)}
     return known | {g: written_out(classical.one_rate_factor()).xreplace(known)}
 
 
-def _one_rate(curve: Curve, _: int) -> Form:
-    known = one_rate_inputs(curve, curve.rates)
+def _one_rate(profile: Profile, _: int) -> Form:
+    known = one_rate_inputs(profile, profile.rates)
     if _is_half(known[k1]):
         return _filled(classical.geometric, known, 3)
     return _filled(classical.one_rate, known, 3)
@@ -124,7 +124,7 @@ def _one_rate(curve: Curve, _: int) -> Form:
 
 _ANY, _TWO, _THREE = range(1, MOST_TERMS + 1), range(2, 3), range(3, 4)
 
-CLASSICAL: list[Method[Curve]] = [
+CLASSICAL: list[Method[Profile]] = [
     *(
         Method(
             "taylor" + "-log" * of_log + "-delta" * in_delta,

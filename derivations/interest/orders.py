@@ -13,7 +13,7 @@ from sympy import Expr, RisingFactorial, S, Sum, binomial, diff, factorial, oo
 
 from zinsfuss.derivations.claims import Theorem, Verdict, theorem
 from zinsfuss.derivations.deciding import Outcome
-from zinsfuss.derivations.interest.sums import Change, Known, equal_by_terms, is_zero
+from zinsfuss.derivations.interest.sums import Change, IndexFacts, equal_by_terms, is_zero
 from zinsfuss.derivations.library import prove_theorem
 from zinsfuss.derivations.problems import problem_of
 from zinsfuss.derivations.refuter.counterexamples import Refuter
@@ -58,7 +58,7 @@ class Guided:
 
 def _by_terms(stated: Theorem, change: Change | None = None) -> bool:
     left, right = stated.claim.relation.args
-    return equal_by_terms(left, right, Known.of(stated.claim), change)
+    return equal_by_terms(left, right, IndexFacts.of(stated.claim), change)
 
 
 def _holds(stated: Theorem) -> bool:
@@ -80,7 +80,7 @@ by_commutation = Guided(
 
 def _by_leibniz(stated: Theorem) -> bool:
     """Order n of the left side is Leibniz's rule for the terms v^k·ä_i(x + k) of order 0."""
-    context = Known.of(stated.claim)
+    context = IndexFacts.of(stated.claim)
 
     def of_discount(order: Expr) -> Expr:
         return (-1) ** order * RisingFactorial(year, order) * v ** (year + order)
@@ -122,7 +122,7 @@ def _as_an_order_of_the_rule(order: int, stated: Theorem) -> bool:
     left, right = stated.claim.relation.args
     return (
         right == diff(a_ai(x), i, order)
-        and equal_by_terms(left, invalidity_derivative(x, order), Known.of(stated.claim))
+        and equal_by_terms(left, invalidity_derivative(x, order), IndexFacts.of(stated.claim))
         and every_order.is_proved
     )
 
@@ -147,7 +147,7 @@ def _by_exchanging_the_sums(order: int, stated: Theorem) -> bool:
     """A payment at time k to one who was a new invalid at time r is that invalid's year k − r."""
     left, right = stated.claim.relation.args
     by_new_invalids = derivative(invalidity_derivative(x, 0), i, order)
-    context = Known.of(stated.claim)
+    context = IndexFacts.of(stated.claim)
     return (
         right == derivative(a_ai(x), i, order)
         and equal_by_terms(left, by_new_invalids, context, lambda new, since: [new + since, new])

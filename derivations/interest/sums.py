@@ -29,20 +29,20 @@ _GROWTH = Dummy("growth", positive=True)
 
 
 @dataclass(frozen=True)
-class Known:
+class IndexFacts:
     """Linear facts about whole numbers, asked in SymPy's terms."""
 
     glossary: Glossary
     facts: Context
 
     @staticmethod
-    def of(claim: Claim) -> "Known":
+    def of(claim: Claim) -> "IndexFacts":
         problem = problem_of(claim)
-        return Known(problem.glossary, problem.goal.context)
+        return IndexFacts(problem.glossary, problem.goal.context)
 
-    def given(self, *at_least_zero: Expr) -> "Known":
+    def given(self, *at_least_zero: Expr) -> "IndexFacts":
         facts = (Fact(self._read(each), ">=") for each in at_least_zero)
-        return Known(self.glossary, self.facts.given(*facts))
+        return IndexFacts(self.glossary, self.facts.given(*facts))
 
     def knows(self, at_least_zero: Expr) -> bool:
         return self.facts.knows(self.facts.normal(self._read(at_least_zero)))
@@ -60,7 +60,9 @@ class _Nest:
     term: Expr
 
 
-def equal_by_terms(left: Expr, right: Expr, context: Known, change: Change | None = None) -> bool:
+def equal_by_terms(
+    left: Expr, right: Expr, context: IndexFacts, change: Change | None = None
+) -> bool:
     """`change` must be one to one on the whole numbers."""
     ours, theirs = _single_nest(left), _single_nest(right)
     if ours is None or theirs is None or ours.depth != theirs.depth:
@@ -81,7 +83,7 @@ def equal_by_terms(left: Expr, right: Expr, context: Known, change: Change | Non
     )
 
 
-def is_zero(expression: Expr, context: Known) -> bool:
+def is_zero(expression: Expr, context: IndexFacts) -> bool:
     """With products as quotients of running products, and factorials as gamma functions."""
 
     def as_quotient(product: Product) -> Expr:
@@ -99,7 +101,7 @@ def is_zero(expression: Expr, context: Known) -> bool:
     return sympy.expand(sympy.together(sympy.expand_func(plain)).as_numer_denom()[0]) == 0
 
 
-def _vanishes_outside(term: Expr, limit: Expr, context: Known) -> bool:
+def _vanishes_outside(term: Expr, limit: Expr, context: IndexFacts) -> bool:
     """Whether a limit cuts off only one value of the first index, at which the term is 0."""
     counter = _INDICES[0]
     if limit.coeff(counter) != 1 or not context.knows(limit + 1):

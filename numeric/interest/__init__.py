@@ -1,1 +1,1 @@
-"""A quantity as a function of the rate: its expansions, cash flows and sensitivities."""
+"""A value as a function of the rate: closed forms, bounds, cash flows and sensitivities."""

@@ -21,7 +21,7 @@ from zinsfuss.formulas.core.symbols import i, t
 from zinsfuss.formulas.core.variants import replace_formulas
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.function import CompiledFunction
-from zinsfuss.numeric.interest.models import CONTEXT, Decimals, decimal
+from zinsfuss.numeric.interest.taylor import CONTEXT, Decimals, decimal
 from zinsfuss.numeric.interest.walking import RecursiveEvaluator
 from zinsfuss.numeric.valuation import Valuation
 

@@ -11,9 +11,9 @@ from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.derivations.interest.methods import Method, one_rate_inputs
 from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.interest import classical
-from zinsfuss.numeric.fits.families import FITTED, METHODS, as_function, fitted
-from zinsfuss.numeric.fits.rules import mp, precise
-from zinsfuss.numeric.interest.curves import MemberCurve
+from zinsfuss.numeric.interest.fits.families import FITTED, METHODS, as_function, fitted
+from zinsfuss.numeric.interest.fits.power_sums import mp, precise
+from zinsfuss.numeric.interest.profiles import MemberProfile
 
 USUAL_METHODS = [method for method in METHODS.values() if method not in FITTED]
 USUAL_INPUTS = (2, 3, 4, 6)
@@ -30,23 +30,27 @@ class Trial:
     errors: list[float]
 
 
-def described(curve: MemberCurve) -> dict[str, str | int]:
-    return {"basis": curve.valuation.basis.name, "quantity": curve.valuation.name, "age": curve.age}
+def described(profile: MemberProfile) -> dict[str, str | int]:
+    return {
+        "basis": profile.valuation.basis.name,
+        "quantity": profile.valuation.name,
+        "age": profile.age,
+    }
 
 
 def trials(
-    curve: MemberCurve,
+    profile: MemberProfile,
     rates: Sequence[Fraction],
-    methods: Iterable[Method[MemberCurve]],
+    methods: Iterable[Method[MemberProfile]],
     inputs: Iterable[int],
 ) -> Iterator[Trial]:
-    values = [precise(curve.at(Rational(rate))) for rate in rates]
+    values = [precise(profile.at(Rational(rate))) for rate in rates]
     for count in inputs:
         for method in methods:
             if count in method.inputs:
-                form = fitted(method, curve, count)
+                form = fitted(method, profile, count)
                 errors = [nan] * len(rates) if form is None else _errors(form, rates, values)
-                yield Trial(described(curve), method.name, count, errors)
+                yield Trial(described(profile), method.name, count, errors)
 
 
 def _errors(form: Form, rates: Sequence[Fraction], values: list[object]) -> list[float]:
@@ -55,20 +59,20 @@ def _errors(form: Form, rates: Sequence[Fraction], values: list[object]) -> list
     return [float(function(rate) / value - 1) for rate, value in zip(exact, values, strict=True)]
 
 
-def lah_constants(curve: MemberCurve, side: int = 1) -> tuple[float, float]:
+def lah_constants(profile: MemberProfile, side: int = 1) -> tuple[float, float]:
     """As Lah has them: k1 from one point to either side, and g from one point up (or down)."""
-    low, middle, high = (Rational(curve.anchor + steps * side * STEP) for steps in (-1, 0, 1))
-    known = one_rate_inputs(curve, (low, middle, high))
+    low, middle, high = (Rational(profile.anchor + steps * side * STEP) for steps in (-1, 0, 1))
+    known = one_rate_inputs(profile, (low, middle, high))
     k1, g = (float(known[s]) if known[s].is_real else nan for s in (classical.k1, classical.g))
     return k1, g
 
 
 def one_rate_errors(
-    curve: MemberCurve, k1: float, g: float, rates: Sequence[Fraction]
+    profile: MemberProfile, k1: float, g: float, rates: Sequence[Fraction]
 ) -> list[float]:
     """Of Lah's form for one rate, with constants from anywhere."""
-    anchor = Rational(curve.anchor)
-    known = {classical.a0: curve.at(anchor), classical.i0: anchor}
+    anchor = Rational(profile.anchor)
+    known = {classical.a0: profile.at(anchor), classical.i0: anchor}
     known |= {classical.k1: Rational(k1), classical.g: Rational(g)}
-    values = [precise(curve.at(Rational(rate))) for rate in rates]
+    values = [precise(profile.at(Rational(rate))) for rate in rates]
     return _errors(Form(written_out(classical.one_rate.general), known, 3), rates, values)

@@ -7,12 +7,12 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 
-from zinsfuss.derivations.linearisation.enclosure import Enclosing, Enclosure
-from zinsfuss.derivations.linearisation.gradient import Gradient
 from zinsfuss.formulas.core.columns import COLUMNS, R
 from zinsfuss.formulas.core.nodes import Column, columns_in
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.linearisation.first_order import FirstOrder, FirstOrderEvaluator
+from zinsfuss.numeric.linearisation.gradient import Gradient
 from zinsfuss.numeric.papers.calculator import with_columns
 from zinsfuss.numeric.valuation import Number, Valuation, fraction
 from zinsfuss.tables.basis import Basis
@@ -88,10 +88,10 @@ def gradient(
 
 def first_order(
     old: Valuation, new: Valuation, ages: list[int], rate: Fraction, spouse_age: int | None = None
-) -> list[Enclosure]:
+) -> list[FirstOrder]:
     """For each age, the linear estimate of the new value, with its error bound."""
     lookups = partial(_entry, old), partial(_entry, new)
-    evaluator = Enclosing(*lookups, old.last_entry, old.birth_year is not None)
+    evaluator = FirstOrderEvaluator(*lookups, old.last_entry, old.birth_year is not None)
     with _explained(old):
         return [evaluator.of(old.expression, old.scope(a, spouse_age) | {i: rate}) for a in ages]
 

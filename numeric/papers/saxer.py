@@ -6,7 +6,7 @@ from math import inf, nextafter
 
 from sympy import Abs, Expr, S
 
-from zinsfuss.derivations.linearisation import saxer_error
+from zinsfuss.derivations.papers import saxer_error
 from zinsfuss.formulas.basics.conventions import find_convention
 from zinsfuss.formulas.core.columns import ix, ix_new
 from zinsfuss.formulas.core.nodes import Column, Node

@@ -13,9 +13,9 @@ import zinsfuss as zf
 from doubles import in_a_spreadsheet, in_every_way, in_python
 from support import basis_of, random_bases
 from zinsfuss.api.valuing import valuation_of
-from zinsfuss.numeric.fits.families import METHODS
-from zinsfuss.verify.interest.certificates import OutsideDomain
-from zinsfuss.verify.interest.outward import outward
+from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain
+from zinsfuss.numeric.interest.bounds.outward import outward
+from zinsfuss.numeric.interest.fits.families import METHODS
 from zinsfuss.verify.reference import Reference
 
 mp = mpmath.MPContext()

@@ -12,8 +12,8 @@ from zinsfuss.api.approximating import curve_of, exported
 from zinsfuss.api.valuing import valuation_of
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas import i
-from zinsfuss.verify.interest.certificates import OutsideDomain
-from zinsfuss.verify.interest.rounding import rounding_bound
+from zinsfuss.numeric.interest.bounds.in_doubles import rounding_bound
+from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain
 
 mp = mpmath.MPContext()
 mp.dps = 50

@@ -10,7 +10,7 @@ import pytest
 
 import zinsfuss as zf
 from support import basis_of
-from zinsfuss.numeric.fits.rules import mp
+from zinsfuss.numeric.interest.fits.power_sums import mp
 
 BASIS = basis_of(60, qg=[n / 40 for n in range(1, 41)])
 CASES = [

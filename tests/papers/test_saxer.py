@@ -107,10 +107,10 @@ def test_the_gradient_is_the_difference_quotient(quantity, column, entry):
 
 def test_the_gradient_takes_one_pass(monkeypatch):
     """Twice the ages, twice the arithmetic; the defining sums would take four times."""
-    from zinsfuss.derivations.linearisation.gradient import _Traced
+    from zinsfuss.numeric.linearisation.gradient import _Recorded
 
     made = []
-    monkeypatch.setattr(_Traced, "__post_init__", lambda n: made.append(n.trace.append(n)))
+    monkeypatch.setattr(_Recorded, "__post_init__", lambda n: made.append(n.trace.append(n)))
     counts = []
     for ages in (600, 1200):
         made.clear()

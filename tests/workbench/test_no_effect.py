@@ -8,7 +8,7 @@ import pytest
 import zinsfuss as zf
 from support import ROOT
 from zinsfuss.formulas import a_r, k, t, x
-from zinsfuss.numeric.fits.families import METHODS
+from zinsfuss.numeric.interest.fits.families import METHODS
 
 AT = "--age 60 --rate 4%"
 MEMBERS = ROOT / "examples" / "members.csv"

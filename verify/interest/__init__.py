@@ -1,1 +1,1 @@
-"""Closed forms with a guaranteed error, and the checks of the interest-rate problem."""
+"""The checks of `verify` for the interest-rate problem."""

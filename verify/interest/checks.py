@@ -8,8 +8,8 @@ from sympy import Rational, exp
 
 from zinsfuss.derivations.claims import Verdict
 from zinsfuss.derivations.deciding import decide
-from zinsfuss.derivations.interest import errors
-from zinsfuss.derivations.interest.forms import Curve
+from zinsfuss.derivations.interest import leading_terms
+from zinsfuss.derivations.interest.forms import Profile
 from zinsfuss.derivations.interest.methods import CLASSICAL, Method, k1_from_values
 from zinsfuss.derivations.interest.orders import (
     Guided,
@@ -23,9 +23,9 @@ from zinsfuss.formulas.core.nodes import Formula, formulas_in
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.interest import classical
 from zinsfuss.formulas.interest.measures import poukka_function
-from zinsfuss.numeric.fits.families import as_function
-from zinsfuss.numeric.fits.rules import precise
-from zinsfuss.numeric.interest.curves import as_float
+from zinsfuss.numeric.interest.fits.families import as_function
+from zinsfuss.numeric.interest.fits.power_sums import precise
+from zinsfuss.numeric.interest.profiles import as_float
 from zinsfuss.verify.results import Check, CheckResult, Setting
 
 _FORMULAS = formulas_in(*(each for each in vars(classical).values() if isinstance(each, Formula)))
@@ -81,19 +81,19 @@ class _Sample:
         ]
 
 
-def _order(method: Method[Curve], inputs: int, _: Setting) -> CheckResult:
+def _order(method: Method[Profile], inputs: int, _: Setting) -> CheckResult:
     """The order is the number of inputs. The derived term must also be the error of a sample."""
-    order, term = errors.leading_error(method, inputs)
+    order, term = leading_terms.leading_error(method, inputs)
     sample = _Sample()
     series, asked = sample.taylor(inputs + 1), sample.rate + sample.change
     values = {
-        errors.DERIVATIVES[n]: series[n] * sympy.factorial(n) / series[0]
+        leading_terms.DERIVATIVES[n]: series[n] * sympy.factorial(n) / series[0]
         for n in range(1, inputs + 1)
     }
     values |= {
-        errors.rate: sample.rate,
-        errors.change: sample.change,
-        errors.spacing: sample.spacing,
+        leading_terms.rate: sample.rate,
+        leading_terms.change: sample.change,
+        leading_terms.spacing: sample.spacing,
     }
     form = method.fit(sample, inputs)
     # SymPy would evaluate a logarithm at mpmath's shared precision, and change that meanwhile.
@@ -103,7 +103,7 @@ def _order(method: Method[Curve], inputs: int, _: Setting) -> CheckResult:
     detail = f"The error is of order {order}: {text(term)}."
     if not holds or method.source != "derivatives":
         return _argued(holds, detail, _SERIES)
-    proved = CheckResult.of_proof(decide(errors.as_a_claim(method, inputs), is_likely=True))
+    proved = CheckResult.of_proof(decide(leading_terms.as_a_claim(method, inputs), is_likely=True))
     return replace(proved, detail=detail if proved.passed else f"{detail} {proved.detail}")
 
 
@@ -121,8 +121,8 @@ orders = [
 
 
 def _k1_tends_to_poukkas(_: Setting) -> CheckResult:
-    limit = errors.limit_at_zero(k1_from_values(errors.ANY_VALUE))
-    expected = poukka_function(errors.ANY_VALUE.at(i)).subs(i, errors.rate)
+    limit = leading_terms.limit_at_zero(k1_from_values(leading_terms.ANY_VALUE))
+    expected = poukka_function(leading_terms.ANY_VALUE.at(i)).subs(i, leading_terms.rate)
     detail = f"As the rates close in, it tends to {text(limit)}."
     return _argued(sympy.cancel(limit - expected) == 0, detail, _SERIES)
 
@@ -132,7 +132,7 @@ def _guettinger_at_a_half(_: Setting) -> CheckResult:
     logarithm = sympy.expand_log(
         sympy.log(written_out(classical.guettinger()) / classical.a0), force=True
     )
-    limit = errors.limit_at_zero(logarithm.subs(classical.k1, (1 + errors.SMALL) / 2))
+    limit = leading_terms.limit_at_zero(logarithm.subs(classical.k1, (1 + leading_terms.SMALL) / 2))
     difference = classical.a0 * exp(limit) - written_out(classical.guettinger_limit())
     return _argued(
         sympy.expand(difference) == 0,

@@ -18,14 +18,14 @@ from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.formulas.interest.measures import poukka_function
-from zinsfuss.numeric.fits.families import find_method
 from zinsfuss.numeric.function import CompiledFunction
-from zinsfuss.numeric.interest.curves import MemberCurve
-from zinsfuss.numeric.interest.models import CONTEXT, decimal
+from zinsfuss.numeric.interest.fits.families import find_method
+from zinsfuss.numeric.interest.profiles import MemberProfile
+from zinsfuss.numeric.interest.shortest import ErrorLimit, shortest
+from zinsfuss.numeric.interest.taylor import CONTEXT, decimal
 from zinsfuss.numeric.valuation import Number, Valuation, fraction
 from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.framing import frame
-from zinsfuss.verify.interest.search import Goal, shortest
 
 USUAL_TOLERANCE = Fraction(1, 10**6)
 SMALLEST_TOLERANCE = Fraction(1, 10**30)
@@ -136,15 +136,15 @@ def curve_of(
     spouse_age: int | None,
     rates: tuple[Fraction, Fraction],
     anchor: Fraction | None = None,
-) -> MemberCurve:
+) -> MemberProfile:
     low, high = rates
     at = (low + high) / 2 if anchor is None else anchor
-    return MemberCurve(valuation, age, spouse_age, low, at, high, keeps_anchor=anchor is not None)
+    return MemberProfile(valuation, age, spouse_age, low, at, high, keeps_anchor=anchor is not None)
 
 
 @with_own_decimals
 def approximation_of(
-    curve: MemberCurve,
+    curve: MemberProfile,
     tolerance: Fraction | None,
     method: str | Formula | None,
     terms: int | None,
@@ -162,7 +162,7 @@ def approximation_of(
         if tolerance is not None:
             needed = decimal(max(tolerance, SMALLEST_TOLERANCE)) / 10**6
             curve.accuracy = min(curve.accuracy, needed)
-        goal = Goal(None if tolerance is None else decimal(tolerance), exact_arithmetic)
+        goal = ErrorLimit(None if tolerance is None else decimal(tolerance), exact_arithmetic)
     found = shortest(curve, goal, chosen, terms)
     return Approximation(
         found.form,

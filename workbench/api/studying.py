@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from zinsfuss.derivations.interest.methods import Method
-from zinsfuss.numeric.interest.claims import Measured
-from zinsfuss.numeric.interest.curves import MemberCurve
+from zinsfuss.numeric.interest.lah_claims import Measured
+from zinsfuss.numeric.interest.profiles import MemberProfile
 from zinsfuss.numeric.interest.study import STEP, Trial, described, lah_constants, trials
 
 if TYPE_CHECKING:
@@ -32,9 +32,9 @@ class Study:
 
     @staticmethod
     def of(
-        curves: Iterable[MemberCurve],
+        curves: Iterable[MemberProfile],
         rates: Sequence[Fraction],
-        methods: Sequence[Method[MemberCurve]],
+        methods: Sequence[Method[MemberProfile]],
         inputs: Sequence[int],
     ) -> "Study":
         study = Study(rates, [], [])

@@ -83,7 +83,7 @@ def unused_in_checks(setting: Setting, names: list[str]) -> dict[str, str]:
 
 def unused_by_method(method: str | Formula | None) -> dict[str, str]:
     """The same for the method of a closed form."""
-    from zinsfuss.numeric.fits.families import find_method
+    from zinsfuss.numeric.interest.fits.families import find_method
 
     if method is None or find_method(method).name not in _WITHOUT_A_CENTRE:
         return {}

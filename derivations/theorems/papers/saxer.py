@@ -6,7 +6,7 @@ from dataclasses import replace
 from sympy import Dummy, Eq, Expr, Product, S, Subs, Sum, Symbol, sqrt
 
 from zinsfuss.derivations.claims import fault, theorem
-from zinsfuss.derivations.linearisation.saxer_error import error, estimate
+from zinsfuss.derivations.papers.saxer_error import error, estimate
 from zinsfuss.formulas import a_g_temp, a_i_temp, ix, ix_new, n, pa, qaa, qg, qi, t, v, x
 from zinsfuss.formulas.basics.discounting import year
 from zinsfuss.formulas.core.columns import R

@@ -25,9 +25,9 @@ from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
     from zinsfuss.api.approximating import Approximation
-    from zinsfuss.numeric.interest.curves import MemberCurve
+    from zinsfuss.numeric.interest.profiles import MemberProfile
+    from zinsfuss.numeric.interest.two_sided import BoundingForms
     from zinsfuss.numeric.valuation import Valuation
-    from zinsfuss.verify.interest.enclosures import Enclosure
 
 _OURS = ("expression", "export")
 _SUMS_OF_POWERS = {"exponential", "gauss", "prony"}
@@ -58,7 +58,7 @@ class RangeOptions:
 
     def curve(
         self, valuation: "Valuation", age: int, also: Sequence[Fraction] = ()
-    ) -> "MemberCurve":
+    ) -> "MemberProfile":
         """An end that is not given moves out to cover `also`."""
         from zinsfuss.api.approximating import curve_of
 
@@ -95,7 +95,7 @@ def approximate(
     """
     from zinsfuss.api.approximating import approximation_of
     from zinsfuss.api.unused import unused_by_method
-    from zinsfuss.verify.interest.certificates import OutsideDomain
+    from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain
 
     wanted = None if tolerance is None else parse_number(tolerance)
     valuation = quantity.valuation(name, source)
@@ -194,15 +194,15 @@ def bounds(
 
     Example: zinsfuss bounds a_g --age 40 --at 4% --rate 1%..7%
     """
-    from zinsfuss.verify.interest.certificates import OutsideDomain
-    from zinsfuss.verify.interest.enclosures import enclosures
+    from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain
+    from zinsfuss.numeric.interest.two_sided import bounding_forms
 
     if derivatives % 2:
         raise FormulaError(f"the number of derivatives must be even, not {derivatives}")
     rates = parse_rates(rate or [])
     curve = span.curve(quantity.valuation(name, source), age, rates)
     try:
-        found = enclosures(curve, derivatives // 2)
+        found = bounding_forms(curve, derivatives // 2)
         rows = [_values_at(each, found) for each in rates] or _forms(found, export)
     except OutsideDomain as error:
         note(f"a bounding form {error}", "failed")
@@ -214,13 +214,13 @@ def bounds(
     print_rows(rows, format, percent=("rate", "from", "to"), expressions=_OURS)
 
 
-def _forms(found: list["Enclosure"], export: Language | None) -> list[Row]:
+def _forms(found: list["BoundingForms"], export: Language | None) -> list[Row]:
     from zinsfuss.api.approximating import exported
 
     return [
         {
-            "from": float(each.curve.low),
-            "to": float(each.curve.high),
+            "from": float(each.profile.low),
+            "to": float(each.profile.high),
             "side": side,
             "expression": exported(form, export or "python"),
         }
@@ -229,8 +229,8 @@ def _forms(found: list["Enclosure"], export: Language | None) -> list[Row]:
     ]
 
 
-def _values_at(rate: Fraction, found: list["Enclosure"]) -> Row:
-    covering = next((each for each in found if each.curve.low <= rate <= each.curve.high), None)
+def _values_at(rate: Fraction, found: list["BoundingForms"]) -> Row:
+    covering = next((each for each in found if each.profile.low <= rate <= each.profile.high), None)
     if covering is None:
         raise FormulaError(f"{float(rate):.4%} is outside the range of --from and --to")
     lower, upper = covering.at(rate)

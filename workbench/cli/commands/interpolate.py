@@ -42,10 +42,10 @@ def interpolate(
     from sympy import Rational
 
     from zinsfuss.api.approximating import poukka_at
-    from zinsfuss.verify.interest.interpolation import Known, Table
+    from zinsfuss.numeric.interest.interpolation import Interpolation, KnownValue
 
     rates = parse_rates(rate)
-    table = Table([Known(*_known(text, exact)) for text in known])
+    table = Interpolation([KnownValue(*_known(text, exact)) for text in known])
     if k1 is not None:
         poukka, origin = Rational(parse_number(k1)), "as given"
     elif len(known) == 3:

@@ -16,10 +16,10 @@ def methods(format: FormatOption = Format.TABLE) -> None:
 
     Example: zinsfuss methods
     """
-    from zinsfuss.derivations.interest.errors import leading_error
+    from zinsfuss.derivations.interest.leading_terms import leading_error
     from zinsfuss.derivations.interest.methods import CLASSICAL
     from zinsfuss.formulas.core.display import text
-    from zinsfuss.numeric.fits.families import METHODS
+    from zinsfuss.numeric.interest.fits.families import METHODS
     from zinsfuss.tables.basis import span
 
     note("the value is 1 at the rate r, and is wanted at r + h; values are known at r and r ± s")

@@ -106,7 +106,7 @@ def gradient(
 
 def _as_printed(estimate: "Estimate") -> "Estimate":
     """With a bound that still holds once it and the value are cut to a table's digits."""
-    from zinsfuss.verify.interest.outward import outward
+    from zinsfuss.numeric.interest.bounds.outward import outward
 
     if not estimate.bound or not isfinite(estimate.bound + estimate.value):
         return estimate

@@ -14,7 +14,7 @@ from zinsfuss.cli.unused import is_typed, note_no_effect, note_unused
 from zinsfuss.formulas.errors import FormulaError
 
 if TYPE_CHECKING:
-    from zinsfuss.numeric.interest.curves import MemberCurve
+    from zinsfuss.numeric.interest.profiles import MemberProfile
     from zinsfuss.tables.basis import Basis
 
 _OLD = 90
@@ -58,8 +58,8 @@ def study(
     from zinsfuss.api.approximating import curve_of
     from zinsfuss.api.files import save_figure
     from zinsfuss.api.studying import Study, claim_rows
-    from zinsfuss.numeric.fits.families import find_method
-    from zinsfuss.numeric.interest.claims import lah_claims
+    from zinsfuss.numeric.interest.fits.families import find_method
+    from zinsfuss.numeric.interest.lah_claims import lah_claims
     from zinsfuss.numeric.interest.study import USUAL_INPUTS, USUAL_METHODS
 
     ages, rates = parse_ages(age or ["21..61:5"]), sorted(parse_rates(rate or ["1%..7%:0.25%"]))
@@ -128,7 +128,7 @@ def _bases(
     return bases
 
 
-def _with_a_value(curves: Iterable["MemberCurve"]) -> Iterator["MemberCurve"]:
+def _with_a_value(curves: Iterable["MemberProfile"]) -> Iterator["MemberProfile"]:
     for curve in curves:
         if curve.is_relative:
             yield curve

@@ -40,7 +40,7 @@ def _norm(coefficients: Decimals) -> Decimal:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class TaylorModel:
     """Results keep at most `size` coefficients."""
 
     coefficients: Decimals
@@ -48,15 +48,15 @@ class Model:
     size: int
 
     @staticmethod
-    def line(centre: Decimal, slope: Decimal, size: int) -> Model:
-        return Model(np.array([centre, slope], dtype=object), _ZERO, size)
+    def line(centre: Decimal, slope: Decimal, size: int) -> TaylorModel:
+        return TaylorModel(np.array([centre, slope], dtype=object), _ZERO, size)
 
     @staticmethod
-    def of(value: Operand, size: int = 1) -> Model:
-        if isinstance(value, Model):
+    def of(value: Operand, size: int = 1) -> TaylorModel:
+        if isinstance(value, TaylorModel):
             return value
         rounded = decimal(value)
-        return Model(np.array([rounded], dtype=object), abs(rounded) * SLACK, size)
+        return TaylorModel(np.array([rounded], dtype=object), abs(rounded) * SLACK, size)
 
     @cached_property
     def norm(self) -> Decimal:
@@ -80,39 +80,39 @@ class Model:
             value = value * u + coefficient
         return value
 
-    def half(self, side: int) -> Model:
+    def half(self, side: int) -> TaylorModel:
         """The same function on the left (−1) or the right (1) half of the range."""
         shifted = _halving(len(self.coefficients), side) @ self.coefficients
-        return Model(shifted, (self.radius + self.norm * SLACK) * _UP, self.size)
+        return TaylorModel(shifted, (self.radius + self.norm * SLACK) * _UP, self.size)
 
-    def __add__(self, other: Operand) -> Model:
-        other = Model.of(other)
+    def __add__(self, other: Operand) -> TaylorModel:
+        other = TaylorModel.of(other)
         longer, shorter = sorted((self.coefficients, other.coefficients), key=len, reverse=True)
         total = longer.copy()
         total[: len(shorter)] += shorter
         radius = (self.radius + other.radius + _norm(total) * SLACK) * _UP
-        return Model(total, radius, max(self.size, other.size))
+        return TaylorModel(total, radius, max(self.size, other.size))
 
-    def __mul__(self, other: Operand) -> Model:
-        other = Model.of(other)
+    def __mul__(self, other: Operand) -> TaylorModel:
+        other = TaylorModel.of(other)
         size, full = max(self.size, other.size), np.convolve(self.coefficients, other.coefficients)
         carried = self.norm * other.radius + self.radius * (other.norm + other.radius)
         radius = (carried + _norm(full[size:]) + self.norm * other.norm * SLACK) * _UP
-        return Model(full[:size], radius, size)
+        return TaylorModel(full[:size], radius, size)
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __neg__(self) -> Model:
-        return Model(-self.coefficients, self.radius, self.size)
+    def __neg__(self) -> TaylorModel:
+        return TaylorModel(-self.coefficients, self.radius, self.size)
 
-    def __sub__(self, other: Operand) -> Model:
+    def __sub__(self, other: Operand) -> TaylorModel:
         return self + -other
 
-    def __pow__(self, exponent: int) -> Model:
+    def __pow__(self, exponent: int) -> TaylorModel:
         if exponent < 0:
             return self.reciprocal**-exponent
         if exponent <= 1:
-            return self if exponent else Model.of(1)
+            return self if exponent else TaylorModel.of(1)
         root = self ** (exponent // 2)
         return root * root * self if exponent % 2 else root * root
 
@@ -130,11 +130,11 @@ class Model:
     def __lt__(self, other: Operand) -> bool:
         return not self > other
 
-    def __abs__(self) -> Model:
+    def __abs__(self) -> TaylorModel:
         return self if self > 0 else -self
 
     @cached_property
-    def reciprocal(self) -> Model:
+    def reciprocal(self) -> TaylorModel:
         """A series b, and then 1/a = b/(1 − (1 − a·b)) bounds what it leaves out."""
         own = self._padded()
         if not own[0]:
@@ -142,20 +142,20 @@ class Model:
         series = np.full(len(own), 1 / own[0], dtype=object)
         for order in range(1, len(own)):
             series[order] = -(own[order:0:-1] @ series[:order]) / own[0]
-        guess = Model(series, _ZERO, self.size)
-        return Model(series, guess.norm * _excess(self * guess) * _UP, self.size)
+        guess = TaylorModel(series, _ZERO, self.size)
+        return TaylorModel(series, guess.norm * _excess(self * guess) * _UP, self.size)
 
-    def exp(self) -> Model:
+    def exp(self) -> TaylorModel:
         """The series of exp|p| is at least as large term by term, and its total is known."""
         own = self._padded()
         if self.spread > 100 or abs(own[0]) > 10_000:
             raise TooWide
         scale, whole = own[0].exp(), self.spread.exp()
         left_out = whole - sum(_exp_series(abs(own))) + whole * SLACK
-        return Model(scale * _exp_series(own), scale * left_out * _UP, self.size)
+        return TaylorModel(scale * _exp_series(own), scale * left_out * _UP, self.size)
 
     @cached_property
-    def log(self) -> Model:
+    def log(self) -> TaylorModel:
         """A series b, and then ln a = b + ln(a·exp(−b)) bounds what it leaves out."""
         own = self._padded()
         if own[0] <= 0:
@@ -164,17 +164,19 @@ class Model:
         for order in range(1, len(own)):
             scaled[order] = (order * own[order] - own[order:0:-1] @ scaled[:order]) / own[0]
         series = np.array([own[0].ln(), *(scaled[n] / n for n in range(1, len(own)))], dtype=object)
-        return Model(series, _excess(self * Model(-series, _ZERO, self.size).exp()), self.size)
+        return TaylorModel(
+            series, _excess(self * TaylorModel(-series, _ZERO, self.size).exp()), self.size
+        )
 
     def _padded(self) -> Decimals:
         missing = max(self.size - len(self.coefficients), 0) if len(self.coefficients) > 1 else 0
         return np.array([*self.coefficients, *[_ZERO] * missing], dtype=object)
 
 
-Operand = Model | Fraction | int
+Operand = TaylorModel | Fraction | int
 
 
-def _excess(nearly_one: Model) -> Decimal:
+def _excess(nearly_one: TaylorModel) -> Decimal:
     """ρ/(1 − ρ), where ρ bounds the distance from 1."""
     difference = nearly_one - 1
     distance = (difference.norm + difference.radius) * _UP

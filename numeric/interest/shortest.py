@@ -17,7 +17,13 @@ from zinsfuss.derivations.interest.export import SPREADSHEET_DIGITS
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.derivations.interest.methods import MOST_TERMS, Method
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.fits.families import (
+from zinsfuss.numeric.interest.bounds.in_doubles import rounding_at, rounding_bound
+from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import (
+    OutsideDomain,
+    error_bound,
+    rounded_up,
+)
+from zinsfuss.numeric.interest.fits.families import (
     FITTED,
     METHODS,
     SUMS_OF_POWERS,
@@ -25,13 +31,11 @@ from zinsfuss.numeric.fits.families import (
     exact_form,
     fitted,
 )
-from zinsfuss.numeric.fits.minimax import Point, expanded_elsewhere, samples
-from zinsfuss.numeric.fits.rules import mp
-from zinsfuss.numeric.interest.curves import DIGITS, MemberCurve
-from zinsfuss.numeric.interest.models import CONTEXT
+from zinsfuss.numeric.interest.fits.minimax import Point, expanded_elsewhere, samples
+from zinsfuss.numeric.interest.fits.power_sums import mp
+from zinsfuss.numeric.interest.profiles import DIGITS, MemberProfile
+from zinsfuss.numeric.interest.taylor import CONTEXT
 from zinsfuss.tables.decimals import decimal_context
-from zinsfuss.verify.interest.certificates import OutsideDomain, error_bound, rounded_up
-from zinsfuss.verify.interest.rounding import rounding_at, rounding_bound
 
 _MOST_DIGITS = 45
 _ALWAYS_EXACT = 3
@@ -45,7 +49,7 @@ _STRETCHES = 50
 
 
 @dataclass(frozen=True)
-class Goal:
+class ErrorLimit:
     """What the error may be, and whether that is in exact arithmetic rather than in doubles."""
 
     tolerance: Decimal | None
@@ -65,12 +69,15 @@ class Certified:
     """For the form as a computer evaluates it in doubles."""
     exact_bound: Decimal
 
-    def bound_for(self, goal: Goal) -> Decimal:
+    def bound_for(self, goal: ErrorLimit) -> Decimal:
         return self.exact_bound if goal.is_exact else self.bound
 
 
 def shortest(
-    curve: MemberCurve, goal: Goal, method: Method[MemberCurve] | None, terms: int | None
+    profile: MemberProfile,
+    goal: ErrorLimit,
+    method: Method[MemberProfile] | None,
+    terms: int | None,
 ) -> Certified:
     """Failing that, or without a tolerance, the most accurate one of at most so many terms."""
     most_terms = MOST_TERMS + 1 if terms is None else terms
@@ -78,7 +85,7 @@ def shortest(
         raise FormulaError(f"the number of terms must be 1 to {MOST_TERMS + 1}, not {most_terms}")
     with localcontext(CONTEXT):
         tried = []
-        for candidate in _candidates(curve, goal, method, most_terms, terms is not None):
+        for candidate in _candidates(profile, goal, method, most_terms, terms is not None):
             is_final = goal.tolerance is not None or candidate.method == _EXACT
             if is_final and all(map(goal.allows, candidate.floors())) and candidate.certified:
                 return candidate.certified
@@ -91,19 +98,19 @@ def shortest(
 
 
 def _candidates(
-    curve: MemberCurve,
-    goal: Goal,
-    method: Method[MemberCurve] | None,
+    profile: MemberProfile,
+    goal: ErrorLimit,
+    method: Method[MemberProfile] | None,
     most_terms: int,
     prefers_exact: bool,
 ) -> Iterator["_Candidate"]:
     """The shortest first, and among those the fitted families. Each is fitted when it is due."""
     exact = None
-    if curve.is_zero:
+    if profile.is_zero:
         exact = Form(S.Zero, {}, 0)
-    elif method in (None, FITTED[0], *SUMS_OF_POWERS) or curve.is_constant:
-        exact = exact_form(curve, most_terms)
-    turns: list[tuple[tuple[int, int, int], Method[MemberCurve] | None]] = [
+    elif method in (None, FITTED[0], *SUMS_OF_POWERS) or profile.is_constant:
+        exact = exact_form(profile, most_terms)
+    turns: list[tuple[tuple[int, int, int], Method[MemberProfile] | None]] = [
         ((each.terms(inputs), each not in FITTED, inputs), each)
         for each in ([method] if method else METHODS.values())
         for inputs in each.inputs
@@ -114,8 +121,8 @@ def _candidates(
         is_first = prefers_exact or exact.terms <= _ALWAYS_EXACT
         turns.append(((0 if is_first else exact.terms, 0, 0), None))
     for (_, _, inputs), family in sorted(turns, key=lambda turn: turn[0]):
-        if form := fitted(family, curve, inputs) if family else exact:
-            yield _Candidate(form, family.name if family else _EXACT, curve, goal)
+        if form := fitted(family, profile, inputs) if family else exact:
+            yield _Candidate(form, family.name if family else _EXACT, profile, goal)
 
 
 def _most_accurate(candidates: list["_Candidate"]) -> Certified | None:
@@ -133,10 +140,10 @@ def _most_accurate(candidates: list["_Candidate"]) -> Certified | None:
 class _Candidate:
     """A fitted form, and what is known of its error. Each thing is found only when it is needed."""
 
-    def __init__(self, fit: Form, method: str, curve: MemberCurve, goal: Goal) -> None:
+    def __init__(self, fit: Form, method: str, profile: MemberProfile, goal: ErrorLimit) -> None:
         self.method, self.problem = method, ""
-        self._fit, self._curve, self._goal = fit, curve, goal
-        self._points = samples(curve, _SAMPLES)
+        self._fit, self._curve, self._goal = fit, profile, goal
+        self._points = samples(profile, _SAMPLES)
         self._is_fitted = method in [each.name for each in FITTED]
 
     def floors(self) -> Iterator[Decimal]:

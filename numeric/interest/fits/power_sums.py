@@ -12,7 +12,7 @@ from sympy import Add, Expr
 
 from zinsfuss.derivations.interest.forms import Form, numbered
 from zinsfuss.formulas.core.symbols import i
-from zinsfuss.numeric.interest.curves import DIGITS, MemberCurve, as_float
+from zinsfuss.numeric.interest.profiles import DIGITS, MemberProfile, as_float
 from zinsfuss.tables.decimals import decimal_context
 
 
@@ -37,7 +37,7 @@ Rule = tuple[list[Any], list[Any]]
 
 
 class NoFit(ArithmeticError):
-    """A family has no member of this size for a curve."""
+    """A family has no member of this size for a profile."""
 
 
 def precise(value: object) -> Any:
@@ -107,32 +107,32 @@ def as_form(rule: Rule) -> Form:
     return Form(Add(*terms), weights | times, len(weights))
 
 
-def gauss(curve: MemberCurve, inputs: int) -> Form:
+def gauss(profile: MemberProfile, inputs: int) -> Form:
     """From derivatives at one rate. For payments that are not negative, it is a lower bound."""
-    series: list[Expr] = curve.taylor(inputs, in_delta=True)
+    series: list[Expr] = profile.taylor(inputs, in_delta=True)
     moments = [
         precise(term) * (-1) ** order * mp.factorial(order) for order, term in enumerate(series)
     ]
     return as_form(
         moved(
             gauss_rule(moments),
-            mp.log(1 + mp.mpf(curve.anchor.numerator) / curve.anchor.denominator),
+            mp.log(1 + mp.mpf(profile.anchor.numerator) / profile.anchor.denominator),
         )
     )
 
 
-def prony_rule(curve: MemberCurve, inputs: int) -> Rule:
+def prony_rule(profile: MemberProfile, inputs: int) -> Rule:
     """Values at equally spaced δ are the moments of a measure on e^(−τ·spacing)."""
-    low, high = map(precise, curve.deltas)
+    low, high = map(precise, profile.deltas)
     # The error grows fast beyond the outermost values, so they stand close to the ends.
     spacing = (high - low) / (inputs - 1 + mp.mpf(1) / inputs)
     first = (low + high - spacing * (inputs - 1)) / 2
-    values = [precise(curve.at_delta(Decimal(str(first + n * spacing)))) for n in range(inputs)]
+    values = [precise(profile.at_delta(Decimal(str(first + n * spacing)))) for n in range(inputs)]
     weights, factors = gauss_rule(values)
     if factors[0] <= 0:
         raise NoFit
     return moved((weights[::-1], [-mp.log(factor) / spacing for factor in factors[::-1]]), first)
 
 
-def prony(curve: MemberCurve, inputs: int) -> Form:
-    return as_form(prony_rule(curve, inputs))
+def prony(profile: MemberProfile, inputs: int) -> Form:
+    return as_form(prony_rule(profile, inputs))

@@ -14,8 +14,16 @@ from sympy import Rational
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.derivations.interest.methods import rational_form
 from zinsfuss.formulas.interest.classical import i0
-from zinsfuss.numeric.fits.rules import NoFit, Rule, as_form, mp, precise, prony_rule, solve
-from zinsfuss.numeric.interest.curves import MemberCurve, as_float
+from zinsfuss.numeric.interest.fits.power_sums import (
+    NoFit,
+    Rule,
+    as_form,
+    mp,
+    precise,
+    prony_rule,
+    solve,
+)
+from zinsfuss.numeric.interest.profiles import MemberProfile, as_float
 
 Fit = TypeVar("Fit")
 
@@ -35,13 +43,13 @@ class Point:
 
 
 @lru_cache(maxsize=8)
-def samples(curve: MemberCurve, count: int = _POINTS) -> list[Point]:
+def samples(profile: MemberProfile, count: int = _POINTS) -> list[Point]:
     """At Chebyshev's points, which crowd toward the ends as the extremes of an error do."""
-    low, high = map(precise, curve.deltas)
+    low, high = map(precise, profile.deltas)
     deltas = [low + (high - low) * mp.sinpi(mp.mpf(n) / (2 * count - 2)) ** 2 for n in range(count)]
-    values = [precise(curve.at_delta(Decimal(str(delta)))) for delta in deltas]
+    values = [precise(profile.at_delta(Decimal(str(delta)))) for delta in deltas]
     return [
-        Point(delta, mp.expm1(delta), value, abs(value) if curve.is_relative else 1)
+        Point(delta, mp.expm1(delta), value, abs(value) if profile.is_relative else 1)
         for delta, value in zip(deltas, values, strict=True)
     ]
 
@@ -70,12 +78,12 @@ def _exchanged(
     return best[1]
 
 
-def exponential(curve: MemberCurve, inputs: int) -> Form:
+def exponential(profile: MemberProfile, inputs: int) -> Form:
     def value(rule: Rule, point: Point) -> Any:
         return mp.fdot(rule[0], [mp.exp(-point.delta * time) for time in rule[1]])
 
     return as_form(
-        _exchanged(samples(curve), prony_rule(curve, inputs), inputs, value, _levelled_rule)
+        _exchanged(samples(profile), prony_rule(profile, inputs), inputs, value, _levelled_rule)
     )
 
 
@@ -103,17 +111,17 @@ def _levelled_rule(rule: Rule, reference: list[Point]) -> Rule:
     raise NoFit
 
 
-def chebyshev(curve: MemberCurve, inputs: int) -> Form:
-    return _quotient(curve, inputs, 0)
+def chebyshev(profile: MemberProfile, inputs: int) -> Form:
+    return _quotient(profile, inputs, 0)
 
 
-def rational(curve: MemberCurve, inputs: int) -> Form:
-    return _quotient(curve, inputs - inputs // 2, inputs // 2)
+def rational(profile: MemberProfile, inputs: int) -> Form:
+    return _quotient(profile, inputs - inputs // 2, inputs // 2)
 
 
-def _quotient(curve: MemberCurve, above: int, below: int) -> Form:
+def _quotient(profile: MemberProfile, above: int, below: int) -> Form:
     """With this many free coefficients above and below. It starts by interpolation."""
-    centre = mp.mpf(curve.anchor.numerator) / curve.anchor.denominator
+    centre = mp.mpf(profile.anchor.numerator) / profile.anchor.denominator
 
     def bottom(fit: list[Any], point: Point) -> Any:
         return mp.polyval([*fit[above:][::-1], 1], point.rate - centre)
@@ -133,14 +141,14 @@ def _quotient(curve: MemberCurve, above: int, below: int) -> Form:
             fit = solve(rows, [point.value for point in reference])[:-1]
         return fit
 
-    zeros = samples(curve, 2 * (above + below) + 1)[1::2]
+    zeros = samples(profile, 2 * (above + below) + 1)[1::2]
     start = solve([*map(row, zeros)], [point.value for point in zeros])
-    best = _exchanged(samples(curve), start, above + below, value, levelled)
+    best = _exchanged(samples(profile), start, above + below, value, levelled)
     fit = [*map(as_float, best)]
-    return rational_form(fit[:above], fit[above:], curve.rates[1])
+    return rational_form(fit[:above], fit[above:], profile.rates[1])
 
 
-def expanded_elsewhere(form: Form, curve: MemberCurve) -> Iterator[Form]:
+def expanded_elsewhere(form: Form, profile: MemberProfile) -> Iterator[Form]:
     """The same polynomial or quotient in powers of i − i0, for other i0 across the range.
 
     Where a value falls steeply, its terms nearly cancel around one rate and not around another.
@@ -152,7 +160,7 @@ def expanded_elsewhere(form: Form, curve: MemberCurve) -> Iterator[Form]:
         for letter in "pq"
     )
     for quarters in (0, 1, 3, 4):
-        centre = Rational(curve.low + (curve.high - curve.low) * quarters / 4)
+        centre = Rational(profile.low + (profile.high - profile.low) * quarters / 4)
         change = centre - form.coefficients[i0]
         above, below = (_shifted(each, mp.mpf(change.p) / change.q) for each in (top, [1, *bottom]))
         if below[0]:

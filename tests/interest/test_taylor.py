@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from zinsfuss.numeric.interest.models import CONTEXT, Model, TooWide
+from zinsfuss.numeric.interest.taylor import CONTEXT, TaylorModel, TooWide
 
 OPERATIONS = [
     (lambda a: a * a * a + a, lambda a: a**3 + a),
@@ -25,7 +25,7 @@ OPERATIONS = [
 def test_enclosure(operations, size, width):
     with localcontext(CONTEXT):
         points = [Decimal(n) / 4 for n in range(-4, 5)]
-        model = Model.line(Decimal("0.7"), Decimal(width) / 100, size)
+        model = TaylorModel.line(Decimal("0.7"), Decimal(width) / 100, size)
         values = [model.at(u) for u in points]
         try:
             for on_model, on_number in operations:
@@ -42,4 +42,4 @@ def test_enclosure(operations, size, width):
 
 def test_no_enclosure_across_a_pole():
     with localcontext(CONTEXT), pytest.raises(TooWide):
-        Model.line(Decimal("0.5"), Decimal(1), 20) ** -1
+        TaylorModel.line(Decimal("0.5"), Decimal(1), 20) ** -1

@@ -19,48 +19,48 @@ from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.substitution import binder_parts
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.fits.rules import NoFit, Rule, gauss_rule, moved, mp, precise
-from zinsfuss.numeric.interest.curves import MemberCurve, as_float
+from zinsfuss.numeric.interest.bounds.in_doubles import rounding_bound
+from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import error_bound, model_at, rounded_up
+from zinsfuss.numeric.interest.bounds.outward import outward
+from zinsfuss.numeric.interest.fits.power_sums import NoFit, Rule, gauss_rule, moved, mp, precise
 from zinsfuss.numeric.interest.flows import flows_of
-from zinsfuss.numeric.interest.models import CONTEXT
-from zinsfuss.verify.interest.certificates import error_bound, model_at, rounded_up
-from zinsfuss.verify.interest.outward import outward
-from zinsfuss.verify.interest.rounding import rounding_bound
-from zinsfuss.verify.interest.search import rounded
+from zinsfuss.numeric.interest.profiles import MemberProfile, as_float
+from zinsfuss.numeric.interest.shortest import rounded
+from zinsfuss.numeric.interest.taylor import CONTEXT
 
 MOST_NODES = 8
 _MARGIN = Symbol("z_margin", real=True)
 
 
 @dataclass(frozen=True)
-class Enclosure:
-    """Two forms between which, in exact arithmetic, the value lies on a curve's whole range."""
+class BoundingForms:
+    """Two forms between which, in exact arithmetic, the value lies on a profile's whole range."""
 
-    curve: MemberCurve
+    profile: MemberProfile
     lower: Form
     upper: Form
 
     def in_doubles(self) -> tuple[Form, Form]:
         """The lower and the upper form, moved apart so that they hold when a computer rounds."""
         with localcontext(CONTEXT):
-            lower = _safe_in_doubles(self.lower, self.curve, 1)
-            return lower, _safe_in_doubles(self.upper, self.curve, -1)
+            lower = _safe_in_doubles(self.lower, self.profile, 1)
+            return lower, _safe_in_doubles(self.upper, self.profile, -1)
 
     def at(self, rate: Fraction) -> tuple[float, float]:
         """Both bounds at one rate, rounded outward to twelve digits."""
         with localcontext(CONTEXT):
-            lower, upper = (model_at(form, self.curve, rate) for form in (self.lower, self.upper))
+            lower, upper = (model_at(form, self.profile, rate) for form in (self.lower, self.upper))
             low, high = lower.coefficients[0] - lower.spread, upper.coefficients[0] + upper.spread
         return float(outward(low, 12, ROUND_FLOOR)), float(outward(high, 12, ROUND_CEILING))
 
 
-def enclosures(curve: MemberCurve, nodes: int) -> list[Enclosure]:
+def bounding_forms(profile: MemberProfile, nodes: int) -> list[BoundingForms]:
     """From the value and 2·nodes derivatives: one for each side of the rate to expand at."""
     if not 0 <= nodes <= MOST_NODES:
         raise FormulaError(f"the number of free terms must be 0 to {MOST_NODES}, not {nodes}")
-    curve = replace(curve, wants_absolute=True)
-    flows = flows_of(curve.valuation, curve.age, curve.spouse_age, by_date=False)
-    delta = mp.log(1 + mp.mpf(curve.anchor.numerator) / curve.anchor.denominator)
+    profile = replace(profile, wants_absolute=True)
+    flows = flows_of(profile.valuation, profile.age, profile.spouse_age, by_date=False)
+    delta = mp.log(1 + mp.mpf(profile.anchor.numerator) / profile.anchor.denominator)
 
     def kind(term: tuple[int, Expr, Decimal]) -> tuple[str, bool]:
         return str(term[1]), term[2] > 0
@@ -72,11 +72,11 @@ def enclosures(curve: MemberCurve, nodes: int) -> list[Enclosure]:
         first, last = rules if is_positive else rules[::-1]
         early.append((factors[0], first))
         late.append((factors[0], last))
-    below = replace(curve, high=curve.anchor) if curve.low < curve.anchor else None
-    above = replace(curve, low=curve.anchor) if curve.anchor < curve.high else None
+    below = replace(profile, high=profile.anchor) if profile.low < profile.anchor else None
+    above = replace(profile, low=profile.anchor) if profile.anchor < profile.high else None
     sides = [(below, early, late), (above, late, early)]
     return [
-        Enclosure(side, _certain(lower, side, 1), _certain(upper, side, -1))
+        BoundingForms(side, _certain(lower, side, 1), _certain(upper, side, -1))
         for side, lower, upper in sides
         if side is not None
     ]
@@ -97,7 +97,7 @@ def _radau_rules(amounts: list[Any], years: list[int], delta: Any, nodes: int) -
         raise FormulaError(f"the payments do not determine {nodes} terms; ask for fewer") from None
 
 
-def _certain(parts: list[tuple[Expr, Rule]], curve: MemberCurve, wrong_side: int) -> Form:
+def _certain(parts: list[tuple[Expr, Rule]], profile: MemberProfile, wrong_side: int) -> Form:
     """With short decimals, moved by whatever their rounding may have put on the wrong side."""
     coefficients: dict[Symbol, Expr] = {}
     terms = []
@@ -111,16 +111,16 @@ def _certain(parts: list[tuple[Expr, Rule]], curve: MemberCurve, wrong_side: int
             powers.append(weight * (1 + i) ** -time)
         terms.append(_in_arithmetic(factor) * Add(*powers))
     form = rounded(Form(Add(*terms), coefficients, len(coefficients) // 2), SPREADSHEET_DIGITS)
-    excess = rounded_up(error_bound(form, curve, (wrong_side,)))
+    excess = rounded_up(error_bound(form, profile, (wrong_side,)))
     form = replace(form, template=form.template + _MARGIN)
     return _with_margin(form, -wrong_side * Rational(*excess.as_integer_ratio()))
 
 
-def _safe_in_doubles(form: Form, curve: MemberCurve, wrong_side: int) -> Form:
+def _safe_in_doubles(form: Form, profile: MemberProfile, wrong_side: int) -> Form:
     """The margin is itself a term that is rounded, so it grows until it covers that too."""
     exact, safe = abs(as_decimal(form.coefficients[_MARGIN])), form
     room = Decimal(0)
-    while (needed := rounding_bound(safe, curve, room)) > room:
+    while (needed := rounding_bound(safe, profile, room)) > room:
         margin = rounded_up(exact + needed * Decimal("1.5"))
         safe = _with_margin(form, -wrong_side * Rational(*margin.as_integer_ratio()))
         room = margin - exact

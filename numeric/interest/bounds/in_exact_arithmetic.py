@@ -9,9 +9,9 @@ from itertools import count
 
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas.core.symbols import i
-from zinsfuss.numeric.interest.curves import MemberCurve, Piece
-from zinsfuss.numeric.interest.models import CONTEXT, SLACK, Model, TooWide
-from zinsfuss.verify.interest.outward import outward
+from zinsfuss.numeric.interest.bounds.outward import outward
+from zinsfuss.numeric.interest.profiles import MemberProfile, Piece
+from zinsfuss.numeric.interest.taylor import CONTEXT, SLACK, TaylorModel, TooWide
 
 _MOST_SPLITS = 2000
 _CLOSE_ENOUGH = Decimal("1.01")
@@ -25,8 +25,8 @@ class OutsideDomain(ArithmeticError):
 class _Stretch:
     """The form less the value, and what that is measured against, on one stretch of rates."""
 
-    error: Model
-    scale: Model
+    error: TaylorModel
+    scale: TaylorModel
 
     def halves(self) -> list["_Stretch"]:
         return [_Stretch(self.error.half(side), self.scale.half(side)) for side in (-1, 1)]
@@ -47,10 +47,10 @@ class _Stretch:
         )
 
 
-def error_bound(form: Form, curve: MemberCurve, sides: tuple[int, ...] = (-1, 1)) -> Decimal:
+def error_bound(form: Form, profile: MemberProfile, sides: tuple[int, ...] = (-1, 1)) -> Decimal:
     """In exact arithmetic. The stretch of the largest bound is halved until that is tight."""
     with localcontext(CONTEXT):
-        new = [each for piece in curve.pieces for each in _stretches(form, curve, piece)]
+        new = [each for piece in profile.pieces for each in _stretches(form, profile, piece)]
         waiting: list[tuple[Decimal, int, _Stretch]] = []
         reached, numbers = Decimal(0), count()
         for _ in range(_MOST_SPLITS):
@@ -69,21 +69,21 @@ def rounded_up(bound: Decimal) -> Decimal:
     return outward(bound, 3, ROUND_CEILING)
 
 
-def model_at(form: Form, curve: MemberCurve, rate: Model | Fraction) -> Model:
+def model_at(form: Form, profile: MemberProfile, rate: TaylorModel | Fraction) -> TaylorModel:
     values = {name: Fraction(value.p, value.q) for name, value in form.coefficients.items()}
-    return curve.model_of(form.template, values | {i: rate})
+    return profile.model_of(form.template, values | {i: rate})
 
 
-def _stretches(form: Form, curve: MemberCurve, piece: Piece) -> Iterator[_Stretch]:
+def _stretches(form: Form, profile: MemberProfile, piece: Piece) -> Iterator[_Stretch]:
     try:
-        model = model_at(form, curve, piece.rate)
+        model = model_at(form, profile, piece.rate)
         error = model - piece.value
-        if model.radius <= error.norm / 1000 + curve.accuracy * piece.value.norm:
-            yield _Stretch(error, piece.value if curve.is_relative else Model.of(1))
+        if model.radius <= error.norm / 1000 + profile.accuracy * piece.value.norm:
+            yield _Stretch(error, piece.value if profile.is_relative else TaylorModel.of(1))
             return
     except (TooWide, ZeroDivisionError):
         pass
-    if curve.is_too_narrow(piece):
+    if profile.is_too_narrow(piece):
         raise OutsideDomain(f"has a pole or a negative base near {piece}")
     for half in piece.halves():
-        yield from _stretches(form, curve, half)
+        yield from _stretches(form, profile, half)

@@ -13,11 +13,11 @@ from zinsfuss.derivations.interest.methods import CLASSICAL, MOST_TERMS, Method,
 from zinsfuss.formulas.core.nodes import Formula, Node
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError, unknown_name
-from zinsfuss.numeric.fits.minimax import chebyshev, exponential, rational
-from zinsfuss.numeric.fits.rules import NoFit, gauss, mp, precise, prony
-from zinsfuss.numeric.interest.curves import MemberCurve, as_float
+from zinsfuss.numeric.interest.fits.minimax import chebyshev, exponential, rational
+from zinsfuss.numeric.interest.fits.power_sums import NoFit, gauss, mp, precise, prony
 from zinsfuss.numeric.interest.flows import Flows, NoCashFlows, flows_of
-from zinsfuss.numeric.interest.models import TooWide
+from zinsfuss.numeric.interest.profiles import MemberProfile, as_float
+from zinsfuss.numeric.interest.taylor import TooWide
 
 _HUGE = as_float("1e1000")
 _PAIRS = range(2, 2 * 10 + 1, 2)
@@ -28,20 +28,20 @@ def _in_pairs(inputs: int) -> int:
     return inputs // 2
 
 
-FITTED: list[Method[MemberCurve]] = [
+FITTED: list[Method[MemberProfile]] = [
     Method("exponential", exponential, _PAIRS, "the whole curve", _in_pairs),
     Method("rational", rational, _ANY[1:], "the whole curve", in_a_quotient),
     Method("chebyshev", chebyshev, _ANY, "the whole curve"),
 ]
-SUMS_OF_POWERS: list[Method[MemberCurve]] = [
+SUMS_OF_POWERS: list[Method[MemberProfile]] = [
     Method("gauss", gauss, _PAIRS, terms=_in_pairs),
     Method("prony", prony, _PAIRS, "values", _in_pairs),
 ]
-_ALL: list[Method[MemberCurve]] = [*FITTED, *SUMS_OF_POWERS, *CLASSICAL]
+_ALL: list[Method[MemberProfile]] = [*FITTED, *SUMS_OF_POWERS, *CLASSICAL]
 METHODS = {method.name: method for method in _ALL}
 
 
-def find_method(name: str | Formula) -> Method[MemberCurve]:
+def find_method(name: str | Formula) -> Method[MemberProfile]:
     """By its name, or by the formula of the catalogue that it fills in."""
     if not isinstance(name, str):
         by_formula = {each.formula: each for each in _ALL if each.formula is not None}
@@ -58,10 +58,10 @@ def find_method(name: str | Formula) -> Method[MemberCurve]:
     return METHODS[plain]
 
 
-def fitted(method: Method[MemberCurve], curve: MemberCurve, inputs: int) -> Form | None:
+def fitted(method: Method[MemberProfile], profile: MemberProfile, inputs: int) -> Form | None:
     """None where the method is undefined, as for a value that does not move with the rate."""
     try:
-        form = method.fit(curve, inputs)
+        form = method.fit(profile, inputs)
     except (NoFit, TooWide, ZeroDivisionError, NonInvertibleMatrixError):
         return None
     return form if all(map(is_workable, form.coefficients.values())) else None
@@ -72,12 +72,12 @@ def is_workable(number: Expr) -> bool:
     return bool(number.is_zero or (number.is_real and 1 / _HUGE < abs(number) < _HUGE))
 
 
-def exact_form(curve: MemberCurve, most_terms: int) -> Form | None:
+def exact_form(profile: MemberProfile, most_terms: int) -> Form | None:
     """The cash flows themselves, if they are that few."""
     try:
-        flows = flows_of(curve.valuation, curve.age, curve.spouse_age, by_date=False)
+        flows = flows_of(profile.valuation, profile.age, profile.spouse_age, by_date=False)
         if len(list(flows)) <= 2 * most_terms + 2 and any(f.has(Node) for f in flows.amounts):
-            flows = flows_of(curve.valuation, curve.age, curve.spouse_age)
+            flows = flows_of(profile.valuation, profile.age, profile.spouse_age)
     except NoCashFlows:
         return None
     if len(list(flows)) > most_terms or any(factor.has(Node) for factor in flows.amounts):

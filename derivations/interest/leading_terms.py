@@ -13,7 +13,7 @@ from sympy.polys.ring_series import rs_exp, rs_log, rs_mul, rs_series_inversion,
 from sympy.polys.rings import PolyElement, PolyRing
 
 from zinsfuss.derivations.claims import Assumption, Claim
-from zinsfuss.derivations.interest.forms import Curve
+from zinsfuss.derivations.interest.forms import Profile
 from zinsfuss.derivations.interest.methods import Method
 from zinsfuss.formulas.core.symbols import i
 
@@ -34,7 +34,7 @@ class Series:
 
 @dataclass(frozen=True)
 class _AnyValue:
-    """The curve whose derivatives are symbols."""
+    """The profile whose derivatives are symbols."""
 
     count: int
     rates = (rate - SMALL * spacing, rate, rate + SMALL * spacing)
@@ -53,25 +53,25 @@ class _AnyValue:
 
 
 @cache
-def leading_error(method: Method[Curve], inputs: int) -> tuple[int, Expr]:
+def leading_error(method: Method[Profile], inputs: int) -> tuple[int, Expr]:
     """The lowest power of the step in the approximation less the value, and that term."""
     found = expanded(_error(method, inputs), inputs + 1)
     lowest = found.terms.coeff(1)
     return found.shift, sympy.factor(lowest.as_expr()) if lowest else S.Zero
 
 
-def _error(method: Method[Curve], inputs: int) -> Expr:
-    curve = _AnyValue(inputs + 1)
+def _error(method: Method[Profile], inputs: int) -> Expr:
+    profile = _AnyValue(inputs + 1)
     asked = rate + SMALL * change
-    form = method.fit(curve, inputs)
+    form = method.fit(profile, inputs)
     coefficients = {
         name: value if value.has(SMALL) else sympy.factor(value)
         for name, value in form.coefficients.items()
     }
-    return form.template.xreplace(coefficients | {i: asked}) - curve.at(asked)
+    return form.template.xreplace(coefficients | {i: asked}) - profile.at(asked)
 
 
-def as_a_claim(method: Method[Curve], inputs: int) -> Claim:
+def as_a_claim(method: Method[Profile], inputs: int) -> Claim:
     """That at ε = 0 the error's first derivatives in ε are 0, and the next gives the leading term.
 
     Each derivative has its own power of a free variable, so one equation says it of all of them.

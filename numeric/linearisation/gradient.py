@@ -10,44 +10,44 @@ from typing import Any
 from sympy import Expr, Symbol
 
 from zinsfuss.derivations.evaluation import Lookup
-from zinsfuss.derivations.linearisation.stepwise import KINK, Stepwise, Varying
 from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.linearisation.stepwise import KINK, Stepwise, Varying
 
 
 @dataclass(eq=False)
-class _Traced(Varying):
+class _Recorded(Varying):
     """A number, with the slope in each number that it was computed from."""
 
-    trace: list["_Traced"]
+    trace: list["_Recorded"]
     value: float
-    slopes: tuple[tuple["_Traced", float], ...] = ()
+    slopes: tuple[tuple["_Recorded", float], ...] = ()
     weight: float = 0.0
     """The derivative of the final result in this number."""
 
     def __post_init__(self) -> None:
         self.trace.append(self)
 
-    def _next(self, value: float, *slopes: tuple[Any, float]) -> "_Traced":
-        return _Traced(self.trace, value, tuple(s for s in slopes if isinstance(s[0], _Traced)))
+    def _next(self, value: float, *slopes: tuple[Any, float]) -> "_Recorded":
+        return _Recorded(self.trace, value, tuple(s for s in slopes if isinstance(s[0], _Recorded)))
 
     def __float__(self) -> float:
         return self.value
 
-    def __add__(self, other: Any) -> "_Traced":
+    def __add__(self, other: Any) -> "_Recorded":
         return self._next(self.value + float(other), (self, 1), (other, 1))
 
-    def times(self, other: Any) -> "_Traced":
+    def times(self, other: Any) -> "_Recorded":
         return self._next(self.value * float(other), (self, float(other)), (other, self.value))
 
-    def __pow__(self, exponent: Any) -> "_Traced":
+    def __pow__(self, exponent: Any) -> "_Recorded":
         slope = exponent * math.pow(self.value, exponent - 1) if exponent else 0
         return self._next(math.pow(self.value, exponent), (self, slope))
 
-    def log(self) -> "_Traced":
+    def log(self) -> "_Recorded":
         return self._next(math.log(self.value), (self, 1 / self.value))
 
-    def exp(self) -> "_Traced":
+    def exp(self) -> "_Recorded":
         return self._next(math.exp(self.value), (self, math.exp(self.value)))
 
     def is_negative(self) -> bool:
@@ -66,8 +66,8 @@ class Gradient(Stepwise):
         last_age: int,
         by_birth_year: bool = False,
     ) -> None:
-        self.trace: list[_Traced] = []
-        self._entries: list[tuple[int, _Traced]] = []
+        self.trace: list[_Recorded] = []
+        self._entries: list[tuple[int, _Recorded]] = []
 
         def traced(column: Column, age: int, born: int) -> Any:
             entry = lookup(column, age, born)
@@ -94,8 +94,8 @@ class Gradient(Stepwise):
     def number(self, value: Any) -> Any:
         return float(value) if isinstance(value, int | Fraction) else value
 
-    def varying(self, value: Any) -> _Traced:
-        return value if isinstance(value, _Traced) else _Traced(self.trace, float(value))
+    def varying(self, value: Any) -> _Recorded:
+        return value if isinstance(value, _Recorded) else _Recorded(self.trace, float(value))
 
     def constant(self, closed_form: Expr) -> float:
         return float(closed_form)

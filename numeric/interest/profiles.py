@@ -14,7 +14,7 @@ from zinsfuss.formulas.basics.discounting import mean_discount
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.function import CompiledFunction
-from zinsfuss.numeric.interest.models import CONTEXT, Model, TooWide, decimal
+from zinsfuss.numeric.interest.taylor import CONTEXT, TaylorModel, TooWide, decimal
 from zinsfuss.numeric.interest.walking import RecursiveEvaluator
 from zinsfuss.numeric.valuation import Valuation
 
@@ -26,25 +26,25 @@ _NARROWEST = Decimal("1e-7")
 _TINY = Decimal("1e-6")
 
 
-class ModelEvaluator(RecursiveEvaluator):
+class TaylorEvaluator(RecursiveEvaluator):
     """Evaluates with a Taylor model for the rate."""
 
-    def power(self, base: Any, exponent: Any) -> Model:
-        return (Model.of(base).log * exponent).exp()
+    def power(self, base: Any, exponent: Any) -> TaylorModel:
+        return (TaylorModel.of(base).log * exponent).exp()
 
-    def elementary(self, name: str, value: Any) -> Model:
-        return Model.of(value).log if name == "log" else Model.of(value).exp()
+    def elementary(self, name: str, value: Any) -> TaylorModel:
+        return TaylorModel.of(value).log if name == "log" else TaylorModel.of(value).exp()
 
-    def _integral(self, integral: Integral, names: Names, scope: Scope) -> Model:
+    def _integral(self, integral: Integral, names: Names, scope: Scope) -> TaylorModel:
         """ln(1 + i)/i, by its series where i may be 0."""
         if integral != mean_discount.expression:
             raise FormulaError(f"the error of a form for {integral} cannot be bounded")
-        rate = Model.of(scope[names.index(i)])
+        rate = TaylorModel.of(scope[names.index(i)])
         largest = rate.norm + rate.radius
         if largest > Decimal("0.25"):
             return (rate + 1).log * rate.reciprocal
         count = 70
-        series = Model.of(0)
+        series = TaylorModel.of(0)
         for power in reversed(range(count)):
             series = series * -rate + Fraction(1, power + 1)
         return replace(series, radius=series.radius + largest**count)
@@ -56,10 +56,10 @@ class Piece:
 
     centre: Decimal
     width: Decimal
-    value: Model
+    value: TaylorModel
 
     @cached_property
-    def rate(self) -> Model:
+    def rate(self) -> TaylorModel:
         return rate_model(self.centre, self.width)
 
     def halves(self) -> list["Piece"]:
@@ -70,12 +70,12 @@ class Piece:
         return f"{self.centre.exp() - 1:.2%}"
 
 
-def rate_model(centre: Decimal, width: Decimal, size: int = _SIZE) -> Model:
-    return Model.line(centre, width, size).exp() - 1
+def rate_model(centre: Decimal, width: Decimal, size: int = _SIZE) -> TaylorModel:
+    return TaylorModel.line(centre, width, size).exp() - 1
 
 
 @dataclass(eq=False)
-class MemberCurve:
+class MemberProfile:
     """`accuracy` is how tight the enclosure must be, relative to the value.
 
     With `keeps_anchor`, the user chose the rate to expand at, and no form may move it.
@@ -101,7 +101,7 @@ class MemberCurve:
             )
         # Whatever is wrong with the age or the basis is said here, as for a value.
         CompiledFunction(self.valuation)(self.age, float(self.anchor), self.spouse_age)
-        self._evaluator = ModelEvaluator(self.valuation)
+        self._evaluator = TaylorEvaluator(self.valuation)
 
     @property
     def rates(self) -> tuple[Expr, Expr, Expr]:
@@ -179,23 +179,23 @@ class MemberCurve:
                 rate = (
                     rate_model((1 + centre).ln(), _TINY, size)
                     if in_delta
-                    else Model.line(centre, _TINY, size)
+                    else TaylorModel.line(centre, _TINY, size)
                 )
                 scaled = [*self._model(rate).coefficients, *[Decimal(0)] * size]
                 self._series[in_delta] = [as_float(scaled[n] / _TINY**n) for n in range(size)]
         return self._series[in_delta][:count]
 
-    def model_of(self, expression: Expr, values: Mapping[Symbol, Any]) -> Model:
+    def model_of(self, expression: Expr, values: Mapping[Symbol, Any]) -> TaylorModel:
         """Of a closed form, for a model of the rate among the `values`."""
-        return Model.of(self._evaluator.value(expression, dict(values)))
+        return TaylorModel.of(self._evaluator.value(expression, dict(values)))
 
-    def _model(self, rate: Model) -> Model:
+    def _model(self, rate: TaylorModel) -> TaylorModel:
         self._evaluator.forget()
         scope = self.valuation.scope(self.age, self.spouse_age)
         return self.model_of(self.valuation.expression, scope | {i: rate})
 
 
-def _keeps_its_sign(value: Model, splits: int = 40) -> bool:
+def _keeps_its_sign(value: TaylorModel, splits: int = 40) -> bool:
     if value.sign:
         return True
     is_open = splits and value.at(Decimal(-1)) * value.at(Decimal(1)) > value.radius**2

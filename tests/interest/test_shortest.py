@@ -5,8 +5,8 @@ from contextlib import suppress
 import pytest
 
 import zinsfuss as zf
-from zinsfuss.numeric.fits.families import METHODS
-from zinsfuss.verify.interest.certificates import OutsideDomain
+from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain
+from zinsfuss.numeric.interest.fits.families import METHODS
 
 
 def test_a_family_that_is_poor_at_ten_terms_may_win_at_nineteen():

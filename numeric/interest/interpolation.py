@@ -19,7 +19,7 @@ from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.interest import classical
-from zinsfuss.verify.interest.outward import outward
+from zinsfuss.numeric.interest.bounds.outward import outward
 
 _iv = MPIntervalContext()
 _iv.dps = 30
@@ -27,7 +27,7 @@ _DIGITS = 12
 
 
 @dataclass(frozen=True, order=True)
-class Known:
+class KnownValue:
     """A value at a rate. `rounding` is how far the true one may lie from it."""
 
     rate: Fraction
@@ -35,10 +35,10 @@ class Known:
     rounding: Fraction = Fraction(0)
 
 
-class Table:
+class Interpolation:
     """Values at two or three rates."""
 
-    def __init__(self, known: Sequence[Known]) -> None:
+    def __init__(self, known: Sequence[KnownValue]) -> None:
         self.known = sorted(known)
         if len(known) not in (2, 3) or len({each.rate for each in known}) < len(known):
             raise FormulaError("give values at two or three different rates")
@@ -115,7 +115,7 @@ def _delta(rate: Fraction) -> Any:
     return _iv.log(_interval(1 + rate))
 
 
-def _value(known: Known) -> Any:
+def _value(known: KnownValue) -> Any:
     return _interval(known.value) + _iv.mpf([-1, 1]) * _interval(known.rounding)
 
 

@@ -13,9 +13,9 @@ from mpmath.ctx_iv import MPIntervalContext
 from sympy import Expr, Symbol
 
 from zinsfuss.derivations.evaluation import Lookup
-from zinsfuss.derivations.linearisation.stepwise import KINK, Stepwise, Varying
 from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.linearisation.stepwise import KINK, Stepwise, Varying
 
 _INTERVALS = MPIntervalContext()
 _INTERVALS.dps = _DIGITS = 25
@@ -31,7 +31,7 @@ def _rounded_up(interval: Any) -> float:
 
 
 @dataclass(eq=False)
-class Enclosure(Varying):
+class FirstOrder(Varying):
     """Three intervals: value + slope·h + rest·h²."""
 
     value: Any
@@ -58,29 +58,31 @@ class Enclosure(Varying):
     def _range(self) -> Any:
         return self.value + self._secant * _WAY
 
-    def __add__(self, other: Any) -> "Enclosure":
-        if not isinstance(other, Enclosure):
-            return Enclosure(self.value + _interval(other), self.slope, self.rest)
-        return Enclosure(self.value + other.value, self.slope + other.slope, self.rest + other.rest)
+    def __add__(self, other: Any) -> "FirstOrder":
+        if not isinstance(other, FirstOrder):
+            return FirstOrder(self.value + _interval(other), self.slope, self.rest)
+        return FirstOrder(
+            self.value + other.value, self.slope + other.slope, self.rest + other.rest
+        )
 
-    def times(self, other: Any) -> "Enclosure":
-        if not isinstance(other, Enclosure):
+    def times(self, other: Any) -> "FirstOrder":
+        if not isinstance(other, FirstOrder):
             factor = _interval(other)
-            return Enclosure(self.value * factor, self.slope * factor, self.rest * factor)
-        return Enclosure(
+            return FirstOrder(self.value * factor, self.slope * factor, self.rest * factor)
+        return FirstOrder(
             self.value * other.value,
             self.value * other.slope + self.slope * other.value,
             self.value * other.rest + self.rest * other.value + self._secant * other._secant,
         )
 
-    def _through(self, value: Any, slope: Any, curvature: Any) -> "Enclosure":
+    def _through(self, value: Any, slope: Any, curvature: Any) -> "FirstOrder":
         """A function of this number, by Taylor's theorem with Lagrange's remainder."""
         rest = slope * self.rest + curvature / 2 * self._secant**2
-        return Enclosure(value, slope * self.slope, rest)
+        return FirstOrder(value, slope * self.slope, rest)
 
-    def __pow__(self, exponent: Any) -> "Enclosure":
+    def __pow__(self, exponent: Any) -> "FirstOrder":
         if exponent == 0:
-            return Enclosure(_interval(1))
+            return FirstOrder(_interval(1))
         if exponent == 1:
             return self
         if (exponent < 0 and 0 in self._range) or (exponent % 1 and not self._range.a > 0):
@@ -90,12 +92,12 @@ class Enclosure(Varying):
         curvature = power * (power - 1) * self._range ** (power - 2)
         return self._through(self.value**power, slope, curvature)
 
-    def log(self) -> "Enclosure":
+    def log(self) -> "FirstOrder":
         if not self._range.a > 0:
             raise ZeroDivisionError
         return self._through(_INTERVALS.log(self.value), 1 / self.value, -1 / self._range**2)
 
-    def exp(self) -> "Enclosure":
+    def exp(self) -> "FirstOrder":
         value = _INTERVALS.exp(self.value)
         return self._through(value, value, _INTERVALS.exp(self._range))
 
@@ -104,11 +106,11 @@ class Enclosure(Varying):
             raise FormulaError(KINK)
         return bool(self._range.a < 0)
 
-    def __abs__(self) -> "Enclosure":
-        return Enclosure(abs(self.value)) if self._secant == 0 else super().__abs__()
+    def __abs__(self) -> "FirstOrder":
+        return FirstOrder(abs(self.value)) if self._secant == 0 else super().__abs__()
 
 
-class Enclosing(Stepwise):
+class FirstOrderEvaluator(Stepwise):
     """Follows the straight line from the entries of `old` to those of `new`."""
 
     def __init__(
@@ -117,19 +119,19 @@ class Enclosing(Stepwise):
         def on_the_way(column: Column, age: int, born: int) -> Any:
             start = old(column, age, born)
             change = new(column, age, born) - start
-            return Enclosure(_interval(start), _interval(change)) if change else start
+            return FirstOrder(_interval(start), _interval(change)) if change else start
 
         super().__init__(on_the_way, last_age, by_birth_year)
 
-    def of(self, expression: Expr, values: dict[Symbol, Any]) -> Enclosure:
+    def of(self, expression: Expr, values: dict[Symbol, Any]) -> FirstOrder:
         return self.varying(self.value(expression, values))
 
     def number(self, value: Any) -> Any:
         return Fraction(value) if isinstance(value, int) else value
 
-    def varying(self, value: Any) -> Enclosure:
-        return value if isinstance(value, Enclosure) else Enclosure(_interval(value))
+    def varying(self, value: Any) -> FirstOrder:
+        return value if isinstance(value, FirstOrder) else FirstOrder(_interval(value))
 
-    def constant(self, closed_form: Expr) -> Enclosure:
+    def constant(self, closed_form: Expr) -> FirstOrder:
         near = _INTERVALS.mpf(str(closed_form.evalf(2 * _DIGITS, strict=True)))
-        return Enclosure(near * (1 + (2 * _WAY - 1) / 10**_DIGITS))
+        return FirstOrder(near * (1 + (2 * _WAY - 1) / 10**_DIGITS))

@@ -26,10 +26,10 @@ from sympy import Expr, Rational, S, Symbol, exp, log
 from zinsfuss.derivations.interest.export import as_written, fits_a_spreadsheet, in_sympy
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas.core.symbols import i
-from zinsfuss.numeric.fits.families import is_workable
-from zinsfuss.numeric.interest.curves import MemberCurve, Piece, rate_model
-from zinsfuss.numeric.interest.models import CONTEXT, Model, TooWide
-from zinsfuss.verify.interest.certificates import OutsideDomain
+from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain
+from zinsfuss.numeric.interest.fits.families import is_workable
+from zinsfuss.numeric.interest.profiles import MemberProfile, Piece, rate_model
+from zinsfuss.numeric.interest.taylor import CONTEXT, TaylorModel, TooWide
 
 # 2⁻⁵³ and a thousandth more, for products of roundings and for this module's own arithmetic.
 _UNIT = Decimal("1.1114e-16")
@@ -43,8 +43,8 @@ _MOST_STRETCHES = 400
 _WORTH_HALVING = Decimal("1.05")
 
 
-def rounding_bound(form: Form, curve: MemberCurve, enough: Decimal = _ZERO) -> Decimal:
-    """At least the error from rounding at any rate of the range, measured as the curve measures.
+def rounding_bound(form: Form, profile: MemberProfile, enough: Decimal = _ZERO) -> Decimal:
+    """At least the error from rounding at any rate of the range, measured as the profile measures.
 
     It covers the form as it is exported, and as SymPy rearranges it. The stretch of the largest
     bound is halved until that is below `enough`, or hardly falls any more.
@@ -57,18 +57,18 @@ def rounding_bound(form: Form, curve: MemberCurve, enough: Decimal = _ZERO) -> D
         try:
             rate = rate_model(piece.centre, piece.width, _MODEL_SIZE)
             error = max(_Analysis(rate, known).of(shape).error for shape, known in shapes)
-            scale = _Computed(piece.value).least if curve.is_relative else 1
+            scale = _Computed(piece.value).least if profile.is_relative else 1
         except TooWide:
             scale = 0
         if scale:
             yield -error / scale, number, before, piece
-        elif curve.is_too_narrow(piece) or number > 10 * _MOST_STRETCHES:
+        elif profile.is_too_narrow(piece) or number > 10 * _MOST_STRETCHES:
             raise OutsideDomain(f"cannot be evaluated in doubles near {piece}")
         else:
             yield from (each for half in piece.halves() for each in bounded(half, before))
 
     with localcontext(CONTEXT):
-        waiting = [each for piece in curve.pieces for each in bounded(piece, Decimal("Infinity"))]
+        waiting = [each for piece in profile.pieces for each in bounded(piece, Decimal("Infinity"))]
         heapq.heapify(waiting)
         while True:
             negated, _, before, worst = heapq.heappop(waiting)
@@ -85,7 +85,7 @@ def rounding_at(form: Form, rates_and_scales: Iterable[tuple[Decimal, Decimal]])
     with localcontext(CONTEXT):
         try:
             return max(
-                _Analysis(Model.of(Fraction(rate)), known).of(shape).error / scale
+                _Analysis(TaylorModel.of(Fraction(rate)), known).of(shape).error / scale
                 for rate, scale in rates_and_scales
             )
         except TooWide:
@@ -96,7 +96,7 @@ def rounding_at(form: Form, rates_and_scales: Iterable[tuple[Decimal, Decimal]])
 class _Computed:
     """An exact value, and how far the double that stands for it can be from it."""
 
-    exact: Model
+    exact: TaylorModel
     error: Decimal = _ZERO
 
     @cached_property
@@ -122,7 +122,7 @@ class _Computed:
 class _Analysis:
     """Of the parts of one form, on one stretch of rates."""
 
-    def __init__(self, rate: Model, coefficients: dict[Symbol, Expr]) -> None:
+    def __init__(self, rate: TaylorModel, coefficients: dict[Symbol, Expr]) -> None:
         self._coefficients = coefficients
         self._known = {i: _Computed(rate, 2 * _UNIT * _Computed(rate).most)}
 
@@ -158,7 +158,7 @@ def _read(number: Expr) -> _Computed:
     if not is_workable(number):
         raise TooWide
     value = Fraction(*Rational(number).as_numer_denom())
-    exact = Model.of(value)
+    exact = TaylorModel.of(value)
     if exact.norm > _OVERFLOW:
         raise TooWide
     if number.is_Rational and not fits_a_spreadsheet(number):
@@ -221,7 +221,7 @@ def _logarithm(argument: _Computed) -> _Computed:
     return _Computed(exact, moved + _FUNCTION_UNITS * _UNIT * (_Computed(exact).most + moved))
 
 
-def _moved_by(exact: Model, error_of_logarithm: Decimal) -> _Computed:
+def _moved_by(exact: TaylorModel, error_of_logarithm: Decimal) -> _Computed:
     """With eᵗ − 1 ≤ t/(1 − t). The reciprocal must be a double too, since it may be a divisor."""
     value = _Computed(exact)
     if error_of_logarithm > Decimal("0.5") or value.least < _UNDERFLOW:

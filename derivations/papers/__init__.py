@@ -1,0 +1,1 @@
+"""Expressions that are derived from the formulas of a paper."""

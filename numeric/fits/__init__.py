@@ -1,1 +1,0 @@
-"""Short closed forms that are fitted to a quantity. `verify.interest` bounds their errors."""

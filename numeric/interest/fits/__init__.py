@@ -1,0 +1,1 @@
+"""Short closed forms that are fitted to a value. `bounds` then bounds their errors."""
