@@ -74,7 +74,7 @@ def rate_model(centre: Decimal, width: Decimal, size: int = _SIZE) -> TaylorMode
     return TaylorModel.line(centre, width, size).exp() - 1
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class MemberProfile:
     """`accuracy` is how tight the enclosure must be, relative to the value.
 
@@ -101,7 +101,10 @@ class MemberProfile:
             )
         # Whatever is wrong with the age or the basis is said here, as for a value.
         CompiledFunction(self.valuation)(self.age, float(self.anchor), self.spouse_age)
-        self._evaluator = TaylorEvaluator(self.valuation)
+
+    @cached_property
+    def _evaluator(self) -> TaylorEvaluator:
+        return TaylorEvaluator(self.valuation)
 
     @property
     def rates(self) -> tuple[Expr, Expr, Expr]:

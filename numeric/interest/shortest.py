@@ -9,6 +9,7 @@ import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal, localcontext
+from fractions import Fraction
 from functools import cached_property
 
 from sympy import Expr, Rational, S
@@ -16,6 +17,7 @@ from sympy import Expr, Rational, S
 from zinsfuss.derivations.interest.export import SPREADSHEET_DIGITS
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.derivations.interest.methods import MOST_TERMS, Method
+from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.interest.bounds.in_doubles import rounding_at, rounding_bound
 from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import (
@@ -29,14 +31,17 @@ from zinsfuss.numeric.interest.fits.families import (
     SUMS_OF_POWERS,
     as_function,
     exact_form,
+    find_method,
     fitted,
 )
 from zinsfuss.numeric.interest.fits.minimax import Point, expanded_elsewhere, samples
 from zinsfuss.numeric.interest.fits.power_sums import mp
 from zinsfuss.numeric.interest.profiles import DIGITS, MemberProfile
-from zinsfuss.numeric.interest.taylor import CONTEXT
+from zinsfuss.numeric.interest.taylor import CONTEXT, decimal
 from zinsfuss.tables.decimals import decimal_context
 
+USUAL_TOLERANCE = Fraction(1, 10**6)
+SMALLEST_TOLERANCE = Fraction(1, 10**30)
 _MOST_DIGITS = 45
 _ALWAYS_EXACT = 3
 _SAMPLES = 65
@@ -46,6 +51,37 @@ _UNBOUNDED = Decimal("Infinity")
 _LITTLE = Decimal("0.05")
 _LEAST_ROOM = Decimal("1.2")
 _STRETCHES = 50
+
+
+@dataclass(frozen=True)
+class FormRequest:
+    """All that decides which closed form a value gets."""
+
+    profile: MemberProfile
+    tolerance: Fraction | None = None
+    """None stands for 1e-6, unless `terms` or a method of one size already fixes the form."""
+    method: str | Formula | None = None
+    """The only family to try."""
+    terms: int | None = None
+    """The most terms that the form may have."""
+    absolute: bool = False
+    """Bound the absolute error, and not the relative one."""
+    exact_arithmetic: bool = False
+    """The tolerance leaves out the rounding in doubles."""
+
+
+@dataclass(frozen=True)
+class CertifiedForm:
+    """A form with decimal coefficients, and bounds on its error with just those decimals."""
+
+    form: Form
+    method: str
+    bound: Decimal
+    """For the form as a computer evaluates it in doubles."""
+    exact_bound: Decimal
+    """For the form in exact arithmetic."""
+    is_relative: bool
+    meets_tolerance: bool
 
 
 @dataclass(frozen=True)
@@ -59,31 +95,25 @@ class ErrorLimit:
         return self.tolerance is None or error <= self.tolerance
 
 
-@dataclass(frozen=True)
-class Certified:
-    """A form with decimal coefficients, and bounds on its error for just those."""
-
-    form: Form
-    method: str
-    bound: Decimal
-    """For the form as a computer evaluates it in doubles."""
-    exact_bound: Decimal
-
-    def bound_for(self, goal: ErrorLimit) -> Decimal:
-        return self.exact_bound if goal.is_exact else self.bound
-
-
-def shortest(
-    profile: MemberProfile,
-    goal: ErrorLimit,
-    method: Method[MemberProfile] | None,
-    terms: int | None,
-) -> Certified:
-    """Failing that, or without a tolerance, the most accurate one of at most so many terms."""
+def shortest_form(request: FormRequest) -> CertifiedForm:
+    """The shortest form within the tolerance, or else the most accurate one."""
+    method = None if request.method is None else find_method(request.method)
+    tolerance, terms = request.tolerance, request.terms
+    if tolerance is None and terms is None and (method is None or len(method.inputs) > 1):
+        tolerance = USUAL_TOLERANCE
+    if tolerance is not None and tolerance <= 0:
+        raise FormulaError(f"the tolerance must be above 0, not {float(tolerance):g}")
     most_terms = MOST_TERMS + 1 if terms is None else terms
     if not 1 <= most_terms <= MOST_TERMS + 1:
         raise FormulaError(f"the number of terms must be 1 to {MOST_TERMS + 1}, not {most_terms}")
     with localcontext(CONTEXT):
+        accuracy = request.profile.accuracy
+        if tolerance is not None:
+            accuracy = min(accuracy, decimal(max(tolerance, SMALLEST_TOLERANCE)) / 10**6)
+        profile = replace(request.profile, accuracy=accuracy, wants_absolute=request.absolute)
+        goal = ErrorLimit(
+            None if tolerance is None else decimal(tolerance), request.exact_arithmetic
+        )
         tried = []
         for candidate in _candidates(profile, goal, method, most_terms, terms is not None):
             is_final = goal.tolerance is not None or candidate.method == _EXACT
@@ -125,7 +155,7 @@ def _candidates(
             yield _Candidate(form, family.name if family else _EXACT, profile, goal)
 
 
-def _most_accurate(candidates: list["_Candidate"]) -> Certified | None:
+def _most_accurate(candidates: list["_Candidate"]) -> CertifiedForm | None:
     """Always looks closer at the one with the lowest floor, until that floor is its bound."""
     waiting = [(Decimal(0), place, each.floors()) for place, each in enumerate(candidates)]
     while waiting:
@@ -152,10 +182,13 @@ class _Candidate:
         yield self._error
         if not self._goal.is_exact:
             yield self._error + self._conditioned[0]
-        yield self.certified.bound_for(self._goal) if self.certified else _UNBOUNDED
+        if not (found := self.certified):
+            yield _UNBOUNDED
+        else:
+            yield found.exact_bound if self._goal.is_exact else found.bound
 
     @cached_property
-    def certified(self) -> Certified | None:
+    def certified(self) -> CertifiedForm | None:
         """Samples can only raise a bound. That keeps it above its floors."""
         expected, form = self._conditioned
         short = self._shortened(form, Decimal(0) if self._goal.is_exact else expected)
@@ -169,7 +202,11 @@ class _Candidate:
         if exact + rounding == _UNBOUNDED:
             self.problem = "cannot be evaluated in doubles on this range"
             return None
-        return Certified(short, self.method, rounded_up(exact + rounding), rounded_up(exact))
+        in_doubles, exact = rounded_up(exact + rounding), rounded_up(exact)
+        is_met = self._goal.allows(exact if self._goal.is_exact else in_doubles)
+        return CertifiedForm(
+            short, self.method, in_doubles, exact, self._profile.is_relative, is_met
+        )
 
     @cached_property
     def _error(self) -> Decimal:

@@ -1,5 +1,6 @@
 """The bound on rounding holds for any form, and not only for those that the search finds."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import mpmath
@@ -47,7 +48,7 @@ def test_any_form(template, numbers, start):
     low, width = Fraction(start), Fraction(1, 1000)
     form = Form(template, dict(zip(NAMES, map(sympy.Rational, numbers), strict=True)), 1)
     curve = curve_of(valuation_of("1 + i", "sult"), 60, None, (low, low + width))
-    curve.wants_absolute = True
+    curve = replace(curve, wants_absolute=True)
     functions = {"exp": mp.exp, "log": mp.log, "mpf": mp.mpf}
     exact = sympy.lambdify([i, *NAMES], template, [functions, "mpmath"])
     assume(abs(exact(mp.mpf(start), *map(mp.mpf, numbers))) < 1e100)

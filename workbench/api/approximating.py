@@ -1,7 +1,7 @@
 """Closed forms with a guaranteed error."""
 
 from dataclasses import dataclass, replace
-from decimal import Decimal, localcontext
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -19,16 +19,10 @@ from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.formulas.interest.measures import poukka_function
 from zinsfuss.numeric.function import CompiledFunction
-from zinsfuss.numeric.interest.fits.families import find_method
 from zinsfuss.numeric.interest.profiles import MemberProfile
-from zinsfuss.numeric.interest.shortest import ErrorLimit, shortest
-from zinsfuss.numeric.interest.taylor import CONTEXT, decimal
+from zinsfuss.numeric.interest.shortest import FormRequest, shortest_form
 from zinsfuss.numeric.valuation import Number, Valuation, fraction
-from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.framing import frame
-
-USUAL_TOLERANCE = Fraction(1, 10**6)
-SMALLEST_TOLERANCE = Fraction(1, 10**30)
 
 
 @dataclass(frozen=True, repr=False)
@@ -142,7 +136,6 @@ def curve_of(
     return MemberProfile(valuation, age, spouse_age, low, at, high, keeps_anchor=anchor is not None)
 
 
-@with_own_decimals
 def approximation_of(
     curve: MemberProfile,
     tolerance: Fraction | None,
@@ -151,26 +144,14 @@ def approximation_of(
     absolute: bool,
     exact_arithmetic: bool = False,
 ) -> Approximation:
-    """Without a tolerance it is 1e-6, unless the number of terms or the method fixes the form."""
-    chosen = None if method is None else find_method(method)
-    if tolerance is None and terms is None and (chosen is None or len(chosen.inputs) > 1):
-        tolerance = USUAL_TOLERANCE
-    if tolerance is not None and tolerance <= 0:
-        raise FormulaError(f"the tolerance must be above 0, not {float(tolerance):g}")
-    curve.wants_absolute = absolute
-    with localcontext(CONTEXT):
-        if tolerance is not None:
-            needed = decimal(max(tolerance, SMALLEST_TOLERANCE)) / 10**6
-            curve.accuracy = min(curve.accuracy, needed)
-        goal = ErrorLimit(None if tolerance is None else decimal(tolerance), exact_arithmetic)
-    found = shortest(curve, goal, chosen, terms)
+    found = shortest_form(FormRequest(curve, tolerance, method, terms, absolute, exact_arithmetic))
     return Approximation(
         found.form,
         found.method,
         (float(curve.low), float(curve.high)),
         float(found.bound),
-        curve.is_relative,
-        goal.allows(found.bound_for(goal)),
+        found.is_relative,
+        found.meets_tolerance,
         float(found.exact_bound),
     )
 
