@@ -172,7 +172,7 @@ class _Candidate:
 
     def __init__(self, fit: Form, method: str, profile: MemberProfile, goal: ErrorLimit) -> None:
         self.method, self.problem = method, ""
-        self._fit, self._curve, self._goal = fit, profile, goal
+        self._fit, self._profile, self._goal = fit, profile, goal
         self._points = samples(profile, _SAMPLES)
         self._is_fitted = method in [each.name for each in FITTED]
 
@@ -193,9 +193,9 @@ class _Candidate:
         expected, form = self._conditioned
         short = self._shortened(form, Decimal(0) if self._goal.is_exact else expected)
         try:
-            exact = max(error_bound(short, self._curve), self._error)
+            exact = max(error_bound(short, self._profile), self._error)
             enough = max(expected, exact / 10**4)
-            rounding = max(rounding_bound(short, self._curve, enough), expected)
+            rounding = max(rounding_bound(short, self._profile, enough), expected)
         except OutsideDomain as outside:
             self.problem = str(outside)
             return None
@@ -217,8 +217,12 @@ class _Candidate:
         """The rounding to expect, and the fit, written another way if that matters and helps."""
         probes = [(_decimal(p.rate), _decimal(p.scale)) for p in self._points[:: _SAMPLES // 2]]
         ways = [(rounding_at(self._fit, probes), self._fit)]
-        if self._is_fitted and not self._curve.keeps_anchor and ways[0][0] > _LITTLE * self._error:
-            others = expanded_elsewhere(self._fit, self._curve)
+        if (
+            self._is_fitted
+            and not self._profile.keeps_anchor
+            and ways[0][0] > _LITTLE * self._error
+        ):
+            others = expanded_elsewhere(self._fit, self._profile)
             ways += [(rounding_at(other, probes), other) for other in others]
         rounding, form = min(ways, key=lambda way: way[0])
         return rounding * _room(self._points), form
@@ -234,7 +238,7 @@ class _Candidate:
         fewest = SPREADSHEET_DIGITS if self.method == _EXACT else 3 if self._is_fitted else 10
         for digits in range(fewest, _MOST_DIGITS):
             short = rounded(form, digits)
-            if _sampled_error(short, self._points) <= max(allowed, self._curve.accuracy * 1000):
+            if _sampled_error(short, self._points) <= max(allowed, self._profile.accuracy * 1000):
                 break
         return short
 
