@@ -1,7 +1,6 @@
 """The distribution of the amount that meets an obligation."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
@@ -9,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sympy import Expr, S
+from sympy import Dummy, Expr, S
 
 from zinsfuss.derivations.refuter.exact import ExactEvaluator
 from zinsfuss.formulas.core.nodes import Node, index
@@ -17,12 +16,18 @@ from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import i, t, x
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.formulas.pensions.obligations import OBLIGATIONS, Obligation
+from zinsfuss.formulas.pensions.obligations import OBLIGATIONS, Obligation, amount
+from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.framing import frame
 
-Evaluate = Callable[..., Fraction]
+# The value of an expression, given how many years have passed.
+Evaluate = Callable[[Expr, dict[Expr, int]], Fraction]
+
+# The years that an obligation has run, and those of a pension that it has turned into.
+_YEARS = index("year"), index("later")
+_NEXT_AMOUNT = Dummy("B", real=True)
 
 # What a sum of probabilities may fall short of a level that it reaches exactly.
 _ROUNDING = 1e-13
@@ -59,6 +64,7 @@ class Distribution:
 def distribution_of(
     valuation: Valuation, age: int, rate: Fraction, spouse_age: int | None = None
 ) -> Distribution:
+    """Every amount that an obligation can come to at one age and rate, with its probability."""
     obligation = _obligation(valuation)
     # Whatever is wrong with the age, the rate or the basis is said here, as for a value.
     CompiledFunction(valuation)(age, float(rate), spouse_age)
@@ -72,11 +78,9 @@ def distribution_of(
     def evaluate(expression: Expr, years: dict[Expr, int]) -> Fraction:
         return evaluator.value(expression, scope | years)
 
-    chances: dict[float, float] = defaultdict(float)
-    for amount, chance in _outcomes(obligation, {}, {}, evaluate):
-        chances[amount] += chance
-    amounts = sorted(amount for amount, chance in chances.items() if chance > 0)
-    return Distribution(np.array(amounts), np.array([chances[amount] for amount in amounts]))
+    amounts, chances = _outcomes(obligation, {}, {}, evaluate)
+    distinct, places = np.unique(amounts[chances > 0], return_inverse=True)
+    return Distribution(distinct, np.bincount(places, chances[chances > 0]).astype(float))
 
 
 def _obligation(valuation: Valuation) -> Obligation:
@@ -93,31 +97,47 @@ def _obligation(valuation: Valuation) -> Obligation:
 
 def _outcomes(
     obligation: Obligation, start: dict[Expr, Expr], years: dict[Expr, int], evaluate: Evaluate
-) -> Iterator[tuple[float, float]]:
-    """Each way to end, as amount and probability. Ages stay symbolic, to tell the birth year."""
+) -> Doubles:
+    """Two rows: the amount of each way in which the obligation can end, and its probability.
+
+    For a pension that another obligation has turned into, `start` gives the age at which it starts
+    and `years` how long the other has run. Ages stay expressions in x and y, because these tell
+    whose birth year applies.
+    """
     value, year = obligation.value, _YEARS[len(years)]
     ages = {age: start.get(age, age) + year for age in value.ages}
-    discount, paid, weight, reached = float(evaluate(v, {})), 0.0, 1.0, 1.0
+
+    def at(expression: Expr, now: dict[Expr, int]) -> Fraction:
+        return evaluate(substitute(expression, ages), now)
+
+    # Forward: for each year the chance of staying, and the outcomes of the other ways to end it.
+    course: list[tuple[Fraction, list[Doubles]]] = []
     for passed in count():
         now = years | {year: passed}
-        if value.until is not None and evaluate(substitute(value.years_left, ages), now) <= 0:
-            yield paid, reached
-            return
-        paid += weight * float(obligation.paid)
-        weight *= discount
-        stays = evaluate(substitute(value.stays, ages), now)
-        lapses = 1 - stays
+        if value.until is not None and at(value.years_left, now) <= 0:
+            break
+        stays, endings = at(value.stays, now), []
         for claim in obligation.claims:
-            chance = evaluate(substitute(claim.probability, ages), now)
-            lapses -= chance
-            later: Iterator[tuple[float, float]] = iter([(1.0, 1.0)])
+            chance, claimed = at(claim.probability, now), _certainly(1)
             if chance and claim.pension is not None:
-                later = _outcomes(claim.pension, {x: substitute(claim.age, ages)}, now, evaluate)
-            yield from ((paid + weight * each, reached * float(chance) * p) for each, p in later)
-        yield paid, reached * float(lapses)
+                claimed = _outcomes(claim.pension, {x: substitute(claim.age, ages)}, now, evaluate)
+            endings.append(_with_chance(chance, claimed))
+        course.append((stays, [*endings, _with_chance(at(obligation.lapses, now), _certainly(0))]))
         if not stays:
-            return
-        reached *= float(stays)
+            break
+
+    # Backward: each year's amounts follow from those of the next.
+    outcomes, discount = _certainly(0), float(evaluate(v, {}))
+    from_next = amount(obligation.paid, _NEXT_AMOUNT)
+    for stays, endings in reversed(course):
+        outcomes = np.hstack([_with_chance(stays, outcomes), *endings])
+        outcomes[0] = calculate(from_next, {_NEXT_AMOUNT: outcomes[0], v: discount})
+    return outcomes
 
 
-_YEARS = index("year"), index("later")
+def _certainly(cost: float) -> Doubles:
+    return np.array([[cost], [1.0]])
+
+
+def _with_chance(chance: Fraction, outcomes: Doubles) -> Doubles:
+    return outcomes * [[1], [float(chance)]]

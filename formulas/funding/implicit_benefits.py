@@ -1,6 +1,6 @@
 """Benefits that depend on the premium or the reserve, and the system of balance equations."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
 from sympy import Dummy, Expr, Matrix, Max, Symbol, sqrt
@@ -33,6 +33,23 @@ RULES: dict[str, Callable[[Exit], Expr]] = {
     "refund": lambda exit: sqrt(v) * exit.chance * (served + 1) * premium,
     "reserve-or-minimum": lambda exit: Max(_mid_year_reserve(exit), minimum_share * exit.benefit),
 }
+
+
+def yearly_balance(promise: Promise, rules: Mapping[str, str]) -> Expr:
+    """One year's balance equation in the unknowns, as an expression that must be 0.
+
+    `rules` names, for some causes of exit, the rule by which they pay.
+    """
+    costs = (
+        RULES[rules[exit.cause]](exit) if exit.cause in rules else exit.benefit
+        for exit in promise.exits
+    )
+    return balance(now, premium, sum(costs, promise.while_staying), promise.stays, later)
+
+
+def benefits_met(reserve: Expr, level: Expr, promise: Promise) -> Expr:
+    """The value of the benefits that a reserve and the level premiums to come pay for."""
+    return reserve + level * annuity_at(promise)
 
 
 def balance_system(
@@ -70,12 +87,11 @@ def cantelli_reserve(promise: Promise) -> Formula:
 
 @cache
 def cantelli_benefits(promise: Promise) -> Formula:
-    to_come = at(cantelli_premium(promise)) * annuity_at(promise)
     return formula(
         f"B_cantelli{promise.label}",
         "B^{C}_{x}",
         "The value of that promise's benefits from entry on. Here invalidity does not drop out.",
-        equals=at(cantelli_reserve(promise)) + to_come,
+        equals=benefits_met(at(cantelli_reserve(promise)), at(cantelli_premium(promise)), promise),
         source=SOURCE,
     )
 

@@ -1,4 +1,4 @@
-"""A fund of constant size, whose entrants all have one age."""
+"""A fund of constant size, in which entrants replace all who go."""
 
 from sympy import Expr, Product, Sum, Symbol
 
@@ -12,7 +12,14 @@ from zinsfuss.formulas.pensions.turnover import stays_employed
 SOURCE = NEUBURGER_MEINDL.section("5.3")
 
 fund_size = Symbol("fund_size", nonnegative=True)
+# The years that an entrant can expect to start in service.
+mean_service = Symbol("mean_service", positive=True)
 _earlier = index("m")
+
+
+def entrants_needed(service: Expr = mean_service) -> Expr:
+    """The entrants a year who keep up the fund's size. This holds for any mix of entry ages."""
+    return fund_size / service
 
 
 def still_employed(years: Expr) -> Expr:
@@ -23,7 +30,7 @@ steady_entrants = formula(
     "entrants_steady",
     "Z_{x}",
     "The entrants a year, all of age x, in the steady state of a fund with so many employees.",
-    equals=fund_size / Sum(still_employed(year), (year, 0, z - x - 1)),
+    equals=entrants_needed(Sum(still_employed(year), (year, 0, z - x - 1))),
     source=SOURCE,
     example={fund_size: 1000},
 )

@@ -5,11 +5,13 @@ Pensions and premiums are in percent of salary, as in the paper.
 
 from sympy import Max, Min, Sum, Symbol, symbols
 
+from zinsfuss.formulas.basics.consistency import active_survivors
 from zinsfuss.formulas.basics.discounting import year
 from zinsfuss.formulas.core.constructors import formula
 from zinsfuss.formulas.core.nodes import index
 from zinsfuss.formulas.core.sources import THALMANN
 from zinsfuss.formulas.core.symbols import i, n, t, x, x_e, z
+from zinsfuss.formulas.funding.steady_state import fund_size
 from zinsfuss.formulas.life.commutation import D
 from zinsfuss.formulas.pensions.actives import active_annuity, active_invalidity, active_old_age
 
@@ -119,5 +121,43 @@ reserve = formula(
     "An active member's reserve for invalidity and old age in full, which formula I is spared.",
     equals=wage * (_benefits - premium_percent * active_annuity(x, premium_payments)) / 100,
     example=EXAMPLE | {invalidity_percent: 60, premium_payments: 4},
+    source=SOURCE,
+)
+
+entrant_premium = formula(
+    "thalmann_premium",
+    "P^{full}",
+    "The premium, in percent of the wage, that pays for an entrant's pensions.",
+    equals=100 * reserve(x_e, t, wage=1, premium_percent=0) / active_annuity(x_e, premium_payments),
+    source=SOURCE,
+)
+
+_needed = reserve(x_e, t, wage=1, z=new_age) - reserve(x_e, t, wage=1)
+full_premium_change = formula(
+    "thalmann_premium_revalued",
+    "P^{move,full}",
+    "The change of an entrant's premium by a full revaluation, which formula IV is spared.",
+    equals=100 * _needed / active_annuity(x_e, premium_payments, z=new_age),
+    example=EXAMPLE,
+    source=SOURCE,
+)
+
+scale = formula(
+    "thalmann_scale",
+    "C^{fund}",
+    "The fund_scale of a steady-state fund with fund_size actives.",
+    equals=fund_size / Sum(active_survivors(member_age), (member_age, x_e, z - 1)),
+    example={x_e: 30, fund_size: 1000},
+    source=SOURCE,
+)
+
+_still_to_climb = Max(x_e + n - x, 0) / Max(n, 1)
+payroll = formula(
+    "thalmann_payroll",
+    "G^{fund}_{x}",
+    "The wages of all actives of age x in the fund of formula III, or with n = 0 of formula II.",
+    equals=fund_scale * active_survivors(x) * (wage - wage_rise * _still_to_climb),
+    assumes=(STEADY_STATE,),
+    example={x_e: 30, wage: 6000, wage_rise: 2000},
     source=SOURCE,
 )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, S, Symbol, sqrt, symbols
 
 from zinsfuss.formulas.basics.discounting import d
 from zinsfuss.formulas.basics.probabilities import (
@@ -25,6 +25,11 @@ from zinsfuss.formulas.life.insurances import death_benefit
 from zinsfuss.formulas.pensions.actives import active_invalidity
 from zinsfuss.formulas.pensions.spouses import spouse_entitlement
 from zinsfuss.formulas.pensions.widows import widow_entitlement
+
+
+def amount(paid: Expr, later: Expr) -> Expr:
+    """B, from what is paid at once and the B of a year later."""
+    return paid + v * later
 
 
 @dataclass(frozen=True)
@@ -49,9 +54,14 @@ class Obligation:
     claims: tuple[TriggeredBenefit, ...] = ()
 
     @cached_property
+    def lapses(self) -> Expr:
+        """The chance that the year ends the obligation, with nothing more to pay."""
+        return 1 - self.value.stays - Add(*(claim.probability for claim in self.claims))
+
+    @cached_property
     def moments(self) -> dict[int, PresentValue]:
         """E B and E B², from B = paid + v·(next year's B) alone."""
-        first = self._valued("EB", self.value.stays, self.paid + v * self._claimed(1))
+        first = self._valued("EB", self.value.stays, amount(self.paid, self._claimed(1)))
         cross = self.paid * (2 * first(*self.value.ages) - self.paid)
         second = self._valued("EB2", v * self.value.stays, cross + v**2 * self._claimed(2))
         return {1: first, 2: second}
@@ -67,7 +77,7 @@ class Obligation:
             outcomes.append((claim.probability, mean))
             if claim.pension is not None:
                 within += claim.probability * claim.pension.variance(claim.age)
-        outcomes.append((1 - Add(*(chance for chance, _ in outcomes)), S.Zero))
+        outcomes.append((self.lapses, S.Zero))
         pairs = combinations(outcomes, 2)
         between = Add(*(p1 * p2 * (m1 - m2) ** 2 for (p1, m1), (p2, m2) in pairs))
         return self._valued("var", v * stays, v**2 * (within + between))
@@ -116,6 +126,15 @@ OBLIGATIONS = {
 }
 
 variances: dict[str, Formula] = {id: obligation.variance for id, obligation in OBLIGATIONS.items()}
+
+# A group of independent lives: each adds the variance of a pension of some size to the total.
+pension_size, unit_variance = symbols("pension_size unit_variance", nonnegative=True)
+added_variance = pension_size**2 * unit_variance
+
+# The reserve that lies so many standard deviations above the group's mean cost.
+group_mean, group_variance, deviations = symbols("group_mean group_variance deviations", real=True)
+group_deviation = sqrt(group_variance)
+normal_reserve = group_mean + deviations * group_deviation
 
 # Near i = 0 the general form takes 1 − A, which cancels; this equal form does not.
 variances["A"] = formula(

@@ -2,23 +2,27 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Expr
+from sympy import Function
 
+from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.funding import premiums
-from zinsfuss.formulas.funding.plans import claim_values, salary_growth
+from zinsfuss.formulas.funding.plans import on_todays_salary, pension_value
+from zinsfuss.formulas.interest.measures import macaulay_duration, modified_duration
+from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.funding.plan import Plan
-from zinsfuss.numeric.funding.schedule import flows, stocks
 from zinsfuss.numeric.funding.valuer import Bases, PlanValuer, slope
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.members import UNKNOWN, Faults, Members, Status
 
 Total = dict[str, str | int | float | None]
+
+_RESERVE = Function("V")(i)
+_DURATIONS = {"duration": macaulay_duration, "modified_duration": modified_duration}
 
 # The vectors that promise a widow's pension to those who have left service.
 _WIDOW_VECTORS = {
@@ -30,7 +34,10 @@ _WIDOW_VECTORS = {
 
 @dataclass(frozen=True, eq=False)
 class Portfolio:
-    """The values of each row, for all whom it stands for. The annuity is that of one."""
+    """The values of a member file, with one entry for each row.
+
+    Amounts are totals for the row's `count` of members. `annuity` is that of a single member.
+    """
 
     members: Members
     plan: Plan
@@ -56,15 +63,16 @@ class Portfolio:
 
     def _total(self, name: str, count: float, sums: dict[str, float]) -> Total:
         assert self.plan.rate is not None
-        change = sums.pop("slope")
-        modified = -change / sums["reserve"] if sums["reserve"] else None
-        return {
-            "status": name,
-            "members": plain_count(count),
-            **sums,
-            "duration": modified and modified * float(1 + self.plan.rate),
-            "modified_duration": modified,
+        known = {
+            _RESERVE: sums["reserve"],
+            _RESERVE.diff(i): sums.pop("slope"),
+            i: float(self.plan.rate),
         }
+        durations = {
+            key: float(calculate(duration(_RESERVE), known)) if sums["reserve"] else None
+            for key, duration in _DURATIONS.items()
+        }
+        return {"status": name, "members": plain_count(count), **sums, **durations}
 
     def collective_rates(self) -> list[Total]:
         """The actives' premiums for each head and, if all have a salary, as a share of it."""
@@ -86,7 +94,7 @@ class Portfolio:
             premiums.future_measure: (measure * self.annuity[paying]).sum(),
         }
         rates = {"average": premiums.average_rate, "technical": premiums.technical_rate}
-        return {name: float(rate.expression.xreplace(totals)) for name, rate in rates.items()}
+        return {name: float(calculate(rate.general, totals)) for name, rate in rates.items()}
 
 
 def plain_count(count: float) -> int | float:
@@ -108,7 +116,7 @@ def on_female_basis(members: Members) -> NDArray[np.bool_]:
 
 
 def value_members(members: Members, plan: Plan, bases: Bases) -> Portfolio:
-    """Value every member, or none."""
+    """Value every member. If any row cannot be valued, one error lists all such rows."""
     faults = Faults(members.name, members.rows)
     amounts = members.count * amounts_of(members, plan, faults)
     by_birth_year = bases.by_birth_year
@@ -169,21 +177,10 @@ def _unit_values(
     """Benefits, premium annuity, reserve and premium, for an amount of 1 today."""
     plan = valuer.plan
     if status != Status.ACTIVE:
-        own, *widows = claim_values(status.name.lower())
-        value = valuer.value(own, age, born=born)
-        if plan.widow_share:
-            value += float(plan.widow_share) * sum(valuer.value(w, age, born=born) for w in widows)
+        value = valuer.value(pension_value(status.name.lower()), age, born=born)
         yield from (value, 0, value, 0)
         return
     plan.check_entry_age(entry_age)
     for name, expression in on_todays_salary(plan.method).items():
         is_over = name == "premium" and age >= plan.retirement_age
         yield 0 if is_over else valuer.value(expression, age, entry_age, born)
-
-
-@cache
-def on_todays_salary(method: str) -> dict[str, Expr]:
-    values = stocks(method) | {"premium": flows(method)["premium"]}
-    return {
-        name: each / (1 if name == "annuity" else salary_growth) for name, each in values.items()
-    }

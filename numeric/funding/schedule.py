@@ -1,55 +1,19 @@
 """One member's reserve and premium, year by year from entry to retirement."""
 
-from functools import cache
-
-from sympy import Expr, S
-
-from zinsfuss.formulas.core.symbols import x, x_e
-from zinsfuss.formulas.funding.methods import METHODS, engbroks_adjustment, engbroks_premium
-from zinsfuss.formulas.funding.plans import plan_promise
-from zinsfuss.formulas.funding.premiums import level_premium
-from zinsfuss.formulas.funding.promises import annuity_at, at, benefits, from_age, yearly_benefits
-from zinsfuss.formulas.funding.reserves import balance
-from zinsfuss.formulas.funding.savings import risk, savings
+from zinsfuss.formulas.funding.methods import METHODS
+from zinsfuss.formulas.funding.plans import flows, stocks
 from zinsfuss.numeric.funding.valuer import PlanValuer
 
 Row = dict[str, int | float | None]
 
 
-@cache
-def stocks(method: str) -> dict[str, Expr]:
-    """What stands at the start of a year."""
-    promise = plan_promise()
-    return {
-        "benefits": at(benefits(promise)),
-        "annuity": annuity_at(promise),
-        "reserve": at(METHODS[method](promise)),
-    }
-
-
-@cache
-def flows(method: str) -> dict[str, Expr]:
-    """The premium of a year of service, and its parts."""
-    promise = plan_promise()
-    reserve, triggers = METHODS[method](promise), at(yearly_benefits(promise))
-    balancing = -balance(at(reserve), S.Zero, triggers, promise.stays, at(reserve, x + 1))
-    own = {"teilwert": level_premium(promise), "engbroks": engbroks_premium(promise)}.get(method)
-    # Below a minimum entry age nothing is saved, so a year costs just what it triggers.
-    funded = from_age(x_e)
-    parts = {
-        "premium": balancing if own is None else funded * at(own) + (1 - funded) * triggers,
-        "savings": savings(reserve),
-        **{f"risk_{exit.cause}": risk(exit, reserve) for exit in promise.exits},
-    }
-    if method == "engbroks":
-        parts["adjustment"] = funded * engbroks_adjustment(promise)
-    return parts
-
-
 def schedule(valuer: PlanValuer, entry_age: int, amount: float = 1, born: int = 0) -> list[Row]:
-    """`amount` is the salary at entry, or whatever else the plan's benefits are multiples of."""
+    """A row for each age, with the benefits, the reserve, the premium and its parts.
+
+    `amount` is the salary at entry, or whatever else the plan's benefits are multiples of.
+    """
     plan = valuer.plan
-    columns = stocks(plan.method) | flows(plan.method)
+    columns = {**stocks(plan.method), **flows(plan.method)}
     if not plan.turnover:
         del columns["risk_leaving"]
 

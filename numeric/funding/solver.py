@@ -1,20 +1,29 @@
 """Premium and reserves where a benefit depends on them: Newton's method on the balance equations.
 
-A linear rule needs one step, which solves (𝐏 − 𝐅)·V = 𝐋.
+There is one equation for each year of service, and a last one for the reserve at retirement. The
+unknowns are the premium and the reserves. If every rule is linear in them, one step solves it.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from sympy import Dummy, Expr, lambdify
+from sympy import Dummy, Expr
 
 from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.errors import FormulaError, unknown_name
-from zinsfuss.formulas.funding.implicit_benefits import RULES, later, minimum_share, now, premium
+from zinsfuss.formulas.funding.implicit_benefits import (
+    RULES,
+    benefits_met,
+    later,
+    minimum_share,
+    now,
+    premium,
+    yearly_balance,
+)
 from zinsfuss.formulas.funding.plans import plan_promise
 from zinsfuss.formulas.funding.promises import Exit, annuity_at, served
-from zinsfuss.formulas.funding.reserves import balance
+from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.funding.schedule import Row, ages_in_service
 from zinsfuss.numeric.funding.valuer import PlanValuer
@@ -54,21 +63,22 @@ def implicit_schedule(
 
     (final,) = by_year(plan_promise().final, ages[-1:])
     solution = solve(_system(rules, minimum, by_year, final), len(ages))
-    level, *reserves = (amount * solution.unknowns).tolist()
-    annuities = by_year(annuity_at(plan_promise()), ages).tolist()
+    level, *later_reserves = (amount * solution.unknowns).tolist()
+    reserves, annuity = [0.0, *later_reserves], annuity_at(plan_promise())
+    annuities = by_year(annuity, ages).tolist()
+    known = {now: reserves, premium: level, annuity: annuities}
+    benefits = calculate(benefits_met(now, premium, plan_promise()), known).tolist()
     residuals = (amount * solution.residuals).tolist()
     return [
         {
             "age": age,
-            "benefits": reserve + level * annuity,
-            "annuity": annuity,
-            "reserve": reserve,
+            "benefits": benefits[year],
+            "annuity": annuities[year],
+            "reserve": reserves[year],
             "premium": level if age < ages[-1] else None,
-            "residual": residual,
+            "residual": residuals[year],
         }
-        for age, annuity, reserve, residual in zip(
-            ages, annuities, [0.0, *reserves], residuals, strict=True
-        )
+        for year, age in enumerate(ages)
     ]
 
 
@@ -76,22 +86,20 @@ def _system(
     rules: Mapping[str, str], minimum: float, by_year: Callable[[Expr], Doubles], final: float
 ) -> System:
     promise = plan_promise()
-    given = {each: Dummy(real=True) for each in (v, served, promise.stays)}
-    triggers = promise.while_staying
+    known = {each: by_year(each) for each in (v, served, promise.stays)}
+    # A symbol stands in for each chance and benefit: SymPy is slow to build a Max of large parts.
+    exits = []
     for exit in promise.exits:
-        chance, benefit = (
-            given.setdefault(e, Dummy(real=True)) for e in (exit.chance, exit.benefit)
-        )
-        known = Exit(exit.cause, chance, benefit)
-        triggers += RULES[rules[exit.cause]](known) if exit.cause in rules else benefit
-    row = balance(now, premium, triggers, promise.stays, later).xreplace(given)
-    own = (premium, now, later)
-    function = lambdify([*own, minimum_share, *given.values()], [row, *map(row.diff, own)], "numpy")
-    values = [*map(by_year, given)]
+        exits.append(Exit(exit.cause, Dummy(real=True), Dummy(real=True)))
+        known |= {exits[-1].chance: by_year(exit.chance), exits[-1].benefit: by_year(exit.benefit)}
+    equation = yearly_balance(replace(promise, exits=tuple(exits)), rules)
+    with_slopes = [equation, *map(equation.diff, (premium, now, later))]
 
     def system(unknowns: Doubles) -> tuple[Doubles, Doubles]:
         reserves, years = np.append(0, unknowns[1:]), np.arange(len(unknowns) - 1)
-        residuals, *slopes = function(unknowns[0], reserves[:-1], reserves[1:], minimum, *values)
+        guess = {premium: unknowns[0], now: reserves[:-1], later: reserves[1:]}
+        values = {**known, **guess, minimum_share: minimum}
+        residuals, *slopes = (calculate(each, values) for each in with_slopes)
         jacobian = np.eye(len(unknowns))
         jacobian[years, years] = slopes[1]
         # V_0 is no unknown, so the premium takes its column.
@@ -103,6 +111,7 @@ def _system(
 
 
 def solve(system: System, size: int) -> Solution:
+    """Newton's method from 0, for `size` unknowns."""
     unknowns = np.zeros(size)
     residuals, jacobian = system(unknowns)
     for _ in range(MOST_STEPS):

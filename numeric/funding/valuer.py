@@ -1,7 +1,9 @@
 """A plan's formulas in doubles, for members of every age, entry age and generation.
 
-The defining sums remember what members share, such as the annuities, and need no compiling. The
-rate carries a tiny imaginary part, so each value brings its derivative, free of cancellation.
+They are evaluated by their defining sums, which need no compiling and remember what members share,
+such as the annuities. The rate is given a tiny imaginary part h. A value f(i + h·√−1) then has the
+real part f(i) and the imaginary part h·f′(i), so the derivative comes with it, without the
+cancellation of a difference quotient.
 """
 
 import cmath
@@ -18,6 +20,7 @@ from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.core.symbols import i, j, s, t, x, x_e, z
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.funding.plans import hired
+from zinsfuss.formulas.funding.promises import widow_share
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.tables.basis import Basis
 
@@ -56,7 +59,7 @@ class _Doubles(Evaluator):
 
 
 class PlanValuer:
-    """One plan on one basis."""
+    """Values the formulas of one plan on one basis, and remembers what it has computed."""
 
     def __init__(self, plan: Plan, basis: Basis) -> None:
         if plan.rate is None:
@@ -68,6 +71,7 @@ class PlanValuer:
             i: complex(plan.rate, _STEP),
             s: float(plan.benefit_trend),
             j: float(plan.pension_trend),
+            widow_share: float(plan.widow_share),
             t: plan.payments,
             z: plan.retirement_age,
         }
@@ -75,7 +79,10 @@ class PlanValuer:
     def value(
         self, expression: Expr, age: int, entry_age: int | None = None, born: int = 0
     ) -> complex:
-        """The real part is the value; `slope` reads the rest. An entry age is for employees."""
+        """A complex number: its real part is the value, and `slope` gives its derivative.
+
+        Only an employee has an `entry_age`. The birth year matters with an improvement scale.
+        """
         scope = {**self._settings, x: age, BIRTH_YEARS[x]: born}
         if entry_age is not None:
             scope |= {hired: entry_age, x_e: max(entry_age, self.plan.minimum_entry_age)}

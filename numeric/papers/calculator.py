@@ -18,7 +18,13 @@ from zinsfuss.tables.rates import Rates, Tabulated
 
 @dataclass(frozen=True)
 class Calculator:
-    """Each formula takes the parameters that it needs, by name; z and t are among them."""
+    """Values formulas at one rate. Each takes from `parameters` what it needs, z and t included.
+
+    >>> from zinsfuss.formulas import a_certain
+    >>> from zinsfuss.tables.loading import load_basis
+    >>> Calculator(load_basis("sult"), rate=1).given(n=2, unused=7)(a_certain)
+    1.5
+    """
 
     basis: Basis
     rate: Number

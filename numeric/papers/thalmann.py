@@ -10,7 +10,6 @@ from zinsfuss.formulas.basics.consistency import active_survivors
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.papers import thalmann
-from zinsfuss.formulas.pensions.actives import active_annuity
 from zinsfuss.numeric.papers.calculator import Calculator
 from zinsfuss.numeric.valuation import MOST_PAYMENTS, Number, whole
 from zinsfuss.tables.basis import Basis
@@ -82,7 +81,10 @@ def move(
     new_age: int,
     birth_year: int | None = None,
 ) -> AgeChange:
-    """`fund` is a steady state, or the sum of the actives' salaries at each age."""
+    """What retiring at `new_age` changes, by Thalmann's formulas and by a full revaluation.
+
+    `fund` is a stationary fund, or the sum of the actives' salaries at each age.
+    """
     scheme.check_age(new_age, "the new retirement age")
     old = _calculator(Calculator(basis, rate, birth_year=birth_year), scheme).given(new_age=new_age)
     new = old.given(z=new_age)
@@ -92,9 +94,6 @@ def move(
     else:
         salaries, change = fund, _total(old, thalmann.member_change, fund)
     before, after = (_total(each, thalmann.reserve, salaries) for each in (old, new))
-    entrant_needs = new(thalmann.reserve, scheme.entry_age) - old(
-        thalmann.reserve, scheme.entry_age
-    )
     premium_change = old(thalmann.premium_change) / 100
     return AgeChange(
         new_age,
@@ -103,12 +102,12 @@ def move(
         after - before - change,
         float(old.parameters["premium_percent"]) / 100,
         premium_change,
-        entrant_needs / _premiums(new, scheme) - premium_change,
+        old(thalmann.full_premium_change) / 100 - premium_change,
     )
 
 
 def _calculator(plain: Calculator, scheme: Scheme) -> Calculator:
-    """For a wage of 1."""
+    """With the parameters of the scheme, for a wage of 1."""
     calculator = plain.given(
         z=scheme.retirement_age,
         t=scheme.payments,
@@ -121,12 +120,7 @@ def _calculator(plain: Calculator, scheme: Scheme) -> Calculator:
     )
     if scheme.premium is not None:
         return calculator
-    benefits = calculator(thalmann.reserve, scheme.entry_age)
-    return calculator.given(premium_percent=100 * benefits / _premiums(calculator, scheme))
-
-
-def _premiums(calculator: Calculator, scheme: Scheme) -> float:
-    return calculator.given(t=scheme.premium_payments)(active_annuity, scheme.entry_age)
+    return calculator.given(premium_percent=calculator(thalmann.entrant_premium))
 
 
 def _total(calculator: Calculator, each: Formula, salaries: Mapping[int, float]) -> float:
@@ -141,14 +135,13 @@ def _steady_state(
     if top_age > lower:
         raise FormulaError(f"the salary's rise ends at age {top_age}, after retirement at {lower}")
     ages = range(scheme.entry_age, scheme.retirement_age)
-    alive = calculator.by_age(active_survivors, ages)
-    if not alive.any():
+    if not calculator.by_age(active_survivors, ages).any():
         raise FormulaError(f"no one in basis {calculator.basis.name} is active at age {ages[0]}")
-    scale = float(fund.size) / float(alive.sum())
-    top = float(fund.salary)
-    pay = np.interp(ages, [ages[0], top_age], [top - float(fund.rise), top])
     calculator = calculator.given(
-        fund_scale=scale, wage=fund.salary, wage_rise=fund.rise, n=fund.rise_years
+        fund_scale=calculator.given(fund_size=fund.size)(thalmann.scale),
+        wage=fund.salary,
+        wage_rise=fund.rise,
+        n=fund.rise_years,
     )
     change = calculator(thalmann.rising_fund_change if fund.rise else thalmann.level_fund_change)
-    return dict(zip(ages, (scale * alive * pay).tolist(), strict=True)), change
+    return dict(zip(ages, calculator.by_age(thalmann.payroll, ages).tolist(), strict=True)), change

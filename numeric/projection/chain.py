@@ -1,8 +1,12 @@
 """A fund as a Markov chain of classes.
 
-A class holds a few sums: its count, its salaries, and its members' claims. A step multiplies each
-sum by a factor, so people who differ only in their amounts, such as leavers of different leaving
-ages, can share a class without any loss.
+A class is a group of people with the same future, such as all retired men of 70. It holds a few
+sums: their count, their salaries, and the yearly pensions that they have claims to. An array of
+sums × classes is called a stock.
+
+Each year a share of a class moves to another, and each of its sums is multiplied by a factor on
+the way. So people who differ only in their amounts, such as leavers of different leaving ages,
+can share a class without any loss.
 """
 
 from collections.abc import Iterable, Iterator
@@ -12,11 +16,13 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sympy import Expr
 
 from zinsfuss.formulas.core.columns import yx
-from zinsfuss.formulas.core.symbols import x
-from zinsfuss.formulas.funding.plans import hired
+from zinsfuss.formulas.core.symbols import n, s, x
+from zinsfuss.formulas.funding.plans import grown, hired
+from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.valuer import Bases, PlanValuer
@@ -36,6 +42,12 @@ from zinsfuss.tables.errors import BasisError
 COUNT, SALARY, CLAIMS = 0, 1, slice(2, None)
 NO_CLAIM = Class(Kind.NO_CLAIM)
 _SPOUSE_AGE = yx(x)
+_GROWTH = grown(s, n)
+
+
+def growth_at(trends: ArrayLike, years: ArrayLike = 1) -> Doubles:
+    """What 1 becomes in so many years at each trend."""
+    return calculate(_GROWTH, {s: trends, n: years})
 
 
 @cache
@@ -44,15 +56,22 @@ def _counts_service(expression: Expr) -> bool:
 
 
 class Transfer(NamedTuple):
+    """One way from a class to next year's."""
+
     target: Class
     chance: float
     factors: tuple[float, ...]
+    """What each sum is multiplied by on the way."""
     starts_in_year: bool = False
     """Whether a pension starts at a random time of the year."""
 
 
 class FundChain:
-    """All classes that can be reached from some, and the steps between them as arrays."""
+    """All classes that can be reached from some, and the transfers between them.
+
+    `source`, `target`, `chance`, `factors`, `starts_in_year` and `stays` have an entry for each
+    transfer. Sources and targets are places in `classes`.
+    """
 
     def __init__(self, plan: Plan, bases: Bases, starts: Iterable[Class]) -> None:
         if bases.by_birth_year:
@@ -61,19 +80,23 @@ class FundChain:
         at_a_rate = replace(plan, rate=plan.rate or Fraction(0))
         self.valuers = PlanValuer(at_a_rate, bases.male), PlanValuer(at_a_rate, bases.female)
         self.claim_sums = 3 if any("widow" in name for name in plan.vectors) else 1
-        """One's own pension and the two kinds of widow's; one will do if widows get a share."""
+        """How many sums of claims a class holds: own pensions, widows' pensions after death as an
+        active or a retiree, and those after death as an invalid. If widows get a fixed share of
+        the member's pension, the first is enough."""
         knows_widows = all({"hx", "yx", "qw"} <= each.basis.columns.keys() for each in self.valuers)
         self.counts_widows = knows_widows or bool(plan.widow_share) or self.claim_sums == 3
+        self._yearly_growth = self.growth(1)
+        self._pension_growth = growth_at(float(plan.pension_trend))
         self._shared_value = cache(self._value)
-        steps = self._explored([*starts, NO_CLAIM])
-        self.classes = sorted(steps)
+        transfers = self._explored([*starts, NO_CLAIM])
+        self.classes = sorted(transfers)
         self.place = {each: place for place, each in enumerate(self.classes)}
-        listed = [(each, step) for each in self.classes for step in steps[each]]
-        self.source = np.array([self.place[each] for each, _ in listed])
-        self.target = np.array([self.place[step.target] for _, step in listed])
-        self.chance = np.array([step.chance for _, step in listed])
-        self.factors = np.array([step.factors for _, step in listed]).T.copy()
-        self.starts_in_year = np.array([step.starts_in_year for _, step in listed])
+        self.source = np.array([self.place[at] for at in self.classes for _ in transfers[at]])
+        listed = [each for at in self.classes for each in transfers[at]]
+        self.target = np.array([self.place[each.target] for each in listed])
+        self.chance = np.array([each.chance for each in listed])
+        self.factors = np.array([each.factors for each in listed]).T.copy()
+        self.starts_in_year = np.array([each.starts_in_year for each in listed])
         self.kinds = np.array([each.kind for each in self.classes])
         self.stays = self.kinds[self.source] == self.kinds[self.target]
 
@@ -82,57 +105,62 @@ class FundChain:
         """Sums × classes."""
         return len(self.factors), len(self.classes)
 
-    @property
-    def growth(self) -> Doubles:
-        """By how much each sum of an entrant exceeds that of last year's."""
-        claims = [1 + self.plan.benefit_trend] * self.claim_sums
-        return np.array([1, 1 + self.plan.salary_trend, *claims], dtype=float)
+    def growth(self, years: int) -> Doubles:
+        """For each sum: what an entrant brings after so many years, over what one brings today."""
+        of_claims = [float(self.plan.benefit_trend)] * self.claim_sums
+        return growth_at([0, float(self.plan.salary_trend), *of_claims], years)
 
     def claims_of(self, kind: Kind) -> Doubles:
-        """From a class's sums of claims to its own pension and the two kinds of widow's."""
+        """The matrix that turns a class's sums of claims into three: its members' own pensions,
+        and the two kinds of widow's pension that they may leave."""
         if self.claim_sums == 3:
             own = {Kind.WIDOW: 1, Kind.WIDOW_OF_INVALID: 2}.get(kind, 0)
             return np.eye(3)[[own, 1, 2]]
         return np.array([[1], [self.plan.widow_share], [self.plan.widow_share]], dtype=float)
 
     def next_year(self, stock: Doubles) -> Doubles:
+        """What is expected of a stock a year on, without entrants."""
         flows = self.chance * self.factors * stock[:, self.source]
         return np.array([np.bincount(self.target, flow, len(self.classes)) for flow in flows])
 
     def accumulated(self, entrants: Doubles) -> Doubles:
-        """The stock that these entrants a year keep up, by forward substitution."""
+        """The stock that builds up if these entrants come every year, in the money of year 0."""
+        # Nobody moves back, so a class is complete before its own transfers come up.
         stock = entrants.T.copy()
-        shares = (self.chance * self.factors).T / self.growth
+        shares = (self.chance * self.factors).T / self._yearly_growth
         for source, target, share in zip(self.source, self.target, shares, strict=True):
             if self.classes[target] != NO_CLAIM:
                 stock[target] += share * stock[source]
         return stock.T
 
     def value(self, expression: Expr, of: Class, years_on: int = 0) -> float:
+        """A formula's value for a member of a class. Classes share it where they can."""
         matters = self.valuers[of.basis].basis.select or _counts_service(expression)
         entry_age = of.entry_age if of.kind == Kind.EMPLOYEE and matters else None
         return self._shared_value(expression, of.basis, of.age + years_on, entry_age)
 
     def claims(self, amounts: tuple[Expr, ...], of: Class, years_on: int = 0) -> list[float]:
+        """The values of as many of the three amounts as there are sums of claims."""
         return [self.value(each, of, years_on) for each in amounts[: self.claim_sums]]
 
     def _value(self, expression: Expr, basis: int, age: int, entry_age: int | None) -> float:
         return self.valuers[basis].value(expression, age, entry_age).real
 
     def _explored(self, waiting: list[Class]) -> dict[Class, list[Transfer]]:
-        steps: dict[Class, list[Transfer]] = {}
+        """The transfers out of each class that can be reached from those waiting."""
+        found: dict[Class, list[Transfer]] = {}
         while waiting:
-            if (now := waiting.pop()) not in steps:
-                steps[now] = [*self._steps(now)]
-                waiting += [step.target for step in steps[now]]
-        return steps
+            if (now := waiting.pop()) not in found:
+                found[now] = [*self._transfers(now)]
+                waiting += [transfer.target for transfer in found[now]]
+        return found
 
-    def _steps(self, now: Class) -> Iterator[Transfer]:
+    def _transfers(self, now: Class) -> Iterator[Transfer]:
         left_over = 1.0
         for move in MOVES[now.kind]:
             if self._keeps_a_claim(now, move) and (chance := self.value(move.chance, now)) > 0:
                 left_over -= chance
-                yield self._step(now, move, chance)
+                yield self._transfer(now, move, chance)
         if left_over > 0:
             yield Transfer(NO_CLAIM, left_over, (1, 0, *[0] * self.claim_sums))
 
@@ -141,19 +169,21 @@ class FundChain:
             return False
         return not move.leaves or self.plan.is_vested(now.age - now.entry_age)
 
-    def _step(self, now: Class, move: Move, chance: float) -> Transfer:
+    def _transfer(self, now: Class, move: Move, chance: float) -> Transfer:
         target = self._target(now, move)
         claims = np.ones(self.claim_sums)
         if now.kind == Kind.EMPLOYEE and move.kind != Kind.EMPLOYEE:
             claims *= self.claims(ON_LEAVING if move.leaves else IN_SERVICE, now)
         elif now.kind == Kind.EMPLOYEE:
             retires = target.kind == Kind.RETIRED
-            claims *= self.growth[CLAIMS] * (self.claims(ON_RETIRING, now, 1) if retires else 1)
+            claims *= self._yearly_growth[CLAIMS] * (
+                self.claims(ON_RETIRING, now, 1) if retires else 1
+            )
         if self.claim_sums == 1 and move.kind in WIDOWS and now.kind not in WIDOWS:
             claims *= float(self.plan.widow_share)
         if move.kind in RUNNING:
-            claims *= float(1 + self.plan.pension_trend)
-        salary = self.growth[SALARY] if target.kind == Kind.EMPLOYEE else 0
+            claims *= self._pension_growth
+        salary = self._yearly_growth[SALARY] if target.kind == Kind.EMPLOYEE else 0
         starts_in_year = move.kind in RUNNING and move.kind != now.kind
         return Transfer(target, chance, (1, salary, *claims), starts_in_year)
 

@@ -1,13 +1,14 @@
 """One simulated future of a fund.
 
-Amounts are held at their worth in year 0, before the growth of their class. They then stay the
-same throughout a spell, and only its start and its end need to be booked.
+A spell is the time that a person spends in one state, and a step is the chain's transfer that ends
+it. Within a spell an amount just grows by its state's trend. So amounts are held in the money of
+year 0, where they stay the same, and only the start and the end of each spell are booked.
 """
 
 import numpy as np
 
 from zinsfuss.numeric.function import Doubles
-from zinsfuss.numeric.projection.chain import CLAIMS, SALARY
+from zinsfuss.numeric.projection.chain import CLAIMS, SALARY, growth_at
 from zinsfuss.numeric.projection.funds import Fund
 from zinsfuss.numeric.projection.sampling import Places
 from zinsfuss.numeric.projection.spells import Spells
@@ -37,17 +38,19 @@ class Future:
         self._entrant = entrants.sums(chain) if entrants else np.zeros(chain.shape[0])
         self._entered = self._spells.entered[chain.source]
         self._ends_service = chain.kinds[chain.source] == Kind.EMPLOYEE
-        self._salary_growth = chain.growth[SALARY] ** years
+        self._salary_growth = growth_at(float(chain.plan.salary_trend), years)
 
         states = np.array([STATES.index(each.state) for each in chain.classes])
         self._counts = np.bincount(states[self._places], minlength=len(STATES))
         # A move from one state to another in some year is a cell of states × states × years.
         self._move = (states[chain.source] * len(STATES) + states[chain.target]) * self._years
-        growth = np.full(len(STATES), float(1 + chain.plan.pension_trend))
-        growth[[STATES.index("employees"), STATES.index("vested")]] = chain.growth[-1], 1
+        by_state = {"employees": chain.plan.benefit_trend, "vested": 0}
+        trends = np.array([by_state.get(each, chain.plan.pension_trend) for each in STATES], float)
+        growth = growth_at(trends)
+        # By cell: the factor from the old state's money of year 0 to the new state's.
         self._rebased = (np.divide.outer(growth, growth)[..., None] ** years).ravel()
         self._factors = np.ascontiguousarray(chain.factors[CLAIMS] / growth[states[chain.source]])
-        grown = growth[states] ** years[:, None]
+        grown = growth_at(trends[states], years[:, None])
         self._weights = {
             name: fund.weights[name][CLAIMS, None] * grown
             for name in ("pensions", "reserves")
@@ -105,12 +108,13 @@ class Future:
         return moves.reshape(len(STATES), len(STATES), -1)
 
     def _book(self, changes: Doubles, years: Places, places: Places, claims: Doubles) -> None:
+        """Add each person's claims to `changes`, at that person's year and class."""
         cells = years * changes.shape[2] + places
         for table, amounts in zip(changes, claims, strict=True):
             np.add.at(table.reshape(-1), cells, amounts)
 
     def _claims(self, changes: Doubles) -> dict[str, Doubles]:
-        """Each year, what a class holds moves on to the next."""
+        """The measures by year. Until it is booked out, a claim moves up one class a year."""
         for year in range(1, self._years):
             changes[:, year, 1:] += changes[:, year - 1, :-1]
         return {name: np.einsum("syc,syc->y", changes, w) for name, w in self._weights.items()}
@@ -119,7 +123,7 @@ class Future:
         return np.bincount(years, amounts, self._years).astype(float)
 
     def _table(self, entrants: Doubles, counts: Doubles, amounts: dict[str, Doubles]) -> Doubles:
-        """Where nobody holds an amount, only the rounding of what came and went would be left."""
+        """Measures × years. An amount that nobody holds is set to 0, to drop rounding errors."""
         holders = (counts[[*map(STATES.index, _HOLDERS[name])]].any(axis=0) for name in amounts)
         held = (
             np.where(some, each, 0) for some, each in zip(holders, amounts.values(), strict=True)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from zinsfuss.formulas.basics.instalments import instalments, k
-from zinsfuss.formulas.core.present_value import v
-from zinsfuss.formulas.core.symbols import t
-from zinsfuss.formulas.funding.plans import claim_values
+from zinsfuss.formulas.basics.instalments import instalments
+from zinsfuss.formulas.core.symbols import i, j, t
+from zinsfuss.formulas.funding import financing
+from zinsfuss.formulas.funding.plans import claim_values, on_todays_salary
+from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.function import Doubles
-from zinsfuss.numeric.funding.portfolio import on_todays_salary
 from zinsfuss.numeric.projection.chain import CLAIMS, COUNT, SALARY, FundChain
 from zinsfuss.numeric.projection.transitions import MOVES, RUNNING, STATES, WIDOWS, Class, Kind
 
@@ -15,7 +15,10 @@ _INSTALMENTS = {kind: instalments(MOVES[kind][0].chance, t) for kind in RUNNING}
 
 
 def weights(chain: FundChain) -> dict[str, Doubles]:
-    """Sums × classes for each measure. Those that need a rate come only with one."""
+    """For each measure, an array of sums × classes: what one unit of each sum adds to it.
+
+    Reserves and other values are there only if the plan has a rate.
+    """
     states = np.array([each.state for each in chain.classes])
     drawn = [chain.claims_of(each.kind)[0] * (each.kind in RUNNING) for each in chain.classes]
     found = {
@@ -28,16 +31,18 @@ def weights(chain: FundChain) -> dict[str, Doubles]:
     for name, measure in (("reserves", "reserve"), ("benefits", "benefits")):
         values = [_claims_worth(chain, each, measure) for each in chain.classes]
         found[name] = _on(chain, CLAIMS, np.transpose(values))
-    return found | _costs(chain, found["pensions"], found["benefits"])
+    return found | _costs(chain, float(chain.plan.rate), found["pensions"], found["benefits"])
 
 
 def _on(chain: FundChain, sums: int | slice, values: np.ndarray) -> Doubles:
+    """Weights that are `values` for some sums, and 0 for the others."""
     weight = np.zeros(chain.shape)
     weight[sums] = values
     return weight
 
 
 def _claims_worth(chain: FundChain, of: Class, measure: str) -> Doubles:
+    """The reserve or the benefits of a class, for one unit of each of its sums of claims."""
     claims, worth = chain.claims_of(of.kind), np.zeros(3)
     if of.kind == Kind.EMPLOYEE:
         # Each of an employee's sums of claims is just the amount that the plan multiplies.
@@ -49,20 +54,29 @@ def _claims_worth(chain: FundChain, of: Class, measure: str) -> Doubles:
     return worth @ claims
 
 
-def _costs(chain: FundChain, pensions: Doubles, benefits: Doubles) -> dict[str, Doubles]:
-    """At the start of the year: the value of its payments, and of the pensions that it starts."""
-    anyone = chain.classes[0]
-    discount, rise = chain.value(v, anyone), float(1 + chain.plan.pension_trend)
-    first_year = chain.starts_in_year * chain.value(k(t), anyone) / rise * pensions[:, chain.target]
+def _costs(
+    chain: FundChain, rate: float, pensions: Doubles, benefits: Doubles
+) -> dict[str, Doubles]:
+    """The weights for the value of a year's payments, and for that of the pensions it starts."""
     is_running = np.isin(chain.kinds, RUNNING)
     is_new = is_running[chain.target] & ~is_running[chain.source]
 
-    def expected(at_year_end: Doubles) -> Doubles:
-        flows = discount * chain.chance * chain.factors * at_year_end
+    def expected(weight: Doubles, transfers: np.ndarray) -> Doubles:
+        """What a class will add to a measure at the year's end, by way of some transfers."""
+        flows = transfers * chain.chance * chain.factors * weight[:, chain.target]
         return np.array([np.bincount(chain.source, flow, len(chain.classes)) for flow in flows])
 
     paid = [chain.value(_INSTALMENTS[c.kind], c) if c.kind in RUNNING else 0 for c in chain.classes]
+    terms = {i: rate, j: float(chain.plan.pension_trend), t: chain.plan.payments}
+    of_all = {
+        financing.running: pensions * paid,
+        financing.started: expected(pensions, chain.starts_in_year),
+    }
+    of_new = {
+        financing.started: expected(pensions, chain.starts_in_year & is_new),
+        financing.still_to_draw: expected(benefits, is_new),
+    }
     return {
-        "payments": pensions * paid + expected(first_year),
-        "new_pensions": expected(is_new * (first_year + benefits[:, chain.target])),
+        "payments": calculate(financing.payments, {**terms, **of_all}),
+        "new_pensions": calculate(financing.new_pensions, {**terms, **of_new}),
     }

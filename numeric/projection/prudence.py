@@ -11,7 +11,8 @@ from statistics import NormalDist
 import numpy as np
 
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.formulas.pensions.obligations import OBLIGATIONS
+from zinsfuss.formulas.pensions import obligations
+from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.distribution import Distribution, distribution_of
 from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.funding.portfolio import classes_of
@@ -41,7 +42,7 @@ class Cohort:
     def of(
         pensions: Doubles, status: Status, basis: Basis, age: int, rate: Fraction, born: int | None
     ) -> "Cohort":
-        obligation = OBLIGATIONS[ANNUITIES[status]]
+        obligation = obligations.OBLIGATIONS[ANNUITIES[status]]
         value, variance = (
             prepare(each, basis, birth_year=born)
             for each in (obligation.value, obligation.variance)
@@ -49,7 +50,14 @@ class Cohort:
         moments = (float(CompiledFunction(each)(age, float(rate))) for each in (value, variance))
         return Cohort(pensions, next(moments), next(moments), distribution_of(value, age, rate))
 
+    @property
+    def total_variance(self) -> float:
+        size, variance = obligations.pension_size, obligations.unit_variance
+        each = calculate(obligations.added_variance, {size: self.pensions, variance: self.variance})
+        return float(each.sum())
+
     def simulated(self, runs: int, random: np.random.Generator) -> Doubles:
+        """The cost of all these pensions in each run."""
         pensions, amounts, chances = self.pensions, self.cost.amounts, self.cost.probabilities
         if np.ptp(pensions) == 0 and len(pensions) > len(amounts):
             deaths = random.multinomial(len(pensions), chances / chances.sum(), runs)
@@ -98,10 +106,15 @@ def prudent_reserves(
     if runs * sum(len(each.pensions) for each in cohorts if np.ptp(each.pensions)) > MOST_DRAWS:
         raise FormulaError(f"pensioners × runs is past the limit of {MOST_DRAWS:,}")
     mean = sum(each.mean * float(each.pensions.sum()) for each in cohorts)
-    deviation = sum(each.variance * float((each.pensions**2).sum()) for each in cohorts) ** 0.5
+    group = {
+        obligations.group_mean: mean,
+        obligations.group_variance: sum(each.total_variance for each in cohorts),
+        obligations.deviations: [*map(NormalDist().inv_cdf, levels)],
+    }
+    deviation = float(calculate(obligations.group_deviation, group))
     random = np.random.default_rng(whole(seed, "the seed", SEEDS))
     totals = sum((each.simulated(runs, random) for each in watch(cohorts)), np.zeros(runs))
-    normal = [mean + deviation * NormalDist().inv_cdf(level) for level in levels]
+    normal = calculate(obligations.normal_reserve, group).tolist()
     return [
         {
             "pensioners": sum(len(each.pensions) for each in cohorts),

@@ -1,4 +1,8 @@
-"""Spells: a person draws one number for all the years in a state, and the step that ends them."""
+"""Drawing how long people stay in a state, and where they go next.
+
+A spell is the time that a person spends in one state, and a step is the chain's transfer that ends
+it. One random number picks the step, and so the spell's length too, since each step has its age.
+"""
 
 from collections.abc import Iterable, Mapping
 

@@ -6,10 +6,12 @@ from itertools import islice
 import numpy as np
 
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.formulas.funding.steady_state import entrants_needed, fund_size, mean_service
+from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.projection.chain import COUNT
 from zinsfuss.numeric.projection.funds import Fund
-from zinsfuss.numeric.projection.rolling import check_finite, measured, ratio, ratios, rolled
+from zinsfuss.numeric.projection.rolling import check_finite, measured, ratios, rolled
 from zinsfuss.numeric.projection.transitions import STATES, Kind
 
 LONGEST_APPROACH = 3000
@@ -28,6 +30,8 @@ class SteadyState:
 
 @dataclass(frozen=True, eq=False)
 class Approach:
+    """How a fund gets from where it is to its steady state."""
+
     burden: Doubles
     """By year, as far as it was rolled."""
     years: int | None
@@ -38,6 +42,7 @@ class Approach:
 
 
 def steady_state(fund: Fund) -> SteadyState:
+    """The fund that stays the same from year to year, with as many employees as this one."""
     chain = fund.chain
     if fund.entrants is None:
         raise FormulaError("only a fund with entrants has a steady state")
@@ -46,7 +51,9 @@ def steady_state(fund: Fund) -> SteadyState:
     is_employed = chain.kinds == Kind.EMPLOYEE
     with np.errstate(all="ignore"):
         of_one = chain.accumulated(fund.entrants.stock(chain))
-        entrants = fund.stock[COUNT, is_employed].sum() / of_one[COUNT, is_employed].sum()
+        # With one entrant a year, there are as many employees as one of them serves years.
+        size, service = (each[COUNT, is_employed].sum() for each in (fund.stock, of_one))
+        entrants = calculate(entrants_needed(), {fund_size: size, mean_service: service})
         stock = entrants * of_one
     check_finite(stock)
     measures = {"entrants": float(entrants), **measured(fund, stock)}
@@ -57,6 +64,7 @@ def steady_state(fund: Fund) -> SteadyState:
 
 
 def approach(fund: Fund, steady: SteadyState, tolerance: float = 0.01) -> Approach:
+    """Roll the fund forward until it has settled, or for `LONGEST_APPROACH` years."""
     if not 1e-9 <= tolerance < 1:
         raise FormulaError(f"the tolerance must be at least 1e-9 and below 1, not {tolerance:g}")
     counted = {name: fund.weights[name] for name in (*STATES[:-1], "salaries", "pensions")}
@@ -71,7 +79,8 @@ def approach(fund: Fund, steady: SteadyState, tolerance: float = 0.01) -> Approa
         if has_arrived := is_near and (distance <= _MARGIN * tolerance * size).all():
             break
     *_, salaries, pensions = np.transpose(path)
-    burden, limit = ratio(pensions, salaries), ratio(goal[-1], goal[-2])
+    burden = ratios({"salaries": salaries, "pensions": pensions})["burden"]
+    limit = ratios({"salaries": goal[-2], "pensions": goal[-1]})["burden"]
     is_off = ~np.isclose(path, goal, rtol=tolerance, atol=0).all(axis=1)
     years = int(np.flatnonzero(is_off).max(initial=-1)) + 1
     # A wave that has not died down may return, unless none came in the second half of the years.

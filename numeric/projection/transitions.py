@@ -6,9 +6,9 @@ from typing import NamedTuple
 from sympy import Expr, S
 
 from zinsfuss.formulas.basics.probabilities import disabled_and_survives, leaves_widow, stays_active
-from zinsfuss.formulas.core.columns import qi, qr, qw
 from zinsfuss.formulas.core.symbols import x
 from zinsfuss.formulas.funding.plans import claimed
+from zinsfuss.formulas.life.annuities import annuity
 from zinsfuss.formulas.pensions import turnover
 
 STATES = (
@@ -84,12 +84,12 @@ MOVES = {
         Move(leaves_widow["ai"](x), Kind.WIDOW_OF_INVALID),
     ),
     Kind.INVALID: (
-        Move(1 - qi(x), Kind.INVALID),
+        Move(annuity["i"].stays, Kind.INVALID),
         Move(leaves_widow["i"](x), Kind.WIDOW_OF_INVALID),
     ),
-    Kind.RETIRED: (Move(1 - qr(x), Kind.RETIRED), Move(leaves_widow["r"](x), Kind.WIDOW)),
-    Kind.WIDOW: (Move(1 - qw(x), Kind.WIDOW),),
-    Kind.WIDOW_OF_INVALID: (Move(1 - qw(x), Kind.WIDOW_OF_INVALID),),
+    Kind.RETIRED: (Move(annuity["r"].stays, Kind.RETIRED), Move(leaves_widow["r"](x), Kind.WIDOW)),
+    Kind.WIDOW: (Move(annuity["w"].stays, Kind.WIDOW),),
+    Kind.WIDOW_OF_INVALID: (Move(annuity["w"].stays, Kind.WIDOW_OF_INVALID),),
     Kind.NO_CLAIM: (Move(S.One, Kind.NO_CLAIM),),
 }
 

@@ -4,8 +4,8 @@ The benefit of each way comes from life histories. Reserves are rolled forward f
 averaged over the ways, so no backward recursion of the catalogue is used.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
 from math import prod
@@ -41,21 +41,33 @@ ZERO = Fraction(0)
 ByYear = Callable[[int], Fraction]
 
 
-@cache
-def _benefit(cause: str, age: int) -> Fraction:
+@dataclass(frozen=True)
+class Service:
+    """The ways out of service, by cause and age. The cause "age" is retiring at Z."""
+
+    causes: tuple[str, ...]
+    chance: Mapping[tuple[str, int], Fraction]
+    benefit: Mapping[tuple[str, int], Fraction]
     """The value of all that follows, at the end of the year of the exit or on retiring."""
-    own, widow = {"invalidity": ("I", "J"), "death": ("", "H"), "age": ("a_r", "a_rw")}[cause]
-    case = replace(CASE, x=age)
-    return Fraction(MEANINGS[own](case) if own else 0) + WIDOW * Fraction(MEANINGS[widow](case))
+
+    def stays(self, first: int, last: int) -> Fraction:
+        exits = (sum((self.chance[c, a] for c in self.causes), ZERO) for a in range(first, last))
+        return prod((1 - each for each in exits), start=Fraction(1))
 
 
-def _chance(cause: str, age: int) -> Fraction:
-    return CASE.table[CAUSES[cause], age]
+@cache
+def _standard_service() -> Service:
+    """A pension of 1 on invalidity or retirement, and a widow's share of it."""
 
+    def benefit(cause: str, age: int) -> Fraction:
+        own, widow = {"invalidity": ("I", "J"), "death": ("", "H"), "age": ("a_r", "a_rw")}[cause]
+        case = replace(CASE, x=age)
+        return (MEANINGS[own](case) if own else ZERO) + WIDOW * MEANINGS[widow](case)
 
-def _stays(first: int, last: int) -> Fraction:
-    years = (1 - _chance("invalidity", age) - _chance("death", age) for age in range(first, last))
-    return prod(years, start=Fraction(1))
+    exits = [(cause, age) for cause in CAUSES for age in range(FIRST_AGE, LAST_AGE + 1)]
+    chances = {(cause, age): CASE.table[CAUSES[cause], age] for cause, age in exits}
+    paying = [*((cause, age) for cause, age in exits if age < Z), ("age", Z)]
+    return Service(tuple(CAUSES), chances, {each: benefit(*each) for each in paying})
 
 
 def _certain(years: int) -> Fraction:
@@ -63,6 +75,7 @@ def _certain(years: int) -> Fraction:
 
 
 def _root(line: Callable[[Fraction], Fraction]) -> Fraction:
+    """Where a linear function is 0."""
     return line(ZERO) / (line(ZERO) - line(Fraction(1)))
 
 
@@ -81,6 +94,7 @@ class Member:
 
     x: int
     entry: int
+    service: Service = field(default_factory=_standard_service)
 
     @property
     def served(self) -> int:
@@ -88,14 +102,19 @@ class Member:
 
     @property
     def new(self) -> "Member":
-        return Member(self.entry, self.entry)
+        return self.aged(self.entry)
+
+    def aged(self, age: int) -> "Member":
+        return replace(self, x=age)
 
     def mean(self, amount: Callable[[EndOfService], Fraction | int]) -> Fraction:
-        total = _stays(self.x, Z) * amount(EndOfService("age", Z, _benefit("age", Z)))
+        """The expected value of an amount that depends on how service ends."""
+        service = self.service
+        total = service.stays(self.x, Z) * amount(EndOfService("age", Z, service.benefit["age", Z]))
         for age in range(self.x, Z):
-            for cause in CAUSES:
-                end = EndOfService(cause, age + 1, _benefit(cause, age))
-                total += _stays(self.x, age) * _chance(cause, age) * amount(end)
+            for cause in service.causes:
+                end = EndOfService(cause, age + 1, service.benefit[cause, age])
+                total += service.stays(self.x, age) * service.chance[cause, age] * amount(end)
         return total
 
     def benefits(
@@ -111,20 +130,22 @@ class Member:
         return self.mean(paid)
 
     def rolled(self, premium: ByYear, fund: Fraction = ZERO, keeps: str = "") -> Fraction:
-        """The share of each who stays. Those who leave by the cause `keeps` take theirs along."""
+        """The reserve, as the share of each who stays in a fund that is rolled on from entry.
+
+        Those who leave by the cause `keeps` take their share along, in place of a benefit.
+        """
+        chance, benefit = self.service.chance, self.service.benefit
+        paying = [cause for cause in self.service.causes if cause != keeps]
         for age in range(self.entry, self.x):
-            paying = [cause for cause in CAUSES if cause != keeps]
-            claims = sum(_chance(cause, age) * _benefit(cause, age) for cause in paying)
-            sharing = 1 - sum(_chance(cause, age) for cause in paying)
+            claims = sum(chance[cause, age] * benefit[cause, age] for cause in paying)
+            sharing = 1 - sum(chance[cause, age] for cause in paying)
             fund = ((fund + premium(age - self.entry)) / V - claims) / sharing
         return fund if self.served >= 0 else ZERO
 
     def funding(self, profile: ByYear, start: Fraction = ZERO, keeps: str = "") -> Fraction:
         """The premium that leaves just enough at retirement."""
-        retiring = Member(Z, self.entry)
-        return _root(
-            lambda P: retiring.rolled(lambda m: P * profile(m), start, keeps) - _benefit("age", Z)
-        )
+        retiring, needed = self.aged(Z), self.service.benefit["age", Z]
+        return _root(lambda P: retiring.rolled(lambda m: P * profile(m), start, keeps) - needed)
 
     def reserve(self, profile: ByYear, start: Fraction = ZERO, keeps: str = "") -> Fraction:
         premium = self.funding(profile, start, keeps)
@@ -163,7 +184,10 @@ def _temporary(member: Member, years: int) -> Fraction:
 def _accrual(
     name: str, measure: Callable[[Member, int], Fraction | int], earlier: Fraction = ZERO
 ) -> dict[str, Callable[[Member], Fraction | None]]:
-    """A claim counts `earlier` less than the service to the end of its year."""
+    """The meanings of a method in which benefits are earned in proportion to `measure`.
+
+    An exit before retirement counts the service to the end of its year, less `earlier`.
+    """
 
     def unit(member: Member) -> Fraction:
         def weight(end: EndOfService) -> Fraction:
@@ -179,22 +203,26 @@ def _accrual(
 
 
 def _next_teilwert(member: Member) -> Fraction:
-    return Member(member.x + 1, member.entry).reserve(_level)
+    return member.aged(member.x + 1).reserve(_level)
 
 
 def _in_service(amount: Callable[[Member], Fraction]) -> Callable[[Member], Fraction]:
     return lambda member: amount(member) if member.entry <= member.x < Z else ZERO
 
 
+def risk_premium(member: Member, cause: str, next_reserve: Fraction) -> Fraction:
+    """What the year's exits by one cause cost beyond their reserve."""
+    exit = cause, member.x
+    return V * member.service.chance[exit] * (member.service.benefit[exit] - next_reserve)
+
+
 def _risk(cause: str) -> Callable[[Member], Fraction]:
-    return _in_service(
-        lambda m: V * _chance(cause, m.x) * (_benefit(cause, m.x) - _next_teilwert(m))
-    )
+    return _in_service(lambda member: risk_premium(member, cause, _next_teilwert(member)))
 
 
 def _cantelli_benefits(member: Member) -> Fraction:
     def paid(end: EndOfService) -> Fraction:
-        reserve = Member(end.due, member.entry).reserve(_level, keeps="invalidity")
+        reserve = member.aged(end.due).reserve(_level, keeps="invalidity")
         return V ** (end.due - member.x) * (reserve if end.cause == "invalidity" else end.benefit)
 
     return member.mean(paid)
@@ -208,7 +236,7 @@ def _from_entry(amount: Callable[[Member], Fraction]) -> Callable[[Member], Frac
 FUNDING_MEANINGS: dict[str, Callable[[Member], Fraction | None]] = {
     "L_active": lambda m: m.benefits(lambda e: e.due == m.x + 1 and e.cause != "age") or None,
     "B_active": Member.benefits,
-    "E_active": lambda m: V**TERM * _stays(m.x, m.x + TERM),
+    "E_active": lambda m: V**TERM * m.service.stays(m.x, m.x + TERM),
     "a_service": lambda m: _temporary(m, TERM),
     "a_profile": _from_entry(lambda m: m.premiums(PROFILE.__getitem__)),
     "P_level": lambda m: m.funding(_level),

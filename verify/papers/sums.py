@@ -24,7 +24,7 @@ PARAMETERS = (
     | {"settlement": 2.5, "widow_share": 0.6, "orphan_share": 0.2, "orphan_end": 9}
     | {"entry_age": 40, "entry_savings": 30, "savings_rate": 0.02, "conversion": 0.07}
     | {"wage": 100, "career_rise": 0.05, "career_end": 44, "new_age": 44, "wage_rise": 30}
-    | {"pension_percent": 70, "premium_percent": 9, "fund_scale": 5}
+    | {"pension_percent": 70, "premium_percent": 9, "fund_scale": 5, "fund_size": 20}
 )
 
 
@@ -94,6 +94,8 @@ def _thalmann(x: int) -> dict[str, float]:
         "thalmann_I": change(x, 100),
         "thalmann_II": sum(5 * alive[age] * change(age, 100) for age in alive),
         "thalmann_III": sum(5 * alive[a] * change(a, min(70 + 10 * (a - 40), 100)) for a in alive),
+        "thalmann_scale": 20 / sum(alive.values()),
+        "thalmann_payroll": 5 * _stays(40, x - 40, "ix", "qaa") * min(70 + 10 * (x - 40), 100),
         "thalmann_IV": change(40, 100) / years_at_work(40, range(40, 44)),
     }
 

@@ -117,6 +117,23 @@ fourth_from_first = theorem(
     source=SOURCE,
 )
 
+equivalence = theorem(
+    "thalmann_premium_equivalence",
+    "At the entrant's own premium, the reserve at entry is 0.",
+    thalmann.reserve(x_e, t, premium_percent=thalmann.entrant_premium(t)),
+    0,
+    assuming=[x_e < z],
+)
+
+_raised_premium = thalmann.premium_percent + thalmann.full_premium_change(t)
+revalued_premium = theorem(
+    "thalmann_premium_keeps_reserve",
+    "At the new age and the revalued premium, an entrant's reserve is what it was.",
+    thalmann.reserve(x_e, t, z=new_age, premium_percent=_raised_premium),
+    thalmann.reserve(x_e, t),
+    assuming=[x_e < new_age],
+)
+
 whole_life = theorem(
     "thalmann_whole_life",
     "If all die alike, the active annuity and the pension after it add up to a life annuity.",
