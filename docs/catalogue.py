@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
-from zinsfuss.api.browsing import topic_summary
+from zinsfuss.api.formulas.browsing import topic_summary
 from zinsfuss.formulas.catalogue import topics
 
 

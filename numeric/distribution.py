@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +19,6 @@ from zinsfuss.formulas.pensions.obligations import OBLIGATIONS, Obligation, amou
 from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.valuation import Valuation
-from zinsfuss.tables.framing import frame
 
 # The value of an expression, given how many years have passed.
 Evaluate = Callable[[Expr, dict[Expr, int]], Fraction]
@@ -34,7 +32,7 @@ _ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
-class Distribution:
+class Outcomes:
     """Each amount that can occur, rising, with its probability."""
 
     amounts: Doubles
@@ -48,9 +46,6 @@ class Distribution:
     def variance(self) -> float:
         return float(self.probabilities @ (self.amounts - self.mean) ** 2)
 
-    def to_frame(self) -> Any:
-        return frame({"amount": self.amounts, "probability": self.probabilities})
-
     def quantile(self, level: ArrayLike) -> Doubles:
         """The least amount that suffices with at least this probability."""
         levels = np.asarray(level, dtype=float)
@@ -61,9 +56,9 @@ class Distribution:
         return self.amounts[np.where(levels == 1, last, np.minimum(at, last))]
 
 
-def distribution_of(
+def outcomes_of(
     valuation: Valuation, age: int, rate: Fraction, spouse_age: int | None = None
-) -> Distribution:
+) -> Outcomes:
     """Every amount that an obligation can come to at one age and rate, with its probability."""
     obligation = _obligation(valuation)
     # Whatever is wrong with the age, the rate or the basis is said here, as for a value.
@@ -80,7 +75,7 @@ def distribution_of(
 
     amounts, chances = _outcomes(obligation, {}, {}, evaluate)
     distinct, places = np.unique(amounts[chances > 0], return_inverse=True)
-    return Distribution(distinct, np.bincount(places, chances[chances > 0]).astype(float))
+    return Outcomes(distinct, np.bincount(places, chances[chances > 0]).astype(float))
 
 
 def _obligation(valuation: Valuation) -> Obligation:

@@ -2,8 +2,7 @@
 
 import re
 from decimal import Decimal
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.errors import BasisError
@@ -40,12 +39,13 @@ class SpotRates(NamedTuple):
 
 
 @with_own_decimals
-def read_spot_rates(path: Path, sheet: str | None = None) -> SpotRates:
+def read_spot_rates(source: Any, sheet: str | None = None) -> SpotRates:
     """Maturities in years, and yearly compounded rates as decimals."""
-    records = read_records(path, HEADINGS, sheet)
+    records = read_records(source, HEADINGS, sheet, "the curve")
     if not records.columns.keys() >= HEADINGS.keys():
         raise BasisError(
-            f"{path} needs the columns maturity and rate; it has {', '.join(records.columns)[:200]}"
+            f"{records.name} needs the columns maturity and rate; "
+            f"it has {', '.join(records.columns)[:200]}"
         )
     if not records.rows:
         raise BasisError(f"{records.name} has a header but no rates")
@@ -55,7 +55,7 @@ def read_spot_rates(path: Path, sheet: str | None = None) -> SpotRates:
     columns = records.numbers("maturity"), records.numbers("rate", said)
     for row, maturity, rate in zip(records.rows, *columns, strict=True):
         if maturity is None or rate is None:
-            raise BasisError(f"{path}, row {row}: a maturity and a rate are needed")
+            raise BasisError(f"{records.name}, row {row}: a maturity and a rate are needed")
         maturities.append(maturity)
         rates.append(rate)
     if sum(maturity > _LONGEST_MATURITY for maturity in maturities) > 1:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from itertools import chain, compress
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -124,9 +124,9 @@ class Faults:
 
 
 @with_own_decimals
-def read_members(path: Path, year: int | None = None, sheet: str | None = None) -> Members:
+def read_members(source: Any, year: int | None = None, sheet: str | None = None) -> Members:
     """Read every member, or none. The valuation's `year` turns birth years into ages and back."""
-    records = read_records(path, HEADINGS, sheet)
+    records = read_records(source, HEADINGS, sheet, "the member list")
     _check_shape(records, year)
     _check_units(records)
     _refuse_defaults_in_doubt(records)

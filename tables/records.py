@@ -6,7 +6,9 @@ from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from itertools import chain, islice
+from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from zinsfuss.tables.errors import BasisError, listed
 from zinsfuss.tables.files import cells as cell
@@ -24,6 +26,7 @@ from zinsfuss.tables.layout.record_header import (
 )
 from zinsfuss.tables.layout.vocabulary import unit_places
 from zinsfuss.tables.sheet import FORMAT_ADVICE, Sheet, read_sheets
+from zinsfuss.tables.sources.frames import NAME, records_sheet
 
 MOST_RECORDS = 10_000_000
 MOST_RECORD_BYTES = 1_000_000_000
@@ -117,13 +120,25 @@ class Records:
 
 
 def read_records(
-    path: Path, headings: Mapping[str, Iterable[str]] | None = None, sheet: str | None = None
+    source: Any,
+    headings: Mapping[str, Iterable[str]] | None = None,
+    sheet: str | None = None,
+    name: str = NAME,
 ) -> Records:
-    """Read the records under a header. `headings` gives other spellings of each column's name."""
-    spellings = {name: tuple(others) for name, others in (headings or {}).items()}
-    file = File.at(path, MOST_RECORD_BYTES)
+    """Read the records under a header, from a file's path or from a frame, which gets the `name`.
+
+    `headings` gives other spellings of each column's name.
+    """
+    spellings = {column: tuple(others) for column, others in (headings or {}).items()}
+    if isinstance(source, str | PathLike):
+        file, name = File.at(Path(source), MOST_RECORD_BYTES), str(source)
+        sheets = read_sheets(file, sheet, MOST_RECORDS + _SAMPLE, _MOST_CELLS, _LIMIT)
+    elif sheet is not None:
+        raise BasisError(f"{name} is no workbook, so it has no sheet {sheet}")
+    else:
+        sheets = [records_sheet(source, name)]
     found = []
-    for each in read_sheets(file, sheet, MOST_RECORDS + _SAMPLE, _MOST_CELLS, _LIMIT):
+    for each in sheets:
         rows = iter(each.rows)
         if sample := list(islice(rows, _SAMPLE)):
             header = find_header(sample, spellings)
@@ -132,10 +147,10 @@ def read_records(
     covers = [line for choice in found if choice not in tables for line in choice[0].rows]
     found = tables
     if not found:
-        raise BasisError(f"{path} is empty")
+        raise BasisError(f"{name} is empty")
     if len(found) > 1:
         tabs = listed([each.tab for each, _, _ in found])
-        raise BasisError(f"{path}: say with --sheet which is meant: {tabs}")
+        raise BasisError(f"{name}: say with --sheet which is meant: {tabs}")
     records = _records(*found[0])
     of_all = filter(_OF_ALL_FIGURES.search, remarks(covers[:_SAMPLE]))
     return replace(records, remarks=(*records.remarks, *of_all))

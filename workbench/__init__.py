@@ -8,19 +8,43 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from zinsfuss.api.approximating import Approximation as Approximation
-    from zinsfuss.api.approximating import approximate as approximate
-    from zinsfuss.api.proving import Conclusion as Conclusion
-    from zinsfuss.api.proving import prove as prove
-    from zinsfuss.api.replaying import Replay as Replay
-    from zinsfuss.api.replaying import replay as replay
-    from zinsfuss.api.symbolic import parse as parse
-    from zinsfuss.api.symbolic import substitute as substitute
-    from zinsfuss.api.symbolic import unfold as unfold
-    from zinsfuss.api.unused import NoEffectWarning as NoEffectWarning
-    from zinsfuss.api.valuing import distribution as distribution
-    from zinsfuss.api.valuing import lambdify as lambdify
-    from zinsfuss.api.valuing import precise_value as precise_value
+    from zinsfuss.api.bases.auditing import basis_check as basis_check
+    from zinsfuss.api.bases.searching import basis_search as basis_search
+    from zinsfuss.api.bases.showing import basis_show as basis_show
+    from zinsfuss.api.core.notes import NoEffectWarning as NoEffectWarning
+    from zinsfuss.api.core.results import Result as Result
+    from zinsfuss.api.formulas.book.reporting import report as report
+    from zinsfuss.api.formulas.browsing import list_formulas as list_formulas
+    from zinsfuss.api.formulas.proving import Conclusion as Conclusion
+    from zinsfuss.api.formulas.proving import prove as prove
+    from zinsfuss.api.formulas.replaying import Replay as Replay
+    from zinsfuss.api.formulas.replaying import replay as replay
+    from zinsfuss.api.formulas.showing import show as show
+    from zinsfuss.api.formulas.symbolic import parse as parse
+    from zinsfuss.api.formulas.symbolic import substitute as substitute
+    from zinsfuss.api.formulas.symbolic import unfold as unfold
+    from zinsfuss.api.formulas.verifying import run_checks as run_checks
+    from zinsfuss.api.funding.projecting import project as project
+    from zinsfuss.api.funding.prudence import prudent_reserve as prudent_reserve
+    from zinsfuss.api.funding.reserving import reserve as reserve
+    from zinsfuss.api.funding.steady import steady_state as steady_state
+    from zinsfuss.api.interest.approximating import approximate as approximate
+    from zinsfuss.api.interest.approximations import Approximation as Approximation
+    from zinsfuss.api.interest.bounding import bounds as bounds
+    from zinsfuss.api.interest.interpolating import interpolate as interpolate
+    from zinsfuss.api.interest.listing import methods as methods
+    from zinsfuss.api.interest.studying import study as study
+    from zinsfuss.api.papers.deprez import deprez as deprez
+    from zinsfuss.api.papers.saxer import gradient as gradient
+    from zinsfuss.api.papers.saxer import saxer as saxer
+    from zinsfuss.api.papers.thalmann import thalmann as thalmann
+    from zinsfuss.api.values.sensitivity import cashflows as cashflows
+    from zinsfuss.api.values.sensitivity import duration as duration
+    from zinsfuss.api.values.sensitivity import implied_rate as implied_rate
+    from zinsfuss.api.values.spreading import distribution as distribution
+    from zinsfuss.api.values.valuing import lambdify as lambdify
+    from zinsfuss.api.values.valuing import precise_value as precise_value
+    from zinsfuss.api.values.valuing import value as value
     from zinsfuss.formulas.core.constructors import formula as formula
     from zinsfuss.formulas.core.constructors import present_value as present_value
     from zinsfuss.formulas.errors import FormulaError as FormulaError
@@ -31,27 +55,51 @@ if TYPE_CHECKING:
     from zinsfuss.tables.loading import load_basis as load_basis
 
 _HOMES = {
-    "Approximation": "api.approximating",
+    "Approximation": "api.interest.approximations",
     "Basis": "tables.basis",
     "BasisError": "tables.errors",
-    "Conclusion": "api.proving",
+    "Conclusion": "api.formulas.proving",
     "FormulaError": "formulas.errors",
-    "NoEffectWarning": "api.unused",
+    "NoEffectWarning": "api.core.notes",
     "ReadingWarning": "formulas.notes",
-    "Replay": "api.replaying",
-    "approximate": "api.approximating",
+    "Replay": "api.formulas.replaying",
+    "Result": "api.core.results",
+    "approximate": "api.interest.approximating",
+    "basis_check": "api.bases.auditing",
+    "basis_search": "api.bases.searching",
+    "basis_show": "api.bases.showing",
+    "bounds": "api.interest.bounding",
+    "cashflows": "api.values.sensitivity",
     "complete_basis": "numeric.consistency",
-    "distribution": "api.valuing",
+    "deprez": "api.papers.deprez",
+    "distribution": "api.values.spreading",
+    "duration": "api.values.sensitivity",
     "formula": "formulas.core.constructors",
-    "lambdify": "api.valuing",
+    "gradient": "api.papers.saxer",
+    "implied_rate": "api.values.sensitivity",
+    "interpolate": "api.interest.interpolating",
+    "lambdify": "api.values.valuing",
+    "list_formulas": "api.formulas.browsing",
     "load_basis": "tables.loading",
-    "parse": "api.symbolic",
-    "precise_value": "api.valuing",
+    "methods": "api.interest.listing",
+    "parse": "api.formulas.symbolic",
+    "precise_value": "api.values.valuing",
     "present_value": "formulas.core.constructors",
-    "prove": "api.proving",
-    "replay": "api.replaying",
-    "substitute": "api.symbolic",
-    "unfold": "api.symbolic",
+    "project": "api.funding.projecting",
+    "prove": "api.formulas.proving",
+    "prudent_reserve": "api.funding.prudence",
+    "replay": "api.formulas.replaying",
+    "report": "api.formulas.book.reporting",
+    "reserve": "api.funding.reserving",
+    "run_checks": "api.formulas.verifying",
+    "saxer": "api.papers.saxer",
+    "show": "api.formulas.showing",
+    "steady_state": "api.funding.steady",
+    "study": "api.interest.studying",
+    "substitute": "api.formulas.symbolic",
+    "thalmann": "api.papers.thalmann",
+    "unfold": "api.formulas.symbolic",
+    "value": "api.values.valuing",
 }
 __all__ = list(_HOMES)
 

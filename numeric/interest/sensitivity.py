@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -65,8 +64,8 @@ class SpotCurve:
         return np.array([np.interp(years, self.maturities, unit) for unit in units]).T
 
 
-def read_spot_curve(path: Path, sheet: str | None = None) -> SpotCurve:
-    maturities, rates, notes = read_spot_rates(path, sheet)
+def read_spot_curve(source: Any, sheet: str | None = None) -> SpotCurve:
+    maturities, rates, notes = read_spot_rates(source, sheet)
     curve = SpotCurve.of(np.array(maturities, dtype=float), np.array(rates, dtype=float))
     return replace(curve, notes=notes)
 

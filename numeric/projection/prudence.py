@@ -13,7 +13,7 @@ import numpy as np
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.pensions import obligations
 from zinsfuss.numeric.arithmetic import calculate
-from zinsfuss.numeric.distribution import Distribution, distribution_of
+from zinsfuss.numeric.distribution import Outcomes, outcomes_of
 from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.funding.portfolio import classes_of
 from zinsfuss.numeric.funding.valuer import Bases
@@ -36,7 +36,7 @@ class Cohort:
     pensions: Doubles
     mean: float
     variance: float
-    cost: Distribution
+    cost: Outcomes
 
     @staticmethod
     def of(
@@ -48,7 +48,7 @@ class Cohort:
             for each in (obligation.value, obligation.variance)
         )
         moments = (float(CompiledFunction(each)(age, float(rate))) for each in (value, variance))
-        return Cohort(pensions, next(moments), next(moments), distribution_of(value, age, rate))
+        return Cohort(pensions, next(moments), next(moments), outcomes_of(value, age, rate))
 
     @property
     def total_variance(self) -> float:

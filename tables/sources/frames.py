@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from zinsfuss.tables.decimals import decimal_context
@@ -14,8 +14,9 @@ from zinsfuss.tables.sheet import Sheet
 
 NAME = "the data"
 
-_MISSING = ("None", "nan", "NaN", "<NA>")
+_MISSING = ("None", "nan", "NaN", "<NA>", "NaT")
 _FRACTION_DIGITS = 60
+_MOST_VALUES = 10_000_000
 
 Column = tuple[str, list[Any]]
 
@@ -29,21 +30,41 @@ def sheet_of(data: Any, first_age: int | None, unnamed: str = "q", name: str = N
         raise BasisError(
             f"a basis comes from {kinds}, not from this {type(data).__name__}"
         ) from None
-    lengths = {len(values) for _, values in columns}
-    if len(lengths) != 1:
-        found = ", ".join(f"{heading}: {len(values)}" for heading, values in columns)[:200]
-        raise BasisError(f"{name} needs columns of one length; it has {found or 'none'}")
+    height = _common_length(columns, name)
+    if height > MOST_ROWS:
+        raise BasisError(f"{NAME} has over {MOST_ROWS:,} rows; {AGE_LIMIT}")
     has_ages = any(is_age_heading(heading) for heading, _ in columns)
     if has_ages == (first_age is not None):
         raise BasisError(f"{name} needs either a column or index named 'age', or a first_age")
     if first_age is not None:
         first = whole(first_age, "the first age", range(10 * MOST_AGES))
-        columns.insert(0, ("age", list(range(first, first + lengths.pop()))))
+        columns.insert(0, ("age", list(range(first, first + height))))
     lines = zip(*(map(_text, values) for _, values in columns), strict=True)
     rows = [(row, list(cells)) for row, cells in enumerate(lines, 1) if any(cells)]
     # The name of a frame's columns says what all of them hold, as that of a sheet does.
     title = _heading(getattr(getattr(data, "columns", None), "name", None) or "")
     return Sheet(name, [(0, [heading for heading, _ in columns]), *rows], len(rows), title)
+
+
+def records_sheet(data: Any, name: str) -> Sheet:
+    """A frame, a dict of columns or a list of dicts, with a record in each row, counted from 1."""
+    try:
+        columns = _columns(data, "")
+    except (TypeError, IndexError, KeyError):
+        kinds = "a path, a data frame, a dict of columns or a list of dicts"
+        raise BasisError(f"{name} must be {kinds}, not this {type(data).__name__}") from None
+    height = _common_length(columns, name)
+    lines = zip(*(map(_text, values) for _, values in columns), strict=True)
+    rows = ((row, list(cells)) for row, cells in enumerate(lines, 1) if any(cells))
+    return Sheet(name, chain([(0, [heading for heading, _ in columns])], rows), height)
+
+
+def _common_length(columns: list[Column], name: str) -> int:
+    lengths = {len(values) for _, values in columns}
+    if len(lengths) != 1:
+        found = ", ".join(f"{heading}: {len(values)}" for heading, values in columns)[:200]
+        raise BasisError(f"{name} needs columns of one length; it has {found or 'none'}")
+    return lengths.pop()
 
 
 def _columns(data: Any, unnamed: str) -> list[Column]:
@@ -96,11 +117,11 @@ def _values(column: Any) -> list[Any]:
         not hasattr(column, "columns")
     ):
         raise TypeError
-    values = list(
-        islice(column.to_numpy() if hasattr(column, "to_numpy") else column, MOST_ROWS + 1)
-    )
-    if len(values) > MOST_ROWS:
-        raise BasisError(f"{NAME} has over {MOST_ROWS:,} rows; {AGE_LIMIT}")
+    # A member list may be long, but what has no length may be endless.
+    most = _MOST_VALUES if hasattr(column, "__len__") else MOST_ROWS
+    values = list(islice(column.to_numpy() if hasattr(column, "to_numpy") else column, most + 1))
+    if len(values) > most:
+        raise BasisError(f"{NAME} has over {most:,} rows")
     return values
 
 

@@ -7,7 +7,7 @@ from sympy import KroneckerDelta, diff
 
 import zinsfuss as zf
 from support import basis_of
-from zinsfuss.api.valuing import valuation_of
+from zinsfuss.api.core.quantities import valuation_of
 from zinsfuss.derivations.language.parser import parse_expression
 from zinsfuss.formulas import a_ai, a_g, a_g_temp, a_rw, i, ix, qg, qi, v, x, y, yx, z
 from zinsfuss.formulas.core.columns import COLUMNS

@@ -5,7 +5,7 @@ import pytest
 
 import zinsfuss as zf
 from support import ROOT
-from zinsfuss.cli import member_output
+from zinsfuss.api.core.results import Result
 
 HEADER = "id,sex,age,entry_age,status,salary,pension\n"
 MIXED = (
@@ -98,11 +98,11 @@ def test_an_output_file_is_whole_or_absent(cli, write, monkeypatch, tmp_path):
     whole = output.read_text()
     assert len(json.loads(whole)["members"]) == 7
 
-    def fill_the_disk(content, file):
+    def fill_the_disk(result, file, format):
         file.write("{")
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(member_output, "print_json", fill_the_disk)
+    monkeypatch.setattr(Result, "write", fill_the_disk)
     assert "No space" in cli(f"{COMMAND} --members", members, "--output", output).error
     assert (output.read_text(), len(list(tmp_path.iterdir()))) == (whole, 2)
     assert "replace the input" in cli(f"{COMMAND} --members", members, "--output", members).error

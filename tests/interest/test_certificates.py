@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import zinsfuss as zf
 from doubles import in_a_spreadsheet, in_every_way, in_python
 from support import basis_of, random_bases
-from zinsfuss.api.valuing import valuation_of
+from zinsfuss.api.core.quantities import valuation_of
 from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain
 from zinsfuss.numeric.interest.bounds.outward import outward
 from zinsfuss.numeric.interest.fits.families import METHODS

@@ -9,8 +9,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from doubles import in_a_spreadsheet, in_python
-from zinsfuss.api.approximating import curve_of, exported
-from zinsfuss.api.valuing import valuation_of
+from zinsfuss.api.core.quantities import valuation_of
+from zinsfuss.api.interest.approximations import exported
+from zinsfuss.api.interest.ranges import profile_of
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas import i
 from zinsfuss.numeric.interest.bounds.in_doubles import rounding_bound
@@ -47,7 +48,7 @@ templates = st.recursive(
 def test_any_form(template, numbers, start):
     low, width = Fraction(start), Fraction(1, 1000)
     form = Form(template, dict(zip(NAMES, map(sympy.Rational, numbers), strict=True)), 1)
-    curve = curve_of(valuation_of("1 + i", "sult"), 60, None, (low, low + width))
+    curve = profile_of(valuation_of("1 + i", "sult"), 60, None, (low, low + width))
     curve = replace(curve, wants_absolute=True)
     functions = {"exp": mp.exp, "log": mp.log, "mpf": mp.mpf}
     exact = sympy.lambdify([i, *NAMES], template, [functions, "mpmath"])

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import zinsfuss as zf
 from support import basis_of, random_bases
-from zinsfuss.api.valuing import valuation_of
+from zinsfuss.api.core.quantities import valuation_of
 from zinsfuss.formulas.core.columns import COLUMNS
 from zinsfuss.numeric.papers.calculator import column_of, with_columns
 from zinsfuss.numeric.papers.changes import changed, first_order, gradient

@@ -6,9 +6,8 @@ import sys
 import pytest
 
 import zinsfuss as zf
-from zinsfuss.api.browsing import description, stated
-from zinsfuss.cli.output import Format, print_rows
-from zinsfuss.cli.parsing import parse_ages, parse_amounts, parse_rates
+from zinsfuss.api.core.reading import parse_ages, parse_amounts, parse_rates
+from zinsfuss.api.core.results import Table
 
 
 @pytest.mark.parametrize(
@@ -150,7 +149,7 @@ def test_list_and_show(cli):
 @pytest.mark.parametrize("kind", ["", "--theorems"])
 def test_everything_listed_can_be_shown(cli, kind):
     for row in cli(f"list {kind} --format json").rows:
-        heading, statement, *_ = description(stated()[row["id"]], as_latex=False)
+        heading, statement, *_ = zf.show(row["id"]).text().splitlines()
         assert (heading, bool(statement.strip())) == (f"{row['id']}: {row['meaning']}", True)
 
 
@@ -160,7 +159,7 @@ def test_a_shown_basis_reads_back(cli, write):
 
 
 def test_text_stays_text_in_a_spreadsheet(capsys):
-    print_rows([{"claim": "-d = v - 1", "value": -1.5}], Format.CSV)
+    Table([{"claim": "-d = v - 1", "value": -1.5}]).write(sys.stdout, "csv")
     assert list(csv.reader(io.StringIO(capsys.readouterr().out)))[1] == ["'-d = v - 1", "-1.5"]
 
 

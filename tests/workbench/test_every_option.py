@@ -17,7 +17,7 @@ import typer.main
 
 import zinsfuss as zf
 from support import commands
-from zinsfuss.api import files
+from zinsfuss.api.core import files
 from zinsfuss.cli import application
 from zinsfuss.tables import loading, members
 from zinsfuss.tables.workbooks import opening

@@ -14,13 +14,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from zinsfuss.cli.output import Format, print_rows
+from zinsfuss.api.core.results import Table
 
 HOSTILE = ["a;=1+1;", "a\t=1+1\t", "a,=1+1,", 'a;"=1+1";', "a\n=1+1;", "a\r=1+1;", "a; =1+1;"]
 
 
 def as_csv(rows):
-    print_rows(rows, Format.CSV, file=(file := io.StringIO()))
+    Table(rows).write(file := io.StringIO(), "csv")
     return file.getvalue()
 
 

@@ -5,11 +5,17 @@ import os
 import signal
 import sys
 
-from zinsfuss.cli.output import BAD_INPUT, FAILED, INTERRUPTED, choose_encoding, note
-from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.formulas.notes import notes_to
-from zinsfuss.tables.decimals import with_own_decimals
-from zinsfuss.tables.errors import BasisError
+from zinsfuss.api.core.errors import INPUT_ERRORS
+from zinsfuss.api.core.notes import Console, at_the_command_line
+from zinsfuss.cli.output import (
+    BAD_INPUT,
+    FAILED,
+    INTERRUPTED,
+    choose_encoding,
+    print_note,
+    with_progress_bar,
+)
+from zinsfuss.cli.typed import typed_flags
 
 
 def main() -> None:
@@ -30,23 +36,23 @@ def main() -> None:
         gc.freeze()
 
 
-@with_own_decimals
 def run(arguments: list[str]) -> None:
     from typer.main import get_command
 
     from zinsfuss.cli.application import application
-    from zinsfuss.cli.unused import watching
 
     command = get_command(application(*arguments[:1]))
     try:
-        with notes_to(note), watching(command, arguments):
+        with at_the_command_line(
+            Console(print_note, with_progress_bar), typed_flags(command, arguments)
+        ):
             command(arguments, prog_name="zinsfuss")
-    except (FormulaError, BasisError) as error:
-        note(str(error), "error")
+    except INPUT_ERRORS as error:
+        print_note(str(error), "error")
         sys.exit(BAD_INPUT)
     except ChildProcessError as error:
-        note(str(error), "failed")
+        print_note(str(error), "failed")
         sys.exit(FAILED)
     except MemoryError:
-        note("there is not enough memory", "failed")
+        print_note("there is not enough memory", "failed")
         sys.exit(FAILED)

@@ -1,43 +1,32 @@
 """The commands, put together. Each module of `commands` brings its own as `app`."""
 
-from importlib import import_module
-from pkgutil import iter_modules
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
-from zinsfuss.cli import commands
+from zinsfuss.cli.commands import bases, formulas, funding, interest, papers, values
 
-# A command that is in no group stands under the last.
-_GROUPS = {
-    "Formulas": ("list", "show", "prove", "replay", "verify", "report"),
-    "Values": ("value", "distribution", "cashflows", "duration", "implied-rate", "gradient"),
-    "The interest-rate problem": ("approximate", "bounds", "interpolate", "methods", "study"),
-    "Funding": ("reserve", "project", "steady-state", "prudent-reserve"),
-    "The papers": ("saxer", "thalmann", "deprez"),
-    "Bases": ("basis",),
-}
+_SUBJECTS = (formulas, values, interest, funding, papers, bases)
 
 
 class _Grouped(TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
-        grouped = {name for names in _GROUPS.values() for name in names}
-        others = [name for name in self.commands if name not in grouped]
         width = max(map(len, self.commands))
-        for title, names in _GROUPS.items():
-            listed = [*names, *others] if title == [*_GROUPS][-1] else names
-            helps = {
-                name: self.commands[name].help or "" for name in listed if name in self.commands
-            }
+        for subject in _SUBJECTS:
+            helps = {name: self.commands[name].help or "" for name in _names_in(subject.app)}
             rows = [(name.ljust(width), text.partition("\n\n")[0]) for name, text in helps.items()]
-            if rows:
-                with formatter.section(title):
-                    formatter.write_dl(rows)
+            with formatter.section(subject.__doc__):
+                formatter.write_dl(rows)
+
+
+def _names_in(app: typer.Typer) -> list[str]:
+    entries: list[Any] = [*app.registered_commands, *app.registered_groups]
+    return [each.name or each.callback.__name__.replace("_", "-") for each in entries]
 
 
 def application(first_word: str = "") -> typer.Typer:
-    """Building a command takes time, so where the first word names one, only that is built."""
+    """Building a command takes time, so where the first word names one, only its subject is."""
     root = typer.Typer(
         cls=_Grouped,
         callback=_workbench,
@@ -46,9 +35,8 @@ def application(first_word: str = "") -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
     )
-    modules = [module.name for module in iter_modules(commands.__path__)]
-    for name in [first_word] if first_word in modules else modules:
-        root.add_typer(import_module(f"{commands.__name__}.{name}").app)
+    for subject in [each for each in _SUBJECTS if first_word in _names_in(each.app)] or _SUBJECTS:
+        root.add_typer(subject.app)
     return root
 
 

@@ -1,1 +1,1 @@
-"""One module for each subject. Its `app` holds the commands, and is found without wiring."""
+"""A module for each subject. Its docstring is the heading of its commands in --help."""

@@ -1,0 +1,1 @@
+"""Finding a basis, looking at it, and auditing it."""

@@ -1,0 +1,1 @@
+"""What all public functions share: options, notes, results, and reading what users give."""

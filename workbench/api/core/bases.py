@@ -1,0 +1,60 @@
+"""From the options of a function to its basis."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TypeAlias
+
+from zinsfuss.api.core.notes import note_all
+from zinsfuss.api.core.options import Data, TableOptions, part
+from zinsfuss.tables import loading
+from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.errors import BasisError
+
+BasisSource: TypeAlias = Basis | Data
+
+
+def read_basis(source: BasisSource, options: TableOptions, entry_age: int | None = None) -> Basis:
+    """A `Basis` is taken as it is, unless an option changes it."""
+    settings = part(TableOptions, options) | {"entry_age": entry_age}
+    given = {name: value for name, value in settings.items() if value is not None}
+    if isinstance(source, Basis) and not given:
+        return source
+    return loading.load_basis(source, **given)
+
+
+def noted(basis: Basis) -> Basis:
+    """Tell the user what was assumed when it was read."""
+    note_all(basis.notes)
+    return basis
+
+
+def read_second(
+    first: BasisSource,
+    options: TableOptions,
+    prefix: str,
+    source: BasisSource | None,
+    column: str | int | None,
+    sheet: str | int | None,
+    entry_age: int | None = None,
+) -> Basis:
+    """A further table, whose options have a prefix, as in --female-basis and --female-column.
+
+    Without a source it is another table in the first one's file, and without a sheet on the
+    first one's sheet. The first table's column is never handed on.
+    """
+    if source is None and sheet is None:
+        sheet = options["sheet"]
+    own: TableOptions = {**options, "column": column, "sheet": sheet}
+    with options_prefixed(prefix):
+        return read_basis(first if source is None else source, own, entry_age)
+
+
+@contextmanager
+def options_prefixed(prefix: str) -> Iterator[None]:
+    """The readers' messages ask for --column and --sheet, which belong to --basis."""
+    try:
+        yield
+    except BasisError as error:
+        message = re.sub(r"(?<= --)(?=(column|sheet)\b)", f"{prefix}-", str(error))
+        raise BasisError(message) from None

@@ -1,0 +1,1 @@
+"""Formulas and claims: looking at them, proving them, and checking the whole catalogue."""

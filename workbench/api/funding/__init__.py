@@ -1,0 +1,1 @@
+"""Reserves of members under a plan, and the future of a fund."""

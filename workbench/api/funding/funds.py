@@ -1,0 +1,113 @@
+"""From the options of a function to a fund that can be followed through the years."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+from zinsfuss.api.core.bases import BasisSource
+from zinsfuss.api.core.notes import note, note_unused, refuse_unused
+from zinsfuss.api.core.options import Ages, Rate
+from zinsfuss.api.core.reading import age_of, ages_of, money_of, number_of
+from zinsfuss.api.funding.groups import bases_for, members_of, note_year, sexes_of
+from zinsfuss.api.funding.options import FundOptions
+from zinsfuss.api.funding.plans import plan_of
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.funding.plan import Plan
+from zinsfuss.numeric.funding.valuer import Bases
+from zinsfuss.numeric.projection import funds
+from zinsfuss.numeric.projection.funds import Entrants, Fund
+from zinsfuss.tables.members import Members
+
+
+def fund_of(source: BasisSource, options: FundOptions, is_open: bool) -> Fund:
+    """In an open fund, entrants replace the employees who go."""
+    if (options["size"] is None) == (options["members"] is None):
+        raise FormulaError("give either --size for a generated fund, or --members")
+    members = members_of(options)
+    entrants = _entrants(options, members)
+    sexes = {bool(each.basis) for each in entrants.shares} if entrants else set()
+    sexes |= set() if members is None else sexes_of(members)
+    bases = bases_for(sexes, source, options)
+    note_year(members, is_by_birth_year=False)
+    plan = _with_turnover(plan_of(options, members), bases)
+    if plan.rate is None:
+        note("without a rate there are no reserves and no contribution rates")
+        note_unused("there is no rate", "method", "payments", "period")
+    if members is None:
+        return _noted(_generated(plan, bases, entrants, options, is_open))
+    refuse_unused("is for a generated fund", mature=options["mature"])
+    salary = options["salary"]
+    if not is_open:
+        ages = {"entry_age": options["entry_age"], "entry_ages": options["entry_ages"]}
+        refuse_unused("is for an open fund", salary=salary, **ages)
+    fund = funds.fund_of(members, plan, bases, entrants if is_open else None)
+    if not fund.has_salaries:
+        refuse_unused("is for entrants; the file's actives need salaries too", salary=salary)
+    return _noted(fund)
+
+
+def _generated(
+    plan: Plan, bases: Bases, entrants: Entrants | None, options: FundOptions, is_open: bool
+) -> Fund:
+    if entrants is None or options["size"] is None:
+        raise FormulaError("a generated fund needs --entry-age or --entry-ages")
+    fund = funds.generated_fund(plan, bases, options["size"], entrants, options["mature"], is_open)
+    is_in_money = options["plan"] is not None and plan.unit == "money"
+    return replace(fund, has_salaries=options["salary"] is not None or not is_in_money)
+
+
+def _entrants(options: FundOptions, members: Members | None) -> Entrants | None:
+    """What the options leave open is as it was when the members entered."""
+    found = usual = None if members is None else funds.entrants_like(members)
+    age, ages, women = options["entry_age"], options["entry_ages"], options["women"]
+    if age is not None:
+        refuse_unused("cannot go with --entry-age", entry_ages=ages)
+        ages = {age_of(age, "--entry-age"): 1}
+    if ages is None:
+        refuse_unused("needs --entry-age or --entry-ages", women=women)
+    else:
+        found = Entrants.of(_shares(ages), number_of(women or 0, "--women"))
+        found = found if usual is None else replace(usual, shares=found.shares)
+    if found is None or options["salary"] is None:
+        return found
+    return replace(found, salary=float(money_of(options["salary"], "--salary")))
+
+
+def _shares(given: Mapping[int, Rate] | str) -> dict[int, Fraction]:
+    """The share of a range of ages is spread evenly over them."""
+    shares: dict[int, Fraction] = {}
+    for span, share in _pairs(given) if isinstance(given, str) else given.items():
+        for age in (ages := ages_of(span)):
+            if age in shares:
+                raise FormulaError(f"--entry-ages names the age {age} twice")
+            shares[age] = number_of(share, "a share") / len(ages)
+    return shares
+
+
+def _pairs(text: str) -> Iterator[tuple[Ages, Rate]]:
+    for item in re.split(r"[,;]\s*(?=[^,;=]*=)", text):
+        ages, equals, share = item.partition("=")
+        if not equals:
+            raise FormulaError(f"--entry-ages takes AGE=SHARE, such as 30=60%, not {item[:40]!r}")
+        yield ages, share
+
+
+def _with_turnover(plan: Plan, bases: Bases) -> Plan:
+    if plan.turnover is not None:
+        return plan
+    has_column = "sx" in bases.male.columns or "sx" in bases.female.columns
+    if not has_column:
+        note("the basis has no column sx, so there is no turnover")
+    return replace(plan, turnover=has_column)
+
+
+def _noted(fund: Fund) -> Fund:
+    if not fund.chain.counts_widows:
+        note("the basis lacks hx, yx or qw, so no new widows are counted")
+    if not fund.has_salaries:
+        note("no salaries are given, so the burden index and the contribution rates are empty")
+        note_unused("there are no salaries", "period")
+        if fund.chain.plan.unit != "salary":
+            note_unused("there are no salaries", "salary_trend")
+    return fund

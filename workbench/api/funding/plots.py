@@ -1,0 +1,70 @@
+"""Figures of reserves and projections."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from zinsfuss.formulas.funding.methods import METHODS
+from zinsfuss.numeric.funding.plan import Plan
+from zinsfuss.numeric.projection.rolling import Series
+from zinsfuss.numeric.projection.steady import Approach
+from zinsfuss.numeric.projection.transitions import STATES
+
+
+def _set_up(figure: Figure, title: str, inches: tuple[float, float]) -> None:
+    figure.set_size_inches(inches)
+    # A plan's name is the user's text, not mathematics.
+    figure.suptitle("".join(filter(str.isprintable, title))[:100], parse_math=False)
+
+
+def draw_methods(figure: Figure, rows: Sequence[Mapping[str, Any]], plan: Plan) -> None:
+    """The reserve under each method, and how far each lies from the Teilwert."""
+    _set_up(figure, f"{plan.name}, at {float(plan.rate or 0) * 100:g}%", (11, 4.5))
+    level, gap = figure.subplots(1, 2)
+    columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    for method, style in zip(METHODS, ("-", "-", "--", ":", "-", "--"), strict=True):
+        level.plot(columns["age"], columns[method], style, label=method)
+        gap.plot(columns["age"], columns[method] - columns["teilwert"], style)
+    level.set(xlabel="age", title="Reserve")
+    gap.set(xlabel="age", title="Reserve less the Teilwert")
+    level.legend()
+
+
+def draw_projection(figure: Figure, expected: Series, simulated: Series | None, plan: Plan) -> None:
+    """Lines for the deterministic run, within a fan of quantiles for what was simulated."""
+    fans = "; fans hold 50%, 90% and 98% of the runs" if simulated else ""
+    _set_up(figure, plan.name[:58] + fans, (11, 8))
+    panels = {
+        "People with a claim": STATES[:-1],
+        "Salaries and pensions": ("salaries", "pensions"),
+        "Reserves": ("reserves",),
+        "Shares of salaries": ("burden", "payg_rate", "terminal_rate", "level_rate"),
+    }
+    for axes, (title, names) in zip(figure.subplots(2, 2).flat, panels.items(), strict=True):
+        for name in (name for name in names if name in (simulated or expected)):
+            _line_in_fan(axes, name, expected[name], (simulated or {}).get(name))
+        axes.set(xlabel="year", title=title, visible=axes.has_data())
+        if axes.has_data():
+            axes.legend(fontsize="small", framealpha=0.6)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+
+
+def _line_in_fan(axes: Axes, name: str, line: np.ndarray, runs: np.ndarray | None) -> None:
+    (drawn,) = axes.plot(line, label=name.replace("_", " "), linewidth=1.2)
+    for tail in (0.01, 0.05, 0.25) if runs is not None else ():
+        low, high = np.quantile(np.asarray(runs), [tail, 1 - tail], axis=0)
+        axes.fill_between(range(len(line)), low, high, color=drawn.get_color(), alpha=0.2, lw=0)
+
+
+def draw_approach(figure: Figure, way: Approach, steady_burden: float, plan: Plan) -> None:
+    _set_up(figure, plan.name, (8, 4.5))
+    axes = figure.subplots()
+    axes.plot(way.burden[: 2 * (way.years or len(way.burden))], label="rolled forward")
+    axes.axhline(steady_burden, color="grey", linestyle="--", label="steady state")
+    axes.set(xlabel="year", title="Pensions as a share of salaries")
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.legend()

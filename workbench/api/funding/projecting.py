@@ -1,0 +1,115 @@
+"""A fund year by year: as expected, or in simulated futures."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Unpack
+
+from zinsfuss.api.core.bases import BasisSource
+from zinsfuss.api.core.calling import public
+from zinsfuss.api.core.notes import progress, refuse_unused
+from zinsfuss.api.core.plotting import Drawn
+from zinsfuss.api.core.printing import Row
+from zinsfuss.api.core.reading import shares_of
+from zinsfuss.api.core.results import Column, Table
+from zinsfuss.api.funding.funds import fund_of
+from zinsfuss.api.funding.groups import check_files, saved
+from zinsfuss.api.funding.options import ProjectionOptions
+from zinsfuss.numeric.funding.plan import Plan
+from zinsfuss.numeric.projection import rolling, simulation
+from zinsfuss.numeric.projection.rolling import Series
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Projection(Table, Drawn):
+    """What `project` returns: a row for each year, with the people by state and the amounts.
+
+    A simulation has a row for each `measure` and year instead, with the statistics of the runs.
+    The runs themselves are in `runs`: for each measure, an array of runs × years.
+    """
+
+    year: Column
+    entrants: Column
+    employees: Column
+    pensioners: Column
+    widows: Column
+    salaries: Column
+    pensions: Column
+    reserves: Column
+    burden: Column
+    """The pensions as a share of the salaries."""
+
+    _percent = ("burden", "payg_rate", "terminal_rate", "level_rate")
+
+    def __init__(
+        self, plan: Plan, expected: Series, runs: Series | None, levels: list[float]
+    ) -> None:
+        self._plan, self._expected, self.runs = plan, expected, runs
+        super().__init__(
+            _by_year(expected) if runs is None else _by_measure(expected, runs, levels)
+        )
+
+    def _shown_rows(self) -> list[Row]:
+        """A table this wide shows six digits."""
+        return [
+            {name: float(f"{c:.6g}") if isinstance(c, float) else c for name, c in row.items()}
+            for row in self._rows
+        ]
+
+    def _draw(self, figure: "Figure") -> None:
+        from zinsfuss.api.funding.plots import draw_projection
+
+        draw_projection(figure, self._expected, self.runs, self._plan)
+
+
+@public()
+def project(
+    basis: BasisSource = "default-male", **options: Unpack[ProjectionOptions]
+) -> Projection:
+    """Project a fund by year: its expected course, or with `runs` many random ones.
+
+    The fund is a list of `members`, or is generated from a `size` and an `entry_age`.
+
+    Args:
+        basis: A `Basis`, or anything that `load_basis` takes.
+
+    Entrants replace those who go, so an open fund keeps its size:
+
+    >>> project(size=1000, entry_age=30, rate=0.04, years=2).employees.round()
+    array([1000., 1000., 1000.])
+    """
+    check_files(basis, options)
+    years, runs, period = options["years"], options["runs"], options["period"]
+    seed, jobs, quantile = options["seed"], options["jobs"], options["quantile"]
+    if runs is None:
+        refuse_unused("needs --runs", seed=seed, jobs=jobs, quantile=quantile)
+    else:
+        refuse_unused("plays no part in a simulation", period=period)
+    levels = [*map(float, shares_of(quantile, "a level"))] or [0.05, 0.5, 0.95]
+    simulation.check_levels(levels)
+    fund = fund_of(basis, options, is_open=not options["closed"])
+    expected = rolling.project(fund, years, 10 if period is None else period)
+    simulated = None
+    if runs is not None:
+        watch = partial(progress, total=runs, description="Simulating")
+        jobs = 1 if jobs is None else jobs
+        simulated = simulation.simulate(fund, years, runs, seed or 0, jobs, watch)
+    found = Projection(fund.chain.plan, expected, simulated, levels)
+    if options["plot"] is not None:
+        found.plot(options["plot"])
+    return saved(found, options)
+
+
+def _by_measure(expected: Series, runs: Series, levels: list[float]) -> Iterator[Row]:
+    for name, each in runs.items():
+        columns = {"deterministic": expected[name], **simulation.statistics(each, levels)}
+        yield from ({"measure": name, **row} for row in _by_year(columns))
+
+
+def _by_year(series: Series) -> Iterator[Row]:
+    years = zip(*(values.tolist() for values in series.values()), strict=True)
+    for year, values in enumerate(years):
+        cells = (None if math.isnan(value) else value for value in values)
+        yield {"year": year, **dict(zip(series, cells, strict=True))}

@@ -1,0 +1,138 @@
+"""The reserve and premium of one member by year, or of all in a list."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Unpack
+
+from zinsfuss.api.core.bases import BasisSource
+from zinsfuss.api.core.calling import public
+from zinsfuss.api.core.notes import is_given, note, note_unused, refuse_unused
+from zinsfuss.api.core.options import Ages, part
+from zinsfuss.api.core.printing import Row
+from zinsfuss.api.core.reading import age_of, ages_of, money_of, rates_of
+from zinsfuss.api.funding.groups import (
+    bases_for,
+    check_files,
+    members_of,
+    note_year,
+    saved,
+    sexes_of,
+)
+from zinsfuss.api.funding.options import FemaleOptions, OneMemberOptions, ReserveOptions
+from zinsfuss.api.funding.plans import benefit_share, plan_of
+from zinsfuss.api.funding.reserves import Entrant, MemberReserves, Schedule
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.funding.plan import Plan
+from zinsfuss.numeric.funding.portfolio import value_members
+from zinsfuss.numeric.funding.schedule import comparison, schedule
+from zinsfuss.numeric.funding.solver import implicit_schedule
+from zinsfuss.numeric.valuation import checked_birth_year
+from zinsfuss.tables.members import Members
+
+
+@public()
+def reserve(basis: BasisSource = "default-male", **options: Unpack[ReserveOptions]) -> Any:
+    """The reserve and premium under a plan: of one member by year, or of all in a list.
+
+    Give `entry_age` for one member, and the result has a row for each year of service. Give
+    `members`, as a file or a frame, and it has a row for each member, and the table `totals`.
+
+    Args:
+        basis: A `Basis`, or anything that `load_basis` takes.
+
+    The reserve grows from 0 to the value of the pension:
+
+    >>> reserve(entry_age=63, rate=0.04).reserve.round(2)
+    array([ 0.  ,  6.44, 13.35])
+    >>> fund = {"status": ["retired"] * 2, "sex": ["m", "f"], "age": [70, 75], "pension": [9, 6]}
+    >>> reserve(members=fund, rate=0.04).totals.members
+    array([2, 2])
+    """
+    check_files(basis, options)
+    if options["members"] is not None:
+        for_one = {"entry_age": options["entry_age"], **part(OneMemberOptions, options)}
+        refuse_unused("is for one member, not a file", **for_one)
+    members = members_of(options)
+    if members is None:
+        return saved(_of_one(basis, options), options)
+    plan = _plan(options, members)
+    bases = bases_for(sexes_of(members), basis, options)
+    note_year(members, bases.by_birth_year)
+    return saved(MemberReserves.of(value_members(members, plan, bases), options["totals"]), options)
+
+
+def _plan(options: ReserveOptions, members: Members | None) -> Plan:
+    plan = plan_of(options, members)
+    if plan.unit != "salary" and is_given("salary_trend"):
+        note_unused("the benefits do not follow salaries", "salary_trend")
+    elif plan.salary_trend and not plan.benefit_trend:
+        note("the benefits do not follow salaries, so the salary trend plays no part")
+    return plan
+
+
+def _of_one(source: BasisSource, options: ReserveOptions) -> Schedule:
+    rates = rates_of(options["rate"])
+    plan = _plan({**options, "rate": None}, None)
+    if options["entry_age"] is None:
+        raise FormulaError("give --entry-age for one member, or --members for a file")
+    refuse_unused("needs --members", totals=options["totals"], **part(FemaleOptions, options))
+    basis = bases_for({False}, source, options).male
+    rules = _rules(options, plan, len(rates))
+    entrant = Entrant(
+        plan,
+        basis,
+        age_of(options["entry_age"], "--entry-age"),
+        1 if options["salary"] is None else float(money_of(options["salary"], "--salary")),
+        checked_birth_year(basis, options["birth_year"]) or 0,
+    )
+    at_rates = [entrant._replace(plan=replace(plan, rate=rate)) for rate in rates] or [entrant]
+    if len(rates) > 1:
+        rows: list[Row] = [
+            {"age": row["age"], "rate": float(rate), **row}
+            for rate, each in zip(rates, at_rates, strict=True)
+            for row in _years(each, rules, options)
+        ]
+        return Schedule(rows, None)
+    found = Schedule(_years(at_rates[0], rules, options), None if rules else at_rates[0])
+    if options["plot"] is not None:
+        found.plot(options["plot"])
+    return found
+
+
+def _rules(options: OneMemberOptions, plan: Plan, rates: int) -> dict[str, str]:
+    """What is paid in place of the plan's benefit, by cause. Options that clash are refused."""
+    causes = {"invalidity": options["on_invalidity"], "death": options["on_death"]}
+    rules = {cause: rule for cause, rule in causes.items() if rule is not None}
+    if rates > 1:
+        refuse_unused("takes one rate", plot=options["plot"])
+    if "reserve-or-minimum" not in rules.values():
+        refuse_unused("needs the rule reserve-or-minimum", minimum=options["minimum"])
+    if plan.unit != "salary":
+        refuse_unused("needs a plan whose unit is salary", salary=options["salary"])
+    if rules:
+        refuse_unused(
+            "cannot show a benefit rule", compare=options["compare"], plot=options["plot"]
+        )
+    elif options["compare"]:
+        note_unused("--compare shows every method", "method")
+    return rules
+
+
+def _years(entrant: Entrant, rules: dict[str, str], options: OneMemberOptions) -> Sequence[Row]:
+    valuer, entry_age, amount, born = entrant.arguments()
+    if rules:
+        given = options["minimum"]
+        minimum = 1 if given is None else float(benefit_share(given, "--minimum"))
+        rows = implicit_schedule(valuer, entry_age, rules, minimum, amount, born)
+    else:
+        rows = (comparison if options["compare"] else schedule)(valuer, entry_age, amount, born)
+    return _at_ages(rows, options["age"])
+
+
+def _at_ages(rows: Sequence[Row], given: Ages | None) -> Sequence[Row]:
+    by_age = {row["age"]: row for row in rows}
+    for age in (ages := ages_of(given)):
+        if age not in by_age:
+            span = f"{rows[0]['age']} to {rows[-1]['age']}"
+            raise FormulaError(f"age {age} is outside the years of service, {span}")
+    return [by_age[age] for age in ages] or rows

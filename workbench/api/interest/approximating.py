@@ -1,0 +1,120 @@
+"""Closed forms with a guaranteed error."""
+
+from collections.abc import Iterable
+from typing import Any, Unpack
+
+from zinsfuss.api.core.bases import BasisSource
+from zinsfuss.api.core.calling import public
+from zinsfuss.api.core.notes import note, note_unused, progress
+from zinsfuss.api.core.options import Ages, Amount, Rate, choice_of
+from zinsfuss.api.core.quantities import Quantity, member_ages
+from zinsfuss.api.core.reading import number_of
+from zinsfuss.api.interest.approximations import Approximation, Approximations
+from zinsfuss.api.interest.options import FormOptions, Language
+from zinsfuss.api.interest.ranges import profile_for, valuation_for
+from zinsfuss.formulas.core.nodes import Formula
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain as OutsideDomain
+from zinsfuss.numeric.interest.fits.families import find_method
+from zinsfuss.numeric.interest.shortest import FormRequest, shortest_form
+
+# They use the two ends of the range, or the whole of it.
+_WITHOUT_A_CENTRE = ("exponential", "prony", "arithmetic", "harmonic", "geometric", "antiharmonic")
+
+
+@public(never_in_vain=("basis", "age", "exact_arithmetic"))
+def approximate(
+    quantity: Quantity,
+    basis: BasisSource = "default-male",
+    age: Ages | None = None,
+    rates: tuple[Rate, Rate] | None = None,
+    tolerance: Amount | None = None,
+    *,
+    method: str | Formula | None = None,
+    terms: int | None = None,
+    absolute: bool = False,
+    exact_arithmetic: bool = False,
+    derivative: int = 0,
+    **options: Unpack[FormOptions],
+) -> Any:
+    """The shortest closed form found that is within a tolerance on a whole range of rates.
+
+    For one age the result is an `Approximation`. For a list or range of ages it is a table with a
+    row for each, and with each age's `Approximation` in its field `forms`.
+
+    Args:
+        quantity: A catalogue id, or an expression as text or in SymPy.
+        basis: A `Basis`, or anything that `load_basis` takes.
+        age: One or several.
+        rates: The lowest and the highest rate; the same as `from_` and `to`.
+        tolerance: The largest relative error; else 1e-6.
+        method: The only family of forms to try; `methods()` lists them.
+        terms: The most terms that the form may have; else 21.
+        absolute: Bound the absolute error instead.
+        exact_arithmetic: The tolerance leaves out the rounding when the form is evaluated.
+        derivative: Approximate this derivative in the rate instead.
+
+    >>> approximate("a_g", "sult", 65, (0.01, 0.07), 1e-4).terms
+    2
+
+    If no form meets the tolerance, the result is the best one, and says so:
+
+    >>> approximate("a_g", "sult", 65, tolerance=1e-12, terms=2).meets_tolerance
+    False
+    """
+    if rates is not None:
+        options["from_"], options["to"] = _ends(rates, options)
+    wanted = None if tolerance is None else number_of(tolerance, "the tolerance")
+    language = options["export"] and choice_of(Language, options["export"], "export")
+    valuation = valuation_for(quantity, basis, options, derivative)
+    if method is not None and find_method(method).name in _WITHOUT_A_CENTRE:
+        note_unused(f"the method {method} is not expanded at a rate", "at")
+    ages = member_ages(valuation, age)
+    requests = (
+        FormRequest(
+            profile_for(valuation, each, options), wanted, method, terms, absolute, exact_arithmetic
+        )
+        for each in progress(ages, len(ages), "Fitting")
+    )
+    forms = [_approximation(request, language) for request in requests]
+    _note_limits(forms, absolute, exact_arithmetic)
+    is_a_list = isinstance(age, Iterable) and not isinstance(age, str)
+    return Approximations(forms) if is_a_list or len(forms) > 1 else forms[0]
+
+
+def _ends(rates: Any, options: FormOptions) -> tuple[Rate, Rate]:
+    if options["from_"] is not None or options["to"] is not None:
+        raise FormulaError("give either `rates`, or --from and --to")
+    ends = [*rates] if isinstance(rates, Iterable) and not isinstance(rates, str) else []
+    if len(ends) != 2:
+        raise FormulaError(f"`rates` is the lowest and the highest rate, not {rates!r:.60}")
+    return ends[0], ends[1]
+
+
+def _approximation(request: FormRequest, language: str | None) -> Approximation:
+    found, profile = shortest_form(request), request.profile
+    return Approximation(
+        found.form,
+        found.method,
+        (float(profile.low), float(profile.high)),
+        float(found.bound),
+        found.is_relative,
+        found.meets_tolerance,
+        float(found.exact_bound),
+        profile.age,
+        language,
+    )
+
+
+def _note_limits(forms: list[Approximation], absolute: bool, exact_arithmetic: bool) -> None:
+    if not absolute and not all(each.is_relative for each in forms):
+        note("the value is 0 somewhere in the range, so the bound is on the absolute error")
+    if all(each.error_bound == each.exact_error_bound for each in forms):
+        note_unused("rounding in doubles is too small to show in the bound", "exact_arithmetic")
+    if missed := [each for each in forms if not each.meets_tolerance]:
+        in_doubles = max(each.error_bound for each in missed)
+        exact = max(each.exact_error_bound for each in missed)
+        if not exact_arithmetic and 2 * exact < in_doubles:
+            note("most of the bound is rounding in doubles; --exact-arithmetic leaves that out")
+        best = exact if exact_arithmetic else in_doubles
+        note(f"the tolerance is not met; the best bound reached is {best:.3g}", "failed")

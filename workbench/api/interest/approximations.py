@@ -1,0 +1,162 @@
+"""What `approximate` returns: a closed form with its guarantee, or one for each of some ages."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import sympy
+from numpy.typing import ArrayLike
+from sympy import Expr
+
+from zinsfuss.api.core.printing import Row
+from zinsfuss.api.core.results import Column, Result, Table
+from zinsfuss.derivations.interest.export import EXPORTS, as_decimal, as_expression
+from zinsfuss.derivations.interest.forms import Form
+from zinsfuss.formulas.core.symbols import i
+from zinsfuss.formulas.errors import FormulaError, unknown_name
+from zinsfuss.tables.framing import frame
+
+_SUMS_OF_POWERS = {"exponential", "gauss", "prony"}
+
+
+@dataclass(frozen=True, repr=False)
+class Approximation(Result):
+    """A closed form in i. On the whole range of `rates`, its error is at most `error_bound`.
+
+    That holds when it is called with rates, and when its `expression` or an `export` is evaluated
+    in doubles. `method` names its family, and `terms` and `coefficients` say how long it is.
+
+    >>> import zinsfuss as zf
+    >>> form = zf.approximate("a_g", "sult", 65, (0.01, 0.07), 1e-6)
+    >>> round(float(form(0.05)), 3), form.error_bound <= 1e-6
+    (13.55, True)
+
+    Outside the range it still gives numbers, but no guarantee.
+    """
+
+    _form: Form
+    method: str
+    rates: tuple[float, float]
+    error_bound: float
+    is_relative: bool
+    """The bound is absolute where the value passes through 0, or where that was asked for."""
+    meets_tolerance: bool
+    exact_error_bound: float
+    """The bound in exact arithmetic, for the coefficients as printed."""
+    age: int = 0
+    _language: str | None = None
+    """That of the export which was asked for."""
+
+    _expressions = ("expression", "export")
+
+    @property
+    def expression(self) -> Expr:
+        """In SymPy, with the decimals to 50 digits."""
+        return as_expression(self._form)
+
+    @property
+    def terms(self) -> int:
+        return self._form.terms
+
+    @property
+    def coefficients(self) -> dict[str, Decimal]:
+        return {name.name: as_decimal(value) for name, value in self._form.coefficients.items()}
+
+    @property
+    def guarantee(self) -> str:
+        """What holds of it, in a sentence."""
+        low, high = (f"{100 * rate:.15g}%" for rate in self.rates)
+        kind = "relative" if self.is_relative else "absolute"
+        size = f"{self.method}, {self.terms} term{'s' * (self.terms != 1)}"
+        text = f"{kind} error at most {self.error_bound:.3g} for i from {low} to {high} ({size})"
+        if self.exact_error_bound < self.error_bound:
+            text += f"; {self.exact_error_bound:.3g} in exact arithmetic"
+        return text
+
+    def export(self, language: str = "python") -> str:
+        """As python, sympy, latex, c, excel or excel-de. A spreadsheet has the rate in A1."""
+        return exported(self._form, language)
+
+    def rows(self) -> list[Row]:
+        """One row, with a column for each coefficient."""
+        return [{**self._summary(), **self.coefficients}]
+
+    def to_frame(self) -> Any:
+        """The coefficients, as a pandas frame. `rows` has the command's columns."""
+        values = self.coefficients
+        return frame({"value": [*map(float, values.values())]}, index=[*values])
+
+    def text(self) -> str:
+        if self._language:
+            return self.export(self._language)
+        return f"{self.export()}\n{self.guarantee}"
+
+    def __call__(self, rate: ArrayLike) -> Any:
+        rates = np.asarray(rate, dtype=float)
+        function = sympy.lambdify(i, self.expression, "numpy")
+        return (function(rates) + np.zeros_like(rates))[()]
+
+    def _summary(self) -> Row:
+        return {
+            "age": self.age,
+            "method": self.method,
+            "terms": self.terms,
+            "error_bound": self.error_bound,
+            "error_kind": "relative" if self.is_relative else "absolute",
+            "expression": self.export(),
+            **({"export": self.export(self._language)} if self._language else {}),
+            "exact_error_bound": self.exact_error_bound,
+        }
+
+    def _json(self) -> object:
+        return {**self._summary(), "coefficients": self.coefficients}
+
+    def _repr_html_(self) -> None:
+        """A notebook should take the LaTeX."""
+
+    def _repr_latex_(self) -> str:
+        guarantee = self.guarantee.replace("%", r"\%")
+        return rf"$${self.export('latex')}$$ $$\text{{{guarantee}}}$$"
+
+
+class Approximations(Table):
+    """A closed form for each age: a row for each, and each `Approximation` in `forms`, by age."""
+
+    age: Column
+    method: Column
+    terms: Column
+    error_bound: Column
+    error_kind: Column
+    expression: Column
+    exact_error_bound: Column
+
+    _expressions = ("expression", "export")
+
+    def __init__(self, forms: Sequence[Approximation]) -> None:
+        longest_first = sorted(forms, key=lambda form: -form.terms)
+        names = dict.fromkeys(name for form in longest_first for name in form.coefficients)
+        super().__init__({**form._summary(), **names, **form.coefficients} for form in forms)
+        self.forms: Mapping[int, Approximation] = {form.age: form for form in forms}
+
+    @property
+    def meets_tolerance(self) -> bool:
+        return all(form.meets_tolerance for form in self.forms.values())
+
+    @property
+    def are_sums_of_powers(self) -> bool:
+        """Whether each is w1*(1 + i)**-tau1 + w2*…, so that its coefficients say it all."""
+        return {form.method for form in self.forms.values()} <= _SUMS_OF_POWERS
+
+    def _shown_rows(self) -> list[Row]:
+        hidden = "expression" if self.are_sums_of_powers else None
+        return [{name: row[name] for name in row if name != hidden} for row in self.rows()]
+
+
+def exported(form: Form, language: str) -> str:
+    if language not in EXPORTS:
+        raise FormulaError(
+            f"{unknown_name(language, (), 'export')}; there are {', '.join(EXPORTS)}"
+        )
+    return EXPORTS[language](form)

@@ -1,0 +1,154 @@
+"""Comparing the methods for the interest-rate problem over ages, rates and bases."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Unpack
+
+from zinsfuss.api.core.bases import BasisSource, noted, read_basis
+from zinsfuss.api.core.calling import public
+from zinsfuss.api.core.files import check_picture
+from zinsfuss.api.core.notes import note, note_no_effect, note_unused, progress
+from zinsfuss.api.core.options import (
+    Ages,
+    File,
+    QuantityOptions,
+    Rate,
+    Rates,
+    TableOptions,
+    choice_of,
+    listed,
+)
+from zinsfuss.api.core.quantities import Quantity, spouse_age_of, valuations_of
+from zinsfuss.api.core.reading import ages_of, rate_of, rates_of
+from zinsfuss.api.interest.options import View
+from zinsfuss.api.interest.ranges import profile_of
+from zinsfuss.api.interest.studies import Study, claims_table
+from zinsfuss.derivations.interest.methods import Method
+from zinsfuss.formulas.core.nodes import Formula
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.interest.fits.families import find_method
+from zinsfuss.numeric.interest.lah_claims import lah_claims
+from zinsfuss.numeric.interest.profiles import MemberProfile
+from zinsfuss.numeric.interest.study import USUAL_INPUTS, USUAL_METHODS
+from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.sources.soa import mortality_tables
+
+_ALL_OF_SOA = "soa:all"
+_OLD = 90
+
+
+@public()
+def study(
+    quantity: Quantity | Sequence[Quantity] | None = None,
+    basis: BasisSource | Sequence[BasisSource] | None = None,
+    age: Ages | None = None,
+    rate: Rates | None = None,
+    *,
+    column: str | int | None = None,
+    sheet: str | int | None = None,
+    spouse_age: int | None = None,
+    at: Rate | None = None,
+    method: str | Formula | Sequence[str | Formula] | None = None,
+    inputs: Ages | None = None,
+    show: str | None = None,
+    plot: File | None = None,
+    **options: Unpack[QuantityOptions],
+) -> Any:
+    """Compare the methods over ages, rates and bases; or test the claims of Lah's paper.
+
+    The result has the tables `summary`, `errors` and `constants`, and `plot()`.
+
+    Args:
+        quantity: One or a list; else a_ai.
+        basis: One or a list, or "soa:all"; else both default bases.
+        age: One or several; else 21, 26, …, 61.
+        rate: Several; else 1% to 7% in steps of 0.25%.
+        column: The files' column of death rates.
+        sheet: The sheet of their workbooks.
+        spouse_age: For a quantity on two lives.
+        at: The rate to expand at; else the middle.
+        method: One or a list; else all that take a few inputs.
+        inputs: How many values or derivatives a method is given; else 2, 3, 4 and 6.
+        show: The table that stands for the result: "summary", "errors" or "constants".
+            With "claims" the result is one table, on Lah's claims.
+        plot: Also draw it to this file.
+
+    >>> found = study("a_g", "sult", 65, method=["taylor", "guettinger"], inputs=3)
+    >>> found.summary.method
+    array(['guettinger', 'taylor'], dtype=object)
+    """
+    check_picture(plot)
+    view = None if show is None else choice_of(View, show, "table")
+    ages, rates = (
+        ages_of(age) or range(21, 62, 5),
+        sorted(rates_of(rate) or rates_of("1%..7%:0.25%")),
+    )
+    anchor = (rates[0] + rates[-1]) / 2 if at is None else rate_of(at, "--at")
+    span = min(rates[0], anchor), max(rates[-1], anchor)
+    sources = listed(basis) or ["default-male", "default-female"]
+    bases = _bases(sources, {"column": column, "sheet": sheet}, ages)
+    if view == View.CLAIMS:
+        if listed(quantity) or plot:
+            raise FormulaError("Lah's claims are about a_ai, and have no plot")
+        fixed = ["method", "inputs", "spouse_age", *options.keys() - {"retirement_age"}]
+        note_unused("Lah's claims fix the quantity and the method", *sorted(fixed))
+        if at is not None:
+            note_unused("Lah's claims are tested around --at", "rate")
+        return claims_table(lah_claims(bases, [*ages], anchor, options["retirement_age"]))
+    if view == View.CONSTANTS and not plot:
+        note_unused("k1 and g belong to no method", "method", "inputs")
+        if at is not None:
+            note_unused("k1 and g are taken at --at", "rate")
+    methods, counts = _contestants(listed(method), ages_of(inputs))
+    valuations = valuations_of(listed(quantity) or ["a_ai"], bases, options)
+    spouse_age = spouse_age_of(spouse_age)
+    profiles = (
+        profile_of(one, each, spouse_age, span, anchor) for one in valuations for each in ages
+    )
+    watched = progress(profiles, len(valuations) * len(ages), "Comparing")
+    found = Study.of(_with_a_value(watched), rates, methods, counts, view)
+    note(found.spread_of_k1())
+    if plot:
+        found.plot(plot)
+    return found
+
+
+def _contestants(
+    names: list[str | Formula], inputs: list[int]
+) -> tuple[Sequence[Method[MemberProfile]], Sequence[int]]:
+    """The methods and the numbers of inputs, with a note on each given one that finds no match."""
+    methods, counts = [*map(find_method, names)] or USUAL_METHODS, inputs or USUAL_INPUTS
+    if not any(count in each.inputs for each in methods for count in counts):
+        raise FormulaError("none of these methods takes such a number of inputs")
+    for each in methods if names else ():
+        if set(counts).isdisjoint(each.inputs):
+            note_no_effect("it takes none of the numbers of inputs", f"--method {each.name}")
+    for count in inputs:
+        if not any(count in each.inputs for each in methods):
+            note_no_effect("none of the methods takes that many", f"--inputs {count}")
+    return methods, counts
+
+
+def _bases(sources: list[BasisSource], options: TableOptions, ages: Sequence[int]) -> list[Basis]:
+    single = [each for each in sources if not (isinstance(each, str) and each == _ALL_OF_SOA)]
+    bases = [noted(read_basis(each, options)) for each in single]
+    if not bases:
+        note_unused(f"{_ALL_OF_SOA} takes each table whole", "column", "sheet")
+    if len(single) < len(sources):
+        tables = list(mortality_tables())
+        # One that closes early, as for employees, is no basis for a lifelong pension.
+        lifelong = [
+            each
+            for each in tables
+            if min(ages) in each.ages and each.ages[-1] >= max(_OLD, max(ages) + 2)
+        ]
+        note(f"{len(lifelong):,} of {len(tables):,} tables have the ages, and reach {_OLD}")
+        bases += lifelong
+    return bases
+
+
+def _with_a_value(profiles: Iterable[MemberProfile]) -> Iterator[MemberProfile]:
+    for each in profiles:
+        if each.is_relative:
+            yield each
+        else:
+            note(f"{each.valuation.name} at age {each.age} is 0 in the range, so it is left out")

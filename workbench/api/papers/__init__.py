@@ -1,0 +1,1 @@
+"""The calculations of the papers by Saxer, Thalmann and Deprez."""

@@ -1,0 +1,1 @@
+"""The value of a quantity, its distribution, and how it depends on the rate."""

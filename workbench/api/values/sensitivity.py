@@ -1,0 +1,180 @@
+"""How a value depends on the rate: its payments, its duration, and the rate that gives it."""
+
+from collections.abc import Iterator
+from typing import Unpack
+
+from zinsfuss.api.core.bases import BasisSource
+from zinsfuss.api.core.calling import public
+from zinsfuss.api.core.notes import note, note_all
+from zinsfuss.api.core.options import Ages, Amount, Data, Rates, ValuationOptions
+from zinsfuss.api.core.printing import Row
+from zinsfuss.api.core.quantities import Quantity, member_ages, spouse_age_of, valuation_of
+from zinsfuss.api.core.reading import amount_of, rates_of
+from zinsfuss.api.core.results import Column, Table
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.interest import sensitivity
+from zinsfuss.numeric.interest.flows import payments_of
+from zinsfuss.numeric.valuation import Valuation
+
+
+class Cashflows(Table):
+    """What `cashflows` returns: for each age, the expected amount at each time in years."""
+
+    age: Column
+    time: Column
+    amount: Column
+
+
+class Durations(Table):
+    """What `duration` returns: a row for each age and rate.
+
+    On a spot curve there is a row for each age and maturity, with the curve's rate there and the
+    key-rate duration, and without Macaulay's duration and the convexity.
+    """
+
+    age: Column
+    rate: Column
+    value: Column
+    macaulay_duration: Column
+    modified_duration: Column
+    convexity: Column
+    maturity: Column
+    key_rate_duration: Column
+
+
+class ImpliedRates(Table):
+    """What `implied_rate` returns: for each age, every rate found that gives the value."""
+
+    age: Column
+    rate: Column
+    value: Column
+
+
+@public()
+def cashflows(
+    quantity: Quantity,
+    basis: BasisSource = "default-male",
+    age: Ages | None = None,
+    *,
+    spouse_age: int | None = None,
+    **options: Unpack[ValuationOptions],
+) -> Cashflows:
+    """The expected payments of a present value, by time. Discounted, they add up to its value.
+
+    Args:
+        quantity: A catalogue id, or a sum of present values as text or in SymPy.
+        basis: A `Basis`, or anything that `load_basis` takes.
+        age: One or several.
+        spouse_age: For a quantity on two lives.
+
+    >>> cashflows("a_g", {"age": [60, 61], "q": [0.25, 1]}, age=60)
+    age  time  amount
+     60     0       1
+     60     1    0.75
+    """
+    valuation = valuation_of(quantity, basis, **options)
+    found = Cashflows(
+        {"age": each, "time": float(payment.time), "amount": float(payment.amount)}
+        for each in member_ages(valuation, age)
+        for payment in payments_of(valuation, each, spouse_age_of(spouse_age))
+    )
+    if not found:
+        note("there are no payments")
+    return found
+
+
+@public()
+def duration(
+    quantity: Quantity,
+    basis: BasisSource = "default-male",
+    age: Ages | None = None,
+    rate: Rates | None = None,
+    *,
+    spot_curve: Data | None = None,
+    spouse_age: int | None = None,
+    **options: Unpack[ValuationOptions],
+) -> Durations:
+    """Duration and convexity at some rates; or the key-rate durations on a spot curve.
+
+    The modified duration is the share of the value that is lost for each unit that the rate rises.
+    A key-rate duration is the same for the spot rate of one maturity alone.
+
+    Args:
+        quantity: A catalogue id, or an expression as text or in SymPy.
+        basis: A `Basis`, or anything that `load_basis` takes.
+        age: One or several.
+        rate: One or several, such as 0.04.
+        spot_curve: In place of a rate: a file or frame with the columns maturity and rate.
+        spouse_age: For a quantity on two lives.
+
+    Of 1 now and 0.75 in a year, at 0%, the mean time of payment is 3/7 of a year:
+
+    >>> duration("a_g", {"age": [60, 61], "q": [0.25, 1]}, 60, 0).macaulay_duration * 7
+    array([3.])
+    """
+    if (rate is None) == (spot_curve is None):
+        raise FormulaError("give either --rate or --spot-curve")
+    rates = [float(each) for each in rates_of(rate)]
+    valuation = valuation_of(quantity, basis, **options)
+    ages, spouse_age = member_ages(valuation, age), spouse_age_of(spouse_age)
+    if spot_curve is None:
+        return Durations(_at_rates(valuation, ages, spouse_age, rates))
+    curve = sensitivity.read_spot_curve(spot_curve)
+    note_all(curve.notes)
+    return Durations(_on_a_curve(valuation, ages, spouse_age, curve))
+
+
+def _at_rates(
+    valuation: Valuation, ages: list[int], spouse_age: int | None, rates: list[float]
+) -> Iterator[Row]:
+    functions = {name: sensitivity.measure(valuation, name) for name in sensitivity.MEASURES}
+    for age in ages:
+        columns = [each(age, rates, spouse_age).tolist() for each in functions.values()]
+        for rate, *measures in zip(rates, *columns, strict=True):
+            yield {"age": age, "rate": rate, **dict(zip(functions, measures, strict=True))}
+
+
+def _on_a_curve(
+    valuation: Valuation, ages: list[int], spouse_age: int | None, curve: sensitivity.SpotCurve
+) -> Iterator[Row]:
+    for age in ages:
+        value, keys = sensitivity.on_a_spot_curve(payments_of(valuation, age, spouse_age), curve)
+        whole = {"age": age, "value": value, "modified_duration": float(keys.sum())}
+        points = zip(curve.maturities.tolist(), curve.rates.tolist(), keys.tolist(), strict=True)
+        for maturity, rate, key in points:
+            yield whole | {"maturity": maturity, "rate": rate, "key_rate_duration": key}
+
+
+@public()
+def implied_rate(
+    quantity: Quantity,
+    basis: BasisSource = "default-male",
+    age: Ages | None = None,
+    *,
+    value: Amount,
+    spouse_age: int | None = None,
+    **options: Unpack[ValuationOptions],
+) -> ImpliedRates:
+    """The rate at which a quantity has a given value. There may be several.
+
+    Args:
+        quantity: A catalogue id, or an expression as text or in SymPy.
+        basis: A `Basis`, or anything that `load_basis` takes.
+        age: One or several.
+        value: The value to reach.
+        spouse_age: For a quantity on two lives.
+
+    >>> implied_rate("a_g", "sult", age=65, value=13.5498).rate.round(5)
+    array([0.05])
+    """
+    wanted = float(amount_of(value))
+    valuation = valuation_of(quantity, basis, **options)
+    ages = member_ages(valuation, age)
+    found = ImpliedRates(
+        {"age": each, "rate": rate, "value": wanted}
+        for each in ages
+        for rate in sensitivity.implied_rates(valuation, each, spouse_age_of(spouse_age), wanted)
+    )
+    if len(found) > len(ages):
+        note("several rates give this value")
+    return found

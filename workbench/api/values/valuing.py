@@ -1,0 +1,198 @@
+"""The value of a quantity: as a table, as a fast function, and to any number of digits."""
+
+from decimal import Decimal
+from fractions import Fraction
+from itertools import product
+from typing import Any, NamedTuple, Unpack
+
+from zinsfuss.api.core.bases import BasisSource
+from zinsfuss.api.core.calling import public
+from zinsfuss.api.core.notes import note, note_unused, progress
+from zinsfuss.api.core.options import Ages, FunctionOptions, Rate, Rates, ValuationOptions
+from zinsfuss.api.core.quantities import Quantity, spouse_age_of, valuation_of
+from zinsfuss.api.core.reading import age_of, ages_of, rate_of, rates_of
+from zinsfuss.api.core.results import Column, Table
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.function import CompiledFunction
+from zinsfuss.numeric.valuation import Valuation
+from zinsfuss.verify.reference import Reference
+
+MOST_ROWS = 2_000_000
+
+
+class Values(Table):
+    """What `value` returns: a row for each age, spouse's age and rate, in that order."""
+
+    age: Column
+    spouse_age: Column
+    """Only for a quantity on two lives."""
+    rate: Column
+    value: Column
+
+    def __float__(self) -> float:
+        if len(self) != 1:
+            raise TypeError(f"there are {len(self)} values, not one; take the field `value`")
+        return float(self.value[0])
+
+
+class _Case(NamedTuple):
+    age: int
+    spouse_age: int | None
+    rate: Fraction
+
+
+@public()
+def value(
+    quantity: Quantity,
+    basis: BasisSource = "default-male",
+    age: Ages | None = None,
+    rate: Rates | None = None,
+    *,
+    spouse_age: Ages | None = None,
+    derivative: int = 0,
+    digits: int | None = None,
+    **options: Unpack[ValuationOptions],
+) -> Values:
+    """Value a quantity at each of some ages and each of some rates.
+
+    For many calls on one basis, `lambdify` is faster.
+
+    Args:
+        quantity: A catalogue id, or an expression as text or in SymPy.
+        basis: A `Basis`, or anything that `load_basis` takes.
+        age: One or several; else all that the basis can value.
+        rate: One or several, such as 0.04.
+        spouse_age: One or several, for a quantity on two lives.
+        derivative: The order of the derivative in the rate.
+        digits: Evaluate the defining sum in mpmath instead, to so many digits.
+
+    >>> value("a_g", "sult", age=[45, 65], rate=0.05)
+    age  rate          value
+     45    5%  17.8162129778
+     65    5%  13.5497900377
+    >>> round(float(value("1 - d*a_g(x)", "sult", 65, 0.05)), 5)
+    0.35477
+    """
+    given_ages, spouse_ages, rates = ages_of(age), ages_of(spouse_age), rates_of(rate)
+    valuation = valuation_of(quantity, basis, derivative, **options)
+    function = CompiledFunction(valuation)
+    if valuation.has_rate and not rates:
+        raise FormulaError(f"{valuation.name} needs a rate, as in --rate 4%")
+    if not valuation.has_rate:
+        note_unused(f"{valuation.name} is the same at every rate", "rate")
+    ages = given_ages or function.ages.tolist()[: None if valuation.has_age else 1]
+    if len(ages) * (len(spouse_ages) or 1) * len(rates) > MOST_ROWS:
+        raise FormulaError(f"that is more than the limit of {MOST_ROWS:,} values")
+    spouses: list[int | None] = [*spouse_ages] or [None]
+    cases = [_Case(*each) for each in product(ages, spouses, rates or [Fraction(0)])]
+    if digits is None:
+        values = _in_doubles(function, ages, spouse_ages, rates)
+        is_in_catalogue = isinstance(quantity, str) and quantity.isidentifier()
+        if options["definitions"] or not is_in_catalogue:
+            _warn_of_cancellation(valuation, cases, values)
+    else:
+        values = _precise(valuation, cases, digits)
+    if valuation.retirement_age is not None and max(ages) > valuation.retirement_age:
+        note("past the retirement age no active year is left, so the final value stands")
+    return Values(
+        {
+            "age": case.age if given_ages or valuation.has_age else None,
+            **({"spouse_age": case.spouse_age} if spouse_ages else {}),
+            "rate": float(case.rate) if rates else None,
+            "value": number,
+        }
+        for case, number in zip(cases, values, strict=True)
+    )
+
+
+def _in_doubles(
+    function: CompiledFunction, ages: list[int], spouse_ages: list[int], rates: list[Fraction]
+) -> list[Any]:
+    """All cases in one call, with an axis for the age, the spouse's age and the rate."""
+    first, second = [[[age]] for age in ages], [[age] for age in spouse_ages]
+    return function(first, [*map(float, rates)] or [0], second or None).ravel().tolist()
+
+
+def _warn_of_cancellation(valuation: Valuation, cases: list[_Case], values: list[float]) -> None:
+    """The catalogue is written not to cancel. A user's own is tried at the rate nearest 0."""
+    case, found = min(zip(cases, values, strict=True), key=lambda pair: abs(pair[0].rate))
+    precise = Reference(12).value(valuation, case.age, case.rate, case.spouse_age, scale=abs(found))
+    if abs(found - precise) > max(1e-10 * abs(precise), 1e-14):
+        true_value = f"at age {case.age} the value is {float(precise):.12g}"
+        note(f"terms cancel: {true_value}; use --digits", "warning")
+
+
+def _precise(valuation: Valuation, cases: list[_Case], digits: int) -> list[Decimal]:
+    reference = Reference(digits)
+    return [
+        reference.rounded(reference.value(valuation, case.age, case.rate, case.spouse_age))
+        for case in progress(cases, len(cases), "Summing")
+    ]
+
+
+@public(never_in_vain=("basis",))
+def lambdify(
+    quantity: Quantity,
+    basis: BasisSource = "default-male",
+    retirement_age: int = 65,
+    payments: int = 1,
+    derivative: int = 0,
+    backend: str = "numpy",
+    **options: Unpack[FunctionOptions],
+) -> CompiledFunction:
+    """Compile a quantity to a fast function of age and rate, which takes NumPy arrays.
+
+    Args:
+        quantity: A catalogue id, or an expression as text or in SymPy.
+        basis: A `Basis`, or anything that `load_basis` takes.
+        retirement_age: The retirement age z.
+        payments: Payments a year, t.
+        derivative: The order of the derivative in the rate.
+        backend: "numpy", or "numba", which needs the extra `fast`.
+
+    >>> f = lambdify("a_g", "sult")
+    >>> f([45, 65], 0.05).round(4)
+    array([17.8162, 13.5498])
+
+    Arrays broadcast, so two lists are taken in pairs. For every age at every rate, give a column:
+
+    >>> f([45, 65], [0.03, 0.05]).shape, f([[45], [65]], [0.03, 0.05]).shape
+    ((2,), (2, 2))
+    """
+    valuation = valuation_of(
+        quantity, basis, derivative, retirement_age=retirement_age, payments=payments, **options
+    )
+    return CompiledFunction(valuation, backend)
+
+
+@public(never_in_vain=("basis", "age"))
+def precise_value(
+    quantity: Quantity,
+    basis: BasisSource,
+    age: int,
+    rate: Rate,
+    *,
+    spouse_age: int | None = None,
+    digits: int = 30,
+    derivative: int = 0,
+    **options: Unpack[ValuationOptions],
+) -> Any:
+    """One value as an mpmath number, from the defining sum. It shares no code with `lambdify`.
+
+    Args:
+        quantity: A catalogue id, or an expression as text or in SymPy.
+        basis: A `Basis`, or anything that `load_basis` takes.
+        age: The member's age.
+        rate: It counts as typed: 0.05 is exactly 1/20, and not the double next to that.
+        spouse_age: For a quantity on two lives.
+        digits: How many digits must be right.
+        derivative: The order of the derivative in the rate.
+
+    mpmath prints only 15 digits unless it is asked for more:
+
+    >>> import mpmath
+    >>> mpmath.nstr(precise_value("v", "sult", 20, 0.05), 30)
+    '0.952380952380952380952380952381'
+    """
+    valuation = valuation_of(quantity, basis, derivative, **options)
+    return Reference(digits).value(valuation, age_of(age), rate_of(rate), spouse_age_of(spouse_age))

@@ -1,0 +1,198 @@
+"""The interest-rate problem"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Unpack
+
+from typer import Argument, Exit, Option, Typer
+
+from zinsfuss.api.core.options import QuantityOptions
+from zinsfuss.api.core.printing import Format
+from zinsfuss.api.interest.options import FormOptions, View
+from zinsfuss.cli.options import (
+    BasisOption,
+    FormatOption,
+    PlotOption,
+    QuantityName,
+    Rates,
+    SpouseAge,
+    with_options,
+)
+from zinsfuss.cli.output import FAILED, print_note, print_result
+
+app = Typer()
+
+
+@app.command()
+@with_options
+def approximate(
+    name: QuantityName,
+    age: Annotated[list[str] | None, Option(help="One age; several give a table.")] = None,
+    tolerance: Annotated[str | None, Option(help="The largest error; 1e-6 if not given.")] = None,
+    method: Annotated[str | None, Option(help="One family: see `zinsfuss methods`.")] = None,
+    terms: Annotated[int | None, Option(help="The most terms; 21 if not given.")] = None,
+    absolute: Annotated[bool, Option("--absolute", help="Bound the absolute error.")] = False,
+    exact_arithmetic: Annotated[
+        bool, Option("--exact-arithmetic", help="The tolerance leaves out rounding in doubles.")
+    ] = False,
+    format: FormatOption = Format.TABLE,
+    basis: BasisOption = "default-male",
+    **options: Unpack[FormOptions],
+) -> None:
+    """A short closed form in i, with a guaranteed error.
+
+    Example: zinsfuss approximate a_ai --age 40 --from 1% --to 7% --tolerance 1e-8
+    """
+    from zinsfuss.api.interest.approximating import approximate
+    from zinsfuss.api.interest.approximations import Approximations
+
+    with _failing_outside_a_domain():
+        found = approximate(
+            name,
+            basis,
+            ";".join(age) if age else None,
+            tolerance=tolerance,
+            method=method,
+            terms=terms,
+            absolute=absolute,
+            exact_arithmetic=exact_arithmetic,
+            **options,
+        )
+    print_result(found, format)
+    if format == Format.TABLE and isinstance(found, Approximations):
+        if found.are_sums_of_powers:
+            legend = "w and tau stand in w1*(1 + i)**-tau1 + w2*…"
+            print_note(f"{legend}; CSV and JSON also give each expression")
+    elif format == Format.TABLE and options["export"]:
+        print_note(found.guarantee)
+    raise Exit(0 if found.meets_tolerance else FAILED)
+
+
+@app.command()
+@with_options
+def bounds(
+    name: QuantityName,
+    age: Annotated[int, Option(help="The member's age.")],
+    derivatives: Annotated[int, Option(help="How many are known; an even number.")] = 4,
+    rate: Rates = None,
+    format: FormatOption = Format.TABLE,
+    basis: BasisOption = "default-male",
+    **options: Unpack[FormOptions],
+) -> None:
+    """Lower and upper closed forms, from derivatives at one rate.
+
+    With --rate it prints their values instead.
+
+    Example: zinsfuss bounds a_g --age 40 --at 4% --rate 1%..7%
+    """
+    from zinsfuss.api.interest.bounding import bounds
+
+    with _failing_outside_a_domain():
+        print_result(bounds(name, basis, age, rate, derivatives=derivatives, **options), format)
+
+
+@contextmanager
+def _failing_outside_a_domain() -> Iterator[None]:
+    """A form with a pole in the range is a failure, and not bad input."""
+    from zinsfuss.api.interest.approximating import OutsideDomain
+
+    try:
+        yield
+    except OutsideDomain as error:
+        print_note(str(error), "failed")
+        raise Exit(FAILED) from None
+
+
+# A known value may start with a negative rate.
+@app.command(context_settings={"ignore_unknown_options": True})
+def interpolate(
+    known: Annotated[
+        list[str], Argument(metavar="RATE=VALUE...", help="Two or three, as 3%=14.271.")
+    ],
+    rate: Annotated[list[str], Option(help="The rates wanted.")],
+    k1: Annotated[str | None, Option(help="Poukka's function, for two values.")] = None,
+    like: Annotated[str, Option(help="Else k1 is that of this quantity…")] = "a_g",
+    age: Annotated[int, Option(help="…at this age…")] = 65,
+    basis: Annotated[str, Option(help="…on this basis.")] = "default-male",
+    column: Annotated[str | None, Option(help="That basis's column.")] = None,
+    sheet: Annotated[str | None, Option(help="The sheet of its workbook.")] = None,
+    mean: Annotated[str, Option(help="harmonic, geometric or antiharmonic.")] = "harmonic",
+    exact: Annotated[bool, Option("--exact", help="The values are not rounded.")] = False,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """The value at another rate, from two or three values alone.
+
+    Example: zinsfuss interpolate 2%=14.904 3%=13.615 5%=11.566 --rate 4%
+    """
+    from zinsfuss.api.interest.interpolating import interpolate
+
+    found = interpolate(
+        known,
+        rate,
+        k1=k1,
+        like=like,
+        age=age,
+        basis=basis,
+        column=column,
+        sheet=sheet,
+        mean=mean,
+        exact=exact,
+    )
+    print_result(found, format)
+
+
+@app.command()
+def methods(format: FormatOption = Format.TABLE) -> None:
+    """The families of closed forms, with their leading error terms.
+
+    Example: zinsfuss methods
+    """
+    from zinsfuss.api.interest.listing import methods
+
+    print_result(methods(), format)
+
+
+@app.command()
+@with_options
+def study(
+    names: Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Else a_ai.")] = None,
+    basis: Annotated[
+        list[str] | None, Option(help="May be repeated, or soa:all; else both defaults.")
+    ] = None,
+    column: Annotated[str | None, Option(help="The files' column of death rates.")] = None,
+    sheet: Annotated[str | None, Option(help="The sheet of their workbooks.")] = None,
+    age: Annotated[list[str] | None, Option(help="Else 21..61:5.")] = None,
+    spouse_age: SpouseAge = None,
+    rate: Annotated[list[str] | None, Option(help="Else 1%..7%:0.25%.")] = None,
+    at: Annotated[str | None, Option(help="The rate to expand at; else the middle.")] = None,
+    method: Annotated[list[str] | None, Option(help="Else all that take a few inputs.")] = None,
+    inputs: Annotated[list[str] | None, Option(help="Their numbers; else 2,3,4,6.")] = None,
+    show: Annotated[
+        View | None, Option(help="Else the summary; as CSV or JSON, the errors.")
+    ] = None,
+    plot: PlotOption = None,
+    format: FormatOption = Format.TABLE,
+    **options: Unpack[QuantityOptions],
+) -> None:
+    """Compare the methods over ages, rates and bases, or test Lah's claims.
+
+    Example: zinsfuss study a_g a_ai --age 30,60 --plot study.png
+    """
+    from zinsfuss.api.interest.studying import study
+
+    found = study(
+        names,
+        basis,
+        age,
+        rate,
+        column=column,
+        sheet=sheet,
+        spouse_age=spouse_age,
+        at=at,
+        method=method,
+        inputs=inputs,
+        show=show,
+        plot=plot,
+        **options,
+    )
+    print_result(found, format)
