@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from math import prod
 from operator import itemgetter
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.nodes import Node
 
 Names = tuple[Symbol, ...]

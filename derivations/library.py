@@ -17,6 +17,7 @@ from zinsfuss.derivations.deciding import (
     find_proof,
     stated,
 )
+from zinsfuss.derivations.prover.budget import free_of_charge, time_limit
 from zinsfuss.derivations.prover.known import KnownEquation
 from zinsfuss.derivations.prover.proofs import Lemma
 from zinsfuss.derivations.terms.glossary import Glossary
@@ -62,13 +63,22 @@ def as_result(
 def _as_lemma(
     name: str, find: Callable[[], ProposedProof | None]
 ) -> Callable[[], tuple[Lemma, Glossary] | None]:
-    @cache
+    """A function that proves a lemma when it is first called, and always gives that same lemma."""
+    made: list[tuple[Lemma, Glossary] | None] = []
+
+    def prove() -> tuple[Lemma, Glossary] | None:
+        with time_limit(USUAL_SECONDS):
+            if (found := find()) is None:
+                return None
+            problem, proof = found
+            written = problem.claim, *problem.conditions
+            return Lemma(problem.statement, proof, name=name, as_written=written), problem.glossary
+
     def proved() -> tuple[Lemma, Glossary] | None:
-        if (found := find()) is None:
-            return None
-        problem, proof = found
-        written = problem.claim, *problem.conditions
-        return Lemma(problem.statement, proof, name=name, as_written=written), problem.glossary
+        if not made:
+            made.append(free_of_charge(prove))
+        # Two threads may both have proved it. A certificate must not cite both copies.
+        return made[0]
 
     return proved
 

@@ -6,7 +6,6 @@ claim's quantities run, and what makes its terms defined.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 from sympy import Symbol
@@ -24,6 +23,7 @@ from zinsfuss.derivations.prover.ages import first_terms, is_entry, years_left
 from zinsfuss.derivations.terms.glossary import Glossary
 from zinsfuss.derivations.terms.needs import Need, needs
 from zinsfuss.derivations.terms.trees import Relation, Term, free_variables, term_of
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.symbols import VARIABLES, in_argument_order
 from zinsfuss.formulas.errors import FormulaError
 

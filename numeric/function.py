@@ -1,7 +1,7 @@
 """A compiled quantity: a fast function of age and rate."""
 
 from collections.abc import Callable
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from importlib import import_module
 from itertools import compress, product
 from operator import not_
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.symbols import MOST_YEARS
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.engine.numpy_backend import DOUBLES_AT_ONCE

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from numbers import Integral
 from operator import attrgetter
 from types import EllipsisType
@@ -13,6 +13,7 @@ from sympy import Basic, Expr, S, Symbol
 
 from zinsfuss.derivations.differentiation import carried_out
 from zinsfuss.formulas.basics.conventions import find_convention
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.columns import BIRTH_YEARS, R
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.definedness import needs

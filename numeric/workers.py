@@ -103,16 +103,12 @@ def _end_with_parent() -> None:
 
 @contextmanager
 def _interrupt_put_off() -> Iterator[None]:
-    """During a fork, Ctrl-C would be swallowed, or hit a worker that does not ignore it yet."""
-    is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is None:
+    """Hold back Ctrl-C from this thread, and from the workers that it starts.
+
+    During a fork it would be swallowed, or hit a worker that does not ignore it yet.
+    """
+    with ExitStack() as stack:
+        if hasattr(signal, "pthread_sigmask"):
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
         yield
-        return
-    noted: list[int] = []
-    before = signal.signal(signal.SIGINT, lambda number, _: noted.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)
-    if noted:
-        signal.raise_signal(signal.SIGINT)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,16 +14,10 @@ from zinsfuss.formulas.core.symbols import VARIABLES, i, s, t, x, x0, x_e, y, z
 from zinsfuss.numeric.engine.reuse import tape_for
 from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.valuation import Valuation, prepare
-from zinsfuss.verify.reference import Reference
 from zinsfuss.verify.results import Finding, Setting
 
 TOLERANCE = 1e-12
 RATES = tuple(map(Fraction, ("-0.02", "0", "1e-12", "0.15")))
-
-
-@cache
-def _reference(highest_order: int) -> Reference:
-    return Reference(16, highest_order)
 
 
 def against_mpmath(formula: Formula, setting: Setting) -> Iterator[Finding]:
@@ -32,7 +25,7 @@ def against_mpmath(formula: Formula, setting: Setting) -> Iterator[Finding]:
     valuation = example_valuation(formula, setting)
     ages = _ages(formula, valuation)
     spouses = [valuation.spouse_age_like(age) for age in ages]
-    reference = _reference(setting.derivatives)
+    reference = setting.reference
     has_rate = i in formula.parameters
     rates = RATES if has_rate else RATES[:1]
     her_ages = np.array(spouses)[:, None] if valuation.has_spouse else None

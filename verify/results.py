@@ -1,13 +1,14 @@
 """Checks, and what comes of them."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from zinsfuss.derivations.claims import Verdict
 from zinsfuss.derivations.deciding import Outcome
 from zinsfuss.derivations.wording.verdicts import summary
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.tables.basis import Basis
+from zinsfuss.verify.reference import Reference
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,12 @@ class Setting:
     birth_year: int | None = None
     backend: str = "numpy"
     derivatives: int = 1
+    _references: dict[int, Reference] = field(default_factory=dict, compare=False, repr=False)
+
+    @property
+    def reference(self) -> Reference:
+        """The mpmath values so far. The checks of one run share them, as does a changed copy."""
+        return self._references.setdefault(self.derivatives, Reference(16, self.derivatives))
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from functools import lru_cache
 from math import lcm, prod
 from threading import Lock
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -27,7 +26,7 @@ from weakref import WeakValueDictionary
 
 from flint import fmpq, fmpq_mpoly_ctx
 
-from zinsfuss.derivations.checker.refusing import Rejected, require, spend
+from zinsfuss.derivations.checker.refusing import Rejected, remembered, require, spend
 
 Number = int | Fraction
 Monomial = frozenset[tuple["Atom", Number]]
@@ -308,7 +307,7 @@ def binding(kind: str, limits: Iterable[Poly], index: Atom, body: Poly) -> Poly:
     return Atom(kind, *limits, body.replaced({index: BOUND**1})) ** 1
 
 
-@lru_cache(maxsize=20_000)
+@remembered
 def factors(poly: Poly) -> tuple[Number, tuple[tuple[Poly, Number], ...]]:
     """A polynomial other than 0 as a number times powers of factors whose first term is 1.
 

@@ -3,11 +3,11 @@
 import re
 from collections import ChainMap
 from collections.abc import Iterator, Mapping
-from functools import cached_property
 
 from sympy import Expr
 
 from zinsfuss.formulas.catalogue import catalogue, usual_vocabulary, vocabulary
+from zinsfuss.formulas.core.caching import cached_property
 
 
 def with_own(own: dict[str, Expr], text: str) -> Mapping[str, Expr]:

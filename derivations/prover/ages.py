@@ -1,7 +1,6 @@
 """The ages and the remaining years that a polynomial speaks of."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 
 from zinsfuss.derivations.checker.polynomials import (
     BINDERS,
@@ -12,6 +11,7 @@ from zinsfuss.derivations.checker.polynomials import (
     Poly,
     fresh,
 )
+from zinsfuss.derivations.checker.refusing import remembered
 from zinsfuss.derivations.checker.theory import AGE, SPOUSE_AGE, Theory
 from zinsfuss.derivations.terms.trees import unused_name
 
@@ -38,7 +38,7 @@ def ages_of(atom: Atom, theory: Theory) -> list[Poly]:
     return [age for name, age in theory.arguments(atom).items() if name in (AGE, SPOUSE_AGE)]
 
 
-@lru_cache(maxsize=50_000)
+@remembered
 def first_terms(poly: Poly) -> tuple[Atom, ...]:
     """Every entry, value and loop; those inside a loop as they stand in its first term."""
     found: dict[Atom, None] = {}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import Context, ContextVar
 from dataclasses import dataclass
 from math import inf
 from time import thread_time
@@ -56,7 +56,7 @@ def time_limit(seconds: float = inf, work: float = inf) -> Iterator[None]:
 
     token = _limits.set(limits)
     try:
-        with metered(meter):
+        with metered(meter, is_new_job=len(limits) == 1):
             yield
     finally:
         book()
@@ -71,3 +71,17 @@ def within(work: float, attempt: Callable[[], Made]) -> Made | None:
     except OutOfTime:
         check_time()
         return None
+
+
+def free_of_charge(job: Callable[[], Made]) -> Made:
+    """Run a job whose time and work count against none of the limits that are running.
+
+    A lemma is proved for the first claim that needs it, and later claims find it ready. If the
+    first had to pay for it, its verdict could depend on what was proved before.
+    """
+    start = thread_time()
+    try:
+        return Context().run(job)
+    finally:
+        for limit in _limits.get():
+            limit.deadline += thread_time() - start

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
-from functools import cache, cached_property
+from functools import cache
 from hashlib import sha256
 from importlib import import_module
 from types import ModuleType
@@ -15,6 +15,7 @@ from sympy import Add, AtomicExpr, Basic, Dummy, Expr, Integer, Max, Min, Mul, S
 from sympy.printing.pretty.stringpict import prettyForm
 
 from zinsfuss.formulas.core import display, variables
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.callers import asking_for_symbols
 from zinsfuss.formulas.core.substitution import exact, substitute
 from zinsfuss.formulas.core.symbols import AGES, MOST_YEARS, VARIABLES, i, t

@@ -1,10 +1,10 @@
 """The one shape of every present value: pay, stay, stop."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 from sympy import Expr, Max, Product, S, Sum, Symbol, oo
 
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.nodes import Explicit, Formula, index
 from zinsfuss.formulas.core.sources import NEUBURGER_MEINDL
 from zinsfuss.formulas.core.substitution import substitute

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 
 from sympy import Add, Basic, Expr
 
@@ -62,7 +62,7 @@ def _is_a_variance(value: PresentValue) -> bool:
     return value.stays.has_free(i)
 
 
-@cache
+@lru_cache(maxsize=1000)
 def _weighted(value: PresentValue) -> PresentValue:
     amount = R(value.ages[0] - e)
     return replace(

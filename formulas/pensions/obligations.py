@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations
 
 from sympy import Add, Expr, S, Symbol, sqrt, symbols
@@ -14,6 +13,7 @@ from zinsfuss.formulas.basics.probabilities import (
     leaves_widow,
     survives_second_half,
 )
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.columns import qg, qw, qy, yx
 from zinsfuss.formulas.core.constructors import formula, present_value
 from zinsfuss.formulas.core.nodes import Formula

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy
@@ -12,6 +12,7 @@ from sympy.codegen.cfunctions import log1p
 from sympy.printing.numpy import NumPyPrinter
 
 from zinsfuss.derivations.endings import LAST_AGE, witness_of
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.columns import BIRTH_YEARS
 from zinsfuss.formulas.core.differentiation import Recursion
 from zinsfuss.formulas.core.nodes import Column, Node, columns_in

@@ -7,12 +7,12 @@ coefficient is 0. For a basis that agrees in these, only the constants are compu
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from decimal import Decimal, localcontext
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.numeric.engine.kernel import StagedExpression
 from zinsfuss.numeric.engine.planner import Member, Planner, Reading
 from zinsfuss.numeric.engine.scalars import CONTEXT

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import count
 from operator import itemgetter
 from typing import Any, TypeAlias
@@ -10,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.numeric.engine.kernel import StagedExpression
 
 Doubles: TypeAlias = NDArray[np.float64]

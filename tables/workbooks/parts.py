@@ -1,7 +1,7 @@
 """The XML files in the archive of a workbook, parsed piece by piece."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import lru_cache
 from typing import Any, Literal
 from xml.etree.ElementTree import Element, XMLPullParser
 from xml.parsers import expat
@@ -14,7 +14,7 @@ _PIECE = 1 << 16
 Event = Literal["start", "end"]
 
 
-@cache
+@lru_cache(maxsize=1000)
 def local(name: str) -> str:
     """The name of a tag or attribute without its namespace."""
     return name.rpartition("}")[2]

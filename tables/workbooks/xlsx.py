@@ -4,7 +4,7 @@ import posixpath
 import re
 from collections.abc import Iterator
 from datetime import datetime
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
@@ -175,7 +175,7 @@ def _position(reference: str) -> tuple[int, int]:
     return int(reference[len(column) :]), _place(column)
 
 
-@cache
+@lru_cache(maxsize=20_000)
 def _place(column: str) -> int:
     letters = column.strip("$").upper()
     if not re.fullmatch("[A-Z]{1,3}", letters):

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
 
 from zinsfuss.numeric.papers.calculator import column_of, with_columns
 from zinsfuss.tables.basis import Basis
@@ -23,7 +23,7 @@ def with_examples(setting: Setting) -> Setting:
     return replace(setting, basis=_filled(setting.basis))
 
 
-@cache
+@lru_cache(maxsize=1)
 def _filled(basis: Basis) -> Basis:
     made_up = {
         name: column_of(ages.start, (Fraction(least + age % 7 * step, 1000) for age in ages))
