@@ -19,7 +19,6 @@ from zinsfuss.formulas.catalogue import topics
 from zinsfuss.formulas.core.nodes import Node, formulas_in
 from zinsfuss.formulas.core.symbols import AGES
 from zinsfuss.formulas.core.variants import replace_formulas
-from zinsfuss.numeric.engine import reuse
 from zinsfuss.verify.checks import written_checks
 from zinsfuss.verify.histories.comparison import against_histories
 from zinsfuss.verify.results import Setting
@@ -116,7 +115,6 @@ def _set_parts(formula, parts):
         vars(formula).pop(name, None)
     for cached in _caches():
         cached.cache_clear()
-    reuse._kept.clear()
 
 
 def _caches():

@@ -21,12 +21,15 @@ class ExactEvaluator(Evaluator):
         return self.constant(as_sympy(base) ** as_sympy(exponent))
 
     def elementary(self, name: str, value: Any) -> ExactNumber:
-        return self.constant(getattr(sympy, name)(as_sympy(value)))
+        # A logarithm of a logarithm stays as it is, for the reason that `constant` gives.
+        is_nested = name == "log" and as_sympy(value).has(sympy.log)
+        return self.constant(getattr(sympy, name)(as_sympy(value), evaluate=not is_nested))
 
     def constant(self, closed_form: Expr) -> ExactNumber:
         if closed_form.is_Rational:
             return Fraction(closed_form.p, closed_form.q)
-        if not closed_form.is_real:
+        # Asked for a sign, SymPy would change mpmath's shared precision for a moment; not in evalf.
+        if not closed_form.evalf().is_real:
             raise ZeroDivisionError
         return closed_form
 

@@ -1,16 +1,19 @@
-"""One program for many bases.
+"""Reusing the program of one basis for another, so that a new table needs no planning.
 
-A program depends on a basis only through the ages that it covers, the spouse's ages, and where a
-coefficient is 0. For a basis that agrees in these, only the constants are computed anew.
+Which steps a value needs depends on three things in a basis: the ages that it covers, the ages of
+spouses, and which coefficients are 0. If a new basis agrees with an earlier one in these, the
+earlier tape serves as a *pattern*: its program stays, and its constants are computed anew.
 """
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from decimal import Decimal, localcontext
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from sympy import Expr
 
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.numeric.engine.kernel import StagedExpression
@@ -20,29 +23,58 @@ from zinsfuss.numeric.engine.tape import Tape
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.basis import Basis
 
-_MOST_KEPT = 32
+_MOST_QUANTITIES = _MOST_PATTERNS = 32
 _MOST_INSTRUCTIONS = 20_000
-_kept: dict[Hashable, "_Pattern"] = {}
 
 
 def tape_for(valuation: Valuation, members: tuple[Member, ...]) -> Tape:
-    key = None
-    if valuation.birth_year is None and valuation.benefits is None:
-        covered = tuple(valuation.column_ages)
-        settings = tuple(valuation.settings.items())
-        key = valuation.quantity, valuation.order, settings, members, covered, valuation.basis.ages
-        if (pattern := _kept.get(key)) and (tape := pattern.refilled(valuation)):
+    """The tape that values these members. It is the same whether it is planned or refilled.
+
+    >>> from zinsfuss import load_basis
+    >>> from zinsfuss.formulas import a_g
+    >>> from zinsfuss.numeric.valuation import prepare
+    >>> sult, aged_65 = load_basis("sult"), ((65, None),)
+    >>> first = tape_for(prepare(a_g, sult), aged_65)
+    >>> second = tape_for(prepare(a_g, sult.scaled(0.9)), aged_65)
+    >>> second.program is first.program, second.constants is first.constants
+    (True, False)
+    """
+    if valuation.birth_year is not None or valuation.benefits is not None:
+        return Planner(valuation, members).tape
+    return _tape_maker(valuation.quantity, valuation.order).tape(valuation, members)
+
+
+class TapeMaker:
+    """Makes the tapes of one derivative of one quantity, and keeps the latest as patterns."""
+
+    def __init__(self) -> None:
+        self._patterns: dict[Hashable, _Pattern] = {}
+
+    def tape(self, valuation: Valuation, members: tuple[Member, ...]) -> Tape:
+        ages = valuation.basis.ages, *valuation.column_ages
+        key = members, tuple(valuation.settings.items()), ages
+        if (pattern := self._patterns.get(key)) and (tape := pattern.refilled(valuation)):
             return tape
-    planner = Planner(valuation, members)
-    if key and len(planner.tape.program.instructions) <= _MOST_INSTRUCTIONS:
-        if len(_kept) >= _MOST_KEPT:
-            _kept.clear()
-        _kept[key] = _Pattern(valuation, planner.tape, planner.readings)
-    return planner.tape
+        planner = Planner(valuation, members)
+        new: dict[Hashable, _Pattern] = {key: _Pattern(valuation, planner.tape, planner.readings)}
+        if _is_small(new):
+            # The dict is replaced and never changed, since other threads may be reading it.
+            self._patterns = both if _is_small(both := self._patterns | new) else new
+        return planner.tape
+
+
+@lru_cache(maxsize=_MOST_QUANTITIES)
+def _tape_maker(quantity: Expr, order: int) -> TapeMaker:
+    return TapeMaker()
+
+
+def _is_small(patterns: dict[Hashable, "_Pattern"]) -> bool:
+    instructions = sum(len(each.tape.program.instructions) for each in patterns.values())
+    return len(patterns) <= _MOST_PATTERNS and instructions <= _MOST_INSTRUCTIONS
 
 
 class _Lookup:
-    """One place where a step reads a column, with the age that each use reads there."""
+    """One place in a step that reads a column, with the age at which each use of the step reads."""
 
     def __init__(self, column: str, ages: list[int]) -> None:
         self._column, self._ages = column, range(min(ages), max(ages) + 1)
@@ -57,7 +89,7 @@ class _Lookup:
 
 @dataclass
 class _Batch:
-    """All uses of one step, as arrays of decimals."""
+    """All uses of one step in a tape, so that their coefficients can be computed at once."""
 
     step: StagedExpression
     count: int
@@ -69,7 +101,11 @@ class _Batch:
     lookups: list[_Lookup] = field(default_factory=list)
 
     def read(self, basis: Basis) -> tuple[NDArray[np.float64], list[Any]]:
-        """The coefficients, and all else that the program depends on."""
+        """The coefficients on this basis, a column for each use, and their *shape*.
+
+        The shape is what the planner's choices rest on: the entries that serve as ages, and
+        which coefficients are 0 or undefined. Two bases of one shape get the same program.
+        """
         steering: list[Any] = []
 
         def entry(number: int, age: Any, born: Any) -> NDArray[Any]:
@@ -91,11 +127,14 @@ class _Batch:
 
 @dataclass(frozen=True)
 class _Pattern:
+    """A planned tape, with the valuation that it is for and the steps that read its table."""
+
     valuation: Valuation
     tape: Tape
     readings: dict[StagedExpression, list[Reading]]
 
     def refilled(self, valuation: Valuation) -> Tape | None:
+        """The tape with the constants of another basis, or None if that needs its own program."""
         if valuation.basis is self.valuation.basis:
             return self.tape
         # A step without the rate is computed while planning, and leaves no constant to replace.
@@ -116,26 +155,16 @@ class _Pattern:
 
     @cached_property
     def _batches(self) -> list[tuple[_Batch, list[Any]]]:
-        batches = []
-        for step, readings in self.readings.items():
-            arguments = [
-                np.array(each, dtype=object)
-                for each in zip(*(r.arguments for r in readings), strict=True)
-            ]
-            used = {
-                n: each.instruction
-                for n, each in enumerate(readings)
-                if each.instruction is not None
-            }
-            slots = [
-                self.tape.program.instructions[at][1][: step.coefficient_count]
-                for at in used.values()
-            ]
-            constants = (
-                np.array(slots, dtype=np.intp).reshape(len(used), step.coefficient_count).T - 1
-            )
-            batch = _Batch(
-                step, len(readings), arguments, np.array([*used], dtype=np.intp), constants
-            )
-            batches.append((batch, batch.read(self.valuation.basis)[1]))
-        return batches
+        """Each step's uses, and the shape that they have on the pattern's own basis."""
+        batches = [self._batch(step, readings) for step, readings in self.readings.items()]
+        return [(batch, batch.read(self.valuation.basis)[1]) for batch in batches]
+
+    def _batch(self, step: StagedExpression, readings: list[Reading]) -> _Batch:
+        by_argument = zip(*(reading.arguments for reading in readings), strict=True)
+        arguments = [np.array(values, dtype=object) for values in by_argument]
+        used = {n: at for n, (_, at) in enumerate(readings) if at is not None}
+        instructions, width = self.tape.program.instructions, step.coefficient_count
+        slots = [instructions[at][1][:width] for at in used.values()]
+        # Slot 0 is the rate's, so slot 1 holds constant 0.
+        constants = np.array(slots, dtype=np.intp).reshape(len(used), width).T - 1
+        return _Batch(step, len(readings), arguments, np.array([*used], dtype=np.intp), constants)
