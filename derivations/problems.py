@@ -4,7 +4,7 @@ The conditions are the user's assumptions, the ranges of the variables, the ages
 claim's quantities run, and what makes its terms defined.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -163,14 +163,11 @@ def _variables(relation: Relation) -> set[Term]:
     return free_variables(relation[1]) | free_variables(relation[2])
 
 
-def _range(symbol: Symbol) -> Iterator[tuple[str, int]]:
+def _range(symbol: Symbol) -> list[tuple[str, int]]:
+    """That of one of our variables, or what SymPy's assumptions say of a user's own."""
     if symbol in VARIABLES:
-        own = VARIABLES[symbol]
-        yield ">" if own.is_rate else ">=", own.least
-        yield from [] if own.most is None else [("<=", own.most)]
-    else:
-        told = (sign for word, sign in _SIGNS.items() if getattr(symbol, f"is_{word}"))
-        yield from [(sign, 0) for sign in told][:1]
+        return VARIABLES[symbol].bounds
+    return [(sign, 0) for word, sign in _SIGNS.items() if getattr(symbol, f"is_{word}")][:1]
 
 
 def _counted(poly: Poly, theory: Theory, within: Sequence[object] = ()) -> set[Atom]:

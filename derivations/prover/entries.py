@@ -10,8 +10,9 @@ from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import ZERO, Atom
 from zinsfuss.derivations.prover.ages import ages_of, unused_variable
 from zinsfuss.derivations.prover.proofs import Equation, Lemma, ProofChain, equation
+from zinsfuss.derivations.terms.trees import value_and_column
 from zinsfuss.formulas.core.nodes import InEntry
-from zinsfuss.formulas.core.symbols import VARIABLES
+from zinsfuss.formulas.core.symbols import NEEDED_BOUNDS
 
 if TYPE_CHECKING:
     from zinsfuss.derivations.prover.proof_search import Search
@@ -40,7 +41,7 @@ def drop_unmoved(search: Search, chain: ProofChain) -> bool:
 
 
 def _is_in_an_entry(atom: Atom) -> bool:
-    return atom.kind == "value" and "@" in atom.name[0]
+    return atom.kind == "value" and value_and_column(atom.name[0]) is not None
 
 
 def _in_variables(search: Search, atom: Atom) -> Atom:
@@ -55,11 +56,11 @@ def _vanishing(search: Search, general: Atom, is_read: bool) -> Lemma | None:
     """The lemma that it is 0. While that is being proved, there is none."""
     if general not in search.vanishing:
         search.vanishing[general] = None
-        ranges = {s.name: own for s, own in VARIABLES.items() if own.is_rate or s.name == "t"}
         conditions = [
-            Fact(value - ranges[name.name].least, ">" if ranges[name.name].is_rate else ">=")
+            Fact(value - least, sign)
             for name, value in search.theory.arguments(general).items()
-            if name.name in ranges
+            if name.name in NEEDED_BOUNDS
+            for sign, least in [NEEDED_BOUNDS[name.name]]
         ]
         conditions += [
             Fact(age - general.args[-1], ">") for age in ages_of(general, search.theory) if is_read

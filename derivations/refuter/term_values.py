@@ -25,16 +25,20 @@ from zinsfuss.derivations.terms.trees import (
     number_term,
     operands,
     term_of,
+    value_and_column,
 )
 from zinsfuss.formulas.core.nodes import Column
-from zinsfuss.formulas.core.symbols import VARIABLES
+from zinsfuss.formulas.core.symbols import NEEDED_BOUNDS
 
 Scope = Mapping[Term, Any]
 
 _END = ("end",)
 _AGES = (("whole", "x"), ("whole", "y"))
-_ABOVE = {("real", s.name): own.least for s, own in VARIABLES.items() if own.is_rate}
-_ABOVE["whole", "t"] = 0
+# What each of these parameters must exceed. A whole number that is at least 1 is above 0.
+_ABOVE = {
+    ("real" if sign == ">" else "whole", name): least - (sign == ">=")
+    for name, (sign, least) in NEEDED_BOUNDS.items()
+}
 
 
 def _added(*terms: Any) -> Any:
@@ -125,8 +129,8 @@ class TermValues:
             self._lookup, self._known = lookup, known
 
     def _call(self, name: str, args: tuple[Any, ...]) -> Any:
-        if "@" in name:
-            base, column = name.rsplit("@", 1)
+        if parts := value_and_column(name):
+            base, column = parts
             scope = {("real", f"#{place}"): value for place, value in enumerate(args[:-1])}
             return self._diff_of(("call", base, *scope), ("call", column, int(args[-1])), 1, scope)
         if (name, args) not in self._known:

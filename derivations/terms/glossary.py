@@ -17,6 +17,7 @@ from zinsfuss.derivations.terms.trees import (
     is_variable,
     letter_for,
     unused_name,
+    value_and_column,
 )
 from zinsfuss.formulas.catalogue import usual_vocabulary
 from zinsfuss.formulas.core.columns import ix, qaa, sx
@@ -83,13 +84,12 @@ class Glossary:
         return self._names[formula]
 
     def formula(self, name: str) -> Formula:
-        """V@q is the checker's name for the derivative of V in an entry of q."""
-        base, _, column = name.rpartition("@")
-        if not base:
+        """The formula that the checker knows by this name."""
+        if (parts := value_and_column(name)) is None:
             return self.formulas[name]
-        entry = self.formulas[column]
-        assert isinstance(entry, Column)
-        return in_entry(self.formula(base), entry)
+        value, column = map(self.formula, parts)
+        assert isinstance(column, Column)
+        return in_entry(value, column)
 
     def adopts(self, other: "Glossary") -> bool:
         """Take up another claim's formulas. False if their names would differ here."""
@@ -97,7 +97,7 @@ class Glossary:
 
     def needed_by(self, entry: dict[str, Any]) -> list[dict[str, Any]]:
         """The definitions that a certificate's entry calls, and all beneath them, deepest first."""
-        needed = {part for name in _names_called(entry) for part in name.split("@")}
+        needed = set(_names_called(entry))
         for name in reversed(self.definitions):
             if name in needed:
                 needed.update(_names_called(self.definitions[name]))
@@ -202,7 +202,11 @@ def _names_called(data: Any) -> Iterator[str]:
         if isinstance(part, dict | list | tuple) and id(part) not in seen:
             seen.add(id(part))
             if isinstance(part, tuple) and part[:1] in (("call",), ("partial",)):
-                yield part[1]
+                name = part[1]
+                while parts := value_and_column(name):
+                    name, column = parts
+                    yield column
+                yield name
             waiting += part.values() if isinstance(part, dict) else part
 
 

@@ -71,6 +71,16 @@ def unused_name(name: str, taken: set[str] | frozenset[str]) -> str:
     return next(each for each in names if each not in taken)
 
 
+def value_and_column(name: str) -> tuple[str, str] | None:
+    """Take apart V@q, the checker's name for the derivative of V in an entry of the column q.
+
+    >>> value_and_column("a_ai@ix"), value_and_column("a_ai@ix@qi"), value_and_column("a_ai")
+    (('a_ai', 'ix'), ('a_ai@ix', 'qi'), None)
+    """
+    value, _, column = name.rpartition("@")
+    return (value, column) if value else None
+
+
 def letter_for(name: str) -> str:
     """The checker calls its indices #0, #1 and so on. A reader calls them k, m and so on."""
     if not name.startswith("#"):

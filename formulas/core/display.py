@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cmp_to_key
 from typing import Any
 
-from sympy import Add, Basic, Dummy, Expr, Symbol, true
+from sympy import Add, Basic, Dummy, Expr, Symbol, exp, log, true
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
@@ -54,7 +54,11 @@ def head_of(symbol: str) -> str:
 
 @dataclass(frozen=True)
 class Shown:
-    """What printing needs to know of a node."""
+    """What printing needs to know of a node.
+
+    `symbol` is its formula's LaTeX. `usual` has the parameters whose arguments are the defaults,
+    and need not be printed. `orders` are those of a derivative.
+    """
 
     id: str
     symbol: str
@@ -145,7 +149,7 @@ class Shown:
 
 @dataclass(frozen=True)
 class ShownInEntry:
-    """The same of a derivative in an entry of a table."""
+    """What printing needs to know of a derivative in an entry of a table."""
 
     value: Expr
     entry: Expr
@@ -164,7 +168,7 @@ class ShownInEntry:
 
 
 class _OrderingUnevaluated:
-    """To order terms, SymPy evaluates each sum that has no free symbol, even an endless one."""
+    """For printers: order terms without evaluating sums, as SymPy would even for endless ones."""
 
     def _as_ordered_terms(self, total: Expr, order: str | None = None) -> list[Expr]:
         closed = {loop for loop in total.atoms(*BINDERS) if not loop.free_symbols}
@@ -182,7 +186,9 @@ class ReadingOrder(_OrderingUnevaluated):
         if total.getO() is not None:
             # A series stands by rising powers.
             return super()._as_ordered_terms(total)
-        is_age = total.has(*AGES, n, t, z) and all(term.is_integer for term in total.args)
+        # To tell whether a logarithm is whole, SymPy would change mpmath's shared precision.
+        may_be_age = total.has(*AGES, n, t, z) and not total.has(log, exp)
+        is_age = may_be_age and all(term.is_integer for term in total.args)
 
         def place(term: Expr) -> tuple[bool, bool, bool]:
             return term.could_extract_minus_sign(), term.is_number == is_age, term not in AGES
@@ -194,7 +200,7 @@ class ReadingOrder(_OrderingUnevaluated):
 
 
 class _SeeingTheWhole:
-    """A node asks for the whole expression, to tell itself from its namesakes there."""
+    """For printers: keep the whole expression, in which a node looks for its look-alikes."""
 
     def doprint(self, expression: Basic) -> str:
         self.whole = expression

@@ -1,22 +1,24 @@
-"""Formulas, and the folded SymPy nodes that apply them to arguments."""
+"""Formulas, and the nodes that apply them to arguments.
+
+The formula `a_r` is a definition. The node `a_r(x + 1)` is a SymPy expression that uses it, and
+stays *folded*: it prints as a symbol, and is written out only on request. `hooks.py` has what a
+node answers to SymPy.
+"""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
-from functools import cache
 from hashlib import sha256
-from importlib import import_module
-from types import ModuleType
 from typing import Any, ClassVar, Self
 
-from sympy import Add, AtomicExpr, Basic, Dummy, Expr, Integer, Max, Min, Mul, S, Symbol, cacheit
+from sympy import Add, AtomicExpr, Basic, Dummy, Expr, Integer, Max, Min, Mul, S, Symbol
 from sympy.printing.pretty.stringpict import prettyForm
 
 from zinsfuss.formulas.core import display, variables
 from zinsfuss.formulas.core.caching import cached_property
-from zinsfuss.formulas.core.callers import asking_for_symbols
+from zinsfuss.formulas.core.hooks import SympyHooks, sibling
 from zinsfuss.formulas.core.substitution import exact, substitute
 from zinsfuss.formulas.core.symbols import AGES, MOST_YEARS, VARIABLES, i, t
 from zinsfuss.formulas.errors import FormulaError
@@ -24,9 +26,14 @@ from zinsfuss.formulas.errors import FormulaError
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Formula(AtomicExpr):
-    """A named relation. Calling it gives a node: `a_r(x + 1, t=12)`.
+    """A named quantity with parameters. Calling it gives a node.
 
-    A parameter that is left out stays its own symbol, except that t is 1.
+    A parameter that is left out stays its own symbol, except that t, the number of payments a
+    year, is 1.
+
+    >>> from zinsfuss.formulas import a_r, x
+    >>> a_r(x + 1).arguments
+    {x: x + 1, t: 1, i: i}
     """
 
     is_number: ClassVar = False
@@ -76,6 +83,7 @@ class Formula(AtomicExpr):
         return {name: value for name, value in values.items() if isinstance(value, Expr)}
 
     def with_parts(self, change: Callable[[Expr], Expr]) -> Self:
+        """A copy in which each of those expressions is changed."""
         return replace(self, **{name: change(part) for name, part in self.parts.items()})
 
     @cached_property
@@ -89,6 +97,10 @@ class Formula(AtomicExpr):
 
     @cached_property
     def _fingerprint(self) -> str:
+        """A hash of the whole definition, by which formulas are compared.
+
+        So a formula equals its pickled copy, but not another one that merely has the same id.
+        """
         # Equal definitions are one formula, also after pickling; namesakes are not.
         beneath = [formula._fingerprint for formula in self.uses]
         kinds = [
@@ -96,7 +108,9 @@ class Formula(AtomicExpr):
             for symbol in self.parameters
         ]
         parts = {name: _spelled(part) for name, part in self.parts.items()}
-        content = (type(self).__name__, self.id, kinds, parts, beneath)
+        # SymPy's cache may hand back any equal formula, so equal ones must also read alike.
+        words = self.id, self.latex, self.meaning, self.source
+        content = (type(self).__name__, words, kinds, parts, beneath)
         return sha256(repr(content).encode()).hexdigest()
 
     def _hashable_content(self) -> tuple[str, str]:
@@ -125,7 +139,10 @@ class Formula(AtomicExpr):
 
 
 def _spelled(part: Basic) -> str:
-    """Not by a printer of SymPy's: to order terms, those evaluate sums, even endless ones."""
+    """An expression as text, the same in every process.
+
+    SymPy's printers cannot serve: to order the terms they evaluate sums, even endless ones.
+    """
     if not part.args:
         return f"{'_' * part.is_Dummy}{getattr(part, 'name', None) or part}"
     inner = [*map(_spelled, part.args)]
@@ -190,6 +207,7 @@ class Partial(Formula):
 
     @staticmethod
     def of(formula: Formula, parameter: Symbol, order: int) -> Partial:
+        """The derivative in one parameter. That of a `Partial` adds to its orders."""
         if parameter.is_integer:
             raise FormulaError(f"{formula.id} has no derivative in {parameter}, a whole number")
         base = formula.base if isinstance(formula, Partial) else formula
@@ -221,16 +239,14 @@ class InEntry(Formula):
     column: Column
 
 
-class Node(Expr):
-    """A formula applied to arguments. It prints as its symbol, and stays folded until asked.
+class Node(SympyHooks):
+    """A formula applied to arguments, such as a_r(65, t=12). It is a SymPy expression.
 
-    The modules that answer SymPy's hooks work on nodes, so each is imported when it is needed.
+    >>> from zinsfuss.formulas import a_g
+    >>> node = a_g(65)
+    >>> node.formula, node.arguments
+    (a_g, {x: 65, t: 1, i: i})
     """
-
-    is_commutative = True
-    is_real = True
-    # Or `solve` would take a node for a constant.
-    is_Function = True
 
     def __new__(cls, formula: Formula, *arguments: Expr) -> Self:
         if any(value is S.Infinity for value in arguments):
@@ -270,23 +286,6 @@ class Node(Expr):
         """Whether it is an entry of a table, such as ix(62)."""
         return isinstance(self.formula, Column)
 
-    # So SymPy takes an entry as a variable of differentiation, and hands it down to each node.
-    _diff_wrt = is_symbol = is_entry
-
-    @property
-    def free_symbols(self) -> set[Symbol]:
-        call = asking_for_symbols()
-        if call.f_code.co_name in variables.ASKING_NAMES and call.f_code in variables.ASKING:
-            return variables.also_depends_on(self, self._symbols, call) | self._symbols
-        return set(self._symbols)
-
-    @cached_property
-    def _symbols(self) -> frozenset[Symbol]:
-        return frozenset().union(*(each.free_symbols for each in self.args[1:]))
-
-    def __getstate__(self) -> None:
-        """All that it remembers follows from its arguments."""
-
     def entry_derivative(self) -> tuple[Node, Node] | None:
         """Of diff(a_ai(x), ix(62)), the two nodes a_ai(x) and ix(62). None for any other node."""
         outer = self.formula
@@ -305,87 +304,8 @@ class Node(Expr):
         """The same formula with some arguments changed."""
         return Node(self.formula, *(arguments.get(*item) for item in self.arguments.items()))
 
-    @cacheit
-    def sort_key(self, order: str | None = None) -> tuple[Any, ...]:
-        """Factors print as v·p·V: discounting, then probabilities, then values."""
-        _, *rest = super().sort_key(order)
-        has_rate = i in self.formula.parameters
-        place = (2, 1) if self.formula.parameters == (i,) else (5, 0) if has_rate else (2, 2)
-        return ((*place, "Node"), *rest)
-
-    def _eval_is_integer(self) -> bool | None:
-        return True if isinstance(self.formula, Column) and self.formula.is_age else None
-
-    @property
-    def is_number(self) -> bool:
-        is_open = self._symbols or self.formula.reads_a_table
-        return not is_open and _module("asked").takes_it_as_a_number()
-
-    def doit(self, **hints: Any) -> Expr:
-        """Write out definitions, and recursions with a known number of years."""
-        return _module("asked").done(self)
-
-    def normal(self) -> Expr:
-        """`simplify` asks each part for this before it cancels."""
-        return _module("asked").for_simplifying(self)
-
-    def _eval_simplify(self, **options: Any) -> Expr:
-        return _module("asked").simplified(self, **options)
-
-    def _eval_evalf(self, prec: int) -> Expr:
-        return _module("asked").evaluated(self, prec)
-
-    def _eval_rewrite_as_Sum(self, *args: Expr, **hints: Any) -> Expr:
-        return _module("writing").defining_sum(Node(*args))
-
-    def _eval_rewrite_as_exp(self, *args: Expr, **hints: Any) -> Expr:
-        """In elementary functions. It is what `solve` tries on a function that it does not know."""
-        return _module("asked").for_solving(Node(*args))
-
-    def _eval_nseries(self, x: Symbol, n: int, logx: Any = None, cdir: Any = 0) -> Expr:
-        is_moving = x in self._symbols
-        return (
-            _module("expanding").series_of(self, x, n, logx=logx, cdir=cdir) if is_moving else self
-        )
-
-    def _eval_as_leading_term(self, x: Symbol, logx: Any = None, cdir: Any = 0) -> Expr:
-        is_moving = x in self._symbols
-        return (
-            _module("expanding").leading_term(self, x, logx=logx, cdir=cdir) if is_moving else self
-        )
-
-    def _code(self, printer: Any) -> str:
-        return _module("coding").as_code(self, printer)
-
-    _pythoncode = _lambdacode = _mpmathcode = _numpycode = _cmathcode = _numexprcode = _code
-    _cupycode = _jaxcode = _tensorflowcode = _torchcode = _ccode = _cxxcode = _fcode = _code
-    _octave = _julia = _javascript = _rcode = _rust_code = _mcode = _maple = _glsl = _code
-
-    def _subs(self, old: Basic, new: Expr, **hints: Any) -> Expr:
-        """Not `_eval_subs`, whose result SymPy remembers, and whose check it would then skip."""
-        if ours := variables.namesake_among(self._symbols, old):
-            variables.check_substitution(ours)
-        return super()._subs(ours or old, new, **hints)
-
-    def _eval_derivative(self, variable: Expr) -> Expr | None:
-        """None leaves the derivative in a whole number unevaluated, as `solve` needs."""
-        variable = variables.namesake_among(self._symbols, variable) or variable
-        moving = self._arguments_with(variable)
-        if any(name.is_integer for name in moving):
-            return None
-        is_entry = isinstance(variable, Node)
-        direct = _module("entries").through_the_table(self, variable) if is_entry else S.Zero
-        chained = (self._partial(name, 1) * value.diff(variable) for name, value in moving.items())
-        return Add(direct, *chained)
-
-    def _eval_derivative_n_times(self, variable: Expr, order: Expr) -> Expr | None:
-        moving = self._arguments_with(variable)
-        is_plain = variable.is_Symbol and list(moving.values()) == [variable]
-        if is_plain and order.is_Integer and not (name := next(iter(moving))).is_integer:
-            return self._partial(name, int(order))
-        return super()._eval_derivative_n_times(variable, order)
-
     def _arguments_with(self, variable: Expr) -> dict[Symbol, Expr]:
+        """The arguments that change with a symbol, or with an entry of a table."""
         listed = self.arguments.items()
         if isinstance(variable, Node):
             return {name: value for name, value in listed if variable.formula in columns_in(value)}
@@ -395,7 +315,7 @@ class Node(Expr):
         return Node(Partial.of(self.formula, parameter, order), *self.args[1:])
 
     def _shown(self, printer: Any = None) -> display.Shown | display.ShownInEntry:
-        """With a printer of symbols, namesakes are told apart."""
+        """What a printer needs. If one is given, formulas that would look alike get primes."""
         if parts := self.entry_derivative():
             return display.ShownInEntry(*parts, parts[1].formula not in columns_in(*self.args[1:]))
         formula, orders, marks = self.formula, (), 0
@@ -403,26 +323,8 @@ class Node(Expr):
             formula, orders = formula.base, formula.orders
         usual = {name for name, value in self.arguments.items() if value == default_argument(name)}
         if printer is not None:
-            marks = _module("namesakes").primes(formula, getattr(printer, "whole", None))
+            marks = sibling("namesakes").primes(formula, getattr(printer, "whole", None))
         return display.Shown(formula.id, formula.latex, self.arguments, usual, orders, marks)
-
-    def _sympystr(self, printer: Any) -> str:
-        return self._shown().as_call(printer._print)
-
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        symbol = self._shown(printer).as_latex(printer._print)
-        return symbol if exp is None else f"{symbol}^{{{exp}}}"
-
-    def _actuarial(self, printer: Any) -> str:
-        return self._shown(printer).as_text(printer._print)
-
-    def _pretty(self, printer: Any) -> prettyForm:
-        return prettyForm(display.text(self) if printer._use_unicode else str(self))
-
-
-@cache
-def _module(name: str) -> ModuleType:
-    return import_module(f"zinsfuss.formulas.core.{name}")
 
 
 def nodes_in(expression: Basic) -> Iterator[Node]:

@@ -41,6 +41,16 @@ class Variable:
             return f"it lies between {self.least} and {self.most}"
         return f"it is {'above' if self.is_rate else 'at least'} {self.least}"
 
+    @property
+    def bounds(self) -> list[tuple[str, int]]:
+        """The range as comparisons, the lower first.
+
+        >>> VARIABLES[i].bounds, VARIABLES[q].bounds
+        ([('>', -1)], [('>=', 0), ('<=', 1)])
+        """
+        lower = ">" if self.is_rate else ">=", self.least
+        return [lower] if self.most is None else [lower, ("<=", self.most)]
+
     def admits(self, value: Fraction) -> bool:
         above = value > self.least if self.is_rate else value >= self.least
         return above and (self.most is None or value <= self.most)
@@ -61,6 +71,12 @@ VARIABLES = {
     x_e: Variable("entry_age", 0),
     e: Variable("benefit_start_age", 0),
     x0: Variable("first_age", 0),
+}
+
+
+# Outside these bounds a formula has no value at all, since it would divide by 1 + i or by t.
+NEEDED_BOUNDS = {
+    symbol.name: own.bounds[0] for symbol, own in VARIABLES.items() if own.is_rate or symbol == t
 }
 
 
