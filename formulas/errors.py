@@ -5,7 +5,23 @@ from difflib import get_close_matches
 
 
 class FormulaError(ValueError):
-    """A formula, claim or parameter that cannot be used as given."""
+    """A formula, claim or setting that cannot be used as it is given. It is a `ValueError`.
+
+    Args:
+        *args: The message, which names the cause.
+
+    >>> import zinsfuss as zf
+    >>> try:
+    ...     zf.parse("a_r(65.5)")
+    ... except zf.FormulaError as error:
+    ...     print(error)
+    position 1: a_r needs a whole number for x, not 131/2
+
+    A false claim is not an error. It has a verdict:
+
+    >>> print(zf.prove("a_r(x) = 0").verdict)
+    refuted
+    """
 
 
 def unknown_name(name: str, known: Iterable[str], kind: str = "name") -> str:

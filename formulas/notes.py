@@ -13,7 +13,22 @@ _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", def
 
 
 class ReadingWarning(UserWarning):
-    """A quantity is valid as it is written, but was probably meant otherwise."""
+    """Input that is valid as it is written, but was probably meant otherwise.
+
+    The input is still taken as written. This is a `UserWarning`, so `warnings` can silence it or
+    make it an error.
+
+    Args:
+        *args: The message, which says how the input was read and what to write instead.
+
+    >>> import warnings
+    >>> import zinsfuss as zf
+    >>> from zinsfuss.formulas import n, qg, x
+    >>> with warnings.catch_warnings(record=True, action="always") as heard:
+    ...     annuity = zf.present_value("annuity", stays=1 - qg(x), pays=1, until=n)
+    >>> print(heard[0].message)
+    annuity ends at the age n; write until=x + n for a term of n years
+    """
 
 
 def note_reading(message: str) -> None:

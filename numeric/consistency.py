@@ -59,9 +59,25 @@ def missing_rate(basis: Basis) -> str | None:
 
 @with_own_decimals
 def complete_basis(basis: Basis, column: str | None = None, retirement_age: int = 65) -> Basis:
-    """The basis with one of qg, qaa, ix and qi computed from the other three, up to retirement.
+    """Compute one of the columns qg, qaa, ix and qi from the other three.
 
-    From there on the column keeps what it had; a new qg goes on as qr.
+    The whole population consists of actives and invalids. So its death rate qg is tied to theirs,
+    qaa and qi, and to the rate of invalidity ix. That is the first consistency equation.
+
+    Args:
+        basis: A basis with at least three of the four columns, and no improvement scale.
+        column: The column to compute. Without it, that is the one that the basis lacks.
+        retirement_age: The equation holds below this age. From it on, the column keeps the rates
+            that it had, and a new qg takes those of qr.
+
+    Everyone counts as active at the first age, so the result depends on where the table starts.
+    Here nobody becomes invalid at 60, and a tenth do at 61, who then die more often:
+
+    >>> from zinsfuss import load_basis
+    >>> rates = {"age": [60, 61, 62], "qaa": [0.01] * 3, "ix": [0, 0.1, 0], "qi": [0.2] * 3}
+    >>> basis = complete_basis(load_basis(rates))
+    >>> [round(float(basis.rate("qg", age)), 4) for age in (60, 61, 62)]
+    [0.01, 0.0211, 0.0273]
     """
     column = column or missing_rate(basis)
     if column not in IMPLIED_RATES:

@@ -21,12 +21,15 @@ from zinsfuss.numeric.engine.tape import Tape
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.framing import frame
 
+Places = NDArray[np.intp]
+
 BACKENDS = ("numpy", "numba")
 _MOST_TAPES = 256
 
 
 @cache
 def find_backend(name: str) -> Callable[[Tape, Doubles, Doubles], bool]:
+    """The function that runs a tape in NumPy or in Numba."""
     if name not in BACKENDS:
         raise FormulaError(f"unknown back end {name!r}; there are {' and '.join(BACKENDS)}")
     try:
@@ -38,7 +41,31 @@ def find_backend(name: str) -> Callable[[Tape, Doubles, Doubles], bool]:
 
 
 class CompiledFunction:
-    """Values on one basis. Ages and rates broadcast like the arguments of a NumPy ufunc."""
+    """A quantity on one basis as a fast function `f(age, rate)`, as `lambdify` returns it.
+
+    Threads may share one, and it can be pickled. `ages` has the ages that it can value, and
+    `table` and `to_frame` give the values at all of them.
+
+    Args:
+        age: A whole age, or an array of them.
+        rate: A yearly rate of interest such as 0.05, or an array of them.
+        spouse_age: For a quantity on two lives, the spouse's whole age, or an array of them.
+
+    >>> import zinsfuss as zf
+    >>> f = zf.lambdify("a_g", "sult")
+    >>> print(round(f(65, 0.05), 4))
+    13.5498
+
+    The arguments broadcast as in NumPy, so two lists give pairs and not a grid:
+
+    >>> f([45, 65], [0.03, 0.05]).round(2).tolist()
+    [23.83, 13.55]
+
+    For every age at every rate, give the ages as a column:
+
+    >>> f([[45], [65]], [0.03, 0.05]).round(2).tolist()
+    [[23.83, 17.82], [16.44, 13.55]]
+    """
 
     def __init__(self, valuation: Valuation, backend: str = "numpy") -> None:
         self._valuation, self._backend, self._run = valuation, backend, find_backend(backend)
@@ -59,6 +86,7 @@ class CompiledFunction:
 
     @cached_property
     def _valued(self) -> tuple[Member, ...]:
+        """The members behind `ages`. If there is none before retirement, an error says why."""
         valuation = self._valuation
         ages = valuation.ages_to_try
         members = _alone(ages)
@@ -81,28 +109,49 @@ class CompiledFunction:
         except ValueError:
             shapes = f"{member_at.shape} and {rates.shape}"
             raise FormulaError(f"ages and rates do not broadcast: shapes {shapes}") from None
-        tape, flat = self._tape(members), rates.ravel()
+        tape = self._tape(members)
         self._check(tape, members, rates)
         rate_at = np.broadcast_to(np.arange(rates.size).reshape(rates.shape), shape).ravel()
         member_at = np.broadcast_to(member_at, shape).ravel()
-        values = np.empty(rate_at.size)
-        # Each block of rates gets a table of all members, from which its own pairs are picked.
-        size = max(1, min(DOUBLES_AT_ONCE // 4 // (len(members) or 1), rates.size))
+        values = self._pairs(tape, rates.ravel(), member_at, rate_at)
+        return self._finite(values.reshape(shape), rates)[()]
+
+    def _pairs(self, tape: Tape, rates: Doubles, member_at: Places, rate_at: Places) -> Doubles:
+        """The value of member `member_at[k]` at the rate `rates[rate_at[k]]`, for each k.
+
+        A tape values all its members at once. So each block of rates gets a whole table, from
+        which its pairs are picked. The blocks keep that table small.
+        """
+        values, rows = np.empty(rate_at.size), len(tape.errors)
+        size = max(1, min(DOUBLES_AT_ONCE // 4 // (rows or 1), rates.size))
         by_rate = (
             np.argsort(rate_at, kind="stable") if size < rates.size else np.arange(values.size)
         )
         starts = range(0, rates.size, size)
         blocks = np.split(by_rate, np.searchsorted(rate_at[by_rate], starts[1:]))
-        table = np.empty((len(members), size))
+        table = np.empty((rows, size))
         for start, block in zip(starts, blocks, strict=False):
             if start + size > rates.size:
-                table = np.empty((len(members), rates.size - start))
-            self._run(tape, flat[start : start + size], table)
+                table = np.empty((rows, rates.size - start))
+            self._run(tape, rates[start : start + size], table)
             values[block] = table[member_at[block], rate_at[block] - start]
-        return self._finite(values.reshape(shape), rates)[()]
+        return values
 
     def table(self, rates: ArrayLike, spouse_age: ArrayLike | None = None) -> Doubles:
-        """The values at all of `ages`, as ages × rates. A spouse's age is one, or one for each."""
+        """The values at all of `ages`, with a row for each age and a column for each rate.
+
+        Args:
+            rates: A rate, or an array of them.
+            spouse_age: For a quantity on two lives, one age for all rows, or one for each.
+
+        Row 0 is the first of `ages`, and not age 0:
+
+        >>> import zinsfuss as zf
+        >>> f = zf.lambdify("a_g", "sult")
+        >>> values = f.table([0.03, 0.05])
+        >>> values.shape, int(f.ages[45]), values[45].round(2).tolist()
+        ((111, 2), 65, [16.44, 13.55])
+        """
         members = self._valued
         if spouse_age is not None or self._valuation.has_spouse:
             members, member_at = self._members(self.ages, spouse_age)
@@ -112,7 +161,16 @@ class CompiledFunction:
         return self._table(members, checked.ravel()).reshape(len(members), *checked.shape)
 
     def to_frame(self, rates: ArrayLike, spouse_age: ArrayLike | None = None) -> Any:
-        """`table` as a pandas frame, with a row for each age and a column for each rate."""
+        """`table` as a pandas frame, labelled by age and rate.
+
+        Args:
+            rates: A rate, or a list of them.
+            spouse_age: For a quantity on two lives, one age for all rows, or one for each.
+
+        >>> import zinsfuss as zf
+        >>> print(zf.lambdify("a_g", "sult").to_frame([0.03, 0.05]).loc[65, 0.05].round(4))
+        13.5498
+        """
         flat = _rates(rates).ravel()
         found = frame(self.table(flat, spouse_age), index=self.ages, columns=flat)
         return found.rename_axis(index="age", columns="rate")
@@ -130,6 +188,7 @@ class CompiledFunction:
         return tape
 
     def _check(self, tape: Tape, members: tuple[Member, ...], rates: Doubles) -> None:
+        """Refuse members that have no value, and arguments out of range at the extreme rates."""
         self._refuse(tape.errors)
         if self._valuation.needs and rates.size:
             extremes = (float(rates.min()), float(rates.max()))
@@ -142,8 +201,8 @@ class CompiledFunction:
 
     def _members(
         self, age: ArrayLike, spouse_age: ArrayLike | None
-    ) -> tuple[tuple[Member, ...], NDArray[np.intp]]:
-        """The distinct members, and which of them each element is."""
+    ) -> tuple[tuple[Member, ...], Places]:
+        """The distinct members among these ages, and for each element the place of its member."""
         ages = _ages(age, "an age")
         if spouse_age is None:
             is_there = np.bincount(ages.ravel()) > 0
@@ -168,6 +227,7 @@ class CompiledFunction:
 
 @lru_cache(maxsize=100)
 def _alone(ages: range) -> tuple[Member, ...]:
+    """Members of these ages without a spouse."""
     return tuple((age, None) for age in ages)
 
 

@@ -1,4 +1,8 @@
-"""What to value, on which basis, with which settings: the input of both numeric paths."""
+"""What to value, on which basis and with which settings.
+
+`prepare` checks all that and makes a `Valuation`. The fast path and the reference values in mpmath
+both start from one, so they compute the same thing.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -47,6 +51,11 @@ class Benefits:
 
     @staticmethod
     def of(entries: Iterable[Number | EllipsisType]) -> "Benefits":
+        """From a list of amounts, in which a final `...` repeats the last.
+
+        >>> print(Benefits.of([1, 3, ...]).at(10))
+        3
+        """
         listed = list(entries)
         last_repeats = len(listed) > 1 and listed[-1] is ...
         amounts = listed[: len(listed) - last_repeats]
@@ -63,7 +72,11 @@ class Benefits:
 
 @dataclass(frozen=True)
 class Valuation:
-    """An expression in age, spouse's age and rate; every other symbol has its value."""
+    """A quantity on a basis, in which only the age, the spouse's age and the rate are still open.
+
+    `order` is that of the derivative in the rate, and `settings` has the value of every other
+    symbol, such as the retirement age z.
+    """
 
     name: str
     quantity: Expr
@@ -88,7 +101,7 @@ class Valuation:
 
     @property
     def retirement_age(self) -> int | None:
-        """Only for a quantity that depends on it."""
+        """None for a quantity that does not depend on it."""
         return int(self.settings[z]) if z in self.settings else None
 
     @property
@@ -97,6 +110,7 @@ class Valuation:
 
     @cached_property
     def column_ages(self) -> list[range]:
+        """The ages of each column that the quantity reads."""
         return column_ages(self.quantity, self.basis)
 
     @cached_property
@@ -111,18 +125,22 @@ class Valuation:
 
     @property
     def ages_to_try(self) -> range:
-        """Those of the table; for an entitlement, up to the retirement age."""
+        """The ages that may have a value: those of the table, up to retirement if that counts."""
         ages, retirement = self.table_ages, self.retirement_age or 0
         return ages[: retirement - ages.start + 1] if retirement > ages.start else ages
 
     def spouse_age_like(self, age: int) -> int | None:
-        """A spouse's age for trying out a member's: the same, if the spouse's columns have it."""
+        """A spouse's age with which to find out whether a member of this age can be valued.
+
+        It is the member's own, or the first age of the spouse's columns if that is higher.
+        """
         if not self.has_spouse:
             return None
         columns = [column for column in _columns(self.quantity) if column.is_spouse]
         return max([age, *(self.basis.column(column.id).ages.start for column in columns)])
 
     def entry(self, column: Column, age: int, born: int) -> Decimal | Fraction:
+        """An entry of the basis, or for the column R, the benefit in the year `age`."""
         if column.id != R.id:
             return self.basis.rate(column.id, age, None if self.birth_year is None else born)
         assert self.benefits is not None
@@ -146,7 +164,10 @@ class Valuation:
         return {**whole, x: age, y: spouse_age, **{BIRTH_YEARS[life]: born[life] for life in AGES}}
 
     def check_ranges(self, age: int, spouse_age: int | None, rate: Number) -> None:
-        """Of the arguments that the quantity computes, such as the rate in a_g(x, i=i - 2%)."""
+        """Refuse a case in which a computed argument is out of range.
+
+        For example, a_g(x, i=i − 2%) has no value at a rate of −99%.
+        """
         for need in self.needs:
             values = {
                 name: exact(value)
@@ -159,6 +180,7 @@ class Valuation:
 
     @property
     def needs(self) -> list[Basic]:
+        """The conditions that `check_ranges` tests."""
         return _needs(self.quantity)
 
     def _check_age(self, age: int) -> None:
@@ -182,7 +204,14 @@ def prepare(
     benefits: Iterable[Number | EllipsisType] | None = None,
     parameters: Mapping[str, Number] | None = None,
 ) -> Valuation:
-    """Check the settings, and write them into the quantity."""
+    """Check the settings of a valuation, which are those of `lambdify`, and bind them to it.
+
+    >>> from zinsfuss import load_basis
+    >>> from zinsfuss.formulas import a_ai
+    >>> valuation = prepare(a_ai, load_basis(), retirement_age=67, payments=12)
+    >>> valuation.quantity, valuation.settings
+    (a_ai(x, t=12), {z: Fraction(67, 1)})
+    """
     payments = whole(payments, "the number of payments a year", range(1, MOST_PAYMENTS + 1))
     order = whole(derivative_order, "the order of the derivative", range(HIGHEST_ORDER + 1))
     vector = None if benefits is None else Benefits.of(benefits)
@@ -202,6 +231,7 @@ def prepare(
 def _as_valued(
     quantity: Formula | Expr, payments: int, convention: str, has_benefits: bool
 ) -> tuple[str, Expr]:
+    """The quantity's name, and its expression with payments, convention and benefits put in."""
     name, expression = _named_expression(quantity)
     if payments != 1 and t not in expression.free_symbols:
         _refuse_fixed_payments(expression)
@@ -218,6 +248,7 @@ def column_ages(expression: Expr, basis: Basis) -> list[range]:
 
 
 def whole(value: object, what: str, allowed: range) -> int:
+    """The value as an `int`. If it is not an allowed one, the error calls it `what`."""
     if type(value) is int and value in allowed:
         return value
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) not in allowed:
@@ -242,12 +273,14 @@ def _named_expression(quantity: Formula | Expr) -> tuple[str, Expr]:
 
 
 def _refuse_fixed_payments(expression: Expr) -> None:
+    """In a_r(x), t is 1. Valuing that with `payments=12` would quietly give the yearly value."""
     for node in nodes_in(expression):
         if node.arguments.get(t) == 1:
             raise FormulaError(f"{node} is paid yearly; give it t=t to follow `payments`")
 
 
 def checked_birth_year(basis: Basis, birth_year: int | None) -> int | None:
+    """A basis with an improvement scale needs a birth year, and any other refuses one."""
     if birth_year is None:
         if basis.by_birth_year:
             raise BasisError(f"basis {basis.name} has an improvement scale, so give a birth year")
@@ -272,6 +305,7 @@ def _parameters(expression: Expr) -> tuple[list[Symbol], dict[str, Symbol]]:
 def _settings(
     name: str, expression: Expr, defaults: dict[Symbol, int], given: Mapping[str, Number]
 ) -> dict[Symbol, Fraction]:
+    """A value within its range for each symbol but the ages and the rate."""
     needed, spellings = _parameters(expression)
     settings = {symbol: Fraction(defaults[symbol]) for symbol in needed if symbol in defaults}
     for spelling, value in given.items():

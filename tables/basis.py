@@ -1,4 +1,4 @@
-"""A basis: the columns that a valuation reads, and the ways to make another from it."""
+"""A basis: the tables that a valuation reads, and the ways to make another basis from one."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -21,13 +21,34 @@ _SHIFTS = range(-200, 201)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Basis:
-    """Rates by column and age. `notes` says what was assumed, `origins` what came from where."""
+    """The tables of a valuation: yearly rates by column and age. `load_basis` makes one.
+
+    Each column has a fixed name, such as qr for the death rates of retirees or ix for invalidity.
+    A basis never changes. `scaled`, `shifted`, `blended` and the like each give a new one.
+
+    Args:
+        name: What messages call it.
+        columns: The rates of each column, by its name.
+        notes: What was assumed while it was read or changed.
+        select: For some columns, the rates that hold in each of the first years after entry.
+        by_birth_year: Whether a rate needs a birth year, as it does with an improvement scale.
+        origins: For each column, where it came from and what was done to it.
+
+    A single table serves as three columns. Every life must end, so a table that stops below 1
+    gets one more age, and the notes say so:
+
+    >>> from zinsfuss import load_basis
+    >>> basis = load_basis({"age": [60, 61], "q": [0.1, 0.5]})
+    >>> basis
+    <Basis the data: qg, qr, qy; ages 60 to 62>
+    >>> basis.notes[-1]
+    'qr, qg, qy: the last rate is below 1, so the table is closed with 1 at age 62'
+    """
 
     name: str
     columns: Mapping[str, Rates]
     notes: tuple[str, ...] = ()
     select: Mapping[str, tuple[Rates, ...]] = field(default_factory=dict)
-    """For some columns, the rates that hold in the first years after entry."""
     by_birth_year: bool = False
     origins: Mapping[str, str] = field(default_factory=dict)
 
@@ -46,7 +67,16 @@ class Basis:
 
     @with_own_decimals
     def to_frame(self, birth_year: int | None = None) -> Any:
-        """The rates as a pandas frame, with a row for each age."""
+        """The rates as a pandas frame of floats, with a row for each age.
+
+        Args:
+            birth_year: Whose rates to give, if the basis has an improvement scale. Without it,
+                they are those of the base year.
+
+        >>> from zinsfuss import load_basis
+        >>> load_basis({"age": [60, 61], "q": [0.1, 0.5]}).to_frame()["qr"].to_dict()
+        {60: 0.1, 61: 0.5, 62: 1.0}
+        """
         columns = {
             name: {age: float(rates.at(age, birth_year)) for age in rates.ages}
             for name, rates in self.columns.items()
@@ -59,6 +89,7 @@ class Basis:
         return hull(tuple(rates.ages for rates in self.columns.values()))
 
     def column(self, name: str) -> Rates:
+        """The rates of one column. If there is no such column, the error lists those there are."""
         if (name := str(name)) in self.columns:
             return self.columns[name]
         if self.columns.keys().isdisjoint(COLUMN_NAMES):
@@ -67,9 +98,27 @@ class Basis:
         raise MissingRate(f"basis {self.name} has no column {name} (it has {present})")
 
     def rate(self, name: str, age: int, birth_year: int | None = None) -> Decimal:
-        """One entry. A spouse past the end of the table does not survive the year.
+        """One entry of one column, as an exact `Decimal`.
 
-        A computed rate has 28 digits, or as many more as the current decimal context.
+        A rate that is computed, as from a law, has 28 digits, or more if the current decimal
+        context has more.
+
+        Args:
+            name: The column, as text or as its formula.
+            age: A whole age.
+            birth_year: Whose rate to give, if the basis has an improvement scale. Without it, the
+                rate is that of the base year.
+
+        >>> from zinsfuss import load_basis
+        >>> basis = load_basis({"age": [60, 61], "q": [0.1, 1]})
+        >>> basis.rate("qr", 60)
+        Decimal('0.1')
+
+        An age outside the column raises a `BasisError`. The exception is a spouse who is older
+        than the table, and who is taken to die within the year:
+
+        >>> basis.rate("qy", 70)
+        Decimal('1')
         """
         rates = self.column(name := str(name))
         if age in rates.ages:
@@ -87,7 +136,21 @@ class Basis:
 
     @with_own_decimals
     def entered_at(self, entry_age: int) -> "Basis":
-        """The basis of someone who entered at this age, where rates depend on the years since."""
+        """The basis of someone who entered at one age, from a table with select rates.
+
+        Select rates hold in the first years after entry, and the ultimate rates after that.
+
+        Args:
+            entry_age: The age at entry. The columns with select rates then start at this age.
+
+        Until an entry age is given, the ultimate rates are taken:
+
+        >>> from zinsfuss import load_basis
+        >>> columns = {"age": [60, 61, 62], "q[x]": [0.05, 0.1, 0.3], "qx": [0.1, 0.2, 1]}
+        >>> basis = load_basis(columns)
+        >>> print(basis.rate("qr", 60), basis.entered_at(60).rate("qr", 60))
+        0.1 0.05
+        """
         if not self.select:
             why = "".join(f"; {note}" for note in self.notes if note.startswith("the select"))
             raise BasisError(
@@ -99,7 +162,19 @@ class Basis:
 
     @with_own_decimals
     def scaled(self, factor: Number, *columns: str) -> "Basis":
-        """These columns, or all death rates, times a factor, up to 1. A death rate of 1 stays."""
+        """A basis in which some probabilities are multiplied by a factor, and capped at 1.
+
+        Args:
+            factor: A number of 0 or more.
+            *columns: The columns to change. Without any, all death rates change.
+
+        A death rate of 1 stays 1, so that the table still ends:
+
+        >>> from zinsfuss import load_basis
+        >>> lighter = load_basis({"age": [60, 61], "q": [0.1, 1]}).scaled(0.9)
+        >>> print(lighter.rate("qr", 60), lighter.rate("qr", 61))
+        0.09 1
+        """
         by = exact(factor, "the factor")
         if by < 0 or not set(map(str, columns)).isdisjoint(NO_PROBABILITIES):
             raise BasisError("only probabilities can be scaled, and by a factor of 0 or more")
@@ -111,7 +186,19 @@ class Basis:
 
     @with_own_decimals
     def shifted(self, years: int, *columns: str) -> "Basis":
-        """Age x takes the rate of age x + years, in these columns or in all death rates."""
+        """A basis in which age x has the rate that age x + years had.
+
+        Args:
+            years: A whole number. A negative one treats people as younger than they are.
+            *columns: The columns to change. Without any, all death rates change.
+
+        The ages that a column covers move too, in the other direction:
+
+        >>> from zinsfuss import load_basis
+        >>> younger = load_basis({"age": [60, 61], "q": [0.1, 1]}).shifted(-2)
+        >>> younger.ages, younger.rate("qr", 62)
+        (range(62, 64), Decimal('0.1'))
+        """
         years = whole(years, "the shift", _SHIFTS)
 
         def shift(_: str, rates: Rates) -> Rates:
@@ -122,7 +209,20 @@ class Basis:
 
     @with_own_decimals
     def in_year(self, year: int) -> "Basis":
-        """The period table of one calendar year, from a basis with an improvement scale."""
+        """The rates of one calendar year, from a basis with an improvement scale.
+
+        Args:
+            year: The calendar year.
+
+        The result is a period table, in which nothing improves any more. For the rates that one
+        generation meets, give a birth year to the valuation instead.
+
+        >>> from zinsfuss import load_basis
+        >>> table, scale = {60: 0.1, 61: 0.5}, {60: 0.02, 61: 0.02}
+        >>> basis = load_basis(table, improvement=scale, base_year=2020)
+        >>> float(basis.in_year(2021).rate("qr", 61)), float(basis.rate("qr", 61, birth_year=1961))
+        (0.49, 0.4802)
+        """
         year = whole(year, "the calendar year", YEARS)
         names = [name for name, rates in self.columns.items() if rates.by_birth_year]
         if not names:
@@ -131,15 +231,38 @@ class Basis:
 
     @with_own_decimals
     def blended(self, other: "Basis", weight: Number) -> "Basis":
-        """The mean of two bases at each age, in which the other one has this weight."""
+        """The weighted mean of two bases, age by age, in the columns that both have.
+
+        Args:
+            other: The second basis.
+            weight: The share of the second basis, from 0 to 1.
+
+        The weight is the same at every age. It does not follow who survives.
+
+        >>> from zinsfuss import load_basis
+        >>> men, women = load_basis({60: 0.2, 61: 1}), load_basis({60: 0.1, 61: 1})
+        >>> float(men.blended(women, 0.4).rate("qr", 60))
+        0.16
+        """
         share = exact(weight, "the weight")
         return blend([self, other], [1 - share, share])
 
     @with_own_decimals
     def with_columns(self, **sources: Any) -> "Basis":
-        """Take each named column from another basis: its namesake there, or its only table.
+        """A basis in which some columns are replaced or added.
 
-        Or from data: a dict by age, a frame, or an array with a value for each age of the column.
+        Args:
+            **sources: For each column's name, where its rates come from. That may be a dict by
+                age, a list or array with a value for each age that the column has now, or anything
+                that `load_basis` reads. Of a basis, it takes the column of the same name, or else
+                its only table.
+
+        The whole column is replaced, and not only the ages that are given:
+
+        >>> from zinsfuss import load_basis
+        >>> changed = load_basis("sult").with_columns(qr={62: 0.1, 63: 1})
+        >>> changed.columns["qr"].ages, changed.columns["qg"].ages
+        (range(62, 64), range(20, 131))
         """
         # That module makes bases, so it cannot be imported before this one.
         from zinsfuss.tables.sources.given_columns import column_from
@@ -148,7 +271,10 @@ class Basis:
         return assembled(self.name, [self, *parts]).closed(self)
 
     def only(self, name: str, column: str | None = None) -> "Basis":
-        """One column as a basis of its own, under the given name."""
+        """A basis with the one column `name`, whose rates are those of `column` here.
+
+        Without `column`, they are those of the same name, or else those of the only table.
+        """
         if name not in COLUMN_NAMES:
             raise BasisError(f"{name[:40]!r} is no column of a basis ({', '.join(COLUMN_NAMES)})")
         is_one_table = len(set(self.columns.values())) == 1 and "qg" in self.columns
@@ -164,7 +290,10 @@ class Basis:
     def mapped(
         self, names: Iterable[str], change: Callable[[str, Rates], Rates], step: str
     ) -> "Basis":
-        """Change some columns, or all death rates, together with their select rates."""
+        """A basis with `change` applied to the named columns, or else to all death rates.
+
+        Their select rates change with them, and the words `step` are added to their origins.
+        """
         names = [*map(str, names)] or [name for name in DEATHS if name in self.columns]
         if not names:
             raise BasisError(f"basis {self.name} has no death rates; name the column to change")
@@ -176,14 +305,20 @@ class Basis:
         return self._with(columns, select, step)
 
     def closed(self, before: "Basis | None" = None) -> "Basis":
+        """A basis in which every life ends: a last death rate below 1 is followed by a 1.
+
+        Columns on the family, such as hx, are carried on to that new end if they reached the old
+        one. `before` is the basis that had the old end, if that is not this one.
+        """
         columns, notes = column_rules.closed(self.columns, (before or self).columns)
         return replace(self, columns=columns, notes=(*self.notes, *notes))
 
     def carried(self, before: "Basis") -> "Basis":
-        """Closed again, if it was closed before its ages moved."""
+        """Close this basis if `before`, from which it was made, was closed."""
         return self.closed(before) if before.closed().columns == before.columns else self
 
     def checked(self) -> "Basis":
+        """The same basis, unless a column is empty or more members leave than there are."""
         for name in (name for name, rates in self.columns.items() if not rates.ages):
             raise BasisError(f"column {name} of basis {self.name} is left with no age")
         if breach := column_rules.excess_exits(self.columns, self.select):
@@ -193,6 +328,7 @@ class Basis:
     def _with(
         self, changed: column_rules.Columns, select: column_rules.SelectYears, step: str
     ) -> "Basis":
+        """A checked basis with these columns put in, and `step` added to their origins."""
         columns = {**self.columns, **changed}
         origins = {name: f"{self.origins.get(name, self.name)}; {step}" for name in changed}
         return replace(
@@ -204,6 +340,7 @@ class Basis:
         ).checked()
 
     def _since_entry(self, name: str, entry_age: int) -> Rates:
+        """One column from the entry age on: each year's select rate, then the ultimate rates."""
         by_year, ultimate = self.select[name], self.column(name)
         stages = [*by_year, ultimate]
         year = next((y for y, each in enumerate(stages) if entry_age + y not in each.ages), None)
@@ -220,16 +357,22 @@ class Basis:
 
 
 def span(ages: range) -> str:
+    """Ages in words.
+
+    >>> span(range(20, 66))
+    '20 to 65'
+    """
     return f"{ages.start} to {ages.stop - 1}"
 
 
 @lru_cache(maxsize=1000)
 def hull(ranges: tuple[range, ...]) -> range:
+    """The shortest range that holds all of these."""
     return range(min(ages.start for ages in ranges), max(ages.stop for ages in ranges))
 
 
 def assembled(name: str, parts: list[Basis]) -> Basis:
-    """The columns of all parts. Where two have the same, the later holds."""
+    """One basis with the columns of all parts. Of two columns with one name, the later is taken."""
     homes = {each: part for each in COLUMN_NAMES for part in parts if each in part.columns}
     columns = {each: part.columns[each] for each, part in homes.items()}
     return Basis(
@@ -243,25 +386,22 @@ def assembled(name: str, parts: list[Basis]) -> Basis:
 
 
 def blend(parts: list[Basis], weights: list[Decimal]) -> Basis:
-    """The weighted mean at each age, of the columns that all parts have."""
+    """The weighted mean of some bases at each age, in the columns that all of them have."""
     if sum(weights) != 1 or min(weights) < 0:
         raise BasisError(f"weights must lie in [0, 1] and sum to 1: {listed([*map(str, weights)])}")
     names = [name for name in COLUMN_NAMES if all(name in part.columns for part in parts)]
     if not names:
         raise BasisError(f"{listed([part.name for part in parts])} have no column in common")
 
-    def mean(name: str, year: int | None = None) -> Rates:
-        stages = [(*part.select.get(name, ()), part.columns[name]) for part in parts]
-        rates = tuple(each[-1 if year is None else min(year, len(each) - 1)] for each in stages)
-        end = max if name in MORTALITY and year is None else min
-        ages = range(max(r.ages.start for r in rates), end(r.ages.stop for r in rates))
-        return Blended(ages, rates, tuple(weights), name == "yx")
-
     def summed(texts: Iterable[str]) -> str:
         return " + ".join(f"{w} × ({text})" for w, text in zip(weights, texts, strict=True))
 
-    columns = {name: mean(name) for name in names}
-    years = {name: max(len(part.select.get(name, ())) for part in parts) for name in names}
+    columns = {name: _mean(parts, weights, name) for name in names}
+    select = {
+        name: tuple(_mean(parts, weights, name, year) for year in range(years))
+        for name in names
+        if (years := max(len(part.select.get(name, ())) for part in parts))
+    }
     notes = [note for part in parts for note in part.notes]
     notes += ["the blended yx is rounded to whole ages"] * ("yx" in names)
     if lost := sorted({name for part in parts for name in part.columns} - set(names)):
@@ -270,11 +410,20 @@ def blend(parts: list[Basis], weights: list[Decimal]) -> Basis:
         summed(part.name for part in parts),
         columns,
         tuple(dict.fromkeys(notes)),
-        {
-            name: tuple(mean(name, y) for y in range(count))
-            for name, count in years.items()
-            if count
-        },
+        select,
         any(rates.by_birth_year for rates in columns.values()),
         {name: summed(part.origins.get(name, part.name) for part in parts) for name in names},
     ).checked()
+
+
+def _mean(parts: list[Basis], weights: list[Decimal], name: str, year: int | None = None) -> Rates:
+    """One column of a blend: its ultimate rates, or those of one year after entry.
+
+    A part with fewer select years gives its ultimate rates. Death rates run to the end of the
+    longest table, and all others only as far as every part has them.
+    """
+    stages = [(*part.select.get(name, ()), part.columns[name]) for part in parts]
+    rates = tuple(each[-1 if year is None else min(year, len(each) - 1)] for each in stages)
+    end = max if name in MORTALITY and year is None else min
+    ages = range(max(r.ages.start for r in rates), end(r.ages.stop for r in rates))
+    return Blended(ages, rates, tuple(weights), name == "yx")

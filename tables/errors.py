@@ -6,7 +6,21 @@ MOST_CHOICES = 40
 
 
 class BasisError(ValueError):
-    """A basis that cannot be read, or cannot give what is asked of it."""
+    """A table that cannot be read, or that lacks what a valuation needs. It is a `ValueError`.
+
+    Args:
+        *args: The message, which names the table and what is wrong with it.
+
+    A missing column shows only when a quantity needs it, and not when the basis is loaded:
+
+    >>> import zinsfuss as zf
+    >>> sult = zf.load_basis("sult")
+    >>> try:
+    ...     zf.lambdify("a_i", sult)
+    ... except zf.BasisError as error:
+    ...     print(error)
+    a_i cannot be valued: basis sult has no column qi (it has qg, qr, qy)
+    """
 
 
 class MissingRate(BasisError, LookupError):

@@ -25,16 +25,33 @@ def load_basis(
     entry_age: int | None = None,
     first_age: int | None = None,
 ) -> Basis:
-    """Load a basis: built in, a law, `soa:ID`, a table file, a TOML file, or data from Python.
+    """Load the tables for a valuation.
 
-    `column` and `sheet` pick by words or by position. An `improvement` scale and the table's
-    `base_year` make it a table by birth year. `entry_age` picks the rates by years since entry.
-    `first_age` is for arrays, dicts and frames that have no ages.
+    Args:
+        source: The name of a built-in basis ("default-male", "default-female", "sult"), a law such
+            as "gompertz:B=0.0003,c=1.07", "soa:ID" for a table of the Society of Actuaries, the
+            path of a table or a basis file, or data: a dict, a frame or an array.
+        column: Which table to take if the source has several, by words of its heading or by its
+            position.
+        sheet: Which sheet of a workbook to read, by its name or its position.
+        improvement: A scale of yearly improvements in mortality, as a file, "soa:ID" or data. The
+            rates then depend on the year of birth.
+        base_year: The calendar year for which the table holds. It goes with `improvement`.
+        entry_age: The age at entry, for a table with select rates. Without it, the ultimate rates
+            are taken.
+        first_age: The age of the first rate, for data that has no ages.
 
     >>> load_basis("sult")
     <Basis sult: qg, qr, qy; ages 20 to 130>
-    >>> load_basis({"age": [60, 61], "q": [0.1, 0.5]})
-    <Basis the data: qg, qr, qy; ages 60 to 62>
+
+    Read the `notes` of a table that is new to you: they say what had to be assumed. Here the last
+    rate is not 1, so an age is added at which all die:
+
+    >>> basis = load_basis([0.1, 0.5], first_age=60)
+    >>> basis.ages
+    range(60, 63)
+    >>> basis.notes[-1]
+    'qr, qg, qy: the last rate is below 1, so the table is closed with 1 at age 62'
     """
     if (improvement is None) != (base_year is None):
         raise BasisError("an improvement scale and the table's base year must be given together")

@@ -1,4 +1,4 @@
-"""Proofs that a value is 0: the ways that are tried, in their order."""
+"""Proving that a value is 0: the ways that are tried, from the cheap to the costly."""
 
 from __future__ import annotations
 
@@ -30,6 +30,7 @@ _LONG_TERM = 4
 
 
 def prove_equation(search: Search, goal: Goal) -> Proof | None:
+    """A proof that the goal's value is 0, or None. It first clears fractions and common factors."""
     chain = ProofChain(goal)
     divisors = goal.context.cleared(goal.value)[1]
     # A denominator such as 1 + i stays, since the proof reads better with v in it.
@@ -41,7 +42,10 @@ def prove_equation(search: Search, goal: Goal) -> Proof | None:
 
 
 def _drop_plain_factor(chain: ProofChain) -> None:
-    """A factor such as i may be 0, so an induction hypothesis cannot be divided by it."""
+    """To show i·W = 0, show W = 0.
+
+    An induction on i·W would get stuck: i may be 0, so the hypothesis would say nothing of W.
+    """
     context, value, _ = chain.goal
     factor, primitive, _ = Space(value, context).scaled(value, context)
     if not rules.is_evident(Goal(context, factor, "!=")):
@@ -49,6 +53,7 @@ def _drop_plain_factor(chain: ProofChain) -> None:
 
 
 def _ways(search: Search, goal: Goal, is_quotient: bool) -> Iterator[Proof | None]:
+    """Each attempt's proof, or None. An attempt is made only when all before it have failed."""
     yield _by_aligning(search, goal)
     if not reads_table(goal.value):
         yield by_closed_forms(search, goal, search.prove)
@@ -79,6 +84,8 @@ def _ways(search: Search, goal: Goal, is_quotient: bool) -> Iterator[Proof | Non
 
 
 def _by_induction(search: Search, goal: Goal, most_goals: int) -> Proof | None:
+    """An induction that gives up once it has `most_goals` lemmas to prove together."""
+
     def induct(lemma: Lemma, start: Goal, direction: Direction) -> None:
         EquationInduction(search, direction, most_goals).prove(lemma, start)
 
@@ -86,7 +93,11 @@ def _by_induction(search: Search, goal: Goal, most_goals: int) -> Proof | None:
 
 
 def _by_aligning(search: Search, goal: Goal) -> Proof | None:
-    """All terms cancel once overlapping atoms are written alike, if need be within the sums."""
+    """Prove it without induction, by writing overlapping values and sums in the same terms.
+
+    In a_g(x) − 1 − v·(1 − qg(x))·a_g(x + 1), one year of a_g(x) is written out, and all cancels.
+    If sums are left, the same is tried on their terms.
+    """
     attempts = [ProofChain(goal), ProofChain(goal)]
     unfold_neighbours(attempts[0])
     split_loops(attempts[0])
@@ -103,6 +114,7 @@ def _by_aligning(search: Search, goal: Goal) -> Proof | None:
 
 
 def _by_results(search: Search, goal: Goal) -> Proof | None:
+    """Rewrite present values by theorems and earlier steps, and prove what is left."""
     chain = ProofChain(goal)
     rewrite_by_results(search, chain)
     return chain.finish(search.prove)

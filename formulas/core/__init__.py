@@ -1,1 +1,6 @@
-"""Symbols, nodes and the constructors that every formula is built from."""
+"""What every formula is built from.
+
+Start with `symbols` and `columns` for the notation, `nodes` for what a formula is, and
+`constructors` for how one is written. `hooks` lets SymPy work with formulas, and calls on most of
+the other modules.
+"""

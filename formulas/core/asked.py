@@ -1,4 +1,8 @@
-"""How far a node unfolds, by who asks: a user, or SymPy on its way to something else."""
+"""What `doit`, `evalf`, `simplify` and `solve` do with a node, which depends on who is asking.
+
+A user who calls `doit` wants the node written out. But `simplify` calls `doit` too, on its way, and
+would then drown in a hundred years of a table. `callers.py` tells the two apart.
+"""
 
 from functools import lru_cache
 from typing import Any
@@ -42,14 +46,14 @@ def needs_table(node: Node) -> NeedsTable:
 
 
 def done(node: Node) -> Expr:
-    """What `doit` gives. SymPy calls it on the way too, and then gets the node as it is."""
+    """What `doit` gives: the node written out, unless `simplify`, `limit` or `series` is asking."""
     if running((_SIMPLIFYING, _LIMITING, _EXPANDING)):
         return node
     return in_full(_with_whole_numbers(node))
 
 
 def _with_whole_numbers(node: Node) -> Node:
-    """`subs` checks nothing, so a term may be 2.0, or 2.5."""
+    """Make an age or term of 2.0 whole, and refuse one of 2.5. `subs` lets both through."""
     whole = {name: _unrounded(given) for name, given in node.arguments.items() if name.is_integer}
     for name, given in whole.items():
         if given.is_Rational and not given.is_Integer:
@@ -58,7 +62,7 @@ def _with_whole_numbers(node: Node) -> Node:
 
 
 def if_small(node: Node) -> Expr:
-    """Written out, unless that is too much to multiply out."""
+    """The node written out, or the node itself if that would be too large to multiply out."""
     if stays_folded(node) or size_in_full(node) > _MOST_SIMPLIFIED:
         return node
     written = in_full(node)
@@ -66,9 +70,11 @@ def if_small(node: Node) -> Expr:
 
 
 def for_solving(node: Node) -> Expr:
-    """`solve` first tries node = t for a Dummy t, and past degree 4 takes failure for no solution.
+    """The node written out for `solve`, if it is small.
 
-    If the node stays folded then, it goes on to the equation as it was given.
+    `solve` first tries to invert the node alone, as node = t. For a polynomial of high degree that
+    fails, and it wrongly concludes that there is no solution. So in that attempt the node stays
+    folded, and `solve` goes on to the equation as it was given.
     """
     written, call = if_small(node), running((_INVERTING,))
     if call is None or str(call.f_locals.get("rhs")) != "_t":
@@ -79,13 +85,17 @@ def for_solving(node: Node) -> Expr:
 
 
 def takes_it_as_a_number() -> bool:
-    """Only to check a solution. Or SymPy would evaluate it to sort and to print."""
+    """Whether a node such as v(0.05) should say that it is a number.
+
+    It does so only while `solve` checks a solution. If it always did, SymPy would evaluate it
+    whenever it sorts or prints terms.
+    """
     above = (each for each in callers() if each.f_code.co_name not in _PASSING_ON)
     return next(above).f_code is _CHECKING
 
 
 def for_simplifying(node: Node) -> Expr:
-    """Written out, if the whole that is being simplified then gets shorter."""
+    """The node written out, if that shortens the expression that is being simplified."""
     call = running((_SIMPLIFYING,))
     whole = call and call.f_locals.get("original_expr")
     return node if whole is None else _worth_writing_out(whole).get(node, node)
@@ -93,6 +103,7 @@ def for_simplifying(node: Node) -> Expr:
 
 @lru_cache(maxsize=1000)
 def _worth_writing_out(whole: Expr) -> dict[Node, Expr]:
+    """The small nodes of an expression, written out. None of them, if it does not get shorter."""
     nodes = whole.atoms(Node)
     written = {node: found for node in nodes if (found := if_small(node)) != node}
     if whole.xreplace(written) == 0:
@@ -132,15 +143,18 @@ def evaluated(node: Node, bits: int) -> Expr:
 
 
 def _is_mistaken_for_the_end_of_a_sum() -> bool:
-    """SymPy stops adding at the first tiny term, unless that is plainly 0, as k(1) is not.
+    """Whether SymPy is adding up a sum in numbers, and is at a term that is 0 but does not look it.
 
-    It estimates the term only for that test, so any other estimate makes it go on.
+    SymPy takes the first tiny term for the end of the sum, unless it is a plain 0. The node k(1)
+    is 0 only when written out. The estimate serves for that test alone, so the caller can answer
+    with any number that is not tiny, and the sum goes on.
     """
     call = running((_ADDING,))
     return call is not None and in_full(call.f_locals.get("term", sympy.S.One)) == 0
 
 
 def _unrounded(value: Expr) -> Expr:
+    """With each float as the exact fraction that it holds."""
     return value.xreplace({number: Rational(number) for number in value.atoms(Float)})
 
 

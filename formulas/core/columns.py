@@ -65,9 +65,10 @@ def birth_year(age: Expr) -> Expr:
 
 
 def relative_to_its_life(binder: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
-    """The parts of a sum or product; one over a spouse's ages is counted from 0.
+    """The body, index and limits of a sum or product, such that its ages tell whose they are.
 
-    That puts the spouse's age back into the body, where it tells the birth year.
+    In a sum of qw(k) for k from y on, nothing in qw(k) shows that k is the spouse's age. So this
+    gives the sum of qw(y + k) for k from 0 on, in which `birth_year` can see it.
     """
     body, index, lower, upper = binder_parts(binder)
     if birth_year(lower) == BIRTH_YEARS[x]:

@@ -26,7 +26,34 @@ def formula(
     assumes: tuple[str, ...] = (),
     example: Mapping[Symbol, int | float] | None = None,
 ) -> Explicit:
-    """Name an expression. Its free symbols become the parameters."""
+    """Give a name to an expression, so that it can be used like a formula of the catalogue.
+
+    The free symbols of the expression become the formula's parameters.
+
+    Args:
+        id: Its name, with which it is printed.
+        latex: Its symbol, in which parameters stand for their arguments, as in "P_{x}". Without
+            one, the id is used.
+        meaning: What it is, in a sentence.
+        equals: A SymPy expression or a number. Text is refused; `parse` reads that.
+        source: Where the formula is published. The catalogue's have one; your own need none.
+        assumes: What it takes for granted, in words. They are shown with it, and not checked.
+        example: Values at which to try it, for parameters that need particular ones.
+
+    >>> from zinsfuss.formulas import A, a_g, x
+    >>> premium = formula("premium", equals=A(x) / a_g(x))
+    >>> premium(40), premium(40).expression
+    (premium(40), A(40)/a_g(40))
+
+    The parameters have a fixed order, whatever the expression: ages, term, rates, and then your
+    own symbols by name. The rate i counts even where it is not written. If in doubt, pass
+    arguments by name:
+
+    >>> from sympy import Symbol
+    >>> loaded = formula("loaded", equals=Symbol("c") * premium(x))
+    >>> loaded.parameters, loaded(40, c=2).expression
+    ((x, i, c), 2*premium(40))
+    """
     expression = operand(equals)
     parameters = in_argument_order(expression.free_symbols)
     return Explicit(
@@ -54,16 +81,35 @@ def present_value(
     assumes: tuple[str, ...] = (),
     example: Mapping[Symbol, int | float] | None = None,
 ) -> PresentValue:
-    """Define V(x) = pays + v·stays·V(x + 1).
+    """Define a present value by what happens in one year: V(x) = pays + v·stays·V(x + 1).
 
-    `until` is an end age such as `z`, or `x + n` for a term; without it the value is lifelong.
-    In `final`, the value at the end, x and y are the ages reached by then. A term n runs down
-    as the ages rise, so in `pays` and `stays` it is the years that are left. No other symbol
-    moves, and one that stands for the age of a life gives a `ReadingWarning`.
+    From year to year the ages x and y rise by 1, and a term n falls by 1. No other symbol moves,
+    and one that seems to stand for the age of a life gives a `ReadingWarning`.
 
-    >>> from zinsfuss.formulas import qr, x
+    Args:
+        id: Its name, with which it is printed.
+        latex: Its symbol, in which parameters stand for their arguments, as in "P_{x}". Without
+            one, the id is used.
+        meaning: What it is, in a sentence.
+        stays: The probability that the value is still owed a year later.
+        pays: What this year's payments are worth at its start.
+        until: The age at which it ends, such as z or 67, or x + n for a term of n years. Without
+            it the value is lifelong, and `stays` needs a factor such as 1 - qr(x) to end it.
+        final: What is paid at that end. In it, x and y are the ages reached by then.
+        source: Where the formula is published. The catalogue's have one; your own need none.
+        assumes: What it takes for granted, in words. They are shown with it, and not checked.
+        example: Values at which to try it, for parameters that need particular ones.
+
+    >>> from zinsfuss.formulas import n, qr, v, x
     >>> present_value("pension", stays=1 - qr(x), pays=1).recursion
     v*(1 - qr(x))*pension(x + 1) + 1
+
+    `pays` is not discounted for you. A sum that is due at the end of the year of death needs its
+    own factor v:
+
+    >>> cover = present_value("cover", stays=1 - qr(x), pays=v * qr(x), until=x + n)
+    >>> cover(60, 1).doit()
+    qr(60)/(i + 1)
     """
     stays, pays, final = operand(stays), operand(pays), operand(final)
     end = None if until is None else operand(until)
@@ -88,7 +134,7 @@ def present_value(
 
 
 def operand(value: object) -> Expr:
-    """An exact expression in which every formula has its arguments."""
+    """A user's number or expression, made exact. A formula without its arguments is refused."""
     expression = exact(value)
     if not isinstance(expression, Expr):
         raise FormulaError(f"expected an expression, got {expression}")
@@ -109,6 +155,7 @@ def _plain_symbol(id: str, parameters: tuple[Expr, ...]) -> str:
 
 
 def _check_that_it_ends(value: PresentValue) -> None:
+    """Refuse a value whose sum might be endless, or whose end is not a whole age or a term."""
     if value.until is None:
         if value.final != 0:
             raise FormulaError(f"{value.id} has a final value but no end; give `until`")
@@ -126,6 +173,7 @@ def _check_that_it_ends(value: PresentValue) -> None:
 
 
 def _when_tables_end(expression: Expr) -> Expr:
+    """The expression in a year in which every death rate is 1."""
     replacements = {}
     for node in nodes_in(expression):
         if isinstance(node.formula, Explicit):

@@ -10,7 +10,12 @@ from zinsfuss.formulas.core.symbols import VARIABLES, t
 
 
 def needs(expression: Expr) -> list[Relational]:
-    """Of computed rates and numbers of payments, and of what stands under a root or a logarithm."""
+    """The conditions on computed rates and numbers of payments, and under roots and logarithms.
+
+    >>> from zinsfuss.formulas import a_g, i, j, x
+    >>> needs(a_g(x, i=i - j))
+    [i - j > -1]
+    """
     free = expression.free_symbols
     found = (each for each in _needs(expression) if each.free_symbols and each.free_symbols <= free)
     return list(dict.fromkeys(found))

@@ -67,7 +67,10 @@ def derivative(expression: Expr, symbol: Expr, order: int) -> Expr:
 
 
 def with_plain_slopes(expression: Expr) -> Expr:
-    """SymPy's slopes of Max, Min and Abs, in terms that compile. At a kink they are 0/0."""
+    """Rewrite the derivatives of Max, Min and Abs with u/|u|, which the engine can compile.
+
+    SymPy gives them with Heaviside and sign. At a kink the new form is 0/0, and so is refused.
+    """
 
     def plain(part: Expr) -> Expr:
         value = part.args[0]
@@ -79,12 +82,14 @@ def with_plain_slopes(expression: Expr) -> Expr:
 
 
 def _moves(expression: Expr, variable: Expr) -> bool:
+    """Whether an expression may change with a symbol, or with an entry of a table."""
     if isinstance(variable, Node):
         return variable.formula in columns_in(expression)
     return expression.has_free(variable)
 
 
 def _product_rule(product: Product, symbol: Expr) -> Expr:
+    """The derivative of a product over an index: a sum over the factor that is differentiated."""
     body, counter, lower, upper = binder_parts(product)
     at = index("r")
     changed = substitute(derivative(body, symbol, 1), {counter: at})

@@ -43,7 +43,7 @@ _NAMELESS = "a sum"
 
 
 def series_of(node: Node, variable: Symbol, terms: int, **options: Any) -> Expr:
-    """The node near variable = 0, up to that power."""
+    """The series of a node around variable = 0, without the powers from `terms` on."""
     if terms > HIGHEST_ORDER + 1:
         raise FormulaError(f"a series of {node} can have at most {HIGHEST_ORDER + 1} terms")
     if (closed_form := _closed_form(node, variable)) is not None:
@@ -71,7 +71,10 @@ def series_of(node: Node, variable: Symbol, terms: int, **options: Any) -> Expr:
 
 
 def _keeps_its_name(node: Node, variable: Symbol) -> bool:
-    """One that needs a table has its derivatives as coefficients, unless it may have a pole."""
+    """Whether an explicit formula's series is written in its own derivatives, and not its parts'.
+
+    That is so for one that reads a table, unless it may have a pole or a kink at 0.
+    """
     if not node.formula.reads_a_table:
         return False
     written = written_out(node)
@@ -83,7 +86,7 @@ def _keeps_its_name(node: Node, variable: Symbol) -> bool:
 
 
 def _closed_form(node: Node, variable: Symbol) -> Expr | None:
-    """Of a loop without a table, if it has one in which nothing but the variable is unknown."""
+    """A sum or present value that reads no table, written without a loop. None if that fails."""
     is_loop = _is_one_loop(node) or isinstance(base_of(node).formula, PresentValue)
     if not is_loop or node.formula.reads_a_table or size_in_full(node) > _MOST_EXPANDED:
         return None
@@ -106,7 +109,7 @@ def _at_zero(value: Expr, variable: Symbol) -> Expr:
 def _taylor(
     node: Node, starts: dict[Symbol, Expr], variable: Symbol, terms: int, options: dict[str, Any]
 ) -> Expr:
-    """In each argument that moves; then the arguments' own series are put in."""
+    """Expand the node in its arguments around `starts`, and put in each argument's own series."""
     changes = {name: node.arguments[name] - start for name, start in starts.items()}
     steps = {name: Dummy(real=True) for name, change in changes.items() if change != 0}
     share = Dummy(real=True)
@@ -136,7 +139,7 @@ def _is_one_loop(node: Node) -> bool:
 
 
 def with_named_loops(part: Expr) -> Expr:
-    """SymPy expands no sum, so each becomes a node, which can."""
+    """Wrap each sum in a node. SymPy has no series of a sum, but we have one of a node."""
     if isinstance(part, BINDERS):
         return formula(_NAMELESS, equals=part).general
     return part if isinstance(part, Node) else rebuilt(part, with_named_loops)
@@ -154,7 +157,7 @@ def _collected(found: Expr, variable: Symbol) -> Expr:
 
 
 def leading_term(node: Node, variable: Symbol, **options: Any) -> Expr:
-    """A value that needs a table is taken not to be 0."""
+    """The first term of the series that is not 0. A value on a table is assumed not to be 0."""
     if (closed_form := _closed_form(node, variable)) is not None:
         return closed_form.as_leading_term(variable, **options)
     if _moves_in_whole_numbers(node, variable):
@@ -168,7 +171,10 @@ def leading_term(node: Node, variable: Symbol, **options: Any) -> Expr:
 
 
 def _with_ever_more_terms(node: Node, variable: Symbol, options: dict[str, Any]) -> Expr:
-    """A sum whose terms depend on index/count alone tends to count times their integral."""
+    """The leading term as a whole number, such as n or t, grows without bound.
+
+    A sum of f(k/t) over k below t, for one, behaves like t times the integral of f from 0 to 1.
+    """
     body = unfolded(node.formula)
     if isinstance(body, Expr) and not _is_one_loop(node):
         return with_named_loops(node.fill(body)).as_leading_term(variable, **options)
@@ -188,7 +194,10 @@ def _with_ever_more_terms(node: Node, variable: Symbol, options: dict[str, Any])
 
 
 def _without_bound(node: Node, variable: Symbol) -> Expr | None:
-    """A present value with an endless term, or with ever more payments a year."""
+    """The limit of a present value as its term or t grows: a lifelong or a continuous value.
+
+    That is a formula of the catalogue if one has the same parts. None if there is no such limit.
+    """
     value = node.formula
     assert isinstance(value, PresentValue)
     (name, *others) = (name for name, given in node.arguments.items() if given.has(variable))

@@ -80,7 +80,7 @@ def _check_law(column: Column, law: Expr) -> None:
 
 
 def _geometric_series(node: Node, pays: Expr, ratio: Expr, write: Writer) -> Expr:
-    """Each year pays the same, and is worth `ratio` times the one before."""
+    """The closed form of a value that pays the same each year, discounted by a fixed `ratio`."""
     value, ratio, left = node.formula, in_full(ratio), years_left(node)
     assert isinstance(value, PresentValue)
     if left == oo:
@@ -94,7 +94,10 @@ def _geometric_series(node: Node, pays: Expr, ratio: Expr, write: Writer) -> Exp
 
 
 def _up_to_its_last_term(total: Sum) -> Expr:
-    """Past the end of a life, a law means nothing: 1/(w − x) turns negative."""
+    """Cut a sum off where nobody is left alive.
+
+    Past that age a law means nothing: de Moivre's 1/(w − x) turns negative after w.
+    """
     body, counter, lower, upper = binder_parts(total)
     factors, ends = [], []
     for part in Mul.make_args(body):
@@ -138,7 +141,10 @@ def _first_zero(product: Product) -> Expr | None:
 
 
 def _falling_zeros(chance: Expr, counter: Symbol) -> list[Expr]:
-    """Not those that a rising chance has left behind, as x/(x + 1) has."""
+    """The indices at which a chance of survival comes down to 0.
+
+    (w − k − 1)/(w − k) does at w − 1. The zero of k/(k + 1) does not count, since it rises from it.
+    """
 
     def roots(polynomial: Expr) -> list[Expr]:
         lines = (each.as_base_exp()[0] for each in Mul.make_args(polynomial) if each.has(counter))
@@ -161,7 +167,7 @@ def _without_abbreviations(part: Expr) -> Expr:
 
 
 def _telescoped(product: Product) -> Expr:
-    """Such as (w − x − k)/(w − x), if each factor cancels with the next."""
+    """A product in closed form, if each factor's numerator is the next one's denominator."""
     body, counter, lower, upper = binder_parts(product)
     top, bottom = sympy.fraction(factor(body))
     if (substitute(bottom, {counter: counter + 1}) - top).expand() != 0:
@@ -170,7 +176,7 @@ def _telescoped(product: Product) -> Expr:
 
 
 def _finished(part: Expr, natural: Indices, is_outermost: bool = False) -> Expr:
-    """With each loop of a known length written out, and the others safe for SymPy's `doit`."""
+    """Write out each loop of known length, and keep the limits of the others from crossing."""
     if not isinstance(part, Sum | Product):
         return rebuilt(part, lambda each: _finished(each, natural, is_outermost))
     body, counter, lower, upper = binder_parts(part)

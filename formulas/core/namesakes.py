@@ -15,7 +15,11 @@ _GOAL = re.compile(r"G\d*")
 
 
 def primes(formula: Formula, whole: Basic | None) -> int:
-    """One if its symbol or name is ours, and one for each namesake before it in the expression."""
+    """How many primes a formula gets when it is printed as a part of `whole`.
+
+    The catalogue's get none. A user's gets one if it would look like a name of ours, and one more
+    for each other formula in `whole` that looks the same and sorts before it.
+    """
     if _is_ours(formula):
         return 0
     head = head_of(formula.latex)

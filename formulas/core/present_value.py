@@ -23,9 +23,10 @@ v = discount_factor()
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class PresentValue(Formula):
-    """Pay `pays` this year, stay with probability `stays`, stop at age `until` with `final`.
+    """A value that pays `pays` this year, and goes on next year with the probability `stays`.
 
-    At and past that age no years are left, and the value is `final`.
+    At the age `until`, and past it, no years are left and the value is `final`. Without `until`
+    it is lifelong. `present_value` makes one, and explains the parts.
     """
 
     pays: Expr

@@ -23,7 +23,10 @@ def check_size(size: int, advice: str) -> None:
 
 @lru_cache(maxsize=10_000)
 def size_in_full(part: Basic) -> int:
-    """The symbols and numbers that `doit` gives. The middle term of a sum stands for all."""
+    """About how many symbols and numbers `doit` would give.
+
+    A sum counts as its middle term times the number of its terms.
+    """
     if isinstance(part, Node):
         return _size_of_node(part)
     if isinstance(part, BINDERS) and not isinstance(part, Integral):
@@ -57,7 +60,10 @@ def years_left(node: Node) -> Basic:
 
 
 def size_of_years(years: int, pays: Basic, of_pays: int, stays: Basic, of_stays: int) -> int:
-    """Each year's payment is weighted by the chances of all the years before."""
+    """The size of so many years of a present value, from the sizes of `pays` and `stays`.
+
+    Each year's payment has a factor `stays` for every year before it.
+    """
     if pays == 0:
         return years * of_stays
     is_power = not stays.has(Node)
@@ -65,9 +71,10 @@ def size_of_years(years: int, pays: Basic, of_pays: int, stays: Basic, of_stays:
 
 
 def leibniz_terms(formula: Partial) -> int:
+    """About how many terms a product turns into under this derivative."""
     return 1 + sum(order for _, order in formula.orders)
 
 
 def size_of(part: Basic) -> int:
-    """As it stands. A node counts as one."""
+    """The number of symbols and numbers in an expression as it stands. A node counts as one."""
     return 1 if isinstance(part, Node) else sum(map(size_of, part.args)) or 1

@@ -41,7 +41,14 @@ def rebuilt(part: Basic, change: Callable[[Basic], Basic]) -> Basic:
 
 
 def substitute(expression: Basic, values: Mapping[Symbol, Expr]) -> Basic:
-    """Replace free symbols, all at once, renaming an index that would capture one."""
+    """Replace free symbols, all at once. The index of a sum is renamed if a new value has it too.
+
+    >>> from zinsfuss.formulas import n, x, y
+    >>> substitute(x - y, {x: y, y: x})
+    -x + y
+    >>> substitute(Sum(x * n, (n, 1, 2)), {x: n}).doit()
+    3*n
+    """
     return _substituted(expression, tuple(values.items()))
 
 
@@ -67,7 +74,11 @@ def _is_a_loop(part: Basic) -> bool:
 
 
 def _with_clear_index(loop: Expr) -> Expr:
-    """The index of a sum is whole, and one with the name of our variable is that variable."""
+    """A user's loop, with an index that cannot be mistaken.
+
+    A sum over a plain `Symbol("k")` gets a whole-numbered index. An index that has the name of one
+    of our variables, such as x, becomes that variable.
+    """
     if any(len(limit) != 3 for limit in loop.limits):
         return loop
     body, index, lower, upper = binder_parts(loop)
@@ -88,7 +99,7 @@ def _with_clear_index(loop: Expr) -> Expr:
 
 
 def _namesakes(value: Basic) -> dict[Symbol, Symbol]:
-    """Each symbol that only differs in its assumptions from a variable, or from a parameter."""
+    """Map each look-alike, such as a user's plain `Symbol("x")`, to our symbol of that name."""
     named = {s for s in value.free_symbols if type(s) is Symbol}
     known = _OURS
     if len({symbol.name for symbol in named}) < len(named):

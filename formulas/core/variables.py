@@ -60,7 +60,12 @@ def mixed_up(symbol: Symbol) -> FormulaError:
 
 
 def also_depends_on(node: Basic, symbols: frozenset[Symbol], call: FrameType) -> set[Symbol]:
-    """What a node with these symbols must own up to, so that this call does not pass it over."""
+    """Symbols to add to a node's `free_symbols`, so that SymPy's `call` does not skip the node.
+
+    `diff` answers 0 at once if its variable is not among them. That would be wrong for a user's own
+    `Symbol("j")`, and for an entry such as qg(x). Where adding a symbol would not give the right
+    answer either, this raises an error that says what to do.
+    """
     found: set[Symbol] = set()
     for variable in _variables_of(call):
         if ours := namesake_among(symbols, variable):
@@ -80,6 +85,7 @@ def also_depends_on(node: Basic, symbols: frozenset[Symbol], call: FrameType) ->
 
 
 def _variables_of(call: FrameType) -> list[Basic]:
+    """The variables in which this call of SymPy differentiates, solves, expands or sums."""
     if (argument := ASKING[call.f_code]) is not None:
         return flatten([call.f_locals.get(argument)])
     # By now, a sum has put a Dummy in the place of its index.
@@ -88,20 +94,23 @@ def _variables_of(call: FrameType) -> list[Basic]:
 
 
 def _is_hidden(unknown: Basic, node: Basic, call: FrameType) -> bool:
-    """Whether `solve` or `series` looks for a node in vain, as for v in d."""
+    """Whether the unknown occurs only inside a folded node, as v does in d."""
     equations = flatten([call.f_locals[_SEARCHED[call.f_code]]])
     is_beneath = getattr(unknown, "formula", None) in node.formula.uses
     return is_beneath and not any(each.has(unknown) for each in equations)
 
 
 def check_limit(name: str) -> None:
-    """Where SymPy finds no limit, its last resort is to put infinity in."""
+    """Refuse infinity as an argument while `limit` is guessing, which is its last resort."""
     if running((_GUESSING,)):
         raise FormulaError(f"cannot find this limit of {name}; try that of what doit() gives")
 
 
 def check_substitution(ours: Symbol) -> None:
-    """Nodes follow the substitution of a namesake. A bare symbol would be left behind."""
+    """Refuse `subs` with a look-alike of our symbol, if ours also stands outside a node.
+
+    The nodes would take the new value and the bare symbol would not, so the result would be wrong.
+    """
     call = running((_SUBSTITUTING,))
     if call is None or not _stands_outside_nodes(ours, call.f_locals["self"]):
         return

@@ -1,4 +1,7 @@
-"""Variants of an expression that differ somewhere beneath it."""
+"""Variants of an expression in which a formula is exchanged, however deep it lies.
+
+This is how another convention for instalments, or a vector of benefits, reaches every formula.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -17,7 +20,14 @@ Replacement = Formula | Callable[[Node], Expr]
 
 
 def replace_formulas(expression: Basic, replacements: Mapping[Formula, Replacement]) -> Basic:
-    """Swap formulas at every depth, for others with the same parameters or by a rule on nodes."""
+    """Exchange formulas, also within the definitions of the formulas that use them.
+
+    A replacement is a formula with the same parameters, or a function from a node to an expression.
+
+    >>> from zinsfuss.formulas import a_g, qg, qr, x
+    >>> replace_formulas(a_g(x), {qg: qr}).formula.stays
+    1 - qr(x)
+    """
 
     @cache
     def variant(formula: Formula) -> Formula:

@@ -53,9 +53,10 @@ def in_full(expression: Expr) -> Expr:
 def without_limit(
     expression: Expr, integrating: bool = True, natural: Indices = frozenset()
 ) -> Expr:
-    """`in_full`, for a caller who knows that numbers keep the result small.
+    """`in_full` without its limit on size, for a caller who knows that the result stays small.
 
-    An integral is better differentiated than its closed form, which may be 0/0 at a rate of 0.
+    Without `integrating`, integrals stay as they are. That is for differentiating them, since their
+    closed forms may be 0/0 at a rate of 0.
     """
 
     @cache
@@ -79,7 +80,7 @@ def without_limit(
 
 
 def stays_folded(node: Node) -> bool:
-    """An entry does, and a present value on a table for an unknown number of years."""
+    """Whether a node cannot be written out: an entry, or a value on a table for unknown years."""
     base = base_of(node)
     if isinstance(base.formula, PresentValue):
         return base.formula.reads_a_table and not years_left(base).is_Integer
@@ -93,7 +94,7 @@ def base_of(node: Node) -> Node:
 
 
 def differentiated(node: Node, write: Writer) -> Expr:
-    """A derivative node, from what `write` makes of the formula that it is the derivative of."""
+    """Write out a derivative: apply `write` to what it is the derivative of, and differentiate."""
     assert isinstance(node.formula, Partial)
     moving = {name: Dummy(name.name, real=True) for name, _ in node.formula.orders}
     orders = [(moving[name], order) for name, order in node.formula.orders]
@@ -153,13 +154,17 @@ def _integrated(integral: Integral) -> Expr:
 
 
 def never_reversed(lower: Expr, upper: Expr, natural: Indices = frozenset()) -> Expr:
-    """An upper limit with which SymPy, like us, takes a sum that ends before it starts as empty."""
+    """The upper limit, raised to lower − 1 if it could be less.
+
+    To us, a sum from 5 to 2 is empty. To SymPy it is minus the sum from 3 to 4.
+    """
     return (
         upper if upper == oo or _is_natural(upper - lower + 1, natural) else Max(upper, lower - 1)
     )
 
 
 def with_index(natural: Indices, counter: Symbol, lower: Expr) -> Indices:
+    """The indices that are never negative, inside one more loop that starts at `lower`."""
     return natural | {counter} if _is_natural(lower, natural) else natural - {counter}
 
 
@@ -249,7 +254,7 @@ def _size_unfolded(part: Basic, years: int) -> int:
 
 
 def tidied(part: Expr) -> Expr:
-    """Without what only instalments need, if there are none: k(1) is 0."""
+    """Put in the numbers that yearly payments give, such as 0 for k(1)."""
     if isinstance(part, Node) and part.arguments.get(t) == 1:
         formula = base_of(part).formula
         is_plain = isinstance(formula, Explicit) and not formula.reads_a_table

@@ -1,4 +1,4 @@
-"""Present values that stay and end alike become one recursion when they are added."""
+"""Adding present values before they are computed, so that one recursion serves for several."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,7 +13,16 @@ from zinsfuss.formulas.core.present_value import PresentValue
 
 @lru_cache(maxsize=1000)
 def fused(expression: Expr) -> Expr:
-    """Only terms with positive weights are joined, so nothing new can cancel."""
+    """Join the present values of a sum that have the same `stays`, `until` and arguments.
+
+    Only terms with positive weights are joined, so that no digits are lost to a new subtraction.
+
+    >>> from zinsfuss import present_value
+    >>> from zinsfuss.formulas import qg, x
+    >>> rent, fee = (present_value("V", stays=1 - qg(x), pays=amount) for amount in (100, 3))
+    >>> fused(rent(x) + 2 * fee(x)).formula.pays
+    106
+    """
     alike: dict[object, list[tuple[Expr, Expr]]] = defaultdict(list)
     terms = list(_weighted_terms(expression, S.One))
     for place, (weight, term) in enumerate(terms):
@@ -26,6 +35,7 @@ def fused(expression: Expr) -> Expr:
 
 
 def _weighted_terms(expression: Expr, weight: Expr) -> Iterator[tuple[Expr, Expr]]:
+    """The terms of a sum with their numeric factors, also from within formulas that are sums."""
     for each in Add.make_args(expression):
         factor, term = each.as_coeff_Mul()
         is_sum = isinstance(term, Node) and isinstance(term.formula, Explicit)

@@ -1,4 +1,4 @@
-"""Kernels: the loop-free step of a recursion, lambdified from its SymPy expression."""
+"""Kernels: the compiled code of a recursion's step, which all bases and ages share."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ _END = Dummy("end", integer=True)
 
 @dataclass(frozen=True)
 class Call:
-    """Names a kernel: a template, and the order in which its symbols get their values."""
+    """What a kernel computes: an expression, and its symbols in the order of the arguments."""
 
     template: Expr
     inputs: tuple[Symbol, ...]
@@ -37,17 +37,36 @@ class Call:
 
 @dataclass(frozen=True)
 class Remainder:
-    """Whether a step is 0, and the places of the operands that it still reads."""
+    """What is left of a step when some operands are 0.
+
+    Either it `vanishes` altogether, or it still `reads` the operands at some places.
+    """
 
     vanishes: bool
     reads: frozenset[int]
 
 
 class StagedExpression:
-    """One expression, split by what it depends on.
+    """An expression that is computed in two stages: first from the table, and then from the rates.
 
-    Its *coefficients* depend on the table and the age alone, and are computed once. Its
-    *references* are values of other kernels. `combine` joins the two for a vector of rates.
+    In 1 + v·(1 − qg(x))·a_g(x + 1), the factor 1 − qg(x) is a *coefficient*: the rate plays no
+    part in it. v and a_g(x + 1) are *references*: other kernels compute them. Coefficients and
+    references, in this order, are the *operands*.
+
+    The first stage, `prepare`, runs once for each age, in decimals. It gives the coefficients and
+    the arguments of the references. The second, `combine`, joins the operands for all rates.
+
+    >>> from zinsfuss.formulas import a_g, qg, v, x
+    >>> step = StagedExpression(1 + v * (1 - qg(x)) * a_g(x + 1), (x,))
+    >>> step.coefficient_count, len(step.kernels)
+    (1, 2)
+    >>> step.combine(0.25, 0.5, 0.8, 10)  # the rate, 1 − qg(x), v and a_g(x + 1)
+    5.0
+
+    Where nobody survives, the coefficient is 0 and neither reference is needed:
+
+    >>> step.given(zeros=0b001)
+    Remainder(vanishes=False, reads=frozenset())
     """
 
     def __init__(self, expression: Expr, inputs: tuple[Symbol, ...]) -> None:
@@ -63,21 +82,25 @@ class StagedExpression:
         passed_on = columns_in(*(value for _, values in calls for value in values.values()))
         self.columns = tuple(dict.fromkeys([*columns_in(*self._coefficients), *passed_on]))
         self.steering = {*passed_on, *(column for column in self.columns if column.is_age)}
-        """The columns that decide which cells and entries it reads."""
+        """The columns whose entries serve as ages or arguments, such as the spouse's age yx."""
         self.has_rate = expression.has_free(i)
         self.is_alias = self._operands == [self._expression]
+        """It is just its one operand, and needs no instruction."""
         self.is_plain = self.is_alias and not self.columns and not self.kernels
-        """It is one coefficient, of the arguments alone."""
+        """It follows from the arguments alone, as z − x does."""
         outputs = [[*self._coefficients], [[*values.values()] for _, values in calls]]
         self.prepare = lambdify_scalars([ENTRY, LAST_AGE, *inputs], outputs, self.columns)
 
     @cached_property
     def combine(self) -> Callable[..., Any]:
-        """From the rates, coefficients and references to the value; without a rate, in decimals."""
+        """The second stage, a function of the rate and the operands.
+
+        If the expression has no rate, it takes the operands alone and computes in decimals.
+        """
         return _combining(self._expression, tuple(self._operands), self.has_rate)
 
     def given(self, zeros: int) -> Remainder:
-        """What is left of the expression when the operands at the places of these bits are 0."""
+        """What is left when some operands are 0. Bit k of `zeros` is set if operand k is."""
         if zeros not in self._remainders:
             vanishing = {name for place, name in enumerate(self._operands) if zeros >> place & 1}
             left = _symbols_left(self._expression, vanishing)
@@ -95,6 +118,7 @@ class StagedExpression:
         return [power.base for power in self._expression.atoms(Pow) if power.exp.is_negative]
 
     def _cut_references(self, part: Expr) -> Expr:
+        """Put the symbols r0, r1, … in place of present values, sums and products."""
         if isinstance(part, Node) and isinstance(part.formula, Column):
             return part
         if isinstance(part, Node | Sum | Product):
@@ -103,6 +127,7 @@ class StagedExpression:
         return part if inner == part.args else part.func(*inner)
 
     def _hoist(self, part: Expr) -> Expr:
+        """Put the symbols c0, c1, … in place of the largest parts without rate or reference."""
         moving = (i, *self._references.values())
         if part.is_Rational or part in moving:
             return part
@@ -127,7 +152,7 @@ class StagedExpression:
 def _combining(
     expression: Expr, operands: tuple[Symbol, ...], has_rate: bool
 ) -> Callable[..., Any]:
-    """Many steps differ only in their coefficients, and share this code."""
+    """Compile the second stage. Many steps differ only in their coefficients, and share this."""
     if not has_rate:
         return lambdify_scalars(operands, expression)
     return sympy.lambdify(
@@ -142,7 +167,12 @@ def _combining(
 
 
 def _symbols_left(part: Expr, zeros: set[Symbol]) -> set[Symbol] | None:
-    """The symbols that still matter when these are 0; None if the whole is 0 then."""
+    """The symbols that still matter when those in `zeros` are 0, or None if the whole is 0 then.
+
+    >>> a, b, c = sympy.symbols("a b c")
+    >>> _symbols_left(a * b + c, {a}), _symbols_left(a * b, {a})
+    ({c}, None)
+    """
     if not part.args:
         return None if part in zeros or part == 0 else {part} if part.is_Symbol else set()
     inner = [_symbols_left(each, zeros) for each in part.args]
@@ -171,7 +201,11 @@ _step = lru_cache(maxsize=10_000)(StagedExpression)
 
 
 class Kernel:
-    """A recursion's step and its end, each compiled when it is first needed."""
+    """A compiled recursion: its value is `step` while `years_left` is above 0, else `final`.
+
+    Each part is compiled when it is first needed. A *root* is the quantity that was asked for.
+    It has no years, and its `final` refers to the kernels that do the work.
+    """
 
     def __init__(self, call: Call, is_root: bool) -> None:
         self._inputs = call.inputs
@@ -185,7 +219,10 @@ class Kernel:
 
     @cached_property
     def ending(self) -> tuple["Kernel", int] | None:
-        """What is 0 once the terms of that sum no longer change, and the place of its index."""
+        """For a sum to infinity, the kernel of its witness and the place of the sum's index.
+
+        The witness is 0 at an index from which on the terms stay the same; see `witness_of`.
+        """
         body, counter, lower, _ = binder_parts(self.endless_sum)
         if (witness := witness_of(body, counter)) is None:
             return None
@@ -204,6 +241,7 @@ class Kernel:
 
     @cached_property
     def years_left(self) -> StagedExpression | None:
+        """None if no argument changes it: the recursion is lifelong, or has no years at all."""
         years = self._recursion.years_left
         return None if years.is_number else _step(years, self._inputs)
 

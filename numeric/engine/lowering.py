@@ -1,4 +1,8 @@
-"""Present values, sums, products and integrals all become one kind of loop: a recursion."""
+"""Rewriting present values, sums, products and integrals as one kind of loop: a recursion.
+
+A sum up to n is its last term plus the sum up to n − 1, a product likewise, and an integral is
+first made a sum. After that, the rest of the engine needs to know only recursions.
+"""
 
 from functools import lru_cache
 
@@ -21,7 +25,14 @@ _LIMITS = [index(f"limit{number}") for number in range(100)]
 
 @lru_cache(maxsize=50_000)
 def inlined(expression: Expr) -> Expr:
-    """Write out explicit formulas, except those of the rate alone, which all ages share."""
+    """Write out explicit formulas, and turn integrals into sums.
+
+    A formula of the rate alone, such as v, stays folded, so that all ages share its value.
+
+    >>> from zinsfuss.formulas import pa, v, x
+    >>> inlined(v * pa(x))
+    v*(-ix(x) - qaa(x) + 1)
+    """
     if isinstance(expression, Node):
         node = expression.at({name: inlined(value) for name, value in expression.arguments.items()})
         body = unfolded(node.formula)
@@ -40,7 +51,7 @@ def inlined(expression: Expr) -> Expr:
 
 
 def _quadrature(integral: Integral) -> Sum:
-    """The tanh-sinh rule, which keeps full precision with a pole just beyond an end."""
+    """An integral as a sum by the tanh-sinh rule, which is precise even with a pole near an end."""
     body, variable, lower, upper = binder_parts(integral)
     step = Rational(1, 32)
     rise = exp(step * _POINT)
@@ -51,11 +62,20 @@ def _quadrature(integral: Integral) -> Sum:
 
 
 def as_call(reference: Expr) -> tuple[Expr, dict[Symbol, Expr]]:
-    """Split a reference into a template, which gets one kernel, and the values of its symbols."""
+    """Split a node or a loop into a *template* and the values of the template's symbols.
+
+    a_g(x + 1) and a_g(65) have the same template, so that one kernel serves both.
+
+    >>> from zinsfuss.formulas import a_g, x
+    >>> template, values = as_call(a_g(x + 1))
+    >>> template, values[x]
+    (a_g(x), x + 1)
+    """
     return _node_call(reference) if isinstance(reference, Node) else _loop_call(reference)
 
 
 def _node_call(node: Node) -> tuple[Expr, dict[Symbol, Expr]]:
+    """An argument that moves with the rate, as in a_g(x, i=i + j), stays in the template."""
     values: dict[Symbol, Expr] = {}
 
     def abstracted(part: Expr) -> Expr:
@@ -80,6 +100,7 @@ def _node_call(node: Node) -> tuple[Expr, dict[Symbol, Expr]]:
 
 
 def _loop_call(loop: Expr) -> tuple[Expr, dict[Symbol, Expr]]:
+    """The limits of a sum or product become symbols, so that its step can change them."""
     body, counter, lower, upper = binder_parts(loop)
     symbols = body.free_symbols - {i, counter}
     first, last = [symbol for symbol in _LIMITS if symbol not in symbols][:2]
@@ -91,7 +112,7 @@ def _loop_call(loop: Expr) -> tuple[Expr, dict[Symbol, Expr]]:
 
 
 def recursion_of(template: Expr) -> Recursion:
-    """The step and the end of a template. What is no loop is all end."""
+    """A template as a recursion. One without a loop has no years, and only a final value."""
     if isinstance(template, Node):
         if short := _short_recursion(template):
             return short
@@ -110,9 +131,14 @@ def recursion_of(template: Expr) -> Recursion:
 
 
 def _short_recursion(template: Node) -> Recursion | None:
-    """V = now + v·later, or any derivative of it in a few terms.
+    """A recursion of a few terms for a present value's derivative in the rate, of any order.
 
-    Differentiate (1 + i)·(V − now) = later instead: Leibniz's rule then leaves only two terms.
+    The n-th derivative of V = now + v·later has n + 2 terms, by Leibniz's rule. That of
+    (1 + i)·(V − now) = later has only three, since 1 + i has no second derivative:
+
+        V⁽ⁿ⁾ = now⁽ⁿ⁾ + v·(later⁽ⁿ⁾ − n·(V − now)⁽ⁿ⁻¹⁾)
+
+    The result is None for a template of any other kind.
     """
     formula, orders = template.formula, {}
     if isinstance(formula, Partial):
@@ -136,6 +162,7 @@ def _short_recursion(template: Node) -> Recursion | None:
 
 @lru_cache(maxsize=1000)
 def _now_and_later(value: Node) -> tuple[Expr, Expr] | None:
+    """Write a present value's step as now + v·later. None if it is not linear in v."""
     assert isinstance(value.formula, PresentValue)
     step = inlined(value.fill(value.formula.recursion))
     if any(loop.has(v) for loop in step.atoms(Sum, Product)):

@@ -1,7 +1,8 @@
-"""Running a tape in Numba: its lambdified steps in one compiled loop, on all processors.
+"""Running a tape in Numba, as one compiled loop on all processors.
 
-Rates go through in blocks that stay in the cache. Code depends only on which steps occur, so all
-bases and ages share it. There is no fast-math.
+The loop is a small interpreter, with one branch for each kind of step. The tape is its data, so
+bases and ages that use the same steps share the machine code. The rates go through in blocks that
+fit the processor's cache. There is no fast-math.
 """
 
 import os
@@ -47,7 +48,7 @@ def run(rates, constants, code, register_count, table, first, last):
 
 
 def run(tape: Tape, rates: Doubles, table: Doubles) -> bool:
-    """Fill the table, members × rates, and say whether it is known to be finite."""
+    """Fill the table of members × rates. If the result is False, the caller must look for NaN."""
     code = _encoded(tape.program)
     rates = np.require(rates, requirements=["C", "W"])
 
@@ -67,13 +68,18 @@ def run(tape: Tape, rates: Doubles, table: Doubles) -> bool:
 
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
-    """One for each process, since a forked one has lost the threads."""
+    """The threads of the process with this id. A forked process has lost its parent's."""
     return ThreadPoolExecutor(os.cpu_count())
 
 
 @dataclass(frozen=True)
 class _Code:
-    """Each line is a kind, a row of the table or −1, a register, and the operands."""
+    """A program as the compiled loop reads it.
+
+    Each of `lines` is an instruction: its kind of step, its row of the table or −1, its register,
+    and its operands. The loop fills no other rows. `copies` pairs a row with an equal one, and
+    `fixed` pairs a row with the slot of its constant value.
+    """
 
     loop: Callable[..., bool]
     lines: NDArray[np.int64]
@@ -103,6 +109,7 @@ def _encoded(program: Program) -> _Code:
 
 @lru_cache(maxsize=256)
 def _loop(kinds: tuple[_Kind, ...]) -> Callable[..., bool]:
+    """Write and compile the loop, with a branch for each of these kinds of step."""
     branches = []
     for number, (_, are_constants) in enumerate(kinds):
         branches.append(f"{'elif' if number else 'if'} kind == {number}:")

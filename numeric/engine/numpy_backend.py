@@ -1,4 +1,8 @@
-"""Running a tape in NumPy."""
+"""Running a tape in NumPy, in the quickest of three ways for the number of rates.
+
+A few rates go one by one through Python's floats. More go through the steps as arrays. For very
+many, the steps are taken apart into single NumPy calls that write into arrays made beforehand.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,7 +22,7 @@ DOUBLES_AT_ONCE = 4_000_000
 
 
 def run(tape: Tape, rates: Doubles, table: Doubles) -> bool:
-    """Fill the table, members × rates, and say whether it is known to be finite."""
+    """Fill the table of members × rates. If the result is False, the caller must look for NaN."""
     if len(rates) <= _FEW_RATES and _rate_by_rate(tape, rates, table):
         return True
     if len(rates) >= _MANY_RATES:
@@ -31,7 +35,7 @@ def run(tape: Tape, rates: Doubles, table: Doubles) -> bool:
 
 
 def _rate_by_rate(tape: Tape, rates: Doubles, table: Doubles) -> bool:
-    """Python's own numbers are many times faster than short arrays."""
+    """Python's floats are many times faster than short arrays. False if a value is not finite."""
     try:
         with np.errstate(all="ignore"):
             for column, rate in enumerate(rates.tolist()):
@@ -46,6 +50,7 @@ def _rate_by_rate(tape: Tape, rates: Doubles, table: Doubles) -> bool:
 
 
 def _with_temporaries(tape: Tape, rates: Doubles, table: Doubles) -> None:
+    """Run each step on arrays, in blocks of rates that keep the memory within its limit."""
     size = max(1, DOUBLES_AT_ONCE // (len(tape.program.instructions) + 1))
     for start in range(0, len(rates), size):
         block = slice(start, start + size)
@@ -54,6 +59,7 @@ def _with_temporaries(tape: Tape, rates: Doubles, table: Doubles) -> None:
 
 
 def _in_place(tape: Tape, rates: Doubles, table: Doubles) -> None:
+    """Run the tape's `_Trace`, in blocks of rates of equal size."""
     if _Trace not in tape.prepared:
         tape.prepared[_Trace] = _Trace.of(tape)
     trace: _Trace = tape.prepared[_Trace]
@@ -71,27 +77,31 @@ def _in_place(tape: Tape, rates: Doubles, table: Doubles) -> None:
 
 
 class _RecordingArray(NDArrayOperatorsMixin):
-    """Stands in for an array, and notes what is done to it."""
+    """Stands in for an array, and logs each NumPy call on it instead of computing it.
+
+    `place` is the entry of the log that made it, or −1 for the rates.
+    """
 
     def __init__(self, log: list[Any], place: int) -> None:
         self.log, self.place = log, place
 
     def __array_ufunc__(self, function: np.ufunc, method: str, *inputs: Any) -> "_RecordingArray":
-        if (
-            function is np.power
-            and not isinstance(inputs[1], _RecordingArray)
-            and inputs[1] in (2, -1)
-        ):
+        if function is np.power and _is_number(inputs[1]) and inputs[1] in (2, -1):
             function, inputs = np.square if inputs[1] == 2 else np.reciprocal, inputs[:1]
         self.log.append((function, inputs))
         return _RecordingArray(self.log, len(self.log) - 1)
 
 
+def _is_number(operand: object) -> bool:
+    return not isinstance(operand, _RecordingArray)
+
+
 @dataclass(frozen=True)
 class _Trace:
-    """The lambdified steps as single NumPy calls that allocate nothing.
+    """A tape as single NumPy calls, such as multiply(a, b, out=c), which allocate nothing.
 
-    Operands are places in a pool: the rates, then `numbers`, the table's rows, and the registers.
+    An operation is a function, one or two operands and a target. The last three are places in one
+    list: the rates, then `numbers`, the rows of the result, and the registers.
     """
 
     numbers: list[float]
@@ -100,23 +110,18 @@ class _Trace:
 
     @staticmethod
     def of(tape: Tape) -> "_Trace":
+        """Run the tape on a `_RecordingArray`, and give each result a row or a register."""
         log: list[tuple[np.ufunc, tuple[Any, ...]]] = []
         rate = _RecordingArray(log, -1)
         rows: dict[int, int] = {}
         for row, value in enumerate(tape.evaluated(rate)):
             # A value is computed straight into its row; a second use of it, or a number, is copied.
-            if not isinstance(value, _RecordingArray) or value is rate or value.place in rows:
+            if _is_number(value) or value is rate or value.place in rows:
                 value = rate.__array_ufunc__(np.positive, "__call__", value)
             rows[value.place] = row
-        numbers = [
-            each for _, inputs in log for each in inputs if not isinstance(each, _RecordingArray)
-        ]
+        numbers = [each for _, inputs in log for each in inputs if _is_number(each)]
         reads = [
-            [
-                each.place
-                for each in inputs
-                if isinstance(each, _RecordingArray) and each is not rate
-            ]
+            [each.place for each in inputs if not _is_number(each) and each is not rate]
             for _, inputs in log
         ]
         first_row, first_register = 1 + len(numbers), 1 + len(numbers) + len(rows)
@@ -126,13 +131,14 @@ class _Trace:
             for place in range(len(log))
         ]
         number_places = iter(range(1, first_row))
+
+        def place_of(operand: Any) -> int:
+            if _is_number(operand):
+                return next(number_places)
+            return 0 if operand is rate else homes[operand.place]
+
         operations = []
         for (function, inputs), home in zip(log, homes, strict=True):
-            places = [
-                (0 if each is rate else homes[each.place])
-                if isinstance(each, _RecordingArray)
-                else next(number_places)
-                for each in inputs
-            ]
-            operations.append((function, places[0], places[1] if places[1:] else None, home))
+            first, *others = map(place_of, inputs)
+            operations.append((function, first, others[0] if others else None, home))
         return _Trace([*map(float, numbers)], max(held, default=-1) + 1, operations)

@@ -1,14 +1,31 @@
-"""Planning a tape.
+"""Planning a tape: finding out which steps some members' values need, and in which order.
 
-A cell is a kernel at fixed arguments. Each is planned once, however many values need it. So all
-ages of one life cost one backward pass, and two lives, terms and birth years need nothing special.
+A *cell* is a kernel at fixed arguments, such as the annuity at age 60. To plan it, the planner
+reads that age's entries from the table, plans the cells that it refers to (the annuity at 61), and
+writes an instruction that joins them. No rate is known yet; all else is computed here, once.
+
+A cell is planned only once, however many others refer to it. So all ages of a table cost one
+backward pass, and two lives, terms and birth years need nothing special: they are more arguments.
+
+On a table of three ages, the annuity takes one instruction for each age, and one for the v that
+they share. At 25%, v is 0.8, so the value at 61 is 1 + 0.8·0.5·1:
+
+>>> from zinsfuss import load_basis
+>>> from zinsfuss.formulas import a_g
+>>> from zinsfuss.numeric.valuation import prepare
+>>> basis = load_basis({"age": [60, 61, 62], "q": [0.2, 0.5, 1]})
+>>> tape = Planner(prepare(a_g, basis), [(60, None), (61, None), (62, None)]).tape
+>>> len(tape.program.instructions)
+4
+>>> [round(value, 6) for value in tape.evaluated(0.25)]
+[1.896, 1.4, 1.0]
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable
 from decimal import Decimal, localcontext
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,10 +42,12 @@ from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.errors import MissingRate
 
 Member = tuple[int, int | None]
+"""An age, and the spouse's age if the quantity needs one."""
 Arguments = tuple[Decimal, ...]
 Cell = tuple[Kernel, Arguments]
-# A whole number is the place of an instruction.
 Value = Scalar | int
+"""What a cell comes to: a `Decimal` if the rate plays no part, `Missing` if it has no value, and
+otherwise an `int`, which is the number of the instruction that will compute it."""
 
 MOST_CELLS = 5_000_000
 _UNDEFINED = "the value is undefined here: a division by 0, or a root of a negative number"
@@ -42,7 +61,7 @@ class Reading(NamedTuple):
 
 
 class Planner:
-    """Plans the tape of some members."""
+    """Plans when it is made. The result is `tape`; `readings` lets `reuse.py` refill that."""
 
     def __init__(self, valuation: Valuation, members: Iterable[Member]) -> None:
         self._valuation = valuation
@@ -61,6 +80,7 @@ class Planner:
             self.tape = self._tape([self._plan(cell) for cell in cells])
 
     def _tape(self, results: list[Value]) -> Tape:
+        """Give every constant and instruction its slot, now that their numbers are known."""
         operands = [*(each for _, values in self._instructions for each in values), *results]
         constants = [float(each) for each in operands if type(each) is Decimal]
         first, constant_slots = 1 + len(constants), iter(range(1, 1 + len(constants)))
@@ -74,6 +94,7 @@ class Planner:
         return Tape(Program(first, instructions, slots), np.array(constants), errors)
 
     def _plan(self, wanted: Cell) -> Value:
+        """Plan a cell, and before it every cell that it turns out to need."""
         # An explicit stack, since a table may be longer than Python's limit on recursion.
         stack = [(wanted, self._planning(*wanted))]
         value: Value | None = None
@@ -93,33 +114,42 @@ class Planner:
         return value
 
     def _planning(self, code: Kernel, arguments: Arguments) -> Generator[Cell, Value, Value]:
-        goes_on = code.is_lifelong
-        if code.years_left is not None and code.years_left.is_plain:
-            goes_on = code.years_left.prepare(None, self._last_age, *arguments)[0][0] > 0
-        elif code.years_left is not None:
-            years_left = yield from self._evaluating(code.years_left, arguments)
-            if isinstance(years_left, Missing):
-                return years_left
-            goes_on = years_left > 0
-        if code.endless_sum is not None and not goes_on:
-            terms_left = yield from self._terms_left(code, arguments)
-            if isinstance(terms_left, Missing):
-                return terms_left
-            goes_on = terms_left > 0
-        value = yield from self._evaluating(code.step if goes_on else code.final, arguments)
-        if code.endless_sum is not None and not goes_on and not _is_zero(value):
-            return Missing(does_not_end())
-        return value
+        """Plan one cell: by the kernel's step while a year is left, and else by its final value.
+
+        Like the other generators here, it yields each cell that it needs and is sent its value.
+        """
+        years_left = yield from self._years_left(code, arguments)
+        if isinstance(years_left, Missing):
+            return years_left
+        if years_left > 0:
+            return (yield from self._evaluating(code.step, arguments))
+        final = yield from self._evaluating(code.final, arguments)
+        return final if code.endless_sum is None or _is_zero(final) else Missing(does_not_end())
+
+    def _years_left(self, code: Kernel, arguments: Arguments) -> Generator[Cell, Value, Value]:
+        """A number that is above 0 if the recursion goes on at these arguments."""
+        years: Value
+        if code.years_left is None:
+            years = ONE if code.is_lifelong else ZERO
+        elif code.years_left.is_plain:
+            (years,), _ = code.years_left.prepare(None, self._last_age, *arguments)
+        else:
+            years = yield from self._evaluating(code.years_left, arguments)
+        if code.endless_sum is None or isinstance(years, Missing) or years > 0:
+            return years
+        return (yield from self._terms_left(code, arguments))
 
     def _terms_left(self, code: Kernel, arguments: Arguments) -> Generator[Cell, Value, Value]:
-        """Of a sum to infinity that has passed the table: at most so many still change."""
+        """How many more terms a sum to infinity needs, once its index has passed the table.
+
+        Its *witness* is an expression that is 0 at an index from which on the terms stay the same.
+        That is tried at a few places further on. If it is 0 at none, the sum does not end.
+        """
         if code.ending is not None:
             witness, at = code.ending
-            for place in places_to_try(first := int(arguments[at])):
-                cell = (
-                    witness,
-                    (self._last_age, *arguments[:at], Decimal(place), *arguments[at + 1 :]),
-                )
+            before, first, after = arguments[:at], int(arguments[at]), arguments[at + 1 :]
+            for place in places_to_try(first):
+                cell = witness, (self._last_age, *before, Decimal(place), *after)
                 changes = self._cells[cell] if cell in self._cells else (yield cell)
                 if isinstance(changes, Missing):
                     return changes
@@ -130,29 +160,25 @@ class Planner:
     def _evaluating(
         self, step: StagedExpression, arguments: Arguments
     ) -> Generator[Cell, Value, Value]:
+        """One use of a step: compute its coefficients, and plan the cells that it refers to."""
         coefficients, calls = step.prepare(self._reader(step), self._last_age, *arguments)
         operands: list[Value] = [*map(_finite, coefficients)]
         zeros = _zeros(operands)
         # A reference that is multiplied by 0 is not followed: this is what ends a lifelong sum.
         needed = step.given(zeros).reads
-        missing = next((each for each in operands if type(each) is Missing), None)
+        missing = _first_missing(operands)
         for code, values in zip(step.kernels, calls, strict=True):
-            value: Value = ONE
+            value: Value | None
             if missing and code.is_lifelong and code.step is step:
                 # Past the table nothing is 0 any more, so the years would never end.
                 value = missing
-            elif len(operands) in needed:
-                if self._valuation.birth_year is None:
-                    # Or widows of one age would be told apart by their years of birth.
-                    values[code.first_birth_year :] = [ZERO] * (len(values) - code.first_birth_year)
-                cell = code, tuple(values)
-                if (known := self._cells.get(cell)) is not None:
-                    value = known
-                else:
-                    unknown = [each for each in map(_finite, values) if type(each) is Missing]
-                    value = unknown[0] if unknown else (yield cell)
-                if type(value) is Decimal and not value:
-                    zeros |= 1 << len(operands)
+            elif len(operands) not in needed:
+                value = ONE
+            else:
+                cell = self._cell(code, values)
+                if (value := self._cells.get(cell)) is None:
+                    value = _first_missing(map(_finite, values)) or (yield cell)
+                zeros |= _is_zero(value) << len(operands)
             operands.append(value)
         planned = len(self._instructions)
         result = self._combined(step, operands, zeros)
@@ -161,7 +187,17 @@ class Planner:
             self.readings[step].append(Reading(arguments, instruction))
         return result
 
+    def _cell(self, code: Kernel, values: list[Any]) -> Cell:
+        """Birth years count as 0 on a basis without them, so that widows of one age share cells."""
+        if self._valuation.birth_year is None:
+            values[code.first_birth_year :] = [ZERO] * (len(values) - code.first_birth_year)
+        return code, tuple(values)
+
     def _combined(self, step: StagedExpression, operands: list[Value], zeros: int) -> Value:
+        """The value of a step from its operands. Only one with the rate needs an instruction.
+
+        A missing operand does no harm where it is multiplied by 0, and 1 then stands in for it.
+        """
         remainder = step.given(zeros)
         if remainder.vanishes:
             return ZERO
@@ -178,6 +214,8 @@ class Planner:
         return len(self._instructions) - 1
 
     def _new_reader(self, step: StagedExpression) -> Callable[..., Scalar]:
+        """The function through which a step reads its columns. A gap in the table is `Missing`."""
+
         @cache
         def entry(column: int, age: Scalar, born: Scalar) -> Scalar:
             if isinstance(age, Missing) or isinstance(born, Missing):
@@ -194,14 +232,23 @@ def _is_zero(value: Value) -> bool:
     return type(value) is Decimal and not value
 
 
+def _first_missing(values: Iterable[Value]) -> Missing | None:
+    return next((each for each in values if type(each) is Missing), None)
+
+
 def _zeros(coefficients: list[Value]) -> int:
-    """One bit for each place."""
-    return (
-        0 if all(coefficients) else sum(1 << n for n, each in enumerate(coefficients) if not each)
-    )
+    """Which coefficients are 0, as the bits of a number.
+
+    >>> bin(_zeros([ZERO, ONE, ZERO, ZERO]))
+    '0b1101'
+    """
+    if all(coefficients):
+        return 0
+    return sum(1 << place for place, each in enumerate(coefficients) if not each)
 
 
 def _finite(value: Scalar | int) -> Scalar:
+    """A number as a `Decimal`, or `Missing` if it is infinite or undefined."""
     if type(value) is Missing:
         return value
     number = value if type(value) is Decimal else Decimal(value)  # type: ignore[arg-type]

@@ -1,6 +1,6 @@
-"""Arithmetic on what does not depend on the rate.
+"""Arithmetic on all that does not depend on the rate: ages, parameters and the table's entries.
 
-It runs once for each age, in decimals, so that 1 − q loses nothing when q is near 1.
+It runs once for each age, in decimals of 40 digits, so that 1 − q loses nothing when q is near 1.
 """
 
 from collections.abc import Callable, Sequence
@@ -26,7 +26,15 @@ ZERO, ONE = Decimal(0), Decimal(1)
 
 @dataclass(frozen=True)
 class Missing:
-    """A value that the basis cannot give. It spreads, except through a factor of 0."""
+    """Stands for a value that the basis cannot give, and carries the error that says why.
+
+    Whatever is computed from it is missing too, except a product with 0. So a table needs no
+    entry at an age that nobody reaches.
+
+    >>> gap = Missing(LookupError("no age 121"))
+    >>> 1 - gap is gap, 0 * gap
+    (True, Decimal('0'))
+    """
 
     error: Exception
 
@@ -55,6 +63,8 @@ def decimal(value: int | Decimal | Fraction) -> Decimal:
 
 
 def _spreading(function: Callable[..., Any]) -> Callable[..., Scalar]:
+    """The function on decimals, made to give `Missing` if an argument is."""
+
     def call(*values: Any) -> Scalar:
         for value in values:
             if type(value) is Missing:
@@ -65,6 +75,7 @@ def _spreading(function: Callable[..., Any]) -> Callable[..., Scalar]:
 
 
 def _rising(start: Decimal, length: Decimal) -> Decimal:
+    """start·(start + 1)·…, with `length` factors."""
     if length < 0:
         return Decimal("NaN")
     return prod((start + step for step in range(int(length))), start=ONE)
@@ -92,7 +103,10 @@ ENTRY = Dummy("entry")
 
 
 class _DecimalPrinter(PythonCodePrinter):
-    """It names each symbol by its place, so no text of a user's gets into the code."""
+    """Writes an expression as Python code in decimals.
+
+    It calls the symbols s0, s1 and so on, so that no text of a user's gets into the code.
+    """
 
     def __init__(self, inputs: Sequence[Symbol], columns: Sequence[Column]) -> None:
         super().__init__({"fully_qualified_modules": False, "order": "none"})
@@ -129,6 +143,10 @@ class _DecimalPrinter(PythonCodePrinter):
 def lambdify_scalars(
     inputs: Sequence[Symbol], outputs: object, columns: Sequence[Column] = ()
 ) -> Callable[..., Any]:
+    """A function in decimals from the inputs to an expression, or to nested lists of them.
+
+    It reads `columns` through the input `ENTRY`, and names each by its place in that list.
+    """
     printer = _DecimalPrinter(inputs, columns)
     arguments, names = [*printer.names.values()], {**FUNCTIONS, "Decimal": Decimal}
     return lambdify(arguments, outputs, [names], printer, use_imps=False, docstring_limit=0)

@@ -1,4 +1,9 @@
-"""Tapes: the steps that some members' values need, in an order in which they can run."""
+"""Tapes: a list of steps to compute, with the numbers that they take from one basis.
+
+All values lie in numbered *slots*: first the rate, then the constants, and then the result of each
+instruction. An *instruction* is a step with the slots of its operands. It reads only earlier slots,
+so a tape runs once from start to end, without loop or branch. `planner.py` has an example.
+"""
 
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
@@ -14,13 +19,16 @@ from zinsfuss.numeric.engine.kernel import StagedExpression
 
 Doubles: TypeAlias = NDArray[np.float64]
 
-# The rate has slot 0. Then come the constants, and then one slot for each instruction's value.
 RATE = 0
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """What to compute, for any constants. A member that the basis cannot value has no slot."""
+    """The instructions of a tape. Bases that differ only in their constants share them.
+
+    `first_computed` is the slot of the first instruction. `results` has the slot of each member's
+    value, or None for a member that the basis cannot value.
+    """
 
     first_computed: int
     instructions: list[tuple[StagedExpression, tuple[int, ...]]]
@@ -28,6 +36,7 @@ class Program:
 
     @cached_property
     def calls(self) -> list[tuple[Callable[..., Any], Callable[[list[Any]], Any]]]:
+        """For each instruction, its function, and one that picks its operands from the slots."""
         # The getter of a single slot would give no tuple.
         return [
             (step.combine, itemgetter(RATE, *slots) if slots else itemgetter(slice(1)))
@@ -47,7 +56,11 @@ class Tape:
     """What each back end has made of it."""
 
     def evaluated(self, rate: Any, raises: bool = True) -> list[Any]:
-        """Each member's value, in the rate's arithmetic. NumPy's numbers give NaN for an error."""
+        """Each member's value at a rate, which may be a number, an array or anything like them.
+
+        With `raises`, the constants are Python's floats, and a division by 0 is an error.
+        Without, they are NumPy's, and it gives an infinity or NaN.
+        """
         slots = [rate, *(self.constants.tolist() if raises else self.constants)]
         for combine, operands in self.program.calls:
             slots.append(combine(*operands(slots)))
@@ -57,9 +70,15 @@ class Tape:
 def registers(
     reads: Sequence[Sequence[int]], in_place: bool, elsewhere: Container[int] = ()
 ) -> list[int]:
-    """A register for each operation, given the earlier ones that it reads. Free ones are reused.
+    """Give each operation a register for its result, and reuse those that nothing reads any more.
 
-    An operation whose value is kept `elsewhere` gets −1.
+    `reads` lists the earlier operations that each one reads. With `in_place`, an operation may
+    overwrite its own operand. One whose result is kept `elsewhere` gets −1. So a chain, in which
+    each reads the one before, needs two registers or only one:
+
+    >>> chain = [[], [0], [1], [2]]
+    >>> registers(chain, in_place=False), registers(chain, in_place=True)
+    ([0, 1, 0, 1], [0, 0, 0, 0])
     """
     last_read = {source: place for place, sources in enumerate(reads) for source in sources}
     held: list[int] = []

@@ -1,4 +1,8 @@
-"""A goal as a lemma of its own: which facts it keeps as conditions, and how it is cited."""
+"""Stating a goal as a lemma about any age, which is what an induction proves.
+
+The goal comes with all that is known where it arose, such as x ≤ 70. The lemma must keep enough of
+that to be true, but a condition that fails a year later makes its hypothesis useless.
+"""
 
 from __future__ import annotations
 
@@ -67,6 +71,7 @@ def by_induction(search: Search, goal: Goal, induct: Induct, most_directions: in
 def _proved(
     search: Search, conditions: Sequence[Fact], conclusion: Fact, induct: Induct, way: Direction
 ) -> Lemma | None:
+    """The lemma with its proof, or None. One that failed is tried again only if a limit hit it."""
     key = frozenset(conditions), conclusion, way
     if key in search.attempted:
         return None
@@ -90,10 +95,12 @@ def _proved(
 
 
 def cite(search: Search, goal: Goal, lemma: Lemma, values: Values) -> Proof | None:
+    """Prove the goal as a case of the lemma, with these values for its variables."""
     return by(goal, rules.instance, lemma, pairs_for(lemma, values), then=search.prove)
 
 
 def pairs_for(lemma: Lemma, values: Values) -> list[tuple[Poly, Poly]]:
+    """The lemma's variables with their values, as the checker's rule `instance` takes them."""
     variables = in_order(lemma.statement.variables & values.keys())
     return [(each**1, values[each]) for each in variables if values[each].atom is not each]
 
@@ -105,7 +112,11 @@ def moved(context: Context, changes: Values) -> Context:
 
 
 def _renaming(search: Search, goal: Goal, direction: Direction) -> tuple[Values, Values]:
-    """Into a lemma's variables, and back. Its earliest age has no offset, and no index is left."""
+    """The change from the goal's variables to the lemma's, and the change back.
+
+    A goal about a_g(x + 2) and a_g(x + 3) becomes a lemma about a_g(x) and a_g(x + 1). The index of
+    a sum around the goal becomes an ordinary variable.
+    """
     ages = (a for a in all_ages(goal.value, search.theory) if direction.change(a) == 1)
     offset = min((age.constant for age in ages), default=0)
     names: dict[Atom, Atom] = {}
@@ -121,7 +132,7 @@ def _renaming(search: Search, goal: Goal, direction: Direction) -> tuple[Values,
 def _choices(
     search: Search, value: Poly, context: Context, direction: Direction
 ) -> tuple[list[Fact], list[Fact]]:
-    """Only the conditions that hold again next year, and all that bear on the goal."""
+    """Two choices of conditions: those that hold a year later too, and all that matter."""
     facts = bearing_on(search, value, context)
     own = variables_in(value) | search.fixed
     lasting = [
@@ -143,7 +154,10 @@ def _choices(
 
 
 def bearing_on(search: Search, value: Poly, context: Context) -> list[Fact]:
-    """The facts that are linked to a value by their variables, and are not used up."""
+    """The facts that share a variable with the value, directly or through other facts.
+
+    An equation such as n = 5 is left out once its variable no longer occurs.
+    """
     linked = variables_in(value) | search.fixed
 
     def is_live(fact: Fact) -> bool:
@@ -158,13 +172,13 @@ def bearing_on(search: Search, value: Poly, context: Context) -> list[Fact]:
 
 
 def known_horizons(value: Poly, context: Context) -> list[Fact]:
-    """That the years of its values and loops have not run out, as far as that is known."""
+    """The known facts that say that a value or sum has not passed its end, such as z − x ≥ 0."""
     ends = (end for end in horizons(value, context.theory) if not end.is_number)
     return [Fact(end, ">=") for end in ends if context.knows(end)]
 
 
 def is_horizon(fact: Fact, value: Poly, context: Context) -> bool:
-    """Whether a fact says no more than that some years of the value are left."""
+    """Whether a fact says that some years are left, as z − x ≥ 1 does for a value up to z."""
     ends = [*horizons(value, context.theory), *(each**1 for each in variables_in(value))]
     gaps = (end - least for end in ends for least, _ in fact.inequalities[:1])
     return fact.sign != "=" and any(gap.is_number and gap.constant >= 0 for gap in gaps)

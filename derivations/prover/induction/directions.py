@@ -1,4 +1,8 @@
-"""What moves in an induction: x rises, a term n falls, z stays."""
+"""Which variables move in an induction, and which way.
+
+For a_g_temp(x, n), a year later x is 1 higher and n is 1 lower. For a_ai(x), x rises and the
+retirement age z stays. A goal with several ages and terms may allow several such *directions*.
+"""
 
 from collections.abc import Container
 from dataclasses import dataclass
@@ -29,6 +33,7 @@ class Direction:
     steps: tuple[tuple[Atom, int], ...]
 
     def after(self, years: Number) -> dict[Atom, Poly]:
+        """Each moving variable, so many years later. A negative number goes back."""
         return {variable: variable**1 + years * step for variable, step in self.steps}
 
     def change(self, value: Poly) -> Number | None:
@@ -37,11 +42,16 @@ class Direction:
         return growth.constant if growth.is_number else None
 
     def falls(self, value: Poly) -> bool:
+        """Whether a value gets smaller each year, as z − x does."""
         return (self.change(value) or 0) < 0
 
 
 def directions(poly: Poly, theory: Theory, fixed: Container[Atom]) -> list[Direction]:
-    """The ways in which every atom either moves on by one year or stays; earliest ages first."""
+    """The directions in which each part of a polynomial either gets a year older or stays as it is.
+
+    The most promising come first: those that leave entry ages alone, that move the earliest age,
+    and that let the most terms run down. The variables in `fixed` never move.
+    """
     ages, ends = all_ages(poly, theory), horizons(poly, theory)
     whole = variables_in(*(value for value in ages + ends if not reads_table(value)))
     variables = sorted(
@@ -73,7 +83,11 @@ def directions(poly: Poly, theory: Theory, fixed: Container[Atom]) -> list[Direc
 def _fits(
     change: dict[Poly, Number], atom: Atom, left: Poly | None, ages: list[Poly], may_grow: bool
 ) -> bool:
-    """Whether an atom's ages rise by one as its years fall by one, or both stay."""
+    """Whether a direction suits one atom: its ages rise as its years `left` fall, or both stay.
+
+    `change` says how much each of those grows in a year. With `may_grow`, a sum for which
+    `can_grow` holds may get longer instead.
+    """
     moves = {change[age] for age in ages}
     if not moves <= {0, 1} or (len(moves) > 1 and atom.kind not in LOOPS):
         return False
@@ -85,5 +99,5 @@ def _fits(
 
 
 def can_grow(atom: Atom) -> bool:
-    """A sum without table entries may count the years that have passed."""
+    """Whether it is a sum that may gain a term each year, like one of v^k over the years served."""
     return atom.kind == "sum" and not reads_table(atom**1)

@@ -1,9 +1,15 @@
-"""Proofs by induction that a polynomial is 0 for all tables.
+"""Proving by induction that a polynomial in present values is 0 for all tables.
 
-Write out one year. This year's table entries are free, so the polynomial is 0 if each of its
-coefficients in them is. Each coefficient is a goal about next year. It is either a combination of
-the goals so far, which the induction hypothesis covers, or it joins them. The goals have bounded
-degree in finitely many atoms, so this ends; the quantities of the induction find themselves.
+Take G(x) = A(x) + d·a_g(x) − 1. With one year of both recursions written out, it is
+
+    v·G(x + 1) − qg(x)·v·G(x + 1).
+
+This year's entry qg(x) can be anything, so the whole is 0 if each coefficient in it is. Here both
+are multiples of G(x + 1), which is 0 by the induction hypothesis, and the proof is done.
+
+In general a coefficient may be no combination of the goals so far. Then it becomes one more goal,
+and all are proved together. So nobody has to guess a stronger claim that makes the induction work.
+This comes to an end, because the goals have bounded degree in finitely many present values.
 """
 
 from __future__ import annotations
@@ -38,7 +44,11 @@ if TYPE_CHECKING:
 
 @dataclass(eq=False)
 class _JointLemma:
-    """One of the lemmas that are proved together. Its value is `scale` times its vector."""
+    """One of the lemmas that are proved together, a *member* of the induction.
+
+    It says that `scale` times `vector` is 0. `start` is that statement as a goal, and `cites` has
+    the members whose hypotheses its proof uses.
+    """
 
     lemma: Lemma
     start: Goal
@@ -47,7 +57,7 @@ class _JointLemma:
     cites: list[_JointLemma] = field(default_factory=list)
 
     def reaches(self) -> set[_JointLemma]:
-        """The members that its proof comes to in later years."""
+        """The members that its proof cites, those that theirs cite, and so on."""
         reached: set[_JointLemma] = set()
         newest = set(self.cites)
         while newest:
@@ -57,12 +67,17 @@ class _JointLemma:
 
 
 class EquationInduction:
-    """One induction, on all the goals that turn up, at once."""
+    """One induction, on a lemma and all the further lemmas that its proof turns out to need."""
 
     def __init__(self, search: Search, direction: Direction, most_goals: int) -> None:
         self.search, self.direction, self.most_goals = search, direction, most_goals
 
     def prove(self, lemma: Lemma, start: Goal) -> None:
+        """Set the lemma's proof, or raise `Stuck`.
+
+        The list of members grows while their steps are proved. Members that cite each other in a
+        circle then become one induction. One that is in no circle is an ordinary lemma.
+        """
         self.space = Space(start.value, start.context)
         if rules.is_evident(start):
             raise Stuck
@@ -84,7 +99,10 @@ class EquationInduction:
 
 
 class _InductionStep:
-    """The year of one member: its value as a weighted sum of things that are 0."""
+    """The step for one member: its value, with a year written out, as a sum of multiples of zeros.
+
+    Each zero is a member a year later, or something that has a proof of its own.
+    """
 
     def __init__(self, induction: EquationInduction, member: _JointLemma) -> None:
         self._induction, self._member = induction, member
@@ -95,6 +113,7 @@ class _InductionStep:
         self._citations: dict[_JointLemma, Proof | None] = {}
 
     def prove(self) -> Year:
+        """Set the member's proof, and give its year, from which the base case is made later."""
         chain = self._year.chain
         values = (atom for each in self._induction.members for atom in each.start.value.everything)
         own = {atom.name[0] for atom in values if atom.kind == "value"}
@@ -112,7 +131,11 @@ class _InductionStep:
         return self._year
 
     def _rename(self, goal: Goal) -> None:
-        """Next year becomes now, and a spouse's age a variable."""
+        """Set up the change of variables between next year and a lemma about any year.
+
+        `_back` turns x + 1 into x, and a spouse's age such as yx(x) into a new variable. `_forth`
+        undoes that. `_next` has what is known next year, in the lemma's variables.
+        """
         taken = {*goal.context.taken, *variables_in(goal.value)}
         self._back: dict[Atom, Poly] = self._direction.after(-1)
         self._forth: dict[Atom, Poly] = self._direction.after(1)
@@ -122,16 +145,22 @@ class _InductionStep:
         self._next = moved(goal.context, self._back)
 
     def _account_for(self, coefficient: Poly, weight: Poly) -> None:
+        """Show that one coefficient is 0, and add it to the sum with this weight.
+
+        A coefficient such as A(z) + d·a_g(z) − 1 is the same in every year, since z does not move
+        with x. No hypothesis can help with that, so it gets a proof of its own.
+        """
         theory, context = self._search.theory, self._year.chain.context
         moving = all_ages(coefficient, theory) + horizons(coefficient, theory)
-        if not any(self._direction.change(each.replaced(self._back)) for each in moving):
-            # This induction does not move it, so it needs a proof of its own.
-            scaled = self._induction.space.scaled(coefficient, context)
-            proof = self._search.prove(Goal.of(context, scaled.primitive, "="))
-            if proof is None:
-                raise Stuck
-            self._add(scaled.primitive, weight * scaled.factor, proof)
-            return
+        if any(self._direction.change(each.replaced(self._back)) for each in moving):
+            return self._by_hypotheses(coefficient, weight)
+        scaled = self._induction.space.scaled(coefficient, context)
+        if (proof := self._search.prove(Goal.of(context, scaled.primitive, "="))) is None:
+            raise Stuck
+        return self._add(scaled.primitive, weight * scaled.factor, proof)
+
+    def _by_hypotheses(self, coefficient: Poly, weight: Poly) -> None:
+        """Write a coefficient as a combination of next year's members, adding one if need be."""
         later = self._next.normal(coefficient.replaced(self._back))
         if not self._next.cleared(later)[0]:
             return
@@ -154,7 +183,7 @@ class _InductionStep:
         self._proofs[zero] = proof
 
     def _citation(self, member: _JointLemma) -> Proof | None:
-        """The member a year later, if its conditions hold then."""
+        """A proof that the member holds a year later, or None if its conditions may fail then."""
         if member not in self._citations:
             proofs = [self._next_year(fact) for fact in member.lemma.statement.conditions]
             witnesses = member.lemma, pairs_for(member.lemma, self._forth)
@@ -163,13 +192,18 @@ class _InductionStep:
         return self._citations[member]
 
     def _next_year(self, fact: Fact) -> Proof | None:
+        """A proof that a condition holds a year later. Only for "is not 0" is there a search."""
         goal = Goal.of(self._year.chain.context, fact.value.replaced(self._forth), fact.sign)
         if rules.is_evident(goal):
             return EVIDENT
         return self._search.prove(goal) if fact.sign == "!=" else None
 
     def _new_member(self, value: Poly, vector: Vector) -> _JointLemma:
-        """Its conditions are what is known next year, weakened so that they can hold again."""
+        """Add the lemma that this value is 0.
+
+        Its conditions are those facts about next year that can hold in each later year too. So
+        x ≥ 0 is kept, and x ≤ 70 is dropped unless it says that some value has years left.
+        """
         if len(self._induction.members) == self._induction.most_goals:
             self._search.cuts += 1
             raise Stuck
@@ -189,7 +223,11 @@ class _InductionStep:
 
 
 def _in_lowest_terms(goal: Goal) -> tuple[Poly, Powers]:
-    """Numerator and denominators. Present values cancel, or an induction would pile them up."""
+    """The goal's value as a numerator and the powers of its denominators.
+
+    A present value that stands in both is cancelled. Otherwise each year would add a power of it,
+    and the goals would never repeat.
+    """
     context = goal.context
     top, below = context.cleared(goal.value)
     if not top or not any(horizons(divisor, context.theory) for divisor in below):

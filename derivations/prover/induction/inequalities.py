@@ -1,7 +1,10 @@
-"""Proofs by induction that a polynomial is at least 0, or above it, for all tables.
+"""Proving by induction that a polynomial in present values is at least 0, or above 0.
 
-Write out one year. Each Bernstein coefficient in that year's table entries must be a multiple of
-the hypothesis that is not negative, plus a rest whose sign can be shown.
+Take G(x) = a_g(x) − 1. With one year written out, it is v·(1 − qg(x))·a_g(x + 1). That is linear in
+qg(x), so it is enough to look at qg(x) = 1, where it is 0, and at qg(x) = 0. There it is
+v·G(x + 1) + v: a positive multiple of the induction hypothesis, plus a rest that is positive.
+
+For higher powers of an entry, Bernstein coefficients take the place of the two ends.
 """
 
 from __future__ import annotations
@@ -34,6 +37,7 @@ class SignInduction:
         self._is_cited = False
 
     def prove(self) -> None:
+        """Set the lemma's proof, or raise `Stuck`."""
         chain = self._year.chain
         self._lemma.proof = chain.close(self._this_year(chain.goal, frozenset()))
         if self._lemma.proof is None:
@@ -42,7 +46,7 @@ class SignInduction:
             make_induction([self._lemma], [self._year])
 
     def _this_year(self, goal: Goal, used: frozenset[Fact]) -> Proof | None:
-        """Remove this year's table entries; what is left speaks of next year."""
+        """Remove this year's entries one by one, by their ranges, until only next year is left."""
         if proof := evidently(goal):
             return proof
         chain = without_denominators(self._search, goal)
@@ -56,6 +60,10 @@ class SignInduction:
         )
 
     def _next_year(self, goal: Goal) -> Proof | None:
+        """Split the goal into a multiple of the hypothesis and a rest, and show the sign of each.
+
+        For a goal "> 0", one of the two must be above 0, and the other at least 0.
+        """
         context, (value, sign) = goal.context, self._lemma.statement.conclusion
         later = Goal.of(context, value.replaced(self._forth), sign)
         hypothesis = by(later, rules.instance, self._lemma, pairs_for(self._lemma, self._forth))
@@ -73,7 +81,7 @@ class SignInduction:
 
 
 def _multiples(goal: Goal, hypothesis: Poly) -> list[Poly]:
-    """Multiples of the hypothesis that cancel one of the goal's terms."""
+    """The factors worth trying: each makes one term of the hypothesis equal to the goal's."""
     context = goal.context
     own, new = hypothesis.coefficients(is_recursive), goal.value.coefficients(is_recursive)
     shared = own.keys() & new.keys()

@@ -1,7 +1,10 @@
-"""Writing one polynomial as a combination of others, with functions of the rates as weights.
+"""Linear algebra for an induction: is a new goal a combination of the goals so far?
 
-A weight may divide only by what is known not to be 0, such as 1 + i. So this is Euclid's algorithm
-on the rows of a matrix, and not Gauss's.
+A goal is taken as a vector. (1 + i)·A(x) + i·a_g(x) has the entry 1 + i at A(x), and i at a_g(x).
+So the entries, and the weights of a combination, are functions of the rates.
+
+Gauss's elimination would divide by any entry, but one such as i may be 0. A weight may divide only
+by what is known not to be, such as 1 + i. Other entries are reduced by Euclid's algorithm instead.
 """
 
 from collections.abc import Sequence
@@ -24,7 +27,10 @@ _TARGET = -1
 
 
 class Factored(NamedTuple):
-    """A polynomial as `factor` times one whose terms have no plain factor in common."""
+    """A polynomial as `factor` times `primitive`, with the latter as a vector too.
+
+    For i·A(x) + i·a_g(x), the factor is i and the primitive part is A(x) + a_g(x).
+    """
 
     factor: Poly
     primitive: Poly
@@ -32,7 +38,7 @@ class Factored(NamedTuple):
 
 
 class Space:
-    """The vectors of one induction."""
+    """The vectors of one induction, whose entries are polynomials in its goal's rates."""
 
     def __init__(self, poly: Poly, context: Context) -> None:
         self._context = context
@@ -42,6 +48,7 @@ class Space:
         self._ring = fmpq_mpoly_ctx.get(("r", len(self._rates)))
 
     def scaled(self, poly: Poly, context: Context) -> Factored:
+        """Take out the denominators, and common factors made of rates, t and powers like v^n."""
         top, below = context.cleared(poly)
         # A common factor such as t or v^n would keep a goal from recurring.
         common = frozenset(
@@ -63,10 +70,11 @@ class Space:
 
     @staticmethod
     def _is_root(atom: Any) -> bool:
+        """Whether an exp is a root such as (1 + i)^½, which the checker writes as exp(log(…)/2)."""
         return atom.args[0].atom is not None and atom.args[0].atom.kind == "log"
 
     def combination(self, target: Vector, spanning: Sequence[Vector]) -> dict[int, Poly] | None:
-        """The weights with which the spanning vectors sum to the target."""
+        """The weights, by place, with which the spanning vectors sum to the target, or None."""
         if target in spanning:
             return {spanning.index(target): Poly.of(1)}
         if not target.keys() <= set().union(*spanning):
@@ -84,6 +92,11 @@ class Space:
         return {n: scale * self._as_poly(w) for n, w in row.items() if isinstance(n, int)}
 
     def _insert(self, row: Vector, rows: list[tuple[Poly, Vector]]) -> None:
+        """Add a row to a matrix in echelon form. Each row there has a *pivot*, its leading key.
+
+        Where the new row's entry at a pivot cannot simply be cancelled, the two rows are divided
+        with remainder and swapped. If that does not lower the degree, the new row is dropped.
+        """
         for place, (pivot, other) in enumerate(rows):
             while pivot in row:
                 check_time()
@@ -100,7 +113,10 @@ class Space:
             rows.append((min(keys, key=lambda key: row[key].total_degree()), row))
 
     def _cancelled(self, row: Vector, other: Vector, pivot: Poly) -> Vector | None:
-        """The row without its pivot, if it need only be multiplied by something other than 0."""
+        """The row less a multiple of the other, so that its entry at the pivot is 0.
+
+        The row may have to be multiplied first. The result is None if that factor could be 0.
+        """
         common = row[pivot].gcd(other[pivot])
         scale = other[pivot] / common
         factors = (self._as_poly(factor) for factor, _ in scale.factor()[1])

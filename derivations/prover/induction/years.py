@@ -1,4 +1,8 @@
-"""Writing out one year of a goal, and the two base cases: no year is left, or the table ends."""
+"""Writing out one year of a goal, and proving the base cases of an induction.
+
+There are two kinds of base case: a term or the time to retirement has run out, or the ages have
+reached the end of the table.
+"""
 
 from __future__ import annotations
 
@@ -51,9 +55,11 @@ class _NeedsCase(Exception):
 
 
 class Year:
-    """A goal with the present year written out. `chain.goal` speaks of its entries and next year.
+    """A goal in which each value and sum has its present year written out.
 
-    Where no year may be left, that is a base case, and is proved first.
+    So a_g(x) has become 1 + v·(1 − qg(x))·a_g(x + 1), and `chain.goal` speaks only of this year's
+    entries and of next year's values. If a value may have no year left, that case is proved first.
+    Raises `Stuck` if it cannot be.
     """
 
     def __init__(self, search: Search, goal: Goal, direction: Direction) -> None:
@@ -72,18 +78,20 @@ class Year:
         raise Stuck
 
     def is_past(self, atom: Atom) -> bool:
-        """Whether it is made of this year's entries, on which no later value depends."""
+        """Whether an atom is made of this year's entries, like qg(x), which no later year reads."""
         parts = first_terms(atom**1)
         is_plain = bool(parts) and not any(map(is_recursive, parts))
         return is_plain and all(self._is_due(part.args[0]) for part in parts)
 
     def _base_case(self, a_year_is_left: Fact) -> None:
+        """Prove the goal for the case that no year is left, and go on with the other case."""
         proof = self.search.prove(self.chain.goal.given(a_year_is_left.opposite))
         if proof is None or not a_year_is_left.value.is_whole:
             raise Stuck
         self.chain.apply(rules.cases, a_year_is_left, sides=[proof])
 
     def _written_out(self, goal: Goal) -> ProofChain:
+        """Unfold what starts in this year, until all that is left starts later."""
         chain = ProofChain(goal)
         chain.rewrite_by(self._as_next_years, in_loops=False)
         ages = all_ages(chain.goal.value, self.theory)
@@ -108,20 +116,23 @@ class Year:
         raise Stuck
 
     def _note_earliest(self, ages: Iterable[Poly]) -> None:
+        """Take the earliest of ages like x, x + 1 and x + 3 as that life's age in this year."""
         for age in sorted(ages, key=lambda age: age.constant):
             self._now.setdefault(anchor(age), age.constant)
 
     def _is_due(self, age: Poly) -> bool:
+        """Whether an age is that of this year, or an earlier one."""
         return anchor(age) in self._now and age.constant <= self._now[anchor(age)]
 
     def _as_next_years(self, atom: Atom, context: Context) -> Equation | None:
-        """A sum that gains a term this year is next year's, less that term."""
+        """Write a sum that grows with the years as next year's sum, less its last term."""
         if not can_grow(atom) or self.direction.change(count := atom.args[0]) != 1:
             return None
         longer = Atom("sum", count + 1, atom.args[1]) ** 1
         return equation(context, atom, longer - atom.body_at(count), axioms.split, longer, count)
 
     def _first_year(self, atom: Atom, context: Context) -> Equation | None:
+        """The equation that takes this year off a value or a loop, or None if it starts later."""
         if atom.kind in LOOPS:
             return self._first_term(atom, context)
         if atom.kind != "value" or not any(map(self._is_due, ages_of(atom, self.theory))):
@@ -130,6 +141,7 @@ class Year:
         return unfolded(atom, context)
 
     def _first_term(self, loop: Atom, context: Context) -> Equation | None:
+        """The same for a sum or product. If only a loop inside it starts now, that one is split."""
         if loop.kind not in LOOPS:
             return None
         if not any(map(self._is_due, all_ages(loop**1, self.theory))):
@@ -154,10 +166,11 @@ def _require_a_year(years: Poly | None, context: Context) -> None:
 
 
 def make_induction(lemmas: Sequence[Lemma], years: Sequence[Year]) -> None:
-    """Join lemmas that cite each other a year later, by showing that the years cannot go on.
+    """Make one induction of lemmas that cite each other a year later.
 
-    Either some number of years runs out, or the ages reach the end of the table. That needs a base
-    case of its own.
+    The checker needs a *measure*: a whole number that falls each year, and stays at least 0. That
+    is a number of years left, such as z − x, if there is one. Otherwise it is the time to the end
+    of the table, and the lemmas get a base case for that end.
     """
     measure = _running_out(years)
     if measure is None:
@@ -172,6 +185,7 @@ def make_induction(lemmas: Sequence[Lemma], years: Sequence[Year]) -> None:
 
 
 def _running_out(years: Sequence[Year]) -> Poly | None:
+    """A measure from the known facts, such as z − x, or None if none of them falls."""
     direction = years[0].direction
     rows = (row for fact in years[0].chain.context.facts for row in fact.inequalities)
     falling = [value for value, _ in rows if value.is_whole and direction.falls(value)]
@@ -183,6 +197,7 @@ def _running_out(years: Sequence[Year]) -> Poly | None:
 
 
 def _youngest(years: Sequence[Year]) -> Poly:
+    """The least of the ages that rise. Once it is at the end of the table, all are."""
     earliest: dict[Poly, Poly] = {}
     values = [goal.value for year in years for goal in (year.start, year.chain.goal)]
     ages = [age for value in values for age in all_ages(value, years[0].theory)]
@@ -198,7 +213,7 @@ def _youngest(years: Sequence[Year]) -> Poly:
 
 
 def _at_table_end(year: Year, goal: Goal) -> Proof:
-    """All die within the year, so lifelong values and sums to infinity stop after one term."""
+    """Prove the base case in which all die within the year, so lifelong values have one term."""
 
     def last_year(atom: Atom, context: Context) -> Equation | None:
         ages = (
