@@ -20,7 +20,7 @@ RESIDUAL_COLUMNS = (*IMPLIED_RATES, *(each.id for each in columns_in(implied_wid
 
 
 @dataclass(frozen=True)
-class Residuals:
+class AgeResiduals:
     """By how much an age misses each equation: the table's side less the implied one."""
 
     age: int
@@ -31,7 +31,7 @@ class Residuals:
 
 
 @with_own_decimals
-def residuals(basis: Basis, retirement_age: int = 65) -> list[Residuals]:
+def residuals(basis: Basis, retirement_age: int = 65) -> list[AgeResiduals]:
     """For the ages before retirement. The second equation needs hx, yx and qw too."""
     ages = _common_ages(basis, list(IMPLIED_RATES), retirement_age)
     evaluator = ExactEvaluator(lambda c, age, _: Fraction(basis.rate(c.id, age)), ages[-1])
@@ -47,7 +47,9 @@ def residuals(basis: Basis, retirement_age: int = 65) -> list[Residuals]:
                 second = float(widowed - _at(evaluator, implied_widow_transition, age, ages))
         except LookupError:
             pass
-        rows.append(Residuals(age, float(stated), float(implied), float(stated - implied), second))
+        rows.append(
+            AgeResiduals(age, float(stated), float(implied), float(stated - implied), second)
+        )
     return rows
 
 

@@ -42,7 +42,7 @@ def test_four_threads_in_a_new_process_give_what_one_gives_in_another_order():
 @pytest.mark.parametrize("backend", ["numpy", "numba"])
 def test_threads_can_share_one_compiled_function(backend):
     # Few, some and many rates each take another way through the NumPy back end.
-    cases = [(age, np.linspace(0, 0.1, count)) for age in range(60, 66) for count in (1, 50, 5000)]
+    cases = [(age, np.linspace(0, 0.1, count)) for age in range(60, 66) for count in (1, 50, 9000)]
     alone, shared = (zf.lambdify("a_g", "sult", backend=backend) for _ in range(2))
     interval = sys.getswitchinterval()
     sys.setswitchinterval(1e-6)

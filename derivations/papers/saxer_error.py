@@ -14,15 +14,15 @@ from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import n, x
 from zinsfuss.formulas.core.variants import replace_formulas
-from zinsfuss.formulas.papers.saxer import Approximations, earlier
+from zinsfuss.formulas.papers.saxer import SaxerEstimates, earlier
 
 
-def estimate(of: Approximations, with_kappa: bool) -> Expr:
+def estimate(of: SaxerEstimates, with_kappa: bool) -> Expr:
     """The new value by formula I, or by formula II."""
     return of.value.general * (of.first if with_kappa else of.second)(x, n)
 
 
-def error(of: Approximations, with_kappa: bool, each_term: Callable[[Expr], Expr]) -> Expr:
+def error(of: SaxerEstimates, with_kappa: bool, each_term: Callable[[Expr], Expr]) -> Expr:
     """The new value less `estimate`. With the absolute value of each term, it is a bound."""
     ratio, rho = (of.first if with_kappa else of.second)(x, n), of.rho(x + year)
     kappa = of.kappa(x, year) if with_kappa else S.One

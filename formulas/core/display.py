@@ -53,7 +53,7 @@ def head_of(symbol: str) -> str:
 
 
 @dataclass(frozen=True)
-class Shown:
+class ShownNode:
     """What printing needs to know of a node.
 
     `symbol` is its formula's LaTeX. `usual` has the parameters whose arguments are the defaults,

@@ -314,7 +314,7 @@ class Node(SympyHooks):
     def _partial(self, parameter: Symbol, order: int) -> Node:
         return Node(Partial.of(self.formula, parameter, order), *self.args[1:])
 
-    def _shown(self, printer: Any = None) -> display.Shown | display.ShownInEntry:
+    def _shown(self, printer: Any = None) -> display.ShownNode | display.ShownInEntry:
         """What a printer needs. If one is given, formulas that would look alike get primes."""
         if parts := self.entry_derivative():
             return display.ShownInEntry(*parts, parts[1].formula not in columns_in(*self.args[1:]))
@@ -324,7 +324,7 @@ class Node(SympyHooks):
         usual = {name for name, value in self.arguments.items() if value == default_argument(name)}
         if printer is not None:
             marks = sibling("namesakes").primes(formula, getattr(printer, "whole", None))
-        return display.Shown(formula.id, formula.latex, self.arguments, usual, orders, marks)
+        return display.ShownNode(formula.id, formula.latex, self.arguments, usual, orders, marks)
 
 
 def nodes_in(expression: Basic) -> Iterator[Node]:

@@ -70,7 +70,7 @@ exact_ratio = formula(
 
 
 @dataclass(frozen=True)
-class Approximations:
+class SaxerEstimates:
     """Saxer's two estimates of new over old, for a value that pays on one cause of exit."""
 
     value: PresentValue
@@ -82,7 +82,7 @@ class Approximations:
     second: Formula
 
 
-def _approximations(id: str, value: PresentValue, old: Column, new: Column) -> Approximations:
+def _approximations(id: str, value: PresentValue, old: Column, new: Column) -> SaxerEstimates:
     def entry(name: str, symbol: str, meaning: str, equals: Expr) -> Formula:
         latex = symbol.replace("#", old.id)
         return formula(f"{id}_{name}", latex, meaning, equals=equals, source=SOURCE)
@@ -106,7 +106,7 @@ def _approximations(id: str, value: PresentValue, old: Column, new: Column) -> A
         f"Formula II: as {first.id}, but as if the chance of staying did not change.",
         Sum(rho(x + year), (year, 0, n - 1)) / n,
     )
-    return Approximations(value, old, new, rho, kappa, first, second)
+    return SaxerEstimates(value, old, new, rho, kappa, first, second)
 
 
 INVALIDITY = _approximations("saxer", entitlement, ix, ix_new)

@@ -28,7 +28,7 @@ _END = Dummy("end", integer=True)
 
 
 @dataclass(frozen=True)
-class Call:
+class Signature:
     """What a kernel computes: an expression, and its symbols in the order of the arguments."""
 
     template: Expr
@@ -77,7 +77,7 @@ class StagedExpression:
         self._remainders: dict[int, Remainder] = {}
 
         calls = [as_call(reference) for reference in self._references]
-        self.kernels = [kernel(Call(template, tuple(values))) for template, values in calls]
+        self.kernels = [kernel(Signature(template, tuple(values))) for template, values in calls]
         self.coefficient_count = len(self._coefficients)
         passed_on = columns_in(*(value for _, values in calls for value in values.values()))
         self.columns = tuple(dict.fromkeys([*columns_in(*self._coefficients), *passed_on]))
@@ -207,7 +207,7 @@ class Kernel:
     It has no years, and its `final` refers to the kernels that do the work.
     """
 
-    def __init__(self, call: Call, is_root: bool) -> None:
+    def __init__(self, call: Signature, is_root: bool) -> None:
         self._inputs = call.inputs
         self.first_birth_year = sum(name not in BIRTH_YEARS.values() for name in call.inputs)
         """Birth years are the last inputs."""
@@ -226,7 +226,9 @@ class Kernel:
         body, counter, lower, _ = binder_parts(self.endless_sum)
         if (witness := witness_of(body, counter)) is None:
             return None
-        call = Call(substitute(witness, {counter: lower, LAST_AGE: _END}), (_END, *self._inputs))
+        call = Signature(
+            substitute(witness, {counter: lower, LAST_AGE: _END}), (_END, *self._inputs)
+        )
         return kernel(call, is_root=True), self._inputs.index(lower)
 
     @cached_property
@@ -255,6 +257,6 @@ class Kernel:
 
 
 @lru_cache(maxsize=10_000)
-def kernel(call: Call, is_root: bool = False) -> Kernel:
+def kernel(call: Signature, is_root: bool = False) -> Kernel:
     """Compiled code depends on the formula alone, so all bases share it."""
     return Kernel(call, is_root)

@@ -35,7 +35,7 @@ from zinsfuss.formulas.core.differentiation import derivative
 from zinsfuss.formulas.core.symbols import i, in_argument_order
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.engine.fusing import fused
-from zinsfuss.numeric.engine.kernel import Call, Kernel, StagedExpression, kernel
+from zinsfuss.numeric.engine.kernel import Kernel, Signature, StagedExpression, kernel
 from zinsfuss.numeric.engine.scalars import CONTEXT, ONE, ZERO, Missing, Scalar, decimal
 from zinsfuss.numeric.engine.tape import Program, Tape
 from zinsfuss.numeric.valuation import Valuation
@@ -73,7 +73,7 @@ class Planner:
         expression = derivative(fused(valuation.quantity), i, valuation.order)
         symbols = in_argument_order(expression.free_symbols - {i})
         inputs = (*symbols, *BIRTH_YEARS.values())
-        root = kernel(Call(expression, inputs), is_root=True)
+        root = kernel(Signature(expression, inputs), is_root=True)
         with localcontext(CONTEXT):
             scopes = (valuation.scope(*member) for member in members)
             cells = [(root, tuple(decimal(scope[name]) for name in inputs)) for scope in scopes]

@@ -56,7 +56,7 @@ class _Recorded(Varying):
         return self.value < 0
 
 
-class Gradient(Stepwise):
+class GradientEvaluator(Stepwise):
     """Differentiates in the entries for which `moves` is true."""
 
     def __init__(

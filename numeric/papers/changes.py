@@ -12,7 +12,7 @@ from zinsfuss.formulas.core.nodes import Column, columns_in
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.linearisation.first_order import FirstOrder, FirstOrderEvaluator
-from zinsfuss.numeric.linearisation.gradient import Gradient
+from zinsfuss.numeric.linearisation.gradient import GradientEvaluator
 from zinsfuss.numeric.papers.calculator import with_columns
 from zinsfuss.numeric.valuation import Number, Valuation, fraction
 from zinsfuss.tables.basis import Basis
@@ -76,7 +76,7 @@ def gradient(
     """The derivative in each entry that the value reads, but for the 1 that closes a table."""
     ages = valuation.basis.column(column.id).ages
     moving = ages[:-1] if column.is_mortality else ages
-    evaluator = Gradient(
+    evaluator = GradientEvaluator(
         partial(_entry, valuation),
         lambda read, at: read == column and at in moving,
         valuation.last_entry,

@@ -15,7 +15,7 @@ from zinsfuss.formulas.core.symbols import n, x, z
 from zinsfuss.formulas.core.variants import replace_formulas
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.papers import saxer
-from zinsfuss.formulas.papers.saxer import INVALIDITY, MORTALITY, Approximations
+from zinsfuss.formulas.papers.saxer import INVALIDITY, MORTALITY, SaxerEstimates
 from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.papers.calculator import with_columns
 from zinsfuss.numeric.papers.changes import changed, first_order
@@ -97,7 +97,7 @@ def compare(
     return estimates
 
 
-def _classical(node: Node, treated: Approximations, basis: Basis) -> dict[str, tuple[Expr, Expr]]:
+def _classical(node: Node, treated: SaxerEstimates, basis: Basis) -> dict[str, tuple[Expr, Expr]]:
     """Each method's estimate and error bound; 0 stands for no bound."""
     is_premium = node.formula.id == saxer.premium.id
     if is_premium:

@@ -35,7 +35,7 @@ class Values(Table):
         return float(self.value[0])
 
 
-class _Case(NamedTuple):
+class _ValuedCase(NamedTuple):
     age: int
     spouse_age: int | None
     rate: Fraction
@@ -84,7 +84,7 @@ def value(
     if len(ages) * (len(spouse_ages) or 1) * len(rates) > MOST_ROWS:
         raise FormulaError(f"that is more than the limit of {MOST_ROWS:,} values")
     spouses: list[int | None] = [*spouse_ages] or [None]
-    cases = [_Case(*each) for each in product(ages, spouses, rates or [Fraction(0)])]
+    cases = [_ValuedCase(*each) for each in product(ages, spouses, rates or [Fraction(0)])]
     if digits is None:
         values = _in_doubles(function, ages, spouse_ages, rates)
         is_in_catalogue = isinstance(quantity, str) and quantity.isidentifier()
@@ -113,7 +113,9 @@ def _in_doubles(
     return function(first, [*map(float, rates)] or [0], second or None).ravel().tolist()
 
 
-def _warn_of_cancellation(valuation: Valuation, cases: list[_Case], values: list[float]) -> None:
+def _warn_of_cancellation(
+    valuation: Valuation, cases: list[_ValuedCase], values: list[float]
+) -> None:
     """The catalogue is written not to cancel. A user's own is tried at the rate nearest 0."""
     case, found = min(zip(cases, values, strict=True), key=lambda pair: abs(pair[0].rate))
     precise = Reference(12).value(valuation, case.age, case.rate, case.spouse_age, scale=abs(found))
@@ -122,7 +124,7 @@ def _warn_of_cancellation(valuation: Valuation, cases: list[_Case], values: list
         note(f"terms cancel: {true_value}; use --digits", "warning")
 
 
-def _precise(valuation: Valuation, cases: list[_Case], digits: int) -> list[Decimal]:
+def _precise(valuation: Valuation, cases: list[_ValuedCase], digits: int) -> list[Decimal]:
     reference = Reference(digits)
     return [
         reference.rounded(reference.value(valuation, case.age, case.rate, case.spouse_age))
