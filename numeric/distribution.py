@@ -15,7 +15,7 @@ from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import i, t, x
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.formulas.pensions.obligations import OBLIGATIONS, Obligation, amount
+from zinsfuss.formulas.pensions.obligations import OBLIGATIONS, Obligation, amount, lapsing
 from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.valuation import Valuation
@@ -112,12 +112,14 @@ def _outcomes(
         if value.until is not None and at(value.years_left, now) <= 0:
             break
         stays, endings = at(value.stays, now), []
-        for claim in obligation.claims:
-            chance, claimed = at(claim.probability, now), _certainly(1)
+        chances = [at(claim.probability, now) for claim in obligation.claims]
+        for claim, chance in zip(obligation.claims, chances, strict=True):
+            claimed = _certainly(1)
             if chance and claim.pension is not None:
                 claimed = _outcomes(claim.pension, {x: substitute(claim.age, ages)}, now, evaluate)
             endings.append(_with_chance(chance, claimed))
-        course.append((stays, [*endings, _with_chance(at(obligation.lapses, now), _certainly(0))]))
+        endings.append(_with_chance(lapsing([stays, *chances]), _certainly(0)))
+        course.append((stays, endings))
         if not stays:
             break
 

@@ -67,7 +67,7 @@ rise = formula(
 
 
 def _indexed(id: str, what: str, stays: Expr, pays: Expr, section: str) -> tuple[PresentValue, ...]:
-    """A value whose waiting time is over, and one that has n years of it left."""
+    """Two values of an indexed pension: one that rises already, and one with n years to wait."""
     yearly = present_value(
         f"bvg_{id}_rising",
         rf"\ddot{{a}}^{{{id[2:]},ind}}_{{x}}",
@@ -112,7 +112,7 @@ def _halfway(value: Formula) -> Expr:
 
 
 def _interpolated(value: Expr, at: Expr, first: Expr | int, last: Expr) -> Expr:
-    """Only the two whole ages around `at` get a weight."""
+    """A value at the fractional age `at`, linear between the two whole ages around it."""
     return Sum(ramp(1 - Abs(whole_age - at)) * value, (whole_age, first, last))
 
 

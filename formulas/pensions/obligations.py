@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -32,9 +33,17 @@ def amount(paid: Expr, later: Expr) -> Expr:
     return paid + v * later
 
 
+def lapsing(others: Iterable[Expr]) -> Expr:
+    """The chance that a year ends an obligation unpaid, from those of staying and of each claim."""
+    return 1 - sum(others)
+
+
 @dataclass(frozen=True)
 class TriggeredBenefit:
-    """With this probability a year ends in a pension from the given age, or else in a sum of 1."""
+    """What a year can trigger with some probability, due at the year's end.
+
+    It is a pension that starts at `age` or, if `pension` is None, a single sum of 1.
+    """
 
     probability: Expr
     pension: Obligation | None = None
@@ -54,11 +63,6 @@ class Obligation:
     claims: tuple[TriggeredBenefit, ...] = ()
 
     @cached_property
-    def lapses(self) -> Expr:
-        """The chance that the year ends the obligation, with nothing more to pay."""
-        return 1 - self.value.stays - Add(*(claim.probability for claim in self.claims))
-
-    @cached_property
     def moments(self) -> dict[int, PresentValue]:
         """E B and E B², from B = paid + v·(next year's B) alone."""
         first = self._valued("EB", self.value.stays, amount(self.paid, self._claimed(1)))
@@ -68,7 +72,10 @@ class Obligation:
 
     @cached_property
     def variance(self) -> PresentValue:
-        """By the law of total variance, whose terms cannot cancel as E B² − (E B)² does."""
+        """The variance within each of the year's outcomes, plus that between their means.
+
+        No term is negative, so no digits are lost, as they would be in E B² − (E B)².
+        """
         stays = self.value.stays
         outcomes = [(stays, self.value(*(age + 1 for age in self.value.ages)))]
         within = S.Zero
@@ -77,7 +84,7 @@ class Obligation:
             outcomes.append((claim.probability, mean))
             if claim.pension is not None:
                 within += claim.probability * claim.pension.variance(claim.age)
-        outcomes.append((self.lapses, S.Zero))
+        outcomes.append((lapsing(chance for chance, _ in outcomes), S.Zero))
         pairs = combinations(outcomes, 2)
         between = Add(*(p1 * p2 * (m1 - m2) ** 2 for (p1, m1), (p2, m2) in pairs))
         return self._valued("var", v * stays, v**2 * (within + between))

@@ -36,7 +36,7 @@ class Vector:
 
 @dataclass(frozen=True)
 class Plan:
-    """By default a pension of 1 on invalidity or retirement."""
+    """The content of a plan file. By default, a pension of 1 on invalidity or retirement."""
 
     name: str = "a pension of 1"
     unit: str = "money"
@@ -92,10 +92,15 @@ class Plan:
         return self._counted(years) >= self.vesting_years
 
     def _counted(self, years: int) -> int:
+        """The years of service that count for an exit in the year after so many whole ones."""
         return years + (self.allotment == "next-birthday")
 
     def entry(self, column: str, years: int) -> Fraction:
-        """What the formulas of `funding.plans` read, after whole years of service."""
+        """A benefit vector's entry after whole years of service, as a plan's formulas read it.
+
+        It is 0 during the waiting or vesting time. The column `vested_years` is the m of a
+        leaver's share m/n, or 0 if the plan has vectors for leavers.
+        """
         counted = years if column in ("old_age", "widow_of_retiree") else self._counted(years)
         if counted < (self.vesting_years if column.startswith("vested") else self.waiting_years):
             return Fraction(0)

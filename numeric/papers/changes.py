@@ -59,7 +59,7 @@ def varied_column(valuation: Valuation, name: str) -> Column:
 
 @with_own_decimals
 def changed(valuation: Valuation, column: Column, new: Basis | Number) -> Valuation:
-    """With the column of another basis, or its own times a factor. All else stays."""
+    """The same valuation with one column changed: taken from another basis, or times a factor."""
     old = valuation.basis
     source, factor = (new, Fraction(1)) if isinstance(new, Basis) else (old, fraction(new, "scale"))
     if factor < 0:
@@ -73,7 +73,7 @@ def changed(valuation: Valuation, column: Column, new: Basis | Number) -> Valuat
 def gradient(
     valuation: Valuation, column: Column, age: int, rate: Fraction, spouse_age: int | None = None
 ) -> dict[int, float]:
-    """The derivative in each entry that the value reads, but for the 1 that closes a table."""
+    """By age, the value's derivative in each entry of a column, except a table's closing 1."""
     ages = valuation.basis.column(column.id).ages
     moving = ages[:-1] if column.is_mortality else ages
     evaluator = GradientEvaluator(

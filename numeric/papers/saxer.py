@@ -42,7 +42,7 @@ class Estimate:
 
 
 def up_to_age(valuation: Valuation, end_age: int) -> Valuation:
-    """With a term that ends at one age, whatever the member's."""
+    """The same valuation with the term n replaced by the years that are left to `end_age`."""
     settings = {symbol: value for symbol, value in valuation.settings.items() if symbol != n}
     quantity = substitute(valuation.quantity, {n: z - x})
     return replace(valuation, quantity=quantity, settings=settings | {z: Fraction(end_age)})

@@ -48,7 +48,7 @@ class Entrants:
         return Entrants(shares, salary)
 
     def sums(self, chain: FundChain) -> Doubles:
-        """What one entrant brings."""
+        """The count, the salary and the claims that one entrant brings to a class."""
         amount = {"salary": self.salary, "pension": self.pension}.get(chain.plan.unit, 1)
         return np.array([1, self.salary, *[amount] * chain.claim_sums], dtype=float)
 
@@ -69,10 +69,10 @@ class Fund:
     entrants: Entrants | None
     """None in a closed fund."""
     has_salaries: bool = True
-    """Otherwise each employee counts with 1, which is no money to set the pensions against."""
+    """If not, each employee's salary is held as 1, and no ratio to salaries is reported."""
 
     def reported(self, series: dict[str, Doubles]) -> dict[str, Doubles]:
-        """Salaries that are not known are NaN, and so is every ratio to them."""
+        """The same measures, with NaN for salaries that are not known."""
         return series if self.has_salaries else series | {"salaries": series["salaries"] * np.nan}
 
     @property
@@ -88,7 +88,7 @@ class Fund:
 def generated_fund(
     plan: Plan, bases: Bases, size: int, entrants: Entrants, is_mature: bool, is_open: bool = True
 ) -> Fund:
-    """Employees alone: all just entered or, if mature, with the ages of the steady state."""
+    """A fund of employees alone: new entrants or, if mature, with a steady state's ages."""
     whole(size, "the size of a fund", range(1, MOST_MEMBERS + 1))
     chain = _chain(plan, bases, [*entrants.shares])
     shares = entrants.stock(chain)[COUNT]
@@ -102,7 +102,7 @@ def generated_fund(
 
 
 def entrants_like(members: Members) -> Entrants | None:
-    """With the entry ages, sexes and mean amounts of a file's actives."""
+    """Entrants with the entry ages, sexes and mean amounts of a file's actives, if it has any."""
     actives = members.at((members.status == Status.ACTIVE) & (members.count > 0))
     if not len(actives):
         return None
@@ -120,7 +120,7 @@ def entrants_like(members: Members) -> Entrants | None:
 
 
 def fund_of(members: Members, plan: Plan, bases: Bases, entrants: Entrants | None) -> Fund:
-    """Either all actives have a salary, or none."""
+    """The fund of a member file. Either all its actives must have a salary, or none."""
     members = members.whole_people()
     faults, is_active = Faults(members.name, members.rows), members.status == Status.ACTIVE
     amounts, unpaid = amounts_of(members, plan, faults), is_active & np.isnan(members.salary)
@@ -159,7 +159,10 @@ def _retired_if_due(listed: Class, plan: Plan) -> Class:
 
 
 def _sums_of_one(chain: FundChain, listed: Class, start: Class) -> list[float]:
-    """For a salary and an amount of 1."""
+    """The count, salary and claims of one member whose own amounts are 1.
+
+    `listed` is the class that the file gives. It differs from `start` for one who retires at once.
+    """
     widow, count = float(chain.plan.widow_share), chain.claim_sums
     if start.kind == Kind.EMPLOYEE:
         return [1, 1, *[1.0] * count]

@@ -73,7 +73,7 @@ class Cohort:
 
 
 def cohorts_of(members: Members, bases: Bases, rate: Fraction) -> list[Cohort]:
-    """The pensioners of a file, all of whom must be such."""
+    """The members of a file, grouped by kind and age. All must draw a pension."""
     members = members.whole_people()
     by_birth_year = bases.male.by_birth_year or bases.female.by_birth_year
     if by_birth_year and (members.birth_year == UNKNOWN).any():
@@ -99,7 +99,7 @@ def prudent_reserves(
     seed: int = 0,
     watch: Callable[[Sequence[Cohort]], Iterable[Cohort]] = iter,
 ) -> list[dict[str, int | float]]:
-    """For each level, the normal approximation, and what simulated lifetimes say of it."""
+    """For each confidence level: the reserve by the normal approximation, and by simulation."""
     whole(runs, "the number of runs", range(2, MOST_RUNS + 1))
     if not all(0 < level < 1 for level in levels):
         raise FormulaError("a confidence lies strictly between 0 and 100%")

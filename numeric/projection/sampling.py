@@ -1,4 +1,4 @@
-"""Draws from many discrete distributions at once, each from one uniform number (Walker)."""
+"""Draws from many discrete distributions at once, by Walker's alias method."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,14 @@ Places = NDArray[np.intp]
 
 
 class Sampler:
-    """Each distribution is a pair of whole-numbered outcomes and their chances."""
+    """Each distribution is a pair of whole-numbered outcomes and their chances.
+
+    A draw takes one uniform number, however many outcomes there are.
+
+    >>> sampler = Sampler([(np.array([7]), np.ones(1)), (np.array([8, 9]), np.array([0.0, 1.0]))])
+    >>> sampler.draw(np.array([0, 1, 0]), 3, np.random.default_rng()).tolist()
+    [7, 9, 7]
+    """
 
     def __init__(self, distributions: Sequence[tuple[Places, Doubles]]) -> None:
         widths = np.array([len(outcomes) for outcomes, _ in distributions])
@@ -27,6 +34,7 @@ class Sampler:
         self._outcomes = np.concatenate(pairs)
 
     def draw(self, distributions: Places | int, count: int, random: np.random.Generator) -> Places:
+        """So many outcomes: all from one distribution, or each from its own."""
         points = random.random(count)
         points *= self._widths.take(distributions)
         points += self._starts.take(distributions)
@@ -35,7 +43,10 @@ class Sampler:
 
 
 def _aliases(chances: Doubles) -> tuple[list[float], list[int]]:
-    """Cells of equal chance, each shared by its own outcome and one other."""
+    """Spread the chances over equally likely cells, one for each outcome.
+
+    For each cell: the share that its own outcome keeps, and the outcome that has the rest.
+    """
     if not len(chances):
         return [], []
     keep = (chances * len(chances) / chances.sum()).tolist()

@@ -70,7 +70,7 @@ def check_levels(levels: Sequence[float]) -> None:
 
 
 def statistics(runs: Doubles, levels: Sequence[float]) -> Series:
-    """By year. Where a ratio is undefined in any run, so are they."""
+    """The mean, spread and quantiles over the runs, by year. A NaN in any run makes them NaN."""
     # Measured from the first run, a figure that never varies has a variance of exactly 0.
     deviations = runs - runs[0]
     variance = deviations.var(axis=0, ddof=1)

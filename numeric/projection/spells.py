@@ -15,7 +15,11 @@ from zinsfuss.numeric.projection.transitions import Class, Kind
 
 
 class Spells:
-    """How spells end within a horizon. To stay is to move to the next class in order."""
+    """Draws the ends of spells, up to a horizon in years.
+
+    Classes are sorted so that one who stays in a state moves up one place a year. The distance
+    between two places is therefore a number of years.
+    """
 
     def __init__(
         self, chain: FundChain, starts: Iterable[int], entrants: Mapping[Class, float], horizon: int

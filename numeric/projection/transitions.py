@@ -23,7 +23,7 @@ STATES = (
 
 
 class Kind(IntEnum):
-    """In an order in which nobody moves back."""
+    """What a person is to the fund. Nobody moves to a kind with a lower number."""
 
     EMPLOYEE = 0
     VESTED = 1
@@ -58,6 +58,8 @@ class Class(NamedTuple):
 
 
 class Move(NamedTuple):
+    """One outcome of a year. `leaves` says that an employee quit on the way."""
+
     chance: Expr
     kind: Kind
     leaves: bool = False
