@@ -88,6 +88,20 @@ class Check:
     is_about_fault: bool = False
     """It refutes a fault of a source, or confirms the correction."""
 
+    @staticmethod
+    def on_own_table(
+        id: str, topic: str, run: Callable[[], CheckResult], rests_on: tuple[Formula, ...] = ()
+    ) -> "Check":
+        """A check that reads nothing of the user's, so that an error in it is a failure."""
+
+        def guarded(_: Setting) -> CheckResult:
+            try:
+                return run()
+            except (ArithmeticError, LookupError, ValueError) as error:
+                return CheckResult.of([Finding(failure=f"on its own table: {error}")])
+
+        return Check(id, topic, guarded, rests_on)
+
 
 @dataclass(frozen=True)
 class Omission:

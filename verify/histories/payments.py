@@ -13,7 +13,7 @@ from zinsfuss.tables.basis import Basis
 from zinsfuss.verify.histories.cases import FIRST_AGE, LAST_AGE
 from zinsfuss.verify.histories.funding import CASE, ZERO, Z
 from zinsfuss.verify.histories.lives import Spell
-from zinsfuss.verify.results import Check, CheckResult, Finding, Setting
+from zinsfuss.verify.results import Check, CheckResult, Finding
 
 HIRED = FIRST_AGE
 TOLERANCE = 1e-11
@@ -129,11 +129,5 @@ def history_check(
     rests_on: tuple[Formula, ...] = (),
 ) -> Check:
     """A row of `verify` that always runs on the small table, whatever the user's basis."""
-
-    def run(_: Setting) -> CheckResult:
-        try:
-            return CheckResult.of(findings(), f"{subject}, against life histories on a small table")
-        except (ArithmeticError, LookupError, ValueError) as error:
-            return CheckResult.of([Finding(failure=f"{subject}, on a small table: {error}")])
-
-    return Check(id, topic, run, rests_on)
+    detail = f"{subject}, against life histories on a small table"
+    return Check.on_own_table(id, topic, lambda: CheckResult.of(findings(), detail), rests_on)

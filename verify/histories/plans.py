@@ -1,15 +1,17 @@
 """The reserves and premiums of a plan, as `reserve` computes them, against life histories."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from math import sqrt
 
 import numpy as np
 
-from zinsfuss.formulas.funding.implicit_benefits import RULES
+from zinsfuss.formulas.funding.implicit_benefits import RULES, cantelli_reserve
 from zinsfuss.formulas.funding.methods import METHODS
+from zinsfuss.formulas.funding.promises import STANDARD
+from zinsfuss.formulas.funding.reserves import retrospective
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.portfolio import value_members
 from zinsfuss.numeric.funding.schedule import schedule
@@ -24,6 +26,7 @@ from zinsfuss.verify.histories.funding import (
     Service,
     V,
     Z,
+    against_claim_times,
     risk_premium,
 )
 from zinsfuss.verify.histories.payments import (
@@ -129,11 +132,11 @@ def _member_file() -> Iterator[Finding]:
     yield compared("the duration", total["duration"], fall / V)
 
 
-def _implicit_rules() -> Iterator[Finding]:
+def _implicit_rules(rules: Iterable[str] = RULES) -> Iterator[Finding]:
     """Each year's fund must pay for the exits and leave the next reserve to those who stay."""
     plan, service, minimum = small_plan(vested=True), _service(True), 0.5
     valuer, v = PlanValuer(plan, small_basis()), float(V)
-    for rule in RULES:
+    for rule in rules:
         rows = implicit_schedule(valuer, HIRED, {"invalidity": rule}, minimum)
         reserves, premium = [float(row["reserve"] or 0) for row in rows], rows[0]["premium"] or 0
         to_come = float(service.benefit["age", Z])
@@ -158,7 +161,20 @@ def _implicit_rules() -> Iterator[Finding]:
             yield compared(f"the value of the benefits {where}", rows[year]["benefits"], to_come)
 
 
+def _standard_promise() -> Iterator[Finding]:
+    """Between them, these two read the years served, the entry age and an exit that drops out."""
+    for reserve in (retrospective, cantelli_reserve):
+        yield from against_claim_times(reserve(STANDARD))
+
+
 plan_checks = [
+    history_check("promise_service", "promises", "two reserves of a promise", _standard_promise),
+    history_check(
+        "plan_balance",
+        "reserves",
+        "the balance equations, solved",
+        partial(_implicit_rules, ["refund"]),
+    ),
     history_check("plan_schedules", "plans", "one member under each method", _schedules),
     history_check("plan_member_file", "plans", "a member of each status", _member_file),
     history_check("plan_rules", "implicit_benefits", "a plan under each rule", _implicit_rules),

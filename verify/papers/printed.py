@@ -44,7 +44,7 @@ class PrintedTable:
         return self.misprint is not None and figure.label == self.misprint.label
 
     def checks(self) -> Iterator[Check]:
-        yield Check(self.id, self.topic, lambda _: self._sound_figures(), self.rests_on)
+        yield Check.on_own_table(self.id, self.topic, self._sound_figures, self.rests_on)
         if (misprint := self.misprint) is not None:
             about = Check("", self.topic, lambda _: self._corrected(misprint), self.rests_on, True)
             id = f"{self.id}_age_{misprint.label.split()[-1]}"

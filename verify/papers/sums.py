@@ -13,7 +13,7 @@ from zinsfuss.formulas.core.columns import OPTIONAL
 from zinsfuss.formulas.core.nodes import formulas_in
 from zinsfuss.numeric.papers.calculator import Calculator, column_of
 from zinsfuss.tables.basis import Basis
-from zinsfuss.verify.results import Check, CheckResult, Finding, Setting
+from zinsfuss.verify.results import Check, CheckResult, Finding
 
 FIRST, LAST, RATE, TOLERANCE = 40, 52, 0.1, 1e-12
 V = 1 / (1 + RATE)
@@ -174,12 +174,13 @@ def _findings(sums: Callable[[int], dict[str, float]]) -> Iterator[Finding]:
 
 
 def _check(topic: str, sums: Callable[[int], dict[str, float]]) -> Check:
-    def run(_: Setting) -> CheckResult:
+    def run() -> CheckResult:
         return CheckResult.of(
             _findings(sums), "against the paper's sums, written out on a short table"
         )
 
-    return Check(f"{topic}_sums", topic, run, formulas_in(*map(catalogue().get, sums(FIRST))))
+    rests_on = formulas_in(*map(catalogue().get, sums(FIRST)))
+    return Check.on_own_table(f"{topic}_sums", topic, run, rests_on)
 
 
 plain_sums = [_check("saxer", _saxer), _check("thalmann", _thalmann), _check("deprez", _deprez)]
