@@ -30,7 +30,7 @@ def fits_a_spreadsheet(coefficient: Expr) -> bool:
 
 
 def as_written(form: Form) -> tuple[Expr, dict[Symbol, Expr]]:
-    """What every export spells out: the template with the signs in it, and the numbers without."""
+    """The form as the exports print it: c0 + c1·i with c1 = −2 is c0 − c1·i with c1 = 2."""
     simple = {name: S.Zero for name, value in form.coefficients.items() if value.is_zero}
     simple |= {name: -name for name, value in form.coefficients.items() if value < 0}
     numbers = {name: abs(value) for name, value in form.coefficients.items()}
@@ -95,7 +95,7 @@ class _Excel(_Filling, StrPrinter):
     rate = "A1"
 
     def number(self, value: Decimal) -> str:
-        """One with more digits than a spreadsheet reads is the sum of two."""
+        """A number with more digits than a spreadsheet reads is written as a sum of two."""
         first = _SPREADSHEET.plus(value)
         if first == value:
             return super().number(value)
@@ -121,7 +121,7 @@ class _Excel(_Filling, StrPrinter):
 
 
 def in_sympy(form: Form) -> set[Expr]:
-    """The expression, and the SymPy export once it is read. SymPy multiplies out some brackets."""
+    """The shapes that the form takes in SymPy, which multiplies out some brackets on its own."""
     return {as_expression(form), sympify(_Sympy().write(form), {"i": i})}
 
 

@@ -21,7 +21,7 @@ class Profile(Protocol):
 
 @dataclass(frozen=True)
 class Form:
-    """An expression in i and in named coefficients, with their values."""
+    """A `template` such as w1·(1 + i)^−tau1, the values of its coefficients, and its length."""
 
     template: Expr
     coefficients: dict[Symbol, Expr]
@@ -29,6 +29,7 @@ class Form:
 
 
 def numbered(letter: str, values: list[Expr], first: int = 0) -> dict[Symbol, Expr]:
+    """Names for coefficients, such as c0, c1 and c2."""
     return {Symbol(f"{letter}{n}", real=True): value for n, value in enumerate(values, first)}
 
 

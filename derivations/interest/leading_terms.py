@@ -1,7 +1,8 @@
 """The order and the leading error term of a classical method, for any smooth value.
 
 The value is 1 at the rate r, and a′, a″, … are its derivatives there. The method is asked for the
-rate r + h, and one that takes values has them at r − s, r and r + s. Both h and s shrink together.
+rate r + h, and one that takes values has them at r − s, r and r + s. Both h and s are multiplied by
+a small ε, and the error is expanded in powers of ε.
 """
 
 from dataclasses import dataclass
@@ -54,7 +55,12 @@ class _AnyValue:
 
 @cache
 def leading_error(method: Method[Profile], inputs: int) -> tuple[int, Expr]:
-    """The lowest power of the step in the approximation less the value, and that term."""
+    """The order of a method's error, and the term of that order.
+
+    >>> from zinsfuss.derivations.interest.methods import CLASSICAL
+    >>> CLASSICAL[0].name, leading_error(CLASSICAL[0], 2)
+    ('taylor', (2, -a″*h**2/2))
+    """
     found = expanded(_error(method, inputs), inputs + 1)
     lowest = found.terms.coeff(1)
     return found.shift, sympy.factor(lowest.as_expr()) if lowest else S.Zero
@@ -72,9 +78,10 @@ def _error(method: Method[Profile], inputs: int) -> Expr:
 
 
 def as_a_claim(method: Method[Profile], inputs: int) -> Claim:
-    """That at ε = 0 the error's first derivatives in ε are 0, and the next gives the leading term.
+    """What `leading_error` found, as a claim for the prover.
 
-    Each derivative has its own power of a free variable, so one equation says it of all of them.
+    For order 2, with e for the error as a function of ε, it is e(0) + w·e′(0) + w²·e″(0) =
+    w²·2!·term. Since w is free, that one equation also says that e(0) and e′(0) are 0.
     """
     order, term = leading_error(method, inputs)
     # With 1 + r as one symbol, the derivatives stay small.
@@ -87,7 +94,7 @@ def as_a_claim(method: Method[Profile], inputs: int) -> Claim:
 
 
 def limit_at_zero(expression: Expr) -> Expr:
-    """As ε tends to 0, which makes the rates of `ANY_VALUE` close in."""
+    """The limit as ε tends to 0, where the three rates of `ANY_VALUE` meet. NaN if it is 0 or ∞."""
     found = expanded(expression, 3)
     return sympy.factor(found.terms.coeff(1).as_expr()) if found.shift == 0 else S.NaN
 
@@ -96,7 +103,7 @@ ANY_VALUE = _AnyValue(6)
 
 
 def expanded(expression: Expr, precision: int) -> Series:
-    """In powers of ε. What cancels in a quotient costs precision, so it starts with more."""
+    """The series in ε up to ε^precision. If terms cancel, it tries again with more of them."""
     symbols = sorted(expression.free_symbols - {SMALL}, key=str)
     ring = PolyRing([SMALL], QQ.frac_field(*symbols))
     for extra in range(4):
@@ -107,6 +114,8 @@ def expanded(expression: Expr, precision: int) -> Series:
 
 
 class _Expander:
+    """Expands an expression from its leaves up, with `precision` terms for each part."""
+
     def __init__(self, ring: PolyRing, precision: int) -> None:
         self._ring, self._precision, self._small = ring, precision, ring.gens[0]
         self.series = cache(self._series)
@@ -126,7 +135,7 @@ class _Expander:
         return self._sum(parts) if part.is_Add else self._product(parts)
 
     def _normalised(self, shift: int, terms: PolyElement, known: int | None) -> Series:
-        """With a first term that is not 0. A polynomial is known as far as is needed."""
+        """Takes the lowest power of ε out as the shift. `known` is None for an exact polynomial."""
         terms = terms if known is None else rs_trunc(terms, self._small, known)
         first = terms.tail_degree() if terms else self._precision if known is None else known
         left = self._precision if known is None else known - first

@@ -35,10 +35,12 @@ class Method(Generic[Fitted]):
 
 
 def in_a_quotient(inputs: int) -> int:
+    """Its number of terms, which counts the 1 that the denominator starts with."""
     return inputs + 1
 
 
 def _taylor(profile: Profile, inputs: int, in_delta: bool, of_log: bool) -> Form:
+    """The series of the value or of its logarithm, in the change of i or of δ = ln(1 + i)."""
     series = profile.taylor(inputs, in_delta)
     change = log((1 + i) / (1 + i0)) if in_delta else h
     anchor = {i0: profile.rates[1]} if inputs > 1 else {}
@@ -54,7 +56,7 @@ def _taylor(profile: Profile, inputs: int, in_delta: bool, of_log: bool) -> Form
 
 
 def _pade(profile: Profile, inputs: int) -> Form:
-    """Of order [n/n] or [n/n+1], since a present value falls."""
+    """The quotient with the value's Taylor series. An odd power goes below, since values fall."""
     series, above, below = profile.taylor(inputs), (inputs - 1) // 2, inputs // 2
     padded = [*series, *[S.Zero] * below]
     system = Matrix(below, below, lambda row, column: padded[above + row - column])
@@ -75,6 +77,7 @@ def rational_form(top: list[Expr], bottom: list[Expr], anchor: Expr) -> Form:
 
 
 def _filled(formula: Formula, known: dict[Symbol, Expr], terms: int) -> Form:
+    """A formula of the catalogue, with the known values as its coefficients."""
     own = {name: known[name] for name in formula.parameters if name != i}
     return Form(written_out(formula.general), own, terms)
 
@@ -99,7 +102,10 @@ def _known_at(profile: Profile, first: Expr, second: Expr) -> dict[Symbol, Expr]
 
 
 def k1_from_values(profile: Profile, rates: tuple[Expr, Expr, Expr] | None = None) -> Expr:
+    """From the values at three rates. If the second is at an end, the middle takes its place."""
     first, middle, last = rates or profile.rates
+    if middle in (first, last):
+        middle = (first + last) / 2
     known = _known_at(profile, first, last) | {i: middle, a: profile.at(middle)}
     return written_out(classical.poukka()).xreplace(known)
 
@@ -110,8 +116,10 @@ def _from_values(formula: Formula, profile: Profile, inputs: int) -> Form:
 
 
 def one_rate_inputs(profile: Profile, rates: tuple[Expr, Expr, Expr]) -> dict[Symbol, Expr]:
-    """k1 from the values at three rates, and g from the last two."""
-    known = _known_at(profile, rates[1], rates[2]) | {k1: k1_from_values(profile, rates)}
+    """k1 from the values at three rates, and g from the second and the last, or else the first."""
+    first, anchor, last = rates
+    known = _known_at(profile, anchor, first if last == anchor else last)
+    known[k1] = k1_from_values(profile, rates)
     return known | {g: written_out(classical.one_rate_factor()).xreplace(known)}
 
 

@@ -45,7 +45,7 @@ class Guided:
 
     @property
     def outcome(self) -> Outcome:
-        """Exact tables guard the argument, as they do the prover."""
+        """Proved only if the argument goes through, and random tables give no counterexample."""
         claim, problem = self.theorem.claim, problem_of(self.theorem.claim)
         refuter = Refuter(problem)
         if counterexample := refuter.briefly():
@@ -79,7 +79,7 @@ by_commutation = Guided(
 
 
 def _by_leibniz(stated: Theorem) -> bool:
-    """Order n of the left side is Leibniz's rule for the terms v^k·ä_i(x + k) of order 0."""
+    """The entitlement sums terms v^k·ä_i(x + k). Lah's order n is Leibniz's rule for each."""
     context = IndexFacts.of(stated.claim)
 
     def of_discount(order: Expr) -> Expr:

@@ -30,7 +30,7 @@ _GROWTH = Dummy("growth", positive=True)
 
 @dataclass(frozen=True)
 class IndexFacts:
-    """Linear facts about whole numbers, asked in SymPy's terms."""
+    """What is known of whole numbers. Given k − 1 ≥ 0 and n − k ≥ 0, it knows n − 1 ≥ 0."""
 
     glossary: Glossary
     facts: Context
@@ -63,7 +63,11 @@ class _Nest:
 def equal_by_terms(
     left: Expr, right: Expr, context: IndexFacts, change: Change | None = None
 ) -> bool:
-    """`change` must be one to one on the whole numbers."""
+    """Whether two sums have the same terms over the same indices. False also if it cannot tell.
+
+    `change` gives the left indices from the right ones, and must be linear and one to one on the
+    whole numbers. To match Σₖ Σᵣ f(k, r) for r ≤ k with Σᵣ Σₘ f(r + m, r), it gives [r + m, r].
+    """
     ours, theirs = _single_nest(left), _single_nest(right)
     if ours is None or theirs is None or ours.depth != theirs.depth:
         return False
@@ -84,7 +88,11 @@ def equal_by_terms(
 
 
 def is_zero(expression: Expr, context: IndexFacts) -> bool:
-    """With products as quotients of running products, and factorials as gamma functions."""
+    """Whether a term cancels to 0. False also if it cannot tell.
+
+    A product of p over the ages a to b is written P(b + 1)/P(a), so that neighbouring products
+    join, and factorials are written as gamma functions.
+    """
 
     def as_quotient(product: Product) -> Expr:
         body, counter, lower, upper = binder_parts(product)
@@ -112,6 +120,7 @@ def _vanishes_outside(term: Expr, limit: Expr, context: IndexFacts) -> bool:
 
 
 def _single_nest(expression: Expr) -> _Nest | None:
+    """The expression as one nested sum, if all its sums run over the same indices."""
     nests = list(_nests(written_out(expression), 0))
     if len({(nest.depth, nest.limits) for nest in nests}) != 1:
         return None
@@ -119,6 +128,7 @@ def _single_nest(expression: Expr) -> _Nest | None:
 
 
 def _nests(expression: Expr, depth: int) -> Iterator[_Nest]:
+    """Nested sums that add up to the expression, with all factors moved inside."""
     if expression.is_Add and expression.has(Sum):
         yield from (nest for term in expression.args for nest in _nests(term, depth))
         return

@@ -1,15 +1,19 @@
-"""Expected cash flows: a quantity as a polynomial in v, with known factors for parts of a year."""
+"""Expected cash flows, found by running a value's recursions with v as an unknown.
+
+A value is then a polynomial in v, and the coefficient of vᵏ is the expected payment of year k.
+A payment within a year has a further factor that depends on i, such as (1 + i)^(−1/2).
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import Decimal, localcontext
 from fractions import Fraction
+from itertools import product
 from math import floor
 from typing import Any
 
-import numpy as np
+from flint import arb, arb_poly
 from sympy import Expr, Rational, S
 
 from zinsfuss.derivations.arguments import Term
@@ -20,14 +24,11 @@ from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.symbols import i, t
 from zinsfuss.formulas.core.variants import replace_formulas
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.balls import ONE, ZERO, ball, ball_arithmetic, midpoint
 from zinsfuss.numeric.function import CompiledFunction
-from zinsfuss.numeric.interest.taylor import CONTEXT, Decimals, decimal
-from zinsfuss.numeric.interest.walking import RecursiveEvaluator
 from zinsfuss.numeric.valuation import Valuation
+from zinsfuss.numeric.walking import Varying, Walker, exact_table
 
-_ZERO = Decimal(0)
-# What is left of two terms that cancel is rounding.
-_NOISE = Decimal("1e-50")
 _CONTINUOUS = (mean_discount, force_of_interest)
 _DEDUCTIONS = (k, alpha, beta, woolhouse_three)
 
@@ -37,99 +38,89 @@ class NoCashFlows(FormulaError):
 
 
 @dataclass(frozen=True, eq=False)
-class Flows:
-    """For each factor, a function of i, the amounts of the years from `first` on."""
+class Flows(Varying):
+    """For each factor, the amounts of the years from `first` on, as a polynomial in v.
+
+    The first year can be negative: i = 1/v − 1 is 1 in the year −1, and −1 in the year 0.
+    """
 
     first: int
-    amounts: dict[Expr, Decimals]
+    amounts: dict[Expr, arb_poly]
 
     @staticmethod
-    def single(amount: Decimal, year: int = 0, factor: Expr = S.One) -> Flows:
-        return Flows(year, {factor: np.array([amount], dtype=object)} if amount else {})
+    def single(amount: arb, year: int = 0, factor: Expr = S.One) -> Flows:
+        if not amount.is_finite():
+            raise NoCashFlows
+        return Flows(year, {factor: arb_poly([amount])})
 
     @staticmethod
     def of(value: Flows | Fraction | int) -> Flows:
-        return value if isinstance(value, Flows) else Flows.single(decimal(value))
+        return value if isinstance(value, Flows) else Flows.single(ball(value))
 
-    def __iter__(self) -> Iterator[tuple[int, Expr, Decimal]]:
-        """Each year, factor and amount that is not 0."""
+    def __iter__(self) -> Iterator[tuple[int, Expr, arb]]:
+        """Each year, factor and amount. A ball around 0 is what is left of terms that cancel."""
         for factor, amounts in self.amounts.items():
-            yield from (
-                (year, factor, each) for year, each in enumerate(amounts, self.first) if each
-            )
+            for year, amount in enumerate(amounts.coeffs(), self.first):
+                if not amount.contains(0):
+                    yield year, factor, amount
+
+    def __bool__(self) -> bool:
+        return any(self)
 
     def __add__(self, other: Flows | Fraction | int) -> Flows:
-        parts = [part for part in (self, Flows.of(other)) if part.amounts]
-        first = min((part.first for part in parts), default=0)
-        totals: dict[Expr, Decimals] = {}
-        for part in parts:
+        other = Flows.of(other)
+        first, totals = min(self.first, other.first), dict[Expr, arb_poly]()
+        for part in (self, other):
             for factor, amounts in part.amounts.items():
-                shifted = np.concatenate([np.full(part.first - first, _ZERO), amounts])
-                totals[factor] = _sum(totals[factor], shifted) if factor in totals else shifted
-        return Flows(first, {factor: each for factor, each in totals.items() if each.any()})
+                totals[factor] = amounts.left_shift(part.first - first) + totals.get(factor, ZERO)
+        return Flows(first, totals)
 
-    def __mul__(self, other: Flows | Fraction | int) -> Flows:
-        other, product = Flows.of(other), Flows(0, {})
-        for factor, amounts in other.amounts.items():
-            moved = {own * factor: np.convolve(each, amounts) for own, each in self.amounts.items()}
-            product += Flows(self.first + other.first, moved)
-        return product
-
-    __radd__, __rmul__ = __add__, __mul__
+    def times(self, other: Flows | Fraction | int) -> Flows:
+        other, totals = Flows.of(other), dict[Expr, arb_poly]()
+        for (ours, left), (theirs, right) in product(self.amounts.items(), other.amounts.items()):
+            totals[ours * theirs] = left * right + totals.get(ours * theirs, ZERO)
+        return Flows(self.first + other.first, totals)
 
     def __pow__(self, exponent: int | Fraction) -> Flows:
         terms = list(self)
         if len(terms) == 1 and terms[0][1] == 1:
             year, _, amount = terms[0]
             whole, part = floor(year * exponent), Rational(year * exponent % 1)
-            return Flows.single(amount ** decimal(exponent), whole, (1 + i) ** -part)
+            return Flows.single(amount ** ball(exponent), whole, (1 + i) ** -part)
         if exponent == -1 and [term[:2] for term in terms] == [(-1, 1), (0, 1)]:
             # With i = 1/v − 1, this is a multiple of 1 + f·i: simple interest for a part of a year.
             total = terms[0][2] + terms[1][2]
-            share = Fraction(terms[0][2] / total if total else 0).limit_denominator(10**12)
-            if 0 < share < 1:
-                return Flows.single(1 / total, 0, 1 / (1 + Rational(share) * i))
+            if 0 < (share := terms[0][2] / total) < 1:
+                part = Rational(midpoint(share).limit_denominator(10**12))
+                return Flows.single(1 / total, 0, 1 / (1 + part * i))
         if exponent < 0 or exponent % 1:
             raise NoCashFlows
-        return self ** (exponent - 1) * self if exponent else Flows.of(1)
+        return (self ** (exponent - 1)).times(self) if exponent else Flows.of(1)
 
-    def __bool__(self) -> bool:
-        return bool(self.amounts)
+    def log(self) -> Flows:
+        return Flows.single(self._constant().log())
 
-    def __ne__(self, other: object) -> bool:
-        return bool(self) if isinstance(other, int) and not other else self is not other
+    def exp(self) -> Flows:
+        return Flows.single(self._constant().exp())
 
-    def _refuse(self, *_: object) -> bool:
-        raise NoCashFlows
+    def is_negative(self) -> bool:
+        return self._constant() < 0
 
-    __gt__ = __lt__ = __abs__ = _refuse
-
-
-def _sum(left: Decimals, right: Decimals) -> Decimals:
-    longer, shorter = sorted((left, right), key=len, reverse=True)
-    total = longer.copy()
-    for year in np.flatnonzero(shorter):
-        both = total[year] + shorter[year]
-        total[year] = both if abs(both) > abs(shorter[year]) * _NOISE else _ZERO
-    return total
-
-
-class _FlowEvaluator(RecursiveEvaluator):
-    """Keeps the `known` functions of the rate as factors."""
-
-    def __init__(self, valuation: Valuation, known: tuple[Formula, ...]) -> None:
-        super().__init__(valuation)
-        self.rate, self._known = Flows.single(Decimal(1), -1) + -1, known
-
-    def power(self, base: Any, exponent: Any) -> Flows:
-        if not isinstance(exponent, Fraction):
+    def _constant(self) -> arb:
+        if any(term[:2] != (0, 1) for term in self):
             raise NoCashFlows
-        return Flows.of(base) ** exponent
+        return sum((amount for _, _, amount in self), ZERO)
 
-    def elementary(self, name: str, value: Any) -> Flows:
-        if isinstance(value, Flows):
-            raise NoCashFlows
-        return Flows.single(decimal(value).ln() if name == "log" else decimal(value).exp())
+
+class _FlowWalker(Walker):
+    """Does not write out the `kept` functions of the rate, but keeps them as factors."""
+
+    def __init__(self, valuation: Valuation, kept: tuple[Formula, ...]) -> None:
+        super().__init__(*exact_table(valuation))
+        self.rate, self._kept = Flows.single(ONE, year=-1) - 1, kept
+
+    def varying(self, value: Any) -> Flows:
+        return Flows.of(value)
 
     def _integral(self, *_: Any) -> Any:
         raise NoCashFlows
@@ -141,24 +132,25 @@ class _FlowEvaluator(RecursiveEvaluator):
             values = dict(zip(formula.parameters, scope, strict=True))
             if values.pop(i) is not self.rate or values.get(t) == 1:
                 return written_out(scope)
-            return Flows.single(Decimal(1), 0, formula(*values.values()))
+            return Flows.single(ONE, 0, formula(*values.values()))
 
-        return as_factor if formula in self._known else written_out
+        return as_factor if formula in self._kept else written_out
 
 
+@ball_arithmetic()
 def flows_of(valuation: Valuation, age: int, spouse_age: int | None, by_date: bool = True) -> Flows:
     """By date, each instalment stands at its own; otherwise k(t) is kept as a factor."""
     CompiledFunction(valuation)(age, 0.04, spouse_age)
     quantity = valuation.expression
     if by_date:
         quantity = replace_formulas(quantity, {instalments: lambda node: node.fill(by_due_dates)})
-    with localcontext(CONTEXT):
-        evaluator = _FlowEvaluator(valuation, _CONTINUOUS + (() if by_date else _DEDUCTIONS))
-        scope = valuation.scope(age, spouse_age) | {i: evaluator.rate}
-        try:
-            return Flows.of(evaluator.value(quantity, scope))
-        except NoCashFlows:
-            raise NoCashFlows(f"{valuation.name} is not a sum of discounted payments") from None
+    walker = _FlowWalker(valuation, _CONTINUOUS + (() if by_date else _DEDUCTIONS))
+    scope = valuation.scope(age, spouse_age) | {i: walker.rate}
+    try:
+        flows = Flows.of(walker.value(quantity, scope))
+    except NoCashFlows:
+        raise NoCashFlows(f"{valuation.name} is not a sum of discounted payments") from None
+    return Flows(flows.first, {factor: flows.amounts[factor] for _, factor, _ in flows})
 
 
 @dataclass(frozen=True)
@@ -168,7 +160,7 @@ class Payment:
     year: int
     part: Fraction
     factor: Expr
-    amount: Decimal
+    amount: float
 
     @property
     def time(self) -> Fraction:
@@ -179,11 +171,12 @@ def payments_of(valuation: Valuation, age: int, spouse_age: int | None) -> list[
     """In the order of time. One that is spread over a year stands at its middle."""
     flows = flows_of(valuation, age, spouse_age)
     parts = {factor: _part_of_a_year(factor, valuation.name) for factor in flows.amounts}
-    found = [Payment(year, parts[factor], factor, amount) for year, factor, amount in flows]
+    found = [Payment(year, parts[factor], factor, float(amount)) for year, factor, amount in flows]
     return sorted(found, key=lambda payment: payment.time)
 
 
 def _part_of_a_year(factor: Expr, name: str) -> Fraction:
+    """When in its year a payment with this factor is due: 1/4 for (1 + i)^(−1/4) or 1/(1 + i/4)."""
     if factor == mean_discount():
         return Fraction(1, 2)
     base, exponent = factor.as_base_exp()

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
 from itertools import combinations
-from typing import Any
 
-from mpmath.ctx_iv import MPIntervalContext
+from flint import arb
 from sympy import Expr, Rational
 
 from zinsfuss.derivations.interest.methods import k1_from_values
@@ -19,10 +18,10 @@ from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.interest import classical
+from zinsfuss.numeric.balls import ball, ball_arithmetic
 from zinsfuss.numeric.interest.bounds.outward import outward
+from zinsfuss.numeric.interest.profiles import delta_of
 
-_iv = MPIntervalContext()
-_iv.dps = 30
 _DIGITS = 12
 
 
@@ -36,7 +35,12 @@ class KnownValue:
 
 
 class Interpolation:
-    """Values at two or three rates."""
+    """Values at two or three rates, and what follows from them for other rates.
+
+    >>> known = [KnownValue(Fraction(0), Fraction(4)), KnownValue(Fraction(3), Fraction(1))]
+    >>> Interpolation(known).bounds(Fraction(1))
+    (Decimal('1'), Decimal('2.00000000001'))
+    """
 
     def __init__(self, known: Sequence[KnownValue]) -> None:
         self.known = sorted(known)
@@ -89,38 +93,27 @@ class Interpolation:
         inverse = 1 / written_out(guard.general).xreplace(values) if guard else Rational(1)
         return float(written_out(formula.general).xreplace(values)) if inverse.is_positive else None
 
+    @ball_arithmetic()
     def bounds(self, rate: Fraction) -> tuple[Decimal, Decimal | None]:
         """Rounded outward. Below all known rates there is no upper bound."""
-        lowers = [_value(each).a for each in self.known if rate <= each.rate] or [_iv.mpf(0)]
-        uppers = [_value(each).b for each in self.known if rate >= each.rate]
+        lowers: list[arb | Fraction] = [k.value - k.rounding for k in self.known if rate <= k.rate]
+        uppers: list[arb | Fraction] = [k.value + k.rounding for k in self.known if rate >= k.rate]
         for first, second in combinations(self.known, 2):
-            if rate not in (first.rate, second.rate):
-                share = (_delta(rate) - _delta(first.rate)) / (
-                    _delta(second.rate) - _delta(first.rate)
-                )
-                chord = _iv.exp(
-                    (1 - share) * _iv.log(_value(first)) + share * _iv.log(_value(second))
-                )
-                is_between = first.rate < rate < second.rate
-                (uppers if is_between else lowers).append(chord.b if is_between else chord.a)
-        upper = min((_decimal(each, ROUND_CEILING) for each in uppers), default=None)
-        return max(_decimal(each, ROUND_FLOOR) for each in lowers), upper
+            if first.rate < rate < second.rate:
+                uppers.append(_on_the_chord(first, second, rate, 1, 1))
+            elif rate < first.rate:
+                lowers.append(_on_the_chord(first, second, rate, -1, 1))
+            elif rate > second.rate:
+                lowers.append(_on_the_chord(first, second, rate, 1, -1))
+        upper = min((outward(each, _DIGITS, ROUND_CEILING) for each in uppers), default=None)
+        return max(outward(each, _DIGITS, ROUND_FLOOR) for each in [Fraction(0), *lowers]), upper
 
 
-def _interval(value: Fraction) -> Any:
-    return _iv.mpf(value.numerator) / value.denominator
-
-
-def _delta(rate: Fraction) -> Any:
-    return _iv.log(_interval(1 + rate))
-
-
-def _value(known: KnownValue) -> Any:
-    return _interval(known.value) + _iv.mpf([-1, 1]) * _interval(known.rounding)
-
-
-def _decimal(point: Any, rounding: str) -> Decimal:
-    sign, mantissa, exponent, _ = point._mpi_[0]
-    # Far outside the range of doubles, the size no longer matters to the result.
-    exact = Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** max(min(exponent, 2000), -2000)
-    return outward(exact, _DIGITS, rounding)
+def _on_the_chord(first: KnownValue, second: KnownValue, rate: Fraction, *signs: int) -> arb:
+    """On the straight line of ln(value) against δ. `signs` move each value by its rounding."""
+    start, end = (
+        ball(known.value + sign * known.rounding).log()
+        for known, sign in zip((first, second), signs, strict=True)
+    )
+    share = (delta_of(rate) - delta_of(first.rate)) / (delta_of(second.rate) - delta_of(first.rate))
+    return (start + share * (end - start)).exp()

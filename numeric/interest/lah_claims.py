@@ -18,7 +18,7 @@ _YOUNG = 62
 
 @dataclass(frozen=True)
 class Measured:
-    """One figure, over so many members."""
+    """One figure that bears on a claim, with its value for each member or pair of members."""
 
     claim: str
     measure: str
@@ -28,39 +28,41 @@ class Measured:
 def lah_claims(
     bases: Sequence[Basis], ages: Sequence[int], anchor: Fraction, retirement_age: int
 ) -> Iterator[Measured]:
+    """Errors are those of Lah's one-rate form, two percentage points from the `anchor`."""
+    low, high = rates = anchor - _SHIFT * STEP, anchor + _SHIFT * STEP
+
     def profile(basis: Basis, age: int, payments: int = 1) -> MemberProfile:
         quantity = active_invalidity if payments == 1 else lah_monthly
         valuation = prepare(quantity, basis, retirement_age=retirement_age, payments=payments)
-        return MemberProfile(
-            valuation, age, None, anchor - _SHIFT * STEP, anchor, anchor + _SHIFT * STEP
-        )
+        return MemberProfile(valuation, age, None, low, anchor, high)
 
     profiles = {(basis, age): profile(basis, age) for basis in bases for age in ages}
     constants = {member: lah_constants(each) for member, each in profiles.items()}
-    rates = [anchor - _SHIFT * STEP, anchor + _SHIFT * STEP]
-    own = [one_rate_errors(profiles[member], *constants[member], rates) for member in profiles]
 
-    pairs = [((one, age), (other, age)) for one, other in permutations(bases, 2) for age in ages]
+    def errors(member: tuple[Basis, int], k1_and_g: tuple[float, float]) -> list[float]:
+        """Their sizes, after a fall and after a rise."""
+        return [abs(each) for each in one_rate_errors(profiles[member], *k1_and_g, rates)]
+
+    own = [errors(member, constants[member]) for member in profiles]
+
     claim = "k1 and g carry over"
+    pairs = [((one, age), (other, age)) for one, other in permutations(bases, 2) for age in ages]
     for place, name in enumerate(("k1", "g")):
-        gaps = [abs(constants[a][place] / constants[b][place] - 1) for a, b in pairs]
+        gaps = [abs(constants[one][place] / constants[other][place] - 1) for one, other in pairs]
         yield Measured(claim, f"relative gap in {name} between bases", gaps)
-    borrowed = [one_rate_errors(profiles[a], *constants[b], rates) for a, b in pairs]
-    yield Measured(claim, "error at ±2 points, own k1 and g", [max(map(abs, each)) for each in own])
-    yield Measured(
-        claim, "the same, from another basis", [max(map(abs, each)) for each in borrowed]
-    )
+    borrowed = [errors(one, constants[other]) for one, other in pairs]
+    yield Measured(claim, "error at ±2 points, own k1 and g", [*map(max, own)])
+    yield Measured(claim, "the same, from another basis", [*map(max, borrowed)])
 
     claim = "better for a rise"
-    yield Measured(claim, "error at +2 points, g from +1", [abs(rise) for _, rise in own])
-    yield Measured(claim, "error at -2 points, g from +1", [abs(fall) for fall, _ in own])
+    yield Measured(claim, "error at +2 points, g from +1", [rise for _, rise in own])
+    yield Measured(claim, "error at -2 points, g from +1", [fall for fall, _ in own])
     # g from one point down favours a fall just as Lah's own favours a rise.
-    mirrored = [
-        one_rate_errors(each, *lah_constants(each, -1), rates)[0] for each in profiles.values()
-    ]
-    yield Measured(claim, "error at -2 points, g from -1", [*map(abs, mirrored)])
+    mirrored = [errors(member, lah_constants(each, -1)) for member, each in profiles.items()]
+    yield Measured(claim, "error at -2 points, g from -1", [fall for fall, _ in mirrored])
 
-    shifts = {m: abs(lah_constants(profile(*m, 12))[0] - constants[m][0]) for m in profiles}
+    monthly_k1 = {member: lah_constants(profile(*member, payments=12))[0] for member in profiles}
+    shifts = {member: abs(k1 - constants[member][0]) for member, k1 in monthly_k1.items()}
     for label, is_young in ((f"below age {_YOUNG}", True), (f"from age {_YOUNG}", False)):
         chosen = [shift for (_, age), shift in shifts.items() if (age < _YOUNG) == is_young]
         yield Measured("monthly payment hardly moves k1", f"shift in k1 {label}", chosen)

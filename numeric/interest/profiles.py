@@ -1,61 +1,63 @@
-"""One member's value as a function of the rate, enclosed in Taylor models."""
+"""A profile: one member's value as a function of the rate, enclosed in Taylor models.
+
+The range of δ = ln(1 + i) is cut into pieces, and the value's own recursions run on each piece with
+a Taylor model in the place of the rate.
+"""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from decimal import Decimal, localcontext
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from sympy import Expr, Float, Integral, Rational, Symbol
+from flint import arb
+from sympy import Expr, Integral, Rational, Symbol
 
 from zinsfuss.derivations.arguments import Names, Scope
+from zinsfuss.derivations.interest.methods import MOST_TERMS
 from zinsfuss.formulas.basics.discounting import mean_discount
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.balls import MINUS_ONE_TO_ONE, ONE, ZERO, as_float, ball, ball_arithmetic
 from zinsfuss.numeric.function import CompiledFunction
-from zinsfuss.numeric.interest.taylor import CONTEXT, TaylorModel, TooWide, decimal
-from zinsfuss.numeric.interest.walking import RecursiveEvaluator
+from zinsfuss.numeric.interest.taylor import TaylorModel, TooWide
 from zinsfuss.numeric.valuation import Valuation
+from zinsfuss.numeric.walking import Walker, exact_table
 
-DIGITS = CONTEXT.prec
 _SIZE = 32
 _MOST_PIECES = 64
-_NARROWEST = Decimal("1e-7")
+_NARROWEST = 1e-7
+# The range of δ is widened by this, so that the narrowest range is still wider than its rounding.
+_HAIR = 1e-35
 # A Taylor series does not depend on the width of its model; on a narrow one nothing is too wide.
-_TINY = Decimal("1e-6")
+_TINY = arb(2.0**-32)
+_MEAN_DISCOUNT_TERMS = 70
 
 
-class TaylorEvaluator(RecursiveEvaluator):
-    """Evaluates with a Taylor model for the rate."""
-
-    def power(self, base: Any, exponent: Any) -> TaylorModel:
-        return (TaylorModel.of(base).log * exponent).exp()
-
-    def elementary(self, name: str, value: Any) -> TaylorModel:
-        return TaylorModel.of(value).log if name == "log" else TaylorModel.of(value).exp()
+class _TaylorWalker(Walker):
+    def varying(self, value: Any) -> TaylorModel:
+        return TaylorModel.of(value)
 
     def _integral(self, integral: Integral, names: Names, scope: Scope) -> TaylorModel:
         """ln(1 + i)/i, by its series where i may be 0."""
         if integral != mean_discount.expression:
             raise FormulaError(f"the error of a form for {integral} cannot be bounded")
         rate = TaylorModel.of(scope[names.index(i)])
-        largest = rate.norm + rate.radius
-        if largest > Decimal("0.25"):
-            return (rate + 1).log * rate.reciprocal
-        count = 70
+        largest = rate.range.abs_upper()
+        if largest > 0.25:
+            return (rate + 1).log() * rate**-1
         series = TaylorModel.of(0)
-        for power in reversed(range(count)):
-            series = series * -rate + Fraction(1, power + 1)
-        return replace(series, radius=series.radius + largest**count)
+        for power in reversed(range(_MEAN_DISCOUNT_TERMS)):
+            series = series.times(-rate) + Fraction(1, power + 1)
+        return series + largest**_MEAN_DISCOUNT_TERMS * MINUS_ONE_TO_ONE
 
 
 @dataclass(frozen=True)
 class Piece:
-    """The value for δ = centre + width·u."""
+    """The value for δ = centre + width·u, with u from −1 to 1."""
 
-    centre: Decimal
-    width: Decimal
+    centre: arb
+    width: arb
     value: TaylorModel
 
     @cached_property
@@ -67,18 +69,33 @@ class Piece:
         return [Piece(self.centre + side * half, half, self.value.half(side)) for side in (-1, 1)]
 
     def __str__(self) -> str:
-        return f"{self.centre.exp() - 1:.2%}"
+        return _as_a_rate(self.centre)
 
 
-def rate_model(centre: Decimal, width: Decimal, size: int = _SIZE) -> TaylorModel:
+def rate_model(centre: arb, width: arb, size: int = _SIZE) -> TaylorModel:
+    """The rate i for δ = centre + width·u."""
     return TaylorModel.line(centre, width, size).exp() - 1
+
+
+def delta_of(rate: Fraction | Expr) -> arb:
+    return ball(1 + rate).log()
+
+
+@dataclass(frozen=True)
+class SampledValue:
+    """The value at one rate, and what an error there is divided by: the value's size, or 1."""
+
+    delta: arb
+    rate: arb
+    value: arb
+    scale: arb
 
 
 @dataclass(frozen=True, eq=False)
 class MemberProfile:
-    """`accuracy` is how tight the enclosure must be, relative to the value.
+    """One member's value at the rates from `low` to `high`. `anchor` is the rate to expand at.
 
-    With `keeps_anchor`, the user chose the rate to expand at, and no form may move it.
+    Call the methods that give balls or Taylor models inside `ball_arithmetic`.
     """
 
     valuation: Valuation
@@ -87,14 +104,19 @@ class MemberProfile:
     low: Fraction
     anchor: Fraction
     high: Fraction
-    accuracy: Decimal = Decimal("1e-19")
+    accuracy: float = 1e-19
+    """How tight the enclosure must be, relative to the value."""
     wants_absolute: bool = False
     keeps_anchor: bool = False
+    """The user chose the anchor, so no form may be expanded elsewhere."""
     _series: dict[bool, list[Expr]] = field(default_factory=dict, init=False)
+    _samples: dict[int, list[SampledValue]] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         if not self.low < self.high:
             raise FormulaError("the range of rates must rise from its first end to its last")
+        if self.low <= -1:
+            raise FormulaError("the range of rates must lie above -100%")
         if not self.low <= self.anchor <= self.high:
             raise FormulaError(
                 f"the rate {float(self.anchor):.4%} to expand at is outside the range"
@@ -102,108 +124,124 @@ class MemberProfile:
         # Whatever is wrong with the age or the basis is said here, as for a value.
         CompiledFunction(self.valuation)(self.age, float(self.anchor), self.spouse_age)
 
-    @cached_property
-    def _evaluator(self) -> TaylorEvaluator:
-        return TaylorEvaluator(self.valuation)
-
     @property
     def rates(self) -> tuple[Expr, Expr, Expr]:
         return Rational(self.low), Rational(self.anchor), Rational(self.high)
 
     @cached_property
-    def deltas(self) -> tuple[Decimal, Decimal]:
-        """The range in δ, a hair wider."""
-        with localcontext(CONTEXT):
-            low, high = (
-                decimal(1 + rate).ln().quantize(Decimal("1e-36")) for rate in (self.low, self.high)
-            )
-            return low - Decimal("1e-35"), high + Decimal("1e-35")
-
-    def is_too_narrow(self, piece: Piece) -> bool:
-        """Whether a piece is so small a part of the range that halving it again is in vain."""
-        low, high = self.deltas
-        return piece.width * 10**8 < min(high - low, Decimal("0.1"))
+    @ball_arithmetic()
+    def deltas(self) -> tuple[arb, arb]:
+        """The ends of the range in δ."""
+        return (delta_of(self.low) - _HAIR).lower(), (delta_of(self.high) + _HAIR).upper()
 
     @cached_property
+    @ball_arithmetic()
     def pieces(self) -> list[Piece]:
         low, high = self.deltas
         found: list[Piece] = []
-        with localcontext(CONTEXT):
-            for piece in self._enclosed((low + high) / 2, (high - low) / 2):
-                found.append(piece)
-                if len(found) > _MOST_PIECES:
-                    raise FormulaError("the range of rates is too wide to bound an error on it")
+        for piece in self._enclosed((low + high) / 2, (high - low) / 2):
+            found.append(piece)
+            if len(found) > _MOST_PIECES:
+                raise FormulaError("the range of rates is too wide to bound an error on it")
         return found
 
-    def _enclosed(self, centre: Decimal, width: Decimal) -> Iterator[Piece]:
+    def _enclosed(self, centre: arb, width: arb) -> Iterator[Piece]:
+        """One piece if its model is tight enough, or else the pieces of both halves."""
+        name, near = self.valuation.name, _as_a_rate(centre)
         try:
-            value = self._model(rate_model(centre, width))
+            value = self._value_for(rate_model(centre, width))
             is_zero = value.norm <= value.radius <= self.accuracy
             if is_zero or value.radius <= self.accuracy * value.norm:
                 yield Piece(centre, width, value)
                 return
         except TooWide:
             if width < _NARROWEST:
-                near = f"{centre.exp() - 1:.2%}"
-                raise FormulaError(
-                    f"{self.valuation.name} has a pole or a kink near {near}"
-                ) from None
+                raise FormulaError(f"{name} has a pole or a kink near {near}") from None
+        if self.is_too_narrow(width):
+            raise FormulaError(f"{name} loses too many digits near {near} to bound an error")
         for side in (-1, 1):
             yield from self._enclosed(centre + side * width / 2, width / 2)
 
+    def is_too_narrow(self, width: arb) -> bool:
+        """Whether a piece is so small a part of the range that halving it again is in vain."""
+        low, high = self.deltas
+        return width * 10**8 < (high - low).min(arb(0.1))
+
     @property
+    @ball_arithmetic()
     def is_zero(self) -> bool:
+        """As far as the enclosure can tell, like `is_constant`."""
         return all(piece.value.norm <= piece.value.radius for piece in self.pieces)
 
     @property
+    @ball_arithmetic()
     def is_constant(self) -> bool:
-        return not any(piece.value.coefficients[1:].any() for piece in self.pieces)
+        slopes = (each for piece in self.pieces for each in piece.value.polynomial.coeffs()[1:])
+        return all(each.contains(0) for each in slopes)
 
     @cached_property
+    @ball_arithmetic()
     def is_relative(self) -> bool:
         """Whether errors are measured against the value, which then must keep away from 0."""
-        with localcontext(CONTEXT):
-            return not self.wants_absolute and all(_keeps_its_sign(p.value) for p in self.pieces)
+        return not self.wants_absolute and all(_keeps_its_sign(p.value) for p in self.pieces)
 
-    def at_delta(self, delta: Decimal) -> Decimal:
-        with localcontext(CONTEXT):
-            piece = min(self.pieces, key=lambda piece: abs(delta - piece.centre) - piece.width)
-            return piece.value.at((delta - piece.centre) / piece.width)
+    def at_delta(self, delta: arb) -> arb:
+        """The value to about `accuracy`. This serves the fits, and is no enclosure."""
+        piece = min(self.pieces, key=lambda piece: (abs(delta - piece.centre) - piece.width).mid())
+        return piece.value.midpoints((delta - piece.centre) / piece.width).mid()
 
+    @ball_arithmetic()
     def at(self, rate: Expr) -> Expr:
-        with localcontext(CONTEXT):
-            return as_float(self.at_delta(decimal(1 + Fraction(rate.p, rate.q)).ln()))
+        return as_float(self.at_delta(delta_of(rate)))
 
+    def samples(self, count: int) -> list[SampledValue]:
+        """At Chebyshev's points, which crowd toward the ends as the extremes of an error do."""
+        if count not in self._samples:
+            low, high = self.deltas
+            shares = [(arb(n) / (2 * count - 2)).sin_pi() ** 2 for n in range(count)]
+            self._samples[count] = [self._sample(low + (high - low) * each) for each in shares]
+        return self._samples[count]
+
+    def _sample(self, delta: arb) -> SampledValue:
+        value = self.at_delta(delta)
+        scale = abs(value) if self.is_relative else ONE
+        return SampledValue(delta.mid(), delta.expm1().mid(), value, scale)
+
+    @ball_arithmetic()
     def taylor(self, count: int, in_delta: bool = False) -> list[Expr]:
-        if len(self._series.get(in_delta, ())) < count:
-            size = max(2 * count, 8)
-            with localcontext(CONTEXT):
-                centre = decimal(self.anchor)
-                rate = (
-                    rate_model((1 + centre).ln(), _TINY, size)
-                    if in_delta
-                    else TaylorModel.line(centre, _TINY, size)
-                )
-                scaled = [*self._model(rate).coefficients, *[Decimal(0)] * size]
-                self._series[in_delta] = [as_float(scaled[n] / _TINY**n) for n in range(size)]
+        """The first coefficients at the anchor, in powers of the change in i or in δ."""
+        if in_delta not in self._series:
+            if in_delta:
+                rate = rate_model(delta_of(self.anchor), _TINY, MOST_TERMS)
+            else:
+                rate = TaylorModel.line(ball(self.anchor), _TINY, MOST_TERMS)
+            scaled = self._value_for(rate).polynomial
+            series = [scaled[n] / _TINY**n for n in range(MOST_TERMS)]
+            self._series[in_delta] = [as_float(ZERO if c.contains(0) else c) for c in series]
         return self._series[in_delta][:count]
 
     def model_of(self, expression: Expr, values: Mapping[Symbol, Any]) -> TaylorModel:
-        """Of a closed form, for a model of the rate among the `values`."""
-        return TaylorModel.of(self._evaluator.value(expression, dict(values)))
+        """Of any expression on this member's basis. The rate among the `values` may be a model."""
+        self._walker.forget()
+        return TaylorModel.of(self._walker.value(expression, dict(values)))
 
-    def _model(self, rate: TaylorModel) -> TaylorModel:
-        self._evaluator.forget()
+    @cached_property
+    def _walker(self) -> _TaylorWalker:
+        return _TaylorWalker(*exact_table(self.valuation))
+
+    def _value_for(self, rate: TaylorModel) -> TaylorModel:
         scope = self.valuation.scope(self.age, self.spouse_age)
         return self.model_of(self.valuation.expression, scope | {i: rate})
 
 
 def _keeps_its_sign(value: TaylorModel, splits: int = 40) -> bool:
-    if value.sign:
+    """True only if that is certain. The range is halved for as long as its ends share a sign."""
+    if not value.range.contains(0):
         return True
-    is_open = splits and value.at(Decimal(-1)) * value.at(Decimal(1)) > value.radius**2
-    return bool(is_open) and all(_keeps_its_sign(value.half(side), splits - 1) for side in (-1, 1))
+    if not splits or not value.polynomial(-ONE) * value.polynomial(ONE) > 0:
+        return False
+    return all(_keeps_its_sign(value.half(side), splits - 1) for side in (-1, 1))
 
 
-def as_float(value: object) -> Expr:
-    return Float(str(value), DIGITS)
+def _as_a_rate(delta: arb) -> str:
+    return f"{float(delta.expm1()):.2%}"

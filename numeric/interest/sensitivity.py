@@ -89,7 +89,10 @@ def on_a_spot_curve(payments: list[Payment], curve: SpotCurve) -> tuple[float, D
 
 @cache
 def _discounting(factor: Expr) -> Callable[..., Any]:
-    """Within a year, the model's own factor runs at that year's forward rate."""
+    """The worth of a payment in some year, and its slopes in the spot rates at that year's ends.
+
+    The `factor` discounts within the year, and does so at that year's forward rate.
+    """
     year, start, end = sympy.symbols("year start end", real=True)
     if factor == mean_discount():
         points, weights = np.polynomial.legendre.leggauss(12)

@@ -8,48 +8,44 @@ method only leaves candidates out, so it never gives a better result.
 import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from decimal import Decimal, localcontext
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from math import inf
 
-from sympy import Expr, Rational, S
+from sympy import S
 
 from zinsfuss.derivations.interest.export import SPREADSHEET_DIGITS
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.derivations.interest.methods import MOST_TERMS, Method
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.balls import ball, ball_arithmetic
 from zinsfuss.numeric.interest.bounds.in_doubles import rounding_at, rounding_bound
-from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import (
-    OutsideDomain,
-    error_bound,
-    rounded_up,
-)
+from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain, error_bound
+from zinsfuss.numeric.interest.bounds.outward import rounded_up
 from zinsfuss.numeric.interest.fits.families import (
     FITTED,
     METHODS,
     SUMS_OF_POWERS,
-    as_function,
     exact_form,
     find_method,
     fitted,
 )
-from zinsfuss.numeric.interest.fits.minimax import Point, expanded_elsewhere, samples
-from zinsfuss.numeric.interest.fits.power_sums import mp
-from zinsfuss.numeric.interest.profiles import DIGITS, MemberProfile
-from zinsfuss.numeric.interest.taylor import CONTEXT, decimal
-from zinsfuss.tables.decimals import decimal_context
+from zinsfuss.numeric.interest.fits.minimax import expanded_elsewhere
+from zinsfuss.numeric.interest.fits.values import rounded, values_at
+from zinsfuss.numeric.interest.profiles import MemberProfile, SampledValue
 
 USUAL_TOLERANCE = Fraction(1, 10**6)
 SMALLEST_TOLERANCE = Fraction(1, 10**30)
 _MOST_DIGITS = 45
+# With so few payments, nothing is gained by a form that misses them.
 _ALWAYS_EXACT = 3
 _SAMPLES = 65
 _EXACT = "exact"
-_UNBOUNDED = Decimal("Infinity")
 # A part of an error that is not worth a longer or a less familiar form.
-_LITTLE = Decimal("0.05")
-_LEAST_ROOM = Decimal("1.2")
+_LITTLE = 0.05
+_LEAST_ROOM = 1.2
 _STRETCHES = 50
 
 
@@ -69,6 +65,9 @@ class FormRequest:
     exact_arithmetic: bool = False
     """The tolerance leaves out the rounding in doubles."""
 
+    def allows(self, error: Fraction | float) -> bool:
+        return self.tolerance is None or error <= self.tolerance
+
 
 @dataclass(frozen=True)
 class CertifiedForm:
@@ -84,57 +83,46 @@ class CertifiedForm:
     meets_tolerance: bool
 
 
-@dataclass(frozen=True)
-class ErrorLimit:
-    """What the error may be, and whether that is in exact arithmetic rather than in doubles."""
-
-    tolerance: Decimal | None
-    is_exact: bool = False
-
-    def allows(self, error: Decimal) -> bool:
-        return self.tolerance is None or error <= self.tolerance
-
-
+@ball_arithmetic()
 def shortest_form(request: FormRequest) -> CertifiedForm:
-    """The shortest form within the tolerance, or else the most accurate one."""
+    """The shortest form within the tolerance, or else the most accurate one.
+
+    Raises OutsideDomain if no form of the method has a bound on the whole range.
+    """
     method = None if request.method is None else find_method(request.method)
-    tolerance, terms = request.tolerance, request.terms
-    if tolerance is None and terms is None and (method is None or len(method.inputs) > 1):
-        tolerance = USUAL_TOLERANCE
-    if tolerance is not None and tolerance <= 0:
-        raise FormulaError(f"the tolerance must be above 0, not {float(tolerance):g}")
-    most_terms = MOST_TERMS + 1 if terms is None else terms
-    if not 1 <= most_terms <= MOST_TERMS + 1:
-        raise FormulaError(f"the number of terms must be 1 to {MOST_TERMS + 1}, not {most_terms}")
-    with localcontext(CONTEXT):
-        accuracy = request.profile.accuracy
-        if tolerance is not None:
-            accuracy = min(accuracy, decimal(max(tolerance, SMALLEST_TOLERANCE)) / 10**6)
-        profile = replace(request.profile, accuracy=accuracy, wants_absolute=request.absolute)
-        goal = ErrorLimit(
-            None if tolerance is None else decimal(tolerance), request.exact_arithmetic
-        )
-        tried = []
-        for candidate in _candidates(profile, goal, method, most_terms, terms is not None):
-            is_final = goal.tolerance is not None or candidate.method == _EXACT
-            if is_final and all(map(goal.allows, candidate.floors())) and candidate.certified:
-                return candidate.certified
-            tried.append(candidate)
-        if found := _most_accurate(tried):
-            return found
-    lacking = f"has no form of at most {most_terms} terms for this value"
+    request, tried = _completed(request, method), []
+    for candidate in _candidates(request, method):
+        may_end = request.tolerance is not None or candidate.method == _EXACT
+        if may_end and all(map(request.allows, candidate.floors())) and candidate.certified:
+            return candidate.certified
+        tried.append(candidate)
+    if found := _most_accurate(tried):
+        return found
+    lacking = f"has no form of at most {request.terms or MOST_TERMS + 1} terms for this value"
     problem = next((each.problem for each in tried if each.problem), lacking)
     raise OutsideDomain(f"the method {method.name if method else 'at hand'} {problem}")
 
 
+def _completed(request: FormRequest, method: Method[MemberProfile] | None) -> FormRequest:
+    """With the tolerance that applies, and a profile that is a million times as accurate."""
+    tolerance, terms, accuracy = request.tolerance, request.terms, request.profile.accuracy
+    if tolerance is None and terms is None and (method is None or len(method.inputs) > 1):
+        tolerance = USUAL_TOLERANCE
+    if tolerance is not None and tolerance <= 0:
+        raise FormulaError(f"the tolerance must be above 0, not {float(tolerance):g}")
+    if terms is not None and not 1 <= terms <= MOST_TERMS + 1:
+        raise FormulaError(f"the number of terms must be 1 to {MOST_TERMS + 1}, not {terms}")
+    if tolerance is not None:
+        accuracy = min(accuracy, float(ball(max(tolerance, SMALLEST_TOLERANCE))) / 10**6)
+    profile = replace(request.profile, accuracy=accuracy, wants_absolute=request.absolute)
+    return replace(request, profile=profile, tolerance=tolerance)
+
+
 def _candidates(
-    profile: MemberProfile,
-    goal: ErrorLimit,
-    method: Method[MemberProfile] | None,
-    most_terms: int,
-    prefers_exact: bool,
+    request: FormRequest, method: Method[MemberProfile] | None
 ) -> Iterator["_Candidate"]:
-    """The shortest first, and among those the fitted families. Each is fitted when it is due."""
+    """The shortest first, and among those the minimax fits. Each is fitted when its turn comes."""
+    profile, most_terms = request.profile, request.terms or MOST_TERMS + 1
     exact = None
     if profile.is_zero:
         exact = Form(S.Zero, {}, 0)
@@ -147,17 +135,21 @@ def _candidates(
         if each.terms(inputs) <= most_terms
     ]
     if exact:
-        # So few payments are short enough, and nothing is gained by missing them.
-        is_first = prefers_exact or exact.terms <= _ALWAYS_EXACT
+        is_first = request.terms is not None or exact.terms <= _ALWAYS_EXACT
         turns.append(((0 if is_first else exact.terms, 0, 0), None))
     for (_, _, inputs), family in sorted(turns, key=lambda turn: turn[0]):
         if form := fitted(family, profile, inputs) if family else exact:
-            yield _Candidate(form, family.name if family else _EXACT, profile, goal)
+            yield _Candidate(form, family.name if family else _EXACT, request)
 
 
 def _most_accurate(candidates: list["_Candidate"]) -> CertifiedForm | None:
-    """Always looks closer at the one with the lowest floor, until that floor is its bound."""
-    waiting = [(Decimal(0), place, each.floors()) for place, each in enumerate(candidates)]
+    """The one with the least bound, found without bounding them all.
+
+    The candidate with the lowest floor is asked for its next one. If it has none, that floor was
+    its bound, and no other candidate can be below it.
+    """
+    waiting: list[tuple[Fraction | float, int, Iterator[Fraction | float]]]
+    waiting = [(0.0, place, each.floors()) for place, each in enumerate(candidates)]
     while waiting:
         _, place, floors = heapq.heappop(waiting)
         if (floor := next(floors, None)) is not None:
@@ -170,72 +162,71 @@ def _most_accurate(candidates: list["_Candidate"]) -> CertifiedForm | None:
 class _Candidate:
     """A fitted form, and what is known of its error. Each thing is found only when it is needed."""
 
-    def __init__(self, fit: Form, method: str, profile: MemberProfile, goal: ErrorLimit) -> None:
+    def __init__(self, fit: Form, method: str, request: FormRequest) -> None:
         self.method, self.problem = method, ""
-        self._fit, self._profile, self._goal = fit, profile, goal
-        self._points = samples(profile, _SAMPLES)
-        self._is_fitted = method in [each.name for each in FITTED]
+        self._fit, self._request, self._profile = fit, request, request.profile
+        self._points = request.profile.samples(_SAMPLES)
+        self._is_minimax = method in [each.name for each in FITTED]
 
-    def floors(self) -> Iterator[Decimal]:
-        """Rising numbers, each dearer to find than the one before. The last is the bound."""
+    def floors(self) -> Iterator[Fraction | float]:
+        """Numbers that the bound is not below, each higher and dearer. The last is the bound."""
         yield _sampled_error(self._fit, [self._points[0], self._points[-1]])
         yield self._error
-        if not self._goal.is_exact:
-            yield self._error + self._conditioned[0]
-        if not (found := self.certified):
-            yield _UNBOUNDED
+        if not self._request.exact_arithmetic:
+            yield self._error + self._best_written[0]
+        if found := self.certified:
+            yield Fraction(found.exact_bound if self._request.exact_arithmetic else found.bound)
         else:
-            yield found.exact_bound if self._goal.is_exact else found.bound
+            yield inf
 
     @cached_property
     def certified(self) -> CertifiedForm | None:
-        """Samples can only raise a bound. That keeps it above its floors."""
-        expected, form = self._conditioned
-        short = self._shortened(form, Decimal(0) if self._goal.is_exact else expected)
+        """With short decimals and rigorous bounds; or None, and then `problem` says why."""
+        expected, form = self._best_written
+        is_exact = self._request.exact_arithmetic
+        short = self._shortened(form, 0.0 if is_exact else expected)
         try:
-            exact = max(error_bound(short, self._profile), self._error)
-            enough = max(expected, exact / 10**4)
-            rounding = max(rounding_bound(short, self._profile, enough), expected)
+            # The estimates may raise a bound, so that it never falls below its floors.
+            exact = max(error_bound(short, self._profile), ball(self._error))
+            enough = max(ball(expected), (exact / 10**4).mid())
+            rounding = max(rounding_bound(short, self._profile, enough), ball(expected))
         except OutsideDomain as outside:
             self.problem = str(outside)
             return None
-        if exact + rounding == _UNBOUNDED:
+        bound, exact_bound = rounded_up(exact + rounding), rounded_up(exact)
+        if bound.is_infinite():
             self.problem = "cannot be evaluated in doubles on this range"
             return None
-        in_doubles, exact = rounded_up(exact + rounding), rounded_up(exact)
-        is_met = self._goal.allows(exact if self._goal.is_exact else in_doubles)
+        is_met = self._request.allows(Fraction(exact_bound if is_exact else bound))
         return CertifiedForm(
-            short, self.method, in_doubles, exact, self._profile.is_relative, is_met
+            short, self.method, bound, exact_bound, self._profile.is_relative, is_met
         )
 
     @cached_property
-    def _error(self) -> Decimal:
+    def _error(self) -> float:
         return _sampled_error(self._fit, self._points)
 
     @cached_property
-    def _conditioned(self) -> tuple[Decimal, Form]:
-        """The rounding to expect, and the fit, written another way if that matters and helps."""
-        probes = [(_decimal(p.rate), _decimal(p.scale)) for p in self._points[:: _SAMPLES // 2]]
-        ways = [(rounding_at(self._fit, probes), self._fit)]
-        if (
-            self._is_fitted
-            and not self._profile.keeps_anchor
-            and ways[0][0] > _LITTLE * self._error
-        ):
+    def _best_written(self) -> tuple[float, Form]:
+        """The rounding to expect in doubles, and the fit, expanded where that is least."""
+        ends_and_middle = self._points[:: _SAMPLES // 2]
+        ways = [(rounding_at(self._fit, ends_and_middle), self._fit)]
+        may_move = self._is_minimax and not self._profile.keeps_anchor
+        if may_move and ways[0][0] > _LITTLE * self._error:
             others = expanded_elsewhere(self._fit, self._profile)
-            ways += [(rounding_at(other, probes), other) for other in others]
+            ways += [(rounding_at(other, ends_and_middle), other) for other in others]
         rounding, form = min(ways, key=lambda way: way[0])
         return rounding * _room(self._points), form
 
-    def _shortened(self, form: Form, rounding: Decimal) -> Form:
+    def _shortened(self, form: Form, rounding: float) -> Form:
         """With as few digits as cost little accuracy. An exact form gets at least 15."""
         allowed = self._error + _LITTLE * (self._error + rounding)
-        tolerance = self._goal.tolerance or _UNBOUNDED
+        tolerance = float(ball(self._request.tolerance or inf))
         if self._error + rounding < tolerance:
             halfway = (self._error + tolerance - rounding) / 2
             allowed = halfway if self.method == _EXACT else min(allowed, halfway)
         # A classical formula should be recognisable, and exact where it is known to be.
-        fewest = SPREADSHEET_DIGITS if self.method == _EXACT else 3 if self._is_fitted else 10
+        fewest = SPREADSHEET_DIGITS if self.method == _EXACT else 3 if self._is_minimax else 10
         for digits in range(fewest, _MOST_DIGITS):
             short = rounded(form, digits)
             if _sampled_error(short, self._points) <= max(allowed, self._profile.accuracy * 1000):
@@ -243,31 +234,18 @@ class _Candidate:
         return short
 
 
-def _room(points: list[Point]) -> Decimal:
+def _room(points: list[SampledValue]) -> float:
     """The factor by which a bound on rounding may exceed the rounding at single rates.
 
     It is about how much the value changes on a stretch. Less room would take many more halvings.
     """
-    scales = [_decimal(each.scale) for each in points]
-    return max(_LEAST_ROOM, (max(scales) / min(scales)) ** (Decimal(1) / _STRETCHES))
+    scales = [each.scale for each in points]
+    return max(_LEAST_ROOM, float((max(scales) / min(scales)).root(_STRETCHES)))
 
 
-def _sampled_error(form: Form, points: list[Point]) -> Decimal:
-    function = as_function(form)
-    errors = [abs(function(each.rate) - each.value) / each.scale for each in points]
-    return _decimal(max(errors)) if all(error < 1e300 for error in errors) else _UNBOUNDED
-
-
-def _decimal(value: object) -> Decimal:
-    return Decimal(mp.nstr(mp.mpf(value), DIGITS))
-
-
-def rounded(form: Form, digits: int) -> Form:
-    """Rates that were typed, and whole years, keep all their digits."""
-
-    def shortened(value: Expr) -> Expr:
-        context = decimal_context(max(digits, SPREADSHEET_DIGITS) if value.is_Rational else digits)
-        return Rational(*context.create_decimal(str(value.evalf(DIGITS))).as_integer_ratio())
-
-    coefficients = {name: shortened(value) for name, value in form.coefficients.items()}
-    return replace(form, coefficients=coefficients)
+def _sampled_error(form: Form, points: list[SampledValue]) -> float:
+    """The largest error at some rates: an estimate, and no bound."""
+    values = values_at(form, [each.rate for each in points])
+    errors = [(value - p.value) / p.scale for value, p in zip(values, points, strict=True)]
+    is_bounded = all(abs(each) < 1e300 for each in errors)
+    return max(abs(float(each)) for each in errors) if is_bounded else inf

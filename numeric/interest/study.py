@@ -1,4 +1,4 @@
-"""Methods against each other, on members of several bases, and Lah's three claims."""
+"""Methods against each other, on members of several bases, and the constants of Lah's form."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -11,9 +11,10 @@ from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.derivations.interest.methods import Method, one_rate_inputs
 from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.interest import classical
-from zinsfuss.numeric.interest.fits.families import FITTED, METHODS, as_function, fitted
-from zinsfuss.numeric.interest.fits.power_sums import mp, precise
-from zinsfuss.numeric.interest.profiles import MemberProfile
+from zinsfuss.numeric.balls import ball, ball_arithmetic
+from zinsfuss.numeric.interest.fits.families import FITTED, METHODS, fitted
+from zinsfuss.numeric.interest.fits.values import values_at
+from zinsfuss.numeric.interest.profiles import MemberProfile, delta_of
 
 USUAL_METHODS = [method for method in METHODS.values() if method not in FITTED]
 USUAL_INPUTS = (2, 3, 4, 6)
@@ -44,23 +45,30 @@ def trials(
     methods: Iterable[Method[MemberProfile]],
     inputs: Iterable[int],
 ) -> Iterator[Trial]:
-    values = [precise(profile.at(Rational(rate))) for rate in rates]
     for count in inputs:
         for method in methods:
             if count in method.inputs:
                 form = fitted(method, profile, count)
-                errors = [nan] * len(rates) if form is None else _errors(form, rates, values)
+                errors = [nan] * len(rates) if form is None else _errors(form, profile, rates)
                 yield Trial(described(profile), method.name, count, errors)
 
 
-def _errors(form: Form, rates: Sequence[Fraction], values: list[object]) -> list[float]:
-    function = as_function(form)
-    exact = (mp.mpf(rate.numerator) / rate.denominator for rate in rates)
-    return [float(function(rate) / value - 1) for rate, value in zip(exact, values, strict=True)]
+@ball_arithmetic()
+def _errors(form: Form, profile: MemberProfile, rates: Sequence[Fraction]) -> list[float]:
+    estimates = values_at(form, [*map(ball, rates)])
+    errors = [
+        estimate / profile.at_delta(delta_of(rate)) - 1
+        for estimate, rate in zip(estimates, rates, strict=True)
+    ]
+    return [float(each) if each.is_finite() else nan for each in errors]
 
 
 def lah_constants(profile: MemberProfile, side: int = 1) -> tuple[float, float]:
-    """As Lah has them: k1 from one point to either side, and g from one point up (or down)."""
+    """k1 and g at the anchor, as Lah finds them.
+
+    k1 comes from the values one percentage point to either side, and g from the value one point
+    above the anchor, or below it for a `side` of −1.
+    """
     low, middle, high = (Rational(profile.anchor + steps * side * STEP) for steps in (-1, 0, 1))
     known = one_rate_inputs(profile, (low, middle, high))
     k1, g = (float(known[s]) if known[s].is_real else nan for s in (classical.k1, classical.g))
@@ -70,9 +78,8 @@ def lah_constants(profile: MemberProfile, side: int = 1) -> tuple[float, float]:
 def one_rate_errors(
     profile: MemberProfile, k1: float, g: float, rates: Sequence[Fraction]
 ) -> list[float]:
-    """Of Lah's form for one rate, with constants from anywhere."""
+    """The relative errors of Lah's one-rate form, whose k1 and g may be another member's."""
     anchor = Rational(profile.anchor)
     known = {classical.a0: profile.at(anchor), classical.i0: anchor}
     known |= {classical.k1: Rational(k1), classical.g: Rational(g)}
-    values = [precise(profile.at(Rational(rate))) for rate in rates]
-    return _errors(Form(written_out(classical.one_rate.general), known, 3), rates, values)
+    return _errors(Form(written_out(classical.one_rate.general), known, 3), profile, rates)

@@ -1,32 +1,34 @@
-"""Two-sided bounds from derivatives at one rate.
+"""A lower and an upper closed form for a value, from its derivatives at one rate.
 
-Payments that are not negative are a measure, and the value is its Laplace transform. The two
-Gauss–Radau rules, with a node at the first or at the last payment, lie on either side of it; which
-is the lower changes at the rate itself. Payments of each sign and each known factor get their own.
+The derivatives in δ are the moments of the times of payment. A few payments with the same moments,
+one of them at the time of the first real payment, are worth less than the real ones at all lower
+rates and more at all higher rates. With one at the time of the last payment, it is the other way
+round. These are the two rules of Gauss and Radau. They need payments of one sign, so each sign, and
+each factor for a part of a year, gets its own.
 """
 
 from dataclasses import dataclass, replace
-from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal, localcontext
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 from itertools import groupby
-from typing import Any
 
+from flint import arb
 from sympy import Add, Expr, Integral, Rational, Sum, Symbol
 
-from zinsfuss.derivations.interest.export import SPREADSHEET_DIGITS, as_decimal
+from zinsfuss.derivations.interest.export import SPREADSHEET_DIGITS
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.substitution import binder_parts
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.balls import ZERO, as_float, ball, ball_arithmetic
 from zinsfuss.numeric.interest.bounds.in_doubles import rounding_bound
-from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import error_bound, model_at, rounded_up
-from zinsfuss.numeric.interest.bounds.outward import outward
-from zinsfuss.numeric.interest.fits.power_sums import NoFit, Rule, gauss_rule, moved, mp, precise
+from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import error_bound, model_at
+from zinsfuss.numeric.interest.bounds.outward import outward, rounded_up
+from zinsfuss.numeric.interest.fits.power_sums import NoFit, PowerSum, gauss_rule
+from zinsfuss.numeric.interest.fits.values import rounded
 from zinsfuss.numeric.interest.flows import flows_of
-from zinsfuss.numeric.interest.profiles import MemberProfile, as_float
-from zinsfuss.numeric.interest.shortest import rounded
-from zinsfuss.numeric.interest.taylor import CONTEXT
+from zinsfuss.numeric.interest.profiles import MemberProfile, delta_of
 
 MOST_NODES = 8
 _MARGIN = Symbol("z_margin", real=True)
@@ -40,35 +42,35 @@ class BoundingForms:
     lower: Form
     upper: Form
 
+    @ball_arithmetic()
     def in_doubles(self) -> tuple[Form, Form]:
         """The lower and the upper form, moved apart so that they hold when a computer rounds."""
-        with localcontext(CONTEXT):
-            lower = _safe_in_doubles(self.lower, self.profile, 1)
-            return lower, _safe_in_doubles(self.upper, self.profile, -1)
+        lower = _safe_in_doubles(self.lower, self.profile, 1)
+        return lower, _safe_in_doubles(self.upper, self.profile, -1)
 
+    @ball_arithmetic()
     def at(self, rate: Fraction) -> tuple[float, float]:
         """Both bounds at one rate, rounded outward to twelve digits."""
-        with localcontext(CONTEXT):
-            lower, upper = (model_at(form, self.profile, rate) for form in (self.lower, self.upper))
-            low, high = lower.coefficients[0] - lower.spread, upper.coefficients[0] + upper.spread
+        low, high = (model_at(form, self.profile, rate).range for form in (self.lower, self.upper))
         return float(outward(low, 12, ROUND_FLOOR)), float(outward(high, 12, ROUND_CEILING))
 
 
+@ball_arithmetic()
 def bounding_forms(profile: MemberProfile, nodes: int) -> list[BoundingForms]:
     """From the value and 2·nodes derivatives: one for each side of the rate to expand at."""
     if not 0 <= nodes <= MOST_NODES:
         raise FormulaError(f"the number of free terms must be 0 to {MOST_NODES}, not {nodes}")
     profile = replace(profile, wants_absolute=True)
     flows = flows_of(profile.valuation, profile.age, profile.spouse_age, by_date=False)
-    delta = mp.log(1 + mp.mpf(profile.anchor.numerator) / profile.anchor.denominator)
+    delta = delta_of(profile.anchor)
 
-    def kind(term: tuple[int, Expr, Decimal]) -> tuple[str, bool]:
+    def kind(term: tuple[int, Expr, arb]) -> tuple[str, bool]:
         return str(term[1]), term[2] > 0
 
     early, late = [], []
     for (_, is_positive), group in groupby(sorted(flows, key=kind), key=kind):
         years, factors, amounts = zip(*group, strict=True)
-        rules = _radau_rules([*map(precise, amounts)], list(years), delta, nodes)
+        rules = _radau_rules(list(amounts), list(years), delta, nodes)
         first, last = rules if is_positive else rules[::-1]
         early.append((factors[0], first))
         late.append((factors[0], last))
@@ -82,23 +84,27 @@ def bounding_forms(profile: MemberProfile, nodes: int) -> list[BoundingForms]:
     ]
 
 
-def _radau_rules(amounts: list[Any], years: list[int], delta: Any, nodes: int) -> list[Rule]:
+def _radau_rules(amounts: list[arb], years: list[int], delta: arb, nodes: int) -> list[PowerSum]:
+    """The rule with a node at the first year, and the one with a node at the last."""
     if len(years) <= nodes + 1:
-        return [(amounts, years)] * 2
-    discounted = [
-        amount * mp.exp(-delta * year) for amount, year in zip(amounts, years, strict=True)
-    ]
+        return [PowerSum(amounts, [*map(arb, years)])] * 2
+    worths = {y: amount * (-delta * y).exp() for amount, y in zip(amounts, years, strict=True)}
     moments = [
-        mp.fdot(discounted, [year**order for year in years]) for order in range(2 * nodes + 1)
+        sum((worth * year**order for year, worth in worths.items()), ZERO)
+        for order in range(2 * nodes + 1)
     ]
     try:
-        return [moved(gauss_rule(moments, end), delta) for end in (years[0], years[-1])]
+        rules = [gauss_rule(moments, arb(end)) for end in (years[0], years[-1])]
+        return [PowerSum(*rule).undiscounted(delta) for rule in rules]
     except NoFit:
         raise FormulaError(f"the payments do not determine {nodes} terms; ask for fewer") from None
 
 
-def _certain(parts: list[tuple[Expr, Rule]], profile: MemberProfile, wrong_side: int) -> Form:
-    """With short decimals, moved by whatever their rounding may have put on the wrong side."""
+def _certain(parts: list[tuple[Expr, PowerSum]], profile: MemberProfile, wrong_side: int) -> Form:
+    """One form from the rules of all factors, with 15 digits and a margin that makes it a bound.
+
+    A lower form has the `wrong_side` 1: it must never be above the value.
+    """
     coefficients: dict[Symbol, Expr] = {}
     terms = []
     for factor, rule in parts:
@@ -111,27 +117,27 @@ def _certain(parts: list[tuple[Expr, Rule]], profile: MemberProfile, wrong_side:
             powers.append(weight * (1 + i) ** -time)
         terms.append(_in_arithmetic(factor) * Add(*powers))
     form = rounded(Form(Add(*terms), coefficients, len(coefficients) // 2), SPREADSHEET_DIGITS)
-    excess = rounded_up(error_bound(form, profile, (wrong_side,)))
-    form = replace(form, template=form.template + _MARGIN)
-    return _with_margin(form, -wrong_side * Rational(*excess.as_integer_ratio()))
+    form_with_margin = replace(form, template=form.template + _MARGIN)
+    return _with_margin(form_with_margin, error_bound(form, profile, (wrong_side,)), wrong_side)
 
 
 def _safe_in_doubles(form: Form, profile: MemberProfile, wrong_side: int) -> Form:
     """The margin is itself a term that is rounded, so it grows until it covers that too."""
-    exact, safe = abs(as_decimal(form.coefficients[_MARGIN])), form
-    room = Decimal(0)
+    safe, room = form, ZERO
+    exact_margin = abs(form.coefficients[_MARGIN])
     while (needed := rounding_bound(safe, profile, room)) > room:
-        margin = rounded_up(exact + needed * Decimal("1.5"))
-        safe = _with_margin(form, -wrong_side * Rational(*margin.as_integer_ratio()))
-        room = margin - exact
+        safe = _with_margin(form, ball(exact_margin) + 1.5 * needed, wrong_side)
+        room = ball(abs(safe.coefficients[_MARGIN]) - exact_margin).lower()
     return safe
 
 
-def _with_margin(form: Form, margin: Expr) -> Form:
+def _with_margin(form: Form, size: arb, wrong_side: int) -> Form:
+    margin = -wrong_side * Rational(*rounded_up(size).as_integer_ratio())
     return replace(form, coefficients=form.coefficients | {_MARGIN: margin})
 
 
 def _in_arithmetic(factor: Expr) -> Expr:
+    """A factor such as k(12), with its sum written out term by term."""
     plain = written_out(factor)
     if plain.has(Integral):
         raise FormulaError("bounds from derivatives need payments at fixed dates")

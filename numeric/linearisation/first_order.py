@@ -1,116 +1,138 @@
 """The first-order value on the way from one table to another, with a rigorous bound on the rest.
 
-Go the share h of the way. Every number is then value + slope·h + rest·h², where `rest` is an
-interval that holds for all h from 0 to 1. What does not move stays an exact fraction.
+Go the share h of the way. Every number is then value + slope·h + rest·h², where `rest` is a ball
+that holds for all h from 0 to 1. What does not move stays an exact fraction.
+
+If a rate q goes from 0.1 to 0.3, then (1 − q)² = 0.81 − 0.36·h + 0.04·h². The first order gives
+0.45 for the new value 0.49:
+
+>>> from fractions import Fraction
+>>> with ball_arithmetic():
+...     square = FirstOrder(ball(Fraction("0.9")), ball(Fraction("-0.2"))) ** 2
+>>> square.first_order, round(square.error_bound, 9)
+(0.45, 0.04)
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
+from functools import reduce
 from math import inf, nextafter
 from typing import Any
 
-from mpmath.ctx_iv import MPIntervalContext
+from flint import arb
 from sympy import Expr, Symbol
 
 from zinsfuss.derivations.evaluation import Lookup
 from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.linearisation.stepwise import KINK, Stepwise, Varying
-
-_INTERVALS = MPIntervalContext()
-_INTERVALS.dps = _DIGITS = 25
-_ZERO, _WAY = _INTERVALS.mpf(0), _INTERVALS.mpf([0, 1])
-
-
-def _interval(value: Fraction | int) -> Any:
-    return _INTERVALS.mpf(value.numerator) / value.denominator
-
-
-def _rounded_up(interval: Any) -> float:
-    return nextafter(float(interval.b), inf)
+from zinsfuss.numeric.balls import ONE, ZERO, ball, ball_arithmetic, power
+from zinsfuss.numeric.linearisation import KINK
+from zinsfuss.numeric.walking import Varying, Walker
 
 
 @dataclass(eq=False)
 class FirstOrder(Varying):
-    """Three intervals: value + slope·h + rest·h²."""
+    """value + slope·h + rest·h²."""
 
-    value: Any
-    slope: Any = _ZERO
-    rest: Any = _ZERO
+    value: arb
+    slope: arb = ZERO
+    rest: arb = ZERO
 
     @property
+    @ball_arithmetic()
     def first_order(self) -> float:
-        return float((self.value + self.slope).mid)
+        return float(self.value + self.slope)
 
     @property
     def error_bound(self) -> float:
         """How far `first_order`, as rounded, can be from the value on the new table."""
         return self.distance_from(self.first_order)
 
+    @ball_arithmetic()
     def distance_from(self, estimate: float) -> float:
-        return _rounded_up(abs(self.value + self.slope + self.rest - estimate))
+        distance = self.value + self.slope + self.rest - estimate
+        return nextafter(float(distance.abs_upper()), inf) if distance.is_finite() else inf
 
     @property
-    def _secant(self) -> Any:
-        return self.slope + self.rest * _WAY
+    def _secant(self) -> arb:
+        """Holds the change so far divided by h, for every h."""
+        return self.slope.union(self.slope + self.rest)
 
     @property
-    def _range(self) -> Any:
-        return self.value + self._secant * _WAY
+    def _range(self) -> arb:
+        """Holds the number for every h."""
+        return self.value.union(self.value + self._secant)
 
     def __add__(self, other: Any) -> "FirstOrder":
         if not isinstance(other, FirstOrder):
-            return FirstOrder(self.value + _interval(other), self.slope, self.rest)
+            return FirstOrder(self.value + ball(other), self.slope, self.rest)
         return FirstOrder(
             self.value + other.value, self.slope + other.slope, self.rest + other.rest
         )
 
     def times(self, other: Any) -> "FirstOrder":
         if not isinstance(other, FirstOrder):
-            factor = _interval(other)
+            factor = ball(other)
             return FirstOrder(self.value * factor, self.slope * factor, self.rest * factor)
+        of_changes = _product(self._secant, other._secant)
         return FirstOrder(
             self.value * other.value,
             self.value * other.slope + self.slope * other.value,
-            self.value * other.rest + self.rest * other.value + self._secant * other._secant,
+            self.value * other.rest + self.rest * other.value + of_changes,
         )
 
-    def _through(self, value: Any, slope: Any, curvature: Any) -> "FirstOrder":
-        """A function of this number, by Taylor's theorem with Lagrange's remainder."""
-        rest = slope * self.rest + curvature / 2 * self._secant**2
+    def _through(self, value: arb, slope: arb, bend: Callable[[arb], arb]) -> "FirstOrder":
+        """A function of this number, by Taylor's theorem with Lagrange's remainder.
+
+        `value` and `slope` are the function's at h = 0, and `bend` is its second derivative.
+        """
+        squares = _over(self._secant, lambda secant: power(secant, 2))
+        rest = slope * self.rest + _product(_over(self._range, bend), squares) / 2
         return FirstOrder(value, slope * self.slope, rest)
 
     def __pow__(self, exponent: Any) -> "FirstOrder":
-        if exponent == 0:
-            return FirstOrder(_interval(1))
-        if exponent == 1:
-            return self
-        if (exponent < 0 and 0 in self._range) or (exponent % 1 and not self._range.a > 0):
+        if exponent in (0, 1):
+            return self if exponent else FirstOrder(ONE)
+        if (exponent < 0 and self._range.contains(0)) or (exponent % 1 and not self._range > 0):
             raise ZeroDivisionError
-        power = _interval(exponent) if exponent % 1 else int(exponent)
-        slope = power * self.value ** (power - 1)
-        curvature = power * (power - 1) * self._range ** (power - 2)
-        return self._through(self.value**power, slope, curvature)
+        n = ball(exponent)
+        value, slope = power(self.value, n), n * power(self.value, n - 1)
+        return self._through(value, slope, lambda base: n * (n - 1) * power(base, n - 2))
 
     def log(self) -> "FirstOrder":
-        if not self._range.a > 0:
+        if not self._range > 0:
             raise ZeroDivisionError
-        return self._through(_INTERVALS.log(self.value), 1 / self.value, -1 / self._range**2)
+        return self._through(self.value.log(), 1 / self.value, lambda number: -1 / number**2)
 
     def exp(self) -> "FirstOrder":
-        value = _INTERVALS.exp(self.value)
-        return self._through(value, value, _INTERVALS.exp(self._range))
+        return self._through(self.value.exp(), self.value.exp(), arb.exp)
 
     def is_negative(self) -> bool:
-        if self._range.a < 0 < self._range.b:
-            raise FormulaError(KINK)
-        return bool(self._range.a < 0)
+        ends = self.value, self.value + self._secant
+        if all(end >= 0 for end in ends):
+            return False
+        if all(end <= 0 for end in ends):
+            return True
+        raise FormulaError(KINK)
 
     def __abs__(self) -> "FirstOrder":
-        return FirstOrder(abs(self.value)) if self._secant == 0 else super().__abs__()
+        return FirstOrder(abs(self.value)) if self._secant.is_zero() else super().__abs__()
 
 
-class FirstOrderEvaluator(Stepwise):
+def _over(numbers: arb, function: Callable[[arb], arb]) -> arb:
+    """All values of a function that is monotonic on each side of 0.
+
+    These balls are wide, and flint is tight only on narrow ones. So this goes by their ends.
+    """
+    points = [numbers.lower(), numbers.upper(), *[ZERO] * numbers.contains(0)]
+    return reduce(arb.union, map(function, points))
+
+
+def _product(left: arb, right: arb) -> arb:
+    return _over(left, lambda end: end * right)
+
+
+class FirstOrderEvaluator(Walker):
     """Follows the straight line from the entries of `old` to those of `new`."""
 
     def __init__(
@@ -119,19 +141,13 @@ class FirstOrderEvaluator(Stepwise):
         def on_the_way(column: Column, age: int, born: int) -> Any:
             start = old(column, age, born)
             change = new(column, age, born) - start
-            return FirstOrder(_interval(start), _interval(change)) if change else start
+            return FirstOrder(ball(start), ball(change)) if change else start
 
         super().__init__(on_the_way, last_age, by_birth_year)
 
+    @ball_arithmetic()
     def of(self, expression: Expr, values: dict[Symbol, Any]) -> FirstOrder:
         return self.varying(self.value(expression, values))
 
-    def number(self, value: Any) -> Any:
-        return Fraction(value) if isinstance(value, int) else value
-
     def varying(self, value: Any) -> FirstOrder:
-        return value if isinstance(value, FirstOrder) else FirstOrder(_interval(value))
-
-    def constant(self, closed_form: Expr) -> FirstOrder:
-        near = _INTERVALS.mpf(str(closed_form.evalf(2 * _DIGITS, strict=True)))
-        return FirstOrder(near * (1 + (2 * _WAY - 1) / 10**_DIGITS))
+        return value if isinstance(value, FirstOrder) else FirstOrder(ball(value))

@@ -1,4 +1,8 @@
-"""The derivative in every entry of a column at once, by running the recursions back in reverse."""
+"""The derivative of a value in every entry of a column at once (reverse-mode differentiation).
+
+The recursions run once, and each operation is recorded. The chain rule then runs through the record
+from the result back to the entries.
+"""
 
 import math
 from collections import defaultdict
@@ -12,7 +16,8 @@ from sympy import Expr, Symbol
 from zinsfuss.derivations.evaluation import Lookup
 from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.linearisation.stepwise import KINK, Stepwise, Varying
+from zinsfuss.numeric.linearisation import KINK
+from zinsfuss.numeric.walking import Varying, Walker
 
 
 @dataclass(eq=False)
@@ -56,7 +61,7 @@ class _Recorded(Varying):
         return self.value < 0
 
 
-class GradientEvaluator(Stepwise):
+class GradientEvaluator(Walker):
     """Differentiates in the entries for which `moves` is true."""
 
     def __init__(
@@ -98,4 +103,5 @@ class GradientEvaluator(Stepwise):
         return value if isinstance(value, _Recorded) else _Recorded(self.trace, float(value))
 
     def constant(self, closed_form: Expr) -> float:
+        # Its terms may cancel, as in log(1 + i)/i near 0, which SymPy copes with.
         return float(closed_form)

@@ -226,6 +226,7 @@ def test_outside_a_formulas_domain(cli):
     ("arguments", "cause"),
     [
         ("a_g --age 40 --from 7% --to 1%", "must rise"),
+        ("1e90*(A+d*a_g-1)+1 --age 118 --from 3% --to 3.0001%", "loses too many digits"),
         ("a_g --age 40 --at 9%", "outside the range"),
         ("a_g --age 40 --tolerance 0", "above 0"),
         ("a_g --age 40 --terms 0", "number of terms"),
@@ -294,3 +295,13 @@ def test_the_gauss_rule_is_a_lower_bound_far_from_its_rate():
     rule = zf.approximate("a_g", "sult", 30, (0.03, 0.05), method="gauss", terms=2)
     rates = [-0.2, -0.02, 0.01, 0.1, 1]
     assert (rule(rates) < zf.lambdify("a_g", "sult")(30, rates)).all()
+
+
+@pytest.mark.parametrize("at", [0.01, 0.07])
+def test_three_values_when_the_rate_to_expand_at_is_an_end(at):
+    asked = ("a_g", "sult", 90, (0.01, 0.07))
+    usual = zf.approximate(*asked, method="lah-harmonic")
+    assert zf.approximate(*asked, method="lah-harmonic", at=at).export() == usual.export()
+    found, ends = zf.approximate(*asked, method="lah-one-rate", at=at), [0.01, 0.07]
+    assert found(ends) == pytest.approx(zf.lambdify("a_g", "sult")(90, ends), rel=1e-8)
+    assert found.error_bound < 1e-3

@@ -54,7 +54,7 @@ def test_any_form(template, numbers, start):
     exact = sympy.lambdify([i, *NAMES], template, [functions, "mpmath"])
     assume(abs(exact(mp.mpf(start), *map(mp.mpf, numbers))) < 1e100)
     try:
-        bound = mp.mpf(str(rounding_bound(form, curve)))
+        bound = mp.mpf(rounding_bound(form, curve))
     except OutsideDomain:
         assume(False)
     rates = [low + width * step / 98 for step in range(99)]

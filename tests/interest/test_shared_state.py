@@ -2,15 +2,17 @@
 
 import decimal
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import flint
 import mpmath
 import numpy as np
 import pytest
 
 import zinsfuss as zf
 from support import basis_of
-from zinsfuss.numeric.interest.fits.power_sums import mp
+from zinsfuss.numeric.balls import BITS, ball_arithmetic
 
 BASIS = basis_of(60, qg=[n / 40 for n in range(1, 41)])
 CASES = [
@@ -36,6 +38,17 @@ def alone():
 
 
 @pytest.fixture
+def coarse_flint():
+    """The caller works with 2 bits and series of 1 term, and still does afterwards."""
+    before = flint.ctx.prec, flint.ctx.cap
+    flint.ctx.prec, flint.ctx.cap = 2, 1
+    yield
+    after = flint.ctx.prec, flint.ctx.cap
+    flint.ctx.prec, flint.ctx.cap = before
+    assert after == (2, 1)
+
+
+@pytest.fixture
 def changes(monkeypatch):
     """Each precision that is given to a shared context of mpmath, even for a moment."""
     seen = []
@@ -53,25 +66,60 @@ def changes(monkeypatch):
     return seen
 
 
-def test_the_callers_settings_do_not_matter(alone, changes):
+def test_the_callers_settings_do_not_matter(alone, changes, coarse_flint):
     strict = decimal.Context(3, decimal.ROUND_DOWN, traps=[decimal.Inexact, decimal.FloatOperation])
     with decimal.localcontext(strict), np.errstate(all="raise"):
         assert [*map(results, CASES)] == alone
     assert changes == []
 
 
-def test_verify_leaves_the_shared_precision_alone(cli, changes):
+def test_verify_leaves_the_shared_precision_alone(cli, changes, coarse_flint):
     assert cli("verify taylor_log_delta_error_3 geometric_error_2").status == 0
     assert changes == []
 
 
-def test_a_thread_does_not_see_the_working_precision_of_another():
-    usual = mp.prec
-    with mp.workprec(2 * usual), ThreadPoolExecutor(1) as pool:
-        assert pool.submit(lambda: mp.prec).result() == usual
+@pytest.mark.parametrize(
+    "command",
+    [
+        "bounds a_g --age 100 --payments 4",
+        "bounds a_g --age 100 --rate 2%,5%",
+        "interpolate 2%=14.904 3%=13.615 5%=11.566 --rate 1%,4%,6%",
+        "cashflows a_g --age 110 --payments 2",
+        "study a_g --age 100 --basis sult --rate 2%,4%,6% --method gauss --method rational",
+        "study --show claims --age 63",
+        "saxer a_g_temp --vary qg --term 5 --age 60 --scale 1.1 --rate 3%",
+    ],
+)
+def test_no_command_reads_flints_precision(cli, request, command):
+    usual = cli(f"{command} --format json")
+    request.getfixturevalue("coarse_flint")
+    assert usual.status == 0
+    assert cli(f"{command} --format json").out == usual.out
 
 
-def test_four_threads_give_what_one_gives(alone):
+def test_a_refusal_puts_flints_precision_back(coarse_flint):
+    with pytest.raises(zf.FormulaError, match="pole"):
+        zf.approximate("1/(i - 0.031)", BASIS, 60, (0.01, 0.07))
+
+
+def test_the_precision_lasts_until_the_last_thread_leaves(coarse_flint):
+    entered, other_has_left = threading.Event(), threading.Event()
+
+    @ball_arithmetic()
+    def outlasting():
+        entered.set()
+        other_has_left.wait(60)
+        return flint.ctx.prec
+
+    with ThreadPoolExecutor(1) as pool:
+        with ball_arithmetic():
+            seen = pool.submit(outlasting)
+            entered.wait(60)
+        other_has_left.set()
+    assert seen.result() == BITS
+
+
+def test_four_threads_give_what_one_gives(alone, coarse_flint):
     interval = sys.getswitchinterval()
     sys.setswitchinterval(1e-4)
     try:

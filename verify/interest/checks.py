@@ -23,9 +23,8 @@ from zinsfuss.formulas.core.nodes import Formula, formulas_in
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.interest import classical
 from zinsfuss.formulas.interest.measures import poukka_function
-from zinsfuss.numeric.interest.fits.families import as_function
-from zinsfuss.numeric.interest.fits.power_sums import precise
-from zinsfuss.numeric.interest.profiles import as_float
+from zinsfuss.numeric.balls import as_float, ball, ball_arithmetic
+from zinsfuss.numeric.interest.fits.values import values_at
 from zinsfuss.verify.results import Check, CheckResult, Setting
 
 _FORMULAS = formulas_in(*(each for each in vars(classical).values() if isinstance(each, Formula)))
@@ -82,7 +81,7 @@ class _Sample:
 
 
 def _order(method: Method[Profile], inputs: int, _: Setting) -> CheckResult:
-    """The order is the number of inputs. The derived term must also be the error of a sample."""
+    """That the error's order is the number of inputs, and its term is the error on `_Sample`."""
     order, term = leading_terms.leading_error(method, inputs)
     sample = _Sample()
     series, asked = sample.taylor(inputs + 1), sample.rate + sample.change
@@ -97,7 +96,8 @@ def _order(method: Method[Profile], inputs: int, _: Setting) -> CheckResult:
     }
     form = method.fit(sample, inputs)
     # SymPy would evaluate a logarithm at mpmath's shared precision, and change that meanwhile.
-    estimate = as_float(as_function(form)(precise(asked.evalf(80))))
+    with ball_arithmetic():
+        estimate = as_float(*values_at(form, [ball(asked)]))
     error = (estimate - sample.at(asked)) / series[0]
     holds = order == inputs and term != 0 and bool(abs(error / term.xreplace(values) - 1) < 1e-6)
     detail = f"The error is of order {order}: {text(term)}."

@@ -13,38 +13,38 @@ of its exact value and a bound on its error. With u = 2⁻⁵³, it assumes of t
 """
 
 import heapq
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from decimal import Decimal, localcontext
+from collections.abc import Iterator
 from fractions import Fraction
-from functools import cached_property
+from functools import reduce
 from itertools import count
-from math import frexp, prod
+from math import frexp, inf, prod
 
+from flint import arb
 from sympy import Expr, Rational, S, Symbol, exp, log
 
 from zinsfuss.derivations.interest.export import as_written, fits_a_spreadsheet, in_sympy
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas.core.symbols import i
+from zinsfuss.numeric.balls import INFINITY, MINUS_ONE_TO_ONE, ONE, ZERO, ball_arithmetic
 from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain
-from zinsfuss.numeric.interest.fits.families import is_workable
-from zinsfuss.numeric.interest.profiles import MemberProfile, Piece, rate_model
-from zinsfuss.numeric.interest.taylor import CONTEXT, TaylorModel, TooWide
+from zinsfuss.numeric.interest.fits.values import is_workable
+from zinsfuss.numeric.interest.profiles import MemberProfile, Piece, SampledValue, rate_model
+from zinsfuss.numeric.interest.taylor import TaylorModel, TooWide
 
-# 2⁻⁵³ and a thousandth more, for products of roundings and for this module's own arithmetic.
-_UNIT = Decimal("1.1114e-16")
+# u and a thousandth more, so that n roundings in a row stay within n times this.
+_UNIT = arb(1.1114e-16)
 _FUNCTION_UNITS = 4
 _SNAP_UNITS = 32
-_OVERFLOW, _UNDERFLOW = Decimal("1e307"), Decimal("1e-307")
-_ZERO = Decimal(0)
+_OVERFLOW, _UNDERFLOW = arb(1e307), arb(1e-307)
 
 _MODEL_SIZE = 8
 _MOST_STRETCHES = 400
-_WORTH_HALVING = Decimal("1.05")
+_WORTH_HALVING = 1.05
 
 
-def rounding_bound(form: Form, profile: MemberProfile, enough: Decimal = _ZERO) -> Decimal:
-    """At least the error from rounding at any rate of the range, measured as the profile measures.
+@ball_arithmetic()
+def rounding_bound(form: Form, profile: MemberProfile, enough: arb = ZERO) -> arb:
+    """At least the error from rounding at any rate of the range, relative if the profile is.
 
     It covers the form as it is exported, and as SymPy rearranges it. The stretch of the largest
     bound is halved until that is below `enough`, or hardly falls any more.
@@ -52,69 +52,64 @@ def rounding_bound(form: Form, profile: MemberProfile, enough: Decimal = _ZERO) 
     shapes = [as_written(form), *((shape, {}) for shape in in_sympy(form))]
     numbers = count()
 
-    def bounded(piece: Piece, before: Decimal) -> Iterator[tuple[Decimal, int, Decimal, Piece]]:
+    def bounded(piece: Piece, before: arb) -> Iterator[tuple[arb, int, arb, Piece]]:
+        """Entries of the heap that cover a piece. `before` is the bound before it was halved."""
         number = next(numbers)
         try:
             rate = rate_model(piece.centre, piece.width, _MODEL_SIZE)
             error = max(_Analysis(rate, known).of(shape).error for shape, known in shapes)
-            scale = _Computed(piece.value).least if profile.is_relative else 1
+            scale = piece.value.range.abs_lower() if profile.is_relative else ONE
         except TooWide:
-            scale = 0
-        if scale:
-            yield -error / scale, number, before, piece
-        elif profile.is_too_narrow(piece) or number > 10 * _MOST_STRETCHES:
+            scale = ZERO
+        if scale > 0:
+            yield -(error / scale).upper(), number, before, piece
+        elif profile.is_too_narrow(piece.width) or number > 10 * _MOST_STRETCHES:
             raise OutsideDomain(f"cannot be evaluated in doubles near {piece}")
         else:
             yield from (each for half in piece.halves() for each in bounded(half, before))
 
-    with localcontext(CONTEXT):
-        waiting = [each for piece in profile.pieces for each in bounded(piece, Decimal("Infinity"))]
-        heapq.heapify(waiting)
-        while True:
-            negated, _, before, worst = heapq.heappop(waiting)
-            bound = -negated
-            if bound <= enough or before < bound * _WORTH_HALVING or len(waiting) > _MOST_STRETCHES:
-                return bound
-            for each in (each for half in worst.halves() for each in bounded(half, bound)):
+    waiting = [each for piece in profile.pieces for each in bounded(piece, INFINITY)]
+    heapq.heapify(waiting)
+    while True:
+        negated, _, before, worst = heapq.heappop(waiting)
+        bound = -negated
+        if bound <= enough or before < bound * _WORTH_HALVING or len(waiting) > _MOST_STRETCHES:
+            return bound
+        for half in worst.halves():
+            for each in bounded(half, bound):
                 heapq.heappush(waiting, each)
 
 
-def rounding_at(form: Form, rates_and_scales: Iterable[tuple[Decimal, Decimal]]) -> Decimal:
-    """The largest error from rounding at some rates, each over its scale: a guide, no bound."""
+def rounding_at(form: Form, points: list[SampledValue]) -> float:
+    """The largest error from rounding at some rates: an estimate for the range, and no bound."""
     shape, known = as_written(form)
-    with localcontext(CONTEXT):
-        try:
-            return max(
-                _Analysis(TaylorModel.of(Fraction(rate)), known).of(shape).error / scale
-                for rate, scale in rates_and_scales
-            )
-        except TooWide:
-            return Decimal("Infinity")
+    try:
+        return max(
+            float(_Analysis(TaylorModel.of(each.rate), known).of(shape).error / each.scale)
+            for each in points
+        )
+    except TooWide:
+        return inf
 
 
-@dataclass(frozen=True)
 class _Computed:
-    """An exact value, and how far the double that stands for it can be from it."""
+    """An exact value on a stretch, and how far the double that stands for it can be from it."""
 
-    exact: TaylorModel
-    error: Decimal = _ZERO
-
-    @cached_property
-    def most(self) -> Decimal:
-        return abs(self.exact.coefficients[0]) + self.exact.spread
-
-    @cached_property
-    def least(self) -> Decimal:
-        return max(abs(self.exact.coefficients[0]) - self.exact.spread, _ZERO)
-
-    def reach(self, side: int) -> Decimal:
-        """How far the double can be above 0 (side 1), or below it (side −1)."""
-        return max(side * self.exact.coefficients[0] + self.exact.spread + self.error, _ZERO)
+    def __init__(self, exact: TaylorModel, error: arb = ZERO) -> None:
+        self.exact, self.error = exact, error.upper()
+        self.least, self.most = exact.range.abs_lower(), exact.range.abs_upper()
+        if not self.most + self.error < _OVERFLOW:
+            raise TooWide
 
     @property
-    def error_of_logarithm(self) -> Decimal:
+    def double(self) -> arb:
+        """A ball that holds all that the computer may get."""
+        return self.exact.range + self.error * MINUS_ONE_TO_ONE
+
+    @property
+    def error_of_logarithm(self) -> arb:
         """How far the logarithm of the double's size can be from that of the exact value."""
-        if self.least <= 2 * self.error:
+        if not self.least > 2 * self.error:
             raise TooWide
         return self.error / (self.least - self.error)
 
@@ -124,13 +119,11 @@ class _Analysis:
 
     def __init__(self, rate: TaylorModel, coefficients: dict[Symbol, Expr]) -> None:
         self._coefficients = coefficients
-        self._known = {i: _Computed(rate, 2 * _UNIT * _Computed(rate).most)}
+        self._known = {i: _Computed(rate, 2 * _UNIT * rate.range.abs_upper())}
 
     def of(self, part: Expr) -> _Computed:
         if part not in self._known:
-            found = self._known[part] = self._computed(part)
-            if found.most + found.error > _OVERFLOW:
-                raise TooWide
+            self._known[part] = self._computed(part)
         return self._known[part]
 
     def _computed(self, part: Expr) -> _Computed:
@@ -155,33 +148,37 @@ class _Analysis:
 
 
 def _read(number: Expr) -> _Computed:
+    """A coefficient, as the computer reads it."""
     if not is_workable(number):
         raise TooWide
     value = Fraction(*Rational(number).as_numer_denom())
-    exact = TaylorModel.of(value)
-    if exact.norm > _OVERFLOW:
-        raise TooWide
+    read = _Computed(TaylorModel.of(value))
     if number.is_Rational and not fits_a_spreadsheet(number):
-        return _Computed(exact, 2 * _UNIT * exact.norm + _UNDERFLOW)
-    return _Computed(exact, _ZERO if float(value) == value else _UNIT * exact.norm + _UNDERFLOW)
+        return _Computed(read.exact, 2 * _UNIT * read.most + _UNDERFLOW)
+    return read if float(value) == value else _Computed(read.exact, _UNIT * read.most + _UNDERFLOW)
 
 
-def _half_a_last_place(size: Decimal) -> Decimal:
+def _half_a_last_place(size: arb) -> arb:
     """The most by which a number up to this size is rounded."""
-    if size > _OVERFLOW:
+    if not size < _OVERFLOW:
         raise TooWide
-    _, exponent = frexp(float(max(size * Decimal("1.000001"), _UNDERFLOW)))
-    return _UNIT * Decimal(2) ** (exponent - 1) + _UNDERFLOW
+    _, exponent = frexp(float(max((size * 1.000001).upper(), _UNDERFLOW)))
+    return _UNIT * arb(2) ** (exponent - 1) + _UNDERFLOW
 
 
 def _sum(terms: list[_Computed]) -> _Computed:
     """In any order, no partial sum exceeds the total of the terms of one sign."""
+
+    def total_of(sign: int) -> arb:
+        return sum((max((sign * term.double).upper(), ZERO) for term in terms), ZERO).upper()
+
     total = _Computed(sum((term.exact for term in terms[1:]), terms[0].exact))
-    smaller, larger = sorted(sum((term.reach(side) for term in terms), _ZERO) for side in (-1, 1))
+    smaller, larger = sorted([total_of(-1), total_of(1)])
     error = sum(term.error for term in terms) + (len(terms) - 2) * _half_a_last_place(larger)
-    # Terms that have been set to 0 together are gone, so all snaps share the smaller total.
+    # A spreadsheet may set terms that nearly cancel to 0. They are then gone, so however often it
+    # does that, it loses at most a share of the smaller total.
     snap = _SNAP_UNITS * _UNIT * smaller
-    if len(terms) > 2 or total.least <= error + snap:
+    if len(terms) > 2 or not total.least > error + snap:
         error += snap
     return _Computed(total.exact, error + _half_a_last_place(total.most + error))
 
@@ -189,11 +186,11 @@ def _sum(terms: list[_Computed]) -> _Computed:
 def _product(factors: list[_Computed], roundings: int) -> _Computed:
     sizes = [factor.most + factor.error for factor in factors]
     # In some order, the large factors come first and overflow, or the small ones and underflow.
-    largest = prod(max(size, Decimal(1)) for size in sizes)
-    if largest > _OVERFLOW:
+    largest = prod(size.max(ONE) for size in sizes)
+    if not largest < _OVERFLOW:
         raise TooWide
     error = prod(sizes) * (1 + roundings * _UNIT) - prod(factor.most for factor in factors)
-    exact = prod((factor.exact for factor in factors[1:]), start=factors[0].exact)
+    exact = reduce(TaylorModel.times, (factor.exact for factor in factors))
     return _Computed(exact, error + roundings * _UNDERFLOW * largest)
 
 
@@ -208,22 +205,24 @@ def _whole_power(base: _Computed, exponent: int) -> _Computed:
 def _power(base: _Computed, exponent: _Computed) -> _Computed:
     """As exp(y·log x), and one more rounding for a reciprocal. A good `pow` errs less."""
     logarithm = _product([exponent, _logarithm(base)], 1)
-    units = Decimal(_FUNCTION_UNITS + 1)
-    centre = exponent.exact.coefficients[0]
-    if abs(centre - round(centre)) <= exponent.exact.spread + exponent.error:
+    units = arb(_FUNCTION_UNITS + 1)
+    if exponent.double.contains_integer():
         # The exponent may come out whole, and the power then be a repeated product.
         units += exponent.most
     return _moved_by(logarithm.exact.exp(), logarithm.error + units * _UNIT)
 
 
 def _logarithm(argument: _Computed) -> _Computed:
-    moved, exact = argument.error_of_logarithm, argument.exact.log
-    return _Computed(exact, moved + _FUNCTION_UNITS * _UNIT * (_Computed(exact).most + moved))
+    moved, exact = argument.error_of_logarithm, argument.exact.log()
+    return _Computed(exact, moved + _FUNCTION_UNITS * _UNIT * (exact.range.abs_upper() + moved))
 
 
-def _moved_by(exact: TaylorModel, error_of_logarithm: Decimal) -> _Computed:
-    """With eᵗ − 1 ≤ t/(1 − t). The reciprocal must be a double too, since it may be a divisor."""
+def _moved_by(exact: TaylorModel, error_of_logarithm: arb) -> _Computed:
+    """A value whose double is off by a factor of up to exp(error_of_logarithm).
+
+    It must not underflow either, since it may be a divisor.
+    """
     value = _Computed(exact)
-    if error_of_logarithm > Decimal("0.5") or value.least < _UNDERFLOW:
+    if not (error_of_logarithm < 0.5 and value.least > _UNDERFLOW):
         raise TooWide
-    return _Computed(exact, value.most * error_of_logarithm / (1 - error_of_logarithm))
+    return _Computed(exact, value.most * error_of_logarithm.expm1())

@@ -1,20 +1,24 @@
-"""Rigorous bounds on the error of a closed form, over a whole range of rates."""
+"""A bound on the error of a closed form in exact arithmetic, over a whole range of rates.
+
+On each piece of the range, the Taylor model of the form less that of the value encloses the error.
+"""
 
 import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, Decimal, localcontext
 from fractions import Fraction
 from itertools import count
 
+from flint import arb
+
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas.core.symbols import i
-from zinsfuss.numeric.interest.bounds.outward import outward
+from zinsfuss.numeric.balls import INFINITY, ONE, ZERO, ball_arithmetic
 from zinsfuss.numeric.interest.profiles import MemberProfile, Piece
-from zinsfuss.numeric.interest.taylor import CONTEXT, SLACK, TaylorModel, TooWide
+from zinsfuss.numeric.interest.taylor import TaylorModel, TooWide
 
 _MOST_SPLITS = 2000
-_CLOSE_ENOUGH = Decimal("1.01")
+_CLOSE_ENOUGH = 1.01
 
 
 class OutsideDomain(ArithmeticError):
@@ -23,7 +27,7 @@ class OutsideDomain(ArithmeticError):
 
 @dataclass(frozen=True)
 class _Stretch:
-    """The form less the value, and what that is measured against, on one stretch of rates."""
+    """On one stretch of rates: the form less the value, and what that is divided by."""
 
     error: TaylorModel
     scale: TaylorModel
@@ -31,42 +35,37 @@ class _Stretch:
     def halves(self) -> list["_Stretch"]:
         return [_Stretch(self.error.half(side), self.scale.half(side)) for side in (-1, 1)]
 
-    def largest(self, sides: tuple[int, ...]) -> Decimal:
-        """At least the largest error on these sides: 1 is above the value, and −1 below."""
-        least = abs(self.scale.coefficients[0]) - self.scale.spread
-        if least <= 0:
-            return Decimal("Infinity")
-        top = max(side * self.error.coefficients[0] for side in sides) + self.error.spread
-        return max(top, Decimal(0)) / least * (1 + SLACK)
+    def bound(self, sides: tuple[int, ...]) -> arb:
+        least = self.scale.range.abs_lower()
+        if not least > 0:
+            return INFINITY
+        return (max(ZERO, *((side * self.error.range).upper() for side in sides)) / least).upper()
 
-    def reached(self, sides: tuple[int, ...]) -> Decimal:
-        """About what no further splitting can get below."""
-        at_centre = max(side * self.error.coefficients[0] for side in sides)
-        return (max(at_centre, Decimal(0)) + 2 * self.error.radius) / (
-            abs(self.scale.coefficients[0]) or 1
-        )
+    def unavoidable(self, sides: tuple[int, ...]) -> arb:
+        """The error at the centre and the models' own width. No halving gets a bound below it."""
+        at_centre = max(ZERO, *(side * self.error.midpoints[0] for side in sides))
+        scale = abs(self.scale.midpoints[0])
+        return ((at_centre + 2 * self.error.radius) / (scale if scale > 0 else ONE)).mid()
 
 
-def error_bound(form: Form, profile: MemberProfile, sides: tuple[int, ...] = (-1, 1)) -> Decimal:
-    """In exact arithmetic. The stretch of the largest bound is halved until that is tight."""
-    with localcontext(CONTEXT):
-        new = [each for piece in profile.pieces for each in _stretches(form, profile, piece)]
-        waiting: list[tuple[Decimal, int, _Stretch]] = []
-        reached, numbers = Decimal(0), count()
-        for _ in range(_MOST_SPLITS):
-            for stretch in new:
-                heapq.heappush(waiting, (-stretch.largest(sides), next(numbers), stretch))
-                reached = max(reached, stretch.reached(sides))
-            negated, _, worst = heapq.heappop(waiting)
-            if -negated <= reached * _CLOSE_ENOUGH:
-                break
-            new = worst.halves()
-        return -negated
+@ball_arithmetic()
+def error_bound(form: Form, profile: MemberProfile, sides: tuple[int, ...] = (-1, 1)) -> arb:
+    """The most by which the form lies above the value (side 1) or below it (side −1).
 
-
-def rounded_up(bound: Decimal) -> Decimal:
-    """To three digits, and so that the nearest double is no less than the bound either."""
-    return outward(bound, 3, ROUND_CEILING)
+    The stretch with the largest bound is halved until that is within 1% of what is unavoidable.
+    """
+    new = [each for piece in profile.pieces for each in _stretches(form, profile, piece)]
+    waiting: list[tuple[arb, int, _Stretch]] = []
+    unavoidable, numbers = ZERO, count()
+    for _ in range(_MOST_SPLITS):
+        for stretch in new:
+            heapq.heappush(waiting, (-stretch.bound(sides), next(numbers), stretch))
+            unavoidable = max(unavoidable, stretch.unavoidable(sides))
+        negated, _, worst = heapq.heappop(waiting)
+        if -negated <= unavoidable * _CLOSE_ENOUGH:
+            break
+        new = worst.halves()
+    return -negated
 
 
 def model_at(form: Form, profile: MemberProfile, rate: TaylorModel | Fraction) -> TaylorModel:
@@ -75,6 +74,7 @@ def model_at(form: Form, profile: MemberProfile, rate: TaylorModel | Fraction) -
 
 
 def _stretches(form: Form, profile: MemberProfile, piece: Piece) -> Iterator[_Stretch]:
+    """The piece, cut so finely that the form's model is much tighter than its error."""
     try:
         model = model_at(form, profile, piece.rate)
         error = model - piece.value
@@ -83,7 +83,7 @@ def _stretches(form: Form, profile: MemberProfile, piece: Piece) -> Iterator[_St
             return
     except (TooWide, ZeroDivisionError):
         pass
-    if profile.is_too_narrow(piece):
+    if profile.is_too_narrow(piece.width):
         raise OutsideDomain(f"has a pole or a negative base near {piece}")
     for half in piece.halves():
         yield from _stretches(form, profile, half)

@@ -1,11 +1,6 @@
 """Every family of closed forms, behind one interface."""
 
-from collections.abc import Callable
-from functools import lru_cache, partial
-from typing import Any
-
-import sympy
-from sympy import Add, Expr, Rational
+from sympy import Add, Rational
 from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 from zinsfuss.derivations.interest.forms import Form, numbered
@@ -13,13 +8,14 @@ from zinsfuss.derivations.interest.methods import CLASSICAL, MOST_TERMS, Method,
 from zinsfuss.formulas.core.nodes import Formula, Node
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError, unknown_name
+from zinsfuss.numeric.balls import as_float, ball_arithmetic
 from zinsfuss.numeric.interest.fits.minimax import chebyshev, exponential, rational
-from zinsfuss.numeric.interest.fits.power_sums import NoFit, gauss, mp, precise, prony
+from zinsfuss.numeric.interest.fits.power_sums import NoFit, gauss, prony
+from zinsfuss.numeric.interest.fits.values import is_workable
 from zinsfuss.numeric.interest.flows import Flows, NoCashFlows, flows_of
-from zinsfuss.numeric.interest.profiles import MemberProfile, as_float
+from zinsfuss.numeric.interest.profiles import MemberProfile
 from zinsfuss.numeric.interest.taylor import TooWide
 
-_HUGE = as_float("1e1000")
 _PAIRS = range(2, 2 * 10 + 1, 2)
 _ANY = range(1, MOST_TERMS + 1)
 
@@ -58,6 +54,7 @@ def find_method(name: str | Formula) -> Method[MemberProfile]:
     return METHODS[plain]
 
 
+@ball_arithmetic()
 def fitted(method: Method[MemberProfile], profile: MemberProfile, inputs: int) -> Form | None:
     """None where the method is undefined, as for a value that does not move with the rate."""
     try:
@@ -67,14 +64,10 @@ def fitted(method: Method[MemberProfile], profile: MemberProfile, inputs: int) -
     return form if all(map(is_workable, form.coefficients.values())) else None
 
 
-def is_workable(number: Expr) -> bool:
-    """A spurious term may have a weight such as 1e10000000, which stalls exact arithmetic."""
-    return bool(number.is_zero or (number.is_real and 1 / _HUGE < abs(number) < _HUGE))
-
-
 def exact_form(profile: MemberProfile, most_terms: int) -> Form | None:
-    """The cash flows themselves, if they are that few."""
+    """The expected payments themselves as a form, if there are at most so many."""
     try:
+        # Instalments are dear to write out, so first see whether there are few enough years.
         flows = flows_of(profile.valuation, profile.age, profile.spouse_age, by_date=False)
         if len(list(flows)) <= 2 * most_terms + 2 and any(f.has(Node) for f in flows.amounts):
             flows = flows_of(profile.valuation, profile.age, profile.spouse_age)
@@ -92,29 +85,3 @@ def _as_form(flows: Flows) -> Form:
     parts = zip(weights, times, terms, strict=True)
     template = Add(*(weight * (1 + i) ** -time * term[1] for weight, time, term in parts))
     return Form(template, weights | times, len(terms))
-
-
-def as_function(form: Form) -> Callable[[Any], Any]:
-    """In mpmath. Outside the form's domain it gives NaN."""
-    function = _compiled(form.template, tuple(form.coefficients))
-    coefficients = [precise(value.evalf(mp.dps)) for value in form.coefficients.values()]
-
-    def value(rate: Any) -> Any:
-        try:
-            result = mp.mpmathify(function(rate, *coefficients))
-        except ZeroDivisionError:
-            return mp.nan
-        return mp.nan if result.imag else result.real
-
-    return value
-
-
-@lru_cache(maxsize=1000)
-def _compiled(template: Expr, names: tuple[Expr, ...]) -> Callable[..., Any]:
-    # Any thread may call this later, and must get its own context.
-    functions = {name: partial(_call, name) for name in ("exp", "log", "sqrt", "mpf")}
-    return sympy.lambdify([i, *names], template, [functions, "mpmath"], docstring_limit=0)
-
-
-def _call(name: str, argument: Any) -> Any:
-    return getattr(mp, name)(argument)

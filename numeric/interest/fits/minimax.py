@@ -1,113 +1,93 @@
-"""Fits whose largest error is nearly the smallest possible, by Remez's exchange."""
+"""Fits whose largest error is nearly the smallest possible, by Remez's exchange.
+
+The best fit with n coefficients has an error that reaches its largest size n + 1 times, with
+alternating signs. So take the n + 1 points at which the error is now extreme, solve for the
+coefficients that make it equally large at them ("level" it), and repeat.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from decimal import Decimal
-from functools import lru_cache
 from itertools import groupby
-from math import comb
-from typing import Any, TypeVar
+from typing import TypeVar
 
+from flint import arb, arb_poly
 from sympy import Rational
 
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.derivations.interest.methods import rational_form
 from zinsfuss.formulas.interest.classical import i0
-from zinsfuss.numeric.interest.fits.power_sums import (
-    NoFit,
-    Rule,
-    as_form,
-    mp,
-    precise,
-    prony_rule,
-    solve,
-)
-from zinsfuss.numeric.interest.profiles import MemberProfile, as_float
+from zinsfuss.numeric.balls import INFINITY, ONE, as_float, ball, power
+from zinsfuss.numeric.interest.fits.power_sums import NoFit, PowerSum, prony_sum, solve
+from zinsfuss.numeric.interest.profiles import MemberProfile, SampledValue
 
 Fit = TypeVar("Fit")
+# The polynomials above and below.
+_Quotient = tuple[arb_poly, arb_poly]
 
 _POINTS = 161
 _EXCHANGES = 8
 _NEWTON_STEPS = 12
 
 
-@dataclass(frozen=True)
-class Point:
-    """A value to match, and what an error there is measured against."""
-
-    delta: Any
-    rate: Any
-    value: Any
-    scale: Any
-
-
-@lru_cache(maxsize=8)
-def samples(profile: MemberProfile, count: int = _POINTS) -> list[Point]:
-    """At Chebyshev's points, which crowd toward the ends as the extremes of an error do."""
-    low, high = map(precise, profile.deltas)
-    deltas = [low + (high - low) * mp.sinpi(mp.mpf(n) / (2 * count - 2)) ** 2 for n in range(count)]
-    values = [precise(profile.at_delta(Decimal(str(delta)))) for delta in deltas]
-    return [
-        Point(delta, mp.expm1(delta), value, abs(value) if profile.is_relative else 1)
-        for delta, value in zip(deltas, values, strict=True)
-    ]
-
-
 def _exchanged(
-    points: list[Point],
+    points: list[SampledValue],
     start: Fit,
     size: int,
-    value: Callable[[Fit, Point], Any],
-    levelled: Callable[[Fit, list[Point]], Fit],
+    value: Callable[[Fit, SampledValue], arb],
+    levelled: Callable[[Fit, list[SampledValue]], Fit],
 ) -> Fit:
-    """Make the error equal and alternating at its extremes, and again; keep the best fit seen."""
-    fit, best = start, (mp.inf, start)
-    with suppress(NoFit, ZeroDivisionError):
+    """The best fit with `size` coefficients that a few exchanges reach from `start`."""
+    fit, best, least_error = start, start, INFINITY
+    with suppress(NoFit):
         for _ in range(_EXCHANGES):
-            errors = [((value(fit, each) - each.value) / each.scale, each) for each in points]
-            runs = groupby(errors, key=lambda pair: pair[0] > 0)
-            extremes = [max(run, key=lambda pair: abs(pair[0])) for _, run in runs]
-            sizes = [abs(error) for error, _ in extremes]
-            best = min(best, (max(sizes), fit), key=lambda pair: pair[0])
+            errors = [(value(fit, each) - each.value) / each.scale for each in points]
+            extremes = _extremes(errors)
+            sizes = [abs(errors[place].mid()) for place in extremes]
+            if max(sizes) < least_error:
+                best, least_error = fit, max(sizes)
             if len(extremes) <= size or max(sizes) < 1.02 * min(sizes):
                 break
             while len(extremes) > size + 1:
-                extremes.pop(0 if abs(extremes[0][0]) < abs(extremes[-1][0]) else -1)
-            fit = levelled(fit, [point for _, point in extremes])
-    return best[1]
+                smaller_end = 0 if sizes[0] < sizes[-1] else -1
+                del extremes[smaller_end], sizes[smaller_end]
+            fit = levelled(fit, [points[place] for place in extremes])
+    return best
+
+
+def _extremes(errors: list[arb]) -> list[int]:
+    """The place of the largest error in each run of one sign."""
+    if not all(each.is_finite() for each in errors):
+        raise NoFit
+    runs = groupby(range(len(errors)), key=lambda place: errors[place].mid() > 0)
+    return [max(run, key=lambda place: abs(errors[place].mid())) for _, run in runs]
 
 
 def exponential(profile: MemberProfile, inputs: int) -> Form:
-    def value(rule: Rule, point: Point) -> Any:
-        return mp.fdot(rule[0], [mp.exp(-point.delta * time) for time in rule[1]])
-
-    return as_form(
-        _exchanged(samples(profile), prony_rule(profile, inputs), inputs, value, _levelled_rule)
-    )
+    """A sum of powers of 1 + i, starting from Prony's."""
+    points, start = profile.samples(_POINTS), prony_sum(profile, inputs)
+    best = _exchanged(points, start, inputs, lambda fit, p: fit.at_delta(p.delta), _levelled_sum)
+    return best.as_form()
 
 
-def _levelled_rule(rule: Rule, reference: list[Point]) -> Rule:
+def _levelled_sum(fit: PowerSum, extremes: list[SampledValue]) -> PowerSum:
     """Newton's method on the times alone. The weights are solved anew, which keeps it stable."""
-    times, count = rule[1], len(rule[1])
-    longest_step = 1 / (reference[-1].delta - reference[0].delta) / 2
+    times, count = fit.times, len(fit.times)
+    longest_step = 1 / (extremes[-1].delta - extremes[0].delta) / 2
     for _ in range(_NEWTON_STEPS):
         rows = []
-        for place, point in enumerate(reference):
-            powers = [mp.exp(-point.delta * time) for time in times]
-            rows.append(
-                [*powers, *(-point.delta * each for each in powers), (-1) ** place * point.scale]
-            )
-        solution = solve(rows, [point.value for point in reference])
+        for place, point in enumerate(extremes):
+            powers = [(-point.delta * time).exp() for time in times]
+            slopes = [-point.delta * each for each in powers]
+            rows.append([*powers, *slopes, (-1) ** place * point.scale])
+        # The unknowns are the weights, each weight times the step of its time, and the error.
+        *solution, error = solve(rows, [point.value for point in extremes])
         weights = solution[:count]
-        steps = [moved / weight for weight, moved in zip(weights, solution[count:], strict=False)]
-        largest = max(map(abs, steps))
-        times = [
-            time + step * min(1, longest_step / largest)
-            for time, step in zip(times, steps, strict=True)
-        ]
-        if (largest / longest_step) ** 2 < abs(solution[-1] / max(map(abs, weights))) / 1000:
-            return weights, times
+        steps = [moved / weight for weight, moved in zip(weights, solution[count:], strict=True)]
+        stride = (max(abs(step.mid()) for step in steps) / longest_step).mid()
+        damping = max(ONE, stride)
+        times = [(time + step / damping).mid() for time, step in zip(times, steps, strict=True)]
+        if stride**2 < abs(error) / max(map(abs, weights)) / 1000:
+            return PowerSum(weights, times)
     raise NoFit
 
 
@@ -120,32 +100,44 @@ def rational(profile: MemberProfile, inputs: int) -> Form:
 
 
 def _quotient(profile: MemberProfile, above: int, below: int) -> Form:
-    """With this many free coefficients above and below. It starts by interpolation."""
-    centre = mp.mpf(profile.anchor.numerator) / profile.anchor.denominator
+    """Of polynomials in i − i0 with so many free coefficients, starting from an interpolation."""
+    anchor = ball(profile.anchor)
 
-    def bottom(fit: list[Any], point: Point) -> Any:
-        return mp.polyval([*fit[above:][::-1], 1], point.rate - centre)
+    def value(fit: _Quotient, point: SampledValue) -> arb:
+        return fit[0](point.rate - anchor) / fit[1](point.rate - anchor)
 
-    def value(fit: list[Any], point: Point) -> Any:
-        return mp.polyval(fit[:above][::-1], point.rate - centre) / bottom(fit, point)
-
-    def row(point: Point) -> list[Any]:
-        powers = [(point.rate - centre) ** n for n in range(max(above, below + 1))]
+    def row(point: SampledValue) -> list[arb]:
+        """Of the equation top − value·(bottom − 1) = value, which is linear."""
+        powers = [power(point.rate - anchor, n) for n in range(max(above, below + 1))]
         return [*powers[:above], *(-point.value * each for each in powers[1 : below + 1])]
 
-    def levelled(fit: list[Any], reference: list[Point]) -> list[Any]:
+    def solved(rows: list[list[arb]], points: list[SampledValue]) -> _Quotient:
+        found = solve(rows, [point.value for point in points])
+        return arb_poly(found[:above]), arb_poly([ONE, *found[above : above + below]])
+
+    def levelled(fit: _Quotient, extremes: list[SampledValue]) -> _Quotient:
+        # The error is multiplied by the bottom, which is taken from the round before.
         for _ in range(3 if below else 1):
             rows = [
-                [*row(p), (-1) ** n * p.scale * bottom(fit, p)] for n, p in enumerate(reference)
+                [*row(point), (-1) ** place * point.scale * fit[1](point.rate - anchor)]
+                for place, point in enumerate(extremes)
             ]
-            fit = solve(rows, [point.value for point in reference])[:-1]
+            fit = solved(rows, extremes)
         return fit
 
-    zeros = samples(profile, 2 * (above + below) + 1)[1::2]
-    start = solve([*map(row, zeros)], [point.value for point in zeros])
-    best = _exchanged(samples(profile), start, above + below, value, levelled)
-    fit = [*map(as_float, best)]
-    return rational_form(fit[:above], fit[above:], profile.rates[1])
+    zeros = profile.samples(2 * (above + below) + 1)[1::2]
+    start = solved([*map(row, zeros)], zeros)
+    best = _exchanged(profile.samples(_POINTS), start, above + below, value, levelled)
+    return _as_form(best, above, below, Rational(profile.anchor))
+
+
+def _as_form(fit: _Quotient, above: int, below: int, anchor: Rational) -> Form:
+    top, bottom = fit
+    return rational_form(
+        [as_float(top[n] / bottom[0]) for n in range(above)],
+        [as_float(bottom[n + 1] / bottom[0]) for n in range(below)],
+        anchor,
+    )
 
 
 def expanded_elsewhere(form: Form, profile: MemberProfile) -> Iterator[Form]:
@@ -156,19 +148,12 @@ def expanded_elsewhere(form: Form, profile: MemberProfile) -> Iterator[Form]:
     if i0 not in form.coefficients:
         return
     top, bottom = (
-        [precise(value) for name, value in form.coefficients.items() if name.name[0] == letter]
+        [ball(value) for name, value in form.coefficients.items() if name.name[0] == letter]
         for letter in "pq"
     )
     for quarters in (0, 1, 3, 4):
-        centre = Rational(profile.low + (profile.high - profile.low) * quarters / 4)
-        change = centre - form.coefficients[i0]
-        above, below = (_shifted(each, mp.mpf(change.p) / change.q) for each in (top, [1, *bottom]))
-        if below[0]:
-            scaled = [as_float(each / below[0]) for each in (*above, *below[1:])]
-            yield rational_form(scaled[: len(top)], scaled[len(top) :], centre)
-
-
-def _shifted(rising: list[Any], change: Any) -> list[Any]:
-    """The coefficients of p(h + change), from those of p(h)."""
-    powers = range(len(rising))
-    return [sum(comb(n, k) * rising[n] * change ** (n - k) for n in powers[k:]) for k in powers]
+        anchor = Rational(profile.low + (profile.high - profile.low) * quarters / 4)
+        shift = arb_poly([ball(anchor - form.coefficients[i0]), ONE])
+        moved = arb_poly(top)(shift), arb_poly([ONE, *bottom])(shift)
+        if not moved[1][0].contains(0):
+            yield _as_form(moved, len(top), len(bottom), anchor)

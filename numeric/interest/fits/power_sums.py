@@ -1,138 +1,107 @@
-"""Sums of powers of 1 + i. A present value is a Laplace transform, so a few of them come close."""
+"""Sums of a few powers of 1 + i, such as 3.1·(1 + i)^−2.4 + 9.7·(1 + i)^−13.5.
 
-import threading
+Such a sum is the value of a few payments that stand in for the many real ones. Gauss's rule gives
+them the same derivatives at one rate, and Prony's method the same values at some rates.
+
+The fits use balls as plain floating-point numbers. Their results are only proposals.
+"""
+
 from collections.abc import Sequence
-from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
 from itertools import pairwise
-from typing import Any
+from math import factorial
+from typing import Any, NamedTuple
 
-import numpy as np
-from mpmath import MPContext
-from sympy import Add, Expr
+from flint import arb, arb_mat, fmpq_poly
+from sympy import Add
 
 from zinsfuss.derivations.interest.forms import Form, numbered
 from zinsfuss.formulas.core.symbols import i
-from zinsfuss.numeric.interest.profiles import DIGITS, MemberProfile, as_float
-from zinsfuss.tables.decimals import decimal_context
-
-
-class _OwnContext(threading.local):
-    """An mpmath context for each thread, since mpmath raises a context's precision as it works."""
-
-    def __init__(self) -> None:
-        self._context = MPContext()
-        self._context.dps = DIGITS
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._context, name)
-
-
-mp = _OwnContext()
-_SOLVING = decimal_context(DIGITS + 10)
-_SOLVING.Emin, _SOLVING.Emax = MIN_EMIN, MAX_EMAX
-_SINGULAR = Decimal(f"1e-{DIGITS + 3}")
-
-# Weights, and the times at which they stand.
-Rule = tuple[list[Any], list[Any]]
+from zinsfuss.numeric.balls import ONE, ZERO, as_float, ball, power
+from zinsfuss.numeric.interest.profiles import MemberProfile, delta_of
 
 
 class NoFit(ArithmeticError):
-    """A family has no member of this size for a profile."""
+    """A family has no form of this size for a value."""
 
 
-def precise(value: object) -> Any:
-    return mp.mpf(str(value))
+class PowerSum(NamedTuple):
+    """The sum of weight·(1 + i)^−time."""
 
+    weights: list[arb]
+    times: list[arb]
 
-def solve(rows: list[list[Any]], values: Sequence[Any]) -> list[Any]:
-    """Gauss–Jordan elimination in decimals, which is several times as fast as mpmath's."""
-    with localcontext(_SOLVING):
-        system = np.array(
-            [[*map(_in_decimal, (*row, value))] for row, value in zip(rows, values, strict=True)]
+    def at_delta(self, delta: arb) -> arb:
+        return sum(
+            (weight * (-delta * time).exp() for weight, time in zip(*self, strict=True)), ZERO
         )
-        # The sizes of the columns differ by many powers of ten.
-        scales = abs(system).max(axis=0)
-        for place, scale in enumerate(scales[:-1]):
-            best = place + abs(system[place:, place]).argmax()
-            if abs(system[best, place]) <= scale * _SINGULAR:
-                raise NoFit
-            pivot = system[best, place:] / system[best, place]
-            system[best] = system[place]
-            system[:, place:] -= np.outer(system[:, place], pivot)
-            system[place, place:] = pivot
-    return [*map(precise, system[:, -1])]
+
+    def undiscounted(self, delta: arb) -> "PowerSum":
+        """With the amounts that are paid, if its weights are their present values at δ."""
+        amounts = [weight * (delta * time).exp() for weight, time in zip(*self, strict=True)]
+        return PowerSum([each.mid() for each in amounts], [each.mid() for each in self.times])
+
+    def as_form(self) -> Form:
+        weights = numbered("w", [*map(as_float, self.weights)], 1)
+        times = numbered("tau", [*map(as_float, self.times)], 1)
+        terms = (weight * (1 + i) ** -time for weight, time in zip(weights, times, strict=True))
+        return Form(Add(*terms), weights | times, len(weights))
 
 
-def _in_decimal(value: Any) -> Decimal:
-    sign, mantissa, exponent, _ = mp.mpf(value)._mpf_
-    return (-1) ** sign * int(mantissa) * Decimal(2) ** exponent
+def solve(rows: list[list[arb]], values: Sequence[arb]) -> list[arb]:
+    """Of a linear system."""
+    try:
+        found = arb_mat(rows).solve(arb_mat([[each] for each in values]), algorithm="approx")
+    except ZeroDivisionError:
+        raise NoFit from None
+    solution = [each.mid() for each in found.entries()]
+    if not all(each.is_finite() for each in solution):
+        raise NoFit
+    return solution
 
 
-def gauss_rule(moments: Sequence[Any], fixed: Any = None) -> Rule:
-    """The weights and nodes with these 2m moments; or with 2m + 1, and one more node, `fixed`."""
+def gauss_rule(moments: Sequence[arb], fixed: arb | None = None) -> tuple[list[arb], list[arb]]:
+    """The m weights and rising nodes for which Σ weight·nodeᵏ is moment k, for each of 2m moments.
+
+    With 2m + 1 moments, there is one more node, and it is `fixed`: the rule of Gauss and Radau.
+    """
     count = len(moments) // 2
     free = moments if fixed is None else [b - fixed * a for a, b in pairwise(moments)]
-    nodes = [] if fixed is None else [mp.mpf(fixed)]
+    nodes = [] if fixed is None else [fixed]
     if count:
         hankel = [list(free[row : row + count]) for row in range(count)]
         polynomial = solve(hankel, [-each for each in free[count : 2 * count]])
-        nodes = sorted(nodes + _real_roots(polynomial))
-    powers = [[node**order for node in nodes] for order in range(len(nodes))]
+        nodes = sorted(nodes + _real_roots([*polynomial, ONE]))
+    powers = [[power(node, order) for node in nodes] for order in range(len(nodes))]
     return solve(powers, moments[: len(nodes)]), nodes
 
 
-def _real_roots(rising: list[Any]) -> list[Any]:
-    """Of the monic polynomial with these lower coefficients."""
-    try:
-        roots = mp.polyroots([1, *rising[::-1]], maxsteps=300, extraprec=2 * mp.prec)
-    except mp.NoConvergence:
-        raise NoFit from None
-    if any(root.imag for root in roots):
+def _real_roots(coefficients: list[arb]) -> list[arb]:
+    # flint's type hints leave out that each root comes with its multiplicity.
+    roots: Any = fmpq_poly([each.fmpq() for each in coefficients]).complex_roots()
+    if any(repeats > 1 or not root.imag.is_zero() for root, repeats in roots):
         raise NoFit
-    return [root.real for root in roots]
-
-
-def moved(rule: Rule, delta: Any) -> Rule:
-    """From weights that are discounted at δ to plain ones."""
-    weights, times = rule
-    return [w * mp.exp(delta * time) for w, time in zip(weights, times, strict=True)], times
-
-
-def as_form(rule: Rule) -> Form:
-    weights, times = (
-        numbered(name, [*map(as_float, values)], 1)
-        for name, values in zip(("w", "tau"), rule, strict=True)
-    )
-    terms = (weight * (1 + i) ** -time for weight, time in zip(weights, times, strict=True))
-    return Form(Add(*terms), weights | times, len(weights))
+    return [root.real.mid() for root, _ in roots]
 
 
 def gauss(profile: MemberProfile, inputs: int) -> Form:
     """From derivatives at one rate. For payments that are not negative, it is a lower bound."""
-    series: list[Expr] = profile.taylor(inputs, in_delta=True)
-    moments = [
-        precise(term) * (-1) ** order * mp.factorial(order) for order, term in enumerate(series)
-    ]
-    return as_form(
-        moved(
-            gauss_rule(moments),
-            mp.log(1 + mp.mpf(profile.anchor.numerator) / profile.anchor.denominator),
-        )
-    )
+    series = profile.taylor(inputs, in_delta=True)
+    moments = [ball(term) * (-1) ** order * factorial(order) for order, term in enumerate(series)]
+    return PowerSum(*gauss_rule(moments)).undiscounted(delta_of(profile.anchor)).as_form()
 
 
-def prony_rule(profile: MemberProfile, inputs: int) -> Rule:
-    """Values at equally spaced δ are the moments of a measure on e^(−τ·spacing)."""
-    low, high = map(precise, profile.deltas)
+def prony_sum(profile: MemberProfile, inputs: int) -> PowerSum:
+    """From values at equally spaced δ. They are moments whose nodes are e^(−time·spacing)."""
+    low, high = profile.deltas
     # The error grows fast beyond the outermost values, so they stand close to the ends.
-    spacing = (high - low) / (inputs - 1 + mp.mpf(1) / inputs)
+    spacing = (high - low) / (inputs - 1 + ONE / inputs)
     first = (low + high - spacing * (inputs - 1)) / 2
-    values = [precise(profile.at_delta(Decimal(str(first + n * spacing)))) for n in range(inputs)]
-    weights, factors = gauss_rule(values)
-    if factors[0] <= 0:
+    weights, nodes = gauss_rule([profile.at_delta(first + n * spacing) for n in range(inputs)])
+    if not nodes[0] > 0:
         raise NoFit
-    return moved((weights[::-1], [-mp.log(factor) / spacing for factor in factors[::-1]]), first)
+    times = [-node.log() / spacing for node in nodes]
+    return PowerSum(weights[::-1], times[::-1]).undiscounted(first)
 
 
 def prony(profile: MemberProfile, inputs: int) -> Form:
-    return as_form(prony_rule(profile, inputs))
+    return prony_sum(profile, inputs).as_form()

@@ -1,0 +1,183 @@
+"""The recursions of a quantity, run on numbers that are more than one value.
+
+Such a number may be a Taylor model in the rate, a list of cash flows, or a value with its
+derivatives. To add a kind, derive the number from `Varying` and its walker from `Walker`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from decimal import localcontext
+from fractions import Fraction
+from functools import partial
+from typing import Any, Self
+
+from sympy import Expr, Symbol
+
+from zinsfuss.derivations.arguments import Scope, Term
+from zinsfuss.derivations.evaluation import Evaluator, Lookup
+from zinsfuss.formulas.core.differentiation import Recursion, unfolded
+from zinsfuss.formulas.core.nodes import Column, Formula
+from zinsfuss.formulas.core.present_value import PresentValue, v
+from zinsfuss.numeric.valuation import Valuation
+from zinsfuss.tables.decimals import decimal_context
+
+# The rates of a law, or those that a file implies, are taken to this many digits.
+_ENTRY_DIGITS = 90
+# Each year of a recursion takes about ten frames of Python's stack.
+_MOST_NESTED_YEARS = 20
+
+
+class Varying(ABC):
+    """A number that varies with the rate or with a column. It mixes with plain numbers."""
+
+    @abstractmethod
+    def __add__(self, other: Any) -> Self: ...
+
+    @abstractmethod
+    def __pow__(self, exponent: Any) -> Self:
+        """The exponent is a plain number."""
+
+    @abstractmethod
+    def times(self, other: Any) -> Self: ...
+
+    @abstractmethod
+    def log(self) -> Self: ...
+
+    @abstractmethod
+    def exp(self) -> Self: ...
+
+    @abstractmethod
+    def is_negative(self) -> bool:
+        """Raises an error unless the answer is the same wherever the number varies."""
+
+    def __mul__(self, other: Any) -> Any:
+        # A plain 0 must stay one, since that is how a recursion sees the end of its table.
+        return self.times(other) if other else other
+
+    def __radd__(self, other: Any) -> Self:
+        return self + other
+
+    def __rmul__(self, other: Any) -> Any:
+        return self * other
+
+    def __neg__(self) -> Self:
+        return self.times(-1)
+
+    def __sub__(self, other: Any) -> Self:
+        return self + -other
+
+    def __ne__(self, other: object) -> bool:
+        return bool(self) if other == 0 else self is not other
+
+    def __lt__(self, other: Any) -> bool:
+        return (self - other).is_negative()
+
+    def __gt__(self, other: Any) -> bool:
+        return (-self + other).is_negative()
+
+    def __abs__(self) -> Self:
+        return -self if self.is_negative() else self
+
+
+class _PutOff(Exception):
+    """Leaves a calculation that is nested too deeply, and names the value that it waits for."""
+
+    def __init__(self, formula: Formula, scope: Scope) -> None:
+        self.formula, self.scope = formula, scope
+
+
+class Walker(Evaluator):
+    """Takes each present value from next year's, and works out each value only once.
+
+    So all ages together cost one pass through the table, where the defining sums of `Evaluator`
+    cost a pass for each age. Recursions may call each other freely. A table can be longer than
+    Python's stack is deep, so a value that lies too many years ahead is put off: the walker works
+    it out from a fresh stack, and then starts again on the value that needed it.
+    """
+
+    def __init__(self, lookup: Lookup, last_age: int, by_birth_year: bool = False) -> None:
+        super().__init__(lookup, last_age, by_birth_year)
+        self._nested_years = 0
+        self._missing: dict[tuple[Formula, Scope], LookupError] = {}
+        self._forgetters.append(self._missing.clear)
+
+    @abstractmethod
+    def varying(self, value: Any) -> Varying:
+        """A plain or a varying number, as a varying one."""
+
+    def value(self, expression: Expr, values: dict[Symbol, Any]) -> Any:
+        waiting: list[Callable[[], Any]] = [partial(super().value, expression, values)]
+        while waiting:
+            try:
+                result = waiting[-1]()
+            except _PutOff as needed:
+                waiting.append(partial(self._remember, needed.formula, needed.scope))
+            else:
+                waiting.pop()
+        return result
+
+    def number(self, value: Any) -> Any:
+        return Fraction(value) if isinstance(value, int) else value
+
+    def constant(self, closed_form: Expr) -> Any:
+        return self._term(closed_form, ())(())
+
+    def power(self, base: Any, exponent: Any) -> Any:
+        if not base:
+            if exponent < 0:
+                raise ZeroDivisionError
+            return self.number(0 if exponent else 1)
+        if isinstance(exponent, Varying):
+            return self.varying(base).log().times(exponent).exp()
+        return self.varying(base) ** exponent
+
+    def elementary(self, name: str, value: Any) -> Any:
+        return getattr(self.varying(value), name)()
+
+    def _remember(self, formula: Formula, scope: Scope) -> None:
+        try:
+            self.function(formula)(scope)
+        except LookupError as missing:
+            # Whoever needed the value may yet multiply it by 0.
+            self._missing[formula, scope] = missing
+
+    def _build_function(self, formula: Formula) -> Term:
+        function = super()._build_function(formula)
+
+        def unless_too_deep(scope: Scope) -> Any:
+            if (formula, scope) in self._missing:
+                raise self._missing[formula, scope]
+            if self._nested_years == _MOST_NESTED_YEARS:
+                raise _PutOff(formula, scope)
+            self._nested_years += 1
+            try:
+                return function(scope)
+            finally:
+                self._nested_years -= 1
+
+        return unless_too_deep if isinstance(unfolded(formula), Recursion) else function
+
+    def _defining_sum(self, value: PresentValue) -> Term:
+        names, after, itself = self._names(value), self._moving_on(value), self.function(value)
+        pays, carries, final = (
+            self._term(part, names) for part in (value.pays, v * value.stays, value.final)
+        )
+        years_left = None if value.until is None else self._argument(value.years_left, names)
+
+        def from_next_year(scope: Scope) -> Any:
+            if years_left is not None and years_left(scope) <= 0:
+                return final(scope)
+            carried = carries(scope)
+            return carried * itself(after(scope, 1)) + pays(scope) if carried else pays(scope)
+
+        return from_next_year
+
+
+def exact_table(valuation: Valuation) -> tuple[Lookup, int, bool]:
+    """The arguments of a `Walker` that reads a valuation's entries as fractions."""
+
+    def lookup(column: Column, age: int, born: int) -> Fraction:
+        with localcontext(decimal_context(_ENTRY_DIGITS)):
+            return Fraction(valuation.entry(column, age, born))
+
+    return lookup, valuation.last_entry, valuation.birth_year is not None
