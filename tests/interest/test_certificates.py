@@ -109,7 +109,7 @@ def test_a_bound_holds_and_is_tight(basis, name, rates, method, payments, tolera
         ("A/a_g", 110, (-0.02, 0.15), 1e-14, "rational"),
         ("a_g", 90, (0.039, 0.041), 1e-16, "taylor-log-delta"),
         ("a_g", 90, (0.03, 0.05), 1e-16, "pade"),
-        ("(1+i)^40", 90, (0, 1), 1e-13, None),
+        ("(1+i)^40", 90, (0, "100%"), 1e-13, None),
         ("1e-200*v^7.5", 90, (-0.9, -0.8), 1e-12, None),
     ],
 )

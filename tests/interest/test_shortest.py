@@ -26,7 +26,7 @@ def test_a_fit_with_a_weight_far_beyond_the_doubles_is_left_out():
         ("A/a_g", (0, 0.5), 1e-7, None),
         ("exp(-30*i)", (0.01, 0.07), 1e-8, None),
         ("1/a_g", (-0.1, 0.3), 1e-12, 5),
-        ("a_g - 2", (0, 1), None, 3),
+        ("a_g - 2", (0, "100%"), None, 3),
         ("a_g", (0.039, 0.041), 1e-17, 6),
     ],
 )

@@ -77,7 +77,7 @@ def test_a_sharp_bound_holds_as_the_table_prints_it(cli):
 @given(random_bases(), st.sampled_from(["qi", "qw", "ix", "qaa", "hx"]), st.integers(0, 9))
 def test_the_bound_holds_on_any_table(basis, column, tenths):
     end = basis.ages.stop - 1
-    old = valuation_of("a_aw + a_aiA", basis, end, 4)
+    old = valuation_of("a_aw + a_aiA", basis, retirement_age=end, payments=4)
     new = changed(old, COLUMNS[column], Fraction(tenths, 10))
     (found,) = first_order(old, new, [60], RATE)
     assert abs(Reference(30).value(new, 60, RATE) - found.first_order) <= found.error_bound + 1e-28
