@@ -6,6 +6,7 @@ Run this file to count them.
 import sys
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from random import Random
 
@@ -15,10 +16,11 @@ import zinsfuss as zf
 from zinsfuss.derivations.claims import Claim
 from zinsfuss.derivations.deciding import decide
 from zinsfuss.derivations.library import hints, results, theorems
-from zinsfuss.formulas.catalogue import topics
+from zinsfuss.formulas.catalogue import find, topics
 from zinsfuss.formulas.core.nodes import Node, formulas_in
 from zinsfuss.formulas.core.symbols import AGES
 from zinsfuss.formulas.core.variants import replace_formulas
+from zinsfuss.numeric.workers import working
 from zinsfuss.verify.checks import written_checks
 from zinsfuss.verify.histories.comparison import against_histories
 from zinsfuss.verify.results import Setting
@@ -90,16 +92,25 @@ def _fate_of_formula(formula, mutant):
 
 
 def _fails_a_written_check(formula, mutant):
-    """Such a check holds the formula itself, so that is changed in place for a while."""
-    about = [check for check in written_checks() if formula in check.rests_on]
-    if not about:
+    """Such a check holds the formula itself, so that is changed in place, in a process of its own.
+
+    In this one, whatever was cached meanwhile would outlive the change, and reach other tests.
+    """
+    if not _checks_of(formula):
         return False
-    original = formula.parts
-    try:
-        _set_parts(formula, mutant.parts)
-        return any(_fails(check) for check in sorted(about, key=lambda check: len(check.rests_on)))
-    finally:
-        _set_parts(formula, original)
+    with working(1, partial(_fails_with_parts, mutant.parts), [formula.id]) as done:
+        return next(done)
+
+
+def _checks_of(formula):
+    about = [check for check in written_checks() if formula in check.rests_on]
+    return sorted(about, key=lambda check: len(check.rests_on))
+
+
+def _fails_with_parts(parts, id):
+    about = _checks_of(find(id))
+    _set_parts(find(id), parts)
+    return any(map(_fails, about))
 
 
 def _fails(check):
