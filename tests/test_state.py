@@ -120,8 +120,11 @@ def test_old_bases_are_let_go():
 def test_logarithms_leave_mpmaths_precision_alone(monkeypatch):
     # SymPy changes it with this, which two threads at once would not undo.
     monkeypatch.setattr(mpmath, "workprec", lambda bits: pytest.fail(f"set to {bits} bits"))
-    exact = ExactEvaluator(lambda *_: Fraction(0), 0).value(sympy.log(delta), {i: Fraction(1, 23)})
-    assert float(exact) == pytest.approx(np.log(np.log(24 / 23)))
+    evaluator = ExactEvaluator(lambda *_: Fraction(0), 0)
+    # SymPy asks its questions in random order, so a single rate might get by.
+    for n in range(20, 50):
+        exact = evaluator.value(sympy.log(delta), {i: Fraction(1, n)})
+        assert float(exact) == pytest.approx(np.log(np.log(1 + 1 / n)))
     assert zf.prove("a_g(x, i=log(1.07)) >= 1").text(steps=True).startswith("proved")
 
 
