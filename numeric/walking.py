@@ -80,10 +80,7 @@ class Varying(ABC):
 
 
 class _PutOff(Exception):
-    """Leaves a calculation that is nested too deeply, and names the value that it waits for."""
-
-    def __init__(self, formula: Formula, scope: Scope) -> None:
-        self.formula, self.scope = formula, scope
+    """Leaves a calculation that is nested too deeply, with the formula and scope that it needs."""
 
 
 class Walker(Evaluator):
@@ -111,7 +108,7 @@ class Walker(Evaluator):
             try:
                 result = waiting[-1]()
             except _PutOff as needed:
-                waiting.append(partial(self._remember, needed.formula, needed.scope))
+                waiting.append(partial(self._remember, *needed.args))
             else:
                 waiting.pop()
         return result

@@ -6,7 +6,7 @@ a small ε, and the error is expanded in powers of ε.
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import sympy
 from sympy import QQ, Dummy, Eq, Expr, S, Symbol, exp, factorial, log
@@ -53,7 +53,7 @@ class _AnyValue:
         return [composed.coeff(SMALL, order) for order in range(count)]
 
 
-@cache
+@lru_cache(maxsize=100)
 def leading_error(method: Method[Profile], inputs: int) -> tuple[int, Expr]:
     """The order of a method's error, and the term of that order.
 

@@ -16,6 +16,7 @@ from zinsfuss.formulas.interest.classical import D0, a, a0, a1, g, h, i0, i1, k1
 
 MOST_TERMS = 20
 
+ValueAt = Callable[[Expr], Expr]
 Fitted = TypeVar("Fitted", bound=Profile, contravariant=True)
 
 
@@ -93,41 +94,34 @@ def _guettinger(profile: Profile, _: int) -> Form:
     return _filled(formula, known, 3)
 
 
-def _at_both_ends(profile: Profile) -> dict[Symbol, Expr]:
-    return _known_at(profile, profile.rates[0], profile.rates[2])
+def _known_at(value_at: ValueAt, first: Expr, second: Expr) -> dict[Symbol, Expr]:
+    return {i0: first, i1: second, a0: value_at(first), a1: value_at(second)}
 
 
-def _known_at(profile: Profile, first: Expr, second: Expr) -> dict[Symbol, Expr]:
-    return {i0: first, i1: second, a0: profile.at(first), a1: profile.at(second)}
-
-
-def k1_from_values(profile: Profile, rates: tuple[Expr, Expr, Expr] | None = None) -> Expr:
+def k1_from_values(value_at: ValueAt, first: Expr, middle: Expr, last: Expr) -> Expr:
     """From the values at three rates. If the second is at an end, the middle takes its place."""
-    first, middle, last = rates or profile.rates
     if middle in (first, last):
         middle = (first + last) / 2
-    known = _known_at(profile, first, last) | {i: middle, a: profile.at(middle)}
+    known = _known_at(value_at, first, last) | {i: middle, a: value_at(middle)}
     return written_out(classical.poukka()).xreplace(known)
 
 
 def _from_values(formula: Formula, profile: Profile, inputs: int) -> Form:
-    third = {k1: k1_from_values(profile)} if inputs == 3 else {}
-    return _filled(formula, _at_both_ends(profile) | third, inputs)
+    low, _, high = profile.rates
+    third = {k1: k1_from_values(profile.at, *profile.rates)} if inputs == 3 else {}
+    return _filled(formula, _known_at(profile.at, low, high) | third, inputs)
 
 
-def one_rate_inputs(profile: Profile, rates: tuple[Expr, Expr, Expr]) -> dict[Symbol, Expr]:
-    """k1 from the values at three rates, and g from the second and the last, or else the first."""
-    first, anchor, last = rates
-    known = _known_at(profile, anchor, first if last == anchor else last)
-    known[k1] = k1_from_values(profile, rates)
+def one_rate_inputs(value_at: ValueAt, first: Expr, anchor: Expr, last: Expr) -> dict[Symbol, Expr]:
+    """k1 from the values at three rates, and g from the anchor and the last, or else the first."""
+    known = _known_at(value_at, anchor, first if last == anchor else last)
+    known[k1] = k1_from_values(value_at, first, anchor, last)
     return known | {g: written_out(classical.one_rate_factor()).xreplace(known)}
 
 
 def _one_rate(profile: Profile, _: int) -> Form:
-    known = one_rate_inputs(profile, profile.rates)
-    if _is_half(known[k1]):
-        return _filled(classical.geometric, known, 3)
-    return _filled(classical.one_rate, known, 3)
+    known = one_rate_inputs(profile.at, *profile.rates)
+    return _filled(classical.geometric if _is_half(known[k1]) else classical.one_rate, known, 3)
 
 
 _ANY, _TWO, _THREE = range(1, MOST_TERMS + 1), range(2, 3), range(3, 4)

@@ -18,6 +18,7 @@ from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.interest import classical
+from zinsfuss.formulas.interest.classical import a0, a1, i0, i1
 from zinsfuss.numeric.balls import ball, ball_arithmetic
 from zinsfuss.numeric.interest.bounds.outward import outward
 from zinsfuss.numeric.interest.profiles import delta_of
@@ -57,36 +58,20 @@ class Interpolation:
                 )
 
     @property
-    def rates(self) -> tuple[Expr, Expr, Expr]:
-        first, second, last = (Rational(self.known[place].rate) for place in (0, 1, -1))
-        return first, second, last
-
-    def at(self, rate: Expr) -> Expr:
-        return next(Rational(each.value) for each in self.known if each.rate == rate)
-
-    def taylor(self, count: int, in_delta: bool = False) -> list[Expr]:
-        raise FormulaError("a table of values has no derivatives")
-
-    @property
     def k1(self) -> Expr:
         """From three values. If all are equal, any k1 gives the same."""
-        return k1_from_values(self) if self.known[0].value != self.known[-1].value else Rational(0)
+        values = {Rational(each.rate): Rational(each.value) for each in self.known}
+        is_flat = self.known[0].value == self.known[-1].value
+        return Rational(0) if is_flat else k1_from_values(values.__getitem__, *values)
 
     def estimate(self, rate: Fraction, k1: Expr, mean: str = "harmonic") -> float | None:
         """Lah's interpolation between the outer two values; None at or past a pole."""
         if mean not in classical.interpolations:
             raise FormulaError(f"the mean is one of {', '.join(classical.interpolations)}")
-        low, _, high = self.rates
-        ends = {
-            classical.i0: low,
-            classical.i1: high,
-            classical.a0: self.at(low),
-            classical.a1: self.at(high),
-        }
-        values = {
-            name: each.evalf(40)
-            for name, each in (ends | {i: Rational(rate), classical.k1: k1}).items()
-        }
+        low, high = self.known[0], self.known[-1]
+        given = {i0: low.rate, i1: high.rate, a0: low.value, a1: high.value, i: rate}
+        values = {name: Rational(each).evalf(40) for name, each in given.items()}
+        values[classical.k1] = k1.evalf(40)
         formula = classical.interpolations[mean]
         # Past a pole the harmonic mean is negative, and past the antiharmonic's the arithmetic is.
         guard = {"harmonic": classical.harmonic, "antiharmonic": classical.arithmetic}.get(mean)

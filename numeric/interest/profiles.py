@@ -4,7 +4,7 @@ The range of δ = ln(1 + i) is cut into pieces, and the value's own recursions r
 a Taylor model in the place of the rate.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -14,6 +14,7 @@ from flint import arb
 from sympy import Expr, Integral, Rational, Symbol
 
 from zinsfuss.derivations.arguments import Names, Scope
+from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.derivations.interest.methods import MOST_TERMS
 from zinsfuss.formulas.basics.discounting import mean_discount
 from zinsfuss.formulas.core.symbols import i
@@ -37,6 +38,10 @@ _MEAN_DISCOUNT_TERMS = 70
 class _TaylorWalker(Walker):
     def varying(self, value: Any) -> TaylorModel:
         return TaylorModel.of(value)
+
+    def model(self, expression: Expr, values: dict[Symbol, Any]) -> TaylorModel:
+        self.forget()
+        return self.varying(self.value(expression, values))
 
     def _integral(self, integral: Integral, names: Names, scope: Scope) -> TaylorModel:
         """ln(1 + i)/i, by its series where i may be 0."""
@@ -211,27 +216,24 @@ class MemberProfile:
     def taylor(self, count: int, in_delta: bool = False) -> list[Expr]:
         """The first coefficients at the anchor, in powers of the change in i or in δ."""
         if in_delta not in self._series:
-            if in_delta:
-                rate = rate_model(delta_of(self.anchor), _TINY, MOST_TERMS)
-            else:
-                rate = TaylorModel.line(ball(self.anchor), _TINY, MOST_TERMS)
+            in_i = TaylorModel.line(ball(self.anchor), _TINY, MOST_TERMS)
+            rate = rate_model(delta_of(self.anchor), _TINY, MOST_TERMS) if in_delta else in_i
             scaled = self._value_for(rate).polynomial
             series = [scaled[n] / _TINY**n for n in range(MOST_TERMS)]
             self._series[in_delta] = [as_float(ZERO if c.contains(0) else c) for c in series]
         return self._series[in_delta][:count]
 
-    def model_of(self, expression: Expr, values: Mapping[Symbol, Any]) -> TaylorModel:
-        """Of any expression on this member's basis. The rate among the `values` may be a model."""
-        self._walker.forget()
-        return TaylorModel.of(self._walker.value(expression, dict(values)))
+    def model_of(self, form: Form, rate: TaylorModel | Fraction) -> TaylorModel:
+        values = {name: Fraction(value.p, value.q) for name, value in form.coefficients.items()}
+        return self._walker.model(form.template, values | {i: rate})
+
+    def _value_for(self, rate: TaylorModel) -> TaylorModel:
+        scope = self.valuation.scope(self.age, self.spouse_age)
+        return self._walker.model(self.valuation.expression, scope | {i: rate})
 
     @cached_property
     def _walker(self) -> _TaylorWalker:
         return _TaylorWalker(*exact_table(self.valuation))
-
-    def _value_for(self, rate: TaylorModel) -> TaylorModel:
-        scope = self.valuation.scope(self.age, self.spouse_age)
-        return self.model_of(self.valuation.expression, scope | {i: rate})
 
 
 def _keeps_its_sign(value: TaylorModel, splits: int = 40) -> bool:

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import sympy
-from numpy.typing import ArrayLike
 from sympy import Expr
 
 from zinsfuss.formulas.basics.discounting import mean_discount
@@ -45,19 +44,6 @@ class SpotCurve:
     rates: Doubles
     notes: tuple[str, ...] = ()
 
-    @staticmethod
-    def of(maturities: ArrayLike, rates: ArrayLike) -> "SpotCurve":
-        curve = SpotCurve(np.asarray(maturities, dtype=float), np.asarray(rates, dtype=float))
-        if (
-            not len(curve.rates)
-            or curve.maturities[0] < 0
-            or not (np.diff(curve.maturities) > 0).all()
-        ):
-            raise FormulaError("a spot curve needs maturities that rise from 0 or more")
-        if not (curve.rates > -1).all():
-            raise FormulaError("a spot rate must be above -100%")
-        return curve
-
     def weights(self, years: Doubles) -> Doubles:
         """Years × maturities: how much each given rate counts in the rate of each year."""
         units = np.eye(len(self.rates))
@@ -66,8 +52,12 @@ class SpotCurve:
 
 def read_spot_curve(source: Any, sheet: str | None = None) -> SpotCurve:
     maturities, rates, notes = read_spot_rates(source, sheet)
-    curve = SpotCurve.of(np.array(maturities, dtype=float), np.array(rates, dtype=float))
-    return replace(curve, notes=notes)
+    curve = SpotCurve(np.array(maturities, dtype=float), np.array(rates, dtype=float), notes)
+    if not len(rates) or curve.maturities[0] < 0 or not (np.diff(curve.maturities) > 0).all():
+        raise FormulaError("a spot curve needs maturities that rise from 0 or more")
+    if not (curve.rates > -1).all():
+        raise FormulaError("a spot rate must be above -100%")
+    return curve
 
 
 def on_a_spot_curve(payments: list[Payment], curve: SpotCurve) -> tuple[float, Doubles]:
@@ -87,7 +77,7 @@ def on_a_spot_curve(payments: list[Payment], curve: SpotCurve) -> tuple[float, D
     return value, -slopes / value
 
 
-@cache
+@lru_cache(maxsize=100)
 def _discounting(factor: Expr) -> Callable[..., Any]:
     """The worth of a payment in some year, and its slopes in the spot rates at that year's ends.
 

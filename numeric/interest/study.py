@@ -69,8 +69,8 @@ def lah_constants(profile: MemberProfile, side: int = 1) -> tuple[float, float]:
     k1 comes from the values one percentage point to either side, and g from the value one point
     above the anchor, or below it for a `side` of −1.
     """
-    low, middle, high = (Rational(profile.anchor + steps * side * STEP) for steps in (-1, 0, 1))
-    known = one_rate_inputs(profile, (low, middle, high))
+    rates = (Rational(profile.anchor + steps * side * STEP) for steps in (-1, 0, 1))
+    known = one_rate_inputs(profile.at, *rates)
     k1, g = (float(known[s]) if known[s].is_real else nan for s in (classical.k1, classical.g))
     return k1, g
 

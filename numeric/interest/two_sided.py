@@ -18,12 +18,11 @@ from sympy import Add, Expr, Integral, Rational, Sum, Symbol
 from zinsfuss.derivations.interest.export import SPREADSHEET_DIGITS
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas.core.differentiation import written_out
-from zinsfuss.formulas.core.substitution import binder_parts
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.balls import ZERO, as_float, ball, ball_arithmetic
 from zinsfuss.numeric.interest.bounds.in_doubles import rounding_bound
-from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import error_bound, model_at
+from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import error_bound
 from zinsfuss.numeric.interest.bounds.outward import outward, rounded_up
 from zinsfuss.numeric.interest.fits.power_sums import NoFit, PowerSum, gauss_rule
 from zinsfuss.numeric.interest.fits.values import rounded
@@ -51,7 +50,7 @@ class BoundingForms:
     @ball_arithmetic()
     def at(self, rate: Fraction) -> tuple[float, float]:
         """Both bounds at one rate, rounded outward to twelve digits."""
-        low, high = (model_at(form, self.profile, rate).range for form in (self.lower, self.upper))
+        low, high = (self.profile.model_of(form, rate).range for form in (self.lower, self.upper))
         return float(outward(low, 12, ROUND_FLOOR)), float(outward(high, 12, ROUND_CEILING))
 
 
@@ -142,8 +141,9 @@ def _in_arithmetic(factor: Expr) -> Expr:
     if plain.has(Integral):
         raise FormulaError("bounds from derivatives need payments at fixed dates")
 
-    def term_by_term(total: Sum) -> Expr:
-        body, counter, first, last = binder_parts(total)
+    # SymPy's own summation would divide by i.
+    def term_by_term(body: Expr, limits: tuple[Symbol, Expr, Expr]) -> Expr:
+        counter, first, last = limits
         return Add(*(body.xreplace({counter: Rational(at)}) for at in range(first, last + 1)))
 
-    return plain.replace(lambda part: isinstance(part, Sum), term_by_term)
+    return plain.replace(Sum, term_by_term)

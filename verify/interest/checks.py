@@ -121,8 +121,9 @@ orders = [
 
 
 def _k1_tends_to_poukkas(_: Setting) -> CheckResult:
-    limit = leading_terms.limit_at_zero(k1_from_values(leading_terms.ANY_VALUE))
-    expected = poukka_function(leading_terms.ANY_VALUE.at(i)).subs(i, leading_terms.rate)
+    value = leading_terms.ANY_VALUE
+    limit = leading_terms.limit_at_zero(k1_from_values(value.at, *value.rates))
+    expected = poukka_function(value.at(i)).subs(i, leading_terms.rate)
     detail = f"As the rates close in, it tends to {text(limit)}."
     return _argued(sympy.cancel(limit - expected) == 0, detail, _SERIES)
 

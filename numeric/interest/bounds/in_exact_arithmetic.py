@@ -6,13 +6,11 @@ On each piece of the range, the Taylor model of the form less that of the value 
 import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import count
 
 from flint import arb
 
 from zinsfuss.derivations.interest.forms import Form
-from zinsfuss.formulas.core.symbols import i
 from zinsfuss.numeric.balls import INFINITY, ONE, ZERO, ball_arithmetic
 from zinsfuss.numeric.interest.profiles import MemberProfile, Piece
 from zinsfuss.numeric.interest.taylor import TaylorModel, TooWide
@@ -68,15 +66,10 @@ def error_bound(form: Form, profile: MemberProfile, sides: tuple[int, ...] = (-1
     return -negated
 
 
-def model_at(form: Form, profile: MemberProfile, rate: TaylorModel | Fraction) -> TaylorModel:
-    values = {name: Fraction(value.p, value.q) for name, value in form.coefficients.items()}
-    return profile.model_of(form.template, values | {i: rate})
-
-
 def _stretches(form: Form, profile: MemberProfile, piece: Piece) -> Iterator[_Stretch]:
     """The piece, cut so finely that the form's model is much tighter than its error."""
     try:
-        model = model_at(form, profile, piece.rate)
+        model = profile.model_of(form, piece.rate)
         error = model - piece.value
         if model.radius <= error.norm / 1000 + profile.accuracy * piece.value.norm:
             yield _Stretch(error, piece.value if profile.is_relative else TaylorModel.of(1))

@@ -1,21 +1,22 @@
 """Every family of closed forms, behind one interface."""
 
-from sympy import Add, Rational
+from sympy import Integer
 from sympy.matrices.exceptions import NonInvertibleMatrixError
 
-from zinsfuss.derivations.interest.forms import Form, numbered
+from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.derivations.interest.methods import CLASSICAL, MOST_TERMS, Method, in_a_quotient
 from zinsfuss.formulas.core.nodes import Formula, Node
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError, unknown_name
-from zinsfuss.numeric.balls import as_float, ball_arithmetic
+from zinsfuss.numeric.balls import ball_arithmetic
 from zinsfuss.numeric.interest.fits.minimax import chebyshev, exponential, rational
-from zinsfuss.numeric.interest.fits.power_sums import NoFit, gauss, prony
+from zinsfuss.numeric.interest.fits.power_sums import NoFit, gauss, prony, sum_of_powers
 from zinsfuss.numeric.interest.fits.values import is_workable
-from zinsfuss.numeric.interest.flows import Flows, NoCashFlows, flows_of
+from zinsfuss.numeric.interest.flows import NoCashFlows, flows_of
 from zinsfuss.numeric.interest.profiles import MemberProfile
 from zinsfuss.numeric.interest.taylor import TooWide
 
+_ALIASES = {"lah": "lah-harmonic", "guttinger": "guettinger", "minimax": "rational"}
 _PAIRS = range(2, 2 * 10 + 1, 2)
 _ANY = range(1, MOST_TERMS + 1)
 
@@ -46,9 +47,7 @@ def find_method(name: str | Formula) -> Method[MemberProfile]:
             raise FormulaError(f"{name!s:.60} is no method; give a name, or one of {known}")
         return by_formula[name]
     plain = name.lower().replace("ü", "ue").replace("é", "e").replace("_", "-")
-    plain = {"lah": "lah-harmonic", "guttinger": "guettinger", "minimax": "rational"}.get(
-        plain, plain
-    )
+    plain = _ALIASES.get(plain, plain)
     if plain not in METHODS:
         raise FormulaError(f"{unknown_name(name, (), 'method')}; there are {', '.join(METHODS)}")
     return METHODS[plain]
@@ -75,13 +74,7 @@ def exact_form(profile: MemberProfile, most_terms: int) -> Form | None:
         return None
     if len(list(flows)) > most_terms or any(factor.has(Node) for factor in flows.amounts):
         return None
-    return _as_form(flows)
-
-
-def _as_form(flows: Flows) -> Form:
-    terms = sorted(flows, key=lambda term: term[0])
-    weights = numbered("w", [as_float(amount) for _, _, amount in terms], 1)
-    times = numbered("tau", [Rational(year) for year, _, _ in terms], 1)
-    parts = zip(weights, times, terms, strict=True)
-    template = Add(*(weight * (1 + i) ** -time * term[1] for weight, time, term in parts))
-    return Form(template, weights | times, len(terms))
+    # In the order of time: within a year, the later payment has the smaller factor.
+    terms = sorted(flows, key=lambda term: (term[0], -term[1].subs(i, 1)))
+    amounts, years = [amount for _, _, amount in terms], [Integer(year) for year, _, _ in terms]
+    return sum_of_powers(amounts, years, [factor for _, factor, _ in terms])

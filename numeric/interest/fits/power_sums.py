@@ -7,12 +7,12 @@ The fits use balls as plain floating-point numbers. Their results are only propo
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from math import factorial
 from typing import Any, NamedTuple
 
 from flint import arb, arb_mat, fmpq_poly
-from sympy import Add
+from sympy import Add, Expr, S
 
 from zinsfuss.derivations.interest.forms import Form, numbered
 from zinsfuss.formulas.core.symbols import i
@@ -41,10 +41,15 @@ class PowerSum(NamedTuple):
         return PowerSum([each.mid() for each in amounts], [each.mid() for each in self.times])
 
     def as_form(self) -> Form:
-        weights = numbered("w", [*map(as_float, self.weights)], 1)
-        times = numbered("tau", [*map(as_float, self.times)], 1)
-        terms = (weight * (1 + i) ** -time for weight, time in zip(weights, times, strict=True))
-        return Form(Add(*terms), weights | times, len(weights))
+        return sum_of_powers(self.weights, [*map(as_float, self.times)])
+
+
+def sum_of_powers(amounts: list[arb], years: list[Expr], factors: Sequence[Expr] = ()) -> Form:
+    """Each term may have a further factor, for a part of a year."""
+    weights, times = numbered("w", [*map(as_float, amounts)], 1), numbered("tau", years, 1)
+    terms = zip_longest(weights, times, factors, fillvalue=S.One)
+    template = Add(*(weight * (1 + i) ** -time * factor for weight, time, factor in terms))
+    return Form(template, weights | times, len(weights))
 
 
 def solve(rows: list[list[arb]], values: Sequence[arb]) -> list[arb]:
