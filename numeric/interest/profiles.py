@@ -7,7 +7,6 @@ a Taylor model in the place of the rate.
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from flint import arb
@@ -17,6 +16,7 @@ from zinsfuss.derivations.arguments import Names, Scope
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.derivations.interest.methods import MOST_TERMS
 from zinsfuss.formulas.basics.discounting import mean_discount
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.balls import MINUS_ONE_TO_ONE, ONE, ZERO, as_float, ball, ball_arithmetic

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
 from math import inf
 
 from sympy import S
@@ -18,6 +17,7 @@ from sympy import S
 from zinsfuss.derivations.interest.export import SPREADSHEET_DIGITS
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.derivations.interest.methods import MOST_TERMS, Method
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.balls import ball, ball_arithmetic

@@ -18,10 +18,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
 from flint import arb, arb_poly, arb_series
 
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.numeric.balls import MINUS_ONE_TO_ONE, ONE, ZERO, ball
 from zinsfuss.numeric.walking import Varying
 

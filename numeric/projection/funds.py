@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.funding.plan import Plan

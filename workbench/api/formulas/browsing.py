@@ -1,8 +1,9 @@
 """The catalogue, for reading."""
 
-import sys
 from collections.abc import Iterator, Sequence
 from functools import cache
+from importlib import import_module
+from pkgutil import walk_packages
 from typing import TypeAlias
 
 from sympy import Basic, Eq, Max, S, oo
@@ -71,10 +72,10 @@ def list_formulas(topics: str | Sequence[str] | None = None, *, theorems: bool =
 
 def topic_summary(topic: str) -> str:
     """The first line of the topic's file of formulas, or else of theorems."""
-    for package in ("zinsfuss.formulas.", "zinsfuss.derivations.theorems."):
-        for name, module in list(sys.modules.items()):
-            if name.startswith(package) and name.endswith(f".{topic}"):
-                return (module.__doc__ or "").partition("\n")[0]
+    for package in ("zinsfuss.formulas", "zinsfuss.derivations.theorems"):
+        for module in walk_packages(import_module(package).__path__, f"{package}."):
+            if module.name.endswith(f".{topic}") and ".core." not in module.name:
+                return (import_module(module.name).__doc__ or "").partition("\n")[0]
     return ""
 
 
