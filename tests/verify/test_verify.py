@@ -48,7 +48,7 @@ def test_a_wrong_fast_path_is_noticed(cli, monkeypatch):
 
 def test_the_summary_by_topic(cli, monkeypatch):
     few = [checks()[id] for id in ("thalmann_K1", "thalmann_table_K2", "d_from_v")]
-    monkeypatch.setattr("zinsfuss.verify.checks.selected", lambda names: few)
+    monkeypatch.setattr("zinsfuss.api.formulas.verifying.selected", lambda names: few)
     _, thalmann, discounting, _, total = (line.split() for line in cli("verify").out.splitlines())
     assert (thalmann[:5], discounting) == (
         ["thalmann", "0", "2", "0", "0"],

@@ -80,12 +80,15 @@ def shares_of(given: Rates | None, what: str = "a share") -> list[Fraction]:
     return shares
 
 
-def rate_of(given: Rate | None, flag: str = "--rate") -> Fraction:
-    """One rate, where a list is refused."""
-    return _only(rates_of(given), given, f"{flag} takes one rate here")
+def rate_of(given: Rate | None, flag: str = "--rate", warns: bool = True) -> Fraction:
+    """One rate, where a list is refused. Functions of the first release never warned of one."""
+    rates = rates_of(given) if warns else shares_of(given, "a rate")
+    return _only(rates, given, f"{flag} takes one rate here")
 
 
 def share_of(given: Rate, flag: str) -> Fraction:
+    if isinstance(given, str):
+        return parse_rate(given)
     return _only(shares_of(given, flag), given, f"{flag} takes one share")
 
 

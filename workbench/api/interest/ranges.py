@@ -29,10 +29,10 @@ def profile_for(
     low, high, at = options["from_"], options["to"], options["at"]
     usual = [*USUAL_RATES, *also]
     rates = (
-        min(usual) if low is None else rate_of(low, "--from"),
-        max(usual) if high is None else rate_of(high, "--to"),
+        min(usual) if low is None else rate_of(low, "--from", warns=False),
+        max(usual) if high is None else rate_of(high, "--to", warns=False),
     )
-    anchor = None if at is None else rate_of(at, "--at")
+    anchor = None if at is None else rate_of(at, "--at", warns=False)
     return profile_of(valuation, age, spouse_age_of(options["spouse_age"]), rates, anchor)
 
 

@@ -81,7 +81,9 @@ def distribution(
     """
     levels = [*map(float, shares_of(USUAL_LEVELS if quantile is None else quantile, "a level"))]
     valuation = valuation_of(quantity, basis, derivative, **options)
-    found = outcomes_of(valuation, age_of(age), rate_of(rate), spouse_age_of(spouse_age))
+    found = outcomes_of(
+        valuation, age_of(age), rate_of(rate, warns=False), spouse_age_of(spouse_age)
+    )
     if outcomes or (outcomes is None and quantile is None):
         note_unused("--outcomes lists every amount instead", "quantile")
         return Distribution(found.amounts, found.probabilities, None)

@@ -197,4 +197,6 @@ def precise_value(
     '0.952380952380952380952380952381'
     """
     valuation = valuation_of(quantity, basis, derivative, **options)
-    return Reference(digits).value(valuation, age_of(age), rate_of(rate), spouse_age_of(spouse_age))
+    return Reference(digits).value(
+        valuation, age_of(age), rate_of(rate, warns=False), spouse_age_of(spouse_age)
+    )
