@@ -31,8 +31,9 @@ from sympy import (
 from zinsfuss.formulas.core.differentiation import unfolded
 from zinsfuss.formulas.core.nodes import Column, Node, Partial
 from zinsfuss.formulas.core.present_value import PresentValue
+from zinsfuss.formulas.core.states import StateValue
 from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, substitute
-from zinsfuss.formulas.core.symbols import MOST_YEARS, i
+from zinsfuss.formulas.core.symbols import MOST_YEARS, i, n
 from zinsfuss.formulas.errors import FormulaError
 
 Witness: TypeAlias = Expr | None
@@ -100,6 +101,8 @@ def _node_is_constant(node: Node, k: Symbol) -> Witness:
         return _any([_is_constant(age, k), is_past])
     if isinstance(formula, Partial):
         return _at_every_rate(_is_constant, node, k)
+    if isinstance(formula, StateValue):
+        return _any([_all(_is_constant(e, k) for e in node.args[1:]), _is_out_of_reach(node, k)])
     if isinstance(formula, PresentValue) and formula.until is None:
         # Past the table only the first year is left.
         pays, stays = node.fill(formula.pays), node.fill(formula.stays)
@@ -153,7 +156,21 @@ def _has_run_out(part: Expr, k: Symbol) -> Witness:
         return None
     if isinstance(part.formula, Partial):
         return _at_every_rate(_has_run_out, part, k)
+    if isinstance(part.formula, StateValue):
+        return _is_out_of_reach(part, k)
     return _has_run_out(_written_out(part), k)
+
+
+def _is_out_of_reach(node: Node, k: Symbol) -> Witness:
+    """For a value that pays only at the end of a growing term: nobody is left to get it."""
+    value = node.formula
+    assert isinstance(value, StateValue)
+    moving = {name for name, given in node.arguments.items() if given.has_free(k)}
+    if moving != {n} or value.years_left != n or any(each.pays != 0 for each in value.family):
+        return None
+    chain = value.cover.chain
+    left = (chain.probability(value.state, each.state).general for each in value.family)
+    return _all([_never_falls(node.arguments[n], k), *(node.fill(each) ** 2 for each in left)])
 
 
 def _product_has_run_out(product: Product, k: Symbol) -> Witness:

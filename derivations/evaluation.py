@@ -10,27 +10,33 @@ from fractions import Fraction
 from functools import cache, lru_cache, partial
 from itertools import compress, count
 from operator import itemgetter
-from typing import Any
+from typing import Any, SupportsFloat
 
 import sympy
 from sympy import Expr, Integral, Product, Rational, S, Sum, Symbol, oo
 
 from zinsfuss.derivations.arguments import Names, Scope, Term, canonical, exact_term, is_exact
 from zinsfuss.derivations.endings import LAST_AGE, does_not_end, places_to_try, witness_of
-from zinsfuss.formulas.core.columns import BIRTH_YEARS, birth_years, lives, relative_to_its_life
+from zinsfuss.formulas.core.columns import BirthYear, birth_years, born, lives, relative_to_its_life
 from zinsfuss.formulas.core.differentiation import Recursion, unfolded
 from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, Partial, nodes_in
-from zinsfuss.formulas.core.present_value import PresentValue, v
+from zinsfuss.formulas.core.present_value import PresentValue, RecursiveValue, v
+from zinsfuss.formulas.core.states import StateValue
 from zinsfuss.formulas.core.substitution import substitute
+from zinsfuss.formulas.core.symbols import AGES
 from zinsfuss.formulas.errors import FormulaError
 
 Lookup = Callable[[Column, int, int], Fraction]
 
+_USUAL_BIRTH_YEARS = tuple(map(born, AGES))
 _CHOICES: dict[type, Callable[..., Any]] = {sympy.Max: max, sympy.Min: min, sympy.Abs: abs}
 
 
 class Evaluator(ABC):
     """Evaluates expressions on one table. A subclass supplies the arithmetic."""
+
+    _checks_chances = False
+    """Whether to refuse chances that add up to more than 1, where they are plain numbers."""
 
     def __init__(self, lookup: Lookup, last_age: int, by_birth_year: bool = False) -> None:
         """`lookup` raises LookupError for a missing rate, which a factor of 0 excuses.
@@ -83,7 +89,7 @@ class Evaluator(ABC):
         return lambda scope: (step if years_left(scope) > 0 else final)(scope)
 
     def value(self, expression: Expr, values: dict[Symbol, Any]) -> Any:
-        values = dict.fromkeys(BIRTH_YEARS.values(), 0) | values
+        values = dict.fromkeys(_USUAL_BIRTH_YEARS, 0) | values
         return self._term(expression, tuple(values))(tuple(map(canonical, values.values())))
 
     def function(self, formula: Formula) -> Term:
@@ -100,20 +106,21 @@ class Evaluator(ABC):
             return self._term(formula.expression, self._names(formula))
         if isinstance(formula, PresentValue):
             return self._defining_sum(formula)
+        if isinstance(formula, StateValue):
+            return self._forward_sum(formula)
         if isinstance(formula, Partial):
             return self.derivative(formula)
         assert isinstance(formula, Column)
         return lambda scope: self.number(self._lookup(formula, scope[0], scope[-1]))
 
     def _names(self, formula: Formula) -> Names:
-        born = lives(formula) if self._by_birth_year else ()
-        return (*formula.parameters, *(BIRTH_YEARS[life] for life in born))
+        return (*formula.parameters, *map(born, lives(formula) if self._by_birth_year else ()))
 
-    def _steps(self, value: PresentValue) -> list[int]:
+    def _steps(self, value: RecursiveValue) -> list[int]:
         later = value.after(S.One)
         return [int(later.get(name, name) - name) for name in self._names(value)]
 
-    def _moving_on(self, value: PresentValue) -> Callable[[Scope, int], Scope]:
+    def _moving_on(self, value: RecursiveValue) -> Callable[[Scope, int], Scope]:
         steps = self._steps(value)
 
         def after(scope: Scope, years: int) -> Scope:
@@ -153,6 +160,50 @@ class Evaluator(ABC):
 
         return total
 
+    def _forward_sum(self, value: StateValue) -> Term:
+        """Follow the chance of being in each state from year to year, and add up what each pays."""
+        names, after = self._names(value), self._moving_on(value)
+        end = None if value.until is None else self._argument(value.years_left, names)
+        years = {each.state: self._year_in(each) for each in value.family}
+        finals = {each.state: self._term(each.final, names) for each in value.family}
+
+        def total(scope: Scope) -> Any:
+            weights, amounts, reached = [], [], {value.state: self.number(1)}
+            for year in count() if end is None else range(end(scope)):
+                then, before, reached = after(scope, year), reached, {}
+                for state, weight in before.items():
+                    amount, carried = years[state](then)
+                    weights.append(weight)
+                    amounts.append(amount)
+                    for later, share in carried:
+                        reached[later] = weight * share + reached.get(later, 0)
+                if not reached:
+                    break
+            else:
+                assert end is not None
+                weights += reached.values()
+                amounts += [finals[state](after(scope, max(end(scope), 0))) for state in reached]
+            return self.dot(weights, amounts)
+
+        return total
+
+    def _year_in(self, value: StateValue) -> Term:
+        """What a year in one state pays, and the discounted chance of each state after it."""
+        names = self._names(value)
+        pays = self._term(value.pays, names)
+        carries = [(later.state, self._term(v * p, names)) for p, later in value.successors]
+        exits = [self._term(chance, names) for chance in value.exits.values()]
+        ages = [names.index(age) for age in value.ages]
+
+        def year(scope: Scope) -> tuple[Any, list[tuple[str, Any]]]:
+            chances = [each(scope) for each in exits] if self._checks_chances else []
+            if chances and all(isinstance(each, SupportsFloat) for each in chances):
+                value.cover.chain.check_exits(value.state, chances, [scope[at] for at in ages])
+            return pays(scope), [(to, share) for to, term in carries if (share := term(scope))]
+
+        self._forgetters.append((remembering := cache(year)).cache_clear)
+        return remembering
+
     def _running_products(
         self, factor: Expr, names: Names, steps: list[int]
     ) -> Callable[[Scope], list[Any]]:
@@ -160,8 +211,8 @@ class Evaluator(ABC):
 
         All sums and products with that factor share the lists, and lengthen them as they need.
         """
-        matter = factor.free_symbols | set(BIRTH_YEARS.values())
-        mask = [name in matter for name in names]
+        matter = factor.free_symbols
+        mask = [name in matter or isinstance(name, BirthYear) for name in names]
         key = factor, *compress(zip(names, steps, strict=True), mask)
         starts, one = self._products.setdefault(key, {}), self.number(1)
         self._forgetters.append(starts.clear)
@@ -206,8 +257,7 @@ class Evaluator(ABC):
         return lambda scope: operation(*[part(scope) for part in parts])
 
     def _node(self, node: Node, names: Names) -> Term:
-        born = birth_years(node).values() if self._by_birth_year else ()
-        given = (*node.args[1:], *born)
+        given = (*node.args[1:], *(birth_years(node).values() if self._by_birth_year else ()))
         function = self.function(node.formula)
         if len(given) > 1 and all(argument in names for argument in given):
             pick = itemgetter(*map(names.index, given))

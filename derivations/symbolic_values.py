@@ -88,6 +88,8 @@ def _as_sympy(value: Any) -> Expr:
 class SymbolicEvaluator(Evaluator):
     """Evaluates with symbols for the rate and other real parameters. v and k(t) count as such."""
 
+    _checks_chances = True
+
     def exact_value(self, expression: Expr, values: dict[Symbol, Any]) -> Expr:
         symbols = {symbol: symbol for symbol in expression.free_symbols}
         value = without_limit(_as_sympy(self.value(expression, symbols | values)))

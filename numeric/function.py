@@ -50,6 +50,7 @@ class CompiledFunction:
         age: A whole age, or an array of them.
         rate: A yearly rate of interest such as 0.05, or an array of them.
         spouse_age: For a quantity on two lives, the spouse's whole age, or an array of them.
+        **lives: The same for each further life from `zf.life`, by its name.
 
     >>> import zinsfuss as zf
     >>> f = zf.lambdify("a_g", "sult")
@@ -70,6 +71,7 @@ class CompiledFunction:
     def __init__(self, valuation: Valuation, backend: str = "numpy") -> None:
         self._valuation, self._backend, self._run = valuation, backend, find_backend(backend)
         self._tapes: dict[tuple[Member, ...], Tape] = {}
+        self._by_lives: dict[tuple[tuple[str, int], ...], CompiledFunction] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return CompiledFunction, (self._valuation, self._backend)
@@ -99,7 +101,15 @@ class CompiledFunction:
             self._refuse(errors[::-1])
         return members
 
-    def __call__(self, age: ArrayLike, rate: ArrayLike, spouse_age: ArrayLike | None = None) -> Any:
+    def __call__(
+        self,
+        age: ArrayLike,
+        rate: ArrayLike,
+        spouse_age: ArrayLike | None = None,
+        **lives: ArrayLike,
+    ) -> Any:
+        if lives:
+            return self._with_lives(age, rate, spouse_age, lives)
         if type(age) is int and type(rate) is float and spouse_age is None and age >= 0:
             return self._table(((age, None),), _rates(rate).ravel())[0, 0]
         members, member_at = self._members(age, spouse_age)
@@ -115,6 +125,38 @@ class CompiledFunction:
         member_at = np.broadcast_to(member_at, shape).ravel()
         values = self._pairs(tape, rates.ravel(), member_at, rate_at)
         return self._finite(values.reshape(shape), rates)[()]
+
+    def _with_lives(
+        self,
+        age: ArrayLike,
+        rate: ArrayLike,
+        spouse_age: ArrayLike | None,
+        lives: dict[str, ArrayLike],
+    ) -> Any:
+        """The ages of further lives are settings, so each choice of them has its own function."""
+        given = [_ages(age, "an age"), _rates(rate), *(_ages(lives[name], name) for name in lives)]
+        given += [] if spouse_age is None else [_ages(spouse_age, "a spouse's age")]
+        try:
+            ages, rates, *others = np.broadcast_arrays(*given)
+        except ValueError:
+            shapes = ", ".join(str(each.shape) for each in given)
+            raise FormulaError(f"ages and rates do not broadcast: shapes {shapes}") from None
+        further, values = np.stack(others[: len(lives)], axis=-1), np.empty(ages.shape)
+        for choice in np.unique(further.reshape(-1, len(lives)), axis=0).tolist():
+            function = self._for_lives(tuple(zip(lives, choice, strict=True)))
+            at = (further == choice).all(axis=-1)
+            values[at] = function(
+                ages[at], rates[at], None if spouse_age is None else others[-1][at]
+            )
+        return values[()]
+
+    def _for_lives(self, ages: tuple[tuple[str, int], ...]) -> "CompiledFunction":
+        if (function := self._by_lives.get(ages)) is None:
+            if len(self._by_lives) >= _MOST_TAPES:
+                self._by_lives.clear()
+            function = CompiledFunction(self._valuation.with_lives(dict(ages)), self._backend)
+            self._by_lives[ages] = function
+        return function
 
     def _pairs(self, tape: Tape, rates: Doubles, member_at: Places, rate_at: Places) -> Doubles:
         """The value of member `member_at[k]` at the rate `rates[rate_at[k]]`, for each k.

@@ -5,7 +5,7 @@ both start from one, so they compute the same thing.
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -18,17 +18,29 @@ from sympy import Basic, Expr, S, Symbol
 from zinsfuss.derivations.differentiation import carried_out
 from zinsfuss.formulas.basics.conventions import find_convention
 from zinsfuss.formulas.core.caching import cached_property
-from zinsfuss.formulas.core.columns import BIRTH_YEARS, R
+from zinsfuss.formulas.core.columns import COLUMNS, R, born
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.definedness import needs
 from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative
 from zinsfuss.formulas.core.display import plain
 from zinsfuss.formulas.core.nodes import Column, Formula, columns_in, nodes_in
 from zinsfuss.formulas.core.substitution import exact, substitute
-from zinsfuss.formulas.core.symbols import AGES, MOST_YEARS, VARIABLES, i, t, x, x0, y, z
+from zinsfuss.formulas.core.symbols import (
+    MOST_YEARS,
+    VARIABLES,
+    Life,
+    i,
+    is_life,
+    t,
+    x,
+    x0,
+    y,
+    z,
+)
 from zinsfuss.formulas.core.variants import with_benefits
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.tables.basis import Basis, hull, span
+from zinsfuss.tables.column_rules import is_own_name
 from zinsfuss.tables.errors import BasisError, MissingRate
 from zinsfuss.tables.improvement import YEARS
 
@@ -109,6 +121,20 @@ class Valuation:
         return y in _symbols(self.quantity)
 
     @cached_property
+    def open_lives(self) -> list[Symbol]:
+        """The further lives of the user's whose ages are not among the settings."""
+        lives = (each for each in _symbols(self.quantity) if isinstance(each, Life))
+        return sorted((life for life in lives if life not in self.settings), key=str)
+
+    def with_lives(self, ages: Mapping[str, int]) -> "Valuation":
+        """With the ages of further lives, by their names."""
+        lives = {each.name: each for each in _symbols(self.quantity) if isinstance(each, Life)}
+        for name in ages.keys() - lives.keys():
+            raise FormulaError(f"{self.name}: {unknown_name(name, lives, 'life')}")
+        given = {lives[name]: Fraction(age) for name, age in ages.items()}
+        return replace(self, settings={**self.settings, **given})
+
+    @cached_property
     def column_ages(self) -> list[range]:
         """The ages of each column that the quantity reads."""
         return column_ages(self.quantity, self.basis)
@@ -118,10 +144,30 @@ class Valuation:
         """From the first age of the columns that it reads to the last."""
         return hull(tuple(self.column_ages) or (self.basis.ages,))
 
+    @cached_property
+    def closing_entries(self) -> dict[tuple[str, int], Decimal]:
+        """What the user's own columns are at the age that closes a table, by name and age.
+
+        The basis does not know their kinds. A death rate that ends below 1 is 1 a year later. A
+        probability that ends just before such a last age is 0 there, since nobody else moves.
+        """
+        found: dict[tuple[str, int], Decimal] = {}
+        read = [each for each in _columns(self.quantity) if each.id in self.basis.columns]
+        if not any(is_own_name(each.id) for each in read):
+            return found
+        rates = {each: self.basis.columns[each.id] for each in read if each.is_probability}
+        deaths = (own for each, own in rates.items() if each.is_mortality)
+        last_ages = {own.ages[-1] + (own.at(own.ages[-1]) != 1) for own in deaths}
+        for each, own in rates.items():
+            if is_own_name(each.id) and own.ages.stop in last_ages:
+                found[each.id, own.ages.stop] = Decimal(each.is_mortality)
+        return found
+
     @property
     def last_entry(self) -> int:
         """Past this age or year, each column and the benefit vector is constant or missing."""
-        return max(self.basis.ages[-1], len(self.benefits.amounts) - 1 if self.benefits else 0)
+        years = len(self.benefits.amounts) - 1 if self.benefits else 0
+        return max(self.basis.ages[-1], years, *(age for _, age in self.closing_entries))
 
     @property
     def ages_to_try(self) -> range:
@@ -139,10 +185,14 @@ class Valuation:
         columns = [column for column in _columns(self.quantity) if column.is_spouse]
         return max([age, *(self.basis.column(column.id).ages.start for column in columns)])
 
-    def entry(self, column: Column, age: int, born: int) -> Decimal | Fraction:
+    def entry(self, column: Column, age: int, year_of_birth: int) -> Decimal | Fraction:
         """An entry of the basis, or for the column R, the benefit in the year `age`."""
+        if (column.id, age) in self.closing_entries:
+            return self.closing_entries[column.id, age]
         if column.id != R.id:
-            return self.basis.rate(column.id, age, None if self.birth_year is None else born)
+            return self.basis.rate(
+                column.id, age, None if self.birth_year is None else year_of_birth
+            )
         assert self.benefits is not None
         return self.benefits.at(age)
 
@@ -157,11 +207,13 @@ class Valuation:
         spouse_age = age if spouse_age is None else spouse_age
         if not 0 <= spouse_age <= MOST_YEARS:
             raise FormulaError(f"the spouse's age must be 0 to {MOST_YEARS:,}, not {spouse_age}")
-        born = {x: 0, y: 0}
-        if self.birth_year is not None:
-            born = {x: self.birth_year, y: self.birth_year + age - spouse_age}
+        for life in self.open_lives:
+            raise FormulaError(f"{self.name} needs the age of the life {life}, as in {life}=30")
         whole = {name: int(v) if v.denominator == 1 else v for name, v in self.settings.items()}
-        return {**whole, x: age, y: spouse_age, **{BIRTH_YEARS[life]: born[life] for life in AGES}}
+        values = {**whole, x: age, y: spouse_age}
+        # Without an improvement scale, all count as born in the year 0.
+        year, lives = self.birth_year, filter(is_life, values)
+        return values | {born(e): 0 if year is None else year + age - values[e] for e in lives}
 
     def check_ranges(self, age: int, spouse_age: int | None, rate: Number) -> None:
         """Refuse a case in which a computed argument is out of range.
@@ -221,6 +273,7 @@ def prepare(
         first_age = max((ages.start for ages in column_ages(expression, basis)), default=0)
     except MissingRate as error:
         raise MissingRate(f"{name} cannot be valued: {error}") from None
+    _check_own_columns(expression, basis)
     retirement_age = whole(retirement_age, "the retirement age", range(MOST_YEARS + 1))
     settings = _settings(name, expression, {z: retirement_age, x0: first_age}, parameters or {})
     born = checked_birth_year(basis, birth_year)
@@ -241,6 +294,18 @@ def _as_valued(
         raise FormulaError(f"{name} needs a benefit vector")
     expression = find_convention(convention).apply(expression)
     return name, substitute(expression, {t: exact(payments)})
+
+
+def _check_own_columns(expression: Expr, basis: Basis) -> None:
+    """A basis takes any numbers for the user's columns, since only a formula knows their kinds."""
+    for column in _columns(expression):
+        if column.is_probability and column.id not in COLUMNS:
+            rates = basis.column(column.id)
+            for age in (age for age in rates.ages if not 0 <= rates.at(age) <= 1):
+                raise BasisError(
+                    f"{column.id} is a probability, but basis {basis.name} has {rates.at(age)} at "
+                    f"age {age}; if it is an amount, declare it as one"
+                )
 
 
 def column_ages(expression: Expr, basis: Basis) -> list[range]:
@@ -317,9 +382,11 @@ def _settings(
             raise FormulaError(f"{spelling} must be a whole number up to {MOST_YEARS:,}: {value}")
         if symbol in VARIABLES and not VARIABLES[symbol].admits(number):
             raise FormulaError(f"{spelling} cannot be {value}: {VARIABLES[symbol].range}")
-        if (symbol.is_positive and number <= 0) or (symbol.is_nonnegative and number < 0):
+        if (symbol.is_positive and number <= 0) or (
+            (symbol.is_nonnegative or is_life(symbol)) and number < 0
+        ):
             raise FormulaError(f"{spelling} cannot be {value}: it is too small")
-    for symbol in (symbol for symbol in needed if symbol not in settings):
+    for symbol in (symbol for symbol in needed if symbol not in settings and not is_life(symbol)):
         meaning = f" ({VARIABLES[symbol].name})" if symbol in VARIABLES else ""
         raise FormulaError(f"{name} needs a value for {symbol}{meaning}")
     return settings

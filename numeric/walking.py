@@ -17,7 +17,7 @@ from zinsfuss.derivations.arguments import Scope, Term
 from zinsfuss.derivations.evaluation import Evaluator, Lookup
 from zinsfuss.formulas.core.differentiation import Recursion, unfolded
 from zinsfuss.formulas.core.nodes import Column, Formula
-from zinsfuss.formulas.core.present_value import PresentValue, v
+from zinsfuss.formulas.core.present_value import RecursiveValue, v
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.decimals import decimal_context
 
@@ -154,20 +154,22 @@ class Walker(Evaluator):
 
         return unless_too_deep if isinstance(unfolded(formula), Recursion) else function
 
-    def _defining_sum(self, value: PresentValue) -> Term:
-        names, after, itself = self._names(value), self._moving_on(value), self.function(value)
-        pays, carries, final = (
-            self._term(part, names) for part in (value.pays, v * value.stays, value.final)
-        )
+    def _defining_sum(self, value: RecursiveValue) -> Term:
+        names, after = self._names(value), self._moving_on(value)
+        pays, final = self._term(value.pays, names), self._term(value.final, names)
+        onward = [(self._term(v * p, names), self.function(later)) for p, later in value.successors]
         years_left = None if value.until is None else self._argument(value.years_left, names)
 
         def from_next_year(scope: Scope) -> Any:
             if years_left is not None and years_left(scope) <= 0:
                 return final(scope)
-            carried = carries(scope)
-            return carried * itself(after(scope, 1)) + pays(scope) if carried else pays(scope)
+            shares = ((carries(scope), later) for carries, later in onward)
+            carried = [share * later(after(scope, 1)) for share, later in shares if share]
+            return sum(carried, pays(scope))
 
         return from_next_year
+
+    _forward_sum = _defining_sum
 
 
 def exact_table(valuation: Valuation) -> tuple[Lookup, int, bool]:

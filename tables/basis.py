@@ -8,7 +8,14 @@ from html import escape
 from typing import Any
 
 from zinsfuss.tables import column_rules
-from zinsfuss.tables.column_rules import COLUMN_NAMES, DEATHS, MORTALITY, NO_PROBABILITIES
+from zinsfuss.tables.column_rules import (
+    COLUMN_NAMES,
+    DEATHS,
+    MORTALITY,
+    NO_PROBABILITIES,
+    in_column_order,
+    is_own_name,
+)
 from zinsfuss.tables.decimals import USUAL_DIGITS, decimal_context, with_own_decimals
 from zinsfuss.tables.errors import BasisError, MissingRate, listed
 from zinsfuss.tables.files.cells import Number, exact, whole
@@ -92,10 +99,11 @@ class Basis:
         """The rates of one column. If there is no such column, the error lists those there are."""
         if (name := str(name)) in self.columns:
             return self.columns[name]
-        if self.columns.keys().isdisjoint(COLUMN_NAMES):
+        if all(each.partition("_")[0] == "improvement" for each in self.columns):
             raise MissingRate(f"{self.name} is an improvement scale; give it with --improvement")
-        present = ", ".join(self.columns)
-        raise MissingRate(f"basis {self.name} has no column {name} (it has {present})")
+        advice = "; add it to the table's file, or with with_columns" * is_own_name(name)
+        present = listed([*self.columns])
+        raise MissingRate(f"basis {self.name} has no column {name} (it has {present}){advice}")
 
     def rate(self, name: str, age: int, birth_year: int | None = None) -> Decimal:
         """One entry of one column, as an exact `Decimal`.
@@ -252,10 +260,11 @@ class Basis:
         """A basis in which some columns are replaced or added.
 
         Args:
-            **sources: For each column's name, where its rates come from. That may be a dict by
-                age, a list or array with a value for each age that the column has now, or anything
-                that `load_basis` reads. Of a basis, it takes the column of the same name, or else
-                its only table.
+            **sources: For each column's name, built in or from `zf.column`, where its rates come
+                from. That may be a dict by age, a list or array with a value for each age that the
+                column or else the basis has now, or anything that `load_basis` reads. Of a basis,
+                it takes the column of the same name, or else its only table. A column of your own
+                may also be one number for all ages, or a function of the age.
 
         The whole column is replaced, and not only the ages that are given:
 
@@ -275,9 +284,10 @@ class Basis:
 
         Without `column`, they are those of the same name, or else those of the only table.
         """
-        if name not in COLUMN_NAMES:
-            raise BasisError(f"{name[:40]!r} is no column of a basis ({', '.join(COLUMN_NAMES)})")
-        is_one_table = len(set(self.columns.values())) == 1 and "qg" in self.columns
+        if name not in COLUMN_NAMES and not is_own_name(name):
+            raise BasisError(f"{name[:40]!r} cannot be the name of a column")
+        ours = {rates for each, rates in self.columns.items() if each in COLUMN_NAMES}
+        is_one_table = len(ours) == 1 and "qg" in self.columns
         taken = column or ("qg" if is_one_table and name not in self.columns else name)
         if taken != name and (name in NO_PROBABILITIES or taken in NO_PROBABILITIES):
             raise BasisError(f"column {taken} of basis {self.name} cannot serve as {name}")
@@ -373,7 +383,8 @@ def hull(ranges: tuple[range, ...]) -> range:
 
 def assembled(name: str, parts: list[Basis]) -> Basis:
     """One basis with the columns of all parts. Of two columns with one name, the later is taken."""
-    homes = {each: part for each in COLUMN_NAMES for part in parts if each in part.columns}
+    names = in_column_order(each for part in parts for each in part.columns)
+    homes = {each: part for each in names for part in parts if each in part.columns}
     columns = {each: part.columns[each] for each, part in homes.items()}
     return Basis(
         name,
@@ -389,7 +400,7 @@ def blend(parts: list[Basis], weights: list[Decimal]) -> Basis:
     """The weighted mean of some bases at each age, in the columns that all of them have."""
     if sum(weights) != 1 or min(weights) < 0:
         raise BasisError(f"weights must lie in [0, 1] and sum to 1: {listed([*map(str, weights)])}")
-    names = [name for name in COLUMN_NAMES if all(name in part.columns for part in parts)]
+    names = [e for e in in_column_order(parts[0].columns) if all(e in p.columns for p in parts)]
     if not names:
         raise BasisError(f"{listed([part.name for part in parts])} have no column in common")
 

@@ -1,6 +1,7 @@
 """The columns that a basis can have, and the rules that hold between them."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -37,6 +38,18 @@ Columns = Mapping[str, Rates]
 SelectYears = Mapping[str, tuple[Rates, ...]]
 
 _FAMILY_STEPS = {"hx": 0, "yx": 1, "kx": 0, "zx": 0}
+
+
+def is_own_name(name: str) -> bool:
+    """Whether a column of the user's can have this name."""
+    is_word = re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,59}", name) is not None
+    return is_word and name not in (*COLUMN_NAMES, "age", "R")
+
+
+def in_column_order(names: Iterable[str]) -> list[str]:
+    """Ours in their usual order, and then the user's own as they come."""
+    given = dict.fromkeys(names)
+    return [name for name in COLUMN_NAMES if name in given] + [*filter(is_own_name, given)]
 
 
 class Breach(NamedTuple):

@@ -1,6 +1,8 @@
 """The one way to load a basis."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import filterfalse
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -8,6 +10,7 @@ from typing import Any
 from zinsfuss.tables.assembly.recipe import is_recipe, read_recipe
 from zinsfuss.tables.assembly.single_source import narrowed, open_basis, open_scales
 from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.column_rules import is_own_name
 from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.improvement import improved
@@ -24,6 +27,7 @@ def load_basis(
     base_year: int | None = None,
     entry_age: int | None = None,
     first_age: int | None = None,
+    own_columns: str | Iterable[str] = (),
 ) -> Basis:
     """Load the tables for a valuation.
 
@@ -40,6 +44,8 @@ def load_basis(
         entry_age: The age at entry, for a table with select rates. Without it, the ultimate rates
             are taken.
         first_age: The age of the first rate, for data that has no ages.
+        own_columns: Headings of columns for `zf.column`. Beside a table of deaths, a column headed
+            by a word that means nothing else is taken as yours without this.
 
     >>> load_basis("sult")
     <Basis sult: qg, qr, qy; ages 20 to 130>
@@ -57,7 +63,10 @@ def load_basis(
         raise BasisError("an improvement scale and the table's base year must be given together")
     if first_age is not None and isinstance(source, str | PathLike | Basis):
         raise BasisError("first_age is for arrays, dicts and frames")
-    choice = Choice(None if column is None else str(column))
+    own = (own_columns,) if isinstance(own_columns, str) else tuple(map(str, own_columns))
+    for name in filterfalse(is_own_name, own):
+        raise BasisError(f"{name[:40]!r} cannot be the name of a column of your own")
+    choice = Choice(None if column is None else str(column), own=own)
     tab = None if sheet is None else str(sheet)
     if is_recipe(source):
         basis = narrowed(read_recipe(Path(source)), choice, tab).closed()

@@ -30,6 +30,8 @@ _ATTEMPTS = 5
 class _Precise(Evaluator):
     """mpmath arithmetic in which derivatives up to some order keep `digits` digits."""
 
+    _checks_chances = True
+
     def __init__(self, valuation: Valuation, digits: int, order: int) -> None:
         self.context = MPContext()
         self.context.dps = digits * (order + 1)

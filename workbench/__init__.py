@@ -47,6 +47,9 @@ if TYPE_CHECKING:
     from zinsfuss.api.values.valuing import value as value
     from zinsfuss.formulas.core.constructors import formula as formula
     from zinsfuss.formulas.core.constructors import present_value as present_value
+    from zinsfuss.formulas.core.models import column as column
+    from zinsfuss.formulas.core.models import life as life
+    from zinsfuss.formulas.core.models import model as model
     from zinsfuss.formulas.errors import FormulaError as FormulaError
     from zinsfuss.formulas.notes import ReadingWarning as ReadingWarning
     from zinsfuss.numeric.consistency import complete_basis as complete_basis
@@ -82,6 +85,9 @@ _HOMES = {
     "list_formulas": "api.formulas.browsing",
     "load_basis": "tables.loading",
     "methods": "api.interest.listing",
+    "column": "formulas.core.models",
+    "life": "formulas.core.models",
+    "model": "formulas.core.models",
     "parse": "api.formulas.symbolic",
     "precise_value": "api.values.valuing",
     "present_value": "formulas.core.constructors",

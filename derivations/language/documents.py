@@ -7,6 +7,13 @@ from typing import Self
 from sympy import Basic, Expr, Ne, Symbol
 
 from zinsfuss.derivations.claims import Assumption, Claim, Typed, symbols_of
+from zinsfuss.derivations.language.declarations import (
+    TypedModel,
+    read_columns,
+    read_cover,
+    read_lives,
+    read_model,
+)
 from zinsfuss.derivations.language.names import with_own
 from zinsfuss.derivations.language.parser import RELATIONS, RESERVED, Parser, blaming
 from zinsfuss.derivations.language.readings import Readings, at_line_of
@@ -14,7 +21,7 @@ from zinsfuss.derivations.language.tokens import LONGEST_STATEMENT, Token, token
 from zinsfuss.formulas.catalogue import usual_vocabulary
 from zinsfuss.formulas.core.constructors import formula, present_value
 from zinsfuss.formulas.core.nodes import Formula
-from zinsfuss.formulas.core.symbols import in_argument_order
+from zinsfuss.formulas.core.symbols import in_argument_order, is_life
 from zinsfuss.formulas.errors import FormulaError
 
 LONGEST_FILE = 1_000_000
@@ -115,6 +122,7 @@ class _Document:
         self.names = with_own(self.own, text)
         self.readings = Readings()
         self._assumptions = parse_assumptions(assuming, self.names, self.readings)
+        self._models: dict[str, TypedModel] = {}
         self._depths: dict[Formula, int] = {}
         self._typed: dict[Formula, tuple[tuple[str, Typed], ...]] = {}
         self.is_for_values = False
@@ -125,7 +133,11 @@ class _Document:
         for statement in _statements(text):
             parser = Parser(statement, self.names, self.readings)
             parser.own = self._typed
-            keyword = {"assume": self.assume, "define": self.define}.get(statement[0].text)
+            keywords = {"assume": self.assume, "define": self.define}
+            # These are no reserved words, and start a declaration only before a name.
+            if parser.peek(1).kind == "name":
+                keywords |= {"column": self.column, "life": self.life, "model": self.model}
+            keyword = keywords.get(statement[0].text)
             if keyword:
                 parser.take()
             (keyword or self.chain)(parser)
@@ -147,19 +159,37 @@ class _Document:
     def assume(self, parser: Parser) -> None:
         self._assumptions += _assumptions(parser)
 
+    def column(self, parser: Parser) -> None:
+        self.own |= {self._new(name).text: each for name, each in read_columns(parser)}
+
+    def life(self, parser: Parser) -> None:
+        self.own |= {self._new(name).text: each for name, each in read_lives(parser)}
+
+    def model(self, parser: Parser) -> None:
+        name = self._new(parser.name())
+        declared = self._models[name.text] = read_model(name, parser)
+        for probability in declared.model.probabilities():
+            self.own[self._new(replace(name, text=probability.id)).text] = probability
+            self._typed[probability.expression.formula] = tuple(declared.typed.items())
+
+    def _new(self, name: Token) -> Token:
+        is_symbol = isinstance(usual_vocabulary().get(name.text), Symbol)
+        if is_symbol or name.text in RESERVED or name.text in self.own | self._models:
+            raise name.error(f"the name {name.text} is taken")
+        return name
+
     def define(self, parser: Parser) -> None:
         """define NAME(x) = present_value(stays=…, pays=…), or = any expression."""
-        name = parser.name()
-        if name.text in (*RESERVED, *self.own) or isinstance(
-            usual_vocabulary().get(name.text), Symbol
-        ):
-            raise name.error(f"the name {name.text} is taken")
+        name = self._new(parser.name())
         listed = self._parameters(parser) if parser.takes("(") else []
         if not parser.takes(":="):
             parser.expect("=")
         if parser.peek().text == "present_value":
             keyword = parser.take()
             parser.expect("(")
+            if parser.peek().text in self._models:
+                self._define_cover(name, listed, parser)
+                return
             positional, parts = parser.arguments()
             if positional or "stays" not in parts or not parts.keys() <= set(_PARTS):
                 raise keyword.error("write present_value(stays=…, pays=…, until=…, final=…)")
@@ -170,6 +200,14 @@ class _Document:
             quantity = formula(name.text, equals=parts["expression"].value)
         parser.finish()
         self._add(name, quantity, listed, {key: parts[key].typed for key in parts})
+
+    def _define_cover(self, name: Token, listed: list[Symbol], parser: Parser) -> None:
+        """Each state's value gets a name, such as cover_healthy."""
+        cover, typed = read_cover(name, self._models[parser.take().text], parser)
+        parser.finish()
+        cover = replace(cover, parameters=self._in_order(name, cover.parameters, listed, typed))
+        for value in cover.values():
+            self._register(self._new(replace(name, text=value.id)), value, listed, typed)
 
     def _parameters(self, parser: Parser) -> list[Symbol]:
         listed: list[Symbol] = []
@@ -186,14 +224,24 @@ class _Document:
     def _add(
         self, name: Token, quantity: Formula, listed: list[Symbol], typed: dict[str, Typed]
     ) -> None:
-        if unlisted := [age for age in quantity.ages if age not in listed]:
+        parameters = self._in_order(name, quantity.parameters, listed, typed)
+        self._register(name, replace(quantity, parameters=parameters), listed, typed)
+
+    def _in_order(
+        self, name: Token, needed: tuple[Symbol, ...], listed: list[Symbol], typed: dict[str, Typed]
+    ) -> tuple[Symbol, ...]:
+        """The parameters of a definition: first those that it lists."""
+        if unlisted := [age for age in needed if is_life(age) and age not in listed]:
             raise name.error(f"{name.text} depends on {unlisted[0]}; list it after the name")
         # A symbol that cancels, as in i/i, still decides where a claim is defined.
         cancelled = (
             () if self.is_for_values else in_argument_order(symbols_of(("+", *typed.values())))
         )
-        parameters = dict.fromkeys((*listed, *quantity.parameters, *cancelled))
-        quantity = replace(quantity, parameters=tuple(parameters))
+        return tuple(dict.fromkeys((*listed, *needed, *cancelled)))
+
+    def _register(
+        self, name: Token, quantity: Formula, listed: list[Symbol], typed: dict[str, Typed]
+    ) -> None:
         self._typed[quantity] = tuple(typed.items())
         depth = self._depths[quantity] = 1 + max(
             (self._depths.get(used, 0) for used in quantity.uses), default=0

@@ -16,6 +16,7 @@ from zinsfuss.formulas.core.symbols import (
     VARIABLES,
     e,
     i,
+    is_life,
     j,
     n,
     t,
@@ -158,7 +159,7 @@ def _misplaced(formula: Formula, parameter: Symbol, given: Mapping[Symbol, Expr]
     value = given[parameter]
     if parameter == n:
         return _misplaced_as_term(formula, given)
-    if parameter in _ALL_AGES:
+    if parameter in FIXED_AGES or is_life(parameter):
         is_misplaced = parameter != formula.parameters[0] and value == n
     elif parameter == t:
         is_count = value in _USUAL_PAYMENTS or value.has_free(t) or not formula.ages
@@ -206,7 +207,7 @@ def _meanings(formula: Formula, parameter: Symbol, given: Mapping[Symbol, Expr])
             yield f"write z={typed(value)} for the retirement age"
         elif not value.has_free(y) and (others := _relatives(formula, n, ages, value - ages[0])):
             yield f"write {others} to end at that age"
-    elif value.is_integer and parameter not in AGES and ages and value != t:
+    elif value.is_integer and not is_life(parameter) and ages and value != t:
         if others := _relatives(formula, n, ages, value):
             yield f"write {others} for a term"
         elif z in formula.parameters and n not in formula.parameters:
@@ -250,7 +251,7 @@ def _is_product(formula: Formula, value: Expr) -> bool:
 def _is_age(value: Expr) -> bool:
     """x + n is an age, and z - x is none."""
     terms = value.as_coefficients_dict()
-    return sum(terms.get(age, 0) for age in _ALL_AGES) == 1
+    return sum(terms[e] for e in terms if e in FIXED_AGES or is_life(e)) == 1
 
 
 def _is_percentage(value: Expr) -> bool:

@@ -12,7 +12,7 @@ from zinsfuss.formulas.core.nodes import Formula, Node, nodes_in
 from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.sources import COMPOUND_INTEREST, DUE_DATES, STANDARD, UNIFORM_EXITS
 from zinsfuss.formulas.core.substitution import substitute
-from zinsfuss.formulas.core.symbols import AGES, i, p, t
+from zinsfuss.formulas.core.symbols import i, lives_in, p, t
 from zinsfuss.formulas.core.variants import Replacement, replace_formulas
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 
@@ -56,7 +56,7 @@ woolhouse_three = formula(
 
 
 def _next_year(expression: Expr) -> Expr:
-    return substitute(expression, {age: age + 1 for age in AGES})
+    return substitute(expression, {age: age + 1 for age in lives_in(expression)})
 
 
 def _compound_instalments(node: Node) -> Expr:

@@ -6,7 +6,7 @@ from sympy import Add, Expr, S, Symbol
 
 from zinsfuss.formulas.core.nodes import Column, Formula, Node, columns_in
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
-from zinsfuss.formulas.core.symbols import n, x, y
+from zinsfuss.formulas.core.symbols import in_argument_order, lives_in, n, x, y
 
 
 def _column(id: str, latex: str, meaning: str, **kind: Any) -> Column:
@@ -46,7 +46,18 @@ R = Column(
 OPTIONAL = (kx, zx, has_children, credit_rate, ix_new, qg_new)
 COLUMNS = {each.id: each for each in (qaa, ix, sx, qi, qr, qg, qw, qy, hx, yx, *OPTIONAL, R)}
 
-BIRTH_YEARS = {x: Symbol("g_x", integer=True), y: Symbol("g_y", integer=True)}
+
+class BirthYear(Symbol):
+    """The year in which a life was born."""
+
+
+def born(life: Symbol) -> BirthYear:
+    return BirthYear(f"g_{life.name}", integer=True)
+
+
+def birth_years_in(expression: Expr) -> tuple[BirthYear, ...]:
+    """Those of the member, of the spouse, and of each further life in an expression."""
+    return tuple(map(born, in_argument_order({x, y, *lives_in(expression)})))
 
 
 def birth_year(age: Expr) -> Expr:
@@ -61,7 +72,7 @@ def birth_year(age: Expr) -> Expr:
         if isinstance(term, Node) and term.formula == yx:
             (age_at_death,) = term.arguments.values()
             return birth_year(age_at_death) + age_at_death - term
-    return BIRTH_YEARS[y if age.has_free(y) else x]
+    return born((x, *lives_in(age))[-1])
 
 
 def relative_to_its_life(binder: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
@@ -71,7 +82,7 @@ def relative_to_its_life(binder: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
     gives the sum of qw(y + k) for k from 0 on, in which `birth_year` can see it.
     """
     body, index, lower, upper = binder_parts(binder)
-    if birth_year(lower) == BIRTH_YEARS[x]:
+    if birth_year(lower) == born(x):
         return body, index, lower, upper
     return substitute(body, {index: lower + index}), index, S.Zero, upper - lower
 
@@ -84,4 +95,4 @@ def lives(formula: Formula) -> tuple[Symbol, ...]:
 def birth_years(node: Node) -> dict[Symbol, Expr]:
     """The birth years that a node hands to its formula."""
     ages = node.arguments
-    return {BIRTH_YEARS[life]: birth_year(ages.get(life, life)) for life in lives(node.formula)}
+    return {born(life): birth_year(ages.get(life, life)) for life in lives(node.formula)}

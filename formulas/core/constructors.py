@@ -6,11 +6,11 @@ from typing import TypeAlias
 from sympy import Basic, Expr, S, Symbol
 
 from zinsfuss.formulas.core.ageing import note_lives_that_do_not_age
-from zinsfuss.formulas.core.display import upright
 from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, nodes_in
-from zinsfuss.formulas.core.present_value import PresentValue
+from zinsfuss.formulas.core.present_value import PresentValue, RecursiveValue
+from zinsfuss.formulas.core.states import symbol_for
 from zinsfuss.formulas.core.substitution import exact
-from zinsfuss.formulas.core.symbols import AGES, i, in_argument_order, n, x
+from zinsfuss.formulas.core.symbols import i, in_argument_order, is_life, lives_in, x
 from zinsfuss.formulas.errors import FormulaError
 
 Operand: TypeAlias = Expr | int | float
@@ -58,7 +58,7 @@ def formula(
     parameters = in_argument_order(expression.free_symbols)
     return Explicit(
         id=id,
-        latex=latex or _plain_symbol(id, parameters),
+        latex=latex or symbol_for(id, parameters),
         meaning=meaning,
         parameters=parameters,
         expression=expression,
@@ -114,10 +114,10 @@ def present_value(
     stays, pays, final = operand(stays), operand(pays), operand(final)
     end = None if until is None else operand(until)
     symbols = {i}.union(*(part.free_symbols for part in (stays, pays, final, end or S.Zero)))
-    parameters = in_argument_order(symbols if symbols & set(AGES) else symbols | {x})
+    parameters = in_argument_order(symbols if any(map(is_life, symbols)) else symbols | {x})
     value = PresentValue(
         id=id,
-        latex=latex or _plain_symbol(id, parameters),
+        latex=latex or symbol_for(id, parameters),
         meaning=meaning,
         parameters=parameters,
         stays=stays,
@@ -128,8 +128,12 @@ def present_value(
         assumes=assumes,
         example=example,
     )
-    _check_that_it_ends(value)
-    note_lives_that_do_not_age(value)
+    check_end(id, value)
+    if until is None and when_tables_end(stays).expand() != 0:
+        raise FormulaError(
+            f"{id} never ends: give `until`, or a factor such as 1 - qr(x) in `stays`"
+        )
+    note_lives_that_do_not_age(value, {"stays": [stays], "pays": [pays], "final": [final]}, id)
     return value
 
 
@@ -149,37 +153,28 @@ def refuse_bare_formulas(expression: Basic) -> None:
         refuse_bare_formulas(part)
 
 
-def _plain_symbol(id: str, parameters: tuple[Expr, ...]) -> str:
-    ages = ",".join(str(parameter) for parameter in parameters if parameter in (*AGES, n))
-    return upright(id) + (f"_{{{ages}}}" if ages else "")
-
-
-def _check_that_it_ends(value: PresentValue) -> None:
-    """Refuse a value whose sum might be endless, or whose end is not a whole age or a term."""
+def check_end(name: str, value: RecursiveValue) -> None:
+    """Refuse a final value without an end, and an end that the years do not run towards."""
     if value.until is None:
         if value.final != 0:
-            raise FormulaError(f"{value.id} has a final value but no end; give `until`")
-        if _when_tables_end(value.stays).expand() != 0:
-            raise FormulaError(
-                f"{value.id} never ends: give `until`, or a factor such as 1 - qr(x) in `stays`"
-            )
+            raise FormulaError(f"{name} has a final value but no end; give `until`")
         return
     years = value.years_left
-    is_term = years.is_Symbol and years not in AGES
-    if not years.is_integer or (value.until.has(*AGES) and not is_term):
+    is_term = years.is_Symbol and not is_life(years)
+    if not years.is_integer or (lives_in(value.until) and not is_term):
         raise FormulaError(
-            f"{value.id} cannot end at {value.until}: give a whole age such as z or 67, or x + n"
+            f"{name} cannot end at {value.until}: give a whole age such as z or 67, or x + n"
         )
 
 
-def _when_tables_end(expression: Expr) -> Expr:
-    """The expression in a year in which every death rate is 1."""
+def when_tables_end(expression: Expr) -> Expr:
+    """With every death rate at 1, as it is at the end of each table."""
     replacements = {}
     for node in nodes_in(expression):
         if isinstance(node.formula, Explicit):
-            replacements[node] = _when_tables_end(node.fill(node.formula.expression))
+            replacements[node] = when_tables_end(node.fill(node.formula.expression))
         elif isinstance(node.formula, Column) and node.formula.is_mortality:
             (age,) = node.arguments.values()
-            if age.as_coeff_Add()[1] in AGES:
+            if is_life(age.as_coeff_Add()[1]):
                 replacements[node] = S.One
     return expression.xreplace(replacements)

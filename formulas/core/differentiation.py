@@ -23,7 +23,7 @@ from sympy import (
 )
 
 from zinsfuss.formulas.core.nodes import Explicit, Formula, Node, Partial, columns_in, index
-from zinsfuss.formulas.core.present_value import PresentValue
+from zinsfuss.formulas.core.present_value import RecursiveValue
 from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, substitute
 from zinsfuss.formulas.errors import FormulaError
 
@@ -119,7 +119,7 @@ def unfolded(formula: Formula) -> Expr | Recursion | None:
     """What a formula stands for, in its own parameters; a column stands for nothing further."""
     if isinstance(formula, Explicit):
         return formula.expression
-    if isinstance(formula, PresentValue):
+    if isinstance(formula, RecursiveValue):
         return Recursion(formula.years_left, formula.recursion, formula.final)
     if not isinstance(formula, Partial):
         return None

@@ -11,7 +11,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from zinsfuss.formulas.core.substitution import BINDERS, binder_parts
-from zinsfuss.formulas.core.symbols import AGES, n, t, z
+from zinsfuss.formulas.core.symbols import AGES, Life, is_life, n, t, z
 
 Print = Callable[[Basic], str]
 
@@ -72,7 +72,7 @@ class ShownNode:
         listed: list[str] = []
         is_in_place = True
         for name, value in self.arguments.items():
-            is_in_place = is_in_place and (name in AGES or name in self._in_symbol)
+            is_in_place = is_in_place and (is_life(name) or name in self._in_symbol)
             if is_in_place:
                 listed.append(show(value))
             elif name not in self.usual:
@@ -187,11 +187,11 @@ class ReadingOrder(_OrderingUnevaluated):
             # A series stands by rising powers.
             return super()._as_ordered_terms(total)
         # To tell whether a logarithm is whole, SymPy would change mpmath's shared precision.
-        may_be_age = total.has(*AGES, n, t, z) and not total.has(log, exp)
+        may_be_age = total.has(*AGES, Life, n, t, z) and not total.has(log, exp)
         is_age = may_be_age and all(term.is_integer for term in total.args)
 
         def place(term: Expr) -> tuple[bool, bool, bool]:
-            return term.could_extract_minus_sign(), term.is_number == is_age, term not in AGES
+            return term.could_extract_minus_sign(), term.is_number == is_age, not is_life(term)
 
         return sorted(self._terms(total), key=place)
 

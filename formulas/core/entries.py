@@ -11,11 +11,12 @@ from functools import lru_cache
 from itertools import count
 from typing import Any
 
-from sympy import Expr, KroneckerDelta, S, Symbol
+from sympy import Add, Expr, KroneckerDelta, S, Symbol
 
 from zinsfuss.formulas.core.differentiation import derivative
 from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, InEntry, Node, Partial
-from zinsfuss.formulas.core.present_value import PresentValue, v
+from zinsfuss.formulas.core.present_value import PresentValue, RecursiveValue, v
+from zinsfuss.formulas.core.states import StateValue
 from zinsfuss.formulas.errors import FormulaError
 
 
@@ -34,6 +35,19 @@ class ExplicitInEntry(_Derived, Explicit):
 @dataclass(eq=False, repr=False, kw_only=True)
 class PresentValueInEntry(_Derived, PresentValue):
     """The derivative of a present value in an entry."""
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class StateValueInEntry(_Derived, StateValue):
+    """The derivative in an entry of a value in one of several states."""
+
+    @property
+    def uses(self) -> tuple[Formula, ...]:
+        return (*self.cover.uses, self.base)
+
+    def in_state(self, state: str) -> Any:
+        assert isinstance(self.base, StateValue)
+        return in_entry(self.base.in_state(state), self.column)
 
 
 def through_the_table(node: Node, entry: Node) -> Expr:
@@ -75,12 +89,18 @@ def in_entry(formula: Formula, column: Column) -> Formula:
     }
     if isinstance(formula, Explicit):
         return ExplicitInEntry(expression=changed(formula.expression), **shared)
+    assert isinstance(formula, RecursiveValue)
+
+    def amounts(value: RecursiveValue) -> tuple[Expr, Expr]:
+        next_year = value.after(S.One)
+        moved = (v * changed(p) * later.general.at(next_year) for p, later in value.successors)
+        return Add(changed(value.pays), *moved), changed(value.final)
+
+    if isinstance(formula, StateValue):
+        cover = formula.cover_with(amounts, **shared)
+        return StateValueInEntry(**cover.fields_of(formula.state) | shared)
     assert isinstance(formula, PresentValue)
-    next_year = formula.general.at(formula.after(S.One))
+    pays, final = amounts(formula)
     return PresentValueInEntry(
-        pays=changed(formula.pays) + v * changed(formula.stays) * next_year,
-        stays=formula.stays,
-        until=formula.until,
-        final=changed(formula.final),
-        **shared,
+        pays=pays, stays=formula.stays, until=formula.until, final=final, **shared
     )

@@ -29,7 +29,7 @@ from zinsfuss.formulas.catalogue import usual_formulas
 from zinsfuss.formulas.core.constructors import formula, present_value
 from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative, unfolded, written_out
 from zinsfuss.formulas.core.nodes import Explicit, Node, nodes_in
-from zinsfuss.formulas.core.present_value import PresentValue
+from zinsfuss.formulas.core.present_value import PresentValue, RecursiveValue
 from zinsfuss.formulas.core.sizes import size_in_full
 from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, rebuilt, substitute
 from zinsfuss.formulas.core.symbols import i, t
@@ -60,11 +60,15 @@ def series_of(node: Node, variable: Symbol, terms: int, **options: Any) -> Expr:
     if not any(start.has(*_INFINITE) for start in starts.values()):
         return _taylor(node, starts, variable, terms, options)
     rate = node.arguments.get(i, S.Zero)
-    is_discounted_away = isinstance(node.formula, PresentValue) and not node.formula.stays.has(i)
+    is_discounted_away = (
+        isinstance(node.formula, RecursiveValue) and node.formula.is_discounted_once
+    )
     if is_discounted_away and _at_zero(1 / rate, variable) == 0:
         # What is paid after so many years is smaller than any of the terms.
         first = unfold(node, terms + 1)
-        first = first.xreplace({e: S.Zero for e in nodes_in(first) if e.formula == node.formula})
+        first = first.xreplace(
+            {e: S.Zero for e in nodes_in(first) if e.formula in node.formula.family}
+        )
         rest = Order((1 / rate) ** (terms + 1), variable)
         return first._eval_nseries(variable, terms, **options) + rest + Order(variable**terms)
     raise FormulaError(f"{node.formula.id} has no series where an argument is infinite")
@@ -87,7 +91,7 @@ def _keeps_its_name(node: Node, variable: Symbol) -> bool:
 
 def _closed_form(node: Node, variable: Symbol) -> Expr | None:
     """A sum or present value that reads no table, written without a loop. None if that fails."""
-    is_loop = _is_one_loop(node) or isinstance(base_of(node).formula, PresentValue)
+    is_loop = _is_one_loop(node) or isinstance(base_of(node).formula, RecursiveValue)
     if not is_loop or node.formula.reads_a_table or size_in_full(node) > _MOST_EXPANDED:
         return None
     written = in_full(node)

@@ -1,6 +1,7 @@
 """Columns replaced by expressions in the age, such as de Moivre's qg = 1/(w − x)."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 
 import sympy
@@ -9,8 +10,9 @@ from sympy import Add, Dummy, Expr, Max, Min, Mul, Product, S, Sum, Symbol, fact
 from zinsfuss.formulas.core.nodes import Column, Explicit, Node, Partial
 from zinsfuss.formulas.core.present_value import PresentValue, v
 from zinsfuss.formulas.core.sizes import check_size, size_in_full, years_left
+from zinsfuss.formulas.core.states import StateValue
 from zinsfuss.formulas.core.substitution import binder_parts, rebuilt, substitute
-from zinsfuss.formulas.core.symbols import AGES, FIXED_AGES, VARIABLES, n
+from zinsfuss.formulas.core.symbols import AGES, FIXED_AGES, VARIABLES, in_argument_order, n
 from zinsfuss.formulas.core.writing import (
     Indices,
     Writer,
@@ -54,6 +56,8 @@ def with_laws(expression: Expr, laws: Mapping[Column, Expr]) -> Expr:
             return differentiated(part, write)
         if isinstance(formula, Explicit):
             return write(part.fill(formula.expression))
+        if isinstance(formula, StateValue):
+            return _with_laws_inside(part, write)
         assert isinstance(formula, PresentValue)
         if not years_left(part).is_Integer:
             now, later = (
@@ -67,6 +71,16 @@ def with_laws(expression: Expr, laws: Mapping[Column, Expr]) -> Expr:
     written = write(expression)
     check_size(size_in_full(written), "leave the ages or the term as symbols")
     return _finished(written, frozenset(), is_outermost=True)
+
+
+def _with_laws_inside(node: Node, write: Writer) -> Expr:
+    """Several states have no sum of products, so the result is the value in a model on the laws."""
+    value = node.formula
+    assert isinstance(value, StateValue)
+    cover = value.cover.with_parts(write)
+    symbols = {*value.parameters}.union(*(part.free_symbols for part in cover.parts.values()))
+    changed = replace(cover, parameters=in_argument_order(symbols))[value.state]
+    return changed.general.at(node.arguments)
 
 
 def _check_law(column: Column, law: Expr) -> None:

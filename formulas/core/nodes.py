@@ -20,7 +20,7 @@ from zinsfuss.formulas.core import display, variables
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.hooks import SympyHooks, sibling
 from zinsfuss.formulas.core.substitution import exact, substitute
-from zinsfuss.formulas.core.symbols import AGES, MOST_YEARS, VARIABLES, i, t
+from zinsfuss.formulas.core.symbols import MOST_YEARS, VARIABLES, i, is_life, lives_in, t
 from zinsfuss.formulas.errors import FormulaError
 
 
@@ -74,7 +74,7 @@ class Formula(AtomicExpr):
     @property
     def ages(self) -> tuple[Symbol, ...]:
         """The parameters that grow by one each year."""
-        return tuple(parameter for parameter in self.parameters if parameter in AGES)
+        return tuple(parameter for parameter in self.parameters if is_life(parameter))
 
     @property
     def parts(self) -> dict[str, Expr]:
@@ -158,8 +158,10 @@ def _check_argument(formula: Formula, parameter: Symbol, value: Expr) -> None:
     # A user's plain Symbol("k") is not known to be whole, but may well be a summation index.
     plain = {s: Dummy(integer=True) for s in value.free_symbols - {i} if s.is_real is None}
     if parameter.is_integer and not value.xreplace(plain).is_integer:
-        is_life = parameter in AGES and value.free_symbols - VARIABLES.keys()
-        hint = "; the age of a second life is y" * bool(is_life and not value.has(*AGES))
+        is_own_age = is_life(parameter) and value.free_symbols - VARIABLES.keys()
+        hint = "; a second life is y, and zf.life makes more" * bool(
+            is_own_age and not lives_in(value)
+        )
         raise FormulaError(f"{formula.id} needs a whole number for {parameter}, not {value}{hint}")
     variable = VARIABLES.get(parameter)
     if variable and value.is_Rational and not variable.admits(value):

@@ -1,15 +1,18 @@
 """How large an expression gets when it is written out, estimated without writing it."""
 
+from collections import Counter
+from collections.abc import Callable
 from functools import lru_cache
 
-from sympy import Basic, Integral, S
+from sympy import Basic, Expr, Integral, S
 
 from zinsfuss.formulas.core.nodes import Explicit, Node, Partial
-from zinsfuss.formulas.core.present_value import PresentValue
+from zinsfuss.formulas.core.present_value import RecursiveValue
 from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, substitute
 from zinsfuss.formulas.errors import FormulaError
 
 MOST_SYMBOLS = 100_000
+_MOST_YEARS_COUNTED = 200
 
 
 def check_size(size: int, advice: str) -> None:
@@ -43,31 +46,44 @@ def _size_of_node(node: Node) -> int:
         return leibniz_terms(formula) * size_in_full(Node(formula.base, *node.args[1:]))
     if isinstance(formula, Explicit):
         return size_in_full(node.fill(formula.expression))
-    if not isinstance(formula, PresentValue) or not (left := years_left(node)).is_Integer:
+    if not isinstance(formula, RecursiveValue) or not (left := years_left(node)).is_Integer:
         return size_of(node)
     years = max(int(left), 0)
-    final = size_in_full(node.fill(substitute(formula.final, formula.after(S(years)))))
+
+    def size_after(part: Expr, year: int) -> int:
+        return size_in_full(node.fill(substitute(part, formula.after(S(year)))))
+
+    final = max(size_after(each.final, years) for each in formula.family)
     if not years:
         return final
-    middle = formula.after(S(years // 2))
-    pays, stays = (node.fill(substitute(each, middle)) for each in (formula.pays, formula.stays))
-    return size_of_years(years, pays, size_in_full(pays), stays, size_in_full(stays)) + final
+    return size_of_years(formula, years, lambda part: size_after(part, years // 2)) + final
 
 
 def years_left(node: Node) -> Basic:
-    assert isinstance(node.formula, PresentValue)
+    assert isinstance(node.formula, RecursiveValue)
     return node.fill(node.formula.years_left)
 
 
-def size_of_years(years: int, pays: Basic, of_pays: int, stays: Basic, of_stays: int) -> int:
-    """The size of so many years of a present value, from the sizes of `pays` and `stays`.
+def size_of_years(value: RecursiveValue, years: int, size: Callable[[Expr], int]) -> int:
+    """Each year's payment is weighted by the chances of all the years before, on every path."""
+    chances = [chance for each in value.family for chance, _ in each.successors]
+    of_a_year = max(map(size, chances), default=0)
+    if any(each.pays != 0 for each in value.family):
+        is_power = not any(chance.has(Node) for chance in chances)
+        of_a_year *= 1 if is_power else years // 2 + 1
+        of_a_year += max(size(each.pays) for each in value.family) + 3
+    are_numbers = all(chance.is_number for chance in chances)
+    return years * of_a_year * (len(value.family) if are_numbers else _paths(value, years))
 
-    Each year's payment has a factor `stays` for every year before it.
-    """
-    if pays == 0:
-        return years * of_stays
-    is_power = not stays.has(Node)
-    return years * (of_pays + 3 + of_stays * (1 if is_power else years // 2 + 1))
+
+def _paths(value: RecursiveValue, years: int) -> int:
+    """How many ways lead through the states in so many years."""
+    counts = Counter([value])
+    for _ in range(min(years, _MOST_YEARS_COUNTED)):
+        before, counts = counts, Counter()
+        for each, count in before.items():
+            counts.update({later: count for _, later in each.successors})
+    return max(counts.total(), 1)
 
 
 def leibniz_terms(formula: Partial) -> int:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from sympy import Symbol
+from sympy import Basic, Symbol
 
 x = Symbol("x", integer=True)
 y = Symbol("y", integer=True)
@@ -23,6 +23,18 @@ q = Symbol("q", real=True)
 AGES = (x, y)
 FIXED_AGES = (z, x_e, e, x0)
 MOST_YEARS = 20_000
+
+
+class Life(Symbol):
+    """The age of a life of the user's. Like x and y, it rises by one each year."""
+
+
+def is_life(symbol: object) -> bool:
+    return isinstance(symbol, Life) or symbol in AGES
+
+
+def lives_in(expression: Basic) -> tuple[Symbol, ...]:
+    return in_argument_order({*filter(is_life, expression.free_symbols)})
 
 
 @dataclass(frozen=True)
@@ -81,6 +93,7 @@ NEEDED_BOUNDS = {
 
 
 def in_argument_order(symbols: set[Symbol]) -> tuple[Symbol, ...]:
-    """Sort symbols as a formula takes them: ours first, then a user's own by name."""
+    """Sort symbols as a formula takes them: lives first, then ours, then a user's own by name."""
     own = sorted(symbols - VARIABLES.keys(), key=str)
-    return (*(symbol for symbol in VARIABLES if symbol in symbols), *own)
+    ordered = (*(symbol for symbol in VARIABLES if symbol in symbols), *own)
+    return tuple(sorted(ordered, key=lambda symbol: not is_life(symbol)))

@@ -4,7 +4,6 @@ This is how another convention for instalments, or a vector of benefits, reaches
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import cache, lru_cache
 
 from sympy import Add, Basic, Expr
@@ -12,8 +11,8 @@ from sympy import Add, Basic, Expr
 from zinsfuss.formulas.core.columns import R
 from zinsfuss.formulas.core.differentiation import derivative
 from zinsfuss.formulas.core.nodes import Explicit, Formula, Node
-from zinsfuss.formulas.core.present_value import PresentValue
-from zinsfuss.formulas.core.symbols import e, i, in_argument_order
+from zinsfuss.formulas.core.present_value import RecursiveValue
+from zinsfuss.formulas.core.symbols import e, in_argument_order
 from zinsfuss.formulas.errors import FormulaError
 
 Replacement = Formula | Callable[[Node], Expr]
@@ -58,7 +57,7 @@ def with_benefits(expression: Expr) -> Expr:
             terms.append(factor * derivative(with_benefits(parts[0]), parts[1], 1))
         elif isinstance(formula, Explicit):
             terms.append(factor * with_benefits(node.fill(formula.expression)))
-        elif isinstance(formula, PresentValue) and not _is_a_variance(formula):
+        elif isinstance(formula, RecursiveValue) and formula.is_discounted_once:
             weighted = _weighted(formula)
             arguments = node.arguments | {e: node.arguments[formula.ages[0]]}
             terms.append(factor * weighted.general.at(arguments))
@@ -67,19 +66,12 @@ def with_benefits(expression: Expr) -> Expr:
     return Add(*terms)
 
 
-def _is_a_variance(value: PresentValue) -> bool:
-    """A variance discounts twice a year, and is not linear in the benefits."""
-    return value.stays.has_free(i)
-
-
 @lru_cache(maxsize=1000)
-def _weighted(value: PresentValue) -> PresentValue:
+def _weighted(value: RecursiveValue) -> RecursiveValue:
     amount = R(value.ages[0] - e)
-    return replace(
-        value,
+    return value.with_amounts(
+        lambda each: (amount * each.pays, amount * each.final),
         id=f"{value.id}_R",
         latex="R" + value.latex,
         parameters=in_argument_order({*value.parameters, e}),
-        pays=amount * value.pays,
-        final=amount * value.final,
     )

@@ -1,7 +1,9 @@
 """Writing nodes out: in full, as their defining sums, or some years of their recursions."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import cache, lru_cache
+from itertools import starmap
 
 import sympy
 from sympy import (
@@ -22,7 +24,7 @@ from sympy import (
 
 from zinsfuss.formulas.core.differentiation import derivatives, written_out
 from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, Partial
-from zinsfuss.formulas.core.present_value import PresentValue, v
+from zinsfuss.formulas.core.present_value import RecursiveValue, v
 from zinsfuss.formulas.core.sizes import (
     check_size,
     leibniz_terms,
@@ -82,7 +84,7 @@ def without_limit(
 def stays_folded(node: Node) -> bool:
     """Whether a node cannot be written out: an entry, or a value on a table for unknown years."""
     base = base_of(node)
-    if isinstance(base.formula, PresentValue):
+    if isinstance(base.formula, RecursiveValue):
         return base.formula.reads_a_table and not years_left(base).is_Integer
     return isinstance(base.formula, Column)
 
@@ -108,22 +110,33 @@ def first_years(node: Node, years: int, write: Writer, ends: bool) -> Expr:
     The terms stand side by side, since Python cannot print a hundred nested brackets.
     """
     value = node.formula
-    assert isinstance(value, PresentValue)
+    assert isinstance(value, RecursiveValue)
 
     def after(part: Expr, year: int) -> Expr:
         return node.fill(substitute(part, value.after(S(year))))
 
     terms: list[Expr] = []
-    factors: list[Expr] = []
+    # For each state, the factors of the discounted chance of being in it.
+    reached: dict[RecursiveValue, list[Expr]] = {value: []}
     for year in range(years):
-        if (amount := write(after(value.pays, year))) != 0:
-            factors = [Mul(*factors)]
-            terms.append(factors[0] * amount)
-        factors += [write(node.fill(v)), write(after(value.stays, year))]
-        if factors[-1] == 0:
-            return Add(*terms)
-    rest = write(after(value.final, years)) if ends else after(value.general, years)
-    return Add(*terms, Mul(*factors, rest))
+        ways: dict[RecursiveValue, list[list[Expr]]] = defaultdict(list)
+        for now, factors in reached.items():
+            if (amount := write(after(now.pays, year))) != 0:
+                factors = [Mul(*factors)]
+                terms.append(factors[0] * amount)
+            for chance, later in now.successors:
+                if (written := write(after(chance, year))) != 0:
+                    ways[later].append([*factors, written])
+        reached = {later: [*_joined(ways[later]), write(node.fill(v))] for later in ways}
+    for now, factors in reached.items():
+        rest = write(after(now.final, years)) if ends else after(now.general, years)
+        terms.append(Mul(*factors, rest))
+    return Add(*terms)
+
+
+def _joined(products: list[list[Expr]]) -> list[Expr]:
+    """The factors of a sum of products."""
+    return products[0] if len(products) == 1 else [Add(*starmap(Mul, products))]
 
 
 def _loop(loop: Expr, write: Writer, integrating: bool, natural: Indices) -> Expr:
@@ -178,11 +191,11 @@ def _is_natural(number: Expr, natural: Indices) -> bool:
 def defining_sum(node: Node) -> Expr:
     """A present value as its sum over the years, and an abbreviation as the sums beneath it."""
     formula = node.formula
-    if not _rests_on(formula, lambda each: isinstance(each, PresentValue) or _has_a_sum(each)):
+    if not _rests_on(formula, lambda each: isinstance(each, RecursiveValue) or _has_a_sum(each)):
         return node
     if isinstance(formula, Partial):
         return differentiated(node, defining_sum)
-    if isinstance(formula, PresentValue):
+    if isinstance(formula, RecursiveValue):
         total = node.fill(formula.definition)
         is_term = years_left(node) in VARIABLES
         return total.xreplace({Max(years_left(node), 0): years_left(node)}) if is_term else total
@@ -211,7 +224,7 @@ def unfold(expression: Expr, years: int) -> Expr:
     check_size(_size_unfolded(opened, years), "unfold fewer years")
 
     def write(part: Expr) -> Expr:
-        if not isinstance(part, Node) or not isinstance(base_of(part).formula, PresentValue):
+        if not isinstance(part, Node) or not isinstance(base_of(part).formula, RecursiveValue):
             return rebuilt(part, write)
         if isinstance(part.formula, Partial):
             return differentiated(part, write)
@@ -231,7 +244,7 @@ def _opened(part: Expr) -> Expr:
     """With each abbreviation written out that has a recursion beneath it."""
     part = rebuilt(part, _opened)
     if isinstance(part, Node) and isinstance(formula := base_of(part).formula, Explicit):
-        if not _rests_on(formula, lambda each: isinstance(each, PresentValue)):
+        if not _rests_on(formula, lambda each: isinstance(each, RecursiveValue)):
             return part
         if isinstance(part.formula, Partial):
             return differentiated(part, _opened)
@@ -244,13 +257,12 @@ def _size_unfolded(part: Basic, years: int) -> int:
         return sum(_size_unfolded(each, years) for each in part.args) or 1
     if isinstance(part.formula, Partial):
         return leibniz_terms(part.formula) * _size_unfolded(base_of(part), years)
-    if not isinstance(value := part.formula, PresentValue):
+    if not isinstance(value := part.formula, RecursiveValue):
         return 1
     left = years_left(part)
     cases = 1 if left == oo or left.is_Integer else years // 3 + 1
     years = int(max(min(left, years), 0)) if left.is_Integer else years
-    sizes = value.pays, size_of(value.pays), value.stays, size_of(value.stays)
-    return cases * size_of_years(years, *sizes) + 1
+    return cases * size_of_years(value, years, size_of) + 1
 
 
 def tidied(part: Expr) -> Expr:

@@ -13,11 +13,13 @@ from sympy.printing.numpy import NumPyPrinter
 
 from zinsfuss.derivations.endings import LAST_AGE, witness_of
 from zinsfuss.formulas.core.caching import cached_property
-from zinsfuss.formulas.core.columns import BIRTH_YEARS
+from zinsfuss.formulas.core.columns import BirthYear
 from zinsfuss.formulas.core.differentiation import Recursion
 from zinsfuss.formulas.core.nodes import Column, Node, columns_in
+from zinsfuss.formulas.core.states import StateValue
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.core.symbols import i
+from zinsfuss.formulas.core.writing import base_of
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.engine.lowering import as_call, inlined, recursion_of
 from zinsfuss.numeric.engine.scalars import ENTRY, lambdify_scalars
@@ -209,7 +211,7 @@ class Kernel:
 
     def __init__(self, call: Signature, is_root: bool) -> None:
         self._inputs = call.inputs
-        self.first_birth_year = sum(name not in BIRTH_YEARS.values() for name in call.inputs)
+        self.first_birth_year = sum(not isinstance(name, BirthYear) for name in call.inputs)
         """Birth years are the last inputs."""
         self._template, self._is_root = call.template, is_root
         is_loop = isinstance(call.template, Sum | Product) and not is_root
@@ -236,6 +238,25 @@ class Kernel:
         if self._is_root:
             return Recursion(S.Zero, S.Zero, self._template)
         return recursion_of(self._template)
+
+    @cached_property
+    def _state_value(self) -> StateValue | None:
+        """The formula, if this is a value in one of several states, or a derivative of one."""
+        is_node = isinstance(self._template, Node) and not self._is_root
+        formula = base_of(self._template).formula if is_node else None
+        return formula if isinstance(formula, StateValue) else None
+
+    @cached_property
+    def exits(self) -> list[StagedExpression]:
+        """For such a value, the chance of each move out of its state."""
+        chances = self._state_value.exits.values() if self._state_value is not None else ()
+        return [_step(self._template.fill(each), self._inputs) for each in chances]
+
+    def check_exits(self, chances: list[Any], arguments: tuple[Any, ...]) -> None:
+        value = self._state_value
+        assert value is not None
+        ages = [arguments[self._inputs.index(age)] for age in value.ages]
+        value.cover.chain.check_exits(value.state, chances, ages)
 
     @cached_property
     def is_lifelong(self) -> bool:

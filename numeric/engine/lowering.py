@@ -9,10 +9,10 @@ from functools import lru_cache
 from sympy import Add, Dummy, Expr, Integral, Mul, Product, Rational, S, Sum, Symbol, exp, oo
 
 from zinsfuss.derivations.endings import LAST_AGE
-from zinsfuss.formulas.core.columns import BIRTH_YEARS, birth_years, relative_to_its_life
+from zinsfuss.formulas.core.columns import birth_years, birth_years_in, relative_to_its_life
 from zinsfuss.formulas.core.differentiation import Recursion, derivative, unfolded
 from zinsfuss.formulas.core.nodes import Node, Partial, columns_in, index
-from zinsfuss.formulas.core.present_value import PresentValue, v
+from zinsfuss.formulas.core.present_value import RecursiveValue, v
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.core.symbols import i, in_argument_order, t
 
@@ -107,7 +107,7 @@ def _loop_call(loop: Expr) -> tuple[Expr, dict[Symbol, Expr]]:
     values = {symbol: symbol for symbol in in_argument_order(symbols)}
     values |= {first: lower} if upper == oo else {first: lower, last: upper}
     if columns_in(body):
-        values |= {born: born for born in BIRTH_YEARS.values()}
+        values |= {born: born for born in birth_years_in(loop)}
     return loop.func(body, (counter, first, oo if upper == oo else last)), values
 
 
@@ -144,7 +144,7 @@ def _short_recursion(template: Node) -> Recursion | None:
     if isinstance(formula, Partial):
         formula, orders = formula.base, dict(formula.orders)
     order = orders.pop(i, 0)
-    if not isinstance(formula, PresentValue) or orders or template.arguments[i] != i:
+    if not isinstance(formula, RecursiveValue) or orders or template.arguments[i] != i:
         return None
     value = Node(formula, *template.args[1:])
     if (parts := _now_and_later(value)) is None:
@@ -163,7 +163,7 @@ def _short_recursion(template: Node) -> Recursion | None:
 @lru_cache(maxsize=1000)
 def _now_and_later(value: Node) -> tuple[Expr, Expr] | None:
     """Write a present value's step as now + v·later. None if it is not linear in v."""
-    assert isinstance(value.formula, PresentValue)
+    assert isinstance(value.formula, RecursiveValue)
     step = inlined(value.fill(value.formula.recursion))
     if any(loop.has(v) for loop in step.atoms(Sum, Product)):
         return None

@@ -30,7 +30,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from zinsfuss.derivations.endings import does_not_end, places_to_try
-from zinsfuss.formulas.core.columns import BIRTH_YEARS
+from zinsfuss.formulas.core.columns import birth_years_in
 from zinsfuss.formulas.core.differentiation import derivative
 from zinsfuss.formulas.core.symbols import i, in_argument_order
 from zinsfuss.formulas.errors import FormulaError
@@ -69,10 +69,12 @@ class Planner:
         self._cells: dict[Cell, Value] = {}
         self._instructions: list[tuple[StagedExpression, list[Value]]] = []
         self._reader = cache(self._new_reader)
+        self.has_checked = False
+        """Whether it has checked a model's chances, which another basis would need again."""
         self.readings: dict[StagedExpression, list[Reading]] = defaultdict(list)
         expression = derivative(fused(valuation.quantity), i, valuation.order)
         symbols = in_argument_order(expression.free_symbols - {i})
-        inputs = (*symbols, *BIRTH_YEARS.values())
+        inputs = (*symbols, *birth_years_in(expression))
         root = kernel(Signature(expression, inputs), is_root=True)
         with localcontext(CONTEXT):
             scopes = (valuation.scope(*member) for member in members)
@@ -122,9 +124,26 @@ class Planner:
         if isinstance(years_left, Missing):
             return years_left
         if years_left > 0:
+            if code.exits and (gap := (yield from self._checking(code, arguments))):
+                return gap
             return (yield from self._evaluating(code.step, arguments))
         final = yield from self._evaluating(code.final, arguments)
         return final if code.endless_sum is None or _is_zero(final) else Missing(does_not_end())
+
+    def _checking(
+        self, code: Kernel, arguments: Arguments
+    ) -> Generator[Cell, Value, Missing | None]:
+        """Refuse chances of leaving a state that cannot be. The result is one that is missing.
+
+        That also ends a lifelong value which has run past its table.
+        """
+        self.has_checked = True
+        chances = []
+        for each in code.exits:
+            chances.append((yield from self._evaluating(each, arguments)))
+        if (gap := _first_missing(chances)) is None:
+            code.check_exits(chances, arguments)
+        return gap
 
     def _years_left(self, code: Kernel, arguments: Arguments) -> Generator[Cell, Value, Value]:
         """A number that is above 0 if the recursion goes on at these arguments."""

@@ -57,7 +57,7 @@ class TapeMaker:
             return tape
         planner = Planner(valuation, members)
         new: dict[Hashable, _Pattern] = {key: _Pattern(valuation, planner.tape, planner.readings)}
-        if _is_small(new):
+        if _is_small(new) and not planner.has_checked:
             # The dict is replaced and never changed, since other threads may be reading it.
             self._patterns = both if _is_small(both := self._patterns | new) else new
         return planner.tape

@@ -14,7 +14,7 @@ from sympy import Dummy, Expr, Symbol, lambdify
 from sympy.printing.precedence import precedence
 from sympy.printing.pycode import PythonCodePrinter
 
-from zinsfuss.formulas.core.columns import BIRTH_YEARS, birth_years
+from zinsfuss.formulas.core.columns import BirthYear, birth_years
 from zinsfuss.formulas.core.nodes import Column, Node
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.tables.decimals import decimal_context
@@ -118,7 +118,7 @@ class _DecimalPrinter(PythonCodePrinter):
 
     def _print(self, part: Expr) -> str:
         if part.is_Symbol:
-            is_unused = part not in self.names and part in BIRTH_YEARS.values()
+            is_unused = part not in self.names and isinstance(part, BirthYear)
             return "Decimal(0)" if is_unused else self.names[part]
         if isinstance(part, Node) and isinstance(part.formula, Column):
             age, born = map(self._print, (part.args[1], *birth_years(part).values()))

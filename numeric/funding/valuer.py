@@ -15,7 +15,7 @@ from typing import Any
 from sympy import Expr
 
 from zinsfuss.derivations.evaluation import Evaluator
-from zinsfuss.formulas.core.columns import BIRTH_YEARS, COLUMNS, sx
+from zinsfuss.formulas.core.columns import COLUMNS, born, sx
 from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.core.symbols import i, j, s, t, x, x_e, z
 from zinsfuss.formulas.errors import FormulaError
@@ -24,6 +24,7 @@ from zinsfuss.formulas.funding.promises import widow_share
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.tables.basis import Basis
 
+_BIRTH_YEAR = born(x)
 _STEP = 2.0**-200
 
 
@@ -83,7 +84,7 @@ class PlanValuer:
 
         Only an employee has an `entry_age`. The birth year matters with an improvement scale.
         """
-        scope = {**self._settings, x: age, BIRTH_YEARS[x]: born}
+        scope = {**self._settings, x: age, _BIRTH_YEAR: born}
         if entry_age is not None:
             scope |= {hired: entry_age, x_e: max(entry_age, self.plan.minimum_entry_age)}
         try:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 
-from zinsfuss.formulas.core.columns import COLUMNS, R
+from zinsfuss.formulas.core.columns import R
 from zinsfuss.formulas.core.nodes import Column, columns_in
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
@@ -48,13 +48,13 @@ class _NewRates(Rates):
 
 
 def varied_column(valuation: Valuation, name: str) -> Column:
-    read = [c.id for c in columns_in(valuation.expression) if c != R and not c.is_age]
+    read = {c.id: c for c in columns_in(valuation.expression) if c != R and not c.is_age}
     if name not in read:
         raise FormulaError(
             f"{valuation.name} has no derivative in a column {name[:40]!r}; "
             f"choose from: {', '.join(read) or 'none'}"
         )
-    return COLUMNS[name]
+    return read[name]
 
 
 @with_own_decimals

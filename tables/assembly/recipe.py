@@ -13,7 +13,7 @@ from pathlib import Path
 from zinsfuss.tables.assembly.sections import Section
 from zinsfuss.tables.assembly.single_source import is_name, narrowed, open_basis, open_scales
 from zinsfuss.tables.basis import Basis, assembled, blend, span
-from zinsfuss.tables.column_rules import COLUMN_NAMES
+from zinsfuss.tables.column_rules import COLUMN_NAMES, is_own_name
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import exact, whole
 from zinsfuss.tables.improvement import ALL_DEATHS, FORMS, improved
@@ -113,7 +113,9 @@ class _Reader:
 
     def _with_columns(self, entry: Section, base: Basis | None, depth: int) -> Basis | None:
         columns = entry.child("columns", entry.get("columns", dict))
-        columns.allow(COLUMN_NAMES)
+        # A name of two letters is more likely a slip than a column of the user's.
+        own = (name for name in columns.settings if is_own_name(name) and len(name) > 2)
+        columns.allow((*COLUMN_NAMES, *own))
         parts = [
             self._basis(columns.child(name, value), name, base, depth)
             for name, value in columns.settings.items()

@@ -22,6 +22,9 @@ from zinsfuss.tables.layout.vocabulary import (
 from zinsfuss.tables.rates import Tabulated
 from zinsfuss.tables.sheet import FORMAT_ADVICE
 
+AMOUNTS = "amounts"
+"""The role of a column of the user's. The formula that reads it knows whether it has limits."""
+
 _WITHOUT_UNIT = ("yx", "kx", "zx", SURVIVORS)
 # No death rate at this age is as low as 1%, so values up to 1 there are in no unit.
 _OLD_AGE = 85
@@ -184,7 +187,8 @@ def _within(
     return check
 
 
-_CHECKS = {
+_CHECKS: dict[str, Callable[[FoundColumn, list[Cell], list[Decimal]], None]] = {
+    AMOUNTS: lambda *_: None,
     SURVIVORS: _check_survivors,
     "yx": _check_spouse_ages,
     "kx": _within(0, 100, "a number of children"),

@@ -1,12 +1,15 @@
 """One column for a basis, from whatever `load_basis` reads, or from its bare values."""
 
 from collections.abc import Iterable, Mapping, Sized
+from decimal import Decimal
+from numbers import Real
 from os import PathLike
 from typing import Any
 
+from zinsfuss.tables.assembly.recipe import is_recipe
 from zinsfuss.tables.assembly.single_source import open_basis
 from zinsfuss.tables.basis import Basis, span
-from zinsfuss.tables.column_rules import COLUMN_NAMES
+from zinsfuss.tables.column_rules import COLUMN_NAMES, is_own_name
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.loading import load_basis
 from zinsfuss.tables.sources.frames import is_by_age
@@ -17,21 +20,28 @@ def column_from(source: Any, name: str, like: Basis) -> Basis:
     """A basis that has the column. Bare values have the ages that it has in `like`."""
     if isinstance(source, Basis):
         return source
-    if name not in COLUMN_NAMES:
+    if name not in COLUMN_NAMES and not is_own_name(name):
         return like
+    choice = Choice(target=name) if is_own_name(name) else Choice()
     if isinstance(source, str | PathLike):
-        return load_basis(source)
+        return (
+            open_basis(source, choice)
+            if choice.target and not is_recipe(source)
+            else load_basis(source)
+        )
+    if choice.target and (isinstance(source, Real | Decimal) or callable(source)):
+        source = {age: source(age) if callable(source) else source for age in like.ages}
     if hasattr(source, "columns") or not isinstance(source, Sized) or _has_rows(source):
-        return open_basis(source, Choice())
+        return open_basis(source, choice)
     if is_by_age(source):
-        return open_basis({name: source}, Choice())
+        return open_basis({name: source}, choice)
     ages = like.columns[name].ages if name in like.columns else like.ages
     if len(source) != len(ages):
         raise BasisError(
             f"{name} needs {len(ages)} values, for the ages {span(ages)}, but got {len(source)}; "
             "for other ages, give a dict by age"
         )
-    return open_basis({"age": ages, name: source}, Choice())
+    return open_basis({"age": ages, name: source}, choice)
 
 
 def _has_rows(source: Any) -> bool:

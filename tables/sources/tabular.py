@@ -12,11 +12,13 @@ from zinsfuss.tables.column_rules import (
     NO_PROBABILITIES,
     SINGLE_LIFE,
     excess_exits,
+    in_column_order,
+    is_own_name,
 )
 from zinsfuss.tables.errors import BasisError, listed
 from zinsfuss.tables.files.cells import number
 from zinsfuss.tables.layout.choosing import choices, matching, undecided
-from zinsfuss.tables.layout.column_values import read_values
+from zinsfuss.tables.layout.column_values import AMOUNTS, read_values
 from zinsfuss.tables.layout.found import FoundColumn
 from zinsfuss.tables.layout.lookalikes import CONVERSIONS, other_measure
 from zinsfuss.tables.layout.vocabulary import (
@@ -31,6 +33,7 @@ from zinsfuss.tables.layout.vocabulary import (
     unit_places,
 )
 from zinsfuss.tables.rates import Complement, FromSurvivors, Rates, Tabulated
+from zinsfuss.tables.sources.own_columns import name_of, own_columns
 from zinsfuss.tables.sources.scales import is_scale, scale_as_basis
 
 _FROM_R = ("reactivation rates", "retirement rates")
@@ -45,6 +48,8 @@ class Choice:
     unit: str | None = None
     target: str | None = None
     """The one column of a basis that the source is to give."""
+    own: tuple[str, ...] = ()
+    """Columns of the user's that it must have."""
 
 
 @dataclass(frozen=True)
@@ -62,10 +67,13 @@ def basis_from(columns: list[FoundColumn], name: str, choice: Choice) -> Basis:
         if choice.target:
             raise BasisError(f"{name} is an improvement scale; give it as `improvement`")
         return scale_as_basis(picked, name, choice.unit)
-    homes = _homes(picked, choice)
+    own = {} if choice.target else own_columns(columns, picked, choice.own)
+    others = [found for found in picked if found not in own.values()]
+    homes = _homes(others, choice) if others else []
+    homes += [(found, [each]) for each, found in own.items()]
     read = {found.position: _read(found, names[0], choice) for found, names in homes}
     by_name = {each: read[found.position] for found, names in homes for each in names}
-    order = COLUMN_NAMES if len(homes) > 1 else by_name
+    order = in_column_order(by_name) if len(homes) > len(own) + 1 else by_name
     by_name = {each: by_name[each] for each in order if each in by_name}
     rates = {each: column.rates for each, column in by_name.items()}
     # The entry age is the member's, so the second life has the ultimate rates.
@@ -76,8 +84,9 @@ def basis_from(columns: list[FoundColumn], name: str, choice: Choice) -> Basis:
     notes += [
         f"{found.label} serves as {', '.join(names)}"
         for found, names in homes
-        if names != [found.role] and not choice.target
+        if names != [found.role] and not choice.target and names[0] not in own
     ]
+    notes += [f"columns of your own: {listed([*own])}"] * bool(own.keys() - set(choice.own))
     if choice.column is None and not choice.target:
         notes += _unread([found for found in picked if found.position not in read])
     origins = {each: column.found.origin for each, column in by_name.items()}
@@ -88,6 +97,7 @@ def _homes(picked: list[FoundColumn], choice: Choice) -> list[tuple[FoundColumn,
     """Which found column fills which columns of the basis."""
     if choice.target:
         namesakes = [found for found in picked if found.role == choice.target]
+        namesakes = namesakes or [f for f in picked if name_of(f) == choice.target.lower()]
         return [(_one_table(namesakes or picked, True), [choice.target])]
     named = [found for found in picked if found.role in COLUMN_NAMES]
     roles = [str(found.role) for found in named]
@@ -167,6 +177,9 @@ def _title_role(found: FoundColumn) -> str | None:
 
 
 def _read(found: FoundColumn, name: str, choice: Choice) -> _ReadColumn:
+    if is_own_name(name) and choice.holds is None and not _is_another_table(found, name):
+        own = read_values(found, AMOUNTS, choice.unit)
+        return _ReadColumn(found, own.rates, (), own.notes)
     holds = choice.holds or found.role
     if holds is None and _title_role(found) in (SURVIVORS, SURVIVAL_RATES):
         holds = _title_role(found)
@@ -193,6 +206,11 @@ def _read(found: FoundColumn, name: str, choice: Choice) -> _ReadColumn:
     elif name in DEATHS:
         notes += _doubts(found, values[-1].rates, holds)
     return _ReadColumn(found, stages[-1], tuple(stages[:-1]), tuple(notes))
+
+
+def _is_another_table(found: FoundColumn, name: str) -> bool:
+    """A column of the user's that is taken from a table of survivors gets its death rates."""
+    return found.role in (SURVIVORS, SURVIVAL_RATES) and name_of(found) != name.lower()
 
 
 def _from_survivors(found: FoundColumn, stages: list[Tabulated]) -> Iterator[Rates]:

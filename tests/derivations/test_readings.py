@@ -153,7 +153,7 @@ def test_python_warns_at_the_line_of_the_caller():
 
 
 def test_a_second_life_ages_only_as_y():
-    """The figures are direct sums on the Standard Ultimate Life Table."""
+    """The figures are direct sums on the Standard Ultimate Person Table."""
     with pytest.warns(zf.ReadingWarning, match="the age w of qg.w.*write y") as caught:
         frozen = zf.present_value("j", stays=(1 - qg(x)) * (1 - qg(w)), pays=1)
     assert [each.filename for each in caught] == [__file__]

@@ -56,7 +56,7 @@ def test_results_in_an_odd_decimal_context():
     )
     assert (usual.returncode, odd.returncode) == (0, 0), odd.stderr.decode()
     assert odd.stdout == usual.stdout
-    # The Standard Ultimate Life Table prints this annuity.
+    # The Standard Ultimate Person Table prints this annuity.
     assert round(float(odd.stdout.split()[0]), 4) == 13.5498
 
 

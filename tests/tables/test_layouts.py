@@ -51,7 +51,7 @@ Age,Males Employee,Males Annuitant,Females Employee,Females Annuitant,,Age,Males
 19,0.02,0.03,0.006,0.013,,1,0.0004,0.0003
 20,,0.04,,0.014,,,,
 """
-DATABASE = """Land, Life tables (period 1x1)  Last modified: 1 May 2024
+DATABASE = """Land, Person tables (period 1x1)  Last modified: 1 May 2024
 
   Year   Age       mx       qx    ax      lx      Lx
   2000     0  0.10526  0.10000  0.50  100000   95000

@@ -9,7 +9,7 @@ from functools import cache
 from math import ceil, floor
 from random import Random
 
-from zinsfuss.verify.histories.lives import FOREVER, History, HistoryTree, Life, SmallTable, Spell
+from zinsfuss.verify.histories.lives import FOREVER, History, HistoryTree, Person, SmallTable, Spell
 
 FIRST_AGE, LAST_AGE = 60, 64
 
@@ -46,8 +46,8 @@ class Case:
     def histories(self, start: str) -> list[History]:
         return _histories(self.seed, self.t, self.z, self._life(start))
 
-    def _life(self, start: str) -> Life:
-        return Life(start, self.x, self.y if self.is_couple else None)
+    def _life(self, start: str) -> Person:
+        return Person(start, self.x, self.y if self.is_couple else None)
 
     def discount(self, date: Fraction | int) -> Fraction:
         """Interest is compound over whole years, and simple within one."""
@@ -109,13 +109,13 @@ def _chance(histories: list[History], path: str, time: Fraction | int) -> Fracti
 
 
 @cache
-def _histories(seed: int, payments: int, retirement_age: int | None, life: Life) -> list[History]:
+def _histories(seed: int, payments: int, retirement_age: int | None, life: Person) -> list[History]:
     return list(HistoryTree(small_table(seed), payments, retirement_age).histories(life))
 
 
 @cache
 def _spells(
-    seed: int, payments: int, retirement_age: int | None, life: Life, first_year: str
+    seed: int, payments: int, retirement_age: int | None, life: Person, first_year: str
 ) -> list[tuple[Spell, Fraction]]:
     """The chance of each spell, given a pattern for the path after one year."""
     spells: dict[Spell, Fraction] = defaultdict(Fraction)
@@ -149,7 +149,7 @@ def small_table(seed: int) -> SmallTable:
         table |= {(name, age): rate for name, rate in row.items()}
     for name in ("qw", "qy"):
         table |= {(name, age): Fraction(1) for age in range(LAST_AGE, 2 * LAST_AGE)}
-    population = list(HistoryTree(table).histories(Life("a", FIRST_AGE)))
+    population = list(HistoryTree(table).histories(Person("a", FIRST_AGE)))
     for year in range(LAST_AGE - FIRST_AGE + 1):
         now, then = (_chance(population, "ai?", time) for time in (year, year + 1))
         table["qg", FIRST_AGE + year] = 1 - then / now

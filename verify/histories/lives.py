@@ -1,4 +1,4 @@
-"""Life histories under the axioms of the model.
+"""Person histories under the axioms of the model.
 
 A path is the letters of the states that a life has passed through: `ea` is an employee who has
 left, and `aidw` an active who became invalid, died and left a widow.
@@ -20,7 +20,7 @@ _MORTALITY = {"i": "qi", "r": "qr", "g": "qg", "p": "qg", "w": "qw", "y": "qy"}
 
 
 @dataclass(frozen=True)
-class Life:
+class Person:
     """Someone at the start of a year."""
 
     path: str
@@ -41,7 +41,7 @@ class Spell(NamedTuple):
 
 
 History = tuple[Fraction, tuple[Spell, ...]]
-_Outcomes = Iterator[tuple[Fraction, Life]]
+_Outcomes = Iterator[tuple[Fraction, Person]]
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,9 @@ class HistoryTree:
     payments: int = 1
     retirement_age: int | None = None
 
-    def histories(self, life: Life, year: int = 0, since: Fraction = 0 * HALF) -> Iterator[History]:
+    def histories(
+        self, life: Person, year: int = 0, since: Fraction = 0 * HALF
+    ) -> Iterator[History]:
         """All that can follow, each with its probability."""
         if life.path[-1] == "d":
             yield WHOLE, (Spell(life.path, life.is_widower, since, FOREVER),)
@@ -64,8 +66,8 @@ class HistoryTree:
                 yield chance * later_chance, ended + later
 
     def _changes(
-        self, life: Life, year: int
-    ) -> Iterator[tuple[Fraction, Life, int, Fraction | None]]:
+        self, life: Person, year: int
+    ) -> Iterator[tuple[Fraction, Person, int, Fraction | None]]:
         """What comes next, with its first year and the instant of the change, if any."""
         if life.path[-1] in "eap" and life.age == self.retirement_age:
             yield WHOLE, _entering("r", life), year, Fraction(year)
@@ -80,13 +82,13 @@ class HistoryTree:
                     instant = year + (slot + HALF) / self.payments
                     yield chance / self.payments, after, year + 1, instant
 
-    def _year(self, life: Life) -> _Outcomes:
+    def _year(self, life: Person) -> _Outcomes:
         exits = self._exits(life)
         for state, chance in exits.items():
             yield from _weighted(chance, self._after_transition(_entering(state, life)))
         yield from _weighted(WHOLE - sum(exits.values()), self._year_end(life))
 
-    def _exits(self, life: Life) -> dict[str, Fraction]:
+    def _exits(self, life: Person) -> dict[str, Fraction]:
         """The chance of each first transition in a year."""
         state = life.path[-1]
         if state in _MORTALITY:
@@ -98,13 +100,13 @@ class HistoryTree:
         leaves, later = self._rate("sx", life.age), self._later_exits(_entering("a", life))
         return {"a": leaves} | {to: exits[to] - leaves * later[to] for to in exits}
 
-    def _later_exits(self, life: Life) -> dict[str, Fraction]:
+    def _later_exits(self, life: Person) -> dict[str, Fraction]:
         """Exits are uniform, so half of each falls after mid-year: these, given no earlier one."""
         exits = self._exits(life)
         still_there = 1 - sum(exits.values()) * HALF
         return {state: chance * HALF / still_there for state, chance in exits.items()}
 
-    def _after_transition(self, life: Life) -> _Outcomes:
+    def _after_transition(self, life: Person) -> _Outcomes:
         if life.path[-1] == "d":
             yield from self._after_death(life)
             return
@@ -113,7 +115,7 @@ class HistoryTree:
             yield from _weighted(chance, self._after_transition(_entering(state, life)))
         yield from _weighted(WHOLE - sum(exits.values()), self._year_end(life))
 
-    def _after_death(self, life: Life) -> _Outcomes:
+    def _after_death(self, life: Person) -> _Outcomes:
         if life.is_widower or life.path[-2] in "wy":
             yield WHOLE, life
             return
@@ -121,22 +123,22 @@ class HistoryTree:
             married, her_age = self._rate("hx", life.age), int(self._rate("yx", life.age))
         else:
             married, her_age = 1 - self._rate("qy", life.spouse_age) * HALF, life.spouse_age
-        yield from _weighted(married, self._after_transition(Life(life.path + "w", her_age)))
+        yield from _weighted(married, self._after_transition(Person(life.path + "w", her_age)))
         yield 1 - married, life
 
-    def _year_end(self, life: Life) -> _Outcomes:
+    def _year_end(self, life: Person) -> _Outcomes:
         if life.spouse_age is None:
             yield WHOLE, replace(life, age=life.age + 1)
             return
         dies = self._rate("qy", life.spouse_age)
-        yield 1 - dies, Life(life.path, life.age + 1, life.spouse_age + 1)
-        yield dies, Life(life.path, life.age + 1, is_widower=True)
+        yield 1 - dies, Person(life.path, life.age + 1, life.spouse_age + 1)
+        yield dies, Person(life.path, life.age + 1, is_widower=True)
 
     def _rate(self, column: str, age: int) -> Fraction:
         return self.table[column, age]
 
 
-def _entering(state: str, life: Life) -> Life:
+def _entering(state: str, life: Person) -> Person:
     return replace(life, path=life.path + state)
 
 

@@ -1,7 +1,7 @@
 """From the options of a function to its basis."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TypeAlias
 
@@ -14,13 +14,18 @@ from zinsfuss.tables.errors import BasisError
 BasisSource: TypeAlias = Basis | Data
 
 
-def read_basis(source: BasisSource, options: TableOptions, entry_age: int | None = None) -> Basis:
-    """A `Basis` is taken as it is, unless an option changes it."""
+def read_basis(
+    source: BasisSource,
+    options: TableOptions,
+    entry_age: int | None = None,
+    own: Iterable[str] = (),
+) -> Basis:
+    """A `Basis` is taken as it is, unless an option changes it. `own` are the user's columns."""
     settings = part(TableOptions, options) | {"entry_age": entry_age}
     given = {name: value for name, value in settings.items() if value is not None}
     if isinstance(source, Basis) and not given:
         return source
-    return loading.load_basis(source, **given)
+    return loading.load_basis(source, **given, own_columns=tuple(own))
 
 
 def noted(basis: Basis) -> Basis:

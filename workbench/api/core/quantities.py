@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -31,11 +32,12 @@ from zinsfuss.api.core.reading import ages_of, amount_of, parse_amounts, parse_r
 from zinsfuss.api.core.unused import overruled, unused_settings
 from zinsfuss.formulas.basics.conventions import CONVENTIONS, follows_a_convention
 from zinsfuss.formulas.core.constructors import operand
-from zinsfuss.formulas.core.nodes import Formula
+from zinsfuss.formulas.core.nodes import Formula, columns_in
 from zinsfuss.formulas.core.symbols import MOST_YEARS, t, x_e
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.valuation import Valuation, prepare, whole
 from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.column_rules import is_own_name
 
 Quantity: TypeAlias = str | Formula | Expr
 
@@ -68,12 +70,15 @@ def valuation_of(
     own = _definitions(options)
     found = named_quantity(quantity, own) if isinstance(quantity, str) else quantity
     entry_age = options["entry_age"]
+    read = partial(
+        read_basis, basis, options, own=() if isinstance(basis, Basis) else _own_columns(found)
+    )
     if entry_age is not None and _symbols_of(found) & {x_e.name, "entry_age"}:
         # It is the quantity's own entry age, and picks select rates only if there are any.
-        table = read_basis(basis, options)
-        table = read_basis(basis, options, entry_age) if table.select else table
+        table = read()
+        table = read(entry_age) if table.select else table
     else:
-        table = read_basis(basis, options, entry_age)
+        table = read(entry_age)
         options["entry_age"] = None
     return _valuations([quantity], [found], [noted(table)], options, own, derivative, also_read)[0]
 
@@ -125,6 +130,8 @@ def _valuations(
     ]
     if not found or running.get() is None:
         return found
+    for (name, age), rate in found[0].closing_entries.items():
+        note(f"{name} is taken as {rate} at age {age}, where the table is closed")
     # Saying why takes longer than a valuation on a new table, so it needs a cause.
     if parameters or is_given(*_CHECKED) or _has_instalments(quantities[0]):
         unused = [
@@ -212,6 +219,11 @@ def _refuse_misspelt(name: str, quantities: Sequence[Formula | Expr]) -> None:
     nearest = get_close_matches(name, _KNOWN, n=1, cutoff=0.8)
     if nearest and not any(name in _symbols_of(each) for each in quantities):
         raise FormulaError(f"unknown parameter {name[:60]!r}; nearest: {nearest[0]}")
+
+
+def _own_columns(quantity: Formula | Expr) -> list[str]:
+    expression = quantity.general if isinstance(quantity, Formula) else operand(quantity)
+    return [each.id for each in columns_in(expression) if is_own_name(each.id)]
 
 
 def _symbols_of(quantity: Formula | Expr) -> set[str]:

@@ -18,7 +18,7 @@ from zinsfuss.formulas.catalogue import catalogue
 from zinsfuss.formulas.catalogue import topics as formula_topics
 from zinsfuss.formulas.core.columns import COLUMNS
 from zinsfuss.formulas.core.nodes import Explicit, Formula, columns_in
-from zinsfuss.formulas.core.present_value import PresentValue
+from zinsfuss.formulas.core.present_value import RecursiveValue
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import VARIABLES
 from zinsfuss.formulas.errors import FormulaError, unknown_name
@@ -85,7 +85,7 @@ def statements(entry: Stated) -> Iterator[tuple[str, Basic]]:
         yield from (("assuming", each.relation) for each in entry.claim.assumptions)
         return
     node = entry.general
-    if isinstance(entry, PresentValue):
+    if isinstance(entry, RecursiveValue):
         yield "recursion", Eq(node, entry.recursion, evaluate=False)
         if entry.years_left != oo:
             is_term = entry.years_left.is_Symbol

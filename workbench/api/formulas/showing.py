@@ -143,8 +143,9 @@ def _entry(name: str | Basic, own: Mapping[str, Expr]) -> browsing.Stated | None
         return name
     if not isinstance(name, str) or not name.isidentifier():
         return None
-    known = {**browsing.stated(), **{each: _formula_of(own[each]) for each in own}}
-    if name not in known and name not in map(str, VARIABLES):
+    defined = {each: _formula_of(own[each]) for each in own if not own[each].is_Symbol}
+    known = {**browsing.stated(), **defined}
+    if name not in known and name not in (*own, *map(str, VARIABLES)):
         raise FormulaError(unknown_name(name, known))
     return known.get(name)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from itertools import chain
 from numbers import Integral
 from types import EllipsisType
 from typing import Any
@@ -16,16 +17,18 @@ from zinsfuss.derivations.language.parser import parse_statement
 from zinsfuss.derivations.symbolic_values import SymbolicEvaluator
 from zinsfuss.formulas.basics.conventions import find_convention
 from zinsfuss.formulas.core import substitution, writing
-from zinsfuss.formulas.core.columns import BIRTH_YEARS, COLUMNS, R
+from zinsfuss.formulas.core.columns import COLUMNS, R, born
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.display import plain
 from zinsfuss.formulas.core.laws import with_laws
+from zinsfuss.formulas.core.models import Model
 from zinsfuss.formulas.core.nodes import Column, Formula, columns_in, nodes_in
+from zinsfuss.formulas.core.states import Cover
 from zinsfuss.formulas.core.symbols import (
-    AGES,
     VARIABLES,
     i,
     in_argument_order,
+    is_life,
     t,
     x,
     x0,
@@ -49,12 +52,13 @@ from zinsfuss.tables.loading import load_basis
 _USUAL_RETIREMENT_AGE = 65
 
 
-def parse(text: str, *own: Formula | Symbol) -> Basic:
+def parse(text: str, *own: Formula | Symbol | Cover | Model) -> Basic:
     """The language of claims as a SymPy expression, or as one equation or inequality.
 
     Args:
         text: It is read, and never run as code.
-        *own: Your own formulas and symbols, which the text may then use by their names.
+        *own: Your own formulas, columns and symbols, which the text may then use by their names.
+            A cover brings names such as cover_healthy, and a model such as care_healthy_sick.
 
     >>> parse("a_r(x, t=12) - k(12)")
     -k(12) + a_r(x, t=12)
@@ -64,7 +68,7 @@ def parse(text: str, *own: Formula | Symbol) -> Basic:
     if not isinstance(text, str):
         raise FormulaError(f"parse takes text, not {text!r:.60}")
     names: dict[str, Expr] = {}
-    for each in own:
+    for each in chain.from_iterable(map(_formulas_of, own)):
         if isinstance(each, Formula):
             names = {symbol.name: symbol for symbol in each.parameters} | names
             names[each.id] = each.general if each.parameters in ((i,), ()) else each
@@ -75,6 +79,12 @@ def parse(text: str, *own: Formula | Symbol) -> Basic:
                 f"after the text, parse takes formulas and symbols, not {each!r:.60}"
             )
     return parse_statement(text, names)
+
+
+def _formulas_of(given: Any) -> Iterable[Any]:
+    if isinstance(given, Model):
+        return given.probabilities()
+    return given.values() if isinstance(given, Cover) else [given]
 
 
 def unfold(expression: Quantity, years: int = 1) -> Basic:
@@ -138,12 +148,13 @@ def substitute(
     if benefits is not None and R not in columns_in(found):
         found = with_benefits(found)
     found = find_convention(convention).apply(found)
-    laws = {COLUMNS[id]: carried_out(operand(values[id])) for id in values if id in COLUMNS}
+    columns = COLUMNS | {each.id: each for each in columns_in(found)}
+    laws = {columns[id]: carried_out(operand(values[id])) for id in values if id in columns}
     unread = (column.id for column in laws if column not in columns_in(found, *laws.values()))
     for column_name in unread:
         note_no_effect(f"{name} does not read that column", column_name)
     symbols = found.free_symbols.union(*(law.free_symbols for law in laws.values()))
-    given = _by_symbol(name, symbols, {key: values[key] for key in values if key not in COLUMNS})
+    given = _by_symbol(name, symbols, {key: values[key] for key in values if key not in columns})
     if basis is not None:
         basis = basis if isinstance(basis, Basis) else load_basis(basis)
         read = (c for c in columns_in(found) if c not in laws)
@@ -152,16 +163,17 @@ def substitute(
         given = {symbol: operand(value) for symbol, value in usual.items()} | given
     for node in nodes_in(substitution.substitute(found, given)):
         node.formula(*node.args[1:])  # This checks the ranges.
-    # On a basis, x and y stay to the last, since they tell whose birth year an age goes with.
-    ages = {s: given.pop(s) for s in AGES if basis is not None and given.get(s, s).is_Integer}
+    # On a basis, the lives stay to the last, since they tell whose birth year an age goes with.
+    lives = in_argument_order({*filter(is_life, given)})
+    ages = {s: given.pop(s) for s in lives if basis is not None and given[s].is_Integer}
     found = substitution.substitute(found, given)
     if laws:
         found = with_laws(found, {column: _given(laws[column], column, given) for column in laws})
     if basis is None:
         return found
     vector = None if benefits is None else Benefits.of(benefits)
-    born = checked_birth_year(basis, birth_year)
-    return _on_its_basis(Valuation(name, found, 0, basis, {}, born, vector), ages)
+    year = checked_birth_year(basis, birth_year)
+    return _on_its_basis(Valuation(name, found, 0, basis, {}, year, vector), ages)
 
 
 def as_sympy(quantity: Quantity, is_paid_in_instalments: bool = False) -> Basic:
@@ -202,11 +214,11 @@ def _on_its_basis(valuation: Valuation, ages: Mapping[Symbol, Expr]) -> Expr:
     if R in columns_in(expression) and valuation.benefits is None:
         raise FormulaError(f"{name} needs a benefit vector")
     scope = {age: int(value) for age, value in ages.items()}
-    born, gap = valuation.birth_year or 0, scope[x] - scope[y] if len(scope) == 2 else 0
-    scope |= {BIRTH_YEARS[x]: born, BIRTH_YEARS[y]: born + gap}
+    year, member = valuation.birth_year or 0, next(iter(scope.values()), 0)
+    scope |= {born(life): year + member - scope.get(life, member) for life in (x, y, *scope)}
 
-    def lookup(column: Column, age: int, born: int) -> Fraction:
-        return Fraction(valuation.entry(column, age, born))
+    def lookup(column: Column, age: int, birth_year: int) -> Fraction:
+        return Fraction(valuation.entry(column, age, birth_year))
 
     evaluator = SymbolicEvaluator(lookup, valuation.last_entry, valuation.birth_year is not None)
     try:

@@ -1,0 +1,123 @@
+"""Columns, lives and models, as a derivation file declares them.
+
+column sickness, recovery
+column care_death: mortality
+life w
+model care = (healthy -> sick: sickness(x), healthy -> dead: qg(x))
+define cover(x) = present_value(care, pays=(sick: 1, healthy -> dead: 10), until=z)
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Expr
+
+from zinsfuss.derivations.claims import Typed
+from zinsfuss.derivations.language.parser import Parsed, Parser, blaming
+from zinsfuss.derivations.language.readings import at_line_of
+from zinsfuss.derivations.language.tokens import Token
+from zinsfuss.formulas.core import models
+from zinsfuss.formulas.core.states import Cover, Pair, part_name
+
+# Each pair of states gets a name, that of its probability.
+MOST_STATES = 30
+
+_KINDS: dict[str, dict[str, Any]] = {
+    "probability": {},
+    "mortality": {"mortality": True},
+    "amount": {"probability": False},
+}
+_COVER = "present_value(MODEL, pays=(STATE: …, FROM -> TO: …), until=…, final=(STATE: …))"
+
+
+@dataclass(frozen=True)
+class TypedModel:
+    """A model, and its chances as they stand in the text."""
+
+    model: models.Model
+    typed: dict[str, Typed]
+
+
+def read_columns(parser: Parser) -> Iterator[tuple[Token, Expr]]:
+    names, kind = _names(parser), "probability"
+    if parser.takes(":"):
+        word = parser.name()
+        if (kind := word.text) not in _KINDS:
+            raise word.error(f"a column is one of {', '.join(_KINDS)}, not {kind[:40]!r}")
+    parser.finish()
+    for name in names:
+        with blaming(name):
+            column = models.column(name.text, **_KINDS[kind])
+        yield name, column
+
+
+def read_lives(parser: Parser) -> Iterator[tuple[Token, Expr]]:
+    names = _names(parser)
+    parser.finish()
+    for name in names:
+        with blaming(name):
+            life = models.life(name.text)
+        yield name, life
+
+
+def read_model(name: Token, parser: Parser) -> TypedModel:
+    parser.expect("=")
+    moves = _by_state_or_move(parser)
+    parser.finish()
+    with blaming(name):
+        model = models.model(name.text, _values(moves))
+    if len(model.states) > MOST_STATES:
+        raise name.error(f"a model in a file has at most {MOST_STATES} states")
+    return TypedModel(model, _typed("chance", moves))
+
+
+def read_cover(name: Token, declared: TypedModel, parser: Parser) -> tuple[Cover, dict[str, Typed]]:
+    """What follows the model in `present_value(care, …)`, and all its parts as they were typed."""
+    given: dict[str, Any] = {}
+    typed = dict(declared.typed)
+    while not parser.takes(")"):
+        parser.expect(",")
+        key = parser.name()
+        if key.text not in ("pays", "until", "final") or key.text in given:
+            raise key.error(f"write {_COVER}")
+        parser.expect("=")
+        if key.text == "until":
+            given["until"], typed["until"] = parser.expression()
+        else:
+            amounts = _by_state_or_move(parser)
+            given[key.text] = _values(amounts)
+            typed |= _typed(key.text, amounts)
+    with blaming(name), at_line_of(name):
+        return declared.model.present_value(name.text, **given), typed
+
+
+def _names(parser: Parser) -> list[Token]:
+    names = [parser.name()]
+    while parser.takes(","):
+        names.append(parser.name())
+    return names
+
+
+def _by_state_or_move(parser: Parser) -> dict[str | Pair, Parsed]:
+    """(sick: 1, healthy -> dead: 10). A comma may follow the last."""
+    found: dict[str | Pair, Parsed] = {}
+    parser.expect("(")
+    while not parser.takes(")"):
+        first = parser.name()
+        key = (first.text, parser.name().text) if parser.takes("->") else first.text
+        if key in found:
+            raise first.error(f"{key if isinstance(key, str) else ' -> '.join(key)} is given twice")
+        parser.expect(":")
+        found[key] = parser.expression()
+        if not parser.takes(",") and parser.peek().text != ")":
+            raise parser.unexpected("',' or ')'")
+    return found
+
+
+def _values(parts: dict[str | Pair, Parsed]) -> dict[Any, Expr]:
+    return {key: part.value for key, part in parts.items()}
+
+
+def _typed(kind: str, parts: dict[str | Pair, Parsed]) -> dict[str, Typed]:
+    return {part_name(kind, key): part.typed for key, part in parts.items()}

@@ -1,0 +1,256 @@
+"""How users declare their own columns, lives, and models of states."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, TypeVar
+
+from sympy import Add, Expr, S, Symbol
+
+from zinsfuss.formulas.core.ageing import note_lives_that_do_not_age
+from zinsfuss.formulas.core.columns import COLUMNS
+from zinsfuss.formulas.core.constructors import Operand, check_end, operand, when_tables_end
+from zinsfuss.formulas.core.nodes import Column
+from zinsfuss.formulas.core.states import Cover, MarkovChain, Pair, as_word, symbol_for
+from zinsfuss.formulas.core.symbols import AGES, VARIABLES, Life, i, in_argument_order, n, x
+from zinsfuss.formulas.errors import FormulaError
+
+Key = TypeVar("Key")
+
+MOST_STATES = 1000
+
+
+def column(
+    name: str,
+    latex: str = "",
+    meaning: str = "",
+    *,
+    probability: bool = True,
+    mortality: bool = False,
+) -> Column:
+    """A column of your own: a value for each age, which a basis gives under this name.
+
+    Args:
+        name: A word of letters, digits and underscores. That of a built-in column gives that one.
+        latex: Its symbol, in which `_{x}` takes the age.
+        meaning: A sentence on what it is.
+        probability: Whether it lies between 0 and 1. A proof then uses that, and a basis is held
+            to it. Give False for an amount, such as a scale of salaries.
+        mortality: It is a death rate, which every table closes with 1. So it can end a value.
+
+    >>> import zinsfuss as zf
+    >>> from zinsfuss.formulas import qg, x
+    >>> lapse = column("lapse")
+    >>> premiums = zf.present_value("premiums", stays=(1 - qg(x)) * (1 - lapse(x)), pays=1)
+    >>> basis = zf.load_basis({"age": [60, 61], "q": [0.2, 1], "lapse": [0.5, 0]})
+    >>> float(zf.lambdify(premiums, basis)(60, 0.0))
+    1.4
+    """
+    _check_name(name, "a column")
+    if mortality and not probability:
+        raise FormulaError(f"the death rate {name} is a probability")
+    if (usual := COLUMNS.get(name)) is not None:
+        if (usual.is_probability and not probability) or (mortality and not usual.is_mortality):
+            raise FormulaError(f"{name} is a built-in column of another kind; choose another name")
+        return usual
+    return Column(
+        id=name,
+        latex=latex or symbol_for(name, (x,)),
+        meaning=meaning,
+        parameters=(x,),
+        is_probability=probability,
+        is_mortality=mortality,
+    )
+
+
+def life(name: str) -> Symbol:
+    """The age of a further life. Like x and y, it rises by one each year.
+
+    Args:
+        name: A word of letters, digits and underscores, by which its age is then given.
+
+    A plain symbol would stay the same in every year.
+
+    >>> import zinsfuss as zf
+    >>> from zinsfuss.formulas import qg, x, y
+    >>> w = life("w")
+    >>> joint = zf.present_value("joint", stays=(1 - qg(x)) * (1 - qg(y)) * (1 - qg(w)), pays=1)
+    >>> round(float(zf.lambdify(joint, "sult")(60, 0.05, 65, w=70)), 4)
+    10.1662
+    """
+    _check_name(name, "a life")
+    return next((age for age in AGES if age.name == name), None) or Life(name, integer=True)
+
+
+def model(name: str, moves: Mapping[Pair, Operand]) -> Model:
+    """States that a person can be in, and the chance of each move between them within a year.
+
+    Args:
+        name: A word of letters, digits and underscores.
+        moves: For each pair of states (from, to), the chance as an expression in the age x.
+            Staying takes the chance that is left.
+
+    >>> import zinsfuss as zf
+    >>> from zinsfuss.formulas import n, qg, x
+    >>> care = model("care", {
+    ...     ("healthy", "sick"): 0.02, ("healthy", "dead"): qg(x),
+    ...     ("sick", "healthy"): 0.3, ("sick", "dead"): 3 * qg(x),
+    ... })
+    >>> cover = care.present_value("cover", pays={"sick": 1}, until=x + n)
+    >>> round(float(zf.lambdify(cover["healthy"], "sult", n=20)(45, 0.05)), 6)
+    0.625511
+
+    The chances out of a state must not add up to more than 1 at any age that a value reads:
+
+    >>> zf.lambdify(cover["healthy"], "sult", n=20)(90, 0.05)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    ...
+    zinsfuss.formulas.errors.FormulaError: in care, the chances of leaving sick at age ...
+    """
+    _check_name(name, "a model")
+    if not isinstance(moves, Mapping) or not moves:
+        raise FormulaError(f'{name} needs its moves, as in {{("alive", "dead"): qg(x)}}')
+    found = Model(name, {_move(name, key): _chance(name, key, moves[key]) for key in moves})
+    if len(found.states) > MOST_STATES:
+        raise FormulaError(f"{name} has more than the limit of {MOST_STATES:,} states")
+    _check_spellings(found)
+    for state, chances in found.chances.items():
+        exits = [chance for target, chance in chances.items() if target != state]
+        found.check_exits(state, [each for each in exits if each.is_Rational])
+    return found
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model(MarkovChain):
+    """What `model` returns. It has its `states` and `moves`, and makes formulas."""
+
+    def present_value(
+        self,
+        name: str,
+        meaning: str = "",
+        *,
+        pays: Mapping[Any, Operand] | None = None,
+        until: Operand | None = None,
+        final: Mapping[str, Operand] | None = None,
+        source: str = "",
+    ) -> Cover:
+        """The value of what a contract pays. `result[state]` is the formula for that state.
+
+        Args:
+            name: The formulas' ids are this and their state, as in cover_healthy.
+            meaning: A sentence on what it is.
+            pays: The amounts. A state's is due at the start of each year in it. That of a move,
+                a pair of states, is due at the end of its year.
+            until: An end age such as z, or x + n for a term. Without it the value is lifelong.
+            final: The amount in each state at that end.
+            source: Where it is from.
+
+        >>> import zinsfuss as zf
+        >>> from zinsfuss.formulas import qg, x
+        >>> single = zf.model("single", {("alive", "dead"): qg(x)})
+        >>> single.present_value("A", pays={("alive", "dead"): 1})["alive"].recursion
+        v*qg(x) + v*(1 - qg(x))*A_alive(x + 1)
+        """
+        _check_name(name, "a value")
+        amounts = _by_key(pays, f"`pays` of {name}", self._state_or_move)
+        finals = _by_key(final, f"`final` of {name}", self.known)
+        if not amounts and not finals:
+            raise FormulaError(f"{name} pays nothing; give `pays` or `final`")
+        end = None if until is None else operand(until)
+        parts = (*amounts.values(), *finals.values(), end or S.Zero)
+        symbols = {i, *self.symbols}.union(*(part.free_symbols for part in parts))
+        cover = Cover(name, self, in_argument_order(symbols), amounts, end, finals, meaning, source)
+        _check_that_it_ends(cover)
+        note_lives_that_do_not_age(
+            cover[self.states[0]],
+            {"stays": self.moves.values(), "pays": amounts.values(), "final": finals.values()},
+            name,
+        )
+        return cover
+
+    def __repr__(self) -> str:
+        moves = (f"  {source} → {target}: {c}" for (source, target), c in self.moves.items())
+        return "\n".join([f"model {self.name}", *moves])
+
+    def _state_or_move(self, key: object) -> str | Pair:
+        if not isinstance(key, tuple) or len(key) != 2:
+            return self.known(key)
+        source, target = map(self.known, key)
+        if target not in self.chances[source]:
+            raise FormulaError(f"{self.name} has no move from {source} to {target}")
+        return source, target
+
+
+def _check_name(name: object, what: str) -> None:
+    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,59}", name):
+        raise FormulaError(
+            f"the name of {what} is a word of letters, digits and underscores, not {name!r:.70}"
+        )
+    taken = {s.name for s in VARIABLES if what != "a life" or s not in AGES}
+    if what in ("a column", "a life") and name in {*taken, *_ARGUMENTS}:
+        raise FormulaError(f"the name {name} is taken; choose another for {what}")
+
+
+# A life's age is given by its name, beside these.
+_ARGUMENTS = ("age", "rate", "spouse_age")
+
+
+def _move(name: str, key: object) -> Pair:
+    match key:
+        case (str(source), str(target)) if as_word(source) and as_word(target):
+            if source != target:
+                return source, target
+            raise FormulaError(f"{name} needs no move from {source} to itself: that takes the rest")
+    raise FormulaError(f"a move of {name} is a pair of the names of two states, not {key!r:.80}")
+
+
+def _chance(name: str, move: Pair, given: Operand) -> Expr:
+    chance, where = operand(given), f"in {name}, the chance of going from {move[0]} to {move[1]}"
+    if chance.is_number and not (chance.is_real and 0 <= chance <= 1):
+        raise FormulaError(f"{where} must lie between 0 and 1, and cannot be {given}")
+    for symbol in chance.free_symbols & {i, n}:
+        raise FormulaError(f"{where} cannot depend on the {VARIABLES[symbol].name} {symbol}")
+    return chance
+
+
+def _check_spellings(found: Model) -> None:
+    """Two states that would give the same id are surely one, spelt in two ways."""
+    spellings = Counter(as_word(state).lower() for state in found.states)
+    if twins := [state for state in found.states if spellings[as_word(state).lower()] > 1]:
+        raise FormulaError(f"{found.name} has the states {' and '.join(map(repr, twins[:2]))}")
+
+
+def _by_key(
+    given: Mapping[Any, Operand] | None, what: str, checked: Callable[[Any], Key]
+) -> dict[Key, Expr]:
+    if not isinstance(given, Mapping | None):
+        raise FormulaError(f'{what} has an amount for each state, as in {{"sick": 1}}')
+    return {checked(key): operand(amount) for key, amount in (given or {}).items()}
+
+
+def _check_that_it_ends(cover: Cover) -> None:
+    """A lifelong value ends if nobody can go round among its states once each death rate is 1."""
+    if cover.until is not None or cover.final:
+        check_end(cover.name, cover[next(iter(cover.final or cover))])
+        return
+    followers = {}
+    for state in cover.paying:
+        last = {to: when_tables_end(c).expand() for to, c in cover.chain.chances[state].items()}
+        certain = {to: c for to, c in last.items() if to != state and c.is_number and c > 0}
+        # If these use up the whole chance, a valid table leaves none for the others.
+        possible = certain if Add(*certain.values()) >= 1 else last
+        followers[state] = {to for to in cover.paying if possible.get(to, 0) != 0}
+    try:
+        TopologicalSorter(
+            {state: sorted(followers[state]) for state in sorted(followers)}
+        ).prepare()
+    except CycleError as error:
+        states = " or ".join(sorted(set(error.args[1])))
+        raise FormulaError(
+            f"{cover.name} never ends, since someone can be {states} for ever: give `until`, or a "
+            "way out by a death rate, such as qg(x) or a column with mortality=True"
+        ) from None

@@ -1,0 +1,316 @@
+"""Present values in several states, which must be solved together.
+
+Where people can move back, the value for the healthy needs next year's value for the sick, and
+that needs the value for the healthy again. A formula cannot hold another that holds it in turn. So
+each state's formula holds the whole `Cover`, which has only chances and amounts, and finds the
+other states' formulas through it. `models.py` has the constructor, and checks what users give.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self, TypeAlias
+
+from sympy import Add, Expr, Max, S, Sum, Symbol, oo
+
+from zinsfuss.formulas.core import display
+from zinsfuss.formulas.core.caching import cached_property
+from zinsfuss.formulas.core.nodes import Explicit, Formula, formulas_in, index
+from zinsfuss.formulas.core.present_value import RecursiveValue, v
+from zinsfuss.formulas.core.substitution import substitute
+from zinsfuss.formulas.core.symbols import i, in_argument_order, is_life, n, x
+from zinsfuss.formulas.errors import FormulaError, unknown_name
+
+Pair: TypeAlias = tuple[str, str]
+"""A move: the state that it leaves, and the one that it enters."""
+
+# Chances that a user has computed in doubles may miss their limits by this much.
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class MarkovChain:
+    """States, and the chance of each move within a year. Staying takes the chance that is left."""
+
+    name: str
+    moves: Mapping[Pair, Expr]
+
+    @cached_property
+    def states(self) -> tuple[str, ...]:
+        """In the order in which the moves name them."""
+        return tuple(dict.fromkeys(state for pair in self.moves for state in pair))
+
+    @cached_property
+    def chances(self) -> dict[str, dict[str, Expr]]:
+        """For each state, the chance of each state that can follow it. Staying comes first."""
+        exits: dict[str, dict[str, Expr]] = {state: {} for state in self.states}
+        for (source, target), chance in self.moves.items():
+            exits[source][target] = chance
+        return {state: {state: 1 - Add(*own.values()), **own} for state, own in exits.items()}
+
+    @cached_property
+    def symbols(self) -> frozenset[Symbol]:
+        """Those of the chances. If they have no age, x is added."""
+        found = frozenset().union(*(chance.free_symbols for chance in self.moves.values()))
+        return found if any(map(is_life, found)) else found | {x}
+
+    def leading_to(self, targets: Iterable[str]) -> set[str]:
+        """These states, and all from which one of them can be reached."""
+        sources = defaultdict(list)
+        for source, target in self.moves:
+            sources[target].append(source)
+        found = set(waiting := [*targets])
+        while waiting:
+            waiting += (new := [each for each in sources[waiting.pop()] if each not in found])
+            found.update(new)
+        return found
+
+    def known(self, state: object) -> str:
+        """The state, or an error that names the nearest."""
+        if not isinstance(state, str) or state not in self.chances:
+            unknown = unknown_name(str(state), (), "state")
+            raise FormulaError(f"{self.name}: {unknown}; there are {', '.join(self.states)[:400]}")
+        return state
+
+    def check_exits(self, state: str, chances: Sequence[Any], ages: Sequence[Any] = ()) -> None:
+        """Refuse numbers that cannot be the chances of leaving a state at these ages."""
+        where = f" at age {' and '.join(map(str, ages))}" * bool(ages)
+        numbers = [float(each) for each in chances]
+        if min(numbers, default=0) < -_ROUNDING:
+            raise FormulaError(
+                f"in {self.name}, a chance of leaving {state}{where} is {min(numbers):.6g}, below 0"
+            )
+        if sum(numbers) > 1 + _ROUNDING:
+            advice = "; where death is certain, give the other moves a factor such as 1 - qg(x)"
+            advice *= 1 in numbers
+            raise FormulaError(
+                f"in {self.name}, the chances of leaving {state}{where} add up to "
+                f"{sum(numbers):.13g}, which is more than 1{advice}"
+            )
+
+    def probability(self, source: str, target: str) -> Explicit:
+        """The chance that someone who is in one state at age x is in another n years later.
+
+        Args:
+            source: The state now.
+            target: The state then.
+
+        >>> import zinsfuss as zf
+        >>> weather = zf.model("weather", {("sun", "rain"): 0.5, ("rain", "sun"): 0.25})
+        >>> weather.probability("sun", "rain")(0, 2).doit()
+        5/8
+        """
+        value = self._ending_in(self.known(target))[self.known(source)]
+        parameters = tuple(each for each in value.parameters if each != i)
+        return Explicit(
+            id=f"{self.name}_{as_word(source)}_{as_word(target)}",
+            latex=symbol_for(f"{self.name}_{as_word(source)}_{as_word(target)}", parameters),
+            meaning=f"In {self.name}, the chance of going from {source} to {target} in n years.",
+            parameters=parameters,
+            expression=value(i=0, **{s.name: s for s in parameters}),
+        )
+
+    def probabilities(self) -> list[Explicit]:
+        """That for every pair of states."""
+        return [
+            self.probability(source, target) for source in self.states for target in self.states
+        ]
+
+    def _ending_in(self, target: str) -> Cover:
+        """The value of 1 for those who are in this state after n years."""
+        if target not in self._endowments:
+            parameters = in_argument_order({*self.symbols, n, i})
+            end = next(filter(is_life, parameters)) + n
+            name = f"{self.name}_in_{as_word(target)}_from"
+            self._endowments[target] = Cover(name, self, parameters, {}, end, {target: S.One})
+        return self._endowments[target]
+
+    @cached_property
+    def _endowments(self) -> dict[str, Cover]:
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what it remembers, which leads back to itself."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cover(Mapping[str, "StateValue"]):
+    """What a contract pays in a model. `cover[state]` is the formula of its value in a state.
+
+    In `pays`, a state's amount is due at the start of each year, and a move's at the end of its
+    year. `final` has each state's amount at the age `until`.
+    """
+
+    name: str
+    chain: MarkovChain
+    parameters: tuple[Symbol, ...]
+    pays: Mapping[str | Pair, Expr]
+    until: Expr | None = None
+    final: Mapping[str, Expr] = field(default_factory=dict)
+    meaning: str = ""
+    source: str = ""
+    further_discount: Expr = S.One
+    """It joins v in every year. A variance has another v here."""
+
+    __eq__, __hash__, __getstate__ = object.__eq__, object.__hash__, MarkovChain.__getstate__
+
+    def __getitem__(self, state: str) -> StateValue:
+        return self._values[self.chain.known(state)]
+
+    def __contains__(self, state: object) -> bool:
+        return state in self._values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.chain.states)
+
+    def __len__(self) -> int:
+        return len(self.chain.states)
+
+    def __repr__(self) -> str:
+        return f"<Cover {self.name}: {', '.join(self)}>"
+
+    @cached_property
+    def paying(self) -> set[str]:
+        """The states in which something can still be paid. In the others the value is 0."""
+        amounts = (*self.pays.items(), *self.final.items())
+        own = (key if isinstance(key, str) else key[0] for key, amount in amounts if amount != 0)
+        return self.chain.leading_to(own)
+
+    @cached_property
+    def parts(self) -> dict[str, Expr]:
+        """Every expression that it is written in, each under a name of its own."""
+        groups: dict[str, Mapping[Any, Expr]]
+        groups = {"chance": self.chain.moves, "pays": self.pays, "final": self.final}
+        found = {part_name(kind, key): e for kind in groups for key, e in groups[kind].items()}
+        found["further discount"] = self.further_discount
+        return found if self.until is None else found | {"until": self.until}
+
+    @cached_property
+    def uses(self) -> tuple[Formula, ...]:
+        return formulas_in(*self.parts.values())
+
+    def with_parts(self, change: Callable[[Expr], Expr]) -> Cover:
+        def changed(parts: Mapping[Any, Expr]) -> dict[Any, Expr]:
+            return {key: change(part) for key, part in parts.items()}
+
+        return replace(
+            self,
+            chain=replace(self.chain, moves=changed(self.chain.moves)),
+            pays=changed(self.pays),
+            until=None if self.until is None else change(self.until),
+            final=changed(self.final),
+            further_discount=change(self.further_discount),
+        )
+
+    @cached_property
+    def _values(self) -> dict[str, StateValue]:
+        return {state: StateValue(**self.fields_of(state)) for state in self}
+
+    def fields_of(self, state: str) -> dict[str, Any]:
+        """Those of the formula of one state."""
+        chances = self.chain.chances[state].items()
+        at_the_end = Add(*(chance * self.pays.get((state, to), 0) for to, chance in chances))
+        id = f"{self.name}_{as_word(state)}"
+        return {
+            "id": id,
+            "latex": symbol_for(id, self.parameters),
+            "meaning": f"{self.meaning or f'The value of {self.name}.'} In the state {state}.",
+            "parameters": self.parameters,
+            "source": self.source,
+            "pays": self.pays.get(state, S.Zero) + v * at_the_end,
+            "until": self.until,
+            "final": self.final.get(state, S.Zero),
+            "cover": self,
+            "state": state,
+        }
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class StateValue(RecursiveValue):
+    """The value of a cover for someone in one state."""
+
+    cover: Cover
+    state: str
+
+    def in_state(self, state: str) -> StateValue:
+        """The value of the same cover for someone in another state."""
+        return self.cover[state]
+
+    @cached_property
+    def successors(self) -> tuple[tuple[Expr, StateValue], ...]:
+        """Without the states in which nothing is left to pay."""
+        return tuple(
+            (self.cover.further_discount * chance, self.in_state(state))
+            for state, chance in self.cover.chain.chances[self.state].items()
+            if state in self.cover.paying and chance != 0
+        )
+
+    @property
+    def exits(self) -> dict[str, Expr]:
+        """The chance of each move out of its state. On a valid table their sum is at most 1."""
+        _, *moves = self.cover.chain.chances[self.state].items()
+        return dict(moves)
+
+    @property
+    def parts(self) -> dict[str, Expr]:
+        return self.cover.parts
+
+    @property
+    def uses(self) -> tuple[Formula, ...]:
+        return self.cover.uses
+
+    def with_parts(self, change: Callable[[Expr], Expr]) -> Any:
+        return self.cover.with_parts(change)[self.state]
+
+    def with_amounts(self, amounts: Callable[[Self], tuple[Expr, Expr]], **fields: Any) -> Any:
+        return self.cover_with(amounts, **fields)[self.state]
+
+    def cover_with(self, amounts: Callable[[Any], tuple[Expr, Expr]], **fields: Any) -> Cover:
+        """The whole cover that `with_amounts` takes one state of."""
+        found = {state: amounts(self.in_state(state)) for state in self.cover}
+        return replace(
+            self.cover,
+            name=self.cover.name + fields["id"].removeprefix(self.id),
+            parameters=fields["parameters"],
+            pays={state: pays for state, (pays, _) in found.items()},
+            final={state: final for state, (_, final) in found.items()},
+        )
+
+    @cached_property
+    def definition(self) -> Expr:
+        """The sum over the years, and over the states that can be reached by then."""
+        year, chain = index("k"), self.cover.chain
+
+        def weighted(part: str, years: Expr) -> Expr:
+            amounts = (
+                chain.probability(self.state, each.state).general.at({n: years})
+                * substitute(getattr(each, part), self.after(years))
+                for each in map(self.in_state, self.cover)
+                if each in self.family
+            )
+            return (v * self.cover.further_discount) ** years * Add(*amounts)
+
+        years = oo if self.until is None else Max(self.years_left, 0)
+        term = weighted("pays", year)
+        running = Sum(term, (year, 0, years - 1)) if term != 0 else S.Zero
+        return running if self.until is None else running + weighted("final", years)
+
+
+def part_name(kind: str, key: str | Pair) -> str:
+    """The name in `Cover.parts` of the "chance" of a move, or of what `pays` or `final` has."""
+    return f"{kind} {key!r}"
+
+
+def as_word(state: str) -> str:
+    """A state's name as part of a formula's id."""
+    return re.sub(r"\W+", "_", state).strip("_")
+
+
+def symbol_for(id: str, parameters: tuple[Symbol, ...]) -> str:
+    """The LaTeX of a formula that was given none: its id, over its ages and its term."""
+    ages = ",".join(str(each) for each in parameters if is_life(each) or each == n)
+    return display.upright(id) + (f"_{{{ages}}}" if ages else "")
