@@ -34,7 +34,7 @@ def lah_claims(
     def profile(basis: Basis, age: int, payments: int = 1) -> MemberProfile:
         quantity = active_invalidity if payments == 1 else lah_monthly
         valuation = prepare(quantity, basis, retirement_age=retirement_age, payments=payments)
-        return MemberProfile(valuation, age, None, low, anchor, high)
+        return MemberProfile(low, anchor, high, valuation, age, None)
 
     profiles = {(basis, age): profile(basis, age) for basis in bases for age in ages}
     constants = {member: lah_constants(each) for member, each in profiles.items()}

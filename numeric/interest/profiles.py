@@ -1,29 +1,29 @@
-"""A profile: one member's value as a function of the rate, enclosed in Taylor models.
+"""A profile: a value as a function of the rate, enclosed in Taylor models.
 
 The range of δ = ln(1 + i) is cut into pieces, and the value's own recursions run on each piece with
 a Taylor model in the place of the rate.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
-from typing import Any
 
 from flint import arb
-from sympy import Expr, Integral, Rational, Symbol
+from sympy import Expr, Rational
 
-from zinsfuss.derivations.arguments import Names, Scope
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.derivations.interest.methods import MOST_TERMS
-from zinsfuss.formulas.basics.discounting import mean_discount
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.balls import MINUS_ONE_TO_ONE, ONE, ZERO, as_float, ball, ball_arithmetic
+from zinsfuss.numeric.balls import ONE, ZERO, as_float, ball, ball_arithmetic
 from zinsfuss.numeric.function import CompiledFunction
+from zinsfuss.numeric.interest.flows import Flows, NoCashFlows, flows_of
 from zinsfuss.numeric.interest.taylor import TaylorModel, TooWide
+from zinsfuss.numeric.interest.taylor_walker import TaylorWalker
 from zinsfuss.numeric.valuation import Valuation
-from zinsfuss.numeric.walking import Walker, exact_table
+from zinsfuss.numeric.walking import exact_table
 
 _SIZE = 32
 _MOST_PIECES = 64
@@ -32,29 +32,6 @@ _NARROWEST = 1e-7
 _HAIR = 1e-35
 # A Taylor series does not depend on the width of its model; on a narrow one nothing is too wide.
 _TINY = arb(2.0**-32)
-_MEAN_DISCOUNT_TERMS = 70
-
-
-class _TaylorWalker(Walker):
-    def varying(self, value: Any) -> TaylorModel:
-        return TaylorModel.of(value)
-
-    def model(self, expression: Expr, values: dict[Symbol, Any]) -> TaylorModel:
-        self.forget()
-        return self.varying(self.value(expression, values))
-
-    def _integral(self, integral: Integral, names: Names, scope: Scope) -> TaylorModel:
-        """ln(1 + i)/i, by its series where i may be 0."""
-        if integral != mean_discount.expression:
-            raise FormulaError(f"the error of a form for {integral} cannot be bounded")
-        rate = TaylorModel.of(scope[names.index(i)])
-        largest = rate.range.abs_upper()
-        if largest > 0.25:
-            return (rate + 1).log() * rate**-1
-        series = TaylorModel.of(0)
-        for power in reversed(range(_MEAN_DISCOUNT_TERMS)):
-            series = series.times(-rate) + Fraction(1, power + 1)
-        return series + largest**_MEAN_DISCOUNT_TERMS * MINUS_ONE_TO_ONE
 
 
 @dataclass(frozen=True)
@@ -97,18 +74,16 @@ class SampledValue:
 
 
 @dataclass(frozen=True, eq=False)
-class MemberProfile:
-    """One member's value at the rates from `low` to `high`. `anchor` is the rate to expand at.
+class RateProfile(ABC):
+    """A value at the rates from `low` to `high`. `anchor` is the rate to expand at.
 
     Call the methods that give balls or Taylor models inside `ball_arithmetic`.
     """
 
-    valuation: Valuation
-    age: int
-    spouse_age: int | None
     low: Fraction
     anchor: Fraction
     high: Fraction
+    _: KW_ONLY
     accuracy: float = 1e-19
     """How tight the enclosure must be, relative to the value."""
     wants_absolute: bool = False
@@ -126,8 +101,18 @@ class MemberProfile:
             raise FormulaError(
                 f"the rate {float(self.anchor):.4%} to expand at is outside the range"
             )
-        # Whatever is wrong with the age or the basis is said here, as for a value.
-        CompiledFunction(self.valuation)(self.age, float(self.anchor), self.spouse_age)
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """What messages call the value."""
+
+    @abstractmethod
+    def _value_for(self, rate: TaylorModel) -> TaylorModel: ...
+
+    def flows(self, by_date: bool = True) -> Flows:
+        """The expected payments, as `flows_of` gives them."""
+        raise NoCashFlows(f"{self.name} is not a sum of discounted payments")
 
     @property
     def rates(self) -> tuple[Expr, Expr, Expr]:
@@ -152,7 +137,7 @@ class MemberProfile:
 
     def _enclosed(self, centre: arb, width: arb) -> Iterator[Piece]:
         """One piece if its model is tight enough, or else the pieces of both halves."""
-        name, near = self.valuation.name, _as_a_rate(centre)
+        name, near = self.name, _as_a_rate(centre)
         try:
             value = self._value_for(rate_model(centre, width))
             is_zero = value.norm <= value.radius <= self.accuracy
@@ -192,8 +177,11 @@ class MemberProfile:
 
     def at_delta(self, delta: arb) -> arb:
         """The value to about `accuracy`. This serves the fits, and is no enclosure."""
-        piece = min(self.pieces, key=lambda piece: (abs(delta - piece.centre) - piece.width).mid())
+        piece = self._piece_at(delta)
         return piece.value.midpoints((delta - piece.centre) / piece.width).mid()
+
+    def _piece_at(self, delta: arb) -> Piece:
+        return min(self.pieces, key=lambda piece: (abs(delta - piece.centre) - piece.width).mid())
 
     @ball_arithmetic()
     def at(self, rate: Expr) -> Expr:
@@ -218,22 +206,52 @@ class MemberProfile:
         if in_delta not in self._series:
             in_i = TaylorModel.line(ball(self.anchor), _TINY, MOST_TERMS)
             rate = rate_model(delta_of(self.anchor), _TINY, MOST_TERMS) if in_delta else in_i
-            scaled = self._value_for(rate).polynomial
+            scaled = self._near_the_anchor(rate).polynomial
             series = [scaled[n] / _TINY**n for n in range(MOST_TERMS)]
             self._series[in_delta] = [as_float(ZERO if c.contains(0) else c) for c in series]
         return self._series[in_delta][:count]
 
+    def _near_the_anchor(self, rate: TaylorModel) -> TaylorModel:
+        """This serves the fits, so it need be no enclosure."""
+        return self._value_for(rate)
+
     def model_of(self, form: Form, rate: TaylorModel | Fraction) -> TaylorModel:
         values = {name: Fraction(value.p, value.q) for name, value in form.coefficients.items()}
-        return self._walker.model(form.template, values | {i: rate})
+        return self._form_walker.model(form.template, values | {i: rate})
+
+    @cached_property
+    def _form_walker(self) -> TaylorWalker:
+        """A closed form reads no table."""
+        return TaylorWalker(lambda *_: Fraction(0), last_age=0)
+
+
+@dataclass(frozen=True, eq=False)
+class MemberProfile(RateProfile):
+    """One member's value."""
+
+    valuation: Valuation
+    age: int
+    spouse_age: int | None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        # Whatever is wrong with the age or the basis is said here, as for a value.
+        CompiledFunction(self.valuation)(self.age, float(self.anchor), self.spouse_age)
+
+    @property
+    def name(self) -> str:
+        return self.valuation.name
+
+    def flows(self, by_date: bool = True) -> Flows:
+        return flows_of(self.valuation, self.age, self.spouse_age, by_date)
 
     def _value_for(self, rate: TaylorModel) -> TaylorModel:
         scope = self.valuation.scope(self.age, self.spouse_age)
         return self._walker.model(self.valuation.expression, scope | {i: rate})
 
     @cached_property
-    def _walker(self) -> _TaylorWalker:
-        return _TaylorWalker(*exact_table(self.valuation))
+    def _walker(self) -> TaylorWalker:
+        return TaylorWalker(*exact_table(self.valuation))
 
 
 def _keeps_its_sign(value: TaylorModel, splits: int = 40) -> bool:

@@ -34,7 +34,7 @@ from zinsfuss.numeric.interest.fits.families import (
 )
 from zinsfuss.numeric.interest.fits.minimax import expanded_elsewhere
 from zinsfuss.numeric.interest.fits.values import rounded, values_at
-from zinsfuss.numeric.interest.profiles import MemberProfile, SampledValue
+from zinsfuss.numeric.interest.profiles import RateProfile, SampledValue
 
 USUAL_TOLERANCE = Fraction(1, 10**6)
 SMALLEST_TOLERANCE = Fraction(1, 10**30)
@@ -53,7 +53,7 @@ _STRETCHES = 50
 class FormRequest:
     """All that decides which closed form a value gets."""
 
-    profile: MemberProfile
+    profile: RateProfile
     tolerance: Fraction | None = None
     """None stands for 1e-6, unless `terms` or a method of one size already fixes the form."""
     method: str | Formula | None = None
@@ -103,7 +103,7 @@ def shortest_form(request: FormRequest) -> CertifiedForm:
     raise OutsideDomain(f"the method {method.name if method else 'at hand'} {problem}")
 
 
-def _completed(request: FormRequest, method: Method[MemberProfile] | None) -> FormRequest:
+def _completed(request: FormRequest, method: Method[RateProfile] | None) -> FormRequest:
     """With the tolerance that applies, and a profile that is a million times as accurate."""
     tolerance, terms, accuracy = request.tolerance, request.terms, request.profile.accuracy
     if tolerance is None and terms is None and (method is None or len(method.inputs) > 1):
@@ -118,9 +118,7 @@ def _completed(request: FormRequest, method: Method[MemberProfile] | None) -> Fo
     return replace(request, profile=profile, tolerance=tolerance)
 
 
-def _candidates(
-    request: FormRequest, method: Method[MemberProfile] | None
-) -> Iterator["_Candidate"]:
+def _candidates(request: FormRequest, method: Method[RateProfile] | None) -> Iterator["_Candidate"]:
     """The shortest first, and among those the minimax fits. Each is fitted when its turn comes."""
     profile, most_terms = request.profile, request.terms or MOST_TERMS + 1
     exact = None
@@ -128,7 +126,7 @@ def _candidates(
         exact = Form(S.Zero, {}, 0)
     elif method in (None, FITTED[0], *SUMS_OF_POWERS) or profile.is_constant:
         exact = exact_form(profile, most_terms)
-    turns: list[tuple[tuple[int, int, int], Method[MemberProfile] | None]] = [
+    turns: list[tuple[tuple[int, int, int], Method[RateProfile] | None]] = [
         ((each.terms(inputs), each not in FITTED, inputs), each)
         for each in ([method] if method else METHODS.values())
         for inputs in each.inputs

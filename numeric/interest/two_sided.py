@@ -26,8 +26,7 @@ from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import error_bound
 from zinsfuss.numeric.interest.bounds.outward import outward, rounded_up
 from zinsfuss.numeric.interest.fits.power_sums import NoFit, PowerSum, gauss_rule
 from zinsfuss.numeric.interest.fits.values import rounded
-from zinsfuss.numeric.interest.flows import flows_of
-from zinsfuss.numeric.interest.profiles import MemberProfile, delta_of
+from zinsfuss.numeric.interest.profiles import RateProfile, delta_of
 
 MOST_NODES = 8
 _MARGIN = Symbol("z_margin", real=True)
@@ -37,7 +36,7 @@ _MARGIN = Symbol("z_margin", real=True)
 class BoundingForms:
     """Two forms between which, in exact arithmetic, the value lies on a profile's whole range."""
 
-    profile: MemberProfile
+    profile: RateProfile
     lower: Form
     upper: Form
 
@@ -55,12 +54,12 @@ class BoundingForms:
 
 
 @ball_arithmetic()
-def bounding_forms(profile: MemberProfile, nodes: int) -> list[BoundingForms]:
+def bounding_forms(profile: RateProfile, nodes: int) -> list[BoundingForms]:
     """From the value and 2·nodes derivatives: one for each side of the rate to expand at."""
     if not 0 <= nodes <= MOST_NODES:
         raise FormulaError(f"the number of free terms must be 0 to {MOST_NODES}, not {nodes}")
     profile = replace(profile, wants_absolute=True)
-    flows = flows_of(profile.valuation, profile.age, profile.spouse_age, by_date=False)
+    flows = profile.flows(by_date=False)
     delta = delta_of(profile.anchor)
 
     def kind(term: tuple[int, Expr, arb]) -> tuple[str, bool]:
@@ -99,7 +98,7 @@ def _radau_rules(amounts: list[arb], years: list[int], delta: arb, nodes: int) -
         raise FormulaError(f"the payments do not determine {nodes} terms; ask for fewer") from None
 
 
-def _certain(parts: list[tuple[Expr, PowerSum]], profile: MemberProfile, wrong_side: int) -> Form:
+def _certain(parts: list[tuple[Expr, PowerSum]], profile: RateProfile, wrong_side: int) -> Form:
     """One form from the rules of all factors, with 15 digits and a margin that makes it a bound.
 
     A lower form has the `wrong_side` 1: it must never be above the value.
@@ -120,7 +119,7 @@ def _certain(parts: list[tuple[Expr, PowerSum]], profile: MemberProfile, wrong_s
     return _with_margin(form_with_margin, error_bound(form, profile, (wrong_side,)), wrong_side)
 
 
-def _safe_in_doubles(form: Form, profile: MemberProfile, wrong_side: int) -> Form:
+def _safe_in_doubles(form: Form, profile: RateProfile, wrong_side: int) -> Form:
     """The margin is itself a term that is rounded, so it grows until it covers that too."""
     safe, room = form, ZERO
     exact_margin = abs(form.coefficients[_MARGIN])

@@ -305,3 +305,12 @@ def test_three_values_when_the_rate_to_expand_at_is_an_end(at):
     found, ends = zf.approximate(*asked, method="lah-one-rate", at=at), [0.01, 0.07]
     assert found(ends) == pytest.approx(zf.lambdify("a_g", "sult")(90, ends), rel=1e-8)
     assert found.error_bound < 1e-3
+
+
+@pytest.mark.parametrize(
+    ("order", "rates"), [(1, (0.01, 0.07)), (2, (-0.4, 0.5)), (5, (-0.01, 0.3))]
+)
+def test_a_derivative_of_a_benefit_at_the_moment_of_death(order, rates):
+    found = zf.approximate("A_moment", "sult", 115, rates, 1e-9, derivative=order)
+    assert found.meets_tolerance
+    assert_tight(found, valuation_of("A_moment", "sult", order), 115, 7)

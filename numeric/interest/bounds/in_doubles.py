@@ -28,7 +28,7 @@ from zinsfuss.formulas.core.symbols import i
 from zinsfuss.numeric.balls import INFINITY, MINUS_ONE_TO_ONE, ONE, ZERO, ball_arithmetic
 from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain
 from zinsfuss.numeric.interest.fits.values import is_workable
-from zinsfuss.numeric.interest.profiles import MemberProfile, Piece, SampledValue, rate_model
+from zinsfuss.numeric.interest.profiles import Piece, RateProfile, SampledValue, rate_model
 from zinsfuss.numeric.interest.taylor import TaylorModel, TooWide
 
 # u and a thousandth more, so that n roundings in a row stay within n times this.
@@ -43,7 +43,7 @@ _WORTH_HALVING = 1.05
 
 
 @ball_arithmetic()
-def rounding_bound(form: Form, profile: MemberProfile, enough: arb = ZERO) -> arb:
+def rounding_bound(form: Form, profile: RateProfile, enough: arb = ZERO) -> arb:
     """At least the error from rounding at any rate of the range, relative if the profile is.
 
     It covers the form as it is exported, and as SymPy rearranges it. The stretch of the largest

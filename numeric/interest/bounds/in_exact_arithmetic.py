@@ -12,7 +12,7 @@ from flint import arb
 
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.numeric.balls import INFINITY, ONE, ZERO, ball_arithmetic
-from zinsfuss.numeric.interest.profiles import MemberProfile, Piece
+from zinsfuss.numeric.interest.profiles import Piece, RateProfile
 from zinsfuss.numeric.interest.taylor import TaylorModel, TooWide
 
 _MOST_SPLITS = 2000
@@ -47,7 +47,7 @@ class _Stretch:
 
 
 @ball_arithmetic()
-def error_bound(form: Form, profile: MemberProfile, sides: tuple[int, ...] = (-1, 1)) -> arb:
+def error_bound(form: Form, profile: RateProfile, sides: tuple[int, ...] = (-1, 1)) -> arb:
     """The most by which the form lies above the value (side 1) or below it (side −1).
 
     The stretch with the largest bound is halved until that is within 1% of what is unavoidable.
@@ -66,7 +66,7 @@ def error_bound(form: Form, profile: MemberProfile, sides: tuple[int, ...] = (-1
     return -negated
 
 
-def _stretches(form: Form, profile: MemberProfile, piece: Piece) -> Iterator[_Stretch]:
+def _stretches(form: Form, profile: RateProfile, piece: Piece) -> Iterator[_Stretch]:
     """The piece, cut so finely that the form's model is much tighter than its error."""
     try:
         model = profile.model_of(form, piece.rate)

@@ -12,8 +12,8 @@ from zinsfuss.numeric.balls import ball_arithmetic
 from zinsfuss.numeric.interest.fits.minimax import chebyshev, exponential, rational
 from zinsfuss.numeric.interest.fits.power_sums import NoFit, gauss, prony, sum_of_powers
 from zinsfuss.numeric.interest.fits.values import is_workable
-from zinsfuss.numeric.interest.flows import NoCashFlows, flows_of
-from zinsfuss.numeric.interest.profiles import MemberProfile
+from zinsfuss.numeric.interest.flows import NoCashFlows
+from zinsfuss.numeric.interest.profiles import RateProfile
 from zinsfuss.numeric.interest.taylor import TooWide
 
 _ALIASES = {"lah": "lah-harmonic", "guttinger": "guettinger", "minimax": "rational"}
@@ -25,20 +25,20 @@ def _in_pairs(inputs: int) -> int:
     return inputs // 2
 
 
-FITTED: list[Method[MemberProfile]] = [
+FITTED: list[Method[RateProfile]] = [
     Method("exponential", exponential, _PAIRS, "the whole curve", _in_pairs),
     Method("rational", rational, _ANY[1:], "the whole curve", in_a_quotient),
     Method("chebyshev", chebyshev, _ANY, "the whole curve"),
 ]
-SUMS_OF_POWERS: list[Method[MemberProfile]] = [
+SUMS_OF_POWERS: list[Method[RateProfile]] = [
     Method("gauss", gauss, _PAIRS, terms=_in_pairs),
     Method("prony", prony, _PAIRS, "values", _in_pairs),
 ]
-_ALL: list[Method[MemberProfile]] = [*FITTED, *SUMS_OF_POWERS, *CLASSICAL]
+_ALL: list[Method[RateProfile]] = [*FITTED, *SUMS_OF_POWERS, *CLASSICAL]
 METHODS = {method.name: method for method in _ALL}
 
 
-def find_method(name: str | Formula) -> Method[MemberProfile]:
+def find_method(name: str | Formula) -> Method[RateProfile]:
     """By its name, or by the formula of the catalogue that it fills in."""
     if not isinstance(name, str):
         by_formula = {each.formula: each for each in _ALL if each.formula is not None}
@@ -54,7 +54,7 @@ def find_method(name: str | Formula) -> Method[MemberProfile]:
 
 
 @ball_arithmetic()
-def fitted(method: Method[MemberProfile], profile: MemberProfile, inputs: int) -> Form | None:
+def fitted(method: Method[RateProfile], profile: RateProfile, inputs: int) -> Form | None:
     """None where the method is undefined, as for a value that does not move with the rate."""
     try:
         form = method.fit(profile, inputs)
@@ -63,13 +63,13 @@ def fitted(method: Method[MemberProfile], profile: MemberProfile, inputs: int) -
     return form if all(map(is_workable, form.coefficients.values())) else None
 
 
-def exact_form(profile: MemberProfile, most_terms: int) -> Form | None:
+def exact_form(profile: RateProfile, most_terms: int) -> Form | None:
     """The expected payments themselves as a form, if there are at most so many."""
     try:
         # Instalments are dear to write out, so first see whether there are few enough years.
-        flows = flows_of(profile.valuation, profile.age, profile.spouse_age, by_date=False)
+        flows = profile.flows(by_date=False)
         if len(list(flows)) <= 2 * most_terms + 2 and any(f.has(Node) for f in flows.amounts):
-            flows = flows_of(profile.valuation, profile.age, profile.spouse_age)
+            flows = profile.flows()
     except NoCashFlows:
         return None
     if len(list(flows)) > most_terms or any(factor.has(Node) for factor in flows.amounts):

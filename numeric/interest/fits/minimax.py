@@ -18,7 +18,7 @@ from zinsfuss.derivations.interest.methods import rational_form
 from zinsfuss.formulas.interest.classical import i0
 from zinsfuss.numeric.balls import INFINITY, ONE, as_float, ball, power
 from zinsfuss.numeric.interest.fits.power_sums import NoFit, PowerSum, prony_sum, solve
-from zinsfuss.numeric.interest.profiles import MemberProfile, SampledValue
+from zinsfuss.numeric.interest.profiles import RateProfile, SampledValue
 
 Fit = TypeVar("Fit")
 # The polynomials above and below.
@@ -62,7 +62,7 @@ def _extremes(errors: list[arb]) -> list[int]:
     return [max(run, key=lambda place: abs(errors[place].mid())) for _, run in runs]
 
 
-def exponential(profile: MemberProfile, inputs: int) -> Form:
+def exponential(profile: RateProfile, inputs: int) -> Form:
     """A sum of powers of 1 + i, starting from Prony's."""
     points, start = profile.samples(_POINTS), prony_sum(profile, inputs)
     best = _exchanged(points, start, inputs, lambda fit, p: fit.at_delta(p.delta), _levelled_sum)
@@ -91,15 +91,15 @@ def _levelled_sum(fit: PowerSum, extremes: list[SampledValue]) -> PowerSum:
     raise NoFit
 
 
-def chebyshev(profile: MemberProfile, inputs: int) -> Form:
+def chebyshev(profile: RateProfile, inputs: int) -> Form:
     return _quotient(profile, inputs, 0)
 
 
-def rational(profile: MemberProfile, inputs: int) -> Form:
+def rational(profile: RateProfile, inputs: int) -> Form:
     return _quotient(profile, inputs - inputs // 2, inputs // 2)
 
 
-def _quotient(profile: MemberProfile, above: int, below: int) -> Form:
+def _quotient(profile: RateProfile, above: int, below: int) -> Form:
     """Of polynomials in i − i0 with so many free coefficients, starting from an interpolation."""
     anchor = ball(profile.anchor)
 
@@ -140,7 +140,7 @@ def _as_form(fit: _Quotient, above: int, below: int, anchor: Rational) -> Form:
     )
 
 
-def expanded_elsewhere(form: Form, profile: MemberProfile) -> Iterator[Form]:
+def expanded_elsewhere(form: Form, profile: RateProfile) -> Iterator[Form]:
     """The same polynomial or quotient in powers of i − i0, for other i0 across the range.
 
     Where a value falls steeply, its terms nearly cancel around one rate and not around another.

@@ -17,7 +17,7 @@ from sympy import Add, Expr, S
 from zinsfuss.derivations.interest.forms import Form, numbered
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.numeric.balls import ONE, ZERO, as_float, ball, power
-from zinsfuss.numeric.interest.profiles import MemberProfile, delta_of
+from zinsfuss.numeric.interest.profiles import RateProfile, delta_of
 
 
 class NoFit(ArithmeticError):
@@ -88,14 +88,14 @@ def _real_roots(coefficients: list[arb]) -> list[arb]:
     return [root.real.mid() for root, _ in roots]
 
 
-def gauss(profile: MemberProfile, inputs: int) -> Form:
+def gauss(profile: RateProfile, inputs: int) -> Form:
     """From derivatives at one rate. For payments that are not negative, it is a lower bound."""
     series = profile.taylor(inputs, in_delta=True)
     moments = [ball(term) * (-1) ** order * factorial(order) for order, term in enumerate(series)]
     return PowerSum(*gauss_rule(moments)).undiscounted(delta_of(profile.anchor)).as_form()
 
 
-def prony_sum(profile: MemberProfile, inputs: int) -> PowerSum:
+def prony_sum(profile: RateProfile, inputs: int) -> PowerSum:
     """From values at equally spaced δ. They are moments whose nodes are e^(−time·spacing)."""
     low, high = profile.deltas
     # The error grows fast beyond the outermost values, so they stand close to the ends.
@@ -108,5 +108,5 @@ def prony_sum(profile: MemberProfile, inputs: int) -> PowerSum:
     return PowerSum(weights[::-1], times[::-1]).undiscounted(first)
 
 
-def prony(profile: MemberProfile, inputs: int) -> Form:
+def prony(profile: RateProfile, inputs: int) -> Form:
     return prony_sum(profile, inputs).as_form()

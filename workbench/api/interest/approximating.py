@@ -16,6 +16,7 @@ from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain as OutsideDomain
 from zinsfuss.numeric.interest.fits.families import find_method
+from zinsfuss.numeric.interest.profiles import MemberProfile
 from zinsfuss.numeric.interest.shortest import FormRequest, shortest_form
 
 # They use the two ends of the range, or the whole of it.
@@ -101,7 +102,7 @@ def _approximation(request: FormRequest, language: str | None) -> Approximation:
         found.is_relative,
         found.meets_tolerance,
         float(found.exact_bound),
-        profile.age,
+        profile.age if isinstance(profile, MemberProfile) else None,
         language,
     )
 

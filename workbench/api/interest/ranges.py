@@ -46,4 +46,4 @@ def profile_of(
     """One member's value between two rates, expanded at the anchor or else in the middle."""
     low, high = rates
     at = (low + high) / 2 if anchor is None else anchor
-    return MemberProfile(valuation, age, spouse_age, low, at, high, keeps_anchor=anchor is not None)
+    return MemberProfile(low, at, high, valuation, age, spouse_age, keeps_anchor=anchor is not None)

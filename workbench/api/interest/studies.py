@@ -14,7 +14,7 @@ from zinsfuss.api.core.results import Result, Table
 from zinsfuss.api.interest.options import View
 from zinsfuss.derivations.interest.methods import Method
 from zinsfuss.numeric.interest.lah_claims import Measured
-from zinsfuss.numeric.interest.profiles import MemberProfile
+from zinsfuss.numeric.interest.profiles import MemberProfile, RateProfile
 from zinsfuss.numeric.interest.study import STEP, Trial, described, lah_constants, trials
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ class Study(Result, Drawn):
     def of(
         profiles: Iterable[MemberProfile],
         rates: Sequence[Fraction],
-        methods: Sequence[Method[MemberProfile]],
+        methods: Sequence[Method[RateProfile]],
         inputs: Sequence[int],
         view: View | None = None,
     ) -> "Study":

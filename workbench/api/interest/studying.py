@@ -27,7 +27,7 @@ from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.interest.fits.families import find_method
 from zinsfuss.numeric.interest.lah_claims import lah_claims
-from zinsfuss.numeric.interest.profiles import MemberProfile
+from zinsfuss.numeric.interest.profiles import MemberProfile, RateProfile
 from zinsfuss.numeric.interest.study import USUAL_INPUTS, USUAL_METHODS
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.sources.soa import mortality_tables
@@ -114,7 +114,7 @@ def study(
 
 def _contestants(
     names: list[str | Formula], inputs: list[int]
-) -> tuple[Sequence[Method[MemberProfile]], Sequence[int]]:
+) -> tuple[Sequence[Method[RateProfile]], Sequence[int]]:
     """The methods and the numbers of inputs, with a note on each given one that finds no match."""
     methods, counts = [*map(find_method, names)] or USUAL_METHODS, inputs or USUAL_INPUTS
     if not any(count in each.inputs for each in methods for count in counts):
