@@ -348,7 +348,10 @@ def checked_birth_year(basis: Basis, birth_year: int | None) -> int | None:
     """A basis with an improvement scale needs a birth year, and any other refuses one."""
     if birth_year is None:
         if basis.by_birth_year:
-            raise BasisError(f"basis {basis.name} has an improvement scale, so give a birth year")
+            raise BasisError(
+                f"basis {basis.name} changes over the years, so give a birth year with "
+                "--birth-year; of a table with a column for each year, --column picks one"
+            )
         return None
     if not basis.by_birth_year:
         raise BasisError(

@@ -1,62 +1,70 @@
 """Sums of money as people type them, where 52,000 and 52.000 may be thousands or decimals."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import cache
-from itertools import chain
 
 from zinsfuss.tables.files import cells
-from zinsfuss.tables.layout.units import is_yearly, other_multiple, period_in
-from zinsfuss.tables.layout.vocabulary import plain, unit_places
 
 _PLAIN = re.compile(r"\d{1,15}(?:\.\d\d?)?", re.ASCII)
 _LARGEST = 10**100
-_MONTH = re.compile("month|monat|quart|week|woche")
-_SUBJECTS = {
-    "pension": re.compile("pension|rente|benefit|leistung|annuit|ruhege"),
-    "salary": re.compile(r"salar|geh[aä]lt|l[oö]hn|\bwage|earning|entgelt|verdienst"),
-    "something else": re.compile("contribution|beitr[aä]g|premium|prämie|hours|stunden |assets"),
+_CURRENCIES = {
+    "EUR": "€|euros?|eur",
+    "CHF": r"chf|s?fr\.?|franken",
+    "GBP": "£|gbp",
+    "USD": r"(?:us ?)?\$|usd",
 }
-_OF_ALL = re.compile(r"\balle?\b|amount|betr[aä]g|figures|values|werte|angaben")
-_AS_SHARES = re.compile(r"\W*(alle? )?(pensions?|renten?|amounts|beträge)( are| sind)? (in|as) ")
+_CURRENCY = re.compile(
+    rf"(?<![^\W\d])(?:{'|'.join(f'(?P<{code}>{signs})' for code, signs in _CURRENCIES.items())})"
+    r"(?![^\W\d])",
+    re.IGNORECASE,
+)
+# As in 6.000,- and 6'000.–
+_NO_CENTS = re.compile(r"(?<=\d[.,])[-–—]{1,2}$")
 
 
-def may_concern(remark: str, columns: Iterable[str]) -> bool:
-    """Whether a remark may be about these columns: "Contributions are monthly" is not."""
-    text = plain(remark)
-    named = {subject for subject, words in _SUBJECTS.items() if words.search(text)}
-    return not named or not named.isdisjoint(columns) or bool(_OF_ALL.search(text))
+class AmbiguousAmount(ValueError):
+    """Nothing shows whether its separator is the decimal mark."""
 
 
-def other_unit(headings: Sequence[str], remarks: Sequence[str]) -> str | None:
-    """The first of these texts that says that amounts are not plain money a year.
+def currency_in(text: str) -> str | None:
+    """The code of the first currency that a cell or heading names."""
+    match = _CURRENCY.search(text)
+    return match.lastgroup if match else None
 
-    Headings that all say "annual" count before a remark such as "paid monthly".
+
+def amount_reader(
+    texts: Iterable[str],
+    mark: str | None = None,
+    is_money: bool = False,
+    on_mark: Callable[[], object] = lambda: None,
+) -> Callable[[str], float]:
+    """A reader for these cells, which raises ValueError for one that is no amount.
+
+    An ambiguous cell follows the decimal `mark`, and `on_mark` is told so. Without a mark it
+    follows the others. Failing that, it is thousands if it has a currency or `is_money` holds,
+    since no currency has three decimals.
+
+    >>> amount_reader(["52.000", "1.234,50"])("52.000"), amount_reader([])("£52,000")
+    (52000.0, 52000.0)
     """
-    own = (h for h in headings if unit_places(h) or period_in(h) or _MONTH.search(plain(h)))
-    scaled = filter(other_multiple, (*headings, *remarks))
-    for_less = filter(period_in, () if all(map(is_yearly, headings)) else remarks)
-    shares = (each for each in remarks if unit_places(each) and _AS_SHARES.match(plain(each)))
-    return next(chain(own, scaled, for_less, shares), None)
-
-
-def amount_reader(texts: Iterable[str]) -> Callable[[str], float]:
-    """A reader for these cells. An ambiguous one follows the others, or raises ValueError.
-
-    >>> amount_reader(["52.000", "1.234,50"])("52.000")
-    52000.0
-    """
-    marks = cache(lambda: cells.decimal_marks(set(texts)))
+    marks = cache(lambda: cells.decimal_marks(map(_digits, set(texts))))
 
     def read(cell: str) -> float:
         if _PLAIN.fullmatch(cell):
             return float(cell)
-        readings = cells.readings(cell)
-        if len(set(readings.values())) > 1:
-            if len(marks()) != 1:
-                raise ValueError("may be thousands or decimals: write it without a separator")
-            readings = {mark: readings[mark] for mark in marks()}
+        readings = cells.readings(_digits(cell))
         value = next(iter(readings.values()), None)
+        if len(set(readings.values())) > 1:
+            if mark is not None:
+                on_mark()
+                value = readings[mark]
+            elif len(marks()) == 1:
+                value = readings[min(marks())]
+            elif not marks() and (is_money or currency_in(cell)):
+                value = max(readings.values(), key=abs)
+            else:
+                raise AmbiguousAmount("may be thousands or decimals: write it without a separator")
         if value is None or cells.has_unit(cell) or value > _LARGEST:
             raise ValueError("is not an amount")
         if value < 0:
@@ -64,3 +72,8 @@ def amount_reader(texts: Iterable[str]) -> Callable[[str], float]:
         return float(value)
 
     return read
+
+
+def _digits(cell: str) -> str:
+    """Without its currency, and with zeros for a dash in place of cents."""
+    return _NO_CENTS.sub("00", _CURRENCY.sub("", cell, 1).strip())

@@ -165,7 +165,7 @@ class Basis:
                 f"no column of basis {self.name} depends on the years since entry{why}"
             )
         columns = {name: self._since_entry(name, entry_age) for name in self.select}
-        entered = replace(self, select={})
+        entered = replace(self, select={}, notes=(*self.notes, *self.late_entry_notes(entry_age)))
         return entered._with(columns, {}, f"for entry at {entry_age}").closed(self)
 
     @with_own_decimals
@@ -349,9 +349,22 @@ class Basis:
             origins={**self.origins, **origins},
         ).checked()
 
+    def late_entry_notes(self, entry_age: int) -> list[str]:
+        """A note, if this entry is past the last age of some select rates."""
+        last = {name: years[0].ages[-1] for name, years in self.select.items()}
+        names = [name for name in last if entry_age > last[name]]
+        if not names:
+            return []
+        return [
+            f"the select rates of {', '.join(names)} end with entry at {last[names[0]]}, "
+            "so a later entry takes the ultimate rates"
+        ]
+
     def _since_entry(self, name: str, entry_age: int) -> Rates:
         """One column from the entry age on: each year's select rate, then the ultimate rates."""
         by_year, ultimate = self.select[name], self.column(name)
+        if entry_age > by_year[0].ages[-1] and entry_age in ultimate.ages:
+            return Select(range(entry_age, ultimate.ages.stop), (), ultimate)
         stages = [*by_year, ultimate]
         year = next((y for y, each in enumerate(stages) if entry_age + y not in each.ages), None)
         if year is None:

@@ -27,6 +27,10 @@ class MissingRate(BasisError, LookupError):
     """A basis lacks a column, or an age in it."""
 
 
+class OutsideTheYear(MissingRate):
+    """A table with a column for each year has this age in other years only."""
+
+
 def listed(choices: Sequence[str], separator: str = ", ") -> str:
     """Choices for a message, without the middle of a long list."""
     shown = [choice if len(choice) <= 160 else f"{choice[:159]}…" for choice in choices]

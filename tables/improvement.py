@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from zinsfuss.tables.basis import YEARS as YEARS
 from zinsfuss.tables.basis import Basis, span
-from zinsfuss.tables.column_rules import DEATHS
+from zinsfuss.tables.column_rules import DEATHS, SPOUSE_MORTALITY
 from zinsfuss.tables.errors import BasisError, MissingRate
 from zinsfuss.tables.files.cells import whole
 from zinsfuss.tables.rates import Rates
@@ -70,11 +70,26 @@ class Improved(Rates):
         return min(rate * self.scale.factor(age, self.base_year, birth_year + age), Decimal(1))
 
 
+def with_spouses(
+    basis: Basis, own: Mapping[str, Scale], theirs: Mapping[str, Scale]
+) -> dict[str, Scale]:
+    """The member's scales, but for the death rates of spouses and widows."""
+    of_spouses = {n: s for n, s in _by_column(basis, theirs).items() if n in SPOUSE_MORTALITY}
+    if not of_spouses:
+        raise BasisError(f"the spouse's scale finds no qy or qw to improve in basis {basis.name}")
+    return _by_column(basis, own) | of_spouses
+
+
+def _by_column(basis: Basis, scales: Mapping[str, Scale]) -> dict[str, Scale]:
+    if ALL_DEATHS not in scales:
+        return dict(scales)
+    return {name: scales[ALL_DEATHS] for name in DEATHS if name in basis.columns}
+
+
 def improved(basis: Basis, scales: Mapping[str, Scale], base_year: int) -> Basis:
     """Make columns depend on the birth year: each by its own scale, or `ALL_DEATHS` by one."""
     base_year = whole(base_year, "the base year", YEARS)
-    if ALL_DEATHS in scales:
-        scales = {name: scales[ALL_DEATHS] for name in DEATHS if name in basis.columns}
+    scales = _by_column(basis, scales)
     names = [name for name in scales if not basis.column(name).by_birth_year]
     if not names:
         raise BasisError(f"basis {basis.name} has no death rates that are not improved already")
@@ -84,6 +99,10 @@ def improved(basis: Basis, scales: Mapping[str, Scale], base_year: int) -> Basis
             lambda name, rates: Improved(rates.ages, rates, scales[name], base_year),
             f"improved from {base_year} on by {scales[name].name}",
         )
-    notes = [f"{', '.join(names)} improve from {base_year} on, by {scales[names[0]].name}"]
+    notes = [
+        f"{', '.join(n for n in names if scales[n].name == source)} improve from {base_year} on, "
+        f"by {source}"
+        for source in dict.fromkeys(scales[name].name for name in names)
+    ]
     notes += dict.fromkeys(note for name in names for note in scales[name].notes)
     return replace(basis, notes=(*basis.notes, *notes))

@@ -13,8 +13,8 @@ from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.column_rules import is_own_name
 from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.errors import BasisError
-from zinsfuss.tables.improvement import improved
-from zinsfuss.tables.sources.tabular import Choice
+from zinsfuss.tables.improvement import improved, with_spouses
+from zinsfuss.tables.sources.choice import Choice
 
 
 @with_own_decimals
@@ -28,6 +28,9 @@ def load_basis(
     entry_age: int | None = None,
     first_age: int | None = None,
     own_columns: str | Iterable[str] = (),
+    holds: str | None = None,
+    unit: str | None = None,
+    spouse_improvement: Any = None,
 ) -> Basis:
     """Load the tables for a valuation.
 
@@ -46,6 +49,11 @@ def load_basis(
         first_age: The age of the first rate, for data that has no ages.
         own_columns: Headings of columns for `zf.column`. Beside a table of deaths, a column headed
             by a word that means nothing else is taken as yours without this.
+        holds: What the table holds, where its file does not say: "death rates", "survivors",
+            "survival rates", "central death rates" or "forces of mortality". It may be or end in
+            "by calendar year", "by birth year", "by entry age" or "by age reached".
+        unit: Its unit, where its file does not say, such as "percent" or "per mille".
+        spouse_improvement: The scale for spouses and widows, if it is not `improvement`.
 
     >>> load_basis("sult")
     <Basis sult: qg, qr, qy; ages 20 to 130>
@@ -66,14 +74,19 @@ def load_basis(
     own = (own_columns,) if isinstance(own_columns, str) else tuple(map(str, own_columns))
     for name in filterfalse(is_own_name, own):
         raise BasisError(f"{name[:40]!r} cannot be the name of a column of your own")
-    choice = Choice(None if column is None else str(column), own=own)
+    if spouse_improvement is not None and improvement is None:
+        raise BasisError("--spouse-improvement needs --improvement, which is the member's scale")
+    choice = replace(Choice.of(None if column is None else str(column), holds, unit), own=own)
     tab = None if sheet is None else str(sheet)
     if is_recipe(source):
         basis = narrowed(read_recipe(Path(source)), choice, tab).closed()
     else:
         basis = open_basis(source, choice, tab, first_age).closed()
     if base_year is not None:
-        basis = improved(basis, open_scales(improvement, Choice()), base_year)
+        scales = open_scales(improvement, Choice())
+        if spouse_improvement is not None:
+            scales = with_spouses(basis, scales, open_scales(spouse_improvement, Choice()))
+        basis = improved(basis, scales, base_year)
     unused = f"without an entry age, the ultimate rates are taken for {', '.join(basis.select)}"
     notes = [note for note in basis.notes if note != unused]
     if entry_age is not None:

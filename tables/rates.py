@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal, getcontext, localcontext
 
+from zinsfuss.tables.errors import MissingRate, OutsideTheYear
+
 _GUARD_DIGITS = 15
 
 
@@ -70,6 +72,70 @@ class Complement(Rates):
 
     def at(self, age: int, birth_year: int | None = None) -> Decimal:
         return 1 - self.survival.at(age)
+
+
+@dataclass(frozen=True)
+class FromCentralRates(Rates):
+    """Death rates from the deaths for each year lived, if those who die live half the year."""
+
+    central: Rates
+
+    def at(self, age: int, birth_year: int | None = None) -> Decimal:
+        rate = self.central.at(age)
+        return min(2 * rate / (2 + rate), Decimal(1))
+
+
+@dataclass(frozen=True)
+class FromForces(Rates):
+    """Death rates from forces of mortality that hold for a whole year of age."""
+
+    forces: Rates
+
+    def at(self, age: int, birth_year: int | None = None) -> Decimal:
+        with localcontext(prec=getcontext().prec + _GUARD_DIGITS):
+            rate = 1 - (-self.forces.at(age)).exp()
+        return +rate
+
+
+@dataclass(frozen=True)
+class ByYear(Rates):
+    """A column for each birth year, or for each calendar year, from `first_year` on.
+
+    The first and the last calendar year also hold before and after. Birth years do not.
+    """
+
+    columns: tuple[Rates, ...]
+    first_year: int
+    are_birth_years: bool
+    source: str
+    by_birth_year = True
+
+    def at(self, age: int, birth_year: int | None = None) -> Decimal:
+        if birth_year is None:
+            # That of the latest year; but 1, which ends a table, only if it ends for all.
+            rates = (each.at(age) for each in reversed(self.columns) if age in each.ages)
+            return next((rate for rate in rates if rate != 1), Decimal(1))
+        year = self._year(age, birth_year)
+        column = self.columns[year - self.first_year]
+        if age in column.ages:
+            return column.at(age)
+        if age > column.ages[-1] and column.at(column.ages[-1]) == 1:
+            return Decimal(1)
+        raise OutsideTheYear(
+            f"{self.source} has no rate at age {age} for {year} "
+            f"(that column covers {column.ages[0]} to {column.ages[-1]})"
+        )
+
+    def _year(self, age: int, birth_year: int) -> int:
+        last_year = self.first_year + len(self.columns) - 1
+        if not self.are_birth_years:
+            return min(max(birth_year + age, self.first_year), last_year)
+        if not self.first_year <= birth_year <= last_year:
+            raise MissingRate(
+                f"{self.source} has no birth year {birth_year} "
+                f"(it covers {self.first_year} to {last_year})"
+            )
+        return birth_year
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,8 @@
 """Files with one record a row, such as members, printed figures and spot curves."""
 
 import re
-from collections import Counter
-from collections.abc import Container, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Container, Iterable, Iterator
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import chain, islice
 from os import PathLike
@@ -13,16 +12,18 @@ from typing import Any
 from zinsfuss.tables.errors import BasisError, listed
 from zinsfuss.tables.files import cells as cell
 from zinsfuss.tables.files.cells import Row
-from zinsfuss.tables.files.cells import number as number
 from zinsfuss.tables.files.defects import defect_in
 from zinsfuss.tables.files.text import File
 from zinsfuss.tables.layout.headers import remarks
+from zinsfuss.tables.layout.lexicon import Lexicon, Wording
 from zinsfuss.tables.layout.record_header import (
     Header,
+    Heading,
     find_header,
     is_broken_record,
     is_footnote,
     is_marked,
+    is_value,
 )
 from zinsfuss.tables.layout.vocabulary import unit_places
 from zinsfuss.tables.sheet import FORMAT_ADVICE, Sheet, read_sheets
@@ -39,6 +40,7 @@ _TOTALS = {
     for colon in ("", ":")
     for case in (str.lower, str.title, str.upper)
 }
+_OF_A_TOTAL = re.compile(r"(grand |sub-?)?totals?\b|(zwischen|gesamt|end)?summe\b|gesamt\b", re.I)
 _OF_ALL_FIGURES = re.compile(
     r"\b(alle?|amounts|figures|values|rates|beträge|angaben|werte)\b", re.I
 )
@@ -48,42 +50,65 @@ _MOST_UNITS = 12
 _BATCH = 200
 
 
+@dataclass(frozen=True, eq=False)
+class RecordColumn:
+    """The cells of one column, as text."""
+
+    place: int
+    heading: str
+    """As the file has it. It is empty where there is none."""
+    forms: tuple[str, ...]
+    """The heading, and the parts of it that may name the column on their own."""
+    cells: list[str]
+
+    @property
+    def letter(self) -> str:
+        return cell.letters(self.place)
+
+    @property
+    def label(self) -> str:
+        """For messages."""
+        heading = " ".join(self.heading.split())[:60]
+        return repr(heading) if heading else f"{self.letter} (no heading)"
+
+    def wording(self, words: Lexicon) -> Wording:
+        """That of the fullest form with a meaning, or else that of the whole heading."""
+        return next(
+            (each for each in map(words.read, self.forms) if each.meaning), words.read(self.heading)
+        )
+
+
 @dataclass(frozen=True)
 class Records:
-    """Cells as text, by column, with the row in the file of each record."""
+    """The columns of a file, with the row in the file of each record."""
 
     name: str
-    columns: dict[str, list[str]]
+    columns: list[RecordColumn]
     rows: list[int]
     notes: tuple[str, ...] = ()
-    headings: dict[str, str] = field(default_factory=dict)
-    """Each column's heading as the file has it."""
     hides_percent: bool = False
     remarks: tuple[str, ...] = ()
     """The titles and footnotes, the sheet's name, and what other sheets say of all figures."""
-    unheaded: dict[str, list[str]] = field(default_factory=dict)
-    """The columns without a heading, by their letters."""
-    first: str = ""
-    """The name or letter of the first column."""
 
-    def numbers(self, name: str, unit: str = "") -> list[Decimal | None]:
+    def by_heading(self) -> dict[str, list[str]]:
+        return {column.heading: column.cells for column in self.columns}
+
+    def numbers(self, column: RecordColumn, places: int | None = None) -> list[Decimal | None]:
         """A column as exact numbers, with None for an empty cell.
 
-        `unit` is a text that names their unit, if not the heading does.
+        `places` is 2 for percent and 3 for per mille, where the heading does not give the unit.
         The whole file tells what `50.000` means. Where it does not, that is 50: money goes
         through `amount_reader`, which refuses it.
         """
-        if name not in self.columns:
-            raise BasisError(f"{self.name} has no column {name} (it has {listed([*self.columns])})")
-        readings = {text: cell.readings(text) for text in dict.fromkeys(self.columns[name])}
+        readings = {text: cell.readings(text) for text in dict.fromkeys(column.cells)}
         doubtful = {text for text, found in readings.items() if len(set(found.values())) > 1}
         marks = self._decimal_marks(readings) if doubtful else set()
-        places = unit_places(unit or self.headings.get(name, ""))
+        places = unit_places(column.heading) if places is None else places
         values: dict[str, Decimal | None] = {}
         for text, found in readings.items():
             if not found:
                 if text.lower() not in cell.BLANKS:
-                    raise self._fault(name, text, cell.why_no_number(text))
+                    raise self.fault(column, text, cell.why_no_number(text))
                 values[text] = None
                 continue
             value = next(iter(found.values()))
@@ -91,45 +116,47 @@ class Records:
                 if len(marks) > 1:
                     either = " or ".join(map(str, found.values()))
                     advice = "save the file without thousands separators, or with decimals"
-                    raise self._fault(name, text, f"{text} could be {either}; {advice}")
+                    raise self.fault(column, text, f"{text} could be {either}; {advice}")
                 value = found[next(iter(marks))] if marks else min(found.values(), key=abs)
             values[text] = value if cell.has_unit(text) else cell.divided(value, places)
         if places == 2 and self.hides_percent and all(abs(v) <= 1 for v in values.values() if v):
             raise BasisError(
-                f"{self.name}, column {name}: the heading says percent, but the cells may be "
-                f"formatted as such already; {FORMAT_ADVICE}"
+                f"{self.name}, column {column.label}: the heading says percent, but the cells may "
+                f"be formatted as such already; {FORMAT_ADVICE}"
             )
-        return list(map(values.__getitem__, self.columns[name]))
+        return list(map(values.__getitem__, column.cells))
 
-    def side_notes(self, read: Container[str]) -> Iterator[str]:
+    def side_notes(self, read: Container[RecordColumn]) -> Iterator[tuple[RecordColumn, str]]:
         """Texts of the other columns that may be a unit, as in `Zahlweise: monatlich`."""
-        others = [(True, cells) for name, cells in self.columns.items() if name not in read]
-        for is_headed, column in others + [(False, cells) for cells in self.unheaded.values()]:
-            if len(set(column[:_SAMPLE])) <= _MOST_UNITS:
-                texts = islice(dict.fromkeys(column), _MOST_UNITS)
-                words = (text for text in texts if text and not cell.is_number(text))
-                yield from (text for text in words if not is_headed or len(text.split()) <= 3)
+        for column in self.columns:
+            if column not in read and len(set(column.cells[:_SAMPLE])) <= _MOST_UNITS:
+                for text in islice(dict.fromkeys(column.cells), _MOST_UNITS):
+                    is_short = not column.heading or len(text.split()) <= 3
+                    if text and is_short and not cell.is_number(text):
+                        yield column, text
+
+    def fault(self, column: RecordColumn, text: str, problem: str) -> BasisError:
+        row = self.rows[column.cells.index(text)]
+        return BasisError(f"{self.name}, row {row}, column {column.label}: {problem}")
 
     def _decimal_marks(self, own: Iterable[str]) -> set[str]:
-        others = chain.from_iterable(column[:_SAMPLE] for column in self.columns.values())
+        others = chain.from_iterable(column.cells[:_SAMPLE] for column in self.columns)
         return cell.decimal_marks(own) or cell.decimal_marks(others)
-
-    def _fault(self, name: str, text: str, problem: str) -> BasisError:
-        row = self.rows[self.columns[name].index(text)]
-        return BasisError(f"{self.name}, row {row}, column {name}: {problem}")
 
 
 def read_records(
     source: Any,
-    headings: Mapping[str, Iterable[str]] | None = None,
+    meaning_of: Callable[[str], str | None] = lambda heading: None,
+    essential: Container[str | None] = (),
     sheet: str | None = None,
     name: str = NAME,
+    arranged: Callable[[Sheet], Sheet] = lambda sheet: sheet,
 ) -> Records:
     """Read the records under a header, from a file's path or from a frame, which gets the `name`.
 
-    `headings` gives other spellings of each column's name.
+    The header is the row with the most headings that have a meaning. Of several sheets, those
+    count that have a heading with an `essential` meaning. Each sheet is first `arranged`.
     """
-    spellings = {column: tuple(others) for column, others in (headings or {}).items()}
     if isinstance(source, str | PathLike):
         file, name = File.at(Path(source), MOST_RECORD_BYTES), str(source)
         sheets = read_sheets(file, sheet, MOST_RECORDS + _SAMPLE, _MOST_CELLS, _LIMIT)
@@ -137,37 +164,48 @@ def read_records(
         raise BasisError(f"{name} is no workbook, so it has no sheet {sheet}")
     else:
         sheets = [records_sheet(source, name)]
+
+    def is_table(header: Header) -> bool:
+        forms = (form for heading in header.headings.values() for form in heading.forms)
+        return any(meaning_of(form) in essential for form in forms)
+
     found = []
-    for each in sheets:
+    for each in map(arranged, sheets):
         rows = iter(each.rows)
         if sample := list(islice(rows, _SAMPLE)):
-            header = find_header(sample, spellings)
+            header = find_header(sample, lambda text: bool(meaning_of(text)))
+            header = header if is_table(header) else _or_none(header, sample)
             found.append((each, header, chain(sample[header.height :], rows)))
-    tables = [choice for choice in found if choice[1].known] or found
-    covers = [line for choice in found if choice not in tables for line in choice[0].rows]
-    found = tables
-    if not found:
+    tables = [choice for choice in found if is_table(choice[1])]
+    tables = tables or [choice for choice in found if choice[1].known] or found
+    others = [choice[:2] for choice in found if choice not in tables]
+    if not tables:
         raise BasisError(f"{name} is empty")
-    if len(found) > 1:
-        tabs = listed([each.tab for each, _, _ in found])
+    if len(tables) > 1:
+        tabs = listed([each.tab for each, _, _ in tables])
         raise BasisError(f"{name}: say with --sheet which is meant: {tabs}")
-    records = _records(*found[0])
-    of_all = filter(_OF_ALL_FIGURES.search, remarks(covers[:_SAMPLE]))
-    return replace(records, remarks=(*records.remarks, *of_all))
+    records = _records(*tables[0])
+    covers = islice((line for each, _ in others for line in each.rows), _SAMPLE)
+    of_all = filter(_OF_ALL_FIGURES.search, remarks(covers))
+    unread = [f"{each.name} is not read" for each, header in others if header.known > 1]
+    return replace(records, remarks=(*records.remarks, *of_all), notes=(*records.notes, *unread))
+
+
+def _or_none(header: Header, sample: list[Row]) -> Header:
+    """Where the supposed header is a record, there is none, and the columns go by letters."""
+    if header.known > 1 or sum(map(is_value, header.cells)) < 2:
+        return header
+    start = next(at for at, (_, cells) in enumerate(sample) if sum(map(is_value, cells)) >= 2)
+    blank = dict.fromkeys(range(len(header.cells)), Heading("", ()))
+    return Header([""] * len(blank), blank, 0, start, sample[start][0] - 1, sample[:start])
 
 
 def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
     if sheet.height - header.last_row > MOST_RECORDS:
         raise BasisError(f"{sheet.name} has too many rows; {_LIMIT}")
-    for name, count in Counter(header.names.values()).items():
-        if count > 1:
-            both = listed([header.written[at] for at, each in header.names.items() if each == name])
-            raise BasisError(
-                f"{sheet.name}: two columns have the heading {name} ({both}); rename or remove one"
-            )
     for defect in filter(None, map(defect_in, header.cells)):
         raise BasisError(f"{sheet.name}, among the headings: {defect}")
-    width = max(len(header.cells), max(header.names) + 1)
+    width = max(len(header.cells), max(header.headings) + 1)
     columns: list[list[str]] = [[] for _ in range(width)]
     numbers: list[int] = []
     skipped: list[Row] = []
@@ -181,49 +219,44 @@ def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
             column += map(shared.setdefault, cells, cells)
     left_out = listed([str(row) for row, _ in skipped])
     notes = [f"{sheet.name}: rows {left_out} are no records"] * bool(skipped)
-    written = {name: header.written[place] for place, name in header.names.items()}
     # Words in the header's row with no values below them, set apart or about all figures.
     asides = [
         text
-        for place, text in header.written.items()
+        for place, (text, _) in header.headings.items()
         if not any(columns[place])
-        and (place - 1 not in header.written or _OF_ALL_FIGURES.search(text))
+        and (place - 1 not in header.headings or _OF_ALL_FIGURES.search(text))
     ]
     outside = [(0, [text]) for text in (sheet.tab, *sheet.captions, *asides) if text]
     return Records(
         sheet.name,
-        {name: columns[place] for place, name in header.names.items()},
+        [
+            RecordColumn(place, *header.headings.get(place, Heading("", ())), cells)
+            for place, cells in enumerate(columns)
+            if place in header.headings or any(cells)
+        ],
         numbers,
         (*notes, *sheet.notes),
-        written,
         sheet.hides_percent,
         remarks(outside + header.titles + skipped),
-        {
-            cell.letters(place): column
-            for place, column in enumerate(columns)
-            if place not in header.names and any(column)
-        },
-        next(
-            (header.names.get(at, cell.letters(at)) for at in range(width) if any(columns[at])), ""
-        ),
     )
 
 
 def _body(sheet: Sheet, header: Header, rows: Iterator[Row], skipped: list[Row]) -> Iterator[Row]:
     """The rows that are records: no footnote, no total, and not the header of a new page."""
-    needed, width = max(header.names) + 1, max(len(header.cells), max(header.names) + 1)
-    suspects = {header.cells[0], *_TOTALS}
+    needed, headed = max(header.headings) + 1, len(header.headings)
+    width = max(len(header.cells), needed)
+    suspects = {header.cells[0], *_TOTALS, ""}
     # Words with no mark are a footnote only at the end of a page.
     unmarked: Row | None = None
     for row, cells in rows:
         if not (len(cells) == width > 2 and cells[0] not in suspects and cells[2]):
             is_sparse = len(cells) < needed or cells.count("") >= len(cells) - 2
-            if cells == header.cells or cells[0] in _TOTALS:
+            if cells == header.cells or _is_total(cells):
                 unmarked = None if cells == header.cells else unmarked
                 skipped.append((row, cells))
                 continue
-            if is_sparse and is_footnote(cells, len(header.names)):
-                if is_broken_record(cells, len(header.names)):
+            if is_sparse and is_footnote(cells, headed):
+                if is_broken_record(cells, headed):
                     raise _no_record(sheet, (row, cells), needed)
                 unmarked = unmarked or (None if is_marked(cells) else (row, cells))
                 skipped.append((row, cells))
@@ -234,6 +267,14 @@ def _body(sheet: Sheet, header: Header, rows: Iterator[Row], skipped: list[Row])
         if unmarked:
             raise _no_record(sheet, unmarked, needed)
         yield row, sheet.as_data(row, cells) if sheet.covered else cells
+
+
+def _is_total(cells: list[str]) -> bool:
+    """By its first cell; or by words such as `Summe Aktive` with nothing but numbers after them."""
+    if cells[0] in _TOTALS:
+        return True
+    first, *rest = filter(None, cells)
+    return bool(_OF_A_TOTAL.match(first)) and all(map(cell.is_number, rest))
 
 
 def _no_record(sheet: Sheet, line: Row, needed: int) -> BasisError:

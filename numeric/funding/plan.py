@@ -1,12 +1,13 @@
 """A plan: what it promises, and how it is valued."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 
 from zinsfuss.formulas.core.symbols import MOST_YEARS
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.formulas.funding.methods import METHODS
 from zinsfuss.numeric.valuation import MOST_PAYMENTS, whole
+from zinsfuss.tables.members.guide import MemberGuide
 
 UNITS = ("money", "salary", "pension")
 ALLOTMENTS = ("count-back", "next-birthday")
@@ -34,6 +35,19 @@ class Vector:
         return amount if self.most is None else min(amount, self.most)
 
 
+def _in_words(term: object) -> str:
+    if isinstance(term, Vector):
+        parts = {
+            "": term.listed,
+            "a year of service ": term.per_year or None,
+            "at most ": term.most,
+        }
+        return "; ".join(name + _in_words(each) for name, each in parts.items() if each is not None)
+    if isinstance(term, tuple):
+        return ", ".join("=".join(e) if isinstance(e, tuple) else _in_words(e) for e in term)
+    return f"{float(term):.15g}" if isinstance(term, Fraction) else str(term)
+
+
 @dataclass(frozen=True)
 class Plan:
     """The content of a plan file. By default, a pension of 1 on invalidity or retirement."""
@@ -54,6 +68,8 @@ class Plan:
     minimum_entry_age: int = 0
     turnover: bool | None = None
     """Left open, a reserve leaves turnover out, and a projection takes the basis's."""
+    members: MemberGuide = MemberGuide()  # noqa: RUF009
+    """How the member files that go with it are read."""
 
     def __post_init__(self) -> None:
         for kind, known in (("unit", UNITS), ("allotment", ALLOTMENTS), ("method", METHODS)):
@@ -63,6 +79,13 @@ class Plan:
         whole(self.payments, "the number of payments a year", range(1, MOST_PAYMENTS + 1))
         whole(self.retirement_age, "the retirement age", range(1, MOST_YEARS + 1))
         whole(self.minimum_entry_age, "the minimum entry age", range(self.retirement_age))
+
+    def terms(self) -> dict[str, str]:
+        """Each term that has a value, in words."""
+        own = {each.name: getattr(self, each.name) for each in fields(self)}
+        del own["vectors"], own["members"]
+        own |= self.vectors | {f"members.{k}": v for k, v in vars(self.members).items() if v}
+        return {name: _in_words(value) for name, value in own.items() if value is not None}
 
     @property
     def benefit_trend(self) -> Fraction:

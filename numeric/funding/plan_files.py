@@ -13,6 +13,7 @@ from zinsfuss.numeric.funding.plan import Plan, Vector
 from zinsfuss.numeric.valuation import whole
 from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.files.cells import number, readings
+from zinsfuss.tables.members.guide import GUIDE_PARTS, MemberGuide
 from zinsfuss.tables.sheet import read_text
 
 FORMAT = 1
@@ -146,7 +147,7 @@ def read_plan(path: Path) -> Plan:
 def _plan(document: dict[str, Any], name: str) -> Plan:
     if (format := _whole(document.pop("format", FORMAT), "format")) != FORMAT:
         raise FormulaError(f"the plan has format {format}, and this release reads {FORMAT}")
-    settings: dict[str, Any] = {"name": name}
+    settings: dict[str, Any] = {"name": name, "members": _guide(document.pop("members", {}))}
     vectors: dict[str, Vector] = {}
     for key, given in _flattened(document):
         if key not in _KEYS:
@@ -161,6 +162,17 @@ def _plan(document: dict[str, Any], name: str) -> Plan:
     if "vested" in document and "vested_pension" not in vectors:
         raise FormulaError("the key vested.pension is missing; without [vested], m/n is vested")
     return Plan(vectors=vectors, **_with_preset(settings))
+
+
+def _guide(section: object) -> MemberGuide:
+    if not isinstance(section, dict):
+        raise FormulaError("members must be a section, [members]")
+    guide, known = MemberGuide(), [f"members.{part}" for part in GUIDE_PARTS]
+    for part, given in section.items():
+        if part not in GUIDE_PARTS:
+            raise FormulaError(unknown_name(f"members.{part}", known, "key"))
+        guide = guide.updated(part, given, f"members.{part}")
+    return guide
 
 
 def _flattened(document: dict[str, Any]) -> Iterator[tuple[str, object]]:

@@ -103,8 +103,8 @@ def plain_count(count: float) -> int | float:
 
 def usual_plan(members: Members | None) -> Plan:
     """Without a plan, actives are promised the pensions that the file gives them, or else 1."""
-    if members is not None and members.pension_doubt:
-        raise BasisError(members.pension_doubt)
+    if members is not None and "pension" in members.doubts:
+        raise BasisError(members.doubts["pension"])
     if members is None or np.isnan(members.pension[members.status == Status.ACTIVE]).all():
         return Plan()
     return Plan("the pension in the file", unit="pension")
@@ -121,7 +121,9 @@ def value_members(members: Members, plan: Plan, bases: Bases) -> Portfolio:
     amounts = members.count * amounts_of(members, plan, faults)
     by_birth_year = bases.by_birth_year
     if by_birth_year and (members.birth_year == UNKNOWN).any():
-        raise BasisError("the basis has an improvement scale, so give the year of the valuation")
+        raise BasisError(
+            "the basis depends on the birth year, so give the year of the valuation with --year"
+        )
     valuers = PlanValuer(plan, bases.male), PlanValuer(plan, bases.female)
     classes, class_of = classes_of(members, by_birth_year)
     values = np.zeros((4, len(classes)), dtype=complex)
@@ -142,6 +144,8 @@ def value_members(members: Members, plan: Plan, bases: Bases) -> Portfolio:
 
 def amounts_of(members: Members, plan: Plan, faults: Faults) -> Doubles:
     """What each member's benefits are multiples of."""
+    if plan.unit in members.doubts and (members.status == Status.ACTIVE).any():
+        raise BasisError(members.doubts[plan.unit])
     own = {"salary": members.salary, "pension": members.pension}.get(plan.unit, 1.0)
     amounts = np.where(members.status == Status.ACTIVE, own, members.pension)
     faults.add(np.isnan(amounts), f"this active member needs a {plan.unit}, the unit of the plan")

@@ -17,7 +17,7 @@ from zinsfuss.formulas.interest import measures
 from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.interest.flows import Payment
 from zinsfuss.numeric.valuation import Valuation
-from zinsfuss.tables.curves import read_spot_rates
+from zinsfuss.tables.curves import SpotRates
 
 MEASURES: dict[str, Callable[[Expr], Expr]] = {
     "value": lambda value: value,
@@ -50,8 +50,8 @@ class SpotCurve:
         return np.array([np.interp(years, self.maturities, unit) for unit in units]).T
 
 
-def read_spot_curve(source: Any, sheet: str | None = None) -> SpotCurve:
-    maturities, rates, notes = read_spot_rates(source, sheet)
+def spot_curve_of(given: SpotRates) -> SpotCurve:
+    maturities, rates, notes = given
     curve = SpotCurve(np.array(maturities, dtype=float), np.array(rates, dtype=float), notes)
     if not len(rates) or curve.maturities[0] < 0 or not (np.diff(curve.maturities) > 0).all():
         raise FormulaError("a spot curve needs maturities that rise from 0 or more")

@@ -97,7 +97,7 @@ def completed(basis: Basis, law: Law) -> Basis:
         added |= dict.fromkeys(lacking, nothing)
         notes.append("the basis has no columns kx and zx, so no child's pension is counted")
     if "has_children" not in basis.columns:
-        table = read_records(TABLE_A).columns
+        table = read_records(TABLE_A).by_heading()
         shares = dict(
             zip(map(int, table["age"]), map(Fraction, table["has_children"]), strict=True)
         )

@@ -6,9 +6,10 @@ from functools import cache, partial
 from pathlib import Path
 
 from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.sources.choice import Choice
 from zinsfuss.tables.sources.finding import columns_of
 from zinsfuss.tables.sources.laws import law_basis
-from zinsfuss.tables.sources.tabular import Choice, basis_from
+from zinsfuss.tables.sources.tabular import basis_from
 
 _DATA = Path(__file__).parent.parent / "data"
 _ORIGINS = {

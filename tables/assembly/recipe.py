@@ -17,10 +17,10 @@ from zinsfuss.tables.column_rules import COLUMN_NAMES, is_own_name
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import exact, whole
 from zinsfuss.tables.improvement import ALL_DEATHS, FORMS, improved
-from zinsfuss.tables.layout.vocabulary import SINGLE_LIFE_ROLES, UNITS
+from zinsfuss.tables.layout.vocabulary import UNITS
 from zinsfuss.tables.rates import Joined, Rates
+from zinsfuss.tables.sources.choice import Choice
 from zinsfuss.tables.sources.frames import sheet_of
-from zinsfuss.tables.sources.tabular import Choice
 
 MOST_ENTRIES = 200
 DEEPEST = 12
@@ -89,8 +89,8 @@ class _Reader:
     def _beginning(
         self, entry: Section, target: str | None, base: Basis | None, depth: int
     ) -> Basis | None:
-        holds, unit = entry.one_of("holds", SINGLE_LIFE_ROLES), entry.one_of("unit", UNITS)
-        choice = Choice(entry.label("column"), holds, unit, target)
+        holds, unit = entry.get("holds", str), entry.one_of("unit", UNITS)
+        choice = Choice.of(entry.label("column"), holds, unit, target)
         if "source" in entry:
             source = _source(entry)
             if is_recipe(source):

@@ -10,10 +10,11 @@ from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.improvement import Scale
 from zinsfuss.tables.layout.vocabulary import IMPROVEMENTS
+from zinsfuss.tables.sources.choice import Choice
 from zinsfuss.tables.sources.finding import columns_of, is_soa
 from zinsfuss.tables.sources.laws import is_law, law_basis
 from zinsfuss.tables.sources.scales import scales_from
-from zinsfuss.tables.sources.tabular import Choice, basis_from
+from zinsfuss.tables.sources.tabular import basis_from
 
 
 def is_name(source: object) -> bool:
@@ -41,7 +42,8 @@ def open_basis(
 
 def narrowed(basis: Basis, choice: Choice, sheet: str | None) -> Basis:
     """A finished basis can give one of its columns, but there is nothing left to read."""
-    if sheet is not None or choice.holds or choice.unit or (choice.column and not choice.target):
+    is_told = choice.holds or choice.by or choice.unit
+    if sheet is not None or is_told or (choice.column and not choice.target):
         raise BasisError(f"a column, sheet or unit is chosen in a table file, not in {basis.name}")
     return basis.only(choice.target, choice.column) if choice.target else basis
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from zinsfuss.tables.errors import BasisError
-from zinsfuss.tables.files.cells import Row, age_in, is_number, letters
+from zinsfuss.tables.files.cells import Age, Row, age_in, is_number, letters
 from zinsfuss.tables.files.defects import defect_in
 from zinsfuss.tables.layout.vocabulary import is_age_heading
 
 _TOTAL = re.compile(r"total|sum|insgesamt|gesamt|zusammen|all ages|source|quelle|stand\b", re.I)
 _REMARK = re.compile(r"# |table #$|(source|quelle|notes?|stand):", re.I)
 _YEAR = re.compile(r"[12]\d{3}\+?")
+_FIRST_YEAR, _LAST_DURATION = 1000, 30
 
 
 @dataclass
@@ -118,9 +119,53 @@ def _count_up(cells: list[str]) -> bool:
 
 
 def _unnamed_ages(rows: list[Row]) -> int | None:
-    """The first column, if it has an age with a number beside it."""
+    """The first column with an age that has a number after it, and only labels before it."""
     for _, cells in rows:
-        place, first = next((place, cell) for place, cell in enumerate(cells) if cell)
-        if age_in(first) and not _YEAR.fullmatch(first) and any(map(is_number, cells[place + 1 :])):
+        values = (at for at, cell in enumerate(cells) if age_in(cell) or is_number(cell))
+        place = next((at for at in values if not _YEAR.fullmatch(cells[at])), None)
+        if place is None or not age_in(cells[place]) or not any(map(is_number, cells[place + 1 :])):
+            continue
+        if not any(cells[:place]) or _goes_on(rows, cells, place):
             return place
     return None
+
+
+def _goes_on(rows: list[Row], cells: list[str], place: int) -> bool:
+    """Whether the next age stands right below this one."""
+    below = next((after for (_, own), (_, after) in pairwise(rows[:200]) if own is cells), [])
+    age, later = age_in(cells[place]), age_in(cell_at(below, place))
+    return bool(age and later and later.years == age.years + 1)
+
+
+def ages_across(rows: list[Row]) -> list[tuple[int, int]]:
+    """Where ages run across the page: the place of each such row, and that of its first age."""
+    found: list[tuple[int, int]] = []
+    lines = [[], *(cells for _, cells in rows), []]
+    for at, (above, cells, below) in enumerate(zip(lines, lines[1:], lines[2:], strict=False)):
+        first = next((place for place, cell in enumerate(cells) if _is_age(cell)), 0)
+        ages = [*filter(None, cells[first:])] if first and not is_remark(cells) else []
+        if _are_next_ages(ages):
+            is_named = any(map(is_age_heading, (*cells[:first], *above[first:])))
+            is_old = (age_in(ages[-1]) or Age(0, False)).years > _LAST_DURATION
+            # Under durations or the numbers of columns, the ages stand in front of the values.
+            values = (c for c in lines[at + 2 : at + 7] if any(map(is_number, c[first:])))
+            labels = next(values, ["0"])[:first]
+            if not any(map(_is_age, labels)) and (is_named or is_old or found):
+                found.append((at, first))
+        elif not found and _heads_a_column_of_ages(cells, below):
+            break
+    return found
+
+
+def _heads_a_column_of_ages(cells: list[str], below: list[str]) -> bool:
+    is_header = sum(map(bool, cells)) > 1 and any(map(is_age_heading, cells))
+    return is_header and not _are_next_ages([*filter(None, below)][-3:])
+
+
+def _is_age(cell: str) -> bool:
+    return (age := age_in(cell)) is not None and age.years < _FIRST_YEAR
+
+
+def _are_next_ages(cells: list[str]) -> bool:
+    ages = [age.years for age in map(age_in, cells) if age]
+    return len(ages) == len(cells) > 2 and all(b - a == 1 for a, b in pairwise(ages))

@@ -15,10 +15,12 @@ from zinsfuss.tables.files.cells import (
     letters,
 )
 from zinsfuss.tables.files.defects import defect_in, is_merged
-from zinsfuss.tables.layout.bands import Band, cell_at, find_bands
+from zinsfuss.tables.layout.bands import Band, ages_across, cell_at, find_bands
 from zinsfuss.tables.layout.found import Cell, FoundColumn
 from zinsfuss.tables.layout.headers import Heads, remarks
+from zinsfuss.tables.layout.lexicon import lexicon
 from zinsfuss.tables.layout.table_size import limited_rows
+from zinsfuss.tables.layout.turning import with_ages_down
 from zinsfuss.tables.layout.vocabulary import (
     CENTRAL_RATES,
     PERSON_YEARS,
@@ -36,6 +38,9 @@ from zinsfuss.tables.sheet import Sheet
 
 _MOST_KEYS = 8
 _MOST_SIDE_NOTES = 50
+# Durations and terms seldom reach the first of these.
+_OLD_ENOUGH, _OLDEST = 60, 150
+_YEAR = re.compile(r"[12]\d{3}")
 _GOES_ON = re.compile(r"continued|cont\.|fortsetzung|noch:|\b(page|seite) \d", re.IGNORECASE)
 
 
@@ -49,6 +54,9 @@ class _Line:
 def find_columns(sheet: Sheet) -> list[FoundColumn]:
     """Columns are numbered as in the sheet; those of a block further down go on from there."""
     rows = limited_rows(sheet)
+    if across := ages_across(rows):
+        sheet = with_ages_down(replace(sheet, rows=rows), across)
+        rows = [*sheet.rows]
     bands = find_bands(rows, sheet.name)
     sample = (cell for band in bands for _, cells in band.rows for cell in cells)
     marks = frozenset(decimal_marks(islice(sample, 5000)))
@@ -135,7 +143,8 @@ def _tiers(sheet: Sheet, band: Band, heads: Heads, width: int) -> list[list[Foun
         places = [place for place in range(start, stop) if place != age_place]
         headings = heads.headings(age_place, places)
         lines = list(_lines(sheet, band, age_place, places))
-        keys = _key_places(lines, places)
+        lines, labelled = _with_labels_on_each(lines, [at for at in places if at < age_place])
+        keys = tuple(sorted({*labelled, *_key_places(lines, places)}))
         groups: dict[tuple[str, ...], list[_Line]] = {}
         for line in lines:
             groups.setdefault(tuple(cell_at(line.cells, key) for key in keys), []).append(line)
@@ -151,6 +160,8 @@ def _tiers(sheet: Sheet, band: Band, heads: Heads, width: int) -> list[list[Foun
                     heads.titles,
                     role=next(filter(None, map(role_of, reversed(headings[place]))), None),
                     notes=notes,
+                    age_heading=" ".join(heads.own(age_place)),
+                    key_headings=tuple(each for at in keys for each in heads.own(at)),
                     holds_below=group[0].age.and_below,
                 )
                 for place in places
@@ -172,7 +183,12 @@ def _age_places(sheet: Sheet, band: Band, heads: Heads, width: int) -> list[int]
 
     places = [place for place in band.age_places if ages(place)]
     corner = cell_at(heads.header[-1], places[0]) if heads.header else ""
-    if not band.is_named and (corner or counts_up(places[0] + 1)) and not is_age_heading(corner):
+    is_open = not corner or _may_head_ages(corner, [cell_at(c, places[0]) for _, c in band.rows])
+    if (
+        not band.is_named
+        and not is_age_heading(corner)
+        and (counts_up(places[0] + 1) or not is_open)
+    ):
         found = ", ".join(filter(None, heads.header[-1]))[:120] if heads.header else "no header"
         raise BasisError(f"{sheet.name}: one column must be headed 'age'; it has {found}")
     for one, other in pairwise(places):
@@ -182,6 +198,38 @@ def _age_places(sheet: Sheet, band: Band, heads: Heads, width: int) -> list[int]
     last = heads.header[-1] if heads.header else []
     unnamed = [at for at in range(places[0], width) if not cell_at(last, at) and counts_up(at)]
     return sorted({*places, *unnamed})
+
+
+def _may_head_ages(heading: str, cells: list[str]) -> bool:
+    """Its words may name what the table holds, and then its cells must be such as only ages are."""
+    if lexicon("tables").read(heading).has("counter", "duration", "year", "birth_year", "row"):
+        return False
+    ages = [age.years for age in map(age_in, cells) if age]
+    is_no_count = ages[0] > 1 or role_of(heading) or not all(map(is_number, cells))
+    return _OLD_ENOUGH <= max(ages) <= _OLDEST and bool(is_no_count or ages[0] == 0)
+
+
+def _with_labels_on_each(lines: list[_Line], places: list[int]) -> tuple[list[_Line], list[int]]:
+    """The lines with each label carried down its block, and the places of such labels."""
+
+    def text(line: _Line, place: int) -> str:
+        return "" if is_merged(cell := cell_at(line.cells, place)) else cell
+
+    later = [line for before, line in pairwise(lines) if line.age.years == before.age.years + 1]
+    labelled = [
+        place
+        for place in places
+        if later
+        and (first := text(lines[0], place))
+        and (not is_number(first) or _YEAR.fullmatch(first))
+        and not any(text(line, place) for line in later)
+    ]
+    filled: list[_Line] = []
+    labels: dict[int, str] = {}
+    for line in lines if labelled else ():
+        labels |= {place: text(line, place) for place in labelled if text(line, place)}
+        filled.append(replace(line, cells=[labels.get(at, c) for at, c in enumerate(line.cells)]))
+    return filled or lines, labelled
 
 
 def _lines(sheet: Sheet, band: Band, age_place: int, places: list[int]) -> Iterator[_Line]:

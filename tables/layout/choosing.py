@@ -43,6 +43,8 @@ def choices(columns: list[FoundColumn]) -> str:
 
 
 def undecided(columns: list[FoundColumn]) -> BasisError:
+    # A number picks a single year.
+    columns = [each for found in columns for each in found.years or [found]]
     return BasisError(
         f"{columns[0].source}: say with --column which is meant, "
         f"by its number or by words of its heading: {choices(columns)}"

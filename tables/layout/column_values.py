@@ -11,7 +11,9 @@ from zinsfuss.tables.files import cells as text
 from zinsfuss.tables.layout.found import Cell, FoundColumn
 from zinsfuss.tables.layout.table_size import AGE_LIMIT, MOST_AGES
 from zinsfuss.tables.layout.vocabulary import (
+    CENTRAL_RATES,
     DEATH_RATES,
+    FORCES,
     IMPROVEMENTS,
     SURVIVORS,
     UNITS,
@@ -28,6 +30,7 @@ AMOUNTS = "amounts"
 _WITHOUT_UNIT = ("yx", "kx", "zx", SURVIVORS)
 # No death rate at this age is as low as 1%, so values up to 1 there are in no unit.
 _OLD_AGE = 85
+_PER_MILLE = '; if the rates are per mille or percent, give --unit "per mille" or --unit percent'
 
 
 @dataclass(frozen=True)
@@ -122,14 +125,14 @@ def _unit(
     found: FoundColumn, role: str, unit: str | None, cells: list[Cell], numbers: list[Decimal]
 ) -> tuple[int, list[str]]:
     if unit is not None:
-        return UNITS[unit], []
+        return UNITS[unit] * (role != "yx"), []
     above = [each for each in (*found.titles, *found.headings) if unit_places(each)]
     said = above or [each for each in found.footnotes if unit_places(each)]
     have_signs = all(text.has_unit(cell.text) for cell in cells)
     if not said or role in _WITHOUT_UNIT or have_signs or found.is_declared:
         return 0, []
     places, name = unit_places(said[-1]), unit_name(said[-1])
-    are_deaths = role in (DEATH_RATES, *DEATHS)
+    are_deaths = role in (DEATH_RATES, CENTRAL_RATES, FORCES, *DEATHS)
     if max(map(abs, numbers)) <= 1:
         is_old = are_deaths and cells[-1].age >= _OLD_AGE
         if said[-1] != found.heading and (is_old or role == "hx"):
@@ -143,7 +146,7 @@ def _unit(
     if not above and not is_clear:
         raise BasisError(
             f"{found.source}: the footnote {said[-1][:60]!r} may or may not give the unit of "
-            f"{found.label}; put the unit in the heading, or give `unit` in a basis file"
+            f'{found.label}; give --unit "{name}" or --unit 1, or `unit` in a basis file'
         )
     return places, [f"{found.label} is read as {name}, as {said[-1][:60]!r} says"]
 
@@ -153,10 +156,17 @@ def _check_probabilities(found: FoundColumn, cells: list[Cell], numbers: list[De
         if not 0 <= value <= 1:
             hint = ""
             if value > 1 and len(numbers) > 2 and numbers == sorted(numbers, reverse=True):
-                hint = "; if these are survivors, head the column l"
+                hint = "; if these are survivors, head the column l, or give --holds survivors"
             if value > 1 and max(numbers) <= 1000:
-                hint += "; if the rates are per mille, say so in the header"
+                hint += _PER_MILLE
             raise found.fault(cell, f"{cell.text[:40]} is not a probability{hint}")
+
+
+def _check_intensities(found: FoundColumn, cells: list[Cell], numbers: list[Decimal]) -> None:
+    """Only among the very old are there more deaths than years lived."""
+    for cell, value in zip(cells, numbers, strict=True):
+        if not 0 <= value <= (10 if cell.age >= _OLD_AGE else 1):
+            raise found.fault(cell, f"{cell.text[:40]} is no such rate at that age{_PER_MILLE}")
 
 
 def _check_survivors(found: FoundColumn, cells: list[Cell], numbers: list[Decimal]) -> None:
@@ -190,6 +200,8 @@ def _within(
 _CHECKS: dict[str, Callable[[FoundColumn, list[Cell], list[Decimal]], None]] = {
     AMOUNTS: lambda *_: None,
     SURVIVORS: _check_survivors,
+    CENTRAL_RATES: _check_intensities,
+    FORCES: _check_intensities,
     "yx": _check_spouse_ages,
     "kx": _within(0, 100, "a number of children"),
     "zx": _within(0, 100, "an age of children"),

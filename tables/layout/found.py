@@ -31,6 +31,12 @@ class FoundColumn:
     """What the source says that it holds."""
     select: tuple["FoundColumn", ...] = ()
     """The rates of the first years after entry, by the age reached."""
+    years: tuple["FoundColumn", ...] = ()
+    """The columns of consecutive years that it stands for."""
+    first_year: int = 0
+    age_heading: str = ""
+    key_headings: tuple[str, ...] = ()
+    """Those of the columns, such as sex or year, whose cells became its first headings."""
     refusal: str | None = None
     """Why it cannot be used. That matters only if it is picked."""
     notes: tuple[str, ...] = ()
@@ -54,7 +60,7 @@ class FoundColumn:
     @property
     def origin(self) -> str:
         rows = [cell.row for cell in self.cells if cell.text and cell.row]
-        if not rows:
+        if not rows or self.years:
             return f"{self.source}, {self.label}"
         return f"{self.source}, column {self.letter} ({self.label}), rows {rows[0]} to {rows[-1]}"
 

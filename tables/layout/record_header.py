@@ -2,60 +2,60 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import zip_longest
+from typing import NamedTuple
 
 from zinsfuss.tables.files.cells import Row, is_number
+from zinsfuss.tables.files.dates import is_date
 from zinsfuss.tables.files.defects import defect_in
-from zinsfuss.tables.layout.units import YEARLY
-from zinsfuss.tables.layout.vocabulary import is_unit, without_unit
+from zinsfuss.tables.layout.units import is_yearly, period_in
+from zinsfuss.tables.layout.vocabulary import is_unit
 
 _NAMED_REMARK = re.compile(
     r"# |[-_=]{3}|(source|quelle|notes?|stand|anmerkung|hinweis)(:|\s+\w.*\s)", re.IGNORECASE
 )
 _FOOTNOTE_MARK = re.compile(r"[*†©¹²³]|\(?\w\) ")
-_SEX = r"(?:[mwfdx]|male|female|männlich|weiblich|divers)"
-# What a heading may say beside its name without changing it.
-_ASIDES = re.compile(
-    rf"{YEARLY}|\b(?:in )?(?:euro?|chf|usd|gbp)\b|(?:\bin )?[€$£]|\bamount\b|betrag\b"
-    rf"|\b{_SEX}(?: ?[/,|] ?{_SEX})+\b"
-)
-_NOTE_MARK = re.compile(r"[¹²³⁴⁾]+$| ?\(?\d\)$")
 _ANY_DELIMITER = re.compile(r"[,;|\t]| {2,}")
+_DATE_SPELLING = re.compile(r"[dtmyj]{2,4}([./-][dtmyj]{2,4}){2}", re.IGNORECASE)
+
+
+class Heading(NamedTuple):
+    """The heading of one column, which may stand in several rows."""
+
+    written: str
+    """All its rows, from the top down."""
+    forms: tuple[str, ...]
+    """That, and then the parts of it that may name the column on their own."""
 
 
 @dataclass(frozen=True)
 class Header:
     cells: list[str]
     """Its main row."""
-    names: dict[int, str]
+    headings: dict[int, Heading]
     """By place; spacer and flag columns have none."""
-    written: dict[int, str]
     known: int
-    """How many of the names were asked for."""
+    """How many of the headings have a meaning."""
     height: int
     """How many rows come before the first record."""
     last_row: int
     titles: list[Row]
 
 
-def find_header(sample: list[Row], headings: Mapping[str, tuple[str, ...]]) -> Header:
-    """Of the rows above the first numbers, the one with the most known names, or the fullest."""
-    spellings = {
-        _plain(each): name for name, others in headings.items() for each in (name, *others)
-    }
+def find_header(sample: list[Row], is_known: Callable[[str], bool]) -> Header:
+    """Of the rows above the first numbers, the one with the most known headings, or the fullest."""
 
-    def name_of(*forms: str) -> str | None:
-        plain = (_plain(each) for form in forms for each in (form, without_unit(form), _bare(form)))
-        return next((spellings[form] for form in plain if form in spellings), None)
+    def count_known(cells: list[str]) -> int:
+        return sum(map(is_known, filter(None, cells)))
 
     rows = [cells for _, cells in sample]
     main = max(
-        range(_first_numbers(rows)),
-        key=lambda at: (sum(bool(name_of(cell)) for cell in rows[at] if cell), _filled(rows[at])),
+        range(_first_numbers(rows)), key=lambda at: (count_known(rows[at]), _filled(rows[at]))
     )
     last = main
-    while last + 1 < len(rows) and _continues_header(rows[last + 1], rows[main]):
+    while last + 1 < len(rows) and _continues_header(rows[last + 1], rows[main], count_known):
         last += 1
     has_groups = (
         main > 0 and _filled(rows[main - 1]) > 1 and sample[main - 1][0] + 1 == sample[main][0]
@@ -63,22 +63,24 @@ def find_header(sample: list[Row], headings: Mapping[str, tuple[str, ...]]) -> H
     above = rows[main - 1] if has_groups else []
     paths = _paths(above, rows[main : last + 1])
     repeats = Counter(own for _, own, _ in paths.values())
-    names, written = {}, {}
+    headings = {}
     for place, (group, own, below) in paths.items():
-        written[place] = " ".join(filter(None, (group, own, below)))
-        known = name_of(written[place], f"{own} {below}", *[own, below] * (repeats[own] == 1))
-        names[place] = known or (own if repeats[own] == 1 else written[place])
-    known_names = sum(name in headings for name in names.values())
+        written = " ".join(filter(None, (group, own, below)))
+        forms = written, f"{own} {below}".strip(), *[own, below] * (repeats[own] == 1)
+        headings[place] = Heading(written, tuple(filter(None, dict.fromkeys(forms))))
     return Header(
         rows[main],
-        names,
-        written,
-        known_names,
+        headings,
+        sum(any(map(is_known, heading.forms)) for heading in headings.values()),
         last + 1,
         sample[last][0],
         # A row that begins in the first cell may be a title that is cut at its commas.
         sample[: main - (has_groups and not above[0])],
     )
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_date(cell)
 
 
 def is_marked(cells: list[str]) -> bool:
@@ -90,7 +92,7 @@ def is_broken_record(cells: list[str], columns: int) -> bool:
     parts = [part.strip() for cell in cells if cell for part in _ANY_DELIMITER.split(cell)]
     if _NAMED_REMARK.match(cells[0]) or len(parts) <= columns // 2:
         return False
-    return (any if len(parts) > 2 else all)(map(is_number, parts))
+    return (any if len(parts) > 2 else all)(map(is_value, parts))
 
 
 def is_footnote(cells: list[str], columns: int) -> bool:
@@ -106,19 +108,28 @@ def _first_numbers(rows: list[list[str]]) -> int:
     enough = max(2 * max(map(_filled, rows)) // 3, min(2, max(map(_filled, rows))))
     full = [at for at, cells in enumerate(rows) if _filled(cells) >= enough]
     full = [at for at in full if not is_footnote(rows[at], 1) and not rows[at][0].endswith(":")]
-    first = next((at for at in full[1:] if any(map(is_number, rows[at]))), None)
+    first = next((at for at in full[1:] if any(map(is_value, rows[at]))), None)
     return first or (full[0] + 1 if full else 1)
 
 
-def _continues_header(cells: list[str], main: list[str]) -> bool:
-    """A row of units, or of the parts of a merged heading."""
-    if any(map(is_number, cells)) or any(map(defect_in, cells)):
+def _continues_header(
+    cells: list[str], main: list[str], count_known: Callable[[list[str]], int]
+) -> bool:
+    """A row of units, of the parts of a merged heading, or of the rest of wrapped headings."""
+    if any(map(is_value, cells)) or any(map(defect_in, cells)):
         return False
     first = next(place for place, cell in enumerate(main) if cell)
     fills_gaps = any(cell and not own for cell, own in zip(cells, main, strict=False))
-    return all(is_unit(cell) for cell in cells if cell.strip("-–")) or (
-        fills_gaps and not any(cells[: first + 1])
+    joined = [f"{own} {cell}" for own, cell in zip_longest(main, cells, fillvalue="")]
+    return (
+        all(_is_unit(cell) for cell in cells if cell.strip("-–"))
+        or (fills_gaps and not any(cells[: first + 1]))
+        or count_known(joined) + any(own.endswith("-") for own in main) > count_known(main)
     )
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(is_unit(cell) or period_in(cell) or is_yearly(cell) or _DATE_SPELLING.match(cell))
 
 
 def _paths(above: list[str], rows: list[list[str]]) -> dict[int, tuple[str, str, str]]:
@@ -140,13 +151,3 @@ def _paths(above: list[str], rows: list[list[str]]) -> dict[int, tuple[str, str,
 
 def _filled(cells: list[str]) -> int:
     return len(cells) - cells.count("")
-
-
-def _bare(heading: str) -> str:
-    """`Jahresrente in EUR` is `rente`, and `Sex (m/f)` is `sex`."""
-    text = without_unit(_NOTE_MARK.sub("", heading)).replace("_", " ")
-    return _ASIDES.sub("", text).replace("renten", "rente")
-
-
-def _plain(heading: str) -> str:
-    return re.sub(r"[\W_]", "", heading.lower())

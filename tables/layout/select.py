@@ -5,19 +5,23 @@ from dataclasses import replace
 
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.layout.found import FoundColumn
+from zinsfuss.tables.layout.lexicon import DIGITS, lexicon
 from zinsfuss.tables.layout.vocabulary import DEATH_RATES, SURVIVORS, role_of, without_unit
+
+BY_ENTRY_AGE, BY_AGE_REACHED = "by entry age", "by age reached"
 
 # sx[0] and q[x-1]+1 stand in the row of the age reached, q[x]+1 and qx+2 in that of the entry age.
 _BY_AGE_REACHED = re.compile(r"(\w+)\[(\d{1,3})\]|([ql])\[x-(\d{1,3})\]\+\4")
 _BY_ENTRY_AGE = re.compile(r"([ql])\[x\](?:\+(\d{1,3}))?")
 _ULTIMATE = re.compile(r"([ql])x\+(\d{1,3})")
 _ROLES = {"q": DEATH_RATES, "l": SURVIVORS}
+_AND_LATER = re.compile(r"\+|and (over|later|more)|und (mehr|später)|≥|>=", re.IGNORECASE)
 
 
 def with_select(columns: list[FoundColumn]) -> list[FoundColumn]:
     joined: list[FoundColumn] = []
     groups: dict[tuple[tuple[str, ...], str | None], dict[int, FoundColumn]] = {}
-    for found in _with_durations(columns):
+    for found in _with_numbered_years(columns):
         text = re.sub(r"[\s_{}()]", "", without_unit(found.heading))
         if match := _BY_AGE_REACHED.fullmatch(text):
             role, year = role_of(match[1] or match[3]), int(match[2] or match[4])
@@ -37,6 +41,73 @@ def with_select(columns: list[FoundColumn]) -> list[FoundColumn]:
     for (parents, role), years in groups.items():
         _attach(joined, parents, role, years)
     return sorted(joined, key=lambda found: found.position)
+
+
+def with_durations(columns: list[FoundColumn], by: str | None) -> list[FoundColumn]:
+    """Columns such as `Duration 0` and `Durations 1+` become one with select rates."""
+    joined: list[FoundColumn] = []
+    for found in columns:
+        wording, first = lexicon("tables").read(without_unit(found.heading)), _duration(found)
+        is_ultimate = wording.has("ultimate") or (
+            first is not None and _AND_LATER.search(found.heading)
+        )
+        run = _durations_before(joined, found) if is_ultimate and not found.select else []
+        if run and first in (None, (_duration(run[-1]) or 0) + 1):
+            del joined[-len(run) :]
+            found = _as_select(run, found, by or _rows_of(run, found))
+        joined.append(found)
+    return joined
+
+
+def _duration(found: FoundColumn) -> int | None:
+    text = _AND_LATER.sub("", without_unit(found.heading))
+    concepts = {*lexicon("tables").read(text).concepts}
+    numbers = re.findall(r"\d+", text[:60])
+    is_duration = DIGITS in concepts and concepts <= {DIGITS, "duration", "year", "ultimate"}
+    return int(numbers[0]) if is_duration and len(numbers) == 1 else None
+
+
+def _durations_before(columns: list[FoundColumn], ultimate: FoundColumn) -> list[FoundColumn]:
+    """The last of these columns, if they count up from 0 or 1 under the same upper headings."""
+    run: list[FoundColumn] = []
+    for found in reversed(columns):
+        year = _duration(found)
+        is_sibling = ultimate.headings[:-1] in (found.headings[:-1], found.headings[:-2])
+        if (
+            year is None
+            or found.select
+            or not is_sibling
+            or (run and year + 1 != _duration(run[0]))
+        ):
+            break
+        run.insert(0, found)
+    return run if run and _duration(run[0]) in (0, 1) else []
+
+
+def _rows_of(run: list[FoundColumn], ultimate: FoundColumn) -> str:
+    """Whether a row is for one entry age, or for one age reached."""
+    said = lexicon("tables").read(ultimate.age_heading)
+    titles = re.sub(r"\s", "", " ".join(ultimate.titles)).replace("−", "-").replace("–", "-")
+    ends = [max((c.age for c in each.cells if c.text), default=0) for each in (*run, ultimate)]
+    # By the age reached, each later duration goes on to a higher age.
+    is_staggered = len(run) > 1 and ends[1] == ends[0] + 1
+    if said.has("entry") or "[x]" in ultimate.age_heading or "[x]+" in titles:
+        return BY_ENTRY_AGE
+    if said.has("attained") or "[x-" in titles or is_staggered:
+        return BY_AGE_REACHED
+    raise BasisError(
+        f"{ultimate.source}: under the columns {run[0].heading} to {ultimate.heading}, a row "
+        f'may be for an entry age or for an age reached; give --holds "{BY_ENTRY_AGE}" or '
+        f'--holds "{BY_AGE_REACHED}"'
+    )
+
+
+def _as_select(run: list[FoundColumn], ultimate: FoundColumn, by: str) -> FoundColumn:
+    stages = [*run, ultimate]
+    if by == BY_ENTRY_AGE:
+        stages = [_later(found, year) for year, found in enumerate(stages)]
+    note = f"{run[0].label} to {ultimate.heading} are select rates, with rows {by}"
+    return replace(stages[-1], select=tuple(stages[:-1]), notes=(*ultimate.notes, note))
 
 
 def _attach(
@@ -64,7 +135,7 @@ def _attach(
         )
 
 
-def _with_durations(columns: list[FoundColumn]) -> list[FoundColumn]:
+def _with_numbered_years(columns: list[FoundColumn]) -> list[FoundColumn]:
     """The SOA heads the years 1, 2, …; then comes a column `Ult.`, or a second table."""
     renamed = list(columns)
     for at, found in enumerate(columns):

@@ -5,6 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from zinsfuss.tables.column_rules import FROM_PAPERS
+from zinsfuss.tables.layout.lexicon import lexicon
 
 DEATH_RATES, SURVIVORS, SURVIVAL_RATES = "death rates", "survivors", "survival rates"
 IMPROVEMENTS = "improvements"
@@ -82,31 +83,6 @@ _MEASURES = {
 }
 _PROBABILITY = r"probabilit|wahrscheinlichkeit|quotient|(?<![^\W\d_])n?q_?\(?[xy](?![^\W\d_])"
 
-_AGE_WORDS = {
-    "age",
-    "alter",
-    "lebensalter",
-    "altersjahr",
-    "altersgruppe",
-    "eintrittsalter",
-    "âge",
-    "x",
-    "y",
-}
-_AGE_WORDS |= {"anb", "alb", "edad", "età", "leeftijd"}
-_AROUND_AGE = {
-    "in",
-    "jahr",
-    "jahre",
-    "jahren",
-    "year",
-    "vollendete",
-    "vollendeten",
-    "erreichte",
-    "exact",
-}
-_AROUND_AGE |= {"attained", "att", "issue", "iss", "entry", "at", "last", "nearest", "birthday"}
-_AROUND_AGE |= {"duration", "genaue", "am", "geburtstag", "band", "group"}
 _SYNONYMS = {
     word: words.split()[0]
     for words in (
@@ -182,12 +158,8 @@ def words(text: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def is_age_heading(text: str) -> bool:
-    if len(text) > 60 or role_of(text):
-        return False
-    found = {word.removesuffix("s") for word in re.findall(r"[^\W_]+", plain(text))}
-    found -= {"1"} if "age" in found or "alter" in found else set()
-    is_soa_corner = found == {"row", "column"}
-    return is_soa_corner or (bool(found & _AGE_WORDS) and found <= _AGE_WORDS | _AROUND_AGE)
+    is_worded = len(text) <= 60 and any(map(str.isalpha, text))
+    return is_worded and lexicon("tables").read(text).meaning == "age" and not role_of(text)
 
 
 def symbol(heading: str) -> str:

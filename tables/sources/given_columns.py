@@ -12,8 +12,8 @@ from zinsfuss.tables.basis import Basis, span
 from zinsfuss.tables.column_rules import COLUMN_NAMES, is_own_name
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.loading import load_basis
+from zinsfuss.tables.sources.choice import Choice
 from zinsfuss.tables.sources.frames import is_by_age
-from zinsfuss.tables.sources.tabular import Choice
 
 
 def column_from(source: Any, name: str, like: Basis) -> Basis:

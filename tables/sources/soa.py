@@ -11,8 +11,9 @@ from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.markup import parse_xml
 from zinsfuss.tables.files.text import File
 from zinsfuss.tables.layout.vocabulary import words
+from zinsfuss.tables.sources.choice import Choice
 from zinsfuss.tables.sources.content import Content, content_of
-from zinsfuss.tables.sources.tabular import Choice, basis_from
+from zinsfuss.tables.sources.tabular import basis_from
 from zinsfuss.tables.sources.xtbml import xtbml_columns
 
 PREFIX = "soa:"

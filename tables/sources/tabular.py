@@ -1,77 +1,53 @@
 """A basis from the columns found in a file or frame."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
 from decimal import Decimal
-from itertools import pairwise
 
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.column_rules import (
     COLUMN_NAMES,
     DEATHS,
-    NO_PROBABILITIES,
     SINGLE_LIFE,
     excess_exits,
     in_column_order,
-    is_own_name,
 )
 from zinsfuss.tables.errors import BasisError, listed
 from zinsfuss.tables.files.cells import number
 from zinsfuss.tables.layout.choosing import choices, matching, undecided
-from zinsfuss.tables.layout.column_values import AMOUNTS, read_values
 from zinsfuss.tables.layout.found import FoundColumn
-from zinsfuss.tables.layout.lookalikes import CONVERSIONS, other_measure
+from zinsfuss.tables.layout.lookalikes import advice_on
+from zinsfuss.tables.layout.select import with_durations
 from zinsfuss.tables.layout.vocabulary import (
+    CENTRAL_RATES,
     DEATH_RATES,
     IMPROVEMENTS,
     SINGLE_LIFE_ROLES,
-    SURVIVAL_RATES,
-    SURVIVORS,
-    is_capital_l,
-    role_of,
     symbol,
     unit_places,
 )
-from zinsfuss.tables.rates import Complement, FromSurvivors, Rates, Tabulated
+from zinsfuss.tables.layout.years import BY_BIRTH_YEAR, BY_CALENDAR_YEAR, with_years
+from zinsfuss.tables.rates import FromSurvivors, Rates
+from zinsfuss.tables.sources.choice import Choice
+from zinsfuss.tables.sources.column_rates import looks_like_survivors, read_column, title_role
 from zinsfuss.tables.sources.own_columns import name_of, own_columns
 from zinsfuss.tables.sources.scales import is_scale, scale_as_basis
 
 _FROM_R = ("reactivation rates", "retirement rates")
 
 
-@dataclass(frozen=True)
-class Choice:
-    """What the user says about a source."""
-
-    column: str | None = None
-    holds: str | None = None
-    unit: str | None = None
-    target: str | None = None
-    """The one column of a basis that the source is to give."""
-    own: tuple[str, ...] = ()
-    """Columns of the user's that it must have."""
-
-
-@dataclass(frozen=True)
-class _ReadColumn:
-    found: FoundColumn
-    rates: Rates
-    select: tuple[Rates, ...]
-    notes: tuple[str, ...]
-
-
 def basis_from(columns: list[FoundColumn], name: str, choice: Choice) -> Basis:
     """Every column that has a known name, or the one table that is meant. It is not yet closed."""
     picked = columns if choice.column is None else matching(columns, choice.column)
-    if is_scale(columns, picked) and choice.holds is None:
+    if is_scale(columns, picked) and choice.holds is None and choice.by is None:
         if choice.target:
             raise BasisError(f"{name} is an improvement scale; give it as `improvement`")
         return scale_as_basis(picked, name, choice.unit)
+    picked = with_years(with_durations(picked, choice.by))
     own = {} if choice.target else own_columns(columns, picked, choice.own)
     others = [found for found in picked if found not in own.values()]
     homes = _homes(others, choice) if others else []
     homes += [(found, [each]) for each, found in own.items()]
-    read = {found.position: _read(found, names[0], choice) for found, names in homes}
+    _check_layout(choice, [found for found, _ in homes])
+    read = {found.position: read_column(found, names[0], choice) for found, names in homes}
     by_name = {each: read[found.position] for found, names in homes for each in names}
     order = in_column_order(by_name) if len(homes) > len(own) + 1 else by_name
     by_name = {each: by_name[each] for each in order if each in by_name}
@@ -90,7 +66,18 @@ def basis_from(columns: list[FoundColumn], name: str, choice: Choice) -> Basis:
     if choice.column is None and not choice.target:
         notes += _unread([found for found in picked if found.position not in read])
     origins = {each: column.found.origin for each, column in by_name.items()}
-    return Basis(name, rates, tuple(dict.fromkeys(notes)), select, False, origins)
+    by_birth_year = any(each.by_birth_year for each in rates.values())
+    return Basis(name, rates, tuple(dict.fromkeys(notes)), select, by_birth_year, origins)
+
+
+def _check_layout(choice: Choice, read: list[FoundColumn]) -> None:
+    """What the user says of years or durations must find some."""
+    is_of_years = choice.by in (BY_BIRTH_YEAR, BY_CALENDAR_YEAR)
+    if choice.by and not any(found.years if is_of_years else found.select for found in read):
+        lacking = "consecutive years" if is_of_years else "durations"
+        raise BasisError(
+            f"{read[0].source} cannot be read {choice.by}: it has no columns of {lacking}"
+        )
 
 
 def _homes(picked: list[FoundColumn], choice: Choice) -> list[tuple[FoundColumn, list[str]]]:
@@ -124,16 +111,20 @@ def _one_table(picked: list[FoundColumn], is_asked: bool) -> FoundColumn:
     """The only column that can be meant, where q, p and l of one table count as one."""
     if len(picked) == 1:
         (found,) = picked
-        if is_asked or found.role or found.refusal or _title_role(found) in SINGLE_LIFE_ROLES:
+        if is_asked or found.role or found.refusal or _is_a_table(found):
             return found
         raise BasisError(
             f"{found.source}: no heading says what column {choices(picked)} holds; head it q or l, "
             f"or one of {', '.join(COLUMN_NAMES)}, or pick it with --column"
         )
     rivals = [found for found in picked if _could_be_mortality(found)]
+    central = [found for found in picked if found.role == CENTRAL_RATES]
+    if not rivals and len(central) == 1:
+        return central[0]
+    rivals = rivals or central
     if not rivals and all(found.role for found in picked) and not is_asked:
         held = listed([f"{found.label} holds {found.role}" for found in picked])
-        advice = "".join({f"; {CONVERSIONS[f.role]}": 0 for f in picked if f.role in CONVERSIONS})
+        advice = "".join(dict.fromkeys(advice_on(found.role) for found in picked))
         raise BasisError(f"{picked[0].source} has no death rates or survivors: {held}{advice}")
     roles = [DEATH_RATES if found.role == "qy" else found.role for found in rivals]
     if roles and set(roles) <= set(SINGLE_LIFE_ROLES) and len(set(roles)) == len(roles):
@@ -142,6 +133,13 @@ def _one_table(picked: list[FoundColumn], is_asked: bool) -> FoundColumn:
         if all(_agree(first, other) for other in others):
             return first
     raise undecided(rivals if len(rivals) > 1 else picked)
+
+
+def _is_a_table(found: FoundColumn) -> bool:
+    """Whether the only column of a file is one of mortality, though its heading is just a name."""
+    if (role := title_role(found)) is not None:
+        return role in (*SINGLE_LIFE_ROLES, CENTRAL_RATES)
+    return bool(found.years or found.select) or looks_like_survivors(found)
 
 
 def _could_be_mortality(found: FoundColumn) -> bool:
@@ -154,7 +152,7 @@ def _could_be_mortality(found: FoundColumn) -> bool:
 def _agree(one: FoundColumn, other: FoundColumn) -> bool:
     """Whether two columns are the same table, but for the rounding of their last digits."""
     try:
-        first, second = (_read(found, "qg", Choice()).rates for found in (one, other))
+        first, second = (read_column(found, "qg", Choice()).rates for found in (one, other))
     except BasisError:
         return False
     ages = range(max(first.ages.start, second.ages.start), min(first.ages.stop, second.ages.stop))
@@ -170,69 +168,6 @@ def _rounding(rates: Rates, age: int) -> Decimal:
     alive, start = rates.survivors.at(age), rates.survivors.at(rates.ages.start)
     last_digit = Decimal(10) ** int(alive.as_tuple().exponent)
     return 2 * min(last_digit, start / 1000) / alive
-
-
-def _title_role(found: FoundColumn) -> str | None:
-    return next(filter(None, map(role_of, reversed(found.titles))), None)
-
-
-def _read(found: FoundColumn, name: str, choice: Choice) -> _ReadColumn:
-    if is_own_name(name) and choice.holds is None and not _is_another_table(found, name):
-        own = read_values(found, AMOUNTS, choice.unit)
-        return _ReadColumn(found, own.rates, (), own.notes)
-    holds = choice.holds or found.role
-    if holds is None and _title_role(found) in (SURVIVORS, SURVIVAL_RATES):
-        holds = _title_role(found)
-    if holds not in (*SINGLE_LIFE_ROLES, *COLUMN_NAMES, None):
-        advice = f"; {CONVERSIONS[holds]}" if holds in CONVERSIONS else ""
-        raise BasisError(
-            f"{found.source}: column {found.label} holds {holds}, not rates of a basis{advice}"
-        )
-    role = holds if holds in (SURVIVORS, SURVIVAL_RATES) else name
-    is_probability = role not in (SURVIVORS, "hx", *NO_PROBABILITIES)
-    if is_probability and choice.holds is None and (why := other_measure(found)):
-        raise BasisError(f"{found.source}, column {found.label}: {why}")
-    values = [read_values(each, role, choice.unit) for each in (*found.select, found)]
-    notes = [note for each in values[-1:] for note in each.notes]
-    stages: list[Rates] = [each.rates for each in values]
-    if role == SURVIVORS:
-        stages = list(_from_survivors(found, [each.rates for each in values]))
-        notes.append(f"{found.label} is read as survivors")
-        if is_capital_l(found.heading) and choice.holds is None:
-            notes.append(f"if {found.heading} is the years lived, as in life tables, that is wrong")
-    elif role == SURVIVAL_RATES:
-        stages = [Complement(each.ages, each) for each in stages]
-        notes.append(f"{found.label} is read as survival rates")
-    elif name in DEATHS:
-        notes += _doubts(found, values[-1].rates, holds)
-    return _ReadColumn(found, stages[-1], tuple(stages[:-1]), tuple(notes))
-
-
-def _is_another_table(found: FoundColumn, name: str) -> bool:
-    """A column of the user's that is taken from a table of survivors gets its death rates."""
-    return found.role in (SURVIVORS, SURVIVAL_RATES) and name_of(found) != name.lower()
-
-
-def _from_survivors(found: FoundColumn, stages: list[Tabulated]) -> Iterator[Rates]:
-    """Those alive in one select year are counted again in the next, or in the ultimate column."""
-    for alive, next_year in pairwise([*stages, stages[-1]]):
-        ages = [age for age in alive.ages if age + 1 in next_year.ages and alive.at(age) > 0]
-        for age in (age for age in ages if next_year.at(age + 1) > alive.at(age)):
-            raise found.fault_at(age + 1, "survivors cannot rise from one select year to the next")
-        if not ages:
-            raise BasisError(f"{found.source}: column {found.label} needs survivors at two ages")
-        yield FromSurvivors(range(ages[0], ages[-1] + 1), alive, next_year)
-
-
-def _doubts(found: FoundColumn, table: Tabulated, holds: str | None) -> list[str]:
-    rates = table.values
-    if holds is None and len(rates) > 2 and rates[0] > Decimal("0.9") and rates[-1] < rates[0]:
-        problem = "these look like survivors or survival rates; head the column l, p or q"
-        raise found.fault(found.cells[0], problem)
-    zeros = [str(age) for age in table.ages if table.at(age) == 0]
-    return [f"{found.label} has a rate of 0, read as it stands, at age {listed(zeros)}"] * bool(
-        zeros
-    )
 
 
 def _unread(columns: list[FoundColumn]) -> list[str]:

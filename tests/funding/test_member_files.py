@@ -1,5 +1,6 @@
 import csv
 import json
+from datetime import date
 
 import pytest
 
@@ -215,3 +216,79 @@ def test_a_count_is_so_many_rows(cli, write):
 def test_an_ambiguous_amount_is_refused_in_an_option_too(cli, words, amount):
     expected = f"{words.split()[-1]} '{amount}' may be thousands or decimals"
     assert expected in cli(words, amount, "--rate", "4%").error
+
+
+EXPORT = "G;Nato;Assunto;Stato;Importo\n1;30.06.1980;01.01.2011;A;500\n"
+PLAN = '[benefits]\nunit = "pension"\nold_age = 1\n[valuation]\nrate = "4%"\n'
+GUIDE = """[members]
+age_rule = "last-birthday"
+sex = { 1 = "m" }
+status = "A=active"
+unit = { pension = "monthly" }
+[members.column]
+G = "sex"
+Nato = "birth_date"
+Assunto = "entry_date"
+Stato = "status"
+Importo = "pension"
+"""
+
+
+def test_a_plan_and_options_say_the_same_of_a_file(cli, write):
+    words = "reserve --date 31.12.2025 --format json --members", write(EXPORT), "--plan"
+    columns = "G=sex,Nato=birth_date,Assunto=entry_date,Stato=status,Importo=pension"
+    options = f"--members-column {columns} --members-sex 1=m --members-status A=active "
+    options += "--members-unit monthly --age-rule last-birthday"
+    expected = [pytest.approx(6000 * zf.lambdify("V_teilwert", x_e=30, widow_share=0)(45, 0.04))]
+    assert reserves(cli(*words, write(PLAN, "plain.toml"), *options.split())) == expected
+    guided = write(PLAN + GUIDE, "guided.toml")
+    assert reserves(cli(*words, guided)) == expected
+    assert cli(*words, guided, "--age-rule", "nearest-birthday").rows["members"][0]["age"] == 46
+    found = zf.reserve(
+        members=words[1], plan=guided, date=date(2025, 12, 31), members_unit={"pension": 6}
+    )
+    assert (2 * found.reserve).tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--date 01/02/2025", "--date takes a date such as"),
+        ("--date 2025-12-31 --year 2025", "--year cannot go with --date"),
+        ("--members-column Nato", "takes HEADING=FIELD"),
+        ("--members-column Nato=born", "knows id, sex"),
+        ("--members-status A=alive", "knows active, vested"),
+        ("--members-unit pension=1.000", "a factor such as 13"),
+        ("--members-format dmy", "knows day-first"),
+    ],
+)
+def test_a_bad_option_for_a_member_file(cli, write, options, cause):
+    assert cause in cli(f"reserve --rate 4% {options} --members", write(EXPORT)).error
+
+
+def test_python_is_told_the_argument_that_helps():
+    data = {"born": ["1955-11-14"], "status": ["X"], "pension": [1]}
+    with pytest.raises(zf.BasisError, match='`date="2025-12-31"`'):
+        zf.reserve(members=data, rate=0.04)
+    with pytest.raises(zf.BasisError, match='`members_status="X=STATUS"`'):
+        zf.reserve(members=data, rate=0.04, date="2025-12-31")
+
+
+def test_a_leaver_without_a_pension_has_the_plans(cli, write):
+    header = "sex,born,hired,left,status,salary,pension\n"
+    row = "m,1975-01-01,2000-01-01,2010-01-01,vested,50000,{}\n"
+    # Ten of forty years, at 0.3% of the salary for each of the forty.
+    members = write(header + row.format("") + row.format(10 / 40 * 40 * 150))
+    words = "reserve --date 2025-12-31 --format json --members", members
+    derived, given = reserves(cli(*words, "--plan", ROOT / "examples" / "final_salary.toml"))
+    assert derived == pytest.approx(given, rel=1e-13)
+    assert "row 2: status vested needs a pension" in cli(*words, "--rate", "4%").error
+
+
+def test_a_wife_and_a_husband_have_the_scales_of_their_sexes(cli, write):
+    table = write("age,qr,qw\n70,0.5,0.5\n71,1,1\n", "one.csv")
+    his, hers = (write(f"age,improvement\n70,{r}\n71,0\n", f"{r}.csv") for r in (0.5, 0.75))
+    members = write("sex,age,status,pension\nf,70,widow,1\nm,70,widow,1\n")
+    words = "reserve --rate 0% --format json --year 2021 --base-year 2020 --members"
+    scales = "--improvement", his, "--female-improvement", hers, "--spouse-improvement", hers
+    assert reserves(cli(words, members, "--basis", table, *scales)) == [2 - 0.5 / 4, 2 - 0.5 / 2]

@@ -96,15 +96,6 @@ def test_words_between_records_need_a_mark_or_a_new_page(write):
         assert read_members(write(text)).ids.tolist() == ["a", "c"]
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        f"Beträge in TEUR\n{HEADER}{GOOD}",
-        f"{HEADER}{GOOD}Amounts in thousands\n",
-        f"{HEADER},,,,,(monthly),\n{GOOD}",
-        HEADER.replace("salary", "salary in %") + GOOD,
-    ],
-)
-def test_amounts_in_another_unit_are_refused(write, text):
+def test_a_share_is_no_salary(write):
     with pytest.raises(BasisError, match="full amounts for a year"):
-        read_members(write(text))
+        read_members(write(HEADER.replace("salary", "salary in %") + GOOD))

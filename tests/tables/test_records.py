@@ -7,15 +7,18 @@ import pytest
 
 from zinsfuss.tables import records
 from zinsfuss.tables.errors import BasisError
-from zinsfuss.tables.records import number, read_records
+from zinsfuss.tables.files.cells import number
+from zinsfuss.tables.layout.lexicon import lexicon
+from zinsfuss.tables.records import read_records
 from zinsfuss.tables.sheet import read_text
 
-HEADINGS = {"id": ["Nr"], "age": ["Alter"], "salary": ["Gehalt"]}
+WORDS = lexicon("members")
 
 
 def members(path, **settings):
-    found = read_records(path, HEADINGS, **settings)
-    return found.columns["id"], found.numbers("age"), found.numbers("salary")
+    found = read_records(path, lambda heading: WORDS.read(heading).meaning, ["age"], **settings)
+    columns = {each.wording(WORDS).meaning: each for each in found.columns}
+    return columns["id"].cells, found.numbers(columns["age"]), found.numbers(columns["salary"])
 
 
 EXPECTED = ["007", "=1+1"], [40, 65], [50000, Decimal("1234.5")]
@@ -54,13 +57,18 @@ def test_workbooks(write, workbook, kind):
 def test_cells_of_a_workbook_as_text(write, workbook):
     rows = [["born", "share", "pay"], [datetime.date(1980, 2, 1), (0.6, "0%"), 12.345]]
     found = read_records(write(workbook("xlsx", Members=rows)))
-    assert (found.columns["born"], found.columns["share"]) == (["1980-02-01"], ["60%"])
-    assert found.numbers("pay") == [Decimal("12.345")]
+    assert (found.by_heading()["born"], found.by_heading()["share"]) == (["1980-02-01"], ["60%"])
+    assert found.numbers(found.columns[2]) == [Decimal("12.345")]
 
 
 def test_a_unit_in_the_heading(write):
-    curve = read_records(write("term;rate (%)\n1;0,5\n2;1,250\n3;2%\n4;\n"), {"rate": []})
-    assert curve.numbers("rate") == [Decimal("0.005"), Decimal("0.0125"), Decimal("0.02"), None]
+    curve = read_records(write("term;rate (%)\n1;0,5\n2;1,250\n3;2%\n4;\n"))
+    assert curve.numbers(curve.columns[1]) == [
+        Decimal("0.005"),
+        Decimal("0.0125"),
+        Decimal("0.02"),
+        None,
+    ]
     assert curve.rows == [2, 3, 4, 5]
 
 
@@ -69,14 +77,12 @@ def test_a_unit_in_the_heading(write):
     [
         (
             "id;age;salary\n1;40;50.000\n2;41;1,5\n3;42;1.5\n",
-            "row 2, column salary: 50.000 could be",
+            "row 2, column 'salary': 50.000 could be",
         ),
-        ("id,age,salary\nA,forty,none\nB,40,1\n", "row 2, column age: 'forty'"),
+        ("id,age,salary\nA,forty,none\nB,40,1\n", "row 2, column 'age': 'forty'"),
         ("id,age,salary\n1,40,1\n2,41\n", "row 3: 2 cells under 3"),
         ("id,age,salary\n1,40,1\n2", "row 3: 1 cells under 3"),
         ("id,age,salary\n1,40,1,5\n", "row 2: 4 cells under 3"),
-        ("id,age,Alter\n1,40,1\n", "two columns"),
-        ("id,age\n1,40\n", "no column salary"),
         ("\n", "empty"),
         ("id,age\nä,1\n".encode() + b"\xe4,2", "one of UTF-8"),
     ],

@@ -35,7 +35,7 @@ ROWS = [["age", "q"], *([age, age / 100] for age in range(60, 70))]
         ("age,qi,qr\n60,0.1,0.2\n61,0.1", ["row 3", "2 cells under 3"]),
         ('age,q\n60,0.1\n"61,0.2\n62,1\n', ["row 3", "quotation mark"]),
         ("age,l\n60,100\n61,101\n", ["row 3", "column l", "100 to 101"]),
-        ("age,mx\n60,0.1\n", ["central death rates"]),
+        ("age,mu\n60,0.1\n", ['--holds "forces of mortality"']),
         ("age,qr,yx\n60,1,-3\n", ["row 2", "difference in age"]),
         ("age,qr,yx\n60,1,3\n", ["row 2", "difference in age"]),
         ("age;q in ‰\n60;500\n61;1.000\n", ["row 3", "could be"]),

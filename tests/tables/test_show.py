@@ -25,7 +25,7 @@ def test_the_plain_form_and_a_plot(cli, write, tmp_path):
 
 def test_the_source_is_not_overwritten(cli, write):
     path = write(TABLE)
-    assert "being read" in cli("basis show --column 2 --output", path, path).error
+    assert "replace the input" in cli("basis show --column 2 --output", path, path).error
     assert path.read_text(encoding="utf-8") == TABLE
 
 

@@ -1,5 +1,6 @@
 """What a title, a footnote or the name of a sheet says counts as much as a heading."""
 
+import math
 import zipfile
 from decimal import Decimal
 
@@ -18,21 +19,39 @@ PLACES = pytest.mark.parametrize("form", ["{0}\n{1}", "{1}\n{0}\n"], ids=["title
 
 @PLACES
 @pytest.mark.parametrize(
+    ("remark", "factor"),
+    [*((each, 12) for each in (
+        "Alle Beträge monatlich", "Monatsrenten 2025", "Renten in EUR/Monat", "Beträge mtl.",
+        "Pensions per calendar month", "Amounts p.m.", "Renten monatlich, Gehälter jährlich",
+        "Rentnerliste: Beträge monatlich", "Renten (monatlich)",
+        "This list was drawn up with care. " * 15 + "All amounts are monthly.")),
+     *((each, 1000) for each in (
+        "Beträge in Tsd. EUR", "Amounts in £'000", "Amounts ($000s)", "Werte in 1.000 CHF",
+        "Amounts (thousands)")),
+     ("Quarterly amounts", 4), ("Renten je Quartal", 4), ("halbjährliche Beträge", 2),
+     ("Weekly pensions", 52), ("Amounts per 4 weeks", 13)],
+    ids=lambda value: str(value)[-25:],
+)  # fmt: skip
+def test_a_plain_remark_converts_the_amounts(write, form, remark, factor):
+    members = read_members(write(form.format(remark, MEMBERS)))
+    assert members.pension.tolist() == [500 * factor]
+    assert any(remark[-24:] in note and f"by {factor:,}" in note for note in members.notes)
+
+
+@PLACES
+@pytest.mark.parametrize(
     "remark",
-    ["Alle Beträge monatlich", "Monatsrenten 2025", "Renten in EUR/Monat", "Beträge mtl.",
-     "Pensions per calendar month", "Amounts p.m.", "Montants mensuels", "Quarterly amounts",
-     "Renten je Quartal", "halbjährliche Beträge", "Weekly pensions", "Beträge in Tsd. EUR",
-     "Amounts in £'000", "Amounts ($000s)", "Figures in EUR k", "Werte in 1.000 CHF", "in T€",
-     "Amounts (thousands)", "Beträge in Cent", "Pensions are paid monthly",
-     "Renten im Monat Dezember", "Ihre Monatsansprüche", "Period: month", "Amounts per 4 weeks",
-     "Amounts divided by 1,000", "Jahresabschluss 2025, Zahlung monatlich", "Pensions in % of pay",
-     "This list was drawn up with care. " * 15 + "All amounts are monthly."],
-    ids=lambda remark: remark[-25:],
+    ["Montants mensuels", "Figures in EUR k", "in T€", "Beträge in Cent", "Amounts in millions",
+     "Pensions are paid monthly", "Renten im Monat Dezember", "Ihre Monatsansprüche",
+     "Period: month", "Amounts divided by 1,000", "Jahresabschluss 2025, Zahlung monatlich",
+     "Pensions in % of pay", "Monthly pension payroll", "Bi-monthly amounts",
+     "Renten 13 x monatlich", "Alle Beträge monatlich\nAlle Beträge jährlich"],
 )  # fmt: skip
 def test_amounts_in_another_unit(write, form, remark):
     with pytest.raises(BasisError, match="full amounts for a year") as error:
         read_members(write(form.format(remark, MEMBERS)))
-    assert remark[-24:] in str(error.value)
+    assert remark.splitlines()[0] in str(error.value)
+    assert '--members-unit "pension=' in str(error.value)
 
 
 @PLACES
@@ -54,15 +73,17 @@ def test_a_unit_in_a_column_or_on_a_sheet(write, workbook):
     for content in (
         "age;status;pension;Einheit\n70;retired;500;monatlich\n",
         "age;status;pension;per\n70;retired;500;month\n",
-        "age;status;pension;;Renten pro Monat\n70;retired;500;;\n",
-        "Salaries are monthly\nage;entry_age;status;salary\n40;30;active;500\n",
-        "Amounts, in thousands, of euro\n" + MEMBERS.replace(";", ","),
-        MEMBERS.replace("pension", "pension\n;;(1000)"),
-        workbook("xlsx", Monatsrenten=rows),
-        workbook("ods", About=[["All amounts in thousands"]], Members=rows),
     ):
         with pytest.raises(BasisError, match="full amounts for a year"):
             read_members(write(content))
+    for content, pension in (
+        ("age;status;pension;;Renten pro Monat\n70;retired;500;;\n", 6000),
+        ("Amounts, in thousands, of euro\n" + MEMBERS.replace(";", ","), 500_000),
+        (MEMBERS.replace("pension", "pension\n;;(1000)"), 500_000),
+        (workbook("xlsx", Monatsrenten=rows), 6000),
+        (workbook("ods", About=[["All amounts in thousands"]], Members=rows), 500_000),
+    ):
+        assert read_members(write(content)).pension.tolist() == [pension]
 
 
 def test_a_heading_that_says_annual_settles_it(write):
@@ -105,7 +126,7 @@ def test_a_curve_without_a_unit_says_how_it_is_read(write):
         ("Spread in bp\n" + CURVE, "may or may not be the rates'"),
         ("term;rate;unit\n1;0,05;%\n", "may or may not be the rates'"),
         ("Laufzeit in Monaten\n" + CURVE, "maturities in years"),
-        ("term;rate\n(months);\n6;0,01\n", "maturities in years"),
+        ("term;rate\n12;0,01\n24;0,01\n60;0,01\n", "--unit months"),
         ("year,rate\n2026,0.01\n2027,0.02\n", "calendar years"),
         ("Continuously compounded\n" + CURVE, "compounded yearly"),
         ("Rates per month\n" + CURVE, "compounded yearly"),
@@ -117,12 +138,26 @@ def test_a_curve_in_doubt(write, content, cause):
         read_spot_rates(write(content))
 
 
-@PLACES
 @pytest.mark.parametrize(
     "remark",
     ["Central rates of mortality", "Values of m(x)", "Land, Death rates (period 1x1)", "nMx by sex",
-     "Altersspezifische Sterbeziffern", "Age-specific death rates", "Deaths per person-year",
-     "Force of mortality", "Hazard rates", "Sterblichkeitsintensitäten", "Table of µx"],
+     "Altersspezifische Sterbeziffern", "Deaths per person-year"],
+)  # fmt: skip
+def test_central_rates_are_converted_by_a_title_but_not_by_a_footnote(load, refusal, remark):
+    basis = load(f"{remark}\n{RATES}", column="men")
+    assert float(basis.rate("qr", 60)) == pytest.approx(0.1 / 1.05)
+    assert any("q = m/(1 + m/2)" in note for note in basis.notes)
+    assert '--holds "central death rates"' in refusal(f"{RATES}\n{remark}", column="men")
+    assert load(f"{remark}\n{RATES}".replace(";men", ";qx"), column="qx").rate("qr", 60) == Decimal(
+        "0.1"
+    )
+
+
+@PLACES
+@pytest.mark.parametrize(
+    "remark",
+    ["Sterberaten", "Age-specific death rates", "Force of mortality", "Hazard rates",
+     "Sterblichkeitsintensitäten", "Table of µx"],
 )  # fmt: skip
 def test_rates_that_are_no_probabilities(load, refusal, form, remark):
     content = form.format(remark, RATES)
@@ -133,7 +168,7 @@ def test_rates_that_are_no_probabilities(load, refusal, form, remark):
 
 @pytest.mark.parametrize(
     "heading",
-    ["Death rate (mx)", "Mortality hazard", "Sterberate", "mu_x men", "Invalidisierungsintensität"],
+    ["Mortality hazard", "Sterberate", "mu_x men", "Invalidisierungsintensität"],
 )
 def test_a_heading_of_rates_that_are_no_probabilities(refusal, heading):
     assert "convert each" in refusal(f"age;{heading}\n60;0,1\n61;0,2\n", column=2)
@@ -141,16 +176,24 @@ def test_a_heading_of_rates_that_are_no_probabilities(refusal, heading):
         zf.load_basis({"age": [60, 61], heading: [0.1, 0.2]})
 
 
-def test_other_places_that_name_central_rates(refusal, workbook):
+def test_other_places_that_name_central_rates(load, refusal, workbook):
     import pandas
 
-    assert "central" in refusal(workbook("xlsx", Mx=[["age", "men"], [60, 0.1]]), column="men")
-    titles = ("Land; 2020; central rates\n", "Gestorbene je 1000 Einwohner\n")
-    for content in (*(title + RATES for title in titles), "kind;age;men\nmx;60;0,1\n"):
-        assert "central" in refusal(content, column="men")
     frame = pandas.DataFrame({"age": [60], "men": [0.1]}).rename_axis(columns="central death rate")
-    with pytest.raises(BasisError, match="no probabilities"):
-        zf.load_basis(frame, column="men")
+    for basis in (
+        load(workbook("xlsx", Mx=[["age", "men"], [60, 0.1]]), column="men"),
+        load("Land; 2020; central rates\n" + RATES, column="men"),
+        load("age;Death rate (mx);ex\n60;0,1;20\n"),
+        load("Gestorbene je 1000 Einwohner\nage;men\n60;100\n", column="men"),
+        load("age;men\n60;0,1\n", holds="central death rates"),
+        zf.load_basis(frame, column="men"),
+    ):
+        assert float(basis.rate("qr", 60)) == pytest.approx(0.1 / 1.05)
+    assert "central" in refusal("kind;age;men\nmx;60;0,1\n", column="men")
+    assert '--unit "per mille"' in refusal("age;mx\n60;9,5\n")
+    assert float(
+        load("age;mu\n60;0,1\n", holds="forces of mortality").rate("qr", 60)
+    ) == pytest.approx(1 - math.exp(-0.1))
 
 
 @pytest.mark.parametrize(
@@ -209,7 +252,7 @@ def test_a_unit_in_a_number_format(load, write, workbook):
     table = workbook("xlsx", A=[["age", "q"], [60, (0.5, '0.0" v.T."')]])
     assert load(table).rate("qr", 60) == Decimal("0.0005")
     members = workbook("xlsx", A=[["age", "status", "pension"], [70, "retired", (6, '0"k"')]])
-    with pytest.raises(BasisError, match="'6 k' is not an amount"):
+    with pytest.raises(BasisError, match=r"'6 k' is not an amount.*k=1000"):
         read_members(write(members))
 
 
@@ -226,8 +269,7 @@ def test_a_unit_in_the_footer_of_a_page(load, write, workbook, repacked):
     table = with_footer([["age", "q"], [60, 0.5]], "Angaben in Promille")
     assert load(table).rate("qr", 60) == Decimal("0.0005")
     members = with_footer([["age", "status", "pension"], [70, "retired", 6]], "Monatsrenten")
-    with pytest.raises(BasisError, match="says 'Monatsrenten'"):
-        read_members(write(members))
+    assert read_members(write(members)).pension.tolist() == [72]
 
 
 def test_a_unit_in_a_text_box(write, workbook):
@@ -243,8 +285,7 @@ def test_a_unit_in_a_text_box(write, workbook):
             "xl/drawings/d.xml",
             f'<wsDr xmlns:a="a"><sp><txBody><a:p>{runs}</a:p></txBody></sp></wsDr>',
         )
-    with pytest.raises(BasisError, match="says 'Amounts in thousands'"):
-        read_members(path)
+    assert read_members(path).pension.tolist() == [6000]
 
 
 def test_m_stands_for_men_only_beside_women(load, refusal):

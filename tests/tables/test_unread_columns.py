@@ -31,7 +31,9 @@ def read(write):
     return members
 
 
-@pytest.mark.parametrize("heading", ["Geschlecht (m/w/d)", "Sex [M/F]", "Gender m/f", "Sex¹"])
+@pytest.mark.parametrize(
+    "heading", ["Geschlecht (m/w/d)", "Sex [M/F]", "Gender m/f", "Sex¹", "Geschl.", "GenderCode"]
+)
 def test_the_sex_is_read(read, heading):
     assert read(["sex"], heading, "m|w|F").is_female.tolist() == [False, True, True]
 
@@ -39,7 +41,8 @@ def test_the_sex_is_read(read, heading):
 @pytest.mark.parametrize(
     "heading",
     ["Jahresrente", "Annual pension", "Rente p.a.", "Rente (EUR/Jahr)", "pension_amount",
-     "jährliche Rente in €", "Rentenbetrag", "Pension per year (£)", "Rente 1)"],
+     "jährliche Rente in €", "Rentenbetrag", "Pension per year (£)", "Rente 1)",
+     "Anwartschaft", "Accrued benefit", "Retirement pay"],
 )  # fmt: skip
 def test_the_pension_is_read(read, heading):
     assert read(["pension"], heading, "6|70|800").pension.tolist() == [6, 70, 800]
@@ -48,28 +51,18 @@ def test_the_pension_is_read(read, heading):
 @pytest.mark.parametrize(
     ("name", "heading", "values"),
     [
-        ("sex", "Geschl.", "1|2|2"),
-        ("sex", "Sexe", "H|F|F"),
         ("sex", "Sexo", "M|M|M"),
-        ("sex", "GenderCode", "U|U|U"),
         ("sex", "Geschlecht Partner", "w|m|m"),
         ("sex", "is_female", "no|yes|yes"),
         ("sex", "G", "m|w|w"),
-        ("sex", "Title", "Mr|Mrs|Ms"),
         ("sex", "Merkmal", "männl.|weibl.|weibl."),
         ("sex", "Typ", "Anwärter|Anwärterin|Anwärterin"),
         ("sex", "col3", "1|2|1"),
         ("sex", "", "M|F|F"),
-        ("sex", "Title", "Dr|Prof|Mrs"),
-        ("sex", "Titel", "Hr.|Fr.|Hr."),
         ("sex", "Table", "PMA92|PFA92|PMA92"),
         ("sex", "G", "1=m|2=w|k.A."),
         ("sex", "G", "01|02|09"),
         ("sex", "G", "#REF!|#REF!|#REF!"),
-        ("pension", "Anwartschaft", "600|700|800"),
-        ("pension", "Accrued benefit", "6|7|8"),
-        ("pension", "Monatsrente", "50|60|70"),
-        ("pension", "Rente (TEUR)", "0,6|0,7|0,8"),
         ("pension", "Montant annuel", "600 EUR|700 EUR|800 EUR"),
         ("pension", "Pension at age 65", "600|700|800"),
         ("pension", "EUR/Jahr", "600|700|800"),
@@ -79,16 +72,11 @@ def test_the_pension_is_read(read, heading):
         ("pension", "Final salary pension", "600|700|800"),
         ("pension", "Rente aus Entgeltumwandlung", "600|700|800"),
         ("pension", "Beitragsfreie Rente", "600|700|800"),
-        ("pension", "Retirement pay", "600|700|800"),
         ("pension", "Rente Alter 65", "600|700|800"),
         ("pension", "Plan value", "612|735|800"),
         ("pension", "Stand 31.12.", "600,50|700,25|800,00"),
         ("pension", "JR", "6.000,-|7.000,-|8.000,-"),
-        ("count", "Anzahl Personen", "2|1|3"),
-        ("count", "Anzahl Rentner", "2|1|3"),
-        ("count", "No. of lives", "2000|1000|3000"),
         ("count", "Number of members at this age", "2|1|3"),
-        ("count", "Köpfe", "2|1|3"),
         ("count", "N", "2|1|3"),
         ("count", "weight", "0.5|1.5|1"),
         ("count", "Effectif", "2|1|3"),
@@ -107,6 +95,7 @@ def test_a_column_that_could_be_meant_is_named(read, name, heading, values):
     with pytest.raises(BasisError, match=f"could give the {name}") as error:
         read([name], heading, values)
     assert (repr(heading) if heading else "C (no heading)") in str(error.value)
+    assert f'--members-column "{heading or "column C"}={name}"' in str(error.value)
     assert len(read([], heading, values)) == 3
 
 
@@ -172,15 +161,15 @@ def test_the_index_of_a_frame_is_no_count(write):
 
 
 def test_a_plan_needs_no_pension_of_the_actives(cli, write):
-    members = write("age,entry_age,status,pension,Zusage\n45,30,active,,600\n70,,retired,900,\n")
-    assert "'Zusage' is not read" in cli("reserve --rate 4% --members", members).error
+    members = write("age,entry_age,status,pension,GMP\n45,30,active,,600\n70,,retired,900,\n")
+    assert "'GMP' is not read" in cli("reserve --rate 4% --members", members).error
     plan = write("[benefits]\nold_age = 1\n", "plan.toml")
     assert cli("reserve --rate 4% --members", members, "--plan", plan).status == 0
 
 
 def test_a_missing_pension_names_the_column_that_may_hold_it(write):
-    with pytest.raises(BasisError, match=r"'Monatsrente' is not read.* for a year"):
-        read_members(write("age,status,Monatsrente\n70,retired,500\n"))
+    with pytest.raises(BasisError, match=r"'Rendita' is not read.*Rendita=pension"):
+        read_members(write("age,status,Rendita\n70,retired,500\n"))
 
 
 def test_codes_under_an_unknown_heading_are_no_counts(read):
@@ -197,7 +186,7 @@ def test_only_what_belongs_to_one_person_rules_out_a_count(cli, write, heading, 
     ("header", "row", "name"),
     [("G,age,status,pension", "2,70,retired,1", "sex"),
      ("lkm,age,status,pension", "3,70,retired,1", "count"),
-     ("age,status,pension,count,Köpfe", "70,retired,1,,3", "count")],
+     ("age,status,pension,count,Stärke", "70,retired,1,,3", "count")],
 )  # fmt: skip
 def test_a_first_column_or_an_empty_one_hides_nothing(write, header, row, name):
     with pytest.raises(BasisError, match=f"could give the {name}"):
@@ -212,5 +201,5 @@ def test_without_a_column_for_the_sex_a_widow_is_a_woman(write):
 
 
 def test_the_sex_of_a_spouse_is_not_the_members(write):
-    with pytest.raises(BasisError, match="'Ehegatte sex' could be a spouse's"):
+    with pytest.raises(BasisError, match="'Ehegatte sex' is not read"):
         read_members(write("Mitglied,,,Ehegatte\nage,status,pension,sex\n70,retired,1,f\n"))

@@ -77,7 +77,7 @@ def test_a_defect_does_not_shorten_a_table(refusal, workbook, kind, defect, rows
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("defect", CAUSES)
 def test_a_defect_in_records(write, workbook, kind, defect):
-    for last, address in (([defect] * 5, "A4"), (["c", 72, "retired", 10, defect], "E4")):
+    for last, address in (([defect] * 5, "C4"), (["c", 72, "retired", 10, defect], "E4")):
         with pytest.raises(BasisError, match=f"row 4: cell {address} {CAUSES[defect]}"):
             read_members(write(workbook(kind, Members=[*MEMBERS, last])))
     curve = [["term", "rate"], [1, 0.01], [defect, defect]]
@@ -195,7 +195,7 @@ def test_units_and_dates_in_a_number_format(write, workbook, kind):
     }
     rows = [["n", "v"], *([1, (0.5, code)] for code in cells)]
     rows += [[1, (datetime.date(1980, 2, 1), "dd.mm.yyyy")]]
-    found = read_records(write(workbook(kind, Cells=rows))).columns["v"]
+    found = read_records(write(workbook(kind, Cells=rows))).by_heading()["v"]
     assert found == [*cells.values(), "1980-02-01"]
 
 

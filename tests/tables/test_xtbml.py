@@ -68,8 +68,9 @@ def test_select_rates_follow_the_life_and_are_exported(cli, write, rates):
         63: 1,
         64: 1,
     }
-    with pytest.raises(zf.BasisError, match="entry at age 62"):
-        zf.load_basis(path, entry_age=62)
+    late = zf.load_basis(path, entry_age=62)
+    assert late.rate("qr", 62) == zf.load_basis(path).rate("qr", 62)
+    assert any("a later entry takes the ultimate rates" in note for note in late.notes)
 
 
 def test_a_truncated_file_is_refused(refusal):

@@ -30,6 +30,7 @@ VALUES = {
     **dict.fromkeys(["--column", "--female-column", "--new-column"], "women men"),
     **dict.fromkeys(["--sheet", "--female-sheet", "--new-sheet", "--members-sheet"], "B A"),
     **dict.fromkeys(["--improvement", "--female-improvement"], "fast.csv slow.csv"),
+    "--spouse-improvement": "fast.csv slow.csv",
     **dict.fromkeys(["--growth", "--growth-before", "--salary-trend"], "3% 2%"),
     **dict.fromkeys(["--pension-trend", "--savings-rate", "--career-rise"], "3% 2%"),
     **dict.fromkeys(["--widow", "--women", "--minimum", "--orphan-share"], "30% 50%"),
@@ -59,6 +60,19 @@ VALUES = {
     "--digits": "20 25",
     "--entry-age": "61 60",
     "--entry-ages": "61=1 60=1",
+    "--age-rule": "last-birthday next-birthday",
+    "--curve-column": "low high",
+    "--curve-sheet": "B A",
+    "--curve-unit": "months years",
+    "--date": "2019-09-30 2020-09-30",
+    "--holds": "'central death rates' survivors",
+    "--unit": "percent 1",
+    "--members-column": "salary=pension pension=salary",
+    "--members-format": "month-first day-first",
+    "--members-sex": "f=m m=f",
+    "--members-status": "invalid=retired retired=invalid",
+    "--members-unit": "monthly weekly",
+    "--precision": "1 2",
     "--export": "c latex",
     "--format": "csv json",
     "--from": "2% 0%",
@@ -95,6 +109,7 @@ SCALE = f"{TABLE} --improvement slow.csv --base-year 2020"
 BORN = f"{SCALE} --birth-year 1965"
 WOMEN = "--female-basis book.xlsx --female-sheet A --female-column women"
 FILE = "--members members.xlsx --members-sheet A"
+DATED = "--members dated.csv --date 2020-09-30 --members-format day-first"
 YOUNGER = "--members births.xlsx --members-sheet A --year 2020"
 LIKELY = "--rate 4% --runs 20 --confidence 20%,50%"
 # One that reads every option of a quantity, and some that read few.
@@ -136,6 +151,7 @@ SCENES = {
     "duration": [
         f"{QUANTITIES[0]} --age 62 --rate 4%",
         f"a_r {TABLE} --age 62 --spot-curve flat.csv",
+        f"a_r {TABLE} --age 62 --spot-curve curves.xlsx --curve-sheet A --curve-column high",
     ],
     "implied-rate": [f"{each} --age 62 --value 6" for each in QUANTITIES[::2]],
     "gradient": [
@@ -162,11 +178,13 @@ SCENES = {
     ],
     "reserve": [
         f"{BORN} --entry-age 60 --plan salary.toml",
+        f"{BORN} --entry-age 63 --rate 4% --widow 50%",
         f"{TABLE} --entry-age 60 --rate 4% --compare",
         f"{TABLE} --entry-age 60 --rate 4% --on-invalidity reserve-or-minimum",
         f"{SCALE} {WOMEN} --female-improvement slow.csv {FILE} --year 2020 --plan salary.toml",
         f"{TABLE} {WOMEN} --members men.csv --rate 4% --output out.json",
         f"{TABLE} {WOMEN} --members widowers.csv --rate 4%",
+        f"{TABLE} {WOMEN} {DATED} --rate 4%",
     ],
     "project": [
         f"{TABLE} {WOMEN} --size 70 --entry-ages 60=1 --women 50% --plan salary.toml --years 7",
@@ -175,15 +193,19 @@ SCENES = {
         f"{TABLE} --size 70 --entry-age 60 --years 7 --plan money.toml",
         f"{TABLE} {WOMEN} {YOUNGER} --rate 4% --years 3",
         f"{TABLE} --members men.csv --rate 4% --years 3",
+        f"{TABLE} {WOMEN} {DATED} --rate 4% --years 3",
     ],
     "steady-state": [
         f"{TABLE} {WOMEN} --size 70 --entry-ages 60=1 --women 50% --plan salary.toml",
         f"{TABLE} {WOMEN} {YOUNGER}",
+        f"{TABLE} {WOMEN} {DATED}",
     ],
     "prudent-reserve": [
         f"{BORN} --size 70 {LIKELY}",
         f"{SCALE} {WOMEN} --female-improvement slow.csv {FILE} --year 2020 {LIKELY}",
+        f"{SCALE} {WOMEN} --members widows.csv --year 2020 {LIKELY}",
         f"{TABLE} --members men.csv {LIKELY}",
+        f"{TABLE} {WOMEN} {DATED} {LIKELY}",
     ],
     "saxer": [
         f"{QUANTITIES[0]} --age 62 --rate 4% --vary qaa --scale 50%",
@@ -195,6 +217,7 @@ SCENES = {
         "--rise-years 1",
         f"{TABLE} --entry-age 60 --to 63 --rate 4% {YOUNGER}",
         f"{TABLE} --entry-age 60 --to 63 --rate 4% {FILE}",
+        f"{TABLE} --entry-age 60 --to 63 --rate 4% {DATED}",
     ],
     "deprez": [
         f"{BORN} --entry-age 60 --career-end 62 --widow-age 64 --widow-cap 67",
@@ -208,16 +231,20 @@ SCENES = {
 
 # No scene shows an effect of these. Most are always refused; Numba is too slow to try.
 NEVER = {
-    "basis check": "--improvement --base-year",
+    **dict.fromkeys(["list", "show", "methods", "prove", "basis search"], "--precision"),
+    "approximate": "--precision",
+    "basis check": "--spouse-improvement --improvement --base-year",
     "distribution": "--benefits --convention --definitions --growth --growth-before --payments "
     "--set --term",
-    "project": "--improvement --female-improvement --base-year --jobs",
+    "gradient": "--spouse-improvement",
+    "project": "--improvement --female-improvement --spouse-improvement --base-year --jobs",
     "prudent-reserve": "--entry-age",
-    "replay": "--timeout",
-    "report": "--backend",
-    "steady-state": "--improvement --female-improvement --base-year",
+    "replay": "--timeout --precision",
+    "report": "--backend --spouse-improvement",
+    "steady-state": "--improvement --female-improvement --spouse-improvement --base-year",
     "study": "--birth-year",
-    "verify": "--backend",
+    "thalmann": "--members-column --spouse-improvement --members-status --members-sex",
+    "verify": "--backend --spouse-improvement --precision",
 }
 
 # By command and scene, the options that cannot be judged by comparing results.
@@ -226,13 +253,15 @@ UNJUDGED = {
     "approximate 0": "--tolerance",
     "basis check 2": "--tolerance",
     "deprez 1": "--widow",
-    "gradient 0": "--spouse-age --entry-age",
+    "gradient 0": "--spouse-age --entry-age --spouse-improvement",
     "gradient 1": "--payments",
     "project 3": "--women",
-    **dict.fromkeys(["report 0", "verify 0", "verify 1", "verify 3"], "--backend"),
+    **dict.fromkeys([f"thalmann {n}" for n in (1, 2, 3)], "--members-status --members-sex"),
+    **dict.fromkeys(["verify 0", "verify 1", "verify 3"], "--backend"),
     # It only changes the speed.
     **dict.fromkeys(["project 1", "project 2"], "--jobs"),
     # The rows repeat them, so they get a note although the output changes.
+    "report 0": "--backend --spouse-improvement",
     "value 3": "--rate",
     "value 6": "--age",
 }
@@ -247,11 +276,16 @@ def folder(tmp_path_factory):
         for name, pay in (("members", 50), ("others", 60)):
             _workbook(f"{name}.xlsx", A=_members("age", pay), B=_members("age", pay + 5))
         _workbook("births.xlsx", A=_members("birth_year", 50), B=_members("birth_year", 55))
+        _workbook("curves.xlsx", A=_curves(1), B=_curves(2))
         header = "id,sex,age,status,pension\n"
         plan = '[benefits]\nunit = "{}"\nold_age = 1\npayments = {}\n[valuation]\nrate = 0.04\n'
         rich = "share*a_aA(x, t=t) + {}*(1 + j + s)*n*a_a(x) + a_r_xy(x, y)"
         for name, text in {
             "men.csv": header + "1,m,66,retired,10\n2,m,62,invalid,20\n",
+            "dated.csv": "sex,born,hired,status,salary,pension\n"
+            "m,02/12/1958,02/12/2018,active,50,20\nf,02/12/1958,02/12/2018,active,40,10\n"
+            "f,02/12/1955,,invalid,30,10\nm,02/12/1953,,retired,30,10\n",
+            "widows.csv": header + "1,f,62,widow,10\n2,f,62,retired,10\n",
             "widowers.csv": header + "1,m,66,widow,10\n",
             "slow.csv": "age,improvement\n" + "".join(f"{age},0.01\n" for age in range(130)),
             "fast.csv": "age,improvement\n" + "".join(f"{age},0.03\n" for age in range(130)),
@@ -311,6 +345,13 @@ def _table(factor):
     ]
 
 
+def _curves(factor):
+    return [
+        ["term", "high", "low"],
+        *([term, f"{factor * term}%", f"{factor}%"] for term in (1, 5)),
+    ]
+
+
 def _members(kind, pay):
     people = [("m", 62, "active"), ("f", 61, "active"), ("m", 66, "retired"), ("f", 65, "invalid")]
     return [
@@ -330,7 +371,7 @@ def varied(name, words, option):
         if option.secondary_opts and name != "reserve":
             flag = option.secondary_opts[0]
         return flag, None if flag in words else [*words, flag]
-    first, second = VALUES.get(f"{name} {flag}", VALUES.get(flag)).split()
+    first, second = shlex.split(VALUES.get(f"{name} {flag}", VALUES.get(flag)))
     if flag not in words:
         return flag, [*words, flag, first]
     at = words.index(flag) + 1
@@ -369,5 +410,5 @@ def test_an_option_changes_the_result_or_says_that_it_does_not(cli, name):
             elif flag not in noted:
                 faults.append(f"{flag} has neither an effect nor a note in scene {number}")
     idle = {option.opts[0] for option in options} - effective
-    assert faults == []
+    assert not faults, "\n".join(faults)
     assert idle == set(NEVER.get(name, "").split())

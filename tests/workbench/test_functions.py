@@ -167,7 +167,7 @@ def test_every_command_has_a_function_with_its_options_and_defaults(command):
     assert function.__name__ in zf.__all__
     own = inspect.signature(function).parameters
     for option in COMMANDS[command].params:
-        if option.param_type_name == "option" and option.name != "format":
+        if option.param_type_name == "option" and option.name not in ("format", "precision"):
             name = option.opts[0][2:].replace("-", "_").replace("from", "from_")
             assert own[name].annotation is not own[name].empty
             if own[name].default not in (None, (), own[name].empty):

@@ -29,7 +29,7 @@ class Figure:
 
 def printed(name: str, key: str = "age") -> dict[str, dict[int, Decimal]]:
     """The columns of a printed table, each by its key. An unreadable cell is left out."""
-    columns = read_records(DATA / f"{name}.csv").columns
+    columns = read_records(DATA / f"{name}.csv").by_heading()
     keys = [*map(int, columns.pop(key))]
     return {
         title: {at: Decimal(cell) for at, cell in zip(keys, cells, strict=True) if cell}

@@ -44,7 +44,7 @@ def largest_errors() -> Iterator[Figure]:
 
 def premium_errors() -> Iterator[Figure]:
     """Each estimate against the exact premium, from which Saxer says it differs by 5% at most."""
-    table = read_records(DATA / "saxer-tables-4-5.csv").columns
+    table = read_records(DATA / "saxer-tables-4-5.csv").by_heading()
     for row, exact in enumerate(map(float, table["exact"])):
         for name in "12":
             label = f"table {table['table'][row]}, exact and III.{name}, age {table['age'][row]}"

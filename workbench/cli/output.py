@@ -1,12 +1,11 @@
-"""Results go to standard output; notes and progress go to standard error."""
+"""Exit statuses, and the notes and progress that go to standard error."""
 
 import io
 import sys
 from collections.abc import Iterable
 from typing import TextIO, TypeVar
 
-from zinsfuss.api.core.printing import Format, printable
-from zinsfuss.api.core.results import Result
+from zinsfuss.api.core.printing import printable
 
 FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
 
@@ -18,10 +17,6 @@ def choose_encoding(stream: TextIO) -> None:
     if isinstance(stream, io.TextIOWrapper):
         is_kept = stream.isatty() or stream.encoding.lower().startswith("utf")
         stream.reconfigure(encoding=None if is_kept else "utf-8", errors="backslashreplace")
-
-
-def print_result(result: Result, format: Format = Format.TABLE) -> None:
-    result.write(sys.stdout, format)
 
 
 def print_note(message: str, kind: str = "note") -> None:

@@ -60,7 +60,9 @@ def basis_check(
         note(table.notes[-1])
         return RatesByAge(table)
     found = residuals(table, retirement_age)
-    note_unused("the residuals are those of the base year", "improvement", "base_year")
+    note_unused(
+        "the residuals are those of the base year", "improvement", "spouse_improvement", "base_year"
+    )
     note_reasons(unread_parts(table, RESIDUAL_COLUMNS, "the check"))
     worst, age = max((max(abs(row.first), abs(row.second or 0)), row.age) for row in found)
     note(f"the largest residual is {worst:.2g}, at age {age}")

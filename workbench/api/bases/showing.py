@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from decimal import Decimal
-from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from zinsfuss.api.core.bases import BasisSource, read_basis
@@ -15,10 +14,13 @@ from zinsfuss.api.core.printing import TABLE_DIGITS, Cell, Row, as_table
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.tables.basis import Basis, span
 from zinsfuss.tables.column_rules import NO_PROBABILITIES
-from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.errors import OutsideTheYear
+from zinsfuss.tables.rates import Rates
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_OF_A_SCALE = ("improvement", "spouse_improvement", "base_year")
 
 
 class RatesByAge(Table):
@@ -35,6 +37,9 @@ class RatesByAge(Table):
 
     def rows(self) -> list[Row]:
         return [dict(row) for row in self._exact]
+
+    def _sheets(self) -> dict[str, list[Row]]:
+        return {"rates": self._rows}
 
 
 class ShownBasis(RatesByAge, Drawn):
@@ -60,6 +65,8 @@ class ShownBasis(RatesByAge, Drawn):
         return "\n\n".join([self.origins.text(), assumed, super().text()])
 
     def _shown_rows(self) -> list[Row]:
+        if self._precision is not None:
+            return self._rows
         return [{name: _rounded(row[name]) for name in row} for row in self._exact]
 
     def _draw(self, figure: "Figure") -> None:
@@ -88,16 +95,16 @@ def basis_show(
     *,
     birth_year: int | None = None,
     plot: File | None = None,
-    output: File | None = None,
     **options: Unpack[BasisOptions],
 ) -> ShownBasis:
     """The rates of a basis by age, with what was read from where and what was assumed.
+
+    Saved as CSV or xlsx, they are a basis again.
 
     Args:
         basis: A `Basis`, or anything that `load_basis` takes.
         birth_year: With an improvement scale, show the rates of these lives.
         plot: Also draw the rates to this file.
-        output: Also write them to this CSV file, which is a basis again.
 
     The last row closes a table that was open, and a note says so:
 
@@ -109,26 +116,13 @@ def basis_show(
     found = ShownBasis(read_basis(basis, options, options["entry_age"]), birth_year)
     found.notes = found.basis.notes
     if found.basis.by_birth_year:
-        lives = f"lives born in {birth_year}" if birth_year else "the base year"
+        lives = f"lives born in {birth_year}" if birth_year else "the base year, or the latest"
         found.notes += (f"the rates shown are those of {lives}",)
     if birth_year is None:
-        note_unused("the rates improve only for a --birth-year", "improvement", "base_year")
-    if output is not None:
-        _check_output(Path(output), basis)
+        note_unused("the rates improve only for a --birth-year", *_OF_A_SCALE)
     if plot is not None:
         found.plot(plot)
-    if output is not None:
-        found.save(output)
     return found
-
-
-def _check_output(output: Path, source: BasisSource) -> None:
-    if output.suffix.lower() != ".csv":
-        raise BasisError(
-            f"the plain form is CSV, so its name must end in .csv, not {output.name!r}"
-        )
-    if isinstance(source, str | Path) and output.resolve() == Path(source).resolve():
-        raise BasisError(f"{output} is the table that is being read; name another file")
 
 
 def _rates(basis: Basis, birth_year: int | None) -> list[Row]:
@@ -141,13 +135,17 @@ def _rates(basis: Basis, birth_year: int | None) -> list[Row]:
     for name, years in basis.select.items():
         columns |= {f"{name}[{year}]": rates for year, rates in enumerate(years)}
     return [
-        {"age": age}
-        | {
-            name: rates.at(age, birth_year) if age in rates.ages else None
-            for name, rates in columns.items()
-        }
+        {"age": age} | {name: _rate(rates, age, birth_year) for name, rates in columns.items()}
         for age in replace(basis, columns=columns).ages
     ]
+
+
+def _rate(rates: Rates, age: int, birth_year: int | None) -> Decimal | None:
+    """A table by birth year may begin late for the early ones."""
+    try:
+        return rates.at(age, birth_year) if age in rates.ages else None
+    except OutsideTheYear:
+        return None
 
 
 def _as_double(cell: Cell) -> Cell:

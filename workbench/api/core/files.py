@@ -7,7 +7,7 @@ from pathlib import Path
 from threading import get_native_id
 from typing import TYPE_CHECKING
 
-from zinsfuss.api.core.options import File, choice_of
+from zinsfuss.api.core.options import File, choice_of, listed
 from zinsfuss.api.core.printing import Format
 from zinsfuss.formulas.errors import FormulaError
 
@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PICTURES = (".png", ".svg", ".pdf")
-_WORKBOOKS = (".xlsx", ".xls", ".ods")
+XLSX = "xlsx"
+_OTHER_WORKBOOKS = (".xls", ".xlsm", ".xlsb", ".ods")
 
 
 @contextmanager
@@ -37,13 +38,17 @@ def replacing(path: Path) -> Iterator[Path]:
         raise FormulaError(f"cannot write {path}: {error.strerror}") from None
 
 
-def format_of(path: Path, format: str | None = None) -> Format:
+def format_of(path: Path, format: str | None = None) -> str:
     """The format that is asked for, or else the one that a file's name implies."""
     suffix = path.suffix.lower()
-    if suffix in _WORKBOOKS:
-        raise FormulaError(f"cannot write the workbook {path}; a .csv opens as one")
+    if suffix in _OTHER_WORKBOOKS:
+        raise FormulaError(f"cannot write the workbook {path}; let its name end in .xlsx")
     if format is None:
-        return {".csv": Format.CSV, ".json": Format.JSON}.get(suffix, Format.TABLE)
+        return {".csv": Format.CSV, ".json": Format.JSON, ".xlsx": XLSX}.get(suffix, Format.TABLE)
+    if format == XLSX:
+        return XLSX
+    if suffix == ".xlsx":
+        raise FormulaError(f"{path} names a workbook, so it cannot have the format {format}")
     return choice_of(Format, format, "format")
 
 
@@ -52,9 +57,17 @@ def check_output(output: File | None, *inputs: object) -> None:
     if output is None:
         return
     format_of(Path(output))
-    for name in inputs:
-        if isinstance(name, str | os.PathLike) and Path(name).resolve() == Path(output).resolve():
+    for name in (each for given in inputs for each in listed(given)):
+        if isinstance(name, str | os.PathLike) and _is_same_file(name, output):
             raise FormulaError(f"the output would replace the input {name}")
+
+
+def _is_same_file(one: File, other: File) -> bool:
+    """The first may be any text, such as a formula."""
+    try:
+        return Path(one).samefile(other)
+    except (OSError, ValueError):
+        return False
 
 
 def check_picture(path: File | None) -> None:

@@ -16,13 +16,20 @@ from dataclasses import dataclass, field
 from decimal import localcontext
 from typing import Any, TypeVar
 
+from zinsfuss.api.core.record import Fact
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.notes import level_of_the_user, notes_to
 from zinsfuss.tables.decimals import decimal_context
 
 Item = TypeVar("Item")
 
-_FLAG = re.compile(r"(?<![\w-])--([a-z][a-z\d-]*)(?: (\d(?:[\d.]*\d)?%?)(?![\w=]))?")
+_VALUE = r'\d{4}-\d\d-\d\d|\d(?:[\d.]*\d)?%?|"[^"]*"'
+# These flags are followed by a word where a message gives one, and not by the rest of a sentence.
+_WITH_A_WORD = re.compile(
+    r"(--(?:members-(?:status|sex|format)|(?:curve-)?unit|age-rule|holds)) "
+    r"(?!knows|takes|has|have|needs)([a-z][\w-]*)"
+)
+_FLAG = re.compile(rf"(?<![\w-])--([a-z][a-z\d-]*)(?: ({_VALUE})(?![\w=-]))?")
 
 
 class NoEffectWarning(UserWarning):
@@ -54,6 +61,8 @@ class Call:
     """The names that a Python caller knows in place of flags."""
     console: Console | None = None
     notes: list[str] = field(default_factory=list)
+    facts: list[Fact] = field(default_factory=list)
+    """What was read and assumed, for the record of the result."""
 
     def spelled(self, message: str) -> str:
         """With each flag as this caller would write it.
@@ -67,10 +76,13 @@ class Call:
             name += "_" * (f"{name}_" in self.options)
             if name not in self.options:
                 return match[0]
-            shown = f'"{value}"' if value and value.endswith("%") else value
+            is_text = value and (value.endswith("%") or "-" in value) and value[0] != '"'
+            shown = f'"{value}"' if is_text else value
             return f"`{name}={shown}`" if value else f"`{name}`"
 
-        return _FLAG.sub(as_argument, message) if "--" in message else message
+        if "--" not in message:
+            return message
+        return _FLAG.sub(as_argument, _WITH_A_WORD.sub(r'\1 "\2"', message))
 
 
 running: ContextVar[Call | None] = ContextVar("running", default=None)
@@ -93,8 +105,15 @@ def note(message: str, kind: str = "note") -> None:
         return
     if call.console is not None:
         call.console.note(message, kind)
+        call.facts.append(("note", "", message))
     else:
         call.notes.append(call.spelled(message))
+
+
+def record(subject: str, facts: Mapping[str, str]) -> None:
+    """Keep what was read, such as the terms of a plan, for a workbook of the result."""
+    if (call := running.get()) is not None:
+        call.facts += ((subject, name, text) for name, text in facts.items())
 
 
 def note_all(messages: Iterable[str]) -> None:

@@ -14,7 +14,6 @@ from os import PathLike
 from types import EllipsisType
 from typing import Annotated, Any, Protocol, TypeAlias, TypedDict, TypeVar, get_args
 
-from zinsfuss.api.core.printing import Format
 from zinsfuss.formulas.errors import FormulaError
 
 Choice = TypeVar("Choice", bound=StrEnum)
@@ -54,7 +53,9 @@ class Option:
 
 RetirementAge = Annotated[int, Option("The retirement age z.", 65)]
 Payments = Annotated[int, Option("Payments a year, t.", 1)]
-BirthYear = Annotated[int | None, Option("The member's birth year, with --improvement.")]
+BirthYear = Annotated[
+    int | None, Option("The member's birth year, for rates that change over time.")
+]
 
 
 class TableOptions(TypedDict, total=False):
@@ -64,9 +65,15 @@ class TableOptions(TypedDict, total=False):
         str | int | None, Option("The table's column: words of its heading, or its position.")
     ]
     sheet: Annotated[str | int | None, Option("The sheet of the table's workbook.")]
+    holds: Annotated[
+        str | None,
+        Option('What it holds, where its file does not say: "survivors", "by birth year", …'),
+    ]
+    unit: Annotated[str | None, Option('Its unit, likewise: "percent", "per mille", …')]
     improvement: Annotated[
         Data | None, Option("A scale of yearly improvements: a file, or soa:ID.")
     ]
+    spouse_improvement: Annotated[Data | None, Option("The spouse's scale, if it is another.")]
     base_year: Annotated[int | None, Option("The calendar year of the basis.")]
 
 
@@ -115,11 +122,26 @@ class FunctionOptions(BasisOptions, ParameterOptions, total=False):
     """The same for `lambdify`, which names the other two itself."""
 
 
-class OutputOptions(TypedDict, total=False):
-    """A file for the result."""
+class CurveOptions(TypedDict, total=False):
+    """A curve of spot rates, and how its file is read."""
 
-    format: Annotated[Format | str, Option("The output's form.", Format.TABLE)]
-    output: Annotated[File | None, Option("Write to this file; .csv and .json set the format.")]
+    spot_curve: Annotated[Data | None, Option("In place of a rate: spot rates by maturity.")]
+    curve_sheet: Annotated[str | int | None, Option("The sheet of the curve's workbook.")]
+    curve_column: Annotated[
+        str | int | None, Option("Which of several curves: words of its heading, or its position.")
+    ]
+    curve_unit: Annotated[
+        Iterable[str] | str | None,
+        Option(
+            "Where the file does not say: percent, decimal or basis-points; years, months, weeks "
+            "or days; yearly, half-yearly or continuous.",
+            repeats=True,
+        ),
+    ]
+
+
+class DurationOptions(ValuationOptions, CurveOptions, total=False):
+    """All that a quantity on a basis and a curve takes."""
 
 
 @dataclass(frozen=True)

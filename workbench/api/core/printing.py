@@ -44,13 +44,20 @@ def as_table(rows: Sequence[Row], percent: Collection[str] = ("rate",)) -> str:
     age  rate  value
      65    4%   14.5
     """
-    columns = []
+    columns = {}
     for name in rows[0] if rows else ():
-        cells = [name, *(_shown(row[name], name in percent) for row in rows)]
-        align = str.ljust if any(isinstance(row[name], str) for row in rows) else str.rjust
-        width = max(map(len, cells))
-        columns.append([align(cell, width) for cell in cells])
-    return "\n".join("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
+        is_text = any(isinstance(row[name], str) for row in rows)
+        columns[name] = ([_shown(row[name], name in percent) for row in rows], is_text)
+    return aligned(columns)
+
+
+def aligned(columns: Mapping[str, tuple[list[str], bool]]) -> str:
+    """From the cells under each heading, and whether they are text."""
+    padded = []
+    for name, (cells, is_text) in columns.items():
+        width, align = max(len(name), *map(len, cells)), str.ljust if is_text else str.rjust
+        padded.append([align(cell, width) for cell in (name, *cells)])
+    return "\n".join("  ".join(cells).rstrip() for cells in zip(*padded, strict=True))
 
 
 def as_html(rows: Sequence[Row], percent: Collection[str] = ("rate",)) -> str:

@@ -1,15 +1,18 @@
 """What the function of a command returns."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from decimal import Decimal
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TextIO, TypeAlias
 
-from zinsfuss.api.core.files import format_of, replacing
-from zinsfuss.api.core.options import File
+from zinsfuss.api.core.files import XLSX, format_of, replacing
+from zinsfuss.api.core.options import File, choice_of
 from zinsfuss.api.core.printing import Cell, Format, Row, as_csv, as_html, as_json, as_table
+from zinsfuss.api.core.readable import KindOf, as_readable_table, kinds_in
+from zinsfuss.api.core.record import Record
 from zinsfuss.tables.framing import frame
 
 if TYPE_CHECKING:
@@ -39,8 +42,17 @@ class Result(ABC):
 
     _percent: ClassVar[tuple[str, ...]] = ("rate",)
     """The columns that a printed table shows in percent."""
+    _money: ClassVar[tuple[str, ...]] = ()
+    """The columns that people read as money, where the amounts are large enough for that."""
+    _shares: ClassVar[tuple[str, ...]] = ()
+    """Further columns that people read in percent, but a redirected table has as decimals."""
+    _label: ClassVar[str | None] = None
+    """A column that names what each row holds. The three above then list such names too."""
     _expressions: ClassVar[tuple[str, ...]] = ()
     """The columns of formulas that we wrote, which must stay formulas in CSV."""
+    _record: Record = Record()
+    _precision: int | None = None
+    """The digits of a table for people. Only the copy that `write` prints has them."""
 
     @abstractmethod
     def rows(self) -> Sequence[Row]:
@@ -52,21 +64,60 @@ class Result(ABC):
 
     def text(self) -> str:
         """What the command prints."""
-        return as_table(self._shown_rows(), self._percent)
+        return self._as_table(self._shown_rows())
 
     def save(self, path: File, format: str | None = None) -> None:
-        """Write a file, whole or not at all: as "csv", "json" or "table"; else as its name ends."""
-        chosen = format_of(Path(path), format)
-        with replacing(Path(path)) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-            self.write(file, chosen)
+        """Write a file, whole or not at all: as its name ends, or in the `format`.
 
-    def write(self, file: TextIO, format: str = "table") -> None:
-        """Print it to an open file, as "csv", "json" or "table"."""
-        chosen = format_of(Path(), format)
+        That is "xlsx", "csv", "json" or "table". A workbook has a last sheet with the version, the
+        arguments, the basis, the plan and the notes.
+        """
+        chosen = format_of(Path(path), format)
+        with replacing(Path(path)) as draft:
+            if chosen == XLSX:
+                self._write_workbook(draft)
+                return
+            with draft.open("w", encoding="utf-8", newline="") as file:
+                self.write(file, chosen)
+
+    def write(self, file: TextIO, format: str = "table", precision: int | None = None) -> None:
+        """Print it to an open file, as "csv", "json" or "table".
+
+        With a `precision`, a table is for people: factors have so many digits, and money has cents.
+        """
+        chosen = choice_of(Format, format, "format")
         if chosen == Format.CSV:
             file.writelines(as_csv(self._csv_rows(), self._expressions))
+        elif chosen == Format.JSON:
+            print(as_json(self._json()), file=file)
         else:
-            print(as_json(self._json()) if chosen == Format.JSON else self._printed(), file=file)
+            object.__setattr__(shown := copy(self), "_precision", precision)
+            print(shown._printed(), file=file)
+
+    def _write_workbook(self, path: Path) -> None:
+        from zinsfuss.api.core.workbooks import SheetContent, write_workbook
+
+        tables = {**self._sheets(), "about": [*self._record.rows(self.notes)]}
+        write_workbook(
+            path, {t: SheetContent(rows, self._kinds(rows)) for t, rows in tables.items()}
+        )
+
+    def _sheets(self) -> Mapping[str, Sequence[Row]]:
+        """The tables of a workbook, by the names of their sheets."""
+        return {"result": self.rows()}
+
+    def _kinds(self, rows: Sequence[Row]) -> KindOf:
+        return kinds_in(rows, self._money, (*self._percent, *self._shares), self._label)
+
+    def _as_table(self, rows: Sequence[Row]) -> str:
+        if self._precision is None:
+            return as_table(rows, self._percent)
+        return as_readable_table(rows, self._kinds(rows), self._precision)
+
+    def _is_rounded(self) -> bool:
+        """Whether a precision changes what is printed."""
+        object.__setattr__(shown := copy(self), "_precision", 1)
+        return shown._printed() != self._printed()
 
     def _printed(self) -> str:
         return self.text()

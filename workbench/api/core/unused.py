@@ -4,7 +4,7 @@ A setting has no effect if the formulas never read it. One that they read counts
 theorem says that it cancels, as the number of payments does in `a_ai`.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from sympy import Expr
 
@@ -14,6 +14,7 @@ from zinsfuss.formulas.core.nodes import Formula, columns_in
 from zinsfuss.formulas.core.symbols import VARIABLES, t, x0
 from zinsfuss.numeric.valuation import Number, Valuation, fraction
 from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.column_rules import SPOUSE_MORTALITY
 from zinsfuss.tables.rates import Select
 
 
@@ -40,13 +41,15 @@ def unused_settings(
     return reasons
 
 
-def unread_parts(basis: Basis, columns: Iterable[str], reader: str) -> dict[str, str]:
+def unread_parts(basis: Basis, columns: Collection[str], reader: str) -> dict[str, str]:
     """The same for a basis's improvement scale and select rates, if only these columns are read."""
     read = [basis.columns[name] for name in columns if name in basis.columns]
     reasons: dict[str, str] = {}
     if not any(rates.by_birth_year for rates in read):
         reason = f"{reader} reads no column that improves over time"
         reasons |= dict.fromkeys(("improvement", "base_year", "birth_year"), reason)
+    if set(SPOUSE_MORTALITY).isdisjoint(columns):
+        reasons["spouse_improvement"] = f"{reader} reads no death rates of a spouse"
     if not any(isinstance(rates, Select) for rates in read):
         reasons["entry_age"] = f"{reader} reads no column that depends on the years since entry"
     return reasons

@@ -9,9 +9,15 @@ from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.notes import note, note_unused, refuse_unused
 from zinsfuss.api.core.options import Ages, Rate
 from zinsfuss.api.core.reading import age_of, ages_of, money_of, number_of
-from zinsfuss.api.funding.groups import bases_for, members_of, note_year, sexes_of
+from zinsfuss.api.funding.groups import (
+    bases_for,
+    members_of,
+    note_late_entries,
+    note_year,
+    sexes_of,
+)
 from zinsfuss.api.funding.options import FundOptions
-from zinsfuss.api.funding.plans import plan_of
+from zinsfuss.api.funding.plans import plan_in_file, plan_of, with_leavers
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.valuer import Bases
@@ -24,13 +30,14 @@ def fund_of(source: BasisSource, options: FundOptions, is_open: bool) -> Fund:
     """In an open fund, entrants replace the employees who go."""
     if (options["size"] is None) == (options["members"] is None):
         raise FormulaError("give either --size for a generated fund, or --members")
-    members = members_of(options)
+    filed = plan_in_file(options)
+    members = members_of(options, filed)
     entrants = _entrants(options, members)
     sexes = {bool(each.basis) for each in entrants.shares} if entrants else set()
     sexes |= set() if members is None else sexes_of(members)
     bases = bases_for(sexes, source, options)
     note_year(members, is_by_birth_year=False)
-    plan = _with_turnover(plan_of(options, members), bases)
+    plan = _with_turnover(plan_of(options, filed, members), bases)
     if plan.rate is None:
         note("without a rate there are no reserves and no contribution rates")
         note_unused("there is no rate", "method", "payments", "period")
@@ -41,6 +48,8 @@ def fund_of(source: BasisSource, options: FundOptions, is_open: bool) -> Fund:
     if not is_open:
         ages = {"entry_age": options["entry_age"], "entry_ages": options["entry_ages"]}
         refuse_unused("is for an open fund", salary=salary, **ages)
+    note_late_entries(members, bases)
+    members = with_leavers(members, filed, plan, bases.male)
     fund = funds.fund_of(members, plan, bases, entrants if is_open else None)
     if not fund.has_salaries:
         refuse_unused("is for entrants; the file's actives need salaries too", salary=salary)

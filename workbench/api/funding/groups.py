@@ -1,44 +1,82 @@
-"""From the options of a function to the members, their bases, and the file for the result."""
+"""From the options of a function to the members and their bases."""
 
 from collections.abc import Collection
-from pathlib import Path
-from typing import TypeVar
+from datetime import date
+
+import numpy as np
 
 from zinsfuss.api.core.bases import BasisSource, options_prefixed, read_basis, read_second
-from zinsfuss.api.core.files import check_output, check_picture, format_of
-from zinsfuss.api.core.notes import note, note_all, note_unused, refuse_unused
-from zinsfuss.api.core.options import TableOptions, fields_of
-from zinsfuss.api.core.printing import Format
-from zinsfuss.api.core.results import Result
-from zinsfuss.api.funding.options import FemaleOptions, GroupOptions, MemberOptions
+from zinsfuss.api.core.notes import flag_of, note, note_all, note_unused, record, refuse_unused
+from zinsfuss.api.core.options import TableOptions, fields_of, part
+from zinsfuss.api.funding.options import Day, FemaleOptions, GroupOptions, MemberOptions
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.portfolio import on_female_basis
 from zinsfuss.numeric.funding.valuer import Bases
 from zinsfuss.tables import members as member_files
 from zinsfuss.tables.basis import Basis
-from zinsfuss.tables.members import Members
+from zinsfuss.tables.files.dates import CERTAIN, DAY_FIRST, MONTH_FIRST, date_readings
+from zinsfuss.tables.members import MemberGuide, Members, Status
+from zinsfuss.tables.members.guide import GUIDE_PARTS
 
-Found = TypeVar("Found", bound=Result)
-
-_INPUTS = ("members", "plan", "improvement", "female_basis", "female_improvement")
+_OPTION_OF = {each: each if each == "age_rule" else f"members_{each}" for each in GUIDE_PARTS}
 
 
-def members_of(options: MemberOptions) -> Members | None:
+def members_of(options: MemberOptions, plan: Plan | None = None) -> Members | None:
+    """The options add to what the plan of a file says about member files."""
     source, year, sheet = options["members"], options["year"], options["members_sheet"]
     if source is None:
-        refuse_unused("needs --members", year=year, members_sheet=sheet)
+        refuse_unused("needs --members", **part(MemberOptions, options))
         return None
-    with options_prefixed("members"):
-        members = member_files.read_members(source, year, None if sheet is None else str(sheet))
+    day = None if options["date"] is None else _date_of(options["date"])
+    if day is not None:
+        refuse_unused("cannot go with --date, which gives the year too", year=year)
+    guide = MemberGuide() if plan is None else plan.members
+    for each, option in _OPTION_OF.items():
+        if (given := options.get(option)) is not None:
+            guide = guide.updated(each, given, flag_of(option))
+    with options_prefixed("members", "sheet"):
+        tab = None if sheet is None else str(sheet)
+        members = member_files.read_members(source, year, tab, day, guide)
     note_all(members.notes)
+    idle = (option for each, option in _OPTION_OF.items() if each not in members.used)
+    note_unused("nothing in the member file is read by it", *idle)
+    record("members", {"file": members.name, "rows": str(len(members))})
     return members
 
 
+def _date_of(given: Day) -> date:
+    """In any spelling that has one reading."""
+    found = date_readings(text := str(given))
+    days = {found[order] for order in (CERTAIN, DAY_FIRST, MONTH_FIRST) if order in found}
+    if "." in text[:3] and DAY_FIRST in found:
+        days = {found[DAY_FIRST]}
+    if len(days) != 1 or not (day := days.pop()).day or day.year < 100:
+        raise FormulaError(f"--date takes a date such as 2025-12-31, not {text[:40]!r}")
+    return date(*day)
+
+
 def note_year(members: Members | None, is_by_birth_year: bool) -> None:
-    """The valuation's year is read only to turn birth years into ages, or back."""
-    needed = {"age", "birth_year"} if is_by_birth_year else {"age"}
+    """The time of the valuation is read only to turn dates and birth years into ages, or back."""
+    needed = {"age", "service", *["birth_year"] * is_by_birth_year}
     if members is not None and needed.isdisjoint(members.from_year):
         given = "ages and birth years" if is_by_birth_year else "ages, which is all it takes"
-        note_unused(f"the file gives the members' {given}", "year")
+        note_unused(f"the file gives the members' {given}", "year", "date")
+
+
+def note_spouses(plan: Plan | None, members: Members | None) -> None:
+    """A spouse's death rates are read only for widows, and for the pensions promised to them."""
+    is_promised = plan and (plan.widow_share or any("widow" in name for name in plan.vectors))
+    if not is_promised and (members is None or Status.WIDOW not in members.status):
+        note_unused("no widow's pension is valued", "spouse_improvement")
+
+
+def note_late_entries(members: Members, bases: Bases) -> None:
+    """Those who entered after the last age of the select rates have the ultimate ones."""
+    for basis, is_female in ((bases.male, False), (bases.female, True)):
+        is_meant = (members.status == Status.ACTIVE) & (members.is_female == is_female)
+        if basis.select and is_meant.any():
+            note_all(basis.late_entry_notes(int(np.max(members.entry_age[is_meant]))))
 
 
 def sexes_of(members: Members) -> set[bool]:
@@ -63,14 +101,18 @@ def bases_for(sexes: Collection[bool], source: BasisSource, options: GroupOption
 
 
 def _female_basis(source: BasisSource, male: Basis, options: GroupOptions) -> Basis:
-    table: TableOptions = options
+    table: TableOptions = options.copy()
     if options["improvement"] is None:
         refuse_unused("needs --improvement", female_improvement=options["female_improvement"])
     elif options["female_improvement"] is None:
         note("without --female-improvement, the scale of --improvement serves both sexes")
+        table["spouse_improvement"] = None
+    elif options["spouse_improvement"] is None:
+        note("without --spouse-improvement, a spouse or widow has the scale of the member's basis")
+        table["improvement"] = options["female_improvement"]
     else:
-        note("a spouse or widow has the scale of the member's basis")
-        table = options.copy()
+        note("a husband or widower has the men's scale, that of --improvement")
+        table["spouse_improvement"] = options["improvement"]
         table["improvement"] = options["female_improvement"]
     own, column, sheet = options["female_basis"], options["female_column"], options["female_sheet"]
     if own is None and isinstance(source, str) and source == "default-male":
@@ -89,26 +131,6 @@ def _only_for_men(options: FemaleOptions) -> list[str]:
         "basis": has["basis"],
         "column": has["basis"] or has["column"] or has["sheet"],
         "sheet": has["basis"] or has["sheet"],
-        "improvement": has["improvement"],
+        "improvement": has["improvement"] and options.get("spouse_improvement") is None,
     }
     return [name for name in is_replaced if is_replaced[name]]
-
-
-def check_files(source: BasisSource, options: GroupOptions) -> None:
-    """Before any work is done, refuse a plot or an output that could not be written."""
-    check_picture(options.get("plot"))  # type: ignore[arg-type]
-    check_output(options["output"], source, *map(options.get, _INPUTS))
-    if options["output"] is not None and _format(options) != options["format"]:
-        note_unused(f"the name {Path(options['output']).name} sets the format", "format")
-
-
-def saved(result: Found, options: GroupOptions) -> Found:
-    """The result, once it is in the output file, if there is one."""
-    if options["output"] is not None:
-        result.save(options["output"], _format(options))
-    return result
-
-
-def _format(options: GroupOptions) -> Format:
-    asked = None if options["format"] == Format.TABLE else options["format"]
-    return format_of(Path(options["output"] or ""), asked)

@@ -1,7 +1,8 @@
 """The options of the functions on plans and funds."""
 
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, TypedDict
+from datetime import date
+from typing import Annotated, Any, TypeAlias, TypedDict
 
 from zinsfuss.api.core.options import (
     Ages,
@@ -10,13 +11,16 @@ from zinsfuss.api.core.options import (
     Data,
     File,
     Option,
-    OutputOptions,
     Rate,
     Rates,
     TableOptions,
 )
 
 _RULES = "closing-reserve, opening-reserve, mean-reserve, refund or reserve-or-minimum"
+
+Day: TypeAlias = date | str
+Meanings: TypeAlias = Mapping[Any, Any] | Iterable[str] | str
+"""What a file says and what that means: as a dict, or as text such as "R=retired"."""
 
 Plot = Annotated[File | None, Option("Also draw it to this file: .png, .svg or .pdf.")]
 
@@ -36,9 +40,39 @@ class MemberOptions(TypedDict, total=False):
     members: Annotated[Data | None, Option("A member file.")]
     members_sheet: Annotated[str | int | None, Option("Its sheet, in a workbook.")]
     year: Annotated[int | None, Option("The valuation's year, for birth years.")]
+    date: Annotated[Day | None, Option("The valuation's date, for dates of birth: 2025-12-31.")]
+    age_rule: Annotated[
+        str | None,
+        Option("nearest-birthday (default), last-birthday, next-birthday or calendar-year."),
+    ]
+    members_column: Annotated[
+        Meanings | None,
+        Option("What a column holds, or `ignore`.", repeats=True, metavar="HEADING=FIELD"),
+    ]
+    members_status: Annotated[
+        Meanings | None,
+        Option(
+            "What a word means, or alone the status of all.", repeats=True, metavar="WORD=STATUS"
+        ),
+    ]
+    members_sex: Annotated[
+        Meanings | None, Option("The same for m and f.", repeats=True, metavar="WORD=SEX")
+    ]
+    members_unit: Annotated[
+        Meanings | None,
+        Option("Such as pension=monthly, or a factor.", repeats=True, metavar="FIELD=UNIT"),
+    ]
+    members_format: Annotated[
+        Iterable[str] | str | None,
+        Option(
+            "Where the file leaves it open: day-first, month-first, year-first, serial-dates, "
+            "from-1920, decimal-point or decimal-comma.",
+            repeats=True,
+        ),
+    ]
 
 
-class GroupOptions(TableOptions, FemaleOptions, MemberOptions, OutputOptions, total=False):
+class GroupOptions(TableOptions, FemaleOptions, MemberOptions, total=False):
     """What all functions on groups of members take."""
 
     entry_age: Annotated[int | None, Option("The age at entry.")]

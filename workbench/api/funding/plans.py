@@ -5,23 +5,38 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from zinsfuss.api.core.notes import flag_of, note, note_unused
+from zinsfuss.api.core.notes import flag_of, note, note_unused, record
 from zinsfuss.api.core.options import Rate, part
 from zinsfuss.api.core.reading import number_of, rate_of
 from zinsfuss.api.funding.options import PlanOptions
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.funding.leavers import with_vested_pensions
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.plan_files import read_plan, share
 from zinsfuss.numeric.funding.portfolio import usual_plan
+from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.members import Members, Status
 
 
-def plan_of(options: PlanOptions, members: Members | None) -> Plan:
+def plan_in_file(options: PlanOptions) -> Plan | None:
+    """It is read before the members, since it may say how they are read."""
+    return None if options["plan"] is None else read_plan(Path(options["plan"]))
+
+
+def with_leavers(members: Members, filed: Plan | None, plan: Plan, basis: Basis) -> Members:
+    if members.exit_age is None:
+        return members
+    members = with_vested_pensions(members, filed and plan, basis)
+    note("a vested member without a pension has the plan's, for the years from entry to exit")
+    return members
+
+
+def plan_of(options: PlanOptions, filed: Plan | None, members: Members | None) -> Plan:
     """The plan of the file, or else the usual one, with the terms that the options override."""
     given: dict[str, Any] = {k: v for k, v in part(PlanOptions, options).items() if v is not None}
-    path = given.pop("plan", None)
-    plan = usual_plan(members) if path is None else read_plan(Path(path))
-    if path is None and members is not None:
+    given.pop("plan", None)
+    plan = filed or usual_plan(members)
+    if filed is None and members is not None:
         note(f"without --plan, each active member is promised {plan.name}")
     for name in given.keys() & {"rate", "salary_trend", "pension_trend"}:
         given[name] = rate_of(given[name], flag_of(name))
@@ -33,6 +48,7 @@ def plan_of(options: PlanOptions, members: Members | None) -> Plan:
         _note_absent_statuses(members)
     if plan.payments != 1:
         note("payments within the year follow the convention mixed")
+    record("plan", plan.terms())
     return plan
 
 

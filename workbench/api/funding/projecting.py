@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Unpack
 
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
+from zinsfuss.api.core.files import check_picture
 from zinsfuss.api.core.notes import progress, refuse_unused
 from zinsfuss.api.core.plotting import Drawn
 from zinsfuss.api.core.printing import Row
 from zinsfuss.api.core.reading import shares_of
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.api.funding.funds import fund_of
-from zinsfuss.api.funding.groups import check_files, saved
 from zinsfuss.api.funding.options import ProjectionOptions
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.projection import rolling, simulation
@@ -42,6 +42,8 @@ class Projection(Table, Drawn):
     """The pensions as a share of the salaries."""
 
     _percent = ("burden", "payg_rate", "terminal_rate", "level_rate")
+    _money = ("salaries", "pensions", "reserves", "benefits", "payments", "new_pensions")
+    _label = "measure"
 
     def __init__(
         self, plan: Plan, expected: Series, runs: Series | None, levels: list[float]
@@ -53,6 +55,8 @@ class Projection(Table, Drawn):
 
     def _shown_rows(self) -> list[Row]:
         """A table this wide shows six digits."""
+        if self._precision is not None:
+            return self.rows()
         return [
             {name: float(f"{c:.6g}") if isinstance(c, float) else c for name, c in row.items()}
             for row in self._rows
@@ -80,7 +84,7 @@ def project(
     >>> project(size=1000, entry_age=30, rate=0.04, years=2).employees.round()
     array([1000., 1000., 1000.])
     """
-    check_files(basis, options)
+    check_picture(options["plot"])
     years, runs, period = options["years"], options["runs"], options["period"]
     seed, jobs, quantile = options["seed"], options["jobs"], options["quantile"]
     if runs is None:
@@ -99,7 +103,7 @@ def project(
     found = Projection(fund.chain.plan, expected, simulated, levels)
     if options["plot"] is not None:
         found.plot(options["plot"])
-    return saved(found, options)
+    return found
 
 
 def _by_measure(expected: Series, runs: Series, levels: list[float]) -> Iterator[Row]:

@@ -17,10 +17,9 @@ from zinsfuss.api.core.reading import age_of, money_of, rate_of, shares_of
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.api.funding.groups import (
     bases_for,
-    check_files,
     members_of,
+    note_spouses,
     note_year,
-    saved,
     sexes_of,
 )
 from zinsfuss.api.funding.options import FemaleOptions, PrudenceOptions, RetireeOptions
@@ -45,6 +44,7 @@ class PrudentReserves(Table):
     """The share of the runs in which the normal one sufficed."""
 
     _percent = ("confidence", "normal_suffices")
+    _money = ("mean", "deviation", "normal", "simulated")
 
 
 @public()
@@ -66,7 +66,6 @@ def prudent_reserve(
     >>> round(float(margins[0] / margins[1]), 6)
     10.0
     """
-    check_files(basis, options)
     refuse_unused("plays no part for pensioners", entry_age=options["entry_age"])
     levels = [*map(float, shares_of(options["confidence"], "a confidence"))]
     levels = levels or [*map(NormalDist().cdf, (1, 2, 3))]
@@ -79,11 +78,12 @@ def prudent_reserve(
         bases = bases_for(sexes_of(members), basis, options)
         note_year(members, bases.by_birth_year)
         groups = [cohorts_of(members, bases, rate_of(rate))]
+    note_spouses(None, members)
     rows = []
     for cohorts in groups:
         watch = partial(progress, total=len(cohorts), description="Simulating")
         rows += prudent_reserves(cohorts, levels, options["runs"], options["seed"], watch)
-    return saved(PrudentReserves(rows), options)
+    return PrudentReserves(rows)
 
 
 def _equal_retirees(basis: Basis, rate: Fraction, options: RetireeOptions) -> list[list[Cohort]]:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from zinsfuss.api.core.plotting import Drawn
-from zinsfuss.api.core.printing import Row, as_table
+from zinsfuss.api.core.printing import Row
+from zinsfuss.api.core.readable import KindOf, kinds_in
 from zinsfuss.api.core.results import Column, Result, Table
 from zinsfuss.api.core.spreadsheets import as_text
 from zinsfuss.formulas.errors import FormulaError
@@ -54,6 +55,13 @@ class Schedule(Table, Drawn):
     risk_invalidity: Column
     risk_death: Column
 
+    def _kinds(self, rows: Sequence[Row]) -> KindOf:
+        """All are amounts but these, whatever the methods or causes of exit."""
+        amounts = [
+            name for name in self.columns if name not in ("annuity", "residual", "rate", "age")
+        ]
+        return kinds_in(rows, amounts, self._percent, None)
+
     def __init__(self, rows: Iterable[Row], entrant: Entrant | None) -> None:
         super().__init__(rows)
         self._entrant = entrant
@@ -64,6 +72,12 @@ class Schedule(Table, Drawn):
         if self._entrant is None:
             raise FormulaError("a plot takes one rate, and cannot show a benefit rule")
         draw_methods(figure, comparison(*self._entrant.arguments()), self._entrant.plan)
+
+
+class Totals(Table):
+    """The sums over the members of each status, and over all in the last row."""
+
+    _money = ("benefits", "reserve", "premium")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -86,6 +100,8 @@ class MemberReserves(Result):
     collective_premiums: Table
     _only_totals: bool
 
+    _money = Totals._money
+
     @staticmethod
     def of(portfolio: Portfolio, only_totals: bool) -> "MemberReserves":
         members = portfolio.members
@@ -98,7 +114,7 @@ class MemberReserves(Result):
             portfolio.benefits,
             portfolio.reserve,
             portfolio.premium,
-            Table(portfolio.totals()),
+            Totals(portfolio.totals()),
             Table(portfolio.collective_rates()),
             only_totals,
         )
@@ -113,7 +129,21 @@ class MemberReserves(Result):
     def text(self) -> str:
         members = [] if self._only_totals else self.rows()
         tables = members, self.totals.rows(), self.collective_premiums.rows()
-        return "\n\n".join(map(as_table, filter(None, tables)))
+        return "\n\n".join(map(self._as_table, filter(None, tables)))
+
+    def _sheets(self) -> dict[str, list[Row]]:
+        tables = {
+            "members": [] if self._only_totals else self.rows(),
+            "totals": self.totals.rows(),
+            "collective_premiums": self.collective_premiums.rows(),
+        }
+        return {name: rows for name, rows in tables.items() if rows}
+
+    def _kinds(self, rows: Sequence[Row]) -> KindOf:
+        """The collective premium is money for each head, and a share of salary."""
+        if rows and "per" in rows[0]:
+            return kinds_in(rows, ["head"], ["salary"], "per")
+        return super()._kinds(rows)
 
     def _columns(self) -> dict[str, Sequence[Any]]:
         names = ["id", "status", "age", "count", "benefits", "reserve", "premium"]

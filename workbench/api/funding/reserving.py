@@ -6,20 +6,21 @@ from typing import Any, Unpack
 
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
-from zinsfuss.api.core.notes import is_given, note, note_unused, refuse_unused
+from zinsfuss.api.core.files import check_picture
+from zinsfuss.api.core.notes import is_given, note, note_all, note_unused, refuse_unused
 from zinsfuss.api.core.options import Ages, part
 from zinsfuss.api.core.printing import Row
 from zinsfuss.api.core.reading import age_of, ages_of, money_of, rates_of
 from zinsfuss.api.funding.groups import (
     bases_for,
-    check_files,
     members_of,
+    note_late_entries,
+    note_spouses,
     note_year,
-    saved,
     sexes_of,
 )
 from zinsfuss.api.funding.options import FemaleOptions, OneMemberOptions, ReserveOptions
-from zinsfuss.api.funding.plans import benefit_share, plan_of
+from zinsfuss.api.funding.plans import benefit_share, plan_in_file, plan_of, with_leavers
 from zinsfuss.api.funding.reserves import Entrant, MemberReserves, Schedule
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.funding.plan import Plan
@@ -48,21 +49,25 @@ def reserve(basis: BasisSource = "default-male", **options: Unpack[ReserveOption
     >>> reserve(members=fund, rate=0.04).totals.members
     array([2, 2])
     """
-    check_files(basis, options)
+    check_picture(options["plot"])
     if options["members"] is not None:
         for_one = {"entry_age": options["entry_age"], **part(OneMemberOptions, options)}
         refuse_unused("is for one member, not a file", **for_one)
-    members = members_of(options)
+    filed = plan_in_file(options)
+    members = members_of(options, filed)
     if members is None:
-        return saved(_of_one(basis, options), options)
-    plan = _plan(options, members)
+        return _of_one(basis, filed, options)
+    plan = _plan(options, filed, members)
     bases = bases_for(sexes_of(members), basis, options)
     note_year(members, bases.by_birth_year)
-    return saved(MemberReserves.of(value_members(members, plan, bases), options["totals"]), options)
+    note_late_entries(members, bases)
+    members = with_leavers(members, filed, plan, bases.male)
+    return MemberReserves.of(value_members(members, plan, bases), options["totals"])
 
 
-def _plan(options: ReserveOptions, members: Members | None) -> Plan:
-    plan = plan_of(options, members)
+def _plan(options: ReserveOptions, filed: Plan | None, members: Members | None) -> Plan:
+    plan = plan_of(options, filed, members)
+    note_spouses(plan, members)
     if plan.unit != "salary" and is_given("salary_trend"):
         note_unused("the benefits do not follow salaries", "salary_trend")
     elif plan.salary_trend and not plan.benefit_trend:
@@ -70,9 +75,9 @@ def _plan(options: ReserveOptions, members: Members | None) -> Plan:
     return plan
 
 
-def _of_one(source: BasisSource, options: ReserveOptions) -> Schedule:
+def _of_one(source: BasisSource, filed: Plan | None, options: ReserveOptions) -> Schedule:
     rates = rates_of(options["rate"])
-    plan = _plan({**options, "rate": None}, None)
+    plan = _plan({**options, "rate": None}, filed, None)
     if options["entry_age"] is None:
         raise FormulaError("give --entry-age for one member, or --members for a file")
     refuse_unused("needs --members", totals=options["totals"], **part(FemaleOptions, options))
@@ -85,6 +90,7 @@ def _of_one(source: BasisSource, options: ReserveOptions) -> Schedule:
         1 if options["salary"] is None else float(money_of(options["salary"], "--salary")),
         checked_birth_year(basis, options["birth_year"]) or 0,
     )
+    note_all(basis.late_entry_notes(entrant.entry_age))
     at_rates = [entrant._replace(plan=replace(plan, rate=rate)) for rate in rates] or [entrant]
     if len(rates) > 1:
         rows: list[Row] = [

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Unpack
 
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
+from zinsfuss.api.core.files import check_picture
 from zinsfuss.api.core.notes import note, refuse_unused
 from zinsfuss.api.core.plotting import Drawn
 from zinsfuss.api.core.printing import Row
 from zinsfuss.api.core.reading import share_of
 from zinsfuss.api.core.results import Result
 from zinsfuss.api.funding.funds import fund_of
-from zinsfuss.api.funding.groups import check_files, saved
 from zinsfuss.api.funding.options import SteadyOptions
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.funding.plan import Plan
@@ -34,6 +34,10 @@ class SteadyMeasures(Result, Drawn):
     measures: dict[str, float | None]
     _approach: steady.Approach
     _plan: Plan
+
+    _money = ("salaries", "pensions", "reserves", "benefits", "payments", "new_pensions")
+    _shares = ("burden", "payg_rate", "terminal_rate", "level_rate", "overshoot")
+    _label = "measure"
 
     def __getattr__(self, name: str) -> float | None:
         if name not in vars(self).get("measures", ()):
@@ -71,7 +75,7 @@ def steady_state(
     >>> round(steady_state(size=1000, entry_age=30).employees)
     1000
     """
-    check_files(basis, options)
+    check_picture(options["plot"])
     near = float(share_of(options["tolerance"], "--tolerance"))
     fund = fund_of(basis, options, is_open=True)
     if not fund.has_salaries:
@@ -89,4 +93,4 @@ def steady_state(
     found = SteadyMeasures(measures, way, fund.chain.plan)
     if options["plot"] is not None:
         found.plot(options["plot"])
-    return saved(found, options)
+    return found

@@ -44,6 +44,8 @@ class MemberYears(Table):
     death_premium: Column
     invalidity_premium: Column
 
+    _money = ("savings", "salary", "pension", "death_premium", "invalidity_premium")
+
 
 @public()
 def deprez(basis: BasisSource | None = None, **options: Unpack[DeprezOptions]) -> MemberYears:

@@ -12,6 +12,7 @@ from zinsfuss.api.core.notes import note
 from zinsfuss.api.core.options import Ages, Rate, ValuationOptions, fields_of
 from zinsfuss.api.core.printing import TABLE_DIGITS, Row
 from zinsfuss.api.core.quantities import Quantity, spouse_age_of, valuation_of
+from zinsfuss.api.core.readable import NumberKind, readable
 from zinsfuss.api.core.reading import age_of, ages_of, number_of, rate_of
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.api.papers.options import SaxerOptions
@@ -38,7 +39,8 @@ class Estimates(Table):
     """A rigorous limit on the error, where the method has one."""
 
     def _shown_rows(self) -> list[Row]:
-        return [{**row, "bound": _printed_bound(row["value"], row["bound"])} for row in self._rows]
+        bounds = (_printed_bound(row["value"], row["bound"], self._precision) for row in self._rows)
+        return [{**row, "bound": bound} for row, bound in zip(self._rows, bounds, strict=True)]
 
 
 class Gradient(Table):
@@ -149,9 +151,12 @@ def _note_other_differences(valuation: Valuation, other: Basis, varied: str) -> 
         note(f"only {varied} is taken from {other.name}, which also differs in {differing}")
 
 
-def _printed_bound(value: Any, bound: Any) -> float | None:
+def _printed_bound(value: Any, bound: Any, precision: int | None) -> float | None:
     """A bound that still holds once it and the value are cut to a table's digits."""
     if not bound or not isfinite(bound + value):
         return bound
-    cut = abs(Fraction(f"{value:.{TABLE_DIGITS}g}") - Fraction(value))
+    shown = (
+        readable(value, NumberKind.NUMBER, precision) if precision else f"{value:.{TABLE_DIGITS}g}"
+    )
+    cut = abs(Fraction(shown.replace(",", "")) - Fraction(value))
     return float(outward(Fraction(bound) + cut, TABLE_DIGITS, ROUND_CEILING))

@@ -35,6 +35,7 @@ class AgeChanges(Table):
     premium_gap: Column
 
     _percent = ("premium", "premium_change", "premium_gap")
+    _money = ("reserve", "reserve_change", "reserve_gap")
 
 
 @public()
@@ -64,6 +65,7 @@ def thalmann(
     table = basis_for(basis, options, _are_women(sex, members))
     if members is None and basis is not None:
         note_unused("in a steady state it only picks the basis, and --basis is given", "sex")
+    note_unused("no widow's pension is valued", "spouse_improvement")
     note_year(members, is_by_birth_year=False)
     fund = _stationary(options) if members is None else _salaries(members, table, sex)
     interest, born = rate_of(rate), options["birth_year"]

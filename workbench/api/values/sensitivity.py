@@ -1,12 +1,21 @@
 """How a value depends on the rate: its payments, its duration, and the rate that gives it."""
 
 from collections.abc import Iterator
-from typing import Unpack
+from typing import Any, Unpack
 
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
-from zinsfuss.api.core.notes import note, note_all
-from zinsfuss.api.core.options import Ages, Amount, Data, Rates, ValuationOptions
+from zinsfuss.api.core.curves import spot_rates_of
+from zinsfuss.api.core.notes import note
+from zinsfuss.api.core.options import (
+    Ages,
+    Amount,
+    CurveOptions,
+    DurationOptions,
+    Rates,
+    ValuationOptions,
+    fields_of,
+)
 from zinsfuss.api.core.printing import Row
 from zinsfuss.api.core.quantities import Quantity, member_ages, spouse_age_of, valuation_of
 from zinsfuss.api.core.reading import amount_of, rates_of
@@ -90,9 +99,8 @@ def duration(
     age: Ages | None = None,
     rate: Rates | None = None,
     *,
-    spot_curve: Data | None = None,
     spouse_age: int | None = None,
-    **options: Unpack[ValuationOptions],
+    **options: Unpack[DurationOptions],
 ) -> Durations:
     """Duration and convexity at some rates; or the key-rate durations on a spot curve.
 
@@ -104,7 +112,6 @@ def duration(
         basis: A `Basis`, or anything that `load_basis` takes.
         age: One or several.
         rate: One or several, such as 0.04.
-        spot_curve: In place of a rate: a file or frame with the columns maturity and rate.
         spouse_age: For a quantity on two lives.
 
     Of 1 now and 0.75 in a year, at 0%, the mean time of payment is 3/7 of a year:
@@ -112,15 +119,15 @@ def duration(
     >>> duration("a_g", {"age": [60, 61], "q": [0.25, 1]}, 60, 0).macaulay_duration * 7
     array([3.])
     """
-    if (rate is None) == (spot_curve is None):
+    if (rate is None) == (options["spot_curve"] is None):
         raise FormulaError("give either --rate or --spot-curve")
     rates = [float(each) for each in rates_of(rate)]
-    valuation = valuation_of(quantity, basis, **options)
+    of_quantity: Any = {k: v for k, v in options.items() if k not in fields_of(CurveOptions)}
+    valuation = valuation_of(quantity, basis, **of_quantity)
     ages, spouse_age = member_ages(valuation, age), spouse_age_of(spouse_age)
-    if spot_curve is None:
+    if (spot_rates := spot_rates_of(options)) is None:
         return Durations(_at_rates(valuation, ages, spouse_age, rates))
-    curve = sensitivity.read_spot_curve(spot_curve)
-    note_all(curve.notes)
+    curve = sensitivity.spot_curve_of(spot_rates)
     return Durations(_on_a_curve(valuation, ages, spouse_age, curve))
 
 

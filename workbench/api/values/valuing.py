@@ -167,7 +167,7 @@ def lambdify(
     return CompiledFunction(valuation, backend)
 
 
-@public(never_in_vain=("basis", "age"))
+@public(never_in_vain=("basis", "age"), gives_result=False)
 def precise_value(
     quantity: Quantity,
     basis: BasisSource,

@@ -1,20 +1,20 @@
 """Bases"""
 
-from pathlib import Path
 from typing import Annotated, Unpack
 
-from typer import Argument, Exit, Option, Typer
+from typer import Argument, Exit, Option
 
 from zinsfuss.api.core.notes import note_unused
 from zinsfuss.api.core.options import BasisOptions
 from zinsfuss.api.core.printing import Format
 from zinsfuss.cli.options import BasisOption, FormatOption, PlotOption, with_options
-from zinsfuss.cli.output import FAILED, print_note, print_result
+from zinsfuss.cli.output import FAILED, print_note
+from zinsfuss.cli.showing import Commands, print_result, save_result, show_result
 
 BasisName = Annotated[str | None, Argument(metavar="[BASIS]", help="The same as --basis.")]
 
-app = Typer()
-group = Typer(help="Find a basis, look at it, and audit it.", no_args_is_help=True)
+app = Commands()
+group = Commands(help="Find a basis, look at it, and audit it.", no_args_is_help=True)
 app.add_typer(group, name="basis")
 
 
@@ -23,27 +23,25 @@ app.add_typer(group, name="basis")
 def show(
     name: BasisName = None,
     birth_year: Annotated[
-        int | None, Option(help="The member's birth year, with --improvement.")
+        int | None, Option(help="The member's birth year, for rates that change over time.")
     ] = None,
     plot: PlotOption = None,
-    output: Annotated[Path | None, Option(help="Write the plain form to this CSV file.")] = None,
     format: FormatOption = Format.TABLE,
     basis: BasisOption = "default-male",
     **options: Unpack[BasisOptions],
 ) -> None:
-    """Print what was read from where, what was assumed, and the rates. As CSV they are a basis.
+    """Print what was read from where, what was assumed, and the rates. Saved, they are a basis.
 
     Example: zinsfuss basis show default-female
     """
     from zinsfuss.api.bases.showing import basis_show
 
-    shown = basis_show(
-        _named(name, basis), birth_year=birth_year, plot=plot, output=output, **options
-    )
+    shown = basis_show(_named(name, basis), birth_year=birth_year, plot=plot, **options)
     # The table has them among its rows.
     for remark in shown.notes if format != Format.TABLE else ():
         print_note(remark)
-    print_result(shown, format)
+    save_result(shown)
+    show_result(shown, format)
 
 
 @group.command()

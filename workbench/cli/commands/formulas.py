@@ -5,17 +5,18 @@ import re
 from pathlib import Path
 from typing import Annotated, Unpack
 
-from typer import Argument, Exit, Option, Typer
+from typer import Argument, Exit, Option
 
 from zinsfuss.api.core.notes import note_unused
 from zinsfuss.api.core.printing import Format
 from zinsfuss.api.formulas.options import CheckOptions
 from zinsfuss.cli.options import BasisOption, FormatOption, ids_starting_with, with_options
-from zinsfuss.cli.output import FAILED, UNDECIDED, print_note, print_result
+from zinsfuss.cli.output import FAILED, UNDECIDED, print_note
+from zinsfuss.cli.showing import Commands, print_result
 
 Names = Annotated[list[str] | None, Argument(metavar="[TOPIC or ID]...")]
 
-app = Typer()
+app = Commands()
 
 
 @app.command("list")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated, Unpack
 
-from typer import Argument, Exit, Option, Typer
+from typer import Argument, Exit, Option
 
 from zinsfuss.api.core.options import QuantityOptions
 from zinsfuss.api.core.printing import Format
@@ -18,9 +18,10 @@ from zinsfuss.cli.options import (
     SpouseAge,
     with_options,
 )
-from zinsfuss.cli.output import FAILED, print_note, print_result
+from zinsfuss.cli.output import FAILED, print_note
+from zinsfuss.cli.showing import Commands, print_result
 
-app = Typer()
+app = Commands()
 
 
 @app.command()

@@ -2,19 +2,19 @@
 
 from typing import Annotated, Unpack
 
-from typer import Argument, Option, Typer
+from typer import Argument, Option
 
 from zinsfuss.api.core.printing import Format
 from zinsfuss.api.papers.options import DeprezOptions, SaxerOptions, ThalmannOptions
 from zinsfuss.cli.options import BasisOption, FormatOption, Rate, with_options
-from zinsfuss.cli.output import print_result
+from zinsfuss.cli.showing import Commands, print_result
 
 BasisBySex = Annotated[
     str,
     Option(help="As for `value`; default-male, or default-female for women.", show_default=False),
 ]
 
-app = Typer()
+app = Commands()
 
 
 @app.command()

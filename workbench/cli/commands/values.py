@@ -2,9 +2,9 @@
 
 from typing import Annotated, Unpack
 
-from typer import Option, Typer
+from typer import Option
 
-from zinsfuss.api.core.options import ValuationOptions
+from zinsfuss.api.core.options import DurationOptions, ValuationOptions
 from zinsfuss.api.core.printing import Format
 from zinsfuss.cli.options import (
     Ages,
@@ -16,9 +16,9 @@ from zinsfuss.cli.options import (
     SpouseAge,
     with_options,
 )
-from zinsfuss.cli.output import print_result
+from zinsfuss.cli.showing import Commands, print_result
 
-app = Typer()
+app = Commands()
 
 
 @app.command()
@@ -110,13 +110,10 @@ def duration(
     name: QuantityName,
     age: Ages = None,
     rate: Rates = None,
-    spot_curve: Annotated[
-        str | None, Option(metavar="FILE", help="A file of maturities and rates.")
-    ] = None,
     spouse_age: SpouseAge = None,
     format: FormatOption = Format.TABLE,
     basis: BasisOption = "default-male",
-    **options: Unpack[ValuationOptions],
+    **options: Unpack[DurationOptions],
 ) -> None:
     """Duration and convexity; on a spot curve, key-rate durations.
 
@@ -124,9 +121,7 @@ def duration(
     """
     from zinsfuss.api.values.sensitivity import duration
 
-    found = duration(
-        name, basis, age, rate, spot_curve=spot_curve, spouse_age=spouse_age, **options
-    )
+    found = duration(name, basis, age, rate, spouse_age=spouse_age, **options)
     print_result(found, format)
 
 

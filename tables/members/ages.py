@@ -1,0 +1,347 @@
+"""The ages of members: as the file gives them, or from dates and years of service."""
+
+import math
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from zinsfuss.tables.basis import YEARS
+from zinsfuss.tables.files import cells
+from zinsfuss.tables.members import unread
+from zinsfuss.tables.members.columns import MemberColumns, is_of_spouse, labels, wording_of
+from zinsfuss.tables.members.dating import YEAR, as_number, has_day, read_dates, years_between
+from zinsfuss.tables.members.guide import CALENDAR_YEAR, LAST, NEAREST, NEXT
+from zinsfuss.tables.members.people import OLDEST, UNKNOWN, BadCell, Mask, Status, Wholes
+from zinsfuss.tables.records import RecordColumn
+
+_LONGEST_LIFE, _YOUNGEST_IN_SERVICE = 120, 14
+_CENTURY = 100
+_GIVE_DATE = "give the date of the valuation, as in --date 2025-12-31"
+_ROUNDING: dict[str, Callable[[Decimal], int]] = {
+    NEAREST: lambda age: math.floor(age + Decimal("0.5")),
+    LAST: math.floor,
+    NEXT: lambda age: math.floor(age) + 1,
+}
+
+
+class Ages(NamedTuple):
+    """UNKNOWN where the file does not give one."""
+
+    age: Wholes
+    birth_year: Wholes
+    entry_age: Wholes
+    exit_age: Wholes | None
+    from_year: frozenset[str]
+
+
+class AgeReader:
+    """Reads a file's ages at the time of the valuation: its `day`, its `year`, or neither."""
+
+    def __init__(self, columns: MemberColumns, year: int | None, day: date | None) -> None:
+        self._columns, self._faults = columns, columns.faults
+        self._year = day.year if day else year
+        self._today = as_number(day) if day else None
+        self._unknown = np.full(len(columns), UNKNOWN)
+        self._born = self._unknown
+
+    def has_left(self, status: Wholes) -> Mask:
+        """Whose date of exit lies before the valuation. Call it after `read_births`."""
+        left = self._exits(status == Status.ACTIVE)
+        return (status == Status.ACTIVE) & (left != UNKNOWN) & self._is_past(left)
+
+    def read_births(self, status: Wholes) -> None:
+        columns = self._columns
+        if self._today is not None and (column := columns.take("birth_date")):
+            self._born = read_dates(columns, column, "date of birth")
+        # A heading such as `Born` may stand over years.
+        of_years = [each for each in columns.candidates("birth_date") if _has_years(each)]
+        column = columns.take("birth_year") or columns.take("birth_year", of_years[:1])
+        if column is not None:
+            years = self._faults.parsed(column.cells, "birth_year", _year, self._born == UNKNOWN)
+            years = np.where(years == UNKNOWN, UNKNOWN, years * YEAR).astype(np.int64)
+            self._born = np.where(self._born == UNKNOWN, years, self._born)
+        self._born = self._with_century(self._born, status)
+
+    def read(self, status: Wholes, lacks_pension: Mask) -> Ages:
+        """A vested member who `lacks_pension` needs the ages at entry and at exit."""
+        age, birth_year, from_year = self._ages()
+        is_leaver = (status == Status.VESTED) & lacks_pension
+        entry_age = self._entry_ages(age, birth_year, (status == Status.ACTIVE), is_leaver)
+        exit_age = self._exit_ages(age, status, is_leaver)
+        self._faults.add(
+            (status != Status.WIDOW) & (entry_age > age),
+            lambda at: f"the entry age {entry_age[at]} is above the age {age[at]}",
+        )
+        is_timed = bool(self._columns.read_as("entry_date", "exit_date"))
+        from_year |= {"service"} if is_timed else set()
+        return Ages(age, birth_year, entry_age, exit_age, from_year)
+
+    def _rule(self) -> str:
+        self._columns.used.add("age_rule")
+        return self._columns.guide.age_rule or NEAREST
+
+    def _ages(self) -> tuple[Wholes, Wholes, frozenset[str]]:
+        columns, faults, year, born = self._columns, self._faults, self._year, self._born
+        has_birth, is_dated = born != UNKNOWN, has_day(born)
+        birth_year = np.where(has_birth, born // YEAR, UNKNOWN)
+        age = self._unknown if is_dated.all() else self._whole_years("age", ~is_dated)
+        if not columns.read_as("age", "birth_year", "birth_date"):
+            raise columns.refusal(self._why_no_age())
+        has_age = (age != UNKNOWN) & ~is_dated
+        is_unread = bool(columns.candidates("birth_date")) and self._today is None
+        faults.add(
+            ~has_age & ~has_birth, "it has neither an age nor a birth year", _GIVE_DATE * is_unread
+        )
+        if year is None:
+            advice = "give the year of the valuation with --year, or its date with --date"
+            if not columns.read_as("age"):
+                raise columns.refusal(f"it has birth years, so {advice}")
+            faults.add(~has_age, "it has only a birth year", advice)
+            return age, birth_year, frozenset()
+        faults.add(birth_year > year, f"the birth year is after {year}")
+        faults.add(
+            has_age & has_birth & (abs(year - birth_year - age) > 1),
+            lambda at: f"someone born in {birth_year[at]} is not {age[at]} in {year}",
+        )
+        age = np.where(has_age, age, year - birth_year)
+        if self._today is not None:
+            age = self._at_the_date(age, is_dated, ~has_age & ~is_dated)
+        given = {"age": has_age, "birth_year": has_birth}
+        filled = frozenset(name for name in given if not given[name].all())
+        return age, np.where(has_birth, birth_year, year - age), filled
+
+    def _at_the_date(self, age: Wholes, is_dated: Mask, is_by_year: Mask) -> Wholes:
+        assert self._today is not None
+        if is_by_year.any():
+            self._columns.note(
+                f"without a day of birth, an age is {self._year} less the birth year"
+            )
+        if not is_dated.any():
+            return age
+        self._faults.add(self._born > self._today, "the date of birth is after the valuation")
+        self._columns.note(f"ages follow from the dates of birth, by the rule {self._rule()}")
+        return np.where(is_dated, years_between(self._born, self._today, self._rule()), age)
+
+    def _why_no_age(self) -> str:
+        columns = self._columns
+        if dated := columns.candidates("birth_date"):
+            return f"column {dated[0].label} has dates of birth, so {_GIVE_DATE}"
+        for each in filter(is_of_spouse, columns.unread()):
+            if (field := wording_of(each).meaning) in ("age", "birth_year", "birth_date"):
+                option = columns.option(each, field)
+                return f"column {each.label} could be a spouse's; if it is not, give {option}"
+        options = [
+            columns.option(each, field)
+            for field in ("birth_date", "birth_year", "age")
+            for each in columns.unread()
+            if unread.could_be_time(each, field)
+        ]
+        how = " or ".join(options[:4]) or '--members-column "HEADING=birth_date"'
+        return (
+            f"it needs a column age, birth_year or birth_date; name it with {how} "
+            f"(not read: {labels(columns.unread()) or 'none'})"
+        )
+
+    def _whole_years(self, field: str, where: Mask | None = None) -> Wholes:
+        """A column of ages. One of exact ages, such as 45.3, is rounded by the rule."""
+        columns = self._columns
+        if (column := columns.take(field)) is None:
+            return self._unknown
+        exact = {cell: _age(cell) for cell in set(column.cells)}
+        broken = sum(age % 1 > 0 for age in exact.values() if age)
+        is_exact = broken > 1 and 2 * broken > len(exact)
+        is_rounded = broken and (is_exact or columns.guide.age_rule) and self._rule() in _ROUNDING
+        if is_rounded:
+            columns.note(f"the ages in {column.label} are made whole by the rule {self._rule()}")
+
+        def read(cell: str) -> float:
+            if cell.lower() in cells.BLANKS:
+                return UNKNOWN
+            if (age := exact[cell]) is None or (age % 1 and not is_rounded):
+                advice = f"to round ages, give --age-rule {NEAREST}" * (age is not None)
+                raise BadCell(f"is not a whole number from 0 to {OLDEST}", advice)
+            return _ROUNDING[self._rule()](age) if is_rounded else int(age)
+
+        return self._faults.parsed(column.cells, field, read, where).astype(np.int64)
+
+    def _with_century(self, born: Wholes, status: Wholes) -> Wholes:
+        """Of two centuries, one must make the member too old, or too old to be in service."""
+        columns, is_short = self._columns, _is_short(born)
+        if not is_short.any():
+            return born
+        if (first := columns.guide.first_year) is not None:
+            columns.used.add("format")
+            return _from_year(born, first)
+        if self._year is None:
+            raise columns.refusal(f"years of birth have two digits, so {_GIVE_DATE}")
+        latest = _from_year(born, self._year - _CENTURY + 1)
+        years = latest // YEAR
+        age = self._year - years
+        could_be_older = np.where(
+            status > Status.VESTED, age + _CENTURY <= _LONGEST_LIFE, age < _YOUNGEST_IN_SERVICE
+        )
+        first = self._year - _CENTURY - _YOUNGEST_IN_SERVICE
+        self._faults.add(
+            is_short & could_be_older,
+            lambda at: f"the year of birth could be {years[at] - _CENTURY} or {years[at]}",
+            f"say where the hundred years begin, as in --members-format from-{first}",
+        )
+        columns.note(f"a year of birth with two digits is the last such up to {self._year}")
+        return latest
+
+    def _entry_ages(
+        self, age: Wholes, birth_year: Wholes, is_active: Mask, is_leaver: Mask
+    ) -> Wholes:
+        """Each from the first that the row has of entry age, date of entry and years of service."""
+        columns, entry_age = self._columns, self._whole_years("entry_age")
+        is_open = (is_active | is_leaver) & (entry_age == UNKNOWN)
+        dated = columns.candidates("entry_date")
+        can_date = self._today is not None or (self._year and all(map(_has_years, dated)))
+        if is_open.any() and can_date and (column := columns.take("entry_date")):
+            entered = read_dates(columns, column, "date of entry", is_open)
+            entered = _from_year(entered, birth_year + 1)
+            is_given = is_open & (entered != UNKNOWN)
+            self._faults.add(
+                is_given & self._is_future(entered),
+                "the date of entry is after the valuation",
+            )
+            found = self._age_on(entered, age)
+            self._faults.add(is_given & (found < 0), "the date of entry is before the birth")
+            entry_age = np.where(is_given, found, entry_age)
+        is_open = is_active & (entry_age == UNKNOWN)
+        if is_open.any() and (column := columns.take("service")):
+            served = self._service(column, is_open)
+            is_given = is_open & (served != UNKNOWN)
+            self._faults.add(is_given & (served > age), "the years of service exceed the age")
+            entry_age = np.where(is_given, age - served, entry_age)
+        lacking = is_active & (entry_age == UNKNOWN)
+        if lacking.any():
+            self._faults.add(
+                lacking, "an active member needs an entry age", self._how_to_enter(dated)
+            )
+        return entry_age
+
+    def _how_to_enter(self, dated: list[RecordColumn]) -> str:
+        columns = self._columns
+        if dated and not columns.read_as("entry_date"):
+            return f"column {dated[0].label} has dates of entry, so {_GIVE_DATE}"
+        options = [
+            columns.option(each, field)
+            for field in ("entry_date", "entry_age", "service")
+            for each in columns.unread()
+            if unread.could_be_time(each, field)
+        ]
+        if not options and columns.read_as("entry_age", "entry_date", "service"):
+            return ""
+        how = " or ".join(options[:4]) or '--members-column "HEADING=entry_date"'
+        return f"name a column of entry_age, entry_date or service, as in {how}"
+
+    def _service(self, column: RecordColumn, where: Mask) -> Wholes:
+        """Rounded to whole years."""
+        wording = wording_of(column)
+        if wording.has("month") and wording.has("year"):
+            raise self._columns.refusal(f"column {column.label} must have years or months alone")
+        per_year = 12 if wording.has("month") else 1
+        self._columns.note(f"an entry age is the age less the rounded years in {column.label}")
+
+        def read(cell: str) -> float:
+            if cell.lower() in cells.BLANKS:
+                return UNKNOWN
+            if (served := _age(cell)) is None:
+                raise ValueError("is not a number of years")
+            return _ROUNDING[NEAREST](served / per_year)
+
+        return self._faults.parsed(column.cells, "service", read, where).astype(np.int64)
+
+    def _exits(self, where: Mask) -> Wholes:
+        if (
+            self._today is None
+            or not where.any()
+            or not (column := self._columns.take("exit_date"))
+        ):
+            return self._unknown
+        left = read_dates(self._columns, column, "date of exit", where)
+        first = np.where(self._born == UNKNOWN, self._today // YEAR - 70, self._born // YEAR + 1)
+        return _from_year(left, first)
+
+    def _exit_ages(self, age: Wholes, status: Wholes, is_leaver: Mask) -> Wholes | None:
+        columns, left = self._columns, self._exits(status <= Status.VESTED)
+        if not (has_exit := left != UNKNOWN).any():
+            return None
+        ignoring = columns.option(columns.read_as("exit_date")[0], "ignore")
+        advice = f"to go by the status alone, give {ignoring}"
+        is_past, is_future = has_exit & self._is_past(left), has_exit & self._is_future(left)
+        self._faults.add(
+            is_past & (status == Status.ACTIVE),
+            "it is active, but left before the valuation",
+            advice,
+        )
+        # A year such as 9999 stands for no date.
+        is_real = left // YEAR < (self._year or 0) + _CENTURY
+        self._faults.add(
+            is_future & is_real & (status == Status.VESTED),
+            "it is vested, but leaves after the valuation",
+            advice,
+        )
+        is_given = is_leaver & has_exit & ~is_future
+        return np.where(is_given, self._age_on(left, age), UNKNOWN) if is_given.any() else None
+
+    def _age_on(self, dates: Wholes, age: Wholes) -> Wholes:
+        """By the rule from the date of birth; without one, the age less the years since."""
+        assert self._year is not None
+        by_years = age - (self._year - dates // YEAR)
+        if self._today is None:
+            return by_years
+        since = CALENDAR_YEAR if self._columns.guide.age_rule == CALENDAR_YEAR else NEAREST
+        by_days = age - years_between(dates, self._today, since)
+        if has_day(self._born).any():
+            by_rule = years_between(self._born, np.maximum(dates, 0), self._rule())
+            by_days = np.where(has_day(self._born), by_rule, by_days)
+        return np.where(has_day(dates), by_days, by_years)
+
+    def _is_past(self, dates: Wholes) -> Mask:
+        """Someone who leaves on the day of the valuation is still in service."""
+        return np.where(
+            has_day(dates), dates < (self._today or 0), dates // YEAR < (self._year or 0)
+        )
+
+    def _is_future(self, dates: Wholes) -> Mask:
+        return np.where(
+            has_day(dates), dates > (self._today or 0), dates // YEAR > (self._year or 0)
+        )
+
+
+def _is_short(dates: Wholes) -> Mask:
+    return (dates != UNKNOWN) & (dates < _CENTURY * YEAR)
+
+
+def _from_year(dates: Wholes, first: Wholes | int) -> Wholes:
+    """With each year of two digits put among the hundred years from `first` on."""
+    year = first + (dates // YEAR - first) % _CENTURY
+    return np.where(_is_short(dates), year * YEAR + dates % YEAR, dates)
+
+
+def _age(cell: str) -> Decimal | None:
+    fitting = (each for each in cells.readings(cell).values() if 0 <= each <= OLDEST)
+    return None if cells.has_unit(cell) else min(fitting, default=None)
+
+
+def _year(cell: str) -> float:
+    if cell.lower() in cells.BLANKS:
+        return UNKNOWN
+    if len(cell) == 2 and cell.isdecimal():
+        return int(cell)
+    fitting = [each for each in cells.readings(cell).values() if YEARS[0] <= each <= YEARS[-1]]
+    if not fitting or fitting[0] % 1 or cells.has_unit(cell):
+        raise ValueError(f"is not a whole number from {YEARS[0]} to {YEARS[-1]}")
+    return int(fitting[0])
+
+
+def _has_years(column: RecordColumn) -> bool:
+    first = [*islice((cell for cell in column.cells if cell.lower() not in cells.BLANKS), 200)]
+    years = (cells.readings(cell).values() for cell in first)
+    return bool(first) and all(any(1800 < each < 2200 for each in found) for found in years)

@@ -1,0 +1,209 @@
+"""The salaries and pensions of a member file, as full amounts for a year."""
+
+import math
+import re
+from collections.abc import Iterator
+from itertools import chain, combinations
+
+import numpy as np
+
+from zinsfuss.tables.amounts import AmbiguousAmount, amount_reader, currency_in
+from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.files.cells import BLANKS
+from zinsfuss.tables.members.columns import MemberColumns, is_plain, wording_of
+from zinsfuss.tables.members.guide import DECIMAL_MARKS
+from zinsfuss.tables.members.people import BadCell, Doubles, Faults, Mask, Status, Wholes
+from zinsfuss.tables.members.units import PERIOD_CONCEPTS, factor_in_words, factors_of
+from zinsfuss.tables.records import RecordColumn
+
+# The members for whom a column is made, where its heading has one of these concepts.
+_MADE_FOR = {
+    "invalid": (Status.INVALID,),
+    "spouse": (Status.WIDOW,),
+    "accrued": (Status.ACTIVE, Status.VESTED),
+    "old_age": (Status.ACTIVE, Status.VESTED, Status.RETIRED),
+    "running": (Status.INVALID, Status.RETIRED, Status.WIDOW),
+}
+_ONLY_FOR_THEIR_OWN = ("invalid", "spouse")
+_PLAIN, _MADE_FOR_THEM, _GENERAL, _NEVER = range(4)
+_WITH_WORDS = re.compile(r"(.*\d[-.,–]*) ?([^\d]{1,30})")
+_SAMPLE = 200
+# Twelve months, each rounded to a cent.
+_ROUNDING = 0.061
+
+
+def read_pensions(columns: MemberColumns, status: Wholes) -> Doubles:
+    """Several columns may share the members, as `Anwartschaft` and `laufende Rente` do."""
+    found = _candidates(columns, "pension")
+    if not found and not (status == Status.ACTIVE).any():
+        found = columns.candidates("amount")
+    ranks = {each: _ranks(columns, each, status) for each in found}
+    return _merged(columns, "pension", ranks)
+
+
+def read_salaries(columns: MemberColumns, status: Wholes) -> tuple[Doubles, str | None]:
+    """With the reason, if they cannot be read. Only a plan on salaries needs them."""
+    found = _candidates(columns, "salary")
+    plain = [each for each in found if is_plain(each, "salary") or columns.is_told(each)]
+    pensionable = [each for each in found if wording_of(each).has("pensionable")]
+    is_active = status == Status.ACTIVE
+    ranks = {
+        each: np.where(is_active | (each not in _shared(columns)), _PLAIN, _NEVER)
+        for each in plain or pensionable or found
+    }
+    if plain or not found:
+        return _merged(columns, "salary", ranks), None
+    faults, notes = columns.faults, [*columns.notes]
+    columns.faults = Faults(columns.name, np.array(columns.records.rows))
+    try:
+        salaries = _merged(columns, "salary", ranks)
+        columns.faults.refuse()
+    except BasisError as error:
+        columns.unmark("salary")
+        columns.notes = [*notes, f"no salaries are read from {error}"]
+        return np.full(len(columns), math.nan), str(error)
+    finally:
+        columns.faults = faults
+    return salaries, None
+
+
+def read_counts(columns: MemberColumns) -> Doubles | None:
+    if (column := columns.take("count")) is None or not any(column.cells):
+        return None
+    factor = factors_of(columns, column, "count")
+    counts = _amounts(columns, column, "count", factor, None)
+    return np.where(np.isnan(counts), 1, counts)
+
+
+def note_currencies(columns: MemberColumns) -> None:
+    """Amounts are added up as they stand."""
+    amounts = columns.read_as("salary", "pension")
+    texts = chain(*((each.heading, *each.cells[: _SAMPLE * 10]) for each in amounts))
+    codes = (cell for each in columns.candidates("currency") for cell in set(each.cells))
+    found = {*filter(None, map(currency_in, {*texts})), *(currency_in(c) or c for c in codes if c)}
+    if len(found) > 1:
+        columns.note(f"amounts in {', '.join(sorted(found)[:5])} are added up without conversion")
+
+
+def _shared(columns: MemberColumns) -> list[RecordColumn]:
+    """Columns with the salaries of the actives and the pensions of all others."""
+    return columns.candidates("salary_or_pension")
+
+
+def _candidates(columns: MemberColumns, field: str) -> list[RecordColumn]:
+    """Of `Monatsrente` and `Jahresrente`, only the second: a year may have 13 payments."""
+
+    def subject(column: RecordColumn) -> set[str]:
+        return {*wording_of(column).concepts} - {*PERIOD_CONCEPTS, "currency", "amount"}
+
+    found = columns.candidates(field)
+    yearly = [each for each in found if wording_of(each).has("yearly")]
+    return _shared(columns) + [
+        each
+        for each in found
+        if each in yearly
+        or columns.is_told(each)
+        or not wording_of(each).has(*PERIOD_CONCEPTS)
+        or not any(subject(each) == subject(one) and _fills(one, each) for one in yearly)
+    ]
+
+
+def _fills(one: RecordColumn, other: RecordColumn) -> bool:
+    return all(a or not b for a, b in zip(one.cells, other.cells, strict=True))
+
+
+def _ranks(columns: MemberColumns, column: RecordColumn, status: Wholes) -> Wholes:
+    """How good a column of pensions is for each member. The lower, the better."""
+    if column in _shared(columns):
+        return np.where(status == Status.ACTIVE, _NEVER, _PLAIN)
+    if is_plain(column, "pension"):
+        return np.full(len(status), _PLAIN)
+    wording, ranks = wording_of(column), np.full(len(Status), _GENERAL)
+    for concept in (each for each in _MADE_FOR if wording.has(each)):
+        if concept in _ONLY_FOR_THEIR_OWN and not columns.is_told(column):
+            ranks[:] = _NEVER
+        ranks[[*_MADE_FOR[concept]]] = _MADE_FOR_THEM
+        break
+    # An invalid's or widow's old-age pension is not the one that runs.
+    if (
+        wording.has("old_age")
+        and not columns.is_told(column)
+        and len(columns.candidates("pension")) > 1
+    ):
+        ranks[ranks == _GENERAL] = _NEVER
+    return ranks[status]
+
+
+def _merged(columns: MemberColumns, field: str, ranks: dict[RecordColumn, Wholes]) -> Doubles:
+    """For each row the amount of the best column that has one. A 0 counts only if none has more."""
+    amounts = np.full(len(columns), math.nan)
+    for rank in (_PLAIN, _MADE_FOR_THEM, _GENERAL):
+        # A plain column's 0 is meant, but for members who have a column of their own.
+        is_open = np.isnan(amounts) | (amounts == 0) & (
+            rank == _MADE_FOR_THEM or not _has_plain(ranks)
+        )
+        read = dict(_read(columns, field, {c: is_open & (ranks[c] == rank) for c in ranks}))
+        for (one, first), (other, second) in combinations(read.items(), 2):
+            if ((first > 0) & (second > 0) & (abs(first - second) > _ROUNDING)).any():
+                raise columns.rivalry(field, [one, other])
+        for values in read.values():
+            amounts = np.where(np.isnan(amounts) | (amounts == 0) & (values > 0), values, amounts)
+    return amounts
+
+
+def _has_plain(ranks: dict[RecordColumn, Wholes]) -> bool:
+    return any((each == _PLAIN).any() for each in ranks.values())
+
+
+def _read(
+    columns: MemberColumns, field: str, asked: dict[RecordColumn, Mask]
+) -> Iterator[tuple[RecordColumn, Doubles]]:
+    """The amounts of each column in the rows for which it is asked, and NaN in the others."""
+    for column, rows in asked.items():
+        if rows.any():
+            columns.mark(column, field)
+            factor = factors_of(columns, column, field) if any(column.cells) else 1
+            yield column, np.where(rows, _amounts(columns, column, field, factor, rows), math.nan)
+
+
+def _amounts(
+    columns: MemberColumns,
+    column: RecordColumn,
+    field: str,
+    factor: Doubles | float,
+    where: Mask | None,
+) -> Doubles:
+    beside = (
+        [] if field == "count" else [*columns.candidates("salary"), *columns.candidates("pension")]
+    )
+    told = columns.guide.format_among(DECIMAL_MARKS)
+    wording = wording_of(column)
+    amount = amount_reader(
+        chain(column.cells, *(each.cells for each in beside if each is not column)),
+        DECIMAL_MARKS.get(told or ""),
+        is_money=wording.has("currency") and not wording.has("thousands"),
+        on_mark=lambda: columns.used.add("format"),
+    )
+    own_units: dict[str, float] = {}
+
+    def read(cell: str) -> float:
+        try:
+            return amount(cell)
+        except AmbiguousAmount as error:
+            options = " or ".join(f"--members-format {each}" for each in DECIMAL_MARKS)
+            raise BadCell(str(error), f"or name the decimal mark with {options}") from None
+        except ValueError:
+            if cell.lower() in BLANKS or (currency_in(cell) and cell.strip("$€£ ") in BLANKS):
+                return math.nan
+            if not (match := _WITH_WORDS.fullmatch(cell)) or not match[2].strip("%‰ "):
+                raise
+            value = read(match[1])
+            own_units[cell] = factor_in_words(columns, match[2])
+            return value
+
+    values = columns.faults.parsed(column.cells, field, read, where)
+    if own_units:
+        columns.note(f"amounts such as {min(own_units)[:40]!r} are converted by their own words")
+        own = np.array([own_units.get(cell, math.nan) for cell in column.cells])
+        factor = np.where(np.isnan(own), factor, own)
+    return values * factor

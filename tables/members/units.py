@@ -1,0 +1,204 @@
+"""What turns the amounts of a column into full amounts for a year.
+
+The user's word counts first, then the heading, then titles and footnotes. Text is followed only if
+the lexicon knows all of it. Any other that names a period or a multiple is a question to the user.
+"""
+
+import re
+from collections.abc import Iterator
+
+from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.layout.lexicon import DIGITS, WHEN, Wording, lexicon
+from zinsfuss.tables.layout.units import is_yearly, other_multiple, period_in
+from zinsfuss.tables.layout.vocabulary import plain, unit_places
+from zinsfuss.tables.members.columns import MemberColumns
+from zinsfuss.tables.members.guide import ANY, PERIODS, as_lookup, factor_of, key_of
+from zinsfuss.tables.members.people import BadCell, Doubles
+from zinsfuss.tables.records import RecordColumn
+
+PERIOD_CONCEPTS = {name.replace("-", "_"): name for name in PERIODS}
+
+_THOUSAND = 1000
+_SUBJECTS = ("pension", "salary")
+_OF_ALL = ("amount", "figures")
+_OTHER_SUBJECTS = ("other_money", "belongings")
+# What a text may say beside its unit, if it is to be followed.
+_HARMLESS = {*_SUBJECTS, *_OF_ALL, *PERIOD_CONCEPTS, "thousands", "total", "currency", "gross"}
+_HARMLESS |= {"running", "accrued", "current", "valuation", WHEN}
+_CLAUSE_END = re.compile(r"[;:()]|, | [-–] |(?<=\w{4})\. ")
+_SHORT_TIME = re.compile("month|monat|quart|week|woche")
+_AS_SHARES = re.compile(r"\W*(alle? )?(pensions?|renten?|amounts|beträge)( are| sind)? (in|as) ")
+_PERIOD_CODES = ("m", "q", "w", "b", "h")
+
+
+def factors_of(columns: MemberColumns, column: RecordColumn, field: str) -> Doubles | float:
+    """One factor for the column, or one for each row if a column gives their periods."""
+    if (told := _told(columns, column, field)) is not None:
+        columns.used.add("unit")
+        return factor_of(told)
+    period, multiple = _in_heading(columns, column, field)
+    if field == "count":
+        return multiple
+    sources = [column.heading] * (period not in (None, "yearly") or multiple != 1)
+    by_row = None if period else columns.take("period")
+    if multiple == 1 and (said := _multiple_in_remarks(columns, column, field)):
+        multiple, sources = _THOUSAND, [*sources, said]
+    if period is None and by_row is None:
+        _refuse_side_notes(columns, column, field)
+        period, said = _period_in_remarks(columns, column, field)
+        sources += [said] * (period != "yearly")
+    factor = PERIODS[period or "yearly"] * multiple
+    if sources:
+        says = " and ".join(repr(each[:60]) for each in sources)
+        why = "its heading" if sources == [column.heading] else says
+        unit = " and ".join(
+            [*[str(period)] * (factor != multiple), *["in thousands"] * (multiple != 1)]
+        )
+        columns.note(f"{column.label} is {unit}, as {why} says, so it is multiplied by {factor:,}")
+    if by_row is None:
+        return factor
+    return factor * columns.faults.parsed(
+        by_row.cells, "period", lambda cell: factor_in_words(columns, cell) if cell else 1
+    )
+
+
+def factor_in_words(columns: MemberColumns, words: str) -> float:
+    """For a cell such as `monthly`, or the end of one such as `500 p.m.`."""
+    if (told := as_lookup(columns.guide.unit).get(key_of(words))) and key_of(words):
+        columns.used.add("unit")
+        return factor_of(told)
+    concepts = {*_read(words).concepts} or {*_read(f"per {words}").concepts}
+    if concepts & {"month", "year"}:
+        concepts = {*_read(f"per {words}").concepts}
+    if len(named := concepts - {"currency"}) == 1 and named <= PERIOD_CONCEPTS.keys():
+        return PERIODS[PERIOD_CONCEPTS[named.pop()]]
+    example = "1000" if other_multiple(f"({words})") else "monthly"
+    raise BadCell(
+        "is not an amount in a known unit",
+        f'say what it means, as in --members-unit "{words.strip()[:40]}={example}"',
+    )
+
+
+def _read(text: str) -> Wording:
+    return lexicon("members").read(text)
+
+
+def _told(columns: MemberColumns, column: RecordColumn, field: str) -> str | None:
+    """The last that the user said of this column, of its field, or of all amounts."""
+    for name, unit in reversed(columns.guide.unit):
+        is_of_all = name == ANY and field != "count"
+        if is_of_all or key_of(name) == field or column in columns.named(name):
+            return unit
+    return None
+
+
+def _periods(wording: Wording) -> set[str]:
+    return {PERIOD_CONCEPTS[each] for each in wording.concepts if each in PERIOD_CONCEPTS}
+
+
+def _in_heading(columns: MemberColumns, column: RecordColumn, field: str) -> tuple[str | None, int]:
+    """The period and the multiple. A group's heading above it is a part of the heading."""
+    text, wording = column.heading, _read(column.heading)
+    periods = _periods(wording)
+    is_clear = wording.meaning is not None
+    multiple = _THOUSAND if wording.has("thousands") else 1
+    if (
+        unit_places(text)
+        or (multiple != 1) != other_multiple(text)
+        or (multiple != 1 and not is_clear)
+    ):
+        raise _question(columns, column, field, text)
+    if is_yearly(text) and not period_in(text) and (len(periods) < 2 or wording.has("paid")):
+        return "yearly", multiple
+    if is_clear and len(periods) == 1 and not wording.has("paid", DIGITS):
+        return periods.pop(), multiple
+    if periods or period_in(text) or _SHORT_TIME.search(plain(text)):
+        raise _question(columns, column, field, text)
+    return None, multiple
+
+
+def _multiple_in_remarks(columns: MemberColumns, column: RecordColumn, field: str) -> str | None:
+    """The remark that says that the amounts are in thousands, if one does."""
+    found = None
+    for remark in _remarks_on(columns, field):
+        if unit_places(remark) and _AS_SHARES.match(plain(remark)):
+            raise _question(columns, column, field, remark)
+        for clause in filter(other_multiple, _clauses_on(remark, field)):
+            if not (_is_clear(clause, field) and _read(clause).has("thousands")):
+                raise _question(columns, column, field, remark)
+            found = remark
+    return found
+
+
+def _period_in_remarks(columns: MemberColumns, column: RecordColumn, field: str) -> tuple[str, str]:
+    """The period that remarks give, and one of those remarks. Without any it is a year."""
+    said: dict[str, str] = {}
+    for remark in _remarks_on(columns, field):
+        for clause in _clauses_on(remark, field):
+            periods = _periods(_read(clause))
+            if len(periods) == 1 and _is_clear(clause, field):
+                said[periods.pop()] = remark
+            elif period_in(remark) and period_in(clause):
+                raise _question(columns, column, field, remark)
+    if len(said) > 1:
+        raise _question(columns, column, field, next(said[p] for p in said if p != "yearly"))
+    return next(iter(said.items()), ("yearly", ""))
+
+
+def _refuse_side_notes(columns: MemberColumns, column: RecordColumn, field: str) -> None:
+    """`Zahlweise: monatlich` may be the period of the amount, or only how often it is paid."""
+    unread = columns.unread()
+    others = [each for each in columns.records.columns if each not in unread]
+    for other, text in columns.records.side_notes(others):
+        is_code = text.lower() in _PERIOD_CODES and _read(other.heading).has("frequency")
+        is_unit = period_in(text) or other_multiple(text) or _periods(_read(text)) - {"yearly"}
+        if (is_code or is_unit) and _may_concern(text, field):
+            by_row = f"; if it is the period of each row, give {columns.option(other, 'period')}"
+            raise BasisError(f"{_question(columns, column, field, text)}{by_row}")
+
+
+def _remarks_on(columns: MemberColumns, field: str) -> Iterator[str]:
+    return (remark for remark in columns.records.remarks if _may_concern(remark, field))
+
+
+def _may_concern(text: str, field: str) -> bool:
+    """ "Contributions are monthly" says nothing of pensions."""
+    wording = _read(text)
+    if wording.has(field) or not wording.has(*_SUBJECTS, *_OTHER_SUBJECTS):
+        return True
+    return wording.has("total", *_OF_ALL) and not {*wording.concepts} <= _HARMLESS
+
+
+def _clauses_on(remark: str, field: str) -> list[str]:
+    """The parts of "Renten monatlich, Gehälter jährlich" can be read apart. Most stay whole."""
+
+    def has_unit(clause: str) -> bool:
+        return bool(_periods(_read(clause)) or period_in(clause) or other_multiple(clause))
+
+    def has_subject(clause: str) -> bool:
+        return _read(clause).has(*_SUBJECTS, *_OF_ALL, *_OTHER_SUBJECTS)
+
+    clauses = _CLAUSE_END.split(remark)
+    if any(has_unit(each) != has_subject(each) for each in clauses) or not any(
+        map(has_unit, clauses)
+    ):
+        return [remark]
+    return [each for each in clauses if has_unit(each) and _may_concern(each, field)]
+
+
+def _is_clear(clause: str, field: str) -> bool:
+    wording = _read(clause)
+    is_about_it = wording.has(field) or (wording.has(*_OF_ALL) and not wording.has(*_SUBJECTS))
+    return is_about_it and {*wording.concepts} <= _HARMLESS
+
+
+def _question(columns: MemberColumns, column: RecordColumn, field: str, text: str) -> BasisError:
+    periods = _periods(_read(text)) - {"yearly"}
+    likely = "1000" if other_multiple(text) else periods.pop() if len(periods) == 1 else "monthly"
+    whole = "1" if field == "count" else "yearly"
+    return columns.refusal(
+        f"it says {text[:80]!r}, so column {column.label} may not hold full amounts for a year; "
+        f'give its unit, as in --members-unit "{field}={likely}" or '
+        f'--members-unit "{field}={whole}": '
+        f"one of {', '.join(PERIODS)}, or the factor that makes it so"
+    )
