@@ -10,7 +10,7 @@ from typing import Any
 from zinsfuss.derivations.checker.refusing import Rejected, limit, metered, spend
 from zinsfuss.derivations.checker.replaying import Checked
 from zinsfuss.derivations.checker.stating import definition_text, terms_of
-from zinsfuss.derivations.checker.theory import Theory
+from zinsfuss.derivations.checker.theory import Theory, states_of
 from zinsfuss.derivations.terms.glossary import Glossary
 from zinsfuss.formulas.catalogue import catalogue, find, usual_formulas
 from zinsfuss.formulas.core.columns import COLUMNS
@@ -22,14 +22,15 @@ def with_the_catalogue(
     claims: Sequence[Checked], seconds: float
 ) -> list[dict[str, tuple[bool, str]]]:
     """For each claim and each catalogue name in it: is it the same, and how does ours read?"""
-    names = {each["name"].rstrip("'") for claim in claims for each in claim.entry["definitions"]}
+    names = {name.rstrip("'") for claim in claims for name in claim.stated.definitions}
     ours = {name: _definition(name) for name in names if _is_in_the_catalogue(name)}
     # Ours are read with the certificate's definitions, which can make any amount of work.
     with metered(limit(seconds)):
         return [
             {
                 theirs["name"]: _compared(own, theirs, claim.proof.goal.context.theory)
-                for theirs in claim.entry["definitions"]
+                for definition in claim.entry["definitions"]
+                for theirs in states_of(definition)
                 if (own := ours.get(theirs["name"].rstrip("'")))
             }
             for claim in claims
@@ -65,4 +66,7 @@ def _compared(ours: Definition, theirs: Definition, theory: Theory) -> tuple[boo
 def _meaning(definition: Definition, theory: Theory) -> object:
     """As polynomials, so that the order of terms and the names of indices do not matter."""
     terms = {key: theory.read(term) for key, term in terms_of(definition).items()}
-    return [tuple(each) for each in definition["parameters"]], definition.get("column"), terms
+    variables = [
+        [*map(tuple, definition[key])] for key in ("parameters", "ages") if key in definition
+    ]
+    return variables, definition.get("column"), terms

@@ -12,20 +12,28 @@ from typing import Any, NamedTuple
 
 from sympy import Limit
 
+from zinsfuss.derivations.checker import axioms
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.refusing import Rejected
 from zinsfuss.derivations.checker.replaying import FORMAT, Checked, replay
 from zinsfuss.derivations.checker.rules import Goal
 from zinsfuss.derivations.claims import Assumption, Claim, Verdict
 from zinsfuss.derivations.continuous_payments import with_limits_taken
-from zinsfuss.derivations.problems import Condition, Problem, problem_of, with_domain
+from zinsfuss.derivations.problems import (
+    Condition,
+    Problem,
+    problem_of,
+    with_domain,
+    with_valid_chances,
+)
 from zinsfuss.derivations.prover.budget import OutOfTime, check_time, time_limit, within
 from zinsfuss.derivations.prover.certifying import entry_for
 from zinsfuss.derivations.prover.known import KnownEquation, with_hints
 from zinsfuss.derivations.prover.proof_search import Search
-from zinsfuss.derivations.prover.proofs import Proof
+from zinsfuss.derivations.prover.proofs import Proof, lemmas_cited, steps_of
 from zinsfuss.derivations.refuter.counterexamples import Counterexample, Refuter
 from zinsfuss.derivations.refuter.term_values import Endless
+from zinsfuss.derivations.terms.covers import NoValidTable
 from zinsfuss.derivations.terms.trees import relation_of
 
 USUAL_SECONDS = 20.0
@@ -60,7 +68,7 @@ class Outcome:
 
     @property
     def assumed(self) -> tuple[Assumption, ...]:
-        """Every condition of a proof."""
+        """The conditions of a proof. Those on a model's chances are the `problem`'s to tell."""
         return self.problem.assumed if self.problem else self.claim.assumptions
 
     @property
@@ -104,6 +112,8 @@ def decide(
         return attempt.undecided(late if is_late else "its terms grow too large to work with")
     except Endless:
         return attempt.undecided("a sum to infinity is not known to end with the table")
+    except NoValidTable as error:
+        return attempt.undecided(str(error))
     except Rejected as error:
         return attempt.undecided(f"the checker cannot read it: {error}")
     except RecursionError:
@@ -135,8 +145,11 @@ class _Attempt:
             )
         # Without one case, the claim might be true only because nothing meets its conditions.
         if not refuter.cases or (found and not _has_a_case(found.problem, problem)):
+            valid = ", with valid chances at the ages that are read" * bool(
+                problem.glossary.chances
+            )
             return self.undecided(
-                "no table was found that meets the assumptions and defines both sides"
+                f"no table was found that meets the assumptions and defines both sides{valid}"
             )
         if found is None:
             return self.undecided("no proof was found, and no counterexample")
@@ -185,13 +198,33 @@ def find_proof(
     def is_plain(goal: Goal) -> bool:
         return bool(within(_WORK_FOR_A_DENOMINATOR, partial(search_for(problem).prove, goal)))
 
+    def proved(problem: Problem) -> ProposedProof | None:
+        if problem.goal.context.is_impossible:
+            return None
+        chain = with_hints(search := search_for(problem, results), problem.goal)
+        proof = chain.close(search.prove(chain.goal))
+        return ProposedProof(problem, proof) if proof else None
+
     problem = with_domain(problem, is_plain)
-    goal = problem.goal
-    if goal.context.is_impossible:
-        return None
-    chain = with_hints(search := search_for(problem, results), goal)
-    proof = chain.close(search.prove(chain.goal))
-    return ProposedProof(problem, proof) if proof else None
+    # An equation of polynomials holds whether the chances are valid or not.
+    has_signs = problem.goal.sign != "=" or any(
+        atom.kind in ("positive_part", "power", "log") for atom in problem.goal.value.everything
+    )
+    narrower = with_valid_chances(problem, is_plain) if has_signs else problem
+    if narrower.listed == problem.listed:
+        return proved(problem)
+    found = proved(narrower)
+    return found if found is None or _uses_chances(found.proof) else proved(problem) or found
+
+
+def _uses_chances(proof: Proof) -> bool:
+    """Whether it does more with the conditions on chances than to hand them on to lemmas."""
+    proofs, steps = [proof], []
+    for each in proofs:
+        steps += steps_of(each)
+        proofs += [e.proof for e in lemmas_cited(each) if e.proof and e.proof not in proofs]
+    handed_on = {step.then[0] for step in steps if step.rule is axioms.each_term}
+    return any(step.rule is axioms.term_at and step not in handed_on for step in steps)
 
 
 def _fails_on_a_sample(problem: Problem, goal: Goal) -> bool:
@@ -205,8 +238,16 @@ def _fails_on_a_sample(problem: Problem, goal: Goal) -> bool:
 
 
 def _has_a_case(proved: Problem, tried: Problem) -> bool:
-    """A proof has more conditions than the claim, and takes an assumption to hold at all ages."""
+    """A proof has more conditions than the claim, and takes an assumption to hold at all ages.
+
+    A condition on chances says nothing where there is no year, so its case must have one.
+    """
     if proved.listed == tried.listed and not proved.at_every_age:
         return True
-    refuter = Refuter(proved, years_past_end=2 * bool(proved.at_every_age))
-    return not (refuter.barely(1) or refuter.thoroughly(1)) and refuter.cases > 0
+    lasts = dict.fromkeys(each.relation[1][3] for each in proved.on_chances)
+    with_a_year = [proved.given(Condition((">=", last, 0))) for last in lasts if last is not None]
+    for problem in with_a_year or [proved]:
+        refuter = Refuter(problem, years_past_end=2 * bool(proved.at_every_age))
+        if refuter.barely(1) or refuter.thoroughly(1) or not refuter.cases:
+            return False
+    return True

@@ -23,7 +23,7 @@ from zinsfuss.derivations.prover.proofs import Lemma
 from zinsfuss.derivations.terms.glossary import Glossary
 from zinsfuss.formulas.catalogue import USUAL_TOPICS, usual_vocabulary
 from zinsfuss.formulas.core.nodes import Node, formulas_in, nodes_in
-from zinsfuss.formulas.core.present_value import PresentValue
+from zinsfuss.formulas.core.present_value import RecursiveValue
 from zinsfuss.formulas.core.symbols import t
 from zinsfuss.formulas.discovery import entries_by_topic, entries_in
 
@@ -53,7 +53,7 @@ def as_result(
         return None
     is_plain = all(value.is_Atom for value in left.args) and right.free_symbols <= left.free_symbols
     assumes_columns = any(each.at_every_age for each in claim.assumptions)
-    if not isinstance(left.formula, PresentValue) or not is_plain or assumes_columns:
+    if not isinstance(left.formula, RecursiveValue) or not is_plain or assumes_columns:
         return None
 
     is_about_payments = left.has(t) and left.at({t: 1}) in nodes_in(right)

@@ -19,12 +19,13 @@ from zinsfuss.derivations.checker.replaying import start
 from zinsfuss.derivations.checker.rules import Goal, Statement
 from zinsfuss.derivations.checker.theory import AGE, Theory, variable
 from zinsfuss.derivations.claims import Assumption, Claim
-from zinsfuss.derivations.prover.ages import first_terms, is_entry, years_left
+from zinsfuss.derivations.prover.ages import base_name, first_terms, is_entry, years_left
+from zinsfuss.derivations.prover.chances import by_the_conditions, conditions_on_chances
 from zinsfuss.derivations.terms.glossary import Glossary
 from zinsfuss.derivations.terms.needs import Need, needs
-from zinsfuss.derivations.terms.trees import Relation, Term, free_variables, term_of
+from zinsfuss.derivations.terms.trees import Relation, Term, free_variables, relation_of, term_of
 from zinsfuss.formulas.core.caching import cached_property
-from zinsfuss.formulas.core.symbols import VARIABLES, in_argument_order
+from zinsfuss.formulas.core.symbols import VARIABLES, Life, in_argument_order, x
 from zinsfuss.formulas.errors import FormulaError
 
 _SIGNS = {
@@ -62,6 +63,12 @@ class Problem:
     def at_every_age(self) -> list[Relation]:
         return [each.relation for each in self.listed if each.at_every_age]
 
+    @property
+    def on_chances(self) -> list[Condition]:
+        """The conditions which say that a model's chances are valid in some years."""
+        sides = ((each, each.relation[1]) for each in self.listed)
+        return [each for each, left in sides if isinstance(left, tuple) and left[0] == "least"]
+
     def fact(self, relation: Relation) -> Fact:
         return self.glossary.fact(relation)
 
@@ -84,9 +91,12 @@ class Problem:
 
     @property
     def assumed(self) -> tuple[Assumption, ...]:
-        """The conditions for printing: the user's, then those that do not follow from others."""
+        """The conditions for printing: the user's, then those that do not follow from others.
+
+        The conditions `on_chances` are not among them.
+        """
         own = [each.assumed for each in self.listed if each.assumed]
-        others = (each for each in self._without_repeats() if not each.assumed)
+        others = (e for e in self._without_repeats() if not e.assumed and e not in self.on_chances)
         return (
             *own,
             *(Assumption(self.shown(each.relation), each.at_every_age) for each in others),
@@ -142,6 +152,7 @@ def _with_ranges(problem: Problem, whole: Problem) -> Problem:
     found |= {v for each in whole.at_every_age for v in _variables(each)} - {("whole", "x")}
     terms = {glossary.symbol(term): term for term in found}
     ages = {s for s in terms if s in VARIABLES and VARIABLES[s].name.endswith("age")}
+    ages |= {s for s in terms if isinstance(s, Life)}
     counted = _counted(whole.fact(whole.claim).value, glossary.theory)
     counts_ages = not counted.isdisjoint(variable(terms[age]) for age in ages)
     for symbol in in_argument_order(set(terms)):
@@ -165,8 +176,8 @@ def _variables(relation: Relation) -> set[Term]:
 
 def _range(symbol: Symbol) -> list[tuple[str, int]]:
     """That of one of our variables, or what SymPy's assumptions say of a user's own."""
-    if symbol in VARIABLES:
-        return VARIABLES[symbol].bounds
+    if symbol in VARIABLES or isinstance(symbol, Life):
+        return VARIABLES.get(symbol, VARIABLES[x]).bounds
     return [(sign, 0) for word, sign in _SIGNS.items() if getattr(symbol, f"is_{word}")][:1]
 
 
@@ -175,8 +186,12 @@ def _counted(poly: Poly, theory: Theory, within: Sequence[object] = ()) -> set[A
     found: set[Atom] = set()
     for atom in poly.atoms:
         if atom.kind == "value" and atom.name not in within:
-            own = theory.recursion(atom)
-            used = _counted(own.step + own.final, theory, [*within, atom.name])
+            name, orders = atom.name
+            suffix = name.removeprefix(base_name(atom))
+            names = [(state + suffix, orders) for state in theory.states[base_name(atom)]]
+            own = [theory.recursion(Atom("value", name=each)) for each in names]
+            parts = (part for each in own for part in (each.step, each.final))
+            used = set().union(*(_counted(part, theory, [*within, *names]) for part in parts))
             found |= variables_in(*(v for k, v in theory.arguments(atom).items() if k in used))
         elif atom.kind in ("sum", "product"):
             found |= _counted(atom.args[1], theory, within)
@@ -233,3 +248,20 @@ def with_domain(problem: Problem, holds: Callable[[Goal], object]) -> Problem:
             if not need.at_every_age:
                 context = context.given(problem.fact(need.condition))
     return problem
+
+
+def with_valid_chances(problem: Problem, holds: Callable[[Goal], object]) -> Problem:
+    """With a condition for each chance that the claim reads, and that `holds` leaves in doubt."""
+    context, value, _ = problem.goal
+
+    def is_plain(least: Atom) -> bool:
+        index, within = context.inside("least", least.args[:-1], least**1)
+        return bool(holds(Goal.of(within, least.body_at(index**1))))
+
+    needed = conditions_on_chances(value, problem.glossary)
+    needed = [fact for fact in needed if not is_plain(fact.value.atoms[0])]
+    for fact in needed[::-1]:
+        others = context.given(*(each for each in needed if each != fact))
+        if by_the_conditions(Goal.of(others, *fact)):
+            needed.remove(fact)
+    return problem.given(*(Condition(relation_of(fact)) for fact in needed))

@@ -26,7 +26,8 @@ def split(goal: Goal, loop: Poly, first: Poly) -> list[Goal]:
     require(first.is_whole, "a number of terms must be whole")
     if atom.kind == "series":
         index = fresh("whole", atom.inside)
-        require(ends(atom.body_at(index**1), index), "a sum to infinity must end with the table")
+        has_an_end = ends(atom.body_at(index**1), index, goal.context.theory)
+        require(has_an_end, "a sum to infinity must end with the table")
     in_range = [Fact(first, ">="), *(Fact(count - first, ">=") for count in atom.args[:-1])]
     return goal.follows_from(Fact(atom**1 - in_two(atom, first), "="), in_range)
 
@@ -77,6 +78,23 @@ def factor_of(goal: Goal, product: Poly, place: Poly) -> list[Goal]:
     return goal.follows_from(Fact(atom.body_at(place), "!="), needs)
 
 
+def each_term(goal: Goal, least: Poly) -> list[Goal]:
+    """The least of some terms is ≥ 0 if each of them is."""
+    atom = single_atom(goal.context, least, ["least"])
+    goal.follows_from(Fact(atom**1, ">="), [])
+    place, within = goal.context.inside("least", atom.args[:-1], atom**1)
+    return [Goal.of(within, atom.body_at(place**1))]
+
+
+def term_at(goal: Goal, least: Poly, place: Poly) -> list[Goal]:
+    """If the least of some terms is ≥ 0, so is any of them."""
+    atom = single_atom(goal.context, least, ["least"])
+    require(place.is_whole, "the place of a term must be whole")
+    gaps = [place, *(count - 1 - place for count in atom.args[:-1])]
+    needs = [Fact(each, ">=") for each in (atom**1, *gaps)]
+    return goal.follows_from(Fact(atom.body_at(place), ">="), needs)
+
+
 # exp, log and powers
 
 
@@ -109,7 +127,7 @@ def power_sign(goal: Goal, base: Poly, exponent: Poly) -> list[Goal]:
 AXIOMS: dict[str, Callable[..., list[Goal]]] = {
     axiom.__name__: axiom
     for axiom in (
-        *(unfold, split, expand, factorwise, at_most_one, factor_of),
+        *(unfold, split, expand, factorwise, at_most_one, factor_of, each_term, term_at),
         *(exp_rises, log_rises, log_tangent, power_sign),
     )
 }

@@ -1,6 +1,13 @@
 """Derivatives, and when a sum to infinity ends with the table."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
 from zinsfuss.derivations.checker.polynomials import (
+    COLUMNS,
     END,
     ZERO,
     Atom,
@@ -12,8 +19,15 @@ from zinsfuss.derivations.checker.polynomials import (
 )
 from zinsfuss.derivations.checker.refusing import Rejected, require
 
+if TYPE_CHECKING:
+    from zinsfuss.derivations.checker.theory import Theory
+
 _HIGHEST_ORDER = 100
 _CAN_MOVE = ("real", "mortality", "probability", "entry")
+_OF_NUMBERS: dict[str, Callable[[Number], Number]] = {
+    "inverse": lambda number: number and 1 / Fraction(number),
+    "positive_part": lambda number: max(number, 0),
+}
 
 
 def derivative(poly: Poly, by: Atom, order: int = 1) -> Poly:
@@ -93,8 +107,18 @@ def _of_binder(atom: Atom, by: Atom) -> Poly:
     return binding("sum", limits, index, before * derivative(term, by) * after)
 
 
-def ends(term: Poly, index: Atom) -> bool:
-    """Whether the form of a term shows that it is 0 for every large index, as all have died."""
+def last_entry(atom: Atom, theory: Theory | None) -> int | None:
+    """What a column is from ω on, if that is known."""
+    if atom.kind == "mortality":
+        return 1
+    return theory.in_the_end.get(atom.name) if theory and atom.kind in COLUMNS else None
+
+
+def ends(term: Poly, index: Atom, theory: Theory | None = None) -> bool:
+    """Whether the form of a term shows that it is 0 for every large index, as all have died.
+
+    Without the theory, it knows only that mortality ends at 1.
+    """
 
     def grows(amount: Poly, inner: frozenset[Atom]) -> bool:
         """The indices of inner sums are at least 0, and may only add to it."""
@@ -104,9 +128,19 @@ def ends(term: Poly, index: Atom) -> bool:
         return rises and rest.everything.isdisjoint(indices)
 
     def in_the_end(poly: Poly, inner: frozenset[Atom]) -> Poly:
-        def change(atom: Atom, _: Number) -> Poly | None:
-            if atom.kind == "mortality" and grows(atom.args[0] - END**1, inner):
-                return Poly.of(1)
+        def change(atom: Atom, exponent: Number) -> Poly | None:
+            entry = last_entry(atom, theory)
+            if entry is not None and grows(atom.args[0] - END**1, inner):
+                return Poly.of(entry) ** exponent
+            if (
+                atom.kind in _OF_NUMBERS
+                and (own_value := in_the_end(atom.args[0], inner)).is_number
+            ):
+                return Poly.of(_OF_NUMBERS[atom.kind](own_value.constant)) ** exponent
+            if atom.kind == "value" and theory and (found := theory.years_to_outlive(atom)):
+                years, given = found
+                stay = all(each.everything.isdisjoint({index, *inner}) for each in given)
+                return ZERO if stay and grows(years, inner) else None
             if atom.kind == "product" and grows(last := atom.args[0] - 1, inner):
                 return None if in_the_end(atom.body_at(last), inner) else ZERO
             if atom.kind in ("sum", "series"):

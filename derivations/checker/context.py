@@ -9,7 +9,7 @@ from math import floor, prod
 
 from flint import fmpz
 
-from zinsfuss.derivations.checker.calculus import ends
+from zinsfuss.derivations.checker.calculus import ends, last_entry
 from zinsfuss.derivations.checker.linear import Fact, contradict
 from zinsfuss.derivations.checker.polynomials import (
     BINDERS,
@@ -211,8 +211,8 @@ class Context:
                 return atom**1 if (split := self._log(args[0])) is None else split
             case "positive_part":
                 return self._positive_part(args[0])
-            case "mortality" if END in self._atoms and self.knows(args[0] - END**1):
-                return ONE
+            case _ if END in self._atoms and (entry := last_entry(atom, self.theory)) is not None:
+                return Poly.of(entry) if self.knows(args[0] - END**1) else atom**1
             case "value" if (years := self.theory.years_left(atom)) is not None:
                 if self.knows(-years):
                     final = self.theory.recursion(atom).final
@@ -300,9 +300,11 @@ class Context:
         if atom.kind == "product":
             return self._product(limits[0], index, within._reduced(atom.body_at(index**1)))
         body = within.normal(atom.body_at(index**1))
+        if atom.kind == "least":
+            return binding(atom.kind, limits, index, body)
         parts = body.coefficients(lambda each: each is index or index in each.inside)
         # A series is taken apart only if each part is a finite sum.
-        if atom.kind == "series" and not all(ends(part, index) for part in parts):
+        if atom.kind == "series" and not all(ends(part, index, self.theory) for part in parts):
             return binding(atom.kind, limits, index, body)
         count = self._positive_part(limits[0]) if limits and ONE in parts else ONE
         return total(

@@ -85,12 +85,17 @@ def _blaming(part: str) -> Iterator[None]:
 
 def _claim(entry: Mapping[str, Json]) -> Checked:
     theory = Theory()
+    theory.in_the_end = dict(entry.get("in_the_end", {}))
     for definition in entry["definitions"]:
         theory.define(definition)
     # Else there might be no table at all, and anything would hold for all of them.
     for name, most in theory.at_most.items():
         is_fit = most == ONE if theory.columns[name] == "mortality" else _leaves_room(theory, name)
         require(is_fit, f"{name} has an unfit range")
+    for name, last in theory.in_the_end.items():
+        is_free = theory.columns.get(name, "mortality") != "mortality" and type(last) is int
+        can_be = last == 0 or (last == 1 and theory.at_most.get(name) == ONE)
+        require(is_free and can_be, f"{str(name)[:40]!r} cannot end at this value")
     assumed = [read_fact(theory, relation) for relation in entry["at_every_age"]]
     # What an assumption says of a variable other than the age, it says of one value only.
     fixed = variables_in(*(fact.value for fact in assumed)) - {AGE}

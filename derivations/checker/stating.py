@@ -6,6 +6,7 @@ from typing import Any
 
 from zinsfuss.derivations.checker.polynomials import VARIABLES, Atom
 from zinsfuss.derivations.checker.refusing import require, spend
+from zinsfuss.derivations.checker.theory import states_of
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _COLUMNS = {
@@ -33,7 +34,10 @@ def stated(entry: Mapping[str, Any], variables: frozenset[Atom]) -> Stated:
     whole, real = (sorted(v.name for v in variables if v.kind == kind) for kind in VARIABLES)
     conditions = [_relation(each) for each in entry["conditions"]]
     conditions += [f"{_relation(each)} for every x" for each in entry["at_every_age"]]
-    definitions = {each["name"]: definition_text(each) for each in entry["definitions"]}
+    last = dict(entry.get("in_the_end", {}))
+    conditions += [f"{name}(x) = {last[name]} from some age on" for name in last]
+    parts = (each for definition in entry["definitions"] for each in states_of(definition))
+    definitions = {each["name"]: definition_text(each) for each in parts}
     return Stated(_relation(entry["claim"]), whole, real, conditions, definitions)
 
 
@@ -64,6 +68,8 @@ def terms_of(definition: Mapping[str, Any]) -> dict[str, Any]:
         keys = ["equals"]
     else:
         keys = ["stays", "pays"] + ["until", "final"] * (definition["until"] is not None)
+        moves = {f"to {state}": chance for state, chance in definition.get("moves", {}).items()}
+        return {"stays": definition["stays"], **moves} | {key: definition[key] for key in keys}
     return {key: definition[key] for key in keys}
 
 
@@ -75,7 +81,10 @@ def definition_text(definition: Mapping[str, Any]) -> str:
         return f"{head} is {_COLUMNS[definition['column']].format(*map(text, parts.values()))}"
     if "equals" in parts:
         return f"{head} = {text(parts['equals'])}"
-    listed = (f"{key}={text(part)}" for key, part in parts.items())
+    listed = [f"{key}={text(part)}" for key, part in parts.items()]
+    if "ages" in definition:
+        _refuse_namesakes([*parameters, *definition["ages"]])
+        listed.append(f"ages=({', '.join(map(text, definition['ages']))})")
     return f"{head} = present_value({', '.join(listed)})"
 
 
@@ -101,6 +110,9 @@ def text(term: Any, within: int = _SUM) -> str:
         case ["sum" | "product" | "integral" as kind, index, lower, upper, body]:
             limits = f"{text(index)}, {text(lower)}, {'oo' if upper is None else text(upper)}"
             words, binds = f"{kind.title()}({text(body)}, ({limits}))", _ATOM
+        case ["least", index, lower, upper, body]:
+            last = "on" if upper is None else f"to {text(upper)}"
+            words, binds = f"min({text(body)} for {text(index)} from {text(lower)} {last})", _ATOM
         case ["call", name, *args]:
             words, binds = f"{name}({', '.join(map(text, args))})", _ATOM
         case ["partial", name, orders, *args]:

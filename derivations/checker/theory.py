@@ -5,11 +5,11 @@ Named expressions are written out, and derivatives are carried out, as they are 
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 from zinsfuss.derivations.checker.calculus import derivative, ends
 from zinsfuss.derivations.checker.polynomials import (
@@ -25,6 +25,7 @@ from zinsfuss.derivations.checker.polynomials import (
 from zinsfuss.derivations.checker.refusing import Rejected, require, spend
 
 AGE, SPOUSE_AGE, RATE = Atom("whole", name="x"), Atom("whole", name="y"), Atom("real", name="i")
+USUAL_AGES = (("whole", "x"), ("whole", "y"))
 
 # A name must not print like one of the checker's own words.
 WORDS = ("log", "exp", "max", "min", "diff", "end", "oo", "Sum", "Product", "Integral", "Partial")
@@ -35,12 +36,30 @@ _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,99}'{0,99}|#[0-9]{1,3}")
 class RecursiveDefinition:
     """A present value is `step` while `years` is above 0, and `final` after that.
 
-    A lifelong one has no `years`, and is always `step`.
+    A lifelong one has no `years`, and is always `step`. The `ages` rise by 1 each year.
     """
 
+    ages: tuple[Atom, ...]
     years: Poly | None
     step: Poly
     final: Poly
+
+
+class State(NamedTuple):
+    """One of the present values that are defined together, and its chance of becoming each."""
+
+    pays: Poly
+    final: Poly
+    chances: list[tuple[str, Poly]]
+
+
+def states_of(definition: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """A definition of several present values, as one for each state. Any other is its own."""
+    if "states" not in definition:
+        return [definition]
+    shared = {key: definition[key] for key in ("parameters", "ages", "until") if key in definition}
+    own = ("name", "stays", "moves", "pays", "final")
+    return [shared | {key: state[key] for key in own} for state in definition["states"]]
 
 
 class Theory:
@@ -50,6 +69,10 @@ class Theory:
         self.parameters: dict[str, tuple[Atom, ...]] = {}
         self.columns: dict[str, str] = {}
         self.at_most: dict[str, Poly] = {}
+        self.in_the_end: dict[str, int] = {}
+        """Columns other than mortality that have one value from ω on."""
+        self.states: dict[str, dict[str, State]] = {}
+        """For each present value, all that are defined together with it."""
         self.shared: list[Poly] = []
         """Long terms that a proof needs often, and refers to by number."""
         self._expressions: dict[str, Poly] = {}
@@ -57,29 +80,68 @@ class Theory:
 
     def define(self, definition: Mapping[str, Any]) -> None:
         """Each may use only those before it, so none is circular."""
-        name = _name(definition["name"])
-        require(name not in self.parameters, f"{name} is defined twice")
+        parts = states_of(definition)
+        names = [_name(each["name"]) for each in parts]
+        definition, name = parts[0], names[0]
+        require(len(set(names) - self.parameters.keys()) == len(names), f"{name} is defined twice")
         parameters = tuple(map(variable, definition["parameters"]))
         require(len(set(parameters)) == len(parameters), f"{name} lists a parameter twice")
 
-        def part(key: str) -> Poly:
-            value = self.read(definition[key])
+        def part(term: Any) -> Poly:
+            value = self.read(term)
             require(variables_in(value) <= set(parameters), f"{name} lacks a parameter")
             return value
+
+        def state(own: Mapping[str, Any]) -> State:
+            moves = [(own["name"], own["stays"]), *own.get("moves", {}).items()]
+            require(all(to in names for to, _ in moves), f"{name} moves to an unknown state")
+            chances = [(to, part(chance)) for to, chance in moves]
+            return State(part(own["pays"]), part(own["final"]), chances)
 
         if "column" in definition:
             is_column = definition["column"] in COLUMNS and len(parameters) == 1
             require(is_column and parameters[0].is_whole, f"{name} is no kind of column")
             if definition["column"] in ("mortality", "probability"):
-                self.at_most[name] = part("at_most")
+                self.at_most[name] = part(definition["at_most"])
             self.columns[name] = definition["column"]
         elif "equals" in definition:
-            self._expressions[name] = part("equals")
+            self._expressions[name] = part(definition["equals"])
         else:
-            until = None if definition["until"] is None else part("until")
-            parts = part("stays"), part("pays"), until, part("final")
-            self._recursions[name, (0,) * len(parameters)] = _recursion(name, parameters, *parts)
-        self.parameters[name] = parameters
+            lives = [*map(variable, definition.get("ages", USUAL_AGES))]
+            until = None if definition["until"] is None else part(definition["until"])
+            self._define_states(
+                {own["name"]: state(own) for own in parts}, parameters, lives, until
+            )
+        self.parameters |= dict.fromkeys(names, parameters)
+
+    def _define_states(
+        self,
+        states: dict[str, State],
+        parameters: tuple[Atom, ...],
+        lives: Sequence[Atom],
+        until: Poly | None,
+    ) -> None:
+        """V = pays + Σ chance·(a state's value next year)/(1 + i). It must come to an end."""
+        name, ages = next(iter(states)), tuple(each for each in parameters if each in lives)
+        require(ages and RATE in parameters, f"{name} needs an age and the rate")
+        require(all(age.is_whole for age in ages), f"an age of {name} is not whole")
+        later = {age: age**1 + 1 for age in ages}
+        years = None if until is None else until - ages[0] ** 1
+        if years is None:
+            require(self._dies_out(states, ages), f"{name} does not end with the table")
+        else:
+            if years.atom and years.atom in set(parameters) - set(ages):
+                later[years.atom] = years - 1
+            runs_out = years.is_whole and years.replaced(later) == years - 1
+            require(runs_out, f"{name} does not run out")
+        arguments, plain = [later.get(each, each**1) for each in parameters], (0,) * len(parameters)
+        for own, (pays, final, chances) in states.items():
+            carried = total(
+                c * Atom("value", *arguments, name=(to, plain)) ** 1 for to, c in chances
+            )
+            step = pays + _inverse(RATE**1 + 1) * carried
+            self._recursions[own, plain] = RecursiveDefinition(ages, years, step, final)
+            self.states[own] = states
 
     def arguments(self, atom: Atom) -> dict[Atom, Poly]:
         """What a column's or a present value's parameters stand for."""
@@ -106,14 +168,43 @@ class Theory:
             own, age = self._recursions[base, (0,) * len(parameters)], fresh("whole", parameters)
             entry = Atom(self.columns[column], age**1, name=column)
             step, final = derivative(own.step, entry), derivative(own.final, entry)
-            self._recursions[name, (0,) * (len(parameters) + 1)] = RecursiveDefinition(
-                own.years, step, final
-            )
+            derived = replace(own, step=step, final=final)
+            self._recursions[name, (0,) * (len(parameters) + 1)] = derived
             self.parameters[name] = (*parameters, age)
 
     def years_left(self, value: Atom) -> Poly | None:
         years = self.recursion(value).years
         return None if years is None else years.replaced(self.arguments(value))
+
+    def years_to_outlive(self, value: Atom) -> tuple[Poly, list[Poly]] | None:
+        """Of a value that pays only at its end: its years, and the arguments of its chances.
+
+        While those arguments stay, it is 0 once its years are many enough, since nobody is left.
+        None if that is not so.
+        """
+        name, orders = value.name
+        states, years = self.states.get(name, {}), self.years_left(value)
+        if years is None or not states or any(orders) or any(s.pays for s in states.values()):
+            return None
+        read = variables_in(*(chance for s in states.values() for _, chance in s.chances))
+        given = [argument for own, argument in self.arguments(value).items() if own in read]
+        return (years, given) if self._dies_out(states, self.recursion(value).ages) else None
+
+    def _dies_out(self, states: Mapping[str, State], ages: Sequence[Atom]) -> bool:
+        """Whether nobody can stay in a state, or go round among them, past the table's end."""
+        chances = [chance for state in states.values() for _, chance in state.chances]
+        year = fresh("whole", variables_in(*chances).union(ages))
+        then = {age: age**1 + year**1 for age in ages}
+        lasting = {
+            name: {
+                to for to, chance in state.chances if not ends(chance.replaced(then), year, self)
+            }
+            for name, state in states.items()
+        }
+        while empty := {name for name in lasting if lasting[name].isdisjoint(lasting)}:
+            spend(len(lasting))
+            lasting = {name: lasting[name] for name in lasting.keys() - empty}
+        return not lasting
 
     def read(self, term: Any) -> Poly:
         spend()
@@ -144,7 +235,7 @@ class Theory:
                 a, b = self.read(a), self.read(b)
                 excess = Atom("positive_part", a - b) ** 1
                 return b + excess if kind == "max" else a - excess
-            case ["sum" | "product" | "integral" as kind, index, lower, upper, body]:
+            case ["sum" | "product" | "integral" | "least" as kind, index, lower, upper, body]:
                 return self._binder(kind, variable(index), self.read(lower), upper, self.read(body))
             case ["diff", body, ["call", str(name), age], int(order)] if name in self.columns:
                 return derivative(self.read(body), self._call(name, (0,), [age]).atoms[0], order)
@@ -158,7 +249,7 @@ class Theory:
 
     def _binder(self, kind: str, index: Atom, lower: Poly, upper: Any, body: Poly) -> Poly:
         """All are made to start at 0."""
-        last = None if kind == "sum" and upper is None else self.read(upper)
+        last = None if kind in ("sum", "least") and upper is None else self.read(upper)
         own = fresh(index.kind, variables_in(lower, last or lower, body))
         if last is not None and kind == "integral":
             require(index.kind == "real", "an integral needs a real variable")
@@ -167,7 +258,7 @@ class Theory:
         count = [] if last is None else [last - lower + 1]
         require(all(n.is_whole for n in (index**1, lower, *count)), "limits must be whole numbers")
         shifted = body.replaced({index: lower + own**1})
-        return binding("series" if last is None else kind, count, own, shifted)
+        return binding("series" if (kind, last) == ("sum", None) else kind, count, own, shifted)
 
     def _call(self, name: str, orders: tuple[int, ...], terms: list[Any]) -> Poly:
         self._derive(name)
@@ -188,32 +279,6 @@ class Theory:
         for parameter, order in zip(self.parameters[name], orders, strict=True):
             poly = derivative(poly, parameter, order) if order else poly
         return poly
-
-
-def _recursion(
-    name: str,
-    parameters: tuple[Atom, ...],
-    stays: Poly,
-    pays: Poly,
-    until: Poly | None,
-    final: Poly,
-) -> RecursiveDefinition:
-    """V = pays + stays·V(next year)/(1 + i). It must come to an end, or it would define nothing."""
-    ages = [each for each in parameters if each in (AGE, SPOUSE_AGE)]
-    require(ages and RATE in parameters, f"{name} needs an age and the rate")
-    later = {age: age**1 + 1 for age in ages}
-    years = None if until is None else until - ages[0] ** 1
-    if years is None:
-        year = fresh("whole", parameters)
-        then = stays.replaced({age: age**1 + year**1 for age in ages})
-        require(ends(then, year), f"{name} does not end with the table")
-    else:
-        if years.atom and years.atom in set(parameters) - set(ages):
-            later[years.atom] = years - 1
-        require(years.is_whole and years.replaced(later) == years - 1, f"{name} does not run out")
-    arguments = (later.get(each, each**1) for each in parameters)
-    next_year = Atom("value", *arguments, name=(name, (0,) * len(parameters))) ** 1
-    return RecursiveDefinition(years, pays + stays * _inverse(RATE**1 + 1) * next_year, final)
 
 
 def variable(term: Any) -> Atom:

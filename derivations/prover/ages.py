@@ -12,7 +12,7 @@ from zinsfuss.derivations.checker.polynomials import (
     fresh,
 )
 from zinsfuss.derivations.checker.refusing import remembered
-from zinsfuss.derivations.checker.theory import AGE, SPOUSE_AGE, Theory
+from zinsfuss.derivations.checker.theory import Theory
 from zinsfuss.derivations.terms.trees import unused_name
 
 LOOPS = ("sum", "product", "series")
@@ -35,7 +35,13 @@ def ages_of(atom: Atom, theory: Theory) -> list[Poly]:
     """Those of a table entry or a present value."""
     if atom.kind != "value":
         return list(atom.args) if is_entry(atom) else []
-    return [age for name, age in theory.arguments(atom).items() if name in (AGE, SPOUSE_AGE)]
+    arguments = theory.arguments(atom)
+    return [arguments[age] for age in theory.recursion(atom).ages]
+
+
+def base_name(value: Atom) -> str:
+    """The name of a present value, or of the one whose derivative it is."""
+    return str(value.name[0].partition("@")[0])
 
 
 @remembered

@@ -5,8 +5,7 @@ from itertools import permutations
 from zinsfuss.derivations.checker import axioms
 from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.polynomials import BINDERS, ONE, Atom, Poly, in_order
-from zinsfuss.derivations.checker.theory import AGE, SPOUSE_AGE
-from zinsfuss.derivations.prover.ages import LOOPS
+from zinsfuss.derivations.prover.ages import LOOPS, ages_of
 from zinsfuss.derivations.prover.proofs import Equation, ProofChain, equation
 
 
@@ -29,16 +28,15 @@ def outer_atoms(poly: Poly) -> tuple[Atom, ...]:
 
 
 def unfold_neighbours(chain: ProofChain) -> bool:
-    """Write out each present value whose next year also occurs."""
+    """Write out each present value whose next year also occurs, in any state."""
     context, present = chain.context, outer_atoms(chain.goal.value)
+    theory = context.theory
 
     def has_next(value: Atom) -> bool:
-        arguments = context.theory.arguments(value)
-        ages = [place for place, name in enumerate(arguments) if name in (AGE, SPOUSE_AGE)]
-        return any(
-            other.name == value.name and all(other.args[n] == value.args[n] + 1 for n in ages)
-            for other in present
-        )
+        name, orders = value.name
+        states = {(each, orders) for each in theory.states.get(name, [name])}
+        then = [age + 1 for age in ages_of(value, theory)]
+        return any(other.name in states and ages_of(other, theory) == then for other in present)
 
     values = (atom for atom in present if atom.kind == "value" and has_next(atom))
     return chain.rewrite(unfolded(value, context) for value in values)

@@ -7,7 +7,7 @@ from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import Poly
 from zinsfuss.derivations.checker.refusing import require
 from zinsfuss.derivations.problems import Problem
-from zinsfuss.derivations.prover.proofs import EVIDENT, Lemma, Proof
+from zinsfuss.derivations.prover.proofs import EVIDENT, Lemma, Proof, lemmas_cited
 from zinsfuss.derivations.terms.trees import LOOPS, Term, operands, term_of, unused_name
 
 _MOST_STEPS = 200_000
@@ -16,7 +16,7 @@ _MOST_STEPS = 200_000
 def entry_for(problem: Problem, proof: Proof) -> dict[str, Any]:
     writer = _Writer(proof)
     lemmas = [writer.group(members) for members in writer.groups]
-    entry = {
+    entry: dict[str, Any] = {
         "claim": problem.claim,
         "conditions": problem.conditions,
         "at_every_age": problem.at_every_age,
@@ -25,21 +25,9 @@ def entry_for(problem: Problem, proof: Proof) -> dict[str, Any]:
         "lemmas": lemmas,
         "proof": writer.steps(proof, []),
     }
+    if in_the_end := problem.glossary.theory.in_the_end:
+        entry["in_the_end"] = dict(in_the_end)
     return entry | {"definitions": problem.glossary.needed_by(entry)}
-
-
-def lemmas_cited(proof: Proof) -> list[Lemma]:
-    """In the order of the proof, each once."""
-    found: dict[Lemma, None] = {}
-    waiting, seen = [proof], set()
-    while waiting:
-        step = waiting.pop()
-        if step not in seen:
-            seen.add(step)
-            waiting += reversed(step.then)
-            if step.rule is rules.instance:
-                found[step.witnesses[0]] = None
-    return list(found)
 
 
 class _Writer:

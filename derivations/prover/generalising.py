@@ -18,7 +18,7 @@ from zinsfuss.derivations.checker.polynomials import (
     variables_in,
 )
 from zinsfuss.derivations.checker.rules import Goal
-from zinsfuss.derivations.checker.theory import AGE, RATE, SPOUSE_AGE
+from zinsfuss.derivations.checker.theory import RATE
 from zinsfuss.derivations.prover.ages import (
     PAYMENTS,
     all_ages,
@@ -30,6 +30,7 @@ from zinsfuss.derivations.prover.ages import (
     unused_variable,
     years_left,
 )
+from zinsfuss.derivations.prover.chances import known_chances
 from zinsfuss.derivations.prover.induction.as_lemma import bearing_on, cite, without_repeats
 from zinsfuss.derivations.prover.proofs import Proof, by, first
 
@@ -66,9 +67,10 @@ def for_any_age(search: Search, goal: Goal) -> Proof | None:
         def moved(atom: Atom) -> list[Poly]:
             if not (is_entry(atom) or atom.kind == "value"):
                 return list(atom.args)
+            lives = () if is_entry(atom) else search.theory.recursion(atom).ages
             return [
                 value + age**1 - least
-                if (is_entry(atom) or name in (AGE, SPOUSE_AGE, _RETIREMENT) or name.name[0] == "#")
+                if (is_entry(atom) or name in (*lives, _RETIREMENT) or name.name[0] == "#")
                 and value.everything.isdisjoint({*taken, age})
                 and value.constant >= least
                 else value
@@ -153,6 +155,8 @@ def _in_general(search: Search, goal: Goal, value: Poly, new: Atom, special: Pol
         for least in (0, 1)
         if context.knows(context.normal(end.replaced({new: special})) - least)
     ]
+    if goal.sign != "=":
+        known += known_chances(value, context, search.glossary, {new: special})
     conditions = without_repeats(context, [*bearing_on(search, value, context), *known])
     lemma, start = search.lemma(conditions, Fact(value, goal.sign))
     earlier = search.lemmas.setdefault(Fact(start.value, goal.sign), [])

@@ -9,6 +9,7 @@ from zinsfuss.derivations.checker.replaying import start
 from zinsfuss.derivations.checker.rules import Goal, Statement, is_evident
 from zinsfuss.derivations.checker.theory import AGE
 from zinsfuss.derivations.prover.budget import check_time
+from zinsfuss.derivations.prover.chances import by_the_conditions, is_on_chances
 from zinsfuss.derivations.prover.equations import prove_equation
 from zinsfuss.derivations.prover.known import KnownEquation
 from zinsfuss.derivations.prover.preparing import prepared
@@ -85,6 +86,8 @@ class Search:
         return proof
 
     def _prove(self, goal: Goal, used: frozenset[Fact]) -> Proof | None:
+        if is_on_chances(goal.value):
+            return by_the_conditions(goal)
         chain = prepared(self, goal)
         if chain.steps and is_evident(chain.goal):
             return chain.close(EVIDENT)

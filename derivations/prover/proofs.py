@@ -43,6 +43,22 @@ class Lemma:
     """The lemmas of its induction, itself among them, if it is proved by one."""
 
 
+def steps_of(proof: Proof) -> Iterator[Proof]:
+    """In the order of the proof, each once."""
+    waiting, seen = [proof], set()
+    while waiting:
+        if (step := waiting.pop()) not in seen:
+            seen.add(step)
+            waiting += reversed(step.then)
+            yield step
+
+
+def lemmas_cited(proof: Proof) -> list[Lemma]:
+    """In the order of the proof, each once."""
+    cited = (step.witnesses[0] for step in steps_of(proof) if step.rule is rules.instance)
+    return list(dict.fromkeys(cited))
+
+
 class Stuck(Exception):
     """This way of proving leads nowhere."""
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from zinsfuss.derivations.checker import axioms, rules
 from zinsfuss.derivations.checker.context import by_powers
 from zinsfuss.derivations.checker.linear import Fact
-from zinsfuss.derivations.checker.polynomials import ONE, VARIABLES, ZERO, Atom, Poly
+from zinsfuss.derivations.checker.polynomials import ONE, VARIABLES, ZERO, Atom, Poly, total
 from zinsfuss.derivations.checker.rules import Factor, Goal
 from zinsfuss.derivations.checker.theory import AGE
 from zinsfuss.derivations.prover.ages import is_entry, sorted_polys
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from zinsfuss.derivations.prover.proof_search import Search
 
 ProveUsing = Callable[[Goal, frozenset[Fact]], Proof | None]
+_PROBABILITIES = ("mortality", "probability")
 
 
 class RangeEnd(NamedTuple):
@@ -154,11 +155,21 @@ def _assumed(goal: Goal, unknown: Poly, way: int, used: frozenset[Fact]) -> Iter
     """The lower ends that facts give, or the upper ones. The latest fact goes first."""
     (atom,) = unknown.atoms
     for fact in reversed(goal.context.facts):
-        for value, _ in fact.inequalities if fact not in used and unknown.atom else ():
-            slope = value.slope(atom)
-            end = unknown - value * (1 / Fraction(slope)) if slope * way > 0 else unknown
-            if atom not in end.everything:
-                yield RangeEnd(end, source=fact)
+        for value, _ in fact.inequalities if unknown.atom else ():
+            weaker = _without_other_exits(value, goal)
+            for own in [weaker] * (weaker != value) + [value] * (fact not in used):
+                slope = own.slope(atom)
+                end = unknown - own * (1 / Fraction(slope)) if slope * way > 0 else unknown
+                if atom not in end.everything:
+                    yield RangeEnd(end, source=fact)
+
+
+def _without_other_exits(value: Poly, goal: Goal) -> Poly:
+    """1 − a − b for 1 − a − b − c ≥ 0, where c is a probability that the goal does not have."""
+    if value.constant <= 0:
+        return value
+    others = (a for a in value.atoms if a.kind in _PROBABILITIES and a not in goal.value.everything)
+    return value - total(atom**1 * min(value.slope(atom), 0) for atom in others)
 
 
 def _natural(search: Search, goal: Goal, unknown: Poly, way: int) -> Iterator[RangeEnd]:
@@ -171,7 +182,7 @@ def _natural(search: Search, goal: Goal, unknown: Poly, way: int) -> Iterator[Ra
     def by_axiom(axiom: Callable[..., list[Goal]], *witnesses: Poly) -> Prove:
         return applying(axiom, *witnesses, then=search.prove)
 
-    if atom.kind in ("mortality", "probability"):
+    if atom.kind in _PROBABILITIES:
         most = search.theory.at_most[atom.name].replaced(search.theory.arguments(atom))
         yield RangeEnd(ZERO if is_lower else most)
     elif atom.kind in ("age", "positive_part"):

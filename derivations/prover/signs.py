@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 from zinsfuss.derivations.checker import axioms, rules
@@ -12,9 +13,10 @@ from zinsfuss.derivations.checker.rules import Factor, Goal
 from zinsfuss.derivations.checker.theory import AGE
 from zinsfuss.derivations.prover.ages import all_ages, horizons, is_recursive, sorted_polys
 from zinsfuss.derivations.prover.aligning import split_loops, unfold_neighbours
+from zinsfuss.derivations.prover.chances import as_a_multiple, have_chances
 from zinsfuss.derivations.prover.generalising import by_cases, for_any_age, for_any_term
 from zinsfuss.derivations.prover.induction.as_lemma import by_induction
-from zinsfuss.derivations.prover.induction.inequalities import SignInduction
+from zinsfuss.derivations.prover.induction.inequalities import prove_by_induction
 from zinsfuss.derivations.prover.known import rewrite_by_results
 from zinsfuss.derivations.prover.preparing import prepared
 from zinsfuss.derivations.prover.proofs import (
@@ -52,8 +54,11 @@ def prove_sign(search: Search, goal: Goal, used: frozenset[Fact]) -> Proof | Non
     if goal.sign == ">" and (proof := _as_a_factor(search, goal)):
         return proof
     chain = without_denominators(search, goal)
-    ways = _ways(search, chain.goal, used, is_hard)
-    return chain.close(evidently(chain.goal) or first(ways))
+    chances = [] if any(map(is_recursive, goal.value.atoms)) else have_chances(chain)
+    multiples = (as_a_multiple(chain.goal, each, search.prove) for each in chances)
+    if proof := evidently(chain.goal) or first(multiples):
+        return chain.close(proof)
+    return chain.close(first(_ways(search, chain.goal, used, is_hard)))
 
 
 def _is_hard(atom: Atom) -> bool:
@@ -79,9 +84,7 @@ def _ways(
         yield _by_results(search, goal)
         yield for_any_age(search, goal)
         yield _as_an_equation(search, goal)
-        yield by_induction(
-            search, goal, lambda *start: SignInduction(search, *start).prove(), _MOST_DIRECTIONS
-        )
+        yield by_induction(search, goal, partial(prove_by_induction, search), _MOST_DIRECTIONS)
         yield by_closed_forms(search, goal, search.prove)
         chain = ProofChain(goal)
         unfold_neighbours(chain)

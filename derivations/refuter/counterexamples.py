@@ -32,7 +32,18 @@ from zinsfuss.derivations.refuter.tables import (
 from zinsfuss.derivations.refuter.term_values import TermValues
 from zinsfuss.derivations.terms.trees import Relation, Term, free_variables, subterms, term_of
 from zinsfuss.formulas.core.nodes import Column
-from zinsfuss.formulas.core.symbols import VARIABLES, e, in_argument_order, t, x, x0, x_e, y, z
+from zinsfuss.formulas.core.symbols import (
+    VARIABLES,
+    Life,
+    e,
+    in_argument_order,
+    t,
+    x,
+    x0,
+    x_e,
+    y,
+    z,
+)
 
 _SIGNS_ALLOWED = {"=": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
 # At 0, 300% and 21%, the root of 1 + i is a fraction too.
@@ -45,6 +56,7 @@ _USUAL_AGE = 60
 _LONGEST, _LONGEST_TABLE = 130, 500
 _WORK_FOR_A_CASE = 400_000
 _QUICK_SECONDS = 0.3
+_MOST_MENDINGS = 4
 _AGE = ("whole", "x")
 
 Scope = dict[Term, Any]
@@ -59,6 +71,8 @@ class Counterexample:
     left: Expr
     right: Expr
     difference: Expr
+    columns: dict[str, Column]
+    """Those of the entries, by id."""
 
 
 class _TableKind(NamedTuple):
@@ -92,6 +106,10 @@ class Refuter:
         anchors = {term_of(anchor(age)) for age in ages}
         self._anchors = {y, z} | {s for s, term in terms.items() if term in anchors} - {*VARIABLES}
         self._note_numbers(sides)
+        glossary = problem.glossary
+        self._in_the_end = {glossary.formulas[c]: n for c, n in glossary.theory.in_the_end.items()}
+        rows = (row for model in glossary.chances.values() for row in model.values())
+        self._in_chances = {v for row in rows for v in free_variables(row[0]) if v[0] == "real"}
 
     def _note_equations(self) -> None:
         """An assumed equation is never met by chance, so it is solved for a variable or entry."""
@@ -121,6 +139,7 @@ class Refuter:
         own = (d for name, d in glossary.definitions.items() if not glossary.formulas[name].source)
         keys = ("equals", "stays", "pays", "until", "final")
         terms = [*sides, *(each[key] for each in own for key in keys if each.get(key))]
+        terms += [row[0] for model in glossary.chances.values() for row in model.values()]
         parts = {part for term in terms for part in subterms(term)}
         fractions = (part for part in parts if isinstance(part, tuple) and part[0] == "/")
         numbers = {Fraction(*p[1:]) for p in fractions if all(type(n) is int for n in p[1:])}
@@ -203,9 +222,15 @@ class Refuter:
             goes_on = trial.goes_on or self._years_past_end > 0
             assumed = partial(self._assumed, scope)
             table = RandomTable(
-                self._random, trial.shares, last_age, trial.length, assumed, goes_on
+                self._random,
+                trial.shares,
+                last_age,
+                trial.length,
+                assumed,
+                goes_on,
+                self._in_the_end,
             )
-            self._values.use_table(table.lookup, last_age)
+            self._values.use_table(table.lookup, last_age, table.mend)
             for atom, value in self._given.items():
                 scope[atom.kind, atom.name] = self._values.of(term_of(value), scope)
             if all(self._holds(each, scope) for each in self._without_table):
@@ -213,8 +238,16 @@ class Refuter:
         else:
             return None
         relation, *sides = self._problem.claim
-        left, right = (self._values.of(side, scope) for side in sides)
-        if not self._conditions_hold(table, scope) or not table.is_valid:
+        for _ in range(_MOST_MENDINGS):
+            left, right = (self._values.of(side, scope) for side in sides)
+            is_a_case = self._conditions_hold(table, scope)
+            if not table.is_mended:
+                break
+            table.is_mended, table.read = False, set()
+            self._values.use_table(table.lookup, last_age, table.mend)
+        else:
+            return None
+        if not is_a_case or not table.is_valid:
             return None
         gap = sign(left - right)
         self.cases += gap is not None or 0 in _SIGNS_ALLOWED[relation]
@@ -222,7 +255,8 @@ class Refuter:
             return None
         entries = {(c.id, age): shown(table.entries[c, age]) for c, age in table.read}
         values = {symbol: shown(scope[term]) for symbol, term in self._variables.items()}
-        return Counterexample(values, entries, shown(left), shown(right), shown(left - right))
+        both = shown(left), shown(right), shown(left - right)
+        return Counterexample(values, entries, *both, {c.id: c for c, _ in table.read})
 
     def _draw(self, trial: _TableKind) -> tuple[Scope, int]:
         """A value for each variable, and the table's last age."""
@@ -252,6 +286,8 @@ class Refuter:
                 values[term] = choose([2] if is_plain else [1, 2, 3, 4, 12, *far])
             elif symbol.is_integer:
                 values[term] = choose(wholes) * (1 if symbol in VARIABLES else choose([1, 1, -1]))
+            elif term in self._in_chances and below(4):
+                values[term] = choose(shares) / choose([1, len(self._in_chances) + 1])
             else:
                 is_share = symbol in VARIABLES and not VARIABLES[symbol].is_rate
                 values[term] = choose(shares if is_share else rates)
@@ -287,4 +323,6 @@ def _is_admissible(symbol: Symbol, value: Any) -> bool:
     number = shown(value)
     if symbol in VARIABLES:
         return bool(VARIABLES[symbol].admits(number))
+    if isinstance(symbol, Life):
+        return bool(VARIABLES[x].admits(number))
     return all(getattr(number, f"is_{word}") == told for word, told in symbol.assumptions0.items())

@@ -1,12 +1,13 @@
 """Small random tables, whose entries come into being when they are read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import islice, product
 from random import Random
 
 from zinsfuss.formulas.core.columns import ix, qaa, sx
-from zinsfuss.formulas.core.nodes import Column
+from zinsfuss.formulas.core.nodes import Column, Formula
 
 # Each style is tried in turn, so the first counterexample is the easiest to check by hand.
 HALVES = tuple(map(Fraction, ("1/2", "1/2", "1/4")))
@@ -14,6 +15,10 @@ EDGES = tuple(map(Fraction, ("0", "1", "1/2", "1/3", "3/4", "1/10")))
 GENERIC = tuple(Fraction(count, 101) for count in range(1, 101))
 NOBODY, EVERYBODY = (Fraction(0),), (Fraction(1),)
 EXTREME = tuple(map(Fraction, ("1/1000", "999/1000", "1/50", "0", "1/2")))
+
+_MOST_HALVINGS, _MOST_CORNERS = 7, 32
+
+Place = tuple[Column, int]
 
 
 @dataclass
@@ -27,8 +32,13 @@ class RandomTable:
     assumed: Callable[[Column, int], Fraction | None]
     goes_on: bool = False
     """Whether it has entries past that age too, where nobody is left."""
-    entries: dict[tuple[Column, int], Fraction] = field(default_factory=dict)
-    read: set[tuple[Column, int]] = field(default_factory=set)
+    in_the_end: Mapping[Formula, int] = field(default_factory=dict)
+    """The columns besides mortality that have a given value from the last age on."""
+    entries: dict[Place, Fraction] = field(default_factory=dict)
+    read: set[Place] = field(default_factory=set)
+    is_mended: bool = False
+    """Whether entries have changed since they were read."""
+    _fixed: set[Place] = field(default_factory=set)
 
     def lookup(self, column: Column, age: int) -> Fraction:
         is_past_end = age > self.last_age and not self.goes_on
@@ -42,21 +52,44 @@ class RandomTable:
     def _entry(self, column: Column, age: int) -> Fraction:
         if (column, age) not in self.entries:
             value = self.assumed(column, age)
-            if value is None and age > self.last_age + 1:
+            if value is not None:
+                self._fixed.add((column, age))
+            elif age > self.last_age + 1:
                 # A table does not change for ever, so that sums to infinity can be computed.
                 value = self._entry(column, self.last_age + 1)
-            elif value is None:
+            else:
                 value = self._drawn(column, age)
             self.entries[column, age] = value
         return self.entries[column, age]
 
+    def mend(self, is_fit: Callable[[], bool]) -> bool:
+        """Change the entries that a test reads until it is met, as chances that are too high."""
+        self.is_mended, self.read = True, set()
+
+        def is_fit_with(changes: Mapping[Place, Fraction]) -> bool:
+            self.entries = {at: e for at, e in self.entries.items() if at not in self._fixed}
+            self.entries |= changes
+            return is_fit()
+
+        if is_fit_with({}):
+            return True
+        places = sorted(self.read - self._fixed, key=lambda place: (place[0].id, place[1]))
+        free = {at: self.entries[at] for at in places if self._last(*at) is None}
+        return any(map(is_fit_with, _changes({at: free[at] for at in free if not at[0].is_age})))
+
+    def _last(self, column: Column, age: int) -> int | None:
+        """The entry, if the table's end decides it."""
+        if age < self.last_age:
+            return None
+        return 1 if column.is_mortality else self.in_the_end.get(column)
+
     def _drawn(self, column: Column, age: int) -> Fraction:
+        if (last := self._last(column, age)) is not None:
+            return Fraction(last)
         if column.is_age:
             return Fraction(max(self.last_age - self.random.randrange(max(self.length, 2)), 0))
         if not column.is_probability:
             return Fraction(self.random.randint(-1, 3))
-        if column.is_mortality and age >= self.last_age:
-            return Fraction(1)
         return self._most(column, age) * self.random.choice(self.shares)
 
     def _most(self, column: Column, age: int) -> Fraction:
@@ -71,8 +104,16 @@ class RandomTable:
         for (column, age), value in list(self.entries.items()):
             if column.is_probability and not 0 <= value <= self._most(column, age):
                 return False
-            if column.is_mortality and age >= self.last_age and value != 1:
+            if self._last(column, age) not in (None, value):
                 return False
             if column.is_age and (value < 0 or value.denominator != 1):
                 return False
         return True
+
+
+def _changes(entries: Mapping[Place, Fraction]) -> Iterator[dict[Place, Fraction]]:
+    """Ever smaller entries, and then each at 0 or 1."""
+    for halvings in range(1, _MOST_HALVINGS):
+        yield {place: entry / 2**halvings for place, entry in entries.items()}
+    for corner in islice(product(map(Fraction, (0, 1)), repeat=len(entries)), _MOST_CORNERS):
+        yield dict(zip(entries, corner, strict=True))

@@ -1,6 +1,7 @@
 """The exact value of a term on one table, as it was typed: nothing cancels beforehand."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from itertools import count
@@ -20,10 +21,12 @@ from zinsfuss.derivations.refuter.jets import Jet, level, point
 from zinsfuss.derivations.terms.glossary import Glossary
 from zinsfuss.derivations.terms.trees import (
     Term,
+    ages_in,
     free_variables,
     is_variable,
     number_term,
     operands,
+    subterms,
     term_of,
     value_and_column,
 )
@@ -33,7 +36,6 @@ from zinsfuss.formulas.core.symbols import NEEDED_BOUNDS
 Scope = Mapping[Term, Any]
 
 _END = ("end",)
-_AGES = (("whole", "x"), ("whole", "y"))
 # What each of these parameters must exceed. A whole number that is at least 1 is above 0.
 _ABOVE = {
     ("real" if sign == ">" else "whole", name): least - (sign == ">=")
@@ -67,7 +69,10 @@ class Endless(Exception):
 
 
 class TermValues:
-    """Raises NoValue where a term is undefined, and LookupError where the table has no entry."""
+    """Raises NoValue where a term is undefined, and LookupError where the table has no entry.
+
+    A value in a model is undefined if the chances of a year that it reads are not valid.
+    """
 
     def __init__(self, glossary: Glossary) -> None:
         self._glossary = glossary
@@ -75,8 +80,14 @@ class TermValues:
         self._evaluator = ExactEvaluator(lambda *_: Fraction(0), 0)
         self.use_table(lambda *_: Fraction(0), 0)
 
-    def use_table(self, lookup: Callable[[Column, int], Fraction], last_age: int) -> None:
-        self._lookup, self._last_age = lookup, last_age
+    def use_table(
+        self,
+        lookup: Callable[[Column, int], Fraction],
+        last_age: int,
+        mend: Callable[[Callable[[], bool]], bool] = lambda _: False,
+    ) -> None:
+        """`mend` may change entries to make chances valid. Values computed so are to be dropped."""
+        self._lookup, self._last_age, self._mend = lookup, last_age, mend
         self._evaluator.change_table(lambda column, age, _: lookup(column, age), last_age)
         self._known: dict[tuple[Any, ...], Any] = {}
         self._moving: dict[tuple[str, int], Jet] = {}
@@ -152,20 +163,81 @@ class TermValues:
         return self._known[name, args]
 
     def _present_value(self, definition: Mapping[str, Any], scope: dict[Term, Any]) -> Any:
-        ages, until = [each for each in scope if each in _AGES], definition["until"]
-        discount, total, weight = arithmetic.quotient(1, 1 + scope["real", "i"]), 0, 1
+        """Follow the discounted chance of each state from year to year, and add up what it pays."""
+        states, ages, until = self._glossary.definitions, ages_in(definition), definition["until"]
+        discount, total = arithmetic.quotient(1, 1 + scope["real", "i"]), 0
+        weights = {definition["name"]: 1}
         end = None if until is None else self.of(until, scope)
         while end is None or scope[ages[0]] < end:
-            spend(20)
-            total = total + weight * self.of(definition["pays"], scope)
-            weight = weight * discount * self.of(definition["stays"], scope)
-            if not weight:
+            self._require_valid_chances(definition["name"], scope)
+            before, weights = weights, {}
+            for name, weight in before.items():
+                spend(20)
+                total = total + weight * self.of(states[name]["pays"], scope)
+                for to, chance in [
+                    (name, states[name]["stays"]),
+                    *states[name].get("moves", {}).items(),
+                ]:
+                    weights[to] = weight * discount * self.of(chance, scope) + weights.get(to, 0)
+            weights = {name: weight for name, weight in weights.items() if weight}
+            if not weights:
                 return total
             scope = scope | {age: scope[age] + 1 for age in ages}
             if end is not None and self.of(until, scope) != end:
                 (term,) = free_variables(until) - set(ages)
                 scope[term] -= 1
-        return total + weight * self.of(definition["final"], scope)
+        return sum(
+            (w * self.of(states[name]["final"], scope) for name, w in weights.items()), total
+        )
+
+    def _require_valid_chances(self, name: str, scope: Scope) -> None:
+        """In this year, for each state of a value's model.
+
+        A lifelong value excuses the states that it cannot reach: they may be valid on no table.
+        """
+        glossary = self._glossary
+        is_lifelong = glossary.definitions[name]["until"] is None
+        for row in glossary.chances.get(name, {}).values():
+            if self._are_valid(row, scope):
+                continue
+            if not is_lifelong or row in map(glossary.row, glossary.family(name)):
+                raise NoValue
+
+    def _are_valid(self, chances: Sequence[Term], scope: Scope) -> bool:
+        """Whether none is below 0, once the table is mended. A missing entry does not count."""
+
+        def are_valid() -> bool:
+            signs = []
+            for chance in chances:
+                with suppress(LookupError):
+                    signs.append(arithmetic.sign(self.of(chance, scope)))
+            return all(sign in (0, 1) for sign in signs)
+
+        def are_valid_anew() -> bool:
+            self._known.clear()
+            return are_valid()
+
+        if are_valid():
+            return True
+        moving, self._moving = self._moving, {}
+        try:
+            return self._mend(are_valid_anew)
+        finally:
+            self._moving = moving
+            self._known.clear()
+
+    def _least_of(self, index: Term, lower: Term, upper: Term, body: Term, scope: Scope) -> int:
+        """Only its sign is ever asked for: whether a chance is valid in each of some years."""
+        first = int(self.of(lower, scope))
+        if upper is None:
+            calls = (each for each in subterms(body) if isinstance(each, tuple))
+            entries = (e for e in calls if e[0] == "call" and e[1] in self._glossary.theory.columns)
+            youngest = min((self.of(e[2], {**scope, index: first}) for e in entries), default=0)
+            last = first + max(self._last_age + 1 - youngest, 0)
+        else:
+            last = self.of(upper, scope)
+        years = range(first, int(last) + 1)
+        return 0 if all(self._are_valid([body], {**scope, index: at}) for at in years) else -1
 
     def _sum_of(self, index: Term, lower: Term, upper: Term, body: Term, scope: Scope) -> Any:
         first = int(self.of(lower, scope))
@@ -185,6 +257,9 @@ class TermValues:
             )
         witness = self._witnesses[index, body]
         values = {symbol(v): _nearly(point(scope[v])) for v in free_variables(body) - {index}}
+        if self._glossary.chances:
+            # On a table that is not valid, the search for the end would be long and in vain.
+            self.of(body, {**scope, index: max(self._last_age + 1, first)})
         for place in () if witness is None else places_to_try(max(self._last_age + 1, first)):
             spend(20 * (place - first))
             there = values | {symbol(index): place, LAST_AGE: self._last_age}

@@ -9,8 +9,14 @@ import sympy
 from sympy import Basic, Expr, Symbol, oo
 
 from zinsfuss.derivations.checker.replaying import read_fact
-from zinsfuss.derivations.checker.theory import WORDS, Theory
+from zinsfuss.derivations.checker.theory import WORDS, Theory, states_of
 from zinsfuss.derivations.claims import Typed, symbols_of
+from zinsfuss.derivations.terms.covers import (
+    CoverTerms,
+    as_probability,
+    columns_that_end,
+    pays_nothing,
+)
 from zinsfuss.derivations.terms.trees import (
     LOOPS,
     Term,
@@ -24,8 +30,9 @@ from zinsfuss.formulas.core.columns import ix, qaa, sx
 from zinsfuss.formulas.core.differentiation import derivative
 from zinsfuss.formulas.core.entries import in_entry
 from zinsfuss.formulas.core.nodes import Column, Formula, Node, Partial, formulas_in, index
+from zinsfuss.formulas.core.states import StateValue
 from zinsfuss.formulas.core.substitution import binder_parts
-from zinsfuss.formulas.core.symbols import VARIABLES, x
+from zinsfuss.formulas.core.symbols import AGES, VARIABLES, x
 from zinsfuss.formulas.errors import FormulaError
 
 # What makes a table valid, beyond that probabilities lie between 0 and 1.
@@ -54,6 +61,10 @@ class Glossary:
         self.fact = cache(partial(read_fact, self.theory))
         """A relation as the checker reads it."""
         self.definitions: dict[str, dict[str, Any]] = {}
+        """Values that are defined together have one each here, as `states_of` gives them."""
+        self.chances: dict[str, dict[str, list[Term]]] = {}
+        """For a value in a model: by state, the chance of each move out of it and of staying."""
+        self._written: list[dict[str, Any]] = []
         self.formulas: dict[str, Formula] = {}
         self.symbols: dict[str, Symbol] = {symbol.name: symbol for symbol in VARIABLES}
         self._names: dict[Basic, str] = {symbol: symbol.name for symbol in VARIABLES}
@@ -71,17 +82,50 @@ class Glossary:
 
     def name(self, formula: Formula) -> str:
         """Its id; with a prime, if that belongs to another formula."""
-        if formula not in self._names:
-            definition = self._definition(formula)
-            usual = usual_vocabulary().get(formula.id, formula)
-            is_namesake = (usual.formula if isinstance(usual, Node) else usual) != formula
-            name = _plain(formula.id) + "'" * is_namesake
-            while name in self.formulas:
-                name += "'"
-            self.definitions[name] = {"name": name, **definition}
-            self.theory.define(self.definitions[name])
-            self._names[formula], self.formulas[name] = name, formula
+        if formula in self._names:
+            return self._names[formula]
+        definition = self._definition(formula)
+        if isinstance(formula, StateValue) and not pays_nothing(formula):
+            definition["states"] = self._states(formula)
+        else:
+            definition["name"] = self._new_name(formula)
+        self.theory.define(definition)
+        self._written.append(definition)
+        self.definitions |= {each["name"]: dict(each) for each in states_of(definition)}
         return self._names[formula]
+
+    def _new_name(self, formula: Formula) -> str:
+        usual = usual_vocabulary().get(formula.id, formula)
+        is_namesake = (usual.formula if isinstance(usual, Node) else usual) != formula
+        name = _plain(formula.id) + "'" * is_namesake
+        while name in self.formulas:
+            name += "'"
+        self._names[formula], self.formulas[name] = name, formula
+        return name
+
+    def _states(self, value: StateValue) -> list[dict[str, Any]]:
+        """Name the values in all states of its cover in which something is still paid."""
+        cover = value.cover
+        parts = cover.parts | self._as_typed.get(value, {})
+        terms = CoverTerms(cover, {key: self.term(parts[key]) for key in parts}, self.term)
+        if cover.until is None:
+            self._let_end(value)
+        names = {state: self._new_name(cover[state]) for state in cover if state in cover.paying}
+        self.chances |= dict.fromkeys(names.values(), terms.chances)
+        return [terms.state(state, names) for state in names]
+
+    def _let_end(self, value: StateValue) -> None:
+        """Note the columns that must end with the table for its model to be valid there."""
+        ours = {self.formulas[name]: last for name, last in self.theory.in_the_end.items()}
+        for column, last in columns_that_end(value.cover, ours).items():
+            self.theory.in_the_end[self.name(column)] = last
+
+    def _let_probabilities_end(self, series: Term) -> None:
+        """A sum to infinity over a model's probabilities reads that model to the table's end."""
+        called = (self.formulas[name] for name in sorted(set(_names_called(series))))
+        for each in (used for formula in called for used in (formula, *formula.uses)):
+            if isinstance(each, StateValue) and not each.cover.pays and not pays_nothing(each):
+                self._let_end(each)
 
     def formula(self, name: str) -> Formula:
         """The formula that the checker knows by this name."""
@@ -91,17 +135,33 @@ class Glossary:
         assert isinstance(column, Column)
         return in_entry(value, column)
 
+    def family(self, name: str) -> list[str]:
+        """A present value, and those that it can become in later years."""
+        found = [name]
+        for each in found:
+            found += [to for to in self.definitions[each].get("moves", ()) if to not in found]
+        return found
+
+    def row(self, name: str) -> list[Term]:
+        """The chances of staying in a value's state and of each move out of it, if it has one."""
+        formula = self.formulas[name]
+        return self.chances[name].get(formula.state, []) if isinstance(formula, StateValue) else []
+
     def adopts(self, other: "Glossary") -> bool:
-        """Take up another claim's formulas. False if their names would differ here."""
+        """Take up another claim's formulas. False if their names or ends would differ here."""
+        ours = self.theory.in_the_end
+        if other.theory.in_the_end != {name: ours[name] for name in ours if name in other.formulas}:
+            return False
         return all(self.name(formula) == name for name, formula in other.formulas.items())
 
     def needed_by(self, entry: dict[str, Any]) -> list[dict[str, Any]]:
         """The definitions that a certificate's entry calls, and all beneath them, deepest first."""
-        needed = set(_names_called(entry))
-        for name in reversed(self.definitions):
-            if name in needed:
-                needed.update(_names_called(self.definitions[name]))
-        return [definition for name, definition in self.definitions.items() if name in needed]
+        needed, found = {*_names_called(entry), *self.theory.in_the_end}, []
+        for definition in reversed(self._written):
+            if any(each["name"] in needed for each in states_of(definition)):
+                needed.update(_names_called(definition))
+                found.append(definition)
+        return found[::-1]
 
     def _definition(self, formula: Formula) -> dict[str, Any]:
         definition: dict[str, Any] = {"parameters": tuple(map(self._variable, formula.parameters))}
@@ -115,9 +175,13 @@ class Glossary:
             most = _AT_MOST.get(formula, sympy.S.One)
             return definition | ({"at_most": self.term(most)} if formula.is_probability else {})
         parts = formula.parts | self._as_typed.get(formula, {})
-        if "expression" in parts:
-            return definition | {"equals": self.term(parts["expression"])}
-        keys = ("stays", "pays", "until", "final")
+        if "expression" in parts or pays_nothing(formula):
+            return definition | {"equals": self.term(parts.get("expression", sympy.S.Zero))}
+        if not {*formula.ages} <= {*AGES}:
+            definition["ages"] = tuple(map(self._variable, formula.ages))
+        keys = (
+            ("until",) if isinstance(formula, StateValue) else ("stays", "pays", "until", "final")
+        )
         return definition | {key: self.term(parts[key]) if key in parts else None for key in keys}
 
     def _variable(self, symbol: Symbol) -> Term:
@@ -151,7 +215,10 @@ class Glossary:
                 limits = (
                     None if limit == oo else self._term(limit, indices) for limit in (lower, upper)
                 )
-                return kind, own, *limits, self._term(body, {**indices, symbol: own})
+                loop = kind, own, *limits, self._term(body, {**indices, symbol: own})
+                if upper == oo:
+                    self._let_probabilities_end(loop)
+                return loop
             case (head, *parts):
                 return head, *inner(*parts)
         raise FormulaError(f"cannot evaluate {typed}")
@@ -168,7 +235,7 @@ class Glossary:
             orders = parts.pop(0) if head == "partial" else ()
             for parameter, order in zip(formula.parameters, orders, strict=False):
                 formula = Partial.of(formula, parameter, order) if order else formula
-            return Node(formula, *map(self.expression, parts))
+            return as_probability(Node(formula, *map(self.expression, parts)))
         args = [oo if part is None else self.expression(part) for part in parts]
         match head, args:
             case "end", _:

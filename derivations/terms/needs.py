@@ -6,11 +6,13 @@ It is read from the term as typed and from every definition beneath, before anyt
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from zinsfuss.derivations.checker.theory import USUAL_AGES
 from zinsfuss.derivations.terms.glossary import Glossary
 from zinsfuss.derivations.terms.trees import (
     LOOPS,
     Relation,
     Term,
+    ages_in,
     free_variables,
     operands,
     substituted,
@@ -19,7 +21,7 @@ from zinsfuss.derivations.terms.trees import (
 )
 from zinsfuss.formulas.core.symbols import VARIABLES, t
 
-_AGES = (("whole", "x"), ("whole", "y"))
+_AGE = ("whole", "x")
 
 
 class Need(NamedTuple):
@@ -112,7 +114,7 @@ class _Finder:
         if "equals" in definition:
             yield from self.of(definition["equals"], is_derived)
             return
-        until, ages = definition["until"], [p for p in definition["parameters"] if p in _AGES]
+        until, ages = definition["until"], ages_in(definition)
         years = None if until is None else ("-", until, ages[0])
         term = None if years is None else self._glossary.theory.read(years).atom
 
@@ -123,10 +125,13 @@ class _Finder:
             )
 
         year = ("whole", unused_name("k", self._taken))
-        for need in (n for key in ("stays", "pays") for n in self.of(definition[key], is_derived)):
+        family = [self._glossary.definitions[e] for e in self._glossary.family(definition["name"])]
+        yearly = (p for e in family for p in (e["stays"], *e.get("moves", {}).values(), e["pays"]))
+        for need in (need for part in yearly for need in self.of(part, is_derived)):
             last = None if years is None else ("-", years, 1)
             yield self._throughout(self._filled(need, after(year)), year, 0, last, True)
-        for need in self.of(definition["final"], is_derived) if years is not None else ():
+        finals = [each["final"] for each in family if years is not None]
+        for need in (need for final in finals for need in self.of(final, is_derived)):
             yield self._filled(need, after(("max", years, 0)))
 
     def _throughout(
@@ -158,13 +163,12 @@ class _Finder:
     def _at_age_x(self, term: Term, index: Term) -> Term | None:
         """q(x) for q(y + k + 1), if that one age is all that is whole in the term."""
         calls = (each for each in subterms(term) if isinstance(each, tuple) and each[0] == "call")
+        definitions = self._glossary.definitions
         ages = {
             value
             for _, name, *args in calls
-            for parameter, value in zip(
-                self._glossary.definitions[name]["parameters"], args, strict=True
-            )
-            if parameter in _AGES
+            for parameter, value in zip(definitions[name]["parameters"], args, strict=True)
+            if parameter in ages_in(definitions[name])
         }
 
         def at(age: Term, part: Term) -> Term:
@@ -173,7 +177,7 @@ class _Finder:
             return tuple(at(age, each) for each in part)
 
         is_of_one_age = len(ages) == 1 and all(k == "real" for k, _ in free_variables(at(0, term)))
-        return at(_AGES[0], term) if is_of_one_age and index in free_variables(*ages) else None
+        return at(_AGE, term) if is_of_one_age and index in free_variables(*ages) else None
 
     def _filled(self, need: Need, values: dict[Term, Term]) -> Need:
         def filled(relation: Relation) -> Relation:
@@ -187,8 +191,10 @@ class _Finder:
         condition = need.condition
         if condition and need.at_every_age:
             # Its x is any age, and must not capture the x of a value that is put in.
-            others = {v: values[v] for v in free_variables(condition[1]) & values.keys() - {*_AGES}}
-            is_safe = all(_AGES[0] not in free_variables(value) for value in others.values())
+            others = {
+                v: values[v] for v in free_variables(condition[1]) & values.keys() - {*USUAL_AGES}
+            }
+            is_safe = all(_AGE not in free_variables(value) for value in others.values())
             term = substituted(condition[1], others, self._taken)
             condition = (condition[0], term, condition[2]) if is_safe else None
         elif condition:

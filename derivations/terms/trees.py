@@ -16,11 +16,12 @@ from zinsfuss.derivations.checker.polynomials import (
     Poly,
     variables_in,
 )
+from zinsfuss.derivations.checker.theory import USUAL_AGES
 
 Term: TypeAlias = Any
 Relation: TypeAlias = tuple[str, Term, Term]
 
-LOOPS = ("sum", "product", "integral")
+LOOPS = ("sum", "product", "integral", "least")
 _INDEX_NAMES = ("k", "m", "l", "r")
 
 
@@ -79,6 +80,11 @@ def value_and_column(name: str) -> tuple[str, str] | None:
     """
     value, _, column = name.rpartition("@")
     return (value, column) if value else None
+
+
+def ages_in(definition: Mapping[str, Any]) -> list[Term]:
+    """The parameters of a definition that rise by 1 each year."""
+    return [each for each in definition["parameters"] if each in definition.get("ages", USUAL_AGES)]
 
 
 def letter_for(name: str) -> str:

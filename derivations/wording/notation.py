@@ -67,6 +67,12 @@ class Notation:
             )
         return relation(self.plain(smaller), sign.replace(">", "<"), self.plain(larger))
 
+    def chance(self, poly: Poly) -> Relational:
+        """That a chance is at least 0. For 1 less the chances of leaving, that those are ≤ 1."""
+        if poly.constant > 0 and any(number < 0 for number in poly.terms.values()):
+            return relation(self.plain(-poly + 1), "<=", 1)
+        return relation(self.plain(poly), ">=", 0)
+
     def _as_deduction(self, atom: Atom, count: Number, context: Context) -> Poly | None:
         """The sum within k(t), by k(t)."""
         if atom.kind != "sum" or reads_table(atom**1):

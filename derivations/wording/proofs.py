@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from sympy import Basic
 
 from zinsfuss.derivations.checker.linear import Fact
-from zinsfuss.derivations.checker.polynomials import END, ONE, Atom, Poly, in_order, variables_in
+from zinsfuss.derivations.checker.polynomials import END, Atom, Poly, in_order, variables_in
 from zinsfuss.derivations.checker.replaying import Checked, ProofStep
 from zinsfuss.derivations.problems import Problem
-from zinsfuss.derivations.prover.ages import first_terms, horizons, is_recursive
+from zinsfuss.derivations.prover.ages import first_terms, horizons, is_entry, is_recursive
+from zinsfuss.derivations.prover.chances import is_on_chances
 from zinsfuss.derivations.wording.lemmas import Lemmas, is_hypothesis, walk
 from zinsfuss.derivations.wording.notation import Notation, relation
 from zinsfuss.derivations.wording.prose import Part, Sentence, listed, say
@@ -65,7 +66,9 @@ class _ProofTeller:
     def _conditions(self, name: str) -> list[Part]:
         facts = () if name == self._lemmas.claim else self._checked.lemmas[name].goal.context.facts
         stated = [fact for fact in facts if fact not in _USUAL_RANGES and fact.value.atoms]
-        return [", for ", *listed(map(self._write.comparison, stated))] * bool(stated)
+        plain = [self._write.comparison(each) for each in stated if not is_on_chances(each.value)]
+        valid = [", with valid chances"] * (len(plain) < len(stated))
+        return [*[", for ", *listed(plain)] * bool(plain), *valid]
 
     def _proof_of(self, name: str, is_induction: bool) -> list[Sentence]:
         step, cases = self._checked.lemmas[name], []
@@ -100,13 +103,13 @@ class _ProofTeller:
         return say(*opening, *([] if there in opening else [". So ", there]), ".")
 
     def _at_table_end(self, start: Poly, step: ProofStep) -> tuple[list[Basic], ProofStep]:
-        """The mortality that is 1 there, and what that makes of the goal's own values."""
+        """The entries that are known there, and what that makes of the goal's own values."""
         context, theory = step.goal.context, step.goal.context.theory
         values = {atom: context.normal(atom**1) for atom in start.atoms if is_recursive(atom)}
         own = (atom for atom in values if atom.kind == "value")
         years = [theory.recursion(atom).step.replaced(theory.arguments(atom)) for atom in own]
         read = in_order({atom for poly in (start, *years) for atom in first_terms(poly)})
-        ended = {a: ONE for a in read if a.kind == "mortality" and context.normal(a**1) == ONE}
+        ended = {a: last for a in read if is_entry(a) and (last := context.normal(a**1)).is_number}
         while step.rule == "rewrite":
             changes = {context.normal(old).atoms[0]: new for old, new in step.witnesses[0]}
             values = {atom: context.normal(v.replaced(changes)) for atom, v in values.items()}

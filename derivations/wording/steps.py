@@ -9,6 +9,7 @@ from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.replaying import ProofStep
 from zinsfuss.derivations.problems import Problem
 from zinsfuss.derivations.prover.ages import is_recursive
+from zinsfuss.derivations.prover.chances import is_on_chances
 from zinsfuss.derivations.wording.lemmas import Lemmas, is_hypothesis, open_goals, walk
 from zinsfuss.derivations.wording.notation import Notation, relation
 from zinsfuss.derivations.wording.prose import Part, Sentence, listed, say
@@ -20,6 +21,7 @@ _GROUNDS = {
     "factor_of": "the condition on their product",
     "factorwise": "the signs of the product's factors",
     "at_most_one": "the fact that a product of probabilities is at most 1",
+    "term_at": "the condition on the chances",
     "termwise": "the signs of its terms",
 }
 
@@ -66,7 +68,7 @@ class StepTeller:
     def _side_fact(self, step: ProofStep) -> list[Sentence]:
         """Such as that a denominator is not 0. One that only restates a condition goes untold."""
         restates = step.rule == "products" and any(each.goal.sign == "=" for each in step.then)
-        if step.rule == "evident" or restates or not self._is_new(step.goal[1:]):
+        if step.rule in ("evident", "term_at") or restates or not self._is_new(step.goal[1:]):
             return []
         if step.rule == "instance" and step.goal.sign == "=":
             return list(self._citation(step))
@@ -176,7 +178,11 @@ class StepTeller:
     def _signs(self, step: ProofStep) -> list[Sentence]:
         """One sentence for a sign, unless its proof holds more than ranges and lemmas."""
         _, value, sign = step.goal
-        if value.is_number or (step.rule == "evident" and not self._is_new((value, sign))):
+        if (
+            value.is_number
+            or is_on_chances(value)
+            or (step.rule == "evident" and not self._is_new((value, sign)))
+        ):
             return []
         claim = relation(self._for_its_sign(step), sign, 0)
         if not _has_an_argument(step):
@@ -211,12 +217,16 @@ class StepTeller:
         )
 
     def _by_hypothesis(self, step: ProofStep) -> Sentence:
-        """A multiple of next year's goal, and a rest."""
-        context, hypothesis = step.goal.context, step.then[1]
-        multiple = context.normal(step.witnesses[0][0][0].value)
-        later = self._lemmas.called(self._lemmas.cited(hypothesis), hypothesis.witnesses[1])
-        parts = self._write.factored(multiple, context) * later + self._for_its_sign(step.then[2])
-        deeper = (each for each in step.then if each is not hypothesis and _has_an_argument(each))
+        """Multiples of next year's goals, and a rest."""
+        context, cited, parts = (
+            step.goal.context,
+            step.then[1::2],
+            self._for_its_sign(step.then[-1]),
+        )
+        for (multiple, _), hypothesis in zip(step.witnesses[0][:-1], cited, strict=True):
+            later = self._lemmas.called(self._lemmas.cited(hypothesis), hypothesis.witnesses[1])
+            parts += self._write.factored(context.normal(multiple.value), context) * later
+        deeper = (each for each in step.then[::2] if _has_an_argument(each))
         reasons = [sentence for each in deeper for sentence in self.tell(each)]
         return say(relation(parts, step.goal.sign, 0), *self._grounds(step), ".", because=reasons)
 

@@ -1,6 +1,7 @@
 """A verdict in words: what it assumed, and the proof or the counterexample."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
@@ -8,11 +9,13 @@ from sympy import Eq, Expr
 
 from zinsfuss.derivations.claims import Assumption, Verdict
 from zinsfuss.derivations.deciding import Outcome, replayed
+from zinsfuss.derivations.problems import Problem
 from zinsfuss.derivations.refuter.counterexamples import Counterexample
+from zinsfuss.derivations.terms.trees import Term, free_variables
+from zinsfuss.derivations.wording.notation import Notation, relation
 from zinsfuss.derivations.wording.proofs import told
 from zinsfuss.derivations.wording.prose import Part, Sentence, listed, say
-from zinsfuss.formulas.core.columns import COLUMNS
-from zinsfuss.formulas.core.symbols import in_argument_order
+from zinsfuss.formulas.core.symbols import in_argument_order, x
 
 _LONGEST_FRACTION = 10**60
 
@@ -29,8 +32,10 @@ def explanation(outcome: Outcome, with_proof: bool = False) -> Iterator[Sentence
     else:
         assumed = [part for each in outcome.assumed for part in (", ", *_assumption(each))][1:]
         is_complete = outcome.problem is None or outcome.problem.lists_all_needs
-        end = "." if is_complete else ", wherever its terms are defined."
-        yield say("For all tables", " with " * bool(assumed), *assumed, end)
+        defined = "" if is_complete else ", wherever its terms are defined"
+        valid = [*_on_chances(outcome.problem)] if outcome.problem else []
+        end = f"{',' * bool(assumed or defined)} on which the chances are valid:" if valid else "."
+        yield say("For all tables", " with " * bool(assumed), *assumed, defined, end, because=valid)
         if outcome.own_argument:
             yield say(not_replayed(outcome.own_argument))
     if with_proof and outcome.entry and outcome.problem:
@@ -45,6 +50,29 @@ def _assumption(assumption: Assumption) -> tuple[Part, ...]:
     return assumption.relation, " at every age x" * assumption.at_every_age
 
 
+def _on_chances(problem: Problem) -> Iterator[Sentence]:
+    """A sentence for each stretch of years, and one for the end of the table."""
+    glossary, stretches = problem.glossary, defaultdict[tuple[Part, ...], list[Part]](list)
+    for condition in problem.on_chances:
+        _, index, _, last, chance = condition.relation[1]
+        moves = index in free_variables(chance)
+        years = _years(index, last, problem) if moves else ()
+        stretches[years].append(Notation(glossary).chance(glossary.theory.read(chance)))
+    for years, chances in stretches.items():
+        yield say(*listed(dict.fromkeys(chances)), *years, ".")
+    last_entries = glossary.theory.in_the_end.items()
+    if ended := [relation(glossary.formulas[name](x), "=", last) for name, last in last_entries]:
+        why = "death is certain there, and the chances out of a state add up to at most 1"
+        yield say(*listed(ended), f" from some age on, since {why}.")
+
+
+def _years(index: Term, last: Term, problem: Problem) -> tuple[Part, ...]:
+    year = problem.glossary.expression(index)
+    if last is None:
+        return " for every ", relation(year, ">=", 0)
+    return " for ", relation(year, "=", 0), " to ", problem.glossary.expression(last)
+
+
 def _counterexample(found: Counterexample) -> Sentence:
     values = [
         Eq(s, _short(found.values[s]), evaluate=False) for s in in_argument_order(set(found.values))
@@ -52,7 +80,8 @@ def _counterexample(found: Counterexample) -> Sentence:
     lines = [say(*listed(values))] if values else []
     entries = sorted(found.entries.items(), key=lambda entry: entry[0][::-1])
     for _, of_one_age in groupby(entries, key=lambda entry: entry[0][1]):
-        lines.append(say(*listed(_entry(*at, value) for at, value in of_one_age)))
+        own = (relation(found.columns[id](age), "=", value) for (id, age), value in of_one_age)
+        lines.append(say(*listed(own)))
     sides = {"left": found.left, "right": found.right, "left − right": found.difference}
     lines += [say(f"{name} = ", *_number(value)) for name, value in sides.items()]
     return say("Counterexample:", because=lines)
@@ -60,12 +89,6 @@ def _counterexample(found: Counterexample) -> Sentence:
 
 def _short(value: Expr) -> Expr:
     return value.evalf(12) if value.is_Float else value
-
-
-def _entry(column: str, age: int, value: Expr) -> Part:
-    if column not in COLUMNS:
-        return f"{column}({age}) = {value}"
-    return Eq(COLUMNS[column](age), value, evaluate=False)
 
 
 def _number(value: Expr) -> tuple[Part, ...]:

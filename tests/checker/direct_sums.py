@@ -5,6 +5,7 @@ Numbers are fractions. What is irrational has 150 digits, and a derivative is a 
 """
 
 import operator
+from collections import Counter
 from fractions import Fraction
 from functools import cache
 from math import comb, prod
@@ -62,8 +63,10 @@ _REAL += [_exact(_MP.log(2))]
 class World:
     """One table, and one value for each variable. They are drawn when they are first needed."""
 
-    def __init__(self, definitions, seed):
-        self._definitions = {each["name"]: each for each in definitions}
+    def __init__(self, definitions, seed, in_the_end=()):
+        states = (each | state for each in definitions for state in each.get("states", [{}]))
+        self._definitions = {each["name"]: each for each in states}
+        self._in_the_end = dict(in_the_end)
         self._random = Random(seed)
         self.drawn = {"omega": self._random.randint(1, 4)}
         self._is_level = self._random.random() < 0.3
@@ -89,7 +92,7 @@ class World:
                 return self._draw((kind, name), _WHOLE if kind == "whole" else _REAL)
             case ["end"]:
                 return Fraction(self.drawn["omega"])
-            case ["sum" | "product" | "integral" as kind, index, lower, upper, body]:
+            case ["sum" | "product" | "integral" | "least" as kind, index, lower, upper, body]:
                 limits = [self.value(each, scope) for each in (lower, upper) if each is not None]
                 loop = self._integral if kind == "integral" else self._loop
                 return loop(kind, lambda k: self.value(body, scope | {tuple(index): k}), *limits)
@@ -147,6 +150,8 @@ class World:
     def _loop(self, kind, term, lower, upper=None):
         last = _whole(lower) + 2 * _FAR if upper is None else _whole(upper)
         values = [term(k) for k in range(_whole(lower), last + 1)]
+        if kind == "least":
+            return min(values, default=Fraction(0))
         if upper is None and any(values[_FAR:]):
             raise NoValue
         return Fraction(sum(values) if kind == "sum" else prod(values))
@@ -216,6 +221,8 @@ class World:
         key = definition["name"], 0 if self._is_level else min(max(age, -2), end + 2)
         if kind == "mortality" and age >= end:
             return Fraction(1)
+        if definition["name"] in self._in_the_end and age >= end:
+            return Fraction(self._in_the_end[definition["name"]])
         if kind in ("mortality", "probability"):
             moved, self._moved = self._moved, {}  # The other entries stay where they are.
             most, self._moved = self.value(definition["at_most"], scope), moved
@@ -224,16 +231,27 @@ class World:
 
     def _present_value(self, definition, scope):
         """The sum of each year's payment, times the chance to get there, discounted."""
-        ages = [each for each in scope if each in (("whole", "x"), ("whole", "y"))]
+        lives = [*map(tuple, definition.get("ages", [("whole", "x"), ("whole", "y")]))]
+        ages = [each for each in scope if each in lives]
         discount = self._operation("/", [Fraction(1), 1 + scope["real", "i"]])
         until = definition["until"]
         end = None if until is None else self.value(until, scope)
-        found, weight = Fraction(0), Fraction(1)
+        found, weights = Fraction(0), {definition["name"]: Fraction(1)}
+
+        def due(part):
+            return sum(
+                w * self.value(self._definitions[s][part], scope) for s, w in weights.items()
+            )
+
         for _ in range(_FAR):
             if end is not None and scope[ages[0]] >= end:
-                return found + weight * self.value(definition["final"], scope)
-            found += weight * self.value(definition["pays"], scope)
-            if not (weight := weight * self.value(definition["stays"], scope) * discount):
+                return found + due("final")
+            found, later = found + due("pays"), Counter()
+            for name, weight in weights.items():
+                state = self._definitions[name]
+                for to, chance in [(name, state["stays"]), *state.get("moves", {}).items()]:
+                    later[to] += weight * self.value(chance, scope) * discount
+            if not (weights := {name: weight for name, weight in later.items() if weight}):
                 return found
             scope = scope | {age: scope[age] + 1 for age in ages}
             if end is not None and self.value(until, scope) != end:
@@ -247,7 +265,7 @@ def trials(entry, count):
     """For each of these worlds that meets the conditions: is the claim true? What was drawn?"""
     everywhere = [{("whole", "x"): age} for age in sorted(range(-12, 13), key=abs)]
     for seed in range(count):
-        world = World(entry["definitions"], seed)
+        world = World(entry["definitions"], seed, entry.get("in_the_end", ()))
         try:
             if all(world.holds(each, {}) for each in entry["conditions"]) and all(
                 world.holds(each, at) for at in everywhere for each in entry["at_every_age"]

@@ -2,6 +2,8 @@
 
     define f(a) = a^2                     also: value(stays=..., pays=..., until=..., final=...)
     define g(x) = mortality(1)            a column of this kind, with the most that it can be
+    define f(x, i) = states(V=value(stays=..., moves=[(W, ...)]), W=value(...), until=...)
+    finally p = 0                         a column's value from ω on
     always w(x) >= 0                      an assumption at every age
     share a + b                           a shared term
     lemma L: a^2 > 0 if a > 0             `with assumptions` and `induction on n` may follow
@@ -55,7 +57,7 @@ def _data(node):
             return [_OPERATORS[type(operator)], _data(left), _data(right)]
         case ast.Compare(left, [sign], [right]):
             return [_SIGNS.get(type(sign), "?"), _data(left), _data(right)]
-        case ast.Call(ast.Name("Sum" | "Product" | "Integral" as kind), [body, limits]):
+        case ast.Call(ast.Name("Sum" | "Product" | "Integral" | "Least" as kind), [body, limits]):
             return [kind.lower(), *_data(limits), _data(body)]
         case ast.Call(ast.Name(name), args):
             return [*(() if name in _BUILT_IN else ["call"]), name, *map(_data, args)]
@@ -77,11 +79,20 @@ def definition(text):
     match body:
         case ast.Call(ast.Name("value"), [], parts):
             return own | {"until": None, "final": 0} | {p.arg: _data(p.value) for p in parts}
+        case ast.Call(ast.Name("states"), [], parts):
+            shared = {p.arg: _data(p.value) for p in parts if p.arg in ("until", "ages")}
+            states = [_state(p.arg, p.value.keywords) for p in parts if p.arg not in shared]
+            return {"parameters": own["parameters"], "until": None, "states": states} | shared
         case ast.Call(
             ast.Name("mortality" | "probability" | "age" | "entry" | "end" as kind), most
         ):
             return own | {"column": kind} | ({"at_most": _data(*most)} if most else {})
     return own | {"equals": _data(body)}
+
+
+def _state(name, parts):
+    own = {"stays": 0, "moves": [], "pays": 0, "final": 0} | {p.arg: _data(p.value) for p in parts}
+    return own | {"name": name, "moves": {to: chance for (_, to), chance in own["moves"]}}
 
 
 def _statement(text):
@@ -101,6 +112,9 @@ def entry_of(text):
                 definitions.append(definition(rest))
             case "always" | "share":
                 entry["shared" if word == "share" else "at_every_age"] += terms(rest)
+            case "finally":
+                name, last = rest.split(" = ")
+                entry.setdefault("in_the_end", {})[name] = terms(last)[0]
             case "lemma":
                 name, statement = rest.split(": ")
                 part = {"name": name} | _statement(statement)

@@ -2,5 +2,6 @@
 
 `directions` finds which variables move from year to year. `as_lemma` states the goal for any age.
 `years` writes out one year, and proves the base cases. What then remains is about next year, and
-`equations` or `inequalities` gets it from the induction hypothesis.
+`equations` or `inequalities` gets it from the induction hypothesis. `states` restates a goal
+for the other states of a model.
 """

@@ -29,6 +29,7 @@ from zinsfuss.derivations.prover.ages import (
     unused_variable,
 )
 from zinsfuss.derivations.prover.assumed import solved
+from zinsfuss.derivations.prover.chances import is_on_chances, known_chances
 from zinsfuss.derivations.prover.induction.directions import Direction, directions
 from zinsfuss.derivations.prover.proofs import Lemma, Proof, Stuck, by, first
 
@@ -55,7 +56,7 @@ def by_induction(search: Search, goal: Goal, induct: Induct, most_directions: in
         earlier = search.lemmas.get(conclusion, ())
         if proof := first(cite(search, goal, lemma, forth) for lemma in earlier):
             return proof
-        lasting, complete = _choices(search, conclusion.value, context, renamed)
+        lasting, complete = _choices(search, conclusion, context, renamed)
         # With fewer conditions, the goal may have become false.
         is_weaker = set(lasting) != set(complete)
         is_worth_trying = is_weaker and not search.fails_on_a_sample(
@@ -130,9 +131,10 @@ def _renaming(search: Search, goal: Goal, direction: Direction) -> tuple[Values,
 
 
 def _choices(
-    search: Search, value: Poly, context: Context, direction: Direction
+    search: Search, conclusion: Fact, context: Context, direction: Direction
 ) -> tuple[list[Fact], list[Fact]]:
     """Two choices of conditions: those that hold a year later too, and all that matter."""
+    value = conclusion.value
     facts = bearing_on(search, value, context)
     own = variables_in(value) | search.fixed
     lasting = [
@@ -150,20 +152,25 @@ def _choices(
         for f in lasting
     ]
     ends = known_horizons(value, context)
+    if conclusion.sign != "=":
+        ends += known_chances(value, context, search.glossary)
     return without_repeats(context, [*lasting, *ends]), without_repeats(context, [*facts, *ends])
 
 
 def bearing_on(search: Search, value: Poly, context: Context) -> list[Fact]:
     """The facts that share a variable with the value, directly or through other facts.
 
-    An equation such as n = 5 is left out once its variable no longer occurs.
+    An equation such as n = 5 is left out once its variable no longer occurs. So are the conditions
+    on chances, which a lemma states for its own years.
     """
     linked = variables_in(value) | search.fixed
 
     def is_live(fact: Fact) -> bool:
         if fact.sign == "=" and (found := solved(fact.value)) and found[0].kind in VARIABLES:
             return found[0] in linked
-        return not fact.value.is_number and fact.value.slope(END) <= 0
+        return (
+            not (fact.value.is_number or is_on_chances(fact.value)) and fact.value.slope(END) <= 0
+        )
 
     facts = [(fact, variables_in(fact.value)) for fact in context.facts if is_live(fact)]
     while more := {each for _, own in facts if own & linked for each in own} - linked:

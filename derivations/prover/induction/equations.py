@@ -14,7 +14,7 @@ This comes to an end, because the goals have bounded degree in finitely many pre
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from zinsfuss.derivations.checker import rules
@@ -33,7 +33,8 @@ from zinsfuss.derivations.prover.induction.as_lemma import (
 )
 from zinsfuss.derivations.prover.induction.directions import Direction
 from zinsfuss.derivations.prover.induction.span import Space, Vector
-from zinsfuss.derivations.prover.induction.years import Year, make_induction
+from zinsfuss.derivations.prover.induction.states import in_other_states
+from zinsfuss.derivations.prover.induction.years import Year, join_circles
 from zinsfuss.derivations.prover.known import rewrite_by_results
 from zinsfuss.derivations.prover.preparing import prepared
 from zinsfuss.derivations.prover.proofs import EVIDENT, Lemma, Proof, Stuck
@@ -46,24 +47,13 @@ if TYPE_CHECKING:
 class _JointLemma:
     """One of the lemmas that are proved together, a *member* of the induction.
 
-    It says that `scale` times `vector` is 0. `start` is that statement as a goal, and `cites` has
-    the members whose hypotheses its proof uses.
+    It says that `scale` times `vector` is 0. `start` is that statement as a goal.
     """
 
     lemma: Lemma
     start: Goal
     vector: Vector
     scale: Poly
-    cites: list[_JointLemma] = field(default_factory=list)
-
-    def reaches(self) -> set[_JointLemma]:
-        """The members that its proof cites, those that theirs cite, and so on."""
-        reached: set[_JointLemma] = set()
-        newest = set(self.cites)
-        while newest:
-            reached |= newest
-            newest = {later for each in newest for later in each.cites} - reached
-        return reached
 
 
 class EquationInduction:
@@ -75,23 +65,28 @@ class EquationInduction:
     def prove(self, lemma: Lemma, start: Goal) -> None:
         """Set the lemma's proof, or raise `Stuck`.
 
-        The list of members grows while their steps are proved. Members that cite each other in a
-        circle then become one induction. One that is in no circle is an ordinary lemma.
+        The list of members grows while their steps are proved. For a model it is first guessed
+        that the lemma holds in the other states too, which gives the plainest members.
         """
         self.space = Space(start.value, start.context)
         if rules.is_evident(start):
             raise Stuck
+        self.may_guess, self.has_guessed = True, False
+        try:
+            self._prove(lemma, start)
+        except Stuck:
+            if not self.has_guessed:
+                raise
+            self.may_guess, lemma.together = False, []
+            self._prove(lemma, start)
+
+    def _prove(self, lemma: Lemma, start: Goal) -> None:
         scaled = self.space.scaled(start.value, start.context)
         is_usable = rules.is_evident(Goal(start.context, scaled.factor, "!="))
         self.members = [
             _JointLemma(lemma, start, scaled.vector if is_usable else {}, scaled.factor)
         ]
-        years = {member: _InductionStep(self, member).prove() for member in self.members}
-        reached = {member: member.reaches() for member in self.members}
-        for member in self.members:
-            circle = [m for m in self.members if m in reached[member] and member in reached[m]]
-            if circle and not member.lemma.together:
-                make_induction([each.lemma for each in circle], [years[each] for each in circle])
+        join_circles({each.lemma: _InductionStep(self, each).prove() for each in self.members})
         for member in self.members[1:]:
             self.search.lemmas.setdefault(member.lemma.statement.conclusion, []).append(
                 member.lemma
@@ -167,16 +162,37 @@ class _InductionStep:
         scaled = self._induction.space.scaled(later, self._next)
         usable = [each for each in self._induction.members if self._citation(each)]
         weights = self._induction.space.combination(scaled.vector, [m.vector for m in usable])
+        if weights is None and self._induction.may_guess:
+            weights = self._with_other_states(scaled.vector, usable)
         if weights is None:
             usable, weights = [self._new_member(scaled.primitive, scaled.vector)], {0: ONE}
         for place, share in weights.items():
             member, proof = usable[place], self._citation(usable[place])
             if proof is None:
                 raise Stuck
-            self._member.cites.append(member)
             share = (scaled.factor * share * self._next.inverse(member.scale)).replaced(self._forth)
             value = member.lemma.statement.conclusion.value.replaced(self._forth)
             self._add(value, weight * share, proof)
+
+    def _with_other_states(
+        self, target: Vector, usable: list[_JointLemma]
+    ) -> dict[int, Poly] | None:
+        """The weights if this member's like in other states will do. Those needed join `usable`."""
+        space, glossary = self._induction.space, self._search.glossary
+        others = in_other_states(self._member.start.value, self._direction, glossary)
+        known = [each.vector for each in usable]
+        scaled = [space.scaled(each, self._next) for each in map(self._next.normal, others) if each]
+        scaled = [each for each in scaled if each.vector not in known]
+        weights = scaled and space.combination(target, known + [each.vector for each in scaled])
+        if not weights:
+            return None
+        self._induction.has_guessed = True
+        found = {place: weights[place] for place in weights if place < len(known)}
+        for place, each in enumerate(scaled, len(known)):
+            if place in weights:
+                found[len(usable)] = weights[place]
+                usable.append(self._new_member(each.primitive, each.vector))
+        return found
 
     def _add(self, zero: Poly, weight: Poly, proof: Proof) -> None:
         self._weights[zero] = self._weights.get(zero, ZERO) + weight

@@ -5,45 +5,79 @@ qg(x), so it is enough to look at qg(x) = 1, where it is 0, and at qg(x) = 0. Th
 v·G(x + 1) + v: a positive multiple of the induction hypothesis, plus a rest that is positive.
 
 For higher powers of an entry, Bernstein coefficients take the place of the two ends.
+
+In a model, the same goal for each other state serves as a hypothesis too. Its multiple is the
+discounted chance of that state, which is at least 0 on a valid table.
 """
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from zinsfuss.derivations.checker import rules
 from zinsfuss.derivations.checker.linear import Fact
-from zinsfuss.derivations.checker.polynomials import ONE, Poly
+from zinsfuss.derivations.checker.polynomials import ONE, ZERO, Poly, total
 from zinsfuss.derivations.checker.rules import Factor, Goal
 from zinsfuss.derivations.prover.ages import is_entry, is_recursive, sorted_polys
 from zinsfuss.derivations.prover.algebra import quotient
+from zinsfuss.derivations.prover.chances import by_the_conditions, have_chances
 from zinsfuss.derivations.prover.induction.as_lemma import pairs_for
 from zinsfuss.derivations.prover.induction.directions import Direction
-from zinsfuss.derivations.prover.induction.years import Year, make_induction
-from zinsfuss.derivations.prover.proofs import Lemma, Proof, Stuck, by, evidently
+from zinsfuss.derivations.prover.induction.states import in_other_states, values_in_models
+from zinsfuss.derivations.prover.induction.years import Year, join_circles
+from zinsfuss.derivations.prover.proofs import Lemma, Proof, Stuck, by, evidently, lemmas_cited
 from zinsfuss.derivations.prover.ranges import by_range, elimination_order, without_denominators
 
 if TYPE_CHECKING:
     from zinsfuss.derivations.prover.proof_search import Search
 
 
-class SignInduction:
-    """One induction on the sign of one polynomial."""
+def prove_by_induction(search: Search, lemma: Lemma, start: Goal, direction: Direction) -> None:
+    """Set the lemma's proof, or raise `Stuck`."""
+    others = (
+        search.lemma(lemma.statement.conditions, Fact(start.context.normal(value), start.sign))
+        for value in in_other_states(start.value, direction, search.glossary)
+    )
+    likely = {own: goal for own, goal in others if not search.fails_on_a_sample(goal)}
+    if likely:
+        with suppress(Stuck):
+            return _prove_together(search, {lemma: start} | likely, direction)
+        lemma.together = []
+    return _prove_together(search, {lemma: start}, direction)
 
-    def __init__(self, search: Search, lemma: Lemma, start: Goal, direction: Direction) -> None:
-        self._search, self._lemma = search, lemma
-        self._year = Year(search, start, direction)
-        self._forth = direction.after(1)
-        self._is_cited = False
 
-    def prove(self) -> None:
-        """Set the lemma's proof, or raise `Stuck`."""
-        chain = self._year.chain
-        self._lemma.proof = chain.close(self._this_year(chain.goal, frozenset()))
-        if self._lemma.proof is None:
+def _prove_together(search: Search, starts: Mapping[Lemma, Goal], direction: Direction) -> None:
+    """Prove the first lemma, and those of the others that are needed for it."""
+    needed, years = [*starts][:1], {}
+    for lemma in needed:
+        years[lemma] = year = Year(search, starts[lemma], direction)
+        lemma.proof = _SignStep(search, year, [*starts]).prove()
+        needed += [e for e in lemmas_cited(lemma.proof) if e in starts and e not in needed]
+    join_circles(years)
+    for lemma in needed[1:]:
+        search.lemmas.setdefault(lemma.statement.conclusion, []).append(lemma)
+
+
+class _SignStep:
+    """The step for one lemma, in which each of the `lemmas` holds a year later."""
+
+    def __init__(self, search: Search, year: Year, lemmas: Sequence[Lemma]) -> None:
+        self._search, self._year, self._lemmas = search, year, lemmas
+        self._forth = year.direction.after(1)
+
+    def prove(self) -> Proof:
+        """Raises `Stuck` if there is no proof."""
+        chain, proof = self._year.chain, None
+        if values_in_models(self._year.start.value, self._year.direction, self._search.glossary):
+            proof = evidently(chain.goal) or self._by_hypotheses(chain.goal)
+        if proof is None:
+            have_chances(chain)
+            proof = self._this_year(chain.goal, frozenset())
+        if (whole := chain.close(proof)) is None:
             raise Stuck
-        if self._is_cited:
-            make_induction([self._lemma], [self._year])
+        return whole
 
     def _this_year(self, goal: Goal, used: frozenset[Fact]) -> Proof | None:
         """Remove this year's entries one by one, by their ranges, until only next year is left."""
@@ -60,32 +94,65 @@ class SignInduction:
         )
 
     def _next_year(self, goal: Goal) -> Proof | None:
-        """Split the goal into a multiple of the hypothesis and a rest, and show the sign of each.
+        return self._by_hypotheses(goal) or self._search.prove(goal)
 
-        For a goal "> 0", one of the two must be above 0, and the other at least 0.
+    def _by_hypotheses(self, goal: Goal) -> Proof | None:
+        """Split the goal into multiples of the hypotheses and a rest, and show the sign of each.
+
+        For a goal "> 0", the first multiple or the rest must be above 0, and all else at least 0.
         """
-        context, (value, sign) = goal.context, self._lemma.statement.conclusion
-        later = Goal.of(context, value.replaced(self._forth), sign)
-        hypothesis = by(later, rules.instance, self._lemma, pairs_for(self._lemma, self._forth))
-        for multiple in _multiples(goal, later.value) if hypothesis else ():
+        sign, hypotheses = self._lemmas[0].statement.conclusion.sign, self._hypotheses(goal)
+        for multiples in _multiples(goal, [*hypotheses]):
+            rest = goal.context.normal(goal.value - total(m * h for h, m in multiples.items()))
             for own, other in [(">", ">=")] * (goal.sign == sign == ">") + [(">=", goal.sign)]:
-                rest = context.normal(goal.value - multiple * later.value)
-                of_multiple = self._search.prove(Goal(context, multiple, own))
-                of_rest = of_multiple and self._search.prove(Goal(context, rest, other))
-                if hypothesis and of_multiple and of_rest:
-                    self._is_cited = True
-                    known = [Factor(multiple, 1, own), Factor(later.value, 1, sign)]
-                    terms = [known, [Factor(rest, 1, other)]]
-                    return Proof(rules.products, (terms,), (of_multiple, hypothesis, of_rest))
-        return self._search.prove(goal)
+                terms = [
+                    [Factor(multiple, 1, ">=" if place else own), Factor(later, 1, sign)]
+                    for place, (later, multiple) in enumerate(multiples.items())
+                ]
+                terms.append([Factor(rest, 1, other)])
+                if proofs := self._signs(goal, terms, hypotheses):
+                    return Proof(rules.products, (terms,), proofs)
+        return None
+
+    def _hypotheses(self, goal: Goal) -> dict[Poly, Proof]:
+        """Each lemma's value a year later, if its conditions hold then."""
+        found = {}
+        for lemma in self._lemmas:
+            value, sign = lemma.statement.conclusion
+            later = Goal.of(goal.context, value.replaced(self._forth), sign)
+            pairs = pairs_for(lemma, self._forth)
+            if proof := by(later, rules.instance, lemma, pairs, then=by_the_conditions):
+                found[later.value] = proof
+        return found
+
+    def _signs(
+        self, goal: Goal, terms: list[list[Factor]], hypotheses: Mapping[Poly, Proof]
+    ) -> tuple[Proof, ...]:
+        """A proof for each factor, or none at all."""
+        proofs = []
+        for own, *later in terms:
+            proof = self._search.prove(Goal(goal.context, own.value, own.sign or ""))
+            if proof is None:
+                return ()
+            proofs += [proof, *(hypotheses[each.value] for each in later)]
+        return tuple(proofs)
 
 
-def _multiples(goal: Goal, hypothesis: Poly) -> list[Poly]:
-    """The factors worth trying: each makes one term of the hypothesis equal to the goal's."""
-    context = goal.context
-    own, new = hypothesis.coefficients(is_recursive), goal.value.coefficients(is_recursive)
-    shared = own.keys() & new.keys()
-    found = (
-        quotient(new[term], own[term], context) for term in sorted_polys(shared - {ONE} or shared)
-    )
-    return list(dict.fromkeys(filter(None, found)))
+def _multiples(goal: Goal, hypotheses: Sequence[Poly]) -> list[dict[Poly, Poly]]:
+    """The choices of a factor for each hypothesis that are worth trying.
+
+    Each factor makes one term of its hypothesis, which no other one has, equal to the goal's.
+    """
+    new = goal.value.coefficients(is_recursive)
+    parts = {each: each.coefficients(is_recursive) for each in hypotheses}
+    choices: dict[Poly, list[Poly | None]] = {}
+    for hypothesis, own in parts.items():
+        terms = set(own).difference(*(other for other in parts.values() if other is not own))
+        terms = terms if len(parts) > 1 else terms & new.keys()
+        chosen = sorted_polys(terms - {ONE} or terms)
+        choices[hypothesis] = [quotient(new.get(t, ZERO), own[t], goal.context) for t in chosen]
+    found: list[dict[Poly, Poly]] = []
+    for place in range(max(map(len, choices.values()), default=0)):
+        picked = {h: m for h, own in choices.items() if own and (m := own[place % len(own)])}
+        found += [picked] * (bool(picked) and picked not in found)
+    return found

@@ -6,7 +6,7 @@ reached the end of the table.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from zinsfuss.derivations.checker import axioms, rules
@@ -38,6 +38,7 @@ from zinsfuss.derivations.prover.proofs import (
     Stuck,
     equation,
     inside_loop,
+    lemmas_cited,
 )
 
 if TYPE_CHECKING:
@@ -141,17 +142,15 @@ class Year:
         return unfolded(atom, context)
 
     def _first_term(self, loop: Atom, context: Context) -> Equation | None:
-        """The same for a sum or product. If only a loop inside it starts now, that one is split."""
-        if loop.kind not in LOOPS:
-            return None
+        """The same for a sum or product. If only something inside it starts now, that is taken."""
         if not any(map(self._is_due, all_ages(loop**1, self.theory))):
             if loop not in self._ageless:
                 return None
         elif not any(map(self._is_due, own_ages(loop, self.theory))):
             try:
-                return inside_loop(loop, context, self._first_term, in_loops=False)
+                return inside_loop(loop, context, self._first_year, in_loops=False)
             except _NeedsCase as case:
-                # An inner product may be empty in the first term only: take that term off first.
+                # What is inside may have no year in the first term only: take that term off first.
                 index, _ = context.inside(loop.kind, loop.args[:-1], loop**1)
                 at_first = case.years.replaced({index: ZERO})
                 if not context.knows(-at_first):
@@ -165,7 +164,26 @@ def _require_a_year(years: Poly | None, context: Context) -> None:
         raise _NeedsCase(years)
 
 
-def make_induction(lemmas: Sequence[Lemma], years: Sequence[Year]) -> None:
+def join_circles(years: Mapping[Lemma, Year]) -> None:
+    """Lemmas that cite each other in a circle become one induction. The others need none."""
+    cites = {each: years.keys() & lemmas_cited(each.proof) for each in years if each.proof}
+
+    def reached_from(lemma: Lemma) -> set[Lemma]:
+        found: set[Lemma] = set()
+        newest = cites[lemma]
+        while newest:
+            found |= newest
+            newest = {later for each in newest for later in cites[each]} - found
+        return found
+
+    reached = {lemma: reached_from(lemma) for lemma in years}
+    for lemma in years:
+        circle = [each for each in years if each in reached[lemma] and lemma in reached[each]]
+        if circle and not lemma.together:
+            _make_induction(circle, [years[each] for each in circle])
+
+
+def _make_induction(lemmas: Sequence[Lemma], years: Sequence[Year]) -> None:
     """Make one induction of lemmas that cite each other a year later.
 
     The checker needs a *measure*: a whole number that falls each year, and stays at least 0. That
@@ -222,10 +240,17 @@ def _at_table_end(year: Year, goal: Goal) -> Proof:
         is_endless = atom.kind in ("value", "series") and years_left(atom, year.theory) is None
         if not is_endless or (ages and not any(context.knows(age - END**1) for age in ages)):
             return None
-        return unfolded(atom, context) if atom.kind == "value" else split_off(atom, ONE, context)
+        if atom.kind == "value":
+            return unfolded(atom, context)
+        return inside_loop(atom, context, last_of_a_term, False) or split_off(atom, ONE, context)
+
+    def last_of_a_term(atom: Atom, context: Context) -> Equation | None:
+        dies_out = atom.kind == "value" and year.theory.years_to_outlive(atom)
+        return unfolded(atom, context) if dies_out else None
 
     chain = ProofChain(goal)
-    for _ in range(_MOST_CASES):
+    # In a model, someone may pass through each of its states before all have died.
+    for _ in range(_MOST_CASES + 2 * len(year.search.glossary.chances)):
         chain.extend(prepared(year.search, chain.goal))
         if not chain.rewrite_by(last_year):
             break

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
-from sympy import Basic
+from sympy import Basic, true
 
 from zinsfuss.api.core.calling import public
 from zinsfuss.api.core.files import replacing
@@ -28,7 +28,9 @@ from zinsfuss.derivations.library import faults, prove_steps, prove_theorem, the
 from zinsfuss.derivations.wording.as_typed import printable
 from zinsfuss.derivations.wording.prose import Sentence, as_latex, say
 from zinsfuss.derivations.wording.verdicts import explanation
+from zinsfuss.formulas.catalogue import usual_vocabulary
 from zinsfuss.formulas.core.display import as_typed
+from zinsfuss.formulas.core.nodes import formulas_in
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.formulas.notes import notes_to
 from zinsfuss.tables.sheet import read_text
@@ -189,7 +191,9 @@ def prove(
 
 
 def _each_of(assumptions: Assumptions) -> list[str | Basic]:
-    return [assumptions] if isinstance(assumptions, str | Basic) else list(assumptions)
+    """SymPy makes `true` of m >= 0 if m is declared so, and that adds nothing."""
+    given = [assumptions] if isinstance(assumptions, str | Basic) else list(assumptions)
+    return [each for each in given if each is not true]
 
 
 def _is_an_id(claim: object, assumptions: list[str | Basic]) -> bool:
@@ -253,5 +257,6 @@ def _links(claim: str | Basic | PathLike[str], assuming: list[str | Basic]) -> l
     if isinstance(claim, str):
         return (parse_derivation if "\n" in claim.strip() else parse_claim)(claim, assuming)
     relation = Claim.of(claim).relation
-    own = {symbol.name: symbol for symbol in relation.free_symbols}
+    own = {each.id: each for each in formulas_in(relation) if each.id not in usual_vocabulary()}
+    own |= {symbol.name: symbol for symbol in relation.free_symbols}
     return [Link(Claim(relation, parse_assumptions(assuming, with_own(own, ""))), None)]
