@@ -132,8 +132,9 @@ class Theory:
         else:
             if years.atom and years.atom in set(parameters) - set(ages):
                 later[years.atom] = years - 1
-            runs_out = years.is_whole and years.replaced(later) == years - 1
-            require(runs_out, f"{name} does not run out")
+            require(
+                years.is_whole and years.replaced(later) == years - 1, f"{name} does not run out"
+            )
         arguments, plain = [later.get(each, each**1) for each in parameters], (0,) * len(parameters)
         for own, (pays, final, chances) in states.items():
             carried = total(
