@@ -1,31 +1,37 @@
 """The distribution of the amount that meets an obligation."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from graphlib import TopologicalSorter
 from itertools import count
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sympy import Dummy, Expr, S
+from sympy import Dummy
 
-from zinsfuss.derivations.refuter.exact import ExactEvaluator
-from zinsfuss.formulas.core.nodes import Node, index
-from zinsfuss.formulas.core.present_value import v
-from zinsfuss.formulas.core.substitution import substitute
-from zinsfuss.formulas.core.symbols import i, t, x
+from zinsfuss.derivations.arguments import canonical
+from zinsfuss.formulas.core.columns import birth_years
+from zinsfuss.formulas.core.events import OWED, as_cover
+from zinsfuss.formulas.core.nodes import Explicit, InEntry, Node
+from zinsfuss.formulas.core.present_value import PresentValue, v
+from zinsfuss.formulas.core.states import Cover, StateValue
+from zinsfuss.formulas.core.substitution import exact, substitute
+from zinsfuss.formulas.core.symbols import i, n, t
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.formulas.pensions.obligations import OBLIGATIONS, Obligation, amount, lapsing
+from zinsfuss.formulas.pensions.obligations import COVERS, amount
 from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.function import CompiledFunction, Doubles
-from zinsfuss.numeric.valuation import Valuation
+from zinsfuss.numeric.lattice import Lattice, evaluator_for
+from zinsfuss.numeric.projection.sampling import SEEDS, Sampler
+from zinsfuss.numeric.valuation import Valuation, whole
 
-# The value of an expression, given how many years have passed.
-Evaluate = Callable[[Expr, dict[Expr, int]], Fraction]
+MOST_OUTCOMES = 100_000
+USUAL_LIVES, MOST_LIVES = 100_000, 10_000_000
+# Those of all positions together, which are held at once.
+_MOST_HELD = 10_000_000
 
-# The years that an obligation has run, and those of a pension that it has turned into.
-_YEARS = index("year"), index("later")
-_NEXT_AMOUNT = Dummy("B", real=True)
+_PAID, _LATER = Dummy("paid", real=True), Dummy("B", real=True)
+_AMOUNT, _DISCOUNTED = amount(_PAID, _LATER), v**n * _PAID
 
 # What a sum of probabilities may fall short of a level that it reaches exactly.
 _ROUNDING = 1e-13
@@ -33,18 +39,14 @@ _ROUNDING = 1e-13
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
-    """Each amount that can occur, rising, with its probability."""
+    """Amounts, rising, with their probabilities."""
 
     amounts: Doubles
     probabilities: Doubles
-
-    @property
-    def mean(self) -> float:
-        return float(self.probabilities @ self.amounts)
-
-    @property
-    def variance(self) -> float:
-        return float(self.probabilities @ (self.amounts - self.mean) ** 2)
+    mean: float
+    variance: float
+    is_exact: bool
+    """If not, the amounts are those of simulated lives. Mean and variance are exact anyway."""
 
     def quantile(self, level: ArrayLike) -> Doubles:
         """The least amount that suffices with at least this probability."""
@@ -56,85 +58,125 @@ class Outcomes:
         return self.amounts[np.where(levels == 1, last, np.minimum(at, last))]
 
 
+@dataclass(frozen=True)
+class Contract:
+    """What a quantity is the value of: a cover, for someone in a state, at a node's arguments."""
+
+    node: Node
+    cover: Cover
+    state: str
+
+
+def contract_of(valuation: Valuation) -> Contract:
+    """An error says why, if the quantity does not tell what is paid in each outcome."""
+    node, settings = valuation.quantity, {s: exact(at) for s, at in valuation.settings.items()}
+    while isinstance(node, Node) and isinstance(node.formula, Explicit):
+        if node.formula in COVERS:
+            break
+        node = node.expression
+    value = node.formula if isinstance(node, Node) else None
+    is_a_value = isinstance(value, PresentValue | StateValue) and not isinstance(value, InEntry)
+    if valuation.order or valuation.benefits or not (is_a_value or value in COVERS):
+        raise FormulaError(
+            "a distribution is known for one present value, or a cover in one state; not for a "
+            f"sum, a multiple, a derivative or a benefit vector, as {valuation.name} is here"
+        )
+    if isinstance(value, StateValue) and value not in COVERS:
+        if not value.is_discounted_once:
+            raise FormulaError(f"{value.id} is no value of payments, so it has no distribution")
+        return Contract(node, value.cover.rewritten_from or value.cover, value.state)
+    if node.arguments.get(t, 1) != 1:
+        raise FormulaError(f"the distribution is that of {node.formula()}, paid yearly")
+    if value in COVERS:
+        return Contract(node, *COVERS[value])
+    assert isinstance(value, PresentValue)
+    given = {name: substitute(each, settings) for name, each in node.arguments.items()}
+    return Contract(node, as_cover(value, given), OWED)
+
+
 def outcomes_of(
-    valuation: Valuation, age: int, rate: Fraction, spouse_age: int | None = None
+    valuation: Valuation,
+    age: int,
+    rate: Fraction,
+    spouse_age: int | None = None,
+    lives: int = USUAL_LIVES,
+    seed: int = 0,
 ) -> Outcomes:
-    """Every amount that an obligation can come to at one age and rate, with its probability."""
-    obligation = _obligation(valuation)
+    """Every amount that an obligation can come to, or if they are too many, those of some lives."""
+    whole(lives, "the number of runs", range(2, MOST_LIVES + 1))
+    whole(seed, "the seed", SEEDS)
+    contract = contract_of(valuation)
     # Whatever is wrong with the age, the rate or the basis is said here, as for a value.
     CompiledFunction(valuation)(age, float(rate), spouse_age)
-    scope = valuation.scope(age, spouse_age) | {i: rate}
-    evaluator = ExactEvaluator(
-        lambda *at: Fraction(valuation.entry(*at)),
-        valuation.last_entry,
-        valuation.birth_year is not None,
-    )
-
-    def evaluate(expression: Expr, years: dict[Expr, int]) -> Fraction:
-        return evaluator.value(expression, scope | years)
-
-    amounts, chances = _outcomes(obligation, {}, {}, evaluate)
-    distinct, places = np.unique(amounts[chances > 0], return_inverse=True)
-    return Outcomes(distinct, np.bincount(places, chances[chances > 0]).astype(float))
+    scope, evaluator = valuation.scope(age, spouse_age) | {i: rate}, evaluator_for(valuation)
+    arguments = contract.node.arguments | birth_years(contract.node)
+    values = {name: canonical(evaluator.value(each, scope)) for name, each in arguments.items()}
+    cover = contract.cover
+    lattice = Lattice(cover, valuation, [[(contract.state, values)]], cover.paying)
+    costs = _Costs(lattice, float(evaluator.value(v, values)))
+    listed = costs.listed()
+    found = costs.simulated(lives, seed) if listed is None else listed
+    return Outcomes(*found, *costs.moments(), is_exact=listed is not None)
 
 
-def _obligation(valuation: Valuation) -> Obligation:
-    node = valuation.quantity
-    known = OBLIGATIONS.get(node.formula.id) if isinstance(node, Node) else None
-    if known is None or valuation.order:
-        raise FormulaError(
-            f"a distribution is known for {', '.join(OBLIGATIONS)}; not for {valuation.name}"
-        )
-    if node != known.value.general.at({t: S.One}):
-        raise FormulaError(f"the distribution is that of {known.value()}, paid yearly")
-    return known
+class _Costs:
+    """The present value of what is paid from the lattice's one start on."""
 
+    def __init__(self, lattice: Lattice, discount: float) -> None:
+        self._lattice, self._discount, self._start = lattice, discount, int(lattice.starts[0][0])
+        firsts = lattice.source.searchsorted(np.arange(1, len(lattice.positions)))
+        self._ways = np.split(np.arange(len(lattice.source)), firsts)
+        # Place 0 is the end. People can return to a state, but never to a position.
+        later = {at: lattice.target[ways].tolist() for at, ways in enumerate(self._ways) if at}
+        self._backwards = [at for at in TopologicalSorter(later).static_order() if at]
 
-def _outcomes(
-    obligation: Obligation, start: dict[Expr, Expr], years: dict[Expr, int], evaluate: Evaluate
-) -> Doubles:
-    """Two rows: the amount of each way in which the obligation can end, and its probability.
+    def _from_next(self, place: int, later: ArrayLike) -> Doubles:
+        values = {_PAID: self._lattice.paid[place], _LATER: later, v: self._discount}
+        return calculate(_AMOUNT, values)
 
-    For a pension that another obligation has turned into, `start` gives the age at which it starts
-    and `years` how long the other has run. Ages stay expressions in x and y, because these tell
-    whose birth year applies.
-    """
-    value, year = obligation.value, _YEARS[len(years)]
-    ages = {age: start.get(age, age) + year for age in value.ages}
+    def listed(self) -> tuple[Doubles, Doubles] | None:
+        """Each amount with its probability, or None if they are too many."""
+        lattice, held = self._lattice, 0
+        amounts: dict[int, Doubles] = {0: np.zeros(1)}
+        chances: dict[int, Doubles] = {0: np.ones(1)}
+        for place in self._backwards:
+            ways = [(way, lattice.target[way]) for way in self._ways[place]]
+            later = np.concatenate([lattice.amount[way] + amounts[to] for way, to in ways])
+            weights = np.concatenate([lattice.chance[way] * chances[to] for way, to in ways])
+            amounts[place], at = np.unique(self._from_next(place, later), return_inverse=True)
+            chances[place] = np.bincount(at, weights).astype(float)
+            held += len(amounts[place])
+            if len(amounts[place]) > MOST_OUTCOMES or held > _MOST_HELD:
+                return None
+        occurs = chances[self._start] > 0
+        return amounts[self._start][occurs], chances[self._start][occurs]
 
-    def at(expression: Expr, now: dict[Expr, int]) -> Fraction:
-        return evaluate(substitute(expression, ages), now)
+    def moments(self) -> tuple[float, float]:
+        """The mean, and the variance within each year's outcomes plus that between them."""
+        lattice = self._lattice
+        means, variances = np.zeros((2, len(lattice.positions)))
+        for place in self._backwards:
+            ways = self._ways[place]
+            chances, targets = lattice.chance[ways], lattice.target[ways]
+            each = self._from_next(place, lattice.amount[ways] + means[targets])
+            # Measured from the first outcome, a certain amount has a variance of exactly 0.
+            apart = each - each[0]
+            means[place] = chances @ each
+            within = self._discount**2 * variances[targets]
+            variances[place] = chances @ (within + (apart - chances @ apart) ** 2)
+        return float(means[self._start]), float(variances[self._start])
 
-    # Forward: for each year the chance of staying, and the outcomes of the other ways to end it.
-    course: list[tuple[Fraction, list[Doubles]]] = []
-    for passed in count():
-        now = years | {year: passed}
-        if value.until is not None and at(value.years_left, now) <= 0:
-            break
-        stays, endings = at(value.stays, now), []
-        chances = [at(claim.probability, now) for claim in obligation.claims]
-        for claim, chance in zip(obligation.claims, chances, strict=True):
-            claimed = _certainly(1)
-            if chance and claim.pension is not None:
-                claimed = _outcomes(claim.pension, {x: substitute(claim.age, ages)}, now, evaluate)
-            endings.append(_with_chance(chance, claimed))
-        endings.append(_with_chance(lapsing([stays, *chances]), _certainly(0)))
-        course.append((stays, endings))
-        if not stays:
-            break
-
-    # Backward: each year's amounts follow from those of the next.
-    outcomes, discount = _certainly(0), float(evaluate(v, {}))
-    from_next = amount(obligation.paid, _NEXT_AMOUNT)
-    for stays, endings in reversed(course):
-        outcomes = np.hstack([_with_chance(stays, outcomes), *endings])
-        outcomes[0] = calculate(from_next, {_NEXT_AMOUNT: outcomes[0], v: discount})
-    return outcomes
-
-
-def _certainly(cost: float) -> Doubles:
-    return np.array([[cost], [1.0]])
-
-
-def _with_chance(chance: Fraction, outcomes: Doubles) -> Doubles:
-    return outcomes * [[1], [float(chance)]]
+    def simulated(self, lives: int, seed: int) -> tuple[Doubles, Doubles]:
+        """The amounts of so many lives, each with the share of them that come to it."""
+        lattice, random = self._lattice, np.random.default_rng(seed)
+        sampler = Sampler([(ways, lattice.chance[ways]) for ways in self._ways])
+        places, totals, due = np.full(lives, self._start), np.zeros(lives), np.zeros(lives)
+        for year in count():
+            due += lattice.paid.take(places)
+            totals += calculate(_DISCOUNTED, {_PAID: due, v: self._discount, n: year})
+            if not places.any():
+                break
+            ways = sampler.draw(places, lives, random)
+            places, due = lattice.target.take(ways), lattice.amount.take(ways)
+        amounts, counts = np.unique(totals, return_counts=True)
+        return amounts, counts / lives

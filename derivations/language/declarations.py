@@ -4,6 +4,7 @@ column sickness, recovery
 column care_death: mortality
 life w
 model care = (healthy -> sick: sickness(x), healthy -> dead: qg(x))
+model fund = (…), ages=(retired -> widow: yx(x) + 1), changes=(active -> retired: z)
 define cover(x) = present_value(care, pays=(sick: 1, healthy -> dead: 10), until=z)
 """
 
@@ -63,13 +64,19 @@ def read_lives(parser: Parser) -> Iterator[tuple[Token, Expr]]:
 
 def read_model(name: Token, parser: Parser) -> TypedModel:
     parser.expect("=")
-    moves = _by_state_or_move(parser)
+    moves, ages = _by_state_or_move(parser), {}
+    while parser.takes(","):
+        key = parser.name()
+        if key.text not in ("ages", "changes") or key.text in ages:
+            raise key.error("after its moves, a model takes ages=(…) and changes=(…)")
+        parser.expect("=")
+        ages[key.text] = _values(_by_state_or_move(parser))
     parser.finish()
     with blaming(name):
-        model = models.model(name.text, _values(moves))
+        model = models.model(name.text, _values(moves), **ages)
     if len(model.states) > MOST_STATES:
         raise name.error(f"a model in a file has at most {MOST_STATES} states")
-    return TypedModel(model, _typed("chance", moves))
+    return TypedModel(model, {} if _is_rewritten(model) else _typed("chance", moves))
 
 
 def read_cover(name: Token, declared: TypedModel, parser: Parser) -> tuple[Cover, dict[str, Typed]]:
@@ -89,7 +96,13 @@ def read_cover(name: Token, declared: TypedModel, parser: Parser) -> tuple[Cover
             given[key.text] = _values(amounts)
             typed |= _typed(key.text, amounts)
     with blaming(name), at_line_of(name):
-        return declared.model.present_value(name.text, **given), typed
+        cover = declared.model.present_value(name.text, **given)
+    return cover, {} if _is_rewritten(declared.model) else typed
+
+
+def _is_rewritten(model: models.Model) -> bool:
+    """The formulas of such a model have other parts than those that were typed."""
+    return bool(model.ages or model.changes)
 
 
 def _names(parser: Parser) -> list[Token]:

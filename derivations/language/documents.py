@@ -20,7 +20,9 @@ from zinsfuss.derivations.language.readings import Readings, at_line_of
 from zinsfuss.derivations.language.tokens import LONGEST_STATEMENT, Token, tokens
 from zinsfuss.formulas.catalogue import usual_vocabulary
 from zinsfuss.formulas.core.constructors import formula, present_value
+from zinsfuss.formulas.core.models import Model
 from zinsfuss.formulas.core.nodes import Formula
+from zinsfuss.formulas.core.states import Cover
 from zinsfuss.formulas.core.symbols import in_argument_order, is_life
 from zinsfuss.formulas.errors import FormulaError
 
@@ -62,6 +64,13 @@ def parse_definitions(text: str) -> dict[str, Expr]:
     document = _Document(text)
     document.is_for_values = True
     return document.read(text).own
+
+
+def parse_models(text: str) -> dict[str, Model | Cover]:
+    """The models and covers that a derivation file declares, by name."""
+    document = _Document(text)
+    document.is_for_values = True
+    return document.read(text).declared
 
 
 def parse_assumptions(
@@ -122,6 +131,7 @@ class _Document:
         self.names = with_own(self.own, text)
         self.readings = Readings()
         self._assumptions = parse_assumptions(assuming, self.names, self.readings)
+        self.declared: dict[str, Model | Cover] = {}
         self._models: dict[str, TypedModel] = {}
         self._depths: dict[Formula, int] = {}
         self._typed: dict[Formula, tuple[tuple[str, Typed], ...]] = {}
@@ -168,13 +178,14 @@ class _Document:
     def model(self, parser: Parser) -> None:
         name = self._new(parser.name())
         declared = self._models[name.text] = read_model(name, parser)
+        self.declared[name.text] = declared.model
         for probability in declared.model.probabilities():
             self.own[self._new(replace(name, text=probability.id)).text] = probability
             self._typed[probability.expression.formula] = tuple(declared.typed.items())
 
     def _new(self, name: Token) -> Token:
         is_symbol = isinstance(usual_vocabulary().get(name.text), Symbol)
-        if is_symbol or name.text in RESERVED or name.text in self.own | self._models:
+        if is_symbol or name.text in RESERVED or name.text in self.own | self.declared:
             raise name.error(f"the name {name.text} is taken")
         return name
 
@@ -202,12 +213,15 @@ class _Document:
         self._add(name, quantity, listed, {key: parts[key].typed for key in parts})
 
     def _define_cover(self, name: Token, listed: list[Symbol], parser: Parser) -> None:
-        """Each state's value gets a name, such as cover_healthy."""
+        """Each state's value gets a name, such as cover_healthy, and so does its variance."""
         cover, typed = read_cover(name, self._models[parser.take().text], parser)
         parser.finish()
         cover = replace(cover, parameters=self._in_order(name, cover.parameters, listed, typed))
         for value in cover.values():
             self._register(self._new(replace(name, text=value.id)), value, listed, typed)
+        for variance in cover.variance.values():
+            self._register(self._new(replace(name, text=variance.id)), variance, listed, {})
+        self.declared[name.text] = cover
 
     def _parameters(self, parser: Parser) -> list[Symbol]:
         listed: list[Symbol] = []

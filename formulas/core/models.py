@@ -15,8 +15,18 @@ from zinsfuss.formulas.core.ageing import note_lives_that_do_not_age
 from zinsfuss.formulas.core.columns import COLUMNS
 from zinsfuss.formulas.core.constructors import Operand, check_end, operand, when_tables_end
 from zinsfuss.formulas.core.nodes import Column
+from zinsfuss.formulas.core.staging import ELSEWHERE, StagedCover
 from zinsfuss.formulas.core.states import Cover, MarkovChain, Pair, as_word, symbol_for
-from zinsfuss.formulas.core.symbols import AGES, VARIABLES, Life, i, in_argument_order, n, x
+from zinsfuss.formulas.core.symbols import (
+    AGES,
+    VARIABLES,
+    Life,
+    i,
+    in_argument_order,
+    lives_in,
+    n,
+    x,
+)
 from zinsfuss.formulas.errors import FormulaError
 
 Key = TypeVar("Key")
@@ -86,13 +96,23 @@ def life(name: str) -> Symbol:
     return next((age for age in AGES if age.name == name), None) or Life(name, integer=True)
 
 
-def model(name: str, moves: Mapping[Pair, Operand]) -> Model:
+def model(
+    name: str,
+    moves: Mapping[Pair, Operand],
+    *,
+    ages: Mapping[Pair, Operand] | None = None,
+    changes: Mapping[Pair, Operand] | None = None,
+) -> Model:
     """States that a person can be in, and the chance of each move between them within a year.
 
     Args:
         name: A word of letters, digits and underscores.
         moves: For each pair of states (from, to), the chance as an expression in the age x.
             Staying takes the chance that is left.
+        ages: For a move that hands on to another life, the age x after it: yx(x) + 1 for a
+            widow. No moves may lead back from there.
+        changes: For a pair of states (from, to), the age from which on everyone in the first is
+            in the second, as in {("active", "retired"): z}. No year passes, and nothing is paid.
 
     >>> import zinsfuss as zf
     >>> from zinsfuss.formulas import n, qg, x
@@ -114,13 +134,19 @@ def model(name: str, moves: Mapping[Pair, Operand]) -> Model:
     _check_name(name, "a model")
     if not isinstance(moves, Mapping) or not moves:
         raise FormulaError(f'{name} needs its moves, as in {{("alive", "dead"): qg(x)}}')
-    found = Model(name, {_move(name, key): _chance(name, key, moves[key]) for key in moves})
+    found = Model(
+        name,
+        {_move(name, key): _chance(name, key, moves[key]) for key in moves},
+        _ages(name, "ages", ages),
+        _ages(name, "changes", changes),
+    )
     if len(found.states) > MOST_STATES:
         raise FormulaError(f"{name} has more than the limit of {MOST_STATES:,} states")
     _check_spellings(found)
-    for state, chances in found.chances.items():
-        exits = [chance for target, chance in chances.items() if target != state]
-        found.check_exits(state, [each for each in exits if each.is_Rational])
+    _check_ages(found)
+    _check_changes(found)
+    for state in found.states:
+        found.check_exits(state, [each for each in found.exits(state).values() if each.is_Rational])
     return found
 
 
@@ -163,7 +189,7 @@ class Model(MarkovChain):
         end = None if until is None else operand(until)
         parts = (*amounts.values(), *finals.values(), end or S.Zero)
         symbols = {i, *self.symbols}.union(*(part.free_symbols for part in parts))
-        cover = Cover(name, self, in_argument_order(symbols), amounts, end, finals, meaning, source)
+        cover = self.cover(name, in_argument_order(symbols), amounts, end, finals, meaning, source)
         _check_that_it_ends(cover)
         note_lives_that_do_not_age(
             cover[self.states[0]],
@@ -172,9 +198,16 @@ class Model(MarkovChain):
         )
         return cover
 
+    def cover(self, name: str, *fields: Any) -> Cover:
+        return (StagedCover if self.ages or self.changes else Cover)(name, self, *fields)
+
     def __repr__(self) -> str:
-        moves = (f"  {source} → {target}: {c}" for (source, target), c in self.moves.items())
-        return "\n".join([f"model {self.name}", *moves])
+        lines = [f"model {self.name}"]
+        for move, chance in self.moves.items():
+            age = f", then aged {self.ages[move]}" if move in self.ages else ""
+            lines.append(f"  {' → '.join(move)}: {chance}{age}")
+        lines += (f"  {' → '.join(move)} at the age {age}" for move, age in self.changes.items())
+        return "\n".join(lines)
 
     def _state_or_move(self, key: object) -> str | Pair:
         if not isinstance(key, tuple) or len(key) != 2:
@@ -217,8 +250,44 @@ def _chance(name: str, move: Pair, given: Operand) -> Expr:
     return chance
 
 
+def _ages(name: str, what: str, given: Mapping[Pair, Operand] | None) -> dict[Pair, Expr]:
+    if not isinstance(given, Mapping | None):
+        raise FormulaError(f'`{what}` of {name} has an age for each pair, as in {{("a", "b"): 65}}')
+    found = {_move(name, key): operand(age) for key, age in (given or {}).items()}
+    for age in found.values():
+        if not age.is_integer or age.is_negative or age.has_free(i, n):
+            raise FormulaError(f"`{what}` of {name} takes whole ages, not {age}")
+    return found
+
+
+def _check_ages(found: Model) -> None:
+    for source, target in found.ages:
+        if (source, target) not in found.moves:
+            raise FormulaError(f"{found.name} has no move from {source} to {target}")
+        if source in found.reached_from([target]):
+            raise FormulaError(
+                f"in {found.name}, the move from {source} to {target} leads to another age, so "
+                f"no moves may lead back to {source}"
+            )
+
+
+def _check_changes(found: Model) -> None:
+    for (source, target), age in found.changes.items():
+        if lives_in(age) or age.atoms(Column):
+            raise FormulaError(f"{source} must end at a fixed age such as z or 67, not at {age}")
+        if found.change_of[source][0] != target:
+            raise FormulaError(f"{found.name} has two changes out of {source}")
+    try:
+        TopologicalSorter({source: [target] for source, target in found.changes}).prepare()
+    except CycleError as error:
+        circle = " → ".join(reversed(error.args[1]))
+        raise FormulaError(f"the changes of {found.name} go round in a circle: {circle}") from None
+
+
 def _check_spellings(found: Model) -> None:
     """Two states that would give the same id are surely one, spelt in two ways."""
+    if ELSEWHERE in found.states:
+        raise FormulaError(f"the name {ELSEWHERE!r} is taken; choose another for a state")
     spellings = Counter(as_word(state).lower() for state in found.states)
     if twins := [state for state in found.states if spellings[as_word(state).lower()] > 1]:
         raise FormulaError(f"{found.name} has the states {' and '.join(map(repr, twins[:2]))}")
@@ -239,6 +308,9 @@ def _check_that_it_ends(cover: Cover) -> None:
         return
     followers = {}
     for state in cover.paying:
+        if state in cover.chain.change_of:
+            followers[state] = {cover.chain.change_of[state][0]} & cover.paying
+            continue
         last = {to: when_tables_end(c).expand() for to, c in cover.chain.chances[state].items()}
         certain = {to: c for to, c in last.items() if to != state and c.is_number and c > 0}
         # If these use up the whole chance, a valid table leaves none for the others.

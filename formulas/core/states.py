@@ -10,9 +10,10 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Self, TypeAlias
+from itertools import combinations
+from typing import Any, NamedTuple, Self, TypeAlias
 
 from sympy import Add, Expr, Max, S, Sum, Symbol, oo
 
@@ -37,11 +38,17 @@ class MarkovChain:
 
     name: str
     moves: Mapping[Pair, Expr]
+    ages: Mapping[Pair, Expr] = field(default_factory=dict)
+    """The age x after a move, where it is not x + 1."""
+    changes: Mapping[Pair, Expr] = field(default_factory=dict)
+    """The age from which on everyone in one state is in another."""
 
     @cached_property
     def states(self) -> tuple[str, ...]:
         """In the order in which the moves name them."""
-        return tuple(dict.fromkeys(state for pair in self.moves for state in pair))
+        return tuple(
+            dict.fromkeys(state for pair in (*self.moves, *self.changes) for state in pair)
+        )
 
     @cached_property
     def chances(self) -> dict[str, dict[str, Expr]]:
@@ -51,22 +58,34 @@ class MarkovChain:
             exits[source][target] = chance
         return {state: {state: 1 - Add(*own.values()), **own} for state, own in exits.items()}
 
+    def exits(self, state: str) -> dict[str, Expr]:
+        """The chance of each move out of a state. On a valid table their sum is at most 1."""
+        _, *moves = self.chances[state].items()
+        return dict(moves)
+
+    @cached_property
+    def change_of(self) -> dict[str, tuple[str, Expr]]:
+        """For each state that ends at an age: the state that follows it, and that age."""
+        return {source: (target, age) for (source, target), age in self.changes.items()}
+
     @cached_property
     def symbols(self) -> frozenset[Symbol]:
         """Those of the chances. If they have no age, x is added."""
-        found = frozenset().union(*(chance.free_symbols for chance in self.moves.values()))
-        return found if any(map(is_life, found)) else found | {x}
+        ages = [*self.ages.values(), *self.changes.values()]
+        found = frozenset().union(*(each.free_symbols for each in (*self.moves.values(), *ages)))
+        return found if any(map(is_life, found)) and not ages else found | {x}
 
     def leading_to(self, targets: Iterable[str]) -> set[str]:
         """These states, and all from which one of them can be reached."""
-        sources = defaultdict(list)
-        for source, target in self.moves:
-            sources[target].append(source)
-        found = set(waiting := [*targets])
-        while waiting:
-            waiting += (new := [each for each in sources[waiting.pop()] if each not in found])
-            found.update(new)
-        return found
+        return _reached(targets, (pair[::-1] for pair in (*self.moves, *self.changes)))
+
+    def reached_from(self, sources: Iterable[str]) -> set[str]:
+        """These states, and all that can follow one of them."""
+        return _reached(sources, (*self.moves, *self.changes))
+
+    def cover(self, name: str, *fields: Any) -> Cover:
+        """A cover in this chain, from its other fields as they are. Nothing is checked."""
+        return Cover(name, self, *fields)
 
     def known(self, state: object) -> str:
         """The state, or an error that names the nearest."""
@@ -125,7 +144,7 @@ class MarkovChain:
             parameters = in_argument_order({*self.symbols, n, i})
             end = next(filter(is_life, parameters)) + n
             name = f"{self.name}_in_{as_word(target)}_from"
-            self._endowments[target] = Cover(name, self, parameters, {}, end, {target: S.One})
+            self._endowments[target] = self.cover(name, parameters, {}, end, {target: S.One})
         return self._endowments[target]
 
     @cached_property
@@ -135,6 +154,38 @@ class MarkovChain:
     def __getstate__(self) -> dict[str, Any]:
         """Without what it remembers, which leads back to itself."""
         return {each.name: getattr(self, each.name) for each in fields(self)}
+
+
+def _reached(starts: Iterable[str], links: Iterable[Pair]) -> set[str]:
+    following = defaultdict(list)
+    for source, target in links:
+        following[source].append(target)
+    found = set(waiting := [*starts])
+    while waiting:
+        waiting += (new := [each for each in following[waiting.pop()] if each not in found])
+        found.update(new)
+    return found
+
+
+class Outcome(NamedTuple):
+    """One way in which a year can end."""
+
+    chance: Expr
+    amount: Expr
+    """What is then due."""
+    state: str | None
+    """None if it is not followed."""
+    age: Expr = x + 1
+
+
+def yearly_variance(means: Iterable[tuple[Expr, Expr]]) -> Expr:
+    """What one year adds to a variance, from each outcome's chance and mean cost at its end.
+
+    By the law of total variance, the rest is the variance that is left within the outcomes. No
+    term is negative, so no digits are lost, as they would be in E B² − (E B)².
+    """
+    pairs = combinations(means, 2)
+    return v**2 * Add(*(p1 * p2 * (m1 - m2) ** 2 for (p1, m1), (p2, m2) in pairs))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -155,6 +206,10 @@ class Cover(Mapping[str, "StateValue"]):
     source: str = ""
     further_discount: Expr = S.One
     """It joins v in every year. A variance has another v here."""
+    entries: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """For a state whose formula is in the catalogue: its `id`, `latex` and `meaning`."""
+    rewritten_from: Cover | None = None
+    """The cover as it was declared, if `staging.py` has rewritten it to this one."""
 
     __eq__, __hash__, __getstate__ = object.__eq__, object.__hash__, MarkovChain.__getstate__
 
@@ -180,6 +235,52 @@ class Cover(Mapping[str, "StateValue"]):
         own = (key if isinstance(key, str) else key[0] for key, amount in amounts if amount != 0)
         return self.chain.leading_to(own)
 
+    def outcomes(self, state: str, followed: Container[str] | None = None) -> list[Outcome]:
+        """How a year in a state can end. The last stands for all ways that end it unpaid.
+
+        Only the `followed` states are told apart: by default, those with something left to pay.
+        """
+        followed = self.paying if followed is None else followed
+        found = [
+            Outcome(
+                chance,
+                self.pays.get((state, target), S.Zero),
+                target if target in followed else None,
+                self.chain.ages.get((state, target), x + 1),
+            )
+            for target, chance in self.chain.chances[state].items()
+            if target in followed or (state, target) in self.pays
+        ]
+        return [*found, Outcome(1 - Add(*(each.chance for each in found)), S.Zero, None)]
+
+    @cached_property
+    def variance(self) -> Cover:
+        """The variance of the present value of what one person is paid, again by state.
+
+        >>> import zinsfuss as zf
+        >>> from zinsfuss.formulas import n, x
+        >>> weather = zf.model("weather", {("sun", "rain"): 0.5, ("rain", "sun"): 0.25})
+        >>> wet = weather.present_value("wet", pays={"rain": 1}, until=x + n)
+        >>> wet.variance["sun"](0, 2, i=0).doit()
+        1/4
+        """
+        if self.further_discount != 1:
+            raise FormulaError(f"{self.name} is no value of payments, so it has no variance")
+
+        def mean(outcome: Outcome) -> Expr:
+            if outcome.state is None:
+                return outcome.amount
+            later = self[outcome.state]
+            return outcome.amount + later.general.at(later.after(S.One) | {x: outcome.age})
+
+        added = {
+            state: yearly_variance((each.chance, mean(each)) for each in self.outcomes(state))
+            for state in self
+            if state in self.paying
+        }
+        name, meaning = f"var_{self.name}", f"The variance of what {self.name} pays."
+        return self.chain.cover(name, self.parameters, added, self.until, {}, meaning, "", v)
+
     @cached_property
     def parts(self) -> dict[str, Expr]:
         """Every expression that it is written in, each under a name of its own."""
@@ -199,11 +300,14 @@ class Cover(Mapping[str, "StateValue"]):
 
         return replace(
             self,
-            chain=replace(self.chain, moves=changed(self.chain.moves)),
+            chain=replace(
+                self.chain, moves=changed(self.chain.moves), ages=changed(self.chain.ages)
+            ),
             pays=changed(self.pays),
             until=None if self.until is None else change(self.until),
             final=changed(self.final),
             further_discount=change(self.further_discount),
+            rewritten_from=self.rewritten_from and self.rewritten_from.with_parts(change),
         )
 
     @cached_property
@@ -226,6 +330,7 @@ class Cover(Mapping[str, "StateValue"]):
             "final": self.final.get(state, S.Zero),
             "cover": self,
             "state": state,
+            **self.entries.get(state, {}),
         }
 
 
@@ -252,8 +357,7 @@ class StateValue(RecursiveValue):
     @property
     def exits(self) -> dict[str, Expr]:
         """The chance of each move out of its state. On a valid table their sum is at most 1."""
-        _, *moves = self.cover.chain.chances[self.state].items()
-        return dict(moves)
+        return self.cover.chain.exits(self.state)
 
     @property
     def parts(self) -> dict[str, Expr]:
@@ -278,6 +382,8 @@ class StateValue(RecursiveValue):
             parameters=fields["parameters"],
             pays={state: pays for state, (pays, _) in found.items()},
             final={state: final for state, (_, final) in found.items()},
+            entries={},
+            rewritten_from=None,
         )
 
     @cached_property

@@ -1,13 +1,14 @@
 """What an active member earns, and is entitled to, up to the retirement age z."""
 
 from zinsfuss.formulas.basics.instalments import instalments, k
-from zinsfuss.formulas.basics.probabilities import stays_active, survives_second_half
-from zinsfuss.formulas.core.columns import ix, qg, qi
+from zinsfuss.formulas.basics.probabilities import survives_second_half
+from zinsfuss.formulas.core.columns import ix, qi
 from zinsfuss.formulas.core.constructors import formula, present_value
 from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.sources import NEUBURGER_MEINDL, ONE_INSTANT, STANDARD
 from zinsfuss.formulas.core.symbols import j, s, t, x, z
 from zinsfuss.formulas.life.annuities import annuity, growing_annuity
+from zinsfuss.formulas.pensions.states import staying
 
 SOURCE = NEUBURGER_MEINDL.section("1.3.1.8")
 
@@ -24,8 +25,8 @@ active_annuity = present_value(
     "a_a",
     r"\ddot{a}^{a}_{x}",
     "1 a year in advance while the member is active, up to retirement.",
-    stays=stays_active(x),
-    pays=instalments(stays_active(x), t),
+    stays=staying("active"),
+    pays=instalments(staying("active"), t),
     until=z,
     source=SOURCE,
 )
@@ -34,7 +35,7 @@ active_invalidity = present_value(
     "a_ai",
     "a^{ai}_{x}",
     "An active member's entitlement to a lifelong invalidity pension of 1 a year.",
-    stays=stays_active(x),
+    stays=staying("active"),
     pays=v * ix(x) * new_invalid(x, t),
     until=z,
     source=SOURCE,
@@ -44,7 +45,7 @@ active_old_age = present_value(
     "a_aA",
     "a^{aA}_{x}",
     "An active member's entitlement to an old-age pension of 1 a year.",
-    stays=stays_active(x),
+    stays=staying("active"),
     until=z,
     final=annuity["r"](x, t),
     source=SOURCE,
@@ -63,7 +64,7 @@ growing_active_pension = present_value(
     "a_aiA_growing",
     "a^{aiA,gr}_{x}",
     "As a_aiA, raised each year at the rate s before the pension starts and at j once it runs.",
-    stays=(1 + s) * stays_active(x),
+    stays=(1 + s) * staying("active"),
     pays=v * ix(x) * survives_second_half(qi(x)) * _growing_invalid,
     until=z,
     final=growing_annuity["r"](x, t),
@@ -74,7 +75,7 @@ population_old_age = present_value(
     "a_gA",
     "a^{gA}_{x}",
     "The entitlement of anyone in the whole population to an old-age pension of 1 a year.",
-    stays=1 - qg(x),
+    stays=staying("anyone"),
     until=z,
     final=annuity["r"](x, t),
     source=SOURCE,

@@ -10,12 +10,13 @@ from zinsfuss.formulas.core.sources import NEUBURGER_MEINDL
 from zinsfuss.formulas.core.symbols import t, x, z
 from zinsfuss.formulas.life.annuities import annuity
 from zinsfuss.formulas.pensions.actives import active_pension, new_invalid
+from zinsfuss.formulas.pensions.states import staying
 from zinsfuss.formulas.pensions.turnover import (
+    FUND,
     dies_in_service,
     disabled_in_service,
     leaves_and_dies,
     leaves_and_stays_active,
-    stays_employed,
 )
 from zinsfuss.formulas.pensions.widows import (
     new_invalid_widow,
@@ -31,7 +32,7 @@ def _entitlement(path: str, benefit: str, at_year_end: Expr, final: Expr = S.Zer
         f"ahat_{path}",
         rf"\hat{{a}}^{{{path}}}_{{x}}",
         f"An employee's entitlement to {benefit}.",
-        stays=stays_employed(x),
+        stays=staying("employee", FUND),
         pays=v * at_year_end,
         until=z,
         final=final,

@@ -2,30 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import combinations
 
-from sympy import Add, Expr, S, Symbol, sqrt, symbols
+from sympy import Add, Expr, S, sqrt, symbols
 
 from zinsfuss.formulas.basics.discounting import d
-from zinsfuss.formulas.basics.probabilities import (
-    disabled_and_survives,
-    leaves_widow,
-    survives_second_half,
-)
 from zinsfuss.formulas.core.caching import cached_property
-from zinsfuss.formulas.core.columns import qg, qw, qy, yx
 from zinsfuss.formulas.core.constructors import formula, present_value
+from zinsfuss.formulas.core.events import OWED, as_cover
+from zinsfuss.formulas.core.models import Model
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.present_value import PresentValue, v
 from zinsfuss.formulas.core.sources import NEUBURGER_MEINDL
-from zinsfuss.formulas.core.symbols import x, y
-from zinsfuss.formulas.life.annuities import GROUPS, annuity
+from zinsfuss.formulas.core.states import Cover, Outcome, yearly_variance
+from zinsfuss.formulas.core.symbols import i, in_argument_order, x
+from zinsfuss.formulas.life.annuities import annuity
 from zinsfuss.formulas.life.insurances import death_benefit
-from zinsfuss.formulas.pensions.actives import active_invalidity
+from zinsfuss.formulas.pensions.actives import active_invalidity, active_old_age, active_pension
 from zinsfuss.formulas.pensions.spouses import spouse_entitlement
-from zinsfuss.formulas.pensions.widows import widow_entitlement
+from zinsfuss.formulas.pensions.states import COUPLES, MEMBER, STATE_OF_GROUP, WIDOWS
+from zinsfuss.formulas.pensions.widows import (
+    active_widow,
+    widow_after_invalidity,
+    widow_entitlement,
+    widow_without_invalidity,
+)
 
 
 def amount(paid: Expr, later: Expr) -> Expr:
@@ -33,64 +34,46 @@ def amount(paid: Expr, later: Expr) -> Expr:
     return paid + v * later
 
 
-def lapsing(others: Iterable[Expr]) -> Expr:
-    """The chance that a year ends an obligation unpaid, from those of staying and of each claim."""
-    return 1 - sum(others)
-
-
-@dataclass(frozen=True)
-class TriggeredBenefit:
-    """What a year can trigger with some probability, due at the year's end.
-
-    It is a pension that starts at `age` or, if `pension` is None, a single sum of 1.
-    """
-
-    probability: Expr
-    pension: Obligation | None = None
-    age: Expr = S.Zero
-
-    def moment(self, order: int) -> Expr:
-        return S.One if self.pension is None else self.pension.moments[order](self.age)
-
-
 @dataclass(frozen=True)
 class Obligation:
-    """Each year `paid` falls due; then the obligation stays, turns into a claim, or lapses."""
+    """A value of the catalogue, and the cover and state that tell what it pays in each outcome."""
 
     value: PresentValue
     section: str
-    paid: Expr = S.Zero
-    claims: tuple[TriggeredBenefit, ...] = ()
+    cover: Cover
+    state: str
 
     @cached_property
     def moments(self) -> dict[int, PresentValue]:
         """E B and E B², from B = paid + v·(next year's B) alone."""
-        first = self._valued("EB", self.value.stays, amount(self.paid, self._claimed(1)))
-        cross = self.paid * (2 * first(*self.value.ages) - self.paid)
+        paid = self.cover.pays.get(self.state, S.Zero)
+        first = self._valued("EB", self.value.stays, amount(paid, self._claimed(1)))
+        cross = paid * (2 * first(*self.value.ages) - paid)
         second = self._valued("EB2", v * self.value.stays, cross + v**2 * self._claimed(2))
         return {1: first, 2: second}
 
     @cached_property
     def variance(self) -> PresentValue:
-        """The variance within each of the year's outcomes, plus that between their means.
-
-        No term is negative, so no digits are lost, as they would be in E B² − (E B)².
-        """
-        stays = self.value.stays
-        outcomes = [(stays, self.value(*(age + 1 for age in self.value.ages)))]
+        """As `Cover.variance`, but in the catalogue's own values. Nobody moves back here."""
+        means = [(self.value.stays, self.value(*(age + 1 for age in self.value.ages)))]
         within = S.Zero
-        for claim in self.claims:
-            mean = S.One if claim.pension is None else claim.pension.value(claim.age)
-            outcomes.append((claim.probability, mean))
-            if claim.pension is not None:
-                within += claim.probability * claim.pension.variance(claim.age)
-        outcomes.append((lapsing(chance for chance, _ in outcomes), S.Zero))
-        pairs = combinations(outcomes, 2)
-        between = Add(*(p1 * p2 * (m1 - m2) ** 2 for (p1, m1), (p2, m2) in pairs))
-        return self._valued("var", v * stays, v**2 * (within + between))
+        for exit, pension in self._exits:
+            means.append((exit.chance, pension.value(exit.age) if pension else exit.amount))
+            within += exit.chance * pension.variance(exit.age) if pension else 0
+        return self._valued("var", v * self.value.stays, v**2 * within + yearly_variance(means))
+
+    @property
+    def _exits(self) -> list[tuple[Outcome, Obligation | None]]:
+        """Each outcome but staying. It starts a pension, or else pays its amount and no more."""
+        exits = (each for each in self.cover.outcomes(self.state) if each.state != self.state)
+        return [(each, _pension[each.state] if each.state else None) for each in exits]
 
     def _claimed(self, order: int) -> Expr:
-        return Add(*(claim.probability * claim.moment(order) for claim in self.claims))
+        terms = (
+            exit.chance * (pension.moments[order](exit.age) if pension else exit.amount**order)
+            for exit, pension in self._exits
+        )
+        return Add(*terms)
 
     def _valued(self, name: str, stays: Expr, pays: Expr) -> PresentValue:
         words = {"EB": "mean", "EB2": "second moment", "var": "variance"}
@@ -104,32 +87,41 @@ class Obligation:
         )
 
 
-def _with_claim(value: PresentValue, section: str, claim: TriggeredBenefit) -> Obligation:
-    return Obligation(value, section, claims=(claim,))
+def pension_in(model: Model, *states: str) -> Cover:
+    """1 a year in advance to those who are in one of these states."""
+    parameters = in_argument_order({*model.symbols, i})
+    return model.cover("pension", parameters, dict.fromkeys(states, S.One))
 
 
-def _widowed(dies: Formula, spouse_age: Symbol) -> Expr:
-    return dies(x) * (1 - qy(spouse_age) / 2) * survives_second_half(qw(spouse_age))
-
-
-_pension = {b: Obligation(annuity[b], "1.3.1.2", paid=S.One) for b in GROUPS}
-_invalidity = TriggeredBenefit(disabled_and_survives(x), _pension["i"], x + 1)
-_collective = {
-    b: TriggeredBenefit(leaves_widow[b](x), _pension["w"], yx(x) + 1) for b in widow_entitlement
+_widows = pension_in(MEMBER, *WIDOWS)
+_pension = {
+    state: Obligation(annuity[b], "1.3.1.2", pension_in(MEMBER, state), state)
+    for b, state in STATE_OF_GROUP.items()
 }
-_individual = {
-    b: TriggeredBenefit(_widowed(GROUPS[b].dies, y), _pension["w"], y + 1) for b in _collective
-}
+_pension |= dict.fromkeys(WIDOWS, _pension["widow"])
 
 OBLIGATIONS = {
     obligation.value.id: obligation
     for obligation in [
         *_pension.values(),
-        _with_claim(death_benefit, "1.3.1.1", TriggeredBenefit(qg(x))),
-        _with_claim(active_invalidity, "1.3.1.3", _invalidity),
-        *(_with_claim(widow_entitlement[b], "1.3.1.5", _collective[b]) for b in _collective),
-        *(_with_claim(spouse_entitlement[b], "1.3.1.4", _individual[b]) for b in _individual),
+        Obligation(death_benefit, "1.3.1.1", as_cover(death_benefit, {}), OWED),
+        Obligation(active_invalidity, "1.3.1.3", pension_in(MEMBER, "invalid"), "active"),
+        *(Obligation(widow_entitlement[b], "1.3.1.5", _widows, STATE_OF_GROUP[b]) for b in "rig"),
+        *(
+            Obligation(spouse_entitlement[b], "1.3.1.4", pension_in(couple, "widow"), "married")
+            for b, couple in COUPLES.items()
+        ),
     ]
+}
+
+# Each value of the catalogue whose form does not tell what it pays, with its cover and state.
+COVERS: dict[Formula, tuple[Cover, str]] = {
+    **{each.value: (each.cover, each.state) for each in OBLIGATIONS.values()},
+    active_old_age: (pension_in(MEMBER, "retired"), "active"),
+    active_pension: (pension_in(MEMBER, "invalid", "retired"), "active"),
+    widow_without_invalidity: (pension_in(MEMBER, "widow"), "active"),
+    widow_after_invalidity: (pension_in(MEMBER, "widow of invalid"), "active"),
+    active_widow: (_widows, "active"),
 }
 
 variances: dict[str, Formula] = {id: obligation.variance for id, obligation in OBLIGATIONS.items()}

@@ -2,7 +2,6 @@
 
 from zinsfuss.formulas.basics.probabilities import (
     dies_in_second_half,
-    stays_active,
     survives_second_half,
 )
 from zinsfuss.formulas.core.columns import ix, qaa, qi, qy
@@ -10,8 +9,9 @@ from zinsfuss.formulas.core.constructors import formula, present_value
 from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.sources import INDEPENDENT_LIVES
 from zinsfuss.formulas.core.symbols import t, x, y, z
-from zinsfuss.formulas.life.annuities import GROUPS, annuity
+from zinsfuss.formulas.life.annuities import GROUPS
 from zinsfuss.formulas.pensions.actives import SOURCE
+from zinsfuss.formulas.pensions.states import COUPLES, staying
 from zinsfuss.formulas.pensions.widows import new_widow
 
 spouse_on_death = formula(
@@ -28,7 +28,7 @@ spouse_entitlement = {
         f"a_{b}w_xy",
         f"a^{{{b}w}}_{{x,y}}",
         f"The entitlement of {GROUPS[b].who} to a widow's pension for the spouse.",
-        stays=annuity[b].stays * (1 - qy(y)),
+        stays=staying("married", COUPLES[b]),
         pays=v * GROUPS[b].dies(x) * spouse_on_death(y, t),
         source=SOURCE,
     )
@@ -48,7 +48,7 @@ spouse_before_retirement = present_value(
     "a_aaw_pre_xy",
     "a^{aaw,pre}_{x,y}",
     "An active member's entitlement to a pension for the spouse on death as an active.",
-    stays=stays_active(x) * (1 - qy(y)),
+    stays=staying("active") * (1 - qy(y)),
     pays=v * qaa(x) * spouse_on_death(y, t),
     until=z,
     source=SOURCE,
@@ -58,7 +58,7 @@ spouse_after_retirement = present_value(
     "a_aAw_xy",
     "a^{aAw}_{x,y}",
     "An active member's entitlement to a pension for the spouse on death as a retiree.",
-    stays=stays_active(x) * (1 - qy(y)),
+    stays=staying("active") * (1 - qy(y)),
     until=z,
     final=spouse_entitlement["r"](x, y, t),
     source=SOURCE,
@@ -68,7 +68,7 @@ spouse_after_invalidity = present_value(
     "a_aiw_xy",
     "a^{aiw}_{x,y}",
     "An active member's entitlement to a pension for the spouse on death as an invalid.",
-    stays=stays_active(x) * (1 - qy(y)),
+    stays=staying("active") * (1 - qy(y)),
     pays=v * ix(x) * new_invalid_spouse(x, y, t),
     until=z,
     source=SOURCE,

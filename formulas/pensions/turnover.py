@@ -14,7 +14,8 @@ from zinsfuss.formulas.core.columns import ix, qaa, qi, sx
 from zinsfuss.formulas.core.constructors import formula
 from zinsfuss.formulas.core.nodes import Explicit
 from zinsfuss.formulas.core.sources import NEUBURGER_MEINDL
-from zinsfuss.formulas.core.symbols import x
+from zinsfuss.formulas.core.symbols import x, z
+from zinsfuss.formulas.pensions.states import MEMBER, WIDOWS, YEARS, pension_model
 
 SOURCE = NEUBURGER_MEINDL.section("1.2.2")
 LEAVERS_FIT = "Turnover is at most the chance of being active at mid-year: sx ≤ 1 − (ix + qaa)/2."
@@ -106,3 +107,37 @@ employee_leaves_widow = {
         ("a", employee_dies),
     ]
 }
+
+
+def _vested(state: str) -> str:
+    return f"vested {state}"
+
+
+_widowed = {path: each(x) for path, each in employee_leaves_widow.items()}
+_members = {state: YEARS[state] for state in ("active", "invalid", "retired", *WIDOWS)}
+
+# A leaver goes on as any member does, in states of the same names after "vested".
+FUND = pension_model(
+    "fund",
+    {
+        "employee": {
+            "employee": stays_employed(x),
+            "invalid": disabled_in_service_and_survives(x),
+            "widow": _widowed["aa"],
+            "widow of invalid": _widowed["ai"],
+            "vested active": leaves_and_stays_active(x),
+            "vested invalid": leaves_disabled_and_survives(x),
+            "vested widow": _widowed["as"],
+            "vested widow of invalid": _widowed["asi"],
+        },
+        **{state: year for state, year in _members.items() if state != "active"},
+        **{
+            _vested(state): {_vested(target): chance for target, chance in year.items()}
+            for state, year in _members.items()
+        },
+    },
+    changes={
+        ("employee", "retired"): z,
+        **{(_vested(old), _vested(new)): age for (old, new), age in MEMBER.changes.items()},
+    },
+)

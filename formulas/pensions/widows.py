@@ -3,16 +3,16 @@
 from zinsfuss.formulas.basics.instalments import k
 from zinsfuss.formulas.basics.probabilities import (
     dies_in_second_half,
-    stays_active,
     survives_second_half,
 )
-from zinsfuss.formulas.core.columns import hx, ix, qaa, qg, qi, qw, yx
+from zinsfuss.formulas.core.columns import hx, ix, qaa, qi, qw, yx
 from zinsfuss.formulas.core.constructors import formula, present_value
 from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.sources import ONE_INSTANT
 from zinsfuss.formulas.core.symbols import t, x, y, z
 from zinsfuss.formulas.life.annuities import GROUPS, annuity
 from zinsfuss.formulas.pensions.actives import SOURCE
+from zinsfuss.formulas.pensions.states import STATE_OF_GROUP, staying
 
 new_widow = formula(
     "W",
@@ -36,7 +36,7 @@ widow_entitlement = {
         f"a_{b}w",
         f"a^{{{b}w}}_{{x}}",
         f"The entitlement of {GROUPS[b].who} to a widow's pension.",
-        stays=annuity[b].stays,
+        stays=staying(STATE_OF_GROUP[b]),
         pays=v * GROUPS[b].dies(x) * on_death(x, t),
         source=SOURCE,
     )
@@ -56,7 +56,7 @@ widow_before_retirement = present_value(
     "a_aaw_pre",
     "a^{aaw,pre}_{x}",
     "An active member's entitlement to a widow's pension on death as an active.",
-    stays=stays_active(x),
+    stays=staying("active"),
     pays=v * qaa(x) * on_death(x, t),
     until=z,
     source=SOURCE,
@@ -66,7 +66,7 @@ widow_after_retirement = present_value(
     "a_aAw",
     "a^{aAw}_{x}",
     "An active member's entitlement to a widow's pension on death as a retiree.",
-    stays=stays_active(x),
+    stays=staying("active"),
     until=z,
     final=widow_entitlement["r"](x, t),
     source=SOURCE,
@@ -76,7 +76,7 @@ widow_after_invalidity = present_value(
     "a_aiw",
     "a^{aiw}_{x}",
     "An active member's entitlement to a widow's pension on death as an invalid.",
-    stays=stays_active(x),
+    stays=staying("active"),
     pays=v * ix(x) * new_invalid_widow(x, t),
     until=z,
     source=SOURCE,
@@ -102,7 +102,7 @@ population_widow = present_value(
     "a_gAw",
     "a^{gAw}_{x}",
     "The entitlement of anyone in the whole population to a widow's pension on death as a retiree.",
-    stays=1 - qg(x),
+    stays=staying("anyone"),
     until=z,
     final=widow_entitlement["r"](x, t),
     source=SOURCE,
@@ -112,7 +112,7 @@ population_widow_before_retirement = present_value(
     "a_gw_pre",
     "a^{gw,pre}_{x}",
     "The entitlement of anyone in the whole population to a widow's pension on death before z.",
-    stays=1 - qg(x),
+    stays=staying("anyone"),
     pays=widow_entitlement["g"].pays,
     until=z,
     source=SOURCE,

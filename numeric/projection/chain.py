@@ -9,24 +9,26 @@ the way. So people who differ only in their amounts, such as leavers of differen
 can share a class without any loss.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sympy import Expr
 
-from zinsfuss.formulas.core.columns import yx
-from zinsfuss.formulas.core.symbols import n, s, x
+from zinsfuss.formulas.core.columns import birth_year
+from zinsfuss.formulas.core.symbols import n, s, z
 from zinsfuss.formulas.funding.plans import grown, hired
 from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.valuer import Bases, PlanValuer
-from zinsfuss.numeric.projection.transitions import (
+from zinsfuss.numeric.lattice import explored
+from zinsfuss.numeric.projection.classes import (
+    CHANGES,
     IN_SERVICE,
     MOVES,
     ON_LEAVING,
@@ -37,11 +39,10 @@ from zinsfuss.numeric.projection.transitions import (
     Kind,
     Move,
 )
-from zinsfuss.tables.errors import BasisError
 
 COUNT, SALARY, CLAIMS = 0, 1, slice(2, None)
 NO_CLAIM = Class(Kind.NO_CLAIM)
-_SPOUSE_AGE = yx(x)
+_birth_year = cache(birth_year)
 _GROWTH = grown(s, n)
 
 
@@ -71,12 +72,13 @@ class FundChain:
 
     `source`, `target`, `chance`, `factors`, `starts_in_year` and `stays` have an entry for each
     transfer. Sources and targets are places in `classes`.
+
+    `arrivals` has the classes that people start in, by year. With an improvement scale each
+    generation has classes of its own, so these are followed only to the last of those years.
     """
 
-    def __init__(self, plan: Plan, bases: Bases, starts: Iterable[Class]) -> None:
-        if bases.by_birth_year:
-            raise BasisError("a projection needs one table for all, not an improvement scale")
-        self.plan = plan
+    def __init__(self, plan: Plan, bases: Bases, arrivals: Sequence[Iterable[Class]]) -> None:
+        self.plan, self._by_birth_year = plan, bases.by_birth_year
         at_a_rate = replace(plan, rate=plan.rate or Fraction(0))
         self.valuers = PlanValuer(at_a_rate, bases.male), PlanValuer(at_a_rate, bases.female)
         self.claim_sums = 3 if any("widow" in name for name in plan.vectors) else 1
@@ -88,7 +90,8 @@ class FundChain:
         self._yearly_growth = self.growth(1)
         self._pension_growth = growth_at(float(plan.pension_trend))
         self._shared_value = cache(self._value)
-        transfers = self._explored([*starts, NO_CLAIM])
+        years = len(arrivals) - 1 if bases.by_birth_year else None
+        transfers = explored(arrivals, self._transfers, years, self._losing_all(1))
         self.classes = sorted(transfers)
         self.place = {each: place for place, each in enumerate(self.classes)}
         self.source = np.array([self.place[at] for at in self.classes for _ in transfers[at]])
@@ -137,43 +140,39 @@ class FundChain:
         """A formula's value for a member of a class. Classes share it where they can."""
         matters = self.valuers[of.basis].basis.select or _counts_service(expression)
         entry_age = of.entry_age if of.kind == Kind.EMPLOYEE and matters else None
-        return self._shared_value(expression, of.basis, of.age + years_on, entry_age)
+        return self._shared_value(expression, of.basis, of.age + years_on, entry_age, of.born)
 
     def claims(self, amounts: tuple[Expr, ...], of: Class, years_on: int = 0) -> list[float]:
         """The values of as many of the three amounts as there are sums of claims."""
         return [self.value(each, of, years_on) for each in amounts[: self.claim_sums]]
 
-    def _value(self, expression: Expr, basis: int, age: int, entry_age: int | None) -> float:
-        return self.valuers[basis].value(expression, age, entry_age).real
+    def _value(
+        self, expression: Expr, basis: int, age: int, entry_age: int | None, born: int
+    ) -> float:
+        return self.valuers[basis].value(expression, age, entry_age, born).real
 
-    def _explored(self, waiting: list[Class]) -> dict[Class, list[Transfer]]:
-        """The transfers out of each class that can be reached from those waiting."""
-        found: dict[Class, list[Transfer]] = {}
-        while waiting:
-            if (now := waiting.pop()) not in found:
-                found[now] = [*self._transfers(now)]
-                waiting += [transfer.target for transfer in found[now]]
-        return found
+    def _losing_all(self, chance: float) -> Transfer:
+        return Transfer(NO_CLAIM, chance, (1, 0, *[0] * self.claim_sums))
 
     def _transfers(self, now: Class) -> Iterator[Transfer]:
         left_over = 1.0
-        for move in MOVES[now.kind]:
+        for move in MOVES[now.role]:
             if self._keeps_a_claim(now, move) and (chance := self.value(move.chance, now)) > 0:
                 left_over -= chance
                 yield self._transfer(now, move, chance)
         if left_over > 0:
-            yield Transfer(NO_CLAIM, left_over, (1, 0, *[0] * self.claim_sums))
+            yield self._losing_all(left_over)
 
     def _keeps_a_claim(self, now: Class, move: Move) -> bool:
         if move.kind in WIDOWS and now.kind not in WIDOWS and not self.counts_widows:
             return False
-        return not move.leaves or self.plan.is_vested(now.age - now.entry_age)
+        return move.has_left == now.has_left or self.plan.is_vested(now.age - now.entry_age)
 
     def _transfer(self, now: Class, move: Move, chance: float) -> Transfer:
         target = self._target(now, move)
         claims = np.ones(self.claim_sums)
         if now.kind == Kind.EMPLOYEE and move.kind != Kind.EMPLOYEE:
-            claims *= self.claims(ON_LEAVING if move.leaves else IN_SERVICE, now)
+            claims *= self.claims(ON_LEAVING if move.has_left else IN_SERVICE, now)
         elif now.kind == Kind.EMPLOYEE:
             retires = target.kind == Kind.RETIRED
             claims *= self._yearly_growth[CLAIMS] * (
@@ -188,12 +187,22 @@ class FundChain:
         return Transfer(target, chance, (1, salary, *claims), starts_in_year)
 
     def _target(self, now: Class, move: Move) -> Class:
-        if now == NO_CLAIM:
-            return now
-        kind, age = move.kind, now.age + 1
-        if kind in WIDOWS and now.kind not in WIDOWS:
-            age = round(self.value(_SPOUSE_AGE, now)) + 1
-        if kind <= Kind.VESTED and age >= self.plan.retirement_age:
-            kind = Kind.RETIRED
-        entry_age = now.entry_age if kind == Kind.EMPLOYEE else 0
-        return Class(kind, now.has_left or move.leaves, now.basis, entry_age, age)
+        later = now._replace(kind=move.kind, has_left=move.has_left, age=now.age + 1)
+        if move.age is not None:
+            later = later._replace(age=round(self.value(move.age, now)))
+            if self._by_birth_year:
+                later = later._replace(born=round(self.value(_birth_year(move.age), now)))
+        return settled(later, self.plan)
+
+
+def settled(each: Class, plan: Plan) -> Class:
+    """The class after any change of state that is due at its age."""
+    if each.role in CHANGES:
+        kind, age = CHANGES[each.role]
+        each = each._replace(kind=kind) if each.age >= _age(age, plan.retirement_age) else each
+    return each if each.kind == Kind.EMPLOYEE else each._replace(entry_age=0)
+
+
+@lru_cache(maxsize=100)
+def _age(age: Expr, retirement_age: int) -> int:
+    return int(age.subs(z, retirement_age))

@@ -1,6 +1,6 @@
 """The fund that a projection starts from, and who joins it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -13,13 +13,39 @@ from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.portfolio import amounts_of, classes_of, value_members
 from zinsfuss.numeric.funding.valuer import Bases
-from zinsfuss.numeric.projection.chain import CLAIMS, COUNT, SALARY, FundChain
+from zinsfuss.numeric.projection.chain import CLAIMS, COUNT, SALARY, FundChain, settled
+from zinsfuss.numeric.projection.classes import ON_RETIRING, Class, Kind
 from zinsfuss.numeric.projection.measures import weights
-from zinsfuss.numeric.projection.transitions import ON_RETIRING, Class, Kind
 from zinsfuss.numeric.valuation import whole
+from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.members import MOST_MEMBERS, Faults, Members, Status
 
 _SUM_TOLERANCE = 1e-9
+
+
+def checked_shares(ages: Mapping[int, Fraction]) -> dict[int, Fraction]:
+    """The shares of the entry ages, which then sum to exactly 1."""
+    if not all(0 <= share <= 1 for share in ages.values()):
+        raise FormulaError("the entry ages' shares must each lie in 0 to 100%, and sum to 1")
+    total = sum(ages.values(), Fraction(0))
+    if abs(float(total) - 1) > _SUM_TOLERANCE:
+        raise FormulaError(f"the entry ages' shares must sum to 1, not {float(total):.10g}")
+    return {age: share / total for age, share in ages.items() if share}
+
+
+def whole_people(size: int, shares: Doubles) -> NDArray[np.int64]:
+    """Rounding the running total keeps the size, and each class within one person of its share."""
+    return np.diff(np.rint(size * shares.cumsum() / (shares.sum() or 1)), prepend=0).astype(
+        np.int64
+    )
+
+
+def _entrant(basis: int, age: int) -> Class:
+    return Class(Kind.EMPLOYEE, basis=basis, entry_age=age, age=age)
+
+
+def _born_for(each: Class, year: int) -> Class:
+    return each._replace(born=year - each.age)
 
 
 @dataclass(frozen=True)
@@ -32,20 +58,24 @@ class Entrants:
 
     @staticmethod
     def of(ages: Mapping[int, Fraction], women: Fraction, salary: float = 1) -> "Entrants":
-        if not all(0 <= share <= 1 for share in ages.values()):
-            raise FormulaError("the entry ages' shares must each lie in 0 to 100%, and sum to 1")
-        total = sum(ages.values(), Fraction(0))
-        if abs(float(total) - 1) > _SUM_TOLERANCE:
-            raise FormulaError(f"the entry ages' shares must sum to 1, not {float(total):.10g}")
         if not 0 <= women <= 1:
             raise FormulaError("the share of women must lie between 0 and 100%")
         shares = {
-            Class(Kind.EMPLOYEE, False, basis, age, age): float(share * part / total)
-            for age, share in ages.items()
+            _entrant(basis, age): float(share * part)
+            for age, share in checked_shares(ages).items()
             for basis, part in enumerate((1 - women, women))
             if share * part
         }
         return Entrants(shares, salary)
+
+    def in_years(self, calendar: range | None) -> list["Entrants"]:
+        """Those of each calendar year, with their birth years. Without one, all are alike."""
+        if calendar is None:
+            return [self]
+        by_year = (
+            {_born_for(c, year): share for c, share in self.shares.items()} for year in calendar
+        )
+        return [replace(self, shares=shares) for shares in by_year]
 
     def sums(self, chain: FundChain) -> Doubles:
         """The count, the salary and the claims that one entrant brings to a class."""
@@ -54,7 +84,8 @@ class Entrants:
 
     def stock(self, chain: FundChain) -> Doubles:
         """One entrant, spread over the classes."""
-        shares = np.array([self.shares.get(each, 0) for each in chain.classes])
+        shares = np.zeros(len(chain.classes))
+        shares[[chain.place[each] for each in self.shares]] = [*self.shares.values()]
         return np.outer(self.sums(chain), shares)
 
 
@@ -66,8 +97,8 @@ class Fund:
     places: NDArray[np.intp]
     sizes: NDArray[np.int64]
     sums: Doubles
-    entrants: Entrants | None
-    """None in a closed fund."""
+    entrants: Sequence[Entrants]
+    """By year from 0 on; the last hold for all later years. A closed fund has none."""
     has_salaries: bool = True
     """If not, each employee's salary is held as 1, and no ratio to salaries is reported."""
 
@@ -86,19 +117,39 @@ class Fund:
 
 
 def generated_fund(
-    plan: Plan, bases: Bases, size: int, entrants: Entrants, is_mature: bool, is_open: bool = True
+    plan: Plan,
+    bases: Bases,
+    size: int,
+    entrants: Entrants,
+    is_mature: bool,
+    is_open: bool = True,
+    calendar: range | None = None,
 ) -> Fund:
-    """A fund of employees alone: new entrants or, if mature, with a steady state's ages."""
+    """A fund of employees alone: new entrants or, if mature, with a steady state's ages.
+
+    Bases with an improvement scale need the `calendar` years through which it is followed. A mature
+    fund's ages are then those of the steady state on the table of the first year.
+    """
     whole(size, "the size of a fund", range(1, MOST_MEMBERS + 1))
-    chain = _chain(plan, bases, [*entrants.shares])
-    shares = entrants.stock(chain)[COUNT]
+    shares, chain = entrants.shares, None
     if is_mature:
-        shares = chain.accumulated(entrants.stock(chain))[COUNT] * (chain.kinds == Kind.EMPLOYEE)
-    # Rounding the running total keeps the size, and each class within one person of its share.
-    sizes = np.diff(np.rint(size * shares.cumsum() / shares.sum()), prepend=0).astype(np.int64)
+        table = bases if calendar is None else _in_year(bases, calendar[0])
+        chain = _chain(plan, table, [*shares], [])
+        counts = zip(chain.classes, chain.accumulated(entrants.stock(chain))[COUNT], strict=True)
+        shares = {each: count for each, count in counts if each.kind == Kind.EMPLOYEE}
+    first, *_ = replace(entrants, shares=shares).in_years(calendar and calendar[:1])
+    joining = entrants.in_years(calendar) if is_open else []
+    if chain is None or calendar is not None:
+        chain = _chain(plan, bases, [*first.shares], joining, calendar)
+    sizes = whole_people(size, first.stock(chain)[COUNT])
     places = np.flatnonzero(sizes)
     sums = np.outer(entrants.sums(chain), np.ones(len(places)))
-    return Fund(chain, places, sizes[places], sums, entrants if is_open else None)
+    return Fund(chain, places, sizes[places], sums, joining)
+
+
+def _in_year(bases: Bases, year: int) -> Bases:
+    both = (bases.male, bases.female)
+    return Bases(*(each.in_year(year) if each.by_birth_year else each for each in both))
 
 
 def entrants_like(members: Members) -> Entrants | None:
@@ -109,7 +160,7 @@ def entrants_like(members: Members) -> Entrants | None:
     classes, class_of = classes_of(replace(actives, age=actives.entry_age), by_birth_year=False)
     counts = np.bincount(class_of, actives.count)
     shares = {
-        Class(Kind.EMPLOYEE, False, basis, age, age): share
+        _entrant(basis, age): share
         for (_, basis, age, *_), share in zip(
             classes, (counts / counts.sum()).tolist(), strict=True
         )
@@ -119,7 +170,13 @@ def entrants_like(members: Members) -> Entrants | None:
     return Entrants(shares, float(salary), float(pension))
 
 
-def fund_of(members: Members, plan: Plan, bases: Bases, entrants: Entrants | None) -> Fund:
+def fund_of(
+    members: Members,
+    plan: Plan,
+    bases: Bases,
+    entrants: Entrants | None,
+    calendar: range | None = None,
+) -> Fund:
     """The fund of a member file. Either all its actives must have a salary, or none."""
     members = members.whole_people()
     faults, is_active = Faults(members.name, members.rows), members.status == Status.ACTIVE
@@ -127,35 +184,41 @@ def fund_of(members: Members, plan: Plan, bases: Bases, entrants: Entrants | Non
     if (unpaid != is_active).any():
         faults.add(unpaid, "this active member needs a salary, as the others have one")
     faults.refuse()
-    if not bases.by_birth_year:
-        # This names the rows that the basis cannot serve.
-        value_members(members, replace(plan, rate=plan.rate or Fraction(0)), bases)
-    keys, class_of = classes_of(members, by_birth_year=False)
-    listed = [_class(Status(status), basis, entry, age) for status, basis, age, entry, _ in keys]
-    classes = [_retired_if_due(each, plan) for each in listed]
-    chain = _chain(plan, bases, [*classes, *(entrants.shares if entrants else ())])
+    # This names the rows that the basis cannot serve.
+    value_members(members, replace(plan, rate=plan.rate or Fraction(0)), bases)
+    keys, class_of = classes_of(members, bases.by_birth_year)
+    listed = [_class(Status(status), *life) for status, *life in keys]
+    classes = [settled(each, plan) for each in listed]
+    joining = entrants.in_years(calendar) if entrants else []
+    chain = _chain(plan, bases, [*classes], joining, calendar)
     units = np.transpose([_sums_of_one(chain, *pair) for pair in zip(listed, classes, strict=True)])
     sums = units[:, class_of].astype(float)
     sums[SALARY] *= np.nan_to_num(members.salary, nan=1)
     sums[CLAIMS] *= amounts
     places = np.array([chain.place[each] for each in classes])[class_of]
-    return Fund(chain, places, members.count.astype(np.int64), sums, entrants, not unpaid.any())
+    return Fund(chain, places, members.count.astype(np.int64), sums, joining, not unpaid.any())
 
 
-def _chain(plan: Plan, bases: Bases, starts: list[Class]) -> FundChain:
-    for each in starts:
+def _chain(
+    plan: Plan,
+    bases: Bases,
+    first: list[Class],
+    joining: Sequence[Entrants],
+    calendar: range | None = None,
+) -> FundChain:
+    if bases.by_birth_year and calendar is None:
+        raise BasisError("the basis has an improvement scale, so give the year of the valuation")
+    arrivals: list[list[Class]] = [first, *([] for _ in (calendar or range(1))[1:])]
+    for starts, entrants in zip(arrivals, joining, strict=False):
+        starts += entrants.shares
+    for each in arrivals[0]:
         plan.check_entry_age(each.entry_age)
-    return FundChain(plan, bases, starts)
+    return FundChain(plan, bases, arrivals)
 
 
-def _class(status: Status, basis: int, entry_age: int, age: int) -> Class:
+def _class(status: Status, basis: int, age: int, entry_age: int, born: int) -> Class:
     kind = Kind.EMPLOYEE if status == Status.ACTIVE else Kind[status.name]
-    return Class(kind, kind == Kind.VESTED, basis, entry_age, age)
-
-
-def _retired_if_due(listed: Class, plan: Plan) -> Class:
-    is_due = listed.kind <= Kind.VESTED and listed.age >= plan.retirement_age
-    return listed._replace(kind=Kind.RETIRED, entry_age=0) if is_due else listed
+    return Class(kind, kind == Kind.VESTED, basis, born, entry_age, age)
 
 
 def _sums_of_one(chain: FundChain, listed: Class, start: Class) -> list[float]:

@@ -9,10 +9,10 @@ import numpy as np
 
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.projection.chain import CLAIMS, SALARY, growth_at
+from zinsfuss.numeric.projection.classes import STATES, Kind
 from zinsfuss.numeric.projection.funds import Fund
 from zinsfuss.numeric.projection.sampling import Places
 from zinsfuss.numeric.projection.spells import Spells
-from zinsfuss.numeric.projection.transitions import STATES, Kind
 
 # Who holds each amount.
 _HOLDERS = {
@@ -27,15 +27,15 @@ class Future:
 
     def __init__(self, fund: Fund, horizon: int) -> None:
         chain, entrants, years = fund.chain, fund.entrants, np.arange(horizon + 1)
-        self._years, self._is_open = horizon + 1, entrants is not None
+        self._years, self._is_open = horizon + 1, bool(entrants)
         self._target = chain.target
         self._book_shape = (chain.claim_sums, self._years, len(chain.classes))
         self._spells = Spells(
-            chain, fund.places.tolist(), entrants.shares if entrants else {}, horizon
+            chain, fund.places.tolist(), [each.shares for each in entrants], horizon
         )
         self._places, self._stock = fund.places.repeat(fund.sizes), fund.stock
         self._sums = np.ascontiguousarray(fund.sums.repeat(fund.sizes, axis=1))
-        self._entrant = entrants.sums(chain) if entrants else np.zeros(chain.shape[0])
+        self._entrant = entrants[0].sums(chain) if entrants else np.zeros(chain.shape[0])
         self._entered = self._spells.entered[chain.source]
         self._ends_service = chain.kinds[chain.source] == Kind.EMPLOYEE
         self._salary_growth = growth_at(float(chain.plan.salary_trend), years)

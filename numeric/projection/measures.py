@@ -9,9 +9,9 @@ from zinsfuss.formulas.funding.plans import claim_values, on_todays_salary
 from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.projection.chain import CLAIMS, COUNT, SALARY, FundChain
-from zinsfuss.numeric.projection.transitions import MOVES, RUNNING, STATES, WIDOWS, Class, Kind
+from zinsfuss.numeric.projection.classes import MOVES, RUNNING, STATES, WIDOWS, Class, Kind
 
-_INSTALMENTS = {kind: instalments(MOVES[kind][0].chance, t) for kind in RUNNING}
+_INSTALMENTS = {kind: instalments(MOVES[kind, False][0].chance, t) for kind in RUNNING}
 
 
 def weights(chain: FundChain) -> dict[str, Doubles]:

@@ -13,8 +13,8 @@ from zinsfuss.formulas.funding import financing
 from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.projection.chain import COUNT
+from zinsfuss.numeric.projection.classes import Kind
 from zinsfuss.numeric.projection.funds import Fund
-from zinsfuss.numeric.projection.transitions import Kind
 from zinsfuss.numeric.valuation import whole
 
 MOST_YEARS = 500
@@ -38,12 +38,14 @@ def rolled(fund: Fund) -> Iterator[tuple[float, Doubles]]:
     chain, stock, entrants = fund.chain, fund.stock, 0.0
     is_employed = chain.kinds == Kind.EMPLOYEE
     exits = chain.chance * (is_employed[chain.source] & ~chain.stays)
-    newcomer = None if fund.entrants is None else fund.entrants.stock(chain)
+    newcomer = fund.entrants[0].stock(chain) if fund.entrants else None
     growth = chain.growth(1)[:, None]
-    for _ in count():
+    for year in count(1):
         yield entrants, stock
         leaving = float((exits * stock[COUNT, chain.source]).sum())
         stock = chain.next_year(stock) / growth
+        if year < len(fund.entrants):
+            newcomer = fund.entrants[year].stock(chain)
         if newcomer is not None:
             entrants, stock = leaving, stock + leaving * newcomer
 
@@ -52,11 +54,16 @@ def measured(fund: Fund, stock: Doubles) -> dict[str, float]:
     return {name: float((weight * stock).sum()) for name, weight in fund.weights.items()}
 
 
-def project(fund: Fund, years: int, period: int = 10) -> Series:
-    """The expected value of each measure, by year. One level rate balances `period` years."""
+def years_rolled(years: int, period: int) -> int:
+    """A level rate needs its whole period, also where that runs past the horizon."""
     whole(years, "the number of years", range(1, MOST_YEARS + 1))
     whole(period, "the length of a period", range(1, MOST_YEARS + 1))
-    whole_periods = (years // period + 1) * period
+    return (years // period + 1) * period
+
+
+def project(fund: Fund, years: int, period: int = 10) -> Series:
+    """The expected value of each measure, by year. One level rate balances `period` years."""
+    whole_periods = years_rolled(years, period)
     with np.errstate(all="ignore"):
         rows = [
             {"entrants": entrants, **measured(fund, stock * fund.chain.growth(year)[:, None])}

@@ -9,6 +9,8 @@ from zinsfuss.numeric.function import Doubles
 
 Places = NDArray[np.intp]
 
+SEEDS = range(2**63 - 1)
+
 
 class Sampler:
     """Each distribution is a pair of whole-numbered outcomes and their chances.

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.projection.funds import Fund
 from zinsfuss.numeric.projection.future import Future
 from zinsfuss.numeric.projection.rolling import MOST_YEARS, Series, check_finite, ratios
+from zinsfuss.numeric.projection.sampling import SEEDS
 from zinsfuss.numeric.valuation import whole
 from zinsfuss.numeric.workers import working
 
@@ -18,40 +20,60 @@ MOST_RUNS = 100_000
 MOST_MEMBER_YEARS = 20_000_000
 MOST_RUN_YEARS = 3_000_000
 MOST_JOBS = 64
-SEEDS = range(2**63 - 1)
 _RUNS_A_TASK = 10
 
 Run = tuple[int, Doubles]
 Watch = Callable[[Iterable[Run]], Iterable[Run]]
 
 
+class Simulator(Protocol):
+    """A fund's `Future`, or a `Population`."""
+
+    @property
+    def measures(self) -> Sequence[str]: ...
+
+    def run(self, seed: int, number: int) -> Doubles: ...
+
+
 def simulate(
     fund: Fund, years: int, runs: int, seed: int = 0, jobs: int = 1, watch: Watch = iter
 ) -> Series:
     """Runs × years for each measure. `watch` sees the runs go by, as a progress bar does."""
+    check_runs(years, runs, seed, jobs)
+    _check_size("members", int(fund.sizes.sum()) * years, MOST_MEMBER_YEARS)
+    with np.errstate(all="ignore"):
+        future = Future(fund, years)
+    series = fund.reported(all_runs(future, years, runs, seed, jobs, watch))
+    return series | ratios(series)
+
+
+def check_runs(years: int, runs: int, seed: int, jobs: int) -> None:
     whole(years, "the number of years", range(1, MOST_YEARS + 1))
     whole(runs, "the number of runs", range(2, MOST_RUNS + 1))
     whole(seed, "the seed", SEEDS)
     whole(jobs, "the number of jobs", range(1, MOST_JOBS + 1))
-    for what, count, most in (
-        ("members", int(fund.sizes.sum()), MOST_MEMBER_YEARS),
-        ("runs", runs, MOST_RUN_YEARS),
-    ):
-        if count * years > most:
-            raise FormulaError(f"{what} × years is past the limit of {most:,} for a simulation")
-    with np.errstate(all="ignore"):
-        future = Future(fund, years)
+    _check_size("runs", runs * years, MOST_RUN_YEARS)
+
+
+def _check_size(what: str, count: int, most: int) -> None:
+    if count > most:
+        raise FormulaError(f"{what} × years is past the limit of {most:,} for a simulation")
+
+
+def all_runs(
+    future: Simulator, years: int, runs: int, seed: int, jobs: int, watch: Watch
+) -> Series:
+    _check_size("measures × runs", len(future.measures) * runs * years, 20 * MOST_RUN_YEARS)
     found = np.empty((len(future.measures), runs, years + 1))
     with _runs(future, seed, runs, jobs) as done:
         for number, run in watch(done):
             found[:, number] = run
     check_finite(found)
-    series = fund.reported(dict(zip(future.measures, found, strict=True)))
-    return series | ratios(series)
+    return dict(zip(future.measures, found, strict=True))
 
 
 @contextmanager
-def _runs(future: Future, seed: int, runs: int, jobs: int) -> Iterator[Iterator[Run]]:
+def _runs(future: Simulator, seed: int, runs: int, jobs: int) -> Iterator[Iterator[Run]]:
     if jobs == 1:
         yield ((number, future.run(seed, number)) for number in range(runs))
         return
@@ -60,7 +82,7 @@ def _runs(future: Future, seed: int, runs: int, jobs: int) -> Iterator[Iterator[
         yield (run for batch in done for run in batch)
 
 
-def _batch(future: Future, seed: int, numbers: range) -> list[Run]:
+def _batch(future: Simulator, seed: int, numbers: range) -> list[Run]:
     return [(number, future.run(seed, number)) for number in numbers]
 
 

@@ -4,14 +4,14 @@ A spell is the time that a person spends in one state, and a step is the chain's
 it. One random number picks the step, and so the spell's length too, since each step has its age.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.projection.chain import FundChain
+from zinsfuss.numeric.projection.classes import Class, Kind
 from zinsfuss.numeric.projection.sampling import Places, Sampler
-from zinsfuss.numeric.projection.transitions import Class, Kind
 
 
 class Spells:
@@ -22,7 +22,11 @@ class Spells:
     """
 
     def __init__(
-        self, chain: FundChain, starts: Iterable[int], entrants: Mapping[Class, float], horizon: int
+        self,
+        chain: FundChain,
+        starts: Iterable[int],
+        entrants: Sequence[Mapping[Class, float]],
+        horizon: int,
     ) -> None:
         self._horizon, classes = horizon, len(chain.classes)
         self._exits = np.flatnonzero(~chain.stays)
@@ -40,7 +44,9 @@ class Spells:
                 for start in range(classes)
             ]
         )
-        self._careers = self._entrants_careers(chain, entrants)
+        # The entrants of each year, or one kind for all years.
+        self._careers = Sampler([self._careers_of(chain, each) for each in entrants or [{}]])
+        self._by_year = len(entrants) > 1
         self.entered = np.array([chain.place.get(_at_entry(each), 0) for each in chain.classes])
         """By class of employees: that in which they entered."""
         self._service = chain.source + 1 - self.entered[chain.source]
@@ -61,7 +67,7 @@ class Spells:
         none = np.zeros(0, dtype=np.intp)
         rounds = [(none, none, none)]
         while len(vacancies):
-            steps = self._careers.draw(0, len(vacancies), random)
+            steps = self._careers.draw(vacancies if self._by_year else 0, len(vacancies), random)
             ends = vacancies + self._service.take(steps)
             rounds.append((vacancies, steps, ends))
             vacancies = ends.compress(ends <= self._horizon)
@@ -78,14 +84,16 @@ class Spells:
             return steps, chances
         return np.append(steps, self._outlasts), np.append(chances, reached[-1])
 
-    def _entrants_careers(self, chain: FundChain, entrants: Mapping[Class, float]) -> Sampler:
+    def _careers_of(
+        self, chain: FundChain, entrants: Mapping[Class, float]
+    ) -> tuple[Places, Doubles]:
         """The entry age and the end of service, in one draw."""
         steps, chances = [np.zeros(0, dtype=np.intp)], [np.zeros(0)]
         for each, share in entrants.items():
             own, weights = self._ways(chain, chain.place[each], chain.plan.retirement_age)
             steps.append(own)
             chances.append(share * weights)
-        return Sampler([(np.concatenate(steps), np.concatenate(chances))])
+        return np.concatenate(steps), np.concatenate(chances)
 
 
 def _at_entry(each: Class) -> Class:

@@ -1,5 +1,6 @@
 """The steady state of an open fund: solved directly, and reached by rolling forward."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 
@@ -10,9 +11,9 @@ from zinsfuss.formulas.funding.steady_state import entrants_needed, fund_size, m
 from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.projection.chain import COUNT
+from zinsfuss.numeric.projection.classes import STATES, Kind
 from zinsfuss.numeric.projection.funds import Fund
 from zinsfuss.numeric.projection.rolling import check_finite, measured, ratios, rolled
-from zinsfuss.numeric.projection.transitions import STATES, Kind
 
 LONGEST_APPROACH = 3000
 # The roll-forward goes on until every class is this much closer than the tolerance.
@@ -44,13 +45,13 @@ class Approach:
 def steady_state(fund: Fund) -> SteadyState:
     """The fund that stays the same from year to year, with as many employees as this one."""
     chain = fund.chain
-    if fund.entrants is None:
+    if not fund.entrants:
         raise FormulaError("only a fund with entrants has a steady state")
     if chain.plan.salary_trend != chain.plan.benefit_trend:
         raise FormulaError("there is no steady state if salaries grow and the benefits do not")
     is_employed = chain.kinds == Kind.EMPLOYEE
     with np.errstate(all="ignore"):
-        of_one = chain.accumulated(fund.entrants.stock(chain))
+        of_one = chain.accumulated(fund.entrants[0].stock(chain))
         # With one entrant a year, there are as many employees as one of them serves years.
         size, service = (each[COUNT, is_employed].sum() for each in (fund.stock, of_one))
         entrants = calculate(entrants_needed(), {fund_size: size, mean_service: service})
@@ -65,26 +66,45 @@ def steady_state(fund: Fund) -> SteadyState:
 
 def approach(fund: Fund, steady: SteadyState, tolerance: float = 0.01) -> Approach:
     """Roll the fund forward until it has settled, or for `LONGEST_APPROACH` years."""
-    if not 1e-9 <= tolerance < 1:
-        raise FormulaError(f"the tolerance must be at least 1e-9 and below 1, not {tolerance:g}")
     counted = {name: fund.weights[name] for name in (*STATES[:-1], "salaries", "pensions")}
-    final = measured(fund, steady.stock)
+    final, weights = measured(fund, steady.stock), np.array([*counted.values()])
     goal = np.array([steady.measures["entrants"], *(final[name] for name in counted)])
-    weights, size = np.array([*counted.values()]), steady.stock.sum(axis=1)
-    path = []
-    for entrants, stock in islice(rolled(fund), LONGEST_APPROACH + 1):
-        path.append([entrants, *np.einsum("msc,sc->m", weights, stock)])
-        distance = abs(stock - steady.stock)[:, :-1].sum(axis=1)
-        is_near = np.allclose(path[-1], goal, rtol=tolerance, atol=0)
-        if has_arrived := is_near and (distance <= _MARGIN * tolerance * size).all():
-            break
-    *_, salaries, pensions = np.transpose(path)
+    steps = (
+        (
+            np.array([entrants, *np.einsum("msc,sc->m", weights, stock)]),
+            is_settled(stock[:, :-1], steady.stock[:, :-1], tolerance),
+        )
+        for entrants, stock in rolled(fund)
+    )
+    path, years = years_to_settle(steps, goal, tolerance)
+    *_, salaries, pensions = path.T
     burden = ratios({"salaries": salaries, "pensions": pensions})["burden"]
     limit = ratios({"salaries": goal[-2], "pensions": goal[-1]})["burden"]
+    overshoot = float(burden.max() / limit - 1) if limit > 0 else 0.0
+    peak = (overshoot, int(burden.argmax())) if overshoot > _ROUNDING else (0.0, None)
+    return Approach(burden, years, *peak)
+
+
+def is_settled(stock: Doubles, steady: Doubles, tolerance: float) -> bool:
+    """Whether each row of a stock is so near the steady one that no wave is left in it."""
+    return bool((abs(stock - steady).sum(axis=1) <= _MARGIN * tolerance * steady.sum(axis=1)).all())
+
+
+def years_to_settle(
+    steps: Iterable[tuple[Doubles, bool]], goal: Doubles, tolerance: float
+) -> tuple[Doubles, int | None]:
+    """Years × measures as far as they were followed, and the year from which they stay near.
+
+    Each step has a year's measures, and whether its stock has settled.
+    """
+    if not 1e-9 <= tolerance < 1:
+        raise FormulaError(f"the tolerance must be at least 1e-9 and below 1, not {tolerance:g}")
+    path = []
+    for measures, has_no_wave in islice(steps, LONGEST_APPROACH + 1):
+        path.append(measures)
+        if has_arrived := has_no_wave and np.allclose(measures, goal, rtol=tolerance, atol=0):
+            break
     is_off = ~np.isclose(path, goal, rtol=tolerance, atol=0).all(axis=1)
     years = int(np.flatnonzero(is_off).max(initial=-1)) + 1
     # A wave that has not died down may return, unless none came in the second half of the years.
-    has_settled = has_arrived or years <= LONGEST_APPROACH // 2
-    overshoot = float(burden.max() / limit - 1) if limit > 0 else 0.0
-    peak = (overshoot, int(burden.argmax())) if overshoot > _ROUNDING else (0.0, None)
-    return Approach(burden, years if has_settled else None, *peak)
+    return np.array(path), years if has_arrived or years <= LONGEST_APPROACH // 2 else None

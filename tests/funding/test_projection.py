@@ -9,11 +9,11 @@ import zinsfuss as zf
 from support import ROOT
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.valuer import Bases
+from zinsfuss.numeric.projection.classes import STATES
 from zinsfuss.numeric.projection.funds import Entrants, generated_fund
 from zinsfuss.numeric.projection.rolling import project
 from zinsfuss.numeric.projection.simulation import simulate
 from zinsfuss.numeric.projection.steady import steady_state
-from zinsfuss.numeric.projection.transitions import STATES
 
 MEMBERS = ROOT / "examples" / "members.csv"
 FULLY_VESTED = '[benefits]\nold_age = 1\nwidow = "60%"\n[vested]\npension = 1\n'

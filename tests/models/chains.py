@@ -1,5 +1,6 @@
 """Markov chains in plain fractions, which share nothing with the product."""
 
+from collections import Counter
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -69,6 +70,22 @@ class Chain:
         last = self.chances(start, self.years)
         due[-1] += sum(last[state] * amount for state, amount in self.final.items())
         return due
+
+    def costs(self, start, rate):
+        """The chance of each present value, from every path."""
+        paths = [(start, Fraction(0), Fraction(1))]
+        for year in range(self.years):
+            paths = [
+                (to, cost + due / (1 + rate) ** year, chance * share)
+                for state, cost, chance in paths
+                for to, share in self.a_year_on(self.chances(state, 0), year).items()
+                for due in [self.pays.get(state, 0) + self.pays.get((state, to), 0) / (1 + rate)]
+                if share
+            ]
+        found = Counter()
+        for state, cost, chance in paths:
+            found[cost + self.final.get(state, 0) / (1 + rate) ** self.years] += chance
+        return found
 
     def value(self, start, rate, order=0):
         """Or its derivative in the rate."""

@@ -79,6 +79,10 @@ VALUES = {
     "--inputs": "3 2",
     "--k1": "0.7 0.8",
     "--like": "a_i a_r",
+    "--entrants": "3 2",
+    "--model": "e2 c",
+    "--start": "a:61=3 a:60=2",
+    "--state": "b a",
     "--mean": "geometric harmonic",
     "--members": "others.xlsx members.xlsx",
     "--method": "puc schmauck",
@@ -117,6 +121,7 @@ RICH = (
     f"own {BORN} --definitions own.txt --payments 2 --term 4 --growth 1% --growth-before 1% "
     "--set share=1"
 )
+COVER = "--definitions own.txt --term 4 --set share=1 --spouse-age 62"
 QUANTITIES = [f"{RICH} --spouse-age 62", f"A_moment {TABLE}", f"a_r {TABLE}"]
 
 SCENES = {
@@ -146,6 +151,8 @@ SCENES = {
     "distribution": [
         f"a_rw_xy {BORN} --spouse-age 62 --age 62 --rate 4%",
         f"a_ai {TABLE} --age 62 --rate 4% --outcomes",
+        f"c_b {TABLE} {COVER} --age 62 --rate 4% --runs 20",
+        "flips_a --definitions own.txt --age 62 --rate 4% --runs 20",
     ],
     "cashflows": [f"{each} --age 62" for each in QUANTITIES],
     "duration": [
@@ -194,11 +201,15 @@ SCENES = {
         f"{TABLE} {WOMEN} {YOUNGER} --rate 4% --years 3",
         f"{TABLE} --members men.csv --rate 4% --years 3",
         f"{TABLE} {WOMEN} {DATED} --rate 4% --years 3",
+        f"{SCALE} {WOMEN} --year 2020 --size 70 --entry-age 62 --women 50% --years 3",
+        f"{TABLE} --model c {COVER} --size 70 --entry-age 60 --rate 4% --years 3",
+        f"{TABLE} --model c {COVER} --start a:60=2 --closed --years 3",
     ],
     "steady-state": [
         f"{TABLE} {WOMEN} --size 70 --entry-ages 60=1 --women 50% --plan salary.toml",
         f"{TABLE} {WOMEN} {YOUNGER}",
         f"{TABLE} {WOMEN} {DATED}",
+        f"{TABLE} --model c {COVER} --start a:60=2 --entry-age 60 --rate 4%",
     ],
     "prudent-reserve": [
         f"{BORN} --size 70 {LIKELY}",
@@ -234,10 +245,9 @@ NEVER = {
     **dict.fromkeys(["list", "show", "methods", "prove", "basis search"], "--precision"),
     "approximate": "--precision",
     "basis check": "--spouse-improvement --improvement --base-year",
-    "distribution": "--benefits --convention --definitions --growth --growth-before --payments "
-    "--set --term",
+    "distribution": "--benefits --convention --growth --growth-before --payments",
     "gradient": "--spouse-improvement",
-    "project": "--improvement --female-improvement --spouse-improvement --base-year --jobs",
+    "project": "--jobs",
     "prudent-reserve": "--entry-age",
     "replay": "--timeout --precision",
     "report": "--backend --spouse-improvement",
@@ -256,6 +266,7 @@ UNJUDGED = {
     "gradient 0": "--spouse-age --entry-age --spouse-improvement",
     "gradient 1": "--payments",
     "project 3": "--women",
+    "steady-state 3": "--tolerance",
     **dict.fromkeys([f"thalmann {n}" for n in (1, 2, 3)], "--members-status --members-sex"),
     **dict.fromkeys(["verify 0", "verify 1", "verify 3"], "--backend"),
     # It only changes the speed.
@@ -280,6 +291,14 @@ def folder(tmp_path_factory):
         header = "id,sex,age,status,pension\n"
         plan = '[benefits]\nunit = "{}"\nold_age = 1\npayments = {}\n[valuation]\nrate = 0.04\n'
         rich = "share*a_aA(x, t=t) + {}*(1 + j + s)*n*a_a(x) + a_r_xy(x, y)"
+        own = "define own(x, y, n, t, j, s, share) = {}"
+        models = """
+            model m = (a -> b: ix(x), b -> a: qy(y), b -> c: qr(x)/9)
+            define c(x, y, share) = present_value(m, pays=(b: {0}*share), until=x + n)
+            define e2(x, y, share) = present_value(m, pays=(a: share), until=x + n)
+            model coin = (a -> b: 1/2, b -> a: 1/2)
+            define flips(x) = present_value(coin, pays=(b: {0}), until=80)
+        """
         for name, text in {
             "men.csv": header + "1,m,66,retired,10\n2,m,62,invalid,20\n",
             "dated.csv": "sex,born,hired,status,salary,pension\n"
@@ -294,8 +313,8 @@ def folder(tmp_path_factory):
             "steep.csv": "maturity,rate\n1,1%\n9,5%\n",
             "money.toml": plan.format("money", 3),
             "salary.toml": plan.format("salary", 1),
-            "own.txt": f"define own(x, y, n, t, j, s, share) = {rich.format(1)}",
-            "other.txt": f"define own(x, y, n, t, j, s, share) = {rich.format(1.01)}",
+            "own.txt": own.format(rich.format(1)) + models.format(1),
+            "other.txt": own.format(rich.format(1.01)) + models.format(2),
         }.items():
             Path(name).write_text(text)
     return folder

@@ -10,7 +10,14 @@ from typing import Any, ParamSpec, TypeVar, get_args
 from zinsfuss.api.core.errors import INPUT_ERRORS
 from zinsfuss.api.core.files import check_output
 from zinsfuss.api.core.notes import Call, running
-from zinsfuss.api.core.options import Amount, File, fields_of, group_in, with_defaults
+from zinsfuss.api.core.options import (
+    Amount,
+    File,
+    ParameterOptions,
+    fields_of,
+    group_in,
+    with_defaults,
+)
 from zinsfuss.api.core.record import Record
 from zinsfuss.api.core.results import Result
 from zinsfuss.formulas.errors import FormulaError, unknown_name
@@ -22,7 +29,7 @@ Returned = TypeVar("Returned")
 # The first release took any such keyword for a parameter of the user's own quantity.
 _LATER_OPTIONS = {"column", "sheet", "improvement", "base_year", "set", "definitions"}
 _LATER_OPTIONS |= {"from_", "to", "export", "exact_arithmetic", "quantile", "outcomes", "output"}
-_LATER_OPTIONS |= {"holds", "unit", "spouse_improvement"}
+_LATER_OPTIONS |= {"holds", "unit", "spouse_improvement", "runs", "seed"}
 
 _OUTPUT = "output: Also write the result to this file, as `Result.save` does."
 _OWN_PARAMETERS = "**parameters: The quantity's other parameters by name, as in `theta=0.1`."
@@ -34,7 +41,7 @@ def public(
     """Decorate the function behind a command.
 
     If it takes `**options: Unpack[Group]`, it gets every option of the group, given or not, and
-    `help` shows each as an argument of its own. A group with the option `set` lets further
+    `help` shows each as an argument of its own. A group with the `ParameterOptions` lets further
     keywords through, as parameters of the quantity.
 
     If it returns a `Result`, it also takes `output`, and the result gets a record of the call.
@@ -51,7 +58,7 @@ def public(
         saves = gives_result and _returns_a_result(own) and "output" not in own.parameters
         whole = _spread_out(own, group, saves)
         defaults = {name: each.default for name, each in whole.parameters.items()}
-        is_open = "set" in defaults
+        is_open = _takes_parameters(group)
         if is_open:
             del defaults["parameters"]
         guarded = with_own_decimals(function)
@@ -122,6 +129,10 @@ def _with_own_symbols_first(quantity: object, keywords: dict[str, Any]) -> dict[
     return others | {"set": {**given, **own}}
 
 
+def _takes_parameters(group: type | None) -> bool:
+    return group is not None and fields_of(ParameterOptions).keys() <= fields_of(group).keys()
+
+
 def _is_default(value: object, default: object) -> bool:
     return value is default or (isinstance(value, int | float | str) and value == default)
 
@@ -145,7 +156,7 @@ def _spread_out(signature: inspect.Signature, group: type | None, saves: bool) -
         spread.append(
             Parameter("output", Parameter.KEYWORD_ONLY, default=None, annotation=File | None)
         )
-    if "set" in fields:
+    if _takes_parameters(group):
         spread.append(Parameter("parameters", Parameter.VAR_KEYWORD, annotation=Amount))
     return signature.replace(parameters=[*own, *spread])
 

@@ -141,7 +141,9 @@ def _valuations(
         shared = {name: why for name, why in unused[0].items() if all(name in u for u in unused)}
         _note_settings(found, options, parameters, shared, also_read)
     texts = [each for each in given if isinstance(each, str)]
-    if own.keys().isdisjoint(re.findall(r"\w+", " ".join(texts))):
+    if "definitions" not in also_read and own.keys().isdisjoint(
+        re.findall(r"\w+", " ".join(texts))
+    ):
         names = ", ".join(texts) or "a SymPy expression"
         note_unused(f"{names} uses nothing that the file defines", "definitions")
     return found

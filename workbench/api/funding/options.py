@@ -115,7 +115,26 @@ class ReserveOptions(PlanOptions, OneMemberOptions, GroupOptions, total=False):
     totals: Annotated[bool, Option("Only a member file's totals.", False)]
 
 
-class FundOptions(PlanOptions, GroupOptions, total=False):
+class ModelOptions(TypedDict, total=False):
+    """A model of the user's, in place of the pension fund."""
+
+    model: Annotated[Any, Option("Follow people in your own model, or in a cover of one.")]
+    definitions: Annotated[File | None, Option("The derivation file that declares it.")]
+    state: Annotated[str | None, Option("The entrants' state; default the model's first.")]
+    start: Annotated[
+        Mapping[tuple[str, Ages], Amount] | str | None,
+        Option("The people of year 0, in place of --size: healthy:40..49=900,sick:50=10."),
+    ]
+    entrants: Annotated[int | None, Option("So many enter each year, whoever goes.")]
+    spouse_age: Annotated[int | None, Option("The age y at the start, in a model on two lives.")]
+    term: Annotated[int | None, Option("The cover's term n, from each person's start.")]
+    set: Annotated[
+        Mapping[str, Amount] | Iterable[str] | str | None,
+        Option("Any other parameter of the model.", repeats=True, metavar="NAME=VALUE"),
+    ]
+
+
+class FundOptions(PlanOptions, GroupOptions, ModelOptions, total=False):
     """A fund that is followed through the years: from a member file, or generated."""
 
     size: Annotated[int | None, Option("The employees of a generated fund.")]

@@ -1,7 +1,7 @@
 """A fund year by year: as expected, or in simulated futures."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Unpack
 
@@ -15,8 +15,9 @@ from zinsfuss.api.core.reading import shares_of
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.api.funding.funds import fund_of
 from zinsfuss.api.funding.options import ProjectionOptions
-from zinsfuss.numeric.funding.plan import Plan
+from zinsfuss.api.funding.populations import population_of
 from zinsfuss.numeric.projection import rolling, simulation
+from zinsfuss.numeric.projection.classes import STATES
 from zinsfuss.numeric.projection.rolling import Series
 
 if TYPE_CHECKING:
@@ -28,6 +29,8 @@ class Projection(Table, Drawn):
 
     A simulation has a row for each `measure` and year instead, with the statistics of the runs.
     The runs themselves are in `runs`: for each measure, an array of runs × years.
+
+    With a `model` the columns are its states, and for a cover `payments` and `reserves`.
     """
 
     year: Column
@@ -46,9 +49,14 @@ class Projection(Table, Drawn):
     _label = "measure"
 
     def __init__(
-        self, plan: Plan, expected: Series, runs: Series | None, levels: list[float]
+        self,
+        title: str,
+        states: Sequence[str],
+        expected: Series,
+        runs: Series | None,
+        levels: list[float],
     ) -> None:
-        self._plan, self._expected, self.runs = plan, expected, runs
+        self._title, self._states, self._expected, self.runs = title, states, expected, runs
         super().__init__(
             _by_year(expected) if runs is None else _by_measure(expected, runs, levels)
         )
@@ -65,7 +73,7 @@ class Projection(Table, Drawn):
     def _draw(self, figure: "Figure") -> None:
         from zinsfuss.api.funding.plots import draw_projection
 
-        draw_projection(figure, self._expected, self.runs, self._plan)
+        draw_projection(figure, self._expected, self.runs, self._title, self._states)
 
 
 @public()
@@ -83,6 +91,13 @@ def project(
 
     >>> project(size=1000, entry_age=30, rate=0.04, years=2).employees.round()
     array([1000., 1000., 1000.])
+
+    With `model`, the people are those of your own model, or of a cover in it:
+
+    >>> import zinsfuss as zf
+    >>> weather = zf.model("weather", {("sun", "rain"): 0.5, ("rain", "sun"): 0.25})
+    >>> project(model=weather, start={("sun", 30): 16}, closed=True, years=2).rain
+    array([ 0.,  8., 10.])
     """
     check_picture(options["plot"])
     years, runs, period = options["years"], options["runs"], options["period"]
@@ -93,14 +108,30 @@ def project(
         refuse_unused("plays no part in a simulation", period=period)
     levels = [*map(float, shares_of(quantile, "a level"))] or [0.05, 0.5, 0.95]
     simulation.check_levels(levels)
-    fund = fund_of(basis, options, is_open=not options["closed"])
-    expected = rolling.project(fund, years, 10 if period is None else period)
-    simulated = None
+    is_open, watch = (
+        not options["closed"],
+        partial(progress, total=runs or 0, description="Simulating"),
+    )
+    drawing = seed or 0, 1 if jobs is None else jobs
     if runs is not None:
-        watch = partial(progress, total=runs, description="Simulating")
-        jobs = 1 if jobs is None else jobs
-        simulated = simulation.simulate(fund, years, runs, seed or 0, jobs, watch)
-    found = Projection(fund.chain.plan, expected, simulated, levels)
+        simulation.check_runs(years, runs, *drawing)
+    horizon = rolling.years_rolled(years, period := 10 if period is None else period)
+    simulated, states = None, [*STATES[:-1]]
+    if options["model"] is None:
+        fund = fund_of(basis, options, is_open, horizon)
+        title, expected = fund.chain.plan.name, rolling.project(fund, years, period)
+        if runs is not None:
+            simulated = simulation.simulate(fund, years, runs, *drawing, watch)
+    else:
+        refuse_unused(
+            "is for the pension fund, and cannot go with --model", period=options["period"]
+        )
+        people, title = population_of(basis, options, years, is_open)
+        if runs is not None:
+            people.make_whole()
+            simulated = simulation.all_runs(people, years, runs, *drawing, watch)
+        states, expected = people.states, people.expected()
+    found = Projection(title, states, expected, simulated, levels)
     if options["plot"] is not None:
         found.plot(options["plot"])
     return found

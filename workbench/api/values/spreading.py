@@ -5,13 +5,23 @@ from typing import Unpack
 
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
-from zinsfuss.api.core.notes import note_unused
+from zinsfuss.api.core.notes import note, note_unused
 from zinsfuss.api.core.options import Rate, Rates, ValuationOptions
 from zinsfuss.api.core.printing import Row
 from zinsfuss.api.core.quantities import Quantity, spouse_age_of, valuation_of
 from zinsfuss.api.core.reading import age_of, rate_of, shares_of
 from zinsfuss.api.core.results import Result
-from zinsfuss.numeric.distribution import Outcomes, outcomes_of
+from zinsfuss.formulas.core.events import OWED, may_be_expected
+from zinsfuss.formulas.core.present_value import PresentValue
+from zinsfuss.formulas.pensions.obligations import COVERS
+from zinsfuss.numeric.distribution import (
+    MOST_OUTCOMES,
+    USUAL_LIVES,
+    Outcomes,
+    contract_of,
+    outcomes_of,
+)
+from zinsfuss.numeric.valuation import Valuation
 
 USUAL_LEVELS = "5%,25%,50%,75%,95%,99.5%"
 
@@ -20,8 +30,9 @@ USUAL_LEVELS = "5%,25%,50%,75%,95%,99.5%"
 class Distribution(Outcomes, Result):
     """What `distribution` returns.
 
-    `amounts` are all that can occur, rising, and `probabilities` are their chances. `mean`,
-    `variance`, `deviation` and `quantile(level)` follow from these.
+    `amounts` are all that can occur, rising, and `probabilities` are their chances. From these
+    follows `quantile(level)`. If `is_exact` is False they are those of simulated lives, but `mean`,
+    `variance` and `deviation` are exact even then.
     """
 
     _levels: list[float] | None
@@ -57,15 +68,17 @@ def distribution(
     quantile: Rates | None = None,
     outcomes: bool | None = None,
     derivative: int = 0,
+    runs: int | None = None,
+    seed: int | None = None,
     **options: Unpack[ValuationOptions],
 ) -> Distribution:
-    """The exact distribution of the amount that meets an obligation, paid yearly.
+    """The distribution of the amount that meets an obligation, paid yearly.
 
     The amount is the present value of what one member will in fact be paid. Its mean is the
-    quantity's value.
+    quantity's value. The distribution is exact up to 100,000 amounts, and simulated beyond that.
 
     Args:
-        quantity: The id of an obligation, such as "a_r", or that formula in SymPy.
+        quantity: One present value: an id such as "a_r", your own, or a cover in one state.
         basis: A `Basis`, or anything that `load_basis` takes.
         age: The member's age.
         rate: Such as 0.04.
@@ -74,6 +87,8 @@ def distribution(
         outcomes: Whether that table lists every amount, as it does unless `quantile` is given.
             With False it has the moments and quantiles, as the command prints them.
         derivative: Only 0, since a derivative has no distribution.
+        runs: How many lives are simulated, if the amounts are too many; default 100,000.
+        seed: For that simulation; default 0.
 
     >>> found = distribution("A", "sult", 65, 0.05)
     >>> round(found.mean, 5), round(float(found.quantile(0.95)), 5)
@@ -81,11 +96,38 @@ def distribution(
     """
     levels = [*map(float, shares_of(USUAL_LEVELS if quantile is None else quantile, "a level"))]
     valuation = valuation_of(quantity, basis, derivative, **options)
-    found = outcomes_of(
-        valuation, age_of(age), rate_of(rate, warns=False), spouse_age_of(spouse_age)
-    )
+    member = age_of(age), rate_of(rate, warns=False), spouse_age_of(spouse_age)
+    lives = USUAL_LIVES if runs is None else runs
+    found = outcomes_of(valuation, *member, lives, seed or 0)
+    _note_reading(valuation)
+    if found.is_exact:
+        note_unused("the distribution is exact", "runs", "seed")
+    else:
+        note(
+            f"more than {MOST_OUTCOMES:,} amounts can occur, so amounts and quantiles are those of "
+            f"{lives:,} simulated lives (seed {seed or 0}); mean and variance are exact"
+        )
     if outcomes or (outcomes is None and quantile is None):
         note_unused("--outcomes lists every amount instead", "quantile")
-        return Distribution(found.amounts, found.probabilities, None)
+        return Distribution(**vars(found), _levels=None)
     found.quantile(levels)
-    return Distribution(found.amounts, found.probabilities, levels)
+    return Distribution(**vars(found), _levels=levels)
+
+
+def _note_reading(valuation: Valuation) -> None:
+    """Say what was taken to be paid, where the quantity's form leaves any room."""
+    contract = contract_of(valuation)
+    value, cover = contract.node.formula, contract.cover
+    if value in COVERS:
+        return
+    if isinstance(value, PresentValue):
+        events = (key for key in cover.pays if isinstance(key, tuple))
+        paid = [
+            f"{cover.pays[key]} {'if it stays' if key[1] == OWED else f'on {key[1]}'}"
+            for key in events
+        ]
+        if paid:
+            note(f"{value.id} is read as paying at the end of a year {', '.join(paid)}")
+        return
+    for each in filter(may_be_expected, (*cover.pays.values(), *cover.final.values())):
+        note(f"{each} is taken as a sum that is paid, and not as the mean of other payments")

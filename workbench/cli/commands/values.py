@@ -62,6 +62,8 @@ def distribution(
     spouse_age: SpouseAge = None,
     quantile: Annotated[list[str] | None, Option(help="Levels, such as 50%,99.5%.")] = None,
     outcomes: Annotated[bool, Option("--outcomes", help="List every amount instead.")] = False,
+    runs: Annotated[int | None, Option(help="Lives to simulate, if amounts are too many.")] = None,
+    seed: Annotated[int | None, Option(help="For that simulation; default 0.")] = None,
     format: FormatOption = Format.TABLE,
     basis: BasisOption = "default-male",
     **options: Unpack[ValuationOptions],
@@ -80,6 +82,8 @@ def distribution(
         spouse_age=spouse_age,
         quantile=quantile,
         outcomes=outcomes,
+        runs=runs,
+        seed=seed,
         **options,
     )
     print_result(found, format)
