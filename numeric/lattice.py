@@ -13,7 +13,7 @@ from sympy import Expr, S, Symbol
 
 from zinsfuss.derivations.refuter.exact import ExactEvaluator
 from zinsfuss.formulas.core.columns import birth_year, born
-from zinsfuss.formulas.core.states import Cover, Outcome
+from zinsfuss.formulas.core.states import Cover, YearEnd
 from zinsfuss.formulas.core.symbols import is_life, x
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.valuation import Valuation
@@ -174,7 +174,7 @@ class Lattice:
                 target = self._position(outcome.state, self._a_year_on(values, outcome))
                 yield Way(target, float(chance), float(self._value(outcome.amount, values)))
 
-    def _a_year_on(self, values: dict[Symbol, Any], outcome: Outcome) -> dict[Symbol, Any]:
+    def _a_year_on(self, values: dict[Symbol, Any], outcome: YearEnd) -> dict[Symbol, Any]:
         later = values | {life: values[life] + 1 for life in self._lives}
         if self._years_left in values:
             later[self._years_left] -= 1

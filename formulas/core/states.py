@@ -167,7 +167,7 @@ def _reached(starts: Iterable[str], links: Iterable[Pair]) -> set[str]:
     return found
 
 
-class Outcome(NamedTuple):
+class YearEnd(NamedTuple):
     """One way in which a year can end."""
 
     chance: Expr
@@ -235,14 +235,14 @@ class Cover(Mapping[str, "StateValue"]):
         own = (key if isinstance(key, str) else key[0] for key, amount in amounts if amount != 0)
         return self.chain.leading_to(own)
 
-    def outcomes(self, state: str, followed: Container[str] | None = None) -> list[Outcome]:
+    def outcomes(self, state: str, followed: Container[str] | None = None) -> list[YearEnd]:
         """How a year in a state can end. The last stands for all ways that end it unpaid.
 
         Only the `followed` states are told apart: by default, those with something left to pay.
         """
         followed = self.paying if followed is None else followed
         found = [
-            Outcome(
+            YearEnd(
                 chance,
                 self.pays.get((state, target), S.Zero),
                 target if target in followed else None,
@@ -251,7 +251,7 @@ class Cover(Mapping[str, "StateValue"]):
             for target, chance in self.chain.chances[state].items()
             if target in followed or (state, target) in self.pays
         ]
-        return [*found, Outcome(1 - Add(*(each.chance for each in found)), S.Zero, None)]
+        return [*found, YearEnd(1 - Add(*(each.chance for each in found)), S.Zero, None)]
 
     @cached_property
     def variance(self) -> Cover:
@@ -267,7 +267,7 @@ class Cover(Mapping[str, "StateValue"]):
         if self.further_discount != 1:
             raise FormulaError(f"{self.name} is no value of payments, so it has no variance")
 
-        def mean(outcome: Outcome) -> Expr:
+        def mean(outcome: YearEnd) -> Expr:
             if outcome.state is None:
                 return outcome.amount
             later = self[outcome.state]

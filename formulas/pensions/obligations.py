@@ -14,7 +14,7 @@ from zinsfuss.formulas.core.models import Model
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.present_value import PresentValue, v
 from zinsfuss.formulas.core.sources import NEUBURGER_MEINDL
-from zinsfuss.formulas.core.states import Cover, Outcome, yearly_variance
+from zinsfuss.formulas.core.states import Cover, YearEnd, yearly_variance
 from zinsfuss.formulas.core.symbols import i, in_argument_order, x
 from zinsfuss.formulas.life.annuities import annuity
 from zinsfuss.formulas.life.insurances import death_benefit
@@ -63,7 +63,7 @@ class Obligation:
         return self._valued("var", v * self.value.stays, v**2 * within + yearly_variance(means))
 
     @property
-    def _exits(self) -> list[tuple[Outcome, Obligation | None]]:
+    def _exits(self) -> list[tuple[YearEnd, Obligation | None]]:
         """Each outcome but staying. It starts a pension, or else pays its amount and no more."""
         exits = (each for each in self.cover.outcomes(self.state) if each.state != self.state)
         return [(each, _pension[each.state] if each.state else None) for each in exits]

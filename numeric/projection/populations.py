@@ -40,7 +40,7 @@ _NOBODY = 1e-17
 
 
 @dataclass(frozen=True)
-class Scheme:
+class Enrolment:
     """A cover on a basis, and who joins it. A model alone is a cover that pays nothing."""
 
     cover: Cover
@@ -48,7 +48,7 @@ class Scheme:
     """That of the cover in any state."""
     rate: Fraction | None
     joining: People
-    """The shares of the entrants. A closed scheme has none."""
+    """The shares of the entrants. A closed enrolment has none."""
     entrants: float | None = None
     """Their number in each year, unless they replace those who have gone."""
     spouse_age: int | None = None
@@ -80,9 +80,9 @@ class Scheme:
         lattice = Lattice(
             self.cover, table, [period.starts(self.joining)], [*self.cover], LONGEST_APPROACH
         )
-        flows = _Flows(lattice)
-        stock = flows.built_up(flows.spread(lattice.starts[0], [*self.joining.values()]))
-        places = np.flatnonzero(stock * ~flows.has_gone)
+        ways = _Traffic(lattice)
+        stock = ways.built_up(ways.spread(lattice.starts[0], [*self.joining.values()]))
+        places = np.flatnonzero(stock * ~ways.has_gone)
         starts: list[Start] = []
         for position in (lattice.positions[place] for place in places):
             values = lattice.values_at(position)
@@ -93,7 +93,7 @@ class Scheme:
         return starts, stock[places] / stock[places].sum()
 
 
-class _Flows:
+class _Traffic:
     """The ways of a lattice. It keeps only numbers, so it can go to a worker."""
 
     def __init__(self, lattice: Lattice) -> None:
@@ -122,8 +122,8 @@ class _Flows:
         taken[occupied] = random.multinomial(stock[occupied].astype(int), self._odds[occupied])
         return taken[self._cells]
 
-    def arrived(self, flows: Doubles) -> Doubles:
-        return self.spread(self._target, flows)
+    def arrived(self, taken: Doubles) -> Doubles:
+        return self.spread(self._target, taken)
 
     def built_up(self, cohort: Doubles) -> Doubles:
         """The stock if this cohort comes every year. Of those who have gone it has one year's."""
@@ -140,27 +140,31 @@ class _Flows:
 
 
 class Population:
-    """A scheme with the number of people in each of its first starts, followed for some years."""
+    """An enrolment with the number of people in each of its first starts, followed for some years."""
 
-    def __init__(self, scheme: Scheme, starts: list[Start], people: ArrayLike, years: int) -> None:
-        cover = scheme.cover
+    def __init__(
+        self, enrolment: Enrolment, starts: list[Start], people: ArrayLike, years: int
+    ) -> None:
+        cover = enrolment.cover
         for state in (state for state in cover if state in _OWN_COLUMNS):
             raise FormulaError(f"the result has a column {state} of its own; rename that state")
-        cohorts = range(1, 2 if scheme.year is None else years + 1)
-        arrivals = [starts, *(scheme.starts(scheme.joining, k) for k in cohorts)]
-        lattice = Lattice(cover, scheme.valuation, arrivals, [*cover], years)
-        self.years, self._entrants, self._flows = years, scheme.entrants, _Flows(lattice)
-        self._joining, self._shares = lattice.starts[1:], np.array([*scheme.joining.values()])
-        self.stock, is_over = self._flows.spread(lattice.starts[0], people), self._flows.is_over
-        for place, (state, age) in zip(lattice.starts[1], scheme.joining, strict=True):
-            if self._flows.has_gone[place]:
+        cohorts = range(1, 2 if enrolment.year is None else years + 1)
+        arrivals = [starts, *(enrolment.starts(enrolment.joining, k) for k in cohorts)]
+        lattice = Lattice(cover, enrolment.valuation, arrivals, [*cover], years)
+        self.years, self._entrants, self._ways = years, enrolment.entrants, _Traffic(lattice)
+        self._joining, self._shares = lattice.starts[1:], np.array([*enrolment.joining.values()])
+        self.stock, is_over = self._ways.spread(lattice.starts[0], people), self._ways.is_over
+        for place, (state, age) in zip(lattice.starts[1], enrolment.joining, strict=True):
+            if self._ways.has_gone[place]:
                 raise FormulaError(f"for an entrant who is {state} at {age}, all is over at once")
         self.states = [*cover, *[ENDED_COLUMN] * (cover.until is not None)]
         columns = {state: place for place, state in enumerate((*cover, None))}
         self._column = np.where(is_over, len(cover), [columns[e.state] for e in lattice.positions])
         self._weights = {"payments": lattice.paid} if cover.paying else {}
-        if scheme.rate is not None:
-            self._weights["reserves"] = np.where(is_over, lattice.paid, _reserves(scheme, lattice))
+        if enrolment.rate is not None:
+            self._weights["reserves"] = np.where(
+                is_over, lattice.paid, _reserves(enrolment, lattice)
+            )
         self.measures = ("entrants", *self.states, *self._weights)
 
     def expected(self) -> Series:
@@ -170,7 +174,7 @@ class Population:
 
     def rolled(self) -> Iterator[tuple[Doubles, Doubles]]:
         """The expected measures and stock, for each year from 0 on."""
-        return self._course(self._flows.expected, lambda entrants: entrants * self._shares)
+        return self._course(self._ways.expected, lambda entrants: entrants * self._shares)
 
     def make_whole(self) -> None:
         """A simulation needs whole people."""
@@ -180,22 +184,22 @@ class Population:
         """Measures × years. Each run has its own stream, so it is the same wherever it is made."""
         random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,)))
         course = self._course(
-            partial(self._flows.drawn, random),
+            partial(self._ways.drawn, random),
             lambda entrants: random.multinomial(int(entrants), self._shares),
         )
         return np.transpose([row for row, _ in islice(course, self.years + 1)])
 
     def steady_state(self, tolerance: float) -> tuple[dict[str, float], Series, int | None]:
         """Its measures, their course from year 0 on, and the year from which they stay near."""
-        flows, is_present = self._flows, ~self._flows.has_gone
-        of_one = flows.built_up(flows.spread(self._joining[0], self._shares))
+        ways, is_present = self._ways, ~self._ways.has_gone
+        of_one = ways.built_up(ways.spread(self._joining[0], self._shares))
         sizes = {fund_size: self.stock[is_present].sum(), mean_service: of_one[is_present].sum()}
         entrants = self._entrants or float(calculate(entrants_needed(), sizes))
         stock = entrants * of_one
         # Those who have gone only ever grow in number.
         present = np.bincount(self._column[is_present], minlength=len(self.states))
         kept = np.array([True, *(present > 0), *[True] * len(self._weights)])
-        goal = self._measured(entrants, stock, flows.expected(stock) @ flows.amount)[kept]
+        goal = self._measured(entrants, stock, ways.expected(stock) @ ways.amount)[kept]
         check_finite(goal)
         steps = (
             (row[kept], is_settled(now[None, is_present], stock[None, is_present], tolerance))
@@ -209,15 +213,15 @@ class Population:
     def _course(
         self, taken_from: Callable[[Doubles], Doubles], by_age: Callable[[float], ArrayLike]
     ) -> Iterator[tuple[Doubles, Doubles]]:
-        flows, stock, entrants, on_moves = self._flows, self.stock, 0.0, 0.0
+        ways, stock, entrants, on_moves = self._ways, self.stock, 0.0, 0.0
         for year in count():
             yield self._measured(entrants, stock, on_moves), stock
             taken = taken_from(stock)
-            stock, on_moves = flows.arrived(taken), float(taken @ flows.amount)
+            stock, on_moves = ways.arrived(taken), float(taken @ ways.amount)
             if len(self._shares):
-                entrants = self._entrants or taken[flows.goes].sum()
+                entrants = self._entrants or taken[ways.goes].sum()
                 places = self._joining[min(year, len(self._joining) - 1)]
-                stock += flows.spread(places, by_age(entrants))
+                stock += ways.spread(places, by_age(entrants))
 
     def _measured(self, entrants: float, stock: Doubles, on_moves: Any) -> Doubles:
         people = np.bincount(self._column, stock, len(self.states) + 1)[: len(self.states)]
@@ -227,9 +231,9 @@ class Population:
         return np.array([entrants, *people, *amounts.values()])
 
 
-def _reserves(scheme: Scheme, lattice: Lattice) -> Doubles:
+def _reserves(enrolment: Enrolment, lattice: Lattice) -> Doubles:
     """The cover's value in each position that has years left. Like positions share a function."""
-    valuation, cover, groups = scheme.valuation, scheme.cover, defaultdict(list)
+    valuation, cover, groups = enrolment.valuation, enrolment.cover, defaultdict(list)
     for place, position in enumerate(lattice.positions):
         if position.state in cover.paying and not lattice.is_at_the_end(position):
             values = lattice.values_at(position)
@@ -241,9 +245,9 @@ def _reserves(scheme: Scheme, lattice: Lattice) -> Doubles:
             valuation,
             quantity=Node(cover[state], *valuation.quantity.args[1:]),
             settings=dict(zip(valuation.settings, settings, strict=True)),
-            birth_year=None if scheme.year is None else birth_year,
+            birth_year=None if enrolment.year is None else birth_year,
         )
         places, ages, spouse_ages = np.transpose(members)
         spouses = spouse_ages if own.has_spouse else None
-        found[places] = CompiledFunction(own)(ages, float(scheme.rate or 0), spouses)
+        found[places] = CompiledFunction(own)(ages, float(enrolment.rate or 0), spouses)
     return found

@@ -22,7 +22,7 @@ from zinsfuss.formulas.core.states import Cover, MarkovChain, StateValue
 from zinsfuss.formulas.core.symbols import i, in_argument_order, is_life, x, x_e, y
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.numeric.projection.funds import checked_shares
-from zinsfuss.numeric.projection.populations import People, Population, Scheme
+from zinsfuss.numeric.projection.populations import Enrolment, People, Population
 from zinsfuss.numeric.valuation import Valuation, whole
 from zinsfuss.tables.column_rules import is_own_name
 from zinsfuss.tables.members import MOST_MEMBERS
@@ -54,7 +54,7 @@ def population_of(
         )
     ages = {age for _, age in (*first, *joining)}
     valuation, year = _valuation(cover, source, options, min(ages), len(ages) == 1, is_steady)
-    scheme = Scheme(
+    enrolment = Enrolment(
         cover,
         valuation,
         _rate(cover, options),
@@ -64,9 +64,9 @@ def population_of(
         year,
     )
     if not options["mature"]:
-        return Population(scheme, scheme.starts(first), [*first.values()], years), cover.name
-    starts, shares = replace(scheme, joining=joining).steady_people()
-    return Population(scheme, starts, sum(first.values()) * shares, years), cover.name
+        return Population(enrolment, enrolment.starts(first), [*first.values()], years), cover.name
+    starts, shares = replace(enrolment, joining=joining).steady_people()
+    return Population(enrolment, starts, sum(first.values()) * shares, years), cover.name
 
 
 def _cover(options: FundOptions) -> Cover:
