@@ -22,7 +22,7 @@ from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.decimals import decimal_context
 
 # The rates of a law, or those that a file implies, are taken to this many digits.
-_ENTRY_DIGITS = 90
+ENTRY_DIGITS = 90
 # Each year of a recursion takes about ten frames of Python's stack.
 _MOST_NESTED_YEARS = 20
 
@@ -176,7 +176,7 @@ def exact_table(valuation: Valuation) -> tuple[Lookup, int, bool]:
     """The arguments of a `Walker` that reads a valuation's entries as fractions."""
 
     def lookup(column: Column, age: int, born: int) -> Fraction:
-        with localcontext(decimal_context(_ENTRY_DIGITS)):
+        with localcontext(decimal_context(ENTRY_DIGITS)):
             return Fraction(valuation.entry(column, age, born))
 
     return lookup, valuation.last_entry, valuation.birth_year is not None

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_DOWN, ROUND_HALF_EVEN, Context, Decimal
+from functools import partial
 from typing import Any
 
 from sympy import Expr, S, Symbol, sympify
@@ -12,7 +13,7 @@ from sympy.printing.str import StrPrinter
 
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas.core.display import ReadingOrder
-from zinsfuss.formulas.core.symbols import i
+from zinsfuss.formulas.core.symbols import i, x
 
 # A spreadsheet reads no more digits of one number.
 SPREADSHEET_DIGITS = 15
@@ -47,7 +48,7 @@ def as_expression(form: Form) -> Expr:
 class _Filling(ReadingOrder):
     """Prints a template with numbers for its coefficients."""
 
-    rate = "i"
+    rate, age = "i", "x"
 
     def write(self, form: Form) -> str:
         shape, self._numbers = as_written(form)
@@ -61,7 +62,9 @@ class _Filling(ReadingOrder):
         )
 
     def _print_Symbol(self, symbol: Symbol, **_: Any) -> str:
-        return self.rate if symbol == i else self.number(as_decimal(self._numbers[symbol]))
+        if symbol in self._numbers:
+            return self.number(as_decimal(self._numbers[symbol]))
+        return {i: self.rate, x: self.age}[symbol]
 
 
 class _Python(_Filling, StrPrinter):
@@ -92,7 +95,7 @@ class _Latex(_Filling, LatexPrinter):
 
 
 class _Excel(_Filling, StrPrinter):
-    rate = "A1"
+    rate, age = "A1", "B1"
 
     def number(self, value: Decimal) -> str:
         """A number with more digits than a spreadsheet reads is written as a sum of two."""
@@ -122,17 +125,23 @@ class _Excel(_Filling, StrPrinter):
 
 def in_sympy(form: Form) -> set[Expr]:
     """The shapes that the form takes in SymPy, which multiplies out some brackets on its own."""
-    return {as_expression(form), sympify(_Sympy().write(form), {"i": i})}
+    return {as_expression(form), sympify(_Sympy().write(form), {"i": i, "x": x})}
 
 
 def _excel(form: Form) -> str:
     return "=" + _Excel().write(form).replace(" ", "").upper()
 
 
+PRINTERS: dict[str, Callable[[], _Filling]] = {
+    "python": _Python,
+    "latex": partial(_Latex, {"mul_symbol": "dot"}),
+    "c": _C,
+    "excel": _Excel,
+}
 EXPORTS: dict[str, Callable[[Form], str]] = {
     "python": lambda form: _Python().write(form),
     "sympy": lambda form: _Sympy().write(form),
-    "latex": lambda form: _Latex({"mul_symbol": "dot"}).write(form),
+    "latex": lambda form: PRINTERS["latex"]().write(form),
     "c": lambda form: f"double value(double i) {{ return {_C().write(form)}; }}",
     "excel": _excel,
     "excel-de": lambda form: _excel(form).replace(".", ","),

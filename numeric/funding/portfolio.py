@@ -1,11 +1,11 @@
 """The reserves of a member file. Each class of like members is valued once."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Function
+from sympy import Expr, Function, S
 
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
@@ -179,12 +179,16 @@ def _unit_values(
     valuer: PlanValuer, status: Status, age: int, entry_age: int, born: int
 ) -> Iterator[complex]:
     """Benefits, premium annuity, reserve and premium, for an amount of 1 today."""
-    plan = valuer.plan
+    if is_active := status == Status.ACTIVE:
+        valuer.plan.check_entry_age(entry_age)
+    for expression in unit_formulas(valuer.plan, status, age).values():
+        yield valuer.value(expression, age, entry_age if is_active else None, born)
+
+
+def unit_formulas(plan: Plan, status: Status, age: int) -> Mapping[str, Expr]:
+    """The formulas of those four values, by name."""
     if status != Status.ACTIVE:
-        value = valuer.value(pension_value(status.name.lower()), age, born=born)
-        yield from (value, 0, value, 0)
-        return
-    plan.check_entry_age(entry_age)
-    for name, expression in on_todays_salary(plan.method).items():
-        is_over = name == "premium" and age >= plan.retirement_age
-        yield 0 if is_over else valuer.value(expression, age, entry_age, born)
+        value = pension_value(status.name.lower())
+        return {"benefits": value, "annuity": S.Zero, "reserve": value, "premium": S.Zero}
+    formulas = on_todays_salary(plan.method)
+    return formulas if age < plan.retirement_age else {**formulas, "premium": S.Zero}

@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from zinsfuss.derivations.evaluation import Evaluator
 from zinsfuss.formulas.core.columns import COLUMNS, born, sx
@@ -67,15 +67,9 @@ class PlanValuer:
             raise FormulaError("a rate is needed, as in --rate 6%, or valuation.rate in the plan")
         self.plan, self.basis = plan, basis
         self._evaluator = cache(self._build_evaluator)
-        self._plan_entry = cache(plan.entry)
-        self._settings = {
-            i: complex(plan.rate, _STEP),
-            s: float(plan.benefit_trend),
-            j: float(plan.pension_trend),
-            widow_share: float(plan.widow_share),
-            t: plan.payments,
-            z: plan.retirement_age,
-        }
+        self._settings: dict[Symbol, Any] = {i: complex(plan.rate, _STEP)}
+        for name, value in plan_settings(plan).items():
+            self._settings[name] = value if name.is_integer else float(value)
 
     def value(
         self, expression: Expr, age: int, entry_age: int | None = None, born: int = 0
@@ -84,9 +78,7 @@ class PlanValuer:
 
         Only an employee has an `entry_age`. The birth year matters with an improvement scale.
         """
-        scope = {**self._settings, x: age, _BIRTH_YEAR: born}
-        if entry_age is not None:
-            scope |= {hired: entry_age, x_e: max(entry_age, self.plan.minimum_entry_age)}
+        scope = self._settings | member_scope(self.plan, age, entry_age, born)
         try:
             value = self._evaluator(entry_age if self.basis.select else None).value(
                 expression, scope
@@ -99,11 +91,32 @@ class PlanValuer:
 
     def _build_evaluator(self, entry_age: int | None) -> Evaluator:
         basis = self.basis if entry_age is None else self.basis.entered_at(entry_age)
-        return _Doubles(partial(self._entry, basis), basis.ages[-1], basis.by_birth_year)
+        return _Doubles(partial(plan_entry, self.plan, basis), basis.ages[-1], basis.by_birth_year)
 
-    def _entry(self, basis: Basis, column: Column, age: int, born: int) -> Any:
-        if column.id not in COLUMNS:
-            return self._plan_entry(column.id, age)
-        if column == sx and not self.plan.turnover:
-            return Fraction(0)
-        return basis.rate(column.id, age, born if basis.by_birth_year else None)
+
+def plan_settings(plan: Plan) -> dict[Symbol, Any]:
+    """The exact value of each symbol that a plan sets, but for the rate."""
+    return {
+        s: plan.benefit_trend,
+        j: plan.pension_trend,
+        widow_share: plan.widow_share,
+        t: plan.payments,
+        z: plan.retirement_age,
+    }
+
+
+def member_scope(plan: Plan, age: int, entry_age: int | None, born: int) -> dict[Symbol, Any]:
+    """The same for those that differ from member to member."""
+    scope = {x: age, _BIRTH_YEAR: born}
+    if entry_age is not None:
+        scope |= {hired: entry_age, x_e: max(entry_age, plan.minimum_entry_age)}
+    return scope
+
+
+def plan_entry(plan: Plan, basis: Basis, column: Column, age: int, born: int) -> Any:
+    """An entry of the basis, or of one of the plan's benefit vectors."""
+    if column.id not in COLUMNS:
+        return plan.entry(column.id, age)
+    if column == sx and not plan.turnover:
+        return Fraction(0)
+    return basis.rate(column.id, age, born if basis.by_birth_year else None)

@@ -171,9 +171,14 @@ class RateProfile(ABC):
 
     @cached_property
     @ball_arithmetic()
+    def keeps_its_sign(self) -> bool:
+        """True only if that is certain."""
+        return all(_keeps_its_sign(piece.value) for piece in self.pieces)
+
+    @property
     def is_relative(self) -> bool:
         """Whether errors are measured against the value, which then must keep away from 0."""
-        return not self.wants_absolute and all(_keeps_its_sign(p.value) for p in self.pieces)
+        return not self.wants_absolute and self.keeps_its_sign
 
     def at_delta(self, delta: arb) -> arb:
         """The value to about `accuracy`. This serves the fits, and is no enclosure."""

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from math import inf
+from typing import TypeVar
 
 from sympy import S
 
@@ -35,6 +36,8 @@ from zinsfuss.numeric.interest.fits.families import (
 from zinsfuss.numeric.interest.fits.minimax import expanded_elsewhere
 from zinsfuss.numeric.interest.fits.values import rounded, values_at
 from zinsfuss.numeric.interest.profiles import RateProfile, SampledValue
+
+AnyProfile = TypeVar("AnyProfile", bound=RateProfile)
 
 USUAL_TOLERANCE = Fraction(1, 10**6)
 SMALLEST_TOLERANCE = Fraction(1, 10**30)
@@ -104,18 +107,24 @@ def shortest_form(request: FormRequest) -> CertifiedForm:
 
 
 def _completed(request: FormRequest, method: Method[RateProfile] | None) -> FormRequest:
-    """With the tolerance that applies, and a profile that is a million times as accurate."""
-    tolerance, terms, accuracy = request.tolerance, request.terms, request.profile.accuracy
+    """With the tolerance that applies, and a profile that is accurate enough for it."""
+    tolerance, terms = request.tolerance, request.terms
     if tolerance is None and terms is None and (method is None or len(method.inputs) > 1):
         tolerance = USUAL_TOLERANCE
-    if tolerance is not None and tolerance <= 0:
-        raise FormulaError(f"the tolerance must be above 0, not {float(tolerance):g}")
     if terms is not None and not 1 <= terms <= MOST_TERMS + 1:
         raise FormulaError(f"the number of terms must be 1 to {MOST_TERMS + 1}, not {terms}")
-    if tolerance is not None:
-        accuracy = min(accuracy, float(ball(max(tolerance, SMALLEST_TOLERANCE))) / 10**6)
-    profile = replace(request.profile, accuracy=accuracy, wants_absolute=request.absolute)
+    profile = replace(accurate_enough(request.profile, tolerance), wants_absolute=request.absolute)
     return replace(request, profile=profile, tolerance=tolerance)
+
+
+def accurate_enough(profile: AnyProfile, tolerance: Fraction | None) -> AnyProfile:
+    """The profile, a million times as accurate as the tolerance."""
+    if tolerance is None:
+        return profile
+    if tolerance <= 0:
+        raise FormulaError(f"the tolerance must be above 0, not {float(tolerance):g}")
+    accuracy = float(ball(max(tolerance, SMALLEST_TOLERANCE))) / 10**6
+    return replace(profile, accuracy=min(profile.accuracy, accuracy))
 
 
 def _candidates(request: FormRequest, method: Method[RateProfile] | None) -> Iterator["_Candidate"]:

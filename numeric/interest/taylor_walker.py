@@ -11,7 +11,7 @@ from zinsfuss.derivations.arguments import Names, Scope
 from zinsfuss.formulas.core.substitution import binder_parts
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.balls import MINUS_ONE_TO_ONE
-from zinsfuss.numeric.interest.taylor import TaylorModel
+from zinsfuss.numeric.interest.taylor import TaylorModel, TooWide
 from zinsfuss.numeric.walking import Walker
 
 _SMALL_RATE = 0.25
@@ -63,6 +63,8 @@ def year_integral(rate: TaylorModel, above: int, below: int) -> TaylorModel:
         return _by_its_series(rate, above, below)
     # With g = 1 + f·rate, it is a sum of integrals of powers of g. Their divisor is 0 at 0%.
     growth, total = rate + 1, TaylorModel.of(0)
+    if growth.is_negative():
+        raise TooWide
     for taken in range(above + 1):
         power = taken - below + 1
         integral = (growth**power - 1) * Fraction(1, power) if power else growth.log()

@@ -247,7 +247,14 @@ def test_a_table_of_coefficients(cli):
         assert sum(terms) == pytest.approx(zf.lambdify("a_r")(row["age"], 0.04), rel=1e-8)
 
 
-@pytest.mark.parametrize(("name", "payments"), [("a_ai", 1), ("a_g", 4), ("a_aA-0.3*a_a", 1)])
+@pytest.mark.parametrize(
+    ("name", "payments"),
+    [
+        *[("a_ai", 1), ("a_g", 4), ("a_aA-0.3*a_a", 1)],
+        # These are no sums of payments at fixed dates.
+        *[("a_aiA/a_a", 12), ("0-A/a_g", 1), ("a_aA/a_a-0.3", 1), ("A_moment", 1)],
+    ],
+)
 def test_bounds_from_derivatives_enclose_the_value(cli, name, payments):
     command = (
         f"bounds {name} --age 50 --payments {payments} --from -2% --to 12% --at 3% --format json"

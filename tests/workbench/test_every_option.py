@@ -47,6 +47,7 @@ VALUES = {
     **dict.fromkeys(["--derivative", "--derivatives"], "2 0"),
     **dict.fromkeys(["approximate --to", "bounds --to"], "6% 8%"),
     **dict.fromkeys(["approximate --method", "study --method"], "taylor pade"),
+    "--across-ages": "shared formula",
     "--assume": "i>0 i<0",
     "--at": "3% 5%",
     "--backend": "numpy numpy",
@@ -76,6 +77,7 @@ VALUES = {
     "--export": "c latex",
     "--format": "csv json",
     "--from": "2% 0%",
+    "--funding-method": "puc schmauck",
     "--inputs": "3 2",
     "--k1": "0.7 0.8",
     "--like": "a_i a_r",
@@ -115,6 +117,7 @@ WOMEN = "--female-basis book.xlsx --female-sheet A --female-column women"
 FILE = "--members members.xlsx --members-sheet A"
 DATED = "--members dated.csv --date 2020-09-30 --members-format day-first"
 YOUNGER = "--members births.xlsx --members-sheet A --year 2020"
+FUND = f"{SCALE} {WOMEN} --female-improvement slow.csv {FILE} --year 2020 --plan salary.toml"
 LIKELY = "--rate 4% --runs 20 --confidence 20%,50%"
 # One that reads every option of a quantity, and some that read few.
 RICH = (
@@ -168,10 +171,15 @@ SCENES = {
     "approximate": [
         f"{QUANTITIES[0]} --age 62 --method pade --terms 3 --format json",
         f"a_r {TABLE} --age 62 --method taylor --from 1% --to 1.001% --tolerance 1e-16 --terms 6",
+        f"a_r {TABLE} --age 62..63 --across-ages shared --terms 2",
+        f"{FUND} --method taylor --tolerance 1e-4",
+        f"{TABLE} {WOMEN} {DATED} --method taylor --tolerance 1e-4",
     ],
     "bounds": [
         f"{QUANTITIES[0]} --age 62 --derivatives 0",
         f"a_r {TABLE} --age 62 --at 4% --rate 3% --derivatives 2",
+        f"{FUND} --at 4% --rate 3% --derivatives 0",
+        f"{TABLE} {WOMEN} {DATED} --at 4% --rate 3% --derivatives 0",
     ],
     "interpolate": [
         f"2%=14.904 5%=11.566 --rate 4% {TABLE} --age 62",
@@ -188,7 +196,7 @@ SCENES = {
         f"{BORN} --entry-age 63 --rate 4% --widow 50%",
         f"{TABLE} --entry-age 60 --rate 4% --compare",
         f"{TABLE} --entry-age 60 --rate 4% --on-invalidity reserve-or-minimum",
-        f"{SCALE} {WOMEN} --female-improvement slow.csv {FILE} --year 2020 --plan salary.toml",
+        FUND,
         f"{TABLE} {WOMEN} --members men.csv --rate 4% --output out.json",
         f"{TABLE} {WOMEN} --members widowers.csv --rate 4%",
         f"{TABLE} {WOMEN} {DATED} --rate 4%",
@@ -387,7 +395,7 @@ def varied(name, words, option):
     flag = option.opts[0]
     if option.is_flag:
         # Of a pair such as --turnover/--no-turnover, one restates what holds anyway.
-        if option.secondary_opts and name != "reserve":
+        if option.secondary_opts and name not in ("reserve", "approximate", "bounds"):
             flag = option.secondary_opts[0]
         return flag, None if flag in words else [*words, flag]
     first, second = shlex.split(VALUES.get(f"{name} {flag}", VALUES.get(flag)))

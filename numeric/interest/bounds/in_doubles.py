@@ -13,7 +13,7 @@ of its exact value and a bound on its error. With u = 2⁻⁵³, it assumes of t
 """
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import reduce
 from itertools import count
@@ -43,13 +43,16 @@ _WORTH_HALVING = 1.05
 
 
 @ball_arithmetic()
-def rounding_bound(form: Form, profile: RateProfile, enough: arb = ZERO) -> arb:
+def rounding_bound(
+    form: Form, profile: RateProfile, enough: arb = ZERO, also: Iterable[Expr] = ()
+) -> arb:
     """At least the error from rounding at any rate of the range, relative if the profile is.
 
-    It covers the form as it is exported, and as SymPy rearranges it. The stretch of the largest
-    bound is halved until that is below `enough`, or hardly falls any more.
+    It covers the form as it is exported, as SymPy rearranges it, and in the shapes `also`. The
+    stretch of the largest bound is halved until that is below `enough`, or hardly falls any more.
     """
     shapes = [as_written(form), *((shape, {}) for shape in in_sympy(form))]
+    shapes += [(shape, form.coefficients) for shape in also]
     numbers = count()
 
     def bounded(piece: Piece, before: arb) -> Iterator[tuple[arb, int, arb, Piece]]:

@@ -91,6 +91,24 @@ def _levelled_sum(fit: PowerSum, extremes: list[SampledValue]) -> PowerSum:
     raise NoFit
 
 
+def best_weights(profile: RateProfile, times: list[arb]) -> PowerSum:
+    """The sum of powers with these times, starting from an interpolation."""
+
+    def solved(points: list[SampledValue], is_levelled: bool = True) -> PowerSum:
+        rows = [
+            [(-point.delta * time).exp() for time in times]
+            + [(-1) ** place * point.scale] * is_levelled
+            for place, point in enumerate(points)
+        ]
+        return PowerSum(solve(rows, [point.value for point in points])[: len(times)], times)
+
+    start = solved(profile.samples(2 * len(times) + 1)[1::2], is_levelled=False)
+    points = profile.samples(_POINTS)
+    return _exchanged(
+        points, start, len(times), lambda fit, p: fit.at_delta(p.delta), lambda _, at: solved(at)
+    )
+
+
 def chebyshev(profile: RateProfile, inputs: int) -> Form:
     return _quotient(profile, inputs, 0)
 

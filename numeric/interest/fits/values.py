@@ -49,9 +49,10 @@ def is_workable(number: Expr) -> bool:
 def rounded(form: Form, digits: int) -> Form:
     """With decimals of so many digits. Rates that were typed, and whole years, keep at least 15."""
 
-    def shortened(value: Expr) -> Expr:
-        context = decimal_context(max(digits, SPREADSHEET_DIGITS) if value.is_Rational else digits)
-        return Rational(*context.create_decimal(str(value.evalf(DIGITS))).as_integer_ratio())
-
-    coefficients = {name: shortened(value) for name, value in form.coefficients.items()}
+    coefficients = {name: to_digits(value, digits) for name, value in form.coefficients.items()}
     return replace(form, coefficients=coefficients)
+
+
+def to_digits(value: Expr, digits: int) -> Expr:
+    context = decimal_context(max(digits, SPREADSHEET_DIGITS) if value.is_Rational else digits)
+    return Rational(*context.create_decimal(str(value.evalf(DIGITS))).as_integer_ratio())

@@ -30,6 +30,9 @@ Returned = TypeVar("Returned")
 _LATER_OPTIONS = {"column", "sheet", "improvement", "base_year", "set", "definitions"}
 _LATER_OPTIONS |= {"from_", "to", "export", "exact_arithmetic", "quantile", "outcomes", "output"}
 _LATER_OPTIONS |= {"holds", "unit", "spouse_improvement", "runs", "seed"}
+_LATER_OPTIONS |= {"across_ages", "funding_method"}
+_LATER_OPTIONS |= {"members", "year", "date", "plan", "widow", "turnover"}
+_LATER_OPTIONS |= {"salary_trend", "pension_trend"}
 
 _OUTPUT = "output: Also write the result to this file, as `Result.save` does."
 _OWN_PARAMETERS = "**parameters: The quantity's other parameters by name, as in `theta=0.1`."
@@ -83,7 +86,7 @@ def public(
                     for name, value in passed.items()
                     if name not in never_in_vain and not _is_default(value, defaults.get(name))
                 }
-                call = Call(given, defaults)
+                call = Call(given, defaults, passed=passed.keys())
                 result = _as_a_call(call, lambda: guarded(*arguments, **complete))
             if isinstance(result, Result):
                 record = Record.of(function.__name__, defaults | passed, call.facts)

@@ -63,6 +63,8 @@ class Call:
     notes: list[str] = field(default_factory=list)
     facts: list[Fact] = field(default_factory=list)
     """What was read and assumed, for the record of the result."""
+    passed: Container[str] = ()
+    """All options that the user named, also those with their default value."""
 
     def spelled(self, message: str) -> str:
         """With each flag as this caller would write it.
@@ -91,7 +93,7 @@ running: ContextVar[Call | None] = ContextVar("running", default=None)
 @contextmanager
 def at_the_command_line(console: Console, typed: dict[str, str]) -> Iterator[None]:
     """Send the notes of a block to a console. `typed` has the flag of each given option."""
-    token = running.set(Call(typed, console=console))
+    token = running.set(Call(typed, console=console, passed={*typed}))
     try:
         with notes_to(note), localcontext(decimal_context()):
             yield
@@ -152,6 +154,28 @@ def is_given(*names: str) -> bool:
     """Whether the user gave one of these options. In Python, a default value does not count."""
     call = running.get()
     return call is not None and not call.given.keys().isdisjoint(names)
+
+
+def is_passed(name: str) -> bool:
+    """Whether the user named this option, if only to repeat its default."""
+    call = running.get()
+    return call is not None and name in call.passed
+
+
+@contextmanager
+def standing_for(own: str, usual: str) -> Iterator[None]:
+    """In this block, a note on the option `usual` is one on the option `own`."""
+    given = (running.get() or Call({})).given
+
+    def swap() -> None:
+        pairs = ((own, usual), (usual, own))
+        given.update({new: given.pop(old) for old, new in pairs if old in given})
+
+    swap()
+    try:
+        yield
+    finally:
+        swap()
 
 
 def refuse_unused(reason: str, **options: object) -> None:

@@ -19,7 +19,12 @@ from zinsfuss.api.funding.groups import (
     note_year,
     sexes_of,
 )
-from zinsfuss.api.funding.options import FemaleOptions, OneMemberOptions, ReserveOptions
+from zinsfuss.api.funding.options import (
+    FemaleOptions,
+    MemberOptions,
+    OneMemberOptions,
+    ReserveOptions,
+)
 from zinsfuss.api.funding.plans import benefit_share, plan_in_file, plan_of, with_leavers
 from zinsfuss.api.funding.reserves import Entrant, MemberReserves, Schedule
 from zinsfuss.formulas.errors import FormulaError
@@ -27,6 +32,7 @@ from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.portfolio import value_members
 from zinsfuss.numeric.funding.schedule import comparison, schedule
 from zinsfuss.numeric.funding.solver import implicit_schedule
+from zinsfuss.numeric.funding.valuer import Bases
 from zinsfuss.numeric.valuation import checked_birth_year
 from zinsfuss.tables.members import Members
 
@@ -50,19 +56,24 @@ def reserve(basis: BasisSource = "default-male", **options: Unpack[ReserveOption
     array([2, 2])
     """
     check_picture(options["plot"])
-    if options["members"] is not None:
-        for_one = {"entry_age": options["entry_age"], **part(OneMemberOptions, options)}
-        refuse_unused("is for one member, not a file", **for_one)
+    if options["members"] is None:
+        refuse_unused("needs --members", **part(MemberOptions, options))
+        return _of_one(basis, plan_in_file(options), options)
+    for_one = {"entry_age": options["entry_age"], **part(OneMemberOptions, options)}
+    refuse_unused("is for one member, not a file", **for_one)
+    return MemberReserves.of(value_members(*members_to_value(basis, options)), options["totals"])
+
+
+def members_to_value(source: BasisSource, options: ReserveOptions) -> tuple[Members, Plan, Bases]:
+    """The list that the options name, with its plan and its bases."""
     filed = plan_in_file(options)
     members = members_of(options, filed)
-    if members is None:
-        return _of_one(basis, filed, options)
+    assert members is not None
     plan = _plan(options, filed, members)
-    bases = bases_for(sexes_of(members), basis, options)
+    bases = bases_for(sexes_of(members), source, options)
     note_year(members, bases.by_birth_year)
     note_late_entries(members, bases)
-    members = with_leavers(members, filed, plan, bases.male)
-    return MemberReserves.of(value_members(members, plan, bases), options["totals"])
+    return with_leavers(members, filed, plan, bases.male), plan, bases
 
 
 def _plan(options: ReserveOptions, filed: Plan | None, members: Members | None) -> Plan:

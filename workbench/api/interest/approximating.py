@@ -1,22 +1,25 @@
 """Closed forms with a guaranteed error."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Unpack
 
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
-from zinsfuss.api.core.notes import note, note_unused, progress
+from zinsfuss.api.core.notes import note, note_unused, progress, refuse_unused
 from zinsfuss.api.core.options import Ages, Amount, Rate, choice_of
 from zinsfuss.api.core.quantities import Quantity, member_ages
 from zinsfuss.api.core.reading import number_of
-from zinsfuss.api.interest.approximations import Approximation, Approximations
-from zinsfuss.api.interest.options import FormOptions, Language
-from zinsfuss.api.interest.ranges import profile_for, valuation_for
+from zinsfuss.api.interest.across_ages import ApproximationAcrossAges, ages_in_words
+from zinsfuss.api.interest.approximations import Approximation, Approximations, Guaranteed
+from zinsfuss.api.interest.options import AcrossAges, FormOptions, Language
+from zinsfuss.api.interest.ranges import fund_profile_for, profile_for, valuation_for
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.formulas.funding.methods import METHODS as FUNDING_METHODS
+from zinsfuss.numeric.interest.across_ages import AgesRequest, shortest_across_ages
 from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain as OutsideDomain
 from zinsfuss.numeric.interest.fits.families import find_method
-from zinsfuss.numeric.interest.profiles import MemberProfile
+from zinsfuss.numeric.interest.profiles import MemberProfile, RateProfile
 from zinsfuss.numeric.interest.shortest import FormRequest, shortest_form
 
 # They use the two ends of the range, or the whole of it.
@@ -25,7 +28,7 @@ _WITHOUT_A_CENTRE = ("exponential", "prony", "arithmetic", "harmonic", "geometri
 
 @public(never_in_vain=("basis", "age", "exact_arithmetic"))
 def approximate(
-    quantity: Quantity,
+    quantity: Quantity | None = None,
     basis: BasisSource = "default-male",
     age: Ages | None = None,
     rates: tuple[Rate, Rate] | None = None,
@@ -36,15 +39,19 @@ def approximate(
     absolute: bool = False,
     exact_arithmetic: bool = False,
     derivative: int = 0,
+    across_ages: AcrossAges | str | None = None,
     **options: Unpack[FormOptions],
 ) -> Any:
     """The shortest closed form found that is within a tolerance on a whole range of rates.
 
     For one age the result is an `Approximation`. For a list or range of ages it is a table with a
-    row for each, and with each age's `Approximation` in its field `forms`.
+    row for each, and with each age's `Approximation` in its field `forms`. With `across_ages` it is
+    one form for all ages, to call with an age and a rate. With `members` it is the `Approximation`
+    of that fund's reserve.
 
     Args:
-        quantity: A catalogue id, or an expression as text or in SymPy.
+        quantity: A catalogue id, or an expression as text or in SymPy. With `members`, it is
+            "reserve" unless it is "benefits" or "premium".
         basis: A `Basis`, or anything that `load_basis` takes.
         age: One or several.
         rates: The lowest and the highest rate; the same as `from_` and `to`.
@@ -54,6 +61,7 @@ def approximate(
         absolute: Bound the absolute error instead.
         exact_arithmetic: The tolerance leaves out the rounding when the form is evaluated.
         derivative: Approximate this derivative in the rate instead.
+        across_ages: "shared" for the same exponents at all ages, or "formula" for one formula.
 
     >>> approximate("a_g", "sult", 65, (0.01, 0.07), 1e-4).terms
     2
@@ -67,18 +75,32 @@ def approximate(
         options["from_"], options["to"] = _ends(rates, options)
     wanted = None if tolerance is None else number_of(tolerance, "the tolerance")
     language = options["export"] and choice_of(Language, options["export"], "export")
-    valuation = valuation_for(quantity, basis, options, derivative)
+    if isinstance(method, str) and method in FUNDING_METHODS:
+        raise FormulaError(f"--method is the family of forms; {method} is a --funding-method")
     if method is not None and find_method(method).name in _WITHOUT_A_CENTRE:
         note_unused(f"the method {method} is not expanded at a rate", "at")
-    ages = member_ages(valuation, age)
+    profiles: Sequence[RateProfile]
+    if options["members"] is not None:
+        refuse_unused("is for a quantity, not a member file", age=age, across_ages=across_ages)
+        profiles = [fund_profile_for(quantity, basis, options, derivative=derivative)]
+    else:
+        valuation = valuation_for(quantity, basis, options, derivative)
+        profiles = [profile_for(valuation, each, options) for each in member_ages(valuation, age)]
+        if across_ages is not None:
+            refuse_unused("cannot go with --across-ages, which names the family", method=method)
+            kind = choice_of(AcrossAges, across_ages, "form across ages").value
+            by_age = {each.age: each for each in profiles}
+            rising = [by_age[each] for each in sorted(by_age)]
+            request = AgesRequest(rising, kind, wanted, terms, absolute, exact_arithmetic)
+            return _across_ages(request, language)
     requests = (
-        FormRequest(
-            profile_for(valuation, each, options), wanted, method, terms, absolute, exact_arithmetic
-        )
-        for each in progress(ages, len(ages), "Fitting")
+        FormRequest(profile, wanted, method, terms, absolute, exact_arithmetic)
+        for profile in progress(profiles, len(profiles), "Fitting")
     )
     forms = [_approximation(request, language) for request in requests]
-    _note_limits(forms, absolute, exact_arithmetic)
+    if not absolute and not all(each.is_relative for each in forms):
+        note("the value is 0 somewhere in the range, so the bound is on the absolute error")
+    _note_limits(forms, exact_arithmetic)
     is_a_list = isinstance(age, Iterable) and not isinstance(age, str)
     return Approximations(forms) if is_a_list or len(forms) > 1 else forms[0]
 
@@ -107,9 +129,24 @@ def _approximation(request: FormRequest, language: str | None) -> Approximation:
     )
 
 
-def _note_limits(forms: list[Approximation], absolute: bool, exact_arithmetic: bool) -> None:
-    if not absolute and not all(each.is_relative for each in forms):
-        note("the value is 0 somewhere in the range, so the bound is on the absolute error")
+def _across_ages(request: AgesRequest, language: str | None) -> ApproximationAcrossAges:
+    first = request.profiles[0]
+    if not first.valuation.has_age:
+        raise FormulaError(f"--across-ages needs a quantity with an age, and {first.name} has none")
+    note_unused("a form across ages is not expanded at a rate", "at")
+    found = shortest_across_ages(request)
+    if zeros := found.ages_with_a_zero:
+        note(
+            f"at {ages_in_words(zeros)} the value is 0 somewhere in the range, "
+            "so the bound is on the absolute error at all ages"
+        )
+    rates = float(first.low), float(first.high)
+    form = ApproximationAcrossAges(found, request.kind, rates, language)
+    _note_limits([form], request.exact_arithmetic)
+    return form
+
+
+def _note_limits(forms: Sequence[Guaranteed], exact_arithmetic: bool) -> None:
     if all(each.error_bound == each.exact_error_bound for each in forms):
         note_unused("rounding in doubles is too small to show in the bound", "exact_arithmetic")
     if missed := [each for each in forms if not each.meets_tolerance]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import sympy
@@ -68,13 +68,7 @@ class Approximation(Result):
     @property
     def guarantee(self) -> str:
         """What holds of it, in a sentence."""
-        low, high = (f"{100 * rate:.15g}%" for rate in self.rates)
-        kind = "relative" if self.is_relative else "absolute"
-        size = f"{self.method}, {self.terms} term{'s' * (self.terms != 1)}"
-        text = f"{kind} error at most {self.error_bound:.3g} for i from {low} to {high} ({size})"
-        if self.exact_error_bound < self.error_bound:
-            text += f"; {self.exact_error_bound:.3g} in exact arithmetic"
-        return text
+        return guarantee_of(self)
 
     def export(self, language: str = "python") -> str:
         """As python, sympy, latex, c, excel or excel-de. A spreadsheet has the rate in A1."""
@@ -155,9 +149,42 @@ class Approximations(Table):
         return [{name: row[name] for name in row if name != hidden} for row in self.rows()]
 
 
+class Guaranteed(Protocol):
+    """What a closed form says of its error, whether it is for one age or for several."""
+
+    @property
+    def method(self) -> str: ...
+    @property
+    def terms(self) -> int: ...
+    @property
+    def rates(self) -> tuple[float, float]: ...
+    @property
+    def error_bound(self) -> float: ...
+    @property
+    def exact_error_bound(self) -> float: ...
+    @property
+    def is_relative(self) -> bool: ...
+    @property
+    def meets_tolerance(self) -> bool: ...
+
+
+def guarantee_of(form: Guaranteed, ages: str = "") -> str:
+    low, high = (f"{100 * rate:.15g}%" for rate in form.rates)
+    kind = "relative" if form.is_relative else "absolute"
+    size = f"{form.method}, {form.terms} term{'s' * (form.terms != 1)}"
+    text = f"{kind} error at most {form.error_bound:.3g} for i from {low} to {high}{ages} ({size})"
+    if form.exact_error_bound < form.error_bound:
+        text += f"; {form.exact_error_bound:.3g} in exact arithmetic"
+    return text
+
+
 def exported(form: Form, language: str) -> str:
+    return EXPORTS[checked_language(language)](form)
+
+
+def checked_language(language: str) -> str:
     if language not in EXPORTS:
         raise FormulaError(
             f"{unknown_name(language, (), 'export')}; there are {', '.join(EXPORTS)}"
         )
-    return EXPORTS[language](form)
+    return language

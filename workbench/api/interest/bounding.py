@@ -5,7 +5,7 @@ from typing import Unpack
 
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
-from zinsfuss.api.core.notes import note_unused
+from zinsfuss.api.core.notes import note_unused, refuse_unused
 from zinsfuss.api.core.options import Rates, choice_of
 from zinsfuss.api.core.printing import Row
 from zinsfuss.api.core.quantities import Quantity
@@ -13,9 +13,10 @@ from zinsfuss.api.core.reading import age_of, rates_of
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.api.interest.approximations import exported
 from zinsfuss.api.interest.options import FormOptions, Language
-from zinsfuss.api.interest.ranges import profile_for, valuation_for
+from zinsfuss.api.interest.ranges import fund_profile_for, profile_for, valuation_for
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain
+from zinsfuss.numeric.interest.profiles import RateProfile
 from zinsfuss.numeric.interest.two_sided import BoundingForms, bounding_forms
 from zinsfuss.numeric.valuation import whole
 
@@ -39,7 +40,7 @@ class Bounds(Table):
 
 @public()
 def bounds(
-    quantity: Quantity,
+    quantity: Quantity | None = None,
     basis: BasisSource = "default-male",
     age: int | None = None,
     rate: Rates | None = None,
@@ -50,7 +51,8 @@ def bounds(
     """Closed forms below and above a value at every rate, from its derivatives at one rate.
 
     Args:
-        quantity: A catalogue id, or a sum of present values as text or in SymPy.
+        quantity: A catalogue id, or an expression as text or in SymPy. With `members`, it is
+            "reserve" unless it is "benefits" or "premium".
         basis: A `Basis`, or anything that `load_basis` takes.
         age: The member's age.
         rate: One or several. The result then has the values of the forms there.
@@ -65,7 +67,12 @@ def bounds(
     if whole(derivatives, "the number of derivatives", range(-1000, 1001)) % 2:
         raise FormulaError(f"the number of derivatives must be even, not {derivatives}")
     rates, language = rates_of(rate), choice_of(Language, options["export"] or "python", "export")
-    profile = profile_for(valuation_for(quantity, basis, options), age_of(age), options, rates)
+    profile: RateProfile
+    if options["members"] is not None:
+        refuse_unused("is for a quantity, not a member file", age=age)
+        profile = fund_profile_for(quantity, basis, options, rates)
+    else:
+        profile = profile_for(valuation_for(quantity, basis, options), age_of(age), options, rates)
     try:
         pairs = bounding_forms(profile, derivatives // 2)
         rows = [_values_at(each, pairs) for each in rates] or _forms(pairs, language)
@@ -74,8 +81,17 @@ def bounds(
     if rates:
         note_unused("--rate asks for values instead of closed forms", "export")
         if options["at"] is not None:
-            note_unused("the values at --rate follow from --at alone", "from_", "to")
+            _note_unused_ends(rates, profile.anchor, pairs[0].needs_the_range)
     return Bounds(rows)
+
+
+def _note_unused_ends(rates: list[Fraction], anchor: Fraction, needs_the_range: bool) -> None:
+    if not needs_the_range:
+        note_unused("the values at --rate follow from --at alone", "from_", "to")
+    if min(rates) >= anchor:
+        note_unused("no --rate is below --at", "from_")
+    if max(rates) <= anchor:
+        note_unused("no --rate is above --at", "to")
 
 
 def _forms(pairs: list[BoundingForms], language: str) -> list[Row]:

@@ -3,7 +3,8 @@
 from enum import StrEnum
 from typing import Annotated, TypedDict
 
-from zinsfuss.api.core.options import Option, Rate, ValuationOptions
+from zinsfuss.api.core.options import File, Option, Rate, ValuationOptions
+from zinsfuss.api.funding.options import FemaleOptions, MemberOptions
 
 
 class Language(StrEnum):
@@ -13,6 +14,11 @@ class Language(StrEnum):
     C = "c"
     EXCEL = "excel"
     EXCEL_DE = "excel-de"
+
+
+class AcrossAges(StrEnum):
+    SHARED = "shared"
+    FORMULA = "formula"
 
 
 class View(StrEnum):
@@ -32,5 +38,18 @@ class RangeOptions(TypedDict, total=False):
     export: Annotated[Language | str | None, Option("The language. Excel has the rate in A1.")]
 
 
-class FormOptions(RangeOptions, ValuationOptions, total=False):
-    """All that a closed form of a quantity takes."""
+class WholeFundOptions(FemaleOptions, MemberOptions, total=False):
+    """A member file and its plan, as for `reserve`, in the place of one member."""
+
+    plan: Annotated[File | None, Option("The members' plan; else a pension of 1.")]
+    funding_method: Annotated[str | None, Option("The method of their reserve, such as puc.")]
+    widow: Annotated[Rate | None, Option("Their widows' share, such as 60%.")]
+    salary_trend: Annotated[Rate | None, Option("The yearly rise of their salaries.")]
+    pension_trend: Annotated[Rate | None, Option("That of their running pensions.")]
+    turnover: Annotated[
+        bool | None, Option("Whether they leave by sx.", flags="--turnover/--no-turnover")
+    ]
+
+
+class FormOptions(RangeOptions, ValuationOptions, WholeFundOptions, total=False):
+    """All that a closed form of a quantity or of a fund takes."""

@@ -5,10 +5,14 @@ from fractions import Fraction
 from typing import Any
 
 from zinsfuss.api.core.bases import BasisSource
-from zinsfuss.api.core.options import fields_of
+from zinsfuss.api.core.notes import refuse_unused
+from zinsfuss.api.core.options import fields_of, part
 from zinsfuss.api.core.quantities import Quantity, spouse_age_of, valuation_of
 from zinsfuss.api.core.reading import rate_of
-from zinsfuss.api.interest.options import FormOptions, RangeOptions
+from zinsfuss.api.interest.funds import fund_total
+from zinsfuss.api.interest.options import FormOptions, RangeOptions, WholeFundOptions
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.interest.fund_profiles import FundProfile
 from zinsfuss.numeric.interest.profiles import MemberProfile
 from zinsfuss.numeric.valuation import Valuation
 
@@ -16,24 +20,48 @@ USUAL_RATES = Fraction(1, 100), Fraction(7, 100)
 
 
 def valuation_for(
-    quantity: Quantity, basis: BasisSource, options: FormOptions, derivative: int = 0
+    quantity: Quantity | None, basis: BasisSource, options: FormOptions, derivative: int = 0
 ) -> Valuation:
-    own: dict[str, Any] = {k: v for k, v in options.items() if k not in fields_of(RangeOptions)}
+    for_a_fund = {name: v is not None for name, v in part(WholeFundOptions, options).items()}
+    refuse_unused("needs --members", **for_a_fund)
+    if quantity is None:
+        raise FormulaError("name a quantity such as a_r, or give --members for a whole fund")
+    others = fields_of(RangeOptions) | for_a_fund
+    own: dict[str, Any] = {name: value for name, value in options.items() if name not in others}
     return valuation_of(quantity, basis, derivative, **own)
 
 
 def profile_for(
     valuation: Valuation, age: int, options: RangeOptions, also: Sequence[Fraction] = ()
 ) -> MemberProfile:
-    """An end of the range that is not given moves out to cover the rates `also`."""
+    return profile_of(valuation, age, spouse_age_of(options["spouse_age"]), *_range(options, also))
+
+
+def fund_profile_for(
+    quantity: Quantity | None,
+    basis: BasisSource,
+    options: FormOptions,
+    also: Sequence[Fraction] = (),
+    derivative: int = 0,
+) -> FundProfile:
+    (low, high), anchor = _range(options, also)
+    middle = (low + high) / 2
+    total = fund_total(quantity, basis, options, middle, derivative)
+    at = middle if anchor is None else anchor
+    return FundProfile(low, at, high, total, keeps_anchor=anchor is not None)
+
+
+def _range(
+    options: RangeOptions, also: Sequence[Fraction]
+) -> tuple[tuple[Fraction, Fraction], Fraction | None]:
+    """The ends and the anchor. An end that is not given moves out to cover the rates `also`."""
     low, high, at = options["from_"], options["to"], options["at"]
     usual = [*USUAL_RATES, *also]
     rates = (
         min(usual) if low is None else rate_of(low, "--from", warns=False),
         max(usual) if high is None else rate_of(high, "--to", warns=False),
     )
-    anchor = None if at is None else rate_of(at, "--at", warns=False)
-    return profile_of(valuation, age, spouse_age_of(options["spouse_age"]), rates, anchor)
+    return rates, None if at is None else rate_of(at, "--at", warns=False)
 
 
 def profile_of(

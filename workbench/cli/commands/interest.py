@@ -8,14 +8,14 @@ from typer import Argument, Exit, Option
 
 from zinsfuss.api.core.options import QuantityOptions
 from zinsfuss.api.core.printing import Format
-from zinsfuss.api.interest.options import FormOptions, View
+from zinsfuss.api.interest.options import AcrossAges, FormOptions, View
 from zinsfuss.cli.options import (
     BasisOption,
     FormatOption,
     PlotOption,
-    QuantityName,
     Rates,
     SpouseAge,
+    ids_starting_with,
     with_options,
 )
 from zinsfuss.cli.output import FAILED, print_note
@@ -23,11 +23,20 @@ from zinsfuss.cli.showing import Commands, print_result
 
 app = Commands()
 
+QuantityOrTotal = Annotated[
+    str | None,
+    Argument(
+        metavar="[NAME]",
+        help="A catalogue id or an expression. With --members: reserve, benefits or premium.",
+        autocompletion=ids_starting_with,
+    ),
+]
+
 
 @app.command()
 @with_options
 def approximate(
-    name: QuantityName,
+    name: QuantityOrTotal = None,
     age: Annotated[list[str] | None, Option(help="One age; several give a table.")] = None,
     tolerance: Annotated[str | None, Option(help="The largest error; 1e-6 if not given.")] = None,
     method: Annotated[str | None, Option(help="One family: see `zinsfuss methods`.")] = None,
@@ -36,6 +45,11 @@ def approximate(
     exact_arithmetic: Annotated[
         bool, Option("--exact-arithmetic", help="The tolerance leaves out rounding in doubles.")
     ] = False,
+    derivative: Annotated[int, Option(help="Take this derivative in the rate.")] = 0,
+    across_ages: Annotated[
+        AcrossAges | None,
+        Option(help="For all ages: shared exponents, or one formula.", case_sensitive=False),
+    ] = None,
     format: FormatOption = Format.TABLE,
     basis: BasisOption = "default-male",
     **options: Unpack[FormOptions],
@@ -57,6 +71,8 @@ def approximate(
             terms=terms,
             absolute=absolute,
             exact_arithmetic=exact_arithmetic,
+            derivative=derivative,
+            across_ages=across_ages,
             **options,
         )
     print_result(found, format)
@@ -72,8 +88,8 @@ def approximate(
 @app.command()
 @with_options
 def bounds(
-    name: QuantityName,
-    age: Annotated[int, Option(help="The member's age.")],
+    name: QuantityOrTotal = None,
+    age: Annotated[int | None, Option(help="The member's age.")] = None,
     derivatives: Annotated[int, Option(help="How many are known; an even number.")] = 4,
     rate: Rates = None,
     format: FormatOption = Format.TABLE,
