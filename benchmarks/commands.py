@@ -45,6 +45,20 @@ def share_of_replaying() -> float:
     return spent / (process_time() - start - spent)
 
 
+def interpolations() -> dict[str, str]:
+    """The twenty values are those of 60 yearly payments of 1."""
+    three = "2%=28.478473 3%=23.981892 5%=17.871873 --rate 4%"
+    rates = [step / 200 for step in range(1, 21)]
+    twenty = " ".join(f"{rate}={sum((1 + rate) ** -k for k in range(60)):.8f}" for rate in rates)
+    return {
+        "3 values": three,
+        "3 values, falling": f"{three} --last-payment 120 --falling",
+        "an annual report": "3%=1076 3.5%=1000 4%=932 --duration 3.5%=14.9 --rate 1%..6% "
+        "--last-payment 100",
+        "20 values": f"{twenty} --rate 4.2%",
+    }
+
+
 def main() -> None:
     value = partial(seconds, "value a_ai --age 40 --rate 4%")
     times = best_times({"value": value, "import": partial(python, "-c", "import sympy, numpy")})
@@ -58,6 +72,8 @@ def main() -> None:
         seconds("approximate a_aw --age 20 --tolerance 1e-8"),
         at_most=5,
     )
+    for name, words in interpolations().items():
+        report(f"zinsfuss interpolate, {name}: seconds", seconds(f"interpolate {words}"), at_most=3)
     report("zinsfuss prove: seconds", seconds("prove a_aw(x,t=12)=a_aw(x)"), at_most=3)
     with TemporaryDirectory() as folder:
         report(

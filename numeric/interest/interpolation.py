@@ -1,104 +1,165 @@
-"""The value at another rate, from values at two or three rates and no basis.
+"""The value at another rate, from a few known figures and no basis."""
 
-The bounds hold for any payments that are not negative. Their value falls with δ = ln(1 + i), and
-its logarithm is convex in δ: below each chord between the chord's ends, and above it beyond them.
-"""
-
-from collections.abc import Sequence
-from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
-from itertools import combinations
+from math import ceil, inf, isfinite, log10, nextafter
 
 from flint import arb
-from sympy import Expr, Rational
 
-from zinsfuss.derivations.interest.methods import k1_from_values
-from zinsfuss.formulas.core.differentiation import written_out
-from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.formulas.interest import classical
-from zinsfuss.formulas.interest.classical import a0, a1, i0, i1
-from zinsfuss.numeric.balls import ball, ball_arithmetic
+from zinsfuss.numeric.balls import ZERO, ball, ball_arithmetic
 from zinsfuss.numeric.interest.bounds.outward import outward
 from zinsfuss.numeric.interest.profiles import delta_of
+from zinsfuss.numeric.interest.sharp.conflicts import least_conflict
+from zinsfuss.numeric.interest.sharp.estimates import LogPolynomial
+from zinsfuss.numeric.interest.sharp.knowledge import Knowledge
+from zinsfuss.numeric.interest.sharp.program import (
+    LOWER,
+    UPPER,
+    Extreme,
+    Impossible,
+    PaymentProgram,
+)
 
-_DIGITS = 12
+_USUAL_DIGITS, _MOST_DIGITS = 12, 15
+# The share of the width by which the payments that are shown may miss their bound.
+_NEAR_ENOUGH = 0.002
+_HORIZONS = [Fraction(250 * 4**step) for step in range(12)]
 
 
-@dataclass(frozen=True, order=True)
-class KnownValue:
-    """A value at a rate. `rounding` is how far the true one may lie from it."""
+@dataclass(frozen=True)
+class ValueBand:
+    """Bounds on the value at one rate, rounded outward."""
 
-    rate: Fraction
-    value: Fraction
-    rounding: Fraction = Fraction(0)
+    lower: float
+    upper: float | None
+    is_sharp: bool
+    """Whether payments were found that come within 1% of the width of each."""
+
+    def clipped(self, value: float) -> float:
+        inside = min(max(value, self.lower), inf if self.upper is None else self.upper)
+        return inside if isfinite(inside) else self.lower
+
+
+@dataclass(frozen=True)
+class ExtremePayment:
+    """An entry of `Extreme.payments`, with its present value at the wanted rate."""
+
+    time: Fraction
+    amount: arb
+    worth: arb
 
 
 class Interpolation:
-    """Values at two or three rates, and what follows from them for other rates.
+    """What follows from some knowledge for other rates. Impossible knowledge is refused.
 
-    >>> known = [KnownValue(Fraction(0), Fraction(4)), KnownValue(Fraction(3), Fraction(1))]
-    >>> Interpolation(known).bounds(Fraction(1))
-    (Decimal('1'), Decimal('2.00000000001'))
+    >>> from zinsfuss.numeric.interest.sharp.knowledge import KnownFigure
+    >>> facts = KnownFigure(Fraction(0), Fraction(4)), KnownFigure(Fraction(3), Fraction(1))
+    >>> Interpolation(Knowledge(facts)).band(Fraction(1))
+    ValueBand(lower=0.999999999999, upper=2.00000000001, is_sharp=True)
     """
 
-    def __init__(self, known: Sequence[KnownValue]) -> None:
-        self.known = sorted(known)
-        if len(known) not in (2, 3) or len({each.rate for each in known}) < len(known):
-            raise FormulaError("give values at two or three different rates")
-        if any(each.value <= each.rounding for each in known):
-            raise FormulaError("the values must be above 0")
-        for each in self.known:
-            lower, upper = self.bounds(each.rate)
-            if upper is not None and lower > upper:
-                raise FormulaError(
-                    "no payments have these values: they must fall with the rate, "
-                    "and their logarithm must be convex in ln(1 + i)"
-                )
-
-    @property
-    def k1(self) -> Expr:
-        """From three values. If all are equal, any k1 gives the same."""
-        values = {Rational(each.rate): Rational(each.value) for each in self.known}
-        is_flat = self.known[0].value == self.known[-1].value
-        return Rational(0) if is_flat else k1_from_values(values.__getitem__, *values)
-
-    def estimate(self, rate: Fraction, k1: Expr, mean: str = "harmonic") -> float | None:
-        """Lah's interpolation between the outer two values; None at or past a pole."""
-        if mean not in classical.interpolations:
-            raise FormulaError(f"the mean is one of {', '.join(classical.interpolations)}")
-        low, high = self.known[0], self.known[-1]
-        given = {i0: low.rate, i1: high.rate, a0: low.value, a1: high.value, i: rate}
-        values = {name: Rational(each).evalf(40) for name, each in given.items()}
-        values[classical.k1] = k1.evalf(40)
-        formula = classical.interpolations[mean]
-        # Past a pole the harmonic mean is negative, and past the antiharmonic's the arithmetic is.
-        guard = {"harmonic": classical.harmonic, "antiharmonic": classical.arithmetic}.get(mean)
-        inverse = 1 / written_out(guard.general).xreplace(values) if guard else Rational(1)
-        return float(written_out(formula.general).xreplace(values)) if inverse.is_positive else None
+    def __init__(self, knowledge: Knowledge) -> None:
+        self.knowledge = knowledge
+        try:
+            self._program = PaymentProgram(knowledge)
+        except Impossible as proof:
+            raise FormulaError(_refusal(least_conflict(knowledge, proof))) from None
+        self._polynomial = LogPolynomial(knowledge.facts)
 
     @ball_arithmetic()
-    def bounds(self, rate: Fraction) -> tuple[Decimal, Decimal | None]:
-        """Rounded outward. Below all known rates there is no upper bound."""
-        lowers: list[arb | Fraction] = [k.value - k.rounding for k in self.known if rate <= k.rate]
-        uppers: list[arb | Fraction] = [k.value + k.rounding for k in self.known if rate >= k.rate]
-        for first, second in combinations(self.known, 2):
-            if first.rate < rate < second.rate:
-                uppers.append(_on_the_chord(first, second, rate, 1, 1))
-            elif rate < first.rate:
-                lowers.append(_on_the_chord(first, second, rate, -1, 1))
-            elif rate > second.rate:
-                lowers.append(_on_the_chord(first, second, rate, 1, -1))
-        upper = min((outward(each, _DIGITS, ROUND_CEILING) for each in uppers), default=None)
-        return max(outward(each, _DIGITS, ROUND_FLOOR) for each in [Fraction(0), *lowers]), upper
+    def band(self, rate: Fraction) -> ValueBand:
+        extremes = self._extremes(rate)
+        lowest, width = extremes[LOWER].bound.max(ZERO), _width(extremes)
+        # A narrow band gets more digits, so that rounding does not widen it by much.
+        narrowness = float((lowest / width).mid())
+        digits = max(_USUAL_DIGITS, ceil(log10(max(narrowness, 1))) + 4)
+        upper = _rounded(extremes[UPPER].bound, digits, UPPER) if UPPER in extremes else inf
+        is_sharp = all(abs(each.bound - each.reached) < width / 100 for each in extremes.values())
+        lower = max(_rounded(lowest, digits, LOWER), 0.0)
+        return ValueBand(lower, upper if isfinite(upper) else None, is_sharp)
+
+    def estimate(self, rate: Fraction, band: ValueBand) -> float:
+        """Within the band at that rate. One figure gives no slope, so then it is the middle."""
+        if len(self.knowledge.facts) == 1 and band.upper is not None:
+            return (band.lower + band.upper) / 2
+        return band.clipped(self._polynomial.at(rate))
+
+    @ball_arithmetic()
+    def extreme_payments(self, rate: Fraction) -> dict[int, list[ExtremePayment]]:
+        """For each side that has a bound, payments that fit the knowledge and nearly reach it."""
+        extremes = self._extremes(rate)
+        allowed = _NEAR_ENOUGH * _width(extremes)
+        return {
+            side: [
+                ExtremePayment(time, amount, amount * self._program.worth(time, rate))
+                for time, amount in self._merged(self._soonest(extreme, rate, side, allowed), rate)
+            ]
+            for side, extreme in extremes.items()
+        }
+
+    def _extremes(self, rate: Fraction) -> dict[int, Extreme]:
+        sides = (LOWER, UPPER) if self.knowledge.has_upper_bound(rate) else (LOWER,)
+        return {side: self._program.extreme(rate, side) for side in sides}
+
+    def _soonest(self, extreme: Extreme, rate: Fraction, side: int, allowed: arb) -> Extreme:
+        """A bound may only be approached, by ever later payments. Then earlier ones are shown."""
+        for horizon in _HORIZONS if self.knowledge.last_payment is None else ():
+            if max(extreme.payments) <= horizon:
+                break
+            try:
+                program = PaymentProgram(replace(self.knowledge, last_payment=horizon))
+            except Impossible:
+                continue
+            sooner = program.extreme(rate, side)
+            if abs(sooner.reached - extreme.bound) < allowed:
+                return sooner
+        return extreme
+
+    def _merged(self, extreme: Extreme, rate: Fraction) -> list[tuple[Fraction, arb]]:
+        """The simplex method closes in on a payment from both sides. This makes one of the two."""
+        rates = [rate, *(each.rate for each in self.knowledge.facts)]
+        steepest = max(abs(float(delta_of(each))) for each in rates)
+        merged: list[tuple[Fraction, arb]] = []
+        for time, amount in extreme.payments.items():
+            if merged and (time - merged[-1][0]) * max(steepest, 1 / time) < 1e-6:
+                earlier, other = merged.pop()
+                centre = (ball(earlier) * other + ball(time) * amount) / (other + amount)
+                time, amount = Fraction(float(centre)), other + amount
+            merged.append((time, amount))
+        return merged
 
 
-def _on_the_chord(first: KnownValue, second: KnownValue, rate: Fraction, *signs: int) -> arb:
-    """On the straight line of ln(value) against δ. `signs` move each value by its rounding."""
-    start, end = (
-        ball(known.value + sign * known.rounding).log()
-        for known, sign in zip((first, second), signs, strict=True)
-    )
-    share = (delta_of(rate) - delta_of(first.rate)) / (delta_of(second.rate) - delta_of(first.rate))
-    return (start + share * (end - start)).exp()
+def _width(extremes: dict[int, Extreme]) -> arb:
+    """Without an upper bound, a tenth of the lower one stands in."""
+    lower = extremes[LOWER].bound
+    return extremes[UPPER].bound - lower if UPPER in extremes else abs(lower) / 10
+
+
+def _rounded(bound: arb, digits: int, side: int) -> float:
+    """A double on that side of the bound, and so is the decimal that it is printed as."""
+    if digits <= _MOST_DIGITS:
+        return float(outward(bound, digits, ROUND_CEILING if side == UPPER else ROUND_FLOOR))
+    end = float(bound.upper() if side == UPPER else bound.lower())
+    return nextafter(nextafter(end, side * inf), side * inf)
+
+
+def _refusal(conflict: Knowledge) -> str:
+    means = [each for each in conflict.facts if not each.is_value]
+    # Durations and convexities do not depend on the size of the payments, which one value sets.
+    facts = means if len(conflict.values) == 1 else [*conflict.values, *means]
+    *others, last = (each.label for each in facts)
+    together = f"{', '.join(others)} and {last}" if others else last
+    limits = ["never rise"] * conflict.falling
+    if conflict.last_payment is not None:
+        limits.append(f"end within {float(conflict.last_payment):g} years")
+    if conflict.payments_a_year is not None:
+        limits.append(f"are made on {conflict.payments_a_year} date(s) a year")
+    if limits:
+        return f"no payments that {' and '.join(limits)} have {together}"
+    reasons = {
+        2: ": a value must fall with the rate",
+        3: ": the logarithm of a value must be convex in ln(1 + i)",
+    }
+    return f"no payments have {together}" + ("" if means else reasons.get(len(facts), ""))

@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 
 import zinsfuss as zf
@@ -91,48 +90,3 @@ def test_implied_rates(cli):
     both = cli("implied-rate 230*v-132*v^2 --value 100 --format json").rows
     assert [row["rate"] for row in both] == pytest.approx([0.1, 0.2])
     assert "no rate" in cli("implied-rate a_g --age 65 --value 0.5").error
-
-
-def test_interpolation_is_exact_for_a_hyperbola(cli):
-    (row,) = cli("interpolate 0%=12 10%=6 20%=4 --rate 30% --exact --format json").rows
-    assert row["value"] == pytest.approx(3)
-    (row,) = cli("interpolate 0%=12 20%=4 --k1 1 --rate 10% --format json").rows
-    assert row["value"] == pytest.approx(6)
-
-
-@pytest.mark.parametrize("known", [[0.02, 0.05], [-0.01, 0.03, 0.04]])
-def test_the_bounds_of_a_rounded_table_hold(cli, known):
-    f, rates = zf.lambdify("a_aiA"), np.arange(-3, 9) / 100
-    values = " ".join(f"{rate}={f(30, rate):.3f}" for rate in known)
-    run = cli(f"interpolate {values} --rate -3%..8% --format json")
-    for row, value in zip(run.rows, f(30, rates), strict=True):
-        assert row["lower"] <= value <= (row["upper"] or np.inf)
-    assert ("default-male" in run.err) == (len(known) == 2)
-
-
-def test_past_a_pole_only_the_bounds_are_left(cli):
-    run = cli("interpolate 50%=10.0 60%=5.0 --k1 1 --rate 3% --format json")
-    assert (run.rows[0]["value"], run.rows[0]["lower"] > 10, "pole" in run.err) == (
-        None,
-        True,
-        True,
-    )
-
-
-def test_a_single_payment_reaches_the_bounds(cli):
-    (row,) = cli("interpolate 0=64 100%=16 300%=4 --rate 60% --exact --format json").rows
-    assert row["lower"] <= 25 <= row["upper"] < row["lower"] + 1e-9
-
-
-@pytest.mark.parametrize(
-    ("known", "cause"),
-    [
-        ("3%=10.0", "two or three"),
-        ("3%=10.0 4%=11.0", "fall with the rate"),
-        ("2%=12.0 3%=11.9 4%=10.0", "convex"),
-        ("3=10.0 4=9.0", "ambiguous"),
-        ("3% 4%", "RATE=VALUE"),
-    ],
-)
-def test_interpolation_refusals(cli, known, cause):
-    assert cause in cli(f"interpolate {known} --rate 3.5%").error

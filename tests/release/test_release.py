@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 from release.comparing import at_most, differences, in_order, near
+from release.corrections import CORRECTED
 from release.observing import HERE, observe
 from zinsfuss.numeric.funding.plan_files import PRESETS
 
@@ -18,7 +19,8 @@ CASES = [
 
 @pytest.mark.parametrize(("kind", "case", "released"), CASES)
 def test_it_gives_what_the_release_gave(kind, case, released):
-    assert list(differences(released, observe(kind, case))) == []
+    compare = CORRECTED[case].differences if case in CORRECTED else differences
+    assert list(compare(released, observe(kind, case))) == []
 
 
 RELEASED = {

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated, Unpack
+from typing import Annotated, Any, Unpack
 
 from typer import Argument, Exit, Option
 
+from zinsfuss.api.core.notes import is_given
 from zinsfuss.api.core.options import QuantityOptions
 from zinsfuss.api.core.printing import Format
 from zinsfuss.api.interest.options import AcrossAges, FormOptions, View
@@ -120,40 +121,72 @@ def _failing_outside_a_domain() -> Iterator[None]:
         raise Exit(FAILED) from None
 
 
+def _figures(meaning: str) -> Any:
+    return Option(metavar="RATE=VALUE", help=f"{meaning} May be repeated.")
+
+
 # A known value may start with a negative rate.
 @app.command(context_settings={"ignore_unknown_options": True})
 def interpolate(
     known: Annotated[
-        list[str], Argument(metavar="RATE=VALUE...", help="Two or three, as 3%=14.271.")
+        list[str], Argument(metavar="RATE=VALUE...", help="Up to 20, as 3%=14.271 or 3%=1076+-2.")
     ],
     rate: Annotated[list[str], Option(help="The rates wanted.")],
-    k1: Annotated[str | None, Option(help="Poukka's function, for two values.")] = None,
-    like: Annotated[str, Option(help="Else k1 is that of this quantity…")] = "a_g",
+    duration: Annotated[list[str] | None, _figures("Macaulay's: the mean time.")] = None,
+    modified_duration: Annotated[list[str] | None, _figures("-a'/a.")] = None,
+    convexity: Annotated[list[str] | None, _figures("a''/a.")] = None,
+    macaulay_convexity: Annotated[list[str] | None, _figures("The mean squared time.")] = None,
+    last_payment: Annotated[
+        str | None, Option(metavar="YEARS", help="Nothing is paid later.")
+    ] = None,
+    falling: Annotated[
+        bool, Option("--falling", help="The payments start at once and never rise.")
+    ] = False,
+    payments: Annotated[
+        int | None, Option(help="They are made on so many dates a year; else at any time.")
+    ] = None,
+    exact: Annotated[bool, Option("--exact", help="The figures are not rounded.")] = False,
+    extremes: Annotated[
+        bool, Option("--extremes", help="Print the payments that reach the bounds.")
+    ] = False,
+    plot: PlotOption = None,
+    mean: Annotated[
+        str, Option(help="Give Lah's value: harmonic, geometric or antiharmonic.")
+    ] = "harmonic",
+    k1: Annotated[str | None, Option(help="Give Lah's value, with this k1.")] = None,
+    like: Annotated[str, Option(help="Give Lah's value, with the k1 of this quantity…")] = "a_g",
     age: Annotated[int, Option(help="…at this age…")] = 65,
     basis: Annotated[str, Option(help="…on this basis.")] = "default-male",
     column: Annotated[str | None, Option(help="That basis's column.")] = None,
     sheet: Annotated[str | None, Option(help="The sheet of its workbook.")] = None,
-    mean: Annotated[str, Option(help="harmonic, geometric or antiharmonic.")] = "harmonic",
-    exact: Annotated[bool, Option("--exact", help="The values are not rounded.")] = False,
     format: FormatOption = Format.TABLE,
 ) -> None:
-    """The value at another rate, from two or three values alone.
+    """The value at another rate from a few known figures, with sharp bounds.
 
-    Example: zinsfuss interpolate 2%=14.904 3%=13.615 5%=11.566 --rate 4%
+    Example: zinsfuss interpolate 3%=1076 3.5%=1000 4%=932 --rate 2% --last-payment 100
     """
     from zinsfuss.api.interest.interpolating import interpolate
 
     found = interpolate(
         known,
         rate,
+        duration=duration,
+        modified_duration=modified_duration,
+        convexity=convexity,
+        macaulay_convexity=macaulay_convexity,
+        last_payment=last_payment,
+        falling=falling,
+        payments=payments,
+        exact=exact,
+        extremes=extremes,
+        plot=plot,
+        mean=mean if is_given("mean") else None,
         k1=k1,
-        like=like,
+        like=like if is_given("like") else None,
         age=age,
         basis=basis,
         column=column,
         sheet=sheet,
-        mean=mean,
-        exact=exact,
     )
     print_result(found, format)
 
