@@ -123,7 +123,7 @@ class Interpolation:
         steepest = max(abs(float(delta_of(each))) for each in rates)
         merged: list[tuple[Fraction, arb]] = []
         for time, amount in extreme.payments.items():
-            if merged and (time - merged[-1][0]) * max(steepest, 1 / time) < 1e-6:
+            if merged and (time - merged[-1][0]) * max(steepest, 1 / float(time)) < 1e-6:
                 earlier, other = merged.pop()
                 centre = (ball(earlier) * other + ball(time) * amount) / (other + amount)
                 time, amount = Fraction(float(centre)), other + amount

@@ -32,6 +32,10 @@ class Simplex:
     At first it meets them only with the help of `shortfall`, which adds to all alike.
     """
 
+    _inverse: arb_mat
+    _amounts: arb_mat
+    _pivots: int
+
     def __init__(self, targets: Sequence[arb]) -> None:
         rows = range(len(targets))
         self._targets = arb_mat([[each.mid()] for each in targets])

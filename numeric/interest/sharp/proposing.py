@@ -41,7 +41,7 @@ def proposed_times(
         costs, *rows = table / sizes[:, None]
         targets = np.array([target for _, target in conditions]) / sizes[1:] - _EASING
 
-    solver: Any = highspy.Highs()
+    solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("presolve", "off")
     solver.setOptionValue("simplex_iteration_limit", _MOST_ITERATIONS)

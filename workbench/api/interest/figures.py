@@ -22,7 +22,7 @@ _PLUS_OR_MINUS = re.compile(r"±|\+/?-")
 def facts_of(given: Figures | None, measure: str | None, is_exact: bool) -> list[KnownFigure]:
     """Of a measure such as "modified_duration", or of the value if that is None."""
     what = (measure or "value").replace("_", " ").replace("macaulay", "Macaulay")
-    facts = []
+    facts: list[KnownFigure] = []
     for rate_given, figure_given in () if given is None else _pairs(given, what):
         rate, (figure, rounding) = rate_of(rate_given), _rounded_figure(figure_given, is_exact)
         typed = f"{float(100 * rate):.12g}%={str(figure_given).strip():.40}"
