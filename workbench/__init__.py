@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from zinsfuss.api.interest.approximating import approximate as approximate
     from zinsfuss.api.interest.approximations import Approximation as Approximation
     from zinsfuss.api.interest.bounding import bounds as bounds
+    from zinsfuss.api.interest.implying import implied_rate as implied_rate
     from zinsfuss.api.interest.interpolating import interpolate as interpolate
     from zinsfuss.api.interest.listing import methods as methods
     from zinsfuss.api.interest.studying import study as study
@@ -40,7 +41,6 @@ if TYPE_CHECKING:
     from zinsfuss.api.papers.thalmann import thalmann as thalmann
     from zinsfuss.api.values.sensitivity import cashflows as cashflows
     from zinsfuss.api.values.sensitivity import duration as duration
-    from zinsfuss.api.values.sensitivity import implied_rate as implied_rate
     from zinsfuss.api.values.spreading import distribution as distribution
     from zinsfuss.api.values.valuing import lambdify as lambdify
     from zinsfuss.api.values.valuing import precise_value as precise_value
@@ -79,7 +79,7 @@ _HOMES = {
     "duration": "api.values.sensitivity",
     "formula": "formulas.core.constructors",
     "gradient": "api.papers.saxer",
-    "implied_rate": "api.values.sensitivity",
+    "implied_rate": "api.interest.implying",
     "interpolate": "api.interest.interpolating",
     "lambdify": "api.values.valuing",
     "list_formulas": "api.formulas.browsing",

@@ -1,4 +1,4 @@
-"""Duration and convexity, values on a spot curve, and the rate that gives a value."""
+"""Duration and convexity, and values on a spot curve."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -25,7 +25,6 @@ MEASURES: dict[str, Callable[[Expr], Expr]] = {
     "modified_duration": measures.modified_duration,
     "convexity": measures.convexity,
 }
-_LOWEST_RATE, _HIGHEST_RATE = -0.9, 100.0
 
 
 def measure(valuation: Valuation, name: str) -> CompiledFunction:
@@ -94,32 +93,3 @@ def _discounting(factor: Expr) -> Callable[..., Any]:
     discount = (1 + start) ** -year * factor.xreplace({i: forward})
     parts = [discount, discount.diff(start), discount.diff(end)]
     return sympy.lambdify([year, start, end], parts, "numpy", cse=True)
-
-
-def implied_rates(
-    valuation: Valuation, age: int, spouse_age: int | None, value: float
-) -> list[float]:
-    """Each rate at which the quantity crosses a value, as far as a fine grid tells them apart."""
-    function = CompiledFunction(valuation)
-    span = max(len(valuation.table_ages), 1)
-    lowest = max(np.log1p(_LOWEST_RATE), -600 / span)
-    # Dense near 0, and ever wider apart beyond.
-    first, last = np.arcsinh(20 * lowest), np.arcsinh(20 * np.log1p(_HIGHEST_RATE))
-    grid = np.expm1(np.sinh(np.linspace(first, last, 2001)) / 20)
-    values = function(age, grid, spouse_age)
-    if np.ptp(values) <= 1e-14 * np.abs(values).max():
-        raise FormulaError(f"{valuation.name} is {values[0]:.12g} at every rate")
-    is_above = values > value
-    crossings = np.flatnonzero(is_above[:-1] != is_above[1:])
-    if not len(crossings):
-        raise FormulaError(
-            f"no rate was found that gives the value {value:g}: at {len(grid):,} rates from "
-            f"{grid[0]:.0%} to {grid[-1]:,.0%}, {valuation.name} is "
-            f"{values.min():.6g} to {values.max():.6g}"
-        )
-    low, high = grid[crossings], grid[crossings + 1]
-    for _ in range(60):
-        middle = (low + high) / 2
-        is_like_low = (function(age, middle, spouse_age) > value) == is_above[crossings]
-        low, high = np.where(is_like_low, middle, low), np.where(is_like_low, high, middle)
-    return np.round((low + high) / 2, 16).tolist()

@@ -23,7 +23,7 @@ from zinsfuss.numeric.interest.fits.values import to_digits
 from zinsfuss.numeric.interest.profiles import MemberProfile
 
 # Higher powers cancel too much for doubles.
-_MOST_POWERS_OF_AGE, _MOST_POWERS_OF_DELTA = 26, 16
+_MOST_POWERS_OF_AGE, _MOST_POWERS_OF_DELTA = 26, 21
 _ROUNDS = 150
 _AGE, _DELTA = Symbol("age0", real=True), Symbol("delta0", real=True)
 

@@ -1,4 +1,4 @@
-"""How a value depends on the rate: its payments, its duration, and the rate that gives it."""
+"""How a value depends on the rate: its payments and its duration."""
 
 from collections.abc import Iterator
 from typing import Any, Unpack
@@ -9,7 +9,6 @@ from zinsfuss.api.core.curves import spot_rates_of
 from zinsfuss.api.core.notes import note
 from zinsfuss.api.core.options import (
     Ages,
-    Amount,
     CurveOptions,
     DurationOptions,
     Rates,
@@ -18,7 +17,7 @@ from zinsfuss.api.core.options import (
 )
 from zinsfuss.api.core.printing import Row
 from zinsfuss.api.core.quantities import Quantity, member_ages, spouse_age_of, valuation_of
-from zinsfuss.api.core.reading import amount_of, rates_of
+from zinsfuss.api.core.reading import rates_of
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.interest import sensitivity
@@ -49,14 +48,6 @@ class Durations(Table):
     convexity: Column
     maturity: Column
     key_rate_duration: Column
-
-
-class ImpliedRates(Table):
-    """What `implied_rate` returns: for each age, every rate found that gives the value."""
-
-    age: Column
-    rate: Column
-    value: Column
 
 
 @public()
@@ -150,38 +141,3 @@ def _on_a_curve(
         points = zip(curve.maturities.tolist(), curve.rates.tolist(), keys.tolist(), strict=True)
         for maturity, rate, key in points:
             yield whole | {"maturity": maturity, "rate": rate, "key_rate_duration": key}
-
-
-@public()
-def implied_rate(
-    quantity: Quantity,
-    basis: BasisSource = "default-male",
-    age: Ages | None = None,
-    *,
-    value: Amount,
-    spouse_age: int | None = None,
-    **options: Unpack[ValuationOptions],
-) -> ImpliedRates:
-    """The rate at which a quantity has a given value. There may be several.
-
-    Args:
-        quantity: A catalogue id, or an expression as text or in SymPy.
-        basis: A `Basis`, or anything that `load_basis` takes.
-        age: One or several.
-        value: The value to reach.
-        spouse_age: For a quantity on two lives.
-
-    >>> implied_rate("a_g", "sult", age=65, value=13.5498).rate.round(5)
-    array([0.05])
-    """
-    wanted = float(amount_of(value))
-    valuation = valuation_of(quantity, basis, **options)
-    ages = member_ages(valuation, age)
-    found = ImpliedRates(
-        {"age": each, "rate": rate, "value": wanted}
-        for each in ages
-        for rate in sensitivity.implied_rates(valuation, each, spouse_age_of(spouse_age), wanted)
-    )
-    if len(found) > len(ages):
-        note("several rates give this value")
-    return found

@@ -140,11 +140,11 @@ def implied_rate(
     basis: BasisOption = "default-male",
     **options: Unpack[ValuationOptions],
 ) -> None:
-    """The rate at which a quantity has a given value.
+    """Every rate at which a quantity has a given value.
 
     Example: zinsfuss implied-rate a_r --age 65 --value 15
     """
-    from zinsfuss.api.values.sensitivity import implied_rate
+    from zinsfuss.api.interest.implying import implied_rate
 
     found = implied_rate(name, basis, age, value=value, spouse_age=spouse_age, **options)
     print_result(found, format)
