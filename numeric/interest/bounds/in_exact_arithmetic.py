@@ -24,14 +24,14 @@ class OutsideDomain(ArithmeticError):
 
 
 @dataclass(frozen=True)
-class _Stretch:
+class _ErrorModel:
     """On one stretch of rates: the form less the value, and what that is divided by."""
 
     error: TaylorModel
     scale: TaylorModel
 
-    def halves(self) -> list["_Stretch"]:
-        return [_Stretch(self.error.half(side), self.scale.half(side)) for side in (-1, 1)]
+    def halves(self) -> list["_ErrorModel"]:
+        return [_ErrorModel(self.error.half(side), self.scale.half(side)) for side in (-1, 1)]
 
     def bound(self, sides: tuple[int, ...]) -> arb:
         least = self.scale.range.abs_lower()
@@ -53,7 +53,7 @@ def error_bound(form: Form, profile: RateProfile, sides: tuple[int, ...] = (-1, 
     The stretch with the largest bound is halved until that is within 1% of what is unavoidable.
     """
     new = [each for piece in profile.pieces for each in _stretches(form, profile, piece)]
-    waiting: list[tuple[arb, int, _Stretch]] = []
+    waiting: list[tuple[arb, int, _ErrorModel]] = []
     unavoidable, numbers = ZERO, count()
     for _ in range(_MOST_SPLITS):
         for stretch in new:
@@ -66,13 +66,13 @@ def error_bound(form: Form, profile: RateProfile, sides: tuple[int, ...] = (-1, 
     return -negated
 
 
-def _stretches(form: Form, profile: RateProfile, piece: Piece) -> Iterator[_Stretch]:
+def _stretches(form: Form, profile: RateProfile, piece: Piece) -> Iterator[_ErrorModel]:
     """The piece, cut so finely that the form's model is much tighter than its error."""
     try:
         model = profile.model_of(form, piece.rate)
         error = model - piece.value
         if model.radius <= error.norm / 1000 + profile.accuracy * piece.value.norm:
-            yield _Stretch(error, piece.value if profile.is_relative else TaylorModel.of(1))
+            yield _ErrorModel(error, piece.value if profile.is_relative else TaylorModel.of(1))
             return
     except (TooWide, ZeroDivisionError):
         pass
