@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 from importlib import import_module
 from itertools import compress, product
 from operator import not_
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.symbols import MOST_YEARS
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.engine.numpy_backend import DOUBLES_AT_ONCE
 from zinsfuss.numeric.engine.planner import Member
 from zinsfuss.numeric.engine.reuse import tape_for
@@ -20,6 +21,9 @@ from zinsfuss.numeric.engine.tape import Doubles as Doubles
 from zinsfuss.numeric.engine.tape import Tape
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.framing import frame
+
+if TYPE_CHECKING:
+    from zinsfuss.numeric.curves.valuing import CurveValuer
 
 Places = NDArray[np.intp]
 
@@ -48,7 +52,7 @@ class CompiledFunction:
 
     Args:
         age: A whole age, or an array of them.
-        rate: A yearly rate of interest such as 0.05, or an array of them.
+        rate: A yearly rate of interest such as 0.05, an array of them, or a curve.
         spouse_age: For a quantity on two lives, the spouse's whole age, or an array of them.
         **lives: The same for each further life from `zf.life`, by its name.
 
@@ -104,7 +108,7 @@ class CompiledFunction:
     def __call__(
         self,
         age: ArrayLike,
-        rate: ArrayLike,
+        rate: ArrayLike | Curve,
         spouse_age: ArrayLike | None = None,
         **lives: ArrayLike,
     ) -> Any:
@@ -113,6 +117,8 @@ class CompiledFunction:
         if type(age) is int and type(rate) is float and spouse_age is None and age >= 0:
             return self._table(((age, None),), _rates(rate).ravel())[0, 0]
         members, member_at = self._members(age, spouse_age)
+        if isinstance(rate, Curve):
+            return self._on_a_curve(members, rate)[member_at]
         rates = _rates(rate)
         try:
             shape = np.broadcast_shapes(member_at.shape, rates.shape)
@@ -129,12 +135,14 @@ class CompiledFunction:
     def _with_lives(
         self,
         age: ArrayLike,
-        rate: ArrayLike,
+        rate: ArrayLike | Curve,
         spouse_age: ArrayLike | None,
         lives: dict[str, ArrayLike],
     ) -> Any:
         """The ages of further lives are settings, so each choice of them has its own function."""
-        given = [_ages(age, "an age"), _rates(rate), *(_ages(lives[name], name) for name in lives)]
+        curve = rate if isinstance(rate, Curve) else None
+        given = [_ages(age, "an age"), _rates(0.0 if isinstance(rate, Curve) else rate)]
+        given += [_ages(lives[name], name) for name in lives]
         given += [] if spouse_age is None else [_ages(spouse_age, "a spouse's age")]
         try:
             ages, rates, *others = np.broadcast_arrays(*given)
@@ -146,7 +154,7 @@ class CompiledFunction:
             function = self._for_lives(tuple(zip(lives, choice, strict=True)))
             at = (further == choice).all(axis=-1)
             values[at] = function(
-                ages[at], rates[at], None if spouse_age is None else others[-1][at]
+                ages[at], curve or rates[at], None if spouse_age is None else others[-1][at]
             )
         return values[()]
 
@@ -179,11 +187,11 @@ class CompiledFunction:
             values[block] = table[member_at[block], rate_at[block] - start]
         return values
 
-    def table(self, rates: ArrayLike, spouse_age: ArrayLike | None = None) -> Doubles:
+    def table(self, rates: ArrayLike | Curve, spouse_age: ArrayLike | None = None) -> Doubles:
         """The values at all of `ages`, with a row for each age and a column for each rate.
 
         Args:
-            rates: A rate, or an array of them.
+            rates: A rate, an array of them, or a curve.
             spouse_age: For a quantity on two lives, one age for all rows, or one for each.
 
         Row 0 is the first of `ages`, and not age 0:
@@ -199,23 +207,36 @@ class CompiledFunction:
             members, member_at = self._members(self.ages, spouse_age)
             if member_at.shape != self.ages.shape:
                 raise FormulaError("give one spouse's age, or one for each age")
+        if isinstance(rates, Curve):
+            return self._on_a_curve(members, rates)
         checked = _rates(rates)
         return self._table(members, checked.ravel()).reshape(len(members), *checked.shape)
 
-    def to_frame(self, rates: ArrayLike, spouse_age: ArrayLike | None = None) -> Any:
+    def to_frame(self, rates: ArrayLike | Curve, spouse_age: ArrayLike | None = None) -> Any:
         """`table` as a pandas frame, labelled by age and rate.
 
         Args:
-            rates: A rate, or a list of them.
+            rates: A rate, a list of them, or a curve, whose column is labelled "curve".
             spouse_age: For a quantity on two lives, one age for all rows, or one for each.
 
         >>> import zinsfuss as zf
         >>> print(zf.lambdify("a_g", "sult").to_frame([0.03, 0.05]).loc[65, 0.05].round(4))
         13.5498
         """
-        flat = _rates(rates).ravel()
-        found = frame(self.table(flat, spouse_age), index=self.ages, columns=flat)
+        flat = rates if isinstance(rates, Curve) else _rates(rates).ravel()
+        labels = ["curve"] if isinstance(flat, Curve) else flat
+        found = frame(self.table(flat, spouse_age), index=self.ages, columns=labels)
         return found.rename_axis(index="age", columns="rate")
+
+    def _on_a_curve(self, members: tuple[Member, ...], curve: Curve) -> Doubles:
+        return np.array(curve_valuer(self, members, curve).derivatives(members, curve))
+
+    @cached_property
+    def _curve_valuer(self) -> "CurveValuer":
+        # It builds on this module, and a flat rate should not wait for it to load.
+        from zinsfuss.numeric.curves.valuing import CurveValuer
+
+        return CurveValuer(self._valuation)
 
     def _table(self, members: tuple[Member, ...], rates: Doubles) -> Doubles:
         tape, table = self._tape(members), np.empty((len(members), len(rates)))
@@ -265,6 +286,15 @@ class CompiledFunction:
                 f"{self._valuation.name} at the rate {rate} is undefined, or too large for a double"
             )
         return values
+
+
+def curve_valuer(
+    function: CompiledFunction, members: tuple[Member, ...], curve: Curve
+) -> "CurveValuer":
+    """What values a function's quantity on curves. Members are refused as at a flat rate."""
+    valuer = function._curve_valuer
+    function._check(function._tape(members), members, curve.rates)
+    return valuer
 
 
 @lru_cache(maxsize=100)

@@ -17,6 +17,7 @@ from flint import arb, arb_poly
 from sympy import Expr, Rational, S
 
 from zinsfuss.derivations.arguments import Term
+from zinsfuss.derivations.evaluation import Lookup
 from zinsfuss.formulas.basics.conventions import alpha, beta, woolhouse_three
 from zinsfuss.formulas.basics.discounting import force_of_interest, mean_discount
 from zinsfuss.formulas.basics.instalments import by_due_dates, instalments, k
@@ -112,11 +113,11 @@ class Flows(Varying):
         return sum((amount for _, _, amount in self), ZERO)
 
 
-class _FlowWalker(Walker):
+class FlowWalker(Walker):
     """Does not write out the `kept` functions of the rate, but keeps them as factors."""
 
-    def __init__(self, valuation: Valuation, kept: tuple[Formula, ...]) -> None:
-        super().__init__(*exact_table(valuation))
+    def __init__(self, table: tuple[Lookup, int, bool], kept: tuple[Formula, ...]) -> None:
+        super().__init__(*table)
         self.rate, self._kept = Flows.single(ONE, year=-1) - 1, kept
 
     def varying(self, value: Any) -> Flows:
@@ -144,7 +145,7 @@ def flows_of(valuation: Valuation, age: int, spouse_age: int | None, by_date: bo
     quantity = valuation.expression
     if by_date:
         quantity = replace_formulas(quantity, {instalments: lambda node: node.fill(by_due_dates)})
-    walker = _FlowWalker(valuation, _CONTINUOUS + (() if by_date else _DEDUCTIONS))
+    walker = FlowWalker(exact_table(valuation), _CONTINUOUS + (() if by_date else _DEDUCTIONS))
     scope = valuation.scope(age, spouse_age) | {i: walker.rate}
     try:
         flows = Flows.of(walker.value(quantity, scope))
@@ -170,12 +171,12 @@ class Payment:
 def payments_of(valuation: Valuation, age: int, spouse_age: int | None) -> list[Payment]:
     """In the order of time. One that is spread over a year stands at its middle."""
     flows = flows_of(valuation, age, spouse_age)
-    parts = {factor: _part_of_a_year(factor, valuation.name) for factor in flows.amounts}
+    parts = {factor: part_of_a_year(factor, valuation.name) for factor in flows.amounts}
     found = [Payment(year, parts[factor], factor, float(amount)) for year, factor, amount in flows]
     return sorted(found, key=lambda payment: payment.time)
 
 
-def _part_of_a_year(factor: Expr, name: str) -> Fraction:
+def part_of_a_year(factor: Expr, name: str) -> Fraction:
     """When in its year a payment with this factor is due: 1/4 for (1 + i)^(−1/4) or 1/(1 + i/4)."""
     if factor == mean_discount():
         return Fraction(1, 2)
