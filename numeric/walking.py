@@ -8,16 +8,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from decimal import localcontext
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import Any, Self
 
 from sympy import Expr, Symbol
 
-from zinsfuss.derivations.arguments import Scope, Term
+from zinsfuss.derivations.arguments import Names, Scope, Term
 from zinsfuss.derivations.evaluation import Evaluator, Lookup
 from zinsfuss.formulas.core.differentiation import Recursion, unfolded
 from zinsfuss.formulas.core.nodes import Column, Formula
 from zinsfuss.formulas.core.present_value import RecursiveValue, v
+from zinsfuss.formulas.core.symbols import i
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.decimals import decimal_context
 
@@ -137,6 +138,15 @@ class Walker(Evaluator):
         except LookupError as missing:
             # Whoever needed the value may yet multiply it by 0.
             self._missing[formula, scope] = missing
+
+    def _argument(self, expression: Expr, names: Names) -> Term:
+        term = super()._argument(expression, names)
+        if expression.is_Symbol or not expression.has_free(i):
+            return term
+        # A varying number equals only itself. After a new start it must be the same one again, or
+        # the value that was put off would never be found.
+        self._forgetters.append((remembering := cache(term)).cache_clear)
+        return remembering
 
     def _build_function(self, formula: Formula) -> Term:
         function = super()._build_function(formula)

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from zinsfuss.api.bases.auditing import basis_check as basis_check
     from zinsfuss.api.bases.searching import basis_search as basis_search
     from zinsfuss.api.bases.showing import basis_show as basis_show
+    from zinsfuss.api.core.curves import load_curve as load_curve
     from zinsfuss.api.core.notes import NoEffectWarning as NoEffectWarning
     from zinsfuss.api.core.results import Result as Result
     from zinsfuss.api.formulas.book.reporting import report as report
@@ -84,6 +85,7 @@ _HOMES = {
     "lambdify": "api.values.valuing",
     "list_formulas": "api.formulas.browsing",
     "load_basis": "tables.loading",
+    "load_curve": "api.core.curves",
     "methods": "api.interest.listing",
     "column": "formulas.core.models",
     "life": "formulas.core.models",

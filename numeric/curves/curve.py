@@ -1,5 +1,6 @@
 """A curve of spot rates."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,16 +33,15 @@ class Curve:
     rates: NDArray[np.float64]
     notes: tuple[str, ...] = ()
 
-    def __post_init__(self) -> None:
-        for name in ("maturities", "rates"):
-            own = np.array(getattr(self, name), dtype=float)
-            own.flags.writeable = False
-            object.__setattr__(self, name, own)
-        maturities = self.maturities
-        if not len(maturities) or maturities[0] < 0 or not (np.diff(maturities) > 0).all():
+    @staticmethod
+    def of(maturities: Iterable[Any], rates: Iterable[Any], notes: tuple[str, ...] = ()) -> "Curve":
+        times, spots = (np.array([*each], dtype=float) for each in (maturities, rates))
+        if not len(times) or times[0] < 0 or not (np.diff(times) > 0).all():
             raise FormulaError("a spot curve needs maturities that rise from 0 or more")
-        if not ((self.rates > -1) & np.isfinite(self.rates)).all():
+        if not ((spots > -1) & np.isfinite(spots)).all():
             raise FormulaError("a spot rate must be finite and above -100%")
+        times.flags.writeable = spots.flags.writeable = False
+        return Curve(times, spots, notes)
 
     def __repr__(self) -> str:
         ends = dict.fromkeys(f"{self.rates[at]:.4%} at {self.maturities[at]:g}" for at in (0, -1))
@@ -109,7 +109,7 @@ class Curve:
                 f"a shift is a number, or one for each of the {len(self.rates)} maturities, "
                 f"not {by!r:.60}"
             )
-        return Curve(self.maturities, self.rates + shift, self.notes)
+        return Curve.of(self.maturities, self.rates + shift, self.notes)
 
     def to_frame(self) -> Any:
         """The columns maturity and rate as a pandas frame.

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
@@ -18,44 +17,12 @@ from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.interest.curves import forward_rate, spot_discount
 from zinsfuss.formulas.notes import note_reading
 from zinsfuss.numeric.curves.curve import Curve
+from zinsfuss.numeric.curves.slopes import OnCurve
 from zinsfuss.numeric.curves.streams import Stream
 from zinsfuss.numeric.interest.flows import part_of_a_year
-from zinsfuss.numeric.walking import Varying
 
 _LEAST_REACH = 256
 _POINTS_IN_A_YEAR = 12
-
-
-@dataclass(frozen=True, eq=False)
-class OnCurve(Varying):
-    """A value, and its derivative in the spot rate of each maturity."""
-
-    value: float
-    slopes: NDArray[np.float64]
-
-    def __add__(self, other: OnCurve | float) -> OnCurve:
-        if isinstance(other, OnCurve):
-            return OnCurve(self.value + other.value, self.slopes + other.slopes)
-        return OnCurve(self.value + other, self.slopes)
-
-    def times(self, other: OnCurve | float) -> OnCurve:
-        if isinstance(other, OnCurve):
-            slopes = self.value * other.slopes + other.value * self.slopes
-            return OnCurve(self.value * other.value, slopes)
-        return OnCurve(self.value * other, other * self.slopes)
-
-    def __pow__(self, exponent: float) -> OnCurve:
-        slope = exponent and exponent * np.power(self.value, exponent - 1.0)
-        return OnCurve(float(np.power(self.value, exponent)), slope * self.slopes)
-
-    def log(self) -> OnCurve:
-        return OnCurve(float(np.log(self.value)), self.slopes / self.value)
-
-    def exp(self) -> OnCurve:
-        return OnCurve(value := float(np.exp(self.value)), value * self.slopes)
-
-    def is_negative(self) -> bool:
-        return self.value < 0
 
 
 class Discounter:

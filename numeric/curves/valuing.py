@@ -6,26 +6,22 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from sympy import Expr, Function, S, Symbol
+from sympy import Expr, S, Symbol
 
 from zinsfuss.derivations.arguments import Names, Term
 from zinsfuss.formulas.core.present_value import RecursiveValue, v
 from zinsfuss.formulas.core.symbols import i, lives_in, x
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.formulas.interest.measures import modified_duration
-from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.balls import ball_arithmetic
 from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.curves.dating import ORIGIN, Due, dated, with_due_dates
-from zinsfuss.numeric.curves.discounting import Discounter, OnCurve
+from zinsfuss.numeric.curves.discounting import Discounter
+from zinsfuss.numeric.curves.slopes import OnCurve
 from zinsfuss.numeric.curves.streams import DoublesWalker, Stream, StreamWalker
 from zinsfuss.numeric.curves.timing import NotOnACurve, timing, youngest
 from zinsfuss.numeric.interest.flows import NoCashFlows
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.numeric.walking import exact_table
-
-_VALUE = Function("V")(i)
 
 
 class CurveWalker(DoublesWalker):
@@ -132,9 +128,3 @@ class CurveValuer:
 
     def _undefined(self, name: str) -> FormulaError:
         return FormulaError(f"{name} on this curve is undefined, or too large for a double")
-
-
-def key_rate_durations(value: float, slopes: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The modified duration in each spot rate alone. Their sum is that for a parallel shift."""
-    known = {_VALUE: value, _VALUE.diff(i): slopes}
-    return calculate(modified_duration(_VALUE), known) + 0.0

@@ -6,6 +6,7 @@ from fractions import Fraction
 from zinsfuss.formulas.core.symbols import MOST_YEARS
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.formulas.funding.methods import METHODS
+from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.valuation import MOST_PAYMENTS, whole
 from zinsfuss.tables.members.guide import MemberGuide
 
@@ -70,6 +71,8 @@ class Plan:
     """Left open, a reserve leaves turnover out, and a projection takes the basis's."""
     members: MemberGuide = MemberGuide()  # noqa: RUF009
     """How the member files that go with it are read."""
+    curve: Curve | None = None
+    """A reserve may have it in place of the `rate`. A plan file cannot give one."""
 
     def __post_init__(self) -> None:
         for kind, known in (("unit", UNITS), ("allotment", ALLOTMENTS), ("method", METHODS)):
@@ -83,7 +86,7 @@ class Plan:
     def terms(self) -> dict[str, str]:
         """Each term that has a value, in words."""
         own = {each.name: getattr(self, each.name) for each in fields(self)}
-        del own["vectors"], own["members"]
+        del own["vectors"], own["members"], own["curve"]
         own |= self.vectors | {f"members.{k}": v for k, v in vars(self.members).items() if v}
         return {name: _in_words(value) for name, value in own.items() if value is not None}
 

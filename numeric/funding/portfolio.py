@@ -1,7 +1,8 @@
 """The reserves of a member file. Each class of like members is valued once."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,9 @@ from zinsfuss.formulas.funding import premiums
 from zinsfuss.formulas.funding.plans import on_todays_salary, pension_value
 from zinsfuss.formulas.interest.measures import macaulay_duration, modified_duration
 from zinsfuss.numeric.arithmetic import calculate
+from zinsfuss.numeric.curves.slopes import OnCurve
 from zinsfuss.numeric.function import Doubles
+from zinsfuss.numeric.funding.on_curve import CurvePlanValuer, valuer_of
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.valuer import Bases, PlanValuer, slope
 from zinsfuss.tables.errors import BasisError
@@ -44,9 +47,11 @@ class Portfolio:
     benefits: Doubles
     reserve: Doubles
     slope: Doubles
-    """The reserve's derivative in the rate."""
+    """The reserve's derivative in the rate, or in a parallel shift of a curve."""
     premium: Doubles
     annuity: Doubles
+    key_slopes: Doubles | None = None
+    """On a curve, statuses × maturities: the derivative of their reserve in each spot rate."""
 
     def totals(self) -> list[Total]:
         """For each status that occurs, then for all."""
@@ -61,17 +66,27 @@ class Portfolio:
             if count
         ]
 
+    def totals_on_curve(self) -> dict[str, OnCurve]:
+        """The reserve of each row of `totals`, with its slope in each spot rate."""
+        assert self.key_slopes is not None
+        slopes = {status.name.lower(): self.key_slopes[status] for status in Status}
+        slopes["total"] = self.key_slopes.sum(0)
+        reserves: dict[Any, Any] = {row["status"]: row["reserve"] for row in self.totals()}
+        return {name: OnCurve(reserve, slopes[name]) for name, reserve in reserves.items()}
+
     def _total(self, name: str, count: float, sums: dict[str, float]) -> Total:
-        assert self.plan.rate is not None
         known = {
             _RESERVE: sums["reserve"],
             _RESERVE.diff(i): sums.pop("slope"),
-            i: float(self.plan.rate),
+            i: float(self.plan.rate or 0),
         }
         durations = {
             key: float(calculate(duration(_RESERVE), known)) if sums["reserve"] else None
             for key, duration in _DURATIONS.items()
         }
+        if self.plan.curve is not None:
+            # Macaulay's duration needs the one rate.
+            del durations["duration"]
         return {"status": name, "members": plain_count(count), **sums, **durations}
 
     def collective_rates(self) -> list[Total]:
@@ -124,7 +139,7 @@ def value_members(members: Members, plan: Plan, bases: Bases) -> Portfolio:
         raise BasisError(
             "the basis depends on the birth year, so give the year of the valuation with --year"
         )
-    valuers = PlanValuer(plan, bases.male), PlanValuer(plan, bases.female)
+    valuers = [valuer_of(plan, basis, is_current=True) for basis in (bases.male, bases.female)]
     classes, class_of = classes_of(members, by_birth_year)
     values = np.zeros((4, len(classes)), dtype=complex)
     causes: dict[int, str] = {}
@@ -139,7 +154,13 @@ def value_members(members: Members, plan: Plan, bases: Bases) -> Portfolio:
     benefits, annuity, reserve, premium = values
     parts = (benefits.real, reserve.real, slope(reserve), premium.real)
     in_money = [amounts * part[class_of] + 0.0 for part in parts]
-    return Portfolio(members, plan, *in_money, annuity=annuity.real[class_of])  # type: ignore[misc]
+    found = Portfolio(members, plan, *in_money, annuity=annuity.real[class_of])  # type: ignore[misc]
+    if plan.curve is None:
+        return found
+    slopes = np.zeros((len(Status), len(plan.curve.rates)))
+    for (status, basis, *life), amount in zip(classes, np.bincount(class_of, amounts), strict=True):
+        slopes[status] += amount * _unit_reserve(valuers[basis], Status(status), *life).slopes
+    return replace(found, key_slopes=slopes)
 
 
 def amounts_of(members: Members, plan: Plan, faults: Faults) -> Doubles:
@@ -183,6 +204,14 @@ def _unit_values(
         valuer.plan.check_entry_age(entry_age)
     for expression in unit_formulas(valuer.plan, status, age).values():
         yield valuer.value(expression, age, entry_age if is_active else None, born)
+
+
+def _unit_reserve(
+    valuer: PlanValuer, status: Status, age: int, entry_age: int, born: int
+) -> OnCurve:
+    assert isinstance(valuer, CurvePlanValuer)
+    reserve = unit_formulas(valuer.plan, status, age)["reserve"]
+    return valuer.on_curve(reserve, age, entry_age if status == Status.ACTIVE else None, born)
 
 
 def unit_formulas(plan: Plan, status: Status, age: int) -> Mapping[str, Expr]:

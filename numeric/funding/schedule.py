@@ -2,6 +2,8 @@
 
 from zinsfuss.formulas.funding.methods import METHODS
 from zinsfuss.formulas.funding.plans import flows, stocks
+from zinsfuss.numeric.curves.slopes import OnCurve
+from zinsfuss.numeric.funding.on_curve import CurvePlanValuer
 from zinsfuss.numeric.funding.valuer import PlanValuer
 
 Row = dict[str, int | float | None]
@@ -39,6 +41,15 @@ def comparison(valuer: PlanValuer, entry_age: int, amount: float = 1, born: int 
         return {"age": age, **{name: amount * each.real + 0.0 for name, each in values.items()}}
 
     return [*map(row, ages_in_service(valuer, entry_age))]
+
+
+def reserves_on_curve(
+    valuer: CurvePlanValuer, entry_age: int, amount: float = 1, born: int = 0
+) -> dict[int, OnCurve]:
+    """The reserve at each age, with its slope in each spot rate."""
+    reserve = stocks(valuer.plan.method)["reserve"]
+    ages = ages_in_service(valuer, entry_age)
+    return {age: valuer.on_curve(reserve, age, entry_age, born).times(amount) for age in ages}
 
 
 def ages_in_service(valuer: PlanValuer, entry_age: int) -> range:

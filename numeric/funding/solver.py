@@ -6,11 +6,13 @@ unknowns are the premium and the reserves. If every rule is linear in them, one 
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from sympy import Dummy, Expr
 
 from zinsfuss.formulas.core.present_value import v
+from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.formulas.funding.implicit_benefits import (
     RULES,
@@ -24,7 +26,9 @@ from zinsfuss.formulas.funding.implicit_benefits import (
 from zinsfuss.formulas.funding.plans import plan_promise
 from zinsfuss.formulas.funding.promises import Exit, annuity_at, served
 from zinsfuss.numeric.arithmetic import calculate
+from zinsfuss.numeric.curves.slopes import OnCurve
 from zinsfuss.numeric.function import Doubles
+from zinsfuss.numeric.funding.on_curve import CurvePlanValuer
 from zinsfuss.numeric.funding.schedule import Row, ages_in_service
 from zinsfuss.numeric.funding.valuer import PlanValuer
 
@@ -51,21 +55,11 @@ def implicit_schedule(
     born: int = 0,
 ) -> list[Row]:
     """The Teilwert by year, where some causes of exit pay by one of `RULES`."""
-    if valuer.plan.method != "teilwert":
-        raise FormulaError("benefits that depend on the reserve need the method teilwert")
-    for rule in rules.values():
-        if rule not in RULES:
-            raise FormulaError(f"{unknown_name(rule, (), 'rule')}; there are {', '.join(RULES)}")
-    ages = ages_in_service(valuer, max(entry_age, valuer.plan.minimum_entry_age))
-
-    def by_year(expression: Expr, years: range = ages[:-1]) -> Doubles:
-        return np.array([valuer.value(expression, age, entry_age, born).real for age in years])
-
-    (final,) = by_year(plan_promise().final, ages[-1:])
-    solution = solve(_system(rules, minimum, by_year, final), len(ages))
+    balance = _Balance(valuer, entry_age, rules, minimum, born)
+    ages, solution = balance.ages, solve(balance.system, len(balance.ages))
     level, *later_reserves = (amount * solution.unknowns).tolist()
     reserves, annuity = [0.0, *later_reserves], annuity_at(plan_promise())
-    annuities = by_year(annuity, ages).tolist()
+    annuities = balance.by_year(annuity, ages).tolist()
     known = {now: reserves, premium: level, annuity: annuities}
     benefits = calculate(benefits_met(now, premium, plan_promise()), known).tolist()
     residuals = (amount * solution.residuals).tolist()
@@ -82,32 +76,88 @@ def implicit_schedule(
     ]
 
 
-def _system(
-    rules: Mapping[str, str], minimum: float, by_year: Callable[[Expr], Doubles], final: float
-) -> System:
-    promise = plan_promise()
-    known = {each: by_year(each) for each in (v, served, promise.stays)}
-    # A symbol stands in for each chance and benefit: SymPy is slow to build a Max of large parts.
-    exits = []
-    for exit in promise.exits:
-        exits.append(Exit(exit.cause, Dummy(real=True), Dummy(real=True)))
-        known |= {exits[-1].chance: by_year(exit.chance), exits[-1].benefit: by_year(exit.benefit)}
-    equation = yearly_balance(replace(promise, exits=tuple(exits)), rules)
-    with_slopes = [equation, *map(equation.diff, (premium, now, later))]
+def implicit_reserves_on_curve(
+    valuer: CurvePlanValuer,
+    entry_age: int,
+    rules: Mapping[str, str],
+    minimum: float = 1,
+    amount: float = 1,
+    born: int = 0,
+) -> dict[int, OnCurve]:
+    """The same reserves, each with its slope in each spot rate.
 
-    def system(unknowns: Doubles) -> tuple[Doubles, Doubles]:
-        reserves, years = np.append(0, unknowns[1:]), np.arange(len(unknowns) - 1)
+    The equations hold on every curve. So the unknowns move by just what undoes the change that a
+    spot rate makes to the equations.
+    """
+    balance = _Balance(valuer, entry_age, rules, minimum, born)
+    unknowns = solve(balance.system, len(balance.ages)).unknowns
+
+    def slopes(expression: Expr, ages: range) -> Doubles:
+        return np.array([valuer.on_curve(expression, age, entry_age, born).slopes for age in ages])
+
+    yearly = sum(
+        balance.at(unknowns, balance.equation.diff(symbol))[:, None]
+        * slopes(expression, balance.ages[:-1])
+        for symbol, expression in balance.inputs.items()
+        if expression.has_free(i)
+    )
+    changes = np.vstack([yearly, -slopes(plan_promise().final, balance.ages[-1:])])
+    moves = np.linalg.solve(balance.system(unknowns)[1], -changes)
+    # The premium has the place of the first reserve, which is 0.
+    unknowns[0], moves[0] = 0, 0
+    found = zip(balance.ages, unknowns.tolist(), moves, strict=True)
+    return {age: OnCurve(reserve, own).times(amount) for age, reserve, own in found}
+
+
+class _Balance:
+    """The balance equations of one member."""
+
+    def __init__(
+        self,
+        valuer: PlanValuer,
+        entry_age: int,
+        rules: Mapping[str, str],
+        minimum: float,
+        born: int,
+    ) -> None:
+        if valuer.plan.method != "teilwert":
+            raise FormulaError("benefits that depend on the reserve need the method teilwert")
+        for rule in (rule for rule in rules.values() if rule not in RULES):
+            raise FormulaError(f"{unknown_name(rule, (), 'rule')}; there are {', '.join(RULES)}")
+        self.ages = ages_in_service(valuer, max(entry_age, valuer.plan.minimum_entry_age))
+        self._value = partial(valuer.value, entry_age=entry_age, born=born)
+        promise, discount = plan_promise(), Dummy(positive=True)
+        (self._final,) = self.by_year(promise.final, self.ages[-1:])
+        self.inputs = {discount: v, served: served, promise.stays: promise.stays}
+        """What each part of the `equation` stands for."""
+        # Symbols stand in for chances and benefits: SymPy is slow to build a Max of large parts.
+        exits = []
+        for exit in promise.exits:
+            exits.append(Exit(exit.cause, Dummy(real=True), Dummy(real=True)))
+            self.inputs |= {exits[-1].chance: exit.chance, exits[-1].benefit: exit.benefit}
+        equation = yearly_balance(replace(promise, exits=tuple(exits)), rules)
+        self.equation = equation.xreplace({v: discount})
+        self._with_slopes = [self.equation, *map(self.equation.diff, (premium, now, later))]
+        known = {part: self.by_year(each, self.ages[:-1]) for part, each in self.inputs.items()}
+        self._known = {**known, minimum_share: minimum}
+
+    def by_year(self, expression: Expr, ages: range) -> Doubles:
+        return np.array([self._value(expression, age).real for age in ages])
+
+    def at(self, unknowns: Doubles, expression: Expr) -> Doubles:
+        """An expression in one year's unknowns, for each year."""
+        reserves = np.append(0, unknowns[1:])
         guess = {premium: unknowns[0], now: reserves[:-1], later: reserves[1:]}
-        values = {**known, **guess, minimum_share: minimum}
-        residuals, *slopes = (calculate(each, values) for each in with_slopes)
-        jacobian = np.eye(len(unknowns))
+        return np.broadcast_to(calculate(expression, {**self._known, **guess}), len(unknowns) - 1)
+
+    def system(self, unknowns: Doubles) -> tuple[Doubles, Doubles]:
+        residuals, *slopes = (self.at(unknowns, each) for each in self._with_slopes)
+        jacobian, years = np.eye(len(unknowns)), np.arange(len(unknowns) - 1)
         jacobian[years, years] = slopes[1]
         # V_0 is no unknown, so the premium takes its column.
         jacobian[years, 0] = slopes[0]
         jacobian[years, years + 1] = slopes[2]
-        return np.append(residuals, reserves[-1] - final), jacobian
-
-    return system
+        return np.append(residuals, unknowns[-1] - self._final), jacobian
 
 
 def solve(system: System, size: int) -> Solution:

@@ -33,6 +33,14 @@ def slope(value: Any) -> Any:
     return value.imag / _STEP
 
 
+def with_slope(value: float, derivative: float) -> complex:
+    return complex(value, _STEP * derivative)
+
+
+def undefined_at(age: int) -> FormulaError:
+    return FormulaError(f"the value at age {age} is undefined, or too large for a double")
+
+
 @dataclass(frozen=True)
 class Bases:
     """The basis of each sex."""
@@ -63,11 +71,11 @@ class PlanValuer:
     """Values the formulas of one plan on one basis, and remembers what it has computed."""
 
     def __init__(self, plan: Plan, basis: Basis) -> None:
-        if plan.rate is None:
+        if plan.rate is None and plan.curve is None:
             raise FormulaError("a rate is needed, as in --rate 6%, or valuation.rate in the plan")
         self.plan, self.basis = plan, basis
         self._evaluator = cache(self._build_evaluator)
-        self._settings: dict[Symbol, Any] = {i: complex(plan.rate, _STEP)}
+        self._settings: dict[Symbol, Any] = {i: with_slope(float(plan.rate or 0), 1)}
         for name, value in plan_settings(plan).items():
             self._settings[name] = value if name.is_integer else float(value)
 
@@ -78,16 +86,19 @@ class PlanValuer:
 
         Only an employee has an `entry_age`. The birth year matters with an improvement scale.
         """
-        scope = self._settings | member_scope(self.plan, age, entry_age, born)
         try:
-            value = self._evaluator(entry_age if self.basis.select else None).value(
-                expression, scope
-            )
+            value = self._evaluated(expression, age, entry_age, born)
         except (ZeroDivisionError, OverflowError):
             value = cmath.nan
         if not cmath.isfinite(value):
-            raise FormulaError(f"the value at age {age} is undefined, or too large for a double")
+            raise undefined_at(age)
         return complex(value)
+
+    def _evaluated(self, expression: Expr, age: int, entry_age: int | None, born: int) -> Any:
+        evaluator = self._evaluator(entry_age if self.basis.select else None)
+        return evaluator.value(
+            expression, self._settings | member_scope(self.plan, age, entry_age, born)
+        )
 
     def _build_evaluator(self, entry_age: int | None) -> Evaluator:
         basis = self.basis if entry_age is None else self.basis.entered_at(entry_age)

@@ -26,6 +26,13 @@ class Frame(Protocol):
     def columns(self) -> Any: ...
 
 
+class LoadedCurve(Protocol):
+    """What `load_curve` returns."""
+
+    @property
+    def maturities(self) -> Any: ...
+
+
 Number: TypeAlias = int | float | Decimal | Fraction
 File: TypeAlias = str | PathLike[str]
 Data: TypeAlias = File | Frame | Mapping[Any, Any]
@@ -125,7 +132,9 @@ class FunctionOptions(BasisOptions, ParameterOptions, total=False):
 class CurveOptions(TypedDict, total=False):
     """A curve of spot rates, and how its file is read."""
 
-    spot_curve: Annotated[Data | None, Option("In place of a rate: spot rates by maturity.")]
+    spot_curve: Annotated[
+        Data | LoadedCurve | None, Option("In place of a rate: spot rates by maturity.")
+    ]
     curve_sheet: Annotated[str | int | None, Option("The sheet of the curve's workbook.")]
     curve_column: Annotated[
         str | int | None, Option("Which of several curves: words of its heading, or its position.")
@@ -140,7 +149,7 @@ class CurveOptions(TypedDict, total=False):
     ]
 
 
-class DurationOptions(ValuationOptions, CurveOptions, total=False):
+class CurveValuationOptions(ValuationOptions, CurveOptions, total=False):
     """All that a quantity on a basis and a curve takes."""
 
 

@@ -16,6 +16,7 @@ from typing import Any
 from zinsfuss.api.core.options import Ages, Amount, Rate, Rates
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.notes import note_reading
+from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.valuation import fraction
 from zinsfuss.tables.amounts import amount_reader
 from zinsfuss.tables.files.cells import readings
@@ -122,6 +123,11 @@ def _is_number(item: object) -> bool:
 
 def _items(given: Any) -> list[Any]:
     """None is no item, and one text or number is one. An array is read row by row."""
+    if isinstance(given, Curve):
+        raise FormulaError(
+            "this works with flat rates, and has no meaning on a curve; "
+            "`value`, `lambdify`, `duration` and `reserve` take one"
+        )
     if hasattr(given, "to_numpy"):
         given = given.to_numpy()
     if hasattr(given, "flat"):

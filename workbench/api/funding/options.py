@@ -8,8 +8,10 @@ from zinsfuss.api.core.options import (
     Ages,
     Amount,
     BirthYear,
+    CurveOptions,
     Data,
     File,
+    LoadedCurve,
     Option,
     Rate,
     Rates,
@@ -82,7 +84,9 @@ class PlanOptions(TypedDict, total=False):
     """A plan, and the terms that override it."""
 
     plan: Annotated[File | None, Option("A TOML file; else a pension of 1. Options override it.")]
-    rate: Annotated[Rates | None, Option("6% or 0.06; a list for one member's reserve.")]
+    rate: Annotated[
+        Rates | LoadedCurve | None, Option("6% or 0.06; a list for one member's reserve.")
+    ]
     method: Annotated[
         str | None, Option("teilwert (default), engbroks, schroeder, schmauck, puc, puc-mid.")
     ]
@@ -111,8 +115,9 @@ class OneMemberOptions(TypedDict, total=False):
     plot: Plot
 
 
-class ReserveOptions(PlanOptions, OneMemberOptions, GroupOptions, total=False):
+class ReserveOptions(PlanOptions, CurveOptions, OneMemberOptions, GroupOptions, total=False):
     totals: Annotated[bool, Option("Only a member file's totals.", False)]
+    key_rates: Annotated[bool, Option("On a curve, the reserve's key-rate durations.", False)]
 
 
 class ModelOptions(TypedDict, total=False):

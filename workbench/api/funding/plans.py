@@ -10,6 +10,7 @@ from zinsfuss.api.core.options import Rate, part
 from zinsfuss.api.core.reading import number_of, rate_of
 from zinsfuss.api.funding.options import PlanOptions
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.funding.leavers import with_vested_pensions
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.plan_files import read_plan, share
@@ -31,10 +32,14 @@ def with_leavers(members: Members, filed: Plan | None, plan: Plan, basis: Basis)
     return members
 
 
-def plan_of(options: PlanOptions, filed: Plan | None, members: Members | None) -> Plan:
+def plan_of(
+    options: PlanOptions, filed: Plan | None, members: Members | None, curve: Curve | None = None
+) -> Plan:
     """The plan of the file, or else the usual one, with the terms that the options override."""
     given: dict[str, Any] = {k: v for k, v in part(PlanOptions, options).items() if v is not None}
     given.pop("plan", None)
+    if curve is not None:
+        given.pop("rate", None)
     plan = filed or usual_plan(members)
     if filed is None and members is not None:
         note(f"without --plan, each active member is promised {plan.name}")
@@ -43,6 +48,8 @@ def plan_of(options: PlanOptions, filed: Plan | None, members: Members | None) -
     if "widow" in given:
         given["widow"] = benefit_share(given["widow"], "--widow")
         _check_widow_share(plan, members)
+    if curve is not None:
+        given |= {"rate": None, "curve": curve}
     plan = replace(plan, **given)
     if members is not None:
         _note_absent_statuses(members)

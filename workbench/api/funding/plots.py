@@ -21,7 +21,8 @@ def _set_up(figure: Figure, title: str, inches: tuple[float, float]) -> None:
 
 def draw_methods(figure: Figure, rows: Sequence[Mapping[str, Any]], plan: Plan) -> None:
     """The reserve under each method, and how far each lies from the Teilwert."""
-    _set_up(figure, f"{plan.name}, at {float(plan.rate or 0) * 100:g}%", (11, 4.5))
+    interest = "on a spot curve" if plan.curve else f"at {float(plan.rate or 0) * 100:g}%"
+    _set_up(figure, f"{plan.name}, {interest}", (11, 4.5))
     level, gap = figure.subplots(1, 2)
     columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     for method, style in zip(METHODS, ("-", "-", "--", ":", "-", "--"), strict=True):

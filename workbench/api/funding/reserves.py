@@ -12,6 +12,7 @@ from zinsfuss.api.core.readable import KindOf, kinds_in
 from zinsfuss.api.core.results import Column, Result, Table
 from zinsfuss.api.core.spreadsheets import as_text
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.funding.on_curve import valuer_of
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.portfolio import Portfolio, plain_count
 from zinsfuss.numeric.funding.schedule import comparison
@@ -34,7 +35,7 @@ class Entrant(NamedTuple):
     born: int
 
     def arguments(self) -> tuple[PlanValuer, int, float, int]:
-        return PlanValuer(self.plan, self.basis), self.entry_age, self.amount, self.born
+        return valuer_of(self.plan, self.basis), self.entry_age, self.amount, self.born
 
 
 class Schedule(Table, Drawn):
@@ -72,6 +73,23 @@ class Schedule(Table, Drawn):
         if self._entrant is None:
             raise FormulaError("a plot takes one rate, and cannot show a benefit rule")
         draw_methods(figure, comparison(*self._entrant.arguments()), self._entrant.plan)
+
+
+class KeyRateDurations(Table):
+    """How a reserve moves with each spot rate: a row for each age or status, and each maturity."""
+
+    age: Column
+    """For one member."""
+    status: Column
+    """For a list of members."""
+    reserve: Column
+    modified_duration: Column
+    """For a parallel shift: the sum of the key-rate durations."""
+    maturity: Column
+    rate: Column
+    key_rate_duration: Column
+
+    _money = ("reserve",)
 
 
 class Totals(Table):

@@ -1,25 +1,26 @@
 """How a value depends on the rate: its payments and its duration."""
 
 from collections.abc import Iterator
-from typing import Any, Unpack
+from typing import Unpack
 
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
-from zinsfuss.api.core.curves import spot_rates_of
+from zinsfuss.api.core.curves import curve_of, flat_rates, key_rate_rows, without_curve
 from zinsfuss.api.core.notes import note
 from zinsfuss.api.core.options import (
     Ages,
-    CurveOptions,
-    DurationOptions,
+    CurveValuationOptions,
+    LoadedCurve,
     Rates,
     ValuationOptions,
-    fields_of,
 )
 from zinsfuss.api.core.printing import Row
 from zinsfuss.api.core.quantities import Quantity, member_ages, spouse_age_of, valuation_of
-from zinsfuss.api.core.reading import rates_of
 from zinsfuss.api.core.results import Column, Table
+from zinsfuss.api.values.valuing import noted_valuer
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.curves.curve import Curve
+from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.interest import sensitivity
 from zinsfuss.numeric.interest.flows import payments_of
 from zinsfuss.numeric.valuation import Valuation
@@ -88,10 +89,10 @@ def duration(
     quantity: Quantity,
     basis: BasisSource = "default-male",
     age: Ages | None = None,
-    rate: Rates | None = None,
+    rate: Rates | LoadedCurve | None = None,
     *,
     spouse_age: int | None = None,
-    **options: Unpack[DurationOptions],
+    **options: Unpack[CurveValuationOptions],
 ) -> Durations:
     """Duration and convexity at some rates; or the key-rate durations on a spot curve.
 
@@ -102,7 +103,7 @@ def duration(
         quantity: A catalogue id, or an expression as text or in SymPy.
         basis: A `Basis`, or anything that `load_basis` takes.
         age: One or several.
-        rate: One or several, such as 0.04.
+        rate: One or several, such as 0.04; or a curve from `load_curve`.
         spouse_age: For a quantity on two lives.
 
     Of 1 now and 0.75 in a year, at 0%, the mean time of payment is 3/7 of a year:
@@ -110,15 +111,14 @@ def duration(
     >>> duration("a_g", {"age": [60, 61], "q": [0.25, 1]}, 60, 0).macaulay_duration * 7
     array([3.])
     """
-    if (rate is None) == (options["spot_curve"] is None):
+    if rate is None and options["spot_curve"] is None:
         raise FormulaError("give either --rate or --spot-curve")
-    rates = [float(each) for each in rates_of(rate)]
-    of_quantity: Any = {k: v for k, v in options.items() if k not in fields_of(CurveOptions)}
-    valuation = valuation_of(quantity, basis, **of_quantity)
+    curve = curve_of(rate, options)
+    rates = [float(each) for each in flat_rates(rate, curve)]
+    valuation = valuation_of(quantity, basis, **without_curve(options))
     ages, spouse_age = member_ages(valuation, age), spouse_age_of(spouse_age)
-    if (spot_rates := spot_rates_of(options)) is None:
+    if curve is None:
         return Durations(_at_rates(valuation, ages, spouse_age, rates))
-    curve = sensitivity.spot_curve_of(spot_rates)
     return Durations(_on_a_curve(valuation, ages, spouse_age, curve))
 
 
@@ -133,11 +133,11 @@ def _at_rates(
 
 
 def _on_a_curve(
-    valuation: Valuation, ages: list[int], spouse_age: int | None, curve: sensitivity.SpotCurve
+    valuation: Valuation, ages: list[int], spouse_age: int | None, curve: Curve
 ) -> Iterator[Row]:
-    for age in ages:
-        value, keys = sensitivity.on_a_spot_curve(payments_of(valuation, age, spouse_age), curve)
-        whole = {"age": age, "value": value, "modified_duration": float(keys.sum())}
-        points = zip(curve.maturities.tolist(), curve.rates.tolist(), keys.tolist(), strict=True)
-        for maturity, rate, key in points:
-            yield whole | {"maturity": maturity, "rate": rate, "key_rate_duration": key}
+    members = tuple((age, spouse_age) for age in ages)
+    valuer = noted_valuer(CompiledFunction(valuation), members, curve)
+    for age, worth in zip(ages, valuer.values(members, curve), strict=True):
+        if not worth.value:
+            raise FormulaError("the value is 0, so it has no duration")
+        yield from key_rate_rows({"age": age, "value": worth.value}, worth, curve)

@@ -3,19 +3,33 @@
 from decimal import Decimal
 from fractions import Fraction
 from itertools import product
-from typing import Any, NamedTuple, Unpack
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
-from zinsfuss.api.core.notes import note, note_unused, progress
-from zinsfuss.api.core.options import Ages, FunctionOptions, Rate, Rates, ValuationOptions
+from zinsfuss.api.core.curves import curve_of, flat_rates, without_curve
+from zinsfuss.api.core.notes import note, note_unused, progress, refuse_unused
+from zinsfuss.api.core.options import (
+    Ages,
+    CurveValuationOptions,
+    FunctionOptions,
+    LoadedCurve,
+    Rate,
+    Rates,
+    ValuationOptions,
+)
 from zinsfuss.api.core.quantities import Quantity, spouse_age_of, valuation_of
-from zinsfuss.api.core.reading import age_of, ages_of, rate_of, rates_of
+from zinsfuss.api.core.reading import age_of, ages_of, rate_of
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.function import CompiledFunction
+from zinsfuss.numeric.curves.curve import Curve
+from zinsfuss.numeric.engine.planner import Member
+from zinsfuss.numeric.function import CompiledFunction, curve_valuer
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.verify.reference import Reference
+
+if TYPE_CHECKING:
+    from zinsfuss.numeric.curves.valuing import CurveValuer
 
 MOST_ROWS = 2_000_000
 
@@ -27,6 +41,7 @@ class Values(Table):
     spouse_age: Column
     """Only for a quantity on two lives."""
     rate: Column
+    """Empty on a curve."""
     value: Column
 
     def __float__(self) -> float:
@@ -46,14 +61,14 @@ def value(
     quantity: Quantity,
     basis: BasisSource = "default-male",
     age: Ages | None = None,
-    rate: Rates | None = None,
+    rate: Rates | LoadedCurve | None = None,
     *,
     spouse_age: Ages | None = None,
     derivative: int = 0,
     digits: int | None = None,
-    **options: Unpack[ValuationOptions],
+    **options: Unpack[CurveValuationOptions],
 ) -> Values:
-    """Value a quantity at each of some ages and each of some rates.
+    """Value a quantity at each of some ages and each of some rates, or on a curve.
 
     For many calls on one basis, `lambdify` is faster.
 
@@ -61,7 +76,7 @@ def value(
         quantity: A catalogue id, or an expression as text or in SymPy.
         basis: A `Basis`, or anything that `load_basis` takes.
         age: One or several; else all that the basis can value.
-        rate: One or several, such as 0.04.
+        rate: One or several, such as 0.04; or a curve from `load_curve`.
         spouse_age: One or several, for a quantity on two lives.
         derivative: The order of the derivative in the rate.
         digits: Evaluate the defining sum in mpmath instead, to so many digits.
@@ -73,19 +88,27 @@ def value(
     >>> round(float(value("1 - d*a_g(x)", "sult", 65, 0.05)), 5)
     0.35477
     """
-    given_ages, spouse_ages, rates = ages_of(age), ages_of(spouse_age), rates_of(rate)
-    valuation = valuation_of(quantity, basis, derivative, **options)
+    curve = curve_of(rate, options)
+    given_ages, spouse_ages, rates = ages_of(age), ages_of(spouse_age), flat_rates(rate, curve)
+    valuation = valuation_of(quantity, basis, derivative, **without_curve(options))
     function = CompiledFunction(valuation)
-    if valuation.has_rate and not rates:
+    if valuation.has_rate and not rates and curve is None:
         raise FormulaError(f"{valuation.name} needs a rate, as in --rate 4%")
     if not valuation.has_rate:
-        note_unused(f"{valuation.name} is the same at every rate", "rate")
+        note_unused(f"{valuation.name} is the same at every rate", "rate", "spot_curve")
+        curve = None
     ages = given_ages or function.ages.tolist()[: None if valuation.has_age else 1]
-    if len(ages) * (len(spouse_ages) or 1) * len(rates) > MOST_ROWS:
+    if len(ages) * (len(spouse_ages) or 1) * (len(rates) or 1) > MOST_ROWS:
         raise FormulaError(f"that is more than the limit of {MOST_ROWS:,} values")
     spouses: list[int | None] = [*spouse_ages] or [None]
     cases = [_ValuedCase(*each) for each in product(ages, spouses, rates or [Fraction(0)])]
-    if digits is None:
+    if curve is not None:
+        refuse_unused("needs a flat rate, not a curve", digits=digits)
+        members = tuple((case.age, case.spouse_age) for case in cases)
+        values: list[Any] = noted_valuer(function, members, curve).derivatives(members, curve)
+        if derivative:
+            note("the derivative is that for a parallel shift of the spot rates")
+    elif digits is None:
         values = _in_doubles(function, ages, spouse_ages, rates)
         is_in_catalogue = isinstance(quantity, str) and quantity.isidentifier()
         if options["definitions"] or not is_in_catalogue:
@@ -103,6 +126,19 @@ def value(
         }
         for case, number in zip(cases, values, strict=True)
     )
+
+
+def noted_valuer(
+    function: CompiledFunction, members: tuple[Member, ...], curve: Curve
+) -> "CurveValuer":
+    """What values a quantity on a curve, with a note if that takes values at several dates."""
+    valuer = curve_valuer(function, members, curve)
+    if valuer.has_several_dates:
+        note(
+            "values are taken at several ages: the curve is that of the youngest, such as the "
+            "entry age, and a value at a later age has its forward rates"
+        )
+    return valuer
 
 
 def _in_doubles(

@@ -30,7 +30,7 @@ def reserve(
     from zinsfuss.api.funding.reserving import reserve
 
     found = reserve(basis, **options)
-    if options["members"] is None:
+    if options["members"] is None or options["key_rates"]:
         print_result(found, format)
     elif save_result(found, format):
         show_result(found.totals)

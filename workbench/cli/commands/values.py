@@ -4,7 +4,7 @@ from typing import Annotated, Unpack
 
 from typer import Option
 
-from zinsfuss.api.core.options import DurationOptions, ValuationOptions
+from zinsfuss.api.core.options import CurveValuationOptions, ValuationOptions
 from zinsfuss.api.core.printing import Format
 from zinsfuss.cli.options import (
     Ages,
@@ -32,9 +32,9 @@ def value(
     digits: Annotated[int | None, Option(help="Evaluate the defining sum in mpmath.")] = None,
     format: FormatOption = Format.TABLE,
     basis: BasisOption = "default-male",
-    **options: Unpack[ValuationOptions],
+    **options: Unpack[CurveValuationOptions],
 ) -> None:
-    """Value a quantity by age and rate.
+    """Value a quantity by age and rate, or on a spot curve.
 
     Example: zinsfuss value a_ai --age 40 --rate 4%
     """
@@ -117,7 +117,7 @@ def duration(
     spouse_age: SpouseAge = None,
     format: FormatOption = Format.TABLE,
     basis: BasisOption = "default-male",
-    **options: Unpack[DurationOptions],
+    **options: Unpack[CurveValuationOptions],
 ) -> None:
     """Duration and convexity; on a spot curve, key-rate durations.
 
