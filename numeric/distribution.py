@@ -20,8 +20,9 @@ from zinsfuss.formulas.core.symbols import i, n, t
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.pensions.obligations import COVERS, amount
 from zinsfuss.numeric.arithmetic import calculate
+from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.function import CompiledFunction, Doubles
-from zinsfuss.numeric.lattice import Lattice, evaluator_for
+from zinsfuss.numeric.lattice import YEAR, Lattice, evaluator_for
 from zinsfuss.numeric.projection.sampling import SEEDS, Sampler
 from zinsfuss.numeric.valuation import Valuation, whole
 
@@ -97,7 +98,7 @@ def contract_of(valuation: Valuation) -> Contract:
 def outcomes_of(
     valuation: Valuation,
     age: int,
-    rate: Fraction,
+    rate: Fraction | Curve,
     spouse_age: int | None = None,
     lives: int = USUAL_LIVES,
     seed: int = 0,
@@ -107,23 +108,46 @@ def outcomes_of(
     whole(seed, "the seed", SEEDS)
     contract = contract_of(valuation)
     # Whatever is wrong with the age, the rate or the basis is said here, as for a value.
-    CompiledFunction(valuation)(age, float(rate), spouse_age)
-    scope, evaluator = valuation.scope(age, spouse_age) | {i: rate}, evaluator_for(valuation)
+    CompiledFunction(valuation)(age, rate if isinstance(rate, Curve) else float(rate), spouse_age)
+    flat = Fraction(0) if isinstance(rate, Curve) else rate
+    scope, evaluator = valuation.scope(age, spouse_age) | {i: flat}, evaluator_for(valuation)
     arguments = contract.node.arguments | birth_years(contract.node)
     values = {name: canonical(evaluator.value(each, scope)) for name, each in arguments.items()}
     cover = contract.cover
+    curve = rate if isinstance(rate, Curve) and contract.node.has_free(i) else None
+    if curve is not None:
+        _refuse_amounts_in_the_rate(cover)
+        values[YEAR] = 0
     lattice = Lattice(cover, valuation, [[(contract.state, values)]], cover.paying)
-    costs = _Costs(lattice, float(evaluator.value(v, values)))
+    costs = _Costs(lattice, float(evaluator.value(v, values)), curve)
     listed = costs.listed()
     found = costs.simulated(lives, seed) if listed is None else listed
     return Outcomes(*found, *costs.moments(), is_exact=listed is not None)
 
 
-class _Costs:
-    """The present value of what is paid from the lattice's one start on."""
+def _refuse_amounts_in_the_rate(cover: Cover) -> None:
+    for each in (*cover.pays.values(), *cover.final.values()):
+        if each.has_free(i):
+            raise FormulaError(
+                f"a distribution on a curve needs amounts that do not depend on the rate, as "
+                f"{each} does; write it as the payments of a further state"
+            )
 
-    def __init__(self, lattice: Lattice, discount: float) -> None:
+
+class _Costs:
+    """The present value of what is paid from the lattice's one start on.
+
+    Each year is discounted by `discount`, and further by a `curve` if there is one. The lattice
+    must then count the years.
+    """
+
+    def __init__(self, lattice: Lattice, discount: float, curve: Curve | None = None) -> None:
         self._lattice, self._discount, self._start = lattice, discount, int(lattice.starts[0][0])
+        self._curve = curve
+        self._yearly = np.full(len(lattice.positions), discount)
+        if curve is not None:
+            years = [lattice.values_at(at)[YEAR] if at.values else 0 for at in lattice.positions]
+            self._yearly *= curve.discount(np.add(years, 1)) / curve.discount(years)
         firsts = lattice.source.searchsorted(np.arange(1, len(lattice.positions)))
         self._ways = np.split(np.arange(len(lattice.source)), firsts)
         # Place 0 is the end. People can return to a state, but never to a position.
@@ -131,7 +155,7 @@ class _Costs:
         self._backwards = [at for at in TopologicalSorter(later).static_order() if at]
 
     def _from_next(self, place: int, later: ArrayLike) -> Doubles:
-        values = {_PAID: self._lattice.paid[place], _LATER: later, v: self._discount}
+        values = {_PAID: self._lattice.paid[place], _LATER: later, v: self._yearly[place]}
         return calculate(_AMOUNT, values)
 
     def listed(self) -> tuple[Doubles, Doubles] | None:
@@ -162,7 +186,7 @@ class _Costs:
             # Measured from the first outcome, a certain amount has a variance of exactly 0.
             apart = each - each[0]
             means[place] = chances @ each
-            within = self._discount**2 * variances[targets]
+            within = self._yearly[place] ** 2 * variances[targets]
             variances[place] = chances @ (within + (apart - chances @ apart) ** 2)
         return float(means[self._start]), float(variances[self._start])
 
@@ -173,7 +197,8 @@ class _Costs:
         places, totals, due = np.full(lives, self._start), np.zeros(lives), np.zeros(lives)
         for year in count():
             due += lattice.paid.take(places)
-            totals += calculate(_DISCOUNTED, {_PAID: due, v: self._discount, n: year})
+            worth = due if self._curve is None else due * self._curve.discount(year)
+            totals += calculate(_DISCOUNTED, {_PAID: worth, v: self._discount, n: year})
             if not places.any():
                 break
             ways = sampler.draw(places, lives, random)

@@ -9,7 +9,7 @@ from itertools import count
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
-from sympy import Expr, S, Symbol
+from sympy import Dummy, Expr, S, Symbol
 
 from zinsfuss.derivations.refuter.exact import ExactEvaluator
 from zinsfuss.formulas.core.columns import birth_year, born
@@ -19,6 +19,9 @@ from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.valuation import Valuation
 
 MOST_POSITIONS = 500_000
+
+YEAR = Dummy("year", integer=True)
+"""Among the values of a start, it counts the years, and so keeps their positions apart."""
 
 Start = tuple[str, Mapping[Symbol, Any]]
 """A state, with the value of each parameter and birth year."""
@@ -176,6 +179,8 @@ class Lattice:
 
     def _a_year_on(self, values: dict[Symbol, Any], outcome: YearEnd) -> dict[Symbol, Any]:
         later = values | {life: values[life] + 1 for life in self._lives}
+        if YEAR in values:
+            later[YEAR] += 1
         if self._years_left in values:
             later[self._years_left] -= 1
         if outcome.state is not None and outcome.age != x + 1:

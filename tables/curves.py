@@ -72,7 +72,7 @@ def read_spot_rates(
     if times is None:
         found = ", ".join(each.label for each in records.columns)[:200]
         raise BasisError(f"{records.name} needs the columns maturity and rate; it has {found}")
-    curve = _Curve(records, times, _rate_column(records, times, column), told)
+    curve = _CurveColumns(records, times, _rate_column(records, times, column), told)
     maturities, rates = curve.maturities(), curve.rates()
     # Of several curves side by side, one may begin later or end earlier than the others.
     filled = [at for at, rate in enumerate(rates) if rate is not None]
@@ -121,7 +121,7 @@ def _rate_column(records: Records, times: RecordColumn, wanted: str | None) -> R
     return by_position[found[0].position]
 
 
-class _Curve:
+class _CurveColumns:
     """Two columns, read in the units that the user or the file gives."""
 
     def __init__(

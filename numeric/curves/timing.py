@@ -206,7 +206,7 @@ def delay_of(certain: Expr) -> Expr | None:
     """When a single certain payment is due. None if there are several.
 
     >>> from zinsfuss.formulas import d, i, n, v
-    >>> delay_of(3 * v**n), delay_of(1 + i), delay_of(d())
+    >>> delay_of(3 * v**n), delay_of(1 + i), delay_of(d)
     (n, -1, None)
     """
     if not certain.has_free(i):

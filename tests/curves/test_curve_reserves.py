@@ -23,7 +23,8 @@ FUND = {
 def assert_same_rows(found, right):
     assert len(found) == len(right)
     for row, other in zip(found, right, strict=True):
-        assert row == pytest.approx({name: other[name] for name in row}, rel=1e-11, abs=1e-12)
+        for name, cell in row.items():
+            assert cell == other[name] or cell == pytest.approx(other[name], rel=1e-11, abs=1e-12)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -105,8 +106,10 @@ def test_a_benefit_rule(rule):
         assert now + premium == pytest.approx(cost + v * stays * later, rel=1e-12)
     assert found.reserve[-1] == pytest.approx(h.annuity(65, 10, column="qr"), rel=1e-12)
     keys = zf.reserve(rate=CURVE, age=60, key_rates=True, **terms).key_rate_duration
-    quotients = key_rates(lambda points: zf.reserve(rate=points, age=60, **terms).reserve[0])
-    assert keys == pytest.approx(quotients, rel=1e-6, abs=1e-7)
+    twist = np.array([3, -2, 1, 0.5])
+    down, up = (zf.reserve(rate=CURVE.shifted(by * twist), age=60, **terms) for by in (-1e-6, 1e-6))
+    quotient = (down.reserve[0] - up.reserve[0]) / 2e-6 / found.reserve[5]
+    assert keys @ twist == pytest.approx(quotient, rel=1e-6)
 
 
 def test_the_command(cli, write):

@@ -205,6 +205,33 @@ def test_a_model_may_pay_quotients_and_must_have_valid_chances():
         zf.lambdify(hasty.present_value("c", pays={"a": 1}, until=99)["a"])(90, CURVE)
 
 
+def test_a_distribution():
+    h, found = ByHand(), zf.distribution("a_g", age=70, rate=CURVE)
+    deaths = -np.diff(h.alive(70, 200))
+    amounts = np.array([h.certain(years + 1) for years in range(len(deaths))])
+    assert found.amounts == pytest.approx(amounts, rel=1e-12)
+    assert found.probabilities == pytest.approx(deaths, rel=1e-12)
+    assert found.variance == pytest.approx(deaths @ (amounts - h.annuity(70)) ** 2, rel=1e-12)
+    # A widow reaches the same age in different years.
+    widow = zf.distribution("a_rw", age=100, rate=CURVE)
+    assert widow.mean == pytest.approx(zf.lambdify("a_rw")(100, CURVE), rel=1e-12)
+    assert widow.mean == pytest.approx(widow.amounts @ widow.probabilities, rel=1e-12)
+    single = zf.model("single", {("alive", "dead"): qg(x)})
+    bought = single.present_value("bought", until=z, final={"alive": a_r(z)})
+    with pytest.raises(zf.FormulaError, match="do not depend on the rate"):
+        zf.distribution(bought["alive"], age=60, rate=CURVE)
+
+
+def test_a_simulated_distribution():
+    sickness = zf.model("sickness", {("well", "ill"): 0.4, ("ill", "well"): 0.5})
+    cover = sickness.present_value("cover", pays={"ill": 1}, until=z)["well"]
+    found = zf.distribution(cover, age=40, rate=CURVE, runs=20_000)
+    assert not found.is_exact
+    assert found.mean == pytest.approx(zf.lambdify(cover)(40, CURVE), rel=1e-12)
+    error = found.amounts @ found.probabilities - found.mean
+    assert abs(error) < 4 * found.deviation / 20_000**0.5
+
+
 def test_derivatives_in_an_entry_and_in_a_parameter():
     h = ByHand()
     in_entry = zf.lambdify(a_g(x).diff(qg(45)))(40, CURVE)

@@ -121,6 +121,7 @@ FILE = "--members members.xlsx --members-sheet A"
 DATED = "--members dated.csv --date 2020-09-30 --members-format day-first"
 YOUNGER = "--members births.xlsx --members-sheet A --year 2020"
 FUND = f"{SCALE} {WOMEN} --female-improvement slow.csv {FILE} --year 2020 --plan salary.toml"
+CURVE = "--spot-curve curves.xlsx --curve-sheet A --curve-column high"
 LIKELY = "--rate 4% --runs 20 --confidence 20%,50%"
 # One that reads every option of a quantity, and some that read few.
 RICH = (
@@ -153,10 +154,12 @@ SCENES = {
         f"a_r(x,t=12) {TABLE} --age 62 --rate 4%",
         f"V_teilwert {TABLE} --entry-age 60 --set widow_share=0.6 --age 62 --rate 4%",
         "beta --payments 12 --rate 4%",
+        f"a_r {TABLE} --age 62 {CURVE}",
     ],
     "distribution": [
         f"a_rw_xy {BORN} --spouse-age 62 --age 62 --rate 4%",
         f"a_ai {TABLE} --age 62 --rate 4% --outcomes",
+        f"a_r {TABLE} --age 62 {CURVE}",
         f"c_b {TABLE} {COVER} --age 62 --rate 4% --runs 20",
         "flips_a --definitions own.txt --age 62 --rate 4% --runs 20",
     ],
@@ -164,7 +167,7 @@ SCENES = {
     "duration": [
         f"{QUANTITIES[0]} --age 62 --rate 4%",
         f"a_r {TABLE} --age 62 --spot-curve flat.csv",
-        f"a_r {TABLE} --age 62 --spot-curve curves.xlsx --curve-sheet A --curve-column high",
+        f"a_r {TABLE} --age 62 {CURVE}",
     ],
     "implied-rate": [f"{each} --age 62 --value 6" for each in QUANTITIES[::2]],
     "gradient": [
@@ -203,6 +206,7 @@ SCENES = {
         f"{TABLE} {WOMEN} --members men.csv --rate 4% --output out.json",
         f"{TABLE} {WOMEN} --members widowers.csv --rate 4%",
         f"{TABLE} {WOMEN} {DATED} --rate 4%",
+        f"{TABLE} --entry-age 63 {CURVE}",
     ],
     "project": [
         f"{TABLE} {WOMEN} --size 70 --entry-ages 60=1 --women 50% --plan salary.toml --years 7",

@@ -126,7 +126,7 @@ def _items(given: Any) -> list[Any]:
     if isinstance(given, Curve):
         raise FormulaError(
             "this works with flat rates, and has no meaning on a curve; "
-            "`value`, `lambdify`, `duration` and `reserve` take one"
+            "`value`, `lambdify`, `duration`, `distribution` and `reserve` take one"
         )
     if hasattr(given, "to_numpy"):
         given = given.to_numpy()

@@ -1,12 +1,18 @@
 """How the amount that meets an obligation is spread around its mean."""
 
 from dataclasses import dataclass
-from typing import Unpack
+from typing import Unpack, cast
 
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
+from zinsfuss.api.core.curves import curve_of, without_curve
 from zinsfuss.api.core.notes import note, note_unused
-from zinsfuss.api.core.options import Rate, Rates, ValuationOptions
+from zinsfuss.api.core.options import (
+    CurveValuationOptions,
+    LoadedCurve,
+    Rate,
+    Rates,
+)
 from zinsfuss.api.core.printing import Row
 from zinsfuss.api.core.quantities import Quantity, spouse_age_of, valuation_of
 from zinsfuss.api.core.reading import age_of, rate_of, shares_of
@@ -62,7 +68,7 @@ def distribution(
     quantity: Quantity,
     basis: BasisSource = "default-male",
     age: int | None = None,
-    rate: Rate | None = None,
+    rate: Rate | LoadedCurve | None = None,
     *,
     spouse_age: int | None = None,
     quantile: Rates | None = None,
@@ -70,7 +76,7 @@ def distribution(
     derivative: int = 0,
     runs: int | None = None,
     seed: int | None = None,
-    **options: Unpack[ValuationOptions],
+    **options: Unpack[CurveValuationOptions],
 ) -> Distribution:
     """The distribution of the amount that meets an obligation, paid yearly.
 
@@ -81,7 +87,7 @@ def distribution(
         quantity: One present value: an id such as "a_r", your own, or a cover in one state.
         basis: A `Basis`, or anything that `load_basis` takes.
         age: The member's age.
-        rate: Such as 0.04.
+        rate: Such as 0.04, or a curve from `load_curve`.
         spouse_age: For a quantity on two lives.
         quantile: The levels of the quantiles that the result's table shows.
         outcomes: Whether that table lists every amount, as it does unless `quantile` is given.
@@ -95,8 +101,9 @@ def distribution(
     (0.35477, 0.71068)
     """
     levels = [*map(float, shares_of(USUAL_LEVELS if quantile is None else quantile, "a level"))]
-    valuation = valuation_of(quantity, basis, derivative, **options)
-    member = age_of(age), rate_of(rate, warns=False), spouse_age_of(spouse_age)
+    valuation = valuation_of(quantity, basis, derivative, **without_curve(options))
+    interest = curve_of(rate, options) or rate_of(cast(Rate, rate), warns=False)
+    member = age_of(age), interest, spouse_age_of(spouse_age)
     lives = USUAL_LIVES if runs is None else runs
     found = outcomes_of(valuation, *member, lives, seed or 0)
     _note_reading(valuation)

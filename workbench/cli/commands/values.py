@@ -58,7 +58,7 @@ def value(
 def distribution(
     name: QuantityName,
     age: Annotated[int, Option(help="The member's age.")],
-    rate: Rate,
+    rate: Annotated[str | None, Option(help="4% or 0.04.")] = None,
     spouse_age: SpouseAge = None,
     quantile: Annotated[list[str] | None, Option(help="Levels, such as 50%,99.5%.")] = None,
     outcomes: Annotated[bool, Option("--outcomes", help="List every amount instead.")] = False,
@@ -66,7 +66,7 @@ def distribution(
     seed: Annotated[int | None, Option(help="For that simulation; default 0.")] = None,
     format: FormatOption = Format.TABLE,
     basis: BasisOption = "default-male",
-    **options: Unpack[ValuationOptions],
+    **options: Unpack[CurveValuationOptions],
 ) -> None:
     """The mean, variance and quantiles of the amount that meets an obligation.
 
