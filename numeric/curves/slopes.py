@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +26,7 @@ class OnCurve(Varying):
 
     def key_rate_durations(self) -> NDArray[np.float64]:
         """The modified duration in each spot rate alone. Their sum is that of a parallel shift."""
-        known = {_VALUE: self.value, _VALUE.diff(i): self.slopes}
+        known: dict[Any, Any] = {_VALUE: self.value, _VALUE.diff(i): self.slopes}
         # Adding 0 turns a negative zero into a plain one.
         return calculate(modified_duration(_VALUE), known) + 0.0
 

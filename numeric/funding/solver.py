@@ -139,7 +139,7 @@ class _Balance:
         self.equation = equation.xreplace({v: discount})
         self._with_slopes = [self.equation, *map(self.equation.diff, (premium, now, later))]
         known = {part: self.by_year(each, self.ages[:-1]) for part, each in self.inputs.items()}
-        self._known = {**known, minimum_share: minimum}
+        self._known: dict[Expr, Doubles | float] = {**known, minimum_share: minimum}
 
     def by_year(self, expression: Expr, ages: range) -> Doubles:
         return np.array([self._value(expression, age).real for age in ages])
