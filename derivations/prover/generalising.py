@@ -25,6 +25,7 @@ from zinsfuss.derivations.prover.ages import (
     first_terms,
     horizons,
     is_entry,
+    is_recursive,
     reads_table,
     spouse_ages,
     unused_variable,
@@ -32,7 +33,7 @@ from zinsfuss.derivations.prover.ages import (
 )
 from zinsfuss.derivations.prover.chances import known_chances
 from zinsfuss.derivations.prover.induction.as_lemma import bearing_on, cite, without_repeats
-from zinsfuss.derivations.prover.proofs import Proof, by, first
+from zinsfuss.derivations.prover.proofs import Proof, ProofChain, by, first
 
 if TYPE_CHECKING:
     from zinsfuss.derivations.prover.proof_search import Search
@@ -49,7 +50,13 @@ def by_cases(search: Search, goal: Goal) -> Proof | None:
         return None
     # Where one side has a single value, that value becomes a case.
     gap = -gap if goal.context.knows(-gap + 1) else gap
-    return by(goal, rules.cases, Fact(gap, ">="), then=search.prove)
+    if proof := by(goal, rules.cases, Fact(gap, ">="), then=search.prove):
+        return proof
+    # A present value may be on one side only, for a reason that is not evident.
+    chain = ProofChain(goal)
+    signs = [Fact(gap, ">="), Fact(-gap, ">=")] * any(map(is_recursive, gap.atoms))
+    has_a_sign = any(chain.have(fact, search.prove) for fact in signs)
+    return chain.finish(search.prove) if has_a_sign else None
 
 
 def for_any_age(search: Search, goal: Goal) -> Proof | None:

@@ -46,6 +46,8 @@ _MOST_TERMS_TO_FACTOR = 60
 
 
 def prove_sign(search: Search, goal: Goal, used: frozenset[Fact]) -> Proof | None:
+    if search.glossary.chances and (proof := _value_by_value(search, goal)):
+        return proof
     is_hard = any(map(_is_hard, goal.value.atoms))
     if is_hard and search.fails_on_a_sample(goal):
         return None
@@ -59,6 +61,18 @@ def prove_sign(search: Search, goal: Goal, used: frozenset[Fact]) -> Proof | Non
     if proof := evidently(chain.goal) or first(multiples):
         return chain.close(proof)
     return chain.close(first(_ways(search, chain.goal, used, is_hard)))
+
+
+def _value_by_value(search: Search, goal: Goal) -> Proof | None:
+    """Σ weight·value ≥ 0, where no weight and no value is negative. A model gives many such."""
+    context, parts = goal.context, goal.value.coefficients(is_recursive)
+    if goal.sign != ">=" or len(parts.keys() - {ONE}) < 2:
+        return None
+    values = sorted_polys(parts)
+    if not all(search.prove(Goal(context, parts[value], ">=")) for value in values):
+        return None
+    terms = [[Factor(parts[value], 1, ">="), Factor(value, 1, ">=")] for value in values]
+    return by(goal, rules.products, terms, then=search.prove)
 
 
 def _is_hard(atom: Atom) -> bool:

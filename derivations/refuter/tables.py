@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import islice, product
+from itertools import chain, islice, product
 from random import Random
 
 from zinsfuss.formulas.core.columns import ix, qaa, sx
@@ -16,7 +16,7 @@ GENERIC = tuple(Fraction(count, 101) for count in range(1, 101))
 NOBODY, EVERYBODY = (Fraction(0),), (Fraction(1),)
 EXTREME = tuple(map(Fraction, ("1/1000", "999/1000", "1/50", "0", "1/2")))
 
-_MOST_HALVINGS, _MOST_CORNERS = 7, 32
+_MOST_HALVINGS, _MOST_CORNERS = 6, 8
 
 Place = tuple[Column, int]
 
@@ -75,7 +75,11 @@ class RandomTable:
             return True
         places = sorted(self.read - self._fixed, key=lambda place: (place[0].id, place[1]))
         free = {at: self.entries[at] for at in places if self._last(*at) is None}
-        return any(map(is_fit_with, _changes({at: free[at] for at in free if not at[0].is_age})))
+        free = {at: entry for at, entry in free.items() if not at[0].is_age}
+        # Sparing the largest at times lets one move take nearly all of the chance.
+        others = dict(sorted(free.items(), key=lambda item: item[1])[:-1])
+        sparing = _changes(others) if self.random.randrange(2) else ()
+        return any(map(is_fit_with, chain(sparing, _changes(free))))
 
     def _last(self, column: Column, age: int) -> int | None:
         """The entry, if the table's end decides it."""
@@ -113,6 +117,8 @@ class RandomTable:
 
 def _changes(entries: Mapping[Place, Fraction]) -> Iterator[dict[Place, Fraction]]:
     """Ever smaller entries, and then each at 0 or 1."""
+    if not entries:
+        return
     for halvings in range(1, _MOST_HALVINGS):
         yield {place: entry / 2**halvings for place, entry in entries.items()}
     for corner in islice(product(map(Fraction, (0, 1)), repeat=len(entries)), _MOST_CORNERS):

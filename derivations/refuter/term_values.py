@@ -204,7 +204,10 @@ class TermValues:
                 raise NoValue
 
     def _are_valid(self, chances: Sequence[Term], scope: Scope) -> bool:
-        """Whether none is below 0, once the table is mended. A missing entry does not count."""
+        """Whether none is below 0, once the table is mended. A missing entry does not count.
+
+        The first has all their variables, as the chance of staying does.
+        """
 
         def are_valid() -> bool:
             signs = []
@@ -217,7 +220,8 @@ class TermValues:
             self._known.clear()
             return are_valid()
 
-        if are_valid():
+        key = "valid", *chances, *(scope[each] for each in _variables_of(chances[0]))
+        if self._known.get(key) or self._known.setdefault(key, are_valid()):
             return True
         moving, self._moving = self._moving, {}
         try:

@@ -8,11 +8,13 @@ from typing import Any
 import sympy
 from sympy import Basic, Expr, Symbol, oo
 
+from zinsfuss.derivations.checker.refusing import Rejected
 from zinsfuss.derivations.checker.replaying import read_fact
 from zinsfuss.derivations.checker.theory import WORDS, Theory, states_of
 from zinsfuss.derivations.claims import Typed, symbols_of
 from zinsfuss.derivations.terms.covers import (
     CoverTerms,
+    NoValidTable,
     as_probability,
     columns_that_end,
     pays_nothing,
@@ -89,7 +91,15 @@ class Glossary:
             definition["states"] = self._states(formula)
         else:
             definition["name"] = self._new_name(formula)
-        self.theory.define(definition)
+        try:
+            self.theory.define(definition)
+        except Rejected:
+            if isinstance(formula, StateValue) and formula.until is None:
+                raise NoValidTable(
+                    f"{formula.cover.name} is not known to end on any table where the chances of "
+                    f"{formula.cover.chain.name} are valid"
+                ) from None
+            raise
         self._written.append(definition)
         self.definitions |= {each["name"]: dict(each) for each in states_of(definition)}
         return self._names[formula]

@@ -60,8 +60,9 @@ class Lemmas:
         return f"lemma {next(n for n, names in enumerate(self.groups, 1) if name in names)}"
 
     def moving(self, names: Iterable[str]) -> tuple[Atom, ...]:
-        """The variables that change from year to year."""
-        return in_order({variable for name in names for variable in self._moving[name]})
+        """The variables that change from year to year. The ages come first, as in a formula."""
+        found = in_order({variable for name in names for variable in self._moving[name]})
+        return tuple(sorted(found, key=lambda each: (each.name != "x", each.name != "y")))
 
     def is_short(self, name: str) -> bool:
         """Whether it is about one quantity, and so needs no letter."""

@@ -6,6 +6,7 @@ from typing import Any
 from sympy import Add, Basic, Expr, Symbol, UnevaluatedExpr
 
 from zinsfuss.derivations.checker.linear import Fact
+from zinsfuss.derivations.checker.polynomials import ONE
 from zinsfuss.derivations.checker.replaying import ProofStep
 from zinsfuss.derivations.problems import Problem
 from zinsfuss.derivations.prover.ages import is_recursive
@@ -212,9 +213,14 @@ class StepTeller:
         context, value, _ = step.goal
         if step.rule != "products" or len(step.witnesses[0]) > 1:
             return self._write.value(value, context)
-        return self._write.product(
-            [(context.normal(f.value), f.exponent) for f in step.witnesses[0][0]], context
-        )
+        *powers, (last, count) = [
+            (context.normal(f.value), f.exponent) for f in step.witnesses[0][0]
+        ]
+        # 10·(a + b/10) reads better as 10·a + b.
+        for place, (base, exponent) in enumerate(powers if last.is_number and count == 1 else ()):
+            if exponent == 1 and len(base.terms) > 1 and any(map(is_recursive, base.atoms)):
+                powers[place], last = (base * last, 1), ONE
+        return self._write.product([*powers, (last, count)], context)
 
     def _by_hypothesis(self, step: ProofStep) -> Sentence:
         """Multiples of next year's goals, and a rest."""

@@ -13,3 +13,11 @@ def test_verdicts_on_random_derivations_stand_up_to_direct_sums(seed):
     assert not run.findings, "\n\n".join(map(str, run.findings))
     assert run.counts["proved"] >= 10, str(run)
     assert run.counts["refuted"] >= 5, str(run)
+
+
+def test_verdicts_on_random_models_stand_up_to_forward_sums():
+    run = Run(seconds=0.5)
+    for number in range(1, 21):
+        run.try_model(1, number)
+    assert not run.findings, "\n\n".join(map(str, run.findings))
+    assert min(run.counts["proved"], run.counts["refuted"]) >= 3, str(run)

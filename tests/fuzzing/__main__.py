@@ -13,11 +13,14 @@ def main():
     parser.add_argument("--first", type=int, default=1, help="the number of the first one")
     parser.add_argument("--minutes", type=float, default=60, help="stop after this time")
     parser.add_argument("--seconds", type=float, default=2, help="processor time for a step")
+    parser.add_argument("--models", action="store_true", help="claims about random models")
     options = parser.parse_args()
     run, end = Run(options.seconds), monotonic() + 60 * options.minutes
     for tried in range(1, options.count + 1):
         known = len(run.findings)
-        run.try_random(options.seed, options.first + tried - 1)
+        (run.try_model if options.models else run.try_random)(
+            options.seed, options.first + tried - 1
+        )
         for finding in run.findings[known:]:
             print(f"{finding}\n", flush=True)
         is_last = tried == options.count or monotonic() > end

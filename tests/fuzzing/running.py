@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from fuzzing import product
 from fuzzing.generator.derivations import random_derivation
+from fuzzing.models import generator as models
+from fuzzing.models.judging import judged
 from fuzzing.oracle.judging import judge_counterexample, judge_proof
 from fuzzing.syntax import read_derivation
 from fuzzing.watchdog import Hang, watchdog
@@ -43,6 +45,21 @@ class Run:
         """Each derivation has its own stream of chance, so it can be tried again alone."""
         name = f"seed {seed}, derivation {number}"
         self.try_text(random_derivation(Random(name)), name)
+
+    def try_model(self, seed, number):
+        """The same for a claim about a random model, first without the refuter and then with it."""
+        name = f"seed {seed}, model {number}"
+        derivation, kinds = models.random_derivation(Random(name)), set()
+        for refuting in (False, True):
+            try:
+                with watchdog(2 * self.seconds + self.grace):
+                    kind, complaint = judged(Random(name), derivation, self.seconds, refuting)
+            except (Exception, Hang):
+                kind, complaint = "undecided", f"no verdict\n{traceback.format_exc(-6)}"
+            kinds.add(kind)
+            if complaint:
+                self.findings.append(Finding(name, str(derivation), complaint))
+        self.counts.update(kinds - {"undecided"} or kinds)
 
     def try_text(self, text, name="derivation"):
         """Proofs are sought without the refuter, which would hide most false ones."""

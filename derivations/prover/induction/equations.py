@@ -181,17 +181,22 @@ class _InductionStep:
         space, glossary = self._induction.space, self._search.glossary
         others = in_other_states(self._member.start.value, self._direction, glossary)
         known = [each.vector for each in usable]
-        scaled = [space.scaled(each, self._next) for each in map(self._next.normal, others) if each]
-        scaled = [each for each in scaled if each.vector not in known]
-        weights = scaled and space.combination(target, known + [each.vector for each in scaled])
+        scaled = {
+            each: space.scaled(each, self._next) for each in map(self._next.normal, others) if each
+        }
+        new = [value for value in scaled if scaled[value].vector not in known]
+        weights = new and space.combination(target, known + [scaled[each].vector for each in new])
         if not weights:
             return None
         self._induction.has_guessed = True
         found = {place: weights[place] for place in weights if place < len(known)}
-        for place, each in enumerate(scaled, len(known)):
+        for place, value in enumerate(new, len(known)):
             if place in weights:
-                found[len(usable)] = weights[place]
-                usable.append(self._new_member(each.primitive, each.vector))
+                found[len(usable)], (factor, primitive, vector) = weights[place], scaled[value]
+                # As it stands, it reads like the claim.
+                is_usable = rules.is_evident(Goal(self._next, factor, "!="))
+                stated = (value, vector, factor) if is_usable else (primitive, vector, ONE)
+                usable.append(self._new_member(*stated))
         return found
 
     def _add(self, zero: Poly, weight: Poly, proof: Proof) -> None:
@@ -214,7 +219,7 @@ class _InductionStep:
             return EVIDENT
         return self._search.prove(goal) if fact.sign == "!=" else None
 
-    def _new_member(self, value: Poly, vector: Vector) -> _JointLemma:
+    def _new_member(self, value: Poly, vector: Vector, scale: Poly = ONE) -> _JointLemma:
         """Add the lemma that this value is 0.
 
         Its conditions are those facts about next year that can hold in each later year too. So
@@ -234,7 +239,7 @@ class _InductionStep:
         ]
         conditions = [*lasting, *known_horizons(value, self._next), *kept]
         lemma, start = self._search.lemma(without_repeats(self._next, conditions), Fact(value, "="))
-        self._induction.members.append(_JointLemma(lemma, start, vector, ONE))
+        self._induction.members.append(_JointLemma(lemma, start, vector, scale))
         return self._induction.members[-1]
 
 

@@ -1,0 +1,1 @@
+"""The fuzzer for users' own models, columns and lives, with a generator and oracle of its own."""
