@@ -64,14 +64,21 @@ def prove_sign(search: Search, goal: Goal, used: frozenset[Fact]) -> Proof | Non
 
 
 def _value_by_value(search: Search, goal: Goal) -> Proof | None:
-    """Σ weight·value ≥ 0, where no weight and no value is negative. A model gives many such."""
+    """Σ weight·value ≥ 0, where each value has the sign of its weight. A model gives many such."""
     context, parts = goal.context, goal.value.coefficients(is_recursive)
     if goal.sign != ">=" or len(parts.keys() - {ONE}) < 2:
         return None
-    values = sorted_polys(parts)
-    if not all(search.prove(Goal(context, parts[value], ">=")) for value in values):
-        return None
-    terms = [[Factor(parts[value], 1, ">="), Factor(value, 1, ">=")] for value in values]
+    ways = {}
+    for value in sorted_polys(parts):
+        found = signed(search, Goal(context, parts[value], ">="), frozenset())
+        if found is None:
+            return None
+        ways[value] = found[0]
+    # The values with negative weights go first, since it is they that mostly fail.
+    terms = [
+        [Factor(parts[value] * ways[value], 1, ">="), Factor(value * ways[value], 1, ">=")]
+        for value in sorted(ways, key=ways.__getitem__)
+    ]
     return by(goal, rules.products, terms, then=search.prove)
 
 
@@ -91,6 +98,9 @@ def _ways(
         split_loops(chain)
         yield chain.finish(search.prove)
         yield for_any_term(search, goal, shortest=2)
+    if search.glossary.chances and not is_hard:
+        # The range of a min says too little of a chance such as min(1, 3·qg(x)).
+        yield by_cases(search, goal)
     yield by_terms(goal, search.prove)
     yield by_range(search, goal, min(goal.value.atoms, key=elimination_order), used, search.prove)
     yield by_cases(search, goal)

@@ -71,7 +71,9 @@ class _SignStep:
         """Raises `Stuck` if there is no proof."""
         chain, proof = self._year.chain, None
         if values_in_models(self._year.start.value, self._year.direction, self._search.glossary):
-            proof = evidently(chain.goal) or self._by_hypotheses(chain.goal)
+            # A model's chances are many, so their ranges come last.
+            prove = self._by_hypotheses if self._hypotheses(chain.goal) else self._search.prove
+            proof = evidently(chain.goal) or prove(chain.goal)
         if proof is None:
             have_chances(chain)
             proof = self._this_year(chain.goal, frozenset())

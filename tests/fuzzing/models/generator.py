@@ -6,7 +6,7 @@ from typing import NamedTuple
 DECLARATIONS = "column ca, cb, cc\ncolumn cm: mortality\ncolumn pay: amount\nlife w"
 _DEATHS = ("qg({})", "qi({})", "cm({})", "min(1, 2*qg({}))")
 _MOVES = (*["ca({})", "cb({})", "cc({})"] * 2, "ca({})*(1 - qg(x))", "cb({} + 1)/2", "1 - cc({})")
-_ONLY_FOR_A_TERM = ("1/10", "1/2", "3*qg({})", "ca({}) - cb(x)", "q", "pay({})/4")
+_ONLY_FOR_A_TERM = ("1/10", "1/2", "3*qg({})", "ca({}) - cb(x)", "j", "pay({})/4")
 _AMOUNTS = ("1", "1", "2", "5", "-1", "pay(x)", "ca(x)", "x")
 _ASSUMPTIONS = ("i >= 0", "n >= 1", "ca = 0", "cb >= 1/10", "pay >= 0", "qi = qg", "qg(x) = 1/2")
 _SPOILINGS = {

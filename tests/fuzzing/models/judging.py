@@ -38,7 +38,7 @@ def judged(random, derivation, seconds, refuting):
 def _scope(random):
     wholes = {name: random.randint(0, 3) for name in "ne"}
     ages = {name: random.randint(60, 62) for name in "xyw"}
-    return wholes | ages | {"i": random.choice(_RATES), "q": random.choice(_SHARES[0])}
+    return wholes | ages | {"i": random.choice(_RATES), "j": random.choice(_SHARES[0])}
 
 
 def _try_proof(random, derivation, entry):
