@@ -219,7 +219,7 @@ def find_proof(
 
 def _uses_chances(proof: Proof) -> bool:
     """Whether it does more with the conditions on chances than to hand them on to lemmas."""
-    proofs, steps = [proof], []
+    proofs, steps = [proof], list[Proof]()
     for each in proofs:
         steps += steps_of(each)
         proofs += [e.proof for e in lemmas_cited(each) if e.proof and e.proof not in proofs]
