@@ -7,6 +7,11 @@ from functools import cache
 from zinsfuss.tables.files import cells
 
 _PLAIN = re.compile(r"\d{1,15}(?:\.\d\d?)?", re.ASCII)
+# With cents, the decimal mark is plain. A list of a million members may have a million such cells.
+_WITH_CENTS = re.compile(
+    r"[€$£]?(\d{1,15}|[1-9]\d{0,2}(?:([.,' ])\d{3})(?:\2\d{3}){0,3})(?!\2)[.,](\d\d)(?: ?€)?",
+    re.ASCII,
+)
 _LARGEST = 10**100
 _CURRENCIES = {
     "EUR": "€|euros?|eur",
@@ -53,6 +58,8 @@ def amount_reader(
     def read(cell: str) -> float:
         if _PLAIN.fullmatch(cell):
             return float(cell)
+        if match := _WITH_CENTS.fullmatch(cell):
+            return float(f"{match[1].replace(match[2] or ' ', '')}.{match[3]}")
         readings = cells.readings(_digits(cell))
         value = next(iter(readings.values()), None)
         if len(set(readings.values())) > 1:

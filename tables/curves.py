@@ -36,7 +36,7 @@ _OTHER_RATES = re.compile(
     r"(?<!ultimate )forward|terminzins|\bpar (?:yield|rate|curve)|discount fac"
 )
 _NO_SPOT_RATES = re.compile(
-    r"forward|\bfwd|termin|\bpar\b|swap|fa[ck]tor|\bdf\b|price|preis|spread"
+    r"forward|\bfwd|termin|\bpar\b|swap|fa[ck]tor|\bdf\b|price|preis|spread|infla"
 )
 _DECIMALS = re.compile(r"\b(?:as|in|als) (?:decimals|decimal fractions|dezimalzahl)")
 _SPOT = re.compile(r"spot|zero|kassa|nullkupon")
@@ -151,6 +151,8 @@ class _CurveColumns:
         said = "" if told else self._text_with_unit()
         rates = self._records.numbers(self._rates, _PLACES[told] if told else unit_places(said))
         self._check_sizes(rates, is_known=bool(told or said))
+        if not _is_meant(self._rates, "rate"):
+            self._note(f"column {self._rates.label} is taken for spot rates")
         if said in self._records.remarks:
             self._note(f"rates are read as {unit_name(said)}, as {said[:60]!r} says")
         times = _COMPOUNDING[self._among(_COMPOUNDING) or "yearly"]

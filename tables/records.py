@@ -40,7 +40,9 @@ _TOTALS = {
     for colon in ("", ":")
     for case in (str.lower, str.title, str.upper)
 }
-_OF_A_TOTAL = re.compile(r"(grand |sub-?)?totals?\b|(zwischen|gesamt|end)?summe\b|gesamt\b", re.I)
+_OF_A_TOTAL = re.compile(
+    r"((grand |sub-?)?totals?|(zwischen|gesamt|end)?summe|gesamt|anzahl|count)\b", re.IGNORECASE
+)
 _OF_ALL_FIGURES = re.compile(
     r"\b(alle?|amounts|figures|values|rates|beträge|angaben|werte)\b", re.I
 )
@@ -89,6 +91,8 @@ class Records:
     hides_percent: bool = False
     remarks: tuple[str, ...] = ()
     """The titles and footnotes, the sheet's name, and what other sheets say of all figures."""
+    sections: tuple[tuple[int, str], ...] = ()
+    """The rows of words alone that head the records below them, with their numbers."""
 
     def by_heading(self) -> dict[str, list[str]]:
         return {column.heading: column.cells for column in self.columns}
@@ -151,11 +155,13 @@ def read_records(
     sheet: str | None = None,
     name: str = NAME,
     arranged: Callable[[Sheet], Sheet] = lambda sheet: sheet,
+    is_section: Callable[[str], bool] = lambda text: False,
 ) -> Records:
     """Read the records under a header, from a file's path or from a frame, which gets the `name`.
 
     The header is the row with the most headings that have a meaning. Of several sheets, those
     count that have a heading with an `essential` meaning. Each sheet is first `arranged`.
+    Words alone in a row between records are refused, unless `is_section` holds for them.
     """
     if isinstance(source, str | PathLike):
         file, name = File.at(Path(source), MOST_RECORD_BYTES), str(source)
@@ -184,7 +190,7 @@ def read_records(
     if len(tables) > 1:
         tabs = listed([each.tab for each, _, _ in tables])
         raise BasisError(f"{name}: say with --sheet which is meant: {tabs}")
-    records = _records(*tables[0])
+    records = _records(*tables[0], is_section)
     covers = islice((line for each, _ in others for line in each.rows), _SAMPLE)
     of_all = filter(_OF_ALL_FIGURES.search, remarks(covers))
     unread = [f"{each.name} is not read" for each, header in others if header.known > 1]
@@ -200,7 +206,9 @@ def _or_none(header: Header, sample: list[Row]) -> Header:
     return Header([""] * len(blank), blank, 0, start, sample[start][0] - 1, sample[:start])
 
 
-def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
+def _records(
+    sheet: Sheet, header: Header, rows: Iterator[Row], is_section: Callable[[str], bool]
+) -> Records:
     if sheet.height - header.last_row > MOST_RECORDS:
         raise BasisError(f"{sheet.name} has too many rows; {_LIMIT}")
     for defect in filter(None, map(defect_in, header.cells)):
@@ -209,7 +217,7 @@ def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
     columns: list[list[str]] = [[] for _ in range(width)]
     numbers: list[int] = []
     skipped: list[Row] = []
-    body = _body(sheet, header, rows, skipped)
+    body = _body(sheet, header, rows, skipped, is_section)
     while batch := list(islice(body, _BATCH)):
         numbers += [row for row, _ in batch]
         full = (cells if len(cells) >= width else cells + [""] * width for _, cells in batch)
@@ -238,10 +246,21 @@ def _records(sheet: Sheet, header: Header, rows: Iterator[Row]) -> Records:
         (*notes, *sheet.notes),
         sheet.hides_percent,
         remarks(outside + header.titles + skipped),
+        tuple(
+            (row, text)
+            for row, cells in skipped
+            if numbers and row < numbers[-1] and (text := _alone(cells)) and not is_marked(cells)
+        ),
     )
 
 
-def _body(sheet: Sheet, header: Header, rows: Iterator[Row], skipped: list[Row]) -> Iterator[Row]:
+def _body(
+    sheet: Sheet,
+    header: Header,
+    rows: Iterator[Row],
+    skipped: list[Row],
+    is_section: Callable[[str], bool],
+) -> Iterator[Row]:
     """The rows that are records: no footnote, no total, and not the header of a new page."""
     needed, headed = max(header.headings) + 1, len(header.headings)
     width = max(len(header.cells), needed)
@@ -251,7 +270,7 @@ def _body(sheet: Sheet, header: Header, rows: Iterator[Row], skipped: list[Row])
     for row, cells in rows:
         if not (len(cells) == width > 2 and cells[0] not in suspects and cells[2]):
             is_sparse = len(cells) < needed or cells.count("") >= len(cells) - 2
-            if cells == header.cells or _is_total(cells):
+            if cells == header.cells or _is_total(cells) or is_section(_alone(cells)):
                 unmarked = None if cells == header.cells else unmarked
                 skipped.append((row, cells))
                 continue
@@ -267,6 +286,11 @@ def _body(sheet: Sheet, header: Header, rows: Iterator[Row], skipped: list[Row])
         if unmarked:
             raise _no_record(sheet, unmarked, needed)
         yield row, sheet.as_data(row, cells) if sheet.covered else cells
+
+
+def _alone(cells: list[str]) -> str:
+    """The text of a row that has only one."""
+    return "".join(cells) if cells.count("") == len(cells) - 1 else ""
 
 
 def _is_total(cells: list[str]) -> bool:

@@ -40,7 +40,7 @@ _LOOKALIKES = str.maketrans("−–\u00a0\u202f\u2009’", "--   '")
 _PLACES = {None: 0, "%": 2, "‰": 3}
 
 _AGE = re.compile(
-    r"(?:(?:age|alter) )?(?P<side><=|≤|bis|up to|<|unter|under|>=|≥|ab)? ?"
+    r"(?:(?:age|alter) )?(?P<side><=|≤|bis|up to|<|unter|under|less than|>=|≥|ab)? ?"
     rf"\[?(?P<age>[0-9]{{1,5}})(?:[.,]0+)?\]?"
     rf"(?: ?(?:[-–]|to|bis unter) ?[0-9]{{1,3}})?{_YEARS}?"
     r"(?: ?\+| (?:and|or|&|und|oder|u\.) ?(?:over|older|above|more|älter|mehr|ä\.|m\.)"
@@ -126,7 +126,7 @@ def age_in(cell: str) -> Age | None:
     if match is None:
         value = number(cell) if _SCIENTIFIC.fullmatch(cell) else None
         return Age(int(value), False) if value is not None and value % 1 == 0 else None
-    is_strict = match["side"] in ("<", "unter", "under")
+    is_strict = match["side"] in ("<", "unter", "under", "less than")
     and_below = is_strict or match["side"] in ("<=", "≤", "bis", "up to") or bool(match["below"])
     years = int(match["age"]) - is_strict
     return Age(years, and_below) if years >= 0 else None

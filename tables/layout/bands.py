@@ -150,7 +150,8 @@ def ages_across(rows: list[Row]) -> list[tuple[int, int]]:
             # Under durations or the numbers of columns, the ages stand in front of the values.
             values = (c for c in lines[at + 2 : at + 7] if any(map(is_number, c[first:])))
             labels = next(values, ["0"])[:first]
-            if not any(map(_is_age, labels)) and (is_named or is_old or found):
+            are_labels = all(_YEAR.fullmatch(c) or not (is_number(c) or age_in(c)) for c in labels)
+            if are_labels and (is_named or is_old or found):
                 found.append((at, first))
         elif not found and _heads_a_column_of_ages(cells, below):
             break

@@ -16,16 +16,18 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-FILLER, WHEN, DIGITS, UNKNOWN_WORD = "filler", "when", "digits", "?"
+FILLER, WHEN, DIGITS, LETTER, UNKNOWN_WORD = "filler", "when", "digits", "letter", "?"
 
 _WORDS = Path(__file__).parent.parent / "data" / "words.toml"
 _LONGEST_TEXT, _LONGEST_WORD, _LONGEST_PHRASE = 400, 50, 5
 # Shorter spellings count only as whole words, or they would be found everywhere.
 _SHORTEST_PART, _SHORTEST_HINT = 3, 4
 # Plurals, German endings, and the letters that join a German compound.
-_ENDINGS = ("", "s", "e", "n", "en", "es", "er", "r")
+_ENDINGS = ("", "s", "e", "n", "en", "es", "er", "r", "in", "innen")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "ł": "l", "/": " per "})
 _NOTE_MARK = re.compile(r"[¹²³⁴⁾]+|(?<!\w)\(?\d\)$|(?<=[^\W\d])\d\)$")
+# A legend such as (1 = male), the code in `A - Active`, and the end of `Spouse's`.
+_ASIDE = re.compile(r"\([^()]*=[^()]*\)|^\w - (?=\w)|(?<=\w)['’]s\b")
 _CAMEL = re.compile("(?<=[a-z]{2})(?=[A-Z][a-z]|ID)")
 _DATE = re.compile(r"\d{1,2}[./-]\d{1,2}[./-](?:\d{4}|\d\d)?|\d{4}-\d\d-\d\d")
 _WORD = re.compile(r"[^\W\d_]+|\d+|[#%€$£♀♂]")
@@ -45,10 +47,28 @@ class Wording(NamedTuple):
         return not set(concepts).isdisjoint(self.concepts)
 
 
+class _MeaningRule(NamedTuple):
+    needed: set[str]
+    allowed: set[str]
+    leading: set[str]
+    """Those that must stand before a needed one."""
+
+    @staticmethod
+    def of(text: str) -> "_MeaningRule":
+        needed, _, optional = text.partition("[")
+        allowed = {*re.findall(r"\w+", text)}
+        return _MeaningRule({*needed.split()}, allowed, {*re.findall(r"(\w+)<", optional)})
+
+    def fits(self, concepts: tuple[str, ...]) -> bool:
+        main = [each for each in concepts if each in self.needed or each in self.leading]
+        return self.needed <= {*concepts} <= self.allowed and main[-1] in self.needed
+
+
 class Lexicon:
     """Some concepts with their spellings, and the meanings that they make up.
 
     A rule lists the concepts that a meaning needs, and in brackets those that it may have too.
+    One with `<` after it must not come last: `Plan benefit` is a benefit, but `Benefit plan` none.
 
     >>> own = Lexicon({"birth": "geburt, dob", "date": "datum"}, {"born": ["birth [date]"]})
     >>> own.read("GEBURTSDATUM").meaning, own.read("Geburtsort")
@@ -63,15 +83,17 @@ class Lexicon:
             if spelling.strip()
         }
         self._rules = [
-            (meaning, set(needed.split()), {*needed.split(), *optional.rstrip("]").split()})
-            for meaning, alternatives in rules.items()
-            for needed, _, optional in (rule.partition("[") for rule in alternatives)
+            (meaning, _MeaningRule.of(rule)) for meaning, listed in rules.items() for rule in listed
         ]
         self.read = lru_cache(maxsize=4096)(self._read)
 
+    def concept_of(self, word: str) -> str | None:
+        """Of a word that has an entry of its own."""
+        return " ".join(self._concepts.get("".join(words_in(word)), ())) or None
+
     def _read(self, text: str) -> Wording:
         concepts = tuple(each for each in self._concepts_of(words_in(text)) if each != FILLER)
-        fitting = (name for name, least, most in self._rules if least <= {*concepts} <= most)
+        fitting = (meaning for meaning, rule in self._rules if rule.fits(concepts))
         return Wording(concepts, next(fitting, None))
 
     def _concepts_of(self, words: list[str]) -> Iterator[str]:
@@ -86,6 +108,8 @@ class Lexicon:
     def _of_word(self, word: str) -> tuple[str, ...]:
         if word.isdecimal():
             return (WHEN if re.fullmatch(r"(19|20)\d\d", word) else DIGITS,)
+        if len(word) == 1 and word.isalpha():
+            return (LETTER,)
         return self._parts(word) or (UNKNOWN_WORD, *self._hints(word))
 
     def _parts(self, word: str) -> tuple[str, ...] | None:
@@ -121,7 +145,8 @@ def words_in(text: str) -> list[str]:
     >>> words_in("Bezüge/Monat¹ am 31.12.25")
     ['bezuege', 'per', 'monat', 'am', '2000']
     """
-    text = _CAMEL.sub(" ", _NOTE_MARK.sub("", _DATE.sub(" 2000 ", text[:_LONGEST_TEXT])))
+    text = _DATE.sub(" 2000 ", _ASIDE.sub(" ", text[:_LONGEST_TEXT]))
+    text = _CAMEL.sub(" ", _NOTE_MARK.sub("", text))
     text = unicodedata.normalize("NFC", text).casefold().translate(_UMLAUTS)
     letters = unicodedata.normalize("NFKD", text)
     return _WORD.findall("".join(each for each in letters if not unicodedata.combining(each)))
@@ -131,7 +156,8 @@ def words_in(text: str) -> list[str]:
 def lexicon(name: str) -> Lexicon:
     """One of `data/words.toml`, with the words that all share."""
     sections = _sections()
-    return Lexicon(sections["shared"] | sections[name]["words"], sections[name]["meanings"])
+    own = sections[name]
+    return Lexicon(sections["shared"] | own["words"], own.get("meanings", {}))
 
 
 @cache

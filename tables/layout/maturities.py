@@ -8,7 +8,7 @@ from itertools import islice, pairwise, takewhile, zip_longest
 from typing import NamedTuple
 
 from zinsfuss.tables.errors import BasisError
-from zinsfuss.tables.files.cells import Row, is_number, letters, number
+from zinsfuss.tables.files.cells import BLANKS, Row, is_number, letters, number
 from zinsfuss.tables.layout.bands import cell_at, is_remark
 from zinsfuss.tables.layout.lexicon import lexicon
 from zinsfuss.tables.layout.table_size import MOST_ROWS
@@ -122,6 +122,10 @@ def _starts(rows: list[Row]) -> Iterator[tuple[int, int]]:
             yield at, place
 
 
+def _are_parameters(cells: list[str]) -> bool:
+    return all(is_number(cell) or cell.lower() in BLANKS for cell in cells)
+
+
 def _header(above: list[Row], place: int, first: Row) -> list[Row]:
     """The titles, and one row with all that heads each column. Rows of parameters are dropped."""
     titles: list[str] = []
@@ -130,7 +134,7 @@ def _header(above: list[Row], place: int, first: Row) -> list[Row]:
         own, others = cell_at(cells, place), [c for at, c in enumerate(cells) if c and at != place]
         if not _is_heading(own) and (not others or is_remark(cells)):
             titles.append(" ".join(filter(None, cells)))
-        elif _is_heading(own) or not own or not header or not all(map(is_number, others)):
+        elif _is_heading(own) or not own or not header or not _are_parameters(others):
             header.append(cells)
     paths = [[*filter(None, cells)] for cells in zip_longest(*header, [""] * len(first[1]))]
     headings = [" / ".join(path) for path in paths]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.layout.found import FoundColumn
@@ -45,43 +46,54 @@ def with_select(columns: list[FoundColumn]) -> list[FoundColumn]:
 
 def with_durations(columns: list[FoundColumn], by: str | None) -> list[FoundColumn]:
     """Columns such as `Duration 0` and `Durations 1+` become one with select rates."""
-    joined: list[FoundColumn] = []
-    for found in columns:
-        wording, first = lexicon("tables").read(without_unit(found.heading)), _duration(found)
-        is_ultimate = wording.has("ultimate") or (
-            first is not None and _AND_LATER.search(found.heading)
-        )
-        run = _durations_before(joined, found) if is_ultimate and not found.select else []
-        if run and first in (None, (_duration(run[-1]) or 0) + 1):
-            del joined[-len(run) :]
-            found = _as_select(run, found, by or _rows_of(run, found))
-        joined.append(found)
-    return joined
+    groups: dict[tuple[str, ...], list[tuple[_Stage, FoundColumn]]] = {}
+    for found in (each for each in columns if not each.select):
+        for depth, heading in reversed([*enumerate(found.headings)]):
+            if stage := _stage(heading):
+                # A heading such as `Duration` may stand above the select years alone.
+                rest = (
+                    h for at, h in enumerate(found.headings) if at != depth and not _is_plain(h)
+                )
+                groups.setdefault(tuple(rest), []).append((stage, found))
+                break
+    joined = {found.position: found for found in columns}
+    for group in groups.values():
+        stages, parts = zip(*sorted(group, key=lambda each: each[0]), strict=True)
+        if _are_select_and_ultimate(stages):
+            *run, ultimate = (joined.pop(part.position) for part in parts)
+            joined[ultimate.position] = _as_select(run, ultimate, by or _rows_of(run, ultimate))
+    return sorted(joined.values(), key=lambda found: found.position)
 
 
-def _duration(found: FoundColumn) -> int | None:
-    text = _AND_LATER.sub("", without_unit(found.heading))
+class _Stage(NamedTuple):
+    is_ultimate: bool
+    duration: int
+    """Its first; -1 where only a word says that it is the ultimate."""
+
+
+def _stage(heading: str) -> _Stage | None:
+    if without_unit(heading) == "select":
+        return _Stage(False, 0)
+    text, later = _AND_LATER.subn("", without_unit(heading))
     concepts = {*lexicon("tables").read(text).concepts}
-    numbers = re.findall(r"\d+", text[:60])
-    is_duration = DIGITS in concepts and concepts <= {DIGITS, "duration", "year", "ultimate"}
-    return int(numbers[0]) if is_duration and len(numbers) == 1 else None
+    numbers = [*map(int, re.findall(r"\d+", text[:60]))]
+    is_ultimate = bool(later) or "ultimate" in concepts
+    if not concepts <= {DIGITS, "duration", "year", "ultimate"} or len(numbers) > 1:
+        return None
+    return _Stage(is_ultimate, *numbers or [-1]) if numbers or "ultimate" in concepts else None
 
 
-def _durations_before(columns: list[FoundColumn], ultimate: FoundColumn) -> list[FoundColumn]:
-    """The last of these columns, if they count up from 0 or 1 under the same upper headings."""
-    run: list[FoundColumn] = []
-    for found in reversed(columns):
-        year = _duration(found)
-        is_sibling = ultimate.headings[:-1] in (found.headings[:-1], found.headings[:-2])
-        if (
-            year is None
-            or found.select
-            or not is_sibling
-            or (run and year + 1 != _duration(run[0]))
-        ):
-            break
-        run.insert(0, found)
-    return run if run and _duration(run[0]) in (0, 1) else []
+def _is_plain(heading: str) -> bool:
+    concepts = {*lexicon("tables").read(without_unit(heading)).concepts}
+    return concepts <= {"duration", "year"} or heading.lower().startswith("select")
+
+
+def _are_select_and_ultimate(stages: tuple[_Stage, ...]) -> bool:
+    """Durations that count up from 0 or 1, and then one for all later years."""
+    *run, last = stages
+    first = run[0].duration if run else -1
+    counts_up = run == [_Stage(False, first + year) for year in range(len(run))]
+    return first in (0, 1) and counts_up and last in ((True, -1), (True, first + len(run)))
 
 
 def _rows_of(run: list[FoundColumn], ultimate: FoundColumn) -> str:
@@ -93,7 +105,8 @@ def _rows_of(run: list[FoundColumn], ultimate: FoundColumn) -> str:
     is_staggered = len(run) > 1 and ends[1] == ends[0] + 1
     if said.has("entry") or "[x]" in ultimate.age_heading or "[x]+" in titles:
         return BY_ENTRY_AGE
-    if said.has("attained") or "[x-" in titles or is_staggered:
+    is_as_the_cmi = ultimate.age_heading == "Age x" and ultimate.heading.startswith("Durations")
+    if said.has("attained") or "[x-" in titles or is_staggered or is_as_the_cmi:
         return BY_AGE_REACHED
     raise BasisError(
         f"{ultimate.source}: under the columns {run[0].heading} to {ultimate.heading}, a row "

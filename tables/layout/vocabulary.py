@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from zinsfuss.tables.column_rules import FROM_PAPERS
-from zinsfuss.tables.layout.lexicon import lexicon
+from zinsfuss.tables.layout.lexicon import FILLER, lexicon
 
 DEATH_RATES, SURVIVORS, SURVIVAL_RATES = "death rates", "survivors", "survival rates"
 IMPROVEMENTS = "improvements"
@@ -83,20 +83,6 @@ _MEASURES = {
 }
 _PROBABILITY = r"probabilit|wahrscheinlichkeit|quotient|(?<![^\W\d_])n?q_?\(?[xy](?![^\W\d_])"
 
-_SYNONYMS = {
-    word: words.split()[0]
-    for words in (
-        "male men man m männer männlich mann maenner",
-        "female women woman f w frauen weiblich frau",
-        "1 first erste erster",
-        "2 second zweite zweiter",
-        "order ordnung",
-        "aggregat aggregate",
-        "smoker raucher",
-        "nonsmoker nichtraucher",
-    )
-    for word in words.split()
-}
 
 _THOUSAND = r"(?:1[,.' ]?000(?![,.' ]?\d)|1k\b|thousand|tausend|duizend)"
 _HUNDRED = r"(?:100(?![,.' ]?\d)|hundred\b(?! thousand)|hundert\b)"
@@ -153,7 +139,14 @@ def words(text: str) -> list[str]:
     fused = re.sub(r"(?<=[a-z])(?:_([xy])\b|\(([xy])\))", r"\1\2", plain(text))
     found = re.findall(r"[^\W\d_]+|\d+", fused)
     singular = (word.removesuffix("s") if len(word) > 3 else word for word in found)
-    return [_SYNONYMS.get(word, word) for word in singular]
+    return [*map(_synonym, singular)]
+
+
+@lru_cache(maxsize=50_000)
+def _synonym(word: str) -> str:
+    concept = lexicon("choices").concept_of(word)
+    # The beginning of a word such as `Jahr` must still find it.
+    return word if concept in (None, FILLER, "year", "month") else str(concept)
 
 
 @lru_cache(maxsize=4096)

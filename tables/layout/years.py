@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.layout.found import FoundColumn
-from zinsfuss.tables.layout.lexicon import lexicon
+from zinsfuss.tables.layout.lexicon import WHEN, lexicon
 
 BY_CALENDAR_YEAR, BY_BIRTH_YEAR = "by calendar year", "by birth year"
 
@@ -45,6 +45,13 @@ def with_years(columns: list[FoundColumn]) -> list[FoundColumn]:
 
 def kind_of_years(found: FoundColumn, are_survivors: bool) -> str:
     """By the headings, or else the titles. Rates go by calendar year unless something says not."""
+    own = (
+        *(each for each in found.headings if f"{found.first_year} to " in each),
+        *found.key_headings,
+    )
+    # `Generation 1960` is a birth year, while a cohort table may well go by calendar years.
+    if any({*lexicon("tables").read(text).concepts} - {WHEN} == {"cohort"} for text in own):
+        return BY_BIRTH_YEAR
     nearest = (*found.headings, *found.key_headings, found.age_heading)
     said: set[str] = set()
     for texts in (nearest, found.titles, found.footnotes):

@@ -1,9 +1,11 @@
 """The ages of members: as the file gives them, or from dates and years of service."""
 
 import math
+import re
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -20,6 +22,7 @@ from zinsfuss.tables.records import RecordColumn
 
 _LONGEST_LIFE, _YOUNGEST_IN_SERVICE = 120, 14
 _CENTURY = 100
+_YEARS_AND_MONTHS = re.compile(r"(\d{1,2}) ?(?:y|j)[a-z]*[,.]? ?(\d{1,2}) ?m[a-z]*\.?")
 _GIVE_DATE = "give the date of the valuation, as in --date 2025-12-31"
 _ROUNDING: dict[str, Callable[[Decimal], int]] = {
     NEAREST: lambda age: math.floor(age + Decimal("0.5")),
@@ -213,8 +216,8 @@ class AgeReader:
             self._faults.add(is_given & (found < 0), "the date of entry is before the birth")
             entry_age = np.where(is_given, found, entry_age)
         is_open = is_active & (entry_age == UNKNOWN)
-        if is_open.any() and (column := columns.take("service")):
-            served = self._service(column, is_open)
+        if is_open.any() and columns.candidates("service"):
+            served = self._service(is_open)
             is_given = is_open & (served != UNKNOWN)
             self._faults.add(is_given & (served > age), "the years of service exceed the age")
             entry_age = np.where(is_given, age - served, entry_age)
@@ -240,22 +243,26 @@ class AgeReader:
         how = " or ".join(options[:4]) or '--members-column "HEADING=entry_date"'
         return f"name a column of entry_age, entry_date or service, as in {how}"
 
-    def _service(self, column: RecordColumn, where: Mask) -> Wholes:
-        """Rounded to whole years."""
-        wording = wording_of(column)
-        if wording.has("month") and wording.has("year"):
-            raise self._columns.refusal(f"column {column.label} must have years or months alone")
-        per_year = 12 if wording.has("month") else 1
-        self._columns.note(f"an entry age is the age less the rounded years in {column.label}")
-
-        def read(cell: str) -> float:
-            if cell.lower() in cells.BLANKS:
-                return UNKNOWN
-            if (served := _age(cell)) is None:
-                raise ValueError("is not a number of years")
-            return _ROUNDING[NEAREST](served / per_year)
-
-        return self._faults.parsed(column.cells, "service", read, where).astype(np.int64)
+    def _service(self, where: Mask) -> Wholes:
+        """Rounded to whole years. It may stand in one column of years and one of months."""
+        columns = self._columns
+        found = columns.candidates("service")
+        of_months = [each for each in found if wording_of(each).has("month")]
+        years = columns.take("service", [each for each in found if each not in of_months])
+        months = columns.take("service", of_months)
+        if months and wording_of(months).has("year") and not all(map(_is_in_words, months.cells)):
+            raise columns.refusal(f"column {months.label} must have years or months alone")
+        parts = [
+            self._faults.parsed(each.cells, "service", partial(_months, unit=unit), where)
+            for each, unit in ((years, 12), (months, 1))
+            if each is not None
+        ]
+        # Months of 12 or more are the whole service, and not what is left over.
+        if len(parts) == 2 and parts[1].max() >= 12:
+            parts = parts[1:]
+        columns.note("an entry age is the age less the rounded years of service")
+        served = sum(np.maximum(each, 0) for each in parts)
+        return np.where(parts[0] == UNKNOWN, UNKNOWN, (served + 6) // 12).astype(np.int64)
 
     def _exits(self, where: Mask) -> Wholes:
         if (
@@ -315,6 +322,29 @@ class AgeReader:
         )
 
 
+def living(columns: MemberColumns, status: Wholes, day: date) -> Mask:
+    """Those who died before the day are left out if the user names the column, or else refused."""
+    is_member = status != Status.WIDOW
+    if (column := columns.take("death_date")) is None:
+        return np.ones(len(status), dtype=bool)
+    # In a widow's row, it is the day on which the member died.
+    died = _from_year(read_dates(columns, column, "date of death", is_member), day.year - 90)
+    is_dead = is_member & (died != UNKNOWN) & (died <= as_number(day))
+    if not columns.is_told(column):
+        advice = (
+            f"leave such rows out with {columns.option(column, 'death_date')}, "
+            f"or value them with {columns.option(column, 'ignore')}"
+        )
+        columns.faults.add(is_dead, "this member has died", advice)
+        return np.ones(len(status), dtype=bool)
+    columns.faults.refuse()
+    if is_dead.all():
+        raise columns.refusal("no member is left, since all have died")
+    columns.note(f"members who have died are left out: {is_dead.sum():,}")
+    columns.keep(~is_dead)
+    return ~is_dead
+
+
 def _is_short(dates: Wholes) -> Mask:
     return (dates != UNKNOWN) & (dates < _CENTURY * YEAR)
 
@@ -328,6 +358,21 @@ def _from_year(dates: Wholes, first: Wholes | int) -> Wholes:
 def _age(cell: str) -> Decimal | None:
     fitting = (each for each in cells.readings(cell).values() if 0 <= each <= OLDEST)
     return None if cells.has_unit(cell) else min(fitting, default=None)
+
+
+def _months(cell: str, unit: int) -> float:
+    """Of service, from a number in the unit of so many months, or from `10y 11m`."""
+    if cell.lower() in cells.BLANKS:
+        return UNKNOWN
+    if match := _YEARS_AND_MONTHS.fullmatch(cell.lower()):
+        return 12 * int(match[1]) + int(match[2])
+    if (served := _age(cell)) is None:
+        raise ValueError("is not a number of years")
+    return float(served * unit)
+
+
+def _is_in_words(cell: str) -> bool:
+    return not cell or _YEARS_AND_MONTHS.fullmatch(cell.lower()) is not None
 
 
 def _year(cell: str) -> float:

@@ -1,7 +1,8 @@
 """Which column of a member file holds what: by the user's word, or else by its heading."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import compress
 
@@ -26,7 +27,7 @@ _PLAIN = {
     "pension": "pension, Rente, annual pension, Jahresrente",
     "count": "count, headcount, Anzahl",
 }
-_PERSONAL = ("sex", "salutation", "age", "birth_year", "birth_date")
+_PERSONAL = ("sex", "salutation", "age", "birth_year", "birth_date", "death_date")
 # A shell would change these within quotation marks, and the option's own signs could be misread.
 _UNSAFE = re.compile(r'["`$!\\=]')
 
@@ -103,8 +104,19 @@ class MemberColumns:
         self._read[column.place] = field
         return column
 
-    def unmark(self, field: str) -> None:
-        self._read = {place: each for place, each in self._read.items() if each != field}
+    @contextmanager
+    def trying(self) -> Iterator[None]:
+        """A bad row within the block is an error at its end, and an error leaves no trace."""
+        faults, notes, read = self.faults, [*self.notes], dict(self._read)
+        self.faults = faults.afresh()
+        try:
+            yield
+            self.faults.refuse()
+        except BasisError:
+            self.notes, self._read = notes, read
+            raise
+        finally:
+            self.faults = faults
 
     def read_as(self, *fields: str) -> list[RecordColumn]:
         return [each for each in self.records.columns if self._read.get(each.place) in fields]
@@ -121,6 +133,11 @@ class MemberColumns:
         """The option that has a column read as a field."""
         return f'--members-column "{self.spelling(column)}={field}"'
 
+    def adding(self, columns: Sequence[RecordColumn]) -> str:
+        """How to have the pension read as the sum of some columns."""
+        pairs = ",".join(f"{self.spelling(each)}=pension_part" for each in columns[:6])
+        return f'add them up with --members-column "{pairs}"'
+
     def spelling(self, column: RecordColumn) -> str:
         heading = " ".join(column.heading.split())
         is_usable = 0 < len(heading) <= 60 and heading.isprintable() and not _UNSAFE.search(heading)
@@ -128,6 +145,7 @@ class MemberColumns:
 
     def rivalry(self, field: str, columns: Sequence[RecordColumn]) -> BasisError:
         options = " or ".join(self.option(each, field) for each in columns[:5])
+        options += f", or {self.adding(columns)}" * (field == "pension")
         return self.refusal(
             f"two columns could give the {field} ({labels(columns)}), and they differ; "
             f"say which with {options}"
@@ -136,7 +154,8 @@ class MemberColumns:
     def advice(self, field: str, likely: Iterable[RecordColumn] = ()) -> str:
         """How to name the column of a field that is missing, with the likely ones as examples."""
         options = [self.option(each, field) for each in likely][:3]
-        unread = f" (not read: {labels(self.unread())})" if self.unread() else ""
+        unknown = [each for each in self.unread() if not wording_of(each).meaning]
+        unread = f" (not read: {labels(unknown)})" if unknown else ""
         how = " or ".join(options) or f'--members-column "HEADING={field}"'
         return f"name its column with {how}{unread}"
 

@@ -81,6 +81,8 @@ def read_dates(
     if any(day.month and not day.day for each in readings.values() for day in each.values()):
         columns.note(f"in {column.label}, a month without a day stands for its {_MID_MONTH}th")
 
+    other_field = columns.option(column, "entry_age" if name == "date of entry" else "ignore")
+
     def read(cell: str) -> float:
         if cell.lower() in BLANKS or _NO_DATE.fullmatch(cell):
             return UNKNOWN
@@ -98,7 +100,7 @@ def read_dates(
             for other in found:
                 advice = f"if the dates are {other}, give --members-format {other}"
                 raise BadCell(f"is not a date that is {order}", advice)
-            raise BadCell("is not a date")
+            raise BadCell("is not a date", f"if the column has no dates, give {other_field}")
         return as_number(day._replace(day=day.day or _MID_MONTH * bool(day.month)))
 
     return columns.faults.parsed(column.cells, name, read, where).astype(np.int64)

@@ -1,6 +1,7 @@
 """What the user says about a member file, in options or in the plan, where the file does not."""
 
 import re
+import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -15,7 +16,8 @@ ANY = ""
 """In place of a file's word, where the user gives a meaning alone."""
 FIELDS = (
     *("id", "sex", "status", "count", "age", "birth_year", "birth_date", "entry_age", "entry_date"),
-    *("exit_date", "service", "salary", "pension", "salary_or_pension", "period", IGNORE),
+    *("exit_date", "death_date", "service", "salary", "pension", "pension_part"),
+    *("salary_or_pension", "period", IGNORE),
 )
 STATUSES = (*(status.name.lower() for status in Status), OMIT)
 SEXES = {"m": False, "f": True, "male": False, "female": True}
@@ -92,6 +94,16 @@ def key_of(text: str) -> str:
 
 def as_lookup(pairs: Pairs) -> dict[str, str]:
     return {key_of(word): meaning for word, meaning in pairs}
+
+
+def as_typed(meanings: Mapping[str, str]) -> str:
+    """The value of an option for a message, so that a shell passes it on as it is.
+
+    >>> print(as_typed({"A": "active", "R": "retired"}), as_typed({"US$": "1"}))
+    "A=active,R=retired" 'US$=1'
+    """
+    text = ",".join(f"{' '.join(word[:200].split())}={each}" for word, each in meanings.items())
+    return shlex.quote(text) if re.search(r'["`$!\\]', text) else f'"{text}"'
 
 
 def factor_of(unit: str) -> float:

@@ -6,18 +6,20 @@ from itertools import islice
 
 import numpy as np
 
+from zinsfuss.tables.errors import listed
 from zinsfuss.tables.files.defects import defect_in
 from zinsfuss.tables.layout.lexicon import lexicon
 from zinsfuss.tables.members import unread
 from zinsfuss.tables.members.columns import MemberColumns, labels, wording_of
-from zinsfuss.tables.members.guide import ANY, OMIT, SEXES, STATUSES, as_lookup, key_of
-from zinsfuss.tables.members.people import UNKNOWN, Mask, Status, Wholes
+from zinsfuss.tables.members.guide import ANY, OMIT, SEXES, STATUSES, as_lookup, as_typed, key_of
+from zinsfuss.tables.members.people import UNKNOWN, BadCell, Mask, Status, Wholes
 from zinsfuss.tables.records import RecordColumn
 
 # A survivor who is younger may draw an orphan's pension, which ends.
 _OLDEST_ORPHAN = 27
-_MOST_WORDS, _WORDS_SHOWN = 60, 12
+_MOST_SPELLINGS, _MOST_WORDS, _WORDS_SHOWN = 1000, 60, 12
 _LEGEND = re.compile(r"(\w+) ?[=:] ?([^\W\d_]+)")
+_NOT_RETIRED = ("orphan", "widow", "survivor", "invalid")
 _WOMEN_WIDOWED = ("widow", "widows", "witwe", "witwen", "witwenrente")
 # Only for the example in a message: each of these letters has other uses too.
 _LIKELY = {"a": "active", "v": "vested", "i": "invalid", "p": "retired", "w": "widow"}
@@ -28,7 +30,7 @@ def read_status(columns: MemberColumns) -> Wholes:
     """Rows whose status the user said to omit are left out of `columns`."""
     column = _status_column(columns)
     if column is None:
-        status = np.full(len(columns), STATUSES.index(_status_of_all(columns)))
+        status = _without_a_column(columns)
     else:
         status = _coded(columns, column, "status", STATUSES)
     if column is None or wording_of(column).meaning != "pension_kind":
@@ -71,7 +73,7 @@ def refuse_orphans(columns: MemberColumns, age: Wholes) -> None:
                 columns.faults.add(
                     _rows_with(columns, {word}) & (age >= 0) & (age <= _OLDEST_ORPHAN),
                     f"so young a {word[:40]!r} may be an orphan, whose pension is not valued",
-                    f'if all are widows or widowers, give --members-status "{word[:40]}=widow"',
+                    f"if none is, give --members-status {as_typed({word: 'widow'})}",
                 )
 
 
@@ -98,22 +100,54 @@ def _has_statuses(columns: MemberColumns, column: RecordColumn) -> bool:
     return 0 < len(words) <= _MOST_WORDS and all(known) and (may_have_gaps or all(column.cells))
 
 
-def _status_of_all(columns: MemberColumns) -> str:
-    """Without a column: as the user says, or as a title or the name of the sheet does."""
-    if (told := as_lookup(columns.guide.status).get(ANY)) is not None:
+def _without_a_column(columns: MemberColumns) -> Wholes:
+    """As the user says; or a title, the sheet's name or a row between the records; or active."""
+    told, records = as_lookup(columns.guide.status), columns.records
+    if ANY in told:
         columns.used.add("status")
-        return told
+        return np.full(len(columns), STATUSES.index(told[ANY]))
     likely = [each for each in columns.unread() if unread.could_be_status(each)]
-    said = {lexicon("statuses").read(text).meaning: text for text in columns.records.remarks}
-    said.pop(None, None)
-    if len(said) == 1 and not likely:
-        ((status, text),) = said.items()
-        columns.note(f"there is no column status, so all count as {status}, as {text[:60]!r} says")
-        return str(status)
+    below = {text for _, text in records.sections}
+    titles = {
+        status_in(t, told): t for t in records.remarks if t not in below and status_in(t, told)
+    }
+    sections = [(0, text) for text in titles.values()] + [*records.sections]
+    meanings = [status_in(text, told) for _, text in sections]
+    if (
+        sections
+        and all(meanings)
+        and len(titles) < 2
+        and sections[0][0] < records.rows[0]
+        and not likely
+    ):
+        said = listed([*dict.fromkeys(repr(text[:60]) for _, text in sections)])
+        columns.note(f"there is no column status, so it is taken from {said}")
+        columns.used |= {"status"} if any(key_of(text) in told for _, text in sections) else set()
+        places = np.searchsorted([row for row, _ in sections], records.rows) - 1
+        return np.array([STATUSES.index(str(each)) for each in meanings])[places]
+    if not sections and not likely and _lists_employees(columns):
+        columns.note("there are salaries, but no status and no pensions, so all count as active")
+        return np.full(len(columns), Status.ACTIVE)
+    unknown = {
+        text: "STATUS" for (_, text), each in zip(sections, meanings, strict=True) if not each
+    }
+    by_rows = f"; or say what its sections are with --members-status {as_typed(unknown)}"
     raise columns.refusal(
         f"it needs a column status; {columns.advice('status', likely)}, or give that of all, "
-        "as in --members-status active or --members-status retired"
+        f"as in --members-status active or --members-status retired{by_rows * bool(unknown)}"
     )
+
+
+def status_in(text: str, told: Mapping[str, str]) -> str | None:
+    return told.get(key_of(text)) or lexicon("statuses").read(text).meaning if text else None
+
+
+def _lists_employees(columns: MemberColumns) -> bool:
+    """All have a salary, and no other column could hold a pension, or codes of a status."""
+    is_paid = any(all(each.cells) for each in columns.candidates("salary"))
+    others = (each for each in columns.unread() if any(each.cells))
+    topics = {unread.topic_of(each.heading) for each in others if wording_of(each).meaning != "sex"}
+    return is_paid and topics.isdisjoint((None, unread.Topic.PENSION))
 
 
 def _by_kind_of_pension(columns: MemberColumns, status: Wholes) -> Wholes:
@@ -121,19 +155,20 @@ def _by_kind_of_pension(columns: MemberColumns, status: Wholes) -> Wholes:
     told = as_lookup(columns.guide.status)
     for column in columns.candidates("pension_kind")[:1]:
         is_retired = status == Status.RETIRED
-        words = {word: lexicon("statuses").read(word) for word in set(column.cells)}
+        kinds = islice(dict.fromkeys(column.cells), _MOST_SPELLINGS)
+        words = {word: lexicon("statuses").read(word) for word in kinds}
         meanings = {word: told.get(key_of(word)) or words[word].meaning for word in words if word}
-        for word in words:
+        for word in (w for w in words if key_of(w) in told or words[w].has(*_NOT_RETIRED)):
             rows = is_retired & np.fromiter(map(word.__eq__, column.cells), bool, len(status))
             if meanings.get(word) in ("invalid", "widow", OMIT) and rows.any():
                 status = np.where(rows, STATUSES.index(str(meanings[word])), status)
                 columns.mark(column, "status")
                 columns.used |= {"status"} if key_of(word) in told else set()
-            elif not meanings.get(word) and words[word].has("orphan", "widow", "invalid"):
+            elif not meanings.get(word) and words[word].has(*_NOT_RETIRED):
                 columns.faults.add(
                     rows,
                     f"the kind of pension {word[:40]!r} is none that is valued",
-                    f'say what it means, as in --members-status "{word[:40]}={OMIT}"',
+                    f"say what it means, as in --members-status {as_typed({word: OMIT})}",
                 )
     return status
 
@@ -149,24 +184,27 @@ def _coded(
         for code, word in _LEGEND.findall(column.heading)
         if (meaning := words.read(word).meaning)
     }
-    unknown: list[str] = []
+    if len(distinct := set(column.cells)) > _MOST_SPELLINGS:
+        raise columns.refusal(
+            f"column {column.label} has too many different words to be the {field}; "
+            f"give {columns.option(column, 'ignore')}"
+        )
+    found = {
+        cell: told.get(key_of(cell)) or legend.get(key_of(cell)) or words.read(cell).meaning
+        for cell in distinct
+    }
+    columns.used |= {field} if any(key_of(cell) in told for cell in found) else set()
+    unknown = sorted(cell for cell in found if not found[cell] and not defect_in(cell))
+    likely = _LIKELY if field == "status" else _LIKELY_SEX
+    advice = _how_to_map(column, field, unknown, likely, meanings) if unknown else ""
 
     def read(cell: str) -> float:
-        key = key_of(cell)
-        if key in told:
-            columns.used.add(field)
-        meaning = told.get(key) or legend.get(key) or words.read(cell).meaning
-        if meaning is None:
-            unknown.append(cell)
-            raise ValueError(
-                f"is not one of {', '.join(each for each in meanings if each != OMIT)}"
-            )
+        if (meaning := found[cell]) is None:
+            known = ", ".join(each for each in meanings if each != OMIT)
+            raise BadCell(f"is not one of {known}", advice)
         return meanings.index(meaning[0] if field == "sex" else meaning)
 
     codes = columns.faults.parsed(column.cells, field, read).astype(np.int64)
-    if unknown := sorted(word for word in unknown if not defect_in(word)):
-        likely = _LIKELY if field == "status" else _LIKELY_SEX
-        columns.faults.advise(_how_to_map(column, field, unknown, likely, meanings))
     return np.where(codes == UNKNOWN, 0, codes)
 
 
@@ -178,11 +216,11 @@ def _how_to_map(
     meanings: Sequence[str],
 ) -> str:
     blank = field.upper()
-    pairs = [f"{word[:40]}={likely.get(word.lower(), blank)}" for word in words[:_WORDS_SHOWN]]
+    pairs = as_typed({word: likely.get(word.lower(), blank) for word in words[:_WORDS_SHOWN]})
     omitting = ", which leaves its rows out" * (OMIT in meanings)
     return (
         f"say what the words of column {column.label} mean, as in "
-        f'--members-{field} "{",".join(pairs)}", with one of {", ".join(meanings)}{omitting}'
+        f"--members-{field} {pairs}, with one of {', '.join(meanings)}{omitting}"
     )
 
 

@@ -4,15 +4,18 @@ import math
 import re
 from collections.abc import Iterator
 from itertools import chain, combinations
+from typing import NamedTuple
 
 import numpy as np
 
 from zinsfuss.tables.amounts import AmbiguousAmount, amount_reader, currency_in
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import BLANKS
-from zinsfuss.tables.members.columns import MemberColumns, is_plain, wording_of
+from zinsfuss.tables.layout.lexicon import DIGITS, LETTER, UNKNOWN_WORD
+from zinsfuss.tables.members import unread
+from zinsfuss.tables.members.columns import MemberColumns, is_plain, labels, wording_of
 from zinsfuss.tables.members.guide import DECIMAL_MARKS
-from zinsfuss.tables.members.people import BadCell, Doubles, Faults, Mask, Status, Wholes
+from zinsfuss.tables.members.people import BadCell, Doubles, Mask, Status, Wholes
 from zinsfuss.tables.members.units import PERIOD_CONCEPTS, factor_in_words, factors_of
 from zinsfuss.tables.records import RecordColumn
 
@@ -32,39 +35,81 @@ _SAMPLE = 200
 _ROUNDING = 0.061
 
 
-def read_pensions(columns: MemberColumns, status: Wholes) -> Doubles:
+class Amounts(NamedTuple):
+    values: Doubles
+    doubt: str | None = None
+    """Why those of the actives cannot be read. Only some plans need them."""
+
+
+def read_pensions(columns: MemberColumns, status: Wholes) -> Amounts:
     """Several columns may share the members, as `Anwartschaft` and `laufende Rente` do."""
+    if parts := columns.candidates("pension_part"):
+        asked = dict.fromkeys(parts, np.ones(len(status), dtype=bool))
+        values = np.array([*dict(_read(columns, "pension", asked)).values()])
+        return Amounts(np.where(np.isnan(values).all(axis=0), math.nan, np.nansum(values, axis=0)))
     found = _candidates(columns, "pension")
     if not found and not (status == Status.ACTIVE).any():
         found = columns.candidates("amount")
     ranks = {each: _ranks(columns, each, status) for each in found}
-    return _merged(columns, "pension", ranks)
+    return _read_or_doubt(columns, "pension", ranks, status != Status.ACTIVE)
 
 
-def read_salaries(columns: MemberColumns, status: Wholes) -> tuple[Doubles, str | None]:
-    """With the reason, if they cannot be read. Only a plan on salaries needs them."""
+def read_salaries(columns: MemberColumns, status: Wholes) -> Amounts:
     found = _candidates(columns, "salary")
     plain = [each for each in found if is_plain(each, "salary") or columns.is_told(each)]
     pensionable = [each for each in found if wording_of(each).has("pensionable")]
-    is_active = status == Status.ACTIVE
     ranks = {
-        each: np.where(is_active | (each not in _shared(columns)), _PLAIN, _NEVER)
+        each: np.where((status == Status.ACTIVE) | (each not in _shared(columns)), _PLAIN, _NEVER)
         for each in plain or pensionable or found
     }
-    if plain or not found:
-        return _merged(columns, "salary", ranks), None
-    faults, notes = columns.faults, [*columns.notes]
-    columns.faults = Faults(columns.name, np.array(columns.records.rows))
+    return _read_or_doubt(columns, "salary", ranks, np.zeros(len(status), dtype=bool))
+
+
+def _is_sure(columns: MemberColumns, column: RecordColumn, field: str) -> bool:
+    """Whether a fault in this column stops any run. A plan in money needs no `Jahresgehalt`."""
+    is_optional = field == "salary" and wording_of(column).has("yearly")
+    return (is_plain(column, field) and not is_optional) or columns.is_told(column)
+
+
+def _read_or_doubt(
+    columns: MemberColumns, field: str, ranks: dict[RecordColumn, Wholes], is_needed: Mask
+) -> Amounts:
+    """A column that only may be meant must not stop a run in which nobody needs it."""
+    if all(_is_sure(columns, each, field) for each in ranks):
+        return Amounts(_merged(columns, field, ranks))
     try:
-        salaries = _merged(columns, "salary", ranks)
-        columns.faults.refuse()
+        with columns.trying():
+            values = _merged(columns, field, ranks)
+            _refuse_parts(columns, field, values)
+            return Amounts(values)
     except BasisError as error:
-        columns.unmark("salary")
-        columns.notes = [*notes, f"no salaries are read from {error}"]
-        return np.full(len(columns), math.nan), str(error)
-    finally:
-        columns.faults = faults
-    return salaries, None
+        needed = {
+            each: np.where(is_needed | _is_sure(columns, each, field), rank, _NEVER)
+            for each, rank in ranks.items()
+        }
+        values = _merged(columns, field, needed)
+        _refuse_parts(columns, field, values)
+        columns.notes.append(f"the actives' {field} is left open by {error}")
+        return Amounts(values, str(error))
+
+
+def _refuse_parts(columns: MemberColumns, field: str, pensions: Doubles) -> None:
+    """Beside `Grundrente`, an unknown `Zusatzrente` may be the rest of the pension."""
+    read = columns.read_as(field) if field == "pension" else []
+    if not read or any(_is_sure(columns, c, field) or wording_of(c).has("total") for c in read):
+        return
+    others = [
+        each
+        for each in unread.suspects(columns, unread.could_be_pension, pensions > 0)
+        if unread.topic_of(each.heading) is unread.Topic.PENSION
+        and wording_of(each).has(UNKNOWN_WORD, DIGITS, LETTER)
+        and not wording_of(each).has("spouse", "exit", "invalid", "belongings")
+    ]
+    if others:
+        raise columns.refusal(
+            f"column {labels(others[:5])} is not read, but may be a part of the pension; "
+            f"{columns.adding([*read, *others])}, or else give {columns.option(read[0], field)}"
+        )
 
 
 def read_counts(columns: MemberColumns) -> Doubles | None:

@@ -99,6 +99,9 @@ class Faults:
         if places:
             self.advise(advice)
 
+    def afresh(self) -> "Faults":
+        return Faults(self._name, self._rows)
+
     def advise(self, advice: str) -> None:
         """Say once, after the rows, what would help."""
         if advice and advice not in self._advice:
@@ -110,7 +113,7 @@ class Faults:
         """Each distinct cell is read once. A ValueError is a fault of its rows among `where`."""
         values: dict[str, float] = {}
         errors: dict[str, ValueError] = {}
-        for cell in set(cells):
+        for cell in dict.fromkeys(cells):
             try:
                 values[cell] = read(cell)
             except ValueError as error:

@@ -13,10 +13,10 @@ from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.defects import defect_in
 from zinsfuss.tables.layout.lexicon import lexicon
 from zinsfuss.tables.members import money, unread
-from zinsfuss.tables.members.ages import AgeReader
+from zinsfuss.tables.members.ages import AgeReader, living
 from zinsfuss.tables.members.columns import MemberColumns, is_plain, labels
-from zinsfuss.tables.members.guide import MemberGuide, key_of
-from zinsfuss.tables.members.labels import read_sex, read_status, refuse_orphans
+from zinsfuss.tables.members.guide import MemberGuide, as_lookup, key_of
+from zinsfuss.tables.members.labels import read_sex, read_status, refuse_orphans, status_in
 from zinsfuss.tables.members.people import UNKNOWN, Doubles, Members, Status
 from zinsfuss.tables.records import RecordColumn, Records, read_records
 
@@ -40,13 +40,15 @@ def read_members(
     records = _records(source, sheet, guide)
     columns = MemberColumns(records, guide)
     status = read_status(columns)
+    if day is not None:
+        status = status[living(columns, status, day)]
     ids = _ids(columns)
     timing = AgeReader(columns, year, day)
     timing.read_births(status)
     if not columns.read_as("status") and (has_left := timing.has_left(status)).any():
         status = np.where(has_left, Status.VESTED, status)
         columns.note("those who left before the valuation count as vested")
-    pension = money.read_pensions(columns, status)
+    pension, pension_doubt = money.read_pensions(columns, status)
     salary, salary_doubt = money.read_salaries(columns, status)
     ages = timing.read(status, np.isnan(pension))
     is_female = read_sex(columns)
@@ -68,7 +70,7 @@ def read_members(
     )
     doubts = {
         "salary": salary_doubt or _salary_doubt(columns),
-        "pension": _pension_doubt(columns, members),
+        "pension": pension_doubt or _pension_doubt(columns, members),
     }
     _check_pensions(columns, members)
     columns.faults.refuse()
@@ -90,7 +92,15 @@ def _records(source: Any, sheet: str | None, guide: MemberGuide) -> Records:
         return told.get(key_of(heading)) or lexicon("members").read(heading).meaning
 
     essential = ("age", "birth_year", "birth_date")
-    records = read_records(source, meaning_of, essential, sheet, "the member list")
+    statuses = as_lookup(guide.status)
+    records = read_records(
+        source,
+        meaning_of,
+        essential,
+        sheet,
+        "the member list",
+        is_section=lambda text: bool(status_in(text, statuses)),
+    )
     if not records.rows:
         raise BasisError(f"{records.name} has a header but no members")
     return records
@@ -150,6 +160,7 @@ def _counts(columns: MemberColumns) -> Doubles:
 def _doubt(columns: MemberColumns, field: str, default: str, suspects: list[RecordColumn]) -> str:
     defect = defect_in(suspects[0].cells[0])
     reading = " or ".join(columns.option(each, field) for each in suspects[:3])
+    reading += f", or {columns.adding(suspects)}" * (field == "pension" and len(suspects) > 1)
     return (
         f"column {labels(suspects[:5])}{f' ({defect})' * bool(defect)} is not read, but could give "
         f"the {field}, and without it {default}; read it with {reading}, or else give "

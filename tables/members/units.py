@@ -11,8 +11,8 @@ from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.layout.lexicon import DIGITS, WHEN, Wording, lexicon
 from zinsfuss.tables.layout.units import is_yearly, other_multiple, period_in
 from zinsfuss.tables.layout.vocabulary import plain, unit_places
-from zinsfuss.tables.members.columns import MemberColumns
-from zinsfuss.tables.members.guide import ANY, PERIODS, as_lookup, factor_of, key_of
+from zinsfuss.tables.members.columns import MemberColumns, is_plain, wording_of
+from zinsfuss.tables.members.guide import ANY, PERIODS, as_lookup, as_typed, factor_of, key_of
 from zinsfuss.tables.members.people import BadCell, Doubles
 from zinsfuss.tables.records import RecordColumn
 
@@ -25,7 +25,7 @@ _OTHER_SUBJECTS = ("other_money", "belongings")
 # What a text may say beside its unit, if it is to be followed.
 _HARMLESS = {*_SUBJECTS, *_OF_ALL, *PERIOD_CONCEPTS, "thousands", "total", "currency", "gross"}
 _HARMLESS |= {"running", "accrued", "current", "valuation", WHEN}
-_CLAUSE_END = re.compile(r"[;:()]|, | [-–] |(?<=\w{4})\. ")
+_CLAUSE_END = re.compile(r"[;:()]|, | (?:[-–]|und|and) |(?<=\w{4})\. ")
 _SHORT_TIME = re.compile("month|monat|quart|week|woche")
 _AS_SHARES = re.compile(r"\W*(alle? )?(pensions?|renten?|amounts|beträge)( are| sind)? (in|as) ")
 _PERIOD_CODES = ("m", "q", "w", "b", "h")
@@ -40,13 +40,19 @@ def factors_of(columns: MemberColumns, column: RecordColumn, field: str) -> Doub
     if field == "count":
         return multiple
     sources = [column.heading] * (period not in (None, "yearly") or multiple != 1)
-    by_row = None if period else columns.take("period")
+    by_row = None if period == "yearly" else columns.take("period")
+    if by_row is not None:
+        period, sources = None, sources * (multiple != 1)
+    elif period == "monthly":
+        _refuse_other_counts(columns, column, field)
     if multiple == 1 and (said := _multiple_in_remarks(columns, column, field)):
         multiple, sources = _THOUSAND, [*sources, said]
     if period is None and by_row is None:
         _refuse_side_notes(columns, column, field)
         period, said = _period_in_remarks(columns, column, field)
         sources += [said] * (period != "yearly")
+        if period == "monthly":
+            _refuse_other_counts(columns, column, field)
     factor = PERIODS[period or "yearly"] * multiple
     if sources:
         says = " and ".join(repr(each[:60]) for each in sources)
@@ -63,10 +69,12 @@ def factors_of(columns: MemberColumns, column: RecordColumn, field: str) -> Doub
 
 
 def factor_in_words(columns: MemberColumns, words: str) -> float:
-    """For a cell such as `monthly`, or the end of one such as `500 p.m.`."""
+    """For a cell such as `monthly` or `13`, or the end of one such as `500 p.m.`."""
     if (told := as_lookup(columns.guide.unit).get(key_of(words))) and key_of(words):
         columns.used.add("unit")
         return factor_of(told)
+    if re.fullmatch(r"[1-9]\d?([.,]\d\d?)?", words):
+        return float(words.replace(",", "."))
     concepts = {*_read(words).concepts} or {*_read(f"per {words}").concepts}
     if concepts & {"month", "year"}:
         concepts = {*_read(f"per {words}").concepts}
@@ -75,7 +83,7 @@ def factor_in_words(columns: MemberColumns, words: str) -> float:
     example = "1000" if other_multiple(f"({words})") else "monthly"
     raise BadCell(
         "is not an amount in a known unit",
-        f'say what it means, as in --members-unit "{words.strip()[:40]}={example}"',
+        f"say what it means, as in --members-unit {as_typed({words: example})}",
     )
 
 
@@ -100,7 +108,9 @@ def _in_heading(columns: MemberColumns, column: RecordColumn, field: str) -> tup
     """The period and the multiple. A group's heading above it is a part of the heading."""
     text, wording = column.heading, _read(column.heading)
     periods = _periods(wording)
-    is_clear = wording.meaning is not None
+    # A group such as `Values` leaves a heading clear, if it adds no unit of its own.
+    own, units = wording_of(column), {*PERIOD_CONCEPTS, "thousands"}
+    is_clear = own.meaning is not None and {*own.concepts} >= units & {*wording.concepts}
     multiple = _THOUSAND if wording.has("thousands") else 1
     if (
         unit_places(text)
@@ -150,11 +160,32 @@ def _refuse_side_notes(columns: MemberColumns, column: RecordColumn, field: str)
     unread = columns.unread()
     others = [each for each in columns.records.columns if each not in unread]
     for other, text in columns.records.side_notes(others):
-        is_code = text.lower() in _PERIOD_CODES and _read(other.heading).has("frequency")
-        is_unit = period_in(text) or other_multiple(text) or _periods(_read(text)) - {"yearly"}
-        if (is_code or is_unit) and _may_concern(text, field):
+        is_short = text.lower() in _PERIOD_CODES or _periods(_read(text)) - {"yearly"}
+        is_code = is_short and _read(other.heading).has("frequency")
+        is_hourly = field == "salary" and not is_plain(column, field) and _read(text).has("hourly")
+        is_unit = period_in(text) or other_multiple(text) or is_hourly
+        if is_code and not is_unit and is_plain(column, field):
+            option = columns.option(other, "period")
+            columns.note(
+                f"{column.label} is taken as yearly; if {other.label} says otherwise, give {option}"
+            )
+        elif (is_code or is_unit) and _may_concern(text, field):
             by_row = f"; if it is the period of each row, give {columns.option(other, 'period')}"
             raise BasisError(f"{_question(columns, column, field, text)}{by_row}")
+
+
+def _refuse_other_counts(columns: MemberColumns, column: RecordColumn, field: str) -> None:
+    """A column such as `Anzahl Gehälter` may say that a year has 13 monthly amounts."""
+    for other in columns.unread():
+        wording = _read(other.heading)
+        is_count = wording.has("count", "maybe_count") and wording.has(
+            field, "belongings", "payment", "month"
+        )
+        if (is_count or wording.has("frequency")) and not {"13", "14"}.isdisjoint(other.cells):
+            raise columns.refusal(
+                f"column {other.label} may give the payments a year of {column.label}; if so, give "
+                f'{columns.option(other, "period")}, or else --members-unit "{field}=monthly"'
+            )
 
 
 def _remarks_on(columns: MemberColumns, field: str) -> Iterator[str]:

@@ -38,10 +38,10 @@ _CONCEPTS = {
     Topic.PEOPLE: "member people",
     Topic.PENSION: "pension maybe_pension amount salary_or_pension",
     Topic.FIGURE: "figure figures units total payment",
-    Topic.IDENTIFIER: "number identifier",
+    Topic.IDENTIFIER: "number identifier key",
     Topic.OTHER_MONEY: "salary pensionable other_money",
-    Topic.OTHER: """other belongings marital frequency age birth date entry start exit service year
-        month valuation old_age employer scheme status kind name currency_name""",
+    Topic.OTHER: """other belongings marital frequency age birth date entry start exit death service
+        year month valuation old_age employer scheme status kind name currency_name""",
 }
 _TOPIC_OF = {concept: topic for topic in Topic for concept in _CONCEPTS[topic].split()}
 # What one member can have a number of.
@@ -113,14 +113,16 @@ def could_be_sex(heading: str, cells: Sequence[str]) -> bool:
 
 def names_women(text: str) -> bool:
     """Of a title or a status."""
-    status = lexicon("statuses").read(text)
-    is_feminine = status.has("retired", "candidate", "person") and status.concepts[-1] == "feminine"
+    feminine = (word for word in words_in(text) if word.endswith(("erin", "rinnen", "aerin")))
+    is_feminine = any(
+        lexicon("statuses").read(word).has("retired", "candidate") for word in feminine
+    )
     return is_feminine or _has_long_word(text, "female")
 
 
 def could_be_status(column: RecordColumn) -> bool:
     """By its heading, or by a word among its few values."""
-    values = _values(column.cells[:_SAMPLE])
+    values = _values(column.cells[:_SAMPLE]) * (not _read(column.heading).has("marital"))
     has_word = len(values) <= _FEW and any(lexicon("statuses").read(v).meaning for v in values)
     return bool(values) and (has_word or _read(column.heading).has("status", "kind"))
 

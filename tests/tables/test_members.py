@@ -41,6 +41,7 @@ def test_german_headings_and_birth_years(write):
         ("b,m,40,30,active,nan,", "salary 'nan' is not an amount"),
         ("b,m,40,30,active,1e999,", "salary '1e999' is not an amount"),
         ("b,m,40,30,active,52.000,", "salary '52.000' may be thousands or decimals"),
+        ("b,m,40,30,active,1.234.56,", "salary '1.234.56' is not an amount"),
         ("b,m,70,,retired,,", "status retired needs a pension"),
         ("a,m,40,30,active,1,", "id 'a' is also in row 2"),
         (",m,40,30,active,1,", "id is empty"),
@@ -61,6 +62,10 @@ def test_all_bad_rows_are_counted(write):
     ("cells", "first"),
     [
         (["52'000.50"], 52000.5),
+        (["1.234.567,89 €"], 1234567.89),
+        (["$1,234.50"], 1234.5),
+        (["1234,50"], 1234.5),
+        (["52.000 €"], 52000),
         (["52 000"], 52000),
         (["1,234,567"], 1234567),
         (["0.125"], 0.125),

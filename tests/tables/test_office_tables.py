@@ -62,6 +62,7 @@ LONG = "".join(f"{2020 + y},{line[:2]},{q},0.9\n" for y in range(3) for line in 
         ("Year,Age,Male,Female\n" + LONG, {"column": "male"}),
         (",Geburtsjahr,,\nAlter,1959,1960,1961\n" + DOWN, {}),
         ("Generationentafel\nAlter,Jahrgang 1959,Jahrgang 1960,Jahrgang 1961\n" + DOWN, {}),
+        ("age,Generation 1959,Generation 1960,Generation 1961\n" + DOWN, {}),
         ("Cohort table\nage,1959,1960,1961\n" + DOWN, {"holds": "by birth year"}),
         ("Year of birth,60,61,62\n1959,0.15,0.3,0.7\n1960,0.1,0.2,0.5\n", {}),
         ("Year of birth,x,q(x)\n1959,60,0.3\n1959,61,0.4\n1959,62,0.6\n1960,60,0.1\n1960,61,0.2\n1960,62,0.5\n", {}),
@@ -96,6 +97,10 @@ BY_AGE = "60,0.1,0.17,0.3\n61,0.15,0.2,0.4\n62,,0.25,0.5\n63,,,1\n"
     [
         ("Age x,Duration 0,Duration 1,Durations 2+\n" + BY_AGE, None),
         ("Alter,Dauer 0,Dauer 1,Dauer 2+\n" + BY_AGE, None),
+        (
+            "Age x,Durations 2+,Duration 1,Duration 0\n60,0.3,0.17,0.1\n61,0.4,0.2,\n62,0.5,,\n",
+            None,
+        ),
         ("Attained age,0,1,2+\n" + BY_AGE, None),
         ("Issue age,Duration 1,Duration 2,Ultimate\n" + BY_ENTRY, None),
         ("Age at entry,Year 1,Year 2,Year 3 and later\n" + BY_ENTRY, None),
@@ -132,6 +137,10 @@ def test_a_late_entry_takes_the_ultimate_rates(load):
 )
 def test_a_table_in_doubt_shows_the_option(refusal, content, option):
     assert re.search(re.escape(option), refusal(content))
+
+
+def test_no_age_across_the_page_is_lost(refusal):
+    assert "'qx' is not a whole age" in refusal("Age,6o,61,62,63\nqx,0.1,0.2,0.5,1\n")
 
 
 def test_a_spouse_has_a_scale_of_her_own():

@@ -3,13 +3,18 @@
 # A file is easier to read with its lines whole.
 # ruff: noqa: E501
 
+import random
 import re
+import tomllib
+from collections import defaultdict
 from datetime import date
 
 import numpy as np
 import pytest
 
+from support import ROOT
 from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.layout.lexicon import words_in
 from zinsfuss.tables.members import MemberGuide, Status, read_members
 
 DAY = date(2025, 12, 31)
@@ -193,11 +198,14 @@ ONE = HEADER + ROW
         ("Renten werden monatlich gezahlt\n" + ONE, 'unit "pension=yearly"', ACTIVE),
         (ONE.replace("6000", "6 k"), 'unit "k=1000"', ACTIVE),
         (ONE.replace("pension", "pension;Zahlweise").replace("6000", "500;monatlich"), 'column "Zahlweise=period"', ACTIVE),
-        (ONE.replace("pension", "pension;Pay frequency").replace("6000", "500;M"), 'unit "pension=monthly"', ACTIVE),
+        ("sex;age;status;Benefit;Pay frequency\nm;70;R;1500;M\n", 'unit "pension=monthly"', RETIRED),
         (ONE.replace("hired", "Hire date;Plan entry date").replace("2011", "2011;01.01.2015"), 'column "Hire date=entry_date"', ACTIVE),
         (ONE.replace("pension", "Rente;Jahresrente").replace("6000", "500;6000"), 'column "Jahresrente=pension"', ACTIVE),
         (ONE.replace("pension", "pension;Austritt").replace("6000", "6000;30.12.2025"), 'column "Austritt=ignore"', ACTIVE),
         ("sex;age;status;pension\nf;20;Beneficiary;1\n", 'status "Beneficiary=widow"', (4, True, 20, None, 1)),
+        (ONE.replace("pension", "Grundrente;Zusatzrente").replace("6000", "5000;1000").replace("active", "vested"), 'column "Grundrente=pension_part,Zusatzrente=pension_part"', (1, False, 45, None, 6000)),
+        ("sex;age;status;Monatsrente;Anzahl Zahlungen\nm;70;R;100;13\n", 'column "Anzahl Zahlungen=period"', (3, False, 70, None, 1300)),
+        ("sex;age;status;pension;Sterbedatum\nf;90;R;1;03.04.2025\nm;70;R;18000;\n", 'column "Sterbedatum=death_date"', RETIRED),
         ("id;" + HEADER + f"7;{ROW}7;{ROW}", 'column "id=ignore"', ACTIVE),
     ],
 )  # fmt: skip
@@ -217,6 +225,43 @@ def test_a_refusal_shows_the_option_that_helps(read, content, option, expected):
 def test_a_status_in_doubt_is_never_guessed(read, word):
     with pytest.raises(BasisError, match=re.escape(f'--members-status "{word}=')):
         read(ONE.replace("active", word))
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("sex;born;hired;pension\nAktive;;;\nm;20.12.1980;01.01.2011;6000\nSumme;;;6000\nLaufende Renten;;;\nm;14.11.1955;01.01.1980;18000\n", [ACTIVE, RETIRED]),
+        ("Liste der Rentner\nsex;born;pension\nm;14.11.1955;18000\n", [RETIRED]),
+        ("sex;born;Service years;Service months;status;pension\nm;20.12.1980;14;11;active;6000\n", [ACTIVE]),
+        ("sex;born;Service;status;pension\nm;20.12.1980;14y 11m;active;6000\n", [ACTIVE]),
+        ("sex;born;status;Bruttorente;Nettorente;Rentenbeginn;Versorgungskasse\nm;14.11.1955;R;18000;9;2020;3\n", [RETIRED]),
+        (";Values;;\nsex;born;Monthly pension;status\nm;14.11.1955;1500;retired\n", [RETIRED]),
+    ],
+)  # fmt: skip
+def test_other_layouts(read, content, expected):
+    assert people(read(content)) == expected
+
+
+def test_a_list_of_employees_needs_no_status(read):
+    members = read("sex;born;hired;Gehalt;Abteilung\nm;20.12.1980;01.01.2011;50000;Lager\n")
+    assert members.status.tolist() == [Status.ACTIVE]
+
+
+def test_a_title_does_not_hold_for_an_unknown_section(read):
+    page = "sex;born;hired;pension\nm;14.11.1955;01.01.2011;6000\n"
+    with pytest.raises(BasisError, match='"Sonstige Fälle=STATUS"'):
+        read(f"Aktive\n{page}\nSonstige Fälle\n{page}")
+
+
+def test_no_spelling_has_two_meanings():
+    words = tomllib.loads((ROOT / "tables" / "data" / "words.toml").read_text(encoding="utf-8"))
+    shared = words.pop("shared")
+    for section in words.values():
+        concepts = defaultdict(set)
+        for concept, spellings in (shared | section["words"]).items():
+            for spelling in spellings.split(","):
+                concepts["".join(words_in(spelling))].add(concept)
+        assert {word: each for word, each in concepts.items() if len(each) > 1} == {}
 
 
 def test_rows_can_be_omitted(read):
@@ -298,6 +343,18 @@ def test_salaries_in_doubt_stop_only_a_plan_that_needs_them(read):
     members = read(ONE.replace("pension", "pension;Base pay;Total pay").replace("6000", "6000;1;2"))
     assert '--members-column "Base pay=salary"' in members.doubts["salary"]
     assert np.isnan(members.salary).all()
+
+
+def test_a_garbled_export_is_read_or_refused(read):
+    dice, refused = random.Random(3), 0
+    for content in FILES.values():
+        for _ in range(15):
+            at = dice.randrange(len(content))
+            try:
+                read(content[:at] + dice.choice([";", "", "\n", "0", "-", "/"]) + content[at + 2 :])
+            except BasisError:
+                refused += 1
+    assert refused > 0
 
 
 def test_mixed_currencies_get_a_note(read):

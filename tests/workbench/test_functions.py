@@ -11,6 +11,7 @@ import shlex
 from decimal import Decimal
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import sympy
@@ -219,6 +220,12 @@ def test_a_command_prints_the_result_of_its_function(cli, files, command, words,
     assert list(frame.columns) == header
     for cells, texts in zip(frame.astype(object).to_numpy().tolist(), lines, strict=True):
         assert all(map(is_same_cell, cells, texts)), (cells, texts)
+
+    result.save("result.xlsx")
+    first, *_, about = openpyxl.load_workbook("result.xlsx")
+    for cells, texts in zip([*first.values], [header, *lines], strict=True):
+        assert all(map(is_same_cell, cells, texts)), (cells, texts)
+    assert ("program", "function", function_of(command).__name__) in about.values
 
     assert isinstance(result, zf.Result)
     assert repr(result).strip()

@@ -34,7 +34,8 @@ class Record:
         program = [("program", "zinsfuss", version("zinsfuss"))]
         program += [("program", "function", self.function)] * bool(self.function)
         own = (("note", "", note) for note in notes)
-        for subject, name, value in dict.fromkeys((*program, *self.facts, *own)):
+        facts = dict.fromkeys((*program, *self.facts, *own))
+        for subject, name, value in sorted(facts, key=lambda fact: fact[0] == "note"):
             yield {"subject": subject, "item": name or None, "text": value}
 
 
