@@ -4,10 +4,12 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from zinsfuss import load_curve
 from zinsfuss.numeric.funding.plan_files import read_plan
 from zinsfuss.numeric.funding.portfolio import value_members
 from zinsfuss.numeric.funding.valuer import Bases
@@ -15,6 +17,7 @@ from zinsfuss.tables.loading import load_basis
 from zinsfuss.tables.members import read_members
 
 PLAN = Path(__file__).parent.parent / "examples" / "final_salary.toml"
+CURVE = load_curve({years: 0.02 + years / 9000 for years in range(1, 151)})
 SIZES = (100_000, 1_000_000)
 
 
@@ -34,15 +37,18 @@ def write_members(path: Path, size: int) -> None:
             file.write(",".join(map(str, row)) + "\n")
 
 
-def seconds(path: Path) -> tuple[float, float]:
-    """Processor time to read, and to value and total, with nothing remembered from before."""
+def seconds(path: Path) -> tuple[float, float, float]:
+    """Processor time to read, to value and total, and to do that again on a curve."""
     start = time.process_time()
     members, plan = read_members(path), read_plan(PLAN)
     bases = Bases(load_basis("default-male"), load_basis("default-female"))
     read = time.process_time()
     portfolio = value_members(members, plan, bases)
     portfolio.totals(), portfolio.collective_rates()
-    return read - start, time.process_time() - read
+    valued = time.process_time()
+    portfolio = value_members(members, replace(plan, curve=CURVE), bases)
+    portfolio.totals_on_curve(), portfolio.collective_rates()
+    return read - start, valued - read, time.process_time() - valued
 
 
 def main() -> None:
@@ -52,9 +58,10 @@ def main() -> None:
         for size in SIZES:
             write_members(path, size)
             printed = subprocess.check_output([sys.executable, __file__, str(path)])
-            read, valued = map(float, printed.split())
+            read, valued, on_curve = map(float, printed.split())
             valuing.append(valued)
             print(f"{size:>9,} members: read in {read:.2f} s, valued in {valued:.2f} s")
+            print(f"{'':>9} on a curve, with key-rate durations: {on_curve - valued:.2f} s more")
     print(f"a million members take {valuing[1]:.2f} s (target: under 2 s)")
     print(f"ten times the members take {valuing[1] / valuing[0]:.1f} times as long (target: 12)")
 

@@ -170,13 +170,15 @@ def _of_loop(loop: Expr, life: Symbol) -> Timing:
     inner = timing(body, life)
     if inner.is_certain:
         return _lasting(inner, upper - lower, life)
-    # Two terms show whether the ages move with the index, and an end has the youngest.
+
+    def term(at: Expr) -> Timing:
+        return inner.moved(lambda age: substitute(age, {index: at}))
+
+    # An end has the youngest age, and a second term shows whether the ages move with the index.
     last = lower if upper == oo else Max(upper, lower, evaluate=False)
-    terms = (inner.moved(lambda age: substitute(age, {index: at})) for at in (lower, last))  # noqa: B023
-    second = frozenset(substitute(age, {index: lower + 1}) for age in inner.starts)
-    found = Timing.of_all(terms)
+    ends = Timing.of_all([term(lower), term(last)])
     is_linear = inner.is_linear and isinstance(loop, Sum)
-    return replace(found, is_linear=is_linear, starts=found.starts | second)
+    return replace(ends, is_linear=is_linear, starts=ends.starts | term(lower + 1).starts)
 
 
 def _lasting(certain: Timing, years: Expr, life: Symbol) -> Timing:

@@ -54,3 +54,9 @@ def test_a_derivative_in_the_rate_is_linearised_in_a_column():
         -0.9 * v**2 - 0.9 * v**3 + 0.02 * slopes[60] + 0.1 * slopes[61]
     )
     assert found.error_bound == pytest.approx(2 * 0.02 * 0.1 * v**3)
+
+
+def test_a_rate_that_is_handed_on_survives_a_new_start():
+    found = payments_of(valuation_of("a_g(x, i=(1 + i)/2 - 1)", "sult"), 60, None)
+    plain = payments_of(valuation_of("a_g", "sult"), 60, None)
+    assert [each.amount for each in found] == [2**each.year * each.amount for each in plain]

@@ -102,6 +102,7 @@ VALUES = {
     "--sex": "female male",
     "--show": "errors summary",
     "--spot-curve": "steep.csv flat.csv",
+    **dict.fromkeys(["value --spot-curve", "distribution --spot-curve"], "high.xlsx curves.xlsx"),
     "--timeout": "1e-9 20",
     "--tolerance": "1e-2 1e-9",
     "--unfold": "1 2",
@@ -303,6 +304,7 @@ def folder(tmp_path_factory):
             _workbook(f"{name}.xlsx", A=_members("age", pay), B=_members("age", pay + 5))
         _workbook("births.xlsx", A=_members("birth_year", 50), B=_members("birth_year", 55))
         _workbook("curves.xlsx", A=_curves(1), B=_curves(2))
+        _workbook("high.xlsx", A=_curves(3))
         header = "id,sex,age,status,pension\n"
         plan = '[benefits]\nunit = "{}"\nold_age = 1\npayments = {}\n[valuation]\nrate = 0.04\n'
         rich = "share*a_aA(x, t=t) + {}*(1 + j + s)*n*a_a(x) + a_r_xy(x, y)"
