@@ -18,7 +18,7 @@ from sympy import Basic, Expr, S, Symbol
 from zinsfuss.derivations.differentiation import carried_out
 from zinsfuss.formulas.basics.conventions import find_convention
 from zinsfuss.formulas.core.caching import cached_property
-from zinsfuss.formulas.core.columns import COLUMNS, R, born
+from zinsfuss.formulas.core.columns import R, born
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.definedness import needs
 from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative
@@ -299,7 +299,7 @@ def _as_valued(
 def _check_own_columns(expression: Expr, basis: Basis) -> None:
     """A basis takes any numbers for the user's columns, since only a formula knows their kinds."""
     for column in _columns(expression):
-        if column.is_probability and column.id not in COLUMNS:
+        if column.is_probability and is_own_name(column.id):
             rates = basis.column(column.id)
             for age in (age for age in rates.ages if not 0 <= rates.at(age) <= 1):
                 raise BasisError(

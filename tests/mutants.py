@@ -18,6 +18,7 @@ from zinsfuss.derivations.deciding import decide
 from zinsfuss.derivations.library import hints, results, theorems
 from zinsfuss.formulas.catalogue import find, topics
 from zinsfuss.formulas.core.nodes import Node, formulas_in
+from zinsfuss.formulas.core.states import StateValue, part_name
 from zinsfuss.formulas.core.symbols import AGES
 from zinsfuss.formulas.core.variants import replace_formulas
 from zinsfuss.numeric.workers import working
@@ -66,8 +67,26 @@ def formula_fates(formula, most):
         for changed in ([part + 1] * (not part.has(*AGES)) if field == "until" else changes(part))
     ]
     for field, changed in some(mutants, formula, most):
-        mutant = replace(formula, **{field: changed})
+        mutant = _with_part(formula, field, changed)
         yield f"{formula.id}: {field} = {changed}", _fate_of_formula(formula, mutant)
+
+
+def _with_part(formula, field, changed):
+    if not isinstance(formula, StateValue):
+        return replace(formula, **{field: changed})
+    cover = formula.cover
+
+    def group(kind, parts):
+        return {key: changed if part_name(kind, key) == field else e for key, e in parts.items()}
+
+    return replace(
+        cover,
+        chain=replace(cover.chain, moves=group("chance", cover.chain.moves)),
+        pays=group("pays", cover.pays),
+        final=group("final", cover.final),
+        until=changed if field == "until" else cover.until,
+        further_discount=changed if field == "further discount" else cover.further_discount,
+    )[formula.state]
 
 
 def _fate_of_formula(formula, mutant):

@@ -70,8 +70,8 @@ def check_setting(setting: Setting, names: Sequence[str]) -> None:
 
 
 def _setting_for(formula: Formula, setting: Setting) -> Setting:
-    """The papers read columns that few bases have. On one basis, they share their sums."""
-    return with_examples(setting) if topics().get(formula) in PAPERS else setting
+    """These topics read columns that few bases have. On one basis, they share their sums."""
+    return with_examples(setting) if topics().get(formula) in (*PAPERS, "recovery") else setting
 
 
 def formula_check(formula: Formula, topic: str) -> Check:

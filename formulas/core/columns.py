@@ -20,6 +20,7 @@ def _mortality(id: str, label: str, meaning: str, **kind: Any) -> Column:
 qaa = _column("qaa", "q^{aa}_{x}", "An active member dies as such.")
 ix = _column("ix", "i_{x}", "An active member becomes invalid.")
 sx = _column("sx", "s_{x}", "An active member leaves the employer.")
+rx = _column("rx", "r_{x}", "An invalid recovers, and is active again.")
 qi = _mortality("qi", "i", "An invalid dies.")
 qr = _mortality("qr", "r", "A retiree dies.")
 qg = _mortality("qg", "g", "Anyone in the whole population dies.")
@@ -44,7 +45,7 @@ R = Column(
 )
 
 OPTIONAL = (kx, zx, has_children, credit_rate, ix_new, qg_new)
-COLUMNS = {each.id: each for each in (qaa, ix, sx, qi, qr, qg, qw, qy, hx, yx, *OPTIONAL, R)}
+COLUMNS = {each.id: each for each in (qaa, ix, sx, qi, qr, qg, qw, qy, hx, yx, rx, *OPTIONAL, R)}
 
 
 class BirthYear(Symbol):

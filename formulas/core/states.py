@@ -206,8 +206,8 @@ class Cover(Mapping[str, "StateValue"]):
     source: str = ""
     further_discount: Expr = S.One
     """It joins v in every year. A variance has another v here."""
-    entries: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    """For a state whose formula is in the catalogue: its `id`, `latex` and `meaning`."""
+    entries: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """For a state whose formula is in the catalogue: its own fields, such as `id` and `latex`."""
     rewritten_from: Cover | None = None
     """The cover as it was declared, if `staging.py` has rewritten it to this one."""
 

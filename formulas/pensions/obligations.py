@@ -18,6 +18,7 @@ from zinsfuss.formulas.core.states import Cover, YearEnd, yearly_variance
 from zinsfuss.formulas.core.symbols import i, in_argument_order, x
 from zinsfuss.formulas.life.annuities import annuity
 from zinsfuss.formulas.life.insurances import death_benefit
+from zinsfuss.formulas.pensions import recovery
 from zinsfuss.formulas.pensions.actives import active_invalidity, active_old_age, active_pension
 from zinsfuss.formulas.pensions.spouses import spouse_entitlement
 from zinsfuss.formulas.pensions.states import COUPLES, MEMBER, STATE_OF_GROUP, WIDOWS
@@ -122,6 +123,16 @@ COVERS: dict[Formula, tuple[Cover, str]] = {
     widow_without_invalidity: (pension_in(MEMBER, "widow"), "active"),
     widow_after_invalidity: (pension_in(MEMBER, "widow of invalid"), "active"),
     active_widow: (_widows, "active"),
+    **{
+        entitlements[who]: (pension_in(recovery.RECOVERY, *drawing), state)
+        for entitlements, drawing in [
+            (recovery.while_active, ["active"]),
+            (recovery.while_invalid, ["recoverable", "invalid"]),
+            (recovery.old_age, ["retired"]),
+            (recovery.to_the_widow, [*WIDOWS]),
+        ]
+        for who, state in [("active", "active"), ("invalid", "recoverable")]
+    },
 }
 
 variances: dict[str, Formula] = {id: obligation.variance for id, obligation in OBLIGATIONS.items()}

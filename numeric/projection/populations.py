@@ -140,7 +140,7 @@ class _Traffic:
 
 
 class Population:
-    """An enrolment with the number of people in each of its first starts, followed for some years."""
+    """An enrolment and the people in each of its first starts, followed for some years."""
 
     def __init__(
         self, enrolment: Enrolment, starts: list[Start], people: ArrayLike, years: int

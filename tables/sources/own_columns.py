@@ -1,5 +1,6 @@
 """The columns of a file that are the user's own, such as lapse rates or a scale of salaries."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
 
@@ -11,6 +12,7 @@ from zinsfuss.tables.layout.found import FoundColumn
 from zinsfuss.tables.layout.vocabulary import (
     IMPROVEMENTS,
     SINGLE_LIFE_ROLES,
+    symbol,
     without_unit,
 )
 
@@ -18,6 +20,9 @@ from zinsfuss.tables.layout.vocabulary import (
 _OF_A_TABLE = {"male", "males", "men", "mann", "maenner", "female", "females", "women", "frau"}
 _OF_A_TABLE |= {"frauen", "unisex", "total", "both", "select", "ultimate", "smoker", "nonsmoker"}
 _OF_A_TABLE |= {"loaded", "unloaded", "basic", "raw", "crude", "smoothed", "graduated", "api"}
+
+# The catalogue's column of recovery rates. Few tables have one, so it is read as a user's is.
+_RECOVERY = "rx"
 
 
 def name_of(found: FoundColumn) -> str:
@@ -41,12 +46,19 @@ def own_columns(
         is_free = is_own_name(name) and counts[name] == 1 and name not in _OF_A_TABLE
         if is_free and each not in found.values() and _is_a_plain_column(each):
             found[name] = each
-    return found
+    recoveries = [each for each in picked if _is_recovery(each) and _has_numbers(each)]
+    return found | {_RECOVERY: recoveries[0]} if len(recoveries) == 1 else found
+
+
+def _is_recovery(found: FoundColumn) -> bool:
+    is_word = re.match(r"rea[ck]tiv(ation|ierung)", name_of(found)) is not None
+    return is_word or symbol(found.heading) in ("rx", "ry")
 
 
 def _asked_for(name: str, picked: list[FoundColumn], columns: list[FoundColumn]) -> FoundColumn:
     for candidates in (picked, columns):
         same = [each for each in candidates if name_of(each) == name.lower()]
+        same = same or [each for each in candidates if name == _RECOVERY and _is_recovery(each)]
         if len(same) == 1:
             return same[0]
     problem = "several columns" if same else "no column"
@@ -57,8 +69,11 @@ def _asked_for(name: str, picked: list[FoundColumn], columns: list[FoundColumn])
 
 def _is_a_plain_column(found: FoundColumn) -> bool:
     is_word = len(name_of(found)) > 2 and not any(map(str.isdigit, name_of(found)))
-    if found.role in (*SINGLE_LIFE_ROLES, *COLUMN_NAMES, IMPROVEMENTS) or not is_word:
-        return False
+    is_ours = found.role in (*SINGLE_LIFE_ROLES, *COLUMN_NAMES, IMPROVEMENTS)
+    return is_word and not is_ours and _has_numbers(found)
+
+
+def _has_numbers(found: FoundColumn) -> bool:
     try:
         read_values(found, AMOUNTS)
     except BasisError:

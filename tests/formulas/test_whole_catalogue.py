@@ -22,7 +22,7 @@ from zinsfuss.formulas.core.present_value import PresentValue
 
 FIRST, LAST = 60, 64
 RATES = {"qaa": 2, "ix": 3, "sx": 4, "hx": 15, "kx": 9, "zx": 80, "has_children": 7}
-RATES |= {"credit_rate": 5, "ix_new": 4, "qg_new": 6}
+RATES |= {"credit_rate": 5, "ix_new": 4, "qg_new": 6, "rx": 8}
 DEATHS = {"qi": 7, "qr": 5, "qg": 3, "qw": 4, "qy": 2}
 BASIS = basis_of(
     FIRST,

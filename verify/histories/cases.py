@@ -38,13 +38,18 @@ class Case:
     x0: int = FIRST_AGE
     is_couple: bool = field(default=False, kw_only=True)
     """Whether the spouse is known, and aged y."""
+    has_recovery: bool = field(default=False, kw_only=True)
 
     @property
     def table(self) -> SmallTable:
         return small_table(self.seed)
 
     def histories(self, start: str) -> list[History]:
-        return _histories(self.seed, self.t, self.z, self._life(start))
+        return _histories(self._rules, self._life(start))
+
+    @property
+    def _rules(self) -> "_Rules":
+        return self.seed, self.t, self.z, self.has_recovery
 
     def _life(self, start: str) -> Person:
         return Person(start, self.x, self.y if self.is_couple else None)
@@ -74,7 +79,7 @@ class Case:
 
     def mean(self, start: str, benefit: Benefit, first_year: str = "") -> Fraction:
         """The expected value of a benefit, given a pattern for the path after one year."""
-        spells = _spells(self.seed, self.t, self.z, self._life(start), first_year)
+        spells = _spells(self._rules, self._life(start), first_year)
         worth = (chance * each for spell, chance in spells if (each := self._worth(benefit, spell)))
         return sum(worth, Fraction(0))
 
@@ -108,19 +113,21 @@ def _chance(histories: list[History], path: str, time: Fraction | int) -> Fracti
     return sum((chance for chance, each in histories if _matches(each, path, time)), Fraction(0))
 
 
-@cache
-def _histories(seed: int, payments: int, retirement_age: int | None, life: Person) -> list[History]:
-    return list(HistoryTree(small_table(seed), payments, retirement_age).histories(life))
+# The seed of a table, and the other fields of its `HistoryTree`.
+_Rules = tuple[int, int, int | None, bool]
 
 
 @cache
-def _spells(
-    seed: int, payments: int, retirement_age: int | None, life: Person, first_year: str
-) -> list[tuple[Spell, Fraction]]:
+def _histories(rules: _Rules, life: Person) -> list[History]:
+    return list(HistoryTree(small_table(rules[0]), *rules[1:]).histories(life))
+
+
+@cache
+def _spells(rules: _Rules, life: Person, first_year: str) -> list[tuple[Spell, Fraction]]:
     """The chance of each spell, given a pattern for the path after one year."""
     spells: dict[Spell, Fraction] = defaultdict(Fraction)
     total = Fraction(0)
-    for chance, history in _histories(seed, payments, retirement_age, life):
+    for chance, history in _histories(rules, life):
         if not first_year or _matches(history, first_year, 1):
             total += chance
             for spell in history:
@@ -149,6 +156,8 @@ def small_table(seed: int) -> SmallTable:
         table |= {(name, age): rate for name, rate in row.items()}
     for name in ("qw", "qy"):
         table |= {(name, age): Fraction(1) for age in range(LAST_AGE, 2 * LAST_AGE)}
+    for age in range(FIRST_AGE, LAST_AGE + 1):
+        table["rx", age] = Fraction(random.randint(1, 22) * (age < LAST_AGE), 47)
     population = list(HistoryTree(table).histories(Person("a", FIRST_AGE)))
     for year in range(LAST_AGE - FIRST_AGE + 1):
         now, then = (_chance(population, "ai?", time) for time in (year, year + 1))

@@ -51,6 +51,7 @@ class HistoryTree:
     table: SmallTable
     payments: int = 1
     retirement_age: int | None = None
+    has_recovery: bool = False
 
     def histories(
         self, life: Person, year: int = 0, since: Fraction = 0 * HALF
@@ -86,7 +87,13 @@ class HistoryTree:
         exits = self._exits(life)
         for state, chance in exits.items():
             yield from _weighted(chance, self._after_transition(_entering(state, life)))
-        yield from _weighted(WHOLE - sum(exits.values()), self._year_end(life))
+        # Recovery is only ever the first transition of a year, and nothing follows it in that year.
+        recovers = self._rate("rx", life.age) if self._can_recover(life) else 0 * HALF
+        yield from _weighted(recovers, self._year_end(_entering("a", life)))
+        yield from _weighted(WHOLE - sum(exits.values()) - recovers, self._year_end(life))
+
+    def _can_recover(self, life: Person) -> bool:
+        return self.has_recovery and life.path[-1] == "i" and life.age < (self.retirement_age or 0)
 
     def _exits(self, life: Person) -> dict[str, Fraction]:
         """The chance of each first transition in a year."""

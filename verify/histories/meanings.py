@@ -65,6 +65,23 @@ PENSIONS = {
 }
 
 
+# With recovery a path can go back and forth between a and i.
+WITH_RECOVERY = {
+    "a_a_rec": "a(ia)*",
+    "a_ia_rec": "ia(ia)*",
+    "a_ai_rec": "ai(ai)*",
+    "a_i_rec": "i(ai)*",
+    "a_aA_rec": "a(ia)*r",
+    "a_iA_rec": "ia(ia)*r",
+    "a_aw_rec": "a.*dw",
+    "a_iw_rec": "i.*dw",
+}
+
+
+def _with_recovery(meaning: Meaning) -> Meaning:
+    return lambda case: meaning(replace(case, has_recovery=True))
+
+
 def _chance(path: str) -> Meaning:
     return lambda case: case.chance(path)
 
@@ -167,6 +184,7 @@ MEANINGS: dict[str, Meaning] = {
     "ix_half": _second_half("ai.*"),
     "qaa_half": _second_half("ad.*"),
     **{id: _pension(path) for id, path in PENSIONS.items()},
+    **{id: _with_recovery(_pension(path)) for id, path in WITH_RECOVERY.items()},
     **{f"var_{id}": _variance(path) for id, path in PENSIONS.items()},
     **{f"a_{b}_temp": _pension(b, lambda case, date, _: date < case.n) for b in "riwg"},
     **{f"a_{b}_deferred": _deferred(b) for b in "riwg"},

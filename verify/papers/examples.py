@@ -10,6 +10,7 @@ from zinsfuss.verify.results import Setting
 
 # The least entry and the step, in thousandths.
 _PATTERNS = {
+    "rx": (10, 5),
     "kx": (500, 200),
     "zx": (4300, 1700),
     "has_children": (400, 70),

@@ -156,6 +156,8 @@ def _with_turnover(plan: Plan, bases: Bases) -> Plan:
 
 
 def _noted(fund: Fund) -> Fund:
+    if any("rx" in each.basis.columns for each in fund.chain.valuers):
+        note("the column rx is not read: nobody in the fund recovers from invalidity")
     if not fund.chain.counts_widows:
         note("the basis lacks hx, yx or qw, so no new widows are counted")
     if not fund.has_salaries:
