@@ -38,7 +38,7 @@ _AMOUNT, _DISCOUNTED = amount(_PAID, _LATER), v**n * _PAID
 _ROUNDING = 1e-13
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Outcomes:
     """Amounts, rising, with their probabilities."""
 
@@ -86,7 +86,11 @@ def contract_of(valuation: Valuation) -> Contract:
         if not value.is_discounted_once:
             raise FormulaError(f"{value.id} is no value of payments, so it has no distribution")
         return Contract(node, value.cover.rewritten_from or value.cover, value.state)
-    if node.arguments.get(t, 1) != 1:
+    # Another convention for instalments makes a variant of a formula, with its id and source.
+    is_variant = any(
+        (each.id, each.source) == (node.formula.id, node.formula.source) for each in COVERS
+    )
+    if node.arguments.get(t, 1) != 1 or (is_variant and value not in COVERS):
         raise FormulaError(f"the distribution is that of {node.formula()}, paid yearly")
     if value in COVERS:
         return Contract(node, *COVERS[value])

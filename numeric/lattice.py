@@ -133,9 +133,9 @@ class Lattice:
         """Whether the cover has just run out, so that only its final amount is left."""
         if self._years_left is None or not position.values:
             return False
-        return self._value(self._years_left, self.values_at(position)) <= 0
+        return self.value(self._years_left, self.values_at(position)) <= 0
 
-    def _value(self, expression: Expr, values: Mapping[Symbol, Any]) -> Any:
+    def value(self, expression: Expr, values: Mapping[Symbol, Any]) -> Any:
         try:
             return self._evaluator.value(expression, dict(values))
         except ZeroDivisionError:
@@ -148,7 +148,7 @@ class Lattice:
         chain = self.cover.chain
         while state in chain.change_of and state in self._outcomes:
             later, age = chain.change_of[state]
-            if values[x] < self._value(age, values):
+            if values[x] < self.value(age, values):
                 return Position(state, tuple(values[name] for name in self.names))
             state = later
         if state not in self._outcomes:
@@ -161,7 +161,7 @@ class Lattice:
         if position.state is None or not position.values:
             return 0
         amounts = self.cover.final if self.is_at_the_end(position) else self.cover.pays
-        return float(self._value(amounts.get(position.state, S.Zero), self.values_at(position)))
+        return float(self.value(amounts.get(position.state, S.Zero), self.values_at(position)))
 
     def _ways_from(self, position: Position) -> Iterator[Way]:
         state = position.state
@@ -169,13 +169,13 @@ class Lattice:
             yield Way(ENDED if position.values else position, 1)
             return
         values, outcomes = self.values_at(position), self._outcomes[state]
-        chances = [(each, self._value(each.chance, values)) for each in outcomes]
+        chances = [(each, self.value(each.chance, values)) for each in outcomes]
         exits = [chance for each, chance in chances if each.state != state and each.chance != 0]
         self.cover.chain.check_exits(state, exits, [values[life] for life in self._lives])
         for outcome, chance in chances:
             if chance > 0:
                 target = self._position(outcome.state, self._a_year_on(values, outcome))
-                yield Way(target, float(chance), float(self._value(outcome.amount, values)))
+                yield Way(target, float(chance), float(self.value(outcome.amount, values)))
 
     def _a_year_on(self, values: dict[Symbol, Any], outcome: YearEnd) -> dict[Symbol, Any]:
         later = values | {life: values[life] + 1 for life in self._lives}
@@ -184,7 +184,7 @@ class Lattice:
         if self._years_left in values:
             later[self._years_left] -= 1
         if outcome.state is not None and outcome.age != x + 1:
-            later[x] = int(self._value(outcome.age, values))
+            later[x] = int(self.value(outcome.age, values))
             if self._by_birth_year:
-                later[born(x)] = int(self._value(birth_year(outcome.age), values))
+                later[born(x)] = int(self.value(birth_year(outcome.age), values))
         return later

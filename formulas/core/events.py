@@ -38,7 +38,9 @@ def as_cover(value: PresentValue, settings: Mapping[Symbol, Expr]) -> Cover:
     nothing_happens = dict.fromkeys(_entries(stays), S.Zero)
     rest = stays.xreplace(nothing_happens)
     if stays.has_free(i, j, s) or (substitute(rest, settings) - 1).is_positive:
-        raise _unclear(value, f"`stays` is {value.stays}, which mixes a chance with a yearly rise")
+        raise _unclear(
+            value, f"`stays` is {value.stays}, which mixes a chance with a rise or a rate"
+        )
     for part in (pays, final):
         for used in (each for each in formulas_in(part) if isinstance(each, RecursiveValue)):
             raise _unclear(value, f"{used.id} in it may be a single sum, or payments that run on")

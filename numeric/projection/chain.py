@@ -187,11 +187,11 @@ class FundChain:
         return Transfer(target, chance, (1, salary, *claims), starts_in_year)
 
     def _target(self, now: Class, move: Move) -> Class:
-        later = now._replace(kind=move.kind, has_left=move.has_left, age=now.age + 1)
+        age, born = now.age + 1, now.born
         if move.age is not None:
-            later = later._replace(age=round(self.value(move.age, now)))
-            if self._by_birth_year:
-                later = later._replace(born=round(self.value(_birth_year(move.age), now)))
+            age = round(self.value(move.age, now))
+            born = round(self.value(_birth_year(move.age), now)) if self._by_birth_year else born
+        later = Class(move.kind, move.has_left, now.basis, born, now.entry_age, age)
         return settled(later, self.plan)
 
 
@@ -200,7 +200,8 @@ def settled(each: Class, plan: Plan) -> Class:
     if each.role in CHANGES:
         kind, age = CHANGES[each.role]
         each = each._replace(kind=kind) if each.age >= _age(age, plan.retirement_age) else each
-    return each if each.kind == Kind.EMPLOYEE else each._replace(entry_age=0)
+    is_done = each.kind == Kind.EMPLOYEE or not each.entry_age
+    return each if is_done else each._replace(entry_age=0)
 
 
 @lru_cache(maxsize=100)

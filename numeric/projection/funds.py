@@ -137,14 +137,15 @@ def generated_fund(
         chain = _chain(plan, table, [*shares], [])
         counts = zip(chain.classes, chain.accumulated(entrants.stock(chain))[COUNT], strict=True)
         shares = {each: count for each, count in counts if each.kind == Kind.EMPLOYEE}
-    first, *_ = replace(entrants, shares=shares).in_years(calendar and calendar[:1])
+    classes = sorted(shares)
+    sizes = whole_people(size, np.array([shares[each] for each in classes]))
+    first = [each if calendar is None else _born_for(each, calendar[0]) for each in classes]
     joining = entrants.in_years(calendar) if is_open else []
     if chain is None or calendar is not None:
-        chain = _chain(plan, bases, [*first.shares], joining, calendar)
-    sizes = whole_people(size, first.stock(chain)[COUNT])
-    places = np.flatnonzero(sizes)
+        chain = _chain(plan, bases, [*first], joining, calendar)
+    places = np.array([chain.place[each] for each in first])[sizes > 0]
     sums = np.outer(entrants.sums(chain), np.ones(len(places)))
-    return Fund(chain, places, sizes[places], sums, joining)
+    return Fund(chain, places, sizes[sizes > 0], sums, joining)
 
 
 def _in_year(bases: Bases, year: int) -> Bases:

@@ -176,9 +176,11 @@ class Population:
         """The expected measures and stock, for each year from 0 on."""
         return self._course(self._ways.expected, lambda entrants: entrants * self._shares)
 
-    def make_whole(self) -> None:
-        """A simulation needs whole people."""
-        self.stock = whole_people(round(self.stock.sum()), self.stock).astype(float)
+    def make_whole(self) -> bool:
+        """A simulation needs whole people. Gives whether any number had to be rounded."""
+        given = self.stock
+        self.stock = whole_people(round(given.sum()), given).astype(float)
+        return not np.allclose(given, self.stock, rtol=1e-12, atol=0)
 
     def run(self, seed: int, number: int) -> Doubles:
         """Measures × years. Each run has its own stream, so it is the same wherever it is made."""
@@ -234,12 +236,16 @@ class Population:
 def _reserves(enrolment: Enrolment, lattice: Lattice) -> Doubles:
     """The cover's value in each position that has years left. Like positions share a function."""
     valuation, cover, groups = enrolment.valuation, enrolment.cover, defaultdict(list)
+    found = np.zeros(len(lattice.positions))
     for place, position in enumerate(lattice.positions):
         if position.state in cover.paying and not lattice.is_at_the_end(position):
             values = lattice.values_at(position)
+            if values[x] not in valuation.table_ages:
+                # A second life has outlived the first, whose age no function takes any more.
+                found[place] = lattice.value(cover[position.state].general, values)
+                continue
             settings = tuple(Fraction(values[name]) for name in valuation.settings)
             groups[position.state, values[born(x)], settings].append((place, values[x], values[y]))
-    found = np.zeros(len(lattice.positions))
     for (state, birth_year, settings), members in groups.items():
         own = replace(
             valuation,

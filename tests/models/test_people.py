@@ -11,9 +11,10 @@ from hypothesis import given, settings
 import zinsfuss as zf
 from models.chains import FIRST_AGE, Chain, chains
 from support import basis_of
-from zinsfuss.formulas import a_r, hx, j, qg, qr, qw, v, x, y, yx, z
+from zinsfuss.formulas import a_r, hx, j, n, qg, qr, qw, v, x, y, yx, z
 from zinsfuss.formulas.pensions.obligations import COVERS
 from zinsfuss.formulas.pensions.states import MEMBER
+from zinsfuss.verify.histories.models import Paths
 
 RATE = Fraction(1, 20)
 TENTH = Fraction(1, 10)
@@ -157,6 +158,51 @@ def test_a_change_at_an_age_and_a_move_to_another_age_by_hand():
     course = zf.project(TABLE, model=FAMILY, size=1, entry_age=61, closed=True, years=3, **settings)
     assert course.widow.tolist() == [0, 0, 0.25, widowed] == [0, 0, 0.25, 0.375]
     assert course.retired.tolist() == [0, 0.5, 0.25, 0]
+
+
+@pytest.mark.parametrize("until", [None, 64, x + n])
+@pytest.mark.parametrize(
+    ("moves", "changes"),
+    [
+        ({}, {("a", "c"): 62, ("b", "c"): 62}),
+        ({}, {("a", "c"): 62}),
+        ({}, {("a", "b"): 61, ("b", "c"): 63}),
+        ({("c", "a"): qr(x) * (1 - qr(x))}, {("a", "c"): 62, ("b", "c"): 62}),
+        ({}, {("a", "free"): 62, ("b", "c"): 62}),
+    ],
+)
+def test_every_way_of_rewriting_keeps_the_values_of_the_paths(moves, changes, until):
+    back = {("a", "b"): (1 - qg(x)) / 2, ("b", "a"): (1 - qr(x)) / 3}
+    deaths = {("a", "w"): qg(x), ("b", "d"): qr(x), ("c", "w"): qr(x), ("w", "d"): qw(x)}
+    ages = {("a", "w"): x, ("c", "w"): yx(x) + 1}
+    model = zf.model("m", back | deaths | moves, ages=ages, changes=changes)
+    pays = {"a": 1, "b": 2, "c": 3, "w": 4, ("b", "a"): 5, ("c", "w"): 6}
+    final = {} if until is None else {"a": 7, "c": 8, "w": 9}
+    cover = model.present_value("c", pays=pays, until=until, final=final)
+
+    def number(expression, age, term):
+        entries = {
+            c(x): sympy.Rational(str(TABLE.rate(c.id, min(age, 63)))) for c in (qg, qr, qw, yx)
+        }
+        return Fraction(str(expression.xreplace(entries).xreplace({x: age, n: term})))
+
+    term = {"n": 3} if until == x + n else {}
+    for state, age in [("a", 60), ("b", 62), ("c", 60)]:
+        costs = Counter()
+        for chance, payments in Paths(cover, number).start(state, age, 3):
+            costs[sum(amount / 2**time for time, amount in enumerate(payments))] += chance
+        found = zf.distribution(cover[state], TABLE, age, 1, **term)
+        assert [found.mean, found.variance] == close(moments(costs))
+        assert zf.lambdify(cover[state], TABLE, **term)(age, 1) == close(found.mean)
+    assert zf.lambdify(cover.variance["c"], TABLE, **term)(60, 1) == close(found.variance)
+
+
+def test_a_spouse_can_outlive_the_table_of_the_first_life():
+    moves = {("both", "one"): qg(x) * (1 - qw(y)), ("both", "none"): qw(y), ("one", "none"): qw(y)}
+    cover = zf.model("two", moves).present_value("c", pays={"one": 1})
+    people = {"size": 1, "entry_age": 63, "spouse_age": 60, "closed": True}
+    found = zf.project(TABLE, model=cover, rate=0, years=3, **people)
+    assert found.reserves == close([0.875, 0.875, 0.375, 0.125])
 
 
 def test_a_change_to_a_state_that_nobody_leaves_ends_a_lifelong_value():

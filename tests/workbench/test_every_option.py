@@ -86,7 +86,7 @@ VALUES = {
     "--like": "a_i a_r",
     "--entrants": "3 2",
     "--model": "e2 c",
-    "--start": "a:61=3 a:60=2",
+    "--start": "a:60=3 a:60=2",
     "--state": "b a",
     "--mean": "geometric harmonic",
     "--members": "others.xlsx members.xlsx",

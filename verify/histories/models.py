@@ -116,7 +116,7 @@ def against_paths(cover: Cover, state: str) -> Iterator[Finding]:
     yield compared(f"the mean of {value.name}", outcomes.mean, mean)
     yield compared(f"the variance of {value.name}", outcomes.variance, variance)
     for limit in (mean - 1, mean, mean + 1):
-        below = float(outcomes.probabilities[outcomes.amounts < limit].sum())
+        below = float(outcomes.probabilities[outcomes.amounts < float(limit)].sum())
         expected = sum((chance for cost, chance in costs.items() if cost < limit), ZERO)
         yield compared(f"the chance that {value.name} is below {float(limit):.3g}", below, expected)
 

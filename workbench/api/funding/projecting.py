@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Unpack
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
 from zinsfuss.api.core.files import check_picture
-from zinsfuss.api.core.notes import progress, refuse_unused
+from zinsfuss.api.core.notes import note, progress, refuse_unused
 from zinsfuss.api.core.plotting import Drawn
 from zinsfuss.api.core.printing import Row
 from zinsfuss.api.core.reading import shares_of
@@ -128,7 +128,8 @@ def project(
         )
         people, title = population_of(basis, options, years, is_open)
         if runs is not None:
-            people.make_whole()
+            if people.make_whole():
+                note("for the simulation, the people of year 0 are rounded to whole numbers")
             simulated = simulation.all_runs(people, years, runs, *drawing, watch)
         states, expected = people.states, people.expected()
     found = Projection(title, states, expected, simulated, levels)

@@ -19,6 +19,8 @@ from zinsfuss.api.core.reading import age_of, rate_of, shares_of
 from zinsfuss.api.core.results import Result
 from zinsfuss.formulas.core.events import OWED, may_be_expected
 from zinsfuss.formulas.core.present_value import PresentValue
+from zinsfuss.formulas.core.states import Cover
+from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.pensions.obligations import COVERS
 from zinsfuss.numeric.distribution import (
     MOST_OUTCOMES,
@@ -101,6 +103,9 @@ def distribution(
     (0.35477, 0.71068)
     """
     levels = [*map(float, shares_of(USUAL_LEVELS if quantile is None else quantile, "a level"))]
+    if isinstance(quantity, Cover):
+        state = next(iter(quantity))
+        raise FormulaError(f"a distribution is that of one state, as in {quantity.name}[{state!r}]")
     valuation = valuation_of(quantity, basis, derivative, **without_curve(options))
     interest = curve_of(rate, options) or rate_of(cast(Rate, rate), warns=False)
     member = age_of(age), interest, spouse_age_of(spouse_age)
