@@ -22,6 +22,15 @@ class FormForAges(ABC):
 
     ages: list[int]
 
+    @property
+    @abstractmethod
+    def common(self) -> dict[Symbol, Expr]:
+        """The coefficients that are the same at every age."""
+
+    def own(self, age: int) -> dict[Symbol, Expr]:
+        """Those that belong to one age."""
+        return {}
+
     @abstractmethod
     def at(self, age: int) -> Form:
         """The form in i alone."""
@@ -47,8 +56,12 @@ class AgeFormula(FormForAges):
     form: Form
     ages: list[int]
 
+    @property
+    def common(self) -> dict[Symbol, Expr]:
+        return self.form.coefficients
+
     def at(self, age: int) -> Form:
-        return replace(self.form, coefficients=self.form.coefficients | {x: Integer(age)})
+        return replace(self.form, coefficients=self.common | {x: Integer(age)})
 
     @property
     def expression(self) -> Expr:
@@ -73,9 +86,15 @@ class SharedPowers(FormForAges):
     first_rate: float
     """What a spreadsheet has in A1 until its user types another."""
 
+    @property
+    def common(self) -> dict[Symbol, Expr]:
+        return numbered("tau", self.times, 1)
+
+    def own(self, age: int) -> dict[Symbol, Expr]:
+        return numbered("w", self.weights[self.ages.index(age)], 1)
+
     def at(self, age: int) -> Form:
-        weights = numbered("w", self.weights[self.ages.index(age)], 1)
-        times = numbered("tau", self.times, 1)
+        weights, times = self.own(age), self.common
         terms = (weight * (1 + i) ** -time for weight, time in zip(weights, times, strict=True))
         return Form(Add(*terms), weights | times, len(times))
 

@@ -136,6 +136,15 @@ def test_every_export_is_within_the_bound(kind, tolerance):
             assert max(errors) <= form.error_bound < max(tolerance, 1e-12), way
 
 
+def test_shared_exponents_beyond_what_doubles_can_see():
+    form = zf.approximate(
+        "a_g", "sult", [100, 101], tolerance=1e-24, exact_arithmetic=True, across_ages="shared"
+    )
+    at_100 = form.expression.subs(x, 100).subs(i, sympy.Float("0.07", 50))
+    true = Fraction(str(zf.precise_value("a_g", "sult", 100, 0.07)))
+    assert abs(Fraction(str(at_100)) / true - 1) <= form.exact_error_bound <= 1e-24
+
+
 @pytest.fixture(scope="module", params=KINDS)
 def small(request):
     return zf.approximate("a_g", "sult", "90..92", tolerance=1e-3, across_ages=request.param)
@@ -163,11 +172,12 @@ def test_latex_and_json(small):
 
 
 def test_the_command_gives_a_row_for_each_age(cli):
-    run = cli("approximate a_r --age 70..71 --across-ages shared --terms 2 --format csv")
+    run = cli("approximate a_r --age 70,71 --across-ages shared --terms 2 --export c --format csv")
     rows = list(csv.DictReader(io.StringIO(run.out)))
     assert [row["age"] for row in rows] == ["70", "71"]
     for row in rows:
         total = sum(float(row[f"w{n}"]) * 1.04 ** -float(row[f"tau{n}"]) for n in (1, 2))
+        assert row["w1"] in row["export"]
         true = zf.lambdify("a_r")(int(row["age"]), 0.04)
         assert total == pytest.approx(true, rel=float(row["error_bound"]))
 

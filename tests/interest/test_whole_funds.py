@@ -121,6 +121,12 @@ def test_refusals(cli, arguments, cause):
     assert cause in cli(arguments, "--members", FUND["members"]).error
 
 
+def test_a_note_names_the_right_method():
+    retired = {"status": ["retired"], "sex": ["m"], "age": [110], "pension": [1]}
+    with pytest.warns(zf.NoEffectWarning, match="^funding_method has no effect: no member is"):
+        zf.approximate(members=retired, method="pade", funding_method="puc")
+
+
 def test_a_plan_needs_members(cli):
     assert "--plan needs --members" in cli("approximate a_r --age 65 --plan", FUND["plan"]).error
     assert "--widow needs --members" in cli("bounds a_r --age 65 --widow 0").error

@@ -37,11 +37,18 @@ def shared_fits(
 ) -> Iterator[AgeFit]:
     """With one term, two, and so on. Only fits that come near the `wanted` error are levelled."""
     grid = AgeGrid.of(profiles)
-    times = np.zeros(0)
-    for _ in range(most_terms):
-        # First the least sum of squares, and from there the least error of the worst ages.
-        times = _improved(_improved(_BestWeights(grid, _one_more(times, grid)), 0), 3).times
-        yield _proposal(profiles, *_with_few_decimals(grid, times), wanted)
+    times, is_noise = np.zeros(0), False
+    for terms in range(1, most_terms + 1):
+        if is_noise:
+            # Chebyshev's points on the same span gain digits that doubles cannot see.
+            shares = np.sin(np.linspace(0, np.pi / 2, terms)) ** 2
+            times = times[0] + max(times[-1] - times[0], terms) * shares
+        else:
+            # First the least sum of squares, and from there the least error of the worst ages.
+            times = _improved(_improved(_BestWeights(grid, _one_more(times, grid)), 0), 3).times
+        short, rough = _with_few_decimals(grid, times)
+        is_noise = is_noise or rough.error < 10 * _ROUNDING * rough.spread
+        yield _proposal(profiles, short, rough, wanted)
 
 
 def _proposal(

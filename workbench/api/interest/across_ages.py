@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import sympy
 from numpy.typing import ArrayLike
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from zinsfuss.api.core.printing import Row, as_table
 from zinsfuss.api.core.results import Result
-from zinsfuss.api.interest.approximations import checked_language, guarantee_of
+from zinsfuss.api.interest.approximations import checked_language, exported, guarantee_of
 from zinsfuss.derivations.interest.age_forms import AgeFormula, FormForAges, SharedPowers
 from zinsfuss.derivations.interest.export import as_decimal
 from zinsfuss.formulas.core.caching import cached_property
@@ -45,7 +45,7 @@ class ApproximationAcrossAges(Result):
     _language: str | None = None
     """That of the export which was asked for."""
 
-    _expressions = ("expression",)
+    _expressions = ("export",)
 
     @property
     def ages(self) -> list[int]:
@@ -80,9 +80,7 @@ class ApproximationAcrossAges(Result):
     @property
     def coefficients(self) -> dict[str, Decimal]:
         """Those that are the same at every age. The weights of shared exponents are in `rows()`."""
-        form = self._found.form
-        own = form.at(form.ages[0]).coefficients.items()
-        return {n.name: as_decimal(value) for n, value in own if not n.name.startswith(("w", "x"))}
+        return _as_decimals(self._found.form.common)
 
     @property
     def guarantee(self) -> str:
@@ -145,8 +143,15 @@ class ApproximationAcrossAges(Result):
         return {name: value for name, value in vars(self).items() if name != "_function"}
 
     def _weights(self, age: int) -> dict[str, Decimal]:
-        own = self._found.form.at(age).coefficients.items()
-        return {name.name: as_decimal(value) for name, value in own if name.name.startswith("w")}
+        return _as_decimals(self._found.form.own(age))
+
+    def _csv_rows(self) -> list[Row]:
+        """An export is in the rate alone here, since each row has its age."""
+        if (language := self._language) is None:
+            return self.rows()
+        forms = map(self._found.form.at, self.ages)
+        pairs = zip(self.rows(), forms, strict=True)
+        return [{**row, "export": exported(form, language)} for row, form in pairs]
 
     def _json(self) -> object:
         by_age = ("age", "error_bound", "exact_error_bound", *self._weights(self.ages[0]))
@@ -171,13 +176,18 @@ class ApproximationAcrossAges(Result):
 
 
 def ages_in_words(ages: list[int]) -> str:
-    """
+    """For a message.
+
     >>> ages_in_words([65]), ages_in_words([20, 21, 22]), ages_in_words([20, 30])
     ('age 65', 'ages 20 to 22', 'ages 20, 30')
     """
     if len(ages) > 2 and len(ages) == ages[-1] - ages[0] + 1:
         return f"ages {ages[0]} to {ages[-1]}"
     return f"age{'s' * (len(ages) > 1)} {', '.join(map(str, ages))}"
+
+
+def _as_decimals(coefficients: dict[Symbol, Expr]) -> dict[str, Decimal]:
+    return {name.name: as_decimal(value) for name, value in coefficients.items()}
 
 
 def _in_numpy(form: FormForAges) -> Callable[[Doubles, Doubles], Doubles]:
