@@ -302,6 +302,7 @@ def test_each_source_gives_the_same_curve(write):
         zf.load_curve(CURVE.to_frame()),
         zf.load_curve(in_months, column="high", unit=["percent", "months"]),
         zf.load_curve({30: "5%", 12: 0.025, 5: 0.03, 1: 0.01}),
+        zf.load_curve(pd.Series(POINTS)),
         zf.load_curve(CURVE),
     ):
         assert dict(zip(curve.maturities, curve.rates, strict=True)) == POINTS

@@ -28,8 +28,8 @@ def load_curve(
     """A curve of spot rates, which stands wherever a rate does.
 
     Args:
-        source: A dict from maturities in years to yearly compounded rates, which are taken as
-            they stand. Or a file or frame with the columns maturity and rate.
+        source: A dict or series from maturities in years to yearly compounded rates, which are
+            taken as they stand. Or a file or frame with the columns maturity and rate.
         sheet: The sheet of a workbook.
         column: Which of several curves: words of its heading, or its position.
         unit: Where a file does not say: percent, decimal or basis-points; years, months, weeks or
@@ -91,7 +91,9 @@ def key_rate_rows(start: Row, worth: OnCurve, curve: Curve) -> Iterator[Row]:
 
 
 def _is_by_maturity(source: object) -> bool:
-    """A dict of columns has headings as its keys."""
+    """True for a series of pandas too. A dict of columns has headings as its keys."""
+    if hasattr(source, "items") and getattr(source, "ndim", None) == 1:
+        return True
     return isinstance(source, Mapping) and all(isinstance(key, Number) for key in source)
 
 
