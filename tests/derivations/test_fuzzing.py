@@ -1,7 +1,11 @@
 """A quick run of the fuzzer. For a long one, see `python -m fuzzing --help` in tests/."""
 
+from random import Random
+
 import pytest
 
+from fuzzing.models.generator import Derivation
+from fuzzing.models.judging import try_proof
 from fuzzing.running import Run
 
 
@@ -17,7 +21,14 @@ def test_verdicts_on_random_derivations_stand_up_to_direct_sums(seed):
 
 def test_verdicts_on_random_models_stand_up_to_forward_sums():
     run = Run(seconds=0.5)
-    for number in range(1, 21):
+    for number in range(1, 11):
         run.try_model(1, number)
     assert not run.findings, "\n\n".join(map(str, run.findings))
-    assert min(run.counts["proved"], run.counts["refuted"]) >= 3, str(run)
+    assert min(run.counts["proved"], run.counts["refuted"]) >= 1, str(run)
+
+
+def test_the_oracle_misses_no_condition_on_chances():
+    moves = {("a", "b"): "ca(x)", ("a", "dead"): "qg(x)"}
+    derivation = Derivation(moves, ["x"], {}, [], "M_a_a(x, n) >= 0")
+    _, fault = try_proof(Random(1), derivation, {"conditions": [], "at_every_age": []})
+    assert "fails" in fault

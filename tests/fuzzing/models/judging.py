@@ -31,7 +31,7 @@ def judged(random, derivation, seconds, refuting):
         return "refuted", _fault_of_counterexample(random, derivation, outcome.counterexample)
     if outcome.entry is None:
         return "undecided", outcome.reason * ("checker" in outcome.reason)
-    cases, fault = _try_proof(random, derivation, outcome.entry)
+    cases, fault = try_proof(random, derivation, outcome.entry)
     return "proved" if cases else "untested", fault
 
 
@@ -41,7 +41,7 @@ def _scope(random):
     return wholes | ages | {"i": random.choice(_RATES), "j": random.choice(_SHARES[0])}
 
 
-def _try_proof(random, derivation, entry):
+def try_proof(random, derivation, entry):
     """On tables that meet the listed conditions. Chances that these leave free may be invalid."""
     cases, ended = 0, entry.get("in_the_end", {})
     for _ in range(_TABLES):
