@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from zinsfuss.api.interest.implying import implied_rate as implied_rate
     from zinsfuss.api.interest.interpolating import interpolate as interpolate
     from zinsfuss.api.interest.listing import methods as methods
+    from zinsfuss.api.interest.own_methods import method as method
     from zinsfuss.api.interest.studying import study as study
     from zinsfuss.api.papers.deprez import deprez as deprez
     from zinsfuss.api.papers.saxer import gradient as gradient
@@ -86,6 +87,7 @@ _HOMES = {
     "list_formulas": "api.formulas.browsing",
     "load_basis": "tables.loading",
     "load_curve": "api.core.curves",
+    "method": "api.interest.own_methods",
     "methods": "api.interest.listing",
     "column": "formulas.core.models",
     "life": "formulas.core.models",

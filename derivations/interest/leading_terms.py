@@ -1,27 +1,107 @@
-"""The order and the leading error term of a classical method, for any smooth value.
+"""The order and the leading error term of a method, for any smooth value.
 
 The value is 1 at the rate r, and a′, a″, … are its derivatives there. The method is asked for the
-rate r + h, and one that takes values has them at r − s, r and r + s. Both h and s are multiplied by
-a small ε, and the error is expanded in powers of ε.
+rate r + h, and one that takes values has them evenly spaced from r − s to r + s.
+
+A form f that agrees with the value at n rates, which may coincide, errs by (f⁽ⁿ⁾ − a⁽ⁿ⁾)/n! times
+the product of the distances from them. Its differential equation gives f⁽ⁿ⁾ in terms of a′, a″, ….
+Lah's rules do not all agree with the values that they take. For them, h and s are multiplied by a
+small ε, and the error is expanded in powers of ε.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import sympy
-from sympy import QQ, Dummy, Eq, Expr, S, Symbol, exp, factorial, log
+from sympy import QQ, Dummy, Eq, Expr, Mul, Rational, S, Symbol, chebyshevt, exp, factorial, log
 from sympy.polys.ring_series import rs_exp, rs_log, rs_mul, rs_series_inversion, rs_trunc
 from sympy.polys.rings import PolyElement, PolyRing
 
-from zinsfuss.derivations.claims import Assumption, Claim
-from zinsfuss.derivations.interest.forms import Profile
-from zinsfuss.derivations.interest.methods import Method
+from zinsfuss.derivations.claims import Assumption, Claim, Typed
+from zinsfuss.derivations.interest.elimination import next_derivative
+from zinsfuss.derivations.interest.forms import Form, Profile, Source
 from zinsfuss.formulas.core.symbols import i
+from zinsfuss.formulas.interest.classical import i0
 
 rate, change, spacing = (Symbol(name, real=True) for name in "rhs")
-DERIVATIVES = [S.One, *(Symbol(name) for name in ("a′", "a″", "a‴", "a⁗", "a⁽⁵⁾", "a⁽⁶⁾"))]
-
 SMALL = Dummy("epsilon")
+
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+# Beyond these, a term is too long to be of use.
+_MOST_WRITTEN_OUT, _MOST_OPERATIONS = 3, 1000
+
+
+def derivative_named(letter: str, order: int) -> Symbol:
+    """a, a′, a″, a‴, a⁗, a⁽⁵⁾, …"""
+    primes = ["", "′", "″", "‴", "⁗"]
+    return Symbol(letter + (primes[order] if order < 5 else f"⁽{str(order).translate(_RAISED)}⁾"))
+
+
+def _derivatives(count: int) -> list[Symbol]:
+    return [derivative_named("a", order) for order in range(count)]
+
+
+@lru_cache(maxsize=100)
+def differential_equation(template: Expr, order: int) -> Expr | None:
+    """The form's derivative of this order in terms of i, a, a′, …; None if none is found."""
+    found = next_derivative(template, _derivatives(order + 1))
+    return None if found is None or sympy.count_ops(found) > _MOST_OPERATIONS else found
+
+
+@lru_cache(maxsize=100)
+def error_of_a_fit(template: Expr, inputs: int, source: Source) -> Expr:
+    """The leading term, of the order `inputs`.
+
+    >>> c0, c1 = sympy.symbols("c0 c1")
+    >>> error_of_a_fit(c0 * exp(c1 * i), 2, Source.DERIVATIVES)
+    h**2*(a′**2 - a″)/2
+
+    It has the value a itself if a multiple of the form is no such form. Without a differential
+    equation, it has the fitted coefficients, or f⁽ⁿ⁾ for the fitted form's own derivative.
+    """
+    value, *others = derivatives = _derivatives(inputs + 1)
+    own = differential_equation(template, inputs)
+    if own is None:
+        is_confusing = any(each.name in ("a", "r", "h", "s") for each in template.free_symbols)
+        is_shown = inputs <= _MOST_WRITTEN_OUT and not is_confusing
+        own = template.diff(i, inputs) if is_shown else derivative_named("f", inputs)
+        gap = own - others[-1]
+    else:
+        is_scalable = sympy.cancel(own.xreplace({d: 2 * d for d in derivatives}) - 2 * own) == 0
+        gap = sympy.factor((own - others[-1]).xreplace({value: S.One} if is_scalable else {}))
+    return gap.xreplace({i: rate, i0: rate}) * _distances(inputs, source) / factorial(inputs)
+
+
+def _distances(count: int, source: Source) -> Expr:
+    """Their product. A minimax fit meets the value at the zeros of Chebyshev's polynomial."""
+    if source == Source.DERIVATIVES or count == 1:
+        return change**count
+    if source == Source.MINIMAX:
+        return sympy.factor(2 * (spacing / 2) ** count * chebyshevt(count, change / spacing))
+    places = (Rational(2 * step, count - 1) - 1 for step in range(count))
+    return sympy.factor(Mul(*(change - spacing * each for each in places)))
+
+
+def as_a_claim(template: Expr, order: int) -> Claim:
+    """For the prover: at i = i0, the form obeys its differential equation, for any coefficients."""
+    equation = differential_equation(template, order)
+    assert equation is not None
+    top, bottom = equation.as_numer_denom()
+    *_, last = derivatives = _derivatives(order + 1)
+
+    def typed(part: Expr) -> Typed:
+        if part in derivatives:
+            return "diff", template, i, S(derivatives.index(part))
+        if part.has(*derivatives):
+            return "+" if part.is_Add else "*" if part.is_Mul else "^", *map(typed, part.args)
+        return part
+
+    sides = bottom * last, top
+    own = {each: template.diff(i, n) for n, each in enumerate(derivatives)}
+    relation = Eq(*(each.xreplace(own) for each in sides), evaluate=False)
+    at_i0 = Assumption(Eq(i, i0, evaluate=False))
+    return Claim(relation, (at_i0,), (typed(sides[0]), typed(sides[1])))
 
 
 @dataclass(frozen=True)
@@ -44,53 +124,19 @@ class _AnyValue:
         step = sympy.expand(other - rate)
         return sum(term * step**order for order, term in enumerate(self.taylor(self.count)))
 
-    def taylor(self, count: int, in_delta: bool = False) -> list[Expr]:
-        plain = [DERIVATIVES[order] / factorial(order) for order in range(count)]
-        if not in_delta:
-            return plain
-        step = (1 + rate) * sum(SMALL**order / factorial(order) for order in range(1, count))
-        composed = sympy.expand(sum(term * step**order for order, term in enumerate(plain)))
-        return [composed.coeff(SMALL, order) for order in range(count)]
+    def taylor(self, count: int) -> list[Expr]:
+        return [S.One, *(derivative_named("a", n) / factorial(n) for n in range(1, count))]
 
 
 @lru_cache(maxsize=100)
-def leading_error(method: Method[Profile], inputs: int) -> tuple[int, Expr]:
-    """The order of a method's error, and the term of that order.
-
-    >>> from zinsfuss.derivations.interest.methods import CLASSICAL
-    >>> CLASSICAL[0].name, leading_error(CLASSICAL[0], 2)
-    ('taylor', (2, -a″*h**2/2))
-    """
-    found = expanded(_error(method, inputs), inputs + 1)
+def error_of_a_rule(rule: Callable[[Profile, int], Form], inputs: int) -> tuple[int, Expr]:
+    """The order and the leading term, for a rule that gives the coefficients from values."""
+    profile, asked = _AnyValue(inputs + 1), rate + SMALL * change
+    form = rule(profile, inputs)
+    error = form.template.xreplace(form.coefficients | {i: asked}) - profile.at(asked)
+    found = expanded(error, inputs + 1)
     lowest = found.terms.coeff(1)
     return found.shift, sympy.factor(lowest.as_expr()) if lowest else S.Zero
-
-
-def _error(method: Method[Profile], inputs: int) -> Expr:
-    profile = _AnyValue(inputs + 1)
-    asked = rate + SMALL * change
-    form = method.fit(profile, inputs)
-    coefficients = {
-        name: value if value.has(SMALL) else sympy.factor(value)
-        for name, value in form.coefficients.items()
-    }
-    return form.template.xreplace(coefficients | {i: asked}) - profile.at(asked)
-
-
-def as_a_claim(method: Method[Profile], inputs: int) -> Claim:
-    """What `leading_error` found, as a claim for the prover.
-
-    For order 2, with e for the error as a function of ε, it is e(0) + w·e′(0) + w²·e″(0) =
-    w²·2!·term. Since w is free, that one equation also says that e(0) and e′(0) are 0.
-    """
-    order, term = leading_error(method, inputs)
-    # With 1 + r as one symbol, the derivatives stay small.
-    mark, growth = Symbol("w", real=True), {rate: Symbol("u", real=True) - 1}
-    error, term = _error(method, inputs).xreplace(growth), term.xreplace(growth)
-    derivatives = (("*", mark**n, ("diff", error, SMALL, S(n))) for n in range(order + 1))
-    leading = mark**order * factorial(order) * term
-    at_zero = Assumption(Eq(SMALL, 0, evaluate=False))
-    return Claim(Eq(error, leading, evaluate=False), (at_zero,), (("+", *derivatives), leading))
 
 
 def limit_at_zero(expression: Expr) -> Expr:

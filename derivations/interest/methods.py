@@ -1,38 +1,130 @@
-"""The classical methods: how each gets its coefficients, in symbols or in numbers."""
+"""What a method for the interest-rate problem is, and the classical ones."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import Generic, TypeVar
+from functools import cache, partial
+from typing import Any
 
-from sympy import Expr, Matrix, Rational, S, Symbol, exp, log
+from sympy import Expr, Function, Rational, Symbol, exp, factorial
 
-from zinsfuss.derivations.interest.forms import Form, Profile, numbered, power_series
+from zinsfuss.derivations.interest.forms import Form, Profile, Source, numbered, polynomial
+from zinsfuss.derivations.interest.leading_terms import error_of_a_fit, error_of_a_rule
+from zinsfuss.derivations.interest.templates import (
+    independent_coefficients,
+    template_of,
+    unknowns_of,
+)
 from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.symbols import i
-from zinsfuss.formulas.interest import classical
-from zinsfuss.formulas.interest.classical import D0, a, a0, a1, g, h, i0, i1, k1
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.formulas.interest import classical, measures
+from zinsfuss.formulas.interest.classical import D0, Cm, Dm, a, a0, a1, g, h, i0, i1, k1, u
 
 MOST_TERMS = 20
 
 ValueAt = Callable[[Expr], Expr]
-Fitted = TypeVar("Fitted", bound=Profile, contravariant=True)
+Rule = Callable[[Any, int], Form]
+"""From a profile and a number of inputs to a form with its coefficients."""
+
+_VALUE = Function("a")(i)
+_MEASURED = {
+    a0: _VALUE,
+    D0: measures.modified_duration(_VALUE),
+    k1: measures.poukka_function(_VALUE),
+    Dm: measures.macaulay_duration(_VALUE),
+    Cm: measures.macaulay_convexity(_VALUE),
+}
 
 
-@dataclass(frozen=True)
-class Method(Generic[Fitted]):
-    """A family of closed forms. `fit` takes the number of inputs: values or derivatives."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Method:
+    """A closed form in i with unknown coefficients, or one for each number of `inputs`.
+
+    Its fields for users are `name`, `form`, `unknowns`, `order` and `leading_error`.
+    """
 
     name: str
-    fit: Callable[[Fitted, int], Form]
+    template: Callable[[int], Expr]
+    """The form that takes so many values or derivatives."""
     inputs: range
-    source: str = "derivatives"
-    """Where the inputs come from."""
+    source: Source | None
+    """None leaves it to the caller, and the error term is then that from derivatives."""
+    rule: Rule | None = None
+    """Finds the coefficients. Without one, `numeric.interest.fits.general` does."""
     terms: Callable[[int], int] = int
     """How many terms the form with so many inputs has."""
     formula: Formula | None = None
     """The entry of the catalogue that it fills in, if there is one."""
+    is_own: bool = False
+    """Whether it is one form that a user gave."""
+
+    @property
+    def usual_inputs(self) -> int:
+        """The size that stands for the family: the largest up to 3, or else the least."""
+        return max((each for each in self.inputs if each <= 3), default=self.inputs[0])
+
+    @property
+    def form(self) -> Expr:
+        return self.template(self.usual_inputs)
+
+    @property
+    def unknowns(self) -> list[Symbol]:
+        return unknowns_of(self.form)
+
+    @property
+    def order(self) -> int:
+        """The power of the change in the rate with which the error grows."""
+        return self.error(self.usual_inputs)[0]
+
+    @property
+    def leading_error(self) -> Expr:
+        """The error at r + h, for a value that is 1 at r, with derivatives a′, a″, … there."""
+        return self.error(self.usual_inputs)[1]
+
+    def error(self, inputs: int) -> tuple[int, Expr]:
+        """The order and the leading term."""
+        if self.formula is not None and self.rule is not None and self.source == Source.VALUES:
+            return error_of_a_rule(self.rule, inputs)
+        source = self.source or Source.DERIVATIVES
+        return inputs, error_of_a_fit(self.template(inputs), inputs, source)
+
+    def __repr__(self) -> str:
+        return f"method({self.name!r}, {self.form})"
+
+
+def method(
+    name: str,
+    form: Expr | Formula | Callable[[int], Expr],
+    source: Source | None = None,
+    inputs: range | None = None,
+    *,
+    rule: Rule | None = None,
+    terms: Callable[[int], int] = int,
+) -> Method:
+    """The constructor of all methods, ours and users'.
+
+    Without `inputs`, the form is one expression, and takes as many as it has independent unknowns.
+    With them, it may be a function of their number. A `rule` is only needed where a paper
+    prescribes the coefficients, or where a family has a better way to them than the general one.
+    """
+    if inputs is not None and isinstance(form, Formula):
+        template = cache(partial(_written_out, form))
+        return Method(name, template, inputs, source, rule, terms, form)
+    if inputs is not None:
+        return Method(name, cache(form), inputs, source, rule, terms)
+    one = template_of(form)
+    if not (count := independent_coefficients(one)):
+        raise FormulaError(f"the form {one!s:.60} does not depend on its coefficients")
+    return Method(name, partial(_the_same, one), range(count, count + 1), source, is_own=True)
+
+
+def _written_out(formula: Formula, _: int) -> Expr:
+    return written_out(formula.general)
+
+
+def _the_same(template: Expr, _: int) -> Expr:
+    return template
 
 
 def in_a_quotient(inputs: int) -> int:
@@ -40,39 +132,20 @@ def in_a_quotient(inputs: int) -> int:
     return inputs + 1
 
 
-def _taylor(profile: Profile, inputs: int, in_delta: bool, of_log: bool) -> Form:
-    """The series of the value or of its logarithm, in the change of i or of δ = ln(1 + i)."""
-    series = profile.taylor(inputs, in_delta)
-    change = log((1 + i) / (1 + i0)) if in_delta else h
-    anchor = {i0: profile.rates[1]} if inputs > 1 else {}
-    if not of_log:
-        terms = numbered("c", series)
-        return Form(power_series(terms, change), terms | anchor, inputs)
-    logarithm: list[Expr] = [S.Zero]
-    for order in range(1, inputs):
-        earlier = sum(step * logarithm[step] * series[order - step] for step in range(order))
-        logarithm.append((series[order] - earlier / order) / series[0])
-    terms = numbered("c", logarithm[1:], 1)
-    return Form(a0 * exp(power_series(terms, change, 1)), {a0: series[0]} | terms | anchor, inputs)
+def quotient(above: int, below: int) -> Expr:
+    """Of polynomials in i − i0 with so many unknowns; the lower one starts with 1."""
+    return polynomial("p", h, above) / (1 + polynomial("q", h, below, 1))
 
 
-def _pade(profile: Profile, inputs: int) -> Form:
-    """The quotient with the value's Taylor series. An odd power goes below, since values fall."""
-    series, above, below = profile.taylor(inputs), (inputs - 1) // 2, inputs // 2
-    padded = [*series, *[S.Zero] * below]
-    system = Matrix(below, below, lambda row, column: padded[above + row - column])
-    bottom = [S.One, *system.LUsolve(-Matrix(series[above + 1 :]))]
-    top = [
-        sum(bottom[step] * series[order - step] for step in range(order + 1))
-        for order in range(above + 1)
-    ]
-    return rational_form(top, bottom[1:], profile.rates[1])
+def balanced_quotient(inputs: int) -> Expr:
+    """An odd power goes below, since values fall."""
+    return quotient(inputs - inputs // 2, inputs // 2)
 
 
 def rational_form(top: list[Expr], bottom: list[Expr], anchor: Expr) -> Form:
-    """A quotient of polynomials in i − i0; the lower one starts with 1."""
+    """A `quotient` with these coefficients."""
     above, below = numbered("p", top), numbered("q", bottom, 1)
-    template = power_series(above, h) / (1 + power_series(below, h, 1))
+    template = quotient(len(top), len(bottom))
     coefficients = above | below | ({i0: anchor} if template.has(i0) else {})
     return Form(template, coefficients, len(top) + len(bottom) + bool(bottom))
 
@@ -87,9 +160,22 @@ def _is_half(value: Expr) -> bool:
     return bool(value.is_comparable and abs(value - Rational(1, 2)) < 1e-12)
 
 
+def _known_at_one_rate(profile: Profile) -> dict[Symbol, Expr]:
+    """The value, and each measure of sensitivity that a formula of the catalogue takes."""
+    series, anchor = profile.taylor(3), profile.rates[1]
+    at_the_anchor = {_VALUE.diff(i, n): each * factorial(n) for n, each in enumerate(series)}
+    measured = {
+        name: each.xreplace(at_the_anchor | {i: anchor}) for name, each in _MEASURED.items()
+    }
+    return measured | {i0: anchor}
+
+
+def _from_derivatives(formula: Formula, profile: Profile, inputs: int) -> Form:
+    return _filled(formula, _known_at_one_rate(profile), inputs)
+
+
 def _guettinger(profile: Profile, _: int) -> Form:
-    value, slope, bend = profile.taylor(3)
-    known = {a0: value, i0: profile.rates[1], D0: -slope / value, k1: value * bend / slope**2}
+    known = _known_at_one_rate(profile)
     formula = classical.guettinger_limit if _is_half(known[k1]) else classical.guettinger
     return _filled(formula, known, 3)
 
@@ -124,32 +210,32 @@ def _one_rate(profile: Profile, _: int) -> Form:
     return _filled(classical.geometric if _is_half(known[k1]) else classical.one_rate, known, 3)
 
 
-_ANY, _TWO, _THREE = range(1, MOST_TERMS + 1), range(2, 3), range(3, 4)
+def _by_its_paper(name: str, formula: Formula, source: Source, inputs: int) -> Method:
+    """Its coefficients have a meaning, such as the duration, and are filled in accordingly."""
+    rule = partial(_from_values if source == Source.VALUES else _from_derivatives, formula)
+    return method(name, formula, source, range(inputs, inputs + 1), rule=rule)
 
-CLASSICAL: list[Method[Profile]] = [
-    *(
-        Method(
-            "taylor" + "-log" * of_log + "-delta" * in_delta,
-            partial(_taylor, in_delta=in_delta, of_log=of_log),
-            _ANY,
-        )
-        for of_log in (False, True)
-        for in_delta in (False, True)
+
+_ANY, _THREE = range(1, MOST_TERMS + 1), range(3, 4)
+_AT_ONE_RATE, _FROM_VALUES = Source.DERIVATIVES, Source.VALUES
+_MEANS = classical.arithmetic, classical.harmonic, classical.geometric, classical.antiharmonic
+
+CLASSICAL = [
+    method("taylor", lambda n: polynomial("c", h, n), _AT_ONE_RATE, _ANY),
+    method("taylor-delta", lambda n: polynomial("c", u, n), _AT_ONE_RATE, _ANY),
+    method("taylor-log", lambda n: a0 * exp(polynomial("c", h, n - 1, 1)), _AT_ONE_RATE, _ANY),
+    method(
+        "taylor-log-delta", lambda n: a0 * exp(polynomial("c", u, n - 1, 1)), _AT_ONE_RATE, _ANY
     ),
-    Method("pade", _pade, _ANY[1:], terms=in_a_quotient),
-    Method("guettinger", _guettinger, _THREE, formula=classical.guettinger),
+    method("pade", balanced_quotient, _AT_ONE_RATE, _ANY[1:], terms=in_a_quotient),
+    method("guettinger", classical.guettinger, _AT_ONE_RATE, _THREE, rule=_guettinger),
+    *(_by_its_paper(mean.id.removeprefix("lah_"), mean, _FROM_VALUES, 2) for mean in _MEANS),
     *(
-        Method(mean.id.removeprefix("lah_"), partial(_from_values, mean), _TWO, "values", int, mean)
-        for mean in (
-            classical.arithmetic,
-            classical.harmonic,
-            classical.geometric,
-            classical.antiharmonic,
-        )
-    ),
-    *(
-        Method(f"lah-{mean}", partial(_from_values, formula), _THREE, "values", int, formula)
+        _by_its_paper(f"lah-{mean}", formula, _FROM_VALUES, 3)
         for mean, formula in classical.interpolations.items()
     ),
-    Method("lah-one-rate", _one_rate, _THREE, "values", formula=classical.one_rate),
+    method("lah-one-rate", classical.one_rate, _FROM_VALUES, _THREE, rule=_one_rate),
+    _by_its_paper("macaulay", classical.macaulay, _AT_ONE_RATE, 2),
+    _by_its_paper("macaulay-2", classical.macaulay_second_order, _AT_ONE_RATE, 3),
+    _by_its_paper("hyperbolic", classical.hyperbolic, _AT_ONE_RATE, 3),
 ]

@@ -29,6 +29,8 @@ THALMANN = Work(
     "des Rücktrittsalters (1935)",
 )
 DEPREZ = Work("Deprez", "Die Risikorenten im BVG (1985)")
+ALPS = Work("Alps", "study note FM-24-17 of the Society of Actuaries")
+ORFANOS = Work("Orfanos", "Risks 10 (2022)")
 STANDARD = "standard life contingencies"
 
 UNIFORM_EXITS = "Exits are uniform within a year."

@@ -1,23 +1,28 @@
 """The classical formulas for a value at the rate i, from what is known at i0 and at i1.
 
 a0 and a1 are the values there, D0 is the modified duration at i0, and k1 is Poukka's function.
+Dm and Cm are Macaulay's duration and convexity at i0: the means of the time and of its square.
 """
 
-from sympy import Expr, Symbol, exp
+from sympy import Expr, Symbol, exp, log, sqrt
 
 from zinsfuss.formulas.core.constructors import formula
 from zinsfuss.formulas.core.nodes import Explicit
-from zinsfuss.formulas.core.sources import LAH, STANDARD
+from zinsfuss.formulas.core.sources import ALPS, LAH, ORFANOS, STANDARD
 from zinsfuss.formulas.core.symbols import i
 
 a, a0, a1 = (Symbol(name, positive=True) for name in ("a", "a0", "a1"))
 i0, i1, k0, k1, D0, g, px = (
     Symbol(name, real=True) for name in ("i0", "i1", "k0", "k1", "D0", "g", "px")
 )
+Dm, Cm = Symbol("Dm", real=True), Symbol("Cm", positive=True)
 h = i - i0
+# The same change in δ = ln(1 + i).
+u = log((1 + i) / (1 + i0))
 share = h / (i1 - i0)
 
 _EXAMPLE = {a: 17.5, a0: 20, a1: 16, i0: 0.03, i1: 0.055, k0: 0.7, k1: 0.8, D0: 9, g: 5, px: 0.99}
+_LATER_EXAMPLE = {a0: 20, i0: 0.03, Dm: 9, Cm: 130}
 
 
 def _entry(id: str, label: str, meaning: str, equals: Expr, equation: str = "") -> Explicit:
@@ -118,3 +123,32 @@ interpolations = {
         "antiharmonic": antiharmonic() - arithmetic(),
     }.items()
 }
+
+macaulay = formula(
+    "macaulay",
+    r"\mathrm{Macaulay}",
+    "Macaulay's approximation of the first order: all is paid at the mean time.",
+    equals=a0 * exp(-Dm * u),
+    source=str(ALPS),
+    example=_LATER_EXAMPLE,
+)
+
+macaulay_second_order = formula(
+    "macaulay_second_order",
+    r"\mathrm{MacaulaySecond}",
+    "Macaulay's approximation of the second order, which allows for the variance of the time.",
+    equals=macaulay() * (1 + (h / (1 + i0)) ** 2 * (Cm - Dm**2) / 2),
+    source=str(ALPS),
+    example=_LATER_EXAMPLE,
+)
+
+# cosh(√Cm·u) − Dm/√Cm·sinh(√Cm·u), written as the two exponentials that it consists of.
+_tilt = Dm / sqrt(Cm)
+hyperbolic = formula(
+    "hyperbolic",
+    r"\mathrm{Hyperbolic}",
+    "The hyperbolic approximation: the function whose mean square of the time is constant.",
+    equals=a0 * ((1 + _tilt) * exp(-sqrt(Cm) * u) + (1 - _tilt) * exp(sqrt(Cm) * u)) / 2,
+    source=f"after {ORFANOS}",
+    example=_LATER_EXAMPLE,
+)

@@ -32,6 +32,7 @@ from zinsfuss.numeric.interest.fits.families import (
     exact_form,
     find_method,
     fitted,
+    why_unfit,
 )
 from zinsfuss.numeric.interest.fits.minimax import expanded_elsewhere
 from zinsfuss.numeric.interest.fits.values import rounded, values_at
@@ -59,7 +60,7 @@ class FormRequest:
     profile: RateProfile
     tolerance: Fraction | None = None
     """None stands for 1e-6, unless `terms` or a method of one size already fixes the form."""
-    method: str | Formula | None = None
+    method: str | Formula | Method | None = None
     """The only family to try."""
     terms: int | None = None
     """The most terms that the form may have."""
@@ -101,12 +102,12 @@ def shortest_form(request: FormRequest) -> CertifiedForm:
         tried.append(candidate)
     if found := _most_accurate(tried):
         return found
-    lacking = f"has no form of at most {request.terms or MOST_TERMS + 1} terms for this value"
-    problem = next((each.problem for each in tried if each.problem), lacking)
+    problem = next((each.problem for each in tried if each.problem), None)
+    problem = problem or why_unfit(method, request.profile, request.terms or MOST_TERMS + 1)
     raise OutsideDomain(f"the method {method.name if method else 'at hand'} {problem}")
 
 
-def _completed(request: FormRequest, method: Method[RateProfile] | None) -> FormRequest:
+def _completed(request: FormRequest, method: Method | None) -> FormRequest:
     """With the tolerance that applies, and a profile that is accurate enough for it."""
     tolerance, terms = request.tolerance, request.terms
     if tolerance is None and terms is None and (method is None or len(method.inputs) > 1):
@@ -127,7 +128,7 @@ def accurate_enough(profile: AnyProfile, tolerance: Fraction | None) -> AnyProfi
     return replace(profile, accuracy=min(profile.accuracy, accuracy))
 
 
-def _candidates(request: FormRequest, method: Method[RateProfile] | None) -> Iterator["_Candidate"]:
+def _candidates(request: FormRequest, method: Method | None) -> Iterator["_Candidate"]:
     """The shortest first, and among those the minimax fits. Each is fitted when its turn comes."""
     profile, most_terms = request.profile, request.terms or MOST_TERMS + 1
     exact = None
@@ -135,7 +136,7 @@ def _candidates(request: FormRequest, method: Method[RateProfile] | None) -> Ite
         exact = Form(S.Zero, {}, 0)
     elif method in (None, FITTED[0], *SUMS_OF_POWERS) or profile.is_constant:
         exact = exact_form(profile, most_terms)
-    turns: list[tuple[tuple[int, int, int], Method[RateProfile] | None]] = [
+    turns: list[tuple[tuple[int, int, int], Method | None]] = [
         ((each.terms(inputs), each not in FITTED, inputs), each)
         for each in ([method] if method else METHODS.values())
         for inputs in each.inputs
@@ -146,7 +147,7 @@ def _candidates(request: FormRequest, method: Method[RateProfile] | None) -> Ite
         turns.append(((0 if is_first else exact.terms, 0, 0), None))
     for (_, _, inputs), family in sorted(turns, key=lambda turn: turn[0]):
         if form := fitted(family, profile, inputs) if family else exact:
-            yield _Candidate(form, family.name if family else _EXACT, request)
+            yield _Candidate(form, family, request)
 
 
 def _most_accurate(candidates: list["_Candidate"]) -> CertifiedForm | None:
@@ -169,11 +170,11 @@ def _most_accurate(candidates: list["_Candidate"]) -> CertifiedForm | None:
 class _Candidate:
     """A fitted form, and what is known of its error. Each thing is found only when it is needed."""
 
-    def __init__(self, fit: Form, method: str, request: FormRequest) -> None:
-        self.method, self.problem = method, ""
+    def __init__(self, fit: Form, method: Method | None, request: FormRequest) -> None:
+        self.method, self.problem = method.name if method else _EXACT, ""
         self._fit, self._request, self._profile = fit, request, request.profile
         self._points = request.profile.samples(_SAMPLES)
-        self._is_minimax = method in [each.name for each in FITTED]
+        self._is_minimax = method in FITTED
 
     def floors(self) -> Iterator[Fraction | float]:
         """Numbers that the bound is not below, each higher and dearer. The last is the bound."""

@@ -14,7 +14,7 @@ from zinsfuss.formulas.interest import classical
 from zinsfuss.numeric.balls import ball, ball_arithmetic
 from zinsfuss.numeric.interest.fits.families import FITTED, METHODS, fitted
 from zinsfuss.numeric.interest.fits.values import values_at
-from zinsfuss.numeric.interest.profiles import MemberProfile, RateProfile, delta_of
+from zinsfuss.numeric.interest.profiles import MemberProfile, delta_of
 
 USUAL_METHODS = [method for method in METHODS.values() if method not in FITTED]
 USUAL_INPUTS = (2, 3, 4, 6)
@@ -42,7 +42,7 @@ def described(profile: MemberProfile) -> dict[str, str | int]:
 def trials(
     profile: MemberProfile,
     rates: Sequence[Fraction],
-    methods: Iterable[Method[RateProfile]],
+    methods: Iterable[Method],
     inputs: Iterable[int],
 ) -> Iterator[Trial]:
     for count in inputs:

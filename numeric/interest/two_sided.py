@@ -19,7 +19,7 @@ from flint import arb, arb_poly, arb_series
 from sympy import Add, Expr, Integral, Rational, Sum, Symbol, exp, log
 
 from zinsfuss.derivations.interest.export import SPREADSHEET_DIGITS
-from zinsfuss.derivations.interest.forms import Form, numbered, power_series
+from zinsfuss.derivations.interest.forms import Form, numbered, polynomial
 from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
@@ -157,7 +157,7 @@ def _from_the_remainder(profile: RateProfile, count: int) -> BoundingForms:
 
     def form(final: arb) -> Form:
         names = numbered("c", [*map(as_float, [*series[:count], final])])
-        template = power_series(names, log((1 + i) / _GROWTH))
+        template = polynomial("c", log((1 + i) / _GROWTH), len(names))
         if in_logarithms:
             template = _SCALE * exp(template)
         others = {_GROWTH: Rational(1 + profile.anchor), _SCALE: as_float(scale)}

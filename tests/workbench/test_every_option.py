@@ -50,6 +50,7 @@ VALUES = {
     "--across-ages": "shared formula",
     **dict.fromkeys(["--duration", "--modified-duration"], "3%=9.0 3%=8.9"),
     **dict.fromkeys(["--convexity", "--macaulay-convexity"], "3%=130 3%=135"),
+    "methods --method": "c0*v^c1 c0+c1*v",
     "--assume": "i>0 i<0",
     "--at": "3% 5%",
     "--backend": "numpy numpy",
@@ -77,6 +78,7 @@ VALUES = {
     "--members-unit": "monthly weekly",
     "--precision": "1 2",
     "--export": "c latex",
+    "--fit": "values derivatives",
     "--format": "csv json",
     "--from": "2% 0%",
     "--funding-method": "puc schmauck",
@@ -139,7 +141,7 @@ SCENES = {
         "a_r_growing(x,t=2) --series 2",
         "own(share=1) --definitions own.txt --derivative 1",
     ],
-    "methods": [""],
+    "methods": ["", "--method c0+c1*v"],
     "prove": ["a_g(x)<=1/d", "A(x)=1-d*a_g(x)"],
     "replay": ["proof.json"],
     "verify": [
@@ -178,6 +180,7 @@ SCENES = {
     "approximate": [
         f"{QUANTITIES[0]} --age 62 --method pade --terms 3 --format json",
         f"a_r {TABLE} --age 62 --method taylor --from 1% --to 1.001% --tolerance 1e-16 --terms 6",
+        f"a_r {TABLE} --age 62 --method c0+c1*v",
         f"a_r {TABLE} --age 62..63 --across-ages shared --terms 2",
         f"{FUND} --method taylor --tolerance 1e-4",
         f"{TABLE} {WOMEN} {DATED} --method taylor --tolerance 1e-4",
@@ -197,6 +200,7 @@ SCENES = {
         f"{QUANTITIES[0].replace(BORN, TABLE)} --age 62 --rate 2% --at 4% --method pade --inputs 2",
         f"a_r {TABLE} --age 62 --rate 2% --at 4% --show constants",
         f"{TABLE} --age 62 --at 4% --show claims",
+        f"a_r {TABLE} --age 62 --rate 2% --at 4% --method c0+c1*v --inputs 2",
     ],
     "reserve": [
         f"{BORN} --entry-age 60 --plan salary.toml",

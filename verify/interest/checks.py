@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import sympy
 from sympy import Rational, exp
@@ -9,7 +10,7 @@ from sympy import Rational, exp
 from zinsfuss.derivations.claims import Verdict
 from zinsfuss.derivations.deciding import decide
 from zinsfuss.derivations.interest import leading_terms
-from zinsfuss.derivations.interest.forms import Profile
+from zinsfuss.derivations.interest.forms import Source
 from zinsfuss.derivations.interest.methods import CLASSICAL, Method, k1_from_values
 from zinsfuss.derivations.interest.orders import (
     Guided,
@@ -24,6 +25,7 @@ from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.interest import classical
 from zinsfuss.formulas.interest.measures import poukka_function
 from zinsfuss.numeric.balls import as_float, ball, ball_arithmetic
+from zinsfuss.numeric.interest.fits.families import fitted
 from zinsfuss.numeric.interest.fits.values import values_at
 from zinsfuss.verify.results import Check, CheckResult, Setting
 
@@ -67,26 +69,26 @@ class _Sample:
         terms = (amount / (1 + rate) ** time for amount, time in self._payments)
         return sympy.Add(*terms).evalf(80)
 
-    def taylor(self, count: int, in_delta: bool = False) -> list[sympy.Expr]:
-        def factor(time: int, order: int) -> sympy.Expr:
-            if in_delta:
-                return Rational(-time) ** order / sympy.factorial(order)
-            return sympy.binomial(-time, order) / (1 + self.rate) ** order
-
-        terms = [(amount / (1 + self.rate) ** time, time) for amount, time in self._payments]
+    def taylor(self, count: int) -> list[sympy.Expr]:
+        terms = [(amount, -time) for amount, time in self._payments]
         return [
-            sympy.Add(*(worth * factor(time, n) for worth, time in terms)).evalf(80)
+            sympy.Add(
+                *(
+                    c * sympy.binomial(power, n) * (1 + self.rate) ** (power - n)
+                    for c, power in terms
+                )
+            ).evalf(80)
             for n in range(count)
         ]
 
 
-def _order(method: Method[Profile], inputs: int, _: Setting) -> CheckResult:
+def _order(method: Method, inputs: int, _: Setting) -> CheckResult:
     """That the error's order is the number of inputs, and its term is the error on `_Sample`."""
-    order, term = leading_terms.leading_error(method, inputs)
-    sample = _Sample()
+    order, term = method.error(inputs)
+    sample: Any = _Sample()
     series, asked = sample.taylor(inputs + 1), sample.rate + sample.change
     values = {
-        leading_terms.DERIVATIVES[n]: series[n] * sympy.factorial(n) / series[0]
+        leading_terms.derivative_named("a", n): series[n] * sympy.factorial(n) / series[0]
         for n in range(1, inputs + 1)
     }
     values |= {
@@ -94,16 +96,19 @@ def _order(method: Method[Profile], inputs: int, _: Setting) -> CheckResult:
         leading_terms.change: sample.change,
         leading_terms.spacing: sample.spacing,
     }
-    form = method.fit(sample, inputs)
+    form = fitted(method, sample, inputs)
+    assert form is not None
     # SymPy would evaluate a logarithm at mpmath's shared precision, and change that meanwhile.
     with ball_arithmetic():
         estimate = as_float(*values_at(form, [ball(asked)]))
     error = (estimate - sample.at(asked)) / series[0]
     holds = order == inputs and term != 0 and bool(abs(error / term.xreplace(values) - 1) < 1e-6)
     detail = f"The error is of order {order}: {text(term)}."
-    if not holds or method.source != "derivatives":
+    if not holds or method.source != Source.DERIVATIVES:
         return _argued(holds, detail, _SERIES)
-    proved = CheckResult.of_proof(decide(leading_terms.as_a_claim(method, inputs), is_likely=True))
+    claim = leading_terms.as_a_claim(method.template(inputs), inputs)
+    proved = CheckResult.of_proof(decide(claim, is_likely=True))
+    detail += " Proved is the form's differential equation, from which that follows."
     return replace(proved, detail=detail if proved.passed else f"{detail} {proved.detail}")
 
 

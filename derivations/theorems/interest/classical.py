@@ -7,8 +7,13 @@ from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.sources import LAH
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.interest import classical
-from zinsfuss.formulas.interest.classical import D0, a, a0, a1, g, i0, i1, k0, k1, px
-from zinsfuss.formulas.interest.measures import modified_duration, poukka_function
+from zinsfuss.formulas.interest.classical import D0, Cm, Dm, a, a0, a1, g, i0, i1, k0, k1, px
+from zinsfuss.formulas.interest.measures import (
+    macaulay_convexity,
+    macaulay_duration,
+    modified_duration,
+    poukka_function,
+)
 
 A, H = classical.arithmetic(), classical.harmonic()
 G, C = classical.geometric(), classical.antiharmonic()
@@ -40,6 +45,32 @@ at_one_rate = [
     *_from_one_rate(classical.one_rate, k1, g / (2 * k1 - 1)),
     *_from_one_rate(classical.without_s, k1, k0 * a0 / px),
 ]
+
+
+def _as_macaulay_measures(formula: Formula, own_convexity: Expr) -> list[Theorem]:
+    node = formula()
+    return [
+        theorem(f"{formula.id}_{name}", f"At i0 it has this {name}.", found.subs(i, i0), given)
+        for name, found, given in [
+            ("value", node, a0),
+            ("duration", macaulay_duration(node), Dm),
+            ("convexity", macaulay_convexity(node), own_convexity),
+        ]
+    ]
+
+
+later_methods = [
+    *_as_macaulay_measures(classical.macaulay, Dm**2),
+    *_as_macaulay_measures(classical.macaulay_second_order, Cm),
+    *_as_macaulay_measures(classical.hyperbolic, Cm),
+]
+
+constant_convexity = theorem(
+    "hyperbolic_constant_convexity",
+    "Its second derivative in δ is Cm times itself, at every rate.",
+    (1 + i) * diff((1 + i) * diff(classical.hyperbolic(), i), i),
+    Cm * classical.hyperbolic(),
+)
 
 at_two_rates = [
     each

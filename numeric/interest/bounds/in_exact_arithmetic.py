@@ -11,6 +11,7 @@ from itertools import count
 from flint import arb
 
 from zinsfuss.derivations.interest.forms import Form
+from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.balls import INFINITY, ONE, ZERO, ball_arithmetic
 from zinsfuss.numeric.interest.profiles import Piece, RateProfile
 from zinsfuss.numeric.interest.taylor import TaylorModel, TooWide
@@ -19,7 +20,7 @@ _MOST_SPLITS = 2000
 _CLOSE_ENOUGH = 1.01
 
 
-class OutsideDomain(ArithmeticError):
+class OutsideDomain(FormulaError, ArithmeticError):
     """A form has a pole or a negative base in the range, or leaves the range of doubles."""
 
 

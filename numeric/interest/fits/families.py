@@ -1,14 +1,24 @@
 """Every family of closed forms, behind one interface."""
 
-from sympy import Integer
-from sympy.matrices.exceptions import NonInvertibleMatrixError
+from dataclasses import replace
 
-from zinsfuss.derivations.interest.forms import Form
-from zinsfuss.derivations.interest.methods import CLASSICAL, MOST_TERMS, Method, in_a_quotient
+from sympy import Expr, Integer, S
+
+from zinsfuss.derivations.interest.forms import Form, Source
+from zinsfuss.derivations.interest.methods import (
+    CLASSICAL,
+    MOST_TERMS,
+    Method,
+    balanced_quotient,
+    in_a_quotient,
+    method,
+    quotient,
+)
 from zinsfuss.formulas.core.nodes import Formula, Node
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError, unknown_name
-from zinsfuss.numeric.balls import ball_arithmetic
+from zinsfuss.numeric.balls import ONE, ball_arithmetic
+from zinsfuss.numeric.interest.fits.general import coefficients, undefined_at
 from zinsfuss.numeric.interest.fits.minimax import chebyshev, exponential, rational
 from zinsfuss.numeric.interest.fits.power_sums import NoFit, gauss, prony, sum_of_powers
 from zinsfuss.numeric.interest.fits.values import is_workable
@@ -25,42 +35,93 @@ def _in_pairs(inputs: int) -> int:
     return inputs // 2
 
 
-FITTED: list[Method[RateProfile]] = [
-    Method("exponential", exponential, _PAIRS, "the whole curve", _in_pairs),
-    Method("rational", rational, _ANY[1:], "the whole curve", in_a_quotient),
-    Method("chebyshev", chebyshev, _ANY, "the whole curve"),
-]
-SUMS_OF_POWERS: list[Method[RateProfile]] = [
-    Method("gauss", gauss, _PAIRS, terms=_in_pairs),
-    Method("prony", prony, _PAIRS, "values", _in_pairs),
-]
-_ALL: list[Method[RateProfile]] = [*FITTED, *SUMS_OF_POWERS, *CLASSICAL]
-METHODS = {method.name: method for method in _ALL}
+def _powers(inputs: int) -> Expr:
+    return sum_of_powers([ONE] * (inputs // 2), [S.One] * (inputs // 2)).template
 
 
-def find_method(name: str | Formula) -> Method[RateProfile]:
+FITTED = [
+    method("exponential", _powers, Source.MINIMAX, _PAIRS, rule=exponential, terms=_in_pairs),
+    method(
+        "rational", balanced_quotient, Source.MINIMAX, _ANY[1:], rule=rational, terms=in_a_quotient
+    ),
+    method("chebyshev", lambda n: quotient(n, 0), Source.MINIMAX, _ANY, rule=chebyshev),
+]
+SUMS_OF_POWERS = [
+    method("gauss", _powers, Source.DERIVATIVES, _PAIRS, rule=gauss, terms=_in_pairs),
+    method("prony", _powers, Source.VALUES, _PAIRS, rule=prony, terms=_in_pairs),
+]
+METHODS = {each.name: each for each in (*FITTED, *SUMS_OF_POWERS, *CLASSICAL)}
+# One size of a family, under the name of those who proposed it.
+_ONE_SIZE = {
+    name: replace(METHODS["taylor-log"], name=name, inputs=range(inputs, inputs + 1))
+    for name, inputs in (("livingston-zhou", 2), ("tchuindjo", 3))
+}
+
+
+def find_method(name: str | Formula | Method) -> Method:
     """By its name, or by the formula of the catalogue that it fills in."""
+    if isinstance(name, Method):
+        return name
     if not isinstance(name, str):
-        by_formula = {each.formula: each for each in _ALL if each.formula is not None}
+        by_formula = {each.formula: each for each in METHODS.values() if each.formula is not None}
         if not isinstance(name, Formula) or name not in by_formula:
-            known = ", ".join(map(str, by_formula))
-            raise FormulaError(f"{name!s:.60} is no method; give a name, or one of {known}")
+            raise FormulaError(
+                f"{name!s:.60} is no method; give a name, a form with zinsfuss.method, "
+                f"or one of {', '.join(map(str, by_formula))}"
+            )
         return by_formula[name]
     plain = name.lower().replace("ü", "ue").replace("é", "e").replace("_", "-")
-    plain = _ALIASES.get(plain, plain)
-    if plain not in METHODS:
-        raise FormulaError(f"{unknown_name(name, (), 'method')}; there are {', '.join(METHODS)}")
-    return METHODS[plain]
+    plain, known = _ALIASES.get(plain, plain), METHODS | _ONE_SIZE
+    if plain not in known:
+        raise FormulaError(
+            f"{unknown_name(name, (), 'method')}; there are {', '.join(METHODS)}, "
+            "and any form such as c0*(1 + c1*i)^c2"
+        )
+    return known[plain]
+
+
+def usual_source(has_anchor: bool) -> Source:
+    """For a method that names none: minimax, unless the user chose a rate to expand at."""
+    return Source.DERIVATIVES if has_anchor else Source.MINIMAX
+
+
+def _source_for(method: Method, profile: RateProfile) -> Source:
+    return method.source or usual_source(profile.keeps_anchor)
 
 
 @ball_arithmetic()
-def fitted(method: Method[RateProfile], profile: RateProfile, inputs: int) -> Form | None:
+def fitted(method: Method, profile: RateProfile, inputs: int) -> Form | None:
     """None where the method is undefined, as for a value that does not move with the rate."""
     try:
-        form = method.fit(profile, inputs)
-    except (NoFit, TooWide, ZeroDivisionError, NonInvertibleMatrixError):
+        if method.rule is not None:
+            form = method.rule(profile, inputs)
+        else:
+            template, source = method.template(inputs), _source_for(method, profile)
+            found = coefficients(template, source, profile, inputs)
+            form = Form(template, found, method.terms(inputs))
+    except (NoFit, TooWide, ZeroDivisionError):
         return None
     return form if all(map(is_workable, form.coefficients.values())) else None
+
+
+def why_unfit(method: Method | None, profile: RateProfile, most_terms: int) -> str:
+    """Why a method gave no form at all, as the end of a sentence that starts with its name."""
+    if method is None or len(method.inputs) > 1 or method.terms(method.inputs[0]) > most_terms:
+        return f"has no form of at most {most_terms} terms for this value"
+    if not method.is_own:
+        return "is not defined for this value"
+    if (rate := undefined_at(method.form, profile)) is not None:
+        return f"has a pole or a negative base near {rate:.2%}, whatever its coefficients are"
+    count, anchor = method.inputs[0], f"{float(profile.anchor):.2%}"
+    wanted = {
+        Source.DERIVATIVES: f"match the value and {count - 1} derivative(s) at {anchor}",
+        Source.VALUES: f"match the value at {count} rate(s)",
+        Source.MINIMAX: "keep it free of poles and negative bases in the range",
+    }
+    return (
+        "cannot be fitted to this value: no real coefficients were found that "
+        + wanted[_source_for(method, profile)]
+    )
 
 
 def exact_form(profile: RateProfile, most_terms: int) -> Form | None:

@@ -24,24 +24,24 @@ Fit = TypeVar("Fit")
 # The polynomials above and below.
 _Quotient = tuple[arb_poly, arb_poly]
 
-_POINTS = 161
+POINTS = 161
 _EXCHANGES = 8
 _NEWTON_STEPS = 12
 
 
-def _exchanged(
+def exchanged(
     points: list[SampledValue],
     start: Fit,
     size: int,
-    value: Callable[[Fit, SampledValue], arb],
+    errors_of: Callable[[Fit], list[arb]],
     levelled: Callable[[Fit, list[SampledValue]], Fit],
 ) -> Fit:
     """The best fit with `size` coefficients that a few exchanges reach from `start`."""
     fit, best, least_error = start, start, INFINITY
     with suppress(NoFit):
         for _ in range(_EXCHANGES):
-            errors = [(value(fit, each) - each.value) / each.scale for each in points]
-            extremes = _extremes(errors)
+            errors = errors_of(fit)
+            extremes = extremes_of(errors)
             sizes = [abs(errors[place].mid()) for place in extremes]
             if max(sizes) < least_error:
                 best, least_error = fit, max(sizes)
@@ -54,7 +54,44 @@ def _exchanged(
     return best
 
 
-def _extremes(errors: list[arb]) -> list[int]:
+def _exchanged(
+    points: list[SampledValue],
+    start: Fit,
+    size: int,
+    value: Callable[[Fit, SampledValue], arb],
+    levelled: Callable[[Fit, list[SampledValue]], Fit],
+) -> Fit:
+    """The same for a fit that gives its value at one point at a time."""
+
+    def errors(fit: Fit) -> list[arb]:
+        return [(value(fit, each) - each.value) / each.scale for each in points]
+
+    return exchanged(points, start, size, errors, levelled)
+
+
+def _exchanged(
+    points: list[SampledValue],
+    start: Fit,
+    size: int,
+    value: Callable[[Fit, SampledValue], arb],
+    levelled: Callable[[Fit, list[SampledValue]], Fit],
+) -> Fit:
+    """The same for a fit that gives its value at one point at a time."""
+
+    def errors(fit: Fit) -> list[arb]:
+        return [(value(fit, each) - each.value) / each.scale for each in points]
+
+    return exchanged(points, start, size, errors, levelled)
+
+
+def is_levelled(errors: list[arb], size: int) -> bool:
+    """Whether the error alternates near its largest size so often that no fit is much better."""
+    largest = max(abs(each.mid()) for each in errors)
+    signs = (each.mid() > 0 for each in errors if abs(each.mid()) > largest * 0.97)
+    return largest < 1e-40 or len([*groupby(signs)]) > size
+
+
+def extremes_of(errors: list[arb]) -> list[int]:
     """The place of the largest error in each run of one sign."""
     if not all(each.is_finite() for each in errors):
         raise NoFit
@@ -64,7 +101,7 @@ def _extremes(errors: list[arb]) -> list[int]:
 
 def exponential(profile: RateProfile, inputs: int) -> Form:
     """A sum of powers of 1 + i, starting from Prony's."""
-    points, start = profile.samples(_POINTS), prony_sum(profile, inputs)
+    points, start = profile.samples(POINTS), prony_sum(profile, inputs)
     best = _exchanged(points, start, inputs, lambda fit, p: fit.at_delta(p.delta), _levelled_sum)
     return best.as_form()
 
@@ -103,7 +140,7 @@ def best_weights(profile: RateProfile, times: list[arb]) -> PowerSum:
         return PowerSum(solve(rows, [point.value for point in points])[: len(times)], times)
 
     start = solved(profile.samples(2 * len(times) + 1)[1::2], is_levelled=False)
-    points = profile.samples(_POINTS)
+    points = profile.samples(POINTS)
     return _exchanged(
         points, start, len(times), lambda fit, p: fit.at_delta(p.delta), lambda _, at: solved(at)
     )
@@ -145,7 +182,7 @@ def _quotient(profile: RateProfile, above: int, below: int) -> Form:
 
     zeros = profile.samples(2 * (above + below) + 1)[1::2]
     start = solved([*map(row, zeros)], zeros)
-    best = _exchanged(profile.samples(_POINTS), start, above + below, value, levelled)
+    best = _exchanged(profile.samples(POINTS), start, above + below, value, levelled)
     return _as_form(best, above, below, Rational(profile.anchor))
 
 

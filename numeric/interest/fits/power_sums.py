@@ -95,13 +95,19 @@ def gauss(profile: RateProfile, inputs: int) -> Form:
     return PowerSum(*gauss_rule(moments)).undiscounted(delta_of(profile.anchor)).as_form()
 
 
-def prony_sum(profile: RateProfile, inputs: int) -> PowerSum:
-    """From values at equally spaced δ. They are moments whose nodes are e^(−time·spacing)."""
+def prony_deltas(profile: RateProfile, inputs: int) -> list[arb]:
+    """The error grows fast beyond the outermost values, so they stand close to the ends."""
     low, high = profile.deltas
-    # The error grows fast beyond the outermost values, so they stand close to the ends.
     spacing = (high - low) / (inputs - 1 + ONE / inputs)
     first = (low + high - spacing * (inputs - 1)) / 2
-    weights, nodes = gauss_rule([profile.at_delta(first + n * spacing) for n in range(inputs)])
+    return [first + n * spacing for n in range(inputs)]
+
+
+def prony_sum(profile: RateProfile, inputs: int) -> PowerSum:
+    """From values at equally spaced δ. They are moments whose nodes are e^(−time·spacing)."""
+    deltas = prony_deltas(profile, inputs)
+    first, spacing = deltas[0], deltas[1] - deltas[0]
+    weights, nodes = gauss_rule([*map(profile.at_delta, deltas)])
     if not nodes[0] > 0:
         raise NoFit
     times = [-node.log() / spacing for node in nodes]

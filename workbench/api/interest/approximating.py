@@ -11,14 +11,17 @@ from zinsfuss.api.core.quantities import Quantity, member_ages
 from zinsfuss.api.core.reading import number_of
 from zinsfuss.api.interest.across_ages import ApproximationAcrossAges, ages_in_words
 from zinsfuss.api.interest.approximations import Approximation, Approximations, Guaranteed
-from zinsfuss.api.interest.options import AcrossAges, FormOptions, Language
+from zinsfuss.api.interest.options import AcrossAges, FitTo, FormOptions, Language
+from zinsfuss.api.interest.own_methods import AnyMethod, methods_of
 from zinsfuss.api.interest.ranges import fund_profile_for, profile_for, valuation_for
-from zinsfuss.formulas.core.nodes import Formula
+from zinsfuss.derivations.interest.forms import Source
+from zinsfuss.derivations.interest.methods import Method
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.funding.methods import METHODS as FUNDING_METHODS
+from zinsfuss.formulas.interest.classical import i0
 from zinsfuss.numeric.interest.across_ages import AgesRequest, shortest_across_ages
 from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain as OutsideDomain
-from zinsfuss.numeric.interest.fits.families import find_method
+from zinsfuss.numeric.interest.fits.families import usual_source
 from zinsfuss.numeric.interest.profiles import MemberProfile, RateProfile
 from zinsfuss.numeric.interest.shortest import FormRequest, shortest_form
 
@@ -34,7 +37,8 @@ def approximate(
     rates: tuple[Rate, Rate] | None = None,
     tolerance: Amount | None = None,
     *,
-    method: str | Formula | None = None,
+    method: AnyMethod | None = None,
+    fit: FitTo | str | None = None,
     terms: int | None = None,
     absolute: bool = False,
     exact_arithmetic: bool = False,
@@ -56,7 +60,10 @@ def approximate(
         age: One or several.
         rates: The lowest and the highest rate; the same as `from_` and `to`.
         tolerance: The largest relative error; else 1e-6.
-        method: The only family of forms to try; `methods()` lists them.
+        method: The only family of forms to try; `methods()` lists them. Or your own form, from
+            `method` or as text.
+        fit: What your own form is fitted to: "derivatives", "values" or "minimax". Else to minimax,
+            or to derivatives if `at` is given.
         terms: The most terms that the form may have; else 21.
         absolute: Bound the absolute error instead.
         exact_arithmetic: The tolerance leaves out the rounding when the form is evaluated.
@@ -77,8 +84,7 @@ def approximate(
     language = options["export"] and choice_of(Language, options["export"], "export")
     if isinstance(method, str) and method in FUNDING_METHODS:
         raise FormulaError(f"--method is the family of forms; {method} is a --funding-method")
-    if method is not None and find_method(method).name in _WITHOUT_A_CENTRE:
-        note_unused(f"the method {method} is not expanded at a rate", "at")
+    family = _family(method, fit, options["at"] is not None)
     profiles: Sequence[RateProfile]
     if options["members"] is not None:
         refuse_unused("is for a quantity, not a member file", age=age, across_ages=across_ages)
@@ -94,7 +100,7 @@ def approximate(
             request = AgesRequest(rising, kind, wanted, terms, absolute, exact_arithmetic)
             return _across_ages(request, language)
     requests = (
-        FormRequest(profile, wanted, method, terms, absolute, exact_arithmetic)
+        FormRequest(profile, wanted, family, terms, absolute, exact_arithmetic)
         for profile in progress(profiles, len(profiles), "Fitting")
     )
     forms = [_approximation(request, language) for request in requests]
@@ -103,6 +109,20 @@ def approximate(
     _note_limits(forms, exact_arithmetic)
     is_a_list = isinstance(age, Iterable) and not isinstance(age, str)
     return Approximations(forms) if is_a_list or len(forms) > 1 else forms[0]
+
+
+def _family(given: AnyMethod | None, fit: FitTo | str | None, has_at: bool) -> Method | None:
+    found = methods_of([] if given is None else [given], fit)
+    for family in found:
+        has_a_centre = family.name not in _WITHOUT_A_CENTRE
+        if family.is_own:
+            source = family.source or usual_source(has_at)
+            note(f"{family.name} is fitted to {FitTo[source.name]}")
+            takes_the_middle = source == Source.VALUES and family.inputs[0] in (1, 3)
+            has_a_centre = source == Source.DERIVATIVES or takes_the_middle or family.form.has(i0)
+        if not has_a_centre:
+            note_unused(f"the method {family.name} is not expanded at a rate", "at")
+    return found[0] if found else None
 
 
 def _ends(rates: Any, options: FormOptions) -> tuple[Rate, Rate]:

@@ -142,7 +142,10 @@ class Approximations(Table):
     @property
     def are_sums_of_powers(self) -> bool:
         """Whether each is w1*(1 + i)**-tau1 + w2*…, so that its coefficients say it all."""
-        return {form.method for form in self.forms.values()} <= _SUMS_OF_POWERS
+        return all(
+            form.method in _SUMS_OF_POWERS and "tau1" in form.coefficients
+            for form in self.forms.values()
+        )
 
     def _shown_rows(self) -> list[Row]:
         hidden = "expression" if self.are_sums_of_powers else None

@@ -21,11 +21,18 @@ class AcrossAges(StrEnum):
     FORMULA = "formula"
 
 
+class FitTo(StrEnum):
+    DERIVATIVES = "derivatives"
+    VALUES = "values"
+    MINIMAX = "minimax"
+
+
 class View(StrEnum):
     SUMMARY = "summary"
     ERRORS = "errors"
     CONSTANTS = "constants"
     CLAIMS = "claims"
+    SHARP = "sharp"
 
 
 class RangeOptions(TypedDict, total=False):

@@ -13,8 +13,9 @@ from zinsfuss.api.core.printing import Row
 from zinsfuss.api.core.results import Result, Table
 from zinsfuss.api.interest.options import View
 from zinsfuss.derivations.interest.methods import Method
+from zinsfuss.numeric.interest.faults import BesideTheInterval
 from zinsfuss.numeric.interest.lah_claims import Measured
-from zinsfuss.numeric.interest.profiles import MemberProfile, RateProfile
+from zinsfuss.numeric.interest.profiles import MemberProfile
 from zinsfuss.numeric.interest.study import STEP, Trial, described, lah_constants, trials
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ class Study(Result, Drawn):
     def of(
         profiles: Iterable[MemberProfile],
         rates: Sequence[Fraction],
-        methods: Sequence[Method[RateProfile]],
+        methods: Sequence[Method],
         inputs: Sequence[int],
         view: View | None = None,
     ) -> "Study":
@@ -127,7 +128,10 @@ class Study(Result, Drawn):
             worst = np.fmax.reduce(np.abs(errors), axis=0)
             colour = colormaps["tab20"]((2 * names.index(method) + names.index(method) // 10) % 20)
             panels[counts.index(inputs)].semilogy(
-                percents, np.where(worst > _FLOOR, worst, np.nan), label=method, color=colour
+                percents,
+                np.where(worst > _FLOOR, worst, np.nan),
+                label=_as_text(method),
+                color=colour,
             )
         for panel, inputs in zip(panels, counts, strict=False):
             panel.set(title=f"{inputs} inputs", xlabel="rate in %", ylabel="worst relative error")
@@ -148,8 +152,7 @@ class Study(Result, Drawn):
         for row in self._constants:
             lines[f"{row['quantity']}, {row['basis']}"].append((row["age"], row[name]))
         for place, (label, points) in enumerate(lines.items()):
-            # A dollar sign in a user's name would start mathematics.
-            shown = " " + label.replace("$", r"\$")[:40] if place < 12 else None
+            shown = _as_text(label) if place < 12 else None
             panel.plot(*np.array(points, dtype=float).T, marker=".", label=shown)
         panel.set(title=f"Lah's {name}", xlabel="age")
 
@@ -168,11 +171,32 @@ def claims_table(measured: Iterable[Measured]) -> Table:
     )
 
 
+def faults_table(found: Iterable[BesideTheInterval]) -> Table:
+    """The medians over the members. The best method of equal inputs comes first."""
+    grouped = defaultdict(list)
+    for each in found:
+        grouped[each.inputs, each.method].append(each)
+    rows: list[dict[str, Any]] = [
+        {"inputs": inputs, "method": method.name, "from": str(method.source), "members": len(group)}
+        | {
+            name: float(f"{np.median([getattr(each, name) for each in group]):.2e}")
+            for name in ("error", "unavoidable", "impossible", "own_fault")
+        }
+        for (inputs, method), group in grouped.items()
+    ]
+    return Table(sorted(rows, key=lambda row: (row["inputs"], row["from"], row["error"])))
+
+
 def _spread(values: Any) -> dict[str, Any]:
     median, worst = (
         float(f"{of(values):.2e}") if len(values) else None for of in (np.median, np.max)
     )
     return {"members": len(values), "median": median, "worst": worst}
+
+
+def _as_text(label: str) -> str:
+    """In a user's name, a dollar sign would start mathematics, and a first _ would hide it."""
+    return " " + label[:40].replace("$", r"\$")
 
 
 def _number(value: float) -> float | None:

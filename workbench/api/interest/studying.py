@@ -1,6 +1,9 @@
 """Comparing the methods for the interest-rate problem over ages, rates and bases."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any, Unpack
 
 from zinsfuss.api.core.bases import BasisSource, noted, read_basis
@@ -19,20 +22,23 @@ from zinsfuss.api.core.options import (
 )
 from zinsfuss.api.core.quantities import Quantity, spouse_age_of, valuations_of
 from zinsfuss.api.core.reading import ages_of, rate_of, rates_of
-from zinsfuss.api.interest.options import View
+from zinsfuss.api.core.results import Table
+from zinsfuss.api.interest.options import FitTo, View
+from zinsfuss.api.interest.own_methods import AnyMethod, methods_of
 from zinsfuss.api.interest.ranges import profile_of
-from zinsfuss.api.interest.studies import Study, claims_table
+from zinsfuss.api.interest.studies import Study, claims_table, faults_table
+from zinsfuss.derivations.interest.forms import Source
 from zinsfuss.derivations.interest.methods import Method
-from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.interest.fits.families import find_method
+from zinsfuss.numeric.interest.faults import NoInterval, beside_the_interval
 from zinsfuss.numeric.interest.lah_claims import lah_claims
-from zinsfuss.numeric.interest.profiles import MemberProfile, RateProfile
+from zinsfuss.numeric.interest.profiles import MemberProfile
 from zinsfuss.numeric.interest.study import USUAL_INPUTS, USUAL_METHODS
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.sources.soa import mortality_tables
 
 _ALL_OF_SOA = "soa:all"
+_ALL_METHODS = "all"
 _OLD = 90
 
 
@@ -47,7 +53,8 @@ def study(
     sheet: str | int | None = None,
     spouse_age: int | None = None,
     at: Rate | None = None,
-    method: str | Formula | Sequence[str | Formula] | None = None,
+    method: AnyMethod | Sequence[AnyMethod] | None = None,
+    fit: FitTo | str | None = None,
     inputs: Ages | None = None,
     show: str | None = None,
     plot: File | None = None,
@@ -66,10 +73,13 @@ def study(
         sheet: The sheet of their workbooks.
         spouse_age: For a quantity on two lives.
         at: The rate to expand at; else the middle.
-        method: One or a list; else all that take a few inputs.
+        method: One or a list; else "all" that take a few inputs. Your own are from `method`, or
+            forms as text.
+        fit: What your own forms are fitted to: "values" or "minimax"; else "derivatives".
         inputs: How many values or derivatives a method is given; else 2, 3, 4 and 6.
         show: The table that stands for the result: "summary", "errors" or "constants".
-            With "claims" the result is one table, on Lah's claims.
+            With "claims" the result is one table, on Lah's claims. With "sharp" it is one table
+            that sets each method beside the sharp interval for the same inputs.
         plot: Also draw it to this file.
 
     >>> found = study("a_g", "sult", 65, method=["taylor", "guettinger"], inputs=3)
@@ -89,22 +99,26 @@ def study(
     if view == View.CLAIMS:
         if listed(quantity) or plot:
             raise FormulaError("Lah's claims are about a_ai, and have no plot")
-        fixed = ["method", "inputs", "spouse_age", *options.keys() - {"retirement_age"}]
+        fixed = ["method", "fit", "inputs", "spouse_age", *options.keys() - {"retirement_age"}]
         note_unused("Lah's claims fix the quantity and the method", *sorted(fixed))
         if at is not None:
             note_unused("Lah's claims are tested around --at", "rate")
         return claims_table(lah_claims(bases, [*ages], anchor, options["retirement_age"]))
     if view == View.CONSTANTS and not plot:
-        note_unused("k1 and g belong to no method", "method", "inputs")
+        note_unused("k1 and g belong to no method", "method", "fit", "inputs")
         if at is not None:
             note_unused("k1 and g are taken at --at", "rate")
-    methods, counts = _contestants(listed(method), ages_of(inputs))
+    methods, counts = _contestants(listed(method), fit, ages_of(inputs))
     valuations = valuations_of(listed(quantity) or ["a_ai"], bases, options)
     spouse_age = spouse_age_of(spouse_age)
     profiles = (
         profile_of(one, each, spouse_age, span, anchor) for one in valuations for each in ages
     )
     watched = progress(profiles, len(valuations) * len(ages), "Comparing")
+    if view == View.SHARP:
+        if plot:
+            raise FormulaError("the table of sharp intervals has no plot")
+        return _beside_sharp_intervals(_with_a_value(watched), rates, methods, counts)
     found = Study.of(_with_a_value(watched), rates, methods, counts, view)
     note(found.spread_of_k1())
     if plot:
@@ -113,19 +127,47 @@ def study(
 
 
 def _contestants(
-    names: list[str | Formula], inputs: list[int]
-) -> tuple[Sequence[Method[RateProfile]], Sequence[int]]:
+    given: list[AnyMethod], fit: FitTo | str | None, inputs: list[int]
+) -> tuple[Sequence[Method], Sequence[int]]:
     """The methods and the numbers of inputs, with a note on each given one that finds no match."""
-    methods, counts = [*map(find_method, names)] or USUAL_METHODS, inputs or USUAL_INPUTS
+    named = methods_of([each for each in given if each != _ALL_METHODS], fit)
+    # Beside the classical methods, a form without a fit of its own gets the same inputs.
+    named = [each if each.source else replace(each, source=Source.DERIVATIVES) for each in named]
+    usual = USUAL_METHODS if len(named) < len(given) or not given else []
+    methods = list(dict.fromkeys([*usual, *named]))
+    for name, count in Counter(each.name for each in methods).items():
+        if count > 1:
+            raise FormulaError(f"two methods have the name {name}; give yours another")
+    counts = inputs or sorted({*USUAL_INPUTS, *(each.inputs[0] for each in named if each.is_own)})
     if not any(count in each.inputs for each in methods for count in counts):
         raise FormulaError("none of these methods takes such a number of inputs")
-    for each in methods if names else ():
+    for each in named:
         if set(counts).isdisjoint(each.inputs):
             note_no_effect("it takes none of the numbers of inputs", f"--method {each.name}")
     for count in inputs:
         if not any(count in each.inputs for each in methods):
             note_no_effect("none of the methods takes that many", f"--inputs {count}")
     return methods, counts
+
+
+def _beside_sharp_intervals(
+    profiles: Iterable[MemberProfile],
+    rates: Sequence[Fraction],
+    methods: Sequence[Method],
+    inputs: Sequence[int],
+) -> Table:
+    found = []
+    for each in profiles:
+        try:
+            found += [*beside_the_interval(each, rates, methods, inputs)]
+        except NoInterval:
+            note(
+                f"{each.name} at age {each.age} is left out: it is no sum of payments of 0 or more"
+            )
+    for method in (each for each in methods if each.source == Source.MINIMAX):
+        note(f"{method.name} is left out, since it takes the whole curve")
+    note("each figure is the median over the members; the interval also knows their last payment")
+    return faults_table(found)
 
 
 def _bases(sources: list[BasisSource], options: TableOptions, ages: Sequence[int]) -> list[Basis]:

@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 from zinsfuss.api.core.notes import is_given
 from zinsfuss.api.core.options import QuantityOptions
 from zinsfuss.api.core.printing import Format
-from zinsfuss.api.interest.options import AcrossAges, FormOptions, View
+from zinsfuss.api.interest.options import AcrossAges, FitTo, FormOptions, View
 from zinsfuss.cli.options import (
     BasisOption,
     FormatOption,
@@ -33,6 +33,10 @@ QuantityOrTotal = Annotated[
     ),
 ]
 
+FitOption = Annotated[
+    FitTo | None, Option(help="What a form of your own is fitted to.", case_sensitive=False)
+]
+
 
 @app.command()
 @with_options
@@ -40,7 +44,10 @@ def approximate(
     name: QuantityOrTotal = None,
     age: Annotated[list[str] | None, Option(help="One age; several give a table.")] = None,
     tolerance: Annotated[str | None, Option(help="The largest error; 1e-6 if not given.")] = None,
-    method: Annotated[str | None, Option(help="One family: see `zinsfuss methods`.")] = None,
+    method: Annotated[
+        str | None, Option(help='One of `zinsfuss methods`, or a form: "c0*(1 + c1*i)^c2".')
+    ] = None,
+    fit: FitOption = None,
     terms: Annotated[int | None, Option(help="The most terms; 21 if not given.")] = None,
     absolute: Annotated[bool, Option("--absolute", help="Bound the absolute error.")] = False,
     exact_arithmetic: Annotated[
@@ -69,6 +76,7 @@ def approximate(
             ";".join(age) if age else None,
             tolerance=tolerance,
             method=method,
+            fit=fit,
             terms=terms,
             absolute=absolute,
             exact_arithmetic=exact_arithmetic,
@@ -192,14 +200,20 @@ def interpolate(
 
 
 @app.command()
-def methods(format: FormatOption = Format.TABLE) -> None:
+def methods(
+    method: Annotated[
+        list[str] | None, Option(help='Also list a form of your own: "NAME = c0*exp(c1*i)".')
+    ] = None,
+    fit: FitOption = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
     """The families of closed forms, with their leading error terms.
 
     Example: zinsfuss methods
     """
     from zinsfuss.api.interest.listing import methods
 
-    print_result(methods(), format)
+    print_result(methods(method, fit=fit), format)
 
 
 @app.command()
@@ -215,7 +229,10 @@ def study(
     spouse_age: SpouseAge = None,
     rate: Annotated[list[str] | None, Option(help="Else 1%..7%:0.25%.")] = None,
     at: Annotated[str | None, Option(help="The rate to expand at; else the middle.")] = None,
-    method: Annotated[list[str] | None, Option(help="Else all that take a few inputs.")] = None,
+    method: Annotated[
+        list[str] | None, Option(help="A name or a form; else all that take a few inputs.")
+    ] = None,
+    fit: FitOption = None,
     inputs: Annotated[list[str] | None, Option(help="Their numbers; else 2,3,4,6.")] = None,
     show: Annotated[
         View | None, Option(help="Else the summary; as CSV or JSON, the errors.")
@@ -240,6 +257,7 @@ def study(
         spouse_age=spouse_age,
         at=at,
         method=method,
+        fit=fit,
         inputs=inputs,
         show=show,
         plot=plot,
