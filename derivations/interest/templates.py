@@ -32,7 +32,7 @@ MOST_COEFFICIENTS = 20
 _DIGITS = 160
 
 
-def template_of(form: object) -> Expr:
+def template_of(form: Any) -> Expr:
     """A form as the fits take it: of sums, products, powers, exp and log, with exact numbers.
 
     >>> from sympy import cosh, symbols

@@ -180,7 +180,7 @@ SCENES = {
     "approximate": [
         f"{QUANTITIES[0]} --age 62 --method pade --terms 3 --format json",
         f"a_r {TABLE} --age 62 --method taylor --from 1% --to 1.001% --tolerance 1e-16 --terms 6",
-        f"a_r {TABLE} --age 62 --method c0+c1*v",
+        f"a_r {TABLE} --age 62 --method c0+c1*v+c2*i --tolerance 1e-9",
         f"a_r {TABLE} --age 62..63 --across-ages shared --terms 2",
         f"{FUND} --method taylor --tolerance 1e-4",
         f"{TABLE} {WOMEN} {DATED} --method taylor --tolerance 1e-4",

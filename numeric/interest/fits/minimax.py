@@ -69,28 +69,6 @@ def _exchanged(
     return exchanged(points, start, size, errors, levelled)
 
 
-def _exchanged(
-    points: list[SampledValue],
-    start: Fit,
-    size: int,
-    value: Callable[[Fit, SampledValue], arb],
-    levelled: Callable[[Fit, list[SampledValue]], Fit],
-) -> Fit:
-    """The same for a fit that gives its value at one point at a time."""
-
-    def errors(fit: Fit) -> list[arb]:
-        return [(value(fit, each) - each.value) / each.scale for each in points]
-
-    return exchanged(points, start, size, errors, levelled)
-
-
-def is_levelled(errors: list[arb], size: int) -> bool:
-    """Whether the error alternates near its largest size so often that no fit is much better."""
-    largest = max(abs(each.mid()) for each in errors)
-    signs = (each.mid() > 0 for each in errors if abs(each.mid()) > largest * 0.97)
-    return largest < 1e-40 or len([*groupby(signs)]) > size
-
-
 def extremes_of(errors: list[arb]) -> list[int]:
     """The place of the largest error in each run of one sign."""
     if not all(each.is_finite() for each in errors):
