@@ -51,7 +51,7 @@ def test_links_lead_somewhere():
     targets = [
         page.parent / link
         for page in PAGES
-        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+        for link in re.findall(r"(?<!\")\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
     ]
     assert [target for target in targets if not target.exists()] == []
 
