@@ -152,10 +152,10 @@ class Valuation:
         probability that ends just before such a last age is 0 there, since nobody else moves.
         """
         found: dict[tuple[str, int], Decimal] = {}
-        read = [each for each in _columns(self.quantity) if each.id in self.basis.columns]
+        read = [each for each in _columns(self.quantity) if each.id != R.id]
         if not any(is_own_name(each.id) for each in read):
             return found
-        rates = {each: self.basis.columns[each.id] for each in read if each.is_probability}
+        rates = {each: self.basis.column(each.id) for each in read if each.is_probability}
         deaths = (own for each, own in rates.items() if each.is_mortality)
         last_ages = {own.ages[-1] + (own.at(own.ages[-1]) != 1) for own in deaths}
         for each, own in rates.items():

@@ -99,6 +99,9 @@ class Basis:
         """The rates of one column. If there is no such column, the error lists those there are."""
         if (name := str(name)) in self.columns:
             return self.columns[name]
+        # The readers give a user's headings in small letters.
+        if is_own_name(name.lower()) and name.lower() in self.columns:
+            return self.columns[name.lower()]
         if all(each.partition("_")[0] == "improvement" for each in self.columns):
             raise MissingRate(f"{self.name} is an improvement scale; give it with --improvement")
         advice = "; add it to the table's file, or with with_columns" * is_own_name(name)
@@ -264,7 +267,7 @@ class Basis:
                 from. That may be a dict by age, a list or array with a value for each age that the
                 column or else the basis has now, or anything that `load_basis` reads. Of a basis,
                 it takes the column of the same name, or else its only table. A column of your own
-                may also be one number for all ages, or a function of the age.
+                may also be one number for all ages, or a function or SymPy expression of the age.
 
         The whole column is replaced, and not only the ages that are given:
 

@@ -123,7 +123,9 @@ class MarkovChain:
         5/8
         """
         value = self._ending_in(self.known(target))[self.known(source)]
-        parameters = tuple(each for each in value.parameters if each != i)
+        # The term follows the ages, whatever other symbols the chances have.
+        parameters = tuple(dict.fromkeys((*value.ages, n, *value.parameters)))
+        parameters = tuple(each for each in parameters if each != i)
         return Explicit(
             id=f"{self.name}_{as_word(source)}_{as_word(target)}",
             latex=symbol_for(f"{self.name}_{as_word(source)}_{as_word(target)}", parameters),

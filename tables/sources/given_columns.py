@@ -1,6 +1,6 @@
 """One column for a basis, from whatever `load_basis` reads, or from its bare values."""
 
-from collections.abc import Iterable, Mapping, Sized
+from collections.abc import Callable, Iterable, Mapping, Sized
 from decimal import Decimal
 from numbers import Real
 from os import PathLike
@@ -14,6 +14,8 @@ from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.loading import load_basis
 from zinsfuss.tables.sources.choice import Choice
 from zinsfuss.tables.sources.frames import is_by_age
+
+_LAW_DIGITS = 40
 
 
 def column_from(source: Any, name: str, like: Basis) -> Basis:
@@ -29,6 +31,8 @@ def column_from(source: Any, name: str, like: Basis) -> Basis:
             if choice.target and not is_recipe(source)
             else load_basis(source)
         )
+    if choice.target and hasattr(source, "free_symbols"):
+        source = _as_function(source, name)
     if choice.target and (isinstance(source, Real | Decimal) or callable(source)):
         source = {age: source(age) if callable(source) else source for age in like.ages}
     if hasattr(source, "columns") or not isinstance(source, Sized) or _has_rows(source):
@@ -42,6 +46,13 @@ def column_from(source: Any, name: str, like: Basis) -> Basis:
             "for other ages, give a dict by age"
         )
     return open_basis({"age": ages, name: source}, choice)
+
+
+def _as_function(law: Any, name: str) -> Callable[[int], str]:
+    """From a SymPy expression in the age."""
+    if others := sorted({str(each) for each in law.free_symbols} - {"x"}):
+        raise BasisError(f"the law of {name} may depend on the age x alone, not on {others[0]}")
+    return lambda age: str(law.subs(dict.fromkeys(law.free_symbols, age)).evalf(_LAW_DIGITS))
 
 
 def _has_rows(source: Any) -> bool:

@@ -10,16 +10,20 @@ from zinsfuss.tables.layout.choosing import choices
 from zinsfuss.tables.layout.column_values import AMOUNTS, read_values
 from zinsfuss.tables.layout.found import FoundColumn
 from zinsfuss.tables.layout.vocabulary import (
+    DEATH_RATES,
     IMPROVEMENTS,
     SINGLE_LIFE_ROLES,
     symbol,
     without_unit,
 )
+from zinsfuss.tables.sources.frames import NAME
 
 # Beside a column q, these head another table of deaths, or a part of R's pension tables.
 _OF_A_TABLE = {"male", "males", "men", "mann", "maenner", "female", "females", "women", "frau"}
 _OF_A_TABLE |= {"frauen", "unisex", "total", "both", "select", "ultimate", "smoker", "nonsmoker"}
 _OF_A_TABLE |= {"loaded", "unloaded", "basic", "raw", "crude", "smoothed", "graduated", "api"}
+
+_OURS = (*SINGLE_LIFE_ROLES, *COLUMN_NAMES, IMPROVEMENTS)
 
 # The catalogue's column of recovery rates. Few tables have one, so it is read as a user's is.
 _RECOVERY = "rx"
@@ -38,14 +42,19 @@ def own_columns(
     Of several under one name, such as the men's and the women's, the one that is picked is meant.
     """
     found = {name: _asked_for(name, picked, columns) for name in asked}
-    if not any(each.role in (*SINGLE_LIFE_ROLES, *COLUMN_NAMES) for each in picked):
-        return found
     counts = Counter(map(name_of, picked))
-    for each in picked:
-        name = name_of(each)
-        is_free = is_own_name(name) and counts[name] == 1 and name not in _OF_A_TABLE
-        if is_free and each not in found.values() and _is_a_plain_column(each):
-            found[name] = each
+    free = [
+        each
+        for each in picked
+        if is_own_name(name := name_of(each)) and counts[name] == 1 and each not in found.values()
+        if _OF_A_TABLE.isdisjoint(name.split("_")) and _has_numbers(each)
+    ]
+    if not any(each.role in _OURS for each in picked):
+        # The keys of a dict or a frame are the names that its author has in mind.
+        are_all_own = picked[0].source == NAME and len(free) == len(picked) > 1
+        return found | {name_of(each): each for each in free if are_all_own}
+    has_plain_q = any(each.role == DEATH_RATES and len(name_of(each)) <= 2 for each in picked)
+    found |= {name_of(each): each for each in free if _means_nothing_else(each, has_plain_q)}
     recoveries = [each for each in picked if _is_recovery(each) and _has_numbers(each)]
     return found | {_RECOVERY: recoveries[0]} if len(recoveries) == 1 else found
 
@@ -67,10 +76,15 @@ def _asked_for(name: str, picked: list[FoundColumn], columns: list[FoundColumn])
     )
 
 
-def _is_a_plain_column(found: FoundColumn) -> bool:
-    is_word = len(name_of(found)) > 2 and not any(map(str.isdigit, name_of(found)))
-    is_ours = found.role in (*SINGLE_LIFE_ROLES, *COLUMN_NAMES, IMPROVEMENTS)
-    return is_word and not is_ours and _has_numbers(found)
+def _means_nothing_else(found: FoundColumn, has_plain_q: bool) -> bool:
+    """Beside a column q, one such as q_sick or p01 cannot be the table that is meant."""
+    name = name_of(found)
+    is_coined = (
+        re.fullmatch(r"[a-z]+_[a-z0-9_]{2,}|[a-z]\d\d", without_unit(found.heading)) is not None
+    )
+    if has_plain_q and is_coined and found.role in (*SINGLE_LIFE_ROLES, None):
+        return True
+    return len(name) > 2 and not any(map(str.isdigit, name)) and found.role not in _OURS
 
 
 def _has_numbers(found: FoundColumn) -> bool:

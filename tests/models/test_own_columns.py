@@ -63,6 +63,7 @@ def test_a_quantity_asks_a_file_for_its_columns(write):
         pd.DataFrame({"age": [60, 61], "other": [0.5, 0.5], "lapse": [0.1, 0.25]}),
         {"age": [60, 61], "rate": [0.1, 0.25]},
         lambda age: 0.1 if age == 60 else 0.25,
+        0.1 + 0.15 * (x - 60),
     ],
 )
 def test_with_columns_takes_it(source):
@@ -78,6 +79,20 @@ def test_from_a_file_a_basis_file_a_law_and_a_blend(write):
     assert value(basis.blended(basis.scaled(1, "lapse"), 0.5)) == pytest.approx(RIGHT)
     law = basis.with_columns(lapse="gompertz:B=0.001,c=1.05")
     assert law.rate("lapse", 60) == zf.load_basis("gompertz:B=0.001,c=1.05").rate("qg", 60)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"q": [0.1, 1], "p01": [0.2, 0], "q_sick": [0.3, 1]},
+        {"qg": [0.1, 1], "Falls": [0.2, 0], "Rises": [0.3, 1]},
+        {"up": [0.2, 0], "down": [0.3, 1]},
+    ],
+)
+def test_the_names_that_a_frame_can_give_its_own_columns(columns):
+    basis = zf.load_basis({"age": [60, 61], **columns})
+    found = [zf.lambdify(zf.column(name)(x), basis)(60, 0.0) for name in [*columns][-2:]]
+    assert found == [0.2, 0.3]
 
 
 def test_an_amount_and_a_death_rate_of_ones_own():

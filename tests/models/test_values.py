@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import zinsfuss as zf
 from models.chains import FIRST_AGE, Chain, chains
 from support import DATA
-from zinsfuss.formulas import i, n, qg, qi, v, x, y, z
+from zinsfuss.formulas import i, n, q, qg, qi, v, x, y, z
 
 with (DATA / "models.csv").open(encoding="utf-8") as file:
     REFERENCE = {row["id"]: float(row["value"]) for row in csv.DictReader(file)}
@@ -186,6 +186,11 @@ def test_a_parameter_and_a_law():
     assert sympy.expand(zf.substitute(on, qg=theta).doit()) == 1 - 2 * theta + 2 * theta**2
 
 
+def test_the_term_of_a_probability_follows_its_age():
+    decay = zf.model("decay", {("on", "off"): q})
+    assert decay.probability("on", "on")(x, 2).doit().factor() == (q - 1) ** 2
+
+
 def test_a_series_in_the_rate():
     value = zf.model("m", {("a", "b"): 0.5, ("b", "a"): 0.5}).present_value(
         "c", pays={"a": 1}, until=x + n
@@ -232,6 +237,7 @@ PREMIUMS = LAPSING.present_value("premiums", pays={"paying": 1})["paying"]
         (lambda: zf.model("m", {"a": 0.5}), "a pair of the names"),
         (lambda: zf.model("m", {("a", "b"): "qg(x)"}), "expected a number or a SymPy"),
         (lambda: zf.model("m", {("a", "b"): qg}), "needs its arguments"),
+        (lambda: zf.lambdify(SICK_PAY), 'take one, as in sick_pay["healthy"]'),
         (lambda: zf.column("x"), "is taken"),
         (lambda: zf.column("a b"), "a word of letters"),
         (lambda: zf.life("n"), "is taken"),

@@ -33,6 +33,7 @@ from zinsfuss.api.core.unused import overruled, unused_settings
 from zinsfuss.formulas.basics.conventions import CONVENTIONS, follows_a_convention
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.nodes import Formula, columns_in
+from zinsfuss.formulas.core.states import Cover
 from zinsfuss.formulas.core.symbols import MOST_YEARS, t, x_e
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.valuation import Valuation, prepare, whole
@@ -67,6 +68,9 @@ def valuation_of(
     that it reads the option itself.
     """
     options = with_defaults(ValuationOptions, given)
+    if isinstance(quantity, Cover):
+        example = f'{quantity.name}["{next(iter(quantity))}"]'
+        raise FormulaError(f"{quantity.name} has a value for each state; take one, as in {example}")
     own = _definitions(options)
     found = named_quantity(quantity, own) if isinstance(quantity, str) else quantity
     entry_age = options["entry_age"]
