@@ -196,10 +196,12 @@ def _parameters(
         if name == "set":
             found += _settings(value)
         elif name in _PARAMETERS:
-            number = parse_rate(value) if name in _RISES and isinstance(value, str) else value
+            number = (
+                parse_rate(value) if name in _RISES and isinstance(value, str) else _number(value)
+            )
             found.append(_Parameter(flag_of(name), name, number))
         elif name not in _KNOWN:
-            _refuse_misspelt(name, quantities)
+            _refuse_misspelt(name, value, quantities)
             found.append(_Parameter(name, name, _number(value)))
     return found
 
@@ -220,11 +222,14 @@ def _number(value: Any) -> Fraction | Any:
     return amount_of(value) if isinstance(value, str) else value
 
 
-def _refuse_misspelt(name: str, quantities: Sequence[Formula | Expr]) -> None:
-    """A keyword that is no parameter of the quantity, but nearly an option."""
+def _refuse_misspelt(name: str, value: object, quantities: Sequence[Formula | Expr]) -> None:
+    """A keyword that is no parameter of the quantity, but nearly an option, or holds a word."""
+    if any(name in _symbols_of(each) for each in quantities):
+        return
     nearest = get_close_matches(name, _KNOWN, n=1, cutoff=0.8)
-    if nearest and not any(name in _symbols_of(each) for each in quantities):
-        raise FormulaError(f"unknown parameter {name[:60]!r}; nearest: {nearest[0]}")
+    if nearest or (isinstance(value, str) and value[:1].isalpha()):
+        hint = "".join(f"; nearest: {each}" for each in nearest)
+        raise FormulaError(f"unknown parameter {name[:60]!r}{hint}")
 
 
 def _own_columns(quantity: Formula | Expr) -> list[str]:
