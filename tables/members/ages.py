@@ -1,29 +1,32 @@
 """The ages of members: as the file gives them, or from dates and years of service."""
 
 import math
-import re
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
-from functools import partial
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from zinsfuss.tables.basis import YEARS
 from zinsfuss.tables.files import cells
 from zinsfuss.tables.members import unread
 from zinsfuss.tables.members.columns import MemberColumns, is_of_spouse, labels, wording_of
-from zinsfuss.tables.members.dating import YEAR, as_number, has_day, read_dates, years_between
+from zinsfuss.tables.members.dating import (
+    CENTURY,
+    GIVE_DATE,
+    YEAR,
+    as_number,
+    has_day,
+    in_century,
+    read_dates,
+    years_between,
+)
 from zinsfuss.tables.members.guide import CALENDAR_YEAR, LAST, NEAREST, NEXT
+from zinsfuss.tables.members.lifetimes import has_years, read_births
 from zinsfuss.tables.members.people import OLDEST, UNKNOWN, BadCell, Mask, Status, Wholes
+from zinsfuss.tables.members.service import read_service, years_in
 from zinsfuss.tables.records import RecordColumn
 
-_LONGEST_LIFE, _YOUNGEST_IN_SERVICE = 120, 14
-_CENTURY = 100
-_YEARS_AND_MONTHS = re.compile(r"(\d{1,2}) ?(?:y|j)[a-z]*[,.]? ?(\d{1,2}) ?m[a-z]*\.?")
-_GIVE_DATE = "give the date of the valuation, as in --date 2025-12-31"
 _ROUNDING: dict[str, Callable[[Decimal], int]] = {
     NEAREST: lambda age: math.floor(age + Decimal("0.5")),
     LAST: math.floor,
@@ -44,30 +47,19 @@ class Ages(NamedTuple):
 class AgeReader:
     """Reads a file's ages at the time of the valuation: its `day`, its `year`, or neither."""
 
-    def __init__(self, columns: MemberColumns, year: int | None, day: date | None) -> None:
+    def __init__(
+        self, columns: MemberColumns, status: Wholes, year: int | None, day: date | None
+    ) -> None:
         self._columns, self._faults = columns, columns.faults
         self._year = day.year if day else year
         self._today = as_number(day) if day else None
         self._unknown = np.full(len(columns), UNKNOWN)
-        self._born = self._unknown
+        self._born = read_births(columns, status, self._year, day is not None)
 
     def has_left(self, status: Wholes) -> Mask:
-        """Whose date of exit lies before the valuation. Call it after `read_births`."""
+        """Whose date of exit lies before the valuation."""
         left = self._exits(status == Status.ACTIVE)
         return (status == Status.ACTIVE) & (left != UNKNOWN) & self._is_past(left)
-
-    def read_births(self, status: Wholes) -> None:
-        columns = self._columns
-        if self._today is not None and (column := columns.take("birth_date")):
-            self._born = read_dates(columns, column, "date of birth")
-        # A heading such as `Born` may stand over years.
-        of_years = [each for each in columns.candidates("birth_date") if _has_years(each)]
-        column = columns.take("birth_year") or columns.take("birth_year", of_years[:1])
-        if column is not None:
-            years = self._faults.parsed(column.cells, "birth_year", _year, self._born == UNKNOWN)
-            years = np.where(years == UNKNOWN, UNKNOWN, years * YEAR).astype(np.int64)
-            self._born = np.where(self._born == UNKNOWN, years, self._born)
-        self._born = self._with_century(self._born, status)
 
     def read(self, status: Wholes, lacks_pension: Mask) -> Ages:
         """A vested member who `lacks_pension` needs the ages at entry and at exit."""
@@ -97,7 +89,7 @@ class AgeReader:
         has_age = (age != UNKNOWN) & ~is_dated
         is_unread = bool(columns.candidates("birth_date")) and self._today is None
         faults.add(
-            ~has_age & ~has_birth, "it has neither an age nor a birth year", _GIVE_DATE * is_unread
+            ~has_age & ~has_birth, "it has neither an age nor a birth year", GIVE_DATE * is_unread
         )
         if year is None:
             advice = "give the year of the valuation with --year, or its date with --date"
@@ -132,7 +124,7 @@ class AgeReader:
     def _why_no_age(self) -> str:
         columns = self._columns
         if dated := columns.candidates("birth_date"):
-            return f"column {dated[0].label} has dates of birth, so {_GIVE_DATE}"
+            return f"column {dated[0].label} has dates of birth, so {GIVE_DATE}"
         for each in filter(is_of_spouse, columns.unread()):
             if (field := wording_of(each).meaning) in ("age", "birth_year", "birth_date"):
                 option = columns.option(each, field)
@@ -154,7 +146,7 @@ class AgeReader:
         columns = self._columns
         if (column := columns.take(field)) is None:
             return self._unknown
-        exact = {cell: _age(cell) for cell in set(column.cells)}
+        exact = {cell: years_in(cell) for cell in set(column.cells)}
         broken = sum(age % 1 > 0 for age in exact.values() if age)
         is_exact = broken > 1 and 2 * broken > len(exact)
         is_rounded = broken and (is_exact or columns.guide.age_rule) and self._rule() in _ROUNDING
@@ -171,31 +163,6 @@ class AgeReader:
 
         return self._faults.parsed(column.cells, field, read, where).astype(np.int64)
 
-    def _with_century(self, born: Wholes, status: Wholes) -> Wholes:
-        """Of two centuries, one must make the member too old, or too old to be in service."""
-        columns, is_short = self._columns, _is_short(born)
-        if not is_short.any():
-            return born
-        if (first := columns.guide.first_year) is not None:
-            columns.used.add("format")
-            return _from_year(born, first)
-        if self._year is None:
-            raise columns.refusal(f"years of birth have two digits, so {_GIVE_DATE}")
-        latest = _from_year(born, self._year - _CENTURY + 1)
-        years = latest // YEAR
-        age = self._year - years
-        could_be_older = np.where(
-            status > Status.VESTED, age + _CENTURY <= _LONGEST_LIFE, age < _YOUNGEST_IN_SERVICE
-        )
-        first = self._year - _CENTURY - _YOUNGEST_IN_SERVICE
-        self._faults.add(
-            is_short & could_be_older,
-            lambda at: f"the year of birth could be {years[at] - _CENTURY} or {years[at]}",
-            f"say where the hundred years begin, as in --members-format from-{first}",
-        )
-        columns.note(f"a year of birth with two digits is the last such up to {self._year}")
-        return latest
-
     def _entry_ages(
         self, age: Wholes, birth_year: Wholes, is_active: Mask, is_leaver: Mask
     ) -> Wholes:
@@ -203,10 +170,10 @@ class AgeReader:
         columns, entry_age = self._columns, self._whole_years("entry_age")
         is_open = (is_active | is_leaver) & (entry_age == UNKNOWN)
         dated = columns.candidates("entry_date")
-        can_date = self._today is not None or (self._year and all(map(_has_years, dated)))
+        can_date = self._today is not None or (self._year and all(map(has_years, dated)))
         if is_open.any() and can_date and (column := columns.take("entry_date")):
             entered = read_dates(columns, column, "date of entry", is_open)
-            entered = _from_year(entered, birth_year + 1)
+            entered = in_century(entered, birth_year + 1)
             is_given = is_open & (entered != UNKNOWN)
             self._faults.add(
                 is_given & self._is_future(entered),
@@ -217,7 +184,7 @@ class AgeReader:
             entry_age = np.where(is_given, found, entry_age)
         is_open = is_active & (entry_age == UNKNOWN)
         if is_open.any() and columns.candidates("service"):
-            served = self._service(is_open)
+            served = read_service(columns, is_open)
             is_given = is_open & (served != UNKNOWN)
             self._faults.add(is_given & (served > age), "the years of service exceed the age")
             entry_age = np.where(is_given, age - served, entry_age)
@@ -231,7 +198,7 @@ class AgeReader:
     def _how_to_enter(self, dated: list[RecordColumn]) -> str:
         columns = self._columns
         if dated and not columns.read_as("entry_date"):
-            return f"column {dated[0].label} has dates of entry, so {_GIVE_DATE}"
+            return f"column {dated[0].label} has dates of entry, so {GIVE_DATE}"
         options = [
             columns.option(each, field)
             for field in ("entry_date", "entry_age", "service")
@@ -243,27 +210,6 @@ class AgeReader:
         how = " or ".join(options[:4]) or '--members-column "HEADING=entry_date"'
         return f"name a column of entry_age, entry_date or service, as in {how}"
 
-    def _service(self, where: Mask) -> Wholes:
-        """Rounded to whole years. It may stand in one column of years and one of months."""
-        columns = self._columns
-        found = columns.candidates("service")
-        of_months = [each for each in found if wording_of(each).has("month")]
-        years = columns.take("service", [each for each in found if each not in of_months])
-        months = columns.take("service", of_months)
-        if months and wording_of(months).has("year") and not all(map(_is_in_words, months.cells)):
-            raise columns.refusal(f"column {months.label} must have years or months alone")
-        parts = [
-            self._faults.parsed(each.cells, "service", partial(_months, unit=unit), where)
-            for each, unit in ((years, 12), (months, 1))
-            if each is not None
-        ]
-        # Months of 12 or more are the whole service, and not what is left over.
-        if len(parts) == 2 and parts[1].max() >= 12:
-            parts = parts[1:]
-        columns.note("an entry age is the age less the rounded years of service")
-        served = sum(np.maximum(each, 0) for each in parts)
-        return np.where(parts[0] == UNKNOWN, UNKNOWN, (served + 6) // 12).astype(np.int64)
-
     def _exits(self, where: Mask) -> Wholes:
         if (
             self._today is None
@@ -273,7 +219,7 @@ class AgeReader:
             return self._unknown
         left = read_dates(self._columns, column, "date of exit", where)
         first = np.where(self._born == UNKNOWN, self._today // YEAR - 70, self._born // YEAR + 1)
-        return _from_year(left, first)
+        return in_century(left, first)
 
     def _exit_ages(self, age: Wholes, status: Wholes, is_leaver: Mask) -> Wholes | None:
         columns, left = self._columns, self._exits(status <= Status.VESTED)
@@ -288,7 +234,7 @@ class AgeReader:
             advice,
         )
         # A year such as 9999 stands for no date.
-        is_real = left // YEAR < (self._year or 0) + _CENTURY
+        is_real = left // YEAR < (self._year or 0) + CENTURY
         self._faults.add(
             is_future & is_real & (status == Status.VESTED),
             "it is vested, but leaves after the valuation",
@@ -320,73 +266,3 @@ class AgeReader:
         return np.where(
             has_day(dates), dates > (self._today or 0), dates // YEAR > (self._year or 0)
         )
-
-
-def living(columns: MemberColumns, status: Wholes, day: date) -> Mask:
-    """Those who died before the day are left out if the user names the column, or else refused."""
-    is_member = status != Status.WIDOW
-    if (column := columns.take("death_date")) is None:
-        return np.ones(len(status), dtype=bool)
-    # In a widow's row, it is the day on which the member died.
-    died = _from_year(read_dates(columns, column, "date of death", is_member), day.year - 90)
-    is_dead = is_member & (died != UNKNOWN) & (died <= as_number(day))
-    if not columns.is_told(column):
-        advice = (
-            f"leave such rows out with {columns.option(column, 'death_date')}, "
-            f"or value them with {columns.option(column, 'ignore')}"
-        )
-        columns.faults.add(is_dead, "this member has died", advice)
-        return np.ones(len(status), dtype=bool)
-    columns.faults.refuse()
-    if is_dead.all():
-        raise columns.refusal("no member is left, since all have died")
-    columns.note(f"members who have died are left out: {is_dead.sum():,}")
-    columns.keep(~is_dead)
-    return ~is_dead
-
-
-def _is_short(dates: Wholes) -> Mask:
-    return (dates != UNKNOWN) & (dates < _CENTURY * YEAR)
-
-
-def _from_year(dates: Wholes, first: Wholes | int) -> Wholes:
-    """With each year of two digits put among the hundred years from `first` on."""
-    year = first + (dates // YEAR - first) % _CENTURY
-    return np.where(_is_short(dates), year * YEAR + dates % YEAR, dates)
-
-
-def _age(cell: str) -> Decimal | None:
-    fitting = (each for each in cells.readings(cell).values() if 0 <= each <= OLDEST)
-    return None if cells.has_unit(cell) else min(fitting, default=None)
-
-
-def _months(cell: str, unit: int) -> float:
-    """Of service, from a number in the unit of so many months, or from `10y 11m`."""
-    if cell.lower() in cells.BLANKS:
-        return UNKNOWN
-    if match := _YEARS_AND_MONTHS.fullmatch(cell.lower()):
-        return 12 * int(match[1]) + int(match[2])
-    if (served := _age(cell)) is None:
-        raise ValueError("is not a number of years")
-    return float(served * unit)
-
-
-def _is_in_words(cell: str) -> bool:
-    return not cell or _YEARS_AND_MONTHS.fullmatch(cell.lower()) is not None
-
-
-def _year(cell: str) -> float:
-    if cell.lower() in cells.BLANKS:
-        return UNKNOWN
-    if len(cell) == 2 and cell.isdecimal():
-        return int(cell)
-    fitting = [each for each in cells.readings(cell).values() if YEARS[0] <= each <= YEARS[-1]]
-    if not fitting or fitting[0] % 1 or cells.has_unit(cell):
-        raise ValueError(f"is not a whole number from {YEARS[0]} to {YEARS[-1]}")
-    return int(fitting[0])
-
-
-def _has_years(column: RecordColumn) -> bool:
-    first = [*islice((cell for cell in column.cells if cell.lower() not in cells.BLANKS), 200)]
-    years = (cells.readings(cell).values() for cell in first)
-    return bool(first) and all(any(1800 < each < 2200 for each in found) for found in years)

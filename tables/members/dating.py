@@ -30,6 +30,8 @@ from zinsfuss.tables.records import RecordColumn
 
 YEAR = 10_000
 """What a year adds to the number of a date."""
+CENTURY = 100
+GIVE_DATE = "give the date of the valuation, as in --date 2025-12-31"
 
 _MID_MONTH = 15
 _MONTHS_AHEAD = {NEAREST: 6, LAST: 0, NEXT: 12}
@@ -53,6 +55,17 @@ def has_day(dates: Wholes) -> Mask:
     return (dates != UNKNOWN) & (dates % YEAR > 0)
 
 
+def is_short(dates: Wholes) -> Mask:
+    """Where the year has two digits."""
+    return (dates != UNKNOWN) & (dates < CENTURY * YEAR)
+
+
+def in_century(dates: Wholes, first: Wholes | int) -> Wholes:
+    """With each year of two digits put among the hundred years from `first` on."""
+    year = first + (dates // YEAR - first) % CENTURY
+    return np.where(is_short(dates), year * YEAR + dates % YEAR, dates)
+
+
 def years_between(start: Wholes, end: Wholes | int, rule: str) -> Wholes:
     """The age at `end` of someone born at `start`.
 
@@ -67,8 +80,8 @@ def years_between(start: Wholes, end: Wholes | int, rule: str) -> Wholes:
         return year - start // YEAR
     is_leap = (year % 4 == 0) & ((year % 100 > 0) | (year % 400 == 0))
     last_day = _DAYS[np.minimum(month, 12)] + (is_leap & (month == 2))
-    is_short = day < np.minimum(start % 100, last_day)
-    months = 12 * (year - start // YEAR) + month - start // 100 % 100 - is_short
+    is_incomplete = day < np.minimum(start % 100, last_day)
+    months = 12 * (year - start // YEAR) + month - start // 100 % 100 - is_incomplete
     return (months + _MONTHS_AHEAD[rule]) // 12
 
 

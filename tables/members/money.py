@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zinsfuss.tables.amounts import AmbiguousAmount, amount_reader, currency_in
+from zinsfuss.tables.amounts import AmbiguousAmount, amount_reader, are_plain, currency_in
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import BLANKS
 from zinsfuss.tables.layout.lexicon import DIGITS, LETTER, UNKNOWN_WORD
@@ -218,6 +218,9 @@ def _amounts(
     factor: Doubles | float,
     where: Mask | None,
 ) -> Doubles:
+    if are_plain(column.cells):
+        numbers = (float(cell) if cell else math.nan for cell in column.cells)
+        return np.fromiter(numbers, float, len(columns)) * factor
     beside = (
         [] if field == "count" else [*columns.candidates("salary"), *columns.candidates("pension")]
     )

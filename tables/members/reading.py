@@ -13,10 +13,11 @@ from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.defects import defect_in
 from zinsfuss.tables.layout.lexicon import lexicon
 from zinsfuss.tables.members import money, unread
-from zinsfuss.tables.members.ages import AgeReader, living
+from zinsfuss.tables.members.ages import AgeReader
 from zinsfuss.tables.members.columns import MemberColumns, is_plain, labels
 from zinsfuss.tables.members.guide import MemberGuide, as_lookup, key_of
 from zinsfuss.tables.members.labels import read_sex, read_status, refuse_orphans, status_in
+from zinsfuss.tables.members.lifetimes import living
 from zinsfuss.tables.members.people import UNKNOWN, Doubles, Members, Status
 from zinsfuss.tables.records import RecordColumn, Records, read_records
 
@@ -43,8 +44,7 @@ def read_members(
     if day is not None:
         status = status[living(columns, status, day)]
     ids = _ids(columns)
-    timing = AgeReader(columns, year, day)
-    timing.read_births(status)
+    timing = AgeReader(columns, status, year, day)
     if not columns.read_as("status") and (has_left := timing.has_left(status)).any():
         status = np.where(has_left, Status.VESTED, status)
         columns.note("those who left before the valuation count as vested")
