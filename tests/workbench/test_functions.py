@@ -257,6 +257,7 @@ PLOTS = {
     "project": lambda: zf.project(size=50, entry_age=60, years=3),
     "steady-state": lambda: zf.steady_state(size=50, entry_age=60),
     "study": lambda: zf.study("a_g", "sult", 90, method="pade", inputs=3),
+    "interpolate": lambda: zf.interpolate({0.03: 1076, 0.04: 932}, 0.035),
     "basis show": lambda: zf.basis_show(TWO_AGES),
 }
 

@@ -187,5 +187,5 @@ def _least_squares(matrices: Array, wanted: Array, damping: Array) -> Array:
     above = np.concatenate([matrices / sizes[:, None], wanted[..., None]], axis=2)
     below = np.concatenate([pulls, np.zeros((count, width, 1))], axis=2)
     system = np.concatenate([np.nan_to_num(above, posinf=0, neginf=0), below], axis=1)
-    triangle: Any = np.linalg.qr(system, mode="r")[:, :width]
+    triangle = np.asarray(np.linalg.qr(system, mode="r"))[:, :width]
     return np.linalg.solve(triangle[..., :width], triangle[..., width:])[..., 0] / sizes
