@@ -8,7 +8,9 @@ from typing import Any
 from zinsfuss.tables.assembly.built_in import BUILT_IN
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.errors import BasisError
+from zinsfuss.tables.files.cells import letters
 from zinsfuss.tables.improvement import Scale
+from zinsfuss.tables.layout.told_ages import AgesUnnamed
 from zinsfuss.tables.layout.vocabulary import IMPROVEMENTS
 from zinsfuss.tables.sources.choice import Choice
 from zinsfuss.tables.sources.finding import columns_of, is_soa
@@ -37,12 +39,17 @@ def open_basis(
         raise BasisError(
             f"there is no file {source}, and no built-in basis of that name ({', '.join(nearest)})"
         )
-    return basis_from(*columns_of(source, sheet, first_age), choice)
+    try:
+        found = columns_of(source, sheet, first_age, ages=choice.ages)
+    except AgesUnnamed as error:
+        where = "HEADING" if error.place is None else f"column {letters(error.place)}"
+        raise BasisError(f'{error}; name the ages, as in --holds "ages in {where}"') from None
+    return basis_from(*found, choice)
 
 
 def narrowed(basis: Basis, choice: Choice, sheet: str | None) -> Basis:
     """A finished basis can give one of its columns, but there is nothing left to read."""
-    is_told = choice.holds or choice.by or choice.unit
+    is_told = choice.holds or choice.by or choice.ages or choice.unit
     if sheet is not None or is_told or (choice.column and not choice.target):
         raise BasisError(f"a column, sheet or unit is chosen in a table file, not in {basis.name}")
     return basis.only(choice.target, choice.column) if choice.target else basis

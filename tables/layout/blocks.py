@@ -20,6 +20,7 @@ from zinsfuss.tables.layout.found import Cell, FoundColumn
 from zinsfuss.tables.layout.headers import Heads, remarks
 from zinsfuss.tables.layout.lexicon import lexicon
 from zinsfuss.tables.layout.table_size import limited_rows
+from zinsfuss.tables.layout.told_ages import AgesUnnamed
 from zinsfuss.tables.layout.turning import with_ages_down
 from zinsfuss.tables.layout.vocabulary import (
     CENTRAL_RATES,
@@ -190,11 +191,13 @@ def _age_places(sheet: Sheet, band: Band, heads: Heads, width: int) -> list[int]
         and (counts_up(places[0] + 1) or not is_open)
     ):
         found = ", ".join(filter(None, heads.header[-1]))[:120] if heads.header else "no header"
-        raise BasisError(f"{sheet.name}: one column must be headed 'age'; it has {found}")
+        problem = f"{sheet.name}: one column must be headed 'age'; it has {found}"
+        raise AgesUnnamed(problem).near(places[0] + counts_up(places[0] + 1))
     for one, other in pairwise(places):
         if other == one + 1 and ages(one) != ages(other):
             both = f"{letters(one)} and {letters(other)}"
-            raise BasisError(f"{sheet.name}: columns {both} both hold ages, and they differ")
+            problem = f"{sheet.name}: columns {both} both hold ages, and they differ"
+            raise AgesUnnamed(problem).near(one)
     last = heads.header[-1] if heads.header else []
     unnamed = [at for at in range(places[0], width) if not cell_at(last, at) and counts_up(at)]
     return sorted({*places, *unnamed})

@@ -30,6 +30,8 @@ _TENOR = re.compile(
     rf"(?P<length>\d{{1,5}}(?:[.,]\d{{1,20}})?)[ -]?"
     rf"(?:{'|'.join(f'(?P<{unit}>{words})' for unit, words in _UNITS.items())})?\.?"
 )
+# The parts of `1Y6M` and `2 years and 3 months`.
+_JOINT = re.compile(r"(?<=[a-z])(?:,? (?:and |und )?)?(?=\d)")
 _OVERNIGHT = ("on", "o/n", "overnight")
 _HEADER_ROWS = 60
 _FIRST_YEAR = 1900
@@ -42,14 +44,25 @@ class Tenor(NamedTuple):
 
 
 def tenor_in(cell: str) -> Tenor | None:
-    """From `6M`, `1 Yr`, `10 Jahre` and the like.
+    """From `6M`, `1 Yr`, `10 Jahre`, `1Y6M`, ISO's `P6M` and the like.
 
-    >>> tenor_in("6M")
-    Tenor(length=Decimal('6'), unit='months')
+    >>> tenor_in("6M"), tenor_in("1Y6M").length
+    (Tenor(length=Decimal('6'), unit='months'), Decimal('18'))
     """
     text = cell[:60].lower().removesuffix("e0")
     if text in _OVERNIGHT:
         return Tenor(Decimal(1), "days")
+    if text[-1:].isalpha():
+        text = text.removeprefix("p")
+    match [*map(_simple_tenor, _JOINT.split(text))]:
+        case [tenor]:
+            return tenor
+        case [Tenor(years, "years"), Tenor(months, "months")]:
+            return Tenor(12 * years + months, "months")
+    return None
+
+
+def _simple_tenor(text: str) -> Tenor | None:
     if (match := _TENOR.fullmatch(text)) is None or (length := number(match["length"])) is None:
         return None
     return Tenor(length, next((unit for unit in _UNITS if match[unit]), None))

@@ -88,3 +88,8 @@ def test_other_compounding_is_converted_on_request(write):
 def test_a_curve_in_doubt_shows_the_option(write, content, option):
     with pytest.raises(BasisError, match=re.escape(option)):
         read_spot_rates(write(content))
+
+
+@pytest.mark.parametrize("tenor", ["1Y6M", "1y 6m", "P1Y6M", "1 Jahr und 6 Monate", "P18M"])
+def test_a_tenor_of_years_and_months(write, tenor):
+    assert points(write(f"Tenor,Rate\n1Y,1%\n{tenor},2%\n"))[0] == [1, 1.5]

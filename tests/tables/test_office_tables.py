@@ -148,3 +148,22 @@ def test_a_spouse_has_a_scale_of_her_own():
     his, hers = ({"age": [60, 61], "improvement": [rate, 0]} for rate in (0.5, 0.25))
     basis = zf.load_basis(table, improvement=his, spouse_improvement=hers, base_year=2019)
     assert [float(basis.rate(name, 60, 1960)) for name in ("qr", "qy")] == [0.2, 0.3]
+
+
+@pytest.mark.parametrize(
+    ("header", "before", "holds"),
+    [
+        ("Nr,Wiek,q\n", (1, 2, 3), "ages in wiek"),
+        (",Wiek,q\n", (0, 1, 2), "death rates, ages in column B"),
+        ("Age,Age last birthday,q\n", (61, 62, 63), "ages in Age last birthday"),
+        ("", (1, 2, 3), "death rates, ages in column B"),
+    ],
+)
+def test_the_ages_can_be_named(write, header, before, holds):
+    rows = zip(before, (60, 61, 62), Q, strict=True)
+    path = write(header + "".join(f"{first},{age},{q}\n" for first, age, q in rows))
+    with pytest.raises(zf.BasisError, match=r"ages in column [AB]"):
+        zf.load_basis(path)
+    assert rates_of(zf.load_basis(path, holds=holds)) == Q
+    with pytest.raises(zf.BasisError, match="has no ages in 'Vek'"):
+        zf.load_basis(path, holds="ages in Vek")

@@ -27,7 +27,7 @@ from zinsfuss.numeric.interest.sharp.knowledge import Knowledge, KnownFigure
 from zinsfuss.numeric.valuation import prepare
 from zinsfuss.tables.basis import Basis
 
-_MODEL_OPTIONS = "age", "basis", "column", "sheet"
+_MODEL_OPTIONS = "age", "basis", "column", "sheet", "holds", "unit"
 _MOST_YEARS, _MOST_DATES = 10_000, 366
 _MEANINGS = {
     "duration": "--duration is Macaulay's, the mean time of the payments; "
@@ -61,6 +61,8 @@ def interpolate(
     basis: BasisSource = "default-male",
     column: str | int | None = None,
     sheet: str | int | None = None,
+    holds: str | None = None,
+    unit: str | None = None,
 ) -> Any:
     """The value at other rates from a few known figures alone, with the best possible bounds.
 
@@ -90,6 +92,8 @@ def interpolate(
         basis: …on this basis.
         column: That basis's column.
         sheet: The sheet of its workbook.
+        holds: What it holds, where its file does not say, such as "survivors".
+        unit: Its unit, likewise, such as "per mille".
 
     >>> found = interpolate({0.03: 1076, 0.035: 1000, 0.04: 932}, rate=0.02, last_payment=100)
     >>> found.lower.round(1), found.value.round(1), found.upper.round(1)
@@ -114,7 +118,7 @@ def interpolate(
     asks_for_lah |= count == 2 and is_given(*_MODEL_OPTIONS)
 
     def like_another() -> tuple[Rational, str]:
-        model = read_basis(basis, {"column": column, "sheet": sheet})
+        model = read_basis(basis, {"column": column, "sheet": sheet, "holds": holds, "unit": unit})
         quantity = "a_g" if like is None else like
         middle = float(sum(each.rate for each in knowledge.values) / 2)
         origin = f"from {quantity} at age {age} on {model.name}, since two values do not fix it"

@@ -51,6 +51,8 @@ def study(
     *,
     column: str | int | None = None,
     sheet: str | int | None = None,
+    holds: str | None = None,
+    unit: str | None = None,
     spouse_age: int | None = None,
     at: Rate | None = None,
     method: AnyMethod | Sequence[AnyMethod] | None = None,
@@ -71,6 +73,8 @@ def study(
         rate: Several; else 1% to 7% in steps of 0.25%.
         column: The files' column of death rates.
         sheet: The sheet of their workbooks.
+        holds: What they hold, where the files do not say, such as "survivors".
+        unit: Their unit, likewise, such as "per mille".
         spouse_age: For a quantity on two lives.
         at: The rate to expand at; else the middle.
         method: One or a list; else "all" that take a few inputs. Your own are from `method`, or
@@ -95,7 +99,7 @@ def study(
     anchor = (rates[0] + rates[-1]) / 2 if at is None else rate_of(at, "--at")
     span = min(rates[0], anchor), max(rates[-1], anchor)
     sources = listed(basis) or ["default-male", "default-female"]
-    bases = _bases(sources, {"column": column, "sheet": sheet}, ages)
+    bases = _bases(sources, {"column": column, "sheet": sheet, "holds": holds, "unit": unit}, ages)
     if view == View.CLAIMS:
         if listed(quantity) or plot:
             raise FormulaError("Lah's claims are about a_ai, and have no plot")
@@ -174,7 +178,7 @@ def _bases(sources: list[BasisSource], options: TableOptions, ages: Sequence[int
     single = [each for each in sources if not (isinstance(each, str) and each == _ALL_OF_SOA)]
     bases = [noted(read_basis(each, options)) for each in single]
     if not bases:
-        note_unused(f"{_ALL_OF_SOA} takes each table whole", "column", "sheet")
+        note_unused(f"{_ALL_OF_SOA} takes each table whole", *options)
     if len(single) < len(sources):
         tables = list(mortality_tables())
         # One that closes early, as for employees, is no basis for a lifelong pension.

@@ -167,6 +167,10 @@ def interpolate(
     basis: Annotated[str, Option(help="…on this basis.")] = "default-male",
     column: Annotated[str | None, Option(help="That basis's column.")] = None,
     sheet: Annotated[str | None, Option(help="The sheet of its workbook.")] = None,
+    holds: Annotated[
+        str | None, Option(help='What it holds, where its file does not say: "survivors", …')
+    ] = None,
+    unit: Annotated[str | None, Option(help='Its unit, likewise: "per mille", …')] = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """The value at another rate from a few known figures, with sharp bounds.
@@ -195,6 +199,8 @@ def interpolate(
         basis=basis,
         column=column,
         sheet=sheet,
+        holds=holds,
+        unit=unit,
     )
     print_result(found, format)
 
@@ -225,6 +231,10 @@ def study(
     ] = None,
     column: Annotated[str | None, Option(help="The files' column of death rates.")] = None,
     sheet: Annotated[str | None, Option(help="The sheet of their workbooks.")] = None,
+    holds: Annotated[
+        str | None, Option(help='What they hold, where the files do not say: "survivors", …')
+    ] = None,
+    unit: Annotated[str | None, Option(help='Their unit, likewise: "per mille", …')] = None,
     age: Annotated[list[str] | None, Option(help="Else 21..61:5.")] = None,
     spouse_age: SpouseAge = None,
     rate: Annotated[list[str] | None, Option(help="Else 1%..7%:0.25%.")] = None,
@@ -254,6 +264,8 @@ def study(
         rate,
         column=column,
         sheet=sheet,
+        holds=holds,
+        unit=unit,
         spouse_age=spouse_age,
         at=at,
         method=method,
