@@ -23,6 +23,7 @@ _MONTH_OF = {
 }
 _TIME = re.compile(
     r"[ t,]+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m|uhr|z|utc|[+-]\d\d:?\d\d)?$"
+    r"|(?<=\d{4}-\d\d-\d\d)(?:z|[+-]\d\d:\d\d)$"
 )
 _WEEKDAY = re.compile(r"^[a-z]+(?:day|tag|woch),? ")
 _IN_DIGITS = re.compile(r"(\d{1,4})([./-]) ?(\d{1,2})\2 ?(\d{1,4})", re.ASCII)

@@ -30,7 +30,7 @@ _NOTE_MARK = re.compile(r"[¹²³⁴⁾]+|(?<!\w)\(?\d\)$|(?<=[^\W\d])\d\)$")
 _ASIDE = re.compile(r"\([^()]*=[^()]*\)|^\w - (?=\w)|(?<=\w)['’]s\b")
 _CAMEL = re.compile("(?<=[a-z]{2})(?=[A-Z][a-z]|ID)")
 _DATE = re.compile(r"\d{1,2}[./-]\d{1,2}[./-](?:\d{4}|\d\d)?|\d{4}-\d\d-\d\d")
-_WORD = re.compile(r"[^\W\d_]+|\d+|[#%€$£♀♂]")
+_WORD = re.compile(r"[^\W\d_]+|\d+|[#%&€$£♀♂]")
 
 
 class Wording(NamedTuple):

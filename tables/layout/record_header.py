@@ -17,6 +17,7 @@ _NAMED_REMARK = re.compile(
     r"# |[-_=]{3}|(source|quelle|notes?|stand|anmerkung|hinweis)(:|\s+\w.*\s)", re.IGNORECASE
 )
 _FOOTNOTE_MARK = re.compile(r"[*†©¹²³]|\(?\w\) ")
+_SETTING = re.compile(r"[^:]+: +\d")
 _ANY_DELIMITER = re.compile(r"[,;|\t]| {2,}")
 _DATE_SPELLING = re.compile(r"[dtmyj]{2,4}([./-][dtmyj]{2,4}){2}", re.IGNORECASE)
 
@@ -57,9 +58,8 @@ def find_header(sample: list[Row], is_known: Callable[[str], bool]) -> Header:
     last = main
     while last + 1 < len(rows) and _continues_header(rows[last + 1], rows[main], count_known):
         last += 1
-    has_groups = (
-        main > 0 and _filled(rows[main - 1]) > 1 and sample[main - 1][0] + 1 == sample[main][0]
-    )
+    is_adjoined = main > 0 and sample[main - 1][0] + 1 == sample[main][0]
+    has_groups = is_adjoined and _heads_groups(rows[main - 1], rows[main], count_known)
     above = rows[main - 1] if has_groups else []
     paths = _paths(above, rows[main : last + 1])
     repeats = Counter(own for _, own, _ in paths.values())
@@ -110,6 +110,16 @@ def _first_numbers(rows: list[list[str]]) -> int:
     full = [at for at in full if not is_footnote(rows[at], 1) and not rows[at][0].endswith(":")]
     first = next((at for at in full[1:] if any(map(is_value, rows[at]))), None)
     return first or (full[0] + 1 if full else 1)
+
+
+def _heads_groups(
+    cells: list[str], main: list[str], count_known: Callable[[list[str]], int]
+) -> bool:
+    """Not so a row such as `Client: 100`. One text alone does if it completes a heading."""
+    if all(_SETTING.match(cell) for cell in cells if cell):
+        return False
+    joined = [f"{cell} {own}" for cell, own in zip_longest(cells, main, fillvalue="")]
+    return _filled(cells) > 1 or (not cells[0] and count_known(joined) > count_known(main))
 
 
 def _continues_header(

@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from zinsfuss.tables.files import cells
+from zinsfuss.tables.files.dates import date_readings
+from zinsfuss.tables.layout.lexicon import lexicon
 from zinsfuss.tables.members import unread
 from zinsfuss.tables.members.columns import MemberColumns, is_of_spouse, labels, wording_of
 from zinsfuss.tables.members.dating import (
@@ -146,6 +148,8 @@ class AgeReader:
         columns = self._columns
         if (column := columns.take(field)) is None:
             return self._unknown
+        if field == "age":
+            self._check_time_of(column)
         exact = {cell: years_in(cell) for cell in set(column.cells)}
         broken = sum(age % 1 > 0 for age in exact.values() if age)
         is_exact = broken > 1 and 2 * broken > len(exact)
@@ -162,6 +166,32 @@ class AgeReader:
             return _ROUNDING[self._rule()](age) if is_rounded else int(age)
 
         return self._faults.parsed(column.cells, field, read, where).astype(np.int64)
+
+    def _check_time_of(self, ages: RecordColumn) -> None:
+        """Ages are taken as they stand, though the file may give them for another time."""
+        columns = self._columns
+        if self._is_of_another_time(ages.heading) and not columns.is_told(ages):
+            raise columns.refusal(
+                f"column {ages.label} may not have the ages at the valuation; to take them as "
+                f"they stand, give {columns.option(ages, 'age')}"
+            )
+        for text in columns.records.remarks:
+            if lexicon("members").read(text).has("valuation") and self._is_of_another_time(text):
+                columns.note(f"it says {text[:60]!r}, but its ages count as those at the valuation")
+
+    def _is_of_another_time(self, text: str) -> bool:
+        """Whether its date is over a month from the valuation, or its year not next to it."""
+        days = (day for word in text.split() for day in date_readings(word.strip("():,")).values())
+        times = [day for day in days if day.year > CENTURY]
+        if self._year is None or not times:
+            return False
+        month = self._today // 100 % 100 if self._today else 0
+        return all(
+            abs(12 * (day.year - self._year) + day.month - month) > 1
+            if month and day.month
+            else abs(day.year - self._year) > 1
+            for day in times
+        )
 
     def _entry_ages(
         self, age: Wholes, birth_year: Wholes, is_active: Mask, is_leaver: Mask

@@ -20,6 +20,9 @@ _OLDEST_ORPHAN = 27
 _MOST_SPELLINGS, _MOST_WORDS, _WORDS_SHOWN = 1000, 60, 12
 _LEGEND = re.compile(r"(\w+) ?[=:] ?([^\W\d_]+)")
 _NOT_RETIRED = ("orphan", "widow", "survivor", "invalid")
+# A pension "with widow's pension" or "joint and survivor" is the member's own.
+_OF_A_COVER = ("with", "cover")
+_YES = ("yes", "y", "ja", "true")
 _WOMEN_WIDOWED = ("widow", "widows", "witwe", "witwen", "witwenrente")
 # Only for the example in a message: each of these letters has other uses too.
 _LIKELY = {"a": "active", "v": "vested", "i": "invalid", "p": "retired", "w": "widow"}
@@ -146,7 +149,11 @@ def _lists_employees(columns: MemberColumns) -> bool:
     """All have a salary, and no other column could hold a pension, or codes of a status."""
     is_paid = any(all(each.cells) for each in columns.candidates("salary"))
     others = (each for each in columns.unread() if any(each.cells))
-    topics = {unread.topic_of(each.heading) for each in others if wording_of(each).meaning != "sex"}
+    topics = {
+        unread.topic_of(each.heading)
+        for each in others
+        if wording_of(each).meaning not in ("sex", "salutation")
+    }
     return is_paid and topics.isdisjoint((None, unread.Topic.PENSION))
 
 
@@ -164,7 +171,7 @@ def _by_kind_of_pension(columns: MemberColumns, status: Wholes) -> Wholes:
                 status = np.where(rows, STATUSES.index(str(meanings[word])), status)
                 columns.mark(column, "status")
                 columns.used |= {"status"} if key_of(word) in told else set()
-            elif not meanings.get(word) and words[word].has(*_NOT_RETIRED):
+            elif not meanings.get(word) and not words[word].has(*_OF_A_COVER):
                 columns.faults.add(
                     rows,
                     f"the kind of pension {word[:40]!r} is none that is valued",
@@ -184,6 +191,9 @@ def _coded(
         for code, word in _LEGEND.findall(column.heading)
         if (meaning := words.read(word).meaning)
     }
+    # A column such as `Active Status` answers a question.
+    if field == "status" and (asked := words.read(column.heading).meaning):
+        legend |= dict.fromkeys(_YES, asked)
     if len(distinct := set(column.cells)) > _MOST_SPELLINGS:
         raise columns.refusal(
             f"column {column.label} has too many different words to be the {field}; "

@@ -33,6 +33,8 @@ _WITH_WORDS = re.compile(r"(.*\d[-.,–]*) ?([^\d]{1,30})")
 _SAMPLE = 200
 # Twelve months, each rounded to a cent.
 _ROUNDING = 0.061
+# A little less than the quarters of a year.
+_LEAST_MULTIPLE = 3.5
 
 
 class Amounts(NamedTuple):
@@ -188,12 +190,30 @@ def _merged(columns: MemberColumns, field: str, ranks: dict[RecordColumn, Wholes
             rank == _MADE_FOR_THEM or not _has_plain(ranks)
         )
         read = dict(_read(columns, field, {c: is_open & (ranks[c] == rank) for c in ranks}))
-        for (one, first), (other, second) in combinations(read.items(), 2):
-            if ((first > 0) & (second > 0) & (abs(first - second) > _ROUNDING)).any():
-                raise columns.rivalry(field, [one, other])
+        read = dict(sorted(read.items(), key=lambda each: not _is_bare(each[0], field)))
+        for pair in combinations(read.items(), 2):
+            _check_rivals(columns, field, dict(pair))
         for values in read.values():
             amounts = np.where(np.isnan(amounts) | (amounts == 0) & (values > 0), values, amounts)
     return amounts
+
+
+def _is_bare(column: RecordColumn, field: str) -> bool:
+    return is_plain(column, field) and not wording_of(column).has("yearly")
+
+
+def _check_rivals(columns: MemberColumns, field: str, pair: dict[RecordColumn, Doubles]) -> None:
+    """`Rente` counts before `Jahresrente`, unless it is so much less as to be for a month."""
+    (one, first), (other, second) = pair.items()
+    differ = (first > 0) & (second > 0) & (abs(first - second) > _ROUNDING)
+    if not differ.any():
+        return
+    is_first = _is_bare(one, field) and not _is_bare(other, field) and not columns.is_told(other)
+    if not is_first or np.median(second[differ] / first[differ]) >= _LEAST_MULTIPLE:
+        raise columns.rivalry(field, [one, other])
+    columns.note(
+        f"{one.label} counts where {other.label} differs; else give {columns.option(other, field)}"
+    )
 
 
 def _has_plain(ranks: dict[RecordColumn, Wholes]) -> bool:

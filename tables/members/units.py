@@ -23,11 +23,20 @@ _SUBJECTS = ("pension", "salary")
 _OF_ALL = ("amount", "figures")
 _OTHER_SUBJECTS = ("other_money", "belongings")
 # What a text may say beside its unit, if it is to be followed.
+# No salary for a year is as short.
+_WAGE = re.compile(r"\D*\d{1,3}([.,]\d\d?)?\D*")
 _HARMLESS = {*_SUBJECTS, *_OF_ALL, *PERIOD_CONCEPTS, "thousands", "total", "currency", "gross"}
 _HARMLESS |= {"running", "accrued", "current", "valuation", WHEN}
 _CLAUSE_END = re.compile(r"[;:()]|, | (?:[-–]|und|and) |(?<=\w{4})\. ")
 _SHORT_TIME = re.compile("month|monat|quart|week|woche")
 _AS_SHARES = re.compile(r"\W*(alle? )?(pensions?|renten?|amounts|beträge)( are| sind)? (in|as) ")
+# `14x`, `x13`, `13 payments`, `13. Monatslohn`, `13th month`; Austria's two `Sonderzahlungen`.
+_MORE_PAYMENTS = re.compile(
+    r"(?<![\w.,/-])(1[34])(?:\.|th|e)?[ -]?(?:(?:x|mal|times|ml)\b|×|malig|monat|month|mois"
+    r"|geh[aä]lt|l[oö]hn|salar|payment|instal|zahlung|bez[uü]g|raten|rente\b|pension\b)"
+    r"|(?:\bx|[×*]) ?(1[34])\b|sonderzahlungen"
+)
+_PAYMENT_COUNTS = {"", "1", "2", "4", "12", "13", "14"}
 _PERIOD_CODES = ("m", "q", "w", "b", "h")
 
 
@@ -81,6 +90,7 @@ def factor_in_words(columns: MemberColumns, words: str) -> float:
     if len(named := concepts - {"currency"}) == 1 and named <= PERIOD_CONCEPTS.keys():
         return PERIODS[PERIOD_CONCEPTS[named.pop()]]
     example = "1000" if other_multiple(f"({words})") else "monthly"
+    example = "2080" if "hourly" in concepts else "yearly" if "salary" in concepts else example
     raise BadCell(
         "is not an amount in a known unit",
         f"say what it means, as in --members-unit {as_typed({words: example})}",
@@ -112,6 +122,9 @@ def _in_heading(columns: MemberColumns, column: RecordColumn, field: str) -> tup
     own, units = wording_of(column), {*PERIOD_CONCEPTS, "thousands"}
     is_clear = own.meaning is not None and {*own.concepts} >= units & {*wording.concepts}
     multiple = _THOUSAND if wording.has("thousands") else 1
+    # `Jahreslohn (13x)` is for a year, but `Pension 14x jährlich` may be one payment.
+    if (more := _MORE_PAYMENTS.search(plain(text))) and not is_yearly(more.string[: more.start()]):
+        raise _question(columns, column, field, text)
     if (
         unit_places(text)
         or (multiple != 1) != other_multiple(text)
@@ -162,7 +175,10 @@ def _refuse_side_notes(columns: MemberColumns, column: RecordColumn, field: str)
     for other, text in columns.records.side_notes(others):
         is_short = text.lower() in _PERIOD_CODES or _periods(_read(text)) - {"yearly"}
         is_code = is_short and _read(other.heading).has("frequency")
-        is_hourly = field == "salary" and not is_plain(column, field) and _read(text).has("hourly")
+        is_hourly = field == "salary" and _read(text).has("hourly")
+        if is_hourly and is_plain(column, field):
+            pairs = zip(column.cells, other.cells, strict=True)
+            is_hourly = any(_WAGE.fullmatch(cell) for cell, said in pairs if said == text)
         is_unit = period_in(text) or other_multiple(text) or is_hourly
         if is_code and not is_unit and is_plain(column, field):
             option = columns.option(other, "period")
@@ -170,22 +186,38 @@ def _refuse_side_notes(columns: MemberColumns, column: RecordColumn, field: str)
                 f"{column.label} is taken as yearly; if {other.label} says otherwise, give {option}"
             )
         elif (is_code or is_unit) and _may_concern(text, field):
-            by_row = f"; if it is the period of each row, give {columns.option(other, 'period')}"
-            raise BasisError(f"{_question(columns, column, field, text)}{by_row}")
+            by_row = f"if it is the period of each row, give {columns.option(other, 'period')}"
+            if len({*other.cells} - {""}) == 1:
+                raise BasisError(f"{_question(columns, column, field, text)}; {by_row}")
+            raise columns.refusal(
+                f"column {other.label} says {text[:80]!r}, so column {column.label} may not hold "
+                f'amounts for a year; {by_row}, or else --members-unit "{field}=yearly"'
+            )
 
 
 def _refuse_other_counts(columns: MemberColumns, column: RecordColumn, field: str) -> None:
-    """A column such as `Anzahl Gehälter` may say that a year has 13 monthly amounts."""
+    """A remark, or a column such as `Anzahl Gehälter`, may give a year 13 monthly amounts."""
+    headings = (each.heading for each in columns.unread() if any(each.cells))
+    for text in filter(_payments_in, (*headings, *columns.records.remarks)):
+        if _read(text).has(field) or not _read(text).has(*_SUBJECTS):
+            raise _question(columns, column, field, text)
     for other in columns.unread():
         wording = _read(other.heading)
-        is_count = wording.has("count", "maybe_count") and wording.has(
-            field, "belongings", "payment", "month"
+        is_of_payments = wording.has(field, "belongings", "payment", "month")
+        is_count = is_of_payments and (
+            wording.has("count", "maybe_count") or _PAYMENT_COUNTS.issuperset(other.cells)
         )
         if (is_count or wording.has("frequency")) and not {"13", "14"}.isdisjoint(other.cells):
             raise columns.refusal(
                 f"column {other.label} may give the payments a year of {column.label}; if so, give "
                 f'{columns.option(other, "period")}, or else --members-unit "{field}=monthly"'
             )
+
+
+def _payments_in(text: str) -> str | None:
+    """The 13 or 14 payments a year that a text speaks of."""
+    match = _MORE_PAYMENTS.search(plain(text))
+    return match and (match[1] or match[2] or "14")
 
 
 def _remarks_on(columns: MemberColumns, field: str) -> Iterator[str]:
@@ -227,6 +259,8 @@ def _question(columns: MemberColumns, column: RecordColumn, field: str, text: st
     periods = _periods(_read(text)) - {"yearly"}
     likely = "1000" if other_multiple(text) else periods.pop() if len(periods) == 1 else "monthly"
     whole = "1" if field == "count" else "yearly"
+    if payments := _payments_in(text):
+        likely, whole = payments, "yearly" if text == column.heading else "monthly"
     return columns.refusal(
         f"it says {text[:80]!r}, so column {column.label} may not hold full amounts for a year; "
         f'give its unit, as in --members-unit "{field}={likely}" or '

@@ -205,6 +205,7 @@ ONE = HEADER + ROW
         ("sex;age;status;pension\nf;20;Beneficiary;1\n", 'status "Beneficiary=widow"', (4, True, 20, None, 1)),
         (ONE.replace("pension", "Grundrente;Zusatzrente").replace("6000", "5000;1000").replace("active", "vested"), 'column "Grundrente=pension_part,Zusatzrente=pension_part"', (1, False, 45, None, 6000)),
         ("sex;age;status;Monatsrente;Anzahl Zahlungen\nm;70;R;100;13\n", 'column "Anzahl Zahlungen=period"', (3, False, 70, None, 1300)),
+        ("sex;age;status;Monatsrente;Zahlungen pro Jahr\nm;70;R;100;14\n", 'column "Zahlungen pro Jahr=period"', (3, False, 70, None, 1400)),
         ("sex;age;status;pension;Sterbedatum\nf;90;R;1;03.04.2025\nm;70;R;18000;\n", 'column "Sterbedatum=death_date"', RETIRED),
         ("id;" + HEADER + f"7;{ROW}7;{ROW}", 'column "id=ignore"', ACTIVE),
     ],
@@ -255,11 +256,12 @@ def test_a_title_does_not_hold_for_an_unknown_section(read):
 
 def test_no_spelling_has_two_meanings():
     words = tomllib.loads((ROOT / "tables" / "data" / "words.toml").read_text(encoding="utf-8"))
-    shared = words.pop("shared")
+    shared, statuses = words.pop("shared"), words["statuses"]
     for section in words.values():
         concepts = defaultdict(set)
         for concept, spellings in (shared | section["words"]).items():
-            for spelling in spellings.split(","):
+            # Among statuses, `and` and `with` are no fillers.
+            for spelling in spellings.split(",") * (concept != "filler" or section is not statuses):
                 concepts["".join(words_in(spelling))].add(concept)
         assert {word: each for word, each in concepts.items() if len(each) > 1} == {}
 
@@ -360,3 +362,100 @@ def test_a_garbled_export_is_read_or_refused(read):
 def test_mixed_currencies_get_a_note(read):
     members = read(HEADER + ROW.replace("6000", "€6000") + ROW.replace("6000", "CHF 6000"))
     assert any("CHF, EUR are added up" in note for note in members.notes)
+
+
+@pytest.mark.parametrize(
+    "word",
+    ["Pensioner with spouse", "Member with spouse", "Rentner mit Witwenrente", "Retired/Beneficiary",
+     "Pensioners and dependants", "Retirees & beneficiaries", "Rentner und Invalide",
+     "Deferreds and pensioners", "Active or vested"],
+)  # fmt: skip
+def test_words_for_two_statuses_are_neither(read, word):
+    with pytest.raises(BasisError, match=re.escape(f'--members-status "{word}=')):
+        read(ONE.replace("active", word))
+    with pytest.raises(BasisError, match="needs a column status"):
+        read(f"{word}\nsex;age;pension\nm;70;18000\n")
+
+
+@pytest.mark.parametrize(
+    ("word", "status"),
+    [("Witwe/Witwer", Status.WIDOW), ("Witwen- und Witwerrenten", Status.WIDOW),
+     ("Ausgeschieden mit Anwartschaft", Status.VESTED), ("Aktiv/Anwärter", Status.ACTIVE),
+     ("Pensionistin", Status.RETIRED), ("On Leave", Status.ACTIVE)],
+)  # fmt: skip
+def test_words_for_one_status(read, word, status):
+    assert read(ONE.replace("active", word)).status == status
+
+
+@pytest.mark.parametrize(
+    "kind",
+    ["Joint and survivor", "Member with spouse", "50% survivor", "Altersrente mit Witwenanwartschaft",
+     "Altersrente ohne Witwenrente"],
+)  # fmt: skip
+def test_a_cover_for_the_spouse_leaves_the_member_retired(read, kind):
+    assert people(read(f"sex;age;status;pension;Pension type\nm;70;retired;18000;{kind}\n")) == [RETIRED]  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("title", "headings", "cells", "payments"),
+    [
+        ("Pensionen werden 14 mal jährlich ausbezahlt\n", "Monatspension", "1000", 14),
+        ("13 payments a year\n", "Monthly pension", "1000", 13),
+        ("", "Monatsrente;13. Rente", "1000;ja", 13),
+        ("", "Monatspension;Sonderzahlungen", "1000;ja", 14),
+        ("", "Pension 14x jährlich", "1000", 14),
+        ("", "Monatspension (x14)", "1000", 14),
+    ],
+)
+def test_more_than_twelve_payments_are_a_question(read, title, headings, cells, payments):
+    content = f"{title}sex;age;status;{headings}\nm;70;retired;{cells}\n"
+    column = {headings.partition(";")[0]: "pension"}
+    with pytest.raises(BasisError, match=f'--members-unit "pension={payments}"'):
+        read(content, column=column)
+    assert read(content, column=column, unit=f"pension={payments}").pension == 1000 * payments
+
+
+def test_a_yearly_amount_has_its_thirteenth_payment(read):
+    heading = "Jahresrente inkl. 13. Rente"
+    assert people(read(f"sex;age;status;{heading}\nm;70;R;18000\n", column={heading: "pension"})) == [RETIRED]  # fmt: skip
+
+
+def test_an_hourly_wage_is_no_salary(read):
+    page = "sex;age;entry age;status;Salary;Pay type\nm;45;30;active;60000;Salaried\nm;45;30;active;{};Hourly\n"
+    assert read(page.format("52000")).salary.tolist() == [60000, 52000]
+    with pytest.raises(BasisError, match='--members-column "Pay type=period"'):
+        read(page.format("25.00"))
+    wages = read(page.format("25.00"), column="Pay type=period", unit="Hourly=2080,Salaried=1")
+    assert wages.salary.tolist() == [60000, 52000]
+
+
+@pytest.mark.parametrize(("field", "headings"), [("pension", "Jahresrente;Rente"), ("salary", "Annual salary;Salary")])  # fmt: skip
+def test_the_bare_heading_counts_before_a_yearly_one(read, field, headings):
+    members = read(f"sex;age;entry age;status;{headings}\nm;45;30;active;17500;18000\n")
+    assert getattr(members, field) == 18000
+    assert any("differs" in note for note in members.notes)
+
+
+def test_ages_for_another_day(read):
+    page = "sex;Alter am {};status;pension\nm;70;retired;18000\n"
+    assert people(read(page.format("01.01.2026"))) == [RETIRED]
+    with pytest.raises(BasisError, match=re.escape('"Alter am 31.12.2024=age"')):
+        read(page.format("31.12.2024"))
+    assert people(read(page.format("31.12.2024"), column="Alter am 31.12.2024=age")) == [RETIRED]
+    titled = read("Stichtag: 31.12.2020\n" + page.replace(" am {}", ""))
+    assert any("31.12.2020" in note for note in titled.notes)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Berater: 12345;Mandant: 100;;\nGeschlecht;Geburtsdatum;Eintritt;Gehalt mtl.\nm;20.12.1980;01.01.2011;5.000,00\n",
+        "Title,Gender Key,Date of Birth,Work Start Date,Annual Salary\nMr,Male,20/12/1980,01/01/2011,60000\n",
+        "Gender,Date of Birth,Hire Date,Active Status,Salary\nMale,1980-12-20-08:00,2011-01-01Z,Yes,60000\n",
+        "Associate ID,Gender,Birth Date,Hire Date,Position Status,Salary\nG3X,M,12/20/1980,1/1/2011,Active,60000\n",
+        ";;;Gehalt;\nGeschlecht;Geburtsdatum;Eintritt;monatlich;jährlich\nm;20.12.1980;01.01.2011;5000;60000\n",
+    ],
+)  # fmt: skip
+def test_exports_of_employees(read, content):
+    members = read(content)
+    assert (people(members)[0][:4], members.salary) == (ACTIVE[:4], 60000)
