@@ -17,6 +17,7 @@ from zinsfuss.tables.records import RecordColumn
 
 # A survivor who is younger may draw an orphan's pension, which ends.
 _OLDEST_ORPHAN = 27
+_LONGEST_TITLE = 400
 _MOST_SPELLINGS, _MOST_WORDS, _WORDS_SHOWN = 1000, 60, 12
 _LEGEND = re.compile(r"(\w+) ?[=:] ?([^\W\d_]+)")
 _NOT_RETIRED = ("orphan", "widow", "survivor", "invalid")
@@ -142,7 +143,9 @@ def _without_a_column(columns: MemberColumns) -> Wholes:
 
 
 def status_in(text: str, told: Mapping[str, str]) -> str | None:
-    return told.get(key_of(text)) or lexicon("statuses").read(text).meaning if text else None
+    """Of a title or a section, which may list several, as in `Pensioners, dependants`."""
+    joined = re.sub(r"[,;+](?=.*\w)", " and ", text[:_LONGEST_TITLE])
+    return told.get(key_of(text)) or lexicon("statuses").read(joined).meaning if text else None
 
 
 def _lists_employees(columns: MemberColumns) -> bool:

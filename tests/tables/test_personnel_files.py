@@ -459,3 +459,9 @@ def test_ages_for_another_day(read):
 def test_exports_of_employees(read, content):
     members = read(content)
     assert (people(members)[0][:4], members.salary) == (ACTIVE[:4], 60000)
+
+
+@pytest.mark.parametrize("title", ["Pensioners, dependants", "Rentner + Witwen"])
+def test_a_title_that_lists_statuses_gives_none(read, title):
+    with pytest.raises(BasisError, match="needs a column status"):
+        read(f"{title}\nsex;age;pension\nm;70;18000\n")
