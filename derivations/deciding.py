@@ -26,6 +26,7 @@ from zinsfuss.derivations.problems import (
     with_domain,
     with_valid_chances,
 )
+from zinsfuss.derivations.prover.assumed_values import by_assumed_values
 from zinsfuss.derivations.prover.budget import OutOfTime, check_time, time_limit, within
 from zinsfuss.derivations.prover.certifying import entry_for
 from zinsfuss.derivations.prover.known import KnownEquation, with_hints
@@ -202,7 +203,12 @@ def find_proof(
         if problem.goal.context.is_impossible:
             return None
         chain = with_hints(search := search_for(problem, results), problem.goal)
-        proof = chain.close(search.prove(chain.goal))
+        assumed = [
+            problem.fact(c.relation) for c in problem.listed if c.assumed and not c.at_every_age
+        ]
+        proof = chain.close(
+            by_assumed_values(search, chain.goal, assumed) or search.prove(chain.goal)
+        )
         return ProposedProof(problem, proof) if proof else None
 
     problem = with_domain(problem, is_plain)

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from math import prod
 
-from zinsfuss.derivations.checker.calculus import ends
+from zinsfuss.derivations.checker.calculus import ends, ratio_of
 from zinsfuss.derivations.checker.linear import Fact
-from zinsfuss.derivations.checker.polynomials import ONE, Atom, Poly, binding, fresh, total
+from zinsfuss.derivations.checker.polynomials import ONE, ZERO, Atom, Poly, binding, fresh, total
 from zinsfuss.derivations.checker.refusing import require
 from zinsfuss.derivations.checker.rules import Goal, single_atom
 
@@ -50,6 +50,33 @@ def expand(goal: Goal, loop: Poly) -> list[Goal]:
 def term_by_term(loop: Atom) -> Poly:
     terms = map(loop.body_at, range(int(loop.args[0].constant)))
     return total(terms) if loop.kind == "sum" else prod(terms, start=ONE)
+
+
+def reverse(goal: Goal, loop: Poly) -> list[Goal]:
+    """A sum or product is the same from its last term to its first."""
+    atom = single_atom(goal.context, loop, ("sum", "product"))
+    return goal.follows_from(Fact(atom**1 - backwards(atom), "="), [])
+
+
+def backwards(loop: Atom) -> Poly:
+    index, count = fresh("whole", loop.inside), loop.args[0]
+    return binding(loop.kind, [count], index, loop.body_at(count - 1 - index**1))
+
+
+def geometric(goal: Goal, series: Poly, tail: Poly) -> list[Goal]:
+    """Σ (T(k) − T(k + 1)) is T(0), if T(k) is made of terms c·kᵖ·rᵏ with −1 < r < 1.
+
+    T(k) is then the tail of the sum from k on, and tends to 0.
+    """
+    atom = single_atom(goal.context, series, ["series"])
+    index, within = goal.context.inside("series", [], atom**1)
+    parts = tail.coefficients(lambda each: index in (each, *each.inside))
+    ratios = [ratio_of(part, index) for part in sorted(parts, key=lambda part: part.key)]
+    require(None not in ratios, "the tail of a sum is not geometric")
+    shrinks = [Fact(ONE + ratio * way, ">") for ratio in ratios if ratio for way in (1, -1)]
+    left = goal.follows_from(Fact(atom**1 - tail.replaced({index: ZERO}), "="), shrinks)
+    gap = atom.body_at(index**1) - tail + tail.replaced({index: index**1 + 1})
+    return [*left, Goal.of(within, gap, "=")]
 
 
 def factorwise(goal: Goal, product: Poly) -> list[Goal]:
@@ -127,7 +154,8 @@ def power_sign(goal: Goal, base: Poly, exponent: Poly) -> list[Goal]:
 AXIOMS: dict[str, Callable[..., list[Goal]]] = {
     axiom.__name__: axiom
     for axiom in (
-        *(unfold, split, expand, factorwise, at_most_one, factor_of, each_term, term_at),
+        *(unfold, split, expand, reverse, geometric),
+        *(factorwise, at_most_one, factor_of, each_term, term_at),
         *(exp_rises, log_rises, log_tangent, power_sign),
     )
 }

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from zinsfuss.derivations.checker.polynomials import (
     COLUMNS,
     END,
+    ONE,
     ZERO,
     Atom,
     Number,
@@ -105,6 +106,24 @@ def _of_binder(atom: Atom, by: Atom) -> Poly:
     later = atom.body_at(index**1 + other**1 + 1)
     after = binding("product", [limits[0] - index**1 - 1], other, later)
     return binding("sum", limits, index, before * derivative(term, by) * after)
+
+
+def ratio_of(part: Poly, index: Atom) -> Poly | None:
+    """The r of a product of atoms that is c·kᵖ·rᵏ for all large k. None if it has no such form."""
+    ratio, other = ONE, fresh("whole", {*part.everything, index})
+    for atom, count in next(iter(part.terms)):
+        if atom.kind == "exp":
+            rate = atom.args[0].replaced({index: ONE})
+            own = Atom("exp", rate) ** count if atom.args[0] == rate * index**1 else None
+        elif atom.kind == "product" and index not in (atom.args[0] - index**1).everything:
+            factor = atom.body_at(other**1)
+            own = factor**count if factor.everything.isdisjoint({index, other}) else None
+        else:
+            own = ONE if atom is index else None
+        if own is None:
+            return None
+        ratio *= own
+    return ratio
 
 
 def last_entry(atom: Atom, theory: Theory | None) -> int | None:

@@ -1,12 +1,16 @@
 """Atoms that overlap, written in terms of each other: a year apart, or a sum and its beginning."""
 
+from collections.abc import Sequence
 from itertools import permutations
 
 from zinsfuss.derivations.checker import axioms
 from zinsfuss.derivations.checker.context import Context
-from zinsfuss.derivations.checker.polynomials import BINDERS, ONE, Atom, Poly, in_order
-from zinsfuss.derivations.prover.ages import LOOPS, ages_of
+from zinsfuss.derivations.checker.polynomials import BINDERS, ONE, Atom, Poly, fresh, in_order
+from zinsfuss.derivations.checker.rules import Goal
+from zinsfuss.derivations.prover.ages import LOOPS, ages_of, all_ages, horizons
 from zinsfuss.derivations.prover.proofs import Equation, ProofChain, equation
+
+_MOST_YEARS_APART = 6
 
 
 def unfolded(value: Atom, context: Context) -> Equation | None:
@@ -40,6 +44,53 @@ def unfold_neighbours(chain: ProofChain) -> bool:
 
     values = (atom for atom in present if atom.kind == "value" and has_next(atom))
     return chain.rewrite(unfolded(value, context) for value in values)
+
+
+def in_exponents(poly: Poly) -> set[Atom]:
+    """The present values that stand in its exponents."""
+    inner = (each for atom in poly.atoms if atom.kind == "exp" for each in atom.inside)
+    return {each for each in inner if each.kind == "value"}
+
+
+def in_common_terms(goal: Goal) -> ProofChain:
+    """Write out values and loops until none is left beside its own next year.
+
+    Those in exponents stay, since each term of an exponent would become a factor of its own.
+    """
+    chain, theory = ProofChain(goal), goal.context.theory
+
+    def has_next(value: Atom, present: Sequence[Atom]) -> bool:
+        step = theory.recursion(value).step.replaced(theory.arguments(value))
+        return any(a.name == value.name and a in present for a in goal.context.normal(step).atoms)
+
+    for _ in range(_MOST_YEARS_APART):
+        present, kept = outer_atoms(chain.goal.value), in_exponents(chain.goal.value)
+        values = [
+            a for a in present if a.kind == "value" and a not in kept and has_next(a, present)
+        ]
+        if not (
+            chain.rewrite(unfolded(v, chain.context) for v in values) or peel_neighbours(chain)
+        ):
+            break
+    return chain
+
+
+def turn_loops(chain: ProofChain) -> bool:
+    """Reverse each sum and product in which an age or a term falls as its index rises."""
+
+    def find(atom: Atom, context: Context) -> Equation | None:
+        if atom.kind not in ("sum", "product"):
+            return None
+        index = fresh("whole", atom.inside)
+        term = atom.body_at(index**1)
+        slopes = [age.slope(index) for age in all_ages(term, context.theory)]
+        if not any(slopes):
+            slopes = [years.slope(index) for years in horizons(term, context.theory)]
+        if min(slopes, default=0) < 0 and max(slopes) <= 0:
+            return equation(context, atom, axioms.backwards(atom), axioms.reverse, atom**1)
+        return None
+
+    return chain.rewrite_by(find, in_loops=False)
 
 
 def peel_neighbours(chain: ProofChain) -> bool:

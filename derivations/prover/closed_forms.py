@@ -3,6 +3,7 @@
 from fractions import Fraction
 from math import comb
 
+from zinsfuss.derivations.checker.calculus import ratio_of
 from zinsfuss.derivations.checker.context import Context, by_powers
 from zinsfuss.derivations.checker.polynomials import ONE, ZERO, Atom, Poly, fresh, total
 
@@ -19,7 +20,9 @@ class NeedsDivisor(Exception):
 
 def anti_of(kind: str, term: Poly, index: Atom, context: Context) -> Poly | None:
     """For a sum, F with F(k + 1) − F(k) = term. For an integral, F with F′ = term."""
-    find = {"sum": _antidifference, "integral": _antiderivative}.get(kind)
+    find = {"sum": _antidifference, "series": _antidifference, "integral": _antiderivative}.get(
+        kind
+    )
     parts = term.coefficients(lambda atom: index in atom.inside)
     antis = []
     for special in sorted(parts, key=lambda each: each.key):
@@ -34,19 +37,19 @@ def _antidifference(
     plain: dict[int, Poly], growing: Poly, index: Atom, context: Context
 ) -> Poly | None:
     """Solve r·P(k + 1) − P(k) = Σ plain[p]·k^p for the coefficients of P, from the top down."""
-    if any(atom.kind != "exp" for atom in growing.atoms):
+    if (ratio := ratio_of(growing, index)) is None:
         return None
-    exponent = total(atom.args[0] * count for atom, count in next(iter(growing.terms)))
-    rate = by_powers(exponent, index**1).get(1, ZERO)
-    if exponent != rate * index**1 or index in rate.everything:
-        return None
+    is_exponential = all(atom.kind == "exp" for atom in growing.atoms)
+    rate = (
+        total(atom.args[0] * n for atom, n in next(iter(ratio.terms))) if is_exponential else None
+    )
+    ratio = context.normal(ratio)
     found: dict[int, Poly] = {}
-    if not rate:
+    if ratio == ONE:
         for p in range(max(plain), -1, -1):
             later = total(c * comb(m, p) for m, c in found.items())
             found[p + 1] = (plain.get(p, ZERO) - later) * Fraction(1, p + 1)
     else:
-        ratio = context.normal(Atom("exp", rate) ** 1)
         _require_gap(ratio - 1, rate, context)
         for p in range(max(plain), -1, -1):
             later = ratio * total(c * comb(m, p) for m, c in found.items())
@@ -54,11 +57,11 @@ def _antidifference(
     return total(c * index**p for p, c in found.items()) * growing
 
 
-def _require_gap(gap: Poly, rate: Poly, context: Context) -> None:
+def _require_gap(gap: Poly, rate: Poly | None, context: Context) -> None:
     doubtful = [factor for factor in context.factorised(gap)[1] if not context.knows(factor, "!=")]
     if not doubtful:
         return
-    if not any(atom.kind == "exp" for atom in gap.atoms):
+    if rate is None or not any(atom.kind == "exp" for atom in gap.atoms):
         raise NeedsDivisor(gap, doubtful[0])
     bases = [atom.args[0] for atom in rate.atoms if atom.kind == "log"]
     raise NeedsDivisor(gap, bases[0] - 1 if len(bases) == 1 else None, rate)

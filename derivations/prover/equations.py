@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from zinsfuss.derivations.checker import rules
+from zinsfuss.derivations.checker.polynomials import BOUND, Atom
 from zinsfuss.derivations.checker.rules import Factor, Goal
-from zinsfuss.derivations.prover.ages import all_ages, first_terms, horizons, reads_table
-from zinsfuss.derivations.prover.aligning import peel_neighbours, split_loops, unfold_neighbours
+from zinsfuss.derivations.prover.ages import all_ages, first_terms, is_recursive, reads_table
+from zinsfuss.derivations.prover.aligning import (
+    peel_neighbours,
+    split_loops,
+    turn_loops,
+    unfold_neighbours,
+)
 from zinsfuss.derivations.prover.generalising import by_cases, for_any_age, for_any_term
 from zinsfuss.derivations.prover.induction.as_lemma import by_induction
-from zinsfuss.derivations.prover.induction.directions import Direction
+from zinsfuss.derivations.prover.induction.counting import by_counting
+from zinsfuss.derivations.prover.induction.directions import Direction, can_grow
 from zinsfuss.derivations.prover.induction.equations import EquationInduction
 from zinsfuss.derivations.prover.induction.span import Space
 from zinsfuss.derivations.prover.known import rewrite_by_results
 from zinsfuss.derivations.prover.preparing import prepared
 from zinsfuss.derivations.prover.proofs import Lemma, Proof, ProofChain, evidently, first
-from zinsfuss.derivations.prover.sums import by_closed_forms, by_terms
+from zinsfuss.derivations.prover.sums import by_closed_forms, by_terms, with_values_as_sums
 
 if TYPE_CHECKING:
     from zinsfuss.derivations.prover.proof_search import Search
@@ -37,7 +44,7 @@ def prove_equation(search: Search, goal: Goal) -> Proof | None:
     if any(first_terms(divisor) for divisor in divisors):
         chain.clear()
     _drop_plain_factor(chain)
-    is_quotient = any(horizons(divisor, search.theory) for divisor in divisors)
+    is_quotient = any(map(is_recursive, (a for divisor in divisors for a in first_terms(divisor))))
     return chain.close(first(_ways(search, chain.goal, is_quotient)))
 
 
@@ -55,9 +62,18 @@ def _drop_plain_factor(chain: ProofChain) -> None:
 def _ways(search: Search, goal: Goal, is_quotient: bool) -> Iterator[Proof | None]:
     """Each attempt's proof, or None. An attempt is made only when all before it have failed."""
     yield _by_aligning(search, goal)
+    turned = ProofChain(goal)
+    turn_loops(turned)
+    yield turned.finish(search.prove)
     if not reads_table(goal.value):
         yield by_closed_forms(search, goal, search.prove)
     yield by_cases(search, goal)
+    if _divides_inside_a_sum(goal):
+        chain = with_values_as_sums(search, goal, _has_a_sum_beside_it(goal))
+        yield chain.close(by_terms(chain.goal, search.prove))
+    if _sums_inside_a_sum(goal) and not search.nesting:
+        yield by_counting(search, goal)
+        yield by_closed_forms(search, goal, search.prove)
     # With fixed ages beside it, a term cannot be made general alone: 40 + 20 is 60.
     is_fixed = [age.is_number for age in all_ages(goal.value, search.theory)]
     if is_fixed and all(is_fixed):
@@ -79,8 +95,30 @@ def _ways(search: Search, goal: Goal, is_quotient: bool) -> Iterator[Proof | Non
     yield by_terms(goal, search.prove)
     if reads_table(goal.value):
         yield by_closed_forms(search, goal, search.prove)
+    if not search.nesting:
+        yield by_counting(search, goal)
     if was_cut_short:
         yield _by_induction(search, goal, _MANY_GOALS)
+
+
+def _divides_inside_a_sum(goal: Goal) -> bool:
+    """By a present value. An induction would then get a new denominator in each year."""
+    inner = (part for atom in goal.value.atoms if atom.kind == "sum" for part in atom.args[1].atoms)
+    return any(a.kind == "inverse" and any(map(is_recursive, a.inside)) for a in inner)
+
+
+def _has_a_sum_beside_it(goal: Goal) -> Callable[[Atom], bool]:
+    """Whether a value stands alone, and has as many years as one of the goal's sums has terms."""
+    counts = {atom.args[0] for atom in goal.value.atoms if atom.kind == "sum"}
+    alone = {part.atom for part in goal.value.coefficients(is_recursive)}
+    return lambda value: value in alone and goal.context.theory.years_left(value) in counts
+
+
+def _sums_inside_a_sum(goal: Goal) -> bool:
+    """Such as annuities certain up to the year of death. Each year would make them longer."""
+    outer = (a for a in goal.value.atoms if a.kind in ("sum", "series") and reads_table(a**1))
+    inner = (part for atom in outer for part in atom.args[-1].atoms if can_grow(part))
+    return any(BOUND in part.args[0].everything for part in inner)
 
 
 def _by_induction(search: Search, goal: Goal, most_goals: int) -> Proof | None:

@@ -10,6 +10,7 @@ from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import (
     ZERO,
     Atom,
+    Poly,
     binding,
 )
 from zinsfuss.derivations.checker.rules import Goal
@@ -50,10 +51,13 @@ def prepared(search: Search, goal: Goal) -> ProofChain:
     return chain
 
 
-def with_domains(search: Search, chain: ProofChain) -> bool:
-    """Show, where it can be, that denominators are not 0 and that roots and logarithms exist."""
+def with_domains(search: Search, chain: ProofChain, value: Poly | None = None) -> bool:
+    """Show, where it can be, that denominators are not 0 and that roots and logarithms exist.
+
+    They are those of the goal, or of this value.
+    """
     steps = len(chain.steps)
-    for atom in outer_atoms(chain.goal.value):
+    for atom in outer_atoms(chain.goal.value if value is None else chain.context.normal(value)):
         signs = {"inverse": ["!="], "log": [">"], "power": [">", ">="]}.get(atom.kind, [])
         # That a root of table entries is above 0 is seldom true, and slow to find out.
         for sign in signs[atom.kind == "power" and reads_table(atom.args[0]) :]:

@@ -8,6 +8,7 @@ from zinsfuss.derivations.checker.refusing import Rejected
 from zinsfuss.derivations.checker.replaying import start
 from zinsfuss.derivations.checker.rules import Goal, Statement, is_evident
 from zinsfuss.derivations.checker.theory import AGE
+from zinsfuss.derivations.prover.ages import all_ages
 from zinsfuss.derivations.prover.budget import check_time
 from zinsfuss.derivations.prover.chances import by_the_conditions, is_on_chances
 from zinsfuss.derivations.prover.equations import prove_equation
@@ -46,6 +47,10 @@ class Search:
         """For a derivative in an entry, the lemma that says where it is 0."""
         self.nesting = 0
         """How many lemmas are under way."""
+        self.counted: frozenset[Atom] = frozenset()
+        """The variables on which an induction by counting is under way."""
+        self.compares_ages = any(len(all_ages(f.value, self.theory)) > 1 for f in at_every_age)
+        """Whether an assumption ties each age to another, as rising mortality does."""
         self.cuts = 0
         """How often a limit has stopped the search."""
         self._tried: dict[tuple[Goal, frozenset[Fact]], Proof | None] = {}

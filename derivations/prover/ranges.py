@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from zinsfuss.derivations.prover.proof_search import Search
 
 ProveUsing = Callable[[Goal, frozenset[Fact]], Proof | None]
+_WIDEST_GAP = 12
 _PROBABILITIES = ("mortality", "probability")
 
 
@@ -117,13 +118,17 @@ def _over(
         left = rules.between(goal, *witnesses, strict)
         provers: list[Prove] = [end.prove for end in ends]
         provers += [lambda piece: then(piece, used)] * (len(left) - len(ends))
-        proofs = []
-        for prove, each in zip(provers, left, strict=True):
-            if (proof := prove(each)) is None:
+        # A short coefficient that fails saves the search for a long one.
+        sizes = [0] * len(ends) + [len(each.value.terms) for each in left[len(ends) :]]
+        proofs = {}
+        for place in sorted(range(len(left)), key=sizes.__getitem__):
+            if (proof := provers[place](left[place])) is None:
                 break
-            proofs.append(proof)
+            proofs[place] = proof
         else:
-            return Proof(rules.between, (*witnesses, strict), tuple(proofs))
+            return Proof(
+                rules.between, (*witnesses, strict), tuple(map(proofs.__getitem__, sorted(proofs)))
+            )
     return None
 
 
@@ -143,6 +148,10 @@ def _strict_places(goal: Goal, unknown: Poly, ends: list[RangeEnd], rises: bool)
 def _assume_at_its_ages(search: Search, chain: ProofChain) -> None:
     """Turn the inequalities that hold at every age into facts about the goal's entries."""
     ages = sorted_polys(atom.args[0] for atom in chain.goal.value.atoms if is_entry(atom))
+    if search.compares_ages:
+        gaps = ((a, b - a) for a in ages for b in ages)
+        near = ((a, int(gap.constant)) for a, gap in gaps if gap.is_number)
+        ages = sorted_polys(a + n for a, gap in near if gap <= _WIDEST_GAP for n in range(gap + 1))
     for assumption in search.assumptions:
         value, sign = assumption.statement.conclusion
         for age in ages if sign in (">", ">=") else ():

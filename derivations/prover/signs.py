@@ -11,11 +11,25 @@ from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import ONE, ZERO, Atom, Poly, variables_in
 from zinsfuss.derivations.checker.rules import Factor, Goal
 from zinsfuss.derivations.checker.theory import AGE
-from zinsfuss.derivations.prover.ages import all_ages, horizons, is_recursive, sorted_polys
-from zinsfuss.derivations.prover.aligning import split_loops, unfold_neighbours
+from zinsfuss.derivations.prover.ages import (
+    all_ages,
+    anchor,
+    horizons,
+    is_recursive,
+    sorted_polys,
+)
+from zinsfuss.derivations.prover.aligning import (
+    in_exponents,
+    outer_atoms,
+    split_loops,
+    unfold_neighbours,
+)
 from zinsfuss.derivations.prover.chances import as_a_multiple, have_chances
+from zinsfuss.derivations.prover.convexity import by_exponentials, by_tangents
 from zinsfuss.derivations.prover.generalising import by_cases, for_any_age, for_any_term
 from zinsfuss.derivations.prover.induction.as_lemma import by_induction
+from zinsfuss.derivations.prover.induction.counting import by_counting
+from zinsfuss.derivations.prover.induction.in_step import prove_in_step
 from zinsfuss.derivations.prover.induction.inequalities import prove_by_induction
 from zinsfuss.derivations.prover.known import rewrite_by_results
 from zinsfuss.derivations.prover.preparing import prepared
@@ -42,6 +56,7 @@ if TYPE_CHECKING:
     from zinsfuss.derivations.prover.proof_search import Search
 
 _MOST_DIRECTIONS = 2
+_DEEPEST_IN_STEP = 3
 _MOST_TERMS_TO_FACTOR = 60
 
 
@@ -51,6 +66,10 @@ def prove_sign(search: Search, goal: Goal, used: frozenset[Fact]) -> Proof | Non
     is_hard = any(map(_is_hard, goal.value.atoms))
     if is_hard and search.fails_on_a_sample(goal):
         return None
+    # Taking such an exponential out as a factor would hide how the goal recurs.
+    is_mixed = in_exponents(goal.value) and len(by_exponentials(goal.value)) > 1
+    if is_mixed and (proof := by_tangents(search, goal) or _in_step(search, goal)):
+        return proof
     if proof := _by_factors(search, goal, used):
         return proof
     if goal.sign == ">" and (proof := _as_a_factor(search, goal)):
@@ -92,6 +111,10 @@ def _ways(
 ) -> Iterator[Proof | None]:
     if not goal.value.atoms:
         return
+    if is_hard and search.compares_ages:
+        yield _by_results(search, goal)
+    if search.compares_ages and _has_distant_ages(search, goal):
+        yield by_counting(search, goal)
     if is_hard:
         yield _factor_by_factor(search, goal)
         chain = ProofChain(goal)
@@ -105,14 +128,50 @@ def _ways(
     yield by_range(search, goal, min(goal.value.atoms, key=elimination_order), used, search.prove)
     yield by_cases(search, goal)
     if is_hard:
+        yield by_tangents(search, goal)
         yield _by_results(search, goal)
         yield for_any_age(search, goal)
+        if search.compares_ages and len(goal.value.terms) > 1:
+            yield _in_step(search, goal)
         yield _as_an_equation(search, goal)
         yield by_induction(search, goal, partial(prove_by_induction, search), _MOST_DIRECTIONS)
         yield by_closed_forms(search, goal, search.prove)
         chain = ProofChain(goal)
         unfold_neighbours(chain)
         yield chain.finish(search.prove)
+        yield _from_a_border(search, goal)
+    if is_hard and not search.nesting:
+        yield by_counting(search, goal)
+        yield _in_step(search, goal)
+
+
+def _has_distant_ages(search: Search, goal: Goal) -> bool:
+    """Such as x and x + n."""
+    return len({anchor(age) for age in all_ages(goal.value, search.theory)}) > 1
+
+
+def _in_step(search: Search, goal: Goal) -> Proof | None:
+    if search.nesting > _DEEPEST_IN_STEP or not any(map(is_recursive, outer_atoms(goal.value))):
+        return None
+    return by_induction(search, goal, partial(prove_in_step, search), 1, "in step")
+
+
+def _from_a_border(search: Search, goal: Goal) -> Proof | None:
+    """It holds where a rate is at an end of its range, and each term of a sum gains from there."""
+    context = goal.context
+    if not any(atom.kind == "sum" for atom in goal.value.atoms):
+        return None
+    for value, _ in context.facts:
+        rate = (value - value.constant).atom or (-value + value.constant).atom
+        if rate is None or rate.kind != "real" or rate not in goal.value.everything:
+            continue
+        border = Poly.of(-value.constant * value.slope(rate))
+        there = Goal.of(context, goal.value.replaced({rate: border}), goal.sign)
+        gain = Goal.of(context, goal.value - there.value)
+        if (gains := by_terms(gain, search.prove)) and (holds := search.prove(there)):
+            terms = [[Factor(gain.value, 1, ">=")], [Factor(there.value, 1, goal.sign)]]
+            return Proof(rules.products, (terms,), (gains, holds))
+    return None
 
 
 def _as_an_equation(search: Search, goal: Goal) -> Proof | None:
@@ -223,6 +282,7 @@ def _as_a_factor(search: Search, goal: Goal) -> Proof | None:
     for product in (atom for value in nonzero for atom in value.atoms if atom.kind == "product"):
         places = [age - start for age in ages for start in all_ages(product.body_at(0), theory)]
         places += [index + step for index in (ZERO, *indices) for step in (0, 1)]
+        places += [product.args[0] - 1 - index for index in indices]
         for place in sorted_polys(places):
             fact = Fact(product.body_at(place), "!=")
             known.append((fact, applying(axioms.factor_of, product**1, place)))

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from zinsfuss.derivations.checker import axioms, rules
 from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.linear import Fact
-from zinsfuss.derivations.checker.polynomials import ONE, ZERO, Atom, Poly, total, variables_in
+from zinsfuss.derivations.checker.polynomials import (
+    ONE,
+    ZERO,
+    Atom,
+    Poly,
+    binding,
+    fresh,
+    total,
+    variables_in,
+)
 from zinsfuss.derivations.checker.rules import Factor, Goal
+from zinsfuss.derivations.checker.theory import RATE
 from zinsfuss.derivations.prover.ages import reads_table
 from zinsfuss.derivations.prover.algebra import lowest_terms, quotient
 from zinsfuss.derivations.prover.closed_forms import NeedsDivisor, anti_of
@@ -76,7 +86,7 @@ def by_closed_forms(search: Search, goal: Goal, then: Prove) -> Proof | None:
 
 
 def _closed(search: Search, loop: Atom, context: Context) -> Equation | None:
-    if loop.kind not in ("sum", "product", "integral") or reads_table(loop**1):
+    if loop.kind not in (*_SUMS, "product") or reads_table(loop**1):
         return None
     limits = loop.args[:-1]
     if limits and limits[0].is_number and limits[0].constant <= _MOST_TERMS:
@@ -86,9 +96,56 @@ def _closed(search: Search, loop: Atom, context: Context) -> Equation | None:
     anti = anti_of(loop.kind, term, index, context)
     if anti is None:
         return None
+    if loop.kind == "series":
+        tail = within.normal(-anti)
+        value = tail.replaced({index: ZERO})
+        return equation(context, loop, value, axioms.geometric, loop**1, tail, then=search.prove)
     witnesses = loop.kind, limits, term, anti
     rise = _rise(anti, index, limits)
     return equation(context, loop, rise, rules.termwise, *witnesses, then=search.prove)
+
+
+def with_values_as_sums(
+    search: Search, goal: Goal, is_wanted: Callable[[Atom], bool]
+) -> ProofChain:
+    """Write the wanted present values that have a term as their sums over the years."""
+
+    def find(atom: Atom, context: Context) -> Equation | None:
+        value = _as_sum(atom, context) if atom.kind == "value" and is_wanted(atom) else None
+        if value is None:
+            return None
+        proof = search.prove(Goal.of(context, atom**1 - value, "="))
+        return proof and Equation(atom, value, proof)
+
+    chain = ProofChain(goal)
+    chain.rewrite_by(find)
+    return chain
+
+
+def _as_sum(value: Atom, context: Context) -> Poly | None:
+    """Σ vᵏ·(the chance of staying k years)·(the payment then), and the same for its end."""
+    theory, (name, orders) = context.theory, value.name
+    states, years = theory.states.get(name, {}), theory.years_left(value)
+    if len(states) != 1 or any(orders) or years is None or not context.knows(years):
+        return None
+    (pays, final, ((_, stays),)), recursion = states[name], theory.recursion(value)
+    year = fresh("whole", value.inside)
+    other = fresh("whole", {*value.inside, year})
+    steps = dict.fromkeys(recursion.ages, 1)
+    if recursion.years and recursion.years.atom:
+        steps[recursion.years.atom] = -1
+
+    def after(count: Poly, part: Poly) -> Poly:
+        given = theory.arguments(value).items()
+        return part.replaced({own: now + count * steps.get(own, 0) for own, now in given})
+
+    def weighted(count: Poly, part: Poly) -> Poly:
+        discount = Atom("power", after(ZERO, RATE**1 + 1), -count) ** 1
+        stayed = binding("product", [count], other, after(other**1, stays))
+        return discount * stayed * after(count, part)
+
+    running = binding("sum", [years], year, weighted(year**1, pays))
+    return context.normal(running + weighted(years, final))
 
 
 def _by_joining(search: Search, goal: Goal, then: Prove) -> Proof | None:

@@ -31,7 +31,7 @@ from zinsfuss.derivations.refuter.tables import (
 )
 from zinsfuss.derivations.refuter.term_values import TermValues
 from zinsfuss.derivations.terms.trees import Relation, Term, free_variables, subterms, term_of
-from zinsfuss.formulas.core.nodes import Column
+from zinsfuss.formulas.core.nodes import Column, Formula
 from zinsfuss.formulas.core.symbols import (
     VARIABLES,
     Life,
@@ -99,6 +99,7 @@ class Refuter:
         terms = {problem.glossary.symbol(v): v for side in sides for v in free_variables(side)}
         self._variables = {symbol: terms[symbol] for symbol in in_argument_order(set(terms))}
         self._note_equations()
+        self._trends = dict(_trends(problem))
         polys = [problem.fact(("=", side, 0)).value.replaced(self._given) for side in sides]
         self._has_table = any(map(reads_table, polys))
         ages = {age for poly in polys for age in all_ages(poly, problem.glossary.theory)}
@@ -219,7 +220,7 @@ class Refuter:
     def _try(self, trial: _TableKind) -> Counterexample | None:
         for _ in range(30):
             scope, last_age = self._draw(trial)
-            goes_on = trial.goes_on or self._years_past_end > 0
+            goes_on = trial.goes_on or self._years_past_end > 0 or bool(self._trends)
             assumed = partial(self._assumed, scope)
             table = RandomTable(
                 self._random,
@@ -229,6 +230,7 @@ class Refuter:
                 assumed,
                 goes_on,
                 self._in_the_end,
+                self._trends,
             )
             self._values.use_table(table.lookup, last_age, table.mend)
             for atom, value in self._given.items():
@@ -316,6 +318,15 @@ class Refuter:
     def _holds(self, relation: Relation, scope: Scope) -> bool:
         gap = self._values.of(relation[1], scope) - self._values.of(relation[2], scope)
         return sign(gap) in _SIGNS_ALLOWED[relation[0]]
+
+
+def _trends(problem: Problem) -> Iterator[tuple[Formula, int]]:
+    """Each column that an assumption compares with itself at another age, and 1 if it rises."""
+    for value, relation in map(problem.fact, problem.at_every_age):
+        entries = sorted(filter(is_entry, value.atoms), key=lambda entry: entry.args[0].constant)
+        if relation in (">", ">=") and len(entries) > 1 and len({e.name for e in entries}) == 1:
+            rises = value.slope(entries[-1]) > 0
+            yield problem.glossary.formulas[entries[0].name], 1 if rises else -1
 
 
 def _is_admissible(symbol: Symbol, value: Any) -> bool:

@@ -34,11 +34,14 @@ class RandomTable:
     """Whether it has entries past that age too, where nobody is left."""
     in_the_end: Mapping[Formula, int] = field(default_factory=dict)
     """The columns besides mortality that have a given value from the last age on."""
+    trends: Mapping[Formula, int] = field(default_factory=dict)
+    """1 for each column that is assumed to rise with the age, and −1 for each that falls."""
     entries: dict[Place, Fraction] = field(default_factory=dict)
     read: set[Place] = field(default_factory=set)
     is_mended: bool = False
     """Whether entries have changed since they were read."""
     _fixed: set[Place] = field(default_factory=set)
+    _sorted: dict[Column, list[Fraction]] = field(default_factory=dict)
 
     def lookup(self, column: Column, age: int) -> Fraction:
         is_past_end = age > self.last_age and not self.goes_on
@@ -92,9 +95,18 @@ class RandomTable:
             return Fraction(last)
         if column.is_age:
             return Fraction(max(self.last_age - self.random.randrange(max(self.length, 2)), 0))
+        if column in self.trends:
+            return self._in_order(column, age)
         if not column.is_probability:
             return Fraction(self.random.randint(-1, 3))
         return self._most(column, age) * self.random.choice(self.shares)
+
+    def _in_order(self, column: Column, age: int) -> Fraction:
+        """Random entries would hardly ever be in order, so they are drawn together and sorted."""
+        if column not in self._sorted:
+            drawn = self.random.choices(self.shares, k=self.length)
+            self._sorted[column] = sorted(drawn, reverse=self.trends[column] > 0)
+        return self._sorted[column][min(max(self.last_age - 1 - age, 0), self.length - 1)]
 
     def _most(self, column: Column, age: int) -> Fraction:
         if column == sx:

@@ -19,6 +19,8 @@ _MP.dps = 150
 _STEP, _NOISE = Fraction(1, 10**20), Fraction(1, 10**25)
 _FAR = 12
 """More years than any table here has."""
+_FADED = 150
+"""The terms that are added up of a sum that does not end."""
 _RELATIONS = {
     "=": operator.eq,
     "!=": operator.ne,
@@ -153,8 +155,15 @@ class World:
         if kind == "least":
             return min(values, default=Fraction(0))
         if upper is None and any(values[_FAR:]):
-            raise NoValue
+            return self._endless(term, _whole(lower))
         return Fraction(sum(values) if kind == "sum" else prod(values))
+
+    def _endless(self, term, first):
+        """A sum that does not end has a value only if its terms fade to far below the noise."""
+        faded = (abs(term(first + _FADED + more)) < _NOISE / 10**6 for more in range(3))
+        if self._in_calculus or not all(faded):
+            raise NoValue
+        return sum(_rounded(_MP.mpf, term(first + k)) for k in range(_FADED))
 
     def _integral(self, _, term, lower, upper):
         width = upper - lower

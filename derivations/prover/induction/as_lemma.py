@@ -42,7 +42,9 @@ Induct = Callable[[Lemma, Goal, Direction], None]
 _MOST_NESTED = 12
 
 
-def by_induction(search: Search, goal: Goal, induct: Induct, most_directions: int) -> Proof | None:
+def by_induction(
+    search: Search, goal: Goal, induct: Induct, most_directions: int, method: str = ""
+) -> Proof | None:
     """State the goal as a lemma about any age, and let `induct` prove it, or raise Stuck.
 
     A goal about x + 1 becomes a lemma about x, so that one lemma serves all years.
@@ -63,17 +65,25 @@ def by_induction(search: Search, goal: Goal, induct: Induct, most_directions: in
             search.lemma(lasting, conclusion)[1]
         )
         for conditions in [lasting] * is_worth_trying + [complete]:
-            lemma = _proved(search, conditions, conclusion, induct, renamed)
+            lemma = proved_once(search, conditions, conclusion, induct, renamed, method)
             if lemma and (proof := cite(search, goal, lemma, forth)):
                 return proof
     return None
 
 
-def _proved(
-    search: Search, conditions: Sequence[Fact], conclusion: Fact, induct: Induct, way: Direction
+def proved_once(
+    search: Search,
+    conditions: Sequence[Fact],
+    conclusion: Fact,
+    induct: Induct,
+    way: Direction,
+    method: str,
 ) -> Lemma | None:
-    """The lemma with its proof, or None. One that failed is tried again only if a limit hit it."""
-    key = frozenset(conditions), conclusion, way
+    """The lemma with its proof, or None.
+
+    One that failed by this `method` is tried again only if a limit hit it.
+    """
+    key = frozenset(conditions), conclusion, way, method
     if key in search.attempted:
         return None
     if search.nesting == _MOST_NESTED:

@@ -54,8 +54,11 @@ def directions(poly: Poly, theory: Theory, fixed: Container[Atom]) -> list[Direc
     """
     ages, ends = all_ages(poly, theory), horizons(poly, theory)
     whole = variables_in(*(value for value in ages + ends if not reads_table(value)))
+    # t moves where it is a number of years, and not where it only counts the payments in one.
+    terms = (years_left(atom, theory) for atom in first_terms(poly) if reads_table(atom**1))
+    whole -= {PAYMENTS} - variables_in(*ages, *filter(None, terms))
     variables = sorted(
-        (each for each in whole if each is not PAYMENTS and each not in fixed),
+        (each for each in whole if each not in fixed),
         key=lambda each: (each.name != "x0", each.name != "x", each.name != "y", each.name),
     )[:_MOST_VARIABLES]
     parts = [(atom, years_left(atom, theory), own_ages(atom, theory)) for atom in first_terms(poly)]

@@ -18,16 +18,24 @@ from typing import TYPE_CHECKING
 
 from zinsfuss.derivations.checker import rules
 from zinsfuss.derivations.checker.linear import Fact
-from zinsfuss.derivations.checker.polynomials import ONE, ZERO, Poly, total
-from zinsfuss.derivations.checker.rules import Factor, Goal
-from zinsfuss.derivations.prover.ages import is_entry, is_recursive, sorted_polys
-from zinsfuss.derivations.prover.algebra import quotient
+from zinsfuss.derivations.checker.polynomials import Poly
+from zinsfuss.derivations.checker.rules import Goal
+from zinsfuss.derivations.prover.ages import is_entry
 from zinsfuss.derivations.prover.chances import by_the_conditions, have_chances
 from zinsfuss.derivations.prover.induction.as_lemma import pairs_for
 from zinsfuss.derivations.prover.induction.directions import Direction
 from zinsfuss.derivations.prover.induction.states import in_other_states, values_in_models
 from zinsfuss.derivations.prover.induction.years import Year, join_circles
-from zinsfuss.derivations.prover.proofs import Lemma, Proof, Stuck, by, evidently, lemmas_cited
+from zinsfuss.derivations.prover.multiples import by_multiples, likely_multiples
+from zinsfuss.derivations.prover.proofs import (
+    Lemma,
+    Proof,
+    Stuck,
+    by,
+    evidently,
+    first,
+    lemmas_cited,
+)
 from zinsfuss.derivations.prover.ranges import by_range, elimination_order, without_denominators
 
 if TYPE_CHECKING:
@@ -99,22 +107,11 @@ class _SignStep:
         return self._by_hypotheses(goal) or self._search.prove(goal)
 
     def _by_hypotheses(self, goal: Goal) -> Proof | None:
-        """Split the goal into multiples of the hypotheses and a rest, and show the sign of each.
-
-        For a goal "> 0", the first multiple or the rest must be above 0, and all else at least 0.
-        """
         sign, hypotheses = self._lemmas[0].statement.conclusion.sign, self._hypotheses(goal)
-        for multiples in _multiples(goal, [*hypotheses]):
-            rest = goal.context.normal(goal.value - total(m * h for h, m in multiples.items()))
-            for own, other in [(">", ">=")] * (goal.sign == sign == ">") + [(">=", goal.sign)]:
-                terms = [
-                    [Factor(multiple, 1, ">=" if place else own), Factor(later, 1, sign)]
-                    for place, (later, multiple) in enumerate(multiples.items())
-                ]
-                terms.append([Factor(rest, 1, other)])
-                if proofs := self._signs(goal, terms, hypotheses):
-                    return Proof(rules.products, (terms,), proofs)
-        return None
+        return first(
+            by_multiples(goal, multiples, hypotheses, sign, self._search.prove)
+            for multiples in likely_multiples(goal, [*hypotheses])
+        )
 
     def _hypotheses(self, goal: Goal) -> dict[Poly, Proof]:
         """Each lemma's value a year later, if its conditions hold then."""
@@ -126,35 +123,3 @@ class _SignStep:
             if proof := by(later, rules.instance, lemma, pairs, then=by_the_conditions):
                 found[later.value] = proof
         return found
-
-    def _signs(
-        self, goal: Goal, terms: list[list[Factor]], hypotheses: Mapping[Poly, Proof]
-    ) -> tuple[Proof, ...]:
-        """A proof for each factor, or none at all."""
-        proofs = []
-        for own, *later in terms:
-            proof = self._search.prove(Goal(goal.context, own.value, own.sign or ""))
-            if proof is None:
-                return ()
-            proofs += [proof, *(hypotheses[each.value] for each in later)]
-        return tuple(proofs)
-
-
-def _multiples(goal: Goal, hypotheses: Sequence[Poly]) -> list[dict[Poly, Poly]]:
-    """The choices of a factor for each hypothesis that are worth trying.
-
-    Each factor makes one term of its hypothesis, which no other one has, equal to the goal's.
-    """
-    new = goal.value.coefficients(is_recursive)
-    parts = {each: each.coefficients(is_recursive) for each in hypotheses}
-    choices: dict[Poly, list[Poly | None]] = {}
-    for hypothesis, own in parts.items():
-        terms = set(own).difference(*(other for other in parts.values() if other is not own))
-        terms = terms if len(parts) > 1 else terms & new.keys()
-        chosen = sorted_polys(terms - {ONE} or terms)
-        choices[hypothesis] = [quotient(new.get(t, ZERO), own[t], goal.context) for t in chosen]
-    found: list[dict[Poly, Poly]] = []
-    for place in range(max(map(len, choices.values()), default=0)):
-        picked = {h: m for h, own in choices.items() if own and (m := own[place % len(own)])}
-        found += [picked] * (bool(picked) and picked not in found)
-    return found

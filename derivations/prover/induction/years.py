@@ -138,7 +138,7 @@ class Year:
             return self._first_term(atom, context)
         if atom.kind != "value" or not any(map(self._is_due, ages_of(atom, self.theory))):
             return None
-        _require_a_year(years_left(atom, self.theory), context)
+        require_a_year(years_left(atom, self.theory), context)
         return unfolded(atom, context)
 
     def _first_term(self, loop: Atom, context: Context) -> Equation | None:
@@ -155,11 +155,11 @@ class Year:
                 at_first = case.years.replaced({index: ZERO})
                 if not context.knows(-at_first):
                     raise _NeedsCase(at_first) from None
-        _require_a_year(years_left(loop, self.theory), context)
+        require_a_year(years_left(loop, self.theory), context)
         return split_off(loop, ONE, context)
 
 
-def _require_a_year(years: Poly | None, context: Context) -> None:
+def require_a_year(years: Poly | None, context: Context) -> None:
     if years is not None and not context.knows(years := context.normal(years), ">"):
         raise _NeedsCase(years)
 

@@ -9,6 +9,7 @@ from zinsfuss.formulas import (
     A_endowment,
     A_midyear,
     A_moment,
+    A_term,
     E,
     Ia_g,
     a_g,
@@ -39,6 +40,13 @@ endowment = theorem(
     "The same holds for a term.",
     A_endowment(x, n),
     1 - d * a_g_temp(x, n),
+)
+
+term_insurance = theorem(
+    "A_term_from_annuity",
+    "Without the payment on survival, that is the term insurance.",
+    A_term(x, n),
+    1 - d * a_g_temp(x, n) - E(x, n),
 )
 
 increasing = theorem(
