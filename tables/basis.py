@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal, getcontext, localcontext
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from html import escape
+from numbers import Integral
 from typing import Any
 
 from zinsfuss.tables import column_rules
@@ -17,7 +18,7 @@ from zinsfuss.tables.column_rules import (
     is_own_name,
 )
 from zinsfuss.tables.decimals import USUAL_DIGITS, decimal_context, with_own_decimals
-from zinsfuss.tables.errors import BasisError, MissingRate, listed
+from zinsfuss.tables.errors import BasisError, MissingRate, listed, refuse_stack
 from zinsfuss.tables.files.cells import Number, exact, whole
 from zinsfuss.tables.framing import frame
 from zinsfuss.tables.rates import Blended, InYear, Rates, ScaledRates, Select, Shifted, Tabulated
@@ -60,7 +61,39 @@ class Basis:
     origins: Mapping[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
-        return f"<Basis {self.name}: {listed([*self.columns])}; ages {span(self.ages)}>"
+        tables = f"; {self.table_count:,} tables" if self.table_count else ""
+        return f"<Basis {self.name}: {listed([*self.columns])}; ages {span(self.ages)}{tables}>"
+
+    def __getitem__(self, number: int) -> "Basis":
+        """One table of a stack, counted from 0."""
+        if (count := self.table_count) is None:
+            raise TypeError(f"basis {self.name} is one table, and no stack")
+        if isinstance(number, bool) or not isinstance(number, Integral):
+            raise TypeError(f"a table of a stack is picked by its number, not by {number!r:.40}")
+        if not -count <= number < count:
+            raise IndexError(f"basis {self.name} has {count:,} tables, and no table {number}")
+        columns = {name: rates.of_table(number) for name, rates in self.columns.items()}
+        return replace(self, name=f"{self.name}[{number % count}]", columns=columns)
+
+    @property
+    def table_count(self) -> int | None:
+        """The number of tables in a stack, or None for an ordinary basis.
+
+        >>> from zinsfuss import load_basis
+        >>> stack = load_basis({"age": [60, 61], "q": [[0.1, 1], [0.2, 1], [0.3, 1]]})
+        >>> stack.table_count, stack[2].rate("qr", 60)
+        (3, Decimal('0.3'))
+        """
+        for rates in self.columns.values():
+            if count := rates.table_count:
+                return count
+        return None
+
+    def unstacked(self) -> "Basis":
+        """The same basis, unless it is a stack."""
+        if self.table_count:
+            refuse_stack(f"basis {self.name}", self.table_count)
+        return self
 
     def _repr_html_(self) -> str:
         rows = [
@@ -90,10 +123,10 @@ class Basis:
         }
         return frame(columns, index=self.ages).rename_axis("age")
 
-    @cached_property
+    @property
     def ages(self) -> range:
         """From the first age of any column to the last."""
-        return hull(tuple(rates.ages for rates in self.columns.values()))
+        return hull(tuple([rates.ages for rates in self.columns.values()]))
 
     def column(self, name: str) -> Rates:
         """The rates of one column. If there is no such column, the error lists those there are."""
@@ -268,6 +301,7 @@ class Basis:
                 column or else the basis has now, or anything that `load_basis` reads. Of a basis,
                 it takes the column of the same name, or else its only table. A column of your own
                 may also be one number for all ages, or a function or SymPy expression of the age.
+                An array with a row of values for each scenario makes the basis a stack.
 
         The whole column is replaced, and not only the ages that are given:
 
@@ -310,6 +344,10 @@ class Basis:
         names = [*map(str, names)] or [name for name in DEATHS if name in self.columns]
         if not names:
             raise BasisError(f"basis {self.name} has no death rates; name the column to change")
+        for name in (name for name in names if self.column(name).table_count):
+            raise BasisError(
+                f"column {name} of basis {self.name} is a stack of tables; change its array instead"
+            )
         columns = {name: change(name, self.column(name)) for name in names}
         select = {
             name: tuple(change(name, rates) for rates in self.select[name])
@@ -334,8 +372,13 @@ class Basis:
         """The same basis, unless a column is empty or more members leave than there are."""
         for name in (name for name, rates in self.columns.items() if not rates.ages):
             raise BasisError(f"column {name} of basis {self.name} is left with no age")
+        counts = {name: each.table_count for name, each in self.columns.items() if each.table_count}
+        if len({*counts.values()}) > 1:
+            found = listed([f"{name} has {count:,}" for name, count in counts.items()])
+            raise BasisError(f"the columns of basis {self.name} differ in their tables: {found}")
         if breach := column_rules.excess_exits(self.columns, self.select):
-            raise BasisError(f"basis {self.name}, age {breach.age}: {breach.problem}")
+            table = "" if breach.table is None else f" of table {breach.table}"
+            raise BasisError(f"basis {self.name}, age {breach.age}{table}: {breach.problem}")
         return self
 
     def _with(
@@ -416,6 +459,7 @@ def blend(parts: list[Basis], weights: list[Decimal]) -> Basis:
     """The weighted mean of some bases at each age, in the columns that all of them have."""
     if sum(weights) != 1 or min(weights) < 0:
         raise BasisError(f"weights must lie in [0, 1] and sum to 1: {listed([*map(str, weights)])}")
+    parts = [part.unstacked() for part in parts]
     names = [e for e in in_column_order(parts[0].columns) if all(e in p.columns for p in parts)]
     if not names:
         raise BasisError(f"{listed([part.name for part in parts])} have no column in common")

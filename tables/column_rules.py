@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from zinsfuss.tables.rates import Extended, Rates
+from zinsfuss.tables.rates import Rates
 
 # Shares that only the formulas of Saxer and Deprez read.
 FROM_PAPERS = ("ix_new", "qg_new", "has_children", "credit_rate")
@@ -56,6 +56,8 @@ class Breach(NamedTuple):
     column: str
     age: int
     problem: str
+    table: int | None = None
+    """Its number in a stack."""
 
 
 def excess_exits(columns: Columns, select: SelectYears) -> Breach | None:
@@ -64,17 +66,28 @@ def excess_exits(columns: Columns, select: SelectYears) -> Breach | None:
     def every(name: str) -> list[Rates]:
         return [columns[name], *select.get(name, ())] if name in columns else []
 
-    def highest(name: str, age: int) -> Fraction:
-        found = (rates.at(age) for rates in every(name) if age in rates.ages)
-        return Fraction(max(found, default=0))
+    def highest(name: str, age: int, table: int | None) -> Fraction:
+        own = (rates if table is None else rates.of_table(table) for rates in every(name))
+        return Fraction(max((rates.at(age) for rates in own if age in rates.ages), default=0))
 
+    stages = [every(name) for name in ("ix", "qaa", "sx")]
+    is_stack = any(rates.table_count for each in stages for rates in each)
     for age in sorted({age for rates in every("ix") + every("sx") for age in rates.ages}):
-        exits = highest("ix", age) + highest("qaa", age)
-        if exits > 1:
-            return Breach("ix", age, f"ix + qaa is {float(exits)}, which is more than 1")
-        if (leaves := highest("sx", age)) > 1 - exits / 2:
-            return Breach("sx", age, f"sx is {float(leaves)}, which exceeds 1 − (ix + qaa)/2")
+        for table in _near_the_limit(stages, age) if is_stack else [None]:
+            exits = highest("ix", age, table) + highest("qaa", age, table)
+            if exits > 1:
+                return Breach("ix", age, f"ix + qaa is {float(exits)}, which is more than 1", table)
+            if (leaves := highest("sx", age, table)) > 1 - exits / 2:
+                problem = f"sx is {float(leaves)}, which exceeds 1 − (ix + qaa)/2"
+                return Breach("sx", age, problem, table)
     return None
+
+
+def _near_the_limit(stages: list[list[Rates]], age: int) -> list[int]:
+    # A basis from a file should not wait for NumPy to load.
+    from zinsfuss.tables.floats import tables_near_the_limit
+
+    return tables_near_the_limit(stages, age)
 
 
 def closed(columns: Columns, before: Columns) -> tuple[dict[str, Rates], list[str]]:
@@ -85,8 +98,8 @@ def closed(columns: Columns, before: Columns) -> tuple[dict[str, Rates], list[st
     result = dict(columns)
     closing: dict[int, list[str]] = {}
     for name in (name for name in MORTALITY if name in columns):
-        if columns[name].at(columns[name].ages[-1]) != 1:
-            result[name] = Extended.by(columns[name], Decimal(1))
+        if not columns[name].ends_with_one:
+            result[name] = columns[name].continued(columns[name].ages.stop + 1, Decimal(1))
             closing.setdefault(columns[name].ages.stop, []).append(name)
     notes = [
         f"{', '.join(names)}: the last rate is below 1, so the table is closed with 1 at age {age}"
@@ -102,7 +115,6 @@ def closed(columns: Columns, before: Columns) -> tuple[dict[str, Rates], list[st
             if before.get(name, columns[name]).ages.stop <= rates.ages.stop
         ]
         if (stop := max(ends, default=0)) > rates.ages.stop:
-            following = rates.at(rates.ages[-1]) + step
-            result[family] = Extended(range(rates.ages.start, stop), rates, following, step)
+            result[family] = rates.continued(stop, step=step)
             notes.append(f"{family} is carried on to the last age of life, {stop - 1}")
     return result, notes

@@ -29,12 +29,16 @@ def decimal_context(
     return Context(digits, rounding, -999_999, 999_999, 1, 0, [], [*traps])
 
 
+# Nothing changes it, since `localcontext` takes a copy.
+_USUAL = decimal_context()
+
+
 def with_own_decimals(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """Run a function in Python's usual decimal context, whatever its caller has set."""
 
     @wraps(function)
     def isolated(*arguments: _Arguments.args, **settings: _Arguments.kwargs) -> _Result:
-        with localcontext(decimal_context()):
+        with localcontext(_USUAL):
             return function(*arguments, **settings)
 
     return isolated

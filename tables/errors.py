@@ -1,6 +1,7 @@
 """The errors for bad tables."""
 
 from collections.abc import Sequence
+from typing import NoReturn
 
 MOST_CHOICES = 40
 
@@ -37,3 +38,10 @@ def listed(choices: Sequence[str], separator: str = ", ") -> str:
     if len(shown) > MOST_CHOICES:
         shown[MOST_CHOICES - 2 : -1] = [f"… {len(shown) - MOST_CHOICES + 1} more …"]
     return separator.join(shown)
+
+
+def refuse_stack(what: str, count: int) -> NoReturn:
+    raise BasisError(
+        f"{what} is a stack of {count:,} tables, which only lambdify, value and study take; "
+        "basis[k] gives one table"
+    )

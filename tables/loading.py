@@ -1,7 +1,9 @@
 """The one way to load a basis."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from decimal import localcontext
+from functools import cache
 from itertools import filterfalse
 from os import PathLike
 from pathlib import Path
@@ -11,13 +13,12 @@ from zinsfuss.tables.assembly.recipe import is_recipe, read_recipe
 from zinsfuss.tables.assembly.single_source import narrowed, open_basis, open_scales
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.column_rules import is_own_name
-from zinsfuss.tables.decimals import with_own_decimals
+from zinsfuss.tables.decimals import decimal_context
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.improvement import improved, with_spouses
 from zinsfuss.tables.sources.choice import Choice
 
 
-@with_own_decimals
 def load_basis(
     source: Any = "default-male",
     *,
@@ -66,6 +67,12 @@ def load_basis(
     range(60, 63)
     >>> basis.notes[-1]
     'qr, qg, qy: the last rate is below 1, so the table is closed with 1 at age 62'
+
+    A column with a row for each scenario makes a *stack* of tables. `lambdify`, `value` and `study`
+    take one, and `stack[k]` is one of its tables:
+
+    >>> load_basis({"age": [60, 61], "q": [[0.1, 1], [0.2, 1], [0.3, 1]]})
+    <Basis the data: qg, qr, qy; ages 60 to 61; 3 tables>
     """
     if (improvement is None) != (base_year is None):
         raise BasisError("an improvement scale and the table's base year must be given together")
@@ -76,17 +83,34 @@ def load_basis(
         raise BasisError(f"{name[:40]!r} cannot be the name of a column of your own")
     if spouse_improvement is not None and improvement is None:
         raise BasisError("--spouse-improvement needs --improvement, which is the member's scale")
-    choice = replace(Choice.of(None if column is None else str(column), holds, unit), own=own)
-    tab = None if sheet is None else str(sheet)
-    if is_recipe(source):
-        basis = narrowed(read_recipe(Path(source)), choice, tab).closed()
-    else:
-        basis = open_basis(source, choice, tab, first_age).closed()
-    if base_year is not None:
-        scales = open_scales(improvement, Choice())
-        if spouse_improvement is not None:
-            scales = with_spouses(basis, scales, open_scales(spouse_improvement, Choice()))
-        basis = improved(basis, scales, base_year)
+    if not isinstance(source, str | PathLike | Basis):
+        has_options = (column, sheet, base_year, entry_age, holds, unit) != (None,) * 6
+        if basis := _array_reader()(source, first_age, own, has_options):
+            return basis
+    with localcontext(decimal_context()):
+        choice = replace(Choice.of(None if column is None else str(column), holds, unit), own=own)
+        tab = None if sheet is None else str(sheet)
+        if is_recipe(source):
+            basis = narrowed(read_recipe(Path(source)), choice, tab).closed()
+        else:
+            basis = open_basis(source, choice, tab, first_age).closed()
+        if base_year is not None:
+            scales = open_scales(improvement, Choice())
+            if spouse_improvement is not None:
+                scales = with_spouses(basis, scales, open_scales(spouse_improvement, Choice()))
+            basis = improved(basis.unstacked(), scales, base_year)
+        return _for_entry(basis, entry_age)
+
+
+@cache
+def _array_reader() -> Callable[..., Basis | None]:
+    # A basis from a file should not wait for NumPy to load.
+    from zinsfuss.tables.sources.arrays import array_basis
+
+    return array_basis
+
+
+def _for_entry(basis: Basis, entry_age: int | None) -> Basis:
     unused = f"without an entry age, the ultimate rates are taken for {', '.join(basis.select)}"
     notes = [note for note in basis.notes if note != unused]
     if entry_age is not None:

@@ -13,6 +13,9 @@ from zinsfuss.tables.errors import MissingRate, OutsideTheYear
 
 _GUARD_DIGITS = 15
 
+Landmarks = tuple[tuple[int, int], ...]
+"""The entries that are 0 or 1, each after its place from the first age. They end recursions."""
+
 
 @dataclass(frozen=True)
 class Rates(ABC):
@@ -33,6 +36,29 @@ class Rates(ABC):
         """It is so for a column that is made from one for which it is so."""
         fields = (each if isinstance(each, tuple) else (each,) for each in vars(self).values())
         return any(isinstance(part, Rates) and part.by_birth_year for f in fields for part in f)
+
+    @property
+    def table_count(self) -> int | None:
+        """None unless it is a column of a stack of tables."""
+        return None
+
+    def of_table(self, number: int) -> "Rates":
+        """The column of one table in a stack. An ordinary column serves all tables."""
+        return self
+
+    @property
+    def ends_with_one(self) -> bool:
+        return self.at(self.ages[-1]) == 1
+
+    def continued(self, stop: int, value: Decimal | None = None, step: int = 0) -> "Rates":
+        """Up to the age before `stop`: with a value, or else from the last by `step` a year."""
+        following = self.at(self.ages[-1]) + step if value is None else value
+        return Extended(range(self.ages.start, stop), self, following, step)
+
+    def first_improbable(self) -> tuple[str, object] | None:
+        """The first entry that is not from 0 to 1: where it stands, in words, and its value."""
+        entries = ((f"age {age}", self.at(age)) for age in self.ages)
+        return next((each for each in entries if not 0 <= each[1] <= 1), None)
 
 
 @dataclass(frozen=True)
@@ -161,10 +187,6 @@ class Extended(Rates):
     rates: Rates
     last: Decimal
     step: int = 0
-
-    @staticmethod
-    def by(rates: Rates, last: Decimal) -> "Extended":
-        return Extended(range(rates.ages.start, rates.ages.stop + 1), rates, last)
 
     def at(self, age: int, birth_year: int | None = None) -> Decimal:
         if age in self.rates.ages:

@@ -12,6 +12,7 @@ from zinsfuss.tables.basis import Basis, span
 from zinsfuss.tables.column_rules import COLUMN_NAMES, is_own_name
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.loading import load_basis
+from zinsfuss.tables.sources.arrays import is_stack
 from zinsfuss.tables.sources.choice import Choice
 from zinsfuss.tables.sources.frames import is_by_age
 
@@ -35,11 +36,14 @@ def column_from(source: Any, name: str, like: Basis) -> Basis:
         source = _as_function(source, name)
     if choice.target and (isinstance(source, Real | Decimal) or callable(source)):
         source = {age: source(age) if callable(source) else source for age in like.ages}
+    ages = like.columns[name].ages if name in like.columns else like.ages
+    if is_stack(source, ages.start):
+        columns = source if isinstance(source, Mapping) else {"age": ages, name: source}
+        return load_basis(columns, own_columns=[name] if choice.target and name in columns else [])
     if hasattr(source, "columns") or not isinstance(source, Sized) or _has_rows(source):
         return open_basis(source, choice)
     if is_by_age(source):
         return open_basis({name: source}, choice)
-    ages = like.columns[name].ages if name in like.columns else like.ages
     if len(source) != len(ages):
         raise BasisError(
             f"{name} needs {len(ages)} values, for the ages {span(ages)}, but got {len(source)}; "
