@@ -1,6 +1,6 @@
 """A compiled quantity: a fast function of age and rate."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from functools import cache, lru_cache
 from importlib import import_module
 from itertools import compress, product
@@ -9,17 +9,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from sympy import Symbol
 
 from zinsfuss.formulas.core.caching import cached_property
-from zinsfuss.formulas.core.symbols import MOST_YEARS
+from zinsfuss.formulas.core.symbols import MOST_YEARS, is_life
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.engine.numpy_backend import DOUBLES_AT_ONCE
 from zinsfuss.numeric.engine.planner import Member
-from zinsfuss.numeric.engine.reuse import tape_for
+from zinsfuss.numeric.engine.reuse import OpenPlan, float_columns, open_plan, tape_for
+from zinsfuss.numeric.engine.tape import Backend, Tape
 from zinsfuss.numeric.engine.tape import Doubles as Doubles
-from zinsfuss.numeric.engine.tape import Tape
-from zinsfuss.numeric.valuation import Valuation
+from zinsfuss.numeric.scenarios import Scenarios, common_shape
+from zinsfuss.numeric.valuation import Valuation, in_range
 from zinsfuss.tables.framing import frame
 
 if TYPE_CHECKING:
@@ -32,7 +34,7 @@ _MOST_TAPES = 256
 
 
 @cache
-def find_backend(name: str) -> Callable[[Tape, Doubles, Doubles], bool]:
+def find_backend(name: str) -> Backend:
     """The function that runs a tape in NumPy or in Numba."""
     if name not in BACKENDS:
         raise FormulaError(f"unknown back end {name!r}; there are {' and '.join(BACKENDS)}")
@@ -54,7 +56,8 @@ class CompiledFunction:
         age: A whole age, or an array of them.
         rate: A yearly rate of interest such as 0.05, an array of them, or a curve.
         spouse_age: For a quantity on two lives, the spouse's whole age, or an array of them.
-        **lives: The same for each further life from `zf.life`, by its name.
+        **others: The same for each further life from `zf.life`, by its name. And for a real
+            parameter of the quantity, a number or an array of them.
 
     >>> import zinsfuss as zf
     >>> f = zf.lambdify("a_g", "sult")
@@ -70,12 +73,25 @@ class CompiledFunction:
 
     >>> f([[45], [65]], [0.03, 0.05]).round(2).tolist()
     [[23.83, 17.82], [16.44, 13.55]]
+
+    A real parameter broadcasts like the rate, whether or not `lambdify` was given a value for it:
+
+    >>> zf.lambdify("a_r_growing", "sult")(65, 0.05, growth=[0, 0.02]).round(2).tolist()
+    [13.55, 16.54]
+
+    On a stack of tables, results gain a first axis:
+
+    >>> stack = zf.load_basis({"age": [60, 61], "q": [[0.1, 1], [0.2, 1], [0.3, 1]]})
+    >>> zf.lambdify("a_g", stack)(60, [0, 1]).round(2).tolist()
+    [[1.9, 1.45], [1.8, 1.4], [1.7, 1.35]]
     """
 
     def __init__(self, valuation: Valuation, backend: str = "numpy") -> None:
         self._valuation, self._backend, self._run = valuation, backend, find_backend(backend)
         self._tapes: dict[tuple[Member, ...], Tape] = {}
-        self._by_lives: dict[tuple[tuple[str, int], ...], CompiledFunction] = {}
+        self._plans: dict[tuple[Any, ...], OpenPlan | None] = {}
+        self._by_lives: dict[tuple[tuple[Symbol, int], ...], CompiledFunction] = {}
+        self._has_scenarios = bool(valuation.basis.table_count or valuation.open_parameters)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return CompiledFunction, (self._valuation, self._backend)
@@ -98,33 +114,48 @@ class CompiledFunction:
         members = _alone(ages)
         if valuation.has_spouse:
             members = tuple((age, valuation.spouse_age_like(age)) for age in ages)
-        errors = self._tape(members).errors
+        errors = self._errors(members) if self._has_scenarios else self._tape(members).errors
         if any(errors):
             members = tuple(compress(members, map(not_, errors)))
         if all(age == valuation.retirement_age for age, _ in members):
             self._refuse(errors[::-1])
         return members
 
+    def _errors(self, members: tuple[Member, ...]) -> list[Exception | None]:
+        """For each member, why some scenario has no value. Open parameters are trusted to fit."""
+        valuation = self._valuation
+        plan = self._plan(valuation, members)
+        if valuation.open_parameters:
+            return plan.tape.errors if plan else [None] * len(members)
+        doubtful = tuple(compress(members, plan.tape.errors)) if plan else members
+        errors: dict[Member, Exception] = {}
+        for table in range(valuation.basis.table_count or 1):
+            if not (doubtful := tuple(each for each in doubtful if each not in errors)):
+                break
+            found = tape_for(valuation.in_scenario(table, {}), doubtful).errors
+            errors |= {each: error for each, error in zip(doubtful, found, strict=True) if error}
+        return [*map(errors.get, members)]
+
     def __call__(
         self,
         age: ArrayLike,
         rate: ArrayLike | Curve,
         spouse_age: ArrayLike | None = None,
-        **lives: ArrayLike,
+        **others: ArrayLike,
     ) -> Any:
-        if lives:
-            return self._with_lives(age, rate, spouse_age, lives)
+        if others or self._has_scenarios:
+            return self._with_others(age, rate, spouse_age, self._keywords(others))
         if type(age) is int and type(rate) is float and spouse_age is None and age >= 0:
             return self._table(((age, None),), _rates(rate).ravel())[0, 0]
-        members, member_at = self._members(age, spouse_age)
+        return self._values(*self._members(age, spouse_age), rate)
+
+    def _values(
+        self, members: tuple[Member, ...], member_at: Places, rate: ArrayLike | Curve
+    ) -> Any:
         if isinstance(rate, Curve):
             return self._on_a_curve(members, rate)[member_at]
         rates = _rates(rate)
-        try:
-            shape = np.broadcast_shapes(member_at.shape, rates.shape)
-        except ValueError:
-            shapes = f"{member_at.shape} and {rates.shape}"
-            raise FormulaError(f"ages and rates do not broadcast: shapes {shapes}") from None
+        shape = common_shape(member_at, rates)
         tape = self._tape(members)
         self._check(tape, members, rates)
         rate_at = np.broadcast_to(np.arange(rates.size).reshape(rates.shape), shape).ravel()
@@ -132,33 +163,79 @@ class CompiledFunction:
         values = self._pairs(tape, rates.ravel(), member_at, rate_at)
         return self._finite(values.reshape(shape), rates)[()]
 
+    def _keywords(self, given: Mapping[str, ArrayLike]) -> dict[Symbol, NDArray[Any]]:
+        """The ages of further lives and the values of parameters, checked."""
+        found: dict[Symbol, NDArray[Any]] = {}
+        for spelling, values in given.items():
+            if (symbol := self._valuation.keyword(spelling)) in found:
+                raise FormulaError(f"{symbol} is given twice")
+            numbers = found[symbol] = (_ages if is_life(symbol) else _numbers)(values, spelling)
+            for end in (numbers.min(), numbers.max()) if numbers.size else ():
+                if not np.isfinite(end):
+                    raise FormulaError(f"{spelling} must be finite, not {end}")
+                in_range(symbol, spelling, end.item())
+        return found
+
+    def _with_others(
+        self,
+        age: ArrayLike,
+        rate: ArrayLike | Curve,
+        spouse_age: ArrayLike | None,
+        others: dict[Symbol, NDArray[Any]],
+    ) -> Any:
+        if any(map(is_life, others)):
+            return self._with_lives(age, rate, spouse_age, others)
+        members, member_at = self._members(age, spouse_age)
+        if not others and not self._has_scenarios:
+            return self._values(members, member_at, rate)
+        valuation, curve = self._valuation.opened(others), rate if isinstance(rate, Curve) else None
+        rates = _rates(0.0 if isinstance(rate, Curve) else rate)
+
+        def alone(one: Valuation, some: list[Member], at: Places, own_rates: Doubles) -> Doubles:
+            return CompiledFunction(one)._values(tuple(some), at, curve or own_rates)
+
+        plan = None if curve else self._plan(valuation, members)
+        scenarios = Scenarios.of(valuation, members, member_at, rates, others)
+        return scenarios.values(plan, self._run, alone)
+
+    def _plan(self, valuation: Valuation, members: tuple[Member, ...]) -> OpenPlan | None:
+        key = members, *valuation.settings
+        if (plan := self._plans.get(key)) is None:
+            if len(self._plans) >= _MOST_TAPES:
+                self._plans.clear()
+            plan = self._plans[key] = open_plan(valuation, members, float_columns(valuation))
+        return plan
+
     def _with_lives(
         self,
         age: ArrayLike,
         rate: ArrayLike | Curve,
         spouse_age: ArrayLike | None,
-        lives: dict[str, ArrayLike],
+        others: dict[Symbol, NDArray[Any]],
     ) -> Any:
         """The ages of further lives are settings, so each choice of them has its own function."""
         curve = rate if isinstance(rate, Curve) else None
         given = [_ages(age, "an age"), _rates(0.0 if isinstance(rate, Curve) else rate)]
-        given += [_ages(lives[name], name) for name in lives]
-        given += [] if spouse_age is None else [_ages(spouse_age, "a spouse's age")]
-        try:
-            ages, rates, *others = np.broadcast_arrays(*given)
-        except ValueError:
-            shapes = ", ".join(str(each.shape) for each in given)
-            raise FormulaError(f"ages and rates do not broadcast: shapes {shapes}") from None
-        further, values = np.stack(others[: len(lives)], axis=-1), np.empty(ages.shape)
+        given += [_ages(0 if spouse_age is None else spouse_age, "a spouse's age")]
+        shape = common_shape(*given, *others.values())
+        ages, rates, spouses = (np.broadcast_to(each, shape) for each in given)
+        spread = {name: np.broadcast_to(each, shape) for name, each in others.items()}
+        lives = [*filter(is_life, others)]
+        further = np.stack([spread.pop(life) for life in lives], axis=-1)
+        count = self._valuation.basis.table_count
+        values = np.empty((count or 1, *shape))
         for choice in np.unique(further.reshape(-1, len(lives)), axis=0).tolist():
             function = self._for_lives(tuple(zip(lives, choice, strict=True)))
             at = (further == choice).all(axis=-1)
-            values[at] = function(
-                ages[at], curve or rates[at], None if spouse_age is None else others[-1][at]
+            values[:, at] = function._with_others(
+                ages[at],
+                curve or rates[at],
+                None if spouse_age is None else spouses[at],
+                {name: each[at] for name, each in spread.items()},
             )
-        return values[()]
+        return values if count else values[0]
 
-    def _for_lives(self, ages: tuple[tuple[str, int], ...]) -> "CompiledFunction":
+    def _for_lives(self, ages: tuple[tuple[Symbol, int], ...]) -> "CompiledFunction":
         if (function := self._by_lives.get(ages)) is None:
             if len(self._by_lives) >= _MOST_TAPES:
                 self._by_lives.clear()
@@ -187,14 +264,17 @@ class CompiledFunction:
             values[block] = table[member_at[block], rate_at[block] - start]
         return values
 
-    def table(self, rates: ArrayLike | Curve, spouse_age: ArrayLike | None = None) -> Doubles:
+    def table(
+        self, rates: ArrayLike | Curve, spouse_age: ArrayLike | None = None, **others: ArrayLike
+    ) -> Doubles:
         """The values at all of `ages`, with a row for each age and a column for each rate.
 
         Args:
             rates: A rate, an array of them, or a curve.
             spouse_age: For a quantity on two lives, one age for all rows, or one for each.
+            **others: Real parameters, which broadcast with the rates.
 
-        Row 0 is the first of `ages`, and not age 0:
+        On a stack, the tables come first. Row 0 is the first of `ages`, and not age 0:
 
         >>> import zinsfuss as zf
         >>> f = zf.lambdify("a_g", "sult")
@@ -207,13 +287,19 @@ class CompiledFunction:
             members, member_at = self._members(self.ages, spouse_age)
             if member_at.shape != self.ages.shape:
                 raise FormulaError("give one spouse's age, or one for each age")
+        if others or self._has_scenarios:
+            given = self._keywords(others)
+            flat = [] if isinstance(rates, Curve) else [_rates(rates)]
+            down = (-1, *[1] * max((each.ndim for each in (*flat, *given.values())), default=0))
+            spouses = None if spouse_age is None else np.reshape(spouse_age, down)
+            return self._with_others(self.ages.reshape(down), rates, spouses, given)
         if isinstance(rates, Curve):
             return self._on_a_curve(members, rates)
         checked = _rates(rates)
         return self._table(members, checked.ravel()).reshape(len(members), *checked.shape)
 
     def to_frame(self, rates: ArrayLike | Curve, spouse_age: ArrayLike | None = None) -> Any:
-        """`table` as a pandas frame, labelled by age and rate.
+        """`table` as a pandas frame, labelled by age and rate; on a stack, by table too.
 
         Args:
             rates: A rate, a list of them, or a curve, whose column is labelled "curve".
@@ -225,8 +311,13 @@ class CompiledFunction:
         """
         flat = rates if isinstance(rates, Curve) else _rates(rates).ravel()
         labels = ["curve"] if isinstance(flat, Curve) else flat
-        found = frame(self.table(flat, spouse_age), index=self.ages, columns=labels)
-        return found.rename_axis(index="age", columns="rate")
+        values = self.table(flat, spouse_age)
+        if (count := self._valuation.basis.table_count) is None:
+            found = frame(values, index=self.ages, columns=labels)
+            return found.rename_axis(index="age", columns="rate")
+        rows = [np.arange(count).repeat(len(self.ages)), np.tile(self.ages, count)]
+        found = frame(values.reshape(-1, len(labels)), index=rows, columns=labels)
+        return found.rename_axis(index=["table", "age"], columns="rate")
 
     def _on_a_curve(self, members: tuple[Member, ...], curve: Curve) -> Doubles:
         return np.array(curve_valuer(self, members, curve).derivatives(members, curve))

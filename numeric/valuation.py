@@ -4,7 +4,7 @@
 both start from one, so they compute the same thing.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -12,6 +12,7 @@ from functools import lru_cache
 from numbers import Integral
 from operator import attrgetter
 from types import EllipsisType
+from typing import NamedTuple
 
 from sympy import Basic, Expr, S, Symbol
 
@@ -43,6 +44,7 @@ from zinsfuss.tables.basis import Basis, hull, span
 from zinsfuss.tables.column_rules import is_own_name
 from zinsfuss.tables.errors import BasisError, MissingRate
 from zinsfuss.tables.improvement import YEARS
+from zinsfuss.tables.rates import Rates
 
 Number = int | float | Decimal | Fraction
 
@@ -87,7 +89,8 @@ class Valuation:
     """A quantity on a basis, in which only the age, the spouse's age and the rate are still open.
 
     `order` is that of the derivative in the rate, and `settings` has the value of every other
-    symbol, such as the retirement age z.
+    symbol, such as the retirement age z. Only `CompiledFunction` takes one that lacks some of
+    them, or whose basis is a stack.
     """
 
     name: str
@@ -126,18 +129,51 @@ class Valuation:
         lives = (each for each in _symbols(self.quantity) if isinstance(each, Life))
         return sorted((life for life in lives if life not in self.settings), key=str)
 
-    def with_lives(self, ages: Mapping[str, int]) -> "Valuation":
-        """With the ages of further lives, by their names."""
-        lives = {each.name: each for each in _symbols(self.quantity) if isinstance(each, Life)}
-        for name in ages.keys() - lives.keys():
-            raise FormulaError(f"{self.name}: {unknown_name(name, lives, 'life')}")
-        given = {lives[name]: Fraction(age) for name, age in ages.items()}
-        return replace(self, settings={**self.settings, **given})
+    @property
+    def open_parameters(self) -> list[Symbol]:
+        """The real parameters that are not among the settings."""
+        return [each for each in _parameters(self.quantity).real if each not in self.settings]
+
+    def with_lives(self, ages: Mapping[Symbol, int]) -> "Valuation":
+        """With the ages of further lives."""
+        return replace(self, settings={**self.settings, **{e: Fraction(ages[e]) for e in ages}})
+
+    def opened(self, parameters: Collection[Symbol]) -> "Valuation":
+        """Without the values of these parameters. All others must have one."""
+        _refuse_open(self.name, (each for each in self.open_parameters if each not in parameters))
+        kept = {name: value for name, value in self.settings.items() if name not in parameters}
+        return self if len(kept) == len(self.settings) else replace(self, settings=kept)
+
+    def in_scenario(self, table: int, parameters: Mapping[Symbol, Number]) -> "Valuation":
+        """On one table, if the basis is a stack, and with these parameters."""
+        given = {name: fraction(value, name.name) for name, value in parameters.items()}
+        basis = self.basis[table] if self.basis.table_count else self.basis
+        return replace(self, basis=basis, settings={**self.settings, **given})
+
+    def keyword(self, spelling: str) -> Symbol:
+        """The further life or the real parameter that a keyword of a call means."""
+        parameters = _parameters(self.quantity)
+        known = {
+            name: symbol
+            for name, symbol in parameters.spellings.items()
+            if isinstance(symbol, Life) or symbol in parameters.real
+        }
+        if spelling in parameters.spellings and spelling not in known:
+            raise FormulaError(f"{self.name}: {spelling} is a whole number, so give it to lambdify")
+        if spelling not in known:
+            kind = "life" if known and not parameters.real else "parameter"
+            raise FormulaError(f"{self.name}: {unknown_name(spelling, known, kind)}")
+        return known[spelling]
 
     @cached_property
+    def columns(self) -> list[tuple[Column, Rates]]:
+        """Each column of the basis that the quantity reads, with its rates."""
+        return [(each, self.basis.column(each.id)) for each in _table_columns(self.quantity)]
+
+    @property
     def column_ages(self) -> list[range]:
         """The ages of each column that the quantity reads."""
-        return column_ages(self.quantity, self.basis)
+        return [rates.ages for _, rates in self.columns]
 
     @cached_property
     def table_ages(self) -> range:
@@ -152,12 +188,11 @@ class Valuation:
         probability that ends just before such a last age is 0 there, since nobody else moves.
         """
         found: dict[tuple[str, int], Decimal] = {}
-        read = [each for each in _columns(self.quantity) if each.id != R.id]
-        if not any(is_own_name(each.id) for each in read):
+        if not _own_probabilities(self.quantity):
             return found
-        rates = {each: self.basis.column(each.id) for each in read if each.is_probability}
+        rates = {each: own for each, own in self.columns if each.is_probability}
         deaths = (own for each, own in rates.items() if each.is_mortality)
-        last_ages = {own.ages[-1] + (own.at(own.ages[-1]) != 1) for own in deaths}
+        last_ages = {own.ages[-1] + (not own.ends_with_one) for own in deaths}
         for each, own in rates.items():
             if is_own_name(each.id) and own.ages.stop in last_ages:
                 found[each.id, own.ages.stop] = Decimal(each.is_mortality)
@@ -255,8 +290,11 @@ def prepare(
     birth_year: int | None = None,
     benefits: Iterable[Number | EllipsisType] | None = None,
     parameters: Mapping[str, Number] | None = None,
+    leaves_open: bool = False,
 ) -> Valuation:
     """Check the settings of a valuation, which are those of `lambdify`, and bind them to it.
+
+    With `leaves_open`, real parameters may go without a value.
 
     >>> from zinsfuss import load_basis
     >>> from zinsfuss.formulas import a_ai
@@ -276,6 +314,9 @@ def prepare(
     _check_own_columns(expression, basis)
     retirement_age = whole(retirement_age, "the retirement age", range(MOST_YEARS + 1))
     settings = _settings(name, expression, {z: retirement_age, x0: first_age}, parameters or {})
+    if unset := _parameters(expression).needed.keys() - settings.keys():
+        real = _parameters(expression).real if leaves_open else ()
+        _refuse_open(name, (e for e in sorted(unset, key=str) if not is_life(e) and e not in real))
     born = checked_birth_year(basis, birth_year)
     return Valuation(name, expression, order, basis, settings, born, vector)
 
@@ -298,18 +339,26 @@ def _as_valued(
 
 def _check_own_columns(expression: Expr, basis: Basis) -> None:
     """A basis takes any numbers for the user's columns, since only a formula knows their kinds."""
-    for column in _columns(expression):
-        if column.is_probability and is_own_name(column.id):
-            rates = basis.column(column.id)
-            for age in (age for age in rates.ages if not 0 <= rates.at(age) <= 1):
-                raise BasisError(
-                    f"{column.id} is a probability, but basis {basis.name} has {rates.at(age)} at "
-                    f"age {age}; if it is an amount, declare it as one"
-                )
+    for name in _own_probabilities(expression):
+        if fault := basis.column(name).first_improbable():
+            raise BasisError(
+                f"{name} is a probability, but basis {basis.name} has {fault[1]} at {fault[0]}; "
+                "if it is an amount, declare it as one"
+            )
+
+
+@lru_cache(maxsize=1000)
+def _table_columns(expression: Expr) -> list[Column]:
+    return [column for column in _columns(expression) if column.id != R.id]
+
+
+@lru_cache(maxsize=1000)
+def _own_probabilities(expression: Expr) -> list[str]:
+    return [e.id for e in _columns(expression) if e.is_probability and is_own_name(e.id)]
 
 
 def column_ages(expression: Expr, basis: Basis) -> list[range]:
-    return [basis.column(column.id).ages for column in _columns(expression) if column.id != R.id]
+    return [basis.column(column.id).ages for column in _table_columns(expression)]
 
 
 def whole(value: object, what: str, allowed: range) -> int:
@@ -361,35 +410,54 @@ def checked_birth_year(basis: Basis, birth_year: int | None) -> int | None:
     return whole(birth_year, "the birth year", YEARS)
 
 
+class _OtherSymbols(NamedTuple):
+    """Those of a quantity besides the ages and the rate."""
+
+    needed: dict[Symbol, None]
+    """In the order of their names."""
+    real: list[Symbol]
+    spellings: dict[str, Symbol]
+    """The names by which a user may give a value."""
+
+
 @lru_cache(maxsize=1000)
-def _parameters(expression: Expr) -> tuple[list[Symbol], dict[str, Symbol]]:
-    """The symbols that need a value, and the names by which a user may give one."""
-    needed = expression.free_symbols - {x, y, i}
-    spellings = {symbol.name: symbol for symbol in needed - {z}}
-    spellings |= {VARIABLES[symbol].name: symbol for symbol in needed & VARIABLES.keys() - {z}}
-    return sorted(needed, key=str), spellings
+def _parameters(expression: Expr) -> _OtherSymbols:
+    needed = dict.fromkeys(sorted(expression.free_symbols - {x, y, i}, key=str))
+    settable = needed.keys() - {z}
+    spellings = {symbol.name: symbol for symbol in settable}
+    spellings |= {VARIABLES[symbol].name: symbol for symbol in settable & VARIABLES.keys()}
+    real = [each for each in needed if not each.is_integer and not is_life(each)]
+    return _OtherSymbols(needed, real, spellings)
 
 
 def _settings(
     name: str, expression: Expr, defaults: dict[Symbol, int], given: Mapping[str, Number]
 ) -> dict[Symbol, Fraction]:
-    """A value within its range for each symbol but the ages and the rate."""
-    needed, spellings = _parameters(expression)
+    """The values that there are for the symbols besides the ages and the rate."""
+    needed, _, spellings = _parameters(expression)
     settings = {symbol: Fraction(defaults[symbol]) for symbol in needed if symbol in defaults}
     for spelling, value in given.items():
         if spelling not in spellings:
             raise FormulaError(f"{name}: {unknown_name(spelling, spellings, 'parameter')}")
-        symbol = spellings[spelling]
-        settings[symbol] = number = fraction(value, spelling)
-        if symbol.is_integer and (number.denominator != 1 or abs(number) > MOST_YEARS):
-            raise FormulaError(f"{spelling} must be a whole number up to {MOST_YEARS:,}: {value}")
-        if symbol in VARIABLES and not VARIABLES[symbol].admits(number):
-            raise FormulaError(f"{spelling} cannot be {value}: {VARIABLES[symbol].range}")
-        if (symbol.is_positive and number <= 0) or (
-            (symbol.is_nonnegative or is_life(symbol)) and number < 0
-        ):
-            raise FormulaError(f"{spelling} cannot be {value}: it is too small")
-    for symbol in (symbol for symbol in needed if symbol not in settings and not is_life(symbol)):
+        settings[spellings[spelling]] = in_range(spellings[spelling], spelling, value)
+    return settings
+
+
+def in_range(symbol: Symbol, spelling: str, value: Number) -> Fraction:
+    """The value of a parameter, unless it is outside its range."""
+    number = fraction(value, spelling)
+    if symbol.is_integer and (number.denominator != 1 or abs(number) > MOST_YEARS):
+        raise FormulaError(f"{spelling} must be a whole number up to {MOST_YEARS:,}: {value}")
+    if symbol in VARIABLES and not VARIABLES[symbol].admits(number):
+        raise FormulaError(f"{spelling} cannot be {value}: {VARIABLES[symbol].range}")
+    if (symbol.is_positive and number <= 0) or (
+        (symbol.is_nonnegative or is_life(symbol)) and number < 0
+    ):
+        raise FormulaError(f"{spelling} cannot be {value}: it is too small")
+    return number
+
+
+def _refuse_open(name: str, symbols: Iterable[Symbol]) -> None:
+    for symbol in symbols:
         meaning = f" ({VARIABLES[symbol].name})" if symbol in VARIABLES else ""
         raise FormulaError(f"{name} needs a value for {symbol}{meaning}")
-    return settings

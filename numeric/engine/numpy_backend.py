@@ -2,6 +2,7 @@
 
 A few rates go one by one through Python's floats. More go through the steps as arrays. For very
 many, the steps are taken apart into single NumPy calls that write into arrays made beforehand.
+Scenarios go through the steps as arrays.
 """
 
 from contextlib import suppress
@@ -22,7 +23,11 @@ DOUBLES_AT_ONCE = 4_000_000
 
 
 def run(tape: Tape, rates: Doubles, table: Doubles) -> bool:
-    """Fill the table of members × rates. If the result is False, the caller must look for NaN."""
+    """A `Backend`."""
+    if tape.varying or len(rates) != table.shape[1]:
+        with np.errstate(all="ignore"):
+            _across_scenarios(tape, rates, table)
+        return False
     if len(rates) <= _FEW_RATES and _rate_by_rate(tape, rates, table):
         return True
     if len(rates) >= _MANY_RATES:
@@ -34,12 +39,36 @@ def run(tape: Tape, rates: Doubles, table: Doubles) -> bool:
     return False
 
 
+def _across_scenarios(tape: Tape, rates: Doubles, table: Doubles) -> None:
+    """Run each step on arrays, and let go of each array once it has served."""
+    program, first_varying = tape.program, 1 + len(tape.constants)
+    held: dict[int, Any] = dict(enumerate(tape.constants, 1))
+    rows: dict[Any, list[int]] = {}
+    for row, slot in enumerate(program.results):
+        rows.setdefault(slot, []).append(row)
+
+    def read(slot: int) -> Any:
+        if slot not in held:
+            held[slot] = tape.varying[slot - first_varying]()
+        return held[slot]
+
+    for slot in (slot for slot in rows if slot < program.first_computed):
+        table[rows[slot]] = read(slot)
+    steps = zip(program.instructions, program.last_reads, strict=True)
+    for slot, ((step, operands), served) in enumerate(steps, program.first_computed):
+        held[slot] = step.combine(rates, *map(read, operands))
+        for row in rows.get(slot, ()):
+            table[row] = held[slot]
+        for each in served:
+            del held[each]
+
+
 def _rate_by_rate(tape: Tape, rates: Doubles, table: Doubles) -> bool:
     """Python's floats are many times faster than short arrays. False if a value is not finite."""
     try:
         with np.errstate(all="ignore"):
             for column, rate in enumerate(rates.tolist()):
-                values = tape.evaluated(rate)
+                values = tape.program.on_floats([rate, *tape.constants.tolist()])
                 total = sum(values)
                 if isinstance(total, complex) or not isfinite(total):
                     return False

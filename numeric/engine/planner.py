@@ -21,11 +21,10 @@ they share. At 25%, v is 0.8, so the value at 61 is 1 + 0.8·0.5·1:
 [1.896, 1.4, 1.0]
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Mapping
 from decimal import Decimal, localcontext
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -34,66 +33,85 @@ from zinsfuss.formulas.core.columns import birth_years_in
 from zinsfuss.formulas.core.differentiation import derivative
 from zinsfuss.formulas.core.symbols import i, in_argument_order
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.engine.filling import MAY_BE_UNDEFINED, Filler
 from zinsfuss.numeric.engine.fusing import fused
 from zinsfuss.numeric.engine.kernel import Kernel, Signature, StagedExpression, kernel
+from zinsfuss.numeric.engine.open_values import INPUTS, NeedsANumber, OpenValue, OpenValues
 from zinsfuss.numeric.engine.scalars import CONTEXT, ONE, ZERO, Missing, Scalar, decimal
 from zinsfuss.numeric.engine.tape import Program, Tape
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.errors import MissingRate
+from zinsfuss.tables.rates import Landmarks
 
 Member = tuple[int, int | None]
 """An age, and the spouse's age if the quantity needs one."""
-Arguments = tuple[Decimal, ...]
+Arguments = tuple[Any, ...]
 Cell = tuple[Kernel, Arguments]
 Value = Scalar | int
-"""What a cell comes to: a `Decimal` if the rate plays no part, `Missing` if it has no value, and
-otherwise an `int`, which is the number of the instruction that will compute it."""
+"""What a cell comes to: a `Decimal` or an `OpenValue` if the rate plays no part, `Missing` if it
+has no value, and otherwise an `int`, which is the number of the instruction that computes it."""
 
 MOST_CELLS = 5_000_000
+# A recursion that runs so far past its table may be waiting for an open value to be 0.
+_MOST_OPEN_YEARS = 1000
 _UNDEFINED = "the value is undefined here: a division by 0, or a root of a negative number"
 
 
-class Reading(NamedTuple):
-    """One use of a step that reads the table, and the instruction that came of it, if any."""
-
-    arguments: Arguments
-    instruction: int | None
-
-
 class Planner:
-    """Plans when it is made. The result is `tape`; `readings` lets `reuse.py` refill that."""
+    """Plans when it is made. The result is `tape`.
 
-    def __init__(self, valuation: Valuation, members: Iterable[Member]) -> None:
+    The valuation's open parameters stay open, and so do the columns that `landmarks` names, but for
+    those entries. Then the tape lacks its last constants, which `filler` computes.
+    """
+
+    def __init__(
+        self,
+        valuation: Valuation,
+        members: Iterable[Member],
+        landmarks: Mapping[str, Landmarks] | None = None,
+    ) -> None:
         self._valuation = valuation
         self._last_age = Decimal(valuation.last_entry)
+        self._deepest = valuation.last_entry + _MOST_OPEN_YEARS
+        self._landmarks = {name: dict(each) for name, each in (landmarks or {}).items()}
+        self._ages = {column.id: rates.ages for column, rates in valuation.columns}
         self._cells: dict[Cell, Value] = {}
         self._instructions: list[tuple[StagedExpression, list[Value]]] = []
         self._reader = cache(self._new_reader)
-        self.has_checked = False
-        """Whether it has checked a model's chances, which another basis would need again."""
-        self.readings: dict[StagedExpression, list[Reading]] = defaultdict(list)
+        self._open = OpenValues()
+        self._chances: list[OpenValue] = []
         expression = derivative(fused(valuation.quantity), i, valuation.order)
         symbols = in_argument_order(expression.free_symbols - {i})
         inputs = (*symbols, *birth_years_in(expression))
         root = kernel(Signature(expression, inputs), is_root=True)
+        left_open = {name: self._open.parameter(name) for name in valuation.open_parameters}
         with localcontext(CONTEXT):
-            scopes = (valuation.scope(*member) for member in members)
-            cells = [(root, tuple(decimal(scope[name]) for name in inputs)) for scope in scopes]
-            self.tape = self._tape([self._plan(cell) for cell in cells])
+            cells = [
+                (root, tuple(left_open.get(name) or decimal(scope[name]) for name in inputs))
+                for scope in (valuation.scope(*member) for member in members)
+            ]
+            self.tape, open_constants = self._tape([self._plan(cell) for cell in cells])
+        risky = [each for each in self._open.made.values() if each.operation in MAY_BE_UNDEFINED]
+        self.filler = Filler(open_constants, [*dict.fromkeys(self._chances)], risky)
 
-    def _tape(self, results: list[Value]) -> Tape:
+    def _tape(self, results: list[Value]) -> tuple[Tape, list[OpenValue]]:
         """Give every constant and instruction its slot, now that their numbers are known."""
         operands = [*(each for _, values in self._instructions for each in values), *results]
         constants = [float(each) for each in operands if type(each) is Decimal]
-        first, constant_slots = 1 + len(constants), iter(range(1, 1 + len(constants)))
+        left_open = sorted({e: e for e in operands if type(e) is OpenValue}, key=_by_source)
+        known_slots = iter(range(1, 1 + len(constants)))
+        open_slots = {each: slot for slot, each in enumerate(left_open, 1 + len(constants))}
+        first = 1 + len(constants) + len(left_open)
 
         def slot(value: Value) -> int:
-            return first + value if isinstance(value, int) else next(constant_slots)
+            if isinstance(value, int):
+                return first + value
+            return open_slots[value] if type(value) is OpenValue else next(known_slots)
 
         instructions = [(step, tuple(map(slot, values))) for step, values in self._instructions]
         slots = [None if isinstance(each, Missing) else slot(each) for each in results]
         errors = [each.error if isinstance(each, Missing) else None for each in results]
-        return Tape(Program(first, instructions, slots), np.array(constants), errors)
+        return Tape(Program(first, instructions, slots), np.array(constants), errors), left_open
 
     def _plan(self, wanted: Cell) -> Value:
         """Plan a cell, and before it every cell that it turns out to need."""
@@ -110,6 +128,8 @@ class Planner:
                 continue
             stack.append((needed, self._planning(*needed)))
             value = None
+            if len(stack) > self._deepest and self._open.made:
+                raise NeedsANumber
             if len(stack) + len(self._cells) > MOST_CELLS:
                 raise FormulaError(f"{self._valuation.name} needs over {MOST_CELLS:,} steps")
         assert value is not None
@@ -137,12 +157,12 @@ class Planner:
 
         That also ends a lifelong value which has run past its table.
         """
-        self.has_checked = True
-        chances = []
+        chances: list[Any] = []
         for each in code.exits:
             chances.append((yield from self._evaluating(each, arguments)))
         if (gap := _first_missing(chances)) is None:
-            code.check_exits(chances, arguments)
+            code.check_exits([e for e in chances if type(e) is not OpenValue], arguments)
+            self._chances += (each for each in (*chances, sum(chances)) if type(each) is OpenValue)
         return gap
 
     def _years_left(self, code: Kernel, arguments: Arguments) -> Generator[Cell, Value, Value]:
@@ -199,12 +219,7 @@ class Planner:
                     value = _first_missing(map(_finite, values)) or (yield cell)
                 zeros |= _is_zero(value) << len(operands)
             operands.append(value)
-        planned = len(self._instructions)
-        result = self._combined(step, operands, zeros)
-        if step.columns:
-            instruction = planned if len(self._instructions) > planned else None
-            self.readings[step].append(Reading(arguments, instruction))
-        return result
+        return self._combined(step, operands, zeros)
 
     def _cell(self, code: Kernel, values: list[Any]) -> Cell:
         """Birth years count as 0 on a basis without them, so that widows of one age share cells."""
@@ -239,12 +254,21 @@ class Planner:
         def entry(column: int, age: Scalar, born: Scalar) -> Scalar:
             if isinstance(age, Missing) or isinstance(born, Missing):
                 return age if isinstance(age, Missing) else born
+            name, age_reached = step.columns[column].id, int(age)
+            if name in self._landmarks and age_reached in (ages := self._ages[name]):
+                known = self._landmarks[name].get(place := age_reached - ages.start)
+                return self._open.entry(name, place) if known is None else Decimal(known)
             try:
-                return decimal(self._valuation.entry(step.columns[column], int(age), int(born)))
+                return decimal(self._valuation.entry(step.columns[column], age_reached, int(born)))
             except MissingRate as error:
                 return Missing(error.with_traceback(None))
 
         return entry
+
+
+def _by_source(value: OpenValue) -> tuple[str, ...]:
+    """Inputs from one column stand together, so that a table fills them in with one look-up."""
+    return (value.operation, str(value.operands[0])) if value.operation in INPUTS else ()
 
 
 def _is_zero(value: Value) -> bool:
@@ -268,7 +292,7 @@ def _zeros(coefficients: list[Value]) -> int:
 
 def _finite(value: Scalar | int) -> Scalar:
     """A number as a `Decimal`, or `Missing` if it is infinite or undefined."""
-    if type(value) is Missing:
+    if type(value) is Missing or type(value) is OpenValue:
         return value
     number = value if type(value) is Decimal else Decimal(value)  # type: ignore[arg-type]
     return number if number.is_finite() else Missing(FormulaError(_UNDEFINED))

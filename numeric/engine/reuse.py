@@ -1,13 +1,14 @@
-"""Reusing the program of one basis for another, so that a new table needs no planning.
+"""Planning once for many tables.
 
-Which steps a value needs depends on three things in a basis: the ages that it covers, the ages of
-spouses, and which coefficients are 0. If a new basis agrees with an earlier one in these, the
-earlier tape serves as a *pattern*: its program stays, and its constants are computed anew.
+Which steps a value needs depends on little in a basis: the ages that it covers, the ages of
+spouses, and which entries are 0 or 1. An *open plan* leaves all other entries open, and so serves
+every table that agrees in these. A table that the plan cannot vouch for gets a plan of its own.
 """
 
-from collections.abc import Hashable
-from dataclasses import dataclass, field
-from decimal import Decimal, localcontext
+from collections.abc import Hashable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import localcontext
 from functools import lru_cache
 from typing import Any
 
@@ -16,155 +17,164 @@ from numpy.typing import NDArray
 from sympy import Expr
 
 from zinsfuss.formulas.core.caching import cached_property
-from zinsfuss.numeric.engine.kernel import StagedExpression
-from zinsfuss.numeric.engine.planner import Member, Planner, Reading
+from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.engine.filling import Filler, InputBlock
+from zinsfuss.numeric.engine.open_values import COMPLEMENT, INPUTS, NeedsANumber
+from zinsfuss.numeric.engine.planner import Member, Planner
 from zinsfuss.numeric.engine.scalars import CONTEXT
 from zinsfuss.numeric.engine.tape import Tape
 from zinsfuss.numeric.valuation import Valuation
-from zinsfuss.tables.basis import Basis
+from zinsfuss.tables.decimals import decimal_context
+from zinsfuss.tables.floats import Floats
+from zinsfuss.tables.rates import Landmarks
 
-_MOST_QUANTITIES = _MOST_PATTERNS = 32
-_MOST_INSTRUCTIONS = 20_000
+_MOST_QUANTITIES = _MOST_PLANS = 32
+_MOST_STEPS = 40_000
+
+
+@dataclass(frozen=True, eq=False)
+class OpenPlan:
+    """A tape that lacks its last constants, and what computes them."""
+
+    tape: Tape
+    filler: Filler
+
+    @cached_property
+    def has_errors(self) -> bool:
+        return any(self.tape.errors)
+
+    @cached_property
+    def size(self) -> int:
+        return len(self.tape.program.instructions) + len(self.filler.steps)
+
+    def on_floats(self, columns: Mapping[str, Floats]) -> Tape | None:
+        """The whole tape for one table, or None if that needs a plan of its own."""
+        if self._places is None:
+            value_of, doubtful = self.filler.in_floats(InputBlock(columns))
+            values = [value_of(each).item() for each in self.filler.constants]
+            return None if doubtful.any() else self.with_constants(values)
+        parts = [self.tape.constants]
+        for (name, is_complement), places in self._places.items():
+            rates = columns[name]
+            parts.append((rates.complements() if is_complement else rates.doubles)[places])
+        return Tape(self.tape.program, np.concatenate(parts), self.tape.errors)
+
+    def with_constants(self, values: list[float] | None) -> Tape | None:
+        """A table's own plan would leave out what a 0 multiplies, even where that is undefined."""
+        if values is None or not all(values) or not np.isfinite(values).all():
+            return None
+        return Tape(self.tape.program, np.append(self.tape.constants, values), self.tape.errors)
+
+    @cached_property
+    def _places(self) -> dict[tuple[str, bool], NDArray[np.intp]] | None:
+        """If all open constants are inputs: where they stand in each column, or in 1 less it."""
+        if self.filler.chances or any(each.operation not in INPUTS for each in self.filler.steps):
+            return None
+        places: dict[tuple[str, bool], list[int]] = {}
+        for each in self.filler.constants:
+            name, place = each.operands
+            places.setdefault((name, each.operation == COMPLEMENT), []).append(place)
+        return {source: np.array(listed) for source, listed in places.items()}
 
 
 def tape_for(valuation: Valuation, members: tuple[Member, ...]) -> Tape:
-    """The tape that values these members. It is the same whether it is planned or refilled.
+    """The tape that values these members on one table. What ran before changes no digit of it.
 
     >>> from zinsfuss import load_basis
     >>> from zinsfuss.formulas import a_g
     >>> from zinsfuss.numeric.valuation import prepare
-    >>> sult, aged_65 = load_basis("sult"), ((65, None),)
-    >>> first = tape_for(prepare(a_g, sult), aged_65)
-    >>> second = tape_for(prepare(a_g, sult.scaled(0.9)), aged_65)
-    >>> second.program is first.program, second.constants is first.constants
-    (True, False)
+    >>> light, heavy = (load_basis([q, 2 * q, 1], first_age=60) for q in (0.1, 0.2))
+    >>> first, second = (tape_for(prepare(a_g, each), ((60, None),)) for each in (light, heavy))
+    >>> second.program is first.program, second.constants[-2:].tolist()
+    (True, [0.6, 0.8])
     """
-    if valuation.birth_year is not None or valuation.benefits is not None:
-        return Planner(valuation, members).tape
-    return _tape_maker(valuation.quantity, valuation.order).tape(valuation, members)
+    if floats := float_columns(valuation):
+        plan = open_plan(valuation, members, floats)
+        tape = None if plan is None or plan.has_errors else plan.on_floats(floats)
+    elif valuation.birth_year is None and valuation.benefits is None:
+        tape = _in_decimals(valuation, members)
+    else:
+        tape = None
+    return tape or Planner(valuation, members).tape
 
 
-class TapeMaker:
-    """Makes the tapes of one derivative of one quantity, and keeps the latest as patterns."""
+def float_columns(valuation: Valuation) -> dict[str, Floats]:
+    """Those that the valuation reads and a plan leaves open."""
+    return {
+        column.id: rates
+        for column, rates in valuation.columns
+        if isinstance(rates, Floats) and (not column.is_age or rates.table_count)
+    }
+
+
+def open_plan(
+    valuation: Valuation, members: tuple[Member, ...], floats: Mapping[str, Floats]
+) -> OpenPlan | None:
+    """The `float_columns` and the open parameters stay open. None if it needs their numbers."""
+    return _plan(valuation, members, {name: e.survey.landmarks for name, e in floats.items()})
+
+
+def _in_decimals(valuation: Valuation, members: tuple[Member, ...]) -> Tape | None:
+    """The first table of its ages is planned as it is. A second shows that an open plan pays."""
+    shelf = _shelf(valuation.quantity, valuation.order)
+    key = members, *valuation.settings.items(), valuation.basis.ages, *valuation.column_ages
+    if (first := shelf.get(key)) is None:
+        tape = Planner(valuation, members).tape
+        shelf.put(key, (valuation.basis, tape), len(tape.program.instructions))
+        return tape
+    if first[0] is valuation.basis:
+        return first[1]
+    with localcontext(decimal_context(CONTEXT.prec)):
+        entries = {c.id: rates.over(rates.ages) for c, rates in valuation.columns if not c.is_age}
+    landmarks = {
+        name: tuple([(place, int(each)) for place, each in enumerate(column) if each in (0, 1)])
+        for name, column in entries.items()
+    }
+    plan = _plan(valuation, members, landmarks)
+    if plan is None or plan.has_errors:
+        return None
+    return plan.with_constants(plan.filler.in_decimals(entries))
+
+
+def _plan(
+    valuation: Valuation, members: tuple[Member, ...], landmarks: Mapping[str, Landmarks]
+) -> OpenPlan | None:
+    """`landmarks` has the columns to leave open. Other columns must be the same for a reuse."""
+    key: list[Hashable] = [members, valuation.basis.ages, valuation.birth_year, valuation.benefits]
+    key += valuation.settings.items()
+    for column, rates in valuation.columns:
+        key.append((rates.ages, landmarks[column.id]) if column.id in landmarks else rates)
+    if valuation.open_parameters:
+        # The plan's errors name the basis, and without the parameters no other plan can be made.
+        key.append(valuation.basis.name)
+    shelf = _shelf(valuation.quantity, valuation.order)
+    if (found := shelf.get(whole := tuple(key))) is not None:
+        return found[0]
+    plan = None
+    with suppress(NeedsANumber, FormulaError):
+        planner = Planner(valuation, members, landmarks)
+        plan = OpenPlan(planner.tape, planner.filler)
+    shelf.put(whole, (plan,), plan.size if plan else 0)
+    return plan
+
+
+class _Shelf:
+    """The latest plans of one derivative of one quantity, up to a limit on their size."""
 
     def __init__(self) -> None:
-        self._patterns: dict[Hashable, _Pattern] = {}
+        self._kept: dict[Hashable, tuple[Any, int]] = {}
 
-    def tape(self, valuation: Valuation, members: tuple[Member, ...]) -> Tape:
-        ages = valuation.basis.ages, *valuation.column_ages
-        key = members, tuple(valuation.settings.items()), ages
-        if (pattern := self._patterns.get(key)) and (tape := pattern.refilled(valuation)):
-            return tape
-        planner = Planner(valuation, members)
-        new: dict[Hashable, _Pattern] = {key: _Pattern(valuation, planner.tape, planner.readings)}
-        if _is_small(new) and not planner.has_checked:
+    def get(self, key: Hashable) -> Any:
+        return self._kept.get(key, (None, 0))[0]
+
+    def put(self, key: Hashable, plan: Any, size: int) -> None:
+        if size <= _MOST_STEPS:
             # The dict is replaced and never changed, since other threads may be reading it.
-            self._patterns = both if _is_small(both := self._patterns | new) else new
-        return planner.tape
+            both = self._kept | (new := {key: (plan, size)})
+            fits = len(both) <= _MOST_PLANS and sum(n for _, n in both.values()) <= _MOST_STEPS
+            self._kept = both if fits else new
 
 
 @lru_cache(maxsize=_MOST_QUANTITIES)
-def _tape_maker(quantity: Expr, order: int) -> TapeMaker:
-    return TapeMaker()
-
-
-def _is_small(patterns: dict[Hashable, "_Pattern"]) -> bool:
-    instructions = sum(len(each.tape.program.instructions) for each in patterns.values())
-    return len(patterns) <= _MOST_PATTERNS and instructions <= _MOST_INSTRUCTIONS
-
-
-class _Lookup:
-    """One place in a step that reads a column, with the age at which each use of the step reads."""
-
-    def __init__(self, column: str, ages: list[int]) -> None:
-        self._column, self._ages = column, range(min(ages), max(ages) + 1)
-        self._places = np.array(ages) - self._ages.start
-
-    def entries(self, basis: Basis) -> NDArray[Any]:
-        rates, ages = basis.column(self._column), self._ages
-        is_covered = ages.start in rates.ages and ages[-1] in rates.ages
-        values = rates.over(ages) if is_covered else (basis.rate(self._column, at) for at in ages)
-        return np.fromiter(values, object, len(ages))[self._places]
-
-
-@dataclass
-class _Batch:
-    """All uses of one step in a tape, so that their coefficients can be computed at once."""
-
-    step: StagedExpression
-    count: int
-    arguments: list[NDArray[Any]]
-    used: NDArray[np.intp]
-    """The uses that became instructions."""
-    constants: NDArray[np.intp]
-    """For each coefficient, where those instructions have it."""
-    lookups: list[_Lookup] = field(default_factory=list)
-
-    def read(self, basis: Basis) -> tuple[NDArray[np.float64], list[Any]]:
-        """The coefficients on this basis, a column for each use, and their *shape*.
-
-        The shape is what the planner's choices rest on: the entries that serve as ages, and
-        which coefficients are 0 or undefined. Two bases of one shape get the same program.
-        """
-        steering: list[Any] = []
-
-        def entry(number: int, age: Any, born: Any) -> NDArray[Any]:
-            column = self.step.columns[number]
-            if len(steering) == len(self.lookups):
-                ages = [*map(int, np.broadcast_to(age, self.count))]
-                self.lookups.append(_Lookup(column.id, ages))
-            entries = self.lookups[len(steering)].entries(basis)
-            steering.append(entries.tolist() if column in self.step.steering else None)
-            return entries
-
-        parts, _ = self.step.prepare(entry, Decimal(basis.ages[-1]), *self.arguments)
-        coefficients = np.empty((len(parts), self.count))
-        for row, part in zip(coefficients, parts, strict=True):
-            row[:] = part
-        are_zero, are_finite = coefficients == 0, np.isfinite(coefficients)
-        return coefficients, [steering, are_zero.tobytes(), are_finite.tobytes()]
-
-
-@dataclass(frozen=True)
-class _Pattern:
-    """A planned tape, with the valuation that it is for and the steps that read its table."""
-
-    valuation: Valuation
-    tape: Tape
-    readings: dict[StagedExpression, list[Reading]]
-
-    def refilled(self, valuation: Valuation) -> Tape | None:
-        """The tape with the constants of another basis, or None if that needs its own program."""
-        if valuation.basis is self.valuation.basis:
-            return self.tape
-        # A step without the rate is computed while planning, and leaves no constant to replace.
-        if any(self.tape.errors) or not all(step.has_rate for step in self.readings):
-            return None
-        constants = self.tape.constants.copy()
-        with localcontext(CONTEXT):
-            try:
-                for batch, shape in self._batches:
-                    coefficients, own_shape = batch.read(valuation.basis)
-                    if own_shape != shape:
-                        return None
-                    constants[batch.constants] = coefficients[:, batch.used]
-            except (LookupError, TypeError, ValueError):
-                # A rate is missing, or a coefficient is no plain arithmetic: that takes planning.
-                return None
-        return Tape(self.tape.program, constants, self.tape.errors)
-
-    @cached_property
-    def _batches(self) -> list[tuple[_Batch, list[Any]]]:
-        """Each step's uses, and the shape that they have on the pattern's own basis."""
-        batches = [self._batch(step, readings) for step, readings in self.readings.items()]
-        return [(batch, batch.read(self.valuation.basis)[1]) for batch in batches]
-
-    def _batch(self, step: StagedExpression, readings: list[Reading]) -> _Batch:
-        by_argument = zip(*(reading.arguments for reading in readings), strict=True)
-        arguments = [np.array(values, dtype=object) for values in by_argument]
-        used = {n: at for n, (_, at) in enumerate(readings) if at is not None}
-        instructions, width = self.tape.program.instructions, step.coefficient_count
-        slots = [instructions[at][1][:width] for at in used.values()]
-        # Slot 0 is the rate's, so slot 1 holds constant 0.
-        constants = np.array(slots, dtype=np.intp).reshape(len(used), width).T - 1
-        return _Batch(step, len(readings), arguments, np.array([*used], dtype=np.intp), constants)
+def _shelf(quantity: Expr, order: int) -> _Shelf:
+    return _Shelf()

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
 from math import prod
 from typing import Any
 
@@ -17,6 +18,7 @@ from sympy.printing.pycode import PythonCodePrinter
 from zinsfuss.formulas.core.columns import BirthYear, birth_years
 from zinsfuss.formulas.core.nodes import Column, Node
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.engine.open_values import NeedsANumber, OpenValue
 from zinsfuss.tables.decimals import decimal_context
 
 # Without traps, a division by zero gives a value that is not finite, which the tape reports.
@@ -51,7 +53,7 @@ class Missing:
     __add__ = __radd__ = __sub__ = __rsub__ = __truediv__ = __neg__ = _spread
 
 
-Scalar = Decimal | Missing
+Scalar = Decimal | Missing | OpenValue
 
 
 def decimal(value: int | Decimal | Fraction) -> Decimal:
@@ -62,14 +64,28 @@ def decimal(value: int | Decimal | Fraction) -> Decimal:
     )
 
 
-def _spreading(function: Callable[..., Any]) -> Callable[..., Scalar]:
-    """The function on decimals, made to give `Missing` if an argument is."""
+def _spreading(name: str, function: Callable[..., Any]) -> Callable[..., Scalar]:
+    """The function on decimals, made to give `Missing` or an open value if an argument is one."""
 
     def call(*values: Any) -> Scalar:
+        left_open = None
         for value in values:
             if type(value) is Missing:
                 return value
-        return Decimal(function(*map(Decimal, values)))
+            if type(value) is OpenValue:
+                left_open = value
+        if left_open is None:
+            return Decimal(function(*map(Decimal, values)))
+        if name in ("Max", "Min"):
+            return reduce(lambda *pair: left_open.applied(name, *pair), values)
+        if name == "power" and values[1] in (0, 1):
+            return left_open if values[1] else ONE
+        if name in ("power", "log", "exp", "Abs"):
+            return left_open.applied(name, *values)
+        if name == "KroneckerDelta":
+            raise NeedsANumber
+        # The others multiply, and need a number only for how often.
+        return function(*(Decimal(each) if type(each) is int else each for each in values))
 
     return call
 
@@ -82,7 +98,7 @@ def _rising(start: Decimal, length: Decimal) -> Decimal:
 
 
 FUNCTIONS = {
-    name: _spreading(function)
+    name: _spreading(name, function)
     for name, function in dict[str, Callable[..., Any]](
         power=lambda base, exponent: base**exponent if exponent else ONE,
         log=Decimal.ln,

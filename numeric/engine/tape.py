@@ -5,7 +5,7 @@ instruction. An *instruction* is a step with the slots of its operands. It reads
 so a tape runs once from start to end, without loop or branch. `planner.py` has an example.
 """
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from operator import itemgetter
@@ -20,6 +20,9 @@ from zinsfuss.numeric.engine.kernel import StagedExpression
 Doubles: TypeAlias = NDArray[np.float64]
 
 RATE = 0
+# Writing a program out as one function costs about as much as so many runs, and then halves each.
+_RUNS_BEFORE_WRITING = 100
+_LONGEST_WRITTEN = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +36,46 @@ class Program:
     first_computed: int
     instructions: list[tuple[StagedExpression, tuple[int, ...]]]
     results: list[int | None]
+    _runs: Iterator[int] = field(default_factory=count)
+
+    def on_floats(self, slots: list[float]) -> list[float]:
+        """The same as `evaluated`, and quicker for a program that runs again and again."""
+        if next(self._runs) < _RUNS_BEFORE_WRITING or len(self.instructions) > _LONGEST_WRITTEN:
+            return self.evaluated(slots)
+        return self._written_out(*slots)
+
+    def evaluated(self, slots: list[Any]) -> list[Any]:
+        """The results, from a list of the rate and the constants, to which it adds the rest."""
+        for combine, operands in self._calls:
+            slots.append(combine(*operands(slots)))
+        return [slots[result] for result in self.results]  # type: ignore[index]
 
     @cached_property
-    def calls(self) -> list[tuple[Callable[..., Any], Callable[[list[Any]], Any]]]:
+    def last_reads(self) -> list[list[int]]:
+        """For each instruction, the slots that no later one reads."""
+        last = {slot: n for n, (_, slots) in enumerate(self.instructions) for slot in slots}
+        found: list[list[int]] = [[] for _ in self.instructions]
+        for slot, place in last.items():
+            found[place].append(slot)
+        return found
+
+    @cached_property
+    def _written_out(self) -> Callable[..., list[float]]:
+        """One function with a line for each instruction, such as s9 = step9(s0, s2, s8)."""
+
+        def listed(slots: Iterable[int | None]) -> str:
+            return ", ".join(f"s{slot}" for slot in slots)
+
+        names: dict[str, Any] = {}
+        lines = [f"def run({listed(range(self.first_computed))}):"]
+        for slot, (step, operands) in enumerate(self.instructions, self.first_computed):
+            names[f"step{slot}"] = step.combine
+            lines.append(f"    s{slot} = step{slot}({listed((RATE, *operands))})")
+        exec("\n".join([*lines, f"    return [{listed(self.results)}]"]), names)
+        return names["run"]
+
+    @cached_property
+    def _calls(self) -> list[tuple[Callable[..., Any], Callable[[list[Any]], Any]]]:
         """For each instruction, its function, and one that picks its operands from the slots."""
         # The getter of a single slot would give no tuple.
         return [
@@ -54,6 +94,11 @@ class Tape:
     """For each member, what keeps the basis from giving a value."""
     prepared: dict[object, Any] = field(default_factory=dict)
     """What each back end has made of it."""
+    varying: Sequence[Callable[[], Doubles]] = ()
+    """Further constants, which differ between scenarios. Each gives one value, or one for each.
+
+    They are made only when they are needed, so that few of them fill the processor's cache.
+    """
 
     def evaluated(self, rate: Any, raises: bool = True) -> list[Any]:
         """Each member's value at a rate, which may be a number, an array or anything like them.
@@ -61,10 +106,15 @@ class Tape:
         With `raises`, the constants are Python's floats, and a division by 0 is an error.
         Without, they are NumPy's, and it gives an infinity or NaN.
         """
-        slots = [rate, *(self.constants.tolist() if raises else self.constants)]
-        for combine, operands in self.program.calls:
-            slots.append(combine(*operands(slots)))
-        return [slots[result] for result in self.program.results]  # type: ignore[index]
+        constants = self.constants.tolist() if raises else self.constants
+        return self.program.evaluated([rate, *constants])
+
+
+Backend: TypeAlias = Callable[[Tape, Doubles, Doubles], bool]
+"""Fills a table of members × rates. If the result is False, the caller must look for NaN.
+
+With `varying` constants, a column of the table is a scenario, and one rate may serve them all.
+"""
 
 
 def registers(

@@ -75,7 +75,7 @@ def test_from_a_file_a_basis_file_a_law_and_a_blend(write):
     write("age,q\n60,0.2\n61,0.5\n62,1\n", "deaths.csv")
     recipe = write('source = "deaths.csv"\n[columns]\nlapse = "lapses.csv"\n', "basis.toml")
     basis = zf.load_basis(DEATHS).with_columns(lapse=lapses)
-    assert value(basis) == value(recipe) == pytest.approx(RIGHT)
+    assert [value(basis), value(recipe)] == pytest.approx([RIGHT] * 2, rel=1e-14)
     assert value(basis.blended(basis.scaled(1, "lapse"), 0.5)) == pytest.approx(RIGHT)
     law = basis.with_columns(lapse="gompertz:B=0.001,c=1.05")
     assert law.rate("lapse", 60) == zf.load_basis("gompertz:B=0.001,c=1.05").rate("qg", 60)

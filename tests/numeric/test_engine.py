@@ -53,10 +53,17 @@ def test_scattered_pairs_across_blocks():
 
 def test_without_numba_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "numba", None)
-    monkeypatch.delitem(sys.modules, "zinsfuss.numeric.engine.numba_backend", raising=False)
+    for name in ("numba_backend", "machine_code"):
+        monkeypatch.delitem(sys.modules, f"zinsfuss.numeric.engine.{name}", raising=False)
     function.find_backend.cache_clear()
     with pytest.raises(zf.FormulaError, match=r"\[fast\]"):
         zf.lambdify("a_g", backend="numba")
+
+
+def test_a_program_that_has_run_often_gives_the_same_digits():
+    f = zf.lambdify("a_aw", derivative=1)
+    first = f.table(0.031).tolist()
+    assert all(f.table(0.031).tolist() == first for _ in range(150))
 
 
 @settings(max_examples=60)

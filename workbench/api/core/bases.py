@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 from zinsfuss.api.core.notes import note_all, record
-from zinsfuss.api.core.options import Data, TableOptions, part
+from zinsfuss.api.core.options import Data, TableOptions, fields_of
 from zinsfuss.tables import loading
 from zinsfuss.tables.assembly.recipe import is_recipe
 from zinsfuss.tables.assembly.single_source import is_name
@@ -15,23 +15,26 @@ from zinsfuss.tables.errors import BasisError
 
 BasisSource: TypeAlias = Basis | Data
 
+_READING = (*fields_of(TableOptions), "entry_age")
+
 
 def read_basis(
     source: BasisSource,
     options: TableOptions,
     entry_age: int | None = None,
     own: Iterable[str] = (),
+    takes_stack: bool = False,
 ) -> Basis:
     """A `Basis` is taken as it is, unless an option changes it. `own` are the user's columns."""
-    settings = part(TableOptions, options) | {"entry_age": entry_age}
-    given: dict[str, Any] = {name: value for name, value in settings.items() if value is not None}
+    settings: dict[str, Any] = {**options, "entry_age": entry_age}
+    given = {name: settings[name] for name in _READING if settings.get(name) is not None}
     if isinstance(source, Basis) and not given:
         basis = source
     else:
         basis = loading.load_basis(source, **given, own_columns=tuple(own))
     origins = {name: basis.origins.get(name, basis.name) for name in basis.columns}
     record(f"basis {basis.name}", origins)
-    return basis
+    return basis if takes_stack else basis.unstacked()
 
 
 def noted(basis: Basis) -> Basis:

@@ -175,8 +175,7 @@ def group_in(hint: Any) -> type:
 
 def with_defaults(group: type, given: Mapping[str, Any]) -> Any:
     """The options in the order in which they were given, and then the defaults of the others."""
-    missing = _defaults(group).keys() - given.keys()
-    return {**given, **{name: _defaults(group)[name] for name in missing}}
+    return {**given, **_defaults(group), **given}
 
 
 def part(group: type, options: Mapping[str, Any]) -> dict[str, Any]:

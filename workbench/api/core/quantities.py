@@ -3,8 +3,9 @@
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
+from enum import Enum, auto
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -45,7 +46,16 @@ Quantity: TypeAlias = str | Formula | Expr
 _KNOWN = fields_of(ValuationOptions).keys()
 _RISES = ("growth", "growth_before")
 _PARAMETERS = ("term", *_RISES, "entry_age")
+_SETTINGS = {"set", *_PARAMETERS}
 _CHECKED = _KNOWN | {"basis", "age"}
+
+
+class Leeway(Enum):
+    """What a valuation may leave open besides ages and the rate."""
+
+    NONE = auto()
+    STACK = auto()
+    STACK_AND_PARAMETERS = auto()
 
 
 class _Parameter(NamedTuple):
@@ -60,6 +70,8 @@ def valuation_of(
     basis: BasisSource,
     derivative: int = 0,
     also_read: Collection[str] = (),
+    leeway: Leeway = Leeway.NONE,
+    /,
     **given: Any,
 ) -> Valuation:
     """A quantity on a basis, with the `ValuationOptions` and any parameters of the quantity.
@@ -74,9 +86,8 @@ def valuation_of(
     own = _definitions(options)
     found = named_quantity(quantity, own) if isinstance(quantity, str) else quantity
     entry_age = options["entry_age"]
-    read = partial(
-        read_basis, basis, options, own=() if isinstance(basis, Basis) else _own_columns(found)
-    )
+    columns = () if isinstance(basis, Basis) else _own_columns(found)
+    read = partial(read_basis, basis, options, own=columns, takes_stack=leeway is not Leeway.NONE)
     if entry_age is not None and _symbols_of(found) & {x_e.name, "entry_age"}:
         # It is the quantity's own entry age, and picks select rates only if there are any.
         table = read()
@@ -84,7 +95,8 @@ def valuation_of(
     else:
         table = read(entry_age)
         options["entry_age"] = None
-    return _valuations([quantity], [found], [noted(table)], options, own, derivative, also_read)[0]
+    bases, is_open = [noted(table)], leeway is Leeway.STACK_AND_PARAMETERS
+    return _valuations([quantity], [found], bases, options, own, derivative, also_read, is_open)[0]
 
 
 def valuations_of(
@@ -116,6 +128,7 @@ def _valuations(
     own: Mapping[str, Expr],
     derivative: int,
     also_read: Collection[str],
+    leaves_open: bool = False,
 ) -> list[Valuation]:
     parameters, benefits = _parameters(options, quantities), options["benefits"]
     cases = [(quantity, basis) for basis in bases for quantity in quantities]
@@ -129,6 +142,7 @@ def _valuations(
             birth_year=options["birth_year"],
             benefits=parse_amounts(benefits) if isinstance(benefits, str) else benefits,
             parameters={each.name: each.value for each in parameters},
+            leaves_open=leaves_open,
         )
         for case in cases
     ]
@@ -144,15 +158,15 @@ def _valuations(
         ]
         shared = {name: why for name, why in unused[0].items() if all(name in u for u in unused)}
         _note_settings(found, options, parameters, shared, also_read)
-    texts = [each for each in given if isinstance(each, str)]
-    if "definitions" not in also_read and own.keys().isdisjoint(
-        re.findall(r"\w+", " ".join(texts))
-    ):
-        names = ", ".join(texts) or "a SymPy expression"
-        note_unused(f"{names} uses nothing that the file defines", "definitions")
+    if "definitions" not in also_read and is_given("definitions"):
+        texts = [each for each in given if isinstance(each, str)]
+        if own.keys().isdisjoint(re.findall(r"\w+", " ".join(texts))):
+            names = ", ".join(texts) or "a SymPy expression"
+            note_unused(f"{names} uses nothing that the file defines", "definitions")
     return found
 
 
+@lru_cache(maxsize=1000)
 def _has_instalments(quantity: Formula | Expr) -> bool:
     """Whether a convention applies even with one payment a year, as in a_r(x, t=12)."""
     expression = quantity.general if isinstance(quantity, Formula) else operand(quantity)
@@ -191,7 +205,7 @@ def _parameters(
     """In the order in which they were given, since the later of two values holds."""
     found: list[_Parameter] = []
     for name, value in options.items():
-        if value is None and name in _KNOWN:
+        if name in _KNOWN and (value is None or name not in _SETTINGS):
             continue
         if name == "set":
             found += _settings(value)

@@ -173,7 +173,7 @@ def _valuation(
         settings["entry_age"] = age
     given: dict[str, Any] = {name: each for name, each in settings.items() if each is not None}
     read = ("definitions", "entry_age")
-    return valuation_of(node, basis, also_read=read, **given), year
+    return valuation_of(node, basis, 0, read, **given), year
 
 
 def _rate(cover: Cover, options: FundOptions) -> Fraction | None:

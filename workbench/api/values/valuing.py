@@ -18,7 +18,7 @@ from zinsfuss.api.core.options import (
     Rates,
     ValuationOptions,
 )
-from zinsfuss.api.core.quantities import Quantity, spouse_age_of, valuation_of
+from zinsfuss.api.core.quantities import Leeway, Quantity, spouse_age_of, valuation_of
 from zinsfuss.api.core.reading import age_of, ages_of, rate_of
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.formulas.errors import FormulaError
@@ -37,6 +37,8 @@ MOST_ROWS = 2_000_000
 class Values(Table):
     """What `value` returns: a row for each age, spouse's age and rate, in that order."""
 
+    table: Column
+    """Only on a stack, whose tables come one after the other."""
     age: Column
     spouse_age: Column
     """Only for a quantity on two lives."""
@@ -90,7 +92,9 @@ def value(
     """
     curve = curve_of(rate, options)
     given_ages, spouse_ages, rates = ages_of(age), ages_of(spouse_age), flat_rates(rate, curve)
-    valuation = valuation_of(quantity, basis, derivative, **without_curve(options))
+    valuation = valuation_of(
+        quantity, basis, derivative, (), Leeway.STACK, **without_curve(options)
+    )
     function = CompiledFunction(valuation)
     if valuation.has_rate and not rates and curve is None:
         raise FormulaError(f"{valuation.name} needs a rate, as in --rate 4%")
@@ -98,33 +102,43 @@ def value(
         note_unused(f"{valuation.name} is the same at every rate", "rate", "spot_curve")
         curve = None
     ages = given_ages or function.ages.tolist()[: None if valuation.has_age else 1]
-    if len(ages) * (len(spouse_ages) or 1) * (len(rates) or 1) > MOST_ROWS:
+    count = valuation.basis.table_count
+    if (count or 1) * len(ages) * (len(spouse_ages) or 1) * (len(rates) or 1) > MOST_ROWS:
         raise FormulaError(f"that is more than the limit of {MOST_ROWS:,} values")
     spouses: list[int | None] = [*spouse_ages] or [None]
     cases = [_ValuedCase(*each) for each in product(ages, spouses, rates or [Fraction(0)])]
+    tables = range(count or 1)
+    first = valuation.in_scenario(0, {})
     if curve is not None:
         refuse_unused("needs a flat rate, not a curve", digits=digits)
         members = tuple((case.age, case.spouse_age) for case in cases)
-        values: list[Any] = noted_valuer(function, members, curve).derivatives(members, curve)
+        valuer = noted_valuer(CompiledFunction(first) if count else function, members, curve)
+        values: list[Any] = (
+            _in_doubles(function, ages, spouse_ages, curve)
+            if count
+            else valuer.derivatives(members, curve)
+        )
         if derivative:
             note("the derivative is that for a parallel shift of the spot rates")
     elif digits is None:
-        values = _in_doubles(function, ages, spouse_ages, rates)
+        values = _in_doubles(function, ages, spouse_ages, [*map(float, rates)] or [0])
         is_in_catalogue = isinstance(quantity, str) and quantity.isidentifier()
         if options["definitions"] or not is_in_catalogue:
-            _warn_of_cancellation(valuation, cases, values)
+            _warn_of_cancellation(first, cases, values[: len(cases)])
     else:
-        values = _precise(valuation, cases, digits)
+        alone = (valuation.in_scenario(table, {}) for table in tables)
+        values = [number for each in alone for number in _precise(each, cases, digits)]
     if valuation.retirement_age is not None and max(ages) > valuation.retirement_age:
         note("past the retirement age no active year is left, so the final value stands")
     return Values(
         {
+            **({"table": table} if count else {}),
             "age": case.age if given_ages or valuation.has_age else None,
             **({"spouse_age": case.spouse_age} if spouse_ages else {}),
             "rate": float(case.rate) if rates else None,
             "value": number,
         }
-        for case, number in zip(cases, values, strict=True)
+        for (table, case), number in zip(product(tables, cases), values, strict=True)
     )
 
 
@@ -142,11 +156,11 @@ def noted_valuer(
 
 
 def _in_doubles(
-    function: CompiledFunction, ages: list[int], spouse_ages: list[int], rates: list[Fraction]
+    function: CompiledFunction, ages: list[int], spouse_ages: list[int], rates: list[float] | Curve
 ) -> list[Any]:
     """All cases in one call, with an axis for the age, the spouse's age and the rate."""
     first, second = [[[age]] for age in ages], [[age] for age in spouse_ages]
-    return function(first, [*map(float, rates)] or [0], second or None).ravel().tolist()
+    return function(first, rates, second or None).ravel().tolist()
 
 
 def _warn_of_cancellation(
@@ -196,10 +210,14 @@ def lambdify(
 
     >>> f([45, 65], [0.03, 0.05]).shape, f([[45], [65]], [0.03, 0.05]).shape
     ((2,), (2, 2))
+
+    A real parameter may wait until the call, and broadcasts too:
+
+    >>> lambdify("a_r_growing", "sult")(65, 0.05, growth=[0, 0.01, 0.02]).shape
+    (3,)
     """
-    valuation = valuation_of(
-        quantity, basis, derivative, retirement_age=retirement_age, payments=payments, **options
-    )
+    given = {"retirement_age": retirement_age, "payments": payments, **options}
+    valuation = valuation_of(quantity, basis, derivative, (), Leeway.STACK_AND_PARAMETERS, **given)
     return CompiledFunction(valuation, backend)
 
 
