@@ -20,6 +20,7 @@ from zinsfuss.numeric.interest.sharp.program import (
     Extreme,
     Impossible,
     PaymentProgram,
+    programs_of,
 )
 
 _USUAL_DIGITS, _MOST_DIGITS = 12, 15
@@ -49,6 +50,7 @@ class ExtremePayment:
     time: Fraction
     amount: arb
     worth: arb
+    dates_a_year: int | None
 
 
 class Interpolation:
@@ -63,7 +65,7 @@ class Interpolation:
     def __init__(self, knowledge: Knowledge) -> None:
         self.knowledge = knowledge
         try:
-            self._program = PaymentProgram(knowledge)
+            self._programs = programs_of(knowledge)
         except Impossible as proof:
             raise FormulaError(_refusal(least_conflict(knowledge, proof))) from None
         self._polynomial = LogPolynomial(knowledge.facts)
@@ -93,7 +95,12 @@ class Interpolation:
         allowed = _NEAR_ENOUGH * _width(extremes)
         return {
             side: [
-                ExtremePayment(time, amount, amount * self._program.worth(time, rate))
+                ExtremePayment(
+                    time,
+                    amount,
+                    amount * extreme.worth(time, rate),
+                    extreme.schedule.payments_a_year,
+                )
                 for time, amount in self._merged(self._soonest(extreme, rate, side, allowed), rate)
             ]
             for side, extreme in extremes.items()
@@ -101,7 +108,12 @@ class Interpolation:
 
     def _extremes(self, rate: Fraction) -> dict[int, Extreme]:
         sides = (LOWER, UPPER) if self.knowledge.has_upper_bound(rate) else (LOWER,)
-        return {side: self._program.extreme(rate, side) for side in sides}
+        return {side: self._outermost(rate, side) for side in sides}
+
+    def _outermost(self, rate: Fraction, side: int) -> Extreme:
+        """Of all schedules. The ends of balls are exact, so they can be compared."""
+        extremes = (each.extreme(rate, side) for each in self._programs)
+        return max(extremes, key=lambda each: (side * each.bound).upper())
 
     def _soonest(self, extreme: Extreme, rate: Fraction, side: int, allowed: arb) -> Extreme:
         """A bound may only be approached, by ever later payments. Then earlier ones are shown."""
@@ -109,7 +121,7 @@ class Interpolation:
             if max(extreme.payments) <= horizon:
                 break
             try:
-                program = PaymentProgram(replace(self.knowledge, last_payment=horizon))
+                program = PaymentProgram(replace(extreme.schedule, last_payment=horizon))
             except Impossible:
                 continue
             sooner = program.extreme(rate, side)
@@ -151,9 +163,9 @@ def _refusal(conflict: Knowledge) -> str:
     facts = means if len(conflict.values) == 1 else [*conflict.values, *means]
     *others, last = (each.label for each in facts)
     together = f"{', '.join(others)} and {last}" if others else last
-    limits = ["never rise"] * conflict.falling
+    limits = ["start at once", "never rise"] * conflict.falling
     if conflict.last_payment is not None:
-        limits.append(f"end within {float(conflict.last_payment):g} years")
+        limits.append(f"end within {float(conflict.last_payment):.12g} years")
     if conflict.payments_a_year is not None:
         limits.append(f"are made on {conflict.payments_a_year} date(s) a year")
     if limits:

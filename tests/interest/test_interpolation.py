@@ -29,7 +29,8 @@ REPORT = "3%=1076 3.5%=1000 4%=932 --rate 2%"
         (f"{ENTITLEMENT} --exact --last-payment 120", "0.866443", "0.869836"),
         (f"6%=0.470988 {ENTITLEMENT} --exact --last-payment 120", "0.867349", "0.867716"),
         (f"{ANNUITY} --exact --last-payment 120", "20.52942", "20.61648"),
-        (f"{ANNUITY} --exact --last-payment 120 --falling", "20.54217", "20.55298"),
+        (f"{ANNUITY} --exact --last-payment 120 --falling --payments 365", "20.54217", "20.55297"),
+        (f"{ANNUITY} --exact --last-payment 120 --falling", "20.54215", "20.55298"),
         (f"{ANNUITY} --exact --last-payment 120 --falling --payments 1", "20.54215", "20.54905"),
         (f"{REPORT} --last-payment 100", "1245.8", "1279.8"),
     ],
@@ -77,6 +78,23 @@ def test_where_there_is_no_upper_bound_the_advice_gives_one(cli):
         assert row["upper"] > row["lower"]
 
 
+@pytest.mark.parametrize("dates", [1, 12])
+@pytest.mark.parametrize("known", [[0.02, 0.03, 0.05], [0.01, 0.02, 0.03, 0.05]])
+def test_falling_alone_covers_an_annuity_certain_in_advance(known, dates):
+    """No falling stream has its four values, and none with its three values reaches the fourth."""
+
+    def value(rate):
+        return ((1 + rate) ** -(np.arange(10 * dates) / dates)).sum()
+
+    found = zf.interpolate({rate: value(rate) for rate in known}, 0.04, falling=True)
+    assert found.lower[0] <= value(0.04) <= found.upper[0]
+
+
+def test_a_whole_float_has_no_decimal():
+    found = zf.interpolate({0.03: 1076.0, 0.04: "932.0"}, [0.03, 0.04])
+    assert found.upper - found.lower == pytest.approx([1, 0.1])
+
+
 def test_a_rounding_that_is_given():
     found = zf.interpolate(["3%=1076±2", "4%=932+-0"], [0.03, 0.04])
     assert [*found.lower, *found.upper] == pytest.approx([1074, 932, 1078, 932], rel=1e-11)
@@ -92,11 +110,11 @@ def test_the_band_is_drawn_through_the_known_values():
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(40)
 
 
-def single_payments(rows, dates):
+def single_payments(rows):
     """The times and the logarithms of the amounts. A stream becomes Gauss's rule on short spans."""
     times, logarithms = [], []
     for row in rows:
-        until, shares = row.get("until"), [1.0]
+        until, dates, shares = row.get("until"), row.get("payments"), [1.0]
         if until is None:
             when = [row["time"]]
         elif dates:
@@ -131,12 +149,12 @@ def check_random_payments(seed):
     ends = np.floor(ends * dates) / dates if dates else ends
     amounts = random.lognormal(0, 2, count) + 0.1
     rows = [
-        {"time": 0, "until": end or None, "amount": amount}
+        {"time": 0, "until": end or None, "payments": dates, "amount": amount}
         if falling
         else {"time": end, "amount": amount}
         for end, amount in zip(ends, amounts, strict=True)
     ]
-    true = single_payments(rows, dates)
+    true = single_payments(rows)
     last = np.ceil(ends.max() + random.choice([1e-9, 30])) if random.random() < 0.5 else None
     digits, grid = random.choice([3, 5, 8, 12]), np.arange(-4, 41) / 400
     counts = dict.fromkeys(figures_of(*true, 0), 0) | {"known": random.choice([2, 3, 4, 6, 20])}
@@ -149,6 +167,7 @@ def check_random_payments(seed):
         for name, count in counts.items()
     }
     rate = round(random.uniform(-0.02, 0.12), 4)
+    dates = dates if random.random() < 0.5 else None
 
     found = zf.interpolate(rate=rate, last_payment=last, falling=falling, payments=dates, **figures)
     lower, upper = found.lower[0], np.nan_to_num(found.upper[0], nan=np.inf)
@@ -156,7 +175,7 @@ def check_random_payments(seed):
     assert lower <= found.value[0] <= upper
     width, extremes = upper - lower if upper < np.inf else lower / 10, found.extremes.rows()
     for name, bound in (("lower", lower), ("upper", upper))[: 1 + (upper < np.inf)]:
-        payments = single_payments([row for row in extremes if row["bound"] == name], dates)
+        payments = single_payments([row for row in extremes if row["bound"] == name])
         assert abs(figures_of(*payments, rate)["known"] - bound) <= width / 100
         assert last is None or payments[0].max() <= last
         for measure, by_rate in figures.items():

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from zinsfuss.numeric.interest.sharp.knowledge import Knowledge
-from zinsfuss.numeric.interest.sharp.program import Impossible, PaymentProgram
+from zinsfuss.numeric.interest.sharp.program import Impossible, programs_of
 
 
 def least_conflict(knowledge: Knowledge, proof: Impossible) -> Knowledge:
@@ -24,7 +24,8 @@ def _with_one_thing_less(knowledge: Knowledge) -> Iterator[Knowledge]:
         yield replace(knowledge, falling=False)
     if knowledge.last_payment is not None:
         yield replace(knowledge, last_payment=None)
-    if knowledge.payments_a_year is not None:
+    # Falling payments on any of the usual dates need not include those on the given ones.
+    if knowledge.payments_a_year is not None and not knowledge.falling:
         yield replace(knowledge, payments_a_year=None)
     for fact in knowledge.facts:
         yield replace(knowledge, facts=tuple(each for each in knowledge.facts if each is not fact))
@@ -33,7 +34,7 @@ def _with_one_thing_less(knowledge: Knowledge) -> Iterator[Knowledge]:
 def _is_impossible(knowledge: Knowledge) -> bool:
     try:
         if knowledge.values:
-            PaymentProgram(knowledge)
+            programs_of(knowledge)
     except Impossible:
         return True
     return False

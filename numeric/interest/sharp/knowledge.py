@@ -1,6 +1,6 @@
 """What is known of some payments: figures at a few rates, and perhaps when they are made."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 from math import floor
@@ -13,6 +13,7 @@ from zinsfuss.formulas.interest.measures import MEASURES
 # A figure that was computed in doubles is not right to its last digit. Taken at their word, a dozen
 # such values would contradict each other.
 LEAST_ROUNDING = Fraction(1, 10**13)
+_USUAL_DATES_A_YEAR = (1, 2, 4, 12)
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,17 @@ class Knowledge:
     """The payments start at time 0 and never rise."""
     payments_a_year: int | None = None
     """They are made only at so many evenly spaced dates a year; else at any time."""
+
+    @property
+    def schedules(self) -> list["Knowledge"]:
+        """The cases that a bound must cover, each of which is one `PaymentProgram`.
+
+        Payments at any time include those on dates. But a falling stream does not include falling
+        yearly payments, which rise from 0 at each date. So the usual dates are cases of their own.
+        """
+        if not self.falling or self.payments_a_year is not None:
+            return [self]
+        return [*(replace(self, payments_a_year=each) for each in _USUAL_DATES_A_YEAR), self]
 
     @property
     def values(self) -> list[KnownFigure]:

@@ -6,7 +6,7 @@ is at least Σ y·target. HiGHS and the simplex method propose the prices, and `
 that one inequality. Where it fails, a payment at that time improves the solution, and so on.
 
 Falling payments are a sum of level ones that end at different times. So the same program serves,
-with each function g replaced by its integral.
+with each function g replaced by its sum over the dates, or without dates by its integral.
 """
 
 from collections.abc import Callable, Iterable
@@ -46,11 +46,19 @@ class Impossible(Exception):
 class Extreme:
     """A certified bound, and payments that fit the knowledge and are worth `reached`."""
 
+    schedule: Knowledge
+    """The one of `Knowledge.schedules` for which the bound holds."""
     bound: arb
     reached: arb
     payments: dict[Fraction, arb]
     """The amount by time. Falling ones are level payments up to that time: so much at each date, or
     without dates so much a year, where time 0 stands for a single sum."""
+
+    @ball_arithmetic()
+    def worth(self, time: Fraction, rate: Fraction) -> arb:
+        """The present value of an amount of 1 among the `payments`."""
+        discount = ExponentialSum.discounted(rate, [ONE])
+        return _at(discount, _for_a_payment(discount, self.schedule), time)
 
 
 @dataclass(frozen=True)
@@ -63,7 +71,7 @@ class _Inequality:
 
 
 class PaymentProgram:
-    """All payments that fit some knowledge. Raises `Impossible` if there are none.
+    """All payments of one schedule that fit some knowledge. Raises `Impossible` if there are none.
 
     >>> facts = KnownFigure(Fraction(0), Fraction(4)), KnownFigure(Fraction(3), Fraction(1))
     >>> program = PaymentProgram(Knowledge(facts))
@@ -78,8 +86,8 @@ class PaymentProgram:
         self._size = ball(knowledge.values[0].figure)
         self._conditions = [c for fact in knowledge.facts for c in _conditions(fact, self._size)]
         self._unit = _unit(knowledge)
-        self._functions = [self._for_a_payment(each.function) for each in self._conditions]
-        self._margin = self._for_a_payment(self._unit)
+        self._functions = [_for_a_payment(each.function, knowledge) for each in self._conditions]
+        self._margin = _for_a_payment(self._unit, knowledge)
         self._check = PositivityCheck(knowledge)
         self._unknown_at = cache(self._new_unknown)
         self._solutions = [self._first_solution()]
@@ -88,7 +96,7 @@ class PaymentProgram:
     def extreme(self, rate: Fraction, side: int) -> Extreme:
         """The least (LOWER) or the greatest (UPPER) value at a rate. It must be finite."""
         wanted = ExponentialSum.discounted(rate, [arb(-side)])
-        function = self._for_a_payment(wanted)
+        function = _for_a_payment(wanted, self.knowledge)
 
         @cache
         def cost(unknown: Unknown) -> arb:
@@ -108,17 +116,12 @@ class PaymentProgram:
         if all(solution.basis != each.basis for each in self._solutions):
             self._solutions = [*self._solutions[-_REMEMBERED:], solution]
         payments = {
-            each.time: amount / self._at(self._unit, self._margin, each.time)
+            each.time: amount / _at(self._unit, self._margin, each.time)
             for each, amount in solution.amounts.items()
             if each.time is not None and amount > 0
         }
-        return Extreme(-side * bound, -side * solution.total(cost), dict(sorted(payments.items())))
-
-    @ball_arithmetic()
-    def worth(self, time: Fraction, rate: Fraction) -> arb:
-        """The present value of an amount of 1 among the payments of an `Extreme`."""
-        discount = ExponentialSum.discounted(rate, [ONE])
-        return self._at(discount, self._for_a_payment(discount), time)
+        reached = -side * solution.total(cost)
+        return Extreme(self.knowledge, -side * bound, reached, dict(sorted(payments.items())))
 
     def _first_solution(self) -> Simplex:
         """The least shortfall is 0, or else it has a positive lower bound."""
@@ -185,21 +188,36 @@ class PaymentProgram:
 
     def _new_unknown(self, time: Fraction) -> Unknown:
         """A payment of one unit."""
-        unit = self._at(self._unit, self._margin, time)
+        unit = _at(self._unit, self._margin, time)
         pairs = zip(self._conditions, self._functions, strict=True)
-        entries = (self._at(each.function, function, time) / unit for each, function in pairs)
+        entries = (_at(each.function, function, time) / unit for each, function in pairs)
         return Unknown([each.mid() if abs(each) > _NEGLIGIBLE else ZERO for each in entries], time)
 
     def _in_units(self, plain: ExponentialSum, function: ExponentialSum, time: Fraction) -> arb:
-        return (self._at(plain, function, time) / self._at(self._unit, self._margin, time)).mid()
+        return (_at(plain, function, time) / _at(self._unit, self._margin, time)).mid()
 
-    def _at(self, plain: ExponentialSum, function: ExponentialSum, time: Fraction) -> arb:
-        """A function for the payment with this time. A stream that ends at once is a single sum."""
-        return function.at(ball(time)) if time else plain.at(ZERO)
 
-    def _for_a_payment(self, function: ExponentialSum) -> ExponentialSum:
-        is_level = self.knowledge.falling
-        return function.accumulated(self.knowledge.payments_a_year) if is_level else function
+def programs_of(knowledge: Knowledge) -> list[PaymentProgram]:
+    """One for each schedule that some payments fit. Raises `Impossible` if there is none."""
+    programs, used = [], []
+    for schedule in knowledge.schedules:
+        try:
+            programs.append(PaymentProgram(schedule))
+        except Impossible as proof:
+            used += proof.facts
+    if not programs:
+        raise Impossible(used)
+    return programs
+
+
+def _for_a_payment(function: ExponentialSum, schedule: Knowledge) -> ExponentialSum:
+    """If payments fall, "a payment" at the time t is a level one from 0 to t."""
+    return function.accumulated(schedule.payments_a_year) if schedule.falling else function
+
+
+def _at(plain: ExponentialSum, for_a_payment: ExponentialSum, time: Fraction) -> arb:
+    """A function for the payment with this time. A stream that ends at once is a single sum."""
+    return for_a_payment.at(ball(time)) if time else plain.at(ZERO)
 
 
 def _conditions(fact: KnownFigure, size: arb) -> Iterable[_Inequality]:

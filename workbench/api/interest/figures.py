@@ -63,6 +63,9 @@ def _rounded_figure(given: Amount, is_exact: bool) -> tuple[Fraction, Fraction]:
     if isinstance(given, str) and len(parts := _PLUS_OR_MINUS.split(given)) == 2:
         return number_of(parts[0]), abs(number_of(parts[1]))
     figure, digits = number_of(given), str(given).strip().replace(",", ".").lstrip("−")
+    if not isinstance(given, str | Decimal):
+        # Python writes a whole float as 1076.0, which must not pass for one more known digit.
+        digits = digits.removesuffix(".0")
     if is_exact or "/" in digits:
         return figure, Fraction(0)
     return figure, Fraction(10) ** int(Decimal(digits).as_tuple().exponent) / 2

@@ -80,7 +80,8 @@ def interpolate(
         convexity: a″/a, as `duration()` gives it.
         macaulay_convexity: The mean square of the time of the payments.
         last_payment: Nothing is paid after so many years.
-        falling: The payments start at once and never rise. Without `payments`, they are a stream.
+        falling: The payments start at once and never rise. Without `payments`, they may be yearly,
+            half-yearly, quarterly, monthly or a continuous stream.
         payments: They are made only on so many dates a year, the first of which is now.
         exact: The figures are not rounded.
         extremes: Return the payments that reach the bounds instead.
@@ -221,10 +222,12 @@ def _note_assumptions(knowledge: Knowledge, rates: list[Fraction], is_exact: boo
         "the bounds hold for any payments that are not negative"
         + ", and allow for the rounding of the figures" * (not is_exact)
     )
-    if knowledge.falling and knowledge.payments_a_year is None:
+    if knowledge.falling:
         note(
-            "--falling takes the payments as a stream that starts at once; "
-            "for yearly ones in advance, add --payments 1"
+            "--falling is for payments in advance, not in arrears or deferred"
+            + "; they may be yearly, half-yearly, quarterly, monthly or continuous, "
+            "and --payments narrows the bounds to one of these"
+            * (knowledge.payments_a_year is None)
         )
     if unbounded := [each for each in rates if not knowledge.has_upper_bound(each)]:
         lowest = min(unbounded)

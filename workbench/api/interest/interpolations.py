@@ -25,8 +25,9 @@ class ExtremePayments(Table):
     """For each rate and each `bound`, "lower" or "upper", payments that fit all that is known.
 
     Their present values at the rate add up to the bound, or miss it by at most 0.2% of the width.
-    Falling payments are level ones from time 0 `until` some time: the amount at each date, or, as a
-    stream, in each year. Where `until` is empty, the amount is a single sum.
+    Falling payments are level ones from time 0 `until` some time: the amount at each of so many
+    `payments` a year, or, where that is empty, in each year of a stream. Where `until` is empty,
+    the amount is a single sum.
     """
 
     rate: Column
@@ -62,7 +63,8 @@ class Interpolated(Table, Drawn):
             for each in payments:
                 when: Row = {"time": float(each.time)}
                 if self._knowledge.falling:
-                    when = {"time": 0.0, "until": float(each.time) or None}
+                    until = float(each.time) or None
+                    when = {"time": 0.0, "until": until, "payments": each.dates_a_year}
                 # A payment after many thousands of years can be beyond the doubles.
                 amount = float(each.amount)
                 yield {
