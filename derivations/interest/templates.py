@@ -9,6 +9,7 @@ import mpmath
 from sympy import (
     Add,
     Expr,
+    Indexed,
     Mul,
     NumberSymbol,
     Pow,
@@ -46,6 +47,7 @@ def template_of(form: Any) -> Expr:
     form = (
         written_out(form).rewrite(HyperbolicFunction, exp).rewrite(InverseHyperbolicFunction, log)
     )
+    form = form.xreplace({each: Symbol(str(each)) for each in form.atoms(Indexed)})
     # The user's assumptions are not the fit's, and a symbol is known by its name.
     plain = {each: _symbol(each.name) for each in form.free_symbols if isinstance(each, Symbol)}
     decimals = (each for each in form.atoms() if each.is_Float or isinstance(each, NumberSymbol))

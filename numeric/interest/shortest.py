@@ -30,6 +30,7 @@ from zinsfuss.numeric.interest.fits.families import (
     METHODS,
     SUMS_OF_POWERS,
     exact_form,
+    falls_short_of_minimax,
     find_method,
     fitted,
     why_unfit,
@@ -85,6 +86,8 @@ class CertifiedForm:
     """For the form in exact arithmetic."""
     is_relative: bool
     meets_tolerance: bool
+    falls_short_of_minimax: bool = False
+    """Other coefficients may give the same form a smaller error."""
 
 
 @ball_arithmetic()
@@ -174,7 +177,7 @@ class _Candidate:
         self.method, self.problem = method.name if method else _EXACT, ""
         self._fit, self._request, self._profile = fit, request, request.profile
         self._points = request.profile.samples(_SAMPLES)
-        self._is_minimax = method in FITTED
+        self._family, self._is_minimax = method, method in FITTED
 
     def floors(self) -> Iterator[Fraction | float]:
         """Numbers that the bound is not below, each higher and dearer. The last is the bound."""
@@ -206,8 +209,10 @@ class _Candidate:
             self.problem = "cannot be evaluated in doubles on this range"
             return None
         is_met = self._request.allows(Fraction(exact_bound if is_exact else bound))
+        family, profile = self._family, self._profile
+        falls_short = family is not None and falls_short_of_minimax(family, self._fit, profile)
         return CertifiedForm(
-            short, self.method, bound, exact_bound, self._profile.is_relative, is_met
+            short, self.method, bound, exact_bound, profile.is_relative, is_met, falls_short
         )
 
     @cached_property

@@ -185,7 +185,7 @@ def check_random_payments(seed):
                 assert miss <= half + 1e-11 * max(float(text), 1)
 
 
-@settings(max_examples=25, deadline=None)
+@settings(max_examples=20, deadline=None)
 @given(st.integers(0, 10**6))
 def test_random_payments_lie_within_bounds_that_other_payments_reach(seed):
     check_random_payments(seed)

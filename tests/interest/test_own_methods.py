@@ -12,6 +12,7 @@ from sympy import exp, log
 import zinsfuss as zf
 from doubles import in_every_way
 from zinsfuss.formulas import a_g, guettinger, i
+from zinsfuss.numeric.interest.fits import general
 
 c0, c1, c2 = sympy.symbols("c0:3")
 MINE = c0 * (1 + c1 * i) ** c2
@@ -19,11 +20,12 @@ RANGE = (0.01, 0.07)
 RATES = np.linspace(*RANGE, 601)
 slope, bend, third, h, s, r = (*sympy.symbols("a′ a″ a‴"), *sympy.symbols("h s r", real=True))
 
+NOT_MINIMAX = "could not be shown to be minimax"
 FORMS = [
     "(a + b*i + c*i^2)/(d + e*i + f*i^2)",
     "c0 + c1*i/(1 + c2*i/(1 + c3*i))",
     "1/sqrt(c0 + c1*i + c2*i^2)",
-    "c0*v^c1 + c2*v^c3",
+    "c0*v^c1 + c2*v^c3 + c4*v^c5 + c6*v^c7",
     "c0*exp(c1*i) + c2*exp(c3*i) + c4*exp(c5*i)",
     "c0 + c1*log(i + c2)",
     "c0*exp(c1*sqrt(i + c2))",
@@ -99,6 +101,7 @@ def test_a_minimax_error_alternates_and_every_export_keeps_its_bound(form, value
     errors = found(RATES) / values - 1
     worst = abs(errors).max()
     assert worst <= found.error_bound <= 1.03 * worst
+    assert not any(NOT_MINIMAX in each for each in found.notes)
     assert len([*groupby(errors[abs(errors) > 0.9 * worst] > 0)]) > found.terms
     for computed in in_every_way(found, [Fraction(1, 100), Fraction(7, 100)]).values():
         assert computed == pytest.approx(values[[0, -1]][: len(computed)], rel=found.error_bound)
@@ -119,6 +122,18 @@ def test_a_form_whose_least_error_does_not_alternate(values):
     """It is the same at both ends, so the best it can do is to err equally at those two."""
     least = (values[0] - values[-1]) / (values[0] + values[-1])
     assert fitted("c0 + c1*(i - 0.04)^2").error_bound == pytest.approx(least, rel=0.02)
+
+
+def test_a_fit_that_is_not_the_least_gets_a_warning(cli, monkeypatch):
+    monkeypatch.setattr(general, "exchanged", lambda points, start, *_: start)
+    monkeypatch.setattr(general, "_reweighted", lambda template, profile, fit: [fit])
+    run = cli("approximate a_r --basis sult --age 65 --method c0+c1*i")
+    assert f"warning: at age 65, the fit of own {NOT_MINIMAX}" in run.err
+
+
+def test_indexed_coefficients():
+    c = sympy.IndexedBase("c")
+    assert fitted(c[0] + c[1] * i).error_bound == fitted(c0 + c1 * i).error_bound
 
 
 def test_hyperbolic_functions_and_a_users_own_symbols():

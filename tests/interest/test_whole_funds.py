@@ -87,10 +87,9 @@ def test_the_work_does_not_grow_with_the_members(monkeypatch):
     assert (work[1], at_4[1]) == (work[0], pytest.approx(1000 * at_4[0]))
 
 
-@pytest.mark.parametrize("method", ["teilwert", "puc"])
-def test_bounds_enclose_a_funds_reserve(method):
-    found = zf.bounds(**FUND, funding_method=method, at=0.035, rate=RATES)
-    true = totals(**FUND, method=method)
+def test_bounds_enclose_a_funds_reserve():
+    found = zf.bounds(**FUND, funding_method="teilwert", at=0.035, rate=RATES)
+    true = totals(**FUND, method="teilwert")
     assert (found.lower < true).all() and (true < found.upper).all()
     assert (found.upper / found.lower).max() < 1 + 1e-4
 

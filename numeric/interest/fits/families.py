@@ -17,8 +17,8 @@ from zinsfuss.derivations.interest.methods import (
 from zinsfuss.formulas.core.nodes import Formula, Node
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError, unknown_name
-from zinsfuss.numeric.balls import ONE, ball_arithmetic
-from zinsfuss.numeric.interest.fits.general import coefficients, undefined_at
+from zinsfuss.numeric.balls import ONE, ball, ball_arithmetic
+from zinsfuss.numeric.interest.fits.general import coefficients, is_best_nearby, undefined_at
 from zinsfuss.numeric.interest.fits.minimax import chebyshev, exponential, rational
 from zinsfuss.numeric.interest.fits.power_sums import NoFit, gauss, prony, sum_of_powers
 from zinsfuss.numeric.interest.fits.values import is_workable
@@ -104,6 +104,18 @@ def fitted(method: Method, profile: RateProfile, inputs: int) -> Form | None:
     return form if all(map(is_workable, form.coefficients.values())) else None
 
 
+@ball_arithmetic()
+def falls_short_of_minimax(method: Method, form: Form, profile: RateProfile) -> bool:
+    """Whether the search for a user's minimax fit ended at one that is not the best nearby."""
+    if not method.is_own or _source_for(method, profile) != Source.MINIMAX:
+        return False
+    fit = {each: ball(form.coefficients[each]).mid() for each in method.unknowns}
+    try:
+        return not is_best_nearby(form.template, profile, fit, method.inputs[0])
+    except NoFit:
+        return True
+
+
 def why_unfit(method: Method | None, profile: RateProfile, most_terms: int) -> str:
     """Why a method gave no form at all, as the end of a sentence that starts with its name."""
     if method is None or len(method.inputs) > 1 or method.terms(method.inputs[0]) > most_terms:
@@ -116,7 +128,7 @@ def why_unfit(method: Method | None, profile: RateProfile, most_terms: int) -> s
     wanted = {
         Source.DERIVATIVES: f"match the value and {count - 1} derivative(s) at {anchor}",
         Source.VALUES: f"match the value at {count} rate(s)",
-        Source.MINIMAX: "keep it free of poles and negative bases in the range",
+        Source.MINIMAX: "follow the value without a pole or a negative base in the range",
     }
     return (
         "cannot be fitted to this value: no real coefficients were found that "

@@ -25,7 +25,7 @@ from zinsfuss.numeric.interest.fits.conditions import (
 )
 from zinsfuss.numeric.interest.fits.linear import linear_equation
 from zinsfuss.numeric.interest.fits.minimax import POINTS, exchanged, extremes_of
-from zinsfuss.numeric.interest.fits.newton import MET, least_squares, refined, separated
+from zinsfuss.numeric.interest.fits.newton import MET, leapt, least_squares, refined, separated
 from zinsfuss.numeric.interest.fits.power_sums import NoFit
 from zinsfuss.numeric.interest.fits.starts import is_safe, starts
 from zinsfuss.numeric.interest.profiles import RateProfile, SampledValue, delta_of
@@ -71,6 +71,8 @@ def _matching(template: Expr, conditions: Conditions, profile: RateProfile) -> C
     for points in _neighbourhoods(profile):
         for start in starts(template, points, profile.rates[1]):
             found, miss = refined(form, conditions, start)
+            if not miss < MET:
+                found, miss = refined(form, conditions, leapt(form, conditions, found), steps=3)
             if miss < MET:
                 return found
     raise NoFit
@@ -112,17 +114,18 @@ def _minimax(template: Expr, profile: RateProfile, inputs: int) -> Coefficients:
             for each in (start, exchanged(points, start, inputs, errors, levelled))
         ]
         error, best = min(fits, key=itemgetter(0))
-        if error.is_finite() and _is_best_nearby(template, profile, best, inputs):
+        if error.is_finite() and is_best_nearby(template, profile, best, inputs):
             return best
     if not fits:
         raise NoFit
     return min(_reweighted(template, profile, best), key=worst)
 
 
-def _is_best_nearby(template: Expr, profile: RateProfile, fit: Coefficients, inputs: int) -> bool:
+def is_best_nearby(template: Expr, profile: RateProfile, fit: Coefficients, inputs: int) -> bool:
     """Whether no small change lowers the error at all of its highest peaks (Kolmogorov).
 
     That is so if the slopes of its size there, with weights that are all positive, sum to 0.
+    Peaks within 3% of the highest count as that high.
     """
     conditions = AtRates(profile.samples(POINTS), profile.rates[1])
     errors, *slopes = conditions.of([template - TARGET, *separated(template).slopes], fit)
@@ -152,7 +155,8 @@ def _minimax_starts(template: Expr, profile: RateProfile, inputs: int) -> Iterat
     for start in starts(template, points, anchor):
         found, miss = refined(form, AtRates(points, anchor), start, steps=25)
         # Where least squares have no end, the refinement may run into a pole or an overflow.
-        yield found if miss.is_finite() and is_safe(form, points, anchor, found) else start
+        tried = (leapt(form, AtRates(points, anchor), found), found) if miss.is_finite() else ()
+        yield next((each for each in tried if is_safe(form, points, anchor, each)), start)
 
 
 def _reweighted(template: Expr, profile: RateProfile, fit: Coefficients) -> list[Coefficients]:

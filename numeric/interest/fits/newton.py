@@ -18,6 +18,7 @@ from zinsfuss.numeric.interest.fits.linear import linear_factors
 
 MET = arb(1e-40)
 _MOST_HALVINGS = 14
+_LEAPS = 12
 # Makes the step the shortest one where some coefficients are redundant.
 _PULL = arb(1e-56)
 
@@ -68,8 +69,7 @@ def refined(
             break
         step = least_squares(conditions.of(form.slopes, fit), errors)
         for halvings in range(_MOST_HALVINGS):
-            moves = zip(form.unknowns, step, strict=True)
-            moved = {name: (fit[name] - move / 2**halvings).mid() for name, move in moves}
+            moved = _moved(form, fit, step, halvings)
             if (tried := _projected(form, conditions, moved))[2] < miss:
                 break
         else:
@@ -78,6 +78,32 @@ def refined(
         if miss > before * 0.9999:
             break
     return fit, miss
+
+
+def leapt(form: SeparatedForm, conditions: Conditions, start: Coefficients) -> Coefficients:
+    """The best of the start and of some whole steps from it, taken even where they go uphill.
+
+    In a narrow, curved valley, as a sum of four powers has, `refined` can only creep. A whole step
+    leaves the valley, and the next ones often come back to it at its lowest point.
+    """
+    fit, errors, miss = _projected(form, conditions, start)
+    best, least = start, miss
+    for _ in range(_LEAPS if form.others else 0):
+        if miss < MET or not miss.is_finite():
+            break
+        step = least_squares(conditions.of(form.slopes, fit), errors)
+        before = miss
+        fit, errors, miss = _projected(form, conditions, _moved(form, fit, step, 0))
+        if miss < least:
+            best, least = fit, miss
+        if abs(miss - before) < before / 10**4:
+            break
+    return best
+
+
+def _moved(form: SeparatedForm, fit: Coefficients, step: list[arb], halvings: int) -> Coefficients:
+    moves = zip(form.unknowns, step, strict=True)
+    return {name: (fit[name] - move / 2**halvings).mid() for name, move in moves}
 
 
 def _projected(

@@ -12,7 +12,12 @@ from sympy import Expr, Symbol
 
 from zinsfuss.api.core.printing import Row, as_table
 from zinsfuss.api.core.results import Result
-from zinsfuss.api.interest.approximations import checked_language, exported, guarantee_of
+from zinsfuss.api.interest.approximations import (
+    checked_language,
+    exported,
+    guarantee_of,
+    summary_of,
+)
 from zinsfuss.derivations.interest.age_forms import AgeFormula, FormForAges, SharedPowers
 from zinsfuss.derivations.interest.export import as_decimal
 from zinsfuss.formulas.core.caching import cached_property
@@ -156,13 +161,7 @@ class ApproximationAcrossAges(Result):
     def _json(self) -> object:
         by_age = ("age", "error_bound", "exact_error_bound", *self._weights(self.ages[0]))
         return {
-            "method": self.method,
-            "terms": self.terms,
-            "error_bound": self.error_bound,
-            "error_kind": "relative" if self.is_relative else "absolute",
-            "expression": self.export(),
-            **({"export": self.export(self._language)} if self._language else {}),
-            "exact_error_bound": self.exact_error_bound,
+            **summary_of(self, self._language),
             "coefficients": self.coefficients,
             "ages": [{name: row[name] for name in by_age} for row in self.rows()],
         }

@@ -136,6 +136,13 @@ def _ends(rates: Any, options: FormOptions) -> tuple[Rate, Rate]:
 
 def _approximation(request: FormRequest, language: str | None) -> Approximation:
     found, profile = shortest_form(request), request.profile
+    age = profile.age if isinstance(profile, MemberProfile) else None
+    if found.falls_short_of_minimax:
+        note(
+            f"{f'at age {age}, ' * (age is not None)}the fit of {found.method} could not be "
+            "shown to be minimax: its bound holds, but other coefficients may give a smaller one",
+            "warning",
+        )
     return Approximation(
         found.form,
         found.method,
@@ -144,7 +151,7 @@ def _approximation(request: FormRequest, language: str | None) -> Approximation:
         found.is_relative,
         found.meets_tolerance,
         float(found.exact_bound),
-        profile.age if isinstance(profile, MemberProfile) else None,
+        age,
         language,
     )
 

@@ -94,16 +94,7 @@ class Approximation(Result):
         return (function(rates) + np.zeros_like(rates))[()]
 
     def _summary(self) -> Row:
-        return {
-            "age": self.age,
-            "method": self.method,
-            "terms": self.terms,
-            "error_bound": self.error_bound,
-            "error_kind": "relative" if self.is_relative else "absolute",
-            "expression": self.export(),
-            **({"export": self.export(self._language)} if self._language else {}),
-            "exact_error_bound": self.exact_error_bound,
-        }
+        return {"age": self.age, **summary_of(self, self._language)}
 
     def _json(self) -> object:
         return {**self._summary(), "coefficients": self.coefficients}
@@ -169,6 +160,20 @@ class Guaranteed(Protocol):
     def is_relative(self) -> bool: ...
     @property
     def meets_tolerance(self) -> bool: ...
+    def export(self, language: str = "python") -> str: ...
+
+
+def summary_of(form: Guaranteed, language: str | None) -> Row:
+    """The form and its bounds, with the export to a language if one was asked for."""
+    return {
+        "method": form.method,
+        "terms": form.terms,
+        "error_bound": form.error_bound,
+        "error_kind": "relative" if form.is_relative else "absolute",
+        "expression": form.export(),
+        **({"export": form.export(language)} if language else {}),
+        "exact_error_bound": form.exact_error_bound,
+    }
 
 
 def guarantee_of(form: Guaranteed, ages: str = "") -> str:
