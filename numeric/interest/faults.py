@@ -89,8 +89,9 @@ def relative_interval(
         raise NoInterval from None
     values = []
     for side in (LOWER, UPPER):
-        payments = program.extreme(2 * profile.high - profile.low, side).payments.items()
-        worths = (sum((c * program.worth(t, rate) for t, c in payments), ZERO) for rate in rates)
+        extreme = program.extreme(2 * profile.high - profile.low, side)
+        payments = extreme.payments.items()
+        worths = (sum((c * extreme.worth(t, rate) for t, c in payments), ZERO) for rate in rates)
         true = (profile.at_delta(delta_of(rate)) for rate in rates)
         values.append([float(worth / value - 1) for worth, value in zip(worths, true, strict=True)])
     lower, upper = np.sort(values, axis=0)

@@ -163,7 +163,8 @@ def _refusal(conflict: Knowledge) -> str:
     facts = means if len(conflict.values) == 1 else [*conflict.values, *means]
     *others, last = (each.label for each in facts)
     together = f"{', '.join(others)} and {last}" if others else last
-    limits = ["start at once", "never rise"] * conflict.falling
+    limits = ["are continuous"] * conflict.continuous
+    limits += ["start at once", "never rise"] * conflict.falling
     if conflict.last_payment is not None:
         limits.append(f"end within {float(conflict.last_payment):.12g} years")
     if conflict.payments_a_year is not None:

@@ -195,6 +195,7 @@ SCENES = {
         f"2%=14.904 5%=11.566 --rate 4% {TABLE} --age 62",
         "2%=14.904 5%=11.566 --rate 4% --k1 0.8",
         "2%=14.904 3%=13.615 5%=11.566 --rate 4%",
+        "2%=14.904 3%=13.615 5%=11.566 --rate 4% --falling",
     ],
     "study": [
         f"{QUANTITIES[0].replace(BORN, TABLE)} --age 62 --rate 2% --at 4% --method pade --inputs 2",

@@ -21,7 +21,9 @@ def least_conflict(knowledge: Knowledge, proof: Impossible) -> Knowledge:
 
 def _with_one_thing_less(knowledge: Knowledge) -> Iterator[Knowledge]:
     if knowledge.falling:
-        yield replace(knowledge, falling=False)
+        yield replace(knowledge, falling=False, continuous=False)
+    if knowledge.continuous:
+        yield replace(knowledge, continuous=False)
     if knowledge.last_payment is not None:
         yield replace(knowledge, last_payment=None)
     # Falling payments on any of the usual dates need not include those on the given ones.

@@ -50,6 +50,8 @@ class Knowledge:
     """The payments start at time 0 and never rise."""
     payments_a_year: int | None = None
     """They are made only at so many evenly spaced dates a year; else at any time."""
+    continuous: bool = False
+    """Falling payments are known to be a stream, after perhaps a single sum at time 0."""
 
     @property
     def schedules(self) -> list["Knowledge"]:
@@ -58,9 +60,10 @@ class Knowledge:
         Payments at any time include those on dates. But a falling stream does not include falling
         yearly payments, which rise from 0 at each date. So the usual dates are cases of their own.
         """
-        if not self.falling or self.payments_a_year is not None:
+        if not self.falling or self.continuous or self.payments_a_year is not None:
             return [self]
-        return [*(replace(self, payments_a_year=each) for each in _USUAL_DATES_A_YEAR), self]
+        on_dates = (replace(self, payments_a_year=each) for each in _USUAL_DATES_A_YEAR)
+        return [*on_dates, replace(self, continuous=True)]
 
     @property
     def values(self) -> list[KnownFigure]:

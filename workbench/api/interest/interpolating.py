@@ -51,6 +51,7 @@ def interpolate(
     last_payment: Amount | None = None,
     falling: bool = False,
     payments: int | None = None,
+    continuous: bool = False,
     exact: bool = False,
     extremes: bool = False,
     plot: File | None = None,
@@ -80,9 +81,10 @@ def interpolate(
         convexity: a″/a, as `duration()` gives it.
         macaulay_convexity: The mean square of the time of the payments.
         last_payment: Nothing is paid after so many years.
-        falling: The payments start at once and never rise. Without `payments`, they may be yearly,
-            half-yearly, quarterly, monthly or a continuous stream.
+        falling: The payments start at once and never rise. They may be yearly, half-yearly,
+            quarterly, monthly or continuous, unless the next two say which.
         payments: They are made only on so many dates a year, the first of which is now.
+        continuous: Falling payments are a stream, after perhaps a single sum at the start.
         exact: The figures are not rounded.
         extremes: Return the payments that reach the bounds instead.
         plot: Also draw the band to this file.
@@ -111,7 +113,7 @@ def interpolate(
         if found := facts_of(figures, name, exact):
             facts += found
             note(_MEANINGS[name])
-    knowledge = _knowledge(facts, last_payment, falling, payments)
+    knowledge = _knowledge(facts, last_payment, falling, payments, continuous)
     table = Interpolation(knowledge)
 
     count = len(knowledge.values)
@@ -144,14 +146,23 @@ def interpolate(
 
 
 def _knowledge(
-    facts: list[KnownFigure], last_payment: Amount | None, falling: bool, payments: int | None
+    facts: list[KnownFigure],
+    last_payment: Amount | None,
+    falling: bool,
+    payments: int | None,
+    continuous: bool,
 ) -> Knowledge:
     last = None if last_payment is None else number_of(last_payment, "--last-payment")
     if last is not None and not 0 < last <= _MOST_YEARS:
         raise FormulaError(f"--last-payment must be above 0, and at most {_MOST_YEARS:,} years")
     if payments is not None and payments not in range(1, _MOST_DATES + 1):
         raise FormulaError(f"--payments must be a whole number from 1 to {_MOST_DATES}")
-    knowledge = Knowledge(tuple(facts), last, bool(falling), payments and int(payments))
+    if continuous and payments is not None:
+        raise FormulaError("give either --payments or --continuous")
+    if not falling:
+        note_unused("it only narrows the bounds of --falling", "continuous")
+    dates = payments and int(payments)
+    knowledge = Knowledge(tuple(facts), last, bool(falling), dates, bool(falling and continuous))
     if not knowledge.values:
         raise FormulaError("give at least one known value, such as 3%=14.271")
     if len(facts) == 1 and last is None:
@@ -226,8 +237,8 @@ def _note_assumptions(knowledge: Knowledge, rates: list[Fraction], is_exact: boo
         note(
             "--falling is for payments in advance, not in arrears or deferred"
             + "; they may be yearly, half-yearly, quarterly, monthly or continuous, "
-            "and --payments narrows the bounds to one of these"
-            * (knowledge.payments_a_year is None)
+            "and --payments or --continuous narrows the bounds to one of these"
+            * (len(knowledge.schedules) > 1)
         )
     if unbounded := [each for each in rates if not knowledge.has_upper_bound(each)]:
         lowest = min(unbounded)

@@ -153,6 +153,9 @@ def interpolate(
     payments: Annotated[
         int | None, Option(help="They are made on so many dates a year; else at any time.")
     ] = None,
+    continuous: Annotated[
+        bool, Option("--continuous", help="Falling payments are a stream.")
+    ] = False,
     exact: Annotated[bool, Option("--exact", help="The figures are not rounded.")] = False,
     extremes: Annotated[
         bool, Option("--extremes", help="Print the payments that reach the bounds.")
@@ -189,6 +192,7 @@ def interpolate(
         last_payment=last_payment,
         falling=falling,
         payments=payments,
+        continuous=continuous,
         exact=exact,
         extremes=extremes,
         plot=plot,
