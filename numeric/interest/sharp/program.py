@@ -199,7 +199,8 @@ class PaymentProgram:
 
 def programs_of(knowledge: Knowledge) -> list[PaymentProgram]:
     """One for each schedule that some payments fit. Raises `Impossible` if there is none."""
-    programs, used = [], []
+    programs = []
+    used: list[KnownFigure] = []
     for schedule in knowledge.schedules:
         try:
             programs.append(PaymentProgram(schedule))
