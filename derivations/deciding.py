@@ -30,6 +30,7 @@ from zinsfuss.derivations.prover.assumed_values import by_assumed_values
 from zinsfuss.derivations.prover.budget import OutOfTime, check_time, time_limit, within
 from zinsfuss.derivations.prover.certifying import entry_for
 from zinsfuss.derivations.prover.known import KnownEquation, with_hints
+from zinsfuss.derivations.prover.open_goals import OpenGoal
 from zinsfuss.derivations.prover.proof_search import Search
 from zinsfuss.derivations.prover.proofs import Proof, lemmas_cited, steps_of
 from zinsfuss.derivations.refuter.counterexamples import Counterexample, Refuter
@@ -66,6 +67,9 @@ class Outcome:
     """Why it is undecided."""
     own_argument: str = ""
     """The part of a proof that the checker cannot follow."""
+    stopped_at: OpenGoal | None = None
+    suggestion: "Outcome | None" = None
+    """The proof of a claim that a refuted one has just missed."""
 
     @property
     def assumed(self) -> tuple[Assumption, ...]:
@@ -110,7 +114,7 @@ def decide(
     except OutOfTime:
         is_late = thread_time() - start >= seconds
         late = f"the search ran out of its {seconds:g} seconds"
-        return attempt.undecided(late if is_late else "its terms grow too large to work with")
+        return attempt.stopped(late if is_late else "its terms grow too large to work with")
     except Endless:
         return attempt.undecided("a sum to infinity is not known to end with the table")
     except NoValidTable as error:
@@ -125,6 +129,12 @@ class _Attempt:
     def __init__(self, claim: Claim, results: Sequence[KnownEquation], refuting: bool) -> None:
         self._claim, self._results, self._refuting = claim, results, refuting
         self._refuter: Refuter | None = None
+        self._searches: list[Search] = []
+
+    def stopped(self, reason: str) -> Outcome:
+        """Undecided, with the goal at which the search for a proof has stopped."""
+        goals = (s.open_goals.telling(s.glossary, s.fails_on_a_sample) for s in self._searches)
+        return replace(self.undecided(reason), stopped_at=next(goals, None))
 
     def undecided(self, reason: str) -> Outcome:
         cases = self._refuter.cases if self._refuter else 0
@@ -153,14 +163,14 @@ class _Attempt:
                 f"no table was found that meets the assumptions and defines both sides{valid}"
             )
         if found is None:
-            return self.undecided("no proof was found, and no counterexample")
+            return self.stopped("no proof was found, and no counterexample")
         return self._checked(found)
 
     def _proof_within(self, problem: Problem, seconds: float) -> ProposedProof | None:
         """Running out of its own time leaves the rest to the refuter."""
         try:
             with time_limit(seconds):
-                return find_proof(problem, self._results)
+                return find_proof(problem, self._results, searches=self._searches)
         except (OutOfTime, RecursionError):
             check_time()
             return None
@@ -187,9 +197,15 @@ def stated(claim: Claim) -> Problem:
 
 
 def find_proof(
-    problem: Problem, results: Sequence[KnownEquation], with_samples: bool = True
+    problem: Problem,
+    results: Sequence[KnownEquation],
+    with_samples: bool = True,
+    searches: list[Search] | None = None,
 ) -> ProposedProof | None:
-    """The prover alone. Samples only save it from false guesses; no proof rests on them."""
+    """The prover alone. Samples only save it from false guesses; no proof rests on them.
+
+    Each search is put in `searches` as it starts, so that it is there when the time runs out.
+    """
 
     def search_for(problem: Problem, results: Sequence[KnownEquation] = ()) -> Search:
         always = [problem.fact(each) for each in problem.at_every_age]
@@ -203,6 +219,8 @@ def find_proof(
         if problem.goal.context.is_impossible:
             return None
         chain = with_hints(search := search_for(problem, results), problem.goal)
+        if searches is not None:
+            searches.append(search)
         assumed = [
             problem.fact(c.relation) for c in problem.listed if c.assumed and not c.at_every_age
         ]

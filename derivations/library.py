@@ -17,6 +17,7 @@ from zinsfuss.derivations.deciding import (
     find_proof,
     stated,
 )
+from zinsfuss.derivations.finding.near_misses import nearest_true
 from zinsfuss.derivations.prover.budget import free_of_charge, time_limit
 from zinsfuss.derivations.prover.known import KnownEquation
 from zinsfuss.derivations.prover.proofs import Lemma
@@ -127,13 +128,18 @@ def hints(theorem: Theorem) -> list[KnownEquation]:
 
 
 def prove_steps(
-    claims: Iterable[tuple[str, Claim]], seconds: float = USUAL_SECONDS, refuting: bool = True
+    claims: Iterable[tuple[str, Claim]],
+    seconds: float = USUAL_SECONDS,
+    refuting: bool = True,
+    suggesting: bool = False,
 ) -> Iterator[Outcome]:
     """Decide named claims in turn. The theorems, and the claims proved so far, are lemmas."""
     claims = list(claims)
     known = results(True) if all(_is_usual(claim) for _, claim in claims) else results()
     for name, claim in claims:
         outcome = decide(claim, known, seconds, refuting=refuting)
+        if suggesting and outcome.counterexample:
+            outcome = replace(outcome, suggestion=nearest_true(outcome, known, seconds))
         if outcome.is_replayed and (
             result := as_result(name, claim, partial(getattr, outcome, "found"))
         ):

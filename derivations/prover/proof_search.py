@@ -13,6 +13,7 @@ from zinsfuss.derivations.prover.budget import check_time
 from zinsfuss.derivations.prover.chances import by_the_conditions, is_on_chances
 from zinsfuss.derivations.prover.equations import prove_equation
 from zinsfuss.derivations.prover.known import KnownEquation
+from zinsfuss.derivations.prover.open_goals import OpenGoals
 from zinsfuss.derivations.prover.preparing import prepared
 from zinsfuss.derivations.prover.proofs import EVIDENT, Lemma, Proof
 from zinsfuss.derivations.prover.signs import prove_nonzero, prove_sign
@@ -53,6 +54,7 @@ class Search:
         """Whether an assumption ties each age to another, as rising mortality does."""
         self.cuts = 0
         """How often a limit has stopped the search."""
+        self.open_goals = OpenGoals()
         self._tried: dict[tuple[Goal, frozenset[Fact]], Proof | None] = {}
         self._depth = 0
 
@@ -78,6 +80,7 @@ class Search:
             return None
         # A goal that meets itself has made no progress.
         self._tried[key], cuts = None, self.cuts
+        self.open_goals.depths.setdefault(goal, self._depth)
         self._depth += 1
         try:
             proof = self._tried[key] = self._prove(goal, used)
@@ -85,6 +88,8 @@ class Search:
             return None
         finally:
             self._depth -= 1
+        if proof is not None:
+            self.open_goals.depths.pop(goal, None)
         # A search that hit a limit may succeed from a shallower start.
         if proof is None and self.cuts > cuts:
             del self._tried[key]

@@ -93,6 +93,10 @@ class TermValues:
         self._moving: dict[tuple[str, int], Jet] = {}
         """The entries in which a derivative is being taken."""
 
+    def move(self, entries: Mapping[tuple[str, int], Jet]) -> None:
+        """Put jets in place of entries, by column and age. Each value then has its derivative."""
+        self._moving, self._known = dict(entries), {}
+
     def of(self, term: Term, scope: Scope) -> Any:
         if type(term) is int:
             return term

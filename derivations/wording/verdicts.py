@@ -10,6 +10,7 @@ from sympy import Eq, Expr
 from zinsfuss.derivations.claims import Assumption, Verdict
 from zinsfuss.derivations.deciding import Outcome, replayed
 from zinsfuss.derivations.problems import Problem
+from zinsfuss.derivations.prover.open_goals import OpenGoal
 from zinsfuss.derivations.refuter.counterexamples import Counterexample
 from zinsfuss.derivations.terms.trees import Term, free_variables
 from zinsfuss.derivations.wording.notation import Notation, relation
@@ -27,8 +28,12 @@ def summary(outcome: Outcome) -> str:
 def explanation(outcome: Outcome, with_proof: bool = False) -> Iterator[Sentence]:
     if outcome.counterexample is not None:
         yield _counterexample(outcome.counterexample)
+        if (nearest := outcome.suggestion) is not None:
+            yield say("Proved instead: ", nearest.claim.relation, because=explanation(nearest))
     elif outcome.verdict != Verdict.PROVED:
         yield say(f"It held in {outcome.cases} exact cases, but {outcome.reason}.")
+        if outcome.stopped_at is not None:
+            yield _open_goal(outcome.stopped_at)
     else:
         assumed = [part for each in outcome.assumed for part in (", ", *_assumption(each))][1:]
         is_complete = outcome.problem is None or outcome.problem.lists_all_needs
@@ -44,6 +49,16 @@ def explanation(outcome: Outcome, with_proof: bool = False) -> Iterator[Sentence
 
 def not_replayed(argument: str) -> str:
     return f"Not replayed by the checker, which cannot follow this argument yet: {argument}."
+
+
+def _open_goal(stopped: OpenGoal) -> Sentence:
+    (context, value, sign), write = stopped.goal, Notation(stopped.glossary)
+    goal = relation(write.value(value, context), sign, 0)
+    case = listed(map(write.comparison, stopped.case))
+    lead = "The search stopped at " + (
+        "the claim itself: " if stopped.is_the_claim else "the goal "
+    )
+    return say(lead, goal, ", where " * bool(case), *case, ".")
 
 
 def _assumption(assumption: Assumption) -> tuple[Part, ...]:

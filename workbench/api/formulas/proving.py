@@ -71,6 +71,15 @@ class Conclusion(Result):
         """For each step, whether the checker has replayed its proof."""
         return [outcome.is_replayed for _, outcome in self._steps]
 
+    @property
+    def suggestions(self) -> list[Basic | None]:
+        """For each refuted step, a proved claim that differs by a sign, a factor v or a year.
+
+        >>> prove("A(x) = 1 - i*a_g(x)").suggestions
+        [Eq(A(x), -d*a_g(x) + 1)]
+        """
+        return [each.suggestion and each.suggestion.claim.relation for _, each in self._steps]
+
     def certificate(self) -> str:
         """The replayed proofs as JSON text, which `replay` checks. Other steps are left out."""
         entries = [each.entry for _, each in self._steps if each.entry and each.is_replayed]
@@ -100,8 +109,9 @@ class Conclusion(Result):
                     line for s in explanation(outcome, steps) for line in s.lines()
                 ),
                 "replayed": outcome.is_replayed,
+                "suggestion": None if suggestion is None else as_typed(suggestion),
             }
-            for link, outcome in self._steps
+            for (link, outcome), suggestion in zip(self._steps, self.suggestions, strict=True)
         ]
 
     def __bool__(self) -> bool:
@@ -175,7 +185,7 @@ def prove(
     >>> prove("A(x) <= 1").verdict == "refuted", bool(prove("A(x) <= 1", "i >= 0"))
     (True, True)
     """
-    given = [*_each_of(assuming), *_each_of(assume)]
+    given = [*each_of(assuming), *each_of(assume)]
     readings: list[str] = []
     with notes_to(readings.append):
         found = tuple(decided(claim, given, time_limit(seconds, timeout)))
@@ -190,7 +200,7 @@ def prove(
     return conclusion
 
 
-def _each_of(assumptions: Assumptions) -> list[str | Basic]:
+def each_of(assumptions: Assumptions) -> list[str | Basic]:
     """SymPy makes `true` of m >= 0 if m is declared so, and that adds nothing."""
     given = [assumptions] if isinstance(assumptions, str | Basic) else list(assumptions)
     return [each for each in given if each is not true]
@@ -226,7 +236,7 @@ def decided(
     named = [
         (f"line {link.line}" if link.line else "an earlier step", link.claim) for link in links
     ]
-    outcomes = prove_steps(named, seconds)
+    outcomes = prove_steps(named, seconds, suggesting=True)
     for link in links:
         try:
             yield link, next(outcomes)
