@@ -4,7 +4,16 @@ import subprocess
 import sys
 from pathlib import Path
 
-BENCHMARKS = ("functions", "models", "commands", "closed_forms", "reading", "members", "simulation")
+BENCHMARKS = (
+    "functions",
+    "models",
+    "commands",
+    "closed_forms",
+    "reading",
+    "members",
+    "simulation",
+    "deriving",
+)
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or BENCHMARKS:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from zinsfuss.api.core.results import Result as Result
     from zinsfuss.api.formulas.book.reporting import report as report
     from zinsfuss.api.formulas.browsing import list_formulas as list_formulas
+    from zinsfuss.api.formulas.deriving import derive as derive
     from zinsfuss.api.formulas.proving import Conclusion as Conclusion
     from zinsfuss.api.formulas.proving import prove as prove
     from zinsfuss.api.formulas.replaying import Replay as Replay
@@ -77,6 +78,7 @@ _HOMES = {
     "cashflows": "api.values.sensitivity",
     "complete_basis": "numeric.consistency",
     "deprez": "api.papers.deprez",
+    "derive": "api.formulas.deriving",
     "distribution": "api.values.spreading",
     "duration": "api.values.sensitivity",
     "formula": "formulas.core.constructors",

@@ -84,6 +84,7 @@ VALUES = {
     "--funding-method": "puc schmauck",
     "--inputs": "3 2",
     "--k1": "0.7 0.8",
+    "--known": "a_g(x)=14.7 A(x)=0.3",
     "--last-payment": "40 50",
     "--like": "a_i a_r",
     "--entrants": "3 2",
@@ -143,6 +144,7 @@ SCENES = {
     ],
     "methods": ["", "--method c0+c1*v"],
     "prove": ["a_g(x)<=1/d", "A(x)=1-d*a_g(x)"],
+    "derive": ["a_g(x,t=2) --known A(x)=0.3", "flips_a(78) --definitions own.txt --rate 3%"],
     "replay": ["proof.json"],
     "verify": [
         f"a_r {BORN} --format json",
@@ -265,6 +267,7 @@ SCENES = {
 NEVER = {
     **dict.fromkeys(["list", "show", "methods", "prove", "basis search"], "--precision"),
     "approximate": "--precision",
+    "derive": "--precision",
     "basis check": "--spouse-improvement --improvement --base-year",
     "distribution": "--benefits --convention --growth --growth-before --payments",
     "gradient": "--spouse-improvement",

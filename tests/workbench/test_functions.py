@@ -48,6 +48,12 @@ CASES = {
             lambda f: f(A(x) <= 1, assume="i >= 0", steps=True, timeout=30),
         )
     ],
+    "derive": [
+        (
+            "'a_g(x)' --known 'A(x)=0.3' --rate 5% --steps",
+            lambda f: f(a_g(x), {A(x): 0.3}, rate=0.05, steps=True),
+        )
+    ],
     "replay": [("proof.json --timeout 9", lambda f: f("proof.json", timeout=9))],
     "verify": [("v k --payments 4", lambda f: f(["v", "k"], payments=4))],
     "value": [
@@ -184,6 +190,8 @@ def from_named_fields(result):
     if hasattr(result, "collective_premiums"):
         tables = {name: getattr(result, name).rows() for name in ("totals", "collective_premiums")}
         return tables | ({"members": result.rows()} if "id" in result.rows()[0] else {})
+    if hasattr(result, "verdict") and hasattr(result, "expression"):
+        return result.rows()[0] | {"verdict": result.verdict, "value": result.value}
     if isinstance(result, zf.Approximation):
         (row,) = result.rows()
         summary = {name: row[name] for name in row if name not in result.coefficients}
@@ -230,7 +238,7 @@ def test_a_command_prints_the_result_of_its_function(cli, files, command, words,
     assert isinstance(result, zf.Result)
     assert repr(result).strip()
     assert (result._repr_html_() or result._repr_latex_()).strip()
-    if command not in ("prove", "replay", "show"):
+    if command not in ("prove", "derive", "replay", "show"):
         assert pickle.loads(pickle.dumps(result)).rows() == result.rows()
 
 

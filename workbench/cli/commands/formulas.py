@@ -9,6 +9,7 @@ from typer import Argument, Exit, Option
 
 from zinsfuss.api.core.notes import note_unused
 from zinsfuss.api.core.printing import Format
+from zinsfuss.api.core.results import Result
 from zinsfuss.api.formulas.options import CheckOptions
 from zinsfuss.cli.options import BasisOption, FormatOption, ids_starting_with, with_options
 from zinsfuss.cli.output import FAILED, UNDECIDED, print_note
@@ -112,15 +113,56 @@ def prove(
         steps=steps,
         latex=latex,
     )
+    _end_with_verdict(conclusion, conclusion.verdict, format)
+
+
+def _end_with_verdict(result: Result, verdict: str, format: Format) -> None:
     if format != Format.TABLE:
         note_unused(f"the rows of --format {format} are plain text", "latex")
-    print_result(conclusion, format)
-    raise Exit({"proved": 0, "refuted": FAILED}.get(conclusion.verdict, UNDECIDED))
+    print_result(result, format)
+    raise Exit({"proved": 0, "refuted": FAILED}.get(verdict, UNDECIDED))
 
 
 def _is_file(claim: str) -> bool:
     """Also one that is missing, so that the message can say so."""
     return os.path.exists(claim) or bool(re.fullmatch(r"[\w ~:/\\.-]+\.[A-Za-z]+", claim))  # noqa: PTH110
+
+
+@app.command(context_settings={"ignore_unknown_options": True})
+def derive(
+    wanted: Annotated[str, Argument(help="The quantity to express, or the rate i.")],
+    known: Annotated[
+        list[str] | None, Option(help='A quantity, such as "A(x)", or "A(x)=0.3" with its number.')
+    ] = None,
+    rate: Annotated[str | None, Option(help="The rate of interest, such as 5%.")] = None,
+    assume: Annotated[list[str] | None, Option(help='Such as "qy = qw" or "i > 0".')] = None,
+    convention: Annotated[str, Option(help="For payments within the year.")] = "mixed",
+    definitions: Annotated[
+        Path | None, Option(metavar="FILE", help="A derivation file with your own quantities.")
+    ] = None,
+    steps: Annotated[bool, Option("--steps", help="Print the proof.")] = False,
+    latex: Annotated[bool, Option("--latex", help="Print LaTeX.")] = False,
+    timeout: Annotated[float, Option(help="Seconds for the search, and for each proof.")] = 20.0,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Express one quantity by others, and prove the formula. With numbers, give its value.
+
+    Example: zinsfuss derive "a_g(x)" --known "A(x)=0.3" --rate 5%
+    """
+    from zinsfuss.api.formulas.deriving import derive
+
+    found = derive(
+        wanted,
+        known or (),
+        rate=rate,
+        assume=assume or (),
+        convention=convention,
+        definitions=definitions,
+        steps=steps,
+        latex=latex,
+        timeout=timeout,
+    )
+    _end_with_verdict(found, found.verdict, format)
 
 
 @app.command()
