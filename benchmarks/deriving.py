@@ -1,4 +1,4 @@
-"""Finding and proving a formula, each in a process of its own."""
+"""`derive`: finding and proving a formula, each in a process of its own."""
 
 import json
 import os
@@ -33,6 +33,4 @@ if __name__ == "__main__":
         run = subprocess.run(command, capture_output=True, check=False)
         seconds, used = perf_counter() - start, os.times().children_user - used
         assert json.loads(run.stdout)["verdict"] == verdict, run.stdout
-        print(
-            f"derive, {name}: {seconds:.1f} s, {used:.1f} s of CPU (target: under {TARGET_SECONDS} s)"
-        )
+        print(f"{name}: {seconds:.1f} s, {used:.1f} s of CPU (target: under {TARGET_SECONDS} s)")

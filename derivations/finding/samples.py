@@ -24,6 +24,7 @@ from zinsfuss.derivations.prover.ages import (
 from zinsfuss.derivations.prover.assumed import solved, solved_for_column
 from zinsfuss.derivations.prover.budget import check_time
 from zinsfuss.derivations.refuter.arithmetic import NoValue, sign
+from zinsfuss.derivations.refuter.counterexamples import trends_of
 from zinsfuss.derivations.refuter.irrational import Irrational
 from zinsfuss.derivations.refuter.jets import Jet, level
 from zinsfuss.derivations.refuter.tables import RandomTable
@@ -137,15 +138,15 @@ class TableSampler:
         return max(youngest - years, 0) if symbol in FIXED_AGES else years
 
     def sample(self, setting: Setting) -> SampleTable:
-        ages = (self._plain.of(term_of(age), setting) for age in self._ages)
-        last_age = int(max(ages, default=_USUAL_AGE)) + self._years
+        ages = [int(self._plain.of(term_of(age), setting)) for age in self._ages] or [_USUAL_AGE]
+        span = range(min(ages), max(ages) + self._years + 1)
         for _ in range(_TABLES):
             check_time()
             with suppress(LookupError, ArithmeticError):
-                return self._tried(setting, last_age)
+                return self._tried(setting, span)
         raise NoSample
 
-    def _tried(self, setting: Setting, last_age: int) -> SampleTable:
+    def _tried(self, setting: Setting, ages: range) -> SampleTable:
         def assumed(column: Column, age: int) -> Fraction | None:
             entry = self._assumed(sample, column, age)
             if isinstance(entry, Irrational):
@@ -154,7 +155,10 @@ class TableSampler:
 
         glossary = self._problem.glossary
         ending = {glossary.formulas[name]: n for name, n in glossary.theory.in_the_end.items()}
-        table = RandomTable(self._random, _SHARES, last_age, self._years, assumed, False, ending)
+        trends = dict(trends_of(self._problem))
+        table = RandomTable(
+            self._random, _SHARES, ages[-1], len(ages), assumed, bool(trends), ending, trends
+        )
         for _ in range(_MENDINGS):
             sample, table.is_mended = SampleTable(self._problem, setting, table), False
             for term in self._terms:

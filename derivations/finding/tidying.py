@@ -14,7 +14,7 @@ from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.symbols import i
 
 # Once so many polynomials are written, each further one is bracketed in one way only.
-_MOST_EXPLORED = 150
+_MOST_EXPLORED = 200
 _FEW_YEARS = 6
 
 
@@ -144,6 +144,7 @@ class _Algebra:
             rests = [polynomial.subs({place: value}) for value in (0, 1)]
             for rest in sorted(rests, key=len):
                 if len(rest) < len(polynomial):
+                    yield self._write(rest) - self._write(rest - polynomial)
                     yield self._write(rest) + self._write(polynomial - rest)
                     if len(self._written) > _MOST_EXPLORED:
                         return

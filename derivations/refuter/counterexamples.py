@@ -99,7 +99,7 @@ class Refuter:
         terms = {problem.glossary.symbol(v): v for side in sides for v in free_variables(side)}
         self._variables = {symbol: terms[symbol] for symbol in in_argument_order(set(terms))}
         self._note_equations()
-        self._trends = dict(_trends(problem))
+        self._trends = dict(trends_of(problem))
         polys = [problem.fact(("=", side, 0)).value.replaced(self._given) for side in sides]
         self._has_table = any(map(reads_table, polys))
         ages = {age for poly in polys for age in all_ages(poly, problem.glossary.theory)}
@@ -320,7 +320,7 @@ class Refuter:
         return sign(gap) in _SIGNS_ALLOWED[relation[0]]
 
 
-def _trends(problem: Problem) -> Iterator[tuple[Formula, int]]:
+def trends_of(problem: Problem) -> Iterator[tuple[Formula, int]]:
     """Each column that an assumption compares with itself at another age, and 1 if it rises."""
     for value, relation in map(problem.fact, problem.at_every_age):
         entries = sorted(filter(is_entry, value.atoms), key=lambda entry: entry.args[0].constant)

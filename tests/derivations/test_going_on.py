@@ -17,6 +17,7 @@ from zinsfuss.derivations.finding import near_misses
         ("a_g(x) <= 1/i", "i > 0", "a_g(x) <= 1/d"),
         ("A(x) <= v^2", "i >= 0", "A(x) <= v"),
         ("A(x) >= 1", "i >= 0", "A(x) <= 1"),
+        ("a_g(x) <= a_g(x+1)", "qg <= qg(x+1)", "a_g(x) >= a_g(x+1)"),
         ("a_g(x) > 1", (), "a_g(x) >= 1"),
     ],
 )
