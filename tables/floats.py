@@ -165,6 +165,15 @@ class StackedFloats(Floats):
         return found
 
 
+def stacked(columns: list[Rates]) -> Rates:
+    """One column from those of several tables with the same ages, rounded to doubles."""
+    first = columns[0]
+    if all(each is first for each in columns):
+        return first
+    rows = [e.doubles if isinstance(e, Floats) else [*map(float, e.over(e.ages))] for e in columns]
+    return Floats.starting_at(first.ages.start, np.array(rows).T.copy())
+
+
 def tables_near_the_limit(stages: list[list[Rates]], age: int) -> list[int]:
     """Those that floats cannot clear, from their ix, qaa and sx. Of equal ones, the first."""
 

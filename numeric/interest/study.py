@@ -15,6 +15,7 @@ from zinsfuss.numeric.balls import ball, ball_arithmetic
 from zinsfuss.numeric.interest.fits.families import FITTED, METHODS, fitted
 from zinsfuss.numeric.interest.fits.values import values_at
 from zinsfuss.numeric.interest.profiles import MemberProfile, delta_of
+from zinsfuss.numeric.valuation import Valuation
 
 USUAL_METHODS = [method for method in METHODS.values() if method not in FITTED]
 USUAL_INPUTS = (2, 3, 4, 6)
@@ -31,26 +32,31 @@ class Trial:
     errors: list[float]
 
 
-def described(profile: MemberProfile) -> dict[str, str | int]:
-    return {
-        "basis": profile.valuation.basis.name,
-        "quantity": profile.valuation.name,
-        "age": profile.age,
-    }
+def described(valuation: Valuation, age: int) -> dict[str, str | int]:
+    return {"basis": valuation.basis.name, "quantity": valuation.name, "age": age}
+
+
+def contestants(methods: Sequence[Method], inputs: Iterable[int]) -> list[tuple[int, Method]]:
+    """Each number of inputs, with each method that takes so many."""
+    return [(count, method) for count in inputs for method in methods if count in method.inputs]
 
 
 def trials(
     profile: MemberProfile,
     rates: Sequence[Fraction],
-    methods: Iterable[Method],
+    methods: Sequence[Method],
     inputs: Iterable[int],
 ) -> Iterator[Trial]:
-    for count in inputs:
-        for method in methods:
-            if count in method.inputs:
-                form = fitted(method, profile, count)
-                errors = [nan] * len(rates) if form is None else _errors(form, profile, rates)
-                yield Trial(described(profile), method.name, count, errors)
+    member = described(profile.valuation, profile.age)
+    for count, method in contestants(methods, inputs):
+        yield Trial(member, method.name, count, trial_errors(profile, rates, count, method))
+
+
+def trial_errors(
+    profile: MemberProfile, rates: Sequence[Fraction], count: int, method: Method
+) -> list[float]:
+    form = fitted(method, profile, count)
+    return [nan] * len(rates) if form is None else _errors(form, profile, rates)
 
 
 @ball_arithmetic()

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
@@ -37,10 +38,14 @@ class _XtbmlTable:
         return sorted({key[0] for key in self.values})
 
     def along(self, second: int, shift: int = 0) -> tuple[Cell, ...]:
-        found = (
-            Cell(key[0] + shift, text) for key, text in self.values.items() if key[1] == second
-        )
-        return tuple(sorted(found))
+        return tuple([Cell(age + shift, text) for age, text in self._by_second.get(second, ())])
+
+    @cached_property
+    def _by_second(self) -> dict[int, list[tuple[int, str]]]:
+        found: dict[int, list[tuple[int, str]]] = {}
+        for key, text in sorted(self.values.items()):
+            found.setdefault(key[1], []).append((key[0], text))
+        return found
 
 
 def xtbml_columns(file: File, name: str) -> list[FoundColumn]:
@@ -91,7 +96,8 @@ def _table(table: Element, position: int, name: str) -> _XtbmlTable:
 
 def _entries(table: Element, name: str) -> Iterator[tuple[tuple[int, ...], str]]:
     def index(element: Element) -> int:
-        if not re.fullmatch(r"[0-9]{1,5}", text := element.get("t", "").strip()):
+        text = element.get("t", "").strip()
+        if not (text.isascii() and text.isdecimal() and len(text) <= 5):
             raise BasisError(f"{name}: t={text[:40]!r} is not a whole number")
         return int(text)
 

@@ -18,7 +18,7 @@ from zinsfuss.numeric.interest.fits.conditions import TARGET, Coefficients, Cond
 Factors = dict[Expr, Expr]
 """The factor of each unknown in a sum, and under the key 1 the rest."""
 
-_SIGN = Dummy("sign")
+SIGN = Dummy("sign")
 
 
 def linear_factors(expression: Expr, unknowns: Collection[Symbol]) -> Factors | None:
@@ -61,7 +61,7 @@ class LinearEquation:
         unknowns = [each for each in self.factors if each != 1]
         sign = -ONE if conditions.first_value < 0 else ONE
         expressions = [self.factors.get(S.One, S.Zero), *map(self.factors.get, unknowns)]
-        rest, *columns = conditions.of(expressions, {_SIGN: sign})
+        rest, *columns = conditions.of(expressions, {SIGN: sign})
         try:
             found = arb_mat(columns).transpose().solve(-arb_mat([rest]).transpose()).entries()
         except ZeroDivisionError:
@@ -114,5 +114,5 @@ def _undone_product(
     if len(scales) != 1 or any(base.has(*unknowns) or n.has(*scales) for base, n in powers):
         return None
     logarithm = scales[0] + sum(exponent * log(base) for base, exponent in powers)
-    factors = linear_factors(logarithm - log(target * _SIGN), unknowns)
+    factors = linear_factors(logarithm - log(target * SIGN), unknowns)
     return None if factors is None else LinearEquation(factors, scales[0])

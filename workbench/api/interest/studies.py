@@ -1,10 +1,10 @@
 """What `study` returns, as tables and as a picture."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -16,13 +16,35 @@ from zinsfuss.derivations.interest.methods import Method
 from zinsfuss.numeric.interest.faults import BesideTheInterval
 from zinsfuss.numeric.interest.lah_claims import Measured
 from zinsfuss.numeric.interest.profiles import MemberProfile
-from zinsfuss.numeric.interest.study import STEP, Trial, described, lah_constants, trials
+from zinsfuss.numeric.interest.stacked_study import Settled
+from zinsfuss.numeric.interest.study import (
+    STEP,
+    Trial,
+    contestants,
+    described,
+    lah_constants,
+    trial_errors,
+)
+from zinsfuss.numeric.valuation import Valuation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Below this, an error is that of a rate at which the method is exact.
 _FLOOR = 1e-12
+
+
+class StudiedMember(NamedTuple):
+    """Its profile is asked for only where doubles have settled nothing."""
+
+    valuation: Valuation
+    age: int
+    profile: Callable[[], MemberProfile]
+    settled: Settled | None = None
+
+    @staticmethod
+    def of(profile: MemberProfile) -> "StudiedMember":
+        return StudiedMember(profile.valuation, profile.age, lambda: profile)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -41,23 +63,22 @@ class Study(Result, Drawn):
 
     @staticmethod
     def of(
-        profiles: Iterable[MemberProfile],
+        members: Iterable[StudiedMember],
         rates: Sequence[Fraction],
         methods: Sequence[Method],
         inputs: Sequence[int],
         view: View | None = None,
     ) -> "Study":
-        study = Study(rates, [], [], view)
-        for profile in profiles:
-            study._trials.extend(trials(profile, rates, methods, inputs))
-            low, high = profile.anchor - STEP, profile.anchor + STEP
-            wide = (
-                profile
-                if profile.low <= low and high <= profile.high
-                else replace(profile, low=low, high=high)
-            )
-            k1, g = map(_number, lah_constants(wide))
-            study._constants.append(described(profile) | {"k1": k1, "g": g})
+        study, field = Study(rates, [], [], view), contestants(methods, inputs)
+        for valuation, age, profile, settled in members:
+            member = described(valuation, age)
+            for count, method in field:
+                errors = settled.errors.get((count, method)) if settled else None
+                errors = errors or trial_errors(profile(), rates, count, method)
+                study._trials.append(Trial(member, method.name, count, errors))
+            constants = settled.constants if settled else None
+            k1, g = map(_number, constants or lah_constants(_wide(profile())))
+            study._constants.append(member | {"k1": k1, "g": g})
         return study
 
     def rows(self) -> list[Row]:
@@ -161,6 +182,13 @@ class Study(Result, Drawn):
         for trial in self._trials:
             grouped[trial.inputs, trial.method].append(trial.errors)
         return grouped
+
+
+def _wide(profile: MemberProfile) -> MemberProfile:
+    """With a range that reaches a step to either side of the anchor."""
+    low, high = profile.anchor - STEP, profile.anchor + STEP
+    is_wide = profile.low <= low and high <= profile.high
+    return profile if is_wide else replace(profile, low=low, high=high)
 
 
 def claims_table(measured: Iterable[Measured]) -> Table:

@@ -1,9 +1,11 @@
 """Comparing the methods for the interest-rate problem over ages, rates and bases."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache, partial
+from itertools import product
 from typing import Any, Unpack
 
 from zinsfuss.api.core.bases import BasisSource, noted, read_basis
@@ -26,14 +28,15 @@ from zinsfuss.api.core.results import Table
 from zinsfuss.api.interest.options import FitTo, View
 from zinsfuss.api.interest.own_methods import AnyMethod, methods_of
 from zinsfuss.api.interest.ranges import profile_of
-from zinsfuss.api.interest.studies import Study, claims_table, faults_table
+from zinsfuss.api.interest.studies import StudiedMember, Study, claims_table, faults_table
 from zinsfuss.derivations.interest.forms import Source
 from zinsfuss.derivations.interest.methods import Method
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.interest.faults import NoInterval, beside_the_interval
 from zinsfuss.numeric.interest.lah_claims import lah_claims
 from zinsfuss.numeric.interest.profiles import MemberProfile
-from zinsfuss.numeric.interest.study import USUAL_INPUTS, USUAL_METHODS
+from zinsfuss.numeric.interest.stacked_study import Settled, settled_in_doubles
+from zinsfuss.numeric.interest.study import USUAL_INPUTS, USUAL_METHODS, contestants
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.sources.soa import mortality_tables
 
@@ -68,7 +71,7 @@ def study(
 
     Args:
         quantity: One or a list; else a_ai.
-        basis: One or a list, or "soa:all"; else both default bases.
+        basis: One or a list, a stack, or "soa:all"; else both default bases.
         age: One or several; else 21, 26, …, 61.
         rate: Several; else 1% to 7% in steps of 0.25%.
         column: The files' column of death rates.
@@ -99,7 +102,8 @@ def study(
     anchor = (rates[0] + rates[-1]) / 2 if at is None else rate_of(at, "--at")
     span = min(rates[0], anchor), max(rates[-1], anchor)
     sources = listed(basis) or ["default-male", "default-female"]
-    bases = _bases(sources, {"column": column, "sheet": sheet, "holds": holds, "unit": unit}, ages)
+    table: TableOptions = {"column": column, "sheet": sheet, "holds": holds, "unit": unit}
+    bases, are_many = _bases(sources, table, ages)
     if view == View.CLAIMS:
         if listed(quantity) or plot:
             raise FormulaError("Lah's claims are about a_ai, and have no plot")
@@ -115,15 +119,23 @@ def study(
     methods, counts = _contestants(listed(method), fit, ages_of(inputs))
     valuations = valuations_of(listed(quantity) or ["a_ai"], bases, options)
     spouse_age = spouse_age_of(spouse_age)
-    profiles = (
-        profile_of(one, each, spouse_age, span, anchor) for one in valuations for each in ages
-    )
-    watched = progress(profiles, len(valuations) * len(ages), "Comparing")
+    profile = partial(profile_of, spouse_age=spouse_age, rates=span, anchor=anchor)
+    members = [*product(valuations, ages)]
     if view == View.SHARP:
         if plot:
             raise FormulaError("the table of sharp intervals has no plot")
-        return _beside_sharp_intervals(_with_a_value(watched), rates, methods, counts)
-    found = Study.of(_with_a_value(watched), rates, methods, counts, view)
+        profiles = (profile(*each) for each in progress(members, len(members), "Comparing"))
+        return _beside_sharp_intervals(filter(_has_a_value, profiles), rates, methods, counts)
+    settled: Sequence[Settled | None] = [None] * len(members)
+    if are_many and members:
+        like, field = profile(*members[0]), contestants(methods, counts)
+        settled = settled_in_doubles(valuations, ages, like, rates, field)
+    studied = (
+        StudiedMember(*each, cache(partial(profile, *each)), known)
+        for each, known in progress(zip(members, settled, strict=True), len(members), "Comparing")
+    )
+    valued = (each for each in studied if each.settled or _has_a_value(each.profile()))
+    found = Study.of(valued, rates, methods, counts, view)
     note(found.spread_of_k1())
     if plot:
         found.plot(plot)
@@ -174,9 +186,15 @@ def _beside_sharp_intervals(
     return faults_table(found)
 
 
-def _bases(sources: list[BasisSource], options: TableOptions, ages: Sequence[int]) -> list[Basis]:
+def _bases(
+    sources: list[BasisSource], options: TableOptions, ages: Sequence[int]
+) -> tuple[list[Basis], bool]:
+    """The single tables, and whether any came from a stack or from all of the SOA's."""
     single = [each for each in sources if not (isinstance(each, str) and each == _ALL_OF_SOA)]
-    bases = [noted(read_basis(each, options)) for each in single]
+    read = [noted(read_basis(each, options, takes_stack=True)) for each in single]
+    bases = [
+        each[k] if each.table_count else each for each in read for k in range(each.table_count or 1)
+    ]
     if not bases:
         note_unused(f"{_ALL_OF_SOA} takes each table whole", *options)
     if len(single) < len(sources):
@@ -189,12 +207,10 @@ def _bases(sources: list[BasisSource], options: TableOptions, ages: Sequence[int
         ]
         note(f"{len(lifelong):,} of {len(tables):,} tables have the ages, and reach {_OLD}")
         bases += lifelong
-    return bases
+    return bases, len(single) < len(sources) or any(each.table_count for each in read)
 
 
-def _with_a_value(profiles: Iterable[MemberProfile]) -> Iterator[MemberProfile]:
-    for each in profiles:
-        if each.is_relative:
-            yield each
-        else:
-            note(f"{each.valuation.name} at age {each.age} is 0 in the range, so it is left out")
+def _has_a_value(profile: MemberProfile) -> bool:
+    if not profile.is_relative:
+        note(f"{profile.name} at age {profile.age} is 0 in the range, so it is left out")
+    return profile.is_relative

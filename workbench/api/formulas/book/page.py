@@ -15,7 +15,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from zinsfuss.api.formulas.book.entries import Entry
 from zinsfuss.api.formulas.browsing import topic_summary
 from zinsfuss.api.interest.ranges import profile_of
-from zinsfuss.api.interest.studies import Study
+from zinsfuss.api.interest.studies import StudiedMember, Study
 from zinsfuss.formulas.catalogue import find
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.interest.study import USUAL_INPUTS, USUAL_METHODS
@@ -38,9 +38,8 @@ def study_on(setting: Setting) -> dict[str, Any] | None:
             ages = valuation.ages_to_try[:-3][:70]
             ages = ages[:: max(1, -(-len(ages) // 4))]
             curves = (profile_of(valuation, age, None, (_RATES[0], _RATES[-1])) for age in ages)
-            study = Study.of(
-                (c for c in curves if c.is_relative), _RATES, USUAL_METHODS, USUAL_INPUTS
-            )
+            members = (StudiedMember.of(each) for each in curves if each.is_relative)
+            study = Study.of(members, _RATES, USUAL_METHODS, USUAL_INPUTS)
         except (BasisError, FormulaError):
             continue
         if study.summary:
