@@ -16,6 +16,7 @@ from zinsfuss.formulas.core.symbols import i
 
 Numbers = Mapping[Symbol, Fraction]
 
+LARGEST_NUMBER = 10**100
 RATES_SEARCHED = "from -50% to 1000%"
 # None is 0, where many formulas are undefined.
 _GRID = [Fraction(n, 1000) for n in (*range(-503, 300, 10), *range(300, 10_101, 200))]

@@ -16,6 +16,7 @@ from sympy import Dummy, Eq, Expr, Ge, Le, Rational, Symbol, default_sort_key
 from zinsfuss.derivations.claims import Assumption, Claim, Verdict
 from zinsfuss.derivations.deciding import Outcome
 from zinsfuss.derivations.finding.calculating import (
+    LARGEST_NUMBER,
     RATES_SEARCHED,
     Numbers,
     PlainValues,
@@ -229,6 +230,8 @@ class _Derivation:
             value = self._values.value(formula, numbers)
         except NoValue:
             return replace(found, obstacle=Obstacle.UNDEFINED)
+        if abs(value) >= LARGEST_NUMBER:
+            raise FormulaError("the value is past the limit of 1e100")
         conditions = found.outcome.assumed if found.outcome else ()
         if any(self._fails(each, numbers) for each in conditions):
             return replace(found, obstacle=Obstacle.UNDEFINED)

@@ -5,11 +5,12 @@ from fractions import Fraction
 from math import exp, sqrt
 
 import pytest
+import sympy
 
 import zinsfuss as zf
 from support import ROOT
 from zinsfuss.derivations import deciding
-from zinsfuss.formulas import A, a_g, qg, x
+from zinsfuss.formulas import A, a_g, i, qg, x
 
 OWN = """
 define premium(x) = A(x)/a_g(x)
@@ -158,6 +159,8 @@ def test_what_is_not_proved_is_not_called_so(monkeypatch):
         ("a_g(x); A(x)<1", (), "does not give a quantity a number"),
         ("a_g(x)=1; A(x)", (), "is a claim"),
         ("E(x,n); n=2.5", (), "whole number"),
+        ("E(x,n); n=1e9", (), "past the limit"),
+        ("1e400*a_g(x); A(x)=0.3; i=5%", (), "past the limit"),
         ("a_g(x); i=-1", (), "cannot be -1"),
         ("a_g(x); B(x", (), "in the known quantity"),
     ],
@@ -187,6 +190,10 @@ def test_an_own_model_in_sympy():
     held = model.probability("held", "held")
     found = zf.derive(held(x, 2), {held(x, 1): 0.9, qg(x + 1): 0.02, "lapse(x+1)": 0.08})
     assert (found.verdict, found.value) == ("proved", 0.81)
+
+
+def test_a_float_in_an_equation_counts_as_typed():
+    assert zf.derive(a_g(x), [sympy.Eq(A(x), 0.3), sympy.Eq(i, 0.05)]).value == 14.7
 
 
 def test_the_certificate_replays(tmp_path):

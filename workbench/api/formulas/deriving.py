@@ -22,7 +22,7 @@ from zinsfuss.api.formulas.replaying import time_limit
 from zinsfuss.api.formulas.symbolic import as_sympy
 from zinsfuss.derivations.claims import Assumption, Verdict
 from zinsfuss.derivations.deciding import USUAL_SECONDS, certificate
-from zinsfuss.derivations.finding.calculating import PlainValues
+from zinsfuss.derivations.finding.calculating import LARGEST_NUMBER, PlainValues
 from zinsfuss.derivations.finding.deriving import answer
 from zinsfuss.derivations.finding.ingredients import needs_table
 from zinsfuss.derivations.finding.questions import Answer, Question
@@ -36,7 +36,7 @@ from zinsfuss.formulas.catalogue import usual_vocabulary
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.display import typed
 from zinsfuss.formulas.core.nodes import formulas_in
-from zinsfuss.formulas.core.symbols import VARIABLES, i
+from zinsfuss.formulas.core.symbols import MOST_YEARS, VARIABLES, i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.notes import notes_to
 
@@ -44,7 +44,6 @@ Given: TypeAlias = float | Fraction | str | Expr
 Known: TypeAlias = Quantity | Basic | Iterable[Quantity | Basic] | Mapping[Quantity, Given | None]
 
 _MOST_KNOWN = 30
-_LARGEST_NUMBER = 10**100
 
 
 @dataclass(frozen=True, repr=False)
@@ -174,7 +173,8 @@ def derive(
 def _pairs(known: Known) -> list[tuple[Quantity | Basic, Given | None]]:
     if isinstance(known, Mapping):
         return [*known.items()]
-    return [(each, None) for each in ([known] if isinstance(known, str | Basic) else known)]
+    is_one = isinstance(known, str | Basic) or not isinstance(known, Iterable)
+    return [(each, None) for each in ([known] if is_one else known)]
 
 
 class _Names:
@@ -238,7 +238,7 @@ def _known(
         found = Eq(found, names.read(number, "the number"), evaluate=False)
     if not found.is_Relational:
         return found, None
-    quantity, value = sorted(found.args, key=_is_number)
+    quantity, value = sorted(map(as_sympy, found.args), key=_is_number)
     if found.rel_op != "==" or not _is_number(value) or _is_number(quantity):
         raise FormulaError(
             f"{typed(found)} does not give a quantity a number, as A(x) = 0.3 does; "
@@ -257,14 +257,16 @@ def _numbers(known: list[tuple[Expr, Expr | None]]) -> Iterator[tuple[Expr, Frac
         if given is None:
             continue
         name = typed(quantity)
-        if not given.is_finite or not abs(given) < _LARGEST_NUMBER:
-            raise FormulaError(f"the number for {name} must be finite, and below 1e100")
+        if not _is_number(given) or not abs(given) < LARGEST_NUMBER:
+            raise FormulaError(f"{name} needs a number below 1e100, not {typed(given)[:40]}")
         number = PlainValues().value(given, {})
         if seen.setdefault(quantity, number) != number:
             both = f"{float(seen[quantity]):.10g} and as {float(number):.10g}"
             raise FormulaError(f"{name} is given twice: as {both}")
         if quantity.is_Symbol and quantity.is_integer and number.denominator != 1:
             raise FormulaError(f"{name} must be a whole number, not {float(number):.10g}")
+        if quantity.is_Symbol and quantity.is_integer and abs(number) > MOST_YEARS:
+            raise FormulaError(f"{name} is past the limit of {MOST_YEARS:,}")
         if quantity in VARIABLES and not VARIABLES[quantity].admits(number):
             raise FormulaError(
                 f"{name} cannot be {float(number):.10g}: {VARIABLES[quantity].range}"
