@@ -1,7 +1,7 @@
 """Claims, what they assume, and the verdicts on them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, TypeAlias
 
@@ -24,7 +24,7 @@ def symbols_of(typed: Typed) -> set[Symbol]:
     if not isinstance(typed, tuple):
         return set() if isinstance(typed, str | Formula) else typed.free_symbols
     found = set().union(*map(symbols_of, typed))
-    return found - {typed[1]} if typed[0] in ("sum", "product") else found
+    return found - {typed[1]} if typed[0] in ("sum", "product", "limit") else found
 
 
 class Verdict(StrEnum):
@@ -69,6 +69,8 @@ class Claim:
     """The two sides of a claim that was given as text. These are what is proved or refuted."""
     definitions: tuple[tuple[Formula, tuple[tuple[str, Typed], ...]], ...] = ()
     """The parts of that text's own definitions, likewise."""
+    as_lemma: tuple[tuple[Symbol, Typed], ...] | None = None
+    """If later claims are to have it as a hint: the values that some of its variables then take."""
 
     @property
     def sides(self) -> tuple[Typed, Typed]:
@@ -80,7 +82,7 @@ class Claim:
             raise FormulaError(
                 f"the claim is already {relation}: write Eq(left, right, evaluate=False), not =="
             )
-        if not isinstance(relation, Relational) or isinstance(relation, sympy.Ne):
+        if not isinstance(relation, Relational):
             raise FormulaError(f"a claim must be an equation or an inequality, not {relation}")
         return Claim(_exact(relation), tuple(map(Assumption.of, assuming)))
 
@@ -95,6 +97,8 @@ class Theorem:
     source: str = ""
     using: tuple["Theorem", ...] = ()
     """Equations from which it follows by algebra."""
+    lemmas: tuple[Claim, ...] = ()
+    """They are proved first, in turn, and serve as hints."""
 
 
 @dataclass(frozen=True)
@@ -121,10 +125,19 @@ def theorem(
     relation: type[Relational] = Eq,
     assuming: Iterable[Basic] = (),
     using: Iterable[Theorem] = (),
+    lemmas: Iterable[Claim] = (),
     source: str = "",
 ) -> Theorem:
     claim = Claim.of(relation(operand(left), operand(right), evaluate=False), assuming)
-    return Theorem(id, meaning, claim, source, tuple(using))
+    return Theorem(id, meaning, claim, source, tuple(using), tuple(lemmas))
+
+
+def lemma(
+    relation: Basic, assuming: Iterable[Basic] = (), at: Mapping[Symbol, Expr] | None = None
+) -> Claim:
+    """A claim that later ones get as a hint, with the values `at` for some of its variables."""
+    values = tuple((symbol, carried_out(value)) for symbol, value in (at or {}).items())
+    return replace(Claim.of(relation, assuming), as_lemma=values)
 
 
 def _exact(relation: Relational) -> Relational:

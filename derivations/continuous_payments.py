@@ -1,6 +1,6 @@
 """Limits of ever more payments a year: a Riemann sum tends to its integral.
 
-The checker knows no limits. This argument comes before it, so a claim that needs it is
+The checker does not know this. The argument comes before it, so a claim that needs it is
 marked as not replayed.
 """
 
@@ -10,14 +10,10 @@ from sympy import Dummy, Expr, Integral, Limit, S, Sum, oo
 from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.core.symbols import VARIABLES
-from zinsfuss.formulas.errors import FormulaError
 
 
-def with_limits_taken(expression: Expr) -> Expr:
-    return expression.replace(lambda part: isinstance(part, Limit), _limit)
-
-
-def _limit(limit: Limit) -> Expr:
+def riemann_integral(limit: Limit) -> Expr | None:
+    """The integral, if it is the limit of a Riemann sum."""
     expression, count, point, _ = limit.args
     factor, total = written_out(expression).as_independent(Sum, as_Add=False)
     if point == oo and count.is_integer and isinstance(total, Sum):
@@ -32,7 +28,7 @@ def _limit(limit: Limit) -> Expr:
             and _is_continuous(integrand, share)
         ):
             return Integral(integrand, (share, 0, 1))
-    raise FormulaError(f"only the limit of a Riemann sum can be taken, not {limit}")
+    return None
 
 
 def _is_continuous(integrand: Expr, share: Dummy) -> bool:

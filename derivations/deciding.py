@@ -10,15 +10,15 @@ from functools import partial
 from time import thread_time
 from typing import Any, NamedTuple
 
-from sympy import Limit
+from sympy import Symbol
 
 from zinsfuss.derivations.checker import axioms
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.refusing import Rejected
 from zinsfuss.derivations.checker.replaying import FORMAT, Checked, replay
 from zinsfuss.derivations.checker.rules import Goal
-from zinsfuss.derivations.claims import Assumption, Claim, Verdict
-from zinsfuss.derivations.continuous_payments import with_limits_taken
+from zinsfuss.derivations.checker.theory import variable
+from zinsfuss.derivations.claims import Assumption, Claim, Typed, Verdict
 from zinsfuss.derivations.problems import (
     Condition,
     Problem,
@@ -29,14 +29,16 @@ from zinsfuss.derivations.problems import (
 from zinsfuss.derivations.prover.assumed_values import by_assumed_values
 from zinsfuss.derivations.prover.budget import OutOfTime, check_time, time_limit, within
 from zinsfuss.derivations.prover.certifying import entry_for
+from zinsfuss.derivations.prover.hints import Hint
 from zinsfuss.derivations.prover.known import KnownEquation, with_hints
 from zinsfuss.derivations.prover.open_goals import OpenGoal
 from zinsfuss.derivations.prover.proof_search import Search
-from zinsfuss.derivations.prover.proofs import Proof, lemmas_cited, steps_of
+from zinsfuss.derivations.prover.proofs import Lemma, Proof, lemmas_cited, steps_of
 from zinsfuss.derivations.refuter.counterexamples import Counterexample, Refuter
 from zinsfuss.derivations.refuter.term_values import Endless
 from zinsfuss.derivations.terms.covers import NoValidTable
 from zinsfuss.derivations.terms.trees import relation_of
+from zinsfuss.formulas.core.symbols import AGES
 
 USUAL_SECONDS = 20.0
 _WORK_FOR_A_DENOMINATOR, _WORK_FOR_A_SAMPLE = 60_000, 30_000
@@ -47,6 +49,43 @@ class ProposedProof(NamedTuple):
 
     problem: Problem
     proof: Proof
+
+
+class ProvedLemma(NamedTuple):
+    """An earlier claim that is offered as a hint, with values for some of its variables."""
+
+    problem: Problem
+    lemma: Lemma
+    values: tuple[tuple[Symbol, Typed], ...]
+
+    @staticmethod
+    def of(
+        name: str, found: ProposedProof, values: tuple[tuple[Symbol, Typed], ...]
+    ) -> "ProvedLemma":
+        problem, proof = found
+        written = problem.claim, *problem.conditions
+        lemma = Lemma(problem.statement, proof, bool(problem.at_every_age), name, written)
+        return ProvedLemma(problem, lemma, values)
+
+    @property
+    def ranges_of_ages(self) -> list[Condition]:
+        """A claim lists x ≥ 0 only if it computes with x, or cites a lemma that does."""
+        ranges = (Condition((">=", ("whole", age.name), 0)) for age in AGES)
+        return [each for each in ranges if each in self.problem.listed]
+
+    def hint_for(self, later: Problem) -> Hint | None:
+        """None unless the later claim has the lemma's assumptions about every age as its first."""
+        own, glossary = self.problem, later.glossary
+        is_same = later.at_every_age[: len(own.at_every_age)] == own.at_every_age
+        if own.at_every_age and not (is_same and later.fixed == own.fixed):
+            return None
+        if not glossary.adopts(own.glossary):
+            return None
+        values = {
+            variable(own.glossary.term(symbol)): glossary.theory.read(glossary.term(value))
+            for symbol, value in self.values
+        }
+        return Hint(self.lemma, values)
 
 
 @dataclass(frozen=True)
@@ -102,12 +141,13 @@ def decide(
     seconds: float = USUAL_SECONDS,
     is_likely: bool = False,
     refuting: bool = True,
+    lemmas: Sequence[ProvedLemma] = (),
 ) -> Outcome:
     """A likely claim, such as a theorem, is tried on fewer tables before a proof is sought.
 
     Without `refuting`, no table is tried at all. That is for testing the prover and the checker.
     """
-    attempt, start = _Attempt(claim, results, refuting), thread_time()
+    attempt, start = _Attempt(claim, results, refuting, lemmas), thread_time()
     try:
         with time_limit(seconds):
             return attempt.run(seconds, is_likely)
@@ -116,7 +156,9 @@ def decide(
         late = f"the search ran out of its {seconds:g} seconds"
         return attempt.stopped(late if is_late else "its terms grow too large to work with")
     except Endless:
-        return attempt.undecided("a sum to infinity is not known to end with the table")
+        return attempt.undecided(
+            "a sum to infinity is not known to end with the table, or to be geometric"
+        )
     except NoValidTable as error:
         return attempt.undecided(str(error))
     except Rejected as error:
@@ -126,7 +168,14 @@ def decide(
 
 
 class _Attempt:
-    def __init__(self, claim: Claim, results: Sequence[KnownEquation], refuting: bool) -> None:
+    def __init__(
+        self,
+        claim: Claim,
+        results: Sequence[KnownEquation],
+        refuting: bool,
+        lemmas: Sequence[ProvedLemma],
+    ) -> None:
+        self._lemmas = lemmas
         self._claim, self._results, self._refuting = claim, results, refuting
         self._refuter: Refuter | None = None
         self._searches: list[Search] = []
@@ -141,9 +190,9 @@ class _Attempt:
         return Outcome(self._claim, Verdict.UNDECIDED, cases=cases, reason=reason)
 
     def run(self, seconds: float, is_likely: bool) -> Outcome:
-        problem = stated(self._claim)
+        problem = problem_of(self._claim)
         if not self._refuting:
-            found = find_proof(problem, self._results, with_samples=False)
+            found = find_proof(problem, self._results, self._lemmas, with_samples=False)
             return self._checked(found) if found else self.undecided("no proof was found")
         self._refuter = refuter = Refuter(problem)
         counterexample = refuter.barely() if is_likely else refuter.quickly() or refuter.barely(1)
@@ -170,7 +219,7 @@ class _Attempt:
         """Running out of its own time leaves the rest to the refuter."""
         try:
             with time_limit(seconds):
-                return find_proof(problem, self._results, searches=self._searches)
+                return find_proof(problem, self._results, self._lemmas, searches=self._searches)
         except (OutOfTime, RecursionError):
             check_time()
             return None
@@ -184,21 +233,15 @@ class _Attempt:
                 f"the checker rejected the proof that was found ({error}). "
                 "That is a bug: please report it, with this claim"
             )
-        own = "the limit is that of a Riemann sum" * self._claim.relation.has(Limit)
+        own = "the limit is that of a Riemann sum" * found.problem.glossary.has_a_riemann_sum
         cases = self.undecided("").cases
         return Outcome(self._claim, Verdict.PROVED, *found, entry, cases=cases, own_argument=own)
-
-
-def stated(claim: Claim) -> Problem:
-    if claim.relation.has(Limit):
-        sides = map(with_limits_taken, claim.relation.args)
-        claim = replace(claim, relation=claim.relation.func(*sides, evaluate=False))
-    return problem_of(claim)
 
 
 def find_proof(
     problem: Problem,
     results: Sequence[KnownEquation],
+    lemmas: Sequence[ProvedLemma] = (),
     with_samples: bool = True,
     searches: list[Search] | None = None,
 ) -> ProposedProof | None:
@@ -221,6 +264,7 @@ def find_proof(
         chain = with_hints(search := search_for(problem, results), problem.goal)
         if searches is not None:
             searches.append(search)
+        search.hints = [hint for each in lemmas if (hint := each.hint_for(problem))]
         assumed = [
             problem.fact(c.relation) for c in problem.listed if c.assumed and not c.at_every_age
         ]
@@ -230,6 +274,7 @@ def find_proof(
         return ProposedProof(problem, proof) if proof else None
 
     problem = with_domain(problem, is_plain)
+    problem = problem.given(*(bound for each in lemmas for bound in each.ranges_of_ages))
     # An equation of polynomials holds whether the chances are valid or not.
     has_signs = problem.goal.sign != "=" or any(
         atom.kind in ("positive_part", "power", "log") for atom in problem.goal.value.everything

@@ -13,11 +13,12 @@ from zinsfuss.derivations.deciding import (
     USUAL_SECONDS,
     Outcome,
     ProposedProof,
+    ProvedLemma,
     decide,
     find_proof,
-    stated,
 )
 from zinsfuss.derivations.finding.near_misses import nearest_true
+from zinsfuss.derivations.problems import problem_of
 from zinsfuss.derivations.prover.budget import free_of_charge, time_limit
 from zinsfuss.derivations.prover.known import KnownEquation
 from zinsfuss.derivations.prover.proofs import Lemma
@@ -96,7 +97,7 @@ def results(only_usual: bool = False) -> tuple[KnownEquation, ...]:
 
 
 def _find(claim: Claim, earlier: tuple[KnownEquation, ...]) -> ProposedProof | None:
-    return find_proof(stated(claim), earlier)
+    return find_proof(problem_of(claim), earlier)
 
 
 def _usual_theorems() -> list[Theorem]:
@@ -117,8 +118,21 @@ def prove_theorem(theorem: Theorem | Fault) -> Outcome:
     """A theorem may rest on the results before it, but never on itself."""
     if isinstance(theorem, Fault):
         return decide(theorem.claim)
-    earlier = takewhile(lambda result: result.name != theorem.id, results())
-    return decide(theorem.claim, (*earlier, *hints(theorem)), is_likely=True)
+    earlier = tuple(takewhile(lambda result: result.name != theorem.id, results()))
+    lemmas: list[ProvedLemma] = []
+    for claim in theorem.lemmas:
+        outcome = decide(claim, earlier, is_likely=True, lemmas=lemmas)
+        # Without a name it is told as a part of the proof.
+        lemmas += _as_hint("", outcome)
+    return decide(theorem.claim, (*earlier, *hints(theorem)), is_likely=True, lemmas=lemmas)
+
+
+def _as_hint(name: str, outcome: Outcome) -> list[ProvedLemma]:
+    """The claim, if it is meant as a lemma and its proof has been replayed."""
+    values, found = outcome.claim.as_lemma, outcome.found
+    if found is None or values is None or not outcome.is_replayed:
+        return []
+    return [ProvedLemma.of(name, found, values)]
 
 
 def hints(theorem: Theorem) -> list[KnownEquation]:
@@ -136,8 +150,10 @@ def prove_steps(
     """Decide named claims in turn. The theorems, and the claims proved so far, are lemmas."""
     claims = list(claims)
     known = results(True) if all(_is_usual(claim) for _, claim in claims) else results()
+    lemmas: list[ProvedLemma] = []
     for name, claim in claims:
-        outcome = decide(claim, known, seconds, refuting=refuting)
+        outcome = decide(claim, known, seconds, refuting=refuting, lemmas=lemmas)
+        lemmas = [*lemmas, *_as_hint(name, outcome)]
         if suggesting and outcome.counterexample:
             outcome = replace(outcome, suggestion=nearest_true(outcome, known, seconds))
         if outcome.is_replayed and (

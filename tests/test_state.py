@@ -18,8 +18,9 @@ import sympy
 import zinsfuss as zf
 from support import ROOT, basis_of
 from zinsfuss.derivations import library
-from zinsfuss.derivations.deciding import find_proof, stated
+from zinsfuss.derivations.deciding import find_proof
 from zinsfuss.derivations.language.documents import parse_claim
+from zinsfuss.derivations.problems import problem_of
 from zinsfuss.derivations.prover import budget
 from zinsfuss.derivations.refuter.exact import ExactEvaluator
 from zinsfuss.formulas import delta, i, qg, x
@@ -84,7 +85,7 @@ def test_a_proof_costs_the_same_work_when_it_is_not_the_first():
 
     def work():
         with budget.time_limit(work=10**9):
-            assert find_proof(stated(link.claim), unproved_lemmas)
+            assert find_proof(problem_of(link.claim), unproved_lemmas)
             (limit,) = budget._limits.get()
         return 10**9 - limit.work_left
 

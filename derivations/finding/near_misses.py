@@ -8,10 +8,10 @@ from itertools import chain, islice, product
 
 from zinsfuss.derivations.checker.refusing import Rejected
 from zinsfuss.derivations.claims import Claim, Verdict
-from zinsfuss.derivations.deciding import Outcome, decide, stated
+from zinsfuss.derivations.deciding import Outcome, decide
 from zinsfuss.derivations.finding.brevity import with_v_and_d
 from zinsfuss.derivations.finding.samples import SIGNS, NoSample, SampleTable, TableSampler
-from zinsfuss.derivations.problems import Problem
+from zinsfuss.derivations.problems import Problem, problem_of
 from zinsfuss.derivations.prover.budget import OutOfTime, time_limit
 from zinsfuss.derivations.prover.known import KnownEquation
 from zinsfuss.derivations.refuter.arithmetic import sign
@@ -47,7 +47,7 @@ def nearest_true(
 def _candidates(claim: Claim, counterexample: Counterexample) -> Iterator[Claim]:
     try:
         with time_limit(work=_WORK_FOR_SIFTING):
-            problem = stated(claim)
+            problem = problem_of(claim)
             fails = _on_the_counterexample(counterexample, problem.glossary)
             sifted = [each for each in _sifted(problem) if not fails(each)]
     except (OutOfTime, NoSample, Endless, Rejected, RecursionError):

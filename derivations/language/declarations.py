@@ -1,5 +1,6 @@
-"""Columns, lives and models, as a derivation file declares them.
+"""Variables, columns, lives and models, as a derivation file declares them.
 
+variable m: whole, 0 <= m <= n
 column sickness, recovery
 column care_death: mortality
 life w
@@ -8,11 +9,11 @@ model fund = (…), ages=(retired -> widow: yx(x) + 1), changes=(active -> retir
 define cover(x) = present_value(care, pays=(sick: 1, healthy -> dead: 10), until=z)
 """
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from zinsfuss.derivations.claims import Typed
 from zinsfuss.derivations.language.parser import Parsed, Parser, blaming
@@ -38,6 +39,32 @@ class TypedModel:
 
     model: models.Model
     typed: dict[str, Typed]
+
+
+def read_variables(parser: Parser) -> list[tuple[Token, Symbol]]:
+    """Their names and their kind. A range may follow."""
+    names = _names(parser)
+    if not parser.takes(":") or (kind := parser.take().text) not in ("whole", "real"):
+        raise names[0].error(
+            f"write variable {names[0].text}: whole, or variable {names[0].text}: real"
+        )
+    told = {"integer" if kind == "whole" else "real": True}
+    return [(name, Symbol(name.text, **told)) for name in names]
+
+
+def read_values(parser: Parser, variables: Container[Symbol]) -> dict[Symbol, Typed]:
+    """c = 2, z = x: values for some of a lemma's variables."""
+    values: dict[Symbol, Typed] = {}
+    while not values or parser.takes(","):
+        name = parser.name()
+        symbol = parser.names.get(name.text)
+        if symbol is None or symbol not in variables or symbol in values:
+            raise name.error(f"{name.text} is no variable of this lemma, or is given twice")
+        parser.expect("=")
+        value, values[symbol] = parser.expression()
+        if symbol.is_integer and not value.is_integer:
+            raise name.error(f"{name.text} needs a whole number")
+    return values
 
 
 def read_columns(parser: Parser) -> Iterator[tuple[Token, Expr]]:

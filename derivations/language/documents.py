@@ -1,21 +1,23 @@
 """Claims and derivation files: assumptions, own quantities, and chains of steps."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from sympy import Basic, Expr, Ne, Symbol
+from sympy import Basic, Expr, Symbol
 
-from zinsfuss.derivations.claims import Assumption, Claim, Typed, symbols_of
+from zinsfuss.derivations.claims import Assumption, Claim, Typed, lemma, symbols_of
 from zinsfuss.derivations.language.declarations import (
     TypedModel,
     read_columns,
     read_cover,
     read_lives,
     read_model,
+    read_values,
+    read_variables,
 )
 from zinsfuss.derivations.language.names import with_own
-from zinsfuss.derivations.language.parser import RELATIONS, RESERVED, Parser, blaming
+from zinsfuss.derivations.language.parser import RELATIONS, RESERVED, Chain, Parser, blaming
 from zinsfuss.derivations.language.readings import Readings, at_line_of
 from zinsfuss.derivations.language.tokens import LONGEST_STATEMENT, Token, tokens
 from zinsfuss.formulas.catalogue import usual_vocabulary
@@ -43,20 +45,33 @@ class Link:
     line: int | None
 
 
-def parse_claim(text: str, assuming: Iterable[str | Basic] = ()) -> list[Link]:
-    """One chain, such as "a = b" or "a = b <= c"."""
-    document = _Document(text, assuming)
+def parse_claim(
+    text: str, assuming: Iterable[str | Basic] = (), using: Sequence[str | Basic] = ()
+) -> list[Link]:
+    """One chain, such as "a = b" or "a = b <= c", after the lemmas that it is `using`."""
+    document = _Document(text, assuming, using)
     document.chain(Parser(tokens(text), document.names, document.readings))
     document.readings.end()
     return document.links
 
 
-def parse_derivation(text: str, assuming: Iterable[str | Basic] = ()) -> list[Link]:
+def parse_derivation(
+    text: str, assuming: Iterable[str | Basic] = (), using: Sequence[str | Basic] = ()
+) -> list[Link]:
     """A file's steps. An assumption holds from its line on."""
-    links = _Document(text, assuming).read(text).links
+    links = _Document(text, assuming, using).read(text).links
     if not links:
         raise FormulaError("there is no claim to prove")
     return links
+
+
+def with_lemmas(claim: Claim, own: Mapping[str, Expr], using: Sequence[str | Basic]) -> list[Link]:
+    """A claim that was built in SymPy, after its lemmas. Their text may have its `own` names."""
+    document = _Document("", using=using)
+    document.own |= own
+    document.assumptions = claim.assumptions
+    document.add_lemmas_given()
+    return [*document.links, Link(claim, None)]
 
 
 def parse_definitions(text: str) -> dict[str, Expr]:
@@ -125,16 +140,22 @@ def _statements(text: str) -> Iterator[list[Token]]:
 
 
 class _Document:
-    def __init__(self, text: str, assuming: Iterable[str | Basic] = ()) -> None:
+    def __init__(
+        self, text: str, assuming: Iterable[str | Basic] = (), using: Sequence[str | Basic] = ()
+    ) -> None:
         self.links: list[Link] = []
         self.own: dict[str, Expr] = {}
-        self.names = with_own(self.own, text)
+        self.names = with_own(
+            self.own, " ".join([text, *(each for each in using if isinstance(each, str))])
+        )
         self.readings = Readings()
-        self._assumptions = parse_assumptions(assuming, self.names, self.readings)
+        self.assumptions = parse_assumptions(assuming, self.names, self.readings)
         self.declared: dict[str, Model | Cover] = {}
         self._models: dict[str, TypedModel] = {}
         self._depths: dict[Formula, int] = {}
         self._typed: dict[Formula, tuple[tuple[str, Typed], ...]] = {}
+        self._using = using
+        self._ranges: list[tuple[set[Symbol], tuple[Assumption, ...]]] = []
         self.is_for_values = False
 
     def read(self, text: str) -> Self:
@@ -147,6 +168,9 @@ class _Document:
             # These are no reserved words, and start a declaration only before a name.
             if parser.peek(1).kind == "name":
                 keywords |= {"column": self.column, "life": self.life, "model": self.model}
+                keywords |= {"variable": self.variable}
+            if "lemma" not in self.own:
+                keywords |= {"lemma": self.lemma}
             keyword = keywords.get(statement[0].text)
             if keyword:
                 parser.take()
@@ -155,19 +179,67 @@ class _Document:
         return self
 
     def chain(self, parser: Parser) -> None:
+        self.add_lemmas_given()
         links = parser.chain()
         parser.finish()
+        self._add_links(links)
+
+    def lemma(self, parser: Parser) -> None:
+        """lemma a <= b with c = 2: a claim that later ones get as a hint, with this value."""
+        links, values = parser.chain(), {}
+        if parser.peek().text == "with":
+            parser.take()
+            own = symbols_of(("+", *(side for _, _, sides in links for side in sides)))
+            values = read_values(parser, own)
+        parser.finish()
+        self._add_links(links, tuple(values.items()))
+
+    def add_lemmas_given(self) -> None:
+        """Those from outside the text come just before its first claim, so as to know its names."""
+        given, self._using = self._using, []
+        for each in given:
+            try:
+                if isinstance(each, str):
+                    parser = Parser(tokens(each), self.names, self.readings)
+                    parser.own = self._typed
+                    self.lemma(parser)
+                else:
+                    claim = replace(lemma(each), assumptions=self.assumptions)
+                    self.links.append(Link(claim, None))
+            except FormulaError as error:
+                raise FormulaError(f"in the lemma {str(each)[:60]!r}, {error}") from None
+
+    def _add_links(
+        self, links: Chain, as_lemma: tuple[tuple[Symbol, Typed], ...] | None = None
+    ) -> None:
         self.readings.claim([relation for _, relation, _ in links])
         for sign, relation, typed in links:
-            if isinstance(relation, Ne):
-                raise sign.error("!= can be assumed, but not claimed")
             if len(self.links) == MOST_STEPS:
                 raise sign.error(f"there are more than the limit of {MOST_STEPS:,} steps")
-            claim = Claim(relation, self._assumptions, typed, tuple(self._typed.items()))
+            assumptions = (*self._ranges_for(typed), *self.assumptions)
+            claim = Claim(relation, assumptions, typed, tuple(self._typed.items()), as_lemma)
             self.links.append(Link(claim, sign.line))
 
+    def _ranges_for(self, sides: tuple[Typed, Typed]) -> list[Assumption]:
+        """Those of the declared variables that a claim or an assumption speaks of."""
+        named = symbols_of(("+", *sides, *(s for each in self.assumptions for s in each.sides)))
+        found: list[Assumption] = []
+        for symbols, bounds in reversed(self._ranges):
+            if not named.isdisjoint(symbols):
+                found[:0] = bounds
+                named |= symbols_of(("+", *(side for each in bounds for side in each.sides)))
+        return found
+
+    def variable(self, parser: Parser) -> None:
+        """variable m: whole, 0 <= m <= n."""
+        declared = read_variables(parser)
+        self.own |= {self._new(name).text: symbol for name, symbol in declared}
+        bounds = _assumptions(parser) if parser.takes(",") else ()
+        parser.finish()
+        self._ranges.append(({symbol for _, symbol in declared}, bounds))
+
     def assume(self, parser: Parser) -> None:
-        self._assumptions += _assumptions(parser)
+        self.assumptions += _assumptions(parser)
 
     def column(self, parser: Parser) -> None:
         self.own |= {self._new(name).text: each for name, each in read_columns(parser)}

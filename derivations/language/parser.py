@@ -11,6 +11,7 @@ from sympy import Add, Basic, Expr, Mul, Pow, Product, Rational, S, Sum, Symbol,
 from sympy.core.relational import Relational
 
 from zinsfuss.derivations.claims import Typed
+from zinsfuss.derivations.continuous_payments import riemann_integral
 from zinsfuss.derivations.language.names import with_own
 from zinsfuss.derivations.language.readings import Readings
 from zinsfuss.derivations.language.safeguards import (
@@ -36,6 +37,7 @@ RELATIONS = {
     "!=": sympy.Ne,
 }
 _LOOPS = {"Sum": Sum, "sum": Sum, "Product": Product, "product": Product}
+_LIMITS = ("limit", "Limit")
 _FUNCTIONS: dict[str, tuple[int, Callable[..., Expr]]] = {
     "sqrt": (1, sympy.sqrt),
     "log": (1, sympy.log),
@@ -45,6 +47,9 @@ _FUNCTIONS: dict[str, tuple[int, Callable[..., Expr]]] = {
     "max": (2, sympy.Max),
 }
 RESERVED = (*_LOOPS, *_FUNCTIONS, "diff", "oo", "assume", "define", "present_value")
+
+
+Chain = list[tuple[Token, Relational, tuple[Typed, Typed]]]
 
 
 class Parsed(NamedTuple):
@@ -102,7 +107,7 @@ class Parser:
         found = "the end" if token.kind == "end" else repr(token.text[:40])
         return token.error(f"expected {wanted}, but found {found}")
 
-    def chain(self) -> list[tuple[Token, Relational, tuple[Typed, Typed]]]:
+    def chain(self) -> Chain:
         """a = b <= c, as each relation with its sign and its sides as typed."""
         left, links = self.expression(), []
         while sign := self.takes(*RELATIONS):
@@ -185,6 +190,8 @@ class Parser:
     def _call(self, name: Token) -> Parsed:
         if name.text in _LOOPS:
             return self._loop(name)
+        if name.text in _LIMITS and name.text not in self.names:
+            return self._limit(name)
         # A summation index named k does not hide k(t).
         formula = None if name.text in RESERVED else self.names.get(name.text)
         if formula is not None and not isinstance(formula, Formula):
@@ -248,6 +255,20 @@ class Parser:
         )
         typed = (given[s.name].typed if s.name in given else v for s, v in node.arguments.items())
         return Parsed(node, ("call", formula, *typed))
+
+    def _limit(self, name: Token) -> Parsed:
+        """limit(body, n, oo)."""
+        body = self.expression()
+        self.expect(",")
+        variable = self._value_of(self.name())
+        self.expect(",")
+        if self.take().text != "oo" or not (variable.is_Symbol and variable.is_integer):
+            raise name.error(f"write {name.text}(term, n, oo), with a whole variable such as n")
+        self.expect(")")
+        with blaming(name):
+            limit = sympy.Limit(body.value, variable, oo)
+            is_integral = riemann_integral(limit) is not None
+        return Parsed(limit, limit if is_integral else ("limit", variable, body.typed))
 
     def _loop(self, name: Token) -> Parsed:
         """Sum(body, (k, lower, upper)); the inner brackets may be left out."""

@@ -24,7 +24,13 @@ from zinsfuss.derivations.prover.induction.span import Space
 from zinsfuss.derivations.prover.known import rewrite_by_results
 from zinsfuss.derivations.prover.preparing import prepared
 from zinsfuss.derivations.prover.proofs import Lemma, Proof, ProofChain, evidently, first
-from zinsfuss.derivations.prover.sums import by_closed_forms, by_terms, with_values_as_sums
+from zinsfuss.derivations.prover.sums import (
+    by_closed_forms,
+    by_terms,
+    has_a_perpetuity,
+    with_steps_cancelled,
+    with_values_as_sums,
+)
 
 if TYPE_CHECKING:
     from zinsfuss.derivations.prover.proof_search import Search
@@ -65,7 +71,9 @@ def _ways(search: Search, goal: Goal, is_quotient: bool) -> Iterator[Proof | Non
     turned = ProofChain(goal)
     turn_loops(turned)
     yield turned.finish(search.prove)
-    if not reads_table(goal.value):
+    if any(atom.kind == "series" for atom in goal.value.atoms):
+        yield with_steps_cancelled(search, goal).finish(search.prove)
+    if not reads_table(goal.value) or has_a_perpetuity(goal):
         yield by_closed_forms(search, goal, search.prove)
     yield by_cases(search, goal)
     if _divides_inside_a_sum(goal):

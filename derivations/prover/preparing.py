@@ -8,6 +8,7 @@ from zinsfuss.derivations.checker import axioms, rules
 from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import (
+    BOUND,
     ZERO,
     Atom,
     Poly,
@@ -16,7 +17,7 @@ from zinsfuss.derivations.checker.polynomials import (
 from zinsfuss.derivations.checker.rules import Goal
 from zinsfuss.derivations.prover.ages import reads_table
 from zinsfuss.derivations.prover.algebra import lowest_terms
-from zinsfuss.derivations.prover.aligning import outer_atoms
+from zinsfuss.derivations.prover.aligning import outer_atoms, split_off
 from zinsfuss.derivations.prover.assumed import from_facts, put_in_columns, restate
 from zinsfuss.derivations.prover.entries import drop_unmoved
 from zinsfuss.derivations.prover.proofs import (
@@ -73,15 +74,24 @@ def _tidy_loops(search: Search, chain: ProofChain) -> bool:
     def find(atom: Atom, context: Context) -> Equation | None:
         if _is_short(atom):
             return equation(context, atom, axioms.term_by_term(atom), axioms.expand, atom**1)
+        if _is_a_longer_power(atom):
+            return split_off(atom, Poly.of(atom.args[0].constant), context)
         return _cancelled(search, atom, context) if _may_cancel(atom) else None
 
-    is_due = any(_is_short(atom) or _may_cancel(atom) for atom in chain.goal.value.everything)
+    kinds = _is_short, _is_a_longer_power, _may_cancel
+    is_due = any(is_of_it(atom) for atom in chain.goal.value.everything for is_of_it in kinds)
     return is_due and chain.rewrite_by(find)
 
 
 def _is_short(atom: Atom) -> bool:
     is_counted = atom.kind == "product" and atom.args[0].is_number
     return is_counted and atom.args[0].constant <= _SHORT_PRODUCT and not reads_table(atom**1)
+
+
+def _is_a_longer_power(atom: Atom) -> bool:
+    """Such as a^(n + 2), which is kept as a product if a may be 0 or less. It becomes a²·aⁿ."""
+    is_a_power = atom.kind == "product" and BOUND not in atom.args[1].everything
+    return is_a_power and not atom.args[0].is_number and 0 < atom.args[0].constant <= _SHORT_PRODUCT
 
 
 def _may_cancel(atom: Atom) -> bool:

@@ -12,6 +12,7 @@ from zinsfuss.derivations.prover.ages import all_ages
 from zinsfuss.derivations.prover.budget import check_time
 from zinsfuss.derivations.prover.chances import by_the_conditions, is_on_chances
 from zinsfuss.derivations.prover.equations import prove_equation
+from zinsfuss.derivations.prover.hints import Hint, by_hints
 from zinsfuss.derivations.prover.known import KnownEquation
 from zinsfuss.derivations.prover.open_goals import OpenGoals
 from zinsfuss.derivations.prover.preparing import prepared
@@ -52,6 +53,9 @@ class Search:
         """The variables on which an induction by counting is under way."""
         self.compares_ages = any(len(all_ages(f.value, self.theory)) > 1 for f in at_every_age)
         """Whether an assumption ties each age to another, as rising mortality does."""
+        self.hints: list[Hint] = []
+        self.hints_in_use = 0
+        """How many the goal in hand already rests on."""
         self.cuts = 0
         """How often a limit has stopped the search."""
         self.open_goals = OpenGoals()
@@ -101,6 +105,8 @@ class Search:
         chain = prepared(self, goal)
         if chain.steps and is_evident(chain.goal):
             return chain.close(EVIDENT)
+        if proof := by_hints(self, chain.goal, is_the_claim=self._depth == 1):
+            return chain.close(proof)
         if goal.sign == "=":
             return chain.close(prove_equation(self, chain.goal))
         if goal.sign == "!=":

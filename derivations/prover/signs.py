@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from zinsfuss.derivations.checker import axioms, rules
+from zinsfuss.derivations.checker.context import by_powers
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import ONE, ZERO, Atom, Poly, variables_in
 from zinsfuss.derivations.checker.rules import Factor, Goal
@@ -50,7 +51,12 @@ from zinsfuss.derivations.prover.ranges import (
     signed,
     without_denominators,
 )
-from zinsfuss.derivations.prover.sums import by_closed_forms, by_terms
+from zinsfuss.derivations.prover.sums import (
+    by_closed_forms,
+    by_terms,
+    has_a_perpetuity,
+    with_steps_cancelled,
+)
 
 if TYPE_CHECKING:
     from zinsfuss.derivations.prover.proof_search import Search
@@ -111,6 +117,10 @@ def _ways(
 ) -> Iterator[Proof | None]:
     if not goal.value.atoms:
         return
+    if any(atom.kind == "series" for atom in goal.value.atoms):
+        yield with_steps_cancelled(search, goal).finish(search.prove)
+    if has_a_perpetuity(goal):
+        yield by_closed_forms(search, goal, search.prove)
     if is_hard and search.compares_ages:
         yield _by_results(search, goal)
     if search.compares_ages and _has_distant_ages(search, goal):
@@ -127,6 +137,8 @@ def _ways(
     yield by_terms(goal, search.prove)
     yield by_range(search, goal, min(goal.value.atoms, key=elimination_order), used, search.prove)
     yield by_cases(search, goal)
+    if not is_hard:
+        yield _by_a_square(search, goal)
     if is_hard:
         yield by_tangents(search, goal)
         yield _by_results(search, goal)
@@ -143,6 +155,21 @@ def _ways(
     if is_hard and not search.nesting:
         yield by_counting(search, goal)
         yield _in_step(search, goal)
+
+
+def _by_a_square(search: Search, goal: Goal) -> Proof | None:
+    """Complete the square in a variable that has no range: a·c² + b·c is a·(c + b/2a)² − b²/4a."""
+    context, bounded = goal.context, variables_in(*(fact.value for fact in goal.context.facts))
+    for variable in (a for a in goal.value.atoms if not a.args and a not in bounded):
+        parts = by_powers(goal.value, variable**1)
+        chain = ProofChain(goal)
+        if max(parts) == 2 and chain.have(Fact(parts[2], ">"), search.prove):
+            shift = parts.get(1, ZERO) * chain.context.inverse(parts[2] * 2)
+            square = [Factor(parts[2], 1, ">="), Factor(variable**1 + shift, 2, None)]
+            rest = context.normal(parts.get(0, ZERO) - parts[2] * shift * shift)
+            terms = [square, [Factor(rest, 1, goal.sign)]]
+            return chain.close(by(chain.goal, rules.products, terms, then=search.prove))
+    return None
 
 
 def _has_distant_ages(search: Search, goal: Goal) -> bool:

@@ -9,6 +9,7 @@ from zinsfuss.derivations.checker import axioms, rules
 from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import (
+    BOUND,
     ONE,
     ZERO,
     Atom,
@@ -22,9 +23,18 @@ from zinsfuss.derivations.checker.rules import Factor, Goal
 from zinsfuss.derivations.checker.theory import RATE
 from zinsfuss.derivations.prover.ages import reads_table
 from zinsfuss.derivations.prover.algebra import lowest_terms, quotient
+from zinsfuss.derivations.prover.aligning import split_off
 from zinsfuss.derivations.prover.closed_forms import NeedsDivisor, anti_of
 from zinsfuss.derivations.prover.preparing import with_domains
-from zinsfuss.derivations.prover.proofs import Equation, Proof, ProofChain, Prove, by, equation
+from zinsfuss.derivations.prover.proofs import (
+    Equation,
+    Proof,
+    ProofChain,
+    Prove,
+    by,
+    equation,
+    inside_loop,
+)
 
 if TYPE_CHECKING:
     from zinsfuss.derivations.prover.proof_search import Search
@@ -85,8 +95,13 @@ def by_closed_forms(search: Search, goal: Goal, then: Prove) -> Proof | None:
         return by(goal, rules.cases, Fact(need.zero, "!="), then=then)
 
 
+def has_a_perpetuity(goal: Goal) -> bool:
+    """Whether it has a sum to infinity that reads no table."""
+    return any(atom.kind == "series" and not reads_table(atom**1) for atom in goal.value.atoms)
+
+
 def _closed(search: Search, loop: Atom, context: Context) -> Equation | None:
-    if loop.kind not in (*_SUMS, "product") or reads_table(loop**1):
+    if loop.kind != "series" and (loop.kind not in (*_SUMS, "product") or reads_table(loop**1)):
         return None
     limits = loop.args[:-1]
     if limits and limits[0].is_number and limits[0].constant <= _MOST_TERMS:
@@ -115,10 +130,35 @@ def with_values_as_sums(
         if value is None:
             return None
         proof = search.prove(Goal.of(context, atom**1 - value, "="))
-        return proof and Equation(atom, value, proof)
+        return Equation(atom, value, proof) if proof else None
 
     chain = ProofChain(goal)
     chain.rewrite_by(find)
+    return chain
+
+
+def with_steps_cancelled(search: Search, goal: Goal) -> ProofChain:
+    """A limit is a sum of steps such as a_g_temp(x, k + 1) − a_g_temp(x, k). Leave one year."""
+    theory = search.theory
+    terms = [atom.args[0] for atom in goal.value.atoms if atom.kind == "series"]
+    values = [atom for term in terms for atom in term.atoms if atom.kind == "value"]
+    names = [each.name for each in values if BOUND in (theory.years_left(each) or ZERO).everything]
+    twice = {name for name in names if names.count(name) > 1}
+    chain = with_values_as_sums(search, goal, lambda value: value.name in twice)
+
+    def without_common_terms(series: Atom, context: Context) -> Equation | None:
+        if series.kind != "series":
+            return None
+        index, within = context.inside("series", [], series**1)
+        sums = [a for a in within.normal(series.body_at(index**1)).atoms if a.kind == "sum"]
+
+        def find(atom: Atom, inner: Context) -> Equation | None:
+            is_longer = atom in sums and Atom("sum", atom.args[0] - 1, atom.args[1]) in sums
+            return split_off(atom, atom.args[0] - 1, inner) if is_longer else None
+
+        return inside_loop(series, context, find, in_loops=False)
+
+    chain.rewrite_by(without_common_terms, in_loops=False)
     return chain
 
 

@@ -16,6 +16,7 @@ from zinsfuss.derivations.evaluation import closed_form
 from zinsfuss.derivations.refuter import arithmetic
 from zinsfuss.derivations.refuter.arithmetic import NoValue
 from zinsfuss.derivations.refuter.exact import ExactEvaluator
+from zinsfuss.derivations.refuter.geometric import GeometricSum
 from zinsfuss.derivations.refuter.irrational import Irrational, shown
 from zinsfuss.derivations.refuter.jets import Jet, level, point
 from zinsfuss.derivations.terms.glossary import Glossary
@@ -65,7 +66,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 
 
 class Endless(Exception):
-    """A sum to infinity is not known to end with the table, so it cannot be computed."""
+    """A sum to infinity is not known to be geometric or to end with the table."""
 
 
 class TermValues:
@@ -249,6 +250,12 @@ class TermValues:
 
     def _sum_of(self, index: Term, lower: Term, upper: Term, body: Term, scope: Scope) -> Any:
         first = int(self.of(lower, scope))
+        if upper is None:
+            series = GeometricSum(self.of, self._glossary.definitions, scope)
+            if (value := series.of(body, index, first)) is not None:
+                # The closed form may have a value where the terms have none.
+                self.of(body, {**scope, index: first})
+                return value
         last = self._end(index, first, body, scope) if upper is None else self.of(upper, scope)
         total = 0
         for at in range(first, int(last) + 1):

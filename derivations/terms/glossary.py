@@ -12,6 +12,7 @@ from zinsfuss.derivations.checker.refusing import Rejected
 from zinsfuss.derivations.checker.replaying import read_fact
 from zinsfuss.derivations.checker.theory import WORDS, Theory, states_of
 from zinsfuss.derivations.claims import Typed, symbols_of
+from zinsfuss.derivations.continuous_payments import riemann_integral
 from zinsfuss.derivations.terms.covers import (
     CoverTerms,
     NoValidTable,
@@ -22,6 +23,7 @@ from zinsfuss.derivations.terms.covers import (
 from zinsfuss.derivations.terms.trees import (
     LOOPS,
     Term,
+    free_variables,
     is_variable,
     letter_for,
     unused_name,
@@ -66,6 +68,8 @@ class Glossary:
         """Values that are defined together have one each here, as `states_of` gives them."""
         self.chances: dict[str, dict[str, list[Term]]] = {}
         """For a value in a model: by state, the chance of each move out of it and of staying."""
+        self.has_a_riemann_sum = False
+        """Whether an integral has taken the place of a limit, which the checker does not see."""
         self._written: list[dict[str, Any]] = []
         self.formulas: dict[str, Formula] = {}
         self.symbols: dict[str, Symbol] = {symbol.name: symbol for symbol in VARIABLES}
@@ -214,8 +218,26 @@ class Glossary:
                 return "partial", self.name(derived.base), orders, *inner(*args)
             case ("call", formula, *args):
                 return "call", self.name(formula), *inner(*args)
+            case sympy.Limit() as limit:
+                body, symbol, point, _ = limit.args
+                if (integral := riemann_integral(limit)) is not None:
+                    self.has_a_riemann_sum = True
+                    return self._term(integral, indices)
+                if point != oo or not symbol.is_integer:
+                    raise FormulaError(
+                        f"a limit is taken as a whole variable grows, unlike {limit}"
+                    )
+                return self._term(("limit", symbol, body), indices)
+            case ("limit", symbol, body):
+                # A sequence tends to its first term plus the sum of all its steps.
+                taken = {*self.symbols, *_names_in(indices.values())}
+                own = "whole", unused_name("k", taken)
+                start, now, then = (
+                    self._term(body, {**indices, symbol: at}) for at in (1, own, ("+", own, 1))
+                )
+                return "+", start, ("sum", own, 1, None, ("-", then, now))
             case (kind, symbol, lower, upper, body) if kind in LOOPS:
-                taken = {*self.symbols, *(name for _, name in indices.values())}
+                taken = {*self.symbols, *_names_in(indices.values())}
                 own = (
                     "real" if kind == "integral" else "whole",
                     unused_name(_plain(symbol.name), taken),
@@ -285,6 +307,10 @@ def _names_called(data: Any) -> Iterator[str]:
                     yield column
                 yield name
             waiting += part.values() if isinstance(part, dict) else part
+
+
+def _names_in(terms: Iterable[Term]) -> set[str]:
+    return {name for term in terms for _, name in free_variables(term)}
 
 
 def _plain(name: str) -> str:

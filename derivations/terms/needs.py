@@ -6,6 +6,9 @@ It is read from the term as typed and from every definition beneath, before anyt
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from zinsfuss.derivations.checker.calculus import ends, ratio_of
+from zinsfuss.derivations.checker.context import Context
+from zinsfuss.derivations.checker.polynomials import ONE, Atom, Poly, fresh, in_order
 from zinsfuss.derivations.checker.theory import USUAL_AGES
 from zinsfuss.derivations.terms.glossary import Glossary
 from zinsfuss.derivations.terms.trees import (
@@ -17,6 +20,7 @@ from zinsfuss.derivations.terms.trees import (
     operands,
     substituted,
     subterms,
+    term_of,
     unused_name,
 )
 from zinsfuss.formulas.core.symbols import VARIABLES, t
@@ -41,6 +45,31 @@ def needs(terms: Iterable[Term], glossary: Glossary) -> list[Need]:
     """The innermost first."""
     finder = _Finder(glossary)
     return list(dict.fromkeys(need for term in terms for need in finder.of(term, False)))
+
+
+def to_converge(value: Poly, context: Context) -> Iterator[Need]:
+    """For each geometric sum to infinity, that its ratio lies between −1 and 1."""
+    has_series = any(atom.kind == "series" for atom in value.everything)
+    for series in in_order(context.normal(value).everything) if has_series else ():
+        if series.kind == "series":
+            yield from _of_series(series, context)
+
+
+def _of_series(series: Atom, context: Context) -> Iterator[Need]:
+    index = fresh("whole", series.inside)
+    parts = series.body_at(index**1).coefficients(lambda each: index in (each, *each.inside))
+    lasting = sorted((p for p in parts if not ends(p, index, context.theory)), key=lambda p: p.key)
+    ratios = [ratio for part in lasting if (ratio := ratio_of(part, index)) and ratio != ONE]
+    is_nested = any(atom.kind == "bound" for ratio in ratios for atom in ratio.everything)
+    if len(ratios) == len(lasting) and not is_nested:
+        for gap in (context.normal(ONE + ratio * way) for ratio in ratios for way in (-1, 1)):
+            # i > 0 reads better than 1 − v > 0, and is of more use.
+            top, below = context.cleared(gap)
+            is_plain = all(context.knows(divisor, ">") for divisor in below)
+            yield _plain(">", term_of(top if is_plain else gap))
+    elif any(a.kind in ("exp", "power", "product") for part in lasting for a in part.everything):
+        # It may converge at some rates only, and no condition here says at which.
+        yield Need(("=", 1, 0), None)
 
 
 def _plain(sign: str, term: Term, bound: int = 0) -> Need:

@@ -60,6 +60,8 @@ def _unevaluated(typed: Typed) -> Expr:
             return -value if value.is_Atom else Mul(-1, value, evaluate=False)
         case "/", [top, bottom]:
             return Mul(top, Pow(bottom, -1, evaluate=False), evaluate=False)
+        case "limit", [variable, body]:
+            return sympy.Limit(body, variable, sympy.oo)
         case "diff", [*others, order]:
             return _DIFF(*others, *[order] * (order != 1))
         case _, [*limits, body] if head in _LOOPS:

@@ -64,6 +64,12 @@ class Lemmas:
         found = in_order({variable for name in names for variable in self._moving[name]})
         return tuple(sorted(found, key=lambda each: (each.name != "x", each.name != "y")))
 
+    def counts(self, name: str) -> bool:
+        """Whether its induction goes from n − 1 to n, with no age that moves."""
+        cited = (step for step in walk(self._checked.lemmas[name]) if is_hypothesis(step))
+        changes = [new - old for step in cited for old, new in step.witnesses[1]]
+        return set(changes) == {Poly.of(-1)}
+
     def is_short(self, name: str) -> bool:
         """Whether it is about one quantity, and so needs no letter."""
         value = self._checked.lemmas[name].goal.value

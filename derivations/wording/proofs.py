@@ -44,7 +44,8 @@ class _ProofTeller:
         lemmas, proofs = self._lemmas, self._checked.lemmas
         is_induction = any(is_hypothesis(step) for name in names for step in walk(proofs[name]))
         moving = listed(self._write.plain(each**1) for each in lemmas.moving(names))
-        how = [", by backward induction on ", *moving] * is_induction
+        way = "induction" if lemmas.counts(names[0]) else "backward induction"
+        how = [f", by {way} on ", *moving] * is_induction
         claims = listed(relation(lemmas.called(name), proofs[name].goal.sign, 0) for name in names)
         label = "" if lemmas.claim in names else f"{lemmas.label(names[0]).title()}. "
         if len(names) == 1 and lemmas.is_short(names[0]):
@@ -72,6 +73,8 @@ class _ProofTeller:
 
     def _proof_of(self, name: str, is_induction: bool) -> list[Sentence]:
         step, cases = self._checked.lemmas[name], []
+        if self._lemmas.counts(name):
+            return self._steps.tell(step)
         while step.rule == "cases" and _is_base_case(step):
             cases.append(self._base_case(name, step))
             step = step.then[1]

@@ -25,6 +25,7 @@ _GROUNDS = {
     "term_at": "the condition on the chances",
     "termwise": "the signs of its terms",
 }
+_WAYS_TO_SUM = {"reverse": ", from the last term to the first.", "geometric": ", a geometric sum."}
 
 
 def after_substitution(step: ProofStep) -> ProofStep:
@@ -79,7 +80,10 @@ class StepTeller:
 
     def _citation(self, instance: ProofStep) -> Iterator[Sentence]:
         name = self._lemmas.cited(instance)
-        if self._is_new(name):
+        if name in self._lemmas.own:
+            equation = self._write.comparison(Fact(instance.goal.value, "="))
+            yield say(f"By {self._lemmas.label(name)}, ", equation, ".")
+        elif self._is_new(name):
             yield say(
                 f"By {name}, ", self._problem.shown(_tuples(self._lemmas.parts[name]["claim"])), "."
             )
@@ -93,6 +97,8 @@ class StepTeller:
                     yield say("In each term of ", self._write.plain(old), ":", because=inner)
             elif proof.rule == "instance" and self._lemmas.cited(proof) in self._lemmas.parts:
                 yield from self._citation(proof)
+            elif proof.rule in _WAYS_TO_SUM:
+                yield say(self._write.equation(old, new, context), _WAYS_TO_SUM[proof.rule])
             elif proof.rule == "expand":
                 yield say("Write out ", self._write.plain(old), " term by term.")
             elif proof.rule == "termwise" and self._is_new((old, new)):

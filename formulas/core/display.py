@@ -221,6 +221,9 @@ class _PlainPrinter(_OrderingUnevaluated, StrPrinter):
 
 
 class _TypedPrinter(ReadingOrder, StrPrinter):
+    def _print_Limit(self, limit: Expr) -> str:
+        return f"limit({self.stringify(limit.args[:3], ', ')})"
+
     def _print_Dummy(self, symbol: Symbol) -> str:
         return symbol.name
 
@@ -273,6 +276,10 @@ class _TextPrinter(_SeeingTheWhole, ReadingOrder, StrPrinter):
 
     def _print_Integral(self, binder: Expr) -> str:
         return self._binder("∫", binder)
+
+    def _print_Limit(self, limit: Expr) -> str:
+        body, variable, point = map(self._print, limit.args[:3])
+        return f"lim[{variable} → {point}]({body})"
 
 
 def plain(expression: Basic) -> str:

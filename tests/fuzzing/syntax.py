@@ -75,12 +75,22 @@ def read_derivation(text):
         if reader.takes("define"):
             name, body = reader.chain()[0].parts
             definitions[name.head] = Definition(tuple(each.head for each in name.parts), body)
+        elif reader.takes("variable"):
+            reader.sum()
+            reader.expect(":")
+            reader.sum()
+            while reader.takes(","):
+                assumptions += tuple(reader.chain())
         elif reader.takes("assume"):
             assumptions += tuple(reader.chain())
             while reader.takes(","):
                 assumptions += tuple(reader.chain())
         else:
+            is_lemma = reader.takes("lemma")
             steps += [Step(relation, assumptions, definitions) for relation in reader.chain()]
+            if is_lemma and reader.takes("with"):
+                # These values are a hint to the prover, and no part of any statement.
+                reader.chain()
         reader.expect("")
     return steps
 

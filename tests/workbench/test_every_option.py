@@ -52,6 +52,7 @@ VALUES = {
     **dict.fromkeys(["--convexity", "--macaulay-convexity"], "3%=130 3%=135"),
     "methods --method": "c0*v^c1 c0+c1*v",
     "--assume": "i>0 i<0",
+    "prove --using": "a_g(x)>=1 A(x)>0",
     "--at": "3% 5%",
     "--backend": "numpy numpy",
     "--benefits": "1,2,... 2,1,...",

@@ -68,7 +68,7 @@ def _on(search: Search, goal: Goal, counter: Atom) -> Proof | None:
         lemma = proved_once(search, conditions, conclusion, induct, down, "counting")
     finally:
         search.counted = outer
-    return lemma and cite(search, goal, lemma, {})
+    return cite(search, goal, lemma, {}) if lemma else None
 
 
 def _prove(search: Search, lemma: Lemma, start: Goal, counter: Atom, measure: Poly) -> None:

@@ -1,6 +1,6 @@
 """Theorems on k(t), for any number t of payments a year."""
 
-from sympy import Limit, Sum, diff, log, oo
+from sympy import Ge, Limit, Sum, diff, log, oo
 
 from zinsfuss.derivations.claims import theorem
 from zinsfuss.formulas import i, instalments, k, p, t
@@ -34,6 +34,15 @@ series_slope = theorem(
     "The series of k(t) goes on with (t² − 1)/(6t²)·i.",
     diff(k(t), i).subs(i, 0),
     (t**2 - 1) / (6 * t**2),
+)
+
+at_least_the_constant = theorem(
+    "k_lower_bound",
+    "Unless the rate is negative, k(t) is at least the first term of that series.",
+    k(t),
+    (t - 1) / (2 * t),
+    relation=Ge,
+    assuming=[Ge(i, 0)],
 )
 
 continuous_payment = theorem(

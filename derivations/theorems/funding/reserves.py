@@ -1,12 +1,13 @@
 """The balance equation, and the two ways to a reserve."""
 
-from sympy import Expr, Gt, S
+from sympy import Expr, Gt, Product, S, Sum
 
 from zinsfuss.derivations.claims import Theorem, theorem
 from zinsfuss.derivations.theorems.funding.promises import ANY, HAS_ENTERED, nonzero
 from zinsfuss.formulas import R, v, x, x_e, z
-from zinsfuss.formulas.core.nodes import Formula
+from zinsfuss.formulas.core.nodes import Formula, index
 from zinsfuss.formulas.core.sources import NEUBURGER_MEINDL
+from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.funding.premiums import (
     acquisition_cost,
     gross_premium,
@@ -45,6 +46,27 @@ def balance_theorem(
         source=NEUBURGER_MEINDL.section("1.4.1"),
     )
 
+
+def _first_column_expanded() -> Expr:
+    """det 𝐏 for the years from age x to retirement, by Laplace's rule.
+
+    Each row has its year's R in that column. Without the row and the column, two triangular blocks
+    are left, whose diagonals have −v·p for each year before it and 1 for each after.
+    """
+    row, earlier = index("m"), index("k")
+    stays = substitute(ANY.stays, {x: x + earlier})
+    minor = Product(-v * stays, (earlier, 0, row - 1))
+    return Sum((-1) ** row * R(x - x_e + row) * minor, (row, 0, z - x - 1))
+
+
+determinant = theorem(
+    "system_determinant_expanded",
+    "For any number of years, det 𝐏, expanded along its first column, is the profile's value.",
+    _first_column_expanded(),
+    at(profile_annuity(ANY)),
+    assuming=HAS_ENTERED,
+    source=SYSTEM,
+)
 
 in_prospect = balance_theorem(
     "prospective",

@@ -97,7 +97,8 @@ def _from_a_lemma(pieces, draft):
     variable = "t" if mentions(lemma.claim, "t") else None
     for _ in range(pieces.random.choice([1, 1, 2])):
         use = at_other_arguments(pieces, lemma, variable)
-        draft = replace(use, above=draft.below(draft.claim).above)
+        line = pieces.random.choice(["", "lemma "]) + draft.claim
+        draft = replace(use, above=draft.below(line).above)
     return assuming(pieces, draft) if pieces.chance(0.3) else draft
 
 

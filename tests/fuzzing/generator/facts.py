@@ -142,8 +142,59 @@ N(x) >= D(x)
 lg(x) <= 1
 """
 
-FACTS = [
-    fact
-    for topic in (INTEREST, WHOLE_NUMBERS, LIFE, PENSIONS, COMMUTATION)
-    for fact in topic.strip().splitlines()
-]
+POWERS = """
+delta <= t*((1 + i)^(1/t) - 1)
+t*(1 - v^(1/t)) <= delta
+(1 + i)^n >= 1 + n*i
+(1 - qg(x))^n >= 1 - n*qg(x)
+exp(i) >= 1 + i
+qg(x)*Sum((1 - qg(x))^k, (k, 0, n - 1)) = 1 - (1 - qg(x))^n
+A(x) >= v^a_g(x, i=0)
+A_endowment(x, n) >= v^a_g_temp(x, n, i=0)
+A(x, i=j) >= A(x) + (j - i)*diff(A(x), i)
+assume i >= 0; k(t) >= (t - 1)/(2*t)
+assume i != 0; delta != i
+assume i != 0; d != i
+a_{b}(x) != 0
+"""
+
+WITHOUT_END = """
+Sum(v^k, (k, 0, oo)) = 1/d
+Sum(v^k, (k, n, oo)) = v^n/d
+Sum((-v)^k, (k, 0, oo)) = 1/(1 + v)
+Sum((v*(1 - qg(x)))^k, (k, 0, oo)) = 1/(1 - v*(1 - qg(x)))
+assume i > 0; Sum((k + 1)*v^k, (k, 0, oo)) = 1/d^2
+assume i > j; Sum((1 + j)^k*v^(k + 1), (k, 0, oo)) = 1/(i - j)
+assume i > 0; a_{b}(x) <= Sum(v^k, (k, 0, oo))
+assume i > 0; limit(a_certain(n), n, oo) = 1/d
+assume i > 0; limit(n*v^n, n, oo) = 0
+limit(a_{b}_temp(x, n), n, oo) = a_{b}(x)
+limit(E(x, n), n, oo) = 0
+"""
+
+OWN_VARIABLES = """
+variable count: whole, 0 <= count <= n; E(x, n) = E(x, count)*E(x + count, n - count)
+variable count: whole; v^count*(1 + i)^count = 1
+variable count: whole, count >= 0; (1 + i)^count >= 1 + count*i
+variable share: real, 0 <= share <= 1; (1 + i)^share <= 1 + share*i
+variable share: real; share^2 - 2*share*qg(x) + qg(x) >= 0
+variable share: real, -1 < share < 1; Sum(share^k, (k, 0, oo)) = 1/(1 - share)
+variable share: real; lemma share^2 >= 2*share - 1 with share = A(x); A(x)^2 >= 2*A(x) - 1
+"""
+
+ASSUMED = """
+assume qg <= qg(x + 1); a_g(x + n) <= a_g(x)
+assume qg <= qg(x + 1); npx(x + 1, n) <= npx(x, n)
+assume qg <= qg(x + 1); qg(x) <= qg(x + n)
+assume qg <= qg(x + 1); A(x) >= v*qg(x)*a_g(x)
+assume qg <= qg(x + 1); lemma a_g(x + 1) <= a_g(x); a_g(x + 2) <= a_g(x)
+assume npx(x, n) = 0; a_g(x) = a_g_temp(x, n)
+assume E(x, n) = 0; A(x) = A_term(x, n)
+assume E(x, n) > 0; npx(x, n) > 0
+a_g_temp(x, n) = Sum(E(x, n - 1 - k), (k, 0, n - 1))
+a_g_temp(x, n) = a_g_temp(x, t) + E(x, t)*a_g_temp(x + t, n - t)
+"""
+
+TOPICS = (INTEREST, WHOLE_NUMBERS, LIFE, PENSIONS, COMMUTATION)
+TOPICS += (POWERS, WITHOUT_END, OWN_VARIABLES, ASSUMED)
+FACTS = [fact for topic in TOPICS for fact in topic.strip().splitlines()]

@@ -6,8 +6,8 @@ from fuzzing.oracle.tables import COLUMNS
 from fuzzing.syntax import Term, read
 
 _OTHER_SIGNS = {
-    "=": ("<", ">", "<=", ">="),
-    "<=": ("<", "<", "=", ">="),
+    "=": ("<", ">", "<=", ">=", "!="),
+    "<=": ("<", "<", "=", ">=", "!="),
     ">=": (">", ">", "=", "<="),
 }
 _LOOKALIKES = (

@@ -8,7 +8,7 @@ from fuzzing.generator.facts import FACTS
 from fuzzing.oracle.catalogue import PARAMETERS
 from fuzzing.syntax import Term, read
 
-_REVERSED = {"=": "=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
+_REVERSED = {"=": "=", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _INDICES = ("k", "m", "b", "c", "w", "h", "r")
 _NAMES = ("f", "g", "f2", "g2", "f3", "g3")
 _FUNCTIONS = (

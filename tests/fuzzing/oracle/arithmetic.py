@@ -11,6 +11,7 @@ ZERO, ONE = Fraction(0), Fraction(1)
 MOST_BITS = 30_000
 _INTERVALS = MPIntervalContext()
 _INTERVALS.dps = 80
+_FADED = 1e-18
 
 
 class Undefined(Exception):
@@ -59,6 +60,13 @@ class Interval(_Number):
         if isinstance(other, Series):
             return other * self
         return ZERO if other == 0 else Interval(self.bounds * _bounds(other))
+
+
+def nearly(number, last_step):
+    """The limit of what has come to `number`, if its last step is too small to matter."""
+    if depth_of(number) or not abs(_bounds(last_step)).b < _FADED:
+        raise Unknown("what does not converge, or too slowly")
+    return Interval(_bounds(number) + _INTERVALS.mpf([-1, 1]) * _FADED * 10**6)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from fuzzing.oracle.evaluation import Evaluation, compare, number
 from fuzzing.oracle.tables import COLUMNS, EDGES, EXTREME, FEW, GENERIC, NOBODY, Table
 from fuzzing.syntax import Term
 
-LEAST = {"x": 0, "y": 0, "z": 0, "x0": 0, "n": 0, "t": 1}
+LEAST = {"x": 0, "y": 0, "z": 0, "x0": 0, "n": 0, "t": 1, "count": -1000}
 RATES = ("i", "j", "s")
 _USUAL_RATES = tuple(map(Fraction, ("0", "0", "1/25", "1/25", "1", "3", "-1/2", "21/100", "-1/50")))
 _EXTREME_RATES = tuple(map(Fraction, ("-99/100", "-999/1000", "1/1000", "-1/1000", "50")))
@@ -43,7 +43,10 @@ def whole_numbers_in(step):
 
 
 def draw_variables(random, hints, length):
-    """Values for all variables, around a table with `length` ages after x."""
+    """Values for all variables, around a table with `length` ages after x.
+
+    `count` and `share` are those that a text may declare: a whole one and a real one.
+    """
 
     def near_a_hint():
         return max(random.choice(hints) // random.choice([1, 1, 1, 2]) + random.randint(-2, 2), 0)
@@ -59,8 +62,10 @@ def draw_variables(random, hints, length):
         "x0": max(x - random.choice([0, 0, 1, 3, -1]), 0),
         "n": random.choice([years()] * 6 + [70, 260]),
         "t": random.choice([1, 1, 2, 2, 3, 4, 12, near_a_hint() + 1]),
+        "count": random.choice([years(), years(), -1, -2]),
     }
     rates = {name: random.choice(_USUAL_RATES * 2 + _EXTREME_RATES) for name in RATES}
+    rates["share"] = Fraction(random.choice([0, 1, 2, 3, 4, 4, 8, 10, -1, -8]), 4)
     return {name: Fraction(value) for name, value in wholes.items()} | rates
 
 

@@ -18,6 +18,7 @@ from fuzzing.oracle.arithmetic import (
     depth_of,
     exp,
     log,
+    nearly,
     power,
     sign,
     whole,
@@ -26,6 +27,7 @@ from fuzzing.oracle.tables import COLUMNS
 
 MOST_WORK = 20_000
 _ZEROS_THAT_END_A_SUM = 4
+_FAR = 80
 _COMPARISONS = {
     "=": operator.eq,
     "!=": operator.ne,
@@ -111,6 +113,8 @@ class Evaluation:
             return self._from_catalogue(term, scope)
         if head in ("Sum", "Product"):
             return self._loop(head, *parts, scope)
+        if head == "limit":
+            return self._limit(*parts[:2], scope)
         if head == "diff":
             return self._derivative(scope, *parts)
         if head == "present_value":
@@ -157,10 +161,24 @@ class Evaluation:
         end = max(first, self._horizon) + 1
         try:
             if any(term_at(end + more) != 0 for more in range(_ZEROS_THAT_END_A_SUM)):
-                raise Unknown("a sum that does not end")
+                last = term_at(end + _FAR)
+                return nearly(sum(map(term_at, range(first, end + _FAR)), ZERO), last)
         except Undefined:
             raise Unknown("a sum that is undefined past the table") from None
         return sum(map(term_at, range(first, end)), ZERO)
+
+    def _limit(self, body, variable, scope):
+        """It is reached with the table's end, or else it is approached quickly."""
+        for place in (self._horizon + 2, self._horizon + _FAR):
+            try:
+                now, then = (
+                    self.of(body, scope | {variable.head: Fraction(place + n)}) for n in (0, 1)
+                )
+            except Undefined:
+                raise Unknown("a limit of what is undefined past the table") from None
+            if now == then:
+                return now
+        return nearly(then, then - now)
 
     def _derivative(self, scope, body, variable, order=None, place=None):
         """A fourth argument, which only listed conditions have, is where the variable stands."""

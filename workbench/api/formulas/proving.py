@@ -1,6 +1,6 @@
 """Verdicts on claims and derivations."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -22,6 +22,7 @@ from zinsfuss.derivations.language.documents import (
     parse_assumptions,
     parse_claim,
     parse_derivation,
+    with_lemmas,
 )
 from zinsfuss.derivations.language.names import with_own
 from zinsfuss.derivations.library import faults, prove_steps, prove_theorem, theorems
@@ -163,6 +164,7 @@ def prove(
     latex: bool = False,
     assume: Assumptions = (),
     timeout: float | None = None,
+    using: Assumptions = (),
 ) -> Conclusion:
     """Prove a claim for all tables, or refute it with a counterexample.
 
@@ -175,6 +177,7 @@ def prove(
         latex: The result prints as LaTeX.
         assume: The command's name for `assuming`.
         timeout: The command's name for `seconds`.
+        using: One lemma or a list. Each is decided first, and then serves as a hint.
 
     >>> prove("A(x) = 1 - d*a_g(x)")
     proved: A(x) = 1 - d·äᵍ(x)
@@ -188,7 +191,7 @@ def prove(
     given = [*each_of(assuming), *each_of(assume)]
     readings: list[str] = []
     with notes_to(readings.append):
-        found = tuple(decided(claim, given, time_limit(seconds, timeout)))
+        found = tuple(decided(claim, given, time_limit(seconds, timeout), each_of(using)))
     note_all(readings)
     conclusion = Conclusion(found, _with_proofs=steps, _is_latex=latex)
     if certificate is not None:
@@ -225,14 +228,17 @@ def _certify(conclusion: Conclusion, path: Path, claim: object) -> None:
 
 
 def decided(
-    claim: str | Basic | PathLike[str], given: list[str | Basic], seconds: float
+    claim: str | Basic | PathLike[str],
+    given: list[str | Basic],
+    seconds: float,
+    using: Sequence[str | Basic] = (),
 ) -> Iterator[tuple[Link, Outcome]]:
     """Each step of a claim under some assumptions, with what became of it."""
-    if _is_an_id(claim, given):
+    if _is_an_id(claim, [*given, *using]):
         theorem, outcome = _by_id(str(claim))
         yield Link(theorem.claim, None), outcome
         return
-    links = _links(claim, given)
+    links = _links(claim, given, using)
     named = [
         (f"line {link.line}" if link.line else "an earlier step", link.claim) for link in links
     ]
@@ -258,15 +264,17 @@ def _by_id(id: str) -> tuple[Theorem | Fault, Outcome]:
     return stated[id], prove_theorem(stated[id])
 
 
-def _links(claim: str | Basic | PathLike[str], assuming: list[str | Basic]) -> list[Link]:
+def _links(
+    claim: str | Basic | PathLike[str], assuming: list[str | Basic], using: Sequence[str | Basic]
+) -> list[Link]:
     if isinstance(claim, PathLike):
         try:
-            return parse_derivation(read_text(Path(claim), MOST_FILE_BYTES), assuming)
+            return parse_derivation(read_text(Path(claim), MOST_FILE_BYTES), assuming, using)
         except FormulaError as error:
             raise FormulaError(f"{claim}, {error}") from None
     if isinstance(claim, str):
-        return (parse_derivation if "\n" in claim.strip() else parse_claim)(claim, assuming)
+        return (parse_derivation if "\n" in claim.strip() else parse_claim)(claim, assuming, using)
     relation = Claim.of(claim).relation
     own = {each.id: each for each in formulas_in(relation) if each.id not in usual_vocabulary()}
     own |= {symbol.name: symbol for symbol in relation.free_symbols}
-    return [Link(Claim(relation, parse_assumptions(assuming, with_own(own, ""))), None)]
+    return with_lemmas(Claim(relation, parse_assumptions(assuming, with_own(own, ""))), own, using)

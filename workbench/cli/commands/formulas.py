@@ -91,6 +91,9 @@ def show(
 def prove(
     claim: Annotated[str, Argument(help="A claim, a derivation file, or a theorem's id.")],
     assume: Annotated[list[str] | None, Option(help='Such as "qy = qw" or "i > 0".')] = None,
+    using: Annotated[
+        list[str] | None, Option(help="A lemma to decide first, and use as a hint.")
+    ] = None,
     steps: Annotated[bool, Option("--steps", help="Print the proof.")] = False,
     latex: Annotated[bool, Option("--latex", help="Print LaTeX.")] = False,
     timeout: Annotated[float, Option(help="Seconds of search for each step.")] = 20,
@@ -112,6 +115,7 @@ def prove(
         certificate=certificate,
         steps=steps,
         latex=latex,
+        using=using or (),
     )
     _end_with_verdict(conclusion, conclusion.verdict, format)
 
