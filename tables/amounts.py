@@ -7,7 +7,6 @@ from functools import cache
 from zinsfuss.tables.files import cells
 
 _PLAIN = re.compile(r"\d{1,15}(?:\.\d\d?)?", re.ASCII)
-_PLAIN_LINES = re.compile(rf"(?:(?:{_PLAIN.pattern})?+\n)*+", re.ASCII)
 # With cents, the decimal mark is plain. A list of a million members may have a million such cells.
 _WITH_CENTS = re.compile(
     r"[€$£]?(\d{1,15}|[1-9]\d{0,2}(?:([.,' ])\d{3})(?:\2\d{3}){0,3})(?!\2)[.,](\d\d)(?: ?€)?",
@@ -37,12 +36,6 @@ def currency_in(text: str) -> str | None:
     """The code of the first currency that a cell or heading names."""
     match = _CURRENCY.search(text)
     return match.lastgroup if match else None
-
-
-def are_plain(texts: list[str]) -> bool:
-    """Whether each is empty, or an amount that `float` reads. It takes one pass for all."""
-    lines = "\n".join(texts) + "\n"
-    return lines.count("\n") == len(texts) and _PLAIN_LINES.fullmatch(lines) is not None
 
 
 def amount_reader(

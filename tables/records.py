@@ -1,9 +1,10 @@
 """Files with one record a row, such as members, printed figures and spot curves."""
 
 import re
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import partial
 from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
@@ -13,6 +14,7 @@ from zinsfuss.tables.errors import BasisError, listed
 from zinsfuss.tables.files import cells as cell
 from zinsfuss.tables.files.cells import Row
 from zinsfuss.tables.files.defects import defect_in
+from zinsfuss.tables.files.delimited import Block, DelimitedRows
 from zinsfuss.tables.files.text import File
 from zinsfuss.tables.layout.headers import remarks
 from zinsfuss.tables.layout.lexicon import Lexicon, Wording
@@ -49,7 +51,8 @@ _OF_ALL_FIGURES = re.compile(
 _SAMPLE = 200
 _MOST_UNITS = 12
 # So few rows are alive at a time that they do not set off the garbage collector.
-_BATCH = 200
+_BATCH = _SAMPLE
+_FEW = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -221,10 +224,13 @@ def _records(
     while batch := list(islice(body, _BATCH)):
         numbers += [row for row, _ in batch]
         full = (cells if len(cells) >= width else cells + [""] * width for _, cells in batch)
-        for column, cells in zip(columns, zip(*full, strict=False), strict=False):
-            # Equal cells share one string, which saves most of the memory.
-            shared: dict[str, str] = {}
-            column += map(shared.setdefault, cells, cells)
+        _extend(columns, zip(*full, strict=False))
+        # A batch has used up the sample, so the sheet's own rows go on where it ends.
+        while isinstance(sheet.rows, DelimitedRows) and (
+            block := sheet.rows.by_columns(width, partial(_are_records, sheet, header, is_section))
+        ):
+            numbers += block.rows
+            _extend(columns, block.columns)
     left_out = listed([str(row) for row, _ in skipped])
     notes = [f"{sheet.name}: rows {left_out} are no records"] * bool(skipped)
     # Words in the header's row with no values below them, set apart or about all figures.
@@ -254,6 +260,37 @@ def _records(
     )
 
 
+def _extend(columns: list[list[str]], more: Iterable[Sequence[str]]) -> None:
+    for column, cells in zip(columns, more, strict=False):
+        # Equal cells share one string, which saves most of the memory. Ids and amounts have few.
+        shared: dict[str, str] = {}
+        column += cells if len({*cells[:_FEW]}) == _FEW else map(shared.setdefault, cells, cells)
+
+
+def _are_records(
+    sheet: Sheet, header: Header, is_section: Callable[[str], bool], block: Block
+) -> bool:
+    """Whether `_body` would pass all these rows. It is asked about those that it looks into."""
+    if len(block.columns) < 3:
+        return False
+    firsts, _, thirds, *_ = block.columns
+    suspects = _suspects(header)
+    if suspects.isdisjoint(firsts) and all(thirds):
+        return True
+    places = (at for at, first in enumerate(firsts) if first in suspects or not thirds[at])
+    rows = [(block.rows[at], [column[at] for column in block.columns]) for at in places]
+    filled = (row for row in rows if any(row[1]))
+    try:
+        return len([*_body(sheet, header, filled, [], is_section)]) == len(rows)
+    except BasisError:
+        return False
+
+
+def _suspects(header: Header) -> set[str]:
+    """A row that begins with one of these may be no record."""
+    return {header.cells[0], *_TOTALS, ""}
+
+
 def _body(
     sheet: Sheet,
     header: Header,
@@ -264,7 +301,7 @@ def _body(
     """The rows that are records: no footnote, no total, and not the header of a new page."""
     needed, headed = max(header.headings) + 1, len(header.headings)
     width = max(len(header.cells), needed)
-    suspects = {header.cells[0], *_TOTALS, ""}
+    suspects = _suspects(header)
     # Words with no mark are a footnote only at the end of a page.
     unmarked: Row | None = None
     for row, cells in rows:

@@ -8,6 +8,7 @@ import re
 
 NO_VALUE, MERGED = "#FORMULA", "#MERGED"
 
+_STARTS = ("#", "Err:", "Fehler:")
 _MARK = re.compile(r"(?P<kind>#\S*)@(?P<address>[A-Z]+\d+(?::[A-Z]+\d+)?)")
 # How spreadsheets write their errors into a text file, in English and other languages.
 _EXPORTED = re.compile(r"#(?:[^\W\d][\w/]*[!?]|N/[ADB]|NV|#{2,})|(?:Err|Fehler):\d{3}")
@@ -24,7 +25,7 @@ def defect_in(cell: str) -> str | None:
     >>> defect_in(marked("#REF!", "F3"))
     'cell F3 holds the error #REF!; repair its formula, or type the value'
     """
-    if not cell.startswith(("#", "Err:", "Fehler:")):
+    if not cell.startswith(_STARTS):
         return None
     repair = "repair its formula, or type the value"
     if (mark := _MARK.fullmatch(cell)) is None:
@@ -39,6 +40,13 @@ def defect_in(cell: str) -> str | None:
             "recalculate the workbook in a spreadsheet program, and save it"
         )
     return f"cell {address} holds the error {kind}; {repair}"
+
+
+def defects_in(cells: list[str]) -> dict[str, str]:
+    """The same for each cell that has one. A search of the whole column clears most at once."""
+    whole = "".join(cells)
+    suspects = cells if any(start in whole for start in _STARTS) else ()
+    return {cell: defect for cell in suspects if (defect := defect_in(cell))}
 
 
 def is_merged(cell: str) -> bool:

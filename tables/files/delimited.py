@@ -2,9 +2,10 @@
 
 import csv
 import re
-from collections import Counter
-from collections.abc import Iterator
-from itertools import chain, islice
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import Any, NamedTuple
 
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.aligned import aligned_rows, tokens
@@ -19,6 +20,15 @@ _COMMA_BY_TEXT = re.compile(r"(?<!\d),|,(?!\d)")
 _SAMPLE_LINES, _SAMPLE_WIDTH = 120, 1000
 # Follows the file. It comes back as a row of its own unless a quotation mark was left open.
 _LAST_LINE = "\0"
+_LINES_AT_ONCE = 1000
+_ASCII_SPACES = " \t\v\f\x1c\x1d\x1e\x1f"
+
+
+class Block(NamedTuple):
+    """Consecutive rows of one length, by columns."""
+
+    rows: range
+    columns: list[list[str]]
 
 
 def find_delimiter(file: File) -> str:
@@ -46,25 +56,88 @@ def find_delimiter(file: File) -> str:
 
 def text_rows(file: File, delimiter: str) -> Iterator[Row]:
     """The rows that are not empty."""
-    lines = file.lines()
     if delimiter == SPACES:
-        yield from aligned_rows(lines, str(file.path))
-        return
-    reader = csv.reader(chain(lines, [_LAST_LINE]), delimiter=delimiter, skipinitialspace=True)
-    ended = 0
-    try:
-        for raw in reader:
-            row, ended = ended + 1, reader.line_num
+        return iter(aligned_rows(file.lines(), str(file.path)))
+    return DelimitedRows(file, delimiter)
+
+
+class DelimitedRows(Iterator[Row]):
+    """The rows one by one. Between two of them, `by_columns` can take many at once."""
+
+    def __init__(self, file: File, delimiter: str) -> None:
+        self._path, self._delimiter = file.path, delimiter
+        self._lines = file.lines()
+        self._put_back: deque[str] = deque()
+        self._taken_by_columns = 0
+        self._reader = self._csv_reader(self._next_lines())
+        self._rows = self._one_by_one()
+
+    def __next__(self) -> Row:
+        return next(self._rows)
+
+    def by_columns(self, width: int, is_fit: Callable[[Block], bool]) -> Block | None:
+        """The next lines, if each is one row of so many cells, and if `is_fit` holds for them.
+
+        Otherwise they stay, and must all be read as rows before this is tried again.
+        """
+        if self._put_back or not (lines := [*islice(self._lines, _LINES_AT_ONCE)]):
+            return None
+        first = self._last_line + 1
+        columns = self._columns(lines, width)
+        if columns and is_fit(block := Block(range(first, first + len(lines)), columns)):
+            self._taken_by_columns += len(lines)
+            return block
+        self._put_back += lines
+        return None
+
+    def _columns(self, lines: list[str], width: int) -> list[list[str]] | None:
+        text, delimiter = "".join(lines), self._delimiter
+        longest = csv.field_size_limit()
+        if '"' in text or (len(text) > longest and max(map(len, lines)) > longest):
+            try:
+                *rows, last = self._csv_reader([*lines, _LAST_LINE])
+            except csv.Error:
+                return None
+            if len(rows) != len(lines) or last != [_LAST_LINE] or {*map(len, rows)} != {width}:
+                return None
+            return [[*map(str.strip, column)] for column in zip(*rows, strict=True)]
+        # Each line's end becomes a cell, and so shows whether the line has the right length.
+        cells = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+        is_even = len(cells) == len(lines) * (width + 1) + 1
+        if not is_even or cells[width :: width + 1] != ["\n"] * len(lines):
+            return None
+        columns = [cells[place : -1 : width + 1] for place in range(width)]
+        is_bare = text.isascii() and not any(e in text for e in _ASCII_SPACES if e != delimiter)
+        return columns if is_bare else [[*map(str.strip, column)] for column in columns]
+
+    def _csv_reader(self, lines: Iterable[str]) -> Any:
+        return csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True)
+
+    def _next_lines(self) -> Iterator[str]:
+        while line := self._put_back.popleft() if self._put_back else next(self._lines, ""):
+            yield line
+        yield _LAST_LINE
+
+    @property
+    def _last_line(self) -> int:
+        return self._reader.line_num + self._taken_by_columns
+
+    def _one_by_one(self) -> Iterator[Row]:
+        while True:
+            row = self._last_line + 1
+            try:
+                if (raw := next(self._reader, None)) is None:
+                    return
+            except csv.Error as error:
+                cause = "a cell is too long, or its quotation mark is not closed"
+                raise BasisError(f"{self._path}, row {row}: {cause} ({error})") from None
             cells = list(map(str.strip, raw))
             if any(cells):
                 if cells[-1].endswith(_LAST_LINE):
-                    if row < ended:
-                        raise BasisError(f"{file.path}, row {row}: a quotation mark is not closed")
-                elif row > 1 or not _DECLARATION.fullmatch(delimiter.join(raw) + "\n"):
+                    if row < self._last_line:
+                        raise BasisError(f"{self._path}, row {row}: a quotation mark is not closed")
+                elif row > 1 or not _DECLARATION.fullmatch(self._delimiter.join(raw) + "\n"):
                     yield row, cells
-    except csv.Error as error:
-        cause = "a cell is too long, or its quotation mark is not closed"
-        raise BasisError(f"{file.path}, row {ended + 1}: {cause} ({error})") from None
 
 
 def _score(rows: list[list[str]]) -> tuple[int, int]:

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zinsfuss.tables.amounts import AmbiguousAmount, amount_reader, are_plain, currency_in
+from zinsfuss.tables.amounts import AmbiguousAmount, amount_reader, currency_in
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import BLANKS
 from zinsfuss.tables.layout.lexicon import DIGITS, LETTER, UNKNOWN_WORD
 from zinsfuss.tables.members import unread
+from zinsfuss.tables.members.bulk import plain_amounts
 from zinsfuss.tables.members.columns import MemberColumns, is_plain, labels, wording_of
 from zinsfuss.tables.members.guide import DECIMAL_MARKS
 from zinsfuss.tables.members.people import BadCell, Doubles, Mask, Status, Wholes
@@ -238,9 +239,8 @@ def _amounts(
     factor: Doubles | float,
     where: Mask | None,
 ) -> Doubles:
-    if are_plain(column.cells):
-        numbers = (float(cell) if cell else math.nan for cell in column.cells)
-        return np.fromiter(numbers, float, len(columns)) * factor
+    if (plain := plain_amounts(column.cells)) is not None:
+        return plain * factor
     beside = (
         [] if field == "count" else [*columns.candidates("salary"), *columns.candidates("pension")]
     )

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.defects import defect_in
+from zinsfuss.tables.members.bulk import numbered_cells
 from zinsfuss.tables.records import MOST_RECORDS
 
 MOST_MEMBERS = MOST_RECORDS
@@ -113,7 +114,8 @@ class Faults:
         """Each distinct cell is read once. A ValueError is a fault of its rows among `where`."""
         values: dict[str, float] = {}
         errors: dict[str, ValueError] = {}
-        for cell in dict.fromkeys(cells):
+        distinct, places = numbered_cells(cells)
+        for cell in distinct:
             try:
                 values[cell] = read(cell)
             except ValueError as error:
@@ -126,9 +128,9 @@ class Faults:
             return defect_in(cell) or problem
 
         if errors:
-            is_bad = np.fromiter(map(errors.__contains__, cells), bool, len(cells))
+            is_bad = np.array([cell in errors for cell in distinct])[places]
             self.add(is_bad if where is None else is_bad & where, cause)
-        return np.fromiter(map(values.__getitem__, cells), float, len(cells))
+        return np.fromiter(values.values(), float)[places]
 
     def refuse(self) -> None:
         shown = sorted(self._causes)[:_FAULTS_SHOWN]

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from zinsfuss.tables.basis import YEARS
 from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.errors import BasisError
-from zinsfuss.tables.files.defects import defect_in
+from zinsfuss.tables.files.defects import defect_in, defects_in
 from zinsfuss.tables.layout.lexicon import lexicon
 from zinsfuss.tables.members import money, unread
 from zinsfuss.tables.members.ages import AgeReader
+from zinsfuss.tables.members.bulk import are_distinct
 from zinsfuss.tables.members.columns import MemberColumns, is_plain, labels
 from zinsfuss.tables.members.guide import MemberGuide, as_lookup, key_of
 from zinsfuss.tables.members.labels import read_sex, read_status, refuse_orphans, status_in
@@ -118,8 +119,9 @@ def _ids(columns: MemberColumns) -> NDArray[np.object_]:
     texts = columns.mark(column, "id").cells
     ids, faults = np.array(texts, dtype=object), columns.faults
     advice = f"to go by the rows instead, give {columns.option(column, 'ignore')}"
-    faults.add(ids == "", "id is empty", advice)
-    if defects := {text: defect_in(text) or "" for text in filter(defect_in, texts)}:
+    if fitting is None:
+        faults.add(ids == "", "id is empty", advice)
+    if defects := defects_in(texts):
         faults.add(np.array([text in defects for text in texts]), lambda at: defects[texts[at]])
     if fitting is None:
         first = dict(zip(reversed(texts), reversed(rows), strict=True))
@@ -131,7 +133,7 @@ def _ids(columns: MemberColumns) -> NDArray[np.object_]:
 
 
 def _tells_apart(column: RecordColumn) -> bool:
-    return len({*column.cells, ""}) > len(column.cells)
+    return all(column.cells) and are_distinct(column.cells)
 
 
 def _counts(columns: MemberColumns) -> Doubles:
