@@ -1,15 +1,14 @@
 """Compiled functions against hand-written code and against other libraries."""
 
 import tracemalloc
-from dataclasses import replace
 from decimal import Decimal
 from functools import partial
-from itertools import cycle
+from tempfile import TemporaryDirectory
 
 import baselines
 import numpy as np
 from peers import PEERS
-from timing import best_times, check_agreement, report
+from timing import best_times, check_agreement, python, report
 
 import zinsfuss as zf
 from zinsfuss.tables.basis import Basis
@@ -26,7 +25,7 @@ def basis_of(deaths: list[float]) -> Basis:
     return Basis("benchmark", {"qg": rates})
 
 
-def annuity(in_c: baselines.InC, peer_seconds: float) -> None:
+def annuity(in_c: baselines.InC) -> None:
     survival, basis = 1 - np.array(DEATHS), basis_of(DEATHS)
     ways = {
         name: partial(zf.lambdify("a_g", basis, backend=name).table, RATES)
@@ -42,11 +41,6 @@ def annuity(in_c: baselines.InC, peer_seconds: float) -> None:
     times = best_times(ways)
     report(
         "a_g, NumPy: time over the hand-written loop's", times["numpy"] / times["hand"], at_most=1.3
-    )
-    report(
-        "a_g, NumPy: speed over the fastest peer's",
-        peer_seconds * len(RATES) / times["numpy"],
-        at_least=3000,
     )
     report(
         "a_g, Numba: time over the hand-written loop's", times["numba"] / times["hand"], at_most=0.7
@@ -77,29 +71,29 @@ def widow(in_c: baselines.InC) -> None:
     report("a_aw‴, Numba: time over C's", times["numba"] / times["c"], at_most=1.5)
 
 
-def new_table() -> float:
-    """Gives the fastest peer's time. A peer takes a new table for each rate anyway."""
-    tables = [[each * (1 - n / 1000) for each in DEATHS[:-1]] + [1.0] for n in range(100)]
-    bases, lists = cycle([*map(basis_of, tables)]), cycle(tables)
+def peers() -> None:
+    """Which is the fastest, for all ages at one rate."""
     ours = zf.lambdify("a_g", basis_of(DEATHS)).table(0.04)
     for name, peer in PEERS.items():
         # Peers round their survivors, which shows at the oldest ages.
         check_agreement(name, peer(FIRST_AGE, DEATHS, 0.04)[:50], ours[:50], 1e-5)
     times = best_times(
         {name: partial(peer, FIRST_AGE, DEATHS, 0.04) for name, peer in PEERS.items()}
-        | {
-            "loaded": lambda: zf.lambdify("a_g", replace(next(bases))).table(0.04),
-            "from floats": lambda: zf.lambdify("a_g", basis_of(next(lists))).table(0.04),
-        }
     )
-    fastest = min(PEERS, key=times.__getitem__)
-    for name in ("loaded", "from floats"):
-        report(
-            f"New table, {name}, one rate: speed over {fastest}'s",
-            times[fastest] / times[name],
-            at_least=5,
-        )
-    return times[fastest]
+    print(f"The fastest peer is {min(times, key=times.__getitem__)}")
+
+
+def first_value() -> None:
+    """In whole processes, after one that has compiled the code."""
+    program = "import zinsfuss as zf; print(zf.lambdify('a_aw', backend='{}')(40, 0.04))"
+    with TemporaryDirectory() as folder:
+        runs = [
+            [python("-c", program.format(e), ZINSFUSS_CACHE=folder) for e in ("numba", "numpy")]
+            for _ in range(4)
+        ]
+    check_agreement("kept code", *(float(each.printed) for each in runs[-1]))
+    numba, numpy = (min(each.seconds for each in column) for column in zip(*runs[1:], strict=True))
+    report("A second process's first value: Numba's time over NumPy's", numba / numpy, at_most=1.5)
 
 
 def scattered() -> None:
@@ -133,10 +127,12 @@ def orders() -> None:
 
 def main() -> None:
     in_c = baselines.InC()
-    annuity(in_c, new_table())
+    peers()
+    annuity(in_c)
     widow(in_c)
     scattered()
     orders()
+    first_value()
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
-"""The time to value a member file once it is read, and how it grows with the file."""
+"""The time to read and value a member file, and how it grows with the file."""
 
+import csv
 import subprocess
 import sys
 import tempfile
@@ -8,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from timing import python, report
 
 from zinsfuss import load_curve
 from zinsfuss.numeric.funding.plan_files import read_plan
@@ -51,6 +53,22 @@ def seconds(path: Path) -> tuple[float, float, float]:
     return read - start, valued - read, time.process_time() - valued
 
 
+def whole_process(path: Path) -> None:
+    """In processor time, and in turns with a bare pass over the file."""
+    command = ["-m", "zinsfuss", "reserve", "--members", str(path), "--plan", str(PLAN), "--totals"]
+    passes, runs = [], []
+    for _ in range(3):
+        start = time.process_time()
+        with path.open(newline="") as file:
+            for _ in csv.reader(file):
+                pass
+        passes.append(time.process_time() - start)
+        runs.append(python(*command))
+    ratio = min(each.seconds for each in runs) / min(passes)
+    report("reserve --totals, a million rows: time over csv.reader's", ratio, at_most=8)
+    report("The same: peak MB", max(each.megabytes for each in runs), at_most=1000)
+
+
 def main() -> None:
     valuing = []
     with tempfile.TemporaryDirectory() as folder:
@@ -62,6 +80,7 @@ def main() -> None:
             valuing.append(valued)
             print(f"{size:>9,} members: read in {read:.2f} s, valued in {valued:.2f} s")
             print(f"{'':>9} on a curve, with key-rate durations: {on_curve - valued:.2f} s more")
+        whole_process(path)
     print(f"a million members take {valuing[1]:.2f} s (target: under 2 s)")
     print(f"ten times the members take {valuing[1] / valuing[0]:.1f} times as long (target: 12)")
 

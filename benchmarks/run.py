@@ -6,6 +6,7 @@ from pathlib import Path
 
 BENCHMARKS = (
     "functions",
+    "scenarios",
     "models",
     "commands",
     "closed_forms",
@@ -13,6 +14,7 @@ BENCHMARKS = (
     "members",
     "simulation",
     "deriving",
+    "studying",
 )
 
 if __name__ == "__main__":

@@ -1,7 +1,11 @@
 """Timing several ways of doing one thing, in turns, so that all meet the same machine."""
 
+import os
+import subprocess
+import sys
 from collections.abc import Callable
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +25,28 @@ def best_times(ways: dict[str, Callable[[], object]], seconds: float = 2) -> dic
                 way()
                 best[name] = min(best[name], perf_counter() - start)
     return best
+
+
+class Process(NamedTuple):
+    printed: str
+    seconds: float
+    """Of processor time."""
+    megabytes: float
+
+
+def python(*arguments: str, **variables: str) -> Process:
+    """Run a whole process. It keeps its bytecode, as an installed package has it."""
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", **variables}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(
+        [sys.executable, *arguments], env=environment, text=True, **pipes
+    ) as child:
+        printed = child.stdout.read()
+        _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise subprocess.CalledProcessError(status, arguments)
+    unit = 1e6 if sys.platform == "darwin" else 1e3
+    return Process(printed, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / unit)
 
 
 def check_agreement(name: str, found: object, expected: object, tolerance: float = 1e-12) -> None:
