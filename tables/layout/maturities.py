@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import islice, pairwise, takewhile, zip_longest
 from typing import NamedTuple
 
+from zinsfuss.tables.decimals import decimal_context
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import BLANKS, Row, is_number, letters, number
 from zinsfuss.tables.layout.bands import cell_at, is_remark
@@ -16,7 +17,7 @@ from zinsfuss.tables.layout.turning import turned
 from zinsfuss.tables.sheet import Sheet
 
 IN_A_YEAR = {"years": Decimal(1), "months": Decimal(12), "days": Decimal(365)}
-IN_A_YEAR["weeks"] = IN_A_YEAR["days"] / 7
+IN_A_YEAR["weeks"] = decimal_context().divide(IN_A_YEAR["days"], 7)
 UNNAMED = "(maturity)"
 """The heading of maturities that have no known one."""
 

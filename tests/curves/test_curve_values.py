@@ -161,7 +161,8 @@ OF_ONE_RATE = {"obligations", "classical", "lah", "saxer", "thalmann", "deprez"}
     "topic", sorted({*topics().values()} - OF_ONE_RATE - {"probabilities", "turnover"})
 )
 def test_a_flat_curve_is_its_rate_throughout_the_catalogue(topic):
-    setting = SimpleNamespace(basis=BASIS, retirement_age=65, payments=2, birth_year=None)
+    basis = BASIS.with_columns(rx=dict.fromkeys(range(18, 66), 0.05))
+    setting = SimpleNamespace(basis=basis, retirement_age=65, payments=2, birth_year=None)
     for formula in (each for each, own in topics().items() if own == topic):
         valuation = example_valuation(formula, setting)
         spouse_age = 57 if valuation.has_spouse else None
