@@ -57,7 +57,7 @@ def whole_process(path: Path) -> None:
     """In processor time, and in turns with a bare pass over the file."""
     command = ["-m", "zinsfuss", "reserve", "--members", str(path), "--plan", str(PLAN), "--totals"]
     passes, runs = [], []
-    for _ in range(3):
+    for _ in range(5):
         start = time.process_time()
         with path.open(newline="") as file:
             for _ in csv.reader(file):

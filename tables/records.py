@@ -1,11 +1,13 @@
 """Files with one record a row, such as members, printed figures and spot curves."""
 
 import re
+from array import array
+from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import partial
-from itertools import chain, islice
+from functools import cached_property, partial
+from itertools import chain, count, islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -66,6 +68,17 @@ class RecordColumn:
     """The heading, and the parts of it that may name the column on their own."""
     cells: list[str]
 
+    @cached_property
+    def numbered(self) -> tuple[list[str], Sequence[int]]:
+        """The distinct cells in the order in which they come, and each cell's place among them."""
+        places: dict[str, int] = defaultdict(count().__next__)
+        found = array("i", [*map(places.__getitem__, self.cells)])
+        return [*places], found
+
+    @property
+    def distinct(self) -> list[str]:
+        return self.numbered[0]
+
     @property
     def letter(self) -> str:
         return cell.letters(self.place)
@@ -107,7 +120,7 @@ class Records:
         The whole file tells what `50.000` means. Where it does not, that is 50: money goes
         through `amount_reader`, which refuses it.
         """
-        readings = {text: cell.readings(text) for text in dict.fromkeys(column.cells)}
+        readings = {text: cell.readings(text) for text in column.distinct}
         doubtful = {text for text, found in readings.items() if len(set(found.values())) > 1}
         marks = self._decimal_marks(readings) if doubtful else set()
         places = unit_places(column.heading) if places is None else places
@@ -137,7 +150,7 @@ class Records:
         """Texts of the other columns that may be a unit, as in `Zahlweise: monatlich`."""
         for column in self.columns:
             if column not in read and len(set(column.cells[:_SAMPLE])) <= _MOST_UNITS:
-                for text in islice(dict.fromkeys(column.cells), _MOST_UNITS):
+                for text in column.distinct[:_MOST_UNITS]:
                     is_short = not column.heading or len(text.split()) <= 3
                     if text and is_short and not cell.is_number(text):
                         yield column, text

@@ -150,7 +150,7 @@ class AgeReader:
             return self._unknown
         if field == "age":
             self._check_time_of(column)
-        exact = {cell: years_in(cell) for cell in set(column.cells)}
+        exact = {cell: years_in(cell) for cell in column.distinct}
         broken = sum(age % 1 > 0 for age in exact.values() if age)
         is_exact = broken > 1 and 2 * broken > len(exact)
         is_rounded = broken and (is_exact or columns.guide.age_rule) and self._rule() in _ROUNDING
@@ -165,7 +165,7 @@ class AgeReader:
                 raise BadCell(f"is not a whole number from 0 to {OLDEST}", advice)
             return _ROUNDING[self._rule()](age) if is_rounded else int(age)
 
-        return self._faults.parsed(column.cells, field, read, where).astype(np.int64)
+        return self._faults.parsed(column, field, read, where).astype(np.int64)
 
     def _check_time_of(self, ages: RecordColumn) -> None:
         """Ages are taken as they stand, though the file may give them for another time."""

@@ -1,14 +1,10 @@
 """Whole columns of cells at once, for files with a million rows."""
 
-import re
-from collections import defaultdict
-from itertools import count
-
 import numpy as np
 from numpy.typing import NDArray
 
-# With these digits, an amount in cents is a whole number that a double holds.
-_PLAIN_LINES = re.compile(r"(?:\d{1,13}+(?:\.\d\d?+)?+\n|\n)*+", re.ASCII)
+# With so many digits before the point, an amount in cents is a whole number that a double holds.
+_DIGITS = 13
 
 
 def plain_amounts(cells: list[str]) -> NDArray[np.float64] | None:
@@ -17,26 +13,25 @@ def plain_amounts(cells: list[str]) -> NDArray[np.float64] | None:
     >>> plain_amounts(["0.1", "", "7", "12.35"]).tolist(), plain_amounts(["12,50"])
     ([0.1, nan, 7.0, 12.35], None)
     """
-    text = "\n".join(cells) + "\n"
-    if text.count("\n") != len(cells) or not _PLAIN_LINES.fullmatch(text):
+    text = b"\n\n\n%b\n" % "\n".join(cells).encode("ascii", "replace")
+    letters = np.frombuffer(text, np.uint8)
+    ends = np.flatnonzero(letters == ord("\n"))[2:]
+    if len(ends) != len(cells) + 1 or text.translate(None, b"0123456789.\n"):
         return None
-    letters = np.frombuffer(f"\n\n\n{text}".encode(), np.uint8)
-    ends = np.flatnonzero(letters == ord("\n"))[3:]
-    is_filled = letters[ends - 1] != ord("\n")
-    ends, amounts = ends[is_filled], np.full(len(cells), np.nan)
+    lengths = np.diff(ends) - 1
+    is_filled = lengths > 0
+    ends, lengths = ends[1:][is_filled], lengths[is_filled]
+    has_tenths, has_cents = (letters[ends - back] == ord(".") for back in (2, 3))
+    whole_digits = lengths - 2 * has_tenths - 3 * has_cents
+    points = np.count_nonzero(has_tenths | has_cents)
+    if points != text.count(b".") or not ((whole_digits > 0) & (whole_digits <= _DIGITS)).all():
+        return None
+    amounts = np.full(len(cells), np.nan)
     if len(ends):
         # Whole numbers are read much faster, and one division rounds as `float` does.
-        digits = np.fromstring(text.replace(".", ""), np.int64, sep="\n")
-        has_tenths, has_cents = (letters[ends - back] == ord(".") for back in (2, 3))
-        amounts[is_filled] = digits / np.where(has_cents, 100, np.where(has_tenths, 10, 1))
+        digits = np.fromstring(text.translate(None, b"."), np.int64, sep="\n")
+        amounts[is_filled] = digits / (1 + 9 * has_tenths + 99 * has_cents)
     return amounts
-
-
-def numbered_cells(cells: list[str]) -> tuple[list[str], NDArray[np.intp]]:
-    """The distinct cells in the order in which they come, and each cell's place among them."""
-    places: dict[str, int] = defaultdict(count().__next__)
-    found = np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
-    return [*places], found
 
 
 def are_distinct(cells: list[str]) -> bool:

@@ -89,7 +89,7 @@ def read_dates(
     columns: MemberColumns, column: RecordColumn, name: str, where: Mask | None = None
 ) -> Wholes:
     """UNKNOWN for an empty cell. A year of two digits is left so. Only `where` can be at fault."""
-    readings = {cell: date_readings(cell) for cell in dict.fromkeys(column.cells)}
+    readings = {cell: date_readings(cell) for cell in column.distinct}
     order = _order(columns, column, readings)
     if any(day.month and not day.day for each in readings.values() for day in each.values()):
         columns.note(f"in {column.label}, a month without a day stands for its {_MID_MONTH}th")
@@ -116,7 +116,7 @@ def read_dates(
             raise BadCell("is not a date", f"if the column has no dates, give {other_field}")
         return as_number(day._replace(day=day.day or _MID_MONTH * bool(day.month)))
 
-    return columns.faults.parsed(column.cells, name, read, where).astype(np.int64)
+    return columns.faults.parsed(column, name, read, where).astype(np.int64)
 
 
 def _order(columns: MemberColumns, column: RecordColumn, readings: _Readings) -> str:

@@ -59,7 +59,7 @@ def read_sex(columns: MemberColumns) -> Mask:
     if (told := as_lookup(columns.guide.sex).get(ANY)) is not None:
         columns.used.add("sex")
         return np.full(len(columns), SEXES[told])
-    words = [cell for each in columns.read_as("status") for cell in dict.fromkeys(each.cells)]
+    words = [cell for each in columns.read_as("status") for cell in each.distinct]
     _refuse_men_in_doubt(columns, words)
     is_female = _rows_with(columns, {word for word in words if word.lower() in _WOMEN_WIDOWED})
     but_widows = " but the widows" if is_female.any() else ""
@@ -71,7 +71,7 @@ def refuse_orphans(columns: MemberColumns, age: Wholes) -> None:
     """A word such as `Beneficiary` stands for a widow only where the age fits."""
     told = as_lookup(columns.guide.status)
     for column in columns.read_as("status"):
-        for word in set(column.cells):
+        for word in column.distinct:
             concepts = lexicon("statuses").read(word).concepts
             if "survivor" in concepts and "widow" not in concepts and key_of(word) not in told:
                 columns.faults.add(
@@ -97,7 +97,7 @@ def _status_column(columns: MemberColumns) -> RecordColumn | None:
 
 
 def _has_statuses(columns: MemberColumns, column: RecordColumn) -> bool:
-    words = [*islice(filter(None, dict.fromkeys(column.cells)), _MOST_WORDS + 1)]
+    words = [*islice(filter(None, column.distinct), _MOST_WORDS + 1)]
     told = as_lookup(columns.guide.status)
     known = (key_of(word) in told or lexicon("statuses").read(word).meaning for word in words)
     may_have_gaps = ANY in told or wording_of(column).meaning == "status"
@@ -165,7 +165,7 @@ def _by_kind_of_pension(columns: MemberColumns, status: Wholes) -> Wholes:
     told = as_lookup(columns.guide.status)
     for column in columns.candidates("pension_kind")[:1]:
         is_retired = status == Status.RETIRED
-        kinds = islice(dict.fromkeys(column.cells), _MOST_SPELLINGS)
+        kinds = islice(column.distinct, _MOST_SPELLINGS)
         words = {word: lexicon("statuses").read(word) for word in kinds}
         meanings = {word: told.get(key_of(word)) or words[word].meaning for word in words if word}
         for word in (w for w in words if key_of(w) in told or words[w].has(*_NOT_RETIRED)):
@@ -197,7 +197,7 @@ def _coded(
     # A column such as `Active Status` answers a question.
     if field == "status" and (asked := words.read(column.heading).meaning):
         legend |= dict.fromkeys(_YES, asked)
-    if len(distinct := set(column.cells)) > _MOST_SPELLINGS:
+    if len(distinct := column.distinct) > _MOST_SPELLINGS:
         raise columns.refusal(
             f"column {column.label} has too many different words to be the {field}; "
             f"give {columns.option(column, 'ignore')}"
@@ -217,7 +217,7 @@ def _coded(
             raise BadCell(f"is not one of {known}", advice)
         return meanings.index(meaning[0] if field == "sex" else meaning)
 
-    codes = columns.faults.parsed(column.cells, field, read).astype(np.int64)
+    codes = columns.faults.parsed(column, field, read).astype(np.int64)
     return np.where(codes == UNKNOWN, 0, codes)
 
 
@@ -239,7 +239,7 @@ def _how_to_map(
 
 def _names_sexes(column: RecordColumn) -> bool:
     """A column `Title` may also have the titles of jobs."""
-    words = islice(dict.fromkeys(column.cells), _MOST_WORDS)
+    words = islice(column.distinct, _MOST_WORDS)
     return any(lexicon("sexes").read(word).meaning for word in words)
 
 

@@ -34,7 +34,7 @@ def read_births(
     of_years = [each for each in columns.candidates("birth_date") if has_years(each)]
     column = columns.take("birth_year") or columns.take("birth_year", of_years[:1])
     if column is not None:
-        years = columns.faults.parsed(column.cells, "birth_year", _year, born == UNKNOWN)
+        years = columns.faults.parsed(column, "birth_year", _year, born == UNKNOWN)
         years = np.where(years == UNKNOWN, UNKNOWN, years * YEAR).astype(np.int64)
         born = np.where(born == UNKNOWN, years, born)
     return _with_century(columns, born, status, year)

@@ -127,7 +127,7 @@ def note_currencies(columns: MemberColumns) -> None:
     """Amounts are added up as they stand."""
     amounts = columns.read_as("salary", "pension")
     texts = chain(*((each.heading, *each.cells[: _SAMPLE * 10]) for each in amounts))
-    codes = (cell for each in columns.candidates("currency") for cell in set(each.cells))
+    codes = (cell for each in columns.candidates("currency") for cell in each.distinct)
     found = {*filter(None, map(currency_in, {*texts})), *(currency_in(c) or c for c in codes if c)}
     if len(found) > 1:
         columns.note(f"amounts in {', '.join(sorted(found)[:5])} are added up without conversion")
@@ -269,7 +269,7 @@ def _amounts(
             own_units[cell] = factor_in_words(columns, match[2])
             return value
 
-    values = columns.faults.parsed(column.cells, field, read, where)
+    values = columns.faults.parsed(column, field, read, where)
     if own_units:
         columns.note(f"amounts such as {min(own_units)[:40]!r} are converted by their own words")
         own = np.array([own_units.get(cell, math.nan) for cell in column.cells])

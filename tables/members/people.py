@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.defects import defect_in
-from zinsfuss.tables.members.bulk import numbered_cells
-from zinsfuss.tables.records import MOST_RECORDS
+from zinsfuss.tables.records import MOST_RECORDS, RecordColumn
 
 MOST_MEMBERS = MOST_RECORDS
 OLDEST = 2000
@@ -109,12 +108,16 @@ class Faults:
             self._advice.append(advice)
 
     def parsed(
-        self, cells: list[str], name: str, read: Callable[[str], float], where: Mask | None = None
+        self,
+        column: RecordColumn,
+        name: str,
+        read: Callable[[str], float],
+        where: Mask | None = None,
     ) -> Doubles:
         """Each distinct cell is read once. A ValueError is a fault of its rows among `where`."""
         values: dict[str, float] = {}
         errors: dict[str, ValueError] = {}
-        distinct, places = numbered_cells(cells)
+        distinct, places = column.distinct, np.asarray(column.numbered[1])
         for cell in distinct:
             try:
                 values[cell] = read(cell)
@@ -122,7 +125,7 @@ class Faults:
                 values[cell], errors[cell] = UNKNOWN, error
 
         def cause(at: int) -> str:
-            cell = cells[at]
+            cell = column.cells[at]
             self.advise(getattr(errors[cell], "advice", ""))
             problem = f"{name} {cell[:40]!r} {errors[cell]}" if cell else f"{name} is empty"
             return defect_in(cell) or problem

@@ -22,7 +22,7 @@ def read_service(columns: MemberColumns, where: Mask) -> Wholes:
     if months and wording_of(months).has("year") and not all(map(_is_in_words, months.cells)):
         raise columns.refusal(f"column {months.label} must have years or months alone")
     parts = [
-        columns.faults.parsed(each.cells, "service", partial(_months, unit=unit), where)
+        columns.faults.parsed(each, "service", partial(_months, unit=unit), where)
         for each, unit in ((years, 12), (months, 1))
         if each is not None
     ]

@@ -73,7 +73,7 @@ def factors_of(columns: MemberColumns, column: RecordColumn, field: str) -> Doub
     if by_row is None:
         return factor
     return factor * columns.faults.parsed(
-        by_row.cells, "period", lambda cell: factor_in_words(columns, cell) if cell else 1
+        by_row, "period", lambda cell: factor_in_words(columns, cell) if cell else 1
     )
 
 

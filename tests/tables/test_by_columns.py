@@ -1,8 +1,10 @@
 """A long member file is read by columns, and must give what reading it row by row gives."""
 
+import re
+
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from zinsfuss import BasisError
@@ -63,3 +65,12 @@ def test_the_same_members_and_messages(odd, write, monkeypatch):
 def test_plain_amounts_are_those_of_float(cells):
     np.testing.assert_array_equal(plain_amounts(cells), [float(cell or "nan") for cell in cells])
     assert are_distinct(cells) == (len(set(cells)) == len(cells))
+
+
+@given(st.lists(st.text("01.\n ٣-", max_size=5) | st.just("1" * 14), min_size=1, max_size=3))
+@example(["1.", "5"])
+@example(["1..5"])
+@example([".5"])
+def test_nothing_else_is_a_plain_amount(cells):
+    are_plain = all(re.fullmatch(r"([0-9]{1,13}(\.[0-9]{1,2})?)?", cell) for cell in cells)
+    assert (plain_amounts(cells) is not None) == are_plain
