@@ -73,11 +73,14 @@ def stack() -> None:
     check_agreement("pyliferisk", from_dict(rows), of_the_peer)
     check_agreement("by hand", from_dict(more), by_hand(more))
     ways = {"ours": partial(from_dict, rows), "hand": partial(by_hand, rows)}
-    times = best_times(ways | {"more": partial(from_dict, more)}, 3)
+    times = best_times(
+        ways | {"more": partial(from_dict, more), "hand, more": partial(by_hand, more)}, 3
+    )
     ours = times["ours"]
     report("10,000 tables: time over the hand-written loop's", ours / times["hand"], at_most=2)
     report("10,000 tables: speed over pyliferisk's", peer_seconds / ours, at_least=100)
     report("Ten times the tables: time", times["more"] / ours, at_most=12)
+    print(f"The same for the hand-written loop: {times['hand, more'] / times['hand']:.2f}")
 
 
 def parameter() -> None:

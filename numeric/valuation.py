@@ -313,10 +313,17 @@ def prepare(
         raise MissingRate(f"{name} cannot be valued: {error}") from None
     _check_own_columns(expression, basis)
     retirement_age = whole(retirement_age, "the retirement age", range(MOST_YEARS + 1))
-    settings = _settings(name, expression, {z: retirement_age, x0: first_age}, parameters or {})
-    if unset := _parameters(expression).needed.keys() - settings.keys():
-        real = _parameters(expression).real if leaves_open else ()
-        _refuse_open(name, (e for e in sorted(unset, key=str) if not is_life(e) and e not in real))
+    needed, real, spellings = _parameters(expression)
+    settings = {
+        e: Fraction(retirement_age if e == z else first_age) for e in needed if e in (z, x0)
+    }
+    for spelling, value in (parameters or {}).items():
+        if spelling not in spellings:
+            raise FormulaError(f"{name}: {unknown_name(spelling, spellings, 'parameter')}")
+        settings[spellings[spelling]] = in_range(spellings[spelling], spelling, value)
+    if len(settings) < len(needed):
+        unset = (each for each in needed if each not in settings and not is_life(each))
+        _refuse_open(name, (each for each in unset if not (leaves_open and each in real)))
     born = checked_birth_year(basis, birth_year)
     return Valuation(name, expression, order, basis, settings, born, vector)
 
@@ -428,19 +435,6 @@ def _parameters(expression: Expr) -> _OtherSymbols:
     spellings |= {VARIABLES[symbol].name: symbol for symbol in settable & VARIABLES.keys()}
     real = [each for each in needed if not each.is_integer and not is_life(each)]
     return _OtherSymbols(needed, real, spellings)
-
-
-def _settings(
-    name: str, expression: Expr, defaults: dict[Symbol, int], given: Mapping[str, Number]
-) -> dict[Symbol, Fraction]:
-    """The values that there are for the symbols besides the ages and the rate."""
-    needed, _, spellings = _parameters(expression)
-    settings = {symbol: Fraction(defaults[symbol]) for symbol in needed if symbol in defaults}
-    for spelling, value in given.items():
-        if spelling not in spellings:
-            raise FormulaError(f"{name}: {unknown_name(spelling, spellings, 'parameter')}")
-        settings[spellings[spelling]] = in_range(spellings[spelling], spelling, value)
-    return settings
 
 
 def in_range(symbol: Symbol, spelling: str, value: Number) -> Fraction:

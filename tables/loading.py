@@ -18,6 +18,8 @@ from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.improvement import improved, with_spouses
 from zinsfuss.tables.sources.choice import Choice
 
+_NO_DATA = (str, Basis, PathLike)
+
 
 def load_basis(
     source: Any = "default-male",
@@ -76,14 +78,15 @@ def load_basis(
     """
     if (improvement is None) != (base_year is None):
         raise BasisError("an improvement scale and the table's base year must be given together")
-    if first_age is not None and isinstance(source, str | PathLike | Basis):
+    is_data = not isinstance(source, _NO_DATA)
+    if first_age is not None and not is_data:
         raise BasisError("first_age is for arrays, dicts and frames")
     own = (own_columns,) if isinstance(own_columns, str) else tuple(map(str, own_columns))
     for name in filterfalse(is_own_name, own):
         raise BasisError(f"{name[:40]!r} cannot be the name of a column of your own")
     if spouse_improvement is not None and improvement is None:
         raise BasisError("--spouse-improvement needs --improvement, which is the member's scale")
-    if not isinstance(source, str | PathLike | Basis):
+    if is_data:
         has_options = (column, sheet, base_year, entry_age, holds, unit) != (None,) * 6
         if basis := _array_reader()(source, first_age, own, has_options):
             return basis

@@ -62,7 +62,9 @@ def run(tape: Tape, rates: Doubles, table: Doubles) -> bool:
         varying[place] = values()
 
     def part(first: int, last: int) -> bool:
-        held = np.empty((code.register_count, _BLOCK))
+        # Vector instructions are quickest on registers that start at a multiple of 64 bytes.
+        room = np.empty(code.register_count * _BLOCK + 8)
+        held = room[-room.ctypes.data % 64 // 8 :]
         arrays = rates, tape.constants, varying, held, table, code.lines
         sizes = code.lines.size, code.lines.shape[1], width
         return bool(code.loop.function(*(each.ctypes.data for each in arrays), *sizes, first, last))

@@ -88,7 +88,9 @@ class OpenValue:
         return self if other == 1 else self.applied("divide", self, other)
 
     def __rtruediv__(self, other: Any) -> Any:
-        return self.applied("divide", other, self)
+        # The quotient is noted even so, since the divisor must not be 0.
+        quotient = self.applied("divide", other, self)
+        return Decimal(0) if other == 0 else quotient
 
     def __neg__(self) -> Any:
         return self.applied("negative", self)

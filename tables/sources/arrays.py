@@ -27,6 +27,7 @@ from zinsfuss.tables.sources.frames import NAME
 
 _PLAIN = {float, int}
 _SEQUENCES = (list, tuple, range, np.ndarray)
+_DOUBLE = np.dtype(float)
 _ONE = Decimal(1)
 _CHECKED = with_own_decimals(Basis.checked)
 _SPOUSE_AGE = 60
@@ -206,7 +207,7 @@ def _plain_doubles(values: Any) -> Doubles | None:
     if type(values) is np.ndarray:
         if values.ndim != 1 or values.dtype.char not in "dfeil" or not 0 < len(values) <= MOST_AGES:
             return None
-        return _widened(values).copy()
+        return values.copy() if values.dtype is _DOUBLE else _widened(values).copy()
     if type(values) not in (list, tuple) or not 0 < len(values) <= MOST_AGES:
         return None
     try:

@@ -197,13 +197,15 @@ def test_a_models_chances_are_checked_in_every_scenario():
                     zf.lambdify(staying, basis, theta=2)(60, 0)
 
 
-def test_one_column_of_a_pension_basis_as_a_stack(one_plan):
+@pytest.mark.parametrize(("quantity", "name"), [("a_aw", "ix"), ("var_a_rw", "qw")])
+def test_one_column_of_a_pension_basis_as_a_stack(quantity, name, one_plan):
     male = zf.load_basis("default-male")
-    rows = np.outer([0.8, 1.3], [float(male.rate("ix", age)) for age in male.columns["ix"].ages])
-    f = zf.lambdify("a_aw", male.with_columns(ix=rows))
-    expected = [precise("a_aw", male.with_columns(ix=row), 55, 0.04) for row in rows]
+    rates = np.array([float(male.rate(name, age)) for age in male.columns[name].ages])
+    rows = rates ** np.c_[[1.1, 1.2]]
+    f = zf.lambdify(quantity, male.with_columns(**{name: rows}))
+    expected = [precise(quantity, male.with_columns(**{name: row}), 55, 0.04) for row in rows]
     assert f(55, 0.04) == close_to(expected)
-    assert f.ages.tolist() == zf.lambdify("a_aw", male).ages.tolist()
+    assert f.ages.tolist() == zf.lambdify(quantity, male).ages.tolist()
 
 
 def test_further_lives_and_curves_on_a_stack():

@@ -191,7 +191,7 @@ def _weights_and_nodes(moments: list[Doubles]) -> tuple[list[Doubles], list[Doub
     hankel = [moments[row : row + count] for row in range(count)]
     companions = np.tile(np.eye(count, k=1), (len(moments[0]), 1, 1))
     companions[:, -1] = np.hstack(_solved(hankel, moments[count:]))
-    is_good = np.isfinite(companions).all(axis=(1, 2))
+    is_good: Any = np.isfinite(companions).all(axis=(1, 2))
     roots = np.linalg.eigvals(np.where(is_good[:, None, None], companions, 0))
     is_good &= (roots.imag == 0).all(axis=1)
     nodes = np.hsplit(np.where(is_good[:, None], roots.real, np.nan), count)

@@ -153,7 +153,7 @@ def note_no_effect(reason: str, *spellings: str) -> None:
 def is_given(*names: str) -> bool:
     """Whether the user gave one of these options. In Python, a default value does not count."""
     call = running.get()
-    return call is not None and not call.given.keys().isdisjoint(names)
+    return bool(call and call.given and not call.given.keys().isdisjoint(names))
 
 
 def is_passed(name: str) -> bool:
