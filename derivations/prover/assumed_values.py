@@ -8,16 +8,18 @@ plain, or from known results. That it is the right one is an identity, which nee
 from __future__ import annotations
 
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
 
 from zinsfuss.derivations.checker import rules
 from zinsfuss.derivations.checker.linear import Fact, implies
-from zinsfuss.derivations.checker.polynomials import Atom, Poly
+from zinsfuss.derivations.checker.polynomials import Atom, Poly, binding, fresh
 from zinsfuss.derivations.checker.rules import Factor, Goal
 from zinsfuss.derivations.checker.theory import RATE
-from zinsfuss.derivations.prover.ages import horizons, is_recursive, reads_table
+from zinsfuss.derivations.prover.ages import all_ages, horizons, is_recursive, reads_table
 from zinsfuss.derivations.prover.algebra import quotient
+from zinsfuss.derivations.prover.aligning import split_off
 from zinsfuss.derivations.prover.budget import within
 from zinsfuss.derivations.prover.induction.as_lemma import cite
 from zinsfuss.derivations.prover.induction.directions import directions
@@ -31,13 +33,40 @@ _WORK_FOR_A_GUESS = 300_000
 
 
 def by_assumed_values(search: Search, goal: Goal, assumed: list[Fact]) -> Proof | None:
-    return first(
+    chain, facts = ProofChain(goal), [Fact(goal.context.normal(v), sign) for v, sign in assumed]
+    facts += [*filter(None, (_as_a_product(search, chain, each) for each in facts))]
+    goal = chain.goal
+    attempts = (
         within(_WORK_FOR_A_GUESS, partial(_as_multiple, search, goal, fact, multiple))
-        for fact in (Fact(goal.context.normal(value), sign) for value, sign in assumed)
+        for fact in facts
         if implies(fact.sign, goal.sign) and any(map(is_recursive, fact.value.atoms))
         for multiple in dict.fromkeys(_guesses(search, goal, fact.value))
         if multiple
     )
+    return chain.close(first(attempts))
+
+
+def _as_a_product(search: Search, chain: ProofChain, fact: Fact) -> Fact | None:
+    """From qg(x + n) = 1, have that the product of 1 − qg from the goal's age up to there is 0."""
+    context, (value, sign) = chain.context, fact
+    if sign != "=" or not value.constant or [each.kind for each in value.atoms] != ["mortality"]:
+        return None
+    (entry,) = value.atoms
+    for age in all_ages(chain.goal.value, search.theory):
+        if not (years := entry.args[0] - age).is_number and context.knows(years):
+            index = fresh("whole", {*context.taken, *age.everything})
+            factor = value.replaced({entry: Atom(entry.kind, age + index**1, name=entry.name) ** 1})
+            product = binding(
+                "product", [years + 1], index, factor * (1 / Fraction(value.constant))
+            )
+
+            def prove(goal: Goal, years: Poly = years) -> Proof | None:
+                own = ProofChain(goal)
+                own.rewrite(split_off(atom, years, context) for atom in goal.value.atoms)
+                return own.finish(search.prove)
+
+            return Fact(product, "=") if chain.have(Fact(product, "="), prove) else None
+    return None
 
 
 def _guesses(search: Search, goal: Goal, known: Poly) -> Iterator[Poly | None]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
-from math import lcm
+from math import inf, lcm
 from typing import TYPE_CHECKING, NamedTuple
 
 from zinsfuss.derivations.checker import axioms, rules
@@ -15,6 +15,7 @@ from zinsfuss.derivations.checker.polynomials import ONE, VARIABLES, ZERO, Atom,
 from zinsfuss.derivations.checker.rules import Factor, Goal
 from zinsfuss.derivations.checker.theory import AGE
 from zinsfuss.derivations.prover.ages import is_entry, sorted_polys
+from zinsfuss.derivations.prover.budget import within
 from zinsfuss.derivations.prover.proofs import (
     Proof,
     ProofChain,
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from zinsfuss.derivations.prover.proof_search import Search
 
 ProveUsing = Callable[[Goal, frozenset[Fact]], Proof | None]
-_WIDEST_GAP = 12
+_WIDEST_GAP, _WORK_FOR_THE_UNLIKELY = 12, 40_000
 _PROBABILITIES = ("mortality", "probability")
 
 
@@ -218,4 +219,7 @@ def _natural(search: Search, goal: Goal, unknown: Poly, way: int) -> Iterator[Ra
         axiom = axioms.factorwise if is_lower else axioms.at_most_one
         yield from holds(ZERO if is_lower else ONE, by_axiom(axiom, unknown))
     elif atom.args and not is_entry(atom) and len(goal.value.terms) > 1:
-        yield from holds(ZERO, search.prove)
+        # What is at least 0 is seldom at most 0 too, so that gets little work.
+        is_unlikely = not is_lower and search.prove(Goal.of(context, unknown))
+        work = _WORK_FOR_THE_UNLIKELY if is_unlikely else inf
+        yield from within(work, partial(holds, ZERO, search.prove)) or ()

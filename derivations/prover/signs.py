@@ -25,6 +25,7 @@ from zinsfuss.derivations.prover.aligning import (
     split_loops,
     unfold_neighbours,
 )
+from zinsfuss.derivations.prover.borders import from_a_border
 from zinsfuss.derivations.prover.chances import as_a_multiple, have_chances
 from zinsfuss.derivations.prover.convexity import by_exponentials, by_tangents
 from zinsfuss.derivations.prover.generalising import by_cases, for_any_age, for_any_term
@@ -151,7 +152,7 @@ def _ways(
         chain = ProofChain(goal)
         unfold_neighbours(chain)
         yield chain.finish(search.prove)
-        yield _from_a_border(search, goal)
+    yield from_a_border(search, goal)
     if is_hard and not search.nesting:
         yield by_counting(search, goal)
         yield _in_step(search, goal)
@@ -181,24 +182,6 @@ def _in_step(search: Search, goal: Goal) -> Proof | None:
     if search.nesting > _DEEPEST_IN_STEP or not any(map(is_recursive, outer_atoms(goal.value))):
         return None
     return by_induction(search, goal, partial(prove_in_step, search), 1, "in step")
-
-
-def _from_a_border(search: Search, goal: Goal) -> Proof | None:
-    """It holds where a rate is at an end of its range, and each term of a sum gains from there."""
-    context = goal.context
-    if not any(atom.kind == "sum" for atom in goal.value.atoms):
-        return None
-    for value, _ in context.facts:
-        rate = (value - value.constant).atom or (-value + value.constant).atom
-        if rate is None or rate.kind != "real" or rate not in goal.value.everything:
-            continue
-        border = Poly.of(-value.constant * value.slope(rate))
-        there = Goal.of(context, goal.value.replaced({rate: border}), goal.sign)
-        gain = Goal.of(context, goal.value - there.value)
-        if (gains := by_terms(gain, search.prove)) and (holds := search.prove(there)):
-            terms = [[Factor(gain.value, 1, ">=")], [Factor(there.value, 1, goal.sign)]]
-            return Proof(rules.products, (terms,), (gains, holds))
-    return None
 
 
 def _as_an_equation(search: Search, goal: Goal) -> Proof | None:
@@ -289,9 +272,29 @@ def prove_nonzero(search: Search, goal: Goal) -> Proof | None:
     if found is None:
         # The conditions may rule out the one value of a variable at which it is 0.
         zero = prepared(search, goal.given(Fact(goal.value, "="))).finish(evidently)
-        return zero and Proof(rules.cases, (Fact(goal.value, "="),), (EVIDENT, zero))
+        if zero is None:
+            return _on_either_side(search, goal)
+        return Proof(rules.cases, (Fact(goal.value, "="),), (EVIDENT, zero))
     way, proof = found
     return Proof(rules.have, (Fact(goal.value * way, ">"),), (proof, EVIDENT))
+
+
+def _on_either_side(search: Search, goal: Goal) -> Proof | None:
+    """Given i ≠ 0, a value that is not 0 may be above 0 on one side, and below on the other."""
+    context = goal.context
+    apart = (value for value, sign in context.facts if sign == "!=" and len(value.atoms) == 1)
+    gaps = (each for each in apart if each.atoms[0] in variables_in(goal.value))
+    gap = next((each for each in gaps if not (context.knows(each) or context.knows(-each))), None)
+    if gap is None:
+        return None
+
+    def on_one_side(own: Goal) -> Proof | None:
+        chain = ProofChain(own)
+        if own.context.knows(-gap):
+            chain.have(Fact(-gap, ">"), evidently)
+        return chain.close(search.prove(chain.goal))
+
+    return by(goal, rules.cases, Fact(gap, ">"), then=on_one_side)
 
 
 def _as_a_factor(search: Search, goal: Goal) -> Proof | None:

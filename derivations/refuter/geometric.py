@@ -22,6 +22,13 @@ class _Part(NamedTuple):
     ratio: Any = 1
 
 
+class _Line(NamedTuple):
+    """constant + slope·k."""
+
+    constant: Any
+    slope: Any
+
+
 class _NotGeometric(Exception):
     """A term has another form."""
 
@@ -79,10 +86,20 @@ class GeometricSum:
                 values = dict(zip(definition["parameters"], args, strict=True))
                 return own(substituted(definition["equals"], values, frozenset()))
             case ("sum", inner, lower, upper, body) if upper is not None:
-                if index not in free_variables(body) - {inner} | free_variables(lower):
-                    start = int(self._value_of(lower, self._scope))
-                    return _partial_sum(self._parts(body, inner, start), start, own(upper), first)
+                if index not in free_variables(body) - {inner}:
+                    ends = _line(own(lower)), _line(own(("+", upper, 1)))
+                    return self._partial_sum(body, inner, *ends, first)
         raise _NotGeometric
+
+    def _partial_sum(
+        self, body: Term, inner: Term, start: _Line, end: _Line, first: int
+    ) -> list[_Part]:
+        """The sum from `start` up to before `end`, if that is never less for k from `first` on."""
+        least = start.constant + start.slope * first
+        if not 0 <= start.slope <= end.slope or end.constant + end.slope * first < least:
+            raise _NotGeometric
+        anti = _antidifference(self._parts(body, inner, int(least)))
+        return _collected([*_along(anti, end), *_times([_Part(-1)], _along(anti, start))])
 
     def _power(self, raised: Callable[[Any], Any], exponent: list[_Part]) -> list[_Part]:
         self._has_a_power = True
@@ -119,22 +136,26 @@ def _raised(parts: list[_Part], exponent: Any) -> list[_Part]:
     return result
 
 
-def _line(parts: list[_Part]) -> tuple[Any, Any]:
-    """The a and b of a + b·k."""
+def _line(parts: list[_Part]) -> _Line:
     if any(part.ratio != 1 or part.degree > 1 for part in parts):
         raise _NotGeometric
     factors = {part.degree: part.factor for part in parts}
-    return factors.get(0, 0), factors.get(1, 0)
+    return _Line(factors.get(0, 0), factors.get(1, 0))
 
 
 def _at(parts: list[_Part], index: int) -> Any:
     return sum(factor * index**n * arithmetic.power(ratio, index) for factor, n, ratio in parts)
 
 
-def _moved(parts: list[_Part], by: int) -> list[_Part]:
-    """With k + `by` in the place of k."""
+def _along(parts: list[_Part], line: _Line) -> list[_Part]:
+    """With a line of whole numbers in the place of k."""
+    start, step = map(int, line)
     return [
-        _Part(factor * arithmetic.power(ratio, by) * (comb(n, m) * by ** (n - m)), m, ratio)
+        _Part(
+            factor * arithmetic.power(ratio, start) * (comb(n, m) * start ** (n - m) * step**m),
+            m,
+            arithmetic.power(ratio, step),
+        )
         for factor, n, ratio in parts
         for m in range(n + 1)
     ]
@@ -147,16 +168,7 @@ def _antidifference(parts: list[_Part]) -> list[_Part]:
         is_level = ratio == 1
         share = arithmetic.quotient(factor, degree + 1 if is_level else ratio + -1)
         found.append(leading := _Part(share, degree + is_level, ratio))
-        surplus = [part for part in _moved([leading], 1) if part.degree < degree]
+        surplus = [part for part in _along([leading], _Line(1, 1)) if part.degree < degree]
         found += _antidifference([part._replace(factor=-part.factor) for part in surplus])
         spend(20)
     return _collected(found)
-
-
-def _partial_sum(parts: list[_Part], start: int, last: list[_Part], first: int) -> list[_Part]:
-    """The sum of the parts from `start` to k + c, for each k from `first` on."""
-    offset, slope = _line(last)
-    if slope != 1 or first + offset + 1 < start:
-        raise _NotGeometric
-    anti = _antidifference(parts)
-    return _collected([*_moved(anti, int(offset) + 1), _Part(-_at(anti, start))])

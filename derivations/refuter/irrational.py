@@ -12,6 +12,8 @@ from mpmath.ctx_iv import MPIntervalContext
 # Ours alone, so that the precision of the caller's mpmath plays no part.
 _INTERVALS = MPIntervalContext()
 _INTERVALS.dps = 300
+# mpmath may round exp the wrong way, where the value is very near a number that it can hold.
+_LEEWAY = 1 + _INTERVALS.mpf([-1, 1]) / 10**295
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +51,10 @@ class Irrational:
         return Irrational(self.interval**exponent) if exponent else 1
 
     def exp(self) -> Irrational:
-        return Irrational(_INTERVALS.exp(self.interval))
+        return Irrational(_INTERVALS.exp(self.interval) * _LEEWAY)
 
     def log(self) -> Irrational:
-        return Irrational(_INTERVALS.ln(self.interval))
+        return Irrational(_INTERVALS.ln(self.interval) * _LEEWAY)
 
 
 def enclosed(value: int | Fraction | Irrational) -> Irrational:

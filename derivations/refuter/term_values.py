@@ -136,6 +136,8 @@ class TermValues:
             try:
                 return lookup(column, age)
             except LookupError:
+                if age < 0:
+                    raise NoValue from None
                 return Fraction(column.is_mortality)
 
         self._lookup, self._known = going_on, known.setdefault(("past the end",), {})

@@ -141,3 +141,13 @@ def test_an_integral_over_table_entries():
 def test_a_need_that_no_condition_describes_is_mentioned():
     row = last("Sum(npx(x,k)/(qg(x+k)*qr(x)),(k,0,oo)) >= 0")
     assert row["detail"].endswith("wherever its terms are defined.")
+
+
+def test_a_factor_of_0_excuses_no_negative_age():
+    text = "assume x = 0, qy(y) = 1\n(1 - qg(x - 1))*(1 - qy(y)) = 1"
+    assert zf.prove(text, seconds=0.5).verdict == "undecided"
+
+
+@pytest.mark.parametrize("power", range(250, 520, 45))
+def test_rounding_in_exp_of_a_tiny_number_refutes_nothing(power):
+    assert zf.prove(f"log(exp(3/2^{power})) = 3/2^{power}")

@@ -15,8 +15,8 @@ from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import ONE, Atom, Poly, in_order, variables_in
 from zinsfuss.derivations.checker.rules import Goal
-from zinsfuss.derivations.checker.theory import AGE, SPOUSE_AGE
-from zinsfuss.derivations.prover.ages import is_recursive, reads_table
+from zinsfuss.derivations.checker.theory import AGE
+from zinsfuss.derivations.prover.ages import all_ages, is_recursive, reads_table
 from zinsfuss.derivations.prover.aligning import split_off
 from zinsfuss.derivations.prover.induction.as_lemma import bearing_on, cite, proved_once
 from zinsfuss.derivations.prover.induction.directions import Direction
@@ -37,16 +37,31 @@ _MOST_VARIABLES = 2
 
 def by_counting(search: Search, goal: Goal) -> Proof | None:
     inner = variables_in(*(arg for atom in goal.value.atoms for arg in atom.args))
-    free = in_order(inner - search.fixed - search.counted - {AGE, SPOUSE_AGE})
-    counters = [each for each in free if each.is_whole and goal.context.knows(each**1)]
-    return first(_on(search, goal, each) for each in counters[:_MOST_VARIABLES])
+    in_ages = variables_in(*all_ages(goal.value, search.theory))
+    free = in_order(inner - search.fixed - search.counted - {AGE})
+    counters = [
+        (each, measure)
+        for each in sorted(free, key=lambda each: each not in in_ages)
+        if each.is_whole and (measure := _above_its_least(each, goal.context))
+    ]
+    return first(_on(search, goal, *each) for each in counters[:_MOST_VARIABLES])
 
 
-def _on(search: Search, goal: Goal, counter: Atom) -> Proof | None:
+def _above_its_least(counter: Atom, context: Context) -> Poly | None:
+    """n − 1 if n ≥ 1 is known. A bound by another variable, as in y ≥ x, goes first."""
+    rows = (value for fact in context.facts for value, _ in fact.inequalities)
+    bounds = [
+        row
+        for row in rows
+        if row.is_whole and row.slope(counter) == 1 and all(a.kind == "whole" for a in row.atoms)
+    ]
+    return min(bounds, key=lambda row: (-len(row.atoms), row.constant), default=None)
+
+
+def _on(search: Search, goal: Goal, counter: Atom, measure: Poly) -> Proof | None:
     """State the goal as a lemma, with those conditions that hold for a smaller count too."""
     context, down = goal.context, Direction(((counter, -1),))
-    least = next(n for n in (2, 1, 0) if context.knows(counter**1 - n))
-    later = context.given(Fact(counter**1 - least, ">"))
+    later = context.given(Fact(measure, ">"))
     lasting = [
         fact
         for fact in bearing_on(search, goal.value, context)
@@ -56,12 +71,12 @@ def _on(search: Search, goal: Goal, counter: Atom) -> Proof | None:
     conclusion = Fact(goal.value, goal.sign)
     if proof := first(cite(search, goal, each, {}) for each in search.lemmas.get(conclusion, ())):
         return proof
-    conditions = [Fact(counter**1 - least, ">="), *lasting]
+    conditions = [Fact(measure, ">="), *lasting]
     if search.fails_on_a_sample(search.lemma(conditions, conclusion)[1]):
         return None
 
     def induct(lemma: Lemma, start: Goal, _: Direction) -> None:
-        _prove(search, lemma, start, counter, counter**1 - least)
+        _prove(search, lemma, start, counter, measure)
 
     outer, search.counted = search.counted, search.counted | {counter}
     try:

@@ -148,6 +148,8 @@ t*(1 - v^(1/t)) <= delta
 (1 + i)^n >= 1 + n*i
 (1 - qg(x))^n >= 1 - n*qg(x)
 exp(i) >= 1 + i
+assume i >= 0; delta >= i - i^2/2
+assume i != 0; v^t != 1
 qg(x)*Sum((1 - qg(x))^k, (k, 0, n - 1)) = 1 - (1 - qg(x))^n
 A(x) >= v^a_g(x, i=0)
 A_endowment(x, n) >= v^a_g_temp(x, n, i=0)
@@ -190,6 +192,7 @@ assume qg <= qg(x + 1); A(x) >= v*qg(x)*a_g(x)
 assume qg <= qg(x + 1); lemma a_g(x + 1) <= a_g(x); a_g(x + 2) <= a_g(x)
 assume npx(x, n) = 0; a_g(x) = a_g_temp(x, n)
 assume E(x, n) = 0; A(x) = A_term(x, n)
+assume qg(x + n) = 1; a_g(x) = a_g_temp(x, n + 1)
 assume E(x, n) > 0; npx(x, n) > 0
 a_g_temp(x, n) = Sum(E(x, n - 1 - k), (k, 0, n - 1))
 a_g_temp(x, n) = a_g_temp(x, t) + E(x, t)*a_g_temp(x + t, n - t)

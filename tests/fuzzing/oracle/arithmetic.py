@@ -12,6 +12,8 @@ MOST_BITS = 30_000
 _INTERVALS = MPIntervalContext()
 _INTERVALS.dps = 80
 _FADED = 1e-18
+# mpmath's interval for exp of a tiny number may miss the value by a last digit.
+_LEEWAY = 1 + _INTERVALS.mpf([-1, 1]) / 10**77
 
 
 class Undefined(Exception):
@@ -193,7 +195,7 @@ def log(number):
         raise Undefined("a logarithm of a number that is not positive")
     if isinstance(number, Series):
         return number.through(lambda a, order: -power(-a, -order) / order if order else log(a))
-    return ZERO if number == 1 else Interval(_INTERVALS.log(_bounds(number)))
+    return ZERO if number == 1 else Interval(_INTERVALS.log(_bounds(number)) * _LEEWAY)
 
 
 def exp(number):
@@ -201,4 +203,4 @@ def exp(number):
         return number.through(lambda a, order: exp(a) / factorial(order))
     if abs(_bounds(number)).b > MOST_BITS:
         raise Unknown("too many digits")
-    return ONE if number == 0 else Interval(_INTERVALS.exp(_bounds(number)))
+    return ONE if number == 0 else Interval(_INTERVALS.exp(_bounds(number)) * _LEEWAY)
