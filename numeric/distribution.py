@@ -23,8 +23,9 @@ from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.lattice import YEAR, Lattice, evaluator_for
+from zinsfuss.numeric.parameters import whole
 from zinsfuss.numeric.projection.sampling import SEEDS, Sampler
-from zinsfuss.numeric.valuation import Valuation, whole
+from zinsfuss.numeric.valuation import Valuation
 
 MOST_OUTCOMES = 100_000
 USUAL_LIVES, MOST_LIVES = 100_000, 10_000_000

@@ -20,8 +20,9 @@ from zinsfuss.numeric.engine.planner import Member
 from zinsfuss.numeric.engine.reuse import OpenPlan, float_columns, open_plan, tape_for
 from zinsfuss.numeric.engine.tape import Backend, Tape
 from zinsfuss.numeric.engine.tape import Doubles as Doubles
+from zinsfuss.numeric.parameters import in_range
 from zinsfuss.numeric.scenarios import Scenarios, common_shape
-from zinsfuss.numeric.valuation import Valuation, in_range
+from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.framing import frame
 
 if TYPE_CHECKING:

@@ -9,10 +9,8 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from numbers import Integral
 from operator import attrgetter
 from types import EllipsisType
-from typing import NamedTuple
 
 from sympy import Basic, Expr, S, Symbol
 
@@ -28,7 +26,6 @@ from zinsfuss.formulas.core.nodes import Column, Formula, columns_in, nodes_in
 from zinsfuss.formulas.core.substitution import exact, substitute
 from zinsfuss.formulas.core.symbols import (
     MOST_YEARS,
-    VARIABLES,
     Life,
     i,
     is_life,
@@ -40,13 +37,19 @@ from zinsfuss.formulas.core.symbols import (
 )
 from zinsfuss.formulas.core.variants import with_benefits
 from zinsfuss.formulas.errors import FormulaError, unknown_name
+from zinsfuss.numeric.parameters import (
+    Number,
+    fraction,
+    in_range,
+    other_symbols,
+    refuse_open,
+    whole,
+)
 from zinsfuss.tables.basis import Basis, hull, span
 from zinsfuss.tables.column_rules import is_own_name
 from zinsfuss.tables.errors import BasisError, MissingRate
 from zinsfuss.tables.improvement import YEARS
 from zinsfuss.tables.rates import Rates
-
-Number = int | float | Decimal | Fraction
 
 MOST_PAYMENTS = 1000
 
@@ -132,7 +135,7 @@ class Valuation:
     @property
     def open_parameters(self) -> list[Symbol]:
         """The real parameters that are not among the settings."""
-        return [each for each in _parameters(self.quantity).real if each not in self.settings]
+        return [each for each in other_symbols(self.quantity).real if each not in self.settings]
 
     def with_lives(self, ages: Mapping[Symbol, int]) -> "Valuation":
         """With the ages of further lives."""
@@ -140,7 +143,7 @@ class Valuation:
 
     def opened(self, parameters: Collection[Symbol]) -> "Valuation":
         """Without the values of these parameters. All others must have one."""
-        _refuse_open(self.name, (each for each in self.open_parameters if each not in parameters))
+        refuse_open(self.name, (each for each in self.open_parameters if each not in parameters))
         kept = {name: value for name, value in self.settings.items() if name not in parameters}
         return self if len(kept) == len(self.settings) else replace(self, settings=kept)
 
@@ -152,7 +155,7 @@ class Valuation:
 
     def keyword(self, spelling: str) -> Symbol:
         """The further life or the real parameter that a keyword of a call means."""
-        parameters = _parameters(self.quantity)
+        parameters = other_symbols(self.quantity)
         known = {
             name: symbol
             for name, symbol in parameters.spellings.items()
@@ -313,7 +316,7 @@ def prepare(
         raise MissingRate(f"{name} cannot be valued: {error}") from None
     _check_own_columns(expression, basis)
     retirement_age = whole(retirement_age, "the retirement age", range(MOST_YEARS + 1))
-    needed, real, spellings = _parameters(expression)
+    needed, real, spellings = other_symbols(expression)
     settings = {
         e: Fraction(retirement_age if e == z else first_age) for e in needed if e in (z, x0)
     }
@@ -323,7 +326,7 @@ def prepare(
         settings[spellings[spelling]] = in_range(spellings[spelling], spelling, value)
     if len(settings) < len(needed):
         unset = (each for each in needed if each not in settings and not is_life(each))
-        _refuse_open(name, (each for each in unset if not (leaves_open and each in real)))
+        refuse_open(name, (each for each in unset if not (leaves_open and each in real)))
     born = checked_birth_year(basis, birth_year)
     return Valuation(name, expression, order, basis, settings, born, vector)
 
@@ -368,23 +371,6 @@ def column_ages(expression: Expr, basis: Basis) -> list[range]:
     return [basis.column(column.id).ages for column in _table_columns(expression)]
 
 
-def whole(value: object, what: str, allowed: range) -> int:
-    """The value as an `int`. If it is not an allowed one, the error calls it `what`."""
-    if type(value) is int and value in allowed:
-        return value
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) not in allowed:
-        raise FormulaError(f"{what} must be a whole number from {span(allowed)}, not {value!r}")
-    return int(value)
-
-
-def fraction(value: object, what: str) -> Fraction:
-    """A number as it was typed: 0.05 is 1/20."""
-    number = exact(value)
-    if not number.is_Rational:
-        raise FormulaError(f"{what} must be a number, not {value}")
-    return Fraction(number.p, number.q)
-
-
 def _named_expression(quantity: Formula | Expr) -> tuple[str, Expr]:
     if isinstance(quantity, Formula):
         # A formula on one life takes the valuation's age, whatever it calls it.
@@ -415,43 +401,3 @@ def checked_birth_year(basis: Basis, birth_year: int | None) -> int | None:
             "add an improvement scale and its base year"
         )
     return whole(birth_year, "the birth year", YEARS)
-
-
-class _OtherSymbols(NamedTuple):
-    """Those of a quantity besides the ages and the rate."""
-
-    needed: dict[Symbol, None]
-    """In the order of their names."""
-    real: list[Symbol]
-    spellings: dict[str, Symbol]
-    """The names by which a user may give a value."""
-
-
-@lru_cache(maxsize=1000)
-def _parameters(expression: Expr) -> _OtherSymbols:
-    needed = dict.fromkeys(sorted(expression.free_symbols - {x, y, i}, key=str))
-    settable = needed.keys() - {z}
-    spellings = {symbol.name: symbol for symbol in settable}
-    spellings |= {VARIABLES[symbol].name: symbol for symbol in settable & VARIABLES.keys()}
-    real = [each for each in needed if not each.is_integer and not is_life(each)]
-    return _OtherSymbols(needed, real, spellings)
-
-
-def in_range(symbol: Symbol, spelling: str, value: Number) -> Fraction:
-    """The value of a parameter, unless it is outside its range."""
-    number = fraction(value, spelling)
-    if symbol.is_integer and (number.denominator != 1 or abs(number) > MOST_YEARS):
-        raise FormulaError(f"{spelling} must be a whole number up to {MOST_YEARS:,}: {value}")
-    if symbol in VARIABLES and not VARIABLES[symbol].admits(number):
-        raise FormulaError(f"{spelling} cannot be {value}: {VARIABLES[symbol].range}")
-    if (symbol.is_positive and number <= 0) or (
-        (symbol.is_nonnegative or is_life(symbol)) and number < 0
-    ):
-        raise FormulaError(f"{spelling} cannot be {value}: it is too small")
-    return number
-
-
-def _refuse_open(name: str, symbols: Iterable[Symbol]) -> None:
-    for symbol in symbols:
-        meaning = f" ({VARIABLES[symbol].name})" if symbol in VARIABLES else ""
-        raise FormulaError(f"{name} needs a value for {symbol}{meaning}")

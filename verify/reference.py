@@ -18,7 +18,8 @@ from zinsfuss.derivations.evaluation import Evaluator
 from zinsfuss.formulas.core.nodes import Column, Partial, formulas_in
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.valuation import Valuation, whole
+from zinsfuss.numeric.parameters import whole
+from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.decimals import decimal_context
 from zinsfuss.tables.errors import MissingRate
 

@@ -7,7 +7,8 @@ from zinsfuss.formulas.core.symbols import MOST_YEARS
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.formulas.funding.methods import METHODS
 from zinsfuss.numeric.curves.curve import Curve
-from zinsfuss.numeric.valuation import MOST_PAYMENTS, whole
+from zinsfuss.numeric.parameters import whole
+from zinsfuss.numeric.valuation import MOST_PAYMENTS
 from zinsfuss.tables.members.guide import MemberGuide
 
 UNITS = ("money", "salary", "pension")

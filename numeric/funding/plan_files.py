@@ -10,7 +10,7 @@ from typing import Any
 from zinsfuss.formulas.core.symbols import MOST_YEARS
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.numeric.funding.plan import Plan, Vector
-from zinsfuss.numeric.valuation import whole
+from zinsfuss.numeric.parameters import whole
 from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.files.cells import number, readings
 from zinsfuss.tables.members.guide import GUIDE_PARTS, MemberGuide

@@ -10,7 +10,8 @@ from sympy import Expr
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.symbols import VARIABLES, x_e
 from zinsfuss.numeric.function import CompiledFunction, Doubles
-from zinsfuss.numeric.valuation import Number, fraction, prepare
+from zinsfuss.numeric.parameters import Number, fraction
+from zinsfuss.numeric.valuation import prepare
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.rates import Rates, Tabulated

@@ -14,7 +14,8 @@ from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.linearisation.first_order import FirstOrder, FirstOrderEvaluator
 from zinsfuss.numeric.linearisation.gradient import GradientEvaluator
 from zinsfuss.numeric.papers.calculator import with_columns
-from zinsfuss.numeric.valuation import Number, Valuation, fraction
+from zinsfuss.numeric.parameters import Number, fraction
+from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.errors import MissingRate

@@ -8,7 +8,7 @@ from pathlib import Path
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.formulas.papers import deprez
 from zinsfuss.numeric.papers.calculator import Calculator, column_of, with_columns
-from zinsfuss.numeric.valuation import Number, whole
+from zinsfuss.numeric.parameters import Number, whole
 from zinsfuss.tables.basis import Basis, span
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.rates import Rates

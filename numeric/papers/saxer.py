@@ -19,7 +19,8 @@ from zinsfuss.formulas.papers.saxer import INVALIDITY, MORTALITY, SaxerEstimates
 from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.papers.calculator import with_columns
 from zinsfuss.numeric.papers.changes import changed, first_order
-from zinsfuss.numeric.valuation import Number, Valuation
+from zinsfuss.numeric.parameters import Number
+from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.basis import Basis
 
 # The values that Saxer treats, each with the rates that he varies.

@@ -11,7 +11,8 @@ from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.papers import thalmann
 from zinsfuss.numeric.papers.calculator import Calculator
-from zinsfuss.numeric.valuation import MOST_PAYMENTS, Number, whole
+from zinsfuss.numeric.parameters import Number, whole
+from zinsfuss.numeric.valuation import MOST_PAYMENTS
 from zinsfuss.tables.basis import Basis
 
 _AGES = range(2001)

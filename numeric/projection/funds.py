@@ -13,10 +13,10 @@ from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.portfolio import amounts_of, classes_of, value_members
 from zinsfuss.numeric.funding.valuer import Bases
+from zinsfuss.numeric.parameters import whole
 from zinsfuss.numeric.projection.chain import CLAIMS, COUNT, SALARY, FundChain, settled
 from zinsfuss.numeric.projection.classes import ON_RETIRING, Class, Kind
 from zinsfuss.numeric.projection.measures import weights
-from zinsfuss.numeric.valuation import whole
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.members import MOST_MEMBERS, Faults, Members, Status
 

@@ -17,9 +17,10 @@ from zinsfuss.numeric.distribution import Outcomes, outcomes_of
 from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.funding.portfolio import classes_of
 from zinsfuss.numeric.funding.valuer import Bases
+from zinsfuss.numeric.parameters import whole
 from zinsfuss.numeric.projection.sampling import SEEDS, Sampler
 from zinsfuss.numeric.projection.simulation import MOST_RUNS
-from zinsfuss.numeric.valuation import prepare, whole
+from zinsfuss.numeric.valuation import prepare
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.members import UNKNOWN, Faults, Members, Status

@@ -12,10 +12,10 @@ from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.funding import financing
 from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.function import Doubles
+from zinsfuss.numeric.parameters import whole
 from zinsfuss.numeric.projection.chain import COUNT
 from zinsfuss.numeric.projection.classes import Kind
 from zinsfuss.numeric.projection.funds import Fund
-from zinsfuss.numeric.valuation import whole
 
 MOST_YEARS = 500
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.function import Doubles
+from zinsfuss.numeric.parameters import whole
 from zinsfuss.numeric.projection.funds import Fund
 from zinsfuss.numeric.projection.future import Future
 from zinsfuss.numeric.projection.rolling import MOST_YEARS, Series, check_finite, ratios
 from zinsfuss.numeric.projection.sampling import SEEDS
-from zinsfuss.numeric.valuation import whole
 from zinsfuss.numeric.workers import working
 
 MOST_RUNS = 100_000

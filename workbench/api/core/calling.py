@@ -26,13 +26,11 @@ from zinsfuss.tables.decimals import with_own_decimals
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
-# The first release took any such keyword for a parameter of the user's own quantity.
-_LATER_OPTIONS = {"column", "sheet", "improvement", "base_year", "set", "definitions"}
-_LATER_OPTIONS |= {"from_", "to", "export", "exact_arithmetic", "quantile", "outcomes", "output"}
-_LATER_OPTIONS |= {"holds", "unit", "spouse_improvement", "runs", "seed"}
-_LATER_OPTIONS |= {"across_ages", "funding_method"}
-_LATER_OPTIONS |= {"members", "year", "date", "plan", "widow", "turnover"}
-_LATER_OPTIONS |= {"salary_trend", "pension_trend"}
+# The first release took any other keyword for a parameter of the user's own quantity.
+_FIRST_OPTIONS = {"quantity", "basis", "age", "spouse_age", "rate", "rates", "retirement_age"}
+_FIRST_OPTIONS |= {"payments", "derivative", "backend", "convention", "birth_year", "benefits"}
+_FIRST_OPTIONS |= {"term", "growth", "growth_before", "entry_age", "digits"}
+_FIRST_OPTIONS |= {"tolerance", "method", "terms", "at", "absolute"}
 
 _OUTPUT = "output: Also write the result to this file, as `Result.save` does."
 _OWN_PARAMETERS = "**parameters: The quantity's other parameters by name, as in `theta=0.1`."
@@ -64,16 +62,16 @@ def public(
         is_open = _takes_parameters(group)
         if is_open:
             del defaults["parameters"]
+        later = defaults.keys() - _FIRST_OPTIONS if is_open else set()
         guarded = with_own_decimals(function)
 
         @wraps(function)
         def called(*arguments: Any, **keywords: Any) -> Returned:
             for name in () if is_open else keywords.keys() - defaults.keys():
                 raise TypeError(f"{function.__name__}: {unknown_name(name, defaults, 'argument')}")
-            if is_open and not _LATER_OPTIONS.isdisjoint(keywords):
-                keywords = _with_own_symbols_first(
-                    (*arguments, keywords.get("quantity"))[0], keywords
-                )
+            if not later.isdisjoint(keywords):
+                quantity = (*arguments, keywords.get("quantity"))[0]
+                keywords = _with_own_symbols_first(quantity, keywords, later)
             output = keywords.pop("output", None) if saves else None
             complete = keywords if group is None else with_defaults(group, keywords)
             passed = dict(zip(defaults, arguments, strict=False)) | keywords
@@ -120,10 +118,12 @@ def _as_a_call(call: Call, work: Callable[[], Returned]) -> Returned:
     return result
 
 
-def _with_own_symbols_first(quantity: object, keywords: dict[str, Any]) -> dict[str, Any]:
+def _with_own_symbols_first(
+    quantity: object, keywords: dict[str, Any], later: set[str]
+) -> dict[str, Any]:
     """A keyword that is both a later option and a symbol of the quantity sets the symbol."""
     symbols = getattr(quantity, "parameters", None) or getattr(quantity, "free_symbols", ())
-    own = {name: keywords[name] for name in _LATER_OPTIONS & {*keywords} & {*map(str, symbols)}}
+    own = {name: keywords[name] for name in later & {*keywords} & {*map(str, symbols)}}
     if not own:
         return keywords
     others = {name: value for name, value in keywords.items() if name not in own}

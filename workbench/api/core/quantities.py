@@ -37,7 +37,8 @@ from zinsfuss.formulas.core.nodes import Formula, columns_in
 from zinsfuss.formulas.core.states import Cover
 from zinsfuss.formulas.core.symbols import MOST_YEARS, t, x_e
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.valuation import Valuation, prepare, whole
+from zinsfuss.numeric.parameters import whole
+from zinsfuss.numeric.valuation import Valuation, prepare
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.column_rules import is_own_name
 

@@ -17,7 +17,7 @@ from zinsfuss.api.core.options import Ages, Amount, Rate, Rates
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.notes import note_reading
 from zinsfuss.numeric.curves.curve import Curve
-from zinsfuss.numeric.valuation import fraction
+from zinsfuss.numeric.parameters import fraction
 from zinsfuss.tables.amounts import amount_reader
 from zinsfuss.tables.files.cells import readings
 

@@ -12,7 +12,8 @@ from zinsfuss.formulas.basics.conventions import follows_a_convention
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.nodes import Formula, columns_in
 from zinsfuss.formulas.core.symbols import VARIABLES, t, x0
-from zinsfuss.numeric.valuation import Number, Valuation, fraction
+from zinsfuss.numeric.parameters import Number, fraction
+from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.column_rules import SPOUSE_MORTALITY
 from zinsfuss.tables.rates import Select

@@ -24,7 +24,7 @@ from zinsfuss.formulas.core.symbols import VARIABLES, t
 from zinsfuss.formulas.core.writing import in_full, tidied
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.formulas.interest.classical import i0
-from zinsfuss.numeric.valuation import whole
+from zinsfuss.numeric.parameters import whole
 
 MOST_TERMS = 12
 

@@ -37,13 +37,8 @@ from zinsfuss.formulas.core.symbols import (
 )
 from zinsfuss.formulas.core.variants import with_benefits
 from zinsfuss.formulas.errors import FormulaError, unknown_name
-from zinsfuss.numeric.valuation import (
-    Benefits,
-    Number,
-    Valuation,
-    checked_birth_year,
-    column_ages,
-)
+from zinsfuss.numeric.parameters import Number
+from zinsfuss.numeric.valuation import Benefits, Valuation, checked_birth_year, column_ages
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.errors import MissingRate

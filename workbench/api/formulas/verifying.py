@@ -13,7 +13,7 @@ from zinsfuss.api.formulas.verifications import Verification
 from zinsfuss.formulas.catalogue import catalogue
 from zinsfuss.formulas.core.nodes import Formula, columns_in
 from zinsfuss.formulas.core.symbols import i, t, x, x0, z
-from zinsfuss.numeric.valuation import whole
+from zinsfuss.numeric.parameters import whole
 from zinsfuss.verify.checks import check_setting, selected, suspects
 from zinsfuss.verify.results import Check, Setting
 from zinsfuss.verify.running import result_of, running

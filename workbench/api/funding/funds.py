@@ -23,9 +23,9 @@ from zinsfuss.api.funding.plans import plan_in_file, plan_of, with_leavers
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.funding.plan import Plan
 from zinsfuss.numeric.funding.valuer import Bases
+from zinsfuss.numeric.parameters import whole
 from zinsfuss.numeric.projection import funds
 from zinsfuss.numeric.projection.funds import Entrants, Fund
-from zinsfuss.numeric.valuation import whole
 from zinsfuss.tables.basis import YEARS
 from zinsfuss.tables.members import UNKNOWN, Members
 

@@ -21,9 +21,10 @@ from zinsfuss.formulas.core.nodes import columns_in
 from zinsfuss.formulas.core.states import Cover, MarkovChain, StateValue
 from zinsfuss.formulas.core.symbols import i, in_argument_order, is_life, x, x_e, y
 from zinsfuss.formulas.errors import FormulaError, unknown_name
+from zinsfuss.numeric.parameters import whole
 from zinsfuss.numeric.projection.funds import checked_shares
 from zinsfuss.numeric.projection.populations import Enrolment, People, Population
-from zinsfuss.numeric.valuation import Valuation, whole
+from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.column_rules import is_own_name
 from zinsfuss.tables.members import MOST_MEMBERS
 

@@ -18,7 +18,7 @@ from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain
 from zinsfuss.numeric.interest.profiles import RateProfile
 from zinsfuss.numeric.interest.two_sided import BoundingForms, bounding_forms
-from zinsfuss.numeric.valuation import whole
+from zinsfuss.numeric.parameters import whole
 
 
 class Bounds(Table):

@@ -13,7 +13,7 @@ from zinsfuss.api.interest.options import FormOptions
 from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.interest.fund_profiles import TOTALS, FundTotal
-from zinsfuss.numeric.valuation import whole
+from zinsfuss.numeric.parameters import whole
 
 _FOR_ONE_MEMBER = [*fields_of(ParameterOptions), "entry_age", "spouse_age"]
 
