@@ -46,7 +46,7 @@ _GOES_ON = re.compile(r"continued|cont\.|fortsetzung|noch:|\b(page|seite) \d", r
 
 
 @dataclass(frozen=True)
-class _Line:
+class _SheetLine:
     age: Age
     row: int
     cells: list[str]
@@ -146,7 +146,7 @@ def _tiers(sheet: Sheet, band: Band, heads: Heads, width: int) -> list[list[Foun
         lines = list(_lines(sheet, band, age_place, places))
         lines, labelled = _with_labels_on_each(lines, [at for at in places if at < age_place])
         keys = tuple(sorted({*labelled, *_key_places(lines, places)}))
-        groups: dict[tuple[str, ...], list[_Line]] = {}
+        groups: dict[tuple[str, ...], list[_SheetLine]] = {}
         for line in lines:
             groups.setdefault(tuple(cell_at(line.cells, key) for key in keys), []).append(line)
         notes = () if band.is_named else (f"column {letters(age_place)} is taken for the ages",)
@@ -212,10 +212,12 @@ def _may_head_ages(heading: str, cells: list[str]) -> bool:
     return _OLD_ENOUGH <= max(ages) <= _OLDEST and bool(is_no_count or ages[0] == 0)
 
 
-def _with_labels_on_each(lines: list[_Line], places: list[int]) -> tuple[list[_Line], list[int]]:
+def _with_labels_on_each(
+    lines: list[_SheetLine], places: list[int]
+) -> tuple[list[_SheetLine], list[int]]:
     """The lines with each label carried down its block, and the places of such labels."""
 
-    def text(line: _Line, place: int) -> str:
+    def text(line: _SheetLine, place: int) -> str:
         return "" if is_merged(cell := cell_at(line.cells, place)) else cell
 
     later = [line for before, line in pairwise(lines) if line.age.years == before.age.years + 1]
@@ -227,7 +229,7 @@ def _with_labels_on_each(lines: list[_Line], places: list[int]) -> tuple[list[_L
         and (not is_number(first) or _YEAR.fullmatch(first))
         and not any(text(line, place) for line in later)
     ]
-    filled: list[_Line] = []
+    filled: list[_SheetLine] = []
     labels: dict[int, str] = {}
     for line in lines if labelled else ():
         labels |= {place: text(line, place) for place in labelled if text(line, place)}
@@ -235,18 +237,18 @@ def _with_labels_on_each(lines: list[_Line], places: list[int]) -> tuple[list[_L
     return filled or lines, labelled
 
 
-def _lines(sheet: Sheet, band: Band, age_place: int, places: list[int]) -> Iterator[_Line]:
+def _lines(sheet: Sheet, band: Band, age_place: int, places: list[int]) -> Iterator[_SheetLine]:
     for row, cells in band.rows:
         text = cell_at(cells, age_place)
         if age := age_in(text):
-            yield _Line(age, row, sheet.as_data(row, cells))
+            yield _SheetLine(age, row, sheet.as_data(row, cells))
         elif defect_in(text) or any(is_number(cell_at(cells, place)) for place in places):
             where = f"{sheet.name}, row {row}, column {letters(age_place)} (age)"
             defect = defect_in(cell_at(sheet.as_data(row, cells), age_place))
             raise BasisError(f"{where}: {defect or f'{text[:40]!r} is not a whole age'}")
 
 
-def _key_places(lines: list[_Line], places: list[int]) -> tuple[int, ...]:
+def _key_places(lines: list[_SheetLine], places: list[int]) -> tuple[int, ...]:
     """If ages repeat: the fewest columns of labels whose values tell the repeats apart."""
     if len({line.age.years for line in lines}) * 3 > 2 * len(lines):
         return ()
