@@ -22,7 +22,7 @@ class _Part(NamedTuple):
     ratio: Any = 1
 
 
-class _Line(NamedTuple):
+class _Linear(NamedTuple):
     """constant + slope·k."""
 
     constant: Any
@@ -92,7 +92,7 @@ class GeometricSum:
         raise _NotGeometric
 
     def _partial_sum(
-        self, body: Term, inner: Term, start: _Line, end: _Line, first: int
+        self, body: Term, inner: Term, start: _Linear, end: _Linear, first: int
     ) -> list[_Part]:
         """The sum from `start` up to before `end`, if that is never less for k from `first` on."""
         least = start.constant + start.slope * first
@@ -136,18 +136,18 @@ def _raised(parts: list[_Part], exponent: Any) -> list[_Part]:
     return result
 
 
-def _line(parts: list[_Part]) -> _Line:
+def _line(parts: list[_Part]) -> _Linear:
     if any(part.ratio != 1 or part.degree > 1 for part in parts):
         raise _NotGeometric
     factors = {part.degree: part.factor for part in parts}
-    return _Line(factors.get(0, 0), factors.get(1, 0))
+    return _Linear(factors.get(0, 0), factors.get(1, 0))
 
 
 def _at(parts: list[_Part], index: int) -> Any:
     return sum(factor * index**n * arithmetic.power(ratio, index) for factor, n, ratio in parts)
 
 
-def _along(parts: list[_Part], line: _Line) -> list[_Part]:
+def _along(parts: list[_Part], line: _Linear) -> list[_Part]:
     """With a line of whole numbers in the place of k."""
     start, step = map(int, line)
     return [
@@ -168,7 +168,7 @@ def _antidifference(parts: list[_Part]) -> list[_Part]:
         is_level = ratio == 1
         share = arithmetic.quotient(factor, degree + 1 if is_level else ratio + -1)
         found.append(leading := _Part(share, degree + is_level, ratio))
-        surplus = [part for part in _along([leading], _Line(1, 1)) if part.degree < degree]
+        surplus = [part for part in _along([leading], _Linear(1, 1)) if part.degree < degree]
         found += _antidifference([part._replace(factor=-part.factor) for part in surplus])
         spend(20)
     return _collected(found)

@@ -10,9 +10,8 @@ from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.polynomials import ZERO
 from zinsfuss.derivations.language.documents import parse_derivation
 from zinsfuss.derivations.library import as_result
-from zinsfuss.derivations.prover import known
+from zinsfuss.derivations.prover import known, multiples
 from zinsfuss.derivations.prover.certifying import entry_for
-from zinsfuss.derivations.prover.induction import inequalities
 from zinsfuss.derivations.prover.proofs import EVIDENT, equation
 
 
@@ -28,7 +27,7 @@ def dividing_by_anything(patch):
         powers = [(each, above.get(each, 0) - below.get(each, 0)) for each in above | below]
         return context.product(Fraction(a) / b, powers) if b else ZERO
 
-    patch.setattr(inequalities, "quotient", quotient)
+    patch.setattr(multiples, "quotient", quotient)
     patch.setattr(Context, "_can_clear", lambda _, atom: atom.kind == "inverse")
 
 
