@@ -4,7 +4,7 @@ The conditions are the user's assumptions, the ranges of the variables, the ages
 claim's quantities run, and what makes its terms defined.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ from zinsfuss.derivations.claims import Assumption, Claim
 from zinsfuss.derivations.prover.ages import base_name, first_terms, is_entry, years_left
 from zinsfuss.derivations.prover.chances import by_the_conditions, conditions_on_chances
 from zinsfuss.derivations.terms.glossary import Glossary
-from zinsfuss.derivations.terms.needs import Need, needs, to_converge
+from zinsfuss.derivations.terms.needs import Need, needs
 from zinsfuss.derivations.terms.trees import Relation, Term, free_variables, relation_of, term_of
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.symbols import VARIABLES, Life, in_argument_order, x
@@ -239,13 +239,7 @@ def with_domain(problem: Problem, holds: Callable[[Goal], object]) -> Problem:
         return ended.given(problem.fact(condition)).is_impossible
 
     sides = (*problem.claim[1:], *(side for each in problem.conditions for side in each[1:]))
-
-    def all_needs() -> Iterator[Need]:
-        yield from needs(sides, problem.glossary)
-        for side in sides:
-            yield from to_converge(problem.fact(("=", side, 0)).value, context)
-
-    for need in all_needs():
+    for need in needs(sides, problem.glossary):
         if is_met(need):
             continue
         if need.condition is None or (need.at_every_age and is_hopeless(need.condition)):

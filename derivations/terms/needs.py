@@ -1,4 +1,4 @@
-"""What a term needs in order to be defined: denominators, roots, logarithms, rates and payments.
+"""What a term needs in order to be defined: denominators, roots, logarithms, rates, convergence.
 
 It is read from the term as typed and from every definition beneath, before anything cancels.
 """
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from zinsfuss.derivations.checker.calculus import ends, ratio_of
 from zinsfuss.derivations.checker.context import Context
-from zinsfuss.derivations.checker.polynomials import ONE, Atom, Poly, fresh, in_order
+from zinsfuss.derivations.checker.polynomials import ONE, Atom, fresh
 from zinsfuss.derivations.checker.theory import USUAL_AGES
 from zinsfuss.derivations.terms.glossary import Glossary
 from zinsfuss.derivations.terms.trees import (
@@ -23,7 +23,7 @@ from zinsfuss.derivations.terms.trees import (
     term_of,
     unused_name,
 )
-from zinsfuss.formulas.core.symbols import VARIABLES, t
+from zinsfuss.formulas.core.symbols import NEEDED_BOUNDS, VARIABLES, t
 
 _AGE = ("whole", "x")
 
@@ -47,12 +47,14 @@ def needs(terms: Iterable[Term], glossary: Glossary) -> list[Need]:
     return list(dict.fromkeys(need for term in terms for need in finder.of(term, False)))
 
 
-def to_converge(value: Poly, context: Context) -> Iterator[Need]:
-    """For each geometric sum to infinity, that its ratio lies between −1 and 1."""
-    has_series = any(atom.kind == "series" for atom in value.everything)
-    for series in in_order(context.normal(value).everything) if has_series else ():
-        if series.kind == "series":
-            yield from _of_series(series, context)
+def _to_converge(series: Term, glossary: Glossary) -> Iterator[Need]:
+    """For a geometric sum to infinity, that its ratio lies between −1 and 1."""
+    known = (each for each in sorted(free_variables(series)) if each[1] in NEEDED_BOUNDS)
+    bounds = ((sign, each, least) for each in known for sign, least in [NEEDED_BOUNDS[each[1]]])
+    context = Context(glossary.theory).given(*map(glossary.fact, bounds))
+    for atom in context.normal(glossary.theory.read(series)).atoms:
+        if atom.kind == "series":
+            yield from _of_series(atom, context)
 
 
 def _of_series(series: Atom, context: Context) -> Iterator[Need]:
@@ -60,8 +62,7 @@ def _of_series(series: Atom, context: Context) -> Iterator[Need]:
     parts = series.body_at(index**1).coefficients(lambda each: index in (each, *each.inside))
     lasting = sorted((p for p in parts if not ends(p, index, context.theory)), key=lambda p: p.key)
     ratios = [ratio for part in lasting if (ratio := ratio_of(part, index)) and ratio != ONE]
-    is_nested = any(atom.kind == "bound" for ratio in ratios for atom in ratio.everything)
-    if len(ratios) == len(lasting) and not is_nested:
+    if len(ratios) == len(lasting):
         for gap in (context.normal(ONE + ratio * way) for ratio in ratios for way in (-1, 1)):
             # i > 0 reads better than 1 − v > 0, and is of more use.
             top, below = context.cleared(gap)
@@ -91,6 +92,8 @@ class _Finder:
             yield from (need for limit in (lower, upper) for need in self.of(limit, is_derived))
             for need in self.of(body, is_derived):
                 yield self._throughout(need, index, lower, upper, can_multiply=kind != "integral")
+            if kind == "sum" and upper is None:
+                yield from _to_converge(term, self._glossary)
             return
         is_derived |= term[0] in ("diff", "partial")
         for part in operands(term):

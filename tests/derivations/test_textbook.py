@@ -32,8 +32,16 @@ def test_a_true_claim_is_proved_and_its_near_miss_refuted(line):
     assert prove(TWINS.sub(r"\2", line)).verdicts == ["refuted"]
 
 
-def test_a_perpetuity_lists_where_it_converges():
-    (row,) = zf.prove("Sum(v^k, (k, 0, oo)) >= 1").rows()
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sum(v^k, (k, 0, oo)) >= 1",
+        "Sum(v^k, (k, 0, oo)) - Sum(v^k, (k, 0, oo)) = 0",
+        "define f(x) = present_value(stays=1 - qg(x), pays=Sum(v^k, (k, 0, oo))); f(x) >= 0",
+    ],
+)
+def test_a_perpetuity_lists_where_it_converges(text):
+    (row,) = prove(text).rows()
     assert (row["verdict"], "i > 0" in row["detail"]) == ("proved", True)
 
 
