@@ -25,6 +25,7 @@ from zinsfuss.numeric.engine.scalars import CONTEXT
 from zinsfuss.numeric.engine.tape import Tape
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.decimals import decimal_context
+from zinsfuss.tables.errors import MissingRate
 from zinsfuss.tables.floats import Floats
 from zinsfuss.tables.rates import Landmarks
 
@@ -124,8 +125,12 @@ def _in_decimals(valuation: Valuation, members: tuple[Member, ...]) -> Tape | No
         return tape
     if first[0] is valuation.basis:
         return first[1]
-    with localcontext(decimal_context(CONTEXT.prec)):
-        entries = {c.id: rates.over(rates.ages) for c, rates in valuation.columns if not c.is_age}
+    try:
+        with localcontext(decimal_context(CONTEXT.prec)):
+            entries = {c.id: r.over(r.ages) for c, r in valuation.columns if not c.is_age}
+    except MissingRate:
+        # The value may not need the entry that is missing, and only its own plan can tell.
+        return None
     landmarks = {
         name: tuple([(place, int(each)) for place, each in enumerate(column) if each in (0, 1)])
         for name, column in entries.items()

@@ -24,7 +24,7 @@ def test_a_table_longer_than_pythons_stack_is_deep():
 
 def test_a_derivative_on_such_a_table():
     """Its recursion calls both itself and the value's."""
-    found = payments_of(valuation_of("a_g", LONG, derivative=1), 1000, None)
+    found = payments_of(valuation_of("a_g", LONG, 1), 1000, None)
     expected = {year + 1: -year * 0.999**year for year in range(1, 501)}
     assert {each.year: each.amount for each in found} == pytest.approx(expected, rel=1e-12)
 
@@ -45,7 +45,7 @@ def test_a_missing_rate_far_ahead_is_excused_by_a_factor_of_zero():
 
 def test_a_derivative_in_the_rate_is_linearised_in_a_column():
     """With q = 0.1 and 0.5, the annuity is 1 + 0.9·v + 0.45·v², which is quadratic in a scale."""
-    old = valuation_of("a_g", basis_of(60, qg=[0.1, 0.5, 1]), derivative=1)
+    old = valuation_of("a_g", basis_of(60, qg=[0.1, 0.5, 1]), 1)
     v, column = 1 / 1.03, COLUMNS["qg"]
     slopes = {60: v**2 + 2 * 0.5 * v**3, 61: 2 * 0.9 * v**3}
     assert gradient(old, column, 60, RATE) == pytest.approx(slopes)
