@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 from importlib import import_module
 from itertools import compress, product
 from operator import not_
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -29,9 +29,10 @@ if TYPE_CHECKING:
     from zinsfuss.numeric.curves.valuing import CurveValuer
 
 Places = NDArray[np.intp]
+_Kept = TypeVar("_Kept")
 
 BACKENDS = ("numpy", "numba")
-_MOST_TAPES = 256
+_MOST_KEPT = 256
 
 
 @cache
@@ -202,9 +203,7 @@ class CompiledFunction:
     def _plan(self, valuation: Valuation, members: tuple[Member, ...]) -> OpenPlan | None:
         key = members, *valuation.settings
         if (plan := self._plans.get(key)) is None:
-            if len(self._plans) >= _MOST_TAPES:
-                self._plans.clear()
-            plan = self._plans[key] = open_plan(valuation, members, float_columns(valuation))
+            plan = _keep(self._plans, key, open_plan(valuation, members, float_columns(valuation)))
         return plan
 
     def _with_lives(
@@ -238,10 +237,8 @@ class CompiledFunction:
 
     def _for_lives(self, ages: tuple[tuple[Symbol, int], ...]) -> "CompiledFunction":
         if (function := self._by_lives.get(ages)) is None:
-            if len(self._by_lives) >= _MOST_TAPES:
-                self._by_lives.clear()
             function = CompiledFunction(self._valuation.with_lives(dict(ages)), self._backend)
-            self._by_lives[ages] = function
+            _keep(self._by_lives, ages, function)
         return function
 
     def _pairs(self, tape: Tape, rates: Doubles, member_at: Places, rate_at: Places) -> Doubles:
@@ -337,9 +334,7 @@ class CompiledFunction:
 
     def _tape(self, members: tuple[Member, ...]) -> Tape:
         if (tape := self._tapes.get(members)) is None:
-            if len(self._tapes) >= _MOST_TAPES:
-                self._tapes.clear()
-            tape = self._tapes[members] = tape_for(self._valuation, members)
+            tape = _keep(self._tapes, members, tape_for(self._valuation, members))
         return tape
 
     def _check(self, tape: Tape, members: tuple[Member, ...], rates: Doubles) -> None:
@@ -387,6 +382,14 @@ def curve_valuer(
     valuer = function._curve_valuer
     function._check(function._tape(members), members, curve.rates)
     return valuer
+
+
+def _keep(store: dict[Any, _Kept], key: Any, value: _Kept) -> _Kept:
+    """Store a value and give it back. A full store is emptied first."""
+    if len(store) >= _MOST_KEPT:
+        store.clear()
+    store[key] = value
+    return value
 
 
 @lru_cache(maxsize=100)

@@ -11,7 +11,6 @@ from zinsfuss.formulas.catalogue import usual_vocabulary
 from zinsfuss.formulas.core.display import typed
 from zinsfuss.formulas.core.nodes import Formula, Node, columns_in, nodes_in
 from zinsfuss.formulas.core.symbols import (
-    AGES,
     FIXED_AGES,
     VARIABLES,
     e,
@@ -28,7 +27,6 @@ from zinsfuss.formulas.notes import note_reading, notes_about
 
 _USUAL_PAYMENTS = (1, 2, 4, 12, 52, 360, 365)
 _RATES = tuple(symbol for symbol, variable in VARIABLES.items() if variable.is_rate)
-_ALL_AGES = (*AGES, *FIXED_AGES)
 _WORDS = {t: "number of payments a year", y: "spouse's age", j: "rate of growth"}
 # How the id of a quantity that has this parameter goes on from that of one that lacks it.
 _ENDINGS = {n: ("_temp", "_term", "_endowment"), y: ("_xy",), j: ("_growing",)}
