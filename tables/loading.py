@@ -17,6 +17,7 @@ from zinsfuss.tables.decimals import decimal_context
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.improvement import improved, with_spouses
 from zinsfuss.tables.sources.choice import Choice
+from zinsfuss.tables.sources.laws import force_basis, is_force
 
 _NO_DATA = (str, Basis, PathLike)
 
@@ -39,8 +40,9 @@ def load_basis(
 
     Args:
         source: The name of a built-in basis ("default-male", "default-female", "sult"), a law such
-            as "gompertz:B=0.0003,c=1.07", "soa:ID" for a table of the Society of Actuaries, the
-            path of a table or a basis file, or data: a dict, a frame or an array.
+            as "gompertz:B=0.0003,c=1.07", "demoivre:w=100" or "force:0.5/(100-x)", a force of
+            mortality as a SymPy expression in x, "soa:ID" for a table of the Society of Actuaries,
+            the path of a table or a basis file, or data: a dict, a frame or an array.
         column: Which table to take if the source has several, by words of its heading or by its
             position.
         sheet: Which sheet of a workbook to read, by its name or its position.
@@ -78,6 +80,8 @@ def load_basis(
     """
     if (improvement is None) != (base_year is None):
         raise BasisError("an improvement scale and the table's base year must be given together")
+    if not isinstance(source, _NO_DATA) and is_force(source):
+        source = force_basis(source)
     is_data = not isinstance(source, _NO_DATA)
     if first_age is not None and not is_data:
         raise BasisError("first_age is for arrays, dicts and frames")

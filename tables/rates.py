@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from decimal import Decimal, getcontext, localcontext
 
 from zinsfuss.tables.errors import MissingRate, OutsideTheYear
+from zinsfuss.tables.laws.law import MortalityLaw, death_rate
 
 _GUARD_DIGITS = 15
 
@@ -36,6 +37,11 @@ class Rates(ABC):
         """It is so for a column that is made from one for which it is so."""
         fields = (each if isinstance(each, tuple) else (each,) for each in vars(self).values())
         return any(isinstance(part, Rates) and part.by_birth_year for f in fields for part in f)
+
+    @property
+    def law(self) -> MortalityLaw | None:
+        """The law that gives these rates, if one does. The 1 that closes a table is not its own."""
+        return None
 
     @property
     def table_count(self) -> int | None:
@@ -165,19 +171,17 @@ class ByYear(Rates):
 
 
 @dataclass(frozen=True)
-class Makeham(Rates):
-    """Death rates under the force of mortality a + b·c^(power·x)."""
+class FromLaw(Rates):
+    """Death rates under a law of mortality."""
 
-    a: Decimal
-    b: Decimal
-    c: Decimal
-    power: Decimal = Decimal(1)
+    mortality: MortalityLaw
 
     def at(self, age: int, birth_year: int | None = None) -> Decimal:
-        with localcontext(prec=getcontext().prec + _GUARD_DIGITS):
-            c = self.c**self.power
-            rate = 1 - (-self.a - self.b * c**age * (c - 1) / c.ln()).exp()
-        return +rate
+        return +death_rate(self.mortality, age, getcontext().prec + _GUARD_DIGITS)
+
+    @property
+    def law(self) -> MortalityLaw:
+        return self.mortality
 
 
 @dataclass(frozen=True)
@@ -192,6 +196,10 @@ class Extended(Rates):
         if age in self.rates.ages:
             return self.rates.at(age, birth_year)
         return self.last + self.step * (age - self.rates.ages.stop)
+
+    @property
+    def law(self) -> MortalityLaw | None:
+        return self.rates.law if (self.last, self.step) == (1, 0) else None
 
 
 @dataclass(frozen=True)
@@ -231,6 +239,11 @@ class Shifted(Rates):
         born = None if birth_year is None else birth_year - self.years
         return self.rates.at(age + self.years, born)
 
+    @property
+    def law(self) -> MortalityLaw | None:
+        law = self.rates.law
+        return law and law.shifted(self.years)
+
 
 @dataclass(frozen=True)
 class Blended(Rates):
@@ -259,6 +272,10 @@ class Joined(Rates):
 
     def at(self, age: int, birth_year: int | None = None) -> Decimal:
         return next(part for part in self.parts if age in part.ages).at(age, birth_year)
+
+    @property
+    def law(self) -> MortalityLaw | None:
+        return self.parts[0].law if len(self.parts) == 1 else None
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,8 @@ BasisOption = Annotated[
     str,
     Option(
         help="default-male, default-female, sult, a table or TOML file, soa:ID, "
-        "makeham:A,B,c or gompertz:B,c."
+        "makeham:A,B,c, gompertz:B,c, demoivre:w, weibull:k,n, constant:mu, "
+        "or force:EXPRESSION in x."
     ),
 ]
 Ages = Annotated[list[str] | None, Option(help="40, 40,50 or 20..65:5.")]
