@@ -10,8 +10,10 @@ from zinsfuss.formulas.catalogue import topics
 
 def lines() -> Iterator[str]:
     yield "# Catalogue\n"
-    yield "`python docs/catalogue.py` writes this page. `zinsfuss show ID` gives a formula in full,"
-    yield "and `zinsfuss list --theorems` names the theorems."
+    yield "Look here for the id of a built-in formula, for a command or a claim. *Takes* lists"
+    yield "its arguments in order, and [Notation](notation.md) explains their letters."
+    yield "`zinsfuss show ID` gives a formula in full, and `zinsfuss list --theorems` names what"
+    yield "is proved about them. `python docs/catalogue.py` writes this page from the source."
     for topic, formulas in groupby(topics(), key=topics().get):
         yield f"\n## {topic}\n\n{topic_summary(str(topic))}\n"
         yield "| Id | Takes | Meaning |\n|---|---|---|"
