@@ -1,53 +1,51 @@
 """The examples in the README and the manual are run, and must print what they show."""
 
-import doctest
 import re
 import runpy
-import shlex
 
+import openpyxl
 import pytest
+from matplotlib import pyplot
 
-import zinsfuss as zf
+from pages import PAGES, TUTORIALS, follow, pictures_of
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 
-def blocks(language):
-    return [
-        pytest.param(block, id=f"{page.name}-{number}")
-        for page in PAGES
-        for number, block in enumerate(
-            re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-        )
-    ]
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_every_example_prints_what_the_page_shows(page, tmp_path):
+    follow(page, tmp_path)
+    pyplot.close("all")
+    if page in TUTORIALS:
+        assert {each.name for each in tmp_path.glob("*.png")} == {*pictures_of(page)}
 
 
-@pytest.mark.parametrize("block", blocks("console"))
-def test_commands(cli, block, monkeypatch, tmp_path):
-    """A line of three dots stands for any lines."""
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    monkeypatch.chdir(tmp_path)
-    for session in re.split(r"^\$ zinsfuss ", block, flags=re.MULTILINE)[1:]:
-        command, _, shown = session.partition("\n")
-        run = cli("", *shlex.split(command))
-        assert doctest.OutputChecker().check_output(shown, run.out, doctest.ELLIPSIS), run.out
-        assert "no effect" not in run.err
-
-
-@pytest.mark.parametrize("block", blocks("pycon"))
-def test_python(block):
-    examples = doctest.DocTestParser().get_doctest(block, {}, "page", None, 0)
-    result = doctest.DocTestRunner().run(examples)
-    assert (result.failed, result.attempted > 0) == (0, True)
-
-
-def test_the_derivation_file_of_the_manual():
-    page = (ROOT / "docs" / "proving.md").read_text(encoding="utf-8")
-    assert zf.prove(re.search(r"```text\n(.*?)```", page, re.DOTALL)[1]).verdicts == ["proved"] * 2
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("```\nzinsfuss list\n```", "nothing runs"),
+        ("Indented:\n\n    zinsfuss list\n", "nothing runs"),
+        ("- In a list:\n\n  ```bash\n  zinsfuss list\n  ```", "nothing runs"),
+        ("```sh\nzinsfuss list\n```", "nothing runs"),
+        ("```console\nzinsfuss list\n```", "nothing runs"),
+        ("```console\n$ ls\n```", "nothing runs"),
+        ("```pycon\n1 + 1\n```", "nothing runs"),
+        ("```toml file=plan.toml\nformat = 1\n```", "nothing reads"),
+        ("```text file=examples/curve.csv\n1,2%\n```", "differs"),
+        ("```console\n$ zinsfuss value v --age 40 --rate 0%\n2\n```", "The example prints"),
+        ("```console\n$ zinsfuss value nothing --rate 0%\n...\n```", "error"),
+        ("```pycon\n>>> 1 + 1\n3\n```", "Expected"),
+        ("```python\nprint(2)\n```", "The example prints"),
+    ],
+)
+def test_an_example_that_is_wrong_or_not_run_fails(text, complaint, write, tmp_path):
+    with pytest.raises(AssertionError, match=complaint):
+        follow(write(text, "page.md"), tmp_path)
 
 
 def test_links_lead_somewhere():
+    """The site's build checks their anchors too."""
     targets = [
         page.parent / link
         for page in PAGES
@@ -56,11 +54,32 @@ def test_links_lead_somewhere():
     assert [target for target in targets if not target.exists()] == []
 
 
-def test_ci_runs_the_test_command_of_the_readme():
-    (command,) = [
-        line for line in PAGES[0].read_text(encoding="utf-8").splitlines() if "bin/pytest" in line
+def test_the_readme_links_every_page():
+    assert [page for page in PAGES[1:] if f"]({page.relative_to(ROOT)})" not in README] == []
+
+
+def test_the_readme_has_its_two_commands():
+    assert re.findall(r"^python3 -m venv .*/(.*)", README, re.MULTILINE) == [
+        "zinsfuss verify",
+        "pytest",
     ]
-    assert command in (ROOT / ".ci" / "run").read_text()
+
+
+def test_in_the_picture_of_the_readme_our_errors_keep_below_their_bounds():
+    (axes,) = runpy.run_path(ROOT / "docs" / "errors.py")["figure"]().axes
+    highest = {line.get_label(): max(line.get_ydata()) for line in axes.lines}
+    for terms in (2, 3):
+        assert 0.9 < highest[f"{terms} terms"] / highest[f"bound of {terms} terms"] <= 1
+
+
+def test_the_invented_workbook_is_what_its_script_writes(tmp_path):
+    path = ROOT / "examples" / "invented_fund.xlsx"
+    runpy.run_path(path.with_suffix(".py"))["workbook"]().save(tmp_path / path.name)
+    stored, written = (
+        [[*sheet.values] for sheet in openpyxl.load_workbook(each)]
+        for each in (path, tmp_path / path.name)
+    )
+    assert stored == written
 
 
 def test_the_catalogue_page_says_nothing_that_the_code_does_not():
