@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal, getcontext, localcontext
 
+from zinsfuss.tables.decimals import decimal_context
 from zinsfuss.tables.errors import MissingRate, OutsideTheYear
 from zinsfuss.tables.laws.law import MortalityLaw, death_rate
 
@@ -177,7 +178,11 @@ class FromLaw(Rates):
     mortality: MortalityLaw
 
     def at(self, age: int, birth_year: int | None = None) -> Decimal:
-        return +death_rate(self.mortality, age, getcontext().prec + _GUARD_DIGITS)
+        rate = +death_rate(self.mortality, age, getcontext().prec + _GUARD_DIGITS)
+        # A last rate that is 1 to the usual digits closes the table, so it must stay 1 with more.
+        if age == self.ages[-1] and (usual := decimal_context().plus(rate)) == 1:
+            return usual
+        return rate
 
     @property
     def law(self) -> MortalityLaw:
@@ -199,7 +204,7 @@ class Extended(Rates):
 
     @property
     def law(self) -> MortalityLaw | None:
-        return self.rates.law if (self.last, self.step) == (1, 0) else None
+        return self.rates.law if self.last == 1 and not self.step else None
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from sympy import Abs, Add, Dummy, E, Expr, Float, Max, Min, Mul, Pow, Rational, Symbol, exp, log
+from sympy import Abs, Add, Dummy, E, Expr, Float, I, Max, Min, Mul, Pow, Rational, Symbol, exp, log
 
 from zinsfuss.derivations.language.parser import Parser
 from zinsfuss.derivations.language.safeguards import HIGHEST_POWER, check_power
@@ -74,6 +74,8 @@ def _rebuilt(expression: Expr, known: Mapping[Expr, Expr], what: str) -> Expr:
         return known[expression]
     if expression.is_Rational or expression in (AGE, E):
         return expression
+    if expression.has(I):
+        raise BasisError(f"{what} is not real")
     if not isinstance(expression, (*_OPERATIONS, Abs)):
         raise BasisError(
             f"{what} may have only real numbers, + - * / ^, exp, log, sqrt, max and min, "

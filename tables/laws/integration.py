@@ -9,12 +9,12 @@ from decimal import Decimal, getcontext
 from itertools import combinations, pairwise
 from typing import Any
 
-from sympy import Add, Dummy, Expr, Integral, Max, Min, S, exp
+from sympy import Add, Dummy, Expr, Integral, Max, Min, Mul, S, exp, powsimp
 
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.laws.evaluation import NoBounds, bounds, function_of, numbers
 from zinsfuss.tables.laws.expressions import AGE
-from zinsfuss.tables.laws.terms import ExponentialTerm, ForceTerm, PowerTerm
+from zinsfuss.tables.laws.terms import ExponentialTerm, ForceTerm, PowerTerm, rounded
 
 _MOST_HALVINGS = 14
 _SPARE_DIGITS = 5
@@ -42,6 +42,28 @@ class QuadratureTerm(ForceTerm):
         return Decimal(str(mp.fsum(_integral(force, *span, mp) for span in pairwise(ages))))
 
 
+@dataclass(frozen=True)
+class LogarithmicTerm(ForceTerm):
+    """factor·f'(x)/f(x), where f is `inner`: the logistic laws of Perks and Kannisto."""
+
+    factor: Expr
+    inner: Expr
+
+    def force(self, age: Expr) -> Expr:
+        return (self.factor * self.inner.diff(AGE) / self.inner).xreplace({AGE: age})
+
+    def survival(self, start: Expr, end: Expr) -> Expr:
+        first, last = (self.inner.xreplace({AGE: age}) for age in (start, end))
+        return (first / last) ** self.factor
+
+    def hazard(self, start: int, end: int) -> Decimal:
+        # The ratio may lie very near 1, where its logarithm loses digits.
+        mp = numbers(2 * getcontext().prec)
+        inner = function_of(self.inner, mp)
+        growth = mp.log(inner(mp.mpf(end)) / inner(mp.mpf(start)))
+        return rounded(self.factor) * Decimal(str(growth))
+
+
 def terms_of(force: Expr) -> tuple[ForceTerm, ...]:
     """Terms with closed forms, or else one for the whole force.
 
@@ -65,8 +87,22 @@ def _elementary(expression: Expr, outer: Expr) -> Iterator[ForceTerm | None]:
             yield PowerTerm(outer * factor, power, *line)
         elif not base.has(AGE) and base.is_positive and (line := _line(power)):
             yield ExponentialTerm(outer * factor, base, *line)
+        elif logarithmic := _logarithmic(outer * term):
+            yield logarithmic
+        elif len(sums := [each for each in Mul.make_args(rest) if each.is_Add]) == 1:
+            for part in sums[0].args:
+                yield from _elementary(rest / sums[0] * part, outer * factor)
         else:
             yield None
+
+
+def _logarithmic(term: Expr) -> LogarithmicTerm | None:
+    for part in Mul.make_args(term):
+        if part.is_Pow and part.exp == -1 and part.has(AGE) and not part.has(Max, Min):
+            factor = powsimp(term * part.base / part.base.diff(AGE), combine="exp")
+            if factor.is_number and factor.is_finite:
+                return LogarithmicTerm(factor, part.base)
+    return None
 
 
 def _line(expression: Expr) -> tuple[Expr, Expr] | None:

@@ -1,11 +1,12 @@
 """A law of mortality: its death rates as decimals, and its force and survival in SymPy."""
 
 from dataclasses import dataclass, replace
-from decimal import Decimal, localcontext
+from decimal import Decimal, Overflow, localcontext
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from zinsfuss.tables.decimals import decimal_context
+from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.laws.terms import ForceTerm
 
 if TYPE_CHECKING:
@@ -52,7 +53,10 @@ class MortalityLaw:
     def hazard(self, start: int, end: int) -> Decimal:
         """The integral of the force between two ages, in the current decimal context."""
         parts = (term.hazard(start + self.shift, end + self.shift) for term in self.terms)
-        return sum(parts, Decimal(0))
+        try:
+            return sum(parts, Decimal(0))
+        except Overflow:
+            raise BasisError(f"the force is too large between ages {start} and {end}") from None
 
 
 @lru_cache(maxsize=4096)

@@ -45,6 +45,11 @@ INTEGRALS = {
     "force:x/(10000-x^2)": lambda a: -mp.log(10000 - a * a) / 2,
     "force:sqrt(x)*(1+x)/1e4": lambda a: (a ** N(1.5) / N(1.5) + a ** N(2.5) / N(2.5)) / 10**4,
     "force:max(0.01,0.0003*1.07^x),ages=0..110": floored_gompertz,
+    "force:exp(x^2/1000-9)": lambda a: mp.sqrt(250 * mp.pi) * mp.erfi(a / mp.sqrt(1000)) / mp.e**9,
+    "force:sqrt(x)*exp(-x/50)/100,ages=0..110": (
+        lambda a: mp.gammainc(1.5, 0, a / 50) * mp.sqrt(50) / 2
+    ),
+    "force:1/(10000-x^2)+1/(100-x)": lambda a: mp.atanh(a / 100) / 100 - mp.log(100 - a),
     LOGISTIC: lambda a: mp.log(1 + N("1.1") ** a / 10**5) / mp.log(N("1.1")),
 }
 
@@ -83,7 +88,15 @@ def test_survival_is_in_closed_form_where_a_rule_fits():
     assert law_of("force:2/(100-x)").survival(a, b) == ((100 - b) / (100 - a)) ** 2
     assert law_of("constant:0.02").survival(a, b) == exp((a - b) / 50)
     assert not law_of("force:2*(exp(x/10-9)+x^2/1e6)").survival(a, b).has(sympy.Integral)
-    assert law_of(LOGISTIC).survival(a, b).has(sympy.Integral)
+    for source in (LOGISTIC, "force:sqrt(x)*(1+x)/1e4"):
+        assert not law_of(source).survival(a, b).has(sympy.Integral)
+    assert law_of("force:exp(x^2/1000-9)").survival(a, b).has(sympy.Integral)
+
+
+def test_a_table_that_ends_by_rounding_also_ends_with_more_digits():
+    steep = "gompertz:0.0003,1.1"
+    assert zf.load_basis(steep).ages[-1] == 129
+    assert zf.precise_value("a_g", steep, 129, 0.05, digits=80) == 1
 
 
 @pytest.mark.parametrize(
@@ -157,6 +170,8 @@ def test_a_force_need_be_sound_only_within_its_table(source, last):
         ("weibull:k=1,scale=2", "a law is written"),
         ("weibull:0.01,-1", "n above -1"),
         ("weibull:shape=2,scale=0", "must lie above 0"),
+        ("weibull:shape=1000,scale=1e-9999", "too large"),
+        ("constant:log(log(0.0013))", "mu is not real"),
         ("constant:-0.02", "negative at age 0"),
         ("constant:0,02", "a law is written"),
         ("constant:0.1²", "is not allowed"),
