@@ -14,13 +14,16 @@ root_doc = "README"
 include_patterns = ["README.md", "CONTRIBUTING.md", "*/README.md", "**/README.md", "docs/**.md"]
 exclude_patterns = [".*", "build", "dist", "venv"]
 myst_heading_anchors = 3
-# Typed text stays as it is: -- is no dash.
-smartquotes = False
+# Only dashes are typeset. Quotes stay as one types them.
+smartquotes_action = "D"
 
 # Docstrings mark code with single backticks.
 default_role = "literal"
 autodoc_typehints = "none"
+autodoc_member_order = "bysource"
+# Users get these classes from functions, so their constructors are left out.
 autodoc_class_signature = "separated"
+autodoc_default_options = {"exclude-members": "__init__, __new__"}
 add_module_names = False
 toc_object_entries = False
 

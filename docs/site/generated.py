@@ -36,7 +36,7 @@ def commands(group: Any, *words: str) -> Iterator[str]:
             continue
         yield f"## {' '.join([*words, name])}"
         text, _, example = inspect.cleandoc(command.help).partition("Example:")
-        yield _escaped(text)
+        yield _as_markdown(text)
         yield f"```sh\n{example.strip()}\n```"
         yield "\n".join(["| Option | Meaning |", "|---|---|", *_option_rows(command)])
 
@@ -45,11 +45,15 @@ def _option_rows(command: Any) -> Iterator[str]:
     context = command.context_class(command)
     for typed, meaning in filter(None, (each.get_help_record(context) for each in command.params)):
         typed = typed.replace("|", r"\|")
-        yield f"| `{typed}` | {_escaped(meaning)} |"
+        yield f"| `{typed}` | {_as_markdown(meaning)} |"
 
 
-def _escaped(text: str) -> str:
-    return re.sub(r"([\\`*_<>|\[\]])", r"\\\1", text)
+def _as_markdown(text: str) -> str:
+    """Code stays code, a flag becomes code, and no other sign is taken for markup."""
+    parts = re.split(r"(`[^`]+`|--[a-z][a-z-]*)", text)
+    parts[1::2] = [f"`{code.strip('`')}`" for code in parts[1::2]]
+    parts[::2] = [re.sub(r"([\\`*_<>|\[\]])", r"\\\1", prose) for prose in parts[::2]]
+    return "".join(parts)
 
 
 def python_interface() -> Iterator[str]:
@@ -68,7 +72,7 @@ def _public_members(kind: type) -> list[str]:
     """Those that the manual or the class's docstring shows. All others may change."""
     pages = [page.read_text(encoding="utf-8") for page in (_ROOT / "docs").rglob("*.md")]
     shown = set(re.findall(r"[`.]([a-z]\w*)(?=[`(])", " ".join([kind.__doc__ or "", *pages])))
-    return sorted(shown & vars(kind).keys())
+    return [name for name in vars(kind) if name in shown]
 
 
 def _complete(app: Sphinx, page: str, source: list[str]) -> None:
