@@ -140,7 +140,7 @@ class SharedPowers(FormForAges):
     def _in_latex(self) -> str:
         times, rows = self._written("latex")
         return _lines(
-            rf"\sum_{{j=1}}^{{{len(times)}}} w_j(x) \cdot \left(1 + i\right)^{{-\tau_j}} \qquad",
+            rf"\sum_{{j=1}}^{{{len(times)}}} w_j(x)\,(1 + i)^{{-\tau_j}} \qquad",
             rf"\begin{{array}}{{l|{'r' * len(times)}}}",
             " & ".join([r"\tau_j", *times]) + r" \\ \hline",
             *(" & ".join([f"w_j({age})", *weights]) + r" \\" for age, weights in rows),

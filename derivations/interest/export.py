@@ -2,17 +2,16 @@
 
 from collections.abc import Callable
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_DOWN, ROUND_HALF_EVEN, Context, Decimal
-from functools import partial
 from typing import Any
 
 from sympy import Expr, S, Symbol, sympify
 from sympy.printing.c import C99CodePrinter
-from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from zinsfuss.derivations.interest.forms import Form
 from zinsfuss.formulas.core.display import ReadingOrder
+from zinsfuss.formulas.core.latex.printer import Typesetter
 from zinsfuss.formulas.core.symbols import i, x
 
 # A spreadsheet reads no more digits of one number.
@@ -88,7 +87,7 @@ class _C(_Filling, C99CodePrinter):
         return text + ".0" * text.isdigit()
 
 
-class _Latex(_Filling, LatexPrinter):
+class _Latex(_Filling, Typesetter):
     def number(self, value: Decimal) -> str:
         digits, _, exponent = super().number(value).partition("e")
         return rf"\left({digits} \cdot 10^{{{int(exponent)}}}\right)" if exponent else digits
@@ -134,7 +133,7 @@ def _excel(form: Form) -> str:
 
 PRINTERS: dict[str, Callable[[], _Filling]] = {
     "python": _Python,
-    "latex": partial(_Latex, {"mul_symbol": "dot"}),
+    "latex": _Latex,
     "c": _C,
     "excel": _Excel,
 }

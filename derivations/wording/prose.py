@@ -7,7 +7,8 @@ from typing import TypeAlias
 
 from sympy import Basic
 
-from zinsfuss.formulas.core.display import latex, text
+from zinsfuss.formulas.core.display import text
+from zinsfuss.formulas.core.latex.printer import latex
 
 Part: TypeAlias = str | Basic
 

@@ -1,4 +1,4 @@
-"""Actuarial notation for LaTeX and for a terminal, both from a formula's LaTeX symbol."""
+"""Expressions as text: in actuarial notation, made from each formula's LaTeX, or as typed."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -7,7 +7,6 @@ from functools import cmp_to_key
 from typing import Any
 
 from sympy import Add, Basic, Dummy, Expr, Symbol, exp, log, true
-from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from zinsfuss.formulas.core.substitution import BINDERS, binder_parts
@@ -16,7 +15,7 @@ from zinsfuss.formulas.core.symbols import AGES, Life, is_life, n, t, z
 Print = Callable[[Basic], str]
 
 # Superscripts are labels; any other word in a symbol may be a parameter.
-_LABEL_OR_WORD = re.compile(r"\^\{[^{}]*\}|\\(?:mathrm\{[^{}]*\}|[a-zA-Z]+)|[a-zA-Z][a-zA-Z0-9]*")
+LABEL_OR_WORD = re.compile(r"\^\{[^{}]*\}|\\(?:mathrm\{[^{}]*\}|[a-zA-Z]+)|[a-zA-Z][a-zA-Z0-9]*")
 _RAISED = str.maketrans(
     "0123456789()+-,*ABabcdefghijklmnoprstuvwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾⁺⁻˒∗ᴬᴮᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ"
 )
@@ -72,7 +71,7 @@ class ShownNode:
         listed: list[str] = []
         is_in_place = True
         for name, value in self.arguments.items():
-            is_in_place = is_in_place and (is_life(name) or name in self._in_symbol)
+            is_in_place = is_in_place and (is_life(name) or name in self.in_symbol)
             if is_in_place:
                 listed.append(show(value))
             elif name not in self.usual:
@@ -86,21 +85,9 @@ class ShownNode:
             call = f"diff({call}, {name}{f', {order}' * (order > 1)})"
         return call
 
-    def as_latex(self, show: Print) -> str:
-        body = self._fill(self.symbol, show)
-        if self.primes:
-            body = "{" + body + "}^{" + r"\prime" * self.primes + "}"
-        if self._payments is not None:
-            body = f"{{}}^{{({show(self._payments)})}}{body}"
-        if extra := self._extra(show):
-            body += rf"\left({', '.join(extra)}\right)"
-        for name, order in self.orders:
-            body = rf"\partial_{{{name}}}{f'^{{{order}}}' * (order > 1)} {body}"
-        return f"{{{body}}}" if set(body) & set("^_") else body
-
     def as_text(self, show: Print) -> str:
         head, names = head_of(self.symbol), [*self.arguments]
-        placed = [name for name in names if name in self._in_symbol]
+        placed = [name for name in names if name in self.in_symbol]
         if head == self.id and placed:
             # This can be typed, so each argument must stand at its own place.
             placed = names[: names.index(placed[-1]) + 1]
@@ -112,8 +99,8 @@ class ShownNode:
             listed[start : at + 1] = [":".join(listed[start : at + 1]) + "⌉"]
         listed += self._extra(show, placed)
         head += "′" * self.primes
-        if self._payments is not None and t not in placed:
-            head = f"({show(self._payments)})".translate(_RAISED) + head
+        if self.payments is not None and t not in placed:
+            head = f"({show(self.payments)})".translate(_RAISED) + head
         operator = self._operator("∂", lambda order: str(order).translate(_RAISED))
         return operator + (f"{head}({', '.join(listed)})" if listed else head)
 
@@ -127,24 +114,19 @@ class ShownNode:
         return "".join(f"{sign}{raised}/{sign}{name}{raised} " for name, raised in powers)
 
     @property
-    def _in_symbol(self) -> set[Symbol]:
-        words = _LABEL_OR_WORD.findall(self.symbol)
+    def in_symbol(self) -> set[Symbol]:
+        words = LABEL_OR_WORD.findall(self.symbol)
         return {name for name in self.arguments if name.name in words}
 
     @property
-    def _payments(self) -> Expr | None:
-        return None if t in self.usual | self._in_symbol else self.arguments.get(t)
+    def payments(self) -> Expr | None:
+        """The number of payments a year, if it stands in front of the symbol."""
+        return None if t in self.usual | self.in_symbol else self.arguments.get(t)
 
-    def _extra(self, show: Print, placed: Iterable[Symbol] = ()) -> list[str]:
-        silent = {*self.usual, *self._in_symbol, *placed, t}
+    def _extra(self, show: Print, placed: Iterable[Symbol]) -> list[str]:
+        silent = {*self.usual, *self.in_symbol, *placed, t}
         listed = self.arguments.items()
         return [f"{show(name)}={show(value)}" for name, value in listed if name not in silent]
-
-    def _fill(self, template: str, show: Print) -> str:
-        values = {name.name: value for name, value in self.arguments.items()}
-        return _LABEL_OR_WORD.sub(
-            lambda word: show(values[word[0]]) if word[0] in values else word[0], template
-        )
 
 
 @dataclass(frozen=True)
@@ -159,9 +141,6 @@ class ShownInEntry:
     def as_call(self, show: Print) -> str:
         value, entry = show(self.value), show(self.entry)
         return f"diff({value}, {entry})" if self.is_total else f"d/d{entry} [{value}]"
-
-    def as_latex(self, show: Print) -> str:
-        return rf"{{\partial_{{{show(self.entry)}}} {show(self.value)}}}"
 
     def as_text(self, show: Print) -> str:
         return f"∂/∂{show(self.entry)} {show(self.value)}"
@@ -193,27 +172,15 @@ class ReadingOrder(_OrderingUnevaluated):
         def place(term: Expr) -> tuple[bool, bool, bool]:
             return term.could_extract_minus_sign(), term.is_number == is_age, not is_life(term)
 
-        return sorted(self._terms(total), key=place)
-
-    def _terms(self, total: Expr) -> list[Expr]:
-        return super()._as_ordered_terms(total)
+        return sorted(super()._as_ordered_terms(total), key=place)
 
 
-class _SeeingTheWhole:
+class SeeingTheWhole:
     """For printers: keep the whole expression, in which a node looks for its look-alikes."""
 
     def doprint(self, expression: Basic) -> str:
         self.whole = expression
         return super().doprint(expression)  # type: ignore[misc]
-
-
-class _LatexPrinter(_SeeingTheWhole, ReadingOrder, LatexPrinter):
-    def _terms(self, total: Expr) -> list[Expr]:
-        # SymPy's own order evaluates every term, which is slow for a whole book.
-        return sorted(total.args, key=lambda term: term.as_coeff_Mul()[1].sort_key())
-
-    def _print_Dummy(self, symbol: Symbol) -> str:
-        return self._print(Symbol(symbol.name))
 
 
 class _PlainPrinter(_OrderingUnevaluated, StrPrinter):
@@ -231,7 +198,7 @@ class _TypedPrinter(ReadingOrder, StrPrinter):
         return "exp(1)"
 
 
-class _TextPrinter(_SeeingTheWhole, ReadingOrder, StrPrinter):
+class _TextPrinter(SeeingTheWhole, ReadingOrder, StrPrinter):
     printmethod = "_actuarial"
 
     def _print_Dummy(self, symbol: Symbol) -> str:
@@ -290,11 +257,6 @@ def plain(expression: Basic) -> str:
 def text(expression: Basic) -> str:
     """An expression on one line, in actuarial notation."""
     return _TextPrinter().doprint(expression).replace("**", "^").replace("*", "·")
-
-
-def latex(expression: Basic) -> str:
-    """With dots, or an index on the left would seem to belong to the factor before."""
-    return _LatexPrinter({"mul_symbol": "dot", "long_frac_ratio": 3}).doprint(expression)
 
 
 def typed(part: Basic) -> str:

@@ -16,6 +16,8 @@ from sympy.printing.pretty.stringpict import prettyForm
 from zinsfuss.formulas.core import display, variables
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.callers import asking_for_symbols
+from zinsfuss.formulas.core.latex.printer import Typesetter
+from zinsfuss.formulas.core.latex.symbols import of_node
 from zinsfuss.formulas.core.symbols import i
 
 
@@ -128,8 +130,11 @@ class SympyHooks(Expr):
         return self._shown().as_call(printer._print)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        symbol = self._shown(printer).as_latex(printer._print)
-        return symbol if exp is None else f"{symbol}^{{{exp}}}"
+        if isinstance(printer, Typesetter):
+            return of_node(self._shown(printer), printer._print, printer.small, exp)
+        written = of_node(self._shown(printer), printer._print, printer._print, exp)
+        # SymPy leaves no space between factors, so an index in front would join the one before.
+        return r"\," * written.startswith("{}") + written
 
     def _actuarial(self, printer: Any) -> str:
         return self._shown(printer).as_text(printer._print)

@@ -19,6 +19,8 @@ from sympy.printing.pretty.stringpict import prettyForm
 from zinsfuss.formulas.core import display, variables
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.hooks import SympyHooks, sibling
+from zinsfuss.formulas.core.latex.notebooks import typeset_in_notebooks
+from zinsfuss.formulas.core.latex.printer import latex
 from zinsfuss.formulas.core.substitution import exact, substitute
 from zinsfuss.formulas.core.symbols import MOST_YEARS, VARIABLES, i, is_life, lives_in, t
 from zinsfuss.formulas.errors import FormulaError
@@ -135,7 +137,10 @@ class Formula(AtomicExpr):
 
     def _repr_latex_(self) -> str:
         sides = (self.general, self.stands_for)
-        return "$$" + " = ".join(display.latex(side) for side in sides if side is not None) + "$$"
+        return "$$" + " = ".join(latex(side) for side in sides if side is not None) + "$$"
+
+
+typeset_in_notebooks(Formula)
 
 
 def _spelled(part: Basic) -> str:

@@ -11,7 +11,8 @@ from zinsfuss.api.core.quantities import valuation_of
 from zinsfuss.derivations.language.parser import parse_expression
 from zinsfuss.formulas import a_ai, a_g, a_g_temp, a_rw, i, ix, qg, qi, v, x, y, yx, z
 from zinsfuss.formulas.core.columns import COLUMNS
-from zinsfuss.formulas.core.display import latex, text
+from zinsfuss.formulas.core.display import text
+from zinsfuss.formulas.core.latex.printer import latex
 from zinsfuss.numeric.papers.changes import gradient
 
 RATE = Fraction(1, 25)
@@ -74,7 +75,7 @@ def test_sympy_does_not_pass_over_a_part_that_lacks_the_symbol_of_the_age():
 def test_it_prints_as_it_is_typed():
     node = diff(a_ai(x), ix(62))
     assert (str(node), text(node)) == ("diff(a_ai(x), ix(62))", "∂/∂i(62) aᵃⁱ(x)")
-    assert latex(node) == r"{\partial_{{i_{62}}} {a^{ai}_{x}}}"
+    assert latex(node) == r"\frac{\partial a^{ai}_{x}}{\partial i_{62}}"
     assert diff(node, i) == diff(a_ai(x), i, ix(62)) == pickle.loads(pickle.dumps(diff(node, i)))
     twice = diff(a_g_temp(x, 5, t=2), qg(60), qg(x + 1), i)
     assert parse_expression(str(twice)) == twice

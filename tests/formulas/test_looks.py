@@ -15,7 +15,8 @@ from zinsfuss.derivations.library import faults, theorems
 from zinsfuss.formulas import A, a_g_growing, i, j, qg, t, x
 from zinsfuss.formulas.catalogue import catalogue
 from zinsfuss.formulas.core.columns import COLUMNS
-from zinsfuss.formulas.core.display import head_of, latex, text
+from zinsfuss.formulas.core.display import head_of, text
+from zinsfuss.formulas.core.latex.printer import latex
 from zinsfuss.formulas.core.nodes import Node, nodes_in
 from zinsfuss.formulas.core.symbols import AGES, VARIABLES, n
 from zinsfuss.formulas.notes import notes_to

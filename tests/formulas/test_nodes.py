@@ -8,18 +8,24 @@ import zinsfuss as zf
 from support import ROOT
 from zinsfuss.formulas import A, a_ai, a_g_temp, a_r, i, k, n, qi, qr, t, v, x, y, z
 from zinsfuss.formulas.catalogue import catalogue
-from zinsfuss.formulas.core.display import latex, text
+from zinsfuss.formulas.core.display import text
+from zinsfuss.formulas.core.latex.printer import latex
 
 
 @pytest.mark.parametrize(
     ("node", "typed", "terminal", "tex"),
     [
-        (a_ai(x), "a_ai(x)", "aᵃⁱ(x)", "{a^{ai}_{x}}"),
-        (a_r(x + 1, t=12), "a_r(x + 1, t=12)", "⁽¹²⁾äʳ(x + 1)", r"{{}^{(12)}\ddot{a}^{r}_{x + 1}}"),
-        (a_g_temp(40, 5), "a_g_temp(40, 5)", "äᵍ(40:5⌉)", r"{\ddot{a}^{g}_{40:\overline{5}|}}"),
+        (a_ai(x), "a_ai(x)", "aᵃⁱ(x)", "a^{ai}_{x}"),
+        (a_r(x + 1, t=12), "a_r(x + 1, t=12)", "⁽¹²⁾äʳ(x + 1)", r"{}^{(12)}\ddot{a}^{r}_{x + 1}"),
+        (a_g_temp(40, 5), "a_g_temp(40, 5)", "äᵍ(40:5⌉)", r"\ddot{a}^{g}_{40:\overline{5}|}"),
         (k(t), "k(t)", "k(t)", "k(t)"),
-        (qi(x), "qi(x)", "qⁱ(x)", "{q^{i}_{x}}"),
-        (A(x).diff(i, 2), "diff(A(x), i, 2)", "∂²/∂i² A(x)", r"{\partial_{i}^{2} A_{x}}"),
+        (qi(x), "qi(x)", "qⁱ(x)", "q^{i}_{x}"),
+        (
+            A(x).diff(i, 2),
+            "diff(A(x), i, 2)",
+            "∂²/∂i² A(x)",
+            r"\frac{\partial^{2} A_{x}}{\partial i^{2}}",
+        ),
     ],
 )
 def test_printing(node, typed, terminal, tex):
@@ -28,7 +34,7 @@ def test_printing(node, typed, terminal, tex):
         terminal,
         terminal,
     )
-    assert sympy.latex(node) == latex(node) == tex
+    assert sympy.latex(node).removeprefix(r"\,") == latex(node) == tex
 
 
 def test_terms_stand_in_reading_order():

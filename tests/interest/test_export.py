@@ -44,4 +44,4 @@ def test_a_spreadsheet_gets_a_long_number_in_two_parts():
 
 
 def test_latex(forms):
-    assert forms[0].export("latex").count(r"\left(1 + i\right)^{- ") == 3
+    assert forms[0].export("latex").count(r"(1 + i)^{-") == 3

@@ -143,7 +143,7 @@ def test_list_and_show(cli):
     shown = cli("show a_ai").out
     for part in ("invalidity pension", "v·pᵃ(x)·⁽ᵗ⁾aᵃⁱ(x + 1)", "uniform", "Neuburger and Meindl"):
         assert part in shown
-    assert r"{p^{a}_{x}} = 1 - {i_{x}} - {q^{aa}_{x}}" in cli("show a_ai --latex").out
+    assert "p^{a}_{x} = 1 - i_{x} - q^{aa}_{x}" in cli("show a_ai --latex").out
 
 
 @pytest.mark.parametrize("kind", ["", "--theorems"])

@@ -19,6 +19,8 @@ assert sympy.cancel(error - epsilon**3 * listed) == 0
 assert abs(float(predicted) / float(actual) - 1) < 0.05
 print("checked")
 """
+OURS = 'zf.parse("1 - qaa(x) - ix(x)")'
+NOT_OURS = 'sympy.sympify("1 - a - b")'
 
 
 def test_the_example_notebook(tmp_path):
@@ -41,9 +43,12 @@ def test_the_example_notebook(tmp_path):
 
 def test_the_notebook_that_goes_on_by_hand(tmp_path):
     notebook = nbformat.read(ROOT / "examples" / "by_hand.ipynb", 4)
-    notebook.cells.append(nbformat.v4.new_code_cell(CHECKS))
+    notebook.cells += map(nbformat.v4.new_code_cell, [OURS, NOT_OURS, CHECKS])
     NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
     assert notebook.cells[-1].outputs[-1].text == "checked\n"
+    ours, not_ours = (cell.outputs[-1].data["text/latex"] for cell in notebook.cells[-3:-1])
+    assert ours == r"$\displaystyle 1 - i_{x} - q^{aa}_{x}$"
+    assert not_ours == r"$\displaystyle - a - b + 1$"
 
 
 def test_results_as_frames():

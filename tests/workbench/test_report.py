@@ -43,6 +43,14 @@ def test_the_book_wide_and_narrow(book):
             expect(page.locator("#A .verdict")).to_have_text("checked")
             expect(page.locator("#A")).to_contain_text("worst error")
             assert page.locator("#k mfrac").first.bounding_box()["height"] > 20
+            assert page.evaluate("[...document.fonts].map(font => font.status)") == ["loaded"]
+            recursion = page.locator("#A .statement").first
+            assert recursion.get_by_text("(", exact=True).bounding_box()["height"] < 24
+            assert page.locator("#A_term .angle").first.bounding_box()["width"] > 5
+            # It is too long for a telephone, and must wrap there instead of scrolling.
+            long = page.locator("#hyperbolic .statement").first
+            assert long.evaluate("each => each.scrollWidth <= each.clientWidth")
+            assert (long.bounding_box()["height"] > 90) == (width == 360)
             assert page.locator("#the-study img").evaluate("image => image.naturalWidth") > 500
             expect(page.locator("tr.misprint")).to_contain_text("17.376")
             expect(page.locator("#all-faults")).to_contain_text("saxer_two_years_as_printed")

@@ -120,9 +120,9 @@ class Identity(Result):
         return self.latex() if self._is_latex else self.text()
 
     def _repr_html_(self) -> str:
-        from zinsfuss.api.formulas.typesetting import as_html
+        from zinsfuss.api.formulas.typesetting import STYLE, as_html
 
-        return as_html([told_answer(self._answer, self._with_proof)])
+        return STYLE + as_html([told_answer(self._answer, self._with_proof)])
 
 
 @public(never_in_vain=("steps",))

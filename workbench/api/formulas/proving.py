@@ -125,13 +125,13 @@ class Conclusion(Result):
         return self.latex() if self._is_latex else self.text()
 
     def _repr_html_(self) -> str:
-        from zinsfuss.api.formulas.typesetting import as_html
+        from zinsfuss.api.formulas.typesetting import STYLE, as_html
 
         proofs = as_html(self._written(with_proofs=True))
         folded = f"<details><summary>Steps</summary>{proofs}</details>" * (
             Verdict.PROVED in self.verdicts
         )
-        return as_html(self._written(with_proofs=False)) + folded
+        return STYLE + as_html(self._written(with_proofs=False)) + folded
 
     def _written(self, with_proofs: bool) -> Iterator[Sentence]:
         yield from (say(f"note: {note}") for note in self.notes)

@@ -19,6 +19,7 @@ from zinsfuss.formulas.core import display
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, Recursion, derivative, unfolded
 from zinsfuss.formulas.core.expanding import with_named_loops
+from zinsfuss.formulas.core.latex import printer
 from zinsfuss.formulas.core.nodes import Formula, Node, formulas_in, nodes_in
 from zinsfuss.formulas.core.symbols import VARIABLES, t
 from zinsfuss.formulas.core.writing import in_full, tidied
@@ -48,7 +49,7 @@ class Shown(Result):
         return [each for label, each in self.statements if label not in ("where", "assuming")][-1]
 
     def rows(self) -> list[Row]:
-        written = display.latex if self._is_latex else display.text
+        written = printer.latex if self._is_latex else display.text
         pairs = [(label, written(each)) for label, each in self.statements]
         pairs = [("meaning", self.heading)] * bool(self.heading) + pairs + [*self.remarks]
         return [{"part": label, "text": text} for label, text in pairs]
@@ -59,18 +60,18 @@ class Shown(Result):
         lines = [words + self.heading] * bool(self.heading)
         for label, each in self.statements:
             if self._is_latex:
-                lines.append(rf"\[ {display.latex(each)} \]  % {label}")
+                lines.append(rf"\[ {printer.latex(each)} \]  % {label}")
             else:
                 lines.append(f"  {label:<11}{display.text(each)}")
         return "\n".join(lines + [f"{words}  {label:<11}{text}" for label, text in self.remarks])
 
     def _repr_html_(self) -> str:
-        from zinsfuss.api.formulas.typesetting import mathml
+        from zinsfuss.api.formulas.typesetting import STYLE, mathml
 
         cells = [(label, mathml(each)) for label, each in self.statements]
         cells += [(label, escape(text)) for label, text in self.remarks]
         rows = "".join(f"<tr><th>{label}</th><td>{cell}</td></tr>" for label, cell in cells)
-        return f"<table><caption>{escape(self.heading)}</caption>{rows}</table>"
+        return f"{STYLE}<table><caption>{escape(self.heading)}</caption>{rows}</table>"
 
 
 @dataclass(frozen=True)

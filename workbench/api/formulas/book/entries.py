@@ -36,7 +36,7 @@ def entry_of(check: Check, setting: Setting) -> Entry:
         return entry
     entry.meaning, entry.is_formula = subject.meaning, isinstance(subject, Formula)
     own = ((label, each) for label, each in statements(subject) if label != "where")
-    entry.statements = [(label, Markup(mathml(each, "block"))) for label, each in own]
+    entry.statements = [(label, Markup(mathml(each))) for label, each in own]
     entry.remarks = [(label, remark) for label, remark in remarks(subject) if remark]
     if isinstance(subject, Theorem | Fault) and (
         subject in theorems() or subject in faults().values()

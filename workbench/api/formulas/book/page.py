@@ -14,6 +14,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from zinsfuss.api.formulas.book.entries import Entry
 from zinsfuss.api.formulas.browsing import topic_summary
+from zinsfuss.api.formulas.typesetting import STYLE
 from zinsfuss.api.interest.ranges import profile_of
 from zinsfuss.api.interest.studies import StudiedMember, Study
 from zinsfuss.formulas.catalogue import find
@@ -82,6 +83,8 @@ def page(entries: Sequence[Entry], setting: Setting, study: dict[str, Any] | Non
         tables=tables,
         omissions=omissions([*by_topic]),
         study=study,
+        formula_style=STYLE,
+        font=b64encode((TEMPLATES / "math.woff2").read_bytes()).decode(),
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
     )

@@ -1,0 +1,1 @@
+"""Expressions as LaTeX, set as a mathematician would. It needs no package but amsmath."""
