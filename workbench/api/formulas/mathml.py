@@ -15,7 +15,7 @@ TALL_BRACKET = "2.4em"
 
 _UPRIGHT = re.compile(r"\\mathrm\{((?:\w|\\_)*)\}")
 _OVERLINE = "―"
-_ACCENTS = {"¨", "^", "¯", "˙", "~"}
+_ACCENTS = {"¨": "¨", "¯": "¯", "˙": "˙", "^": "ˆ", "~": "˜"}
 _BIG = "1.2em"
 _WITH_LIMITS_BELOW = {"∑", "∏", "lim"}
 _TIGHT = {"/", "|", "∂", "!", "*", "∗", "max", "min"}
@@ -52,6 +52,9 @@ def _mend_symbol(symbol: Element) -> None:
     if symbol.tag == "mtext" or re.fullmatch("[Α-Ω∞]", symbol.text or ""):
         # All are upright symbols. Text would count as space, and a sign beside it lose its own.
         symbol.tag, symbol.attrib = "mi", {"mathvariant": "normal"}
+    elif symbol.text in ("′", "*"):
+        # Fonts draw these raised, and an index raises them again.
+        symbol.set("class", "raised")
     elif symbol.get("minsize") == _BIG:
         # A bracket that carries an exponent would not stretch, so both are enlarged instead.
         symbol.attrib = {"stretchy": "false", "class": "big"}
@@ -94,4 +97,4 @@ def _mend_accent(over: Element) -> None:
         over.tag, over.attrib = "mrow", {"class": "overline"}
     elif mark.text in _ACCENTS:
         over.set("accent", "true")
-        mark.attrib = {"stretchy": "false"}
+        mark.text, mark.attrib = _ACCENTS[mark.text], {"stretchy": "false"}

@@ -23,6 +23,8 @@ STYLE = """<style>
   padding: 0.15em 0;
 }
 .formula span { display: inline-block; padding-left: 1em; text-indent: -1em; }
+.formula [accent] > :last-child { padding-bottom: 0.08em; }
+.formula .raised { position: relative; top: 0.25em; font-feature-settings: "ssty" 0; }
 .formula .big { font-size: 1.25em; }
 .formula [columnalign="left"] { text-align: left; text-align: -webkit-left; }
 .formula .overline, .formula .angle { border-top: 0.06em solid; padding: 0.14em 0.14em 0 0.06em; }
