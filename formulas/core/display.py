@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cmp_to_key
 from typing import Any
+from unicodedata import normalize
 
 from sympy import Add, Basic, Dummy, Expr, Symbol, exp, log, true
+from sympy.printing.pretty.pretty_symbology import greek_unicode
 from sympy.printing.str import StrPrinter
 
 from zinsfuss.formulas.core.substitution import BINDERS, binder_parts
@@ -20,21 +22,15 @@ _RAISED = str.maketrans(
     "0123456789()+-,*ABabcdefghijklmnoprstuvwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾⁺⁻˒∗ᴬᴮᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ"
 )
 _TERM = r"\overline{n}|"
-_GLYPHS = {
-    r"\ddot{a}": "ä",
-    r"\hat{a}": "â",
-    r"\hat{\imath}": "î",
-    r"\hat{p}": "p̂",
-    r"\hat{q}": "q̂",
-    r"\bar{A}": "Ā",
-    r"\alpha": "α",
-    r"\beta": "β",
-    r"\delta": "δ",
-    r"\infty": "∞",
-    r"{}_{1/2}": "½",
-    r"\_": "_",
-    r"\,": "",
+_GLYPHS = {r"\imath": "i", r"\infty": "∞", r"{}_{1/2}": "½", r"\_": "_", r"\,": ""}
+_ACCENTS = {
+    "ddot": "\u0308",
+    "hat": "\u0302",
+    "bar": "\u0304",
+    "tilde": "\u0303",
+    "mathring": "\u030a",
 }
+_ACCENTED = re.compile(rf"\\({'|'.join(_ACCENTS)})\{{(\w)\}}")
 
 
 def upright(name: str) -> str:
@@ -46,6 +42,8 @@ def head_of(symbol: str) -> str:
     """A LaTeX symbol as text, without its arguments."""
     for command, glyph in _GLYPHS.items():
         symbol = symbol.replace(command, glyph)
+    symbol = re.sub(r"\\([a-zA-Z]+)", lambda name: greek_unicode.get(name[1], name[0]), symbol)
+    symbol = _ACCENTED.sub(lambda found: normalize("NFC", found[2] + _ACCENTS[found[1]]), symbol)
     symbol = re.sub(r"\^\{([^{}]*)\}", lambda label: label[1].translate(_RAISED), symbol)
     symbol = re.sub(r"\\mathrm\{([^{}]*)\}", r"\1", symbol)
     return re.sub(r"\{\}_\{[^{}]*\}|_\{.*|(?<=.)\(.*", "", symbol)

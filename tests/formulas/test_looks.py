@@ -85,6 +85,11 @@ def test_a_users_formula_never_prints_like_ours(show):
     assert [text(node) for node in own if read(text(node)) is not None] == []
 
 
+def test_accents_and_greek_letters_reach_the_terminal():
+    symbols = r"\bar{a}_{x}", r"\mu^{g}_{x}", r"\mathring{e}_{x}", r"(\bar{I}\bar{A})_{x}"
+    assert [*map(head_of, symbols)] == ["ā", "μᵍ", "e̊", "(ĪĀ)"]
+
+
 def test_a_namesake_gets_a_prime_and_any_other_name_stays():
     mine, other = (zf.formula("A", equals=qg(x) * factor)(x) for factor in (1, 2))
     assert (text(mine), text(A(x)), str(mine)) == ("A′(x)", "A(x)", "A(x)")
