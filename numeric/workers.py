@@ -12,6 +12,7 @@ import traceback
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import pairwise
 from multiprocessing.connection import Connection
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
@@ -29,17 +30,47 @@ def working(
 ) -> Iterator[Iterator[Made]]:
     """What each task makes, as it comes. `work` is sent once to each of `count` processes.
 
+    Neighbouring tasks mostly go to the same process, so they can share what it has worked out.
     If a worker is killed before it has answered, the results end with a `ChildProcessError`.
     """
-    waiting = deque(tasks)
-    total = len(waiting)
+    listed = list(tasks)
+    shares = _Shares(listed, count)
     answers: SimpleQueue[Answer] = SimpleQueue()
     with ExitStack() as stack:
         with _interrupt_put_off():
             # Threads start only after the last fork, which would copy their locks.
-            for pipe in [stack.enter_context(_worker(work)) for _ in range(count)]:
-                threading.Thread(target=_feed, args=(pipe, waiting, answers), daemon=True).start()
-        yield (_next_made(answers) for _ in range(total))
+            for number, pipe in enumerate(
+                [stack.enter_context(_worker(work)) for _ in range(count)]
+            ):
+                given = pipe, shares.of(number), answers
+                threading.Thread(target=_feed, args=given, daemon=True).start()
+        yield (_next_made(answers) for _ in listed)
+
+
+class _Shares:
+    """A stretch of the tasks for each worker. One who is done takes half of the longest left.
+
+    >>> shares = _Shares(list("abcdefgh"), 2)
+    >>> "".join(shares.of(1)), "".join(shares.of(0))
+    ('efghcdba', '')
+    """
+
+    def __init__(self, tasks: list[Any], count: int) -> None:
+        ends = [len(tasks) * number // count for number in range(count + 1)]
+        self._left = [deque(tasks[start:stop]) for start, stop in pairwise(ends)]
+        self._lock = threading.Lock()
+
+    def of(self, worker: int) -> Iterator[Any]:
+        own = self._left[worker]
+        while True:
+            with self._lock:
+                if not own:
+                    longest = max(self._left, key=len)
+                    own.extendleft([longest.pop() for _ in range((len(longest) + 1) // 2)])
+                if not own:
+                    return
+                task = own.popleft()
+            yield task
 
 
 @contextmanager
@@ -56,13 +87,12 @@ def _worker(work: Callable[[Any], Any]) -> Iterator[Connection]:
         process.join()
 
 
-def _feed(pipe: Connection, waiting: deque[Any], answers: SimpleQueue[Answer]) -> None:
+def _feed(pipe: Connection, tasks: Iterable[Any], answers: SimpleQueue[Answer]) -> None:
     """Hand one worker task after task, also while the caller does something else."""
     try:
-        with suppress(IndexError):
-            while True:
-                pipe.send(waiting.popleft())
-                answers.put(pipe.recv())
+        for task in tasks:
+            pipe.send(task)
+            answers.put(pipe.recv())
     except (EOFError, OSError):
         killed = ChildProcessError("a worker process was killed, perhaps for lack of memory")
         answers.put((None, killed))
