@@ -8,13 +8,16 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import lru_cache
 from math import comb
+from operator import itemgetter
 from typing import Any
 
 from mpmath import MPContext
+from mpmath.libmp import mpf_sum, round_nearest
 from sympy import Expr
 
-from zinsfuss.derivations.arguments import Scope, Term, canonical
+from zinsfuss.derivations.arguments import Names, Scope, Term, canonical
 from zinsfuss.derivations.evaluation import Evaluator
+from zinsfuss.formulas.core.columns import BirthYear
 from zinsfuss.formulas.core.nodes import Column, Partial, formulas_in
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
@@ -61,7 +64,28 @@ class _Precise(Evaluator):
         return self.context.mpf(closed_form.evalf(digits, maxn=4 * digits))
 
     def dot(self, weights: list[Any], amounts: list[Any]) -> Any:
-        return self.context.fdot(weights, amounts)
+        """As `fdot` does it, without its checks of each number, which take most of its time."""
+        parts = [(a._mpf_, b._mpf_) for a, b in zip(weights, amounts, strict=True)]
+        exact = [(s ^ t, m * n, e + f, b + c) for (s, m, e, b), (t, n, f, c) in parts if m and n]
+        return self.context.make_mpf(mpf_sum(exact, self.context.prec, round_nearest))
+
+    def _build_term(self, expression: Expr, names: Names) -> Term:
+        """A sum without the rate, such as 1 − qg(x), is worked out once for all rates."""
+        term, read = super()._build_term(expression, names), expression.free_symbols
+        if not expression.is_Add or i not in names or i in read or not read:
+            return term
+        known: dict[Any, Any] = {}
+        places = (
+            at for at, name in enumerate(names) if name in read or isinstance(name, BirthYear)
+        )
+        key_of = itemgetter(*places)
+
+        def once(scope: Scope) -> Any:
+            if (key := key_of(scope)) not in known:
+                known[key] = term(scope)
+            return known[key]
+
+        return once
 
     def derivative(self, formula: Partial) -> Term:
         function = self.function(formula.base)

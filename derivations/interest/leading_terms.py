@@ -12,6 +12,7 @@ small ε, and the error is expanded in powers of ε.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from itertools import accumulate
 
 import sympy
 from sympy import QQ, Dummy, Eq, Expr, Mul, Rational, S, Symbol, chebyshevt, exp, factorial, log
@@ -98,7 +99,7 @@ def as_a_claim(template: Expr, order: int) -> Claim:
         return part
 
     sides = bottom * last, top
-    own = {each: template.diff(i, n) for n, each in enumerate(derivatives)}
+    own = dict(zip(derivatives, accumulate([i] * order, sympy.diff, initial=template), strict=True))
     relation = Eq(*(each.xreplace(own) for each in sides), evaluate=False)
     at_i0 = Assumption(Eq(i, i0, evaluate=False))
     return Claim(relation, (at_i0,), (typed(sides[0]), typed(sides[1])))

@@ -16,9 +16,12 @@ else:
         def __init__(self, compute: Any) -> None:
             self._compute, self.__doc__ = compute, compute.__doc__
 
+        def __set_name__(self, owner: type, name: str) -> None:
+            self._name = name
+
         def __get__(self, instance: Any, owner: type) -> Any:
             if instance is None:
                 return self
-            return vars(instance).setdefault(self._compute.__name__, self._compute(instance))
+            return vars(instance).setdefault(self._name, self._compute(instance))
 
     cached_property = _StoredProperty

@@ -11,7 +11,7 @@ from functools import reduce
 from math import prod
 from typing import Any
 
-from sympy import Dummy, Expr, Symbol, lambdify
+from sympy import Dummy, Expr, Symbol
 from sympy.printing.precedence import precedence
 from sympy.printing.pycode import PythonCodePrinter
 
@@ -129,7 +129,9 @@ class _DecimalPrinter(PythonCodePrinter):
         self.names = {symbol: f"s{place}" for place, symbol in enumerate(inputs)}
         self._columns = columns
 
-    def doprint(self, expression: Expr) -> str:
+    def doprint(self, expression: Any) -> str:
+        if isinstance(expression, list | tuple):
+            return f"[{', '.join(map(self.doprint, expression))}]"
         return f"Decimal({expression})" if expression.is_Integer else self._print(expression)
 
     def _print(self, part: Expr) -> str:
@@ -164,5 +166,6 @@ def lambdify_scalars(
     It reads `columns` through the input `ENTRY`, and names each by its place in that list.
     """
     printer = _DecimalPrinter(inputs, columns)
-    arguments, names = [*printer.names.values()], {**FUNCTIONS, "Decimal": Decimal}
-    return lambdify(arguments, outputs, [names], printer, use_imps=False, docstring_limit=0)
+    # SymPy's `lambdify` does the same, but takes four times as long over it.
+    source = f"lambda {', '.join(printer.names.values())}: {printer.doprint(outputs)}"
+    return eval(source, {**FUNCTIONS, "Decimal": Decimal})

@@ -56,8 +56,7 @@ class Case:
 
     def discount(self, date: Fraction | int) -> Fraction:
         """Interest is compound over whole years, and simple within one."""
-        years = floor(date)
-        return 1 / ((1 + self.i) ** years * (1 + (date - years) * self.i))
+        return _discount(self.i.as_integer_ratio(), date.as_integer_ratio())
 
     def chance(self, path: str, time: Fraction | int = 1, having_been: str = "") -> Fraction:
         """That the path matches at a time, and `having_been` a year before. Nobody retires."""
@@ -93,6 +92,14 @@ class Case:
 
     def _worth(self, benefit: Benefit, spell: Spell) -> Fraction:
         return sum((amount * self.discount(date) for date, amount in benefit(spell)), Fraction(0))
+
+
+@cache
+def _discount(rate_as_ratio: tuple[int, int], date_as_ratio: tuple[int, int]) -> Fraction:
+    """Whole numbers are much quicker to look up than fractions."""
+    rate, date = Fraction(*rate_as_ratio), Fraction(*date_as_ratio)
+    years = floor(date)
+    return 1 / ((1 + rate) ** years * (1 + (date - years) * rate))
 
 
 def on_death(amount: Callable[[int], Fraction | int] = lambda year: 1) -> Benefit:

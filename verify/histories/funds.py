@@ -51,6 +51,8 @@ def _of_one_entrant() -> dict[str, list[Fraction]]:
         start = course.first_pension
         for year in range(YEARS):
             is_employed, to_come = year < course.spells[0].end, course.worth(year)
+            if not is_employed and not to_come:
+                break
             own = {
                 "employees": Fraction(is_employed),
                 "salaries": is_employed * _RISE**year,
@@ -60,7 +62,8 @@ def _of_one_entrant() -> dict[str, list[Fraction]]:
                 "benefits": to_come,
             }
             for name, amount in own.items():
-                found[name][year] += course.chance * amount
+                if amount:
+                    found[name][year] += course.chance * amount
     return found
 
 

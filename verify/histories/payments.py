@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from math import ceil, floor
 
 from zinsfuss.formulas.core.nodes import Formula
@@ -87,17 +87,27 @@ def courses(plan: Plan, state: str, age: int) -> Iterator[Course]:
 
     An employee was hired at the age `HIRED`, on a salary of 1. Anyone else has a pension of 1.
     """
+    # Many histories have a spell in common.
+    instalments = cache(partial(_instalments, plan))
     for chance, spells in replace(CASE, x=age).histories(state):
         served = age + floor(spells[0].end) - HIRED
         drawing = [spell for spell in spells if spell.path[-1] in "irw"]
-        payments = {}
+        payments: dict[Fraction, Fraction] = {}
         for spell in drawing:
-            pension = _pension(plan, spell.path, served) / plan.payments
-            for number in range(ceil(spell.start * plan.payments), ceil(spell.end * plan.payments)):
-                date = Fraction(number, plan.payments)
-                rises = floor(date) - floor(drawing[0].start)
-                payments[date] = pension * (1 + plan.pension_trend) ** rises
+            payments |= instalments(spell, served, floor(drawing[0].start))
         yield Course(chance, spells, drawing[0].start if drawing else None, payments)
+
+
+def _instalments(
+    plan: Plan, spell: Spell, served: int, first_year: int
+) -> dict[Fraction, Fraction]:
+    """By date. The pension rises each year after the `first_year` in which any was drawn."""
+    pension = _pension(plan, spell.path, served) / plan.payments
+    numbers = range(ceil(spell.start * plan.payments), ceil(spell.end * plan.payments))
+    dates = (Fraction(number, plan.payments) for number in numbers)
+    return {
+        date: pension * (1 + plan.pension_trend) ** (floor(date) - first_year) for date in dates
+    }
 
 
 def _pension(plan: Plan, path: str, served: int) -> Fraction:
