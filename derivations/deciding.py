@@ -5,8 +5,8 @@ A proof counts only once the checker has replayed its certificate.
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from time import thread_time
 from typing import Any, NamedTuple
 
@@ -37,6 +37,7 @@ from zinsfuss.derivations.prover.proofs import Lemma, Proof, lemmas_cited, steps
 from zinsfuss.derivations.refuter.counterexamples import Counterexample, Refuter
 from zinsfuss.derivations.refuter.term_values import Endless
 from zinsfuss.derivations.terms.covers import NoValidTable
+from zinsfuss.derivations.terms.glossary import Glossary
 from zinsfuss.derivations.terms.trees import relation_of
 from zinsfuss.formulas.core.symbols import AGES
 
@@ -99,6 +100,8 @@ class Outcome:
     proof: Proof | None = None
     entry: dict[str, Any] | None = None
     """The claim's part of a certificate."""
+    checked: Checked | None = field(default=None, compare=False, repr=False)
+    """That part as the checker has replayed it."""
     counterexample: Counterexample | None = None
     cases: int = 0
     """The exact cases that were tried."""
@@ -227,7 +230,7 @@ class _Attempt:
     def _checked(self, found: ProposedProof) -> Outcome:
         try:
             entry = entry_for(*found)
-            replayed(entry)
+            checked = replayed(entry)
         except (Rejected, ValueError) as error:
             return self.undecided(
                 f"the checker rejected the proof that was found ({error}). "
@@ -235,7 +238,9 @@ class _Attempt:
             )
         own = "the limit is that of a Riemann sum" * found.problem.glossary.has_a_riemann_sum
         cases = self.undecided("").cases
-        return Outcome(self._claim, Verdict.PROVED, *found, entry, cases=cases, own_argument=own)
+        return Outcome(
+            self._claim, Verdict.PROVED, *found, entry, checked, cases=cases, own_argument=own
+        )
 
 
 def find_proof(
@@ -250,10 +255,17 @@ def find_proof(
     Each search is put in `searches` as it starts, so that it is there when the time runs out.
     """
 
+    # Many goals come up again, in another search or another context with the same facts.
+    fails = cache(partial(_fails_on_a_sample, problem.glossary))
+
     def search_for(problem: Problem, results: Sequence[KnownEquation] = ()) -> Search:
-        always = [problem.fact(each) for each in problem.at_every_age]
-        sample = partial(_fails_on_a_sample, problem) if with_samples else lambda _: False
-        return Search(problem.glossary, always, results, sample)
+        always = tuple(each for each in problem.listed if each.at_every_age)
+
+        def sample(goal: Goal) -> bool:
+            return with_samples and fails(Fact(goal.value, goal.sign), goal.context.facts, always)
+
+        facts = [problem.fact(each.relation) for each in always]
+        return Search(problem.glossary, facts, results, sample)
 
     def is_plain(goal: Goal) -> bool:
         return bool(within(_WORK_FOR_A_DENOMINATOR, partial(search_for(problem).prove, goal)))
@@ -296,10 +308,11 @@ def _uses_chances(proof: Proof) -> bool:
     return any(step.rule is axioms.term_at and step not in handed_on for step in steps)
 
 
-def _fails_on_a_sample(problem: Problem, goal: Goal) -> bool:
-    facts = (Condition(relation_of(fact)) for fact in goal.context.facts)
-    always = (each for each in problem.listed if each.at_every_age)
-    own = Problem(problem.glossary, relation_of(Fact(goal.value, goal.sign)), (*facts, *always))
+def _fails_on_a_sample(
+    glossary: Glossary, goal: Fact, facts: tuple[Fact, ...], always: tuple[Condition, ...]
+) -> bool:
+    conditions = (Condition(relation_of(fact)) for fact in facts)
+    own = Problem(glossary, relation_of(goal), (*conditions, *always))
     try:
         return within(_WORK_FOR_A_SAMPLE, lambda: Refuter(own).briefly()) is not None
     except Endless:

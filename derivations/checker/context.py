@@ -15,6 +15,7 @@ from zinsfuss.derivations.checker.polynomials import (
     BINDERS,
     END,
     ONE,
+    VARIABLES,
     ZERO,
     Atom,
     Monomial,
@@ -32,6 +33,8 @@ from zinsfuss.derivations.checker.theory import Theory
 
 Powers = dict[Poly, Number]
 
+_WITHOUT_ARGUMENTS = {*VARIABLES, "end", "bound"}
+
 
 class Context:
     """A list of facts. `taken` are further variables that a new index must differ from."""
@@ -47,6 +50,7 @@ class Context:
         self._narrower: dict[Fact, Context] = {}
         self._known: dict[Fact, bool] = {}
         self._normal: dict[Atom, Poly] = {}
+        self._normal_forms: dict[Poly, Poly] = {}
 
     def given(self, *facts: Fact) -> "Context":
         """With more facts, each brought to normal form by those before it."""
@@ -168,7 +172,7 @@ class Context:
     def _reduced(self, poly: Poly) -> Poly:
         """The normal form in lowest terms, as an atom's arguments have it."""
         poly = self.normal(poly)
-        if not any(map(self._can_clear, poly.atoms)):
+        if "inverse" not in poly.kinds or not any(map(self._can_clear, poly.atoms)):
             return poly
         number, powers = self.factorised(poly)
         return self.product(number, powers.items())
@@ -182,7 +186,11 @@ class Context:
     # The normal form
 
     def normal(self, poly: Poly) -> Poly:
-        return self._settled(poly.mapped(self._power_of_atom))
+        if poly.kinds <= _WITHOUT_ARGUMENTS:
+            return poly
+        if poly not in self._normal_forms:
+            self._normal_forms[poly] = self._settled(poly.mapped(self._power_of_atom))
+        return self._normal_forms[poly]
 
     def _power_of_atom(self, atom: Atom, exponent: Number) -> Poly | None:
         if not atom.args:
@@ -275,6 +283,8 @@ class Context:
 
     def _settled(self, poly: Poly) -> Poly:
         """With whole powers taken out of roots: √b³ is b·√b."""
+        if poly.kinds.isdisjoint(("exp", "power")):
+            return poly
 
         def change(atom: Atom, exponent: Number) -> Poly | None:
             base = atom.args[0].under("log") if atom.kind == "exp" and floor(exponent) else None

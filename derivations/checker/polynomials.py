@@ -20,7 +20,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from functools import reduce
 from math import lcm, prod
+from operator import mul
 from threading import Lock
 from typing import TYPE_CHECKING, Any, ClassVar
 from weakref import WeakValueDictionary
@@ -31,6 +33,7 @@ from zinsfuss.derivations.checker.refusing import Rejected, remembered, require,
 
 Number = int | Fraction
 Monomial = frozenset[tuple["Atom", Number]]
+Terms = Mapping[Monomial, Number]
 
 VARIABLES = ("whole", "real")
 COLUMNS = ("mortality", "probability", "age", "entry")
@@ -38,6 +41,7 @@ BINDERS = ("sum", "product", "series", "integral", "least")
 
 _UNIT: Monomial = frozenset()
 _LARGEST_TO_FACTOR, _HIGHEST_DEGREE_TO_FACTOR = 20_000, 120
+_LONG_WORK = 1000
 
 
 if TYPE_CHECKING:
@@ -99,35 +103,25 @@ class Atom:
         return Poly({frozenset([(self, 1)]): 1})
 
     def replaced(self, changes: Mapping[Atom, Poly]) -> Poly:
-        if self in changes:
-            return changes[self]
-        args = [arg.replaced(changes) for arg in self.args[:-1]]
-        if self.kind in BINDERS:
-            changes = {
-                _deeper(old): _deeper(new.atom) ** 1 if new.atom else new
-                for old, new in changes.items()
-            }
-        args += [arg.replaced(changes) for arg in self.args[-1:]]
-        return Atom(self.kind, *args, name=self.name) ** 1
+        return self._alone.replaced(changes)
 
     def body_at(self, index: Poly | int) -> Poly:
         """The term of a sum, product or integral at this value of its index."""
         return self.args[-1].replaced({BOUND: ZERO + index})
 
 
-def _deeper(atom: Atom) -> Atom:
-    return Atom("bound", name=atom.name + 1) if atom.kind == "bound" else atom
-
-
 class Poly:
     """A coefficient for each monomial, which is a set of atoms with their exponents."""
 
-    def __init__(self, terms: Mapping[Monomial, Number]) -> None:
+    def __init__(self, terms: Terms) -> None:
         self.terms = {m: n if n.denominator > 1 else n.numerator for m, n in terms.items() if n}
 
     @staticmethod
     def of(value: Poly | Number) -> Poly:
-        return value if isinstance(value, Poly) else Poly({_UNIT: value})
+        if isinstance(value, Poly):
+            return value
+        is_small = type(value) is int and value in _SMALL_NUMBERS
+        return _SMALL_NUMBERS[value] if is_small else Poly({_UNIT: value})
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, type(self)) and self.terms == other.terms
@@ -139,7 +133,7 @@ class Poly:
         return bool(self.terms)
 
     def __add__(self, other: Poly | Number) -> Poly:
-        return total([self, Poly.of(other)])
+        return total([self, Poly.of(other)]) if other else self
 
     def __sub__(self, other: Poly | Number) -> Poly:
         return self + -other
@@ -151,14 +145,7 @@ class Poly:
         other = Poly.of(other)
         if self is ONE or other is ONE:
             return other if self is ONE else self
-        spend(1 + self._size * other._size)
-        terms: dict[Monomial, Number] = {}
-        for left, a in self.terms.items():
-            spend(0)
-            for right, b in other.terms.items():
-                monomial = _times(left, right) if left and right else left or right
-                terms[monomial] = terms.get(monomial, 0) + a * b
-        return Poly(terms)
+        return _sum_of_products([(self.terms, other.terms)])
 
     def __pow__(self, exponent: Number) -> Poly:
         if exponent == 1:
@@ -174,12 +161,6 @@ class Poly:
         return hash(frozenset(self.terms.items()))
 
     @cached_property
-    def _size(self) -> int:
-        return sum(
-            [1 + (n.numerator * n.denominator).bit_length() // 500 for n in self.terms.values()]
-        )
-
-    @cached_property
     def key(self) -> tuple[Any, ...]:
         """The terms in a fixed order; the constant comes first."""
         terms = self.terms.items()
@@ -191,6 +172,11 @@ class Poly:
     def atoms(self) -> tuple[Atom, ...]:
         """Its unknowns, in a fixed order."""
         return in_order({atom for monomial in self.terms for atom, _ in monomial})
+
+    @cached_property
+    def kinds(self) -> set[str]:
+        """Those of its atoms."""
+        return {atom.kind for monomial in self.terms for atom, _ in monomial}
 
     @cached_property
     def everything(self) -> frozenset[Atom]:
@@ -251,28 +237,84 @@ class Poly:
         for monomial, factor in self.terms.items():
             own = monomial.intersection(changed)
             groups.setdefault(own, {})[monomial - own] = factor
-        return total(prod(map(changed.__getitem__, own), start=Poly(groups[own])) for own in groups)
+        return _sum_of_products(
+            (rest, reduce(mul, map(changed.__getitem__, own)).terms if own else ONE.terms)
+            for own, rest in groups.items()
+        )
 
     def replaced(self, changes: Mapping[Atom, Poly]) -> Poly:
         """With atoms replaced, all at once, also inside others."""
-
-        # An index has a higher number in each body further in.
-        has_index = any(old.kind == "bound" for old in changes)
-
-        def change(atom: Atom, exponent: Number) -> Poly | None:
-            is_touched = atom in changes or not atom.inside.isdisjoint(changes)
-            may_be = has_index and any(each.kind == "bound" for each in atom.inside)
-            return atom.replaced(changes) ** exponent if is_touched or may_be else None
-
-        return self.mapped(change)
+        return _replacement(frozenset(changes.items())).in_poly(self)
 
 
+class _Replacement:
+    """Values for some atoms. It keeps what it has made of each atom, since most recur."""
+
+    def __init__(self, pairs: Iterable[tuple[Atom, Poly]]) -> None:
+        self._changes = dict(pairs)
+        self._made = dict(self._changes)
+        self._has_index = any(old.kind == "bound" for old in self._changes)
+
+    def in_poly(self, poly: Poly) -> Poly:
+        return poly.mapped(self._in_power)
+
+    def _in_power(self, atom: Atom, exponent: Number) -> Poly | None:
+        if atom not in self._made:
+            # An index has a higher number in each body further in.
+            may_be = self._has_index and any(each.kind == "bound" for each in atom.inside)
+            if not may_be and atom.inside.isdisjoint(self._changes):
+                return None
+            inner = self._in_a_body if atom.kind in BINDERS else self
+            args = (*map(self.in_poly, atom.args[:-1]), inner.in_poly(atom.args[-1]))
+            self._made[atom] = Atom(atom.kind, *args, name=atom.name) ** 1
+        return self._made[atom] ** exponent
+
+    @cached_property
+    def _in_a_body(self) -> _Replacement:
+        return _Replacement(
+            (_deeper(old), _deeper(new.atom) ** 1 if new.atom else new)
+            for old, new in self._changes.items()
+        )
+
+
+_replacement = remembered(_Replacement)
+
+
+def _deeper(atom: Atom) -> Atom:
+    return Atom("bound", name=atom.name + 1) if atom.kind == "bound" else atom
+
+
+_SMALL_NUMBERS: dict[Number, Poly] = {n: Poly({_UNIT: n}) for n in range(-2, 3)}
 ZERO, ONE = Poly.of(0), Poly.of(1)
 END, BOUND = Atom("end"), Atom("bound", name=0)
 
 
+def _size(terms: Terms) -> int:
+    """The work of going through some terms. One with a long number counts as several."""
+    size = len(terms)
+    for n in terms.values():
+        size += (n if type(n) is int else n.numerator * n.denominator).bit_length() // 500
+    return size
+
+
+def _sum_of_products(pairs: Iterable[tuple[Terms, Terms]]) -> Poly:
+    terms: dict[Monomial, Number] = {}
+    for first, second in pairs:
+        spend(work := 1 + _size(first) * _size(second))
+        for left, a in first.items():
+            if work > _LONG_WORK:
+                spend(0)
+            for right, b in second.items():
+                monomial = _times(left, right) if left and right else left or right
+                factor = a if b == 1 else a * b
+                terms[monomial] = terms[monomial] + factor if monomial in terms else factor
+    return Poly(terms)
+
+
 def _times(left: Monomial, right: Monomial) -> Monomial:
     exponents = dict(left)
+    if exponents.keys().isdisjoint(dict(right)):
+        return left | right
     for atom, exponent in right:
         exponents[atom] = exponents.get(atom, 0) + exponent
         if not exponents[atom]:
@@ -285,7 +327,7 @@ def total(parts: Iterable[Poly]) -> Poly:
     for part in parts:
         spend(len(part.terms))
         for monomial, factor in part.terms.items():
-            terms[monomial] = terms.get(monomial, 0) + factor
+            terms[monomial] = terms[monomial] + factor if monomial in terms else factor
     return Poly(terms)
 
 
@@ -314,7 +356,7 @@ def factors(poly: Poly) -> tuple[Number, tuple[tuple[Poly, Number], ...]]:
 
     FLINT finds the factors. A polynomial that is too large for that keeps them together.
     """
-    spend(poly._size * len(poly.atoms))
+    spend(_size(poly.terms) * len(poly.atoms))
     rows = [[own.get(atom, 0) for atom in poly.atoms] for own in map(dict, poly.terms)]
     least = [min(column) for column in zip(*rows, strict=True)]
     # FLINT takes whole exponents only, so its unknowns are roots of ours.
@@ -324,7 +366,7 @@ def factors(poly: Poly) -> tuple[Number, tuple[tuple[Poly, Number], ...]]:
         (dict(zip(whole, poly.terms.values(), strict=True)), 1)
     ]
     degree = max(map(sum, whole))
-    size = poly._size * degree
+    size = _size(poly.terms) * degree
     if 1 < degree <= _HIGHEST_DEGREE_TO_FACTOR and size <= _LARGEST_TO_FACTOR:
         spend(20 * size)
         ring = fmpq_mpoly_ctx.get(("a", len(steps)))

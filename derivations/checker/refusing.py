@@ -70,9 +70,10 @@ def limit(seconds: float) -> Callable[[int], None]:
     def meter(work: int) -> None:
         nonlocal left
         left -= work
-        require(left >= 0, "it asks for more work than the limit")
+        if left < 0:
+            raise Rejected("it asks for more work than the limit")
         # The first clock is quicker to read, and never behind.
-        is_in_time = monotonic() < earliest or thread_time() < deadline
-        require(is_in_time, "it takes longer than the time limit")
+        if monotonic() >= earliest and thread_time() >= deadline:
+            raise Rejected("it takes longer than the time limit")
 
     return meter

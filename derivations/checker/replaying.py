@@ -179,6 +179,8 @@ def _kinds(rule: Callable[..., list[Goal]]) -> list[Any]:
 def _witness(data: Json, kind: Any, theory: Theory, known: Mapping[str, Statement]) -> Any:
     def read(data: Json, kind: Any) -> Any:
         spend()
+        if kind in (Poly, Fact):
+            return theory.read(data) if kind is Poly else read_fact(theory, data)
         if type(None) in get_args(kind):
             return None if data is None else read(data, get_args(kind)[0])
         if get_origin(kind) is Sequence:
@@ -192,8 +194,6 @@ def _witness(data: Json, kind: Any, theory: Theory, known: Mapping[str, Statemen
         if kind is Statement:
             require(data in known, f"{str(data)[:40]!r} cannot be cited here")
             return known[data]
-        if kind in (Poly, Fact):
-            return theory.read(data) if kind is Poly else read_fact(theory, data)
         require(type(data) is kind, "a witness is of the wrong kind")
         return data
 

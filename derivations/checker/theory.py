@@ -77,6 +77,8 @@ class Theory:
         """Long terms that a proof needs often, and refers to by number."""
         self._expressions: dict[str, Poly] = {}
         self._recursions: dict[tuple[str, tuple[int, ...]], RecursiveDefinition] = {}
+        self._calls: dict[tuple[str, tuple[int, ...], tuple[Poly, ...]], Poly] = {}
+        self._years_left: dict[Atom, Poly | None] = {}
 
     def define(self, definition: Mapping[str, Any]) -> None:
         """Each may use only those before it, so none is circular."""
@@ -174,8 +176,10 @@ class Theory:
             self.parameters[name] = (*parameters, age)
 
     def years_left(self, value: Atom) -> Poly | None:
-        years = self.recursion(value).years
-        return None if years is None else years.replaced(self.arguments(value))
+        if value not in self._years_left:
+            years = self.recursion(value).years
+            self._years_left[value] = years and years.replaced(self.arguments(value))
+        return self._years_left[value]
 
     def years_to_outlive(self, value: Atom) -> tuple[Poly, list[Poly]] | None:
         """Of a value that pays only at its end: its years, and the arguments of its chances.
@@ -214,6 +218,8 @@ class Theory:
                 return Poly.of(term)
             case ["whole" | "real", _]:
                 return variable(term) ** 1
+            case ["call", str(name), *args]:
+                return self._call(name, (0,) * len(args), args)
             case ["end"]:
                 return Atom("end") ** 1
             case ["shared", int(place)] if 0 <= place < len(self.shared):
@@ -242,8 +248,6 @@ class Theory:
                 return derivative(self.read(body), self._call(name, (0,), [age]).atoms[0], order)
             case ["diff", body, by, int(order)]:
                 return derivative(self.read(body), variable(by), order)
-            case ["call", str(name), *args]:
-                return self._call(name, (0,) * len(args), args)
             case ["partial", str(name), [*orders], *args] if all(type(n) is int for n in orders):
                 return self._call(name, tuple(orders), args)
         raise Rejected(f"{str(term)[:40]!r} is not a term")
@@ -265,7 +269,13 @@ class Theory:
         self._derive(name)
         require(name in self.parameters, f"{name[:40]!r} is not defined")
         require(len(terms) == len(orders) == len(self.parameters[name]), f"{name} is miscalled")
-        args = dict(zip(self.parameters[name], map(self.read, terms), strict=True))
+        call = name, orders, tuple(map(self.read, terms))
+        if call not in self._calls:
+            self._calls[call] = self._applied(*call)
+        return self._calls[call]
+
+    def _applied(self, name: str, orders: tuple[int, ...], values: tuple[Poly, ...]) -> Poly:
+        args = dict(zip(self.parameters[name], values, strict=True))
         for (parameter, value), order in zip(args.items(), orders, strict=True):
             is_fit = value.is_whole and not order if parameter.is_whole else order >= 0
             require(is_fit, f"{name} has an unfit argument for {parameter.name}")
@@ -273,7 +283,8 @@ class Theory:
             return Atom(self.columns[name], *args.values(), name=name) ** 1
         if name in self._expressions:
             changes = {old: new for old, new in args.items() if new.atom is not old}
-            return self._derived(self._expressions[name], name, orders).replaced(changes)
+            body = self._derived(self._expressions[name], name, orders)
+            return body.replaced(changes) if changes else body
         return Atom("value", *args.values(), name=(name, orders)) ** 1
 
     def _derived(self, poly: Poly, name: str, orders: tuple[int, ...]) -> Poly:
@@ -291,7 +302,8 @@ def variable(term: Any) -> Atom:
 
 def _name(name: Any) -> str:
     is_name = isinstance(name, str) and _NAME.fullmatch(name) and name not in WORDS
-    require(is_name, f"{str(name)[:40]!r} is not a name")
+    if not is_name:
+        raise Rejected(f"{str(name)[:40]!r} is not a name")
     return str(name)
 
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import Context, ContextVar
 from dataclasses import dataclass
 from math import inf
-from time import thread_time
+from time import monotonic, thread_time
 from typing import TypeVar
 
 from zinsfuss.derivations.checker.refusing import metered
@@ -19,6 +19,8 @@ _LARGEST_STEP = 2_000_000
 @dataclass
 class _Limit:
     deadline: float
+    earliest: float
+    """The wall clock is far quicker to read. Before it shows this, the deadline has not come."""
     work_left: float
 
 
@@ -30,14 +32,17 @@ class OutOfTime(BaseException):
 
 
 def check_time() -> None:
-    if any(limit.work_left < 0 or thread_time() > limit.deadline for limit in _limits.get()):
-        raise OutOfTime
+    now = monotonic()
+    for limit in _limits.get():
+        if limit.work_left < 0 or (now >= limit.earliest and thread_time() > limit.deadline):
+            raise OutOfTime
 
 
 @contextmanager
 def time_limit(seconds: float = inf, work: float = inf) -> Iterator[None]:
     """All arithmetic announces its work, and that is when the clock is read. No signal is used."""
-    limits, unbooked = (*_limits.get(), _Limit(thread_time() + seconds, work)), 0
+    deadline = inf if seconds == inf else thread_time() + seconds
+    limits, unbooked = (*_limits.get(), _Limit(deadline, monotonic() + seconds, work)), 0
 
     def book() -> None:
         nonlocal unbooked

@@ -21,7 +21,10 @@ class NoValue(ArithmeticError):
 def sign(value: Any) -> int | None:
     """None for an irrational number that is too close to 0 to tell."""
     value = point(value)
-    return value.sign if isinstance(value, Irrational) else (value > 0) - (value < 0)
+    if isinstance(value, Irrational):
+        return value.sign
+    top = value.numerator
+    return (top > 0) - (top < 0)
 
 
 def positive(value: Any) -> Any:
@@ -31,10 +34,13 @@ def positive(value: Any) -> Any:
 
 
 def quotient(top: Any, bottom: Any) -> Any:
-    return top * power(bottom, -1)
+    inverse = power(bottom, -1)
+    return inverse if type(top) is int and top == 1 else top * inverse
 
 
 def power(base: Any, exponent: Any) -> Any:
+    if type(exponent) is int and type(base) in (int, Fraction) and base:
+        return _whole_power(base, exponent)
     is_whole = isinstance(exponent, int | Fraction) and exponent.denominator == 1
     if isinstance(base, int | Fraction) and base == 0 and sign(exponent) == 1:
         return 0
@@ -53,14 +59,24 @@ def power(base: Any, exponent: Any) -> Any:
         return base.through(c * power(base.terms[0], exponent - n) for n, c in binomials)
     if isinstance(base, Irrational):
         return base ** int(exponent) if is_whole else exp(exponent * log(base))
-    if (abs(base.numerator) + base.denominator).bit_length() * abs(exponent) > _MOST_BITS:
-        raise NoValue
     if is_whole:
-        return (base if exponent >= 0 else Fraction(base)) ** int(exponent)
+        return _whole_power(base, int(exponent))
+    _refuse_a_long_power(base.numerator, base.denominator, exponent)
     (top, a), (bottom, b) = (
         integer_nthroot(n, exponent.denominator) for n in base.as_integer_ratio()
     )
     return Fraction(top, bottom) ** exponent.numerator if a and b else exp(exponent * log(base))
+
+
+def _whole_power(base: int | Fraction, exponent: int) -> int | Fraction:
+    top, bottom = base.as_integer_ratio()
+    _refuse_a_long_power(top, bottom, exponent)
+    return base**exponent if exponent >= 0 else Fraction(bottom**-exponent, top**-exponent)
+
+
+def _refuse_a_long_power(top: int, bottom: int, exponent: Any) -> None:
+    if (abs(top) + bottom).bit_length() * abs(exponent) > _MOST_BITS:
+        raise NoValue
 
 
 def exp(value: Any) -> Any:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain, product, takewhile
 from math import inf
 from random import Random
@@ -316,8 +316,8 @@ class Refuter:
         return all(self._holds(each, scope | {_AGE: age}) for each in always for age in ages)
 
     def _holds(self, relation: Relation, scope: Scope) -> bool:
-        gap = self._values.of(relation[1], scope) - self._values.of(relation[2], scope)
-        return sign(gap) in _SIGNS_ALLOWED[relation[0]]
+        left, right = self._values.of(relation[1], scope), self._values.of(relation[2], scope)
+        return sign(left - right if right else left) in _SIGNS_ALLOWED[relation[0]]
 
 
 def trends_of(problem: Problem) -> Iterator[tuple[Formula, int]]:
@@ -329,6 +329,7 @@ def trends_of(problem: Problem) -> Iterator[tuple[Formula, int]]:
             yield problem.glossary.formulas[entries[0].name], 1 if rises else -1
 
 
+@lru_cache(maxsize=10_000)
 def _is_admissible(symbol: Symbol, value: Any) -> bool:
     """In its range, or as the user told SymPy of the symbol, such as with positive=True."""
     number = shown(value)

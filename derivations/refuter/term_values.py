@@ -44,12 +44,18 @@ _ABOVE = {
 }
 
 
+def _is_above(value: Any, bound: int) -> bool:
+    if type(value) in (int, Fraction):
+        return value.numerator > bound * value.denominator
+    return arithmetic.sign(value - bound) == 1
+
+
 def _added(*terms: Any) -> Any:
-    return sum(terms)
+    return sum(terms[1:], terms[0]) if terms else 0
 
 
 def _subtracted(*terms: Any) -> Any:
-    return sum(terms[:-1]) + -terms[-1]
+    return _added(*terms[:-1], -terms[-1])
 
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -119,7 +125,8 @@ class TermValues:
         result, missing = 1, {}
         for factor in factors:
             try:
-                result = result * self.of(factor, scope)
+                value = self.of(factor, scope)
+                result = value if type(result) is int and result == 1 else value * result
             except LookupError as error:
                 missing[factor] = error
         for factor, why in missing.items():
@@ -151,11 +158,11 @@ class TermValues:
             base, column = parts
             scope = {("real", f"#{place}"): value for place, value in enumerate(args[:-1])}
             return self._diff_of(("call", base, *scope), ("call", column, int(args[-1])), 1, scope)
-        if (name, args) not in self._known:
+        if (value := self._known.get((name, args))) is None:
             spend(20)
             definition = self._glossary.definitions[name]
             scope = dict(zip(definition["parameters"], args, strict=True))
-            if any(arithmetic.sign(scope[p] - n) != 1 for p, n in _ABOVE.items() if p in scope):
+            if not all(_is_above(scope[each], _ABOVE[each]) for each in scope if each in _ABOVE):
                 raise NoValue
             if "column" in definition:
                 column = self._glossary.formulas[name]
@@ -167,7 +174,7 @@ class TermValues:
             else:
                 value = self._present_value(definition, scope)
             self._known[name, args] = value
-        return self._known[name, args]
+        return value
 
     def _present_value(self, definition: Mapping[str, Any], scope: dict[Term, Any]) -> Any:
         """Follow the discounted chance of each state from year to year, and add up what it pays."""
@@ -185,7 +192,8 @@ class TermValues:
                     (name, states[name]["stays"]),
                     *states[name].get("moves", {}).items(),
                 ]:
-                    weights[to] = weight * discount * self.of(chance, scope) + weights.get(to, 0)
+                    carried = discount * self.of(chance, scope) * weight
+                    weights[to] = carried + weights[to] if to in weights else carried
             weights = {name: weight for name, weight in weights.items() if weight}
             if not weights:
                 return total

@@ -22,6 +22,7 @@ Term: TypeAlias = Any
 Relation: TypeAlias = tuple[str, Term, Term]
 
 LOOPS = ("sum", "product", "integral", "least")
+_FIRST_OPERAND = {"call": 2, "partial": 3}
 _INDEX_NAMES = ("k", "m", "l", "r")
 
 
@@ -31,10 +32,10 @@ def is_variable(term: Term) -> bool:
 
 def operands(term: Term) -> tuple[Term, ...]:
     """The terms that a term is made of."""
-    if not isinstance(term, tuple) or is_variable(term):
+    if not isinstance(term, tuple) or term[0] in VARIABLES:
         return ()
-    rest = term[{"call": 2, "partial": 3}.get(term[0], 1) :]
-    return tuple(each for each in rest if each is not None)
+    rest = term[_FIRST_OPERAND.get(term[0], 1) :]
+    return tuple([each for each in rest if each is not None]) if term[0] in LOOPS else rest
 
 
 def subterms(term: Term) -> Iterator[Term]:

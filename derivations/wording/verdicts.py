@@ -8,7 +8,7 @@ from itertools import groupby
 from sympy import Eq, Expr
 
 from zinsfuss.derivations.claims import Assumption, Verdict
-from zinsfuss.derivations.deciding import Outcome, replayed
+from zinsfuss.derivations.deciding import Outcome
 from zinsfuss.derivations.problems import Problem
 from zinsfuss.derivations.prover.open_goals import OpenGoal
 from zinsfuss.derivations.refuter.counterexamples import Counterexample
@@ -43,8 +43,8 @@ def explanation(outcome: Outcome, with_proof: bool = False) -> Iterator[Sentence
         yield say("For all tables", " with " * bool(assumed), *assumed, defined, end, because=valid)
         if outcome.own_argument:
             yield say(not_replayed(outcome.own_argument))
-    if with_proof and outcome.entry and outcome.problem:
-        yield from told(replayed(outcome.entry), outcome.problem)
+    if with_proof and outcome.checked and outcome.problem:
+        yield from told(outcome.checked, outcome.problem)
 
 
 def not_replayed(argument: str) -> str:
