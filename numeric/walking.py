@@ -164,17 +164,10 @@ class Walker(Evaluator):
 
         return unless_too_deep if isinstance(unfolded(formula), Recursion) else function
 
-    def _discount(self, value: RecursiveValue) -> Expr:
-        """What takes next year's value back to this year."""
-        return v
-
     def _defining_sum(self, value: RecursiveValue) -> Term:
         names, after = self._names(value), self._moving_on(value)
         pays, final = self._term(value.pays, names), self._term(value.final, names)
-        discount = self._discount(value)
-        onward = [
-            (self._term(discount * p, names), self.function(to)) for p, to in value.successors
-        ]
+        onward = [(self._term(v * p, names), self.function(to)) for p, to in value.successors]
         years_left = None if value.until is None else self._argument(value.years_left, names)
 
         def from_next_year(scope: Scope) -> Any:

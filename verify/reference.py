@@ -31,7 +31,7 @@ _GUARD_DIGITS = 12
 _ATTEMPTS = 5
 
 
-class _Precise(Evaluator):
+class PreciseEvaluator(Evaluator):
     """mpmath arithmetic in which derivatives up to some order keep `digits` digits."""
 
     _checks_chances = True
@@ -95,12 +95,12 @@ class _Precise(Evaluator):
 
     def _difference(self, function: Term, at: int, order: int) -> Term:
         signs = [(-1) ** (order - step) * comb(order, step) for step in range(order + 1)]
-        spacing = self.number(self._spacing**order)
+        weights = [self.number(sign / self._spacing**order) for sign in signs]
 
         def quotient(scope: Scope) -> Any:
             points = (canonical(scope[at] + step * self._spacing) for step in range(order + 1))
             samples = [function((*scope[:at], point, *scope[at + 1 :])) for point in points]
-            return self.context.fdot(signs, samples) / spacing
+            return self.dot(weights, samples)
 
         return quotient
 
@@ -111,7 +111,7 @@ class _Precise(Evaluator):
 
 
 @lru_cache(maxsize=1000)
-def _highest_order(expression: Expr) -> int:
+def highest_order(expression: Expr) -> int:
     partials = (each for each in formulas_in(expression) if isinstance(each, Partial))
     return max((sum(dict(each.orders).values()) for each in partials), default=0)
 
@@ -122,7 +122,7 @@ class Reference:
     def __init__(self, digits: int, highest_order: int = 0) -> None:
         self._digits = whole(digits, "the number of digits", range(1, MOST_DIGITS + 1))
         self._highest_order = highest_order
-        self._evaluators: dict[tuple[Any, ...], _Precise] = {}
+        self._evaluators: dict[tuple[Any, ...], PreciseEvaluator] = {}
 
     def value(
         self,
@@ -177,10 +177,10 @@ class Reference:
         return decimal_context(self._digits).divide(top, bottom)
 
     def _evaluate(self, valuation: Valuation, scope: dict[Any, Any], digits: int) -> Any:
-        order = max(self._highest_order, _highest_order(valuation.expression))
+        order = max(self._highest_order, highest_order(valuation.expression))
         key = (valuation.basis, valuation.birth_year is None, valuation.benefits, digits, order)
         if key not in self._evaluators:
-            self._evaluators[key] = _Precise(valuation, digits, order)
+            self._evaluators[key] = PreciseEvaluator(valuation, digits, order)
         try:
             return self._evaluators[key].value(valuation.expression, scope)
         except MissingRate as error:

@@ -4,18 +4,20 @@ A date counts the years from today. It is written as ORIGIN + age, so ORIGIN is 
 """
 
 from functools import lru_cache
+from typing import NamedTuple
 
-from sympy import Add, Dummy, Expr, Mul, Product, Sum, Symbol
+from sympy import Add, Dummy, Expr, Mul, Product, S, Sum, Symbol
 
 from zinsfuss.formulas.basics.instalments import by_due_dates, instalments
 from zinsfuss.formulas.core.columns import relative_to_its_life
 from zinsfuss.formulas.core.constructors import formula
-from zinsfuss.formulas.core.differentiation import unfolded
+from zinsfuss.formulas.core.differentiation import derivative, unfolded
 from zinsfuss.formulas.core.display import typed
 from zinsfuss.formulas.core.nodes import Explicit, Formula, Node
 from zinsfuss.formulas.core.present_value import RecursiveValue
-from zinsfuss.formulas.core.symbols import i, p, t
+from zinsfuss.formulas.core.symbols import i, lives_in, p, t, x
 from zinsfuss.formulas.core.variants import replace_formulas
+from zinsfuss.formulas.notes import note_reading
 from zinsfuss.numeric.curves.timing import (
     Factors,
     NotOnACurve,
@@ -38,6 +40,44 @@ class Due(Expr):
 
     is_commutative = True
     is_real = True
+
+    def _eval_derivative(self, variable: Expr) -> Expr:
+        """In an entry of a table, which changes the payments but not their date."""
+        return Due(derivative(self.args[0], variable, 1), self.args[1])
+
+
+class DatedQuantity(NamedTuple):
+    """A quantity as `dated` gives it, and the ages at which its values are taken."""
+
+    expression: Expr
+    ages: frozenset[Expr]
+
+    @property
+    def today(self) -> Expr:
+        """The age at which the curve holds."""
+        return youngest(self.ages)
+
+
+@lru_cache(maxsize=1000)
+def dated_quantity(plain: Expr) -> DatedQuantity:
+    """What a quantity means on a curve.
+
+    One that only adds values is a set of payments from today. In any other, today is the member's
+    age, or a younger one at which a value is taken, such as the entry age.
+    """
+    quantity = with_due_dates(plain)
+    own = timing(quantity, x)
+    now = x if lives_in(quantity) or not own.taken else youngest(own.taken)
+    if own.is_linear:
+        return DatedQuantity(Due(quantity, S.Zero), frozenset([now]))
+    return DatedQuantity(dated(quantity, x, now), own.taken | {now})
+
+
+def note_the_past() -> None:
+    note_reading(
+        "some payments lie before today, where a curve has only its first rate; "
+        "to accumulate with the forward rates, divide by a value such as E(x, n)"
+    )
 
 
 @lru_cache(maxsize=1000)

@@ -15,8 +15,8 @@ from zinsfuss.formulas.basics.discounting import force_of_interest, mean_discoun
 from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.interest.curves import forward_rate, spot_discount
-from zinsfuss.formulas.notes import note_reading
 from zinsfuss.numeric.curves.curve import Curve
+from zinsfuss.numeric.curves.dating import note_the_past
 from zinsfuss.numeric.curves.slopes import OnCurve
 from zinsfuss.numeric.curves.streams import Stream
 from zinsfuss.numeric.interest.flows import part_of_a_year
@@ -33,7 +33,7 @@ class Discounter:
         self._weights, self._rows = cache(self._new_weights), cache(self._new_rows)
         self._table = cache(self._new_table)
         self._growth = cache(lambda date: self.value(Stream.single(1, date), 0) ** -1)
-        self._has_noted_the_past = False
+        self._note_the_past = cache(note_the_past)
 
     def value(self, stream: Stream, date: int) -> OnCurve:
         """The value at a date, in years from today, of payments that count from that date."""
@@ -46,14 +46,6 @@ class Discounter:
         weights = self._weights(reach)[reach + first : reach + stop + 1]
         today = OnCurve(float(worth.sum()), by_start @ weights[:-1] + by_end @ weights[1:])
         return today.times(self._growth(date)) if date else today
-
-    def _note_the_past(self) -> None:
-        if not self._has_noted_the_past:
-            self._has_noted_the_past = True
-            note_reading(
-                "some payments lie before today, where a curve has only its first rate; "
-                "to accumulate with the forward rates, divide by a value such as E(x, n)"
-            )
 
     def _new_weights(self, reach: int) -> NDArray[np.float64]:
         """Years × maturities: how much each given rate counts in the spot rate of each year."""

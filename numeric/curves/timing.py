@@ -31,10 +31,15 @@ from zinsfuss.formulas.errors import FormulaError
 Ages = frozenset[Expr]
 
 WITHIN_A_YEAR = (mean_discount, force_of_interest)
+NO_DISCOUNT = "a factor in it is not the discount of a payment"
 
 
 class NotOnACurve(FormulaError):
     """A formula that has no meaning on a curve. The message is the reason."""
+
+    def about(self, name: str) -> FormulaError:
+        """The error for the user, who knows the quantity by this name."""
+        return FormulaError(f"{name} has no value on a curve: {self}")
 
 
 @dataclass(frozen=True)

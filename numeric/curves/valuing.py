@@ -6,22 +6,26 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from sympy import Expr, S, Symbol
+from sympy import Dummy, Expr, Symbol
 
 from zinsfuss.derivations.arguments import Names, Term
-from zinsfuss.formulas.core.present_value import RecursiveValue, v
-from zinsfuss.formulas.core.symbols import i, lives_in, x
+from zinsfuss.formulas.core.differentiation import derivative
+from zinsfuss.formulas.core.nodes import Column
+from zinsfuss.formulas.core.present_value import v
+from zinsfuss.formulas.core.symbols import i, is_life
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.balls import ball_arithmetic
 from zinsfuss.numeric.curves.curve import Curve
-from zinsfuss.numeric.curves.dating import ORIGIN, Due, dated, with_due_dates
+from zinsfuss.numeric.curves.dating import ORIGIN, Due, dated_quantity
 from zinsfuss.numeric.curves.discounting import Discounter
 from zinsfuss.numeric.curves.slopes import OnCurve
 from zinsfuss.numeric.curves.streams import DoublesWalker, Stream, StreamWalker
-from zinsfuss.numeric.curves.timing import NotOnACurve, timing, youngest
+from zinsfuss.numeric.curves.timing import NO_DISCOUNT, NotOnACurve
 from zinsfuss.numeric.interest.flows import NoCashFlows
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.numeric.walking import exact_table
+
+_ENTRY_AGE = Dummy("age", integer=True)
 
 
 class CurveWalker(DoublesWalker):
@@ -45,10 +49,10 @@ class CurveWalker(DoublesWalker):
         except (ZeroDivisionError, OverflowError):
             return self.varying(math.nan)
 
-    def _discount(self, value: RecursiveValue) -> Expr:
-        return Due(v, ORIGIN + value.ages[0]) if ORIGIN in value.parameters else v
-
     def _build_term(self, expression: Expr, names: Names) -> Term:
+        if expression == v and ORIGIN in names:
+            # Outside a `Due`, it takes a dated recursion back by the year of its first life.
+            expression = Due(v, ORIGIN + next(filter(is_life, names)))
         if not isinstance(expression, Due):
             return super()._build_term(expression, names)
         payments, date = expression.args
@@ -70,40 +74,40 @@ class CurveWalker(DoublesWalker):
 
 
 class CurveValuer:
-    """Values one quantity on any curve, and keeps its payments from one curve to the next.
-
-    A quantity that only adds values is a set of payments from today. In any other, today is the
-    member's age, or a younger one at which a value is taken, such as the entry age.
-    """
+    """Values one quantity on any curve, and keeps its payments from one curve to the next."""
 
     def __init__(self, valuation: Valuation) -> None:
         self._valuation, self._lock = valuation, threading.Lock()
-        quantity = with_due_dates(valuation.quantity)
         try:
-            own = timing(quantity, x)
-            now = x if lives_in(quantity) or not own.taken else youngest(own.taken)
-            self._dated = Due(quantity, S.Zero) if own.is_linear else dated(quantity, x, now)
+            self._dated = dated_quantity(valuation.quantity)
         except NotOnACurve as reason:
-            raise self._refusal(str(reason)) from None
-        self._ages = {now} if own.is_linear else {now, *own.taken}
+            raise reason.about(valuation.name) from None
         self._streams = StreamWalker(*exact_table(valuation))
 
     @property
     def has_several_dates(self) -> bool:
-        return len(self._ages) > 1
+        return len(self._dated.ages) > 1
 
     def values(self, members: Iterable[tuple[int, int | None]], curve: Curve) -> list[OnCurve]:
         """For each pair of an age and a spouse's age. They must be valid on the basis."""
-        walker, today = CurveWalker(self._streams, curve), youngest(self._ages)
         scopes = [self._valuation.scope(*member) for member in members]
+        return self._values(self._dated.expression, scopes, curve)
+
+    def in_entries(
+        self, column: Column, ages: Iterable[int], member: tuple[int, int | None], curve: Curve
+    ) -> list[float]:
+        """One member's derivative in the entry of a column at each of some ages."""
+        scopes = [self._valuation.scope(*member) | {_ENTRY_AGE: age} for age in ages]
+        slope = derivative(self._dated.expression, column(_ENTRY_AGE), 1)
+        return [each.value for each in self._values(slope, scopes, curve)]
+
+    def _values(self, dated: Expr, scopes: list[dict[Symbol, Any]], curve: Curve) -> list[OnCurve]:
+        walker, today = CurveWalker(self._streams, curve), self._dated.today
         try:
             with self._lock:
-                found = [
-                    walker.on_curve(self._dated, scope, int(walker.value(today, scope)))
-                    for scope in scopes
-                ]
+                found = [walker.on_curve(dated, s, int(walker.value(today, s))) for s in scopes]
         except NoCashFlows:
-            raise self._refusal("a factor in it is not the discount of a payment") from None
+            raise NotOnACurve(NO_DISCOUNT).about(self._valuation.name) from None
         if not all(math.isfinite(each.value) for each in found):
             raise self._undefined(self._valuation.name)
         return found
@@ -113,7 +117,7 @@ class CurveValuer:
         if self._valuation.order > 1:
             raise FormulaError(
                 "on a curve there is only the first derivative, for a parallel shift; "
-                "for more, value the curve's `shifted` copies"
+                "--digits gives higher ones"
             )
         found = self.values(members, curve)
         if not self._valuation.order:
@@ -122,9 +126,6 @@ class CurveValuer:
         if not all(map(math.isfinite, slopes)):
             raise self._undefined(f"the derivative of {self._valuation.name}")
         return slopes
-
-    def _refusal(self, reason: str) -> FormulaError:
-        return FormulaError(f"{self._valuation.name} has no value on a curve: {reason}")
 
     def _undefined(self, name: str) -> FormulaError:
         return FormulaError(f"{name} on this curve is undefined, or too large for a double")

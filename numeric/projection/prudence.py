@@ -13,6 +13,7 @@ import numpy as np
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.pensions import obligations
 from zinsfuss.numeric.arithmetic import calculate
+from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.distribution import Outcomes, outcomes_of
 from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.funding.portfolio import classes_of
@@ -41,13 +42,22 @@ class Cohort:
 
     @staticmethod
     def of(
-        pensions: Doubles, status: Status, basis: Basis, age: int, rate: Fraction, born: int | None
+        pensions: Doubles,
+        status: Status,
+        basis: Basis,
+        age: int,
+        rate: Fraction | Curve,
+        born: int | None,
     ) -> "Cohort":
         obligation = obligations.OBLIGATIONS[ANNUITIES[status]]
         value, variance = (
             prepare(each, basis, birth_year=born)
             for each in (obligation.value, obligation.variance)
         )
+        if isinstance(rate, Curve):
+            # A variance has no formula on a curve, but the outcomes have their own.
+            cost = outcomes_of(value, age, rate)
+            return Cohort(pensions, cost.mean, cost.variance, cost)
         moments = (float(CompiledFunction(each)(age, float(rate))) for each in (value, variance))
         return Cohort(pensions, next(moments), next(moments), outcomes_of(value, age, rate))
 
@@ -73,7 +83,7 @@ class Cohort:
         return np.concatenate(totals)
 
 
-def cohorts_of(members: Members, bases: Bases, rate: Fraction) -> list[Cohort]:
+def cohorts_of(members: Members, bases: Bases, rate: Fraction | Curve) -> list[Cohort]:
     """The members of a file, grouped by kind and age. All must draw a pension."""
     members = members.whole_people()
     by_birth_year = bases.male.by_birth_year or bases.female.by_birth_year

@@ -98,6 +98,8 @@ def test_a_value_and_its_key_rates_by_hand(quantity):
     quotients = key_rates(lambda points: BY_HAND[quantity](ByHand(points)))
     assert found.key_rate_duration == pytest.approx(quotients, rel=1e-6, abs=1e-7)
     assert found.modified_duration[0] == pytest.approx(sum(quotients), rel=1e-6, abs=1e-7)
+    precise = zf.precise_value(quantity, BASIS, 40, CURVE, digits=15)
+    assert float(precise) == pytest.approx(BY_HAND[quantity](ByHand()), rel=1e-12)
 
 
 def test_values_within_a_recursion_have_the_date_of_their_year():
@@ -206,6 +208,35 @@ def test_a_model_may_pay_quotients_and_must_have_valid_chances():
         zf.lambdify(hasty.present_value("c", pays={"a": 1}, until=99)["a"])(90, CURVE)
 
 
+@pytest.mark.parametrize(
+    ("quantity", "column"),
+    [
+        ("a_r(x + 5) + 1/a_g(x)", "qr"),
+        ("A(x + 5) - A(x)/a_g(x)*a_g(x + 5)", "qg"),
+        (zf.present_value("tariffs", stays=1 - qg(x), pays=A(x) / a_g(x), until=z), "qg"),
+    ],
+)
+def test_a_gradient_against_changed_tables(quantity, column):
+    table = {age: 0.02 * (age - 59) for age in range(60, 70)} | {70: 1}
+
+    def value(age, by):
+        basis = short.with_columns(**{column: table | {age: table[age] + by}})
+        return zf.lambdify(quantity, basis)(60, CURVE)
+
+    short = zf.load_basis(table)
+    found = zf.gradient(quantity, short, 60, CURVE, vary=column)
+    assert found.age.tolist() == [*range(65 if column == "qr" else 60, 70)]
+    quotients = [(value(age, 1e-6) - value(age, -1e-6)) / 2e-6 for age in found.age.tolist()]
+    assert found.derivative == pytest.approx(quotients, rel=1e-6)
+
+
+def test_a_prudent_reserve():
+    h, found = ByHand(), zf.prudent_reserve(rate=CURVE, age=70, size=100, confidence=0.5, runs=10)
+    mean, deaths = h.annuity(70, column="qr"), -np.diff(h.alive(70, 200, "qr"))
+    variance = sum(q * (h.certain(years) - mean) ** 2 for years, q in enumerate(deaths, 1))
+    assert (found.mean[0], found.deviation[0]) == pytest.approx((100 * mean, 10 * variance**0.5))
+
+
 def test_a_distribution():
     h, found = ByHand(), zf.distribution("a_g", age=70, rate=CURVE)
     deaths = -np.diff(h.alive(70, 200))
@@ -263,6 +294,8 @@ def test_derivatives_in_an_entry_and_in_a_parameter():
 def test_what_has_no_meaning_is_refused(quantity, cause):
     with pytest.raises(zf.FormulaError, match=cause):
         zf.lambdify(quantity)(40, CURVE)
+    with pytest.raises(zf.FormulaError, match=cause):
+        zf.precise_value(quantity, BASIS, 40, CURVE, digits=5)
 
 
 @pytest.mark.parametrize(
@@ -272,7 +305,7 @@ def test_what_has_no_meaning_is_refused(quantity, cause):
         (lambda: zf.value("a_g", age=40, rate=0.04, spot_curve=CURVE), "either"),
         (lambda: zf.value("a_g", age=40, rate=CURVE, curve_unit="percent"), "for a file"),
         (lambda: zf.approximate("a_g", "sult", 40, CURVE), "lowest and the highest rate"),
-        (lambda: zf.gradient("a_g", "sult", 40, CURVE, vary="qg"), "no meaning on a curve"),
+        (lambda: zf.saxer("A", rate=CURVE, vary="qg", scale=2), "no meaning on a curve"),
         (lambda: zf.project(size=9, entry_age=30, rate=CURVE), "no meaning on a curve"),
         (lambda: zf.implied_rate("a_g", age=40, value=CURVE), "expected a number"),
         (lambda: zf.load_curve({}), "maturities that rise"),

@@ -106,7 +106,13 @@ VALUES = {
     "--sex": "female male",
     "--show": "errors summary",
     "--spot-curve": "steep.csv flat.csv",
-    **dict.fromkeys(["value --spot-curve", "distribution --spot-curve"], "high.xlsx curves.xlsx"),
+    **dict.fromkeys(
+        [
+            f"{name} --spot-curve"
+            for name in ("value", "distribution", "gradient", "prudent-reserve")
+        ],
+        "high.xlsx curves.xlsx",
+    ),
     "--timeout": "1e-9 20",
     "--tolerance": "1e-2 1e-9",
     "--unfold": "1 2",
@@ -179,6 +185,7 @@ SCENES = {
     "gradient": [
         f"{QUANTITIES[0]} --age 62 --rate 4% --vary qaa",
         f"a_r_xy {TABLE} --age 62 --spouse-age 62 --rate 4% --vary qr",
+        f"a_r {TABLE} --age 62 --vary qr {CURVE}",
     ],
     "approximate": [
         f"{QUANTITIES[0]} --age 62 --method pade --terms 3 --format json",
@@ -239,7 +246,7 @@ SCENES = {
         f"{BORN} --size 70 {LIKELY}",
         f"{SCALE} {WOMEN} --female-improvement slow.csv {FILE} --year 2020 {LIKELY}",
         f"{SCALE} {WOMEN} --members widows.csv --year 2020 {LIKELY}",
-        f"{TABLE} --members men.csv {LIKELY}",
+        f"{TABLE} --members men.csv {LIKELY.replace('--rate 4%', CURVE)}",
         f"{TABLE} {WOMEN} {DATED} {LIKELY}",
     ],
     "saxer": [

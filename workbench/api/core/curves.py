@@ -68,6 +68,13 @@ def curve_of(rate: object, options: CurveOptions) -> Curve | None:
     return curve
 
 
+def rate_or_curve(rate: Any, options: CurveOptions, warns: bool = True) -> Fraction | Curve:
+    """The one rate that is given, or the curve in its place."""
+    if rate is None and options["spot_curve"] is None:
+        raise FormulaError("give either --rate or --spot-curve")
+    return curve_of(rate, options) or rate_of(rate, warns=warns)
+
+
 def flat_rates(rate: Any, curve: Curve | None) -> list[Fraction]:
     """The rates that are given, unless a curve stands in their place."""
     return rates_of(rate) if curve is None else []

@@ -125,8 +125,8 @@ def _items(given: Any) -> list[Any]:
     """None is no item, and one text or number is one. An array is read row by row."""
     if isinstance(given, Curve):
         raise FormulaError(
-            "this works with flat rates, and has no meaning on a curve; "
-            "`value`, `lambdify`, `duration`, `distribution` and `reserve` take one"
+            "this works with one rate for all years, and has no meaning on a curve; "
+            "`value`, `duration`, `gradient`, `distribution` and `reserve` take one"
         )
     if hasattr(given, "to_numpy"):
         given = given.to_numpy()

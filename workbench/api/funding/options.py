@@ -178,7 +178,7 @@ class RetireeOptions(TypedDict, total=False):
     birth_year: BirthYear
 
 
-class PrudenceOptions(RetireeOptions, GroupOptions, total=False):
+class PrudenceOptions(CurveOptions, RetireeOptions, GroupOptions, total=False):
     confidence: Annotated[
         Rates | None, Option("Such as 99.5%; default those of 1, 2 and 3 deviations.", repeats=True)
     ]

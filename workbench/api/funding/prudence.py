@@ -11,9 +11,10 @@ import numpy as np
 
 from zinsfuss.api.core.bases import BasisSource, noted, read_basis
 from zinsfuss.api.core.calling import public
+from zinsfuss.api.core.curves import rate_or_curve
 from zinsfuss.api.core.notes import note, progress, refuse_unused
-from zinsfuss.api.core.options import Rate, part
-from zinsfuss.api.core.reading import age_of, money_of, rate_of, shares_of
+from zinsfuss.api.core.options import LoadedCurve, Rate, part
+from zinsfuss.api.core.reading import age_of, money_of, shares_of
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.api.funding.groups import (
     bases_for,
@@ -24,6 +25,7 @@ from zinsfuss.api.funding.groups import (
 )
 from zinsfuss.api.funding.options import FemaleOptions, PrudenceOptions, RetireeOptions
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.projection.prudence import Cohort, cohorts_of, prudent_reserves
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.members import MOST_MEMBERS, Members, Status
@@ -49,7 +51,10 @@ class PrudentReserves(Table):
 
 @public()
 def prudent_reserve(
-    basis: BasisSource = "default-male", *, rate: Rate, **options: Unpack[PrudenceOptions]
+    basis: BasisSource = "default-male",
+    *,
+    rate: Rate | LoadedCurve | None = None,
+    **options: Unpack[PrudenceOptions],
 ) -> PrudentReserves:
     """The reserve that covers a group's yearly pensions with a chosen confidence.
 
@@ -57,7 +62,7 @@ def prudent_reserve(
 
     Args:
         basis: A `Basis`, or anything that `load_basis` takes.
-        rate: Such as 0.04.
+        rate: Such as 0.04, or a curve from `load_curve`.
 
     A hundred times the group needs a tenth of the margin:
 
@@ -67,17 +72,18 @@ def prudent_reserve(
     10.0
     """
     refuse_unused("plays no part for pensioners", entry_age=options["entry_age"])
+    interest = rate_or_curve(rate, options)
     levels = [*map(float, shares_of(options["confidence"], "a confidence"))]
     levels = levels or [*map(NormalDist().cdf, (1, 2, 3))]
     if (members := members_of(options)) is None:
         refuse_unused("needs --members", **part(FemaleOptions, options))
-        groups = _equal_retirees(noted(read_basis(basis, options)), rate_of(rate), options)
+        groups = _equal_retirees(noted(read_basis(basis, options)), interest, options)
     else:
         refuse_unused("is for a generated group, not a file", **part(RetireeOptions, options))
         members = _pensioners(members)
         bases = bases_for(sexes_of(members), basis, options)
         note_year(members, bases.by_birth_year)
-        groups = [cohorts_of(members, bases, rate_of(rate))]
+        groups = [cohorts_of(members, bases, interest)]
     note_spouses(None, members)
     rows = []
     for cohorts in groups:
@@ -86,7 +92,9 @@ def prudent_reserve(
     return PrudentReserves(rows)
 
 
-def _equal_retirees(basis: Basis, rate: Fraction, options: RetireeOptions) -> list[list[Cohort]]:
+def _equal_retirees(
+    basis: Basis, rate: Fraction | Curve, options: RetireeOptions
+) -> list[list[Cohort]]:
     age = 65 if options["age"] is None else age_of(options["age"])
     pension = 1 if options["pension"] is None else money_of(options["pension"], "--pension")
     life = Status.RETIRED, basis, age, rate, options["birth_year"]

@@ -8,16 +8,26 @@ from typing import Any, Unpack
 
 from zinsfuss.api.core.bases import BasisSource, noted, read_second
 from zinsfuss.api.core.calling import public
+from zinsfuss.api.core.curves import rate_or_curve, without_curve
 from zinsfuss.api.core.notes import note
-from zinsfuss.api.core.options import Ages, Rate, ValuationOptions, fields_of
+from zinsfuss.api.core.options import (
+    Ages,
+    CurveValuationOptions,
+    LoadedCurve,
+    Rate,
+    ValuationOptions,
+    fields_of,
+)
 from zinsfuss.api.core.printing import TABLE_DIGITS, Row
 from zinsfuss.api.core.quantities import Quantity, spouse_age_of, valuation_of
 from zinsfuss.api.core.readable import NumberKind, readable
 from zinsfuss.api.core.reading import age_of, ages_of, number_of, rate_of
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.api.papers.options import SaxerOptions
+from zinsfuss.api.values.valuing import noted_valuer
 from zinsfuss.formulas.core.nodes import Formula, columns_in
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.interest.bounds.outward import outward
 from zinsfuss.numeric.papers import changes
@@ -99,11 +109,11 @@ def gradient(
     quantity: Quantity,
     basis: BasisSource = "default-male",
     age: int | None = None,
-    rate: Rate | None = None,
+    rate: Rate | LoadedCurve | None = None,
     *,
     vary: str | Formula,
     spouse_age: int | None = None,
-    **options: Unpack[ValuationOptions],
+    **options: Unpack[CurveValuationOptions],
 ) -> Gradient:
     """The derivative of a value in each entry of one column of the basis.
 
@@ -111,7 +121,7 @@ def gradient(
         quantity: A catalogue id, or an expression as text or in SymPy.
         basis: A `Basis`, or anything that `load_basis` takes.
         age: The member's age.
-        rate: Such as 0.04.
+        rate: Such as 0.04, or a curve from `load_curve`.
         vary: The column, such as "ix" or "qr".
         spouse_age: For a quantity on two lives.
 
@@ -121,11 +131,19 @@ def gradient(
     age  derivative
      60        -0.8
     """
-    valuation = _valuation(quantity, basis, {**options})
+    interest = rate_or_curve(rate, options)
+    valuation = _valuation(quantity, basis, without_curve(options))
     column = changes.varied_column(valuation, str(vary))
-    slopes = changes.gradient(
-        valuation, column, age_of(age), rate_of(rate), spouse_age_of(spouse_age)
-    )
+    member = age_of(age), spouse_age_of(spouse_age)
+    if isinstance(interest, Curve):
+        valuer = noted_valuer(CompiledFunction(valuation), (member,), interest)
+        # Which entries are read does not depend on the rate.
+        ages = changes.gradient(
+            valuation, column, member[0], Fraction(interest.rates[0]), member[1]
+        )
+        slopes = dict(zip(ages, valuer.in_entries(column, ages, member, interest), strict=True))
+    else:
+        slopes = changes.gradient(valuation, column, member[0], interest, member[1])
     if not slopes:
         note(f"at age {age}, {valuation.name} reads no entry of {vary} that can change")
     return Gradient({"age": at, "derivative": slope} for at, slope in slopes.items())

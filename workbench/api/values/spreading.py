@@ -1,11 +1,11 @@
 """How the amount that meets an obligation is spread around its mean."""
 
 from dataclasses import dataclass
-from typing import Unpack, cast
+from typing import Unpack
 
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
-from zinsfuss.api.core.curves import curve_of, without_curve
+from zinsfuss.api.core.curves import rate_or_curve, without_curve
 from zinsfuss.api.core.notes import note, note_unused
 from zinsfuss.api.core.options import (
     CurveValuationOptions,
@@ -15,7 +15,7 @@ from zinsfuss.api.core.options import (
 )
 from zinsfuss.api.core.printing import Row
 from zinsfuss.api.core.quantities import Quantity, spouse_age_of, valuation_of
-from zinsfuss.api.core.reading import age_of, rate_of, shares_of
+from zinsfuss.api.core.reading import age_of, shares_of
 from zinsfuss.api.core.results import Result
 from zinsfuss.formulas.core.events import OWED, may_be_expected
 from zinsfuss.formulas.core.present_value import PresentValue
@@ -107,7 +107,7 @@ def distribution(
         state = next(iter(quantity))
         raise FormulaError(f"a distribution is that of one state, as in {quantity.name}[{state!r}]")
     valuation = valuation_of(quantity, basis, derivative, **without_curve(options))
-    interest = curve_of(rate, options) or rate_of(cast(Rate, rate), warns=False)
+    interest = rate_or_curve(rate, options, warns=False)
     member = age_of(age), interest, spouse_age_of(spouse_age)
     lives = USUAL_LIVES if runs is None else runs
     found = outcomes_of(valuation, *member, lives, seed or 0)

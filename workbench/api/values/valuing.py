@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
-from zinsfuss.api.core.curves import curve_of, flat_rates, without_curve
-from zinsfuss.api.core.notes import note, note_unused, progress, refuse_unused
+from zinsfuss.api.core.curves import curve_of, flat_rates, rate_or_curve, without_curve
+from zinsfuss.api.core.notes import note, note_unused, progress
 from zinsfuss.api.core.options import (
     Ages,
     CurveValuationOptions,
@@ -16,10 +16,9 @@ from zinsfuss.api.core.options import (
     LoadedCurve,
     Rate,
     Rates,
-    ValuationOptions,
 )
 from zinsfuss.api.core.quantities import Leeway, Quantity, spouse_age_of, valuation_of
-from zinsfuss.api.core.reading import age_of, ages_of, rate_of
+from zinsfuss.api.core.reading import age_of, ages_of
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.curves.curve import Curve
@@ -110,24 +109,20 @@ def value(
     tables = range(count or 1)
     first = valuation.in_scenario(0, {})
     if curve is not None:
-        refuse_unused("needs a flat rate, not a curve", digits=digits)
         members = tuple((case.age, case.spouse_age) for case in cases)
         valuer = noted_valuer(CompiledFunction(first) if count else function, members, curve)
-        values: list[Any] = (
-            _in_doubles(function, ages, spouse_ages, curve)
-            if count
-            else valuer.derivatives(members, curve)
-        )
         if derivative:
             note("the derivative is that for a parallel shift of the spot rates")
-    elif digits is None:
-        values = _in_doubles(function, ages, spouse_ages, [*map(float, rates)] or [0])
-        is_in_catalogue = isinstance(quantity, str) and quantity.isidentifier()
-        if options["definitions"] or not is_in_catalogue:
-            _warn_of_cancellation(first, cases, values[: len(cases)])
-    else:
+    if digits is not None:
         alone = (valuation.in_scenario(table, {}) for table in tables)
-        values = [number for each in alone for number in _precise(each, cases, digits)]
+        values: list[Any] = [n for each in alone for n in _precise(each, cases, digits, curve)]
+    elif curve is not None and not count:
+        values = valuer.derivatives(members, curve)
+    else:
+        values = _in_doubles(function, ages, spouse_ages, curve or [*map(float, rates)] or [0])
+        is_in_catalogue = isinstance(quantity, str) and quantity.isidentifier()
+        if curve is None and (options["definitions"] or not is_in_catalogue):
+            _warn_of_cancellation(first, cases, values[: len(cases)])
     if valuation.retirement_age is not None and max(ages) > valuation.retirement_age:
         note("past the retirement age no active year is left, so the final value stands")
     return Values(
@@ -174,12 +169,23 @@ def _warn_of_cancellation(
         note(f"terms cancel: {true_value}; use --digits", "warning")
 
 
-def _precise(valuation: Valuation, cases: list[_ValuedCase], digits: int) -> list[Decimal]:
-    reference = Reference(digits)
+def _precise(
+    valuation: Valuation, cases: list[_ValuedCase], digits: int, curve: Curve | None
+) -> list[Decimal]:
+    reference = _reference(digits, curve)
     return [
         reference.rounded(reference.value(valuation, case.age, case.rate, case.spouse_age))
         for case in progress(cases, len(cases), "Summing")
     ]
+
+
+def _reference(digits: int, curve: Curve | None) -> Reference:
+    if curve is None:
+        return Reference(digits)
+    # A flat rate should not wait for it to load.
+    from zinsfuss.verify.curves import CurveReference
+
+    return CurveReference(digits, curve)
 
 
 @public(never_in_vain=("basis",))
@@ -226,12 +232,12 @@ def precise_value(
     quantity: Quantity,
     basis: BasisSource,
     age: int,
-    rate: Rate,
+    rate: Rate | LoadedCurve | None = None,
     *,
     spouse_age: int | None = None,
     digits: int = 30,
     derivative: int = 0,
-    **options: Unpack[ValuationOptions],
+    **options: Unpack[CurveValuationOptions],
 ) -> Any:
     """One value as an mpmath number, from the defining sum. It shares no code with `lambdify`.
 
@@ -240,6 +246,7 @@ def precise_value(
         basis: A `Basis`, or anything that `load_basis` takes.
         age: The member's age.
         rate: It counts as typed: 0.05 is exactly 1/20, and not the double next to that.
+            Or a curve from `load_curve`, whose points count as the decimals that they print as.
         spouse_age: For a quantity on two lives.
         digits: How many digits must be right.
         derivative: The order of the derivative in the rate.
@@ -249,8 +256,11 @@ def precise_value(
     >>> import mpmath
     >>> mpmath.nstr(precise_value("v", "sult", 20, 0.05), 30)
     '0.952380952380952380952380952381'
+    >>> import zinsfuss as zf
+    >>> mpmath.nstr(precise_value("v^2", "sult", 20, zf.load_curve({1: 0.04, 3: 0.06})), 25)
+    '0.9070294784580498866213152'
     """
-    valuation = valuation_of(quantity, basis, derivative, **options)
-    return Reference(digits).value(
-        valuation, age_of(age), rate_of(rate, warns=False), spouse_age_of(spouse_age)
-    )
+    interest = rate_or_curve(rate, options, warns=False)
+    curve, flat = (interest, Fraction(0)) if isinstance(interest, Curve) else (None, interest)
+    valuation = valuation_of(quantity, basis, derivative, **without_curve(options))
+    return _reference(digits, curve).value(valuation, age_of(age), flat, spouse_age_of(spouse_age))

@@ -9,7 +9,7 @@ from zinsfuss.api.funding.options import (
     ReserveOptions,
     SteadyOptions,
 )
-from zinsfuss.cli.options import BasisOption, FormatOption, Rate, with_options
+from zinsfuss.cli.options import BasisOption, FormatOption, RateUnlessCurve, with_options
 from zinsfuss.cli.output import print_note
 from zinsfuss.cli.showing import Commands, print_result, save_result, show_result
 
@@ -81,7 +81,7 @@ def steady_state(
 @app.command("prudent-reserve")
 @with_options
 def prudent_reserve(
-    rate: Rate,
+    rate: RateUnlessCurve = None,
     format: FormatOption = Format.TABLE,
     basis: BasisOption = "default-male",
     **options: Unpack[PrudenceOptions],

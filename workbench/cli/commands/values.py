@@ -11,8 +11,8 @@ from zinsfuss.cli.options import (
     BasisOption,
     FormatOption,
     QuantityName,
-    Rate,
     Rates,
+    RateUnlessCurve,
     SpouseAge,
     with_options,
 )
@@ -58,7 +58,7 @@ def value(
 def distribution(
     name: QuantityName,
     age: Annotated[int, Option(help="The member's age.")],
-    rate: Annotated[str | None, Option(help="4% or 0.04.")] = None,
+    rate: RateUnlessCurve = None,
     spouse_age: SpouseAge = None,
     quantile: Annotated[list[str] | None, Option(help="Levels, such as 50%,99.5%.")] = None,
     outcomes: Annotated[bool, Option("--outcomes", help="List every amount instead.")] = False,
@@ -156,11 +156,11 @@ def gradient(
     name: QuantityName,
     vary: Annotated[str, Option(help="The column, such as ix or qr.")],
     age: Annotated[int, Option(help="The member's age.")],
-    rate: Rate,
+    rate: RateUnlessCurve = None,
     spouse_age: SpouseAge = None,
     format: FormatOption = Format.TABLE,
     basis: BasisOption = "default-male",
-    **options: Unpack[ValuationOptions],
+    **options: Unpack[CurveValuationOptions],
 ) -> None:
     """The derivative of a value in each entry of a column.
 
