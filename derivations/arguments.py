@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
-from math import prod
+from math import ceil, floor, prod
 from operator import itemgetter
 from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
 
+from zinsfuss.derivations.exact_ages.parts import IsZero
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.nodes import Node
 
@@ -31,6 +32,10 @@ _OPERATIONS: dict[type, Callable[..., Any]] = {
     sympy.Max: max,
     sympy.Min: min,
     sympy.Abs: abs,
+    sympy.floor: floor,
+    sympy.ceiling: ceil,
+    sympy.frac: lambda value: value % 1,
+    IsZero: lambda value: int(value == 0),
     sympy.KroneckerDelta: lambda left, right: int(left == right),
     sympy.binomial: lambda top, bottom: _rising(top - bottom + 1, bottom) / _rising(1, bottom),
     sympy.RisingFactorial: _rising,

@@ -1,17 +1,31 @@
 """From an expression as SymPy holds it to one that can be compiled and proved."""
 
-from sympy import Derivative, Expr, Max, Min, Order, Piecewise, S, Subs, Symbol, true
+from sympy import (
+    Derivative,
+    Expr,
+    Max,
+    Min,
+    Order,
+    Piecewise,
+    S,
+    Subs,
+    Symbol,
+    ceiling,
+    floor,
+    true,
+)
 from sympy.logic.boolalg import And, Boolean, Not, Or
 
 from zinsfuss.formulas.core.differentiation import derivatives, with_plain_slopes
 from zinsfuss.formulas.core.substitution import substitute
+from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 
 
-def carried_out(expression: Expr) -> Expr:
+def carried_out(expression: Expr, keeps_cases: bool = False) -> Expr:
     """Evaluate the derivatives and substitutions that SymPy holds unevaluated.
 
-    A choice between cases becomes a sum, with a factor of 0 or 1 for each case.
+    A choice between cases becomes a sum, with a factor of 0 or 1 for each case, unless it is kept.
     """
 
     if expression.has(Order):
@@ -31,21 +45,21 @@ def carried_out(expression: Expr) -> Expr:
             still_open *= 1 - _indicator(condition)
         return total
 
-    return with_plain_slopes(expression).replace(
-        lambda part: isinstance(part, Derivative | Subs | Piecewise), evaluated
-    )
+    held = (Derivative, Subs) if keeps_cases else (Derivative, Subs, Piecewise)
+    return with_plain_slopes(expression).replace(lambda part: isinstance(part, held), evaluated)
 
 
 def _indicator(condition: Boolean) -> Expr:
-    """1 where a condition on whole numbers holds, and else 0."""
+    """1 where a condition holds, and else 0."""
     if condition == true:
         return S.One
     if isinstance(condition, Not):
         return 1 - _indicator(condition.args[0])
     if isinstance(condition, And | Or):
         return (Min if isinstance(condition, And) else Max)(*map(_indicator, condition.args))
-    if not condition.is_Relational or not (gap := condition.lhs - condition.rhs).is_integer:
-        raise FormulaError(f"a Piecewise can only compare whole numbers, not {condition}")
-    margins = {">": gap, ">=": gap + 1, "<": -gap, "<=": 1 - gap}
+    if not condition.is_Relational or (gap := condition.lhs - condition.rhs).has_free(i):
+        raise FormulaError(f"a Piecewise can only compare ages and parameters, not {condition}")
+    margins = {">": ceiling(gap), ">=": floor(gap) + 1, "<": ceiling(-gap), "<=": 1 + floor(-gap)}
+    gap = Max(margins[">"], margins["<"]) if not gap.is_integer else gap
     margins |= {"==": 1 - Max(gap, -gap), "!=": Max(gap, -gap)}
     return Max(0, Min(1, margins[condition.rel_op]))

@@ -17,6 +17,7 @@ from sympy import Expr, Integral, Product, Rational, S, Sum, Symbol, oo
 
 from zinsfuss.derivations.arguments import Names, Scope, Term, canonical, exact_term, is_exact
 from zinsfuss.derivations.endings import LAST_AGE, does_not_end, places_to_try, witness_of
+from zinsfuss.derivations.exact_ages.parts import IsZero
 from zinsfuss.formulas.core.columns import BirthYear, birth_years, born, lives, relative_to_its_life
 from zinsfuss.formulas.core.differentiation import Recursion, unfolded
 from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, Partial, nodes_in
@@ -110,7 +111,8 @@ class Evaluator(ABC):
             return self._forward_sum(formula)
         if isinstance(formula, Partial):
             return self.derivative(formula)
-        assert isinstance(formula, Column)
+        if not isinstance(formula, Column):
+            raise FormulaError(f"this works with whole years, and {formula.id} is continuous")
         return lambda scope: self.number(self._lookup(formula, scope[0], scope[-1]))
 
     def _names(self, formula: Formula) -> Names:
@@ -227,6 +229,8 @@ class Evaluator(ABC):
         if expression.is_Rational:
             constant = self.number(Fraction(expression.p, expression.q))
             return lambda scope: constant
+        if expression is S.Exp1:
+            return lambda scope: self.elementary("exp", self.number(1))
         if isinstance(expression, Node):
             return self._node(expression, names)
         if expression.is_Symbol or (expression.is_Function and is_exact(expression)):
@@ -250,11 +254,16 @@ class Evaluator(ABC):
         operation: Callable[..., Any] | None = _CHOICES.get(expression.func)
         if expression.is_Pow:
             operation = self.power
+        if isinstance(expression, IsZero):
+            operation = self._is_zero
         if isinstance(expression, sympy.log | sympy.exp):
             operation = partial(self.elementary, expression.func.__name__)
         if operation is None:
             raise FormulaError(f"cannot evaluate {expression}")
         return lambda scope: operation(*[part(scope) for part in parts])
+
+    def _is_zero(self, value: Any) -> Any:
+        return self.number(0 if value else 1)
 
     def _node(self, node: Node, names: Names) -> Term:
         given = (*node.args[1:], *(birth_years(node).values() if self._by_birth_year else ()))

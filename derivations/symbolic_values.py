@@ -14,9 +14,11 @@ from sympy import Add, Dummy, Expr, Integral, Rational, S, Symbol
 
 from zinsfuss.derivations.arguments import Names, Scope, Term, canonical, is_exact
 from zinsfuss.derivations.evaluation import Evaluator
+from zinsfuss.derivations.exact_ages.kinks import piecemeal
+from zinsfuss.derivations.exact_ages.parts import PartIntegral
 from zinsfuss.formulas.core.differentiation import derivatives
 from zinsfuss.formulas.core.nodes import Node, Partial
-from zinsfuss.formulas.core.substitution import substitute
+from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.core.symbols import i, t
 from zinsfuss.formulas.core.writing import in_full, without_limit
 
@@ -156,8 +158,17 @@ class SymbolicEvaluator(Evaluator):
         return lambda scope: _as_key(term(scope))
 
     def _integral(self, integral: Integral, names: Names, scope: Scope) -> Value:
-        values = {name: _as_sympy(scope[names.index(name)]) for name in integral.free_symbols}
-        return _whole(substitute(integral, values))
+        body, time, *limits = binder_parts(integral)
+        if not isinstance(integral, PartIntegral):
+            first, last = (_as_sympy(self._term(each, names)(scope)) for each in limits)
+            inner = _as_sympy(self._term(body, (time, *names))((time, *scope)))
+            return _whole(Integral(inner, (time, first, last)))
+        smooth, length = piecemeal(body, time), self._argument(limits[1], names)(scope)
+        term = self._term(smooth.integrand, smooth.names(names))
+        return _total(
+            _whole(PartIntegral(_as_sympy(term((time, *inner))), (time, *map(_as_sympy, ends))))
+            for *ends, inner in smooth.pieces(length, names, scope, self._argument)
+        )
 
 
 def _as_key(value: Value) -> Any:

@@ -1,7 +1,7 @@
 """A compiled quantity: a fast function of age and rate."""
 
-from collections.abc import Mapping
-from functools import cache, lru_cache
+from collections.abc import Callable, Hashable, Mapping
+from functools import cache, lru_cache, partial
 from importlib import import_module
 from itertools import compress, product
 from operator import not_
@@ -11,13 +11,24 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sympy import Symbol
 
+from zinsfuss.derivations.exact_ages.parts import part_of
 from zinsfuss.formulas.core.caching import cached_property
-from zinsfuss.formulas.core.symbols import MOST_YEARS, is_life
+from zinsfuss.formulas.core.symbols import is_life, x, y
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.arrays import (
+    Places,
+    as_numbers,
+    as_rates,
+    exact_ages,
+    exact_members,
+    parts_of,
+    whole_members,
+)
 from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.engine.numpy_backend import DOUBLES_AT_ONCE
 from zinsfuss.numeric.engine.planner import Member
 from zinsfuss.numeric.engine.reuse import OpenPlan, float_columns, open_plan, tape_for
+from zinsfuss.numeric.engine.series import HIGHEST_RATE, LOWEST_RATE
 from zinsfuss.numeric.engine.tape import Backend, Tape
 from zinsfuss.numeric.engine.tape import Doubles as Doubles
 from zinsfuss.numeric.parameters import in_range
@@ -28,11 +39,11 @@ from zinsfuss.tables.framing import frame
 if TYPE_CHECKING:
     from zinsfuss.numeric.curves.valuing import CurveValuer
 
-Places = NDArray[np.intp]
 _Kept = TypeVar("_Kept")
 
 BACKENDS = ("numpy", "numba")
 _MOST_KEPT = 256
+_MOST_EXACT_MEMBERS = 16
 
 
 @cache
@@ -55,9 +66,9 @@ class CompiledFunction:
     `table` and `to_frame` give the values at all of them.
 
     Args:
-        age: A whole age, or an array of them.
+        age: An age, or an array of them. It need not be whole.
         rate: A yearly rate of interest such as 0.05, an array of them, or a curve.
-        spouse_age: For a quantity on two lives, the spouse's whole age, or an array of them.
+        spouse_age: For a quantity on two lives, the spouse's age, or an array of them.
         **others: The same for each further life from `zf.life`, by its name. And for a real
             parameter of the quantity, a number or an array of them.
 
@@ -92,7 +103,7 @@ class CompiledFunction:
         self._valuation, self._backend, self._run = valuation, backend, find_backend(backend)
         self._tapes: dict[tuple[Member, ...], Tape] = {}
         self._plans: dict[tuple[Any, ...], OpenPlan | None] = {}
-        self._by_lives: dict[tuple[tuple[Symbol, int], ...], CompiledFunction] = {}
+        self._changed: dict[Hashable, CompiledFunction] = {}
         self._has_scenarios = bool(valuation.basis.table_count or valuation.open_parameters)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -145,18 +156,46 @@ class CompiledFunction:
         spouse_age: ArrayLike | None = None,
         **others: ArrayLike,
     ) -> Any:
-        if others or self._has_scenarios:
-            return self._with_others(age, rate, spouse_age, self._keywords(others))
-        if type(age) is int and type(rate) is float and spouse_age is None and age >= 0:
-            return self._table(((age, None),), _rates(rate).ravel())[0, 0]
-        return self._values(*self._members(age, spouse_age), rate)
+        is_plain = not (others or self._has_scenarios) and spouse_age is None
+        if is_plain and type(age) is int and type(rate) is float and age >= 0:
+            return self._table(((age, None),), as_rates(rate).ravel())[0, 0]
+        return self._at_any_ages(age, rate, spouse_age, self._keywords(others))
+
+    def _at_any_ages(
+        self,
+        age: ArrayLike,
+        rate: ArrayLike | Curve,
+        spouse_age: ArrayLike | None,
+        others: dict[Symbol, NDArray[Any]],
+    ) -> Any:
+        """Exact ages are planned one by one, or if many, their parts broadcast like parameters."""
+        ages = {x: exact_ages(age, "an age"), **{e: others[e] for e in others if is_life(e)}}
+        ages |= {} if spouse_age is None else {y: exact_ages(spouse_age, "a spouse's age")}
+        parts = {life: part for life in ages if (part := parts_of(ages[life])) is not None}
+        if not parts:
+            whole = {life: ages[life].astype(np.int64) for life in ages}
+            return self._with_others(whole.pop(x), rate, whole.pop(y, None), others | whole)
+        exact = self._with(frozenset(parts), lambda: self._valuation.with_exact(parts))
+        whole = {e: np.rint(ages[e] - parts.get(e, 0)).astype(np.int64) for e in ages}
+        given = {part_of(life): part for life, part in parts.items()}
+        if not others and not self._has_scenarios:
+            members, member_at = exact_members(ages[x], ages.get(y))
+            is_few = len(members) <= _MOST_EXACT_MEMBERS or isinstance(rate, Curve)
+            if is_few or not exact._has_an_open_plan(whole, given):
+                return exact._values(members, member_at, rate)
+        return exact._with_others(whole.pop(x), rate, whole.pop(y, None), others | whole | given)
+
+    def _has_an_open_plan(self, ages: Mapping[Symbol, Places], parts: Mapping[Symbol, Any]) -> bool:
+        """Whether one plan serves all parts of a year. Not if they decide how many years run."""
+        plan = self._plan(self._valuation.opened(parts), whole_members(ages[x], ages.get(y))[0])
+        return plan is not None and not plan.has_errors
 
     def _values(
         self, members: tuple[Member, ...], member_at: Places, rate: ArrayLike | Curve
     ) -> Any:
         if isinstance(rate, Curve):
             return self._on_a_curve(members, rate)[member_at]
-        rates = _rates(rate)
+        rates = as_rates(rate)
         shape = common_shape(member_at, rates)
         tape = self._tape(members)
         self._check(tape, members, rates)
@@ -171,7 +210,9 @@ class CompiledFunction:
         for spelling, values in given.items():
             if (symbol := self._valuation.keyword(spelling)) in found:
                 raise FormulaError(f"{symbol} is given twice")
-            numbers = found[symbol] = (_ages if is_life(symbol) else _numbers)(values, spelling)
+            numbers = found[symbol] = (exact_ages if is_life(symbol) else as_numbers)(
+                values, spelling
+            )
             for end in (numbers.min(), numbers.max()) if numbers.size else ():
                 if not np.isfinite(end):
                     raise FormulaError(f"{spelling} must be finite, not {end}")
@@ -187,11 +228,11 @@ class CompiledFunction:
     ) -> Any:
         if any(map(is_life, others)):
             return self._with_lives(age, rate, spouse_age, others)
-        members, member_at = self._members(age, spouse_age)
+        members, member_at = whole_members(age, spouse_age)
         if not others and not self._has_scenarios:
             return self._values(members, member_at, rate)
         valuation, curve = self._valuation.opened(others), rate if isinstance(rate, Curve) else None
-        rates = _rates(0.0 if isinstance(rate, Curve) else rate)
+        rates = as_rates(0.0 if isinstance(rate, Curve) else rate)
 
         def alone(one: Valuation, some: list[Member], at: Places, own_rates: Doubles) -> Doubles:
             return CompiledFunction(one)._values(tuple(some), at, curve or own_rates)
@@ -215,8 +256,8 @@ class CompiledFunction:
     ) -> Any:
         """The ages of further lives are settings, so each choice of them has its own function."""
         curve = rate if isinstance(rate, Curve) else None
-        given = [_ages(age, "an age"), _rates(0.0 if isinstance(rate, Curve) else rate)]
-        given += [_ages(0 if spouse_age is None else spouse_age, "a spouse's age")]
+        given = [np.asarray(age), as_rates(0.0 if isinstance(rate, Curve) else rate)]
+        given += [np.asarray(0 if spouse_age is None else spouse_age)]
         shape = common_shape(*given, *others.values())
         ages, rates, spouses = (np.broadcast_to(each, shape) for each in given)
         spread = {name: np.broadcast_to(each, shape) for name, each in others.items()}
@@ -225,7 +266,8 @@ class CompiledFunction:
         count = self._valuation.basis.table_count
         values = np.empty((count or 1, *shape))
         for choice in np.unique(further.reshape(-1, len(lives)), axis=0).tolist():
-            function = self._for_lives(tuple(zip(lives, choice, strict=True)))
+            chosen = dict(zip(lives, choice, strict=True))
+            function = self._with((*chosen.items(),), partial(self._valuation.with_lives, chosen))
             at = (further == choice).all(axis=-1)
             values[:, at] = function._with_others(
                 ages[at],
@@ -235,10 +277,10 @@ class CompiledFunction:
             )
         return values if count else values[0]
 
-    def _for_lives(self, ages: tuple[tuple[Symbol, int], ...]) -> "CompiledFunction":
-        if (function := self._by_lives.get(ages)) is None:
-            function = CompiledFunction(self._valuation.with_lives(dict(ages)), self._backend)
-            _keep(self._by_lives, ages, function)
+    def _with(self, key: Hashable, valuation: Callable[[], Valuation]) -> "CompiledFunction":
+        """The function of a changed valuation, which is kept under this key."""
+        if (function := self._changed.get(key)) is None:
+            function = _keep(self._changed, key, CompiledFunction(valuation(), self._backend))
         return function
 
     def _pairs(self, tape: Tape, rates: Doubles, member_at: Places, rate_at: Places) -> Doubles:
@@ -281,19 +323,21 @@ class CompiledFunction:
         ((111, 2), 65, [16.44, 13.55])
         """
         members = self._valued
-        if spouse_age is not None or self._valuation.has_spouse:
-            members, member_at = self._members(self.ages, spouse_age)
-            if member_at.shape != self.ages.shape:
-                raise FormulaError("give one spouse's age, or one for each age")
-        if others or self._has_scenarios:
+        hers = None if spouse_age is None else exact_ages(spouse_age, "a spouse's age")
+        if hers is not None and hers.shape not in ((), (1,), self.ages.shape):
+            raise FormulaError("give one spouse's age, or one for each age")
+        if hers is not None or self._valuation.has_spouse:
+            members = whole_members(self.ages, hers)[0]
+        is_exact = hers is not None and parts_of(hers) is not None
+        if others or self._has_scenarios or is_exact:
             given = self._keywords(others)
-            flat = [] if isinstance(rates, Curve) else [_rates(rates)]
+            flat = [] if isinstance(rates, Curve) else [as_rates(rates)]
             down = (-1, *[1] * max((each.ndim for each in (*flat, *given.values())), default=0))
             spouses = None if spouse_age is None else np.reshape(spouse_age, down)
-            return self._with_others(self.ages.reshape(down), rates, spouses, given)
+            return self._at_any_ages(self.ages.reshape(down), rates, spouses, given)
         if isinstance(rates, Curve):
             return self._on_a_curve(members, rates)
-        checked = _rates(rates)
+        checked = as_rates(rates)
         return self._table(members, checked.ravel()).reshape(len(members), *checked.shape)
 
     def to_frame(self, rates: ArrayLike | Curve, spouse_age: ArrayLike | None = None) -> Any:
@@ -307,7 +351,7 @@ class CompiledFunction:
         >>> print(zf.lambdify("a_g", "sult").to_frame([0.03, 0.05]).loc[65, 0.05].round(4))
         13.5498
         """
-        flat = rates if isinstance(rates, Curve) else _rates(rates).ravel()
+        flat = rates if isinstance(rates, Curve) else as_rates(rates).ravel()
         labels = ["curve"] if isinstance(flat, Curve) else flat
         values = self.table(flat, spouse_age)
         if (count := self._valuation.basis.table_count) is None:
@@ -349,29 +393,14 @@ class CompiledFunction:
         for error in filter(None, errors):
             raise type(error)(f"{self._valuation.name}: {error}")
 
-    def _members(
-        self, age: ArrayLike, spouse_age: ArrayLike | None
-    ) -> tuple[tuple[Member, ...], Places]:
-        """The distinct members among these ages, and for each element the place of its member."""
-        ages = _ages(age, "an age")
-        if spouse_age is None:
-            is_there = np.bincount(ages.ravel()) > 0
-            members = tuple((age, None) for age in np.flatnonzero(is_there).tolist())
-            return members, np.asarray((np.cumsum(is_there) - 1)[ages])
-        try:
-            couples = ages * (MOST_YEARS + 1) + _ages(spouse_age, "a spouse's age")
-        except ValueError as error:
-            raise FormulaError(str(error)) from None
-        distinct, at = np.unique(couples, return_inverse=True)
-        pairs = tuple(divmod(couple, MOST_YEARS + 1) for couple in distinct.tolist())
-        return pairs, at.reshape(np.shape(couples))
-
     def _finite(self, values: Doubles, rates: Doubles) -> Doubles:
         if not np.isfinite(values).all():
             rate = np.broadcast_to(rates, values.shape)[~np.isfinite(values)].flat[0]
-            raise FormulaError(
-                f"{self._valuation.name} at the rate {rate} is undefined, or too large for a double"
-            )
+            why = "is undefined, or too large for a double"
+            if self._valuation.needs_the_rule and not LOWEST_RATE <= rate <= HIGHEST_RATE:
+                reach = f"{LOWEST_RATE:.0%} to {HIGHEST_RATE:,.0%}"
+                why = f"needs --digits: in doubles, an integral takes rates from {reach}"
+            raise FormulaError(f"{self._valuation.name} at the rate {rate} {why}")
         return values
 
 
@@ -396,31 +425,3 @@ def _keep(store: dict[Any, _Kept], key: Any, value: _Kept) -> _Kept:
 def _alone(ages: range) -> tuple[Member, ...]:
     """Members of these ages without a spouse."""
     return tuple((age, None) for age in ages)
-
-
-def _numbers(values: ArrayLike, what: str) -> Doubles:
-    try:
-        given = np.asarray(values)
-        if given.dtype.kind in "iufO":
-            return given.astype(np.float64, copy=False)
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise FormulaError(f"{what} must be a number, not {values!r:.60}")
-
-
-def _ages(values: ArrayLike, what: str) -> NDArray[np.int64]:
-    ages = _numbers(values, what)
-    bad = ~((ages >= 0) & (ages <= MOST_YEARS) & (ages == np.floor(ages)))
-    if bad.any():
-        raise FormulaError(f"{what} must be a whole number of years, not {ages[bad].flat[0]:g}")
-    return ages.astype(np.int64)
-
-
-def _rates(values: ArrayLike) -> Doubles:
-    if type(values) is float and -1 < values < np.inf:
-        return np.array(values)
-    rates = _numbers(values, "a rate")
-    if rates.size and not -1 < rates.min() <= rates.max() < np.inf:
-        bad = ~((rates > -1) & np.isfinite(rates))
-        raise FormulaError(f"a rate must be finite and above -100%, not {rates[bad].flat[0]:.6%}")
-    return rates

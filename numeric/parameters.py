@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 from sympy import Expr, Symbol
 
+from zinsfuss.derivations.exact_ages.parts import Part
 from zinsfuss.formulas.core.substitution import exact
 from zinsfuss.formulas.core.symbols import (
     MOST_YEARS,
     VARIABLES,
     i,
+    is_in_years,
     is_life,
     x,
     y,
@@ -23,6 +25,9 @@ from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.tables.basis import span
 
 Number = int | float | Decimal | Fraction
+
+# So many decimal places of an age a double holds.
+PLACES_OF_A_YEAR = 13
 
 
 def whole(value: object, what: str, allowed: range) -> int:
@@ -54,7 +59,8 @@ class OtherSymbols(NamedTuple):
 
 @lru_cache(maxsize=1000)
 def other_symbols(expression: Expr) -> OtherSymbols:
-    needed = dict.fromkeys(sorted(expression.free_symbols - {x, y, i}, key=str))
+    others = (each for each in expression.free_symbols - {x, y, i} if not isinstance(each, Part))
+    needed = dict.fromkeys(sorted(others, key=str))
     settable = needed.keys() - {z}
     spellings = {symbol.name: symbol for symbol in settable}
     spellings |= {VARIABLES[symbol].name: symbol for symbol in settable & VARIABLES.keys()}
@@ -65,15 +71,27 @@ def other_symbols(expression: Expr) -> OtherSymbols:
 def in_range(symbol: Symbol, spelling: str, value: Number) -> Fraction:
     """The value of a parameter, unless it is outside its range."""
     number = fraction(value, spelling)
-    if symbol.is_integer and (number.denominator != 1 or abs(number) > MOST_YEARS):
-        raise FormulaError(f"{spelling} must be a whole number up to {MOST_YEARS:,}: {value}")
+    is_cut = number.denominator != 1 and not is_in_years(symbol)
+    if symbol.is_integer and (is_cut or abs(number) > MOST_YEARS):
+        kind = "a number of years" if is_in_years(symbol) else "a whole number"
+        raise FormulaError(f"{spelling} must be {kind} up to {MOST_YEARS:,}: {value}")
     if symbol in VARIABLES and not VARIABLES[symbol].admits(number):
         raise FormulaError(f"{spelling} cannot be {value}: {VARIABLES[symbol].range}")
     if (symbol.is_positive and number <= 0) or (
         (symbol.is_nonnegative or is_life(symbol)) and number < 0
     ):
         raise FormulaError(f"{spelling} cannot be {value}: it is too small")
-    return number
+    return Fraction(sum(whole_and_part(value))) if is_in_years(symbol) else number
+
+
+def whole_and_part(years: Number) -> tuple[int, Fraction]:
+    """The whole years, and the rest. That of a float is rounded, so that it is as it was typed.
+
+    >>> whole_and_part(65.1), whole_and_part(0.1 * 3 * 10)
+    ((65, Fraction(1, 10)), (3, Fraction(0, 1)))
+    """
+    exact = fraction(years, "an age")
+    return divmod(round(exact, PLACES_OF_A_YEAR) if isinstance(years, float) else exact, 1)
 
 
 def refuse_open(name: str, symbols: Iterable[Symbol]) -> None:

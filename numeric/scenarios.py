@@ -16,8 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 from sympy import Symbol
 
+from zinsfuss.derivations.exact_ages.parts import Part, part_of
 from zinsfuss.formulas.core.nodes import Node
-from zinsfuss.formulas.core.symbols import i
+from zinsfuss.formulas.core.symbols import i, x
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.engine.filling import InputBlock
@@ -161,14 +162,17 @@ class Scenarios:
             return alone(valuation, members, member_at, rates[:, None])
         except (FormulaError, BasisError) as error:
             where = [f"table {table}"] * bool(self.valuation.basis.table_count)
-            where += [f"{name} = {value}" for name, value in chosen.items()]
+            where += [
+                f"{name} = {value}" for name, value in chosen.items() if not isinstance(name, Part)
+            ]
             for place, member in enumerate(members if valuation.has_age else ()):
                 own = rates[(member_at == place).any(axis=1)]
                 try:
                     alone(valuation, [member], np.zeros(len(own), np.intp), own)
                 except (FormulaError, BasisError) as first:
-                    raise type(first)(f"{', '.join(where)}, age {member[0]}: {first}") from None
-            raise type(error)(f"{', '.join(where)}: {error}") from None
+                    where.append(f"age {member[0] + chosen.get(part_of(x), 0):.15g}")
+                    raise type(first)(f"{', '.join(where)}: {first}") from None
+            raise type(error)(f"{', '.join(where)}: {error}".removeprefix(": ")) from None
 
 
 def common_shape(*arguments: NDArray[Any]) -> tuple[int, ...]:

@@ -14,29 +14,27 @@ from types import EllipsisType
 
 from sympy import Basic, Expr, S, Symbol
 
-from zinsfuss.derivations.differentiation import carried_out
-from zinsfuss.formulas.basics.conventions import find_convention
+from zinsfuss.derivations.exact_ages.parts import Part, part_of
+from zinsfuss.formulas.basics.within_year import find_rule
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.columns import R, born
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.definedness import needs
 from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative
-from zinsfuss.formulas.core.display import plain
-from zinsfuss.formulas.core.nodes import Column, Formula, columns_in, nodes_in
+from zinsfuss.formulas.core.nodes import Column, Formula, columns_in
 from zinsfuss.formulas.core.substitution import exact, substitute
 from zinsfuss.formulas.core.symbols import (
     MOST_YEARS,
     Life,
     i,
     is_life,
-    t,
     x,
     x0,
     y,
     z,
 )
-from zinsfuss.formulas.core.variants import with_benefits
 from zinsfuss.formulas.errors import FormulaError, unknown_name
+from zinsfuss.numeric.asking import Question
 from zinsfuss.numeric.parameters import (
     Number,
     fraction,
@@ -44,6 +42,7 @@ from zinsfuss.numeric.parameters import (
     other_symbols,
     refuse_open,
     whole,
+    whole_and_part,
 )
 from zinsfuss.tables.basis import Basis, hull, span
 from zinsfuss.tables.column_rules import is_own_name
@@ -103,6 +102,10 @@ class Valuation:
     settings: Mapping[Symbol, Fraction]
     birth_year: int | None = None
     benefits: Benefits | None = None
+    question: Question | None = None
+    """What the quantity was made from, and is made from again for exact ages."""
+    open_parts: tuple[Symbol, ...] = ()
+    """The parts of a year that stay open like real parameters. Others come with the ages."""
 
     @cached_property
     def expression(self) -> Expr:
@@ -112,6 +115,11 @@ class Valuation:
     @property
     def has_age(self) -> bool:
         return x in _symbols(self.quantity)
+
+    @property
+    def needs_the_rule(self) -> bool:
+        """Whether it reads its table between whole ages."""
+        return self.question is not None and self.question.needs_the_rule
 
     @property
     def has_rate(self) -> bool:
@@ -135,7 +143,19 @@ class Valuation:
     @property
     def open_parameters(self) -> list[Symbol]:
         """The real parameters that are not among the settings."""
-        return [each for each in other_symbols(self.quantity).real if each not in self.settings]
+        real = (*other_symbols(self.quantity).real, *self.open_parts)
+        return [each for each in real if each not in self.settings]
+
+    def with_exact(self, lives: Iterable[Symbol]) -> "Valuation":
+        """The same, such that the ages of these lives may be fractions."""
+        symbols = _symbols(self.quantity)
+        new = frozenset(each for each in lives if each in symbols and part_of(each) not in symbols)
+        if not new or (self.question is not None and new <= self.question.exact):
+            return self
+        if self.question is None or self.question.on(self.basis) != self.quantity:
+            raise FormulaError(f"{self.name} needs whole ages here")
+        question = self.question.with_exact(new)
+        return replace(self, quantity=question.on(self.basis), question=question)
 
     def with_lives(self, ages: Mapping[Symbol, int]) -> "Valuation":
         """With the ages of further lives."""
@@ -145,7 +165,9 @@ class Valuation:
         """Without the values of these parameters. All others must have one."""
         refuse_open(self.name, (each for each in self.open_parameters if each not in parameters))
         kept = {name: value for name, value in self.settings.items() if name not in parameters}
-        return self if len(kept) == len(self.settings) else replace(self, settings=kept)
+        parts = tuple(each for each in parameters if isinstance(each, Part))
+        is_same = len(kept) == len(self.settings) and not parts
+        return self if is_same else replace(self, settings=kept, open_parts=parts)
 
     def in_scenario(self, table: int, parameters: Mapping[Symbol, Number]) -> "Valuation":
         """On one table, if the basis is a stack, and with these parameters."""
@@ -162,7 +184,9 @@ class Valuation:
             if isinstance(symbol, Life) or symbol in parameters.real
         }
         if spelling in parameters.spellings and spelling not in known:
-            raise FormulaError(f"{self.name}: {spelling} is a whole number, so give it to lambdify")
+            raise FormulaError(
+                f"{self.name}: {spelling} is no real parameter, so give it to lambdify"
+            )
         if spelling not in known:
             kind = "life" if known and not parameters.real else "parameter"
             raise FormulaError(f"{self.name}: {unknown_name(spelling, known, kind)}")
@@ -234,8 +258,10 @@ class Valuation:
         assert self.benefits is not None
         return self.benefits.at(age)
 
-    def scope(self, age: int, spouse_age: int | None = None) -> dict[Symbol, int | Fraction]:
+    def scope(self, age: Number, spouse_age: Number | None = None) -> dict[Symbol, int | Fraction]:
         """The value of every symbol but the rate, for one member."""
+        age, own_part = self._in_parts(x, age)
+        spouse_age, her_part = (None, {}) if spouse_age is None else self._in_parts(y, spouse_age)
         if self.has_age:
             self._check_age(age)
         if self.has_spouse and spouse_age is None:
@@ -248,12 +274,22 @@ class Valuation:
         for life in self.open_lives:
             raise FormulaError(f"{self.name} needs the age of the life {life}, as in {life}=30")
         whole = {name: int(v) if v.denominator == 1 else v for name, v in self.settings.items()}
-        values = {**whole, x: age, y: spouse_age}
+        values = {**own_part, **her_part, **whole, x: age, y: spouse_age}
         # Without an improvement scale, all count as born in the year 0.
         year, lives = self.birth_year, filter(is_life, values)
         return values | {born(e): 0 if year is None else year + age - values[e] for e in lives}
 
-    def check_ranges(self, age: int, spouse_age: int | None, rate: Number) -> None:
+    def _in_parts(self, life: Symbol, age: Number) -> tuple[int, dict[Symbol, int | Fraction]]:
+        """The whole age, and the value of the life's `Part` if the quantity has that."""
+        is_exact = self.question is not None and life in self.question.exact
+        if type(age) is int and not is_exact:
+            return age, {}
+        years, part = whole_and_part(age)
+        if part and not is_exact and life in _symbols(self.quantity):
+            raise FormulaError(f"{self.name} needs a whole age here, not {float(age):g}")
+        return years, {part_of(life): part or 0} if is_exact else {}
+
+    def check_ranges(self, age: Number, spouse_age: Number | None, rate: Number) -> None:
         """Refuse a case in which a computed argument is out of range.
 
         For example, a_g(x, i=i − 2%) has no value at a rate of −99%.
@@ -290,6 +326,8 @@ def prepare(
     payments: int = 1,
     derivative_order: int = 0,
     convention: str = "mixed",
+    within_year: str = "uniform",
+    exact_lives: Iterable[Symbol] = (),
     birth_year: int | None = None,
     benefits: Iterable[Number | EllipsisType] | None = None,
     parameters: Mapping[str, Number] | None = None,
@@ -297,7 +335,8 @@ def prepare(
 ) -> Valuation:
     """Check the settings of a valuation, which are those of `lambdify`, and bind them to it.
 
-    With `leaves_open`, real parameters may go without a value.
+    With `leaves_open`, real parameters may go without a value. The ages of `exact_lives` may be
+    fractions.
 
     >>> from zinsfuss import load_basis
     >>> from zinsfuss.formulas import a_ai
@@ -309,7 +348,8 @@ def prepare(
     order = whole(derivative_order, "the order of the derivative", range(HIGHEST_ORDER + 1))
     vector = None if benefits is None else Benefits.of(benefits)
     checked = quantity if isinstance(quantity, Basic) else operand(quantity)
-    name, expression = _as_valued(checked, payments, convention, vector is not None)
+    question = Question(checked, payments, convention, vector is not None, find_rule(within_year))
+    name, expression = question.name, question.in_whole_years
     try:
         first_age = max((ages.start for ages in column_ages(expression, basis)), default=0)
     except MissingRate as error:
@@ -328,23 +368,13 @@ def prepare(
         unset = (each for each in needed if each not in settings and not is_life(each))
         refuse_open(name, (each for each in unset if not (leaves_open and each in real)))
     born = checked_birth_year(basis, birth_year)
-    return Valuation(name, expression, order, basis, settings, born, vector)
-
-
-@lru_cache(maxsize=1000)
-def _as_valued(
-    quantity: Formula | Expr, payments: int, convention: str, has_benefits: bool
-) -> tuple[str, Expr]:
-    """The quantity's name, and its expression with payments, convention and benefits put in."""
-    name, expression = _named_expression(quantity)
-    if payments != 1 and t not in expression.free_symbols:
-        _refuse_fixed_payments(expression)
-    if has_benefits and R not in columns_in(expression):
-        expression = with_benefits(expression)
-    if not has_benefits and R in columns_in(expression):
-        raise FormulaError(f"{name} needs a benefit vector")
-    expression = find_convention(convention).apply(expression)
-    return name, substitute(expression, {t: exact(payments)})
+    cut = [each for each in settings if each.is_integer and settings[each].denominator != 1]
+    for each in cut:
+        settings[part_of(each)] = settings[each] % 1
+        settings[each] -= settings[part_of(each)]
+    if exact := frozenset((*cut, *exact_lives)):
+        question = question.with_exact(exact)
+    return Valuation(name, question.on(basis), order, basis, settings, born, vector, question)
 
 
 def _check_own_columns(expression: Expr, basis: Basis) -> None:
@@ -369,21 +399,6 @@ def _own_probabilities(expression: Expr) -> list[str]:
 
 def column_ages(expression: Expr, basis: Basis) -> list[range]:
     return [basis.column(column.id).ages for column in _table_columns(expression)]
-
-
-def _named_expression(quantity: Formula | Expr) -> tuple[str, Expr]:
-    if isinstance(quantity, Formula):
-        # A formula on one life takes the valuation's age, whatever it calls it.
-        return quantity.id, quantity.general.at(dict.fromkeys(quantity.ages[:1], x))
-    expression = carried_out(operand(quantity))
-    return plain(expression)[:80], expression
-
-
-def _refuse_fixed_payments(expression: Expr) -> None:
-    """In a_r(x), t is 1. Valuing that with `payments=12` would quietly give the yearly value."""
-    for node in nodes_in(expression):
-        if node.arguments.get(t) == 1:
-            raise FormulaError(f"{node} is paid yearly; give it t=t to follow `payments`")
 
 
 def checked_birth_year(basis: Basis, birth_year: int | None) -> int | None:

@@ -13,15 +13,18 @@ from typing import Any
 
 from mpmath import MPContext
 from mpmath.libmp import mpf_sum, round_nearest
-from sympy import Expr
+from sympy import Expr, Integral
 
 from zinsfuss.derivations.arguments import Names, Scope, Term, canonical
 from zinsfuss.derivations.evaluation import Evaluator
+from zinsfuss.derivations.exact_ages.kinks import piecemeal
+from zinsfuss.derivations.exact_ages.parts import Part, PartIntegral
 from zinsfuss.formulas.core.columns import BirthYear
-from zinsfuss.formulas.core.nodes import Column, Partial, formulas_in
+from zinsfuss.formulas.core.nodes import Column, Node, Partial, formulas_in
+from zinsfuss.formulas.core.substitution import binder_parts
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.parameters import whole
+from zinsfuss.numeric.parameters import Number, whole
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.decimals import decimal_context
 from zinsfuss.tables.errors import MissingRate
@@ -87,6 +90,29 @@ class PreciseEvaluator(Evaluator):
 
         return once
 
+    def _integral(self, integral: Integral, names: Names, scope: Scope) -> Any:
+        """By `mpmath.quad`, between the birthdays in it. A rational one has its closed form."""
+        body, time, *limits = binder_parts(integral)
+        if not integral.has(Node, Part) and body.is_rational_function(time):
+            return super()._integral(integral, names, scope)
+        if not isinstance(integral, PartIntegral):
+            term = self._term(body, (time, *names))
+            return self._area(term, [self._term(each, names)(scope) for each in limits], scope)
+        smooth, length = piecemeal(body, time), self._argument(limits[1], names)(scope)
+        term = self._term(smooth.integrand, smooth.names(names))
+        pieces = smooth.pieces(length, names, scope, self._argument)
+        areas = [self._area(term, [*map(self.number, ends)], inner) for *ends, inner in pieces]
+        return self.context.fsum(areas)
+
+    def _area(self, term: Term, ends: list[Any], scope: Scope) -> Any:
+        """Gauss–Legendre is quickest. The tanh-sinh rule also gets by a pole near an end."""
+
+        def at(time: Any) -> Any:
+            return term((time, *scope))
+
+        area, error = self.context.quad(at, ends, method="gauss-legendre", maxdegree=5, error=True)
+        return area if error <= 100 * self.context.eps * abs(area) else self.context.quad(at, ends)
+
     def derivative(self, formula: Partial) -> Term:
         function = self.function(formula.base)
         for parameter, order in formula.orders:
@@ -127,9 +153,9 @@ class Reference:
     def value(
         self,
         valuation: Valuation,
-        age: int,
+        age: Number,
         rate: Fraction,
-        spouse_age: int | None = None,
+        spouse_age: Number | None = None,
         scale: float = 0,
     ) -> Any:
         """The value as an mpf, once two precisions agree on it to more than the digits asked.
@@ -152,13 +178,13 @@ class Reference:
         raise FormulaError(f"{valuation.name} does not settle to {self._digits} digits")
 
     def first_value(
-        self, valuation: Valuation, age: int, rate: Fraction, spouse_age: int | None = None
+        self, valuation: Valuation, age: Number, rate: Fraction, spouse_age: Number | None = None
     ) -> Any:
         """At one precision only. That can confirm another computation, but not overrule it."""
         return self._evaluate(valuation, *self._start(valuation, age, rate, spouse_age))
 
     def _start(
-        self, valuation: Valuation, age: int, rate: Fraction, spouse_age: int | None
+        self, valuation: Valuation, age: Number, rate: Fraction, spouse_age: Number | None
     ) -> tuple[dict[Any, Any], int]:
         if rate <= -1:
             raise FormulaError(f"a rate must be above -100%, not {float(rate):.6%}")

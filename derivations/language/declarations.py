@@ -91,7 +91,7 @@ def read_lives(parser: Parser) -> Iterator[tuple[Token, Expr]]:
 
 def read_model(name: Token, parser: Parser) -> TypedModel:
     parser.expect("=")
-    moves, ages = _by_state_or_move(parser), {}
+    moves, ages = _by_state_or_move(parser), dict[str, Any]()
     while parser.takes(","):
         key = parser.name()
         if key.text not in ("ages", "changes") or key.text in ages:

@@ -12,7 +12,7 @@ from zinsfuss.formulas.core.sources import (
     STANDARD,
     UNIFORM_EXITS,
 )
-from zinsfuss.formulas.core.symbols import i, n
+from zinsfuss.formulas.core.symbols import i, n, t
 
 year = index("k")
 fraction = Dummy("f", real=True)
@@ -42,4 +42,44 @@ mean_discount = formula(
     equals=Integral(1 / (1 + fraction * i), (fraction, 0, 1)),
     assumes=(UNIFORM_EXITS, SIMPLE_INTEREST),
     source=NEUBURGER_MEINDL.section("1.3.1.6"),
+)
+
+continuous_annuity_certain = formula(
+    "abar_certain",
+    r"\bar{a}_{\overline{n}|}",
+    "1 a year, paid continuously for n years.",
+    equals=Integral(v**fraction, (fraction, 0, n)),
+    source=STANDARD,
+)
+
+accumulated_annuity_certain = formula(
+    "s_certain",
+    r"\ddot{s}_{\overline{n}|}",
+    "What 1 a year in advance has grown to after n years.",
+    equals=(1 + i) ** n * annuity_certain(n),
+    source=STANDARD,
+)
+
+accumulated_continuous_annuity = formula(
+    "sbar_certain",
+    r"\bar{s}_{\overline{n}|}",
+    "What 1 a year, paid continuously, has grown to after n years.",
+    equals=(1 + i) ** n * continuous_annuity_certain(n),
+    source=STANDARD,
+)
+
+nominal_rate = formula(
+    "i_nominal",
+    "i^{nom}(t)",
+    "The nominal rate of interest: t times the interest for 1/t of a year.",
+    equals=t * ((1 + i) ** (1 / t) - 1),
+    source=STANDARD,
+)
+
+nominal_discount_rate = formula(
+    "d_nominal",
+    "d^{nom}(t)",
+    "The nominal rate of discount: t times the interest in advance for 1/t of a year.",
+    equals=t * (1 - (1 + i) ** (-1 / t)),
+    source=STANDARD,
 )

@@ -7,14 +7,14 @@ from sympy import Basic, Expr, S, Symbol
 
 from zinsfuss.formulas.core.display import typed
 from zinsfuss.formulas.core.nodes import Column, Explicit, Node, columns_in
-from zinsfuss.formulas.core.present_value import RecursiveValue
+from zinsfuss.formulas.core.present_value import RunningValue
 from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, substitute
 from zinsfuss.formulas.core.symbols import VARIABLES, is_life, lives_in, n, x, y
 from zinsfuss.formulas.notes import note_reading
 
 
 def note_lives_that_do_not_age(
-    value: RecursiveValue, parts: Mapping[str, Iterable[Expr]], name: str
+    value: RunningValue, parts: Mapping[str, Iterable[Expr]], name: str
 ) -> None:
     """Only lives rise with the years, so 1 - qg(w) with a plain symbol w is the same each year.
 
@@ -62,14 +62,14 @@ def _ages_in(part: Basic) -> tuple[tuple[Node, Expr], ...]:
     return tuple(dict.fromkeys(found))
 
 
-def _rises(age: Expr, value: RecursiveValue) -> bool:
+def _rises(age: Expr, value: RunningValue) -> bool:
     if is_life(age.as_coeff_Add()[1]):
         return True
     change = (substitute(age, value.after(S.One)) - age).expand()
     return not change.is_number or bool(change > 0)
 
 
-def _looks_like_a_life(node: Node, age: Expr, part: str, value: RecursiveValue) -> bool:
+def _looks_like_a_life(node: Node, age: Expr, part: str, value: RunningValue) -> bool:
     """In an amount, a fixed age is usual: the pension a_r(z), or a_r(w) if the value ends at w."""
     if part == "stays":
         return True

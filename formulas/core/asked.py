@@ -16,6 +16,7 @@ from zinsfuss.formulas.core.callers import callers, code_of, is_in_sympy, runnin
 from zinsfuss.formulas.core.nodes import Node, columns_in
 from zinsfuss.formulas.core.sizes import check_size, size_in_full
 from zinsfuss.formulas.core.substitution import BINDERS
+from zinsfuss.formulas.core.symbols import is_in_years
 from zinsfuss.formulas.core.writing import in_full, stays_folded, without_limit
 from zinsfuss.formulas.errors import FormulaError
 
@@ -53,10 +54,10 @@ def done(node: Node) -> Expr:
 
 
 def _with_whole_numbers(node: Node) -> Node:
-    """Make an age or term of 2.0 whole, and refuse one of 2.5. `subs` lets both through."""
+    """Make an age or term of 2.0 whole, and refuse a t of 2.5. `subs` lets both through."""
     whole = {name: _unrounded(given) for name, given in node.arguments.items() if name.is_integer}
     for name, given in whole.items():
-        if given.is_Rational and not given.is_Integer:
+        if given.is_Rational and not given.is_Integer and not is_in_years(name):
             raise FormulaError(f"{node.formula.id} needs a whole number for {name}, not {given}")
     return node.at(whole)
 
@@ -132,6 +133,10 @@ def evaluated(node: Node, bits: int) -> Expr:
         return sympy.pi.evalf()
     given = {name: _unrounded(value) for name, value in node.arguments.items()}
     exact = _with_whole_numbers(node.at(given))
+    if stays_folded(exact):
+        if _wants_a_number():
+            raise NeedsTable(f"{node} is not written out in SymPy; zf.lambdify gives its value")
+        return node
     digits, size = prec_to_dps(bits) + 3, size_in_full(exact)
     if size <= _MOST_EXACT or exact.free_symbols:
         return in_full(exact).evalf(digits, maxn=10 * digits + 100)._eval_evalf(bits)

@@ -7,7 +7,7 @@ from sympy import Basic, Expr, S, Symbol
 
 from zinsfuss.formulas.core.ageing import note_lives_that_do_not_age
 from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, nodes_in
-from zinsfuss.formulas.core.present_value import PresentValue, RecursiveValue
+from zinsfuss.formulas.core.present_value import PresentValue, RunningValue
 from zinsfuss.formulas.core.states import symbol_for
 from zinsfuss.formulas.core.substitution import exact
 from zinsfuss.formulas.core.symbols import i, in_argument_order, is_life, lives_in, x
@@ -153,7 +153,7 @@ def refuse_bare_formulas(expression: Basic) -> None:
         refuse_bare_formulas(part)
 
 
-def check_end(name: str, value: RecursiveValue) -> None:
+def check_end(name: str, value: RunningValue) -> None:
     """Refuse a final value without an end, and an end that the years do not run towards."""
     if value.until is None:
         if value.final != 0:
@@ -161,9 +161,9 @@ def check_end(name: str, value: RecursiveValue) -> None:
         return
     years = value.years_left
     is_term = years.is_Symbol and not is_life(years)
-    if not years.is_integer or (lives_in(value.until) and not is_term):
+    if value.until.has_free(i) or (lives_in(value.until) and not is_term):
         raise FormulaError(
-            f"{name} cannot end at {value.until}: give a whole age such as z or 67, or x + n"
+            f"{name} cannot end at {value.until}: give an age such as z or 67, or x + n"
         )
 
 

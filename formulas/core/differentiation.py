@@ -12,6 +12,7 @@ from sympy import (
     Expr,
     Heaviside,
     Integer,
+    Integral,
     Mul,
     Product,
     S,
@@ -57,13 +58,38 @@ def derivative(expression: Expr, symbol: Expr, order: int) -> Expr:
         )
     if isinstance(expression, BINDERS) and not isinstance(expression, Product):
         body, *limits = binder_parts(expression)
+        if any(_moves(limit, symbol) for limit in limits[1:]):
+            return derivative(_with_moving_limits(expression, symbol), symbol, order - 1)
         return expression.func(derivative(body, symbol, order), limits)
     if isinstance(expression, Product):
+        if any(_moves(limit, symbol) for limit in binder_parts(expression)[2:]):
+            raise _no_derivative(expression, symbol)
         return derivative(_product_rule(expression, symbol), symbol, order - 1)
     result = expression.diff(symbol, order)
-    for held in result.atoms(Derivative) if symbol.is_integer else ():
-        raise FormulaError(f"{held.expr} has no derivative in {symbol}, a whole number")
+    for held in result.atoms(Derivative):
+        if symbol.is_integer or isinstance(held.expr, Node):
+            raise _no_derivative(held.expr, symbol)
     return with_plain_slopes(result) if isinstance(symbol, Node) else result
+
+
+def _no_derivative(expression: Expr, symbol: Expr) -> FormulaError:
+    return FormulaError(
+        f"{expression} has no derivative in {symbol}, since it goes by whole numbers"
+    )
+
+
+def _with_moving_limits(loop: Expr, symbol: Expr) -> Expr:
+    """Leibniz's rule for the derivative of an integral. A sum has none."""
+    if not isinstance(loop, Integral):
+        raise _no_derivative(loop, symbol)
+    body, variable, lower, upper = binder_parts(loop)
+    at_the_ends = (
+        way * derivative(end, symbol, 1) * substitute(body, {variable: end})
+        for way, end in ((-1, lower), (1, upper))
+        if _moves(end, symbol)
+    )
+    inner = derivative(body, symbol, 1) if symbol != variable else S.Zero
+    return Add(*at_the_ends, loop.func(inner, (variable, lower, upper)) if inner != 0 else 0)
 
 
 def with_plain_slopes(expression: Expr) -> Expr:
@@ -116,7 +142,11 @@ class Recursion:
 
 @lru_cache(maxsize=10_000)
 def unfolded(formula: Formula) -> Expr | Recursion | None:
-    """What a formula stands for, in its own parameters; a column stands for nothing further."""
+    """What a formula stands for, in its own parameters.
+
+    A column stands for nothing further. Nor does a continuous value, until a rule says how deaths
+    fall within a year.
+    """
     if isinstance(formula, Explicit):
         return formula.expression
     if isinstance(formula, RecursiveValue):
@@ -127,7 +157,7 @@ def unfolded(formula: Formula) -> Expr | Recursion | None:
     if isinstance(base, Recursion):
         step, final = (derivatives(part, formula.orders) for part in (base.step, base.final))
         return Recursion(base.years_left, step, final)
-    return derivatives(base, formula.orders)
+    return None if base is None else derivatives(base, formula.orders)
 
 
 @lru_cache(maxsize=10_000)

@@ -89,7 +89,9 @@ def in_entry(formula: Formula, column: Column) -> Formula:
     }
     if isinstance(formula, Explicit):
         return ExplicitInEntry(expression=changed(formula.expression), **shared)
-    assert isinstance(formula, RecursiveValue)
+    if not isinstance(formula, RecursiveValue):
+        # It is continuous, and is differentiated once a rule has made it a recursion.
+        return _Derived(**shared)
 
     def amounts(value: RecursiveValue) -> tuple[Expr, Expr]:
         next_year = value.after(S.One)

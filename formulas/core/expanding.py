@@ -1,5 +1,6 @@
 """Series and leading terms of nodes, on which SymPy builds its series and limits."""
 
+from dataclasses import replace
 from typing import Any
 
 from sympy import (
@@ -25,8 +26,10 @@ from sympy import (
     zoo,
 )
 
-from zinsfuss.formulas.catalogue import usual_formulas
+from zinsfuss.formulas.catalogue import catalogue, usual_formulas
+from zinsfuss.formulas.core.age_slopes import slope_in
 from zinsfuss.formulas.core.constructors import formula, present_value
+from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative, unfolded, written_out
 from zinsfuss.formulas.core.nodes import Explicit, Node, nodes_in
 from zinsfuss.formulas.core.present_value import PresentValue, RecursiveValue
@@ -103,7 +106,14 @@ def _closed_form(node: Node, variable: Symbol) -> Expr | None:
 
 
 def _moves_in_whole_numbers(node: Node, variable: Symbol) -> bool:
-    return any(name.is_integer and value.has(variable) for name, value in node.arguments.items())
+    moving = (name for name, value in node.arguments.items() if value.has(variable))
+    return any(name.is_integer and not _is_smooth(node, name, variable) for name in moving)
+
+
+def _is_smooth(node: Node, name: Symbol, variable: Symbol) -> bool:
+    """Whether it has a series in an age or a term, as a continuous value has."""
+    is_finite = not _at_zero(node.arguments[name], variable).has(*_INFINITE)
+    return node.formula.has_exact_ages and is_finite and slope_in(node.formula, name) is not None
 
 
 def _at_zero(value: Expr, variable: Symbol) -> Expr:
@@ -182,7 +192,10 @@ def _with_ever_more_terms(node: Node, variable: Symbol, options: dict[str, Any])
     body = unfolded(node.formula)
     if isinstance(body, Expr) and not _is_one_loop(node):
         return with_named_loops(node.fill(body)).as_leading_term(variable, **options)
-    if isinstance(node.formula, PresentValue):
+    if isinstance(node.formula, ContinuousValue):
+        if (endless := _for_life(node, variable)) is not None:
+            return endless
+    elif isinstance(node.formula, PresentValue):
         if (endless := _without_bound(node, variable)) is not None:
             return endless
     elif isinstance(body, Sum):
@@ -220,3 +233,17 @@ def _without_bound(node: Node, variable: Symbol) -> Expr | None:
         return S.Zero
     alike = (each for each in usual_formulas() if each.parts == found.parts)
     return next(alike, found).general.at(node.arguments)
+
+
+def _for_life(node: Node, variable: Symbol) -> Expr | None:
+    """The limit of a continuous value as its term grows, if it ends with a death."""
+    value = node.formula
+    assert isinstance(value, ContinuousValue)
+    moving = [name for name, given in node.arguments.items() if given.has(variable)]
+    if moving != [value.years_left] or value.forces is None or value.pays.has_free(*moving):
+        return None
+    kept = tuple(each for each in value.parameters if each not in moving)
+    name = f"{value.cover.name}_limit"
+    found = replace(value.cover, name=name, parameters=kept, until=None, final={}, entries={})
+    alike = (each for each in catalogue().values() if each.parts == found.parts)
+    return next(alike, found[value.state]).general.at(node.arguments)

@@ -79,6 +79,10 @@ class SympyHooks(Expr):
     def _eval_rewrite_as_Sum(self, *args: Expr, **hints: Any) -> Expr:
         return sibling("writing").defining_sum(self.func(*args))
 
+    def _eval_rewrite_as_Integral(self, *args: Expr, **hints: Any) -> Expr:
+        node = self.func(*args)
+        return sibling("writing").defining_sum(node) if node.formula.has_exact_ages else node
+
     def _eval_rewrite_as_exp(self, *args: Expr, **hints: Any) -> Expr:
         """In elementary functions. It is what `solve` tries on a function that it does not know."""
         return sibling("asked").for_solving(self.func(*args))
@@ -112,12 +116,19 @@ class SympyHooks(Expr):
         """None leaves the derivative in a whole number unevaluated, as `solve` needs."""
         variable = variables.namesake_among(self._symbols, variable) or variable
         moving = self._arguments_with(variable)
-        if any(name.is_integer for name in moving):
+        slopes = {name: self._slope_in(name) for name in moving}
+        if any(slope is None for slope in slopes.values()):
             return None
         is_entry = isinstance(variable, SympyHooks)
         direct = sibling("entries").through_the_table(self, variable) if is_entry else S.Zero
-        chained = (self._partial(name, 1) * value.diff(variable) for name, value in moving.items())
+        chained = (slopes[name] * value.diff(variable) for name, value in moving.items())
         return Add(direct, *chained)
+
+    def _slope_in(self, parameter: Symbol) -> Expr | None:
+        if not parameter.is_integer:
+            return self._partial(parameter, 1)
+        slope = sibling("age_slopes").slope_in(self.formula, parameter)
+        return None if slope is None else self.fill(slope)
 
     def _eval_derivative_n_times(self, variable: Expr, order: Expr) -> Expr | None:
         moving = self._arguments_with(variable)

@@ -14,6 +14,7 @@ from sympy import Add, Expr, S, Symbol
 from zinsfuss.formulas.core.ageing import note_lives_that_do_not_age
 from zinsfuss.formulas.core.columns import COLUMNS
 from zinsfuss.formulas.core.constructors import Operand, check_end, operand, when_tables_end
+from zinsfuss.formulas.core.continuous import ContinuousChain, ContinuousCover
 from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.core.staging import ELSEWHERE, StagedCover
 from zinsfuss.formulas.core.states import Cover, MarkovChain, Pair, as_word, symbol_for
@@ -102,6 +103,7 @@ def model(
     *,
     ages: Mapping[Pair, Operand] | None = None,
     changes: Mapping[Pair, Operand] | None = None,
+    continuous: bool = False,
 ) -> Model:
     """States that a person can be in, and the chance of each move between them within a year.
 
@@ -113,6 +115,8 @@ def model(
             widow. No moves may lead back from there.
         changes: For a pair of states (from, to), the age from which on everyone in the first is
             in the second, as in {("active", "retired"): z}. No year passes, and nothing is paid.
+        continuous: A move can come at any moment. `moves` then has intensities, as expressions in
+            the exact age x. A state pays continuously, and a move at once.
 
     >>> import zinsfuss as zf
     >>> from zinsfuss.formulas import n, qg, x
@@ -134,9 +138,11 @@ def model(
     _check_name(name, "a model")
     if not isinstance(moves, Mapping) or not moves:
         raise FormulaError(f'{name} needs its moves, as in {{("alive", "dead"): qg(x)}}')
-    found = Model(
+    if continuous and (ages or changes):
+        raise FormulaError(f"{name} is continuous, and so takes neither `ages` nor `changes`")
+    found = (ContinuousModel if continuous else Model)(
         name,
-        {_move(name, key): _chance(name, key, moves[key]) for key in moves},
+        {_move(name, key): _chance(name, key, moves[key], continuous) for key in moves},
         _ages(name, "ages", ages),
         _ages(name, "changes", changes),
     )
@@ -145,7 +151,7 @@ def model(
     _check_spellings(found)
     _check_ages(found)
     _check_changes(found)
-    for state in found.states:
+    for state in () if continuous else found.states:
         found.check_exits(state, [each for each in found.exits(state).values() if each.is_Rational])
     return found
 
@@ -218,6 +224,14 @@ class Model(MarkovChain):
         return source, target
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class ContinuousModel(ContinuousChain, Model):
+    """What `model` returns with `continuous=True`."""
+
+    def __repr__(self) -> str:
+        return f"continuous {Model.__repr__(self)}"
+
+
 def _check_name(name: object, what: str) -> None:
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,59}", name):
         raise FormulaError(
@@ -241,10 +255,12 @@ def _move(name: str, key: object) -> Pair:
     raise FormulaError(f"a move of {name} is a pair of the names of two states, not {key!r:.80}")
 
 
-def _chance(name: str, move: Pair, given: Operand) -> Expr:
-    chance, where = operand(given), f"in {name}, the chance of going from {move[0]} to {move[1]}"
-    if chance.is_number and not (chance.is_real and 0 <= chance <= 1):
-        raise FormulaError(f"{where} must lie between 0 and 1, and cannot be {given}")
+def _chance(name: str, move: Pair, given: Operand, is_intensity: bool) -> Expr:
+    what = "intensity" if is_intensity else "chance"
+    chance, where = operand(given), f"in {name}, the {what} of going from {move[0]} to {move[1]}"
+    if chance.is_number and not (chance.is_real and chance >= 0 and (is_intensity or chance <= 1)):
+        allowed = "be 0 or more" if is_intensity else "lie between 0 and 1"
+        raise FormulaError(f"{where} must {allowed}, and cannot be {given}")
     for symbol in chance.free_symbols & {i, n}:
         raise FormulaError(f"{where} cannot depend on the {VARIABLES[symbol].name} {symbol}")
     return chance
@@ -305,6 +321,13 @@ def _check_that_it_ends(cover: Cover) -> None:
     """A lifelong value ends if nobody can go round among its states once each death rate is 1."""
     if cover.until is not None or cover.final:
         check_end(cover.name, cover[next(iter(cover.final or cover))])
+        return
+    if isinstance(cover, ContinuousCover):
+        for state in sorted(cover.paying - cover.chain.leading_to({*cover} - cover.paying)):
+            raise FormulaError(
+                f"{cover.name} never ends, since someone can be {state} for ever: give `until`, or "
+                "a move to a state that pays nothing"
+            )
         return
     followers = {}
     for state in cover.paying:

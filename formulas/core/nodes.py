@@ -22,7 +22,16 @@ from zinsfuss.formulas.core.hooks import SympyHooks, sibling
 from zinsfuss.formulas.core.latex.notebooks import typeset_in_notebooks
 from zinsfuss.formulas.core.latex.printer import latex
 from zinsfuss.formulas.core.substitution import exact, substitute
-from zinsfuss.formulas.core.symbols import MOST_YEARS, VARIABLES, i, is_life, lives_in, t
+from zinsfuss.formulas.core.symbols import (
+    MOST_YEARS,
+    VARIABLES,
+    i,
+    is_in_years,
+    is_life,
+    is_whole,
+    lives_in,
+    t,
+)
 from zinsfuss.formulas.errors import FormulaError
 
 
@@ -40,6 +49,8 @@ class Formula(AtomicExpr):
 
     is_number: ClassVar = False
     is_real: ClassVar = True
+    is_continuous: ClassVar = False
+    """Whether it is about exact ages, and so has derivatives in them."""
 
     id: str
     latex: str
@@ -96,6 +107,11 @@ class Formula(AtomicExpr):
     @cached_property
     def reads_a_table(self) -> bool:
         return any(isinstance(each, Column) for each in (self, *self.uses))
+
+    @cached_property
+    def has_exact_ages(self) -> bool:
+        """Whether it is continuous, or rests on a formula that is."""
+        return any(each.is_continuous for each in (self, *self.uses))
 
     @cached_property
     def _fingerprint(self) -> str:
@@ -160,14 +176,13 @@ def _unpickle(kind: type[Formula], values: dict[str, Any]) -> Formula:
 
 
 def _check_argument(formula: Formula, parameter: Symbol, value: Expr) -> None:
-    # A user's plain Symbol("k") is not known to be whole, but may well be a summation index.
-    plain = {s: Dummy(integer=True) for s in value.free_symbols - {i} if s.is_real is None}
-    if parameter.is_integer and not value.xreplace(plain).is_integer:
+    if parameter.is_integer and not is_whole(value):
         is_own_age = is_life(parameter) and value.free_symbols - VARIABLES.keys()
-        hint = "; a second life is y, and zf.life makes more" * bool(
-            is_own_age and not lives_in(value)
-        )
-        raise FormulaError(f"{formula.id} needs a whole number for {parameter}, not {value}{hint}")
+        is_mistaken = is_own_age and not lives_in(value) and not formula.has_exact_ages
+        if is_mistaken or value.has_free(i) or not is_in_years(parameter):
+            wanted = "a number of years" if is_in_years(parameter) else "a whole number"
+            hint = "; a second life is y, and zf.life makes more" * bool(is_mistaken)
+            raise FormulaError(f"{formula.id} needs {wanted} for {parameter}, not {value}{hint}")
     variable = VARIABLES.get(parameter)
     if variable and value.is_Rational and not variable.admits(value):
         raise FormulaError(f"{parameter} of {formula.id} cannot be {value}: {variable.range}")
@@ -188,6 +203,11 @@ class Column(Formula):
     """Every table ends with this rate at 1."""
     is_spouse: bool = False
     is_age: bool = False
+
+    @property
+    def force(self) -> Formula:
+        """For death rates, the force of mortality at an exact age, as `mu_g` is for `qg`."""
+        return sibling("forces").force_of(self)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -215,9 +235,9 @@ class Partial(Formula):
     @staticmethod
     def of(formula: Formula, parameter: Symbol, order: int) -> Partial:
         """The derivative in one parameter. That of a `Partial` adds to its orders."""
-        if parameter.is_integer:
-            raise FormulaError(f"{formula.id} has no derivative in {parameter}, a whole number")
         base = formula.base if isinstance(formula, Partial) else formula
+        if parameter.is_integer and not (base.is_continuous and is_in_years(parameter)):
+            raise FormulaError(f"{formula.id} has no derivative in {parameter}, a whole number")
         counts = Counter(dict(formula.orders) if isinstance(formula, Partial) else {})
         counts[parameter] += order
         orders = tuple((symbol, counts[symbol]) for symbol in base.parameters if counts[symbol])
@@ -283,6 +303,10 @@ class Node(SympyHooks):
     def definition(self) -> Expr:
         return self._part("definition")
 
+    @property
+    def thiele(self) -> Expr:
+        return self._part("thiele")
+
     def _part(self, name: str) -> Expr:
         if not hasattr(self.formula, name):
             raise AttributeError(f"{self} has no {name}; doit() and zf.unfold write out any node")
@@ -292,6 +316,11 @@ class Node(SympyHooks):
     def is_entry(self) -> bool:
         """Whether it is an entry of a table, such as ix(62)."""
         return isinstance(self.formula, Column)
+
+    @property
+    def has_a_fraction(self) -> bool:
+        """Whether an age or a term of it is not known to be whole."""
+        return not all(is_whole(e) for name, e in self.arguments.items() if is_in_years(name))
 
     def entry_derivative(self) -> tuple[Node, Node] | None:
         """Of diff(a_ai(x), ix(62)), the two nodes a_ai(x) and ix(62). None for any other node."""

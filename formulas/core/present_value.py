@@ -33,8 +33,8 @@ v = discount_factor()
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class RecursiveValue(Formula):
-    """A value that pays `pays` this year, and goes on next year as one of its `successors`.
+class RunningValue(Formula):
+    """A value that `pays` while its lives grow older, year by year or continuously.
 
     At the age `until`, and past it, no years are left and the value is `final`. Without `until`
     it is lifelong.
@@ -43,6 +43,22 @@ class RecursiveValue(Formula):
     pays: Expr
     until: Expr | None = None
     final: Expr = S.Zero
+
+    @cached_property
+    def years_left(self) -> Expr:
+        return oo if self.until is None else self.until - self.ages[0]
+
+    def after(self, years: Expr) -> dict[Symbol, Expr]:
+        """The parameters some years on: ages rise, and a term runs down."""
+        later = {age: age + years for age in self.ages}
+        if self.years_left.is_Symbol:
+            later[self.years_left] = self.years_left - years
+        return later
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class RecursiveValue(RunningValue):
+    """A value that pays `pays` this year, and goes on next year as one of its `successors`."""
 
     @property
     def successors(self) -> tuple[tuple[Expr, RecursiveValue], ...]:
@@ -74,17 +90,6 @@ class RecursiveValue(Formula):
     def is_discounted_once(self) -> bool:
         """False for a variance, say, whose chances carry a second v."""
         return not any(chance.has_free(i) for each in self.family for chance, _ in each.successors)
-
-    @cached_property
-    def years_left(self) -> Expr:
-        return oo if self.until is None else self.until - self.ages[0]
-
-    def after(self, years: Expr) -> dict[Symbol, Expr]:
-        """The parameters some years on: ages rise, and a term runs down."""
-        later = {age: age + years for age in self.ages}
-        if self.years_left.is_Symbol:
-            later[self.years_left] = self.years_left - years
-        return later
 
     @cached_property
     def recursion(self) -> Expr:

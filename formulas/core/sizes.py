@@ -7,7 +7,7 @@ from functools import lru_cache
 from sympy import Basic, Expr, Integral, S
 
 from zinsfuss.formulas.core.nodes import Explicit, Node, Partial
-from zinsfuss.formulas.core.present_value import RecursiveValue
+from zinsfuss.formulas.core.present_value import RecursiveValue, RunningValue
 from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, substitute
 from zinsfuss.formulas.errors import FormulaError
 
@@ -60,7 +60,7 @@ def _size_of_node(node: Node) -> int:
 
 
 def years_left(node: Node) -> Basic:
-    assert isinstance(node.formula, RecursiveValue)
+    assert isinstance(node.formula, RunningValue)
     return node.fill(node.formula.years_left)
 
 

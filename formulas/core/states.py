@@ -318,8 +318,6 @@ class Cover(Mapping[str, "StateValue"]):
 
     def fields_of(self, state: str) -> dict[str, Any]:
         """Those of the formula of one state."""
-        chances = self.chain.chances[state].items()
-        at_the_end = Add(*(chance * self.pays.get((state, to), 0) for to, chance in chances))
         id = f"{self.name}_{as_word(state)}"
         return {
             "id": id,
@@ -327,13 +325,18 @@ class Cover(Mapping[str, "StateValue"]):
             "meaning": f"{self.meaning or f'The value of {self.name}.'} In the state {state}.",
             "parameters": self.parameters,
             "source": self.source,
-            "pays": self.pays.get(state, S.Zero) + v * at_the_end,
+            "pays": self._pays_in(state),
             "until": self.until,
             "final": self.final.get(state, S.Zero),
             "cover": self,
             "state": state,
             **self.entries.get(state, {}),
         }
+
+    def _pays_in(self, state: str) -> Expr:
+        chances = self.chain.chances[state].items()
+        at_the_end = Add(*(chance * self.pays.get((state, to), 0) for to, chance in chances))
+        return self.pays.get(state, S.Zero) + v * at_the_end
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from sympy import Basic, Symbol
+from sympy import Basic, Dummy, Symbol
 
 x = Symbol("x", integer=True)
 y = Symbol("y", integer=True)
@@ -31,6 +31,21 @@ class Life(Symbol):
 
 def is_life(symbol: object) -> bool:
     return isinstance(symbol, Life) or symbol in AGES
+
+
+def is_in_years(symbol: object) -> bool:
+    """Whether it is an age or a term. SymPy takes these for whole, but they may be fractions."""
+    return is_life(symbol) or symbol in (*FIXED_AGES, n)
+
+
+def is_whole(number: Basic) -> bool:
+    """A user's plain `Symbol("k")` counts as whole, since it may well be a summation index."""
+    if number.is_integer:
+        return True
+    plain = {
+        each: Dummy(integer=True) for each in number.free_symbols - {i} if each.is_real is None
+    }
+    return bool(number.xreplace(plain).is_integer)
 
 
 def lives_in(expression: Basic) -> tuple[Symbol, ...]:

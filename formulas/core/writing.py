@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import cache, lru_cache
 from itertools import starmap
+from operator import attrgetter
 
 import sympy
 from sympy import (
@@ -22,9 +23,11 @@ from sympy import (
     oo,
 )
 
+from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.differentiation import derivatives, written_out
-from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, Partial
-from zinsfuss.formulas.core.present_value import RecursiveValue, v
+from zinsfuss.formulas.core.integration import closed_integral
+from zinsfuss.formulas.core.nodes import Explicit, Formula, Node, Partial
+from zinsfuss.formulas.core.present_value import RecursiveValue, RunningValue, v
 from zinsfuss.formulas.core.sizes import (
     check_size,
     leibniz_terms,
@@ -34,7 +37,8 @@ from zinsfuss.formulas.core.sizes import (
     years_left,
 )
 from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, rebuilt, substitute
-from zinsfuss.formulas.core.symbols import VARIABLES, t
+from zinsfuss.formulas.core.symbols import VARIABLES, is_whole, t
+from zinsfuss.formulas.errors import FormulaError
 
 Writer = Callable[[Expr], Expr]
 # The indices of the sums around an expression that are never negative.
@@ -82,11 +86,26 @@ def without_limit(
 
 
 def stays_folded(node: Node) -> bool:
-    """Whether a node cannot be written out: an entry, or a value on a table for unknown years."""
+    """Whether a node cannot be written out.
+
+    That is so for an entry, for a value on a table for unknown years, and for all that needs a
+    rule within the year.
+    """
     base = base_of(node)
+    if _counts_parts_of_years(base):
+        return True
     if isinstance(base.formula, RecursiveValue):
         return base.formula.reads_a_table and not years_left(base).is_Integer
-    return isinstance(base.formula, Column)
+    return not isinstance(base.formula, Explicit)
+
+
+def _counts_parts_of_years(node: Node) -> bool:
+    """Whether it goes from year to year, but from an age or for a time that is not whole."""
+    formula = node.formula
+    if isinstance(formula, RecursiveValue):
+        return node.has_a_fraction or not (formula.until is None or is_whole(years_left(node)))
+    has_a_loop = isinstance(formula, Explicit) and formula.expression.has(Sum, Product)
+    return has_a_loop and node.has_a_fraction
 
 
 def base_of(node: Node) -> Node:
@@ -143,7 +162,7 @@ def _loop(loop: Expr, write: Writer, integrating: bool, natural: Indices) -> Exp
     body, counter, lower, upper = binder_parts(loop)
     lower, upper = write(lower), write(upper)
     if isinstance(loop, Integral):
-        integral = Integral(write(body), (counter, lower, upper))
+        integral = loop.func(write(body), (counter, lower, upper))
         return _integrated(integral) if integrating else integral
     if (count := upper - lower + 1).is_Integer:
         join = Add if isinstance(loop, Sum) else Mul
@@ -161,9 +180,15 @@ def _loop(loop: Expr, write: Writer, integrating: bool, natural: Indices) -> Exp
 
 @lru_cache(maxsize=1000)
 def _integrated(integral: Integral) -> Expr:
-    """Left as it is where SymPy finds no closed form, or only one by cases."""
-    closed_form = integral if integral.has(Node) else integral.doit()
-    return integral if closed_form.has(Integral, Piecewise, sympy.I) else closed_form
+    """Left as it is where there is no closed form, or only one by cases."""
+    if (
+        ours := None if integral.has(Node) else closed_integral(*binder_parts(integral))
+    ) is not None:
+        return ours
+    # SymPy may search for minutes over an integral within a year, which is of a class of its own.
+    plain = Integral(*integral.args)
+    closed_form = plain if integral.has(Node) or type(integral) is not Integral else plain.doit()
+    return plain if closed_form.has(Integral, Piecewise, sympy.I) else closed_form
 
 
 def never_reversed(lower: Expr, upper: Expr, natural: Indices = frozenset()) -> Expr:
@@ -191,16 +216,26 @@ def _is_natural(number: Expr, natural: Indices) -> bool:
 def defining_sum(node: Node) -> Expr:
     """A present value as its sum over the years, and an abbreviation as the sums beneath it."""
     formula = node.formula
-    if not _rests_on(formula, lambda each: isinstance(each, RecursiveValue) or _has_a_sum(each)):
+    if not _rests_on(formula, lambda each: isinstance(each, RunningValue) or _has_a_sum(each)):
+        return node
+    if _counts_parts_of_years(base := base_of(node)) or _is_opaque(base):
+        return node
+    if isinstance(formula, Partial) and any(name.is_integer for name, _ in formula.orders):
         return node
     if isinstance(formula, Partial):
         return differentiated(node, defining_sum)
+    if isinstance(formula, ContinuousValue):
+        return node.definition
     if isinstance(formula, RecursiveValue):
         total = node.fill(formula.definition)
         is_term = years_left(node) in VARIABLES
         return total.xreplace({Max(years_left(node), 0): years_left(node)}) if is_term else total
     assert isinstance(formula, Explicit)
     return _sums_beneath(node.fill(formula.expression))
+
+
+def _is_opaque(node: Node) -> bool:
+    return not isinstance(node.formula, Explicit | RunningValue)
 
 
 def _sums_beneath(part: Expr) -> Expr:
@@ -224,11 +259,18 @@ def unfold(expression: Expr, years: int) -> Expr:
     check_size(_size_unfolded(opened, years), "unfold fewer years")
 
     def write(part: Expr) -> Expr:
-        if not isinstance(part, Node) or not isinstance(base_of(part).formula, RecursiveValue):
+        if not isinstance(part, Node) or not isinstance(base_of(part).formula, RunningValue):
             return rebuilt(part, write)
+        if _counts_parts_of_years(base_of(part)):
+            raise FormulaError(f"{part} has a part of a year, so it cannot be unfolded by years")
         if isinstance(part.formula, Partial):
             return differentiated(part, write)
         left = years_left(part)
+        if isinstance(value := part.formula, ContinuousValue):
+            going_on = value.paid_within(S(years)) + value.expected(attrgetter("general"), S(years))
+            if left == oo:
+                return part.fill(going_on)
+            return Piecewise((part.definition, left <= years), (part.fill(going_on), True))
         if left == oo or left.is_Integer:
             return first_years(part, int(max(min(left, years), 0)), tidied, bool(left <= years))
         # Nobody knows whether so many years are left.
@@ -244,7 +286,7 @@ def _opened(part: Expr) -> Expr:
     """With each abbreviation written out that has a recursion beneath it."""
     part = rebuilt(part, _opened)
     if isinstance(part, Node) and isinstance(formula := base_of(part).formula, Explicit):
-        if not _rests_on(formula, lambda each: isinstance(each, RecursiveValue)):
+        if not _rests_on(formula, lambda each: isinstance(each, RunningValue)):
             return part
         if isinstance(part.formula, Partial):
             return differentiated(part, _opened)

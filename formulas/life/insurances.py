@@ -1,21 +1,16 @@
 """Sums of 1 on death or survival, in the whole population."""
 
-from sympy import Product, sqrt
+from sympy import sqrt
 
-from zinsfuss.formulas.basics.discounting import mean_discount, year
+from zinsfuss.formulas.basics.discounting import mean_discount
 from zinsfuss.formulas.core.columns import qg
 from zinsfuss.formulas.core.constructors import formula, present_value
+from zinsfuss.formulas.core.forces import survival_of
 from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.sources import NEUBURGER_MEINDL, STANDARD
 from zinsfuss.formulas.core.symbols import n, x
 
-survival = formula(
-    "npx",
-    "{}_{n}p_{x}",
-    "The probability of surviving n years.",
-    equals=Product(1 - qg(x + year), (year, 0, n - 1)),
-    source=NEUBURGER_MEINDL.section("1.1.1"),
-)
+survival = survival_of(qg)
 
 death_benefit = present_value(
     "A",

@@ -21,6 +21,7 @@ from zinsfuss.numeric.curves.discounting import Discounter
 from zinsfuss.numeric.curves.slopes import OnCurve
 from zinsfuss.numeric.curves.streams import DoublesWalker, Stream, StreamWalker
 from zinsfuss.numeric.curves.timing import NO_DISCOUNT, NotOnACurve
+from zinsfuss.numeric.engine.planner import Member
 from zinsfuss.numeric.interest.flows import NoCashFlows
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.numeric.walking import exact_table
@@ -88,7 +89,7 @@ class CurveValuer:
     def has_several_dates(self) -> bool:
         return len(self._dated.ages) > 1
 
-    def values(self, members: Iterable[tuple[int, int | None]], curve: Curve) -> list[OnCurve]:
+    def values(self, members: Iterable[Member], curve: Curve) -> list[OnCurve]:
         """For each pair of an age and a spouse's age. They must be valid on the basis."""
         scopes = [self._valuation.scope(*member) for member in members]
         return self._values(self._dated.expression, scopes, curve)
@@ -112,7 +113,7 @@ class CurveValuer:
             raise self._undefined(self._valuation.name)
         return found
 
-    def derivatives(self, members: Iterable[tuple[int, int | None]], curve: Curve) -> list[float]:
+    def derivatives(self, members: Iterable[Member], curve: Curve) -> list[float]:
         """Of the valuation's order. The first is that in a parallel shift of the spot rates."""
         if self._valuation.order > 1:
             raise FormulaError(

@@ -8,21 +8,23 @@ from typing import Any
 import numpy
 import sympy
 from sympy import Dummy, Expr, Pow, Product, S, Sum, Symbol, oo
-from sympy.codegen.cfunctions import log1p
+from sympy.codegen.cfunctions import expm1, log1p
 from sympy.printing.numpy import NumPyPrinter
 
 from zinsfuss.derivations.endings import LAST_AGE, witness_of
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.columns import BirthYear
 from zinsfuss.formulas.core.differentiation import Recursion
-from zinsfuss.formulas.core.nodes import Column, Node, columns_in
+from zinsfuss.formulas.core.nodes import Node, columns_in
 from zinsfuss.formulas.core.states import StateValue
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.core.writing import base_of
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.engine.in_balls import InBalls, Sealed
 from zinsfuss.numeric.engine.lowering import as_call, inlined, recursion_of
-from zinsfuss.numeric.engine.scalars import ENTRY, lambdify_scalars
+from zinsfuss.numeric.engine.scalars import COMPUTED, ENTRY, lambdify_scalars
+from zinsfuss.numeric.engine.series import with_series
 
 _ELEMENTARY = (sympy.Add, sympy.Mul, Pow, sympy.log, sympy.exp, sympy.Max, sympy.Min, sympy.Abs)
 # A loop within a witness takes the last age as an input like any other.
@@ -74,7 +76,7 @@ class StagedExpression:
     def __init__(self, expression: Expr, inputs: tuple[Symbol, ...]) -> None:
         self._references: dict[Expr, Symbol] = {}
         self._coefficients: dict[Expr, Symbol] = {}
-        self._expression = self._hoist(self._cut_references(inlined(expression)))
+        self._expression = self._hoist(self._cut_references(with_series(inlined(expression))))
         self._operands = [*self._coefficients.values(), *self._references.values()]
         self._remainders: dict[int, Remainder] = {}
 
@@ -85,13 +87,15 @@ class StagedExpression:
         self.columns = tuple(dict.fromkeys([*columns_in(*self._coefficients), *passed_on]))
         self.steering = {*passed_on, *(column for column in self.columns if column.is_age)}
         """The columns whose entries serve as ages or arguments, such as the spouse's age yx."""
+        self.in_balls = [*{part: None for e in self._coefficients for part in e.atoms(Sealed)}]
         self.has_rate = expression.has_free(i)
         self.is_alias = self._operands == [self._expression]
         """It is just its one operand, and needs no instruction."""
-        self.is_plain = self.is_alias and not self.columns and not self.kernels
+        self.is_plain = self.is_alias and not (self.columns or self.kernels or self.in_balls)
         """It follows from the arguments alone, as z − x does."""
         outputs = [[*self._coefficients], [[*values.values()] for _, values in calls]]
-        self.prepare = lambdify_scalars([ENTRY, LAST_AGE, *inputs], outputs, self.columns)
+        first = [ENTRY, COMPUTED, LAST_AGE]
+        self.prepare = lambdify_scalars([*first, *inputs], outputs, self.columns, self.in_balls)
 
     @cached_property
     def combine(self) -> Callable[..., Any]:
@@ -121,7 +125,7 @@ class StagedExpression:
 
     def _cut_references(self, part: Expr) -> Expr:
         """Put the symbols r0, r1, … in place of present values, sums and products."""
-        if isinstance(part, Node) and isinstance(part.formula, Column):
+        if isinstance(part, InBalls) or (isinstance(part, Node) and part.is_entry):
             return part
         if isinstance(part, Node | Sum | Product):
             return self._references.setdefault(part, Symbol(f"r{len(self._references)}", real=True))
@@ -159,13 +163,30 @@ def _combining(
         return lambdify_scalars(operands, expression)
     return sympy.lambdify(
         [i, *operands],
-        expression.replace(sympy.log(1 + i), log1p(i)),
+        expression.replace(_is_a_sum, _near_a_rate_of_zero).replace(sympy.log(1 + i), log1p(i)),
         [{"numpy": numpy}],
         _NumPyPrinter({"order": "none"}),
         use_imps=False,
         cse=True,
         docstring_limit=0,
     )
+
+
+def _is_a_sum(part: Expr) -> bool:
+    return bool(part.is_Add)
+
+
+def _near_a_rate_of_zero(total: Expr) -> Expr:
+    """With c·(1 + i)^e − c in a form that keeps its digits at a tiny rate.
+
+    >>> _near_a_rate_of_zero(12 * sympy.sqrt(1 + i) - 12)
+    12*expm1(log1p(i)/2)
+    """
+    constant, rest = total.as_coeff_Add()
+    factor, power = rest.as_coeff_Mul()
+    if factor == -constant and power.is_Pow and power.base == 1 + i and not power.exp.is_Integer:
+        return factor * expm1(power.exp * log1p(i))
+    return total
 
 
 def _symbols_left(part: Expr, zeros: set[Symbol]) -> set[Symbol] | None:

@@ -9,6 +9,7 @@ from functools import lru_cache
 from sympy import Add, Dummy, Expr, Integral, Mul, Product, Rational, S, Sum, Symbol, exp, oo
 
 from zinsfuss.derivations.endings import LAST_AGE
+from zinsfuss.derivations.exact_ages.parts import PartIntegral
 from zinsfuss.formulas.core.columns import birth_years, birth_years_in, relative_to_its_life
 from zinsfuss.formulas.core.differentiation import Recursion, derivative, unfolded
 from zinsfuss.formulas.core.nodes import Node, Partial, columns_in, index
@@ -40,6 +41,8 @@ def inlined(expression: Expr) -> Expr:
             return node
         written_out = inlined(node.fill(body))
         return node if node.free_symbols == {i} and written_out.has_free(i) else written_out
+    if isinstance(expression, PartIntegral):
+        return expression
     if isinstance(expression, Integral):
         return inlined(_quadrature(expression))
     if isinstance(expression, Sum | Product):
@@ -165,7 +168,7 @@ def _now_and_later(value: Node) -> tuple[Expr, Expr] | None:
     """Write a present value's step as now + v·later. None if it is not linear in v."""
     assert isinstance(value.formula, RecursiveValue)
     step = inlined(value.fill(value.formula.recursion))
-    if any(loop.has(v) for loop in step.atoms(Sum, Product)):
+    if any(loop.has(v) for loop in step.atoms(Sum, Product, Integral)):
         return None
     step = step.xreplace({v: _DISCOUNT})
     later = derivative(step, _DISCOUNT, 1)

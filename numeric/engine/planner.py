@@ -23,7 +23,7 @@ they share. At 25%, v is 0.8, so the value at 61 is 1 + 0.8·0.5·1:
 
 from collections.abc import Callable, Generator, Iterable, Mapping
 from decimal import Decimal, localcontext
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,7 @@ from zinsfuss.formulas.core.symbols import i, in_argument_order
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.engine.filling import MAY_BE_UNDEFINED, Filler
 from zinsfuss.numeric.engine.fusing import fused
+from zinsfuss.numeric.engine.in_balls import BallCalculator
 from zinsfuss.numeric.engine.kernel import Kernel, Signature, StagedExpression, kernel
 from zinsfuss.numeric.engine.open_values import INPUTS, NeedsANumber, OpenValue, OpenValues
 from zinsfuss.numeric.engine.scalars import CONTEXT, ONE, ZERO, Missing, Scalar, decimal
@@ -43,7 +44,7 @@ from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.errors import MissingRate
 from zinsfuss.tables.rates import Landmarks
 
-Member = tuple[int, int | None]
+Member = tuple[Any, Any]
 """An age, and the spouse's age if the quantity needs one."""
 Arguments = tuple[Any, ...]
 Cell = tuple[Kernel, Arguments]
@@ -77,7 +78,8 @@ class Planner:
         self._ages = {column.id: rates.ages for column, rates in valuation.columns}
         self._cells: dict[Cell, Value] = {}
         self._instructions: list[tuple[StagedExpression, list[Value]]] = []
-        self._reader = cache(self._new_reader)
+        self._readers = cache(lambda step: (self._new_reader(step), partial(self._computed, step)))
+        self._in_balls = BallCalculator(valuation)
         self._open = OpenValues()
         self._chances: list[OpenValue] = []
         expression = derivative(fused(valuation.quantity), i, valuation.order)
@@ -171,7 +173,7 @@ class Planner:
         if code.years_left is None:
             years = ONE if code.is_lifelong else ZERO
         elif code.years_left.is_plain:
-            (years,), _ = code.years_left.prepare(None, self._last_age, *arguments)
+            (years,), _ = code.years_left.prepare(None, None, self._last_age, *arguments)
         else:
             years = yield from self._evaluating(code.years_left, arguments)
         if code.endless_sum is None or isinstance(years, Missing) or years > 0:
@@ -200,7 +202,7 @@ class Planner:
         self, step: StagedExpression, arguments: Arguments
     ) -> Generator[Cell, Value, Value]:
         """One use of a step: compute its coefficients, and plan the cells that it refers to."""
-        coefficients, calls = step.prepare(self._reader(step), self._last_age, *arguments)
+        coefficients, calls = step.prepare(*self._readers(step), self._last_age, *arguments)
         operands: list[Value] = [*map(_finite, coefficients)]
         zeros = _zeros(operands)
         # A reference that is multiplied by 0 is not followed: this is what ends a lifelong sum.
@@ -255,6 +257,8 @@ class Planner:
             if isinstance(age, Missing) or isinstance(born, Missing):
                 return age if isinstance(age, Missing) else born
             name, age_reached = step.columns[column].id, int(age)
+            if age_reached != age:
+                return Missing(FormulaError(f"{name} is read at {age:.6}, which is no whole age"))
             if name in self._landmarks and age_reached in (ages := self._ages[name]):
                 known = self._landmarks[name].get(place := age_reached - ages.start)
                 return self._open.entry(name, place) if known is None else Decimal(known)
@@ -264,6 +268,21 @@ class Planner:
                 return Missing(error.with_traceback(None))
 
         return entry
+
+    def _computed(self, step: StagedExpression, place: int, *values: Scalar) -> Scalar:
+        """One of a step's coefficients that needs ball arithmetic, and so numbers for all."""
+        wanted = step.in_balls[place]
+        if (gap := _first_missing(map(_finite, values))) is not None:
+            return gap
+        is_open = any(column.id in self._landmarks for column in wanted.columns)
+        if is_open or any(type(each) is OpenValue for each in values):
+            raise NeedsANumber
+        try:
+            return self._in_balls(wanted, values)
+        except (MissingRate, FormulaError) as error:
+            return Missing(error.with_traceback(None))
+        except ArithmeticError:
+            return Missing(FormulaError(_UNDEFINED))
 
 
 def _by_source(value: OpenValue) -> tuple[str, ...]:

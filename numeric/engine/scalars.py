@@ -5,19 +5,20 @@ It runs once for each age, in decimals of 40 digits, so that 1 − q loses nothi
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
 from functools import reduce
 from math import prod
 from typing import Any
 
-from sympy import Dummy, Expr, Symbol
+from sympy import Dummy, Expr, S, Symbol
 from sympy.printing.precedence import precedence
 from sympy.printing.pycode import PythonCodePrinter
 
 from zinsfuss.formulas.core.columns import BirthYear, birth_years
 from zinsfuss.formulas.core.nodes import Column, Node
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.engine.in_balls import InBalls, Sealed
 from zinsfuss.numeric.engine.open_values import NeedsANumber, OpenValue
 from zinsfuss.tables.decimals import decimal_context
 
@@ -82,7 +83,9 @@ def _spreading(name: str, function: Callable[..., Any]) -> Callable[..., Scalar]
             return left_open if values[1] else ONE
         if name in ("power", "log", "exp", "Abs"):
             return left_open.applied(name, *values)
-        if name == "KroneckerDelta":
+        if name == "IsZero":
+            return left_open.applied("power", 0, left_open.applied("Abs", left_open))
+        if name in ("KroneckerDelta", "floor", "ceiling", "frac"):
             raise NeedsANumber
         # The others multiply, and need a number only for how often.
         return function(*(Decimal(each) if type(each) is int else each for each in values))
@@ -97,6 +100,11 @@ def _rising(start: Decimal, length: Decimal) -> Decimal:
     return prod((start + step for step in range(int(length))), start=ONE)
 
 
+def _evened(years: Decimal) -> Decimal:
+    """Without its last digits, so that a third and two thirds of a year make a whole one."""
+    return round(years, 32) if abs(years) < 10**7 else years
+
+
 FUNCTIONS = {
     name: _spreading(name, function)
     for name, function in dict[str, Callable[..., Any]](
@@ -106,6 +114,10 @@ FUNCTIONS = {
         Max=max,
         Min=min,
         Abs=abs,
+        floor=lambda value: _evened(value).to_integral_value(ROUND_FLOOR),
+        ceiling=lambda value: _evened(value).to_integral_value(ROUND_CEILING),
+        frac=lambda value: _evened(value) - _evened(value).to_integral_value(ROUND_FLOOR),
+        IsZero=lambda value: int(not _evened(value)),
         KroneckerDelta=lambda left, right: int(left == right),
         binomial=lambda top, bottom: _rising(top - bottom + 1, bottom) / _rising(ONE, bottom),
         RisingFactorial=_rising,
@@ -116,6 +128,8 @@ FUNCTIONS = {
 
 ENTRY = Dummy("entry")
 """Stands for a function of a column's number, an age and a birth year."""
+COMPUTED = Dummy("computed")
+"""Stands for a function of the number of a `Sealed` expression, and of its symbols' values."""
 
 
 class _DecimalPrinter(PythonCodePrinter):
@@ -124,10 +138,12 @@ class _DecimalPrinter(PythonCodePrinter):
     It calls the symbols s0, s1 and so on, so that no text of a user's gets into the code.
     """
 
-    def __init__(self, inputs: Sequence[Symbol], columns: Sequence[Column]) -> None:
+    def __init__(
+        self, inputs: Sequence[Symbol], columns: Sequence[Column], in_balls: Sequence[Sealed]
+    ) -> None:
         super().__init__({"fully_qualified_modules": False, "order": "none"})
         self.names = {symbol: f"s{place}" for place, symbol in enumerate(inputs)}
-        self._columns = columns
+        self._columns, self._in_balls = columns, in_balls
 
     def doprint(self, expression: Any) -> str:
         if isinstance(expression, list | tuple):
@@ -141,6 +157,11 @@ class _DecimalPrinter(PythonCodePrinter):
         if isinstance(part, Node) and isinstance(part.formula, Column):
             age, born = map(self._print, (part.args[1], *birth_years(part).values()))
             return f"{self.names[ENTRY]}({self._columns.index(part.formula)}, {age}, {born})"
+        if isinstance(part, InBalls):
+            values = ", ".join(map(self._print, part.args[1:]))
+            return f"{self.names[COMPUTED]}({self._in_balls.index(part.args[0])}, {values})"
+        if part is S.Exp1:
+            return "exp(1)"
         if type(part).__name__ in FUNCTIONS:
             return f"{type(part).__name__}({', '.join(map(self._print, part.args))})"
         if not (part.is_Rational or part.is_Add or part.is_Mul or part.is_Pow):
@@ -159,13 +180,17 @@ class _DecimalPrinter(PythonCodePrinter):
 
 
 def lambdify_scalars(
-    inputs: Sequence[Symbol], outputs: object, columns: Sequence[Column] = ()
+    inputs: Sequence[Symbol],
+    outputs: object,
+    columns: Sequence[Column] = (),
+    in_balls: Sequence[Sealed] = (),
 ) -> Callable[..., Any]:
     """A function in decimals from the inputs to an expression, or to nested lists of them.
 
     It reads `columns` through the input `ENTRY`, and names each by its place in that list.
+    The same goes for `in_balls` and the input `COMPUTED`.
     """
-    printer = _DecimalPrinter(inputs, columns)
+    printer = _DecimalPrinter(inputs, columns, in_balls)
     # SymPy's `lambdify` does the same, but takes four times as long over it.
     source = f"lambda {', '.join(printer.names.values())}: {printer.doprint(outputs)}"
     return eval(source, {**FUNCTIONS, "Decimal": Decimal})

@@ -83,13 +83,15 @@ class _AgeSearch:
         self._request, self._most_terms = request, request.terms or most
         self._wanted = float(ball(request.tolerance or 0))
         profiles = [accurate_enough(each, request.tolerance) for each in request.profiles]
-        self._ages = [each.age for each in profiles]
+        self._ages = [int(each.age) for each in profiles]
         if all(each.is_zero for each in profiles):
             raise FormulaError(f"{profiles[0].name} is 0 at all these ages and rates")
         if request.kind == "shared":
             # Weights of 0 are exact, so an age that has no value at all needs no bound.
             profiles = [each for each in profiles if any(piece.value for piece in each.pieces)]
-        self._zeros = [each.age for each in profiles if not (request.absolute or each.is_relative)]
+        self._zeros = [
+            int(each.age) for each in profiles if not (request.absolute or each.is_relative)
+        ]
         if request.absolute or self._zeros:
             profiles = [replace(each, wants_absolute=True) for each in profiles]
         self._profiles = profiles
@@ -134,13 +136,13 @@ class _AgeSearch:
         bounds, exact_bounds = (dict.fromkeys(self._ages, Decimal(0)) for _ in range(2))
         shapes, enough = form.further_shapes(), ball(self._expected(fit) / 200)
         for profile in self._profiles:
-            own = form.at(profile.age)
+            own = form.at(age := int(profile.age))
             try:
                 exact = error_bound(own, profile)
                 in_doubles = exact + rounding_bound(own, profile, enough, shapes)
             except OutsideDomain as outside:
                 raise OutsideDomain(f"at age {profile.age}, the form found {outside}") from None
-            bounds[profile.age], exact_bounds[profile.age] = map(rounded_up, (in_doubles, exact))
+            bounds[age], exact_bounds[age] = map(rounded_up, (in_doubles, exact))
         both = [*bounds.values()], [*exact_bounds.values()]
         tolerance = self._request.tolerance
         is_met = tolerance is None or max(self._counted(*both)) <= tolerance

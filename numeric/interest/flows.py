@@ -139,7 +139,9 @@ class FlowWalker(Walker):
 
 
 @ball_arithmetic()
-def flows_of(valuation: Valuation, age: int, spouse_age: int | None, by_date: bool = True) -> Flows:
+def flows_of(
+    valuation: Valuation, age: float, spouse_age: float | None, by_date: bool = True
+) -> Flows:
     """By date, each instalment stands at its own; otherwise k(t) is kept as a factor."""
     CompiledFunction(valuation)(age, 0.04, spouse_age)
     quantity = valuation.expression
@@ -168,7 +170,7 @@ class Payment:
         return self.year + self.part
 
 
-def payments_of(valuation: Valuation, age: int, spouse_age: int | None) -> list[Payment]:
+def payments_of(valuation: Valuation, age: float, spouse_age: float | None) -> list[Payment]:
     """In the order of time. One that is spread over a year stands at its middle."""
     flows = flows_of(valuation, age, spouse_age)
     parts = {factor: part_of_a_year(factor, valuation.name) for factor in flows.amounts}

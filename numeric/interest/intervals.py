@@ -16,10 +16,11 @@ from flint import arb
 from sympy import Abs, Expr, Integral, Max, Min
 
 from zinsfuss.derivations.arguments import Names, Scope, Term
-from zinsfuss.numeric.balls import ZERO, ball, power
+from zinsfuss.numeric.balls import MINUS_ONE_TO_ONE, ONE, ZERO, ball, power
+from zinsfuss.numeric.exact_ages.moments import IntegratingWalker, Moments
 from zinsfuss.numeric.interest.taylor import TaylorModel, TooWide
 from zinsfuss.numeric.interest.taylor_walker import year_integral, year_integral_parts
-from zinsfuss.numeric.walking import Varying, Walker
+from zinsfuss.numeric.walking import Varying
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +104,7 @@ _KINKS: dict[type, tuple[Callable[..., Any], Callable[..., Interval]]] = {
 }
 
 
-class IntervalWalker(Walker):
+class IntervalWalker(IntegratingWalker):
     """Use it inside `ball_arithmetic`."""
 
     def varying(self, value: Any) -> Interval:
@@ -123,8 +124,20 @@ class IntervalWalker(Walker):
         return kinked
 
     def _integral(self, integral: Integral, names: Names, scope: Scope) -> Any:
-        """It falls as the rate rises."""
+        if (terms := self._discounted_terms(integral, names, scope)) is not None:
+            return sum(factor * _discounted(m, self.varying(force)) for factor, force, m in terms)
+        # The mean discount falls as the rate rises.
         factor, rate, *powers = year_integral_parts(integral)
         rates = self.varying(self._term(rate, names)(scope))
         ends = (year_integral(TaylorModel.of(end), *powers) for end in (rates.low, rates.high))
         return Interval.around(*(end.range for end in ends)) * self._term(factor, names)(scope)
+
+
+def _discounted(moments: Moments, force: Interval) -> Interval:
+    """The values at the two ends, and as much more as the curve can bend between them."""
+    ends = [moments.discounted(TaylorModel.of(end)).range for end in (force.low, force.high)]
+    if moments.is_never_negative:
+        return Interval.around(*ends)
+    length, width = 2 * moments.half, force.high - force.low
+    bend = (width * length) ** 2 / 8 * moments.size * (-force.low * length).exp().max(ONE)
+    return Interval.around(*(each + bend * MINUS_ONE_TO_ONE for each in ends))

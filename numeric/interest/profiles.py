@@ -235,8 +235,8 @@ class MemberProfile(RateProfile):
     """One member's value."""
 
     valuation: Valuation
-    age: int
-    spouse_age: int | None
+    age: float
+    spouse_age: float | None
 
     def __post_init__(self) -> None:
         super().__post_init__()

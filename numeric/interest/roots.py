@@ -89,8 +89,8 @@ class _Places(NamedTuple):
 
 @ball_arithmetic()
 def roots_of(
-    valuation: Valuation, ages: Sequence[int], spouse_age: int | None, value: Fraction
-) -> dict[int, Roots]:
+    valuation: Valuation, ages: Sequence[float], spouse_age: float | None, value: Fraction
+) -> dict[float, Roots]:
     """For each age. The ages share the work on each stretch that several of them need."""
     for age in ages:
         # Whatever is wrong with the age or the basis is said here, as for a value.
@@ -98,7 +98,7 @@ def roots_of(
         for rate in (LOWEST_RATE, HIGHEST_RATE):
             valuation.check_ranges(age, spouse_age, rate)
     search = _RootSearch(valuation, spouse_age, value)
-    settled: dict[int, list[tuple[_Places, Side]]] = {age: [] for age in ages}
+    settled: dict[float, list[tuple[_Places, Side]]] = {age: [] for age in ages}
     waiting = defaultdict(list, {_Places(0, _STEPS): [*settled]})
     while waiting:
         stretch = max(waiting, key=lambda each: each.width)
@@ -117,20 +117,20 @@ _Parts = list[tuple[_Places, Side | None]]
 
 
 class _RootSearch:
-    def __init__(self, valuation: Valuation, spouse_age: int | None, value: Fraction) -> None:
+    def __init__(self, valuation: Valuation, spouse_age: float | None, value: Fraction) -> None:
         self._valuation, self._spouse_age, self._value = valuation, spouse_age, value
         table = exact_table(valuation)
         self._intervals, self._models = IntervalWalker(*table), TaylorWalker(*table)
         # A walker remembers values by the very object that stands for the rate.
         self._rates: dict[tuple[Walker, _Places], Any] = {}
-        self._halvings = Counter[int]()
+        self._halvings = Counter[float]()
 
     def forget(self) -> None:
         self._rates.clear()
         self._intervals.forget()
         self._models.forget()
 
-    def parts(self, stretch: _Places, age: int) -> _Parts:
+    def parts(self, stretch: _Places, age: float) -> _Parts:
         """The stretch, cut as far as one look at it tells the sides apart."""
         side = self._side(stretch, age)
         if side in (Side.ABOVE, Side.BELOW):
@@ -148,16 +148,16 @@ class _RootSearch:
             return [(stretch, Side.UNKNOWN)]
         return [(half, None) for half in stretch.halves()]
 
-    def _is_hopeless(self, stretch: _Places, age: int) -> bool:
+    def _is_hopeless(self, stretch: _Places, age: float) -> bool:
         """Whether not even single rates have a side, in the middle and at both ends."""
         places = (stretch.halves()[0].last, *stretch)
         return all(self._side(_Places(at, at), age) in (Side.NEAR, Side.UNKNOWN) for at in places)
 
-    def _side(self, stretch: _Places, age: int) -> Side:
+    def _side(self, stretch: _Places, age: float) -> Side:
         interval = self._difference(self._intervals, stretch, age)
         return Side.UNKNOWN if interval is None else _SIDES[interval.sign]
 
-    def _difference(self, walker: Walker, stretch: _Places, age: int) -> Any:
+    def _difference(self, walker: Walker, stretch: _Places, age: float) -> Any:
         """The quantity less the value, or None if the walker cannot enclose it."""
         if (walker, stretch) not in self._rates:
             low, high = map(_delta_at, stretch)

@@ -133,7 +133,7 @@ def _sampled(
 
 
 def _on_a_stack(
-    valuations: list[Valuation], ages: Sequence[int], spouse_age: int | None
+    valuations: list[Valuation], ages: Sequence[int], spouse_age: float | None
 ) -> Callable[[int, list[float]], Doubles]:
     """From the order of a derivative and some rates, to the values by table, age and rate."""
     first = valuations[0]

@@ -26,13 +26,13 @@ STEP = Fraction(1, 100)
 class Trial:
     """The relative errors of one method on one member, by rate. NaN is outside its domain."""
 
-    member: dict[str, str | int]
+    member: dict[str, str | float]
     method: str
     inputs: int
     errors: list[float]
 
 
-def described(valuation: Valuation, age: int) -> dict[str, str | int]:
+def described(valuation: Valuation, age: float) -> dict[str, str | float]:
     return {"basis": valuation.basis.name, "quantity": valuation.name, "age": age}
 
 

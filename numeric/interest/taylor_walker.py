@@ -11,14 +11,14 @@ from zinsfuss.derivations.arguments import Names, Scope
 from zinsfuss.formulas.core.substitution import binder_parts
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.balls import MINUS_ONE_TO_ONE
+from zinsfuss.numeric.exact_ages.moments import IntegratingWalker
 from zinsfuss.numeric.interest.taylor import TaylorModel, TooWide
-from zinsfuss.numeric.walking import Walker
 
 _SMALL_RATE = 0.25
 _NEGLIGIBLE = 1e-45
 
 
-class TaylorWalker(Walker):
+class TaylorWalker(IntegratingWalker):
     """Use it inside `ball_arithmetic`."""
 
     def varying(self, value: Any) -> TaylorModel:
@@ -30,6 +30,8 @@ class TaylorWalker(Walker):
         return self.varying(self.value(expression, values))
 
     def _integral(self, integral: Integral, names: Names, scope: Scope) -> Any:
+        if (terms := self._discounted_terms(integral, names, scope)) is not None:
+            return sum(factor * m.discounted(self.varying(force)) for factor, force, m in terms)
         factor, rate, above, below = year_integral_parts(integral)
         mean = year_integral(self.varying(self._term(rate, names)(scope)), above, below)
         return mean * self._term(factor, names)(scope)

@@ -69,7 +69,8 @@ def test_the_chain_rule_goes_through_the_rate():
 @pytest.mark.parametrize(
     ("attempt", "cause"),
     [
-        (lambda: a_r(x + sympy.S.Half), "whole number"),
+        (lambda: a_r(x, t=sympy.S.Half), "whole number"),
+        (lambda: a_r(x + i), "number of years"),
         (lambda: a_r(x, t=0), "at least 1"),
         (lambda: a_r(x, i=-1), "above -1"),
         (lambda: a_r(x, n=3), "takes x, t, i"),

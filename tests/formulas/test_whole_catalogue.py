@@ -14,6 +14,7 @@ from sympy import Rational, Sum
 import zinsfuss as zf
 from support import basis_of
 from zinsfuss.derivations.differentiation import carried_out
+from zinsfuss.derivations.exact_ages.checking import is_in_whole_years
 from zinsfuss.derivations.refuter.exact import ExactEvaluator, as_sympy
 from zinsfuss.formulas import R, a_g, e, i, j, k, n, qg, qr, s, t, v, x, x0, x_e, y, z
 from zinsfuss.formulas.catalogue import catalogue
@@ -42,7 +43,8 @@ OWN = [
     zf.present_value("own_certain", stays=1 / (1 + n), pays=k(t) * n, until=x + n, final=x),
     zf.formula("own_quotient", equals=sympy.sqrt(a_g(x).diff(i, 2)) / sympy.log(2 + qg(x))),
 ]
-FORMULAS = [*catalogue().values(), *OWN]
+FORMULAS = [each for each in (*catalogue().values(), *OWN) if is_in_whole_years(each)]
+BETWEEN_BIRTHDAYS = [each for each in catalogue().values() if not is_in_whole_years(each)]
 
 
 def example(formula):
@@ -100,6 +102,17 @@ def test_the_value_is_kept(formula):
     assert is_same(on_basis.subs(i, RATE), expected)
     if expected.is_Rational and all(power.exp.is_integer for power in done.atoms(sympy.Pow)):
         assert on_basis.is_rational_function(i)
+
+
+@pytest.mark.parametrize("formula", BETWEEN_BIRTHDAYS, ids=str)
+def test_the_value_is_kept_between_birthdays(formula):
+    node = example(formula)
+    expected = zf.precise_value(node, BASIS, FIRST, 0.04)
+    for written in {node.doit(), node.rewrite(Sum), zf.unfold(node, 2)} - {node}:
+        assert abs(zf.precise_value(written, BASIS, FIRST, 0.04) / expected - 1) < 1e-28
+    on_basis = zf.substitute(node, BASIS)
+    assert not on_basis.has(Node, Sum, sympy.Integral, sympy.Float)
+    assert abs(on_basis.subs(i, RATE).evalf(40) / expected - 1) < 1e-28
 
 
 @pytest.mark.parametrize("formula", [each for each in FORMULAS if not each.reads_a_table], ids=str)

@@ -83,8 +83,8 @@ def test_a_growing_pension_is_not_a_net_rate_when_paid_in_instalments():
     [
         (59, 0, "age 59 is outside"),
         (63, 0, "age 63 is outside"),
-        (-1, 0, "whole number"),
-        (60.5, 0, "whole number"),
+        (-1, 0, "from 0 to"),
+        (63.5, 0, "age 63 is outside"),
         ("60", 0, "must be a number"),
         (60, -1, "above -100%"),
         (60, float("nan"), "finite"),

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import zinsfuss as zf
-from zinsfuss.api.core.reading import parse_ages, parse_amounts, parse_rates
+from zinsfuss.api.core.reading import ages_of, parse_amounts, parse_rates
 from zinsfuss.api.core.results import Table
 
 
@@ -50,7 +50,7 @@ def test_amounts(typed, amounts):
 
 
 def test_ages():
-    assert parse_ages(["40,50", "20-22", "60..70:5"]) == [40, 50, 20, 21, 22, 60, 65, 70]
+    assert ages_of(["40,50", "20-22", "60..70:5"]) == [40, 50, 20, 21, 22, 60, 65, 70]
 
 
 def test_rows_by_age_and_rate(cli, write):

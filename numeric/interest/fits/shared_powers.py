@@ -58,7 +58,7 @@ def _proposal(
 
     def written(digits: int) -> SharedPowers:
         weights = [[to_digits(each, digits) for each in row] for row in levelled()[0]]
-        ages, rate = [each.age for each in profiles], float(profiles[0].anchor)
+        ages, rate = [int(each.age) for each in profiles], float(profiles[0].anchor)
         return SharedPowers([*map(Rational, times)], weights, ages, rate)
 
     if rough.error < max(2 * wanted, _NOISE * rough.spread):

@@ -32,7 +32,7 @@ def formula_fits(
     profiles: Sequence[MemberProfile], most_terms: int, wanted: float
 ) -> Iterator[AgeFit]:
     """With one coefficient, two, and so on. A fit stops early if it cannot reach `wanted`."""
-    grid, ages = AgeGrid.of(profiles), [each.age for each in profiles]
+    grid, ages = AgeGrid.of(profiles), [int(each.age) for each in profiles]
     signs = [0, *(sign for sign in (1, -1) if (sign * grid.values > 0).all())]
     surfaces = [_Surface(grid, ages, sign, most_terms) for sign in signs]
     return heapq.merge(*(each.fits(wanted) for each in surfaces), key=lambda fit: fit.terms)

@@ -43,6 +43,8 @@ Amount: TypeAlias = Number | str
 Rate: TypeAlias = Number | str
 Rates: TypeAlias = Rate | Iterable[Rate]
 Ages: TypeAlias = int | str | Iterable[int | str]
+ExactAge: TypeAlias = Number | str
+ExactAges: TypeAlias = ExactAge | Iterable[ExactAge]
 
 
 @dataclass(frozen=True)
@@ -97,8 +99,12 @@ class ParameterOptions(TypedDict, total=False):
         str,
         Option("For payments within the year: mixed, compound, woolhouse2, woolhouse3.", "mixed"),
     ]
+    within_year: Annotated[
+        str,
+        Option("How deaths fall within a year: uniform, constant-force, balducci, law.", "uniform"),
+    ]
     birth_year: BirthYear
-    term: Annotated[int | None, Option("The term or deferment n, in years.")]
+    term: Annotated[Amount | None, Option("The term or deferment n, in years.")]
     growth: Annotated[Rate | None, Option("The yearly rise j of a running pension.")]
     growth_before: Annotated[Rate | None, Option("The yearly rise s before it starts.")]
     benefits: Annotated[

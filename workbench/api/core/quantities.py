@@ -9,13 +9,14 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from zinsfuss.api.core.bases import BasisSource, noted, read_basis
 from zinsfuss.api.core.naming import named_quantity, read_definitions
 from zinsfuss.api.core.notes import (
     flag_of,
     is_given,
+    is_passed,
     note,
     note_no_effect,
     note_reasons,
@@ -23,19 +24,27 @@ from zinsfuss.api.core.notes import (
     running,
 )
 from zinsfuss.api.core.options import (
-    Ages,
+    ExactAge,
+    ExactAges,
     QuantityOptions,
     ValuationOptions,
     fields_of,
     with_defaults,
 )
-from zinsfuss.api.core.reading import ages_of, amount_of, parse_amounts, parse_rate
+from zinsfuss.api.core.reading import (
+    amount_of,
+    exact_age_of,
+    exact_ages_of,
+    parse_amounts,
+    parse_rate,
+)
 from zinsfuss.api.core.unused import overruled, unused_settings
 from zinsfuss.formulas.basics.conventions import CONVENTIONS, follows_a_convention
+from zinsfuss.formulas.basics.within_year import UNIFORM, find_rule
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.nodes import Formula, columns_in
 from zinsfuss.formulas.core.states import Cover
-from zinsfuss.formulas.core.symbols import MOST_YEARS, t, x_e
+from zinsfuss.formulas.core.symbols import MOST_YEARS, t, x, x_e, y
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.parameters import whole
 from zinsfuss.numeric.valuation import Valuation, prepare
@@ -72,13 +81,14 @@ def valuation_of(
     derivative: int = 0,
     also_read: Collection[str] = (),
     leeway: Leeway = Leeway.NONE,
+    exact: Collection[Symbol] = (),
     /,
     **given: Any,
 ) -> Valuation:
     """A quantity on a basis, with the `ValuationOptions` and any parameters of the quantity.
 
     An option that the valuation does not read gets a note, unless the caller says in `also_read`
-    that it reads the option itself.
+    that it reads the option itself. The ages of the lives `exact` may be fractions.
     """
     options = with_defaults(ValuationOptions, given)
     if isinstance(quantity, Cover):
@@ -97,7 +107,9 @@ def valuation_of(
         table = read(entry_age)
         options["entry_age"] = None
     bases, is_open = [noted(table)], leeway is Leeway.STACK_AND_PARAMETERS
-    return _valuations([quantity], [found], bases, options, own, derivative, also_read, is_open)[0]
+    return _valuations(
+        [quantity], [found], bases, options, own, derivative, also_read, is_open, exact
+    )[0]
 
 
 def valuations_of(
@@ -109,16 +121,36 @@ def valuations_of(
     return _valuations(quantities, found, bases, options, own, 0, ())
 
 
-def member_ages(valuation: Valuation, ages: Ages | None) -> list[int]:
-    """The ages that were given. A quantity that has no age needs none."""
-    listed = ages_of(ages)
-    if not listed and valuation.has_age:
-        raise FormulaError(f"{valuation.name} needs an age, as in --age 40")
-    return listed or [0]
-
-
 def spouse_age_of(age: int | None) -> int | None:
     return None if age is None else whole(age, "a spouse's age", range(MOST_YEARS + 1))
+
+
+def exact_spouse_age_of(age: ExactAge | None) -> float | None:
+    return None if age is None else exact_age_of(age, "--spouse-age")
+
+
+def exact_lives(ages: Iterable[float], *spouse_ages: float | None) -> list[Symbol]:
+    """The member, the spouse, both or neither: those who have an age that is not whole."""
+    given = {x: ages, y: filter(None, spouse_ages)}
+    return [life for life in given if any(age % 1 for age in given[life])]
+
+
+def valuation_at(
+    ages: ExactAges | None,
+    spouse_age: ExactAge | None,
+    quantity: Quantity,
+    basis: BasisSource,
+    derivative: int = 0,
+    /,
+    **given: Any,
+) -> tuple[Valuation, list[float], float | None]:
+    """As `valuation_of`, for ages that need not be whole. It gives these too, as it reads them."""
+    listed, hers = exact_ages_of(ages), exact_spouse_age_of(spouse_age)
+    exact = exact_lives(listed, hers)
+    valuation = valuation_of(quantity, basis, derivative, (), Leeway.NONE, exact, **given)
+    if not listed and valuation.has_age:
+        raise FormulaError(f"{valuation.name} needs an age, as in --age 40")
+    return valuation, listed or [0], hers
 
 
 def _valuations(
@@ -130,7 +162,9 @@ def _valuations(
     derivative: int,
     also_read: Collection[str],
     leaves_open: bool = False,
+    exact: Collection[Symbol] = (),
 ) -> list[Valuation]:
+    options = {**options, "convention": _convention(options)}
     parameters, benefits = _parameters(options, quantities), options["benefits"]
     cases = [(quantity, basis) for basis in bases for quantity in quantities]
     found = [
@@ -140,6 +174,8 @@ def _valuations(
             payments=options["payments"],
             derivative_order=derivative,
             convention=options["convention"],
+            within_year=options["within_year"],
+            exact_lives=exact,
             birth_year=options["birth_year"],
             benefits=parse_amounts(benefits) if isinstance(benefits, str) else benefits,
             parameters={each.name: each.value for each in parameters},
@@ -151,6 +187,11 @@ def _valuations(
         return found
     for (name, age), rate in found[0].closing_entries.items():
         note(f"{name} is taken as {rate} at age {age}, where the table is closed")
+    if any(each.needs_the_rule and each.columns for each in found):
+        rule = find_rule(options["within_year"])
+        note(f"between whole ages, {rule.description} (--within-year {rule.name})")
+    elif not leaves_open and is_given("within_year") and not any(e.needs_the_rule for e in found):
+        note_unused(f"{found[0].name} reads its table at whole ages here", "within_year")
     # Saying why takes longer than a valuation on a new table, so it needs a cause.
     if parameters or is_given(*_CHECKED) or _has_instalments(quantities[0]):
         unused = [
@@ -165,6 +206,13 @@ def _valuations(
             names = ", ".join(texts) or "a SymPy expression"
             note_unused(f"{names} uses nothing that the file defines", "definitions")
     return found
+
+
+def _convention(options: Mapping[str, Any]) -> str:
+    """The default one rests on uniform deaths. Any other rule goes with compound interest."""
+    is_left_to_us = options["convention"] == "mixed" and not is_passed("convention")
+    is_uniform = find_rule(options["within_year"]) == UNIFORM
+    return "compound" if is_left_to_us and not is_uniform else options["convention"]
 
 
 @lru_cache(maxsize=1000)
@@ -185,6 +233,8 @@ def _note_settings(
     if "convention" not in reasons:
         name = options["convention"]
         rule = CONVENTIONS[name].description
+        if find_rule(options["within_year"]) != UNIFORM:
+            rule = rule.replace("uniform exits", "each instalment with the chance of its date")
         note(f"payments within the year follow the convention {name} ({rule})")
     for spelling, name, value in parameters:
         reason = overruled(found[0], name, value)

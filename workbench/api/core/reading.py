@@ -13,7 +13,7 @@ from numbers import Real
 from types import EllipsisType
 from typing import Any
 
-from zinsfuss.api.core.options import Ages, Amount, Rate, Rates
+from zinsfuss.api.core.options import Amount, ExactAge, ExactAges, Rate, Rates
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.notes import note_reading
 from zinsfuss.numeric.curves.curve import Curve
@@ -93,28 +93,43 @@ def share_of(given: Rate, flag: str) -> Fraction:
     return _only(shares_of(given, flag), given, f"{flag} takes one share")
 
 
-def ages_of(given: Ages | None) -> list[int]:
-    """Whole numbers of years.
+def exact_ages_of(given: ExactAges | None) -> list[float]:
+    """Numbers of years. Those that are whole come as `int`.
 
-    >>> ages_of(range(20, 23)), ages_of("20..60:20"), ages_of(65.0)
-    ([20, 21, 22], [20, 40, 60], [65])
+    >>> exact_ages_of(range(20, 23)), exact_ages_of("60..61:0.5"), exact_ages_of(65.0)
+    ([20, 21, 22], [60, 60.5, 61], [65])
     """
-    ages: list[int] = []
+    ages: list[Any] = []
     for item in _items(given):
         if isinstance(item, str):
-            ages += parse_ages([item])
-        elif _is_number(item) and 0 <= item < MOST_VALUES and item == int(item):
-            ages.append(int(item))
+            texts = re.findall(r"[^,;\s]+", item) or [item]
+            ages += _expanded(texts, _age, Fraction(1))
+        elif _is_number(item) and 0 <= item < MOST_VALUES:
+            ages.append(item)
         else:
-            raise FormulaError(f"an age must be a whole number of years, not {item!r:.40}")
+            raise FormulaError(f"an age must be a number of years, not {item!r:.40}")
         if len(ages) > MOST_VALUES:
             raise FormulaError(f"that is more than the limit of {MOST_VALUES:,} values")
-    return ages
+    return [int(age) if age == int(age) else float(age) for age in ages]
+
+
+def ages_of(given: ExactAges | None) -> list[int]:
+    """Whole numbers of years, for what goes from birthday to birthday."""
+    ages = exact_ages_of(given)
+    for age in (each for each in ages if not isinstance(each, int)):
+        raise FormulaError(f"here an age must be a whole number of years, not {age:.15g}")
+    return [*map(int, ages)]
 
 
 def age_of(given: int | str | None, flag: str = "--age") -> int:
-    """One age, where a list is refused."""
+    """One whole age, where a list is refused."""
     return _only(ages_of(given), given, f"{flag} takes one age here")
+
+
+def exact_age_of(given: ExactAge | None, flag: str = "--age") -> float:
+    """One age, where a list is refused. A `Fraction` stays as it is."""
+    age = _only(exact_ages_of(given), given, f"{flag} takes one age here")
+    return given if isinstance(given, Fraction) and age % 1 else age  # type: ignore[return-value]
 
 
 def _is_number(item: object) -> bool:
@@ -185,12 +200,6 @@ def parse_rates(texts: Iterable[str]) -> list[Fraction]:
     return _expanded(items, parse_rate, Fraction(1, 100))
 
 
-def parse_ages(texts: Iterable[str]) -> list[int]:
-    """`40,50` is a list; `20..65` and `20-65` are ranges, and `20..65:5` has a step."""
-    items = [item for text in texts for item in re.findall(r"[^,;\s]+", text) or [text]]
-    return [int(age) for age in _expanded(items, _age, Fraction(1))]
-
-
 def parse_ungrouped(text: str) -> Fraction:
     """A number that may be money, where `52,000` has two readings."""
     if "," in text and len(set(readings(text).values())) > 1:
@@ -214,8 +223,8 @@ def _ambiguous_amount(text: str) -> FormulaError:
 
 
 def _age(text: str) -> Fraction:
-    if not re.fullmatch(r"\d{1,5}(\.0*)?", text, re.ASCII):
-        raise FormulaError(f"an age must be a whole number of years, not {text[:40]!r}")
+    if not re.fullmatch(r"\d{1,5}(\.\d{0,30})?", text, re.ASCII):
+        raise FormulaError(f"an age must be a number of years, not {text[:40]!r}")
     return Fraction(text)
 
 

@@ -8,11 +8,12 @@ from collections.abc import Collection
 
 from sympy import Expr
 
+from zinsfuss.derivations.exact_ages.parts import part_of
 from zinsfuss.formulas.basics.conventions import follows_a_convention
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.nodes import Formula, columns_in
 from zinsfuss.formulas.core.symbols import VARIABLES, t, x0
-from zinsfuss.numeric.parameters import Number, fraction
+from zinsfuss.numeric.parameters import Number, in_range
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.column_rules import SPOUSE_MORTALITY
@@ -60,6 +61,7 @@ def overruled(valuation: Valuation, spelling: str, value: Number) -> str | None:
     """The reason, if a parameter has another value than this, as after `term=5, n=6`."""
     for symbol, taken in valuation.settings.items():
         names = symbol.name, VARIABLES[symbol].name if symbol in VARIABLES else None
-        if spelling in names and taken != fraction(value, spelling):
+        taken += valuation.settings.get(part_of(symbol), 0)
+        if spelling in names and taken != in_range(symbol, spelling, value):
             return f"{symbol} is given twice, and {float(taken):.12g} is taken"
     return None

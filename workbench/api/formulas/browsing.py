@@ -6,7 +6,7 @@ from importlib import import_module
 from pkgutil import walk_packages
 from typing import TypeAlias
 
-from sympy import Basic, Eq, Max, S, oo
+from sympy import Add, Basic, Eq, Max, S, oo
 
 from zinsfuss.api.core.calling import public
 from zinsfuss.api.core.options import listed
@@ -17,10 +17,12 @@ from zinsfuss.derivations.library import faults, theorems
 from zinsfuss.formulas.catalogue import catalogue
 from zinsfuss.formulas.catalogue import topics as formula_topics
 from zinsfuss.formulas.core.columns import COLUMNS
-from zinsfuss.formulas.core.nodes import Explicit, Formula, columns_in
+from zinsfuss.formulas.core.continuous import ContinuousValue
+from zinsfuss.formulas.core.forces import Force, survival_of
+from zinsfuss.formulas.core.nodes import Explicit, Formula, Partial, columns_in
 from zinsfuss.formulas.core.present_value import RecursiveValue
 from zinsfuss.formulas.core.substitution import substitute
-from zinsfuss.formulas.core.symbols import VARIABLES
+from zinsfuss.formulas.core.symbols import VARIABLES, n
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 
 Stated: TypeAlias = Formula | Theorem | Fault
@@ -85,7 +87,9 @@ def statements(entry: Stated) -> Iterator[tuple[str, Basic]]:
         yield from (("assuming", each.relation) for each in entry.claim.assumptions)
         return
     node = entry.general
-    if isinstance(entry, RecursiveValue):
+    if isinstance(entry, ContinuousValue):
+        yield "Thiele", Eq(_as_time_passes(entry), entry.thiele, evaluate=False)
+    if isinstance(entry, RecursiveValue | ContinuousValue):
         yield "recursion", Eq(node, entry.recursion, evaluate=False)
         if entry.years_left != oo:
             is_term = entry.years_left.is_Symbol
@@ -95,11 +99,20 @@ def statements(entry: Stated) -> Iterator[tuple[str, Basic]]:
         yield "definition", Eq(node, running, evaluate=False)
     elif isinstance(entry, Explicit):
         yield "definition", Eq(node, entry.expression, evaluate=False)
+    elif isinstance(entry, Force):
+        slope = Partial.of(survival_of(entry.column), n, 1).general.at({n: S.Zero})
+        yield "definition", Eq(node, -slope, evaluate=False)
     else:
         yield "column", node
     for used in _directly_beneath(entry):
         if isinstance(used, Explicit):
             yield "where", Eq(used.general, used.expression, evaluate=False)
+
+
+def _as_time_passes(value: ContinuousValue) -> Basic:
+    """Its derivative while its ages rise and its term runs down."""
+    later = value.after(S.One)
+    return Add(*((later[each] - each) * Partial.of(value, each, 1).general for each in later))
 
 
 def remarks(entry: Stated) -> Iterator[tuple[str, str]]:

@@ -13,16 +13,19 @@ from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.notes import note_no_effect
 from zinsfuss.api.core.quantities import Quantity
 from zinsfuss.derivations.differentiation import carried_out
+from zinsfuss.derivations.exact_ages.parts import PartIntegral
 from zinsfuss.derivations.language.parser import parse_statement
 from zinsfuss.derivations.symbolic_values import SymbolicEvaluator
 from zinsfuss.formulas.basics.conventions import find_convention
+from zinsfuss.formulas.basics.within_year import LAW, find_rule
 from zinsfuss.formulas.core import substitution, writing
 from zinsfuss.formulas.core.columns import COLUMNS, R, born
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.display import plain
+from zinsfuss.formulas.core.force_laws import death_rate, with_forces
 from zinsfuss.formulas.core.laws import with_laws
 from zinsfuss.formulas.core.models import Model
-from zinsfuss.formulas.core.nodes import Column, Formula, columns_in, nodes_in
+from zinsfuss.formulas.core.nodes import Column, Formula, Node, columns_in, nodes_in
 from zinsfuss.formulas.core.states import Cover
 from zinsfuss.formulas.core.symbols import (
     VARIABLES,
@@ -37,6 +40,7 @@ from zinsfuss.formulas.core.symbols import (
 )
 from zinsfuss.formulas.core.variants import with_benefits
 from zinsfuss.formulas.errors import FormulaError, unknown_name
+from zinsfuss.numeric.asking import check_laws, lowering_on, needs_a_rule
 from zinsfuss.numeric.parameters import Number
 from zinsfuss.numeric.valuation import Benefits, Valuation, checked_birth_year, column_ages
 from zinsfuss.tables.basis import Basis
@@ -109,6 +113,7 @@ def substitute(
     basis: BasisSource | None = None,
     *,
     convention: str = "mixed",
+    within_year: str = "uniform",
     birth_year: int | None = None,
     benefits: Iterable[Number | EllipsisType] | None = None,
     **values: Expr | Number,
@@ -120,15 +125,18 @@ def substitute(
         basis: A `Basis`, or anything that `load_basis` takes. Each age and term then needs a
             value; the retirement age is 65 unless given.
         convention: For payments within the year.
+        within_year: How deaths fall within a year: uniform, constant-force, balducci or law.
         birth_year: The member's, on a basis with an improvement scale.
         benefits: The amounts for years 0, 1, …; end with ... to repeat the last.
-        **values: A column as an expression in x, or the value of a symbol: `x=65` or `age=65`,
-            `n=10` or `term=10`.
+        **values: A column or a force of mortality as an expression in x, or the value of a
+            symbol: `x=65` or `age=65`, `n=10` or `term=10`.
 
     >>> substitute("a_g(60)", {"age": [60, 61], "q": [0.25, 1]})
     1 + 3/(4*(i + 1))
     >>> substitute("a_g(x)", qg=Symbol("q"))
     (i + 1)/(i + q)
+    >>> substitute("abar_g(x)", mu_g=Symbol("mu"))
+    1/(mu + log(i + 1))
     """
     is_paid_in_instalments = not values.keys().isdisjoint((t.name, VARIABLES[t].name))
     found = as_sympy(expression, is_paid_in_instalments)
@@ -142,12 +150,16 @@ def substitute(
         raise FormulaError("a birth year and a benefit vector need a basis")
     if benefits is not None and R not in columns_in(found):
         found = with_benefits(found)
-    found = find_convention(convention).apply(found)
+    rule, by_convention = find_rule(within_year), find_convention(convention)
     columns = COLUMNS | {each.id: each for each in columns_in(found)}
+    deaths = {each.force.id: each for each in columns.values() if each.is_mortality}
+    forces = {deaths[id]: carried_out(operand(values.pop(id))) for id in deaths if id in values}
     laws = {columns[id]: carried_out(operand(values[id])) for id in values if id in columns}
-    unread = (column.id for column in laws if column not in columns_in(found, *laws.values()))
-    for column_name in unread:
-        note_no_effect(f"{name} does not read that column", column_name)
+    for column in laws.keys() & forces.keys():
+        raise FormulaError(f"give either {column.id} or {column.force.id}, not both")
+    for column in (each for each in laws | forces if each not in columns_in(found, *laws.values())):
+        note_no_effect(f"{name} does not read that column", column.id)
+    laws |= {column: death_rate(force) for column, force in forces.items()}
     symbols = found.free_symbols.union(*(law.free_symbols for law in laws.values()))
     given = _by_symbol(name, symbols, {key: values[key] for key in values if key not in columns})
     if basis is not None:
@@ -160,15 +172,29 @@ def substitute(
         node.formula(*node.args[1:])  # This checks the ranges.
     # On a basis, the lives stay to the last, since they tell whose birth year an age goes with.
     lives = in_argument_order({*filter(is_life, given)})
-    ages = {s: given.pop(s) for s in lives if basis is not None and given[s].is_Integer}
-    found = substitution.substitute(found, given)
+    ages = {s: given[s] // 1 for s in lives if basis is not None and given[s].is_Rational}
+    found = substitution.substitute(found, given | {s: s + given[s] % 1 for s in ages})
+    if forces:
+        found = with_forces(found, {each: _given(forces[each], each, given) for each in forces})
+    if needs_a_rule(found, rule) and (
+        basis is not None or not laws.keys().isdisjoint(columns_in(found))
+    ):
+        if rule == LAW and basis is not None:
+            check_laws(found, basis)
+        found = lowering_on(None if laws else basis, found, rule, convention)(found)
+    found = by_convention.apply(found)
     if laws:
         found = with_laws(found, {column: _given(laws[column], column, given) for column in laws})
     if basis is None:
-        return found
+        return found.replace(_is_within_a_year, writing.in_full)
     vector = None if benefits is None else Benefits.of(benefits)
     year = checked_birth_year(basis, birth_year)
     return _on_its_basis(Valuation(name, found, 0, basis, {}, year, vector), ages)
+
+
+def _is_within_a_year(part: Basic) -> bool:
+    """Such an integral has a name that means nothing to a user."""
+    return isinstance(part, Node) and isinstance(part.formula.stands_for, PartIntegral)
 
 
 def as_sympy(quantity: Quantity, is_paid_in_instalments: bool = False) -> Basic:

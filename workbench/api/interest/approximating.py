@@ -7,13 +7,13 @@ from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
 from zinsfuss.api.core.notes import note, note_unused, progress, refuse_unused
 from zinsfuss.api.core.options import Ages, Amount, Rate, choice_of
-from zinsfuss.api.core.quantities import Quantity, member_ages
-from zinsfuss.api.core.reading import number_of
+from zinsfuss.api.core.quantities import Quantity
+from zinsfuss.api.core.reading import ages_of, number_of
 from zinsfuss.api.interest.across_ages import ApproximationAcrossAges, ages_in_words
 from zinsfuss.api.interest.approximations import Approximation, Approximations, Guaranteed
 from zinsfuss.api.interest.options import AcrossAges, FitTo, FormOptions, Language
 from zinsfuss.api.interest.own_methods import AnyMethod, methods_of
-from zinsfuss.api.interest.ranges import fund_profile_for, profile_for, valuation_for
+from zinsfuss.api.interest.ranges import fund_profile_for, profiles_for
 from zinsfuss.derivations.interest.forms import Source
 from zinsfuss.derivations.interest.methods import Method
 from zinsfuss.formulas.errors import FormulaError
@@ -90,12 +90,12 @@ def approximate(
         refuse_unused("is for a quantity, not a member file", age=age, across_ages=across_ages)
         profiles = [fund_profile_for(quantity, basis, options, derivative=derivative)]
     else:
-        valuation = valuation_for(quantity, basis, options, derivative)
-        profiles = [profile_for(valuation, each, options) for each in member_ages(valuation, age)]
+        profiles = members = profiles_for(quantity, basis, age, options, derivative=derivative)
         if across_ages is not None:
             refuse_unused("cannot go with --across-ages, which names the family", method=method)
+            ages_of([each.age for each in members])  # A form across ages is bounded at whole ones.
             kind = choice_of(AcrossAges, across_ages, "form across ages").value
-            by_age = {each.age: each for each in profiles}
+            by_age = {each.age: each for each in members}
             rising = [by_age[each] for each in sorted(by_age)]
             request = AgesRequest(rising, kind, wanted, terms, absolute, exact_arithmetic)
             return _across_ages(request, language)

@@ -45,7 +45,7 @@ class Approximation(Result):
     meets_tolerance: bool
     exact_error_bound: float
     """The bound in exact arithmetic, for the coefficients as printed."""
-    age: int | None = 0
+    age: float | None = 0
     """None for a fund."""
     _language: str | None = None
     """That of the export which was asked for."""
@@ -124,7 +124,7 @@ class Approximations(Table):
         longest_first = sorted(forms, key=lambda form: -form.terms)
         names = dict.fromkeys(name for form in longest_first for name in form.coefficients)
         super().__init__({**form._summary(), **names, **form.coefficients} for form in forms)
-        self.forms: Mapping[int | None, Approximation] = {form.age: form for form in forms}
+        self.forms: Mapping[float | None, Approximation] = {form.age: form for form in forms}
 
     @property
     def meets_tolerance(self) -> bool:

@@ -9,11 +9,11 @@ from zinsfuss.api.core.notes import note_unused, refuse_unused
 from zinsfuss.api.core.options import Rates, choice_of
 from zinsfuss.api.core.printing import Row
 from zinsfuss.api.core.quantities import Quantity
-from zinsfuss.api.core.reading import age_of, rates_of
+from zinsfuss.api.core.reading import exact_age_of, rates_of
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.api.interest.approximations import exported
 from zinsfuss.api.interest.options import FormOptions, Language
-from zinsfuss.api.interest.ranges import fund_profile_for, profile_for, valuation_for
+from zinsfuss.api.interest.ranges import fund_profile_for, profiles_for
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import OutsideDomain
 from zinsfuss.numeric.interest.profiles import RateProfile
@@ -72,7 +72,7 @@ def bounds(
         refuse_unused("is for a quantity, not a member file", age=age)
         profile = fund_profile_for(quantity, basis, options, rates)
     else:
-        profile = profile_for(valuation_for(quantity, basis, options), age_of(age), options, rates)
+        (profile,) = profiles_for(quantity, basis, exact_age_of(age), options, rates)
     try:
         pairs = bounding_forms(profile, derivatives // 2)
         rows = [_values_at(each, pairs) for each in rates] or _forms(pairs, language)

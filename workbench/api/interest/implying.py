@@ -6,9 +6,12 @@ from typing import Unpack
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
 from zinsfuss.api.core.notes import note
-from zinsfuss.api.core.options import Ages, Amount, ValuationOptions
+from zinsfuss.api.core.options import Amount, ExactAge, ExactAges, ValuationOptions
 from zinsfuss.api.core.printing import Row
-from zinsfuss.api.core.quantities import Quantity, member_ages, spouse_age_of, valuation_of
+from zinsfuss.api.core.quantities import (
+    Quantity,
+    valuation_at,
+)
 from zinsfuss.api.core.reading import amount_of
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.formulas.errors import FormulaError
@@ -37,10 +40,10 @@ class ImpliedRates(Table):
 def implied_rate(
     quantity: Quantity,
     basis: BasisSource = "default-male",
-    age: Ages | None = None,
+    age: ExactAges | None = None,
     *,
     value: Amount,
-    spouse_age: int | None = None,
+    spouse_age: ExactAge | None = None,
     **options: Unpack[ValuationOptions],
 ) -> ImpliedRates:
     """Every rate from -90% to 10,000% at which a quantity has a given value.
@@ -63,11 +66,10 @@ def implied_rate(
     wanted = amount_of(value)
     if abs(wanted) > 1e308:
         raise FormulaError("the value is too large for a double")
-    valuation = valuation_of(quantity, basis, **options)
-    ages = member_ages(valuation, age)
+    valuation, ages, hers = valuation_at(age, spouse_age, quantity, basis, **options)
     if not valuation.has_rate:
         raise FormulaError(f"{valuation.name} is the same at every rate")
-    found = roots_of(valuation, ages, spouse_age_of(spouse_age), wanted)
+    found = roots_of(valuation, ages, hers, wanted)
     for each, roots in found.items():
         name = f"{valuation.name} at age {each}" if valuation.has_age else valuation.name
         _tell_what_is_open(roots, name, float(wanted))

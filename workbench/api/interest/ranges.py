@@ -6,8 +6,11 @@ from typing import Any
 
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.notes import refuse_unused
-from zinsfuss.api.core.options import fields_of, part
-from zinsfuss.api.core.quantities import Quantity, spouse_age_of, valuation_of
+from zinsfuss.api.core.options import ExactAges, fields_of, part
+from zinsfuss.api.core.quantities import (
+    Quantity,
+    valuation_at,
+)
 from zinsfuss.api.core.reading import rate_of
 from zinsfuss.api.interest.funds import fund_total
 from zinsfuss.api.interest.options import FormOptions, RangeOptions, WholeFundOptions
@@ -19,22 +22,25 @@ from zinsfuss.numeric.valuation import Valuation
 USUAL_RATES = Fraction(1, 100), Fraction(7, 100)
 
 
-def valuation_for(
-    quantity: Quantity | None, basis: BasisSource, options: FormOptions, derivative: int = 0
-) -> Valuation:
+def profiles_for(
+    quantity: Quantity | None,
+    basis: BasisSource,
+    ages: ExactAges | None,
+    options: FormOptions,
+    also: Sequence[Fraction] = (),
+    derivative: int = 0,
+) -> list[MemberProfile]:
+    """One for each age."""
     for_a_fund = {name: v is not None for name, v in part(WholeFundOptions, options).items()}
     refuse_unused("needs --members", **for_a_fund)
     if quantity is None:
         raise FormulaError("name a quantity such as a_r, or give --members for a whole fund")
     others = fields_of(RangeOptions) | for_a_fund
     own: dict[str, Any] = {name: value for name, value in options.items() if name not in others}
-    return valuation_of(quantity, basis, derivative, **own)
-
-
-def profile_for(
-    valuation: Valuation, age: int, options: RangeOptions, also: Sequence[Fraction] = ()
-) -> MemberProfile:
-    return profile_of(valuation, age, spouse_age_of(options["spouse_age"]), *_range(options, also))
+    valuation, listed, hers = valuation_at(
+        ages, options["spouse_age"], quantity, basis, derivative, **own
+    )
+    return [profile_of(valuation, age, hers, *_range(options, also)) for age in listed]
 
 
 def fund_profile_for(
@@ -66,8 +72,8 @@ def _range(
 
 def profile_of(
     valuation: Valuation,
-    age: int,
-    spouse_age: int | None,
+    age: float,
+    spouse_age: float | None,
     rates: tuple[Fraction, Fraction],
     anchor: Fraction | None = None,
 ) -> MemberProfile:

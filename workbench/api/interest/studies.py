@@ -38,7 +38,7 @@ class StudiedMember(NamedTuple):
     """Its profile is asked for only where doubles have settled nothing."""
 
     valuation: Valuation
-    age: int
+    age: float
     profile: Callable[[], MemberProfile]
     settled: Settled | None = None
 

@@ -8,14 +8,18 @@ from zinsfuss.api.core.calling import public
 from zinsfuss.api.core.curves import curve_of, flat_rates, key_rate_rows, without_curve
 from zinsfuss.api.core.notes import note
 from zinsfuss.api.core.options import (
-    Ages,
     CurveValuationOptions,
+    ExactAge,
+    ExactAges,
     LoadedCurve,
     Rates,
     ValuationOptions,
 )
 from zinsfuss.api.core.printing import Row
-from zinsfuss.api.core.quantities import Quantity, member_ages, spouse_age_of, valuation_of
+from zinsfuss.api.core.quantities import (
+    Quantity,
+    valuation_at,
+)
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.api.values.valuing import noted_valuer
 from zinsfuss.formulas.errors import FormulaError
@@ -55,9 +59,9 @@ class Durations(Table):
 def cashflows(
     quantity: Quantity,
     basis: BasisSource = "default-male",
-    age: Ages | None = None,
+    age: ExactAges | None = None,
     *,
-    spouse_age: int | None = None,
+    spouse_age: ExactAge | None = None,
     **options: Unpack[ValuationOptions],
 ) -> Cashflows:
     """The expected payments of a present value, by time. Discounted, they add up to its value.
@@ -73,11 +77,11 @@ def cashflows(
      60     0       1
      60     1    0.75
     """
-    valuation = valuation_of(quantity, basis, **options)
+    valuation, ages, hers = valuation_at(age, spouse_age, quantity, basis, **options)
     found = Cashflows(
         {"age": each, "time": float(payment.time), "amount": float(payment.amount)}
-        for each in member_ages(valuation, age)
-        for payment in payments_of(valuation, each, spouse_age_of(spouse_age))
+        for each in ages
+        for payment in payments_of(valuation, each, hers)
     )
     if not found:
         note("there are no payments")
@@ -88,10 +92,10 @@ def cashflows(
 def duration(
     quantity: Quantity,
     basis: BasisSource = "default-male",
-    age: Ages | None = None,
+    age: ExactAges | None = None,
     rate: Rates | LoadedCurve | None = None,
     *,
-    spouse_age: int | None = None,
+    spouse_age: ExactAge | None = None,
     **options: Unpack[CurveValuationOptions],
 ) -> Durations:
     """Duration and convexity at some rates; or the key-rate durations on a spot curve.
@@ -115,15 +119,14 @@ def duration(
         raise FormulaError("give either --rate or --spot-curve")
     curve = curve_of(rate, options)
     rates = [float(each) for each in flat_rates(rate, curve)]
-    valuation = valuation_of(quantity, basis, **without_curve(options))
-    ages, spouse_age = member_ages(valuation, age), spouse_age_of(spouse_age)
+    valuation, ages, hers = valuation_at(age, spouse_age, quantity, basis, **without_curve(options))
     if curve is None:
-        return Durations(_at_rates(valuation, ages, spouse_age, rates))
-    return Durations(_on_a_curve(valuation, ages, spouse_age, curve))
+        return Durations(_at_rates(valuation, ages, hers, rates))
+    return Durations(_on_a_curve(valuation, ages, hers, curve))
 
 
 def _at_rates(
-    valuation: Valuation, ages: list[int], spouse_age: int | None, rates: list[float]
+    valuation: Valuation, ages: list[float], spouse_age: float | None, rates: list[float]
 ) -> Iterator[Row]:
     functions = {name: sensitivity.measure(valuation, name) for name in sensitivity.MEASURES}
     for age in ages:
@@ -133,7 +136,7 @@ def _at_rates(
 
 
 def _on_a_curve(
-    valuation: Valuation, ages: list[int], spouse_age: int | None, curve: Curve
+    valuation: Valuation, ages: list[float], spouse_age: float | None, curve: Curve
 ) -> Iterator[Row]:
     members = tuple((age, spouse_age) for age in ages)
     valuer = noted_valuer(CompiledFunction(valuation), members, curve)

@@ -10,15 +10,22 @@ from zinsfuss.api.core.calling import public
 from zinsfuss.api.core.curves import curve_of, flat_rates, rate_or_curve, without_curve
 from zinsfuss.api.core.notes import note, note_unused, progress
 from zinsfuss.api.core.options import (
-    Ages,
     CurveValuationOptions,
+    ExactAge,
+    ExactAges,
     FunctionOptions,
     LoadedCurve,
     Rate,
     Rates,
 )
-from zinsfuss.api.core.quantities import Leeway, Quantity, spouse_age_of, valuation_of
-from zinsfuss.api.core.reading import age_of, ages_of
+from zinsfuss.api.core.quantities import (
+    Leeway,
+    Quantity,
+    exact_lives,
+    exact_spouse_age_of,
+    valuation_of,
+)
+from zinsfuss.api.core.reading import exact_age_of, exact_ages_of
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.curves.curve import Curve
@@ -52,8 +59,8 @@ class Values(Table):
 
 
 class _ValuedCase(NamedTuple):
-    age: int
-    spouse_age: int | None
+    age: float
+    spouse_age: float | None
     rate: Fraction
 
 
@@ -61,10 +68,10 @@ class _ValuedCase(NamedTuple):
 def value(
     quantity: Quantity,
     basis: BasisSource = "default-male",
-    age: Ages | None = None,
+    age: ExactAges | None = None,
     rate: Rates | LoadedCurve | None = None,
     *,
-    spouse_age: Ages | None = None,
+    spouse_age: ExactAges | None = None,
     derivative: int = 0,
     digits: int | None = None,
     **options: Unpack[CurveValuationOptions],
@@ -76,7 +83,7 @@ def value(
     Args:
         quantity: A catalogue id, or an expression as text or in SymPy.
         basis: A `Basis`, or anything that `load_basis` takes.
-        age: One or several; else all that the basis can value.
+        age: One or several, whole or not; else all whole ones that the basis can value.
         rate: One or several, such as 0.04; or a curve from `load_curve`.
         spouse_age: One or several, for a quantity on two lives.
         derivative: The order of the derivative in the rate.
@@ -90,9 +97,19 @@ def value(
     0.35477
     """
     curve = curve_of(rate, options)
-    given_ages, spouse_ages, rates = ages_of(age), ages_of(spouse_age), flat_rates(rate, curve)
+    given_ages, spouse_ages, rates = (
+        exact_ages_of(age),
+        exact_ages_of(spouse_age),
+        flat_rates(rate, curve),
+    )
     valuation = valuation_of(
-        quantity, basis, derivative, (), Leeway.STACK, **without_curve(options)
+        quantity,
+        basis,
+        derivative,
+        (),
+        Leeway.STACK,
+        exact_lives(given_ages, *spouse_ages),
+        **without_curve(options),
     )
     function = CompiledFunction(valuation)
     if valuation.has_rate and not rates and curve is None:
@@ -104,7 +121,7 @@ def value(
     count = valuation.basis.table_count
     if (count or 1) * len(ages) * (len(spouse_ages) or 1) * (len(rates) or 1) > MOST_ROWS:
         raise FormulaError(f"that is more than the limit of {MOST_ROWS:,} values")
-    spouses: list[int | None] = [*spouse_ages] or [None]
+    spouses: list[float | None] = [*spouse_ages] or [None]
     cases = [_ValuedCase(*each) for each in product(ages, spouses, rates or [Fraction(0)])]
     tables = range(count or 1)
     first = valuation.in_scenario(0, {})
@@ -151,7 +168,10 @@ def noted_valuer(
 
 
 def _in_doubles(
-    function: CompiledFunction, ages: list[int], spouse_ages: list[int], rates: list[float] | Curve
+    function: CompiledFunction,
+    ages: list[float],
+    spouse_ages: list[float],
+    rates: list[float] | Curve,
 ) -> list[Any]:
     """All cases in one call, with an axis for the age, the spouse's age and the rate."""
     first, second = [[[age]] for age in ages], [[age] for age in spouse_ages]
@@ -231,10 +251,10 @@ def lambdify(
 def precise_value(
     quantity: Quantity,
     basis: BasisSource,
-    age: int,
+    age: ExactAge,
     rate: Rate | LoadedCurve | None = None,
     *,
-    spouse_age: int | None = None,
+    spouse_age: ExactAge | None = None,
     digits: int = 30,
     derivative: int = 0,
     **options: Unpack[CurveValuationOptions],
@@ -262,5 +282,9 @@ def precise_value(
     """
     interest = rate_or_curve(rate, options, warns=False)
     curve, flat = (interest, Fraction(0)) if isinstance(interest, Curve) else (None, interest)
-    valuation = valuation_of(quantity, basis, derivative, **without_curve(options))
-    return _reference(digits, curve).value(valuation, age_of(age), flat, spouse_age_of(spouse_age))
+    exact = exact_age_of(age), exact_spouse_age_of(spouse_age)
+    lives = exact_lives(exact[:1], exact[1])
+    valuation = valuation_of(
+        quantity, basis, derivative, (), Leeway.NONE, lives, **without_curve(options)
+    )
+    return _reference(digits, curve).value(valuation, exact[0], flat, exact[1])

@@ -1,0 +1,50 @@
+"""Whether an expression has anything between whole ages. Most have not, and skip the lowering."""
+
+from functools import lru_cache
+
+from sympy import Basic, Integral, Product, Sum, oo
+
+from zinsfuss.formulas.core.forces import Survival
+from zinsfuss.formulas.core.nodes import Formula, Node, Partial
+from zinsfuss.formulas.core.present_value import RunningValue
+from zinsfuss.formulas.core.substitution import binder_parts
+from zinsfuss.formulas.core.symbols import is_in_years, is_whole
+
+
+@lru_cache(maxsize=50_000)
+def is_in_whole_years(part: Basic) -> bool:
+    """Whether it reads its tables at whole ages alone, and runs for whole years.
+
+    >>> from zinsfuss.formulas import a_g, abar_g, npx, x
+    >>> [is_in_whole_years(each) for each in (npx(x, 2), npx(x, 2.5), a_g(x + 0.5), abar_g(x))]
+    [True, False, False, False]
+    """
+    if isinstance(part, Formula):
+        return _has_whole_years(part)
+    if isinstance(part, Node):
+        if part.has_a_fraction:
+            return False
+    elif isinstance(part, Sum | Product):
+        if not all(limit == oo or is_whole(limit) for limit in binder_parts(part)[2:]):
+            return False
+    elif isinstance(part, Integral) and reads_a_table_over_time(part):
+        return False
+    return all(map(is_in_whole_years, part.args))
+
+
+def _has_whole_years(formula: Formula) -> bool:
+    if formula.is_continuous and not isinstance(formula, Survival):
+        return False
+    if isinstance(formula, Partial) and any(is_in_years(name) for name, _ in formula.orders):
+        return False
+    is_cut_short = isinstance(formula, RunningValue) and formula.until is not None
+    if is_cut_short and not is_whole(formula.years_left):
+        return False
+    return all(map(is_in_whole_years, formula.parts.values()))
+
+
+def reads_a_table_over_time(integral: Integral) -> bool:
+    """Whether its variable is in an age or a term."""
+    body, variable, _, _ = binder_parts(integral)
+    arguments = (pair for node in body.atoms(Node) for pair in node.arguments.items())
+    return any(is_in_years(name) and years.has_free(variable) for name, years in arguments)

@@ -1,0 +1,140 @@
+"""A table's column at an exact age, and for a part of a year, from its entries at whole ages."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from sympy import Add, Expr, Function, Max, Min, S
+
+from zinsfuss.derivations.exact_ages.parts import IsZero, Part, Time, split
+from zinsfuss.formulas.basics.within_year import LAW, UNIFORM, WithinYear, end, start
+from zinsfuss.formulas.core.columns import credit_rate, has_children, hx, ix, qaa
+from zinsfuss.formulas.core.differentiation import derivative
+from zinsfuss.formulas.core.nodes import Column, Node
+from zinsfuss.formulas.core.substitution import substitute
+from zinsfuss.formulas.core.symbols import q, x
+from zinsfuss.formulas.errors import FormulaError
+
+# These are probabilities, but of how things stand, and not of what happens in a year.
+_SHARES = (hx, has_children, credit_rate)
+# An active member leaves by one of these or by none, so they share one course through the year.
+_COMPETING = (ix, qaa)
+
+
+class Law(Protocol):
+    """What a column that comes from a law of mortality knows of exact ages."""
+
+    @property
+    def force(self) -> Expr: ...
+
+    def survival(self, start: Expr, end: Expr) -> Expr: ...
+
+
+class ChanceWithin(Function):
+    """ChanceWithin(qg(x), h) is the chance of that event within h years, for h from 0 to 1.
+
+    It stands in an expression only until that is lowered.
+    """
+
+    is_real = True
+
+
+class ChanceBeforeTheBirthday(ChanceWithin):
+    """The same, where the time is known to end by the next birthday."""
+
+
+def is_event(column: Column) -> bool:
+    """Whether a column has the chance that something happens within a year."""
+    return column.is_probability and column not in _SHARES
+
+
+@dataclass(frozen=True)
+class TableReading:
+    """How a basis is read between whole ages."""
+
+    rule: WithinYear = UNIFORM
+    laws: tuple[tuple[str, Law], ...] = ()
+    """By the name of its column. Only the rule "law" needs them."""
+    last_ages: tuple[tuple[str, int], ...] = ()
+    """Those of the columns that are no events, likewise."""
+
+    def entry(self, column: Column, age: Expr) -> Expr:
+        """For an event, its chance within a year from this age. Any other column is interpolated.
+
+        >>> TableReading().entry(hx, x + S.Half)
+        hx(x)/2 + hx(x + 1)/2
+        """
+        whole, part = split(age)
+        if part == 0:
+            return Node(column, whole)
+        if is_event(column):
+            return self.chance(column, age, S.One)
+        last = dict(self.last_ages).get(column.id)
+        now, later = whole, whole + 1 if last is None else Min(whole + 1, last)
+        return Node(column, now) + part * (Node(column, later) - Node(column, now))
+
+    def chance(self, column: Column, age: Expr, years: Expr, is_inside: bool = False) -> Expr:
+        """That of an event within `years`, at most 1. `is_inside`: no birthday lies within them.
+
+        >>> from zinsfuss.formulas import qg
+        >>> TableReading().chance(qg, x, S.Half)
+        qg(x)/2
+        """
+        whole, part = split(age)
+        if (part, years) == (0, 1):
+            return Node(column, whole)
+        if is_inside or part == 0:
+            # An integral does not see the one moment at which its year ends.
+            may_close = not (is_inside and years.has(Time))
+            return self._inside(column, whole, part, part + years, may_close)[0]
+        reached = part + years
+        before, after = (S.One, part) if years == 1 else (Min(1, reached), Max(0, reached - 1))
+        first, leaves = self._inside(column, whole, part, before)
+        if self._law(column) is None:
+            return first + (1 - leaves) * self._inside(column, whole + 1, S.Zero, after, False)[0]
+        # A law may have no value past the table's end, where nobody is left anyway.
+        alive = whole + 1 - IsZero(1 - Node(column, whole))
+        return first + (1 - leaves) * (1 - self._survival(column, alive, alive + after))
+
+    def force(self, column: Column, age: Expr, order: int = 0) -> Expr:
+        """The force of mortality at an exact age, or a derivative. At a birthday, that after it."""
+        whole, part = split(age)
+        if (law := self._law(column)) is not None:
+            return substitute(derivative(law.force, x, order), {x: age})
+        force = derivative(self._rule_for(column).force, start, order)
+        return substitute(force, {q: Node(column, whole), start: part})
+
+    def _inside(
+        self, column: Column, age: Expr, first: Expr, last: Expr, may_close: bool = True
+    ) -> tuple[Expr, Expr]:
+        """Between two parts of one year of age: the event's chance, and that of any of its kind."""
+        own = Node(column, age)
+        rate = Add(*(Node(each, age) for each in _COMPETING)) if column in _COMPETING else own
+        rule, is_certain = self._rule_for(column), IsZero(1 - rate)
+        if rule.dies is None:
+            leaves = 1 - self._survival(column, age + first, age + last)
+        elif rule.ends_at_once:
+            usual = substitute(rule.dies, {q: rate * (1 - is_certain), start: first, end: last})
+            leaves = (1 - IsZero(last - first)) * (usual + is_certain)
+        else:
+            leaves = substitute(rule.dies, {q: rate, start: first, end: last})
+        if may_close and not isinstance(last, Part):
+            # A recursion ends where its chance of going on is exactly 0.
+            closes = is_certain * IsZero(1 - last)
+            leaves = (1 - closes) * leaves + closes
+        return (leaves if rate == own else leaves * own / (rate + IsZero(rate))), leaves
+
+    def _rule_for(self, column: Column) -> WithinYear:
+        """A law is one of mortality. Other events are then uniform."""
+        return UNIFORM if self.rule == LAW and not column.is_mortality else self.rule
+
+    def _law(self, column: Column) -> Law | None:
+        if self._rule_for(column) != LAW:
+            return None
+        if (law := dict(self.laws).get(column.id)) is None:
+            raise FormulaError(f"the rule within the year is law, but {column.id} has none")
+        return law
+
+    def _survival(self, column: Column, first: Expr, last: Expr) -> Expr:
+        law = self._law(column)
+        assert law is not None
+        return law.survival(first, last)

@@ -1,0 +1,208 @@
+"""The walk that rewrites an expression in exact ages as one in whole years.
+
+A formula that is given exact ages becomes a *variant*, which takes the whole ages and then their
+parts as further parameters. The parts stay the same from year to year, so a variant of a yearly
+value is the usual recursion, on the chances of the years that start at those exact ages. A
+continuous value first runs to the next birthday, and is the usual recursion from there. Either may
+end with a part of a year, which then belongs to its final value.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import sympy
+from sympy import Basic, Dummy, Expr, Integral, Max, Product, S, Sum, Symbol, ceiling, oo
+
+from zinsfuss.derivations.differentiation import carried_out
+from zinsfuss.derivations.exact_ages.checking import is_in_whole_years, reads_a_table_over_time
+from zinsfuss.derivations.exact_ages.entries import (
+    ChanceBeforeTheBirthday,
+    ChanceWithin,
+    TableReading,
+)
+from zinsfuss.derivations.exact_ages.integrals import over_a_part
+from zinsfuss.derivations.exact_ages.parts import (
+    HAIR,
+    new_time,
+    part_of,
+    split,
+)
+from zinsfuss.derivations.exact_ages.short_years import (
+    by_due_dates,
+    has_one_way_out,
+    staying_for,
+)
+from zinsfuss.derivations.exact_ages.variants import variant_of
+from zinsfuss.formulas.basics.instalments import instalments
+from zinsfuss.formulas.basics.within_year import UNIFORM
+from zinsfuss.formulas.core.age_slopes import in_continuous_time, slope_in
+from zinsfuss.formulas.core.differentiation import derivative, derivatives
+from zinsfuss.formulas.core.forces import Force, Survival
+from zinsfuss.formulas.core.nodes import Column, Node, Partial, columns_in, formulas_in
+from zinsfuss.formulas.core.substitution import binder_parts, rebuilt, substitute
+from zinsfuss.formulas.core.symbols import is_in_years, is_whole, n, p, t
+from zinsfuss.formulas.core.writing import differentiated
+from zinsfuss.formulas.errors import FormulaError
+
+_OF_WHOLE_NUMBERS = (sympy.binomial, sympy.factorial, sympy.RisingFactorial)
+
+
+@dataclass(frozen=True)
+class Lowering:
+    """Call it on an expression. The `convention` is that for instalments, and is applied later.
+
+    >>> from zinsfuss.formulas import abar_g, npx, x
+    >>> Lowering()(npx(x, 1.5)).doit()
+    (1 - qg(x))*(1 - qg(x + 1)/2)
+    >>> Lowering()(abar_g(x)).formula.pays
+    -qg(x)*discounted_power_1(1) + discounted_power_0(1)
+    """
+
+    table: TableReading = field(default_factory=TableReading)
+    convention: str = "mixed"
+
+    def __call__(self, expression: Expr) -> Expr:
+        return _lowered(self, expression)
+
+    def changes(self, expression: Basic) -> bool:
+        """Under any rule but the uniform one, instalments do too."""
+        if not is_in_whole_years(expression) or expression.has(ChanceWithin, sympy.Piecewise):
+            return True
+        return self.table.rule != UNIFORM and instalments in formulas_in(expression)
+
+    def instalments(self, node: Node, years: Expr = S.One) -> Expr:
+        """Those that are due within `years`. Where the formula with k(t) holds, the node stays."""
+        stays, is_uniform = node.arguments[p], self.table.rule == UNIFORM
+        is_linear = is_uniform and not has_one_way_out(stays)
+        is_exact = is_linear or (is_uniform and is_in_whole_years(stays)) or node.arguments[t] == 1
+        if years == 1 and (is_exact or self.convention.startswith("woolhouse")):
+            return node
+        return by_due_dates(node, years, self.convention == "mixed", is_linear)
+
+    def _part(self, part: Expr) -> Expr:
+        if isinstance(part, ChanceWithin):
+            (entry, years), is_inside = part.args, isinstance(part, ChanceBeforeTheBirthday)
+            return self.table.chance(entry.formula, self(entry.args[1]), self(years), is_inside)
+        if isinstance(part, sympy.Piecewise):
+            return self(carried_out(part))
+        if isinstance(part, Node):
+            return self._node(part)
+        if isinstance(part, Integral) and reads_a_table_over_time(part):
+            return self._integral(*binder_parts(part))
+        if isinstance(part, Sum | Product):
+            return self._loop(part)
+        return rebuilt(part, self)
+
+    def _node(self, node: Node) -> Expr:
+        formula = node.formula
+        if (parts := node.entry_derivative()) is not None:
+            return self._in_an_entry(*parts)
+        if isinstance(formula, Partial):
+            return self._derivative(node, formula)
+        if formula == instalments and (dated := self.instalments(node)) != node:
+            return self(dated)
+        if isinstance(formula, Survival):
+            return self(node.expression)
+        given = {name: self(value) for name, value in node.arguments.items()}
+        if isinstance(formula, Column):
+            return self.table.entry(formula, *given.values())
+        if isinstance(formula, Force):
+            return self.table.force(formula.column, *given.values())
+        exact = {e: split(given[e]) for e in given if is_in_years(e) and not is_whole(given[e])}
+        if not exact and not self.changes(formula):
+            return node.at(given)
+        variant = variant_of(self, formula, frozenset(exact), given.get(t) == 1)
+        for name, (whole, part) in exact.items():
+            given |= {name: whole, part_of(name): part}
+        return Node(variant, *(given[name] for name in variant.parameters))
+
+    def _in_an_entry(self, value: Node, entry: Node) -> Expr:
+        if not is_whole(entry.args[1]):
+            raise FormulaError(f"a table has entries at whole ages alone, so not {entry}")
+        held = {e: Dummy(real=True) for e, given in value.arguments.items() if columns_in(given)}
+        held = {name: symbol for name, symbol in held.items() if not is_in_years(name)}
+        slope = derivative(self(value.at(held)), entry, 1)
+        return substitute(slope, {held[name]: self(value.arguments[name]) for name in held})
+
+    def _derivative(self, node: Node, formula: Partial) -> Expr:
+        base, orders = formula.base, dict(formula.orders)
+        if isinstance(base, Force):
+            return self.table.force(base.column, self(node.args[1]), *orders.values())
+        name = next(filter(is_in_years, orders), None)
+        if name is None:
+            return differentiated(node.at({e: self(a) for e, a in _real(node).items()}), self)
+        slope = slope_in(base, name)
+        if slope is None or (isinstance(slope, Node) and isinstance(slope.formula, Partial)):
+            raise FormulaError(
+                f"the derivative of {base.id} in {name} alone has no value here; Thiele's equation "
+                f"gives that as all its ages rise together, and is {base.id}.thiele"
+            )
+        return self(node.fill(derivatives(slope, (orders | {name: orders[name] - 1}).items())))
+
+    def _loop(self, loop: Expr) -> Expr:
+        body, counter, lower, upper = binder_parts(loop)
+        first, part = split(self(lower))
+        term = substitute(body, {counter: counter + part})
+        if upper == oo:
+            return loop.func(self(term), (counter, first, oo))
+        count = self(upper - lower + 1)
+        whole, rest = split(count)
+        if rest != 0 and isinstance(loop, Sum):
+            if columns_in(body):
+                raise FormulaError(
+                    f"a sum over a table needs a whole number of terms, and has {_told(count)}"
+                )
+            whole, rest = ceiling(count - HAIR), S.Zero
+        found = loop.func(self(term), (counter, first, first + whole - 1)) if whole != 0 else None
+        found = (S.Zero if isinstance(loop, Sum) else S.One) if found is None else found
+        if rest == 0:
+            return found
+        # Where the count is below 0, no factor is left, and no part of one.
+        rest = rest if _is_natural(whole) else Max(0, count - Max(whole, 0))
+        return found * self(staying_for(substitute(term, {counter: first + whole}), rest))
+
+    def _integral(self, body: Expr, variable: Symbol, lower: Expr, upper: Expr) -> Expr:
+        """Year by year from its lower limit, and then over the part of a year that is left."""
+        moving = {e: in_continuous_time(e) for e in body.atoms(Node) if e.has_free(variable)}
+        body, time = body.xreplace(moving), new_time(body, lower, upper)
+        year = Dummy("k", integer=True, nonnegative=True)
+
+        def onward(start: Expr, years: Expr) -> Expr:
+            def over(length: Expr) -> Expr:
+                integrand = self(substitute(body, {variable: start + year + time}))
+                return over_a_part(integrand, time, length)
+
+            if years == oo:
+                return Sum(over(S.One), (year, 0, oo))
+            whole, rest = split(self(years))
+            found = substitute(over(S.One), {year: S.Zero}) if whole == 1 else S.Zero
+            if whole not in (0, 1):
+                found = Sum(over(S.One), (year, 0, whole - 1))
+            return found if rest == 0 else found + substitute(over(rest), {year: whole})
+
+        if upper == oo or _is_natural(upper - lower):
+            return onward(lower, upper - lower)
+        return onward(lower, Max(0, upper - lower)) - onward(upper, Max(0, lower - upper))
+
+
+@lru_cache(maxsize=50_000)
+def _lowered(lowering: Lowering, expression: Expr) -> Expr:
+    for each in expression.atoms(*_OF_WHOLE_NUMBERS):
+        if not is_whole(each.args[-1]):
+            raise FormulaError(f"{type(each).__name__} needs a whole number, and has a fraction")
+    return lowering._part(expression) if lowering.changes(expression) else expression
+
+
+def _real(node: Node) -> dict[Symbol, Expr]:
+    return {name: value for name, value in node.arguments.items() if not name.is_integer}
+
+
+def _is_natural(years: Expr) -> bool:
+    """Whether it is at least 0, as a term is."""
+    return bool(years.xreplace({n: Dummy(integer=True, nonnegative=True)}).is_nonnegative)
+
+
+def _told(count: Expr) -> str:
+    return f"{float(count):g}" if count.is_number else "a fraction at these ages"
