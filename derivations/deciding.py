@@ -37,7 +37,7 @@ from zinsfuss.derivations.prover.proofs import Lemma, Proof, lemmas_cited, steps
 from zinsfuss.derivations.refuter.counterexamples import Counterexample, Refuter
 from zinsfuss.derivations.refuter.term_values import Endless
 from zinsfuss.derivations.terms.covers import NoValidTable
-from zinsfuss.derivations.terms.glossary import Glossary
+from zinsfuss.derivations.terms.glossary import Glossary, NeedsExactAges
 from zinsfuss.derivations.terms.trees import relation_of
 from zinsfuss.formulas.core.symbols import AGES
 
@@ -162,7 +162,7 @@ def decide(
         return attempt.undecided(
             "a sum to infinity is not known to end with the table, or to be geometric"
         )
-    except NoValidTable as error:
+    except (NoValidTable, NeedsExactAges) as error:
         return attempt.undecided(str(error))
     except Rejected as error:
         return attempt.undecided(f"the checker cannot read it: {error}")

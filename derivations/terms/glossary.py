@@ -31,12 +31,15 @@ from zinsfuss.derivations.terms.trees import (
 )
 from zinsfuss.formulas.catalogue import usual_vocabulary
 from zinsfuss.formulas.core.columns import ix, qaa, sx
+from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.differentiation import derivative
 from zinsfuss.formulas.core.entries import in_entry
+from zinsfuss.formulas.core.forces import Force
 from zinsfuss.formulas.core.nodes import Column, Formula, Node, Partial, formulas_in, index
+from zinsfuss.formulas.core.present_value import RunningValue
 from zinsfuss.formulas.core.states import StateValue
 from zinsfuss.formulas.core.substitution import binder_parts
-from zinsfuss.formulas.core.symbols import AGES, VARIABLES, x
+from zinsfuss.formulas.core.symbols import AGES, VARIABLES, is_in_years, is_whole, x
 from zinsfuss.formulas.errors import FormulaError
 
 # What makes a table valid, beyond that probabilities lie between 0 and 1.
@@ -56,8 +59,15 @@ _HEADS = {
 _FUNCTIONS = {head: function for function, head in _HEADS.items()}
 
 
+class NeedsExactAges(FormulaError):
+    """A term reads a table between whole ages, or integrates or differentiates over time."""
+
+    def __init__(self, what: object) -> None:
+        super().__init__(f"{what} needs exact ages, and here only whole years can be taken")
+
+
 class Glossary:
-    """Each formula is defined to the checker when a term first names it."""
+    """Each formula is defined to the checker when a term first names it. All ages are whole."""
 
     def __init__(self, as_typed: Iterable[tuple[Formula, Any]] = ()) -> None:
         """`as_typed` has the parts of a user's definitions as they stand in the text."""
@@ -188,6 +198,11 @@ class Glossary:
             definition["column"] = next((kind for kind in kinds if kinds[kind]), "entry")
             most = _AT_MOST.get(formula, sympy.S.One)
             return definition | ({"at_most": self.term(most)} if formula.is_probability else {})
+        is_cut_short = isinstance(formula, RunningValue) and formula.until is not None
+        if isinstance(formula, Force | ContinuousValue) or (
+            is_cut_short and not is_whole(formula.years_left)
+        ):
+            raise NeedsExactAges(formula.id)
         parts = formula.parts | self._as_typed.get(formula, {})
         if "expression" in parts or pays_nothing(formula):
             return definition | {"equals": self.term(parts.get("expression", sympy.S.Zero))}
@@ -215,9 +230,14 @@ class Glossary:
                 return indices.get(symbol) or self._variable(symbol)
             case ("call", Partial() as derived, *args):
                 orders = tuple(dict(derived.orders).get(each, 0) for each in derived.parameters)
-                return "partial", self.name(derived.base), orders, *inner(*args)
+                if any(parameter.is_integer for parameter, _ in derived.orders):
+                    raise NeedsExactAges(f"a derivative of {derived.base.id} in an age or a term")
+                name = self.name(derived.base)
+                return "partial", name, orders, *self._arguments(derived.base, args, indices)
             case ("call", formula, *args):
-                return "call", self.name(formula), *inner(*args)
+                return "call", self.name(formula), *self._arguments(formula, args, indices)
+            case ("diff", _, Symbol(is_integer=True) as symbol, _):
+                raise NeedsExactAges(f"a derivative in {symbol}")
             case sympy.Limit() as limit:
                 body, symbol, point, _ = limit.args
                 if (integral := riemann_integral(limit)) is not None:
@@ -242,6 +262,8 @@ class Glossary:
                     "real" if kind == "integral" else "whole",
                     unused_name(_plain(symbol.name), taken),
                 )
+                if kind == "integral" and (lower, upper) != (0, 1):
+                    raise NeedsExactAges("an integral over time")
                 if oo in (lower, upper) and (kind != "sum" or lower == oo):
                     raise FormulaError("only a sum can run to infinity")
                 limits = (
@@ -254,6 +276,18 @@ class Glossary:
             case (head, *parts):
                 return head, *inner(*parts)
         raise FormulaError(f"cannot evaluate {typed}")
+
+    def _arguments(
+        self, formula: Formula, args: Iterable[Typed], indices: Mapping[Symbol, Term]
+    ) -> list[Term]:
+        terms = [self._term(each, indices) for each in args]
+        for parameter, term in zip(formula.parameters, terms, strict=True):
+            if is_in_years(parameter) and not self.is_whole(term):
+                raise NeedsExactAges(f"{formula.id} with a fraction for {parameter}")
+        return terms
+
+    def is_whole(self, term: Term) -> bool:
+        return isinstance(term, int) or term[0] == "whole" or self.theory.read(term).is_whole
 
     def expression(self, term: Term) -> Expr:
         """A term in SymPy, for printing."""
