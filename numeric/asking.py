@@ -131,7 +131,7 @@ def _named(quantity: Formula | Basic) -> tuple[str, Expr]:
     """Its name, and its expression. A choice of cases stays, since exact ages may yet decide it."""
     if isinstance(quantity, Formula):
         # A formula on one life takes the valuation's age, whatever it calls it.
-        return quantity.id, quantity.general.at(dict.fromkeys(quantity.ages[:1], x))
+        return quantity.id, quantity.as_declared.at(dict.fromkeys(quantity.ages[:1], x))
     given = operand(quantity)
     return plain(carried_out(given))[:80], carried_out(given, keeps_cases=True)
 

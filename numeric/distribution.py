@@ -7,19 +7,15 @@ from itertools import count
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sympy import Dummy
+from sympy import Dummy, Expr
 
 from zinsfuss.derivations.arguments import canonical
-from zinsfuss.formulas.core.columns import birth_years
-from zinsfuss.formulas.core.events import OWED, as_cover
-from zinsfuss.formulas.core.nodes import Explicit, InEntry, Node
-from zinsfuss.formulas.core.present_value import PresentValue, v
-from zinsfuss.formulas.core.states import Cover, StateValue
-from zinsfuss.formulas.core.substitution import exact, substitute
-from zinsfuss.formulas.core.symbols import i, n, t
+from zinsfuss.formulas.core.present_value import v
+from zinsfuss.formulas.core.symbols import i, n
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.formulas.pensions.obligations import COVERS, amount
+from zinsfuss.formulas.pensions.obligations import amount
 from zinsfuss.numeric.arithmetic import calculate
+from zinsfuss.numeric.contracts import contracts_of, joined
 from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.lattice import YEAR, Lattice, evaluator_for
@@ -60,46 +56,6 @@ class Outcomes:
         return self.amounts[np.where(levels == 1, last, np.minimum(at, last))]
 
 
-@dataclass(frozen=True)
-class Contract:
-    """What a quantity is the value of: a cover, for someone in a state, at a node's arguments."""
-
-    node: Node
-    cover: Cover
-    state: str
-
-
-def contract_of(valuation: Valuation) -> Contract:
-    """An error says why, if the quantity does not tell what is paid in each outcome."""
-    node, settings = valuation.quantity, {s: exact(at) for s, at in valuation.settings.items()}
-    while isinstance(node, Node) and isinstance(node.formula, Explicit):
-        if node.formula in COVERS:
-            break
-        node = node.expression
-    value = node.formula if isinstance(node, Node) else None
-    is_a_value = isinstance(value, PresentValue | StateValue) and not isinstance(value, InEntry)
-    if valuation.order or valuation.benefits or not (is_a_value or value in COVERS):
-        raise FormulaError(
-            "a distribution is known for one present value, or a cover in one state; not for a "
-            f"sum, a multiple, a derivative or a benefit vector, as {valuation.name} is here"
-        )
-    if isinstance(value, StateValue) and value not in COVERS:
-        if not value.is_discounted_once:
-            raise FormulaError(f"{value.id} is no value of payments, so it has no distribution")
-        return Contract(node, value.cover.rewritten_from or value.cover, value.state)
-    # Another convention for instalments makes a variant of a formula, with its id and source.
-    is_variant = any(
-        (each.id, each.source) == (node.formula.id, node.formula.source) for each in COVERS
-    )
-    if node.arguments.get(t, 1) != 1 or (is_variant and value not in COVERS):
-        raise FormulaError(f"the distribution is that of {node.formula()}, paid yearly")
-    if value in COVERS:
-        return Contract(node, *COVERS[value])
-    assert isinstance(value, PresentValue)
-    given = {name: substitute(each, settings) for name, each in node.arguments.items()}
-    return Contract(node, as_cover(value, given), OWED)
-
-
 def outcomes_of(
     valuation: Valuation,
     age: int,
@@ -111,27 +67,33 @@ def outcomes_of(
     """Every amount that an obligation can come to, or if they are too many, those of some lives."""
     whole(lives, "the number of runs", range(2, MOST_LIVES + 1))
     whole(seed, "the seed", SEEDS)
-    contract = contract_of(valuation)
+    terms, certain = contracts_of(valuation)
     # Whatever is wrong with the age, the rate or the basis is said here, as for a value.
     CompiledFunction(valuation)(age, rate if isinstance(rate, Curve) else float(rate), spouse_age)
     flat = Fraction(0) if isinstance(rate, Curve) else rate
     scope, evaluator = valuation.scope(age, spouse_age) | {i: flat}, evaluator_for(valuation)
-    arguments = contract.node.arguments | birth_years(contract.node)
-    values = {name: canonical(evaluator.value(each, scope)) for name, each in arguments.items()}
-    cover = contract.cover
-    curve = rate if isinstance(rate, Curve) and contract.node.has_free(i) else None
-    if curve is not None:
-        _refuse_amounts_in_the_rate(cover)
-        values[YEAR] = 0
-    lattice = Lattice(cover, valuation, [[(contract.state, values)]], cover.paying)
+    cover, state, values = joined(
+        terms, lambda each: canonical(evaluator.value(each, scope)), valuation.name
+    )
+    curve = None
+    if isinstance(rate, Curve):
+        amounts = [certain, *(each.weight for each in terms)]
+        if any(each.node.has_free(i) for each in terms):
+            curve, values[YEAR] = rate, 0
+            amounts += [*cover.pays.values(), *cover.final.values()]
+        _refuse_amounts_in_the_rate(amounts)
+        if len({each.node.arguments[i] for each in terms}) > 1:
+            raise FormulaError(f"the terms of {valuation.name} must all be valued on the curve")
+    lattice = Lattice(cover, valuation, [[(state, values)]], cover.paying)
     costs = _Costs(lattice, float(evaluator.value(v, values)), curve)
     listed = costs.listed()
-    found = costs.simulated(lives, seed) if listed is None else listed
-    return Outcomes(*found, *costs.moments(), is_exact=listed is not None)
+    found, chances = costs.simulated(lives, seed) if listed is None else listed
+    (mean, variance), besides = costs.moments(), float(evaluator.value(certain, scope))
+    return Outcomes(found + besides, chances, mean + besides, variance, listed is not None)
 
 
-def _refuse_amounts_in_the_rate(cover: Cover) -> None:
-    for each in (*cover.pays.values(), *cover.final.values()):
+def _refuse_amounts_in_the_rate(amounts: list[Expr]) -> None:
+    for each in amounts:
         if each.has_free(i):
             raise FormulaError(
                 f"a distribution on a curve needs amounts that do not depend on the rate, as "

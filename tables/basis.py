@@ -303,6 +303,7 @@ class Basis:
                 may also be one number for all ages, or a function or SymPy expression of the age.
                 An array with a row of values for each scenario makes the basis a stack.
 
+        A name that is nearly a built-in one, such as qq, is a column of your own, with a note.
         The whole column is replaced, and not only the ages that are given:
 
         >>> from zinsfuss import load_basis
@@ -314,7 +315,9 @@ class Basis:
         from zinsfuss.tables.sources.given_columns import column_from
 
         parts = [column_from(source, name, self).only(name) for name, source in sources.items()]
-        return assembled(self.name, [self, *parts]).closed(self)
+        found = assembled(self.name, [self, *parts]).closed(self)
+        new = (name for name in sources if name not in self.columns)
+        return replace(found, notes=(*found.notes, *column_rules.near_misses(new)))
 
     def only(self, name: str, column: str | None = None) -> "Basis":
         """A basis with the one column `name`, whose rates are those of `column` here.

@@ -1,7 +1,7 @@
 """The columns that a basis can have, and the rules that hold between them."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -33,6 +33,8 @@ MORTALITY = (*MEMBER_MORTALITY, *SPOUSE_MORTALITY)
 DEATHS = ("qaa", *MORTALITY)
 # What a file's only mortality column serves as.
 SINGLE_LIFE = ("qg", "qr", "qy")
+# The catalogue's column of recovery rates. Few tables have one, so it is read as a user's is.
+RECOVERY = "rx"
 
 Columns = Mapping[str, Rates]
 SelectYears = Mapping[str, tuple[Rates, ...]]
@@ -44,6 +46,32 @@ def is_own_name(name: str) -> bool:
     """Whether a column of the user's can have this name."""
     is_word = re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,59}", name) is not None
     return is_word and name not in (*COLUMN_NAMES, "age", "R")
+
+
+def near_misses(names: Iterable[str]) -> Iterator[str]:
+    """A note for each column of the user's whose name may be a slip for a built-in one.
+
+    >>> [*near_misses(["QG", "lapse", "qg"])]
+    ['QG is taken as a column of your own; the nearest built-in one is qg']
+    """
+    for name in filter(is_own_name, names):
+        letters = name.lower().replace("_", "")
+        same = [each for each in COLUMN_NAMES if sorted(letters) == sorted(each.replace("_", ""))]
+        near = same or [each for each in COLUMN_NAMES if _is_near(letters, each)]
+        near = [each for each in near if each[0] == letters[0]] or near
+        if near and name != RECOVERY:
+            ours = f"ones are {', '.join(near)}" if near[1:] else f"one is {near[0]}"
+            yield f"{name} is taken as a column of your own; the nearest built-in {ours}"
+
+
+def _is_near(letters: str, ours: str) -> bool:
+    """Whether they differ by at most one letter that is added, dropped or changed."""
+
+    def shorter(word: str) -> set[tuple[int, str]]:
+        return {(at, word[:at] + word[at + 1 :]) for at in range(len(word))}
+
+    theirs, own = shorter(letters), shorter(ours := ours.replace("_", ""))
+    return bool(theirs & own) or ours in dict(theirs).values() or letters in dict(own).values()
 
 
 def in_column_order(names: Iterable[str]) -> list[str]:

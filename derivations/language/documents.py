@@ -328,6 +328,9 @@ class _Document:
     def _register(
         self, name: Token, quantity: Formula, listed: list[Symbol], typed: dict[str, Typed]
     ) -> None:
+        if quantity.fixed_term is not None:
+            # Its end was typed as x + 20, but is x + n.
+            typed = {key: part for key, part in typed.items() if key != "until"}
         self._typed[quantity] = tuple(typed.items())
         depth = self._depths[quantity] = 1 + max(
             (self._depths.get(used, 0) for used in quantity.uses), default=0

@@ -1,6 +1,6 @@
 """How catalogue entries and users' own quantities are written."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
 from sympy import Basic, Expr, S, Symbol
@@ -10,7 +10,7 @@ from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, nodes_
 from zinsfuss.formulas.core.present_value import PresentValue, RunningValue
 from zinsfuss.formulas.core.states import symbol_for
 from zinsfuss.formulas.core.substitution import exact
-from zinsfuss.formulas.core.symbols import i, in_argument_order, is_life, lives_in, x
+from zinsfuss.formulas.core.symbols import i, in_argument_order, is_life, lives_in, n, x
 from zinsfuss.formulas.errors import FormulaError
 
 Operand: TypeAlias = Expr | int | float
@@ -93,8 +93,9 @@ def present_value(
         meaning: What it is, in a sentence.
         stays: The probability that the value is still owed a year later.
         pays: What this year's payments are worth at its start.
-        until: The age at which it ends, such as z or 67, or x + n for a term of n years. Without
-            it the value is lifelong, and `stays` needs a factor such as 1 - qr(x) to end it.
+        until: The age at which it ends, such as z or 67. Or a term: x + n for n years, or x + 20,
+            with which f(x) stands for f(x, 20). Without it the value is lifelong, and `stays`
+            needs a factor such as 1 - qr(x) to end it.
         final: What is paid at that end. In it, x and y are the ages reached by then.
         source: Where the formula is published. The catalogue's have one; your own need none.
         assumes: What it takes for granted, in words. They are shown with it, and not checked.
@@ -112,7 +113,7 @@ def present_value(
     qr(60)/(i + 1)
     """
     stays, pays, final = operand(stays), operand(pays), operand(final)
-    end = None if until is None else operand(until)
+    end, fixed_term = end_and_term(id, until, (stays, pays, final))
     symbols = {i}.union(*(part.free_symbols for part in (stays, pays, final, end or S.Zero)))
     parameters = in_argument_order(symbols if any(map(is_life, symbols)) else symbols | {x})
     value = PresentValue(
@@ -127,6 +128,7 @@ def present_value(
         source=source,
         assumes=assumes,
         example=example,
+        fixed_term=fixed_term,
     )
     check_end(id, value)
     if until is None and when_tables_end(stays).expand() != 0:
@@ -153,6 +155,24 @@ def refuse_bare_formulas(expression: Basic) -> None:
         refuse_bare_formulas(part)
 
 
+def end_and_term(
+    name: str, until: Operand | None, others: Iterable[Expr]
+) -> tuple[Expr | None, int | None]:
+    """The age at which a value ends, and its fixed term if it has one.
+
+    A term must run down from year to year, so x + 20 becomes x + n, with an n of 20.
+    """
+    end = None if until is None else operand(until)
+    years, life = (S.Zero, None) if end is None else end.as_coeff_Add()
+    if not (is_life(life) and years.is_Integer and years > 0):
+        return end, None
+    if any(part.has_free(n) for part in others):
+        raise FormulaError(
+            f"{name} reads the term n, so write until={life} + n, and give n={years} to value it"
+        )
+    return life + n, int(years)
+
+
 def check_end(name: str, value: RunningValue) -> None:
     """Refuse a final value without an end, and an end that the years do not run towards."""
     if value.until is None:
@@ -163,7 +183,8 @@ def check_end(name: str, value: RunningValue) -> None:
     is_term = years.is_Symbol and not is_life(years)
     if value.until.has_free(i) or (lives_in(value.until) and not is_term):
         raise FormulaError(
-            f"{name} cannot end at {value.until}: give an age such as z or 67, or x + n"
+            f"{name} cannot end at {value.until}: give an age such as z or 67, or a term "
+            "such as x + 20 or x + n"
         )
 
 

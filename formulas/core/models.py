@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, TypeVar
 
@@ -13,7 +13,13 @@ from sympy import Add, Expr, S, Symbol
 
 from zinsfuss.formulas.core.ageing import note_lives_that_do_not_age
 from zinsfuss.formulas.core.columns import COLUMNS
-from zinsfuss.formulas.core.constructors import Operand, check_end, operand, when_tables_end
+from zinsfuss.formulas.core.constructors import (
+    Operand,
+    check_end,
+    end_and_term,
+    operand,
+    when_tables_end,
+)
 from zinsfuss.formulas.core.continuous import ContinuousChain, ContinuousCover
 from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.core.staging import ELSEWHERE, StagedCover
@@ -177,7 +183,8 @@ class Model(MarkovChain):
             meaning: A sentence on what it is.
             pays: The amounts. A state's is due at the start of each year in it. That of a move,
                 a pair of states, is due at the end of its year.
-            until: An end age such as z, or x + n for a term. Without it the value is lifelong.
+            until: An end age such as z, or a term: x + 20, or x + n. Without it the value is
+                lifelong.
             final: The amount in each state at that end.
             source: Where it is from.
 
@@ -192,10 +199,11 @@ class Model(MarkovChain):
         finals = _by_key(final, f"`final` of {name}", self.known)
         if not amounts and not finals:
             raise FormulaError(f"{name} pays nothing; give `pays` or `final`")
-        end = None if until is None else operand(until)
+        end, fixed_term = end_and_term(name, until, (*amounts.values(), *finals.values()))
         parts = (*amounts.values(), *finals.values(), end or S.Zero)
         symbols = {i, *self.symbols}.union(*(part.free_symbols for part in parts))
         cover = self.cover(name, in_argument_order(symbols), amounts, end, finals, meaning, source)
+        cover = replace(cover, fixed_term=fixed_term)
         _check_that_it_ends(cover)
         note_lives_that_do_not_age(
             cover[self.states[0]],

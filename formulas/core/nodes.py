@@ -30,6 +30,7 @@ from zinsfuss.formulas.core.symbols import (
     is_life,
     is_whole,
     lives_in,
+    n,
     t,
 )
 from zinsfuss.formulas.errors import FormulaError
@@ -60,6 +61,8 @@ class Formula(AtomicExpr):
     assumes: tuple[str, ...] = ()
     example: Mapping[Symbol, int | float] | None = None
     """Values at which `verify` tries it, for parameters that need particular ones."""
+    fixed_term: int | None = None
+    """For one that was declared with until=x + 20: the term n where none is given."""
 
     def __new__(cls, **_: Any) -> Self:
         return super().__new__(cls)
@@ -74,6 +77,8 @@ class Formula(AtomicExpr):
             if name not in names or name in given:
                 raise FormulaError(f"{takes}, but got {'a second ' * (name in given)}{name}")
             given[name] = value
+        if self.fixed_term is not None:
+            given.setdefault(n.name, self.fixed_term)
         values = [exact(given.get(s.name, default_argument(s))) for s in self.parameters]
         for parameter, value in zip(self.parameters, values, strict=True):
             _check_argument(self, parameter, value)
@@ -83,6 +88,11 @@ class Formula(AtomicExpr):
     def general(self) -> Node:
         """The node whose arguments are the parameters themselves."""
         return Node(self, *self.parameters)
+
+    @property
+    def as_declared(self) -> Node:
+        """The same with its fixed term, if it has one. This is what its bare name stands for."""
+        return self.general.at({} if self.fixed_term is None else {n: Integer(self.fixed_term)})
 
     @property
     def ages(self) -> tuple[Symbol, ...]:
@@ -127,7 +137,7 @@ class Formula(AtomicExpr):
         ]
         parts = {name: _spelled(part) for name, part in self.parts.items()}
         # SymPy's cache may hand back any equal formula, so equal ones must also read alike.
-        words = self.id, self.latex, self.meaning, self.source
+        words = self.id, self.latex, self.meaning, self.source, self.fixed_term
         content = (type(self).__name__, words, kinds, parts, beneath)
         return sha256(repr(content).encode()).hexdigest()
 

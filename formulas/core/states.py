@@ -212,6 +212,8 @@ class Cover(Mapping[str, "StateValue"]):
     """For a state whose formula is in the catalogue: its own fields, such as `id` and `latex`."""
     rewritten_from: Cover | None = None
     """The cover as it was declared, if `staging.py` has rewritten it to this one."""
+    fixed_term: int | None = None
+    """That of its formulas."""
 
     __eq__, __hash__, __getstate__ = object.__eq__, object.__hash__, MarkovChain.__getstate__
 
@@ -281,7 +283,8 @@ class Cover(Mapping[str, "StateValue"]):
             if state in self.paying
         }
         name, meaning = f"var_{self.name}", f"The variance of what {self.name} pays."
-        return self.chain.cover(name, self.parameters, added, self.until, {}, meaning, "", v)
+        found = self.chain.cover(name, self.parameters, added, self.until, {}, meaning, "", v)
+        return replace(found, fixed_term=self.fixed_term)
 
     @cached_property
     def parts(self) -> dict[str, Expr]:
@@ -327,6 +330,7 @@ class Cover(Mapping[str, "StateValue"]):
             "source": self.source,
             "pays": self._pays_in(state),
             "until": self.until,
+            "fixed_term": self.fixed_term,
             "final": self.final.get(state, S.Zero),
             "cover": self,
             "state": state,

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from zinsfuss.tables.column_rules import COLUMN_NAMES, is_own_name
+from zinsfuss.tables.column_rules import COLUMN_NAMES, RECOVERY, is_own_name
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.layout.choosing import choices
 from zinsfuss.tables.layout.column_values import AMOUNTS, read_values
@@ -24,9 +24,6 @@ _OF_A_TABLE |= {"frauen", "unisex", "total", "both", "select", "ultimate", "smok
 _OF_A_TABLE |= {"loaded", "unloaded", "basic", "raw", "crude", "smoothed", "graduated", "api"}
 
 _OURS = (*SINGLE_LIFE_ROLES, *COLUMN_NAMES, IMPROVEMENTS)
-
-# The catalogue's column of recovery rates. Few tables have one, so it is read as a user's is.
-_RECOVERY = "rx"
 
 
 def name_of(found: FoundColumn) -> str:
@@ -56,7 +53,7 @@ def own_columns(
     has_plain_q = any(each.role == DEATH_RATES and len(name_of(each)) <= 2 for each in picked)
     found |= {name_of(each): each for each in free if _means_nothing_else(each, has_plain_q)}
     recoveries = [each for each in picked if _is_recovery(each) and _has_numbers(each)]
-    return found | {_RECOVERY: recoveries[0]} if len(recoveries) == 1 else found
+    return found | {RECOVERY: recoveries[0]} if len(recoveries) == 1 else found
 
 
 def _is_recovery(found: FoundColumn) -> bool:
@@ -67,7 +64,7 @@ def _is_recovery(found: FoundColumn) -> bool:
 def _asked_for(name: str, picked: list[FoundColumn], columns: list[FoundColumn]) -> FoundColumn:
     for candidates in (picked, columns):
         same = [each for each in candidates if name_of(each) == name.lower()]
-        same = same or [each for each in candidates if name == _RECOVERY and _is_recovery(each)]
+        same = same or [each for each in candidates if name == RECOVERY and _is_recovery(each)]
         if len(same) == 1:
             return same[0]
     problem = "several columns" if same else "no column"

@@ -308,6 +308,8 @@ def test_what_has_no_meaning_is_refused(quantity, cause):
         (lambda: zf.saxer("A", rate=CURVE, vary="qg", scale=2), "no meaning on a curve"),
         (lambda: zf.project(size=9, entry_age=30, rate=CURVE), "no meaning on a curve"),
         (lambda: zf.implied_rate("a_g", age=40, value=CURVE), "expected a number"),
+        (lambda: zf.value("a_g", age=40, rate=[CURVE, FLAT]), "one curve at a time"),
+        (lambda: zf.distribution("1 - d*a_g(x)", age=40, rate=CURVE), "not depend on the rate"),
         (lambda: zf.load_curve({}), "maturities that rise"),
         (lambda: zf.load_curve({-1: 0.02}), "maturities that rise"),
         (lambda: zf.load_curve({1: float("nan")}), "not a finite number"),

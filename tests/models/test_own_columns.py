@@ -156,3 +156,15 @@ def test_a_derivation_file_declares_them(cli, write, name, right):
 )
 def test_a_bad_declaration_names_its_place(cli, write, line, cause):
     assert cause in cli("value v --rate 0 --definitions", write(line, "own.txt")).error
+
+
+@pytest.mark.parametrize(
+    ("name", "nearest"),
+    [("qq", "qi, qr, qg, qw, qy"), ("QG", "qg"), ("xi", "ix"), ("qaaa", "qaa"), ("fee", None)],
+)
+def test_a_name_that_is_nearly_built_in_gets_a_note(name, nearest):
+    basis = zf.load_basis("sult").with_columns(**{name: 0.01}, rx=0.1)
+    notes = zf.value("a_g", basis, 65, 0.05).notes
+    assert [note.rpartition(" is " if "," not in note else " are ")[2] for note in notes] == [
+        nearest
+    ] * bool(nearest)

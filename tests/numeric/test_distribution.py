@@ -42,7 +42,7 @@ def test_the_command(cli, write):
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
-    [("2*a_aw", "known for"), ("a_r --payments 12", "yearly"), ("a_r --quantile 101%", "level")],
+    [("a_aw^2", "known for"), ("a_r --payments 12", "yearly"), ("a_r --quantile 101%", "level")],
 )
 def test_refusals(cli, arguments, cause):
     assert cause in cli(f"distribution {arguments} --age 60 --rate 4%").error

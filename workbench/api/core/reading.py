@@ -153,6 +153,8 @@ def _items(given: Any) -> list[Any]:
         return [given]
     if not (items := list(islice(given, MOST_VALUES + 1))):
         raise FormulaError("a list of ages, rates or levels is empty")
+    if isinstance(items[0], Curve):
+        raise FormulaError("give one curve at a time, and not a list of them")
     return items
 
 

@@ -120,7 +120,8 @@ def remarks(entry: Stated) -> Iterator[tuple[str, str]]:
         yield "source", (entry.corrected if isinstance(entry, Fault) else entry).source
         return
     named = (f"{s} ({VARIABLES[s].name})" if s in VARIABLES else str(s) for s in entry.parameters)
-    yield "takes", ", ".join(named)
+    fixed = f"; the term is {entry.fixed_term} unless given" * bool(entry.fixed_term)
+    yield "takes", ", ".join(named) + fixed
     yield (
         "uses",
         ", ".join(each.id for each in _directly_beneath(entry) if each in formula_topics()),

@@ -202,7 +202,7 @@ def as_sympy(quantity: Quantity, is_paid_in_instalments: bool = False) -> Basic:
     if isinstance(quantity, str):
         return parse_statement(quantity, {}, t if is_paid_in_instalments else None)
     if isinstance(quantity, Formula):
-        return quantity.general if is_paid_in_instalments else quantity()
+        return quantity.as_declared if is_paid_in_instalments else quantity()
     if isinstance(quantity, Basic) and quantity.is_Relational:
         return quantity
     return operand(quantity).replace(lambda part: part.is_Derivative, carried_out)

@@ -169,6 +169,9 @@ def _valuation(
     if year is None:
         note_unused("the basis has no improvement scale", "year")
     settings = {name: options.get(name) for name in ("term", "set", "retirement_age", "payments")}
+    if cover.fixed_term is not None:
+        refuse_unused(f"cannot change the fixed term of {cover.name}", term=settings["term"])
+        settings["term"] = cover.fixed_term
     settings["birth_year"] = None if year is None else year - age
     if is_only_age and options["start"] is None and (basis.select or x_e in cover.parameters):
         settings["entry_age"] = age

@@ -22,14 +22,13 @@ from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.core.states import Cover
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.pensions.obligations import COVERS
+from zinsfuss.numeric.contracts import Contract, contracts_of
 from zinsfuss.numeric.distribution import (
     MOST_OUTCOMES,
     USUAL_LIVES,
     Outcomes,
-    contract_of,
     outcomes_of,
 )
-from zinsfuss.numeric.valuation import Valuation
 
 USUAL_LEVELS = "5%,25%,50%,75%,95%,99.5%"
 
@@ -86,7 +85,8 @@ def distribution(
     quantity's value. The distribution is exact up to 100,000 amounts, and simulated beyond that.
 
     Args:
-        quantity: One present value: an id such as "a_r", your own, or a cover in one state.
+        quantity: A present value: an id such as "a_r", your own, or a cover in one state. Or a
+            sum of multiples of such values on the same person, as "A(x) - 0.02*a_g(x)" is.
         basis: A `Basis`, or anything that `load_basis` takes.
         age: The member's age.
         rate: Such as 0.04, or a curve from `load_curve`.
@@ -111,7 +111,8 @@ def distribution(
     member = age_of(age), interest, spouse_age_of(spouse_age)
     lives = USUAL_LIVES if runs is None else runs
     found = outcomes_of(valuation, *member, lives, seed or 0)
-    _note_reading(valuation)
+    for term in contracts_of(valuation).terms:
+        _note_reading(term)
     if found.is_exact:
         note_unused("the distribution is exact", "runs", "seed")
     else:
@@ -126,9 +127,8 @@ def distribution(
     return Distribution(**vars(found), _levels=levels)
 
 
-def _note_reading(valuation: Valuation) -> None:
+def _note_reading(contract: Contract) -> None:
     """Say what was taken to be paid, where the quantity's form leaves any room."""
-    contract = contract_of(valuation)
     value, cover = contract.node.formula, contract.cover
     if value in COVERS:
         return
