@@ -36,10 +36,14 @@ class Scale:
 
     def factor(self, age: int, base_year: int, year: int) -> Decimal:
         """What a rate of the base year is multiplied by in another year."""
-        factor = Decimal(1)
-        for passed in range(min(base_year, year) + 1, max(base_year, year) + 1):
-            rates = self.by_year[min(max(passed - self.first_year, 0), len(self.by_year) - 1)]
-            factor *= FORMS[self.form](self._value(rates, age))
+        first, last = (each - self.first_year for each in sorted([base_year, year]))
+        factor, final = Decimal(1), len(self.by_year) - 1
+        while first < last:
+            # All years that read the same column are taken at once.
+            place = min(max(first + 1, 0), final)
+            stop = last if place == final else min(place, last)
+            factor *= FORMS[self.form](self._value(self.by_year[place], age)) ** (stop - first)
+            first = stop
         return factor if year >= base_year else 1 / factor
 
     def _value(self, rates: Rates, age: int) -> Decimal:

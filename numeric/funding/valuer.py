@@ -1,7 +1,7 @@
 """A plan's formulas in doubles, for members of every age, entry age and generation.
 
-They are evaluated by their defining sums, which need no compiling and remember what members share,
-such as the annuities. The rate is given a tiny imaginary part h. A value f(i + h·√−1) then has the
+Their recursions are walked, which needs no compiling and remembers what members share, such as the
+annuities. The rate is given a tiny imaginary part h. A value f(i + h·√−1) then has the
 real part f(i) and the imaginary part h·f′(i), so the derivative comes with it, without the
 cancellation of a difference quotient.
 """
@@ -12,6 +12,7 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
 from sympy import Expr, Symbol
 
 from zinsfuss.derivations.evaluation import Evaluator
@@ -22,6 +23,7 @@ from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.funding.plans import hired
 from zinsfuss.formulas.funding.promises import widow_share
 from zinsfuss.numeric.funding.plan import Plan
+from zinsfuss.numeric.walking import Varying, Walker
 from zinsfuss.tables.basis import Basis
 
 _BIRTH_YEAR = born(x)
@@ -53,9 +55,14 @@ class Bases:
         return self.male.by_birth_year or self.female.by_birth_year
 
 
-class _Doubles(Evaluator):
+class PlanWalker(Walker):
+    """Its numbers are doubles, complex ones, or arrays of them."""
+
+    def varying(self, value: Any) -> Varying:
+        raise NotImplementedError("all its numbers are plain")
+
     def number(self, value: Any) -> Any:
-        return value if isinstance(value, complex) else float(value)
+        return value if isinstance(value, complex | np.ndarray) else float(value)
 
     def power(self, base: Any, exponent: Any) -> Any:
         return base**exponent
@@ -102,7 +109,9 @@ class PlanValuer:
 
     def _build_evaluator(self, entry_age: int | None) -> Evaluator:
         basis = self.basis if entry_age is None else self.basis.entered_at(entry_age)
-        return _Doubles(partial(plan_entry, self.plan, basis), basis.ages[-1], basis.by_birth_year)
+        return PlanWalker(
+            partial(plan_entry, self.plan, basis), basis.ages[-1], basis.by_birth_year
+        )
 
 
 def plan_settings(plan: Plan) -> dict[Symbol, Any]:

@@ -9,7 +9,8 @@ the way. So people who differ only in their amounts, such as leavers of differen
 can share a class without any loss.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -19,7 +20,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sympy import Expr
 
-from zinsfuss.formulas.core.columns import birth_year
+from zinsfuss.formulas.core.caching import cached_property
+from zinsfuss.formulas.core.columns import BirthYear, birth_year
+from zinsfuss.formulas.core.nodes import columns_in
 from zinsfuss.formulas.core.symbols import n, s, z
 from zinsfuss.formulas.funding.plans import grown, hired
 from zinsfuss.numeric.arithmetic import calculate
@@ -39,6 +42,7 @@ from zinsfuss.numeric.projection.classes import (
     Kind,
     Move,
 )
+from zinsfuss.numeric.projection.generations import GenerationsValuer
 
 COUNT, SALARY, CLAIMS = 0, 1, slice(2, None)
 NO_CLAIM = Class(Kind.NO_CLAIM)
@@ -49,11 +53,6 @@ _GROWTH = grown(s, n)
 def growth_at(trends: ArrayLike, years: ArrayLike = 1) -> Doubles:
     """What 1 becomes in so many years at each trend."""
     return calculate(_GROWTH, {s: trends, n: years})
-
-
-@cache
-def _counts_service(expression: Expr) -> bool:
-    return expression.has(hired)
 
 
 class Transfer(NamedTuple):
@@ -87,14 +86,17 @@ class FundChain:
         the member's pension, the first is enough."""
         knows_widows = all({"hx", "yx", "qw"} <= each.basis.columns.keys() for each in self.valuers)
         self.counts_widows = knows_widows or bool(plan.widow_share) or self.claim_sums == 3
-        self._yearly_growth = self.growth(1)
-        self._pension_growth = growth_at(float(plan.pension_trend))
-        self._shared_value = cache(self._value)
+        _, self._salary_growth, self._benefit_growth, *_ = self.growth(1).tolist()
+        self._pension_growth = float(growth_at(float(plan.pension_trend)))
+        self._widow_share = float(plan.widow_share)
+        self._function = cache(self._new_function)
+        self._way = cache(self._new_way)
+        self.claims_of = cache(self._claims_of)
         years = len(arrivals) - 1 if bases.by_birth_year else None
         transfers = explored(arrivals, self._transfers, years, self._losing_all(1))
         self.classes = sorted(transfers)
         self.place = {each: place for place, each in enumerate(self.classes)}
-        self.source = np.array([self.place[at] for at in self.classes for _ in transfers[at]])
+        self.source = np.arange(len(transfers)).repeat([len(transfers[at]) for at in self.classes])
         listed = [each for at in self.classes for each in transfers[at]]
         self.target = np.array([self.place[each.target] for each in listed])
         self.chance = np.array([each.chance for each in listed])
@@ -113,7 +115,7 @@ class FundChain:
         of_claims = [float(self.plan.benefit_trend)] * self.claim_sums
         return growth_at([0, float(self.plan.salary_trend), *of_claims], years)
 
-    def claims_of(self, kind: Kind) -> Doubles:
+    def _claims_of(self, kind: Kind) -> Doubles:
         """The matrix that turns a class's sums of claims into three: its members' own pensions,
         and the two kinds of widow's pension that they may leave."""
         if self.claim_sums == 3:
@@ -130,7 +132,7 @@ class FundChain:
         """The stock that builds up if these entrants come every year, in the money of year 0."""
         # Nobody moves back, so a class is complete before its own transfers come up.
         stock = entrants.T.copy()
-        shares = (self.chance * self.factors).T / self._yearly_growth
+        shares = (self.chance * self.factors).T / self.growth(1)
         for source, target, share in zip(self.source, self.target, shares, strict=True):
             if self.classes[target] != NO_CLAIM:
                 stock[target] += share * stock[source]
@@ -138,28 +140,58 @@ class FundChain:
 
     def value(self, expression: Expr, of: Class, years_on: int = 0) -> float:
         """A formula's value for a member of a class. Classes share it where they can."""
-        matters = self.valuers[of.basis].basis.select or _counts_service(expression)
-        entry_age = of.entry_age if of.kind == Kind.EMPLOYEE and matters else None
-        return self._shared_value(expression, of.basis, of.age + years_on, entry_age, of.born)
+        return self._function(expression, of.basis)(of, years_on)
+
+    def values(self, expression: Expr, classes: Sequence[Class]) -> Doubles:
+        """The same for many classes of one kind. All generations of an age are valued at once."""
+        found, alike = np.full(len(classes), np.nan), defaultdict(list)
+        for place, of in enumerate(classes if self._by_birth_year else ()):
+            alike[of.basis, of.age, of.entry_age if of.kind == Kind.EMPLOYEE else None].append(
+                place
+            )
+        for (basis, age, entry_age), places in alike.items():
+            births = [classes[place].born for place in places]
+            found[places] = self._generations[basis].values(expression, age, entry_age, births)
+        for place in np.flatnonzero(~np.isfinite(found)).tolist():
+            found[place] = self.value(expression, classes[place])
+        return found
+
+    @cached_property
+    def _generations(self) -> list[GenerationsValuer]:
+        births = [each.born for each in self.classes if each != NO_CLAIM]
+        years = range(min(births), max(births) + 1)
+        return [GenerationsValuer(each.plan, each.basis, years) for each in self.valuers]
 
     def claims(self, amounts: tuple[Expr, ...], of: Class, years_on: int = 0) -> list[float]:
         """The values of as many of the three amounts as there are sums of claims."""
         return [self.value(each, of, years_on) for each in amounts[: self.claim_sums]]
 
-    def _value(
-        self, expression: Expr, basis: int, age: int, entry_age: int | None, born: int
-    ) -> float:
-        return self.valuers[basis].value(expression, age, entry_age, born).real
+    def _new_function(self, expression: Expr, basis: int) -> Callable[[Class, int], float]:
+        """It tells classes apart by entry age and birth year only if the formula does."""
+        valuer = self.valuers[basis]
+        by_entry = bool(valuer.basis.select) or expression.has(hired)
+        columns = (valuer.basis.columns.get(each.id) for each in columns_in(expression))
+        by_birth = expression.has(BirthYear) or any(
+            getattr(each, "by_birth_year", False) for each in columns
+        )
+        shared = cache(lambda *member: valuer.value(expression, *member).real)
+
+        def value(of: Class, years_on: int) -> float:
+            entry_age = of.entry_age if by_entry and of.kind == Kind.EMPLOYEE else None
+            return shared(of.age + years_on, entry_age, of.born * by_birth)
+
+        return value
 
     def _losing_all(self, chance: float) -> Transfer:
         return Transfer(NO_CLAIM, chance, (1, 0, *[0] * self.claim_sums))
 
     def _transfers(self, now: Class) -> Iterator[Transfer]:
-        left_over = 1.0
-        for move in MOVES[now.role]:
+        left_over, of_any_year = 1.0, _born_later(now, -now.born)
+        for place, move in enumerate(MOVES[now.role]):
             if self._keeps_a_claim(now, move) and (chance := self.value(move.chance, now)) > 0:
                 left_over -= chance
-                yield self._transfer(now, move, chance)
+                target, _, *rest = self._way(of_any_year, place)
+                yield Transfer(_born_later(target, now.born), chance, *rest)
         if left_over > 0:
             yield self._losing_all(left_over)
 
@@ -168,23 +200,26 @@ class FundChain:
             return False
         return move.has_left == now.has_left or self.plan.is_vested(now.age - now.entry_age)
 
-    def _transfer(self, now: Class, move: Move, chance: float) -> Transfer:
+    def _new_way(self, now: Class, place: int) -> Transfer:
+        """One of the moves of a class that was born in the year 0, without its chance.
+
+        Nothing else of it differs between generations, so they all share it.
+        """
+        move = MOVES[now.role][place]
         target = self._target(now, move)
-        claims = np.ones(self.claim_sums)
-        if now.kind == Kind.EMPLOYEE and move.kind != Kind.EMPLOYEE:
-            claims *= self.claims(ON_LEAVING if move.has_left else IN_SERVICE, now)
-        elif now.kind == Kind.EMPLOYEE:
-            retires = target.kind == Kind.RETIRED
-            claims *= self._yearly_growth[CLAIMS] * (
-                self.claims(ON_RETIRING, now, 1) if retires else 1
-            )
+        is_employee, stays_one = now.kind == Kind.EMPLOYEE, target.kind == Kind.EMPLOYEE
+        granted, factor = [1.0] * self.claim_sums, 1.0
+        if is_employee and move.kind != Kind.EMPLOYEE:
+            granted = self.claims(ON_LEAVING if move.has_left else IN_SERVICE, now)
+        elif is_employee:
+            granted = granted if stays_one else self.claims(ON_RETIRING, now, 1)
+            factor = self._benefit_growth
         if self.claim_sums == 1 and move.kind in WIDOWS and now.kind not in WIDOWS:
-            claims *= float(self.plan.widow_share)
+            factor *= self._widow_share
         if move.kind in RUNNING:
-            claims *= self._pension_growth
-        salary = self._yearly_growth[SALARY] if target.kind == Kind.EMPLOYEE else 0
-        starts_in_year = move.kind in RUNNING and move.kind != now.kind
-        return Transfer(target, chance, (1, salary, *claims), starts_in_year)
+            factor *= self._pension_growth
+        factors = (1, self._salary_growth * stays_one, *[each * factor for each in granted])
+        return Transfer(target, 0, factors, move.kind in RUNNING and move.kind != now.kind)
 
     def _target(self, now: Class, move: Move) -> Class:
         age, born = now.age + 1, now.born
@@ -193,6 +228,11 @@ class FundChain:
             born = round(self.value(_birth_year(move.age), now)) if self._by_birth_year else born
         later = Class(move.kind, move.has_left, now.basis, born, now.entry_age, age)
         return settled(later, self.plan)
+
+
+def _born_later(each: Class, years: int) -> Class:
+    kind, has_left, basis, born, entry_age, age = each
+    return Class(kind, has_left, basis, born + years, entry_age, age) if years else each
 
 
 def settled(each: Class, plan: Plan) -> Class:

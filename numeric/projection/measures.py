@@ -1,6 +1,7 @@
 """What is reported of a fund. Each measure is a weighted sum of what the classes hold."""
 
 import numpy as np
+from sympy import Expr
 
 from zinsfuss.formulas.basics.instalments import instalments
 from zinsfuss.formulas.core.symbols import i, j, t
@@ -9,7 +10,7 @@ from zinsfuss.formulas.funding.plans import claim_values, on_todays_salary
 from zinsfuss.numeric.arithmetic import calculate
 from zinsfuss.numeric.function import Doubles
 from zinsfuss.numeric.projection.chain import CLAIMS, COUNT, SALARY, FundChain
-from zinsfuss.numeric.projection.classes import MOVES, RUNNING, STATES, WIDOWS, Class, Kind
+from zinsfuss.numeric.projection.classes import MOVES, RUNNING, STATES, WIDOWS, Kind
 
 _INSTALMENTS = {kind: instalments(MOVES[kind, False][0].chance, t) for kind in RUNNING}
 
@@ -20,17 +21,16 @@ def weights(chain: FundChain) -> dict[str, Doubles]:
     Reserves and other values are there only if the plan has a rate.
     """
     states = np.array([each.state for each in chain.classes])
-    drawn = [chain.claims_of(each.kind)[0] * (each.kind in RUNNING) for each in chain.classes]
+    drawn = np.array([chain.claims_of(kind)[0] * (kind in RUNNING) for kind in Kind])[chain.kinds]
     found = {
         **{state: _on(chain, COUNT, states == state) for state in STATES},
         "salaries": _on(chain, SALARY, chain.kinds == Kind.EMPLOYEE),
-        "pensions": _on(chain, CLAIMS, np.transpose(drawn)),
+        "pensions": _on(chain, CLAIMS, drawn.T),
     }
     if chain.plan.rate is None:
         return found
     for name, measure in (("reserves", "reserve"), ("benefits", "benefits")):
-        values = [_claims_worth(chain, each, measure) for each in chain.classes]
-        found[name] = _on(chain, CLAIMS, np.transpose(values))
+        found[name] = _on(chain, CLAIMS, _claims_worth(chain, measure))
     return found | _costs(chain, float(chain.plan.rate), found["pensions"], found["benefits"])
 
 
@@ -41,17 +41,21 @@ def _on(chain: FundChain, sums: int | slice, values: np.ndarray) -> Doubles:
     return weight
 
 
-def _claims_worth(chain: FundChain, of: Class, measure: str) -> Doubles:
-    """The reserve or the benefits of a class, for one unit of each of its sums of claims."""
-    claims, worth = chain.claims_of(of.kind), np.zeros(3)
-    if of.kind == Kind.EMPLOYEE:
-        # Each of an employee's sums of claims is just the amount that the plan multiplies.
-        worth[0] = chain.value(on_todays_salary(chain.plan.method)[measure], of)
-    elif of.kind != Kind.NO_CLAIM:
-        values = claim_values("widow" if of.kind in WIDOWS else of.kind.name.lower())
-        for claim in np.flatnonzero(claims.any(axis=1)):
-            worth[claim] = chain.value(values[claim], of)
-    return worth @ claims
+def _claims_worth(chain: FundChain, measure: str) -> Doubles:
+    """Sums of claims × classes: the reserve or the benefits for one unit of each."""
+    worth = np.zeros((chain.claim_sums, len(chain.classes)))
+    for kind in (each for each in Kind if each != Kind.NO_CLAIM):
+        claims, places = chain.claims_of(kind), np.flatnonzero(chain.kinds == kind)
+        classes = [chain.classes[place] for place in places.tolist()]
+        if kind == Kind.EMPLOYEE:
+            # Each of an employee's sums of claims is just the amount that the plan multiplies.
+            values: tuple[Expr, ...] = (on_todays_salary(chain.plan.method)[measure],)
+        else:
+            values = claim_values("widow" if kind in WIDOWS else kind.name.lower())
+        for value, shares in zip(values, claims, strict=False):
+            if shares.any() and value != 0:
+                worth[:, places] += np.outer(shares, chain.values(value, classes))
+    return worth
 
 
 def _costs(

@@ -27,13 +27,14 @@ class Sampler:
         self._starts = (widths.cumsum() - widths).astype(float)
         # A little short, so that rounding cannot reach the next distribution.
         self._widths = widths * (1 - 2**-30)
-        pairs, keeps = [], []
-        for outcomes, chances in distributions:
-            keep, other = _aliases(chances)
-            keeps += keep
-            pairs.append(np.column_stack([outcomes, outcomes[other]]).ravel())
+        keeps, self._outcomes = np.empty(widths.sum()), np.empty(2 * widths.sum(), np.intp)
+        for (outcomes, chances), stop in zip(distributions, widths.cumsum().tolist(), strict=True):
+            if len(outcomes):
+                start = stop - len(outcomes)
+                keeps[start:stop], other = _aliases(chances)
+                self._outcomes[2 * start : 2 * stop : 2] = outcomes
+                self._outcomes[2 * start + 1 : 2 * stop : 2] = outcomes[other]
         self._limits = np.arange(len(keeps)) + keeps
-        self._outcomes = np.concatenate(pairs)
 
     def draw(self, distributions: Places | int, count: int, random: np.random.Generator) -> Places:
         """So many outcomes: all from one distribution, or each from its own."""
@@ -49,8 +50,6 @@ def _aliases(chances: Doubles) -> tuple[list[float], list[int]]:
 
     For each cell: the share that its own outcome keeps, and the outcome that has the rest.
     """
-    if not len(chances):
-        return [], []
     keep = (chances * len(chances) / chances.sum()).tolist()
     other = list(range(len(keep)))
     small = [cell for cell in other if keep[cell] < 1]
