@@ -21,6 +21,7 @@ from zinsfuss.formulas.core.nodes import Node
 from zinsfuss.formulas.core.symbols import i, x
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.arithmetic import calculate
+from zinsfuss.numeric.engine import numpy_backend
 from zinsfuss.numeric.engine.filling import InputBlock
 from zinsfuss.numeric.engine.numpy_backend import DOUBLES_AT_ONCE
 from zinsfuss.numeric.engine.open_values import OpenValue
@@ -32,6 +33,7 @@ from zinsfuss.tables.errors import BasisError
 
 _MOST_AT_ONCE = 16_384
 _FEWEST_AT_ONCE = 64
+_DOUBLES_IN_THE_CACHE = 2**19
 # A condition that holds by less than this is tested exactly.
 _NARROW = 1e-9
 
@@ -107,8 +109,7 @@ class Scenarios:
 
     def _run(self, plan: OpenPlan, run: Backend, found: Doubles, doubtful: Any) -> None:
         """In blocks of scenarios, and for each of them in blocks of rates."""
-        room = DOUBLES_AT_ONCE // (plan.size + len(self.members))
-        room = max(_FEWEST_AT_ONCE, min(room, _MOST_AT_ONCE))
+        room = self._room(plan, run)
         floats = float_columns(self.valuation)
         for tables in _blocks(found.shape[-1], room):
             width = tables.stop - tables.start
@@ -121,6 +122,15 @@ class Scenarios:
                     found[rows, part, :, tables] = values
                     if not (is_finite := np.isfinite(values)).all():
                         doubtful[rows, tables] |= ~is_finite.all(axis=(1, 2))
+
+    def _room(self, plan: OpenPlan, run: Backend) -> int:
+        """How many values of each step make a block. A longer one spreads the cost of each call."""
+        room = min(DOUBLES_AT_ONCE // (plan.size + len(self.members)), _MOST_AT_ONCE)
+        if run is numpy_backend.run:
+            # It holds only a few of its arrays at a time, so they can be longer.
+            held = plan.tape.program.most_held + len(plan.filler.steps_in_advance)
+            room = max(room, _DOUBLES_IN_THE_CACHE // (held + len(self.members)))
+        return max(room, _FEWEST_AT_ONCE)
 
     def _block(
         self, plan: OpenPlan, run: Backend, value_of: Any, rows: slice, part: slice, width: int

@@ -145,7 +145,7 @@ class Filler:
         return [each for each in self.constants if each.operation not in INPUTS]
 
     @cached_property
-    def _steps_in_advance(self) -> list[OpenValue]:
+    def steps_in_advance(self) -> list[OpenValue]:
         """A constant that is just an input can wait until it is needed."""
         return _needed_for([*self._computed, *self.chances, *self.may_be_undefined])
 
@@ -181,7 +181,7 @@ class Filler:
 
     def _rounded(self, block: InputBlock) -> dict[Any, _Rounded]:
         found = dict(self._known)
-        for step in self._steps_in_advance:
+        for step in self.steps_in_advance:
             if step.operation in INPUTS:
                 found[step] = block.rounded(step)
             else:

@@ -60,6 +60,17 @@ class Program:
         return found
 
     @cached_property
+    def most_held(self) -> int:
+        """How many values are needed at a time, if each is made late and let go early."""
+        held, most = set[int](), 0
+        steps = zip(self.instructions, self.last_reads, strict=True)
+        for slot, ((_, operands), served) in enumerate(steps, self.first_computed):
+            held.update(operands, [slot])
+            most = max(most, len(held))
+            held.difference_update(served)
+        return most
+
+    @cached_property
     def _written_out(self) -> Callable[..., list[float]]:
         """One function with a line for each instruction, such as s9 = step9(s0, s2, s8)."""
 

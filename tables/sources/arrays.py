@@ -31,7 +31,6 @@ _DOUBLE = np.dtype(float)
 _ONE = Decimal(1)
 _CHECKED = with_own_decimals(Basis.checked)
 _SPOUSE_AGE = 60
-_TABLES_AT_ONCE = 256
 # Above this, a whole number may be no double.
 _LARGEST_AMOUNT = 2.0**53
 
@@ -114,7 +113,7 @@ def _stack(source: Any, first_age: int | None, own: tuple[str, ...]) -> Basis:
         raise BasisError(
             f"{NAME} needs a row for each table and an entry for each age; it has {listed(shapes)}"
         )
-    columns = [Floats.starting_at(first, _by_age(each)) for each in arrays.values()]
+    columns = [Floats.copied_from(first, each) for each in arrays.values()]
     return _assembled(tuple(arrays), columns, own)
 
 
@@ -239,14 +238,3 @@ def _numbers(heading: str, values: Any) -> Doubles:
     doubles = _widened(array)
     # A masked entry is missing.
     return np.where(values.mask, np.nan, doubles) if hasattr(values, "recordmask") else doubles
-
-
-def _by_age(rows: Doubles) -> Doubles:
-    """A copy with the ages as its first axis, turned in blocks that fit the processor's cache."""
-    if rows.ndim == 1 or rows.flags.f_contiguous:
-        return rows.T.copy()
-    turned = np.empty(rows.shape[::-1])
-    for start in range(0, len(rows), _TABLES_AT_ONCE):
-        block = slice(start, start + _TABLES_AT_ONCE)
-        turned[:, block] = rows[block].copy().T
-    return turned
