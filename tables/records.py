@@ -2,21 +2,23 @@
 
 import re
 from array import array
-from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import cached_property, partial
-from itertools import chain, count, islice
+from functools import partial
+from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from zinsfuss.tables.errors import BasisError, listed
 from zinsfuss.tables.files import cells as cell
 from zinsfuss.tables.files.cells import Row
 from zinsfuss.tables.files.defects import defect_in
 from zinsfuss.tables.files.delimited import Block, DelimitedRows
+from zinsfuss.tables.files.packed import Cells
 from zinsfuss.tables.files.text import File
 from zinsfuss.tables.layout.headers import remarks
 from zinsfuss.tables.layout.lexicon import Lexicon, Wording
@@ -54,7 +56,6 @@ _SAMPLE = 200
 _MOST_UNITS = 12
 # So few rows are alive at a time that they do not set off the garbage collector.
 _BATCH = _SAMPLE
-_FEW = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,18 +67,12 @@ class RecordColumn:
     """As the file has it. It is empty where there is none."""
     forms: tuple[str, ...]
     """The heading, and the parts of it that may name the column on their own."""
-    cells: list[str]
-
-    @cached_property
-    def numbered(self) -> tuple[list[str], Sequence[int]]:
-        """The distinct cells in the order in which they come, and each cell's place among them."""
-        places: dict[str, int] = defaultdict(count().__next__)
-        found = array("i", [*map(places.__getitem__, self.cells)])
-        return [*places], found
+    cells: Cells
 
     @property
     def distinct(self) -> list[str]:
-        return self.numbered[0]
+        """In the order in which they come."""
+        return self.cells.numbered[0]
 
     @property
     def letter(self) -> str:
@@ -102,7 +97,7 @@ class Records:
 
     name: str
     columns: list[RecordColumn]
-    rows: list[int]
+    rows: Sequence[int]
     notes: tuple[str, ...] = ()
     hides_percent: bool = False
     remarks: tuple[str, ...] = ()
@@ -111,7 +106,7 @@ class Records:
     """The rows of words alone that head the records below them, with their numbers."""
 
     def by_heading(self) -> dict[str, list[str]]:
-        return {column.heading: column.cells for column in self.columns}
+        return {column.heading: column.cells.listed for column in self.columns}
 
     def numbers(self, column: RecordColumn, places: int | None = None) -> list[Decimal | None]:
         """A column as exact numbers, with None for an empty cell.
@@ -156,7 +151,7 @@ class Records:
                         yield column, text
 
     def fault(self, column: RecordColumn, text: str, problem: str) -> BasisError:
-        row = self.rows[column.cells.index(text)]
+        row = self.rows[column.cells.listed.index(text)]
         return BasisError(f"{self.name}, row {row}, column {column.label}: {problem}")
 
     def _decimal_marks(self, own: Iterable[str]) -> set[str]:
@@ -230,19 +225,20 @@ def _records(
     for defect in filter(None, map(defect_in, header.cells)):
         raise BasisError(f"{sheet.name}, among the headings: {defect}")
     width = max(len(header.cells), max(header.headings) + 1)
-    columns: list[list[str]] = [[] for _ in range(width)]
-    numbers: list[int] = []
+    columns, numbers = [Cells() for _ in range(width)], array("q")
     skipped: list[Row] = []
     body = _body(sheet, header, rows, skipped, is_section)
     while batch := list(islice(body, _BATCH)):
-        numbers += [row for row, _ in batch]
+        numbers.extend(row for row, _ in batch)
         full = (cells if len(cells) >= width else cells + [""] * width for _, cells in batch)
         _extend(columns, zip(*full, strict=False))
         # A batch has used up the sample, so the sheet's own rows go on where it ends.
         while isinstance(sheet.rows, DelimitedRows) and (
             block := sheet.rows.by_columns(width, partial(_are_records, sheet, header, is_section))
         ):
-            numbers += block.rows
+            numbers.frombytes(
+                np.arange(block.rows.start, block.rows.stop, dtype=np.int64).tobytes()
+            )
             _extend(columns, block.columns)
     left_out = listed([str(row) for row, _ in skipped])
     notes = [f"{sheet.name}: rows {left_out} are no records"] * bool(skipped)
@@ -273,11 +269,9 @@ def _records(
     )
 
 
-def _extend(columns: list[list[str]], more: Iterable[Sequence[str]]) -> None:
+def _extend(columns: list[Cells], more: Iterable[Sequence[str]]) -> None:
     for column, cells in zip(columns, more, strict=False):
-        # Equal cells share one string, which saves most of the memory. Ids and amounts have few.
-        shared: dict[str, str] = {}
-        column += cells if len({*cells[:_FEW]}) == _FEW else map(shared.setdefault, cells, cells)
+        column.extend(cells)
 
 
 def _are_records(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,8 @@ _RESERVE = Function("V")(i)
 _DURATIONS = {"duration": macaulay_duration, "modified_duration": modified_duration}
 
 # The vectors that promise a widow's pension to those who have left service.
+# Up to so many possible classes, counting the members of each is quicker than sorting them.
+_MOST_COUNTED = 1_000_000
 _WIDOW_VECTORS = {
     Status.VESTED: ("vested_widow_of_active", "vested_widow_of_invalid", "widow_of_retiree"),
     Status.INVALID: ("widow_of_invalid",),
@@ -143,7 +146,8 @@ def value_members(members: Members, plan: Plan, bases: Bases) -> Portfolio:
     classes, class_of = classes_of(members, by_birth_year)
     values = np.zeros((4, len(classes)), dtype=complex)
     causes: dict[int, str] = {}
-    for place, (status, basis, *life) in enumerate(classes):
+    # The oldest come first, since each value builds on next year's.
+    for place, (status, basis, *life) in reversed([*enumerate(classes)]):
         try:
             values[:, place] = [*_unit_values(valuers[basis], Status(status), *life)]
         except (BasisError, FormulaError) as error:
@@ -191,9 +195,12 @@ def classes_of(members: Members, by_birth_year: bool) -> tuple[list[list[int]], 
     )
     sizes = [int(key.max()) + 1 for key in keys]
     codes = np.ravel_multi_index(keys, sizes)
-    in_order = np.sort(codes)
-    distinct = in_order[np.diff(in_order, prepend=-1) > 0]
-    return np.transpose(np.unravel_index(distinct, sizes)).tolist(), distinct.searchsorted(codes)
+    if prod(sizes) > _MOST_COUNTED:
+        distinct, class_of = np.unique(codes, return_inverse=True)
+    else:
+        is_there = np.bincount(codes) > 0
+        distinct, class_of = np.flatnonzero(is_there), (is_there.cumsum() - 1)[codes]
+    return np.transpose(np.unravel_index(distinct, sizes)).tolist(), class_of
 
 
 def _unit_values(

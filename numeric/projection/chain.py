@@ -190,8 +190,8 @@ class FundChain:
         for place, move in enumerate(MOVES[now.role]):
             if self._keeps_a_claim(now, move) and (chance := self.value(move.chance, now)) > 0:
                 left_over -= chance
-                target, _, *rest = self._way(of_any_year, place)
-                yield Transfer(_born_later(target, now.born), chance, *rest)
+                target, _, factors, starts = self._way(of_any_year, place)
+                yield Transfer(_born_later(target, now.born), chance, factors, starts)
         if left_over > 0:
             yield self._losing_all(left_over)
 

@@ -5,10 +5,11 @@ import io
 import os
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,7 +17,8 @@ from zinsfuss.tables.errors import BasisError
 
 MOST_BYTES = 100_000_000
 LONGEST_LINE = 1_000_000
-CHUNK = 1 << 20
+# So much text stays in the processor's cache while it is split.
+CHUNK = 1 << 16
 
 # UTF-32 comes first, since its mark begins with that of UTF-16.
 _MARKS = (
@@ -83,14 +85,17 @@ class File:
 
     def lines(self) -> Iterator[str]:
         """Each line with its end."""
+        return chain.from_iterable(self._lines_by_chunk())
+
+    def _lines_by_chunk(self) -> Iterator[Iterable[str]]:
         rest = ""
         for chunk in self.chunks():
             whole, end, rest = (rest + chunk).rpartition("\n")
             if len(rest) > LONGEST_LINE:
                 raise BasisError(f"{self.path} has a line of over {LONGEST_LINE:,} characters")
-            yield from io.StringIO(whole + end)
+            yield io.StringIO(whole + end)
         if last := rest.rstrip(_END_OF_FILE):
-            yield last
+            yield [last]
 
     def count_lines(self, enough: int) -> int:
         """The number of lines, or some number above `enough`."""

@@ -3,17 +3,19 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from zinsfuss.tables.files.packed import Cells
+
 # With so many digits before the point, an amount in cents is a whole number that a double holds.
 _DIGITS = 13
 
 
-def plain_amounts(cells: list[str]) -> NDArray[np.float64] | None:
+def plain_amounts(cells: Cells) -> NDArray[np.float64] | None:
     """What `float` gives, and NaN for an empty cell. None unless all others are like 12 or 12.50.
 
-    >>> plain_amounts(["0.1", "", "7", "12.35"]).tolist(), plain_amounts(["12,50"])
+    >>> plain_amounts(Cells(["0.1", "", "7", "12.35"])).tolist(), plain_amounts(Cells(["12,50"]))
     ([0.1, nan, 7.0, 12.35], None)
     """
-    text = b"\n\n\n%b\n" % "\n".join(cells).encode("ascii", "replace")
+    text = b"\n\n\n%b\n" % cells.as_lines().encode("ascii", "replace")
     letters = np.frombuffer(text, np.uint8)
     ends = np.flatnonzero(letters == ord("\n"))[2:]
     if len(ends) != len(cells) + 1 or text.translate(None, b"0123456789.\n"):

@@ -9,6 +9,7 @@ from itertools import compress
 import numpy as np
 
 from zinsfuss.tables.errors import BasisError, listed
+from zinsfuss.tables.files.packed import Cells
 from zinsfuss.tables.layout.lexicon import Wording, lexicon, words_in
 from zinsfuss.tables.layout.vocabulary import without_unit
 from zinsfuss.tables.members.guide import IGNORE, MemberGuide, key_of
@@ -61,7 +62,9 @@ class MemberColumns:
     def keep(self, rows: Mask) -> None:
         """Leave out all other rows."""
         kept = rows.tolist()
-        columns = [replace(c, cells=[*compress(c.cells, kept)]) for c in self.records.columns]
+        columns = [
+            replace(c, cells=Cells([*compress(c.cells, kept)])) for c in self.records.columns
+        ]
         numbers = [*compress(self.records.rows, kept)]
         self.records = replace(self.records, columns=columns, rows=numbers)
         self.faults = Faults(self.name, np.array(numbers, dtype=np.int64))

@@ -117,7 +117,7 @@ class Faults:
         """Each distinct cell is read once. A ValueError is a fault of its rows among `where`."""
         values: dict[str, float] = {}
         errors: dict[str, ValueError] = {}
-        distinct, places = column.distinct, np.asarray(column.numbered[1])
+        distinct, places = column.distinct, np.asarray(column.cells.numbered[1])
         for cell in distinct:
             try:
                 values[cell] = read(cell)

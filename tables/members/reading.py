@@ -116,7 +116,7 @@ def _ids(columns: MemberColumns) -> NDArray[np.object_]:
     if column is None:
         columns.note("there is no column id, so the row stands for it")
         return np.array([*map(str, rows)], dtype=object)
-    texts = columns.mark(column, "id").cells
+    texts = columns.mark(column, "id").cells.listed
     ids, faults = np.array(texts, dtype=object), columns.faults
     advice = f"to go by the rows instead, give {columns.option(column, 'ignore')}"
     if fitting is None:
@@ -133,7 +133,7 @@ def _ids(columns: MemberColumns) -> NDArray[np.object_]:
 
 
 def _tells_apart(column: RecordColumn) -> bool:
-    return all(column.cells) and are_distinct(column.cells)
+    return all(column.cells.listed) and are_distinct(column.cells.listed)
 
 
 def _counts(columns: MemberColumns) -> Doubles:

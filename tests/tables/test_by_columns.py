@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from zinsfuss import BasisError
 from zinsfuss.tables.files import delimited
+from zinsfuss.tables.files.packed import Cells
 from zinsfuss.tables.members import read_members
 from zinsfuss.tables.members.bulk import are_distinct, plain_amounts
 
@@ -63,7 +64,9 @@ def test_the_same_members_and_messages(odd, write, monkeypatch):
 
 @given(st.lists(st.from_regex(r"([0-9]{1,13}(\.[0-9]{1,2})?)?", fullmatch=True), min_size=1))
 def test_plain_amounts_are_those_of_float(cells):
-    np.testing.assert_array_equal(plain_amounts(cells), [float(cell or "nan") for cell in cells])
+    np.testing.assert_array_equal(
+        plain_amounts(Cells(cells)), [float(cell or "nan") for cell in cells]
+    )
     assert are_distinct(cells) == (len(set(cells)) == len(cells))
 
 
@@ -73,4 +76,4 @@ def test_plain_amounts_are_those_of_float(cells):
 @example([".5"])
 def test_nothing_else_is_a_plain_amount(cells):
     are_plain = all(re.fullmatch(r"([0-9]{1,13}(\.[0-9]{1,2})?)?", cell) for cell in cells)
-    assert (plain_amounts(cells) is not None) == are_plain
+    assert (plain_amounts(Cells(cells)) is not None) == are_plain

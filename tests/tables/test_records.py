@@ -69,7 +69,7 @@ def test_a_unit_in_the_heading(write):
         Decimal("0.02"),
         None,
     ]
-    assert curve.rows == [2, 3, 4, 5]
+    assert [*curve.rows] == [2, 3, 4, 5]
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ from zinsfuss.cli.typed import typed_flags
 def main() -> None:
     """The whole process."""
     # SymPy makes many objects and little garbage, so frequent collections only cost time.
-    gc.set_threshold(100_000, 20, 100)
+    gc.set_threshold(500_000, 20, 100)
     os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")
     if hasattr(signal, "SIGPIPE"):
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
