@@ -49,6 +49,8 @@ def contracts_of(valuation: Valuation) -> Contracts:
     """An error says why, if the quantity does not tell what is paid in each outcome."""
     if valuation.order or valuation.benefits:
         raise _no_distribution(valuation.name, "it is a derivative, or has a benefit vector")
+    if valuation.needs_the_rule:
+        raise _no_distribution(valuation.name, "it has payments or ages between whole years")
     settings = {symbol: exact(value) for symbol, value in valuation.settings.items()}
     parts = [*_parts(valuation.quantity, S.One, valuation.name)]
     terms = [_contract(weight, node, settings) for weight, node in parts if node is not None]

@@ -1,6 +1,7 @@
 """How catalogue entries and users' own quantities are written."""
 
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from typing import TypeAlias
 
 from sympy import Basic, Expr, S, Symbol
@@ -157,20 +158,20 @@ def refuse_bare_formulas(expression: Basic) -> None:
 
 def end_and_term(
     name: str, until: Operand | None, others: Iterable[Expr]
-) -> tuple[Expr | None, int | None]:
+) -> tuple[Expr | None, int | Fraction | None]:
     """The age at which a value ends, and its fixed term if it has one.
 
     A term must run down from year to year, so x + 20 becomes x + n, with an n of 20.
     """
     end = None if until is None else operand(until)
     years, life = (S.Zero, None) if end is None else end.as_coeff_Add()
-    if not (is_life(life) and years.is_Integer and years > 0):
+    if not (is_life(life) and years.is_Rational and years > 0):
         return end, None
     if any(part.has_free(n) for part in others):
         raise FormulaError(
             f"{name} reads the term n, so write until={life} + n, and give n={years} to value it"
         )
-    return life + n, int(years)
+    return life + n, int(years) if years.is_Integer else Fraction(years.p, years.q)
 
 
 def check_end(name: str, value: RunningValue) -> None:

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
+from fractions import Fraction
 from hashlib import sha256
 from typing import Any, ClassVar, Self
 
@@ -61,7 +62,7 @@ class Formula(AtomicExpr):
     assumes: tuple[str, ...] = ()
     example: Mapping[Symbol, int | float] | None = None
     """Values at which `verify` tries it, for parameters that need particular ones."""
-    fixed_term: int | None = None
+    fixed_term: int | Fraction | None = None
     """For one that was declared with until=x + 20: the term n where none is given."""
 
     def __new__(cls, **_: Any) -> Self:
@@ -92,7 +93,7 @@ class Formula(AtomicExpr):
     @property
     def as_declared(self) -> Node:
         """The same with its fixed term, if it has one. This is what its bare name stands for."""
-        return self.general.at({} if self.fixed_term is None else {n: Integer(self.fixed_term)})
+        return self.general.at({} if self.fixed_term is None else {n: exact(self.fixed_term)})
 
     @property
     def ages(self) -> tuple[Symbol, ...]:

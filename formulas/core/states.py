@@ -12,6 +12,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from fractions import Fraction
 from itertools import combinations
 from typing import Any, NamedTuple, Self, TypeAlias
 
@@ -212,7 +213,7 @@ class Cover(Mapping[str, "StateValue"]):
     """For a state whose formula is in the catalogue: its own fields, such as `id` and `latex`."""
     rewritten_from: Cover | None = None
     """The cover as it was declared, if `staging.py` has rewritten it to this one."""
-    fixed_term: int | None = None
+    fixed_term: int | Fraction | None = None
     """That of its formulas."""
 
     __eq__, __hash__, __getstate__ = object.__eq__, object.__hash__, MarkovChain.__getstate__

@@ -5,6 +5,8 @@ import pytest
 
 import zinsfuss as zf
 from support import basis_of
+from zinsfuss.tables.errors import MissingRate
+from zinsfuss.tables.improvement import Improved
 
 DEATHS = dict.fromkeys(("qi", "qr", "qw"), (*[0.3] * 7, 1))
 OTHERS = {"qaa": [0.1] * 8, "ix": [0.2] * 8, "sx": [0.1] * 8, "hx": [0.8] * 8}
@@ -43,6 +45,21 @@ def test_each_years_entrants_are_a_generation_of_their_own():
     for name in ("employees", "pensioners", "vested_widows", "reserves"):
         expected = sum(sizes[k] * cohorts[k][name][6 - k] for k in range(7))
         assert found[name][6] == pytest.approx(expected, rel=1e-13)
+
+
+def test_a_generation_is_valued_alone_if_others_lack_their_rates(monkeypatch):
+    fund = {"members": MEMBERS, "year": 2022, "closed": True, "years": 3, **FUND}
+    together, at, refused = zf.project(improved(0.1), **fund).reserves, Improved.at, []
+
+    def only_from_2021_on(rates, age, birth_year=None):
+        if birth_year is not None and birth_year + age < 2021:
+            refused.append(birth_year)
+            raise MissingRate("no rate for that year")
+        return at(rates, age, birth_year)
+
+    monkeypatch.setattr(Improved, "at", only_from_2021_on)
+    assert zf.project(improved(0.1), **fund).reserves == pytest.approx(together, rel=1e-13)
+    assert refused
 
 
 @pytest.mark.parametrize("mature", [False, True])

@@ -98,6 +98,7 @@ def test_sums_in_the_pension_model():
         ("A(x)/a_g(x)", "as a number"),
         ("qg(x)*A(x)", "as a number"),
         ("A(x) + qg(x)", "no value of payments"),
+        ("A(x) - 0.1*abar_g(x)", "between whole years"),
         ("a_certain(3) + x", "no present value"),
     ],
 )
@@ -129,3 +130,7 @@ def test_a_cover_with_a_fixed_term():
     assert zf.project(DEATHS, **people).reserves.tolist() == [7, 3, 0]
     with pytest.raises(zf.FormulaError, match="fixed term"):
         zf.project(DEATHS, term=3, **people)
+    people["model"] = single.present_value("cover", pays={"alive": 1}, until=x + 1.5)
+    assert zf.lambdify(people["model"]["alive"], DEATHS)(60, 0.0) == 1.75
+    with pytest.raises(zf.FormulaError, match="whole years"):
+        zf.project(DEATHS, **people)

@@ -103,12 +103,12 @@ def test_parameters_rates_ages_and_tables_broadcast(backend, one_plan):
 
 def test_across_blocks(one_plan):
     random = np.random.default_rng(0)
-    rows = random.uniform(0, 0.9, (40_000, 3))
+    rows = random.uniform(0, 0.9, (400_000, 3))
     found = zf.lambdify("a_g", zf.load_basis(rows, first_age=60))(61, [0, 1])
     first, second = 1 - rows[:, 1:].T
     expected = np.c_[1 + first * (1 + second), 1 + first / 2 * (1 + second / 2)]
     np.testing.assert_allclose(found, expected, rtol=1e-14)
-    rates, thetas = random.uniform(0, 1, (2, 40_000))
+    rates, thetas = random.uniform(0, 1, (2, 400_000))
     for each in (thetas, np.c_[[2, 3]]):
         found = zf.lambdify(v * theta, "sult")(60, rates, theta=each)
         np.testing.assert_allclose(found, each / (1 + rates), rtol=1e-14)

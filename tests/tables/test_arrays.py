@@ -85,6 +85,17 @@ def test_a_bad_stack(columns, message):
         zf.load_basis({"age": AGES, **columns})
 
 
+@pytest.mark.parametrize("odd", [-0.5, 1.5, float("nan")])
+def test_each_piece_of_a_large_stack_is_checked(odd, monkeypatch):
+    monkeypatch.setattr("zinsfuss.tables.floats._DOUBLES_IN_A_PIECE", 1000)
+    rows = np.random.default_rng(0).uniform(0, 1, (1000, 3))
+    stack = zf.load_basis(rows, first_age=60)
+    assert stack.columns["qg"].doubles[:3].T.tolist() == rows.tolist()
+    rows[700, 1] = odd
+    with pytest.raises(zf.BasisError, match="age 61 of table 700"):
+        zf.load_basis(rows, first_age=60)
+
+
 def test_stacked_columns_must_agree_in_their_tables():
     stack = zf.load_basis([[0.1, 0.2, 1]] * 2, first_age=60)
     with pytest.raises(zf.BasisError, match="differ in their tables"):

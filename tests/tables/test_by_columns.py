@@ -77,3 +77,18 @@ def test_plain_amounts_are_those_of_float(cells):
 def test_nothing_else_is_a_plain_amount(cells):
     are_plain = all(re.fullmatch(r"([0-9]{1,13}(\.[0-9]{1,2})?)?", cell) for cell in cells)
     assert (plain_amounts(Cells(cells)) is not None) == are_plain
+
+
+VARIED = st.integers(0, 99).map(lambda start: [*map(str, range(start, start + 60))])
+
+
+@given(st.lists(VARIED | st.lists(st.sampled_from(["", "7", "a\nb"])), max_size=4), st.booleans())
+def test_packed_cells_are_their_list(blocks, has_two_lines):
+    cells, listed = Cells(), []
+    for block in blocks:
+        cells.extend(block := block + ["c\nd"] * has_two_lines)
+        listed += block
+    distinct, places = cells.numbered
+    assert (distinct, [distinct[at] for at in places]) == ([*dict.fromkeys(listed)], listed)
+    assert ([*cells], len(cells), cells.as_lines()) == (listed, len(listed), "\n".join(listed))
+    assert (cells[:70], cells[-3:], cells[:]) == (listed[:70], listed[-3:], listed)

@@ -177,7 +177,10 @@ def _valuation(
         settings["entry_age"] = age
     given: dict[str, Any] = {name: each for name, each in settings.items() if each is not None}
     read = ("definitions", "entry_age")
-    return valuation_of(node, basis, 0, read, **given), year
+    valuation = valuation_of(node, basis, 0, read, **given)
+    if valuation.needs_the_rule:
+        raise FormulaError(f"a projection goes by whole years, but {cover.name} does not")
+    return valuation, year
 
 
 def _rate(cover: Cover, options: FundOptions) -> Fraction | None:
