@@ -8,6 +8,7 @@ BENCHMARKS = (
     "functions",
     "scenarios",
     "models",
+    "continuous",
     "commands",
     "closed_forms",
     "reading",

@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 
-from zinsfuss.derivations.exact_ages.parts import IsZero
+from zinsfuss.derivations.exact_ages.parts import IsZero, PositivePart
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.nodes import Node
 
@@ -35,6 +35,7 @@ _OPERATIONS: dict[type, Callable[..., Any]] = {
     sympy.floor: floor,
     sympy.ceiling: ceil,
     sympy.frac: lambda value: value % 1,
+    PositivePart: lambda value: max(value, 0),
     IsZero: lambda value: int(value == 0),
     sympy.KroneckerDelta: lambda left, right: int(left == right),
     sympy.binomial: lambda top, bottom: _rising(top - bottom + 1, bottom) / _rising(1, bottom),

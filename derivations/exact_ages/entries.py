@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from sympy import Add, Expr, Function, Max, Min, S
+from sympy import Add, Expr, Function, S
 
-from zinsfuss.derivations.exact_ages.parts import IsZero, Part, Time, split
+from zinsfuss.derivations.exact_ages.parts import IsZero, Part, PositivePart, Time, shorter, split
 from zinsfuss.formulas.basics.within_year import LAW, UNIFORM, WithinYear, end, start
 from zinsfuss.formulas.core.columns import credit_rate, has_children, hx, ix, qaa
 from zinsfuss.formulas.core.differentiation import derivative
@@ -36,6 +36,10 @@ class ChanceWithin(Function):
     """
 
     is_real = True
+
+    @classmethod
+    def eval(cls, entry: Node, years: Expr) -> Expr | None:
+        return S.Zero if years == 0 else None
 
 
 class ChanceBeforeTheBirthday(ChanceWithin):
@@ -69,7 +73,7 @@ class TableReading:
         if is_event(column):
             return self.chance(column, age, S.One)
         last = dict(self.last_ages).get(column.id)
-        now, later = whole, whole + 1 if last is None else Min(whole + 1, last)
+        now, later = whole, whole + 1 if last is None else shorter(whole + 1, S(last))
         return Node(column, now) + part * (Node(column, later) - Node(column, now))
 
     def chance(self, column: Column, age: Expr, years: Expr, is_inside: bool = False) -> Expr:
@@ -87,7 +91,9 @@ class TableReading:
             may_close = not (is_inside and years.has(Time))
             return self._inside(column, whole, part, part + years, may_close)[0]
         reached = part + years
-        before, after = (S.One, part) if years == 1 else (Min(1, reached), Max(0, reached - 1))
+        before, after = (
+            (S.One, part) if years == 1 else (shorter(S.One, reached), PositivePart(reached - 1))
+        )
         first, leaves = self._inside(column, whole, part, before)
         if self._law(column) is None:
             return first + (1 - leaves) * self._inside(column, whole + 1, S.Zero, after, False)[0]

@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
 
-from sympy import Add, Expr, S, Symbol, expand_log, log
+from sympy import Add, Expr, Pow, S, Symbol, exp, expand_log, log
 
 from zinsfuss.derivations.exact_ages.parts import Part, PartIntegral, new_time
 from zinsfuss.formulas.core.differentiation import unfolded
@@ -102,8 +102,7 @@ def discounting_written_out(part: Expr, time: Part) -> Expr:
                 "continuous model; give the model a state for what it pays"
             )
         return discounting_written_out(part.fill(body), time)
-    base, exponent = part.as_base_exp()
-    if exponent != 1 and not base.has_free(time):
+    if isinstance(part, Pow | exp) and not part.base.has_free(time):
         part = part.replace(_is_of_the_rate, in_full)
     return rebuilt(part, lambda each: discounting_written_out(each, time))
 

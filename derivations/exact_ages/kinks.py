@@ -16,10 +16,10 @@ import sympy
 from sympy import Abs, Basic, Dummy, Expr, Max, Min, Symbol
 
 from zinsfuss.derivations.arguments import Names, Scope, Term, canonical, is_exact
-from zinsfuss.derivations.exact_ages.parts import IsZero
+from zinsfuss.derivations.exact_ages.parts import IsZero, PositivePart
 from zinsfuss.formulas.core.substitution import rebuilt
 
-_KINKS = (sympy.floor, sympy.ceiling, sympy.frac, IsZero, Abs, Max, Min)
+_KINKS = (sympy.floor, sympy.ceiling, sympy.frac, IsZero, PositivePart, Abs, Max, Min)
 _CASES: dict[str, Callable[[Fraction], int]] = {
     "floor": floor,
     "positive": lambda value: int(value > 0),
@@ -92,6 +92,8 @@ def piecemeal(integrand: Expr, time: Symbol) -> Piecemeal:
         if kind in (Max, Min, Abs):
             way, lines = -1 if kind is Min else 1, (line, *(others or [-line]))
             return way * reduce(larger, (way * each for each in lines))
+        if kind is PositivePart:
+            return case("positive", line) * line
         if kind is IsZero:
             return case("zero", line)
         if kind is sympy.ceiling:

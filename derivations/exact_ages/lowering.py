@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 import sympy
-from sympy import Basic, Dummy, Expr, Integral, Max, Product, S, Sum, Symbol, ceiling, oo
+from sympy import Basic, Dummy, Expr, Integral, Product, S, Sum, Symbol, ceiling, oo
 
 from zinsfuss.derivations.differentiation import carried_out
 from zinsfuss.derivations.exact_ages.checking import is_in_whole_years, reads_a_table_over_time
@@ -25,11 +25,13 @@ from zinsfuss.derivations.exact_ages.entries import (
 from zinsfuss.derivations.exact_ages.integrals import over_a_part
 from zinsfuss.derivations.exact_ages.parts import (
     HAIR,
+    PositivePart,
     new_time,
     part_of,
     split,
 )
 from zinsfuss.derivations.exact_ages.short_years import (
+    LastPeriod,
     by_due_dates,
     has_one_way_out,
     staying_for,
@@ -72,14 +74,14 @@ class Lowering:
             return True
         return self.table.rule != UNIFORM and instalments in formulas_in(expression)
 
-    def instalments(self, node: Node, years: Expr = S.One) -> Expr:
-        """Those that are due within `years`. Where the formula with k(t) holds, the node stays."""
+    def instalments(self, node: Node, period: LastPeriod) -> Expr:
+        """Those that are due within a period. Where the formula with k(t) holds, the node stays."""
         stays, is_uniform = node.arguments[p], self.table.rule == UNIFORM
         is_linear = is_uniform and not has_one_way_out(stays)
         is_exact = is_linear or (is_uniform and is_in_whole_years(stays)) or node.arguments[t] == 1
-        if years == 1 and (is_exact or self.convention.startswith("woolhouse")):
+        if period.years == 1 and (is_exact or self.convention.startswith("woolhouse")):
             return node
-        return by_due_dates(node, years, self.convention == "mixed", is_linear)
+        return by_due_dates(node, period, self.convention == "mixed", is_linear)
 
     def _part(self, part: Expr) -> Expr:
         if isinstance(part, ChanceWithin):
@@ -101,7 +103,7 @@ class Lowering:
             return self._in_an_entry(*parts)
         if isinstance(formula, Partial):
             return self._derivative(node, formula)
-        if formula == instalments and (dated := self.instalments(node)) != node:
+        if formula == instalments and (dated := self.instalments(node, LastPeriod())) != node:
             return self(dated)
         if isinstance(formula, Survival):
             return self(node.expression)
@@ -160,7 +162,7 @@ class Lowering:
         if rest == 0:
             return found
         # Where the count is below 0, no factor is left, and no part of one.
-        rest = rest if _is_natural(whole) else Max(0, count - Max(whole, 0))
+        rest = rest if _is_natural(whole) else PositivePart(count - PositivePart(whole))
         return found * self(staying_for(substitute(term, {counter: first + whole}), rest))
 
     def _integral(self, body: Expr, variable: Symbol, lower: Expr, upper: Expr) -> Expr:
@@ -184,7 +186,9 @@ class Lowering:
 
         if upper == oo or _is_natural(upper - lower):
             return onward(lower, upper - lower)
-        return onward(lower, Max(0, upper - lower)) - onward(upper, Max(0, lower - upper))
+        return onward(lower, PositivePart(upper - lower)) - onward(
+            upper, PositivePart(lower - upper)
+        )
 
 
 @lru_cache(maxsize=50_000)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from sympy import Add, Basic, Expr, Function, Integral, Max, Rational, S, Symbol, floor, frac, sift
+from sympy import Add, Basic, Expr, Function, Integral, Rational, S, Symbol, floor, frac, sift
 
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.symbols import in_argument_order, is_whole
@@ -64,9 +64,27 @@ class IsZero(Function):
         return S.Zero
 
 
+class PositivePart(Function):
+    """max(0, years). SymPy's `Max` compares its arguments anew at each substitution, and slowly."""
+
+    is_real = is_nonnegative = True
+
+    @classmethod
+    def eval(cls, years: Expr) -> Expr | None:
+        return years if years.is_nonnegative else S.Zero if years.is_nonpositive else None
+
+    def _eval_is_integer(self) -> bool | None:
+        return self.args[0].is_integer or None
+
+
+def shorter(first: Expr, second: Expr) -> Expr:
+    """The lesser of two times. Where that is the first, it is so exactly."""
+    return first - PositivePart(first - second)
+
+
 def has_begun(years: Expr) -> Expr:
     """1 if so many years are more than a hair, and else 0."""
-    return 1 - IsZero(Max(0, years - HAIR))
+    return 1 - IsZero(PositivePart(years - HAIR))
 
 
 class PartIntegral(Integral):

@@ -1,17 +1,20 @@
 """A last year that is cut short, as when a term is 2.5 years, or someone aged 40.5 retires at 65.
 
 The year keeps its formula. Its events have the chances of the shorter time, it is discounted for
-that time, and what would follow a year on follows at its end. Instalments are paid if they are due
-before that end. Any other amount that is due at the start of a year is paid in full.
+that time, and what would follow a year on follows at its end. Within a term, all that falls due
+before the end is paid in full. Before an end age, where a pension may take over, the last payment
+is only that for the time that is left.
 """
 
 from collections.abc import Callable, Container
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from sympy import Basic, Expr, Integral, Min, Product, S, Sum, ceiling
+from sympy import Basic, Expr, Integral, Product, S, Sum, ceiling
 
 from zinsfuss.derivations.exact_ages.checking import reads_a_table_over_time
 from zinsfuss.derivations.exact_ages.entries import ChanceWithin, is_event
-from zinsfuss.derivations.exact_ages.parts import HAIR
+from zinsfuss.derivations.exact_ages.parts import HAIR, shorter
 from zinsfuss.formulas.basics.instalments import instalment, instalments
 from zinsfuss.formulas.core.columns import COLUMNS, yx
 from zinsfuss.formulas.core.differentiation import written_out
@@ -21,8 +24,15 @@ from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, rebuilt
 from zinsfuss.formulas.core.symbols import i, is_in_years, is_life, n, p, t
 
 
-def by_due_dates(node: Node, years: Expr, is_simple: bool, is_linear: bool) -> Expr:
-    """The instalments of a year, as far as they are due within `years`, each at its own date.
+class LastPeriod(NamedTuple):
+    """How long a year lasts, and whether its last payment is cut in proportion."""
+
+    years: Expr = S.One
+    is_pro_rata: bool = False
+
+
+def by_due_dates(node: Node, period: LastPeriod, is_simple: bool, is_linear: bool) -> Expr:
+    """The instalments of a year, as far as they are due within the period, each at its own date.
 
     With `is_simple`, interest within the year is simple. With `is_linear`, the claim's chance of
     standing falls evenly over the year, whatever it is made of.
@@ -31,8 +41,9 @@ def by_due_dates(node: Node, years: Expr, is_simple: bool, is_linear: bool) -> E
     date = instalment / payments
     standing = 1 - date * (1 - stays) if is_linear else staying_for(stays, date)
     discount = 1 / (1 + date * rate) if is_simple else (1 + rate) ** -date
-    count = payments if years == 1 else ceiling((years - HAIR) * payments)
-    return Sum(standing * discount, (instalment, 0, count - 1)) / payments
+    count = payments if period.years == 1 else ceiling((period.years - HAIR) * payments)
+    share = shorter(S.One, period.years * payments - instalment) if period.is_pro_rata else 1
+    return Sum(share * standing * discount, (instalment, 0, count - 1)) / payments
 
 
 def has_one_way_out(stays: Expr) -> bool:
@@ -78,20 +89,28 @@ def _with_shorter_events(expression: Expr, years: Expr) -> Expr:
     return expression.xreplace({each: ChanceWithin(each, years) for each in _events(expression)})
 
 
+@dataclass(frozen=True)
 class ShortYear:
-    """Rewrites what a year pays, for a year that lasts only `years`.
+    """Rewrites what a year pays, for a year that lasts only for the `period`.
 
     A user's column counts as an event if it is among the `chances`, and else as a share.
     """
 
-    def __init__(
-        self, years: Expr, chances: Container[Column], instalments_of: Callable[[Node, Expr], Expr]
-    ) -> None:
-        self._years, self._chances, self._instalments_of = years, chances, instalments_of
+    period: LastPeriod
+    chances: Container[Column]
+    instalments_of: Callable[[Node, LastPeriod], Expr]
+
+    def pays(self, amount: Expr) -> Expr:
+        """What a year of no length would still pay is due at its start, and may have to be cut."""
+        short = self(amount)
+        if not self.period.is_pro_rata:
+            return short
+        at_once = replace(self, period=LastPeriod(S.Zero), instalments_of=lambda *_: S.Zero)(amount)
+        return short - (1 - self.period.years) * at_once
 
     def __call__(self, part: Basic) -> Expr:
         if part == i:
-            return (1 + i) ** self._years - 1
+            return (1 + i) ** self.period.years - 1
         if isinstance(part, BINDERS):
             return self._loop(part)
         if isinstance(part, Node):
@@ -102,12 +121,12 @@ class ShortYear:
     def _node(self, node: Node) -> Expr:
         formula = node.formula
         if formula == instalments:
-            return self._instalments_of(node, self._years)
+            return self.instalments_of(node, self.period)
         if isinstance(formula, Column):
             is_now = is_life(age := node.args[1]) or getattr(age, "formula", None) == yx
-            counts = formula.id in COLUMNS or formula in self._chances
+            counts = formula.id in COLUMNS or formula in self.chances
             if is_now and is_event(formula) and counts:
-                return ChanceWithin(node, self._years)
+                return ChanceWithin(node, self.period.years)
         elif isinstance(formula, Explicit) and not any(map(_runs_over_ages, nodes_in(node))):
             if formula.reads_a_table or (instalments in formula.uses):
                 return self(node.expression)
@@ -121,16 +140,19 @@ class ShortYear:
         """An age of next year, such as x + 1, becomes the age at the end of the short year."""
         step, rest = given.as_coeff_Add()
         is_next = step == (-1 if name == n else 1) and bool(rest.free_symbols)
-        return rest + step * self._years if is_in_years(name) and is_next else given
+        return rest + step * self.period.years if is_in_years(name) and is_next else given
 
     def _loop(self, loop: Expr) -> Expr:
         """One that goes through the year by its own dates keeps them, and stops at the end."""
         body, counter, lower, upper = binder_parts(loop)
         if isinstance(loop, Integral) and reads_a_table_over_time(loop):
-            return Integral(body, (counter, Min(lower, self._years), Min(upper, self._years)))
+            return Integral(
+                body,
+                (counter, shorter(lower, self.period.years), shorter(upper, self.period.years)),
+            )
         survivals = {e for e in nodes_in(body) if isinstance(e.formula, Survival)}
         dated = {e for e in survivals if not e.arguments[n].is_integer}
-        capped = {e: e.at({n: Min(e.arguments[n], self._years)}) for e in dated}
+        capped = {e: e.at({n: shorter(e.arguments[n], self.period.years)}) for e in dated}
         return loop.func(body.xreplace(capped), (counter, lower, upper))
 
 

@@ -7,10 +7,23 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from sympy import Add, Dummy, Expr, Max, Min, S, Symbol
+from sympy import Add, Dummy, Expr, S, Symbol
 
-from zinsfuss.derivations.exact_ages.parts import IsZero, has_begun, part_of, split, with_parts
-from zinsfuss.derivations.exact_ages.short_years import ShortYear, moving_within, staying_for
+from zinsfuss.derivations.exact_ages.parts import (
+    IsZero,
+    PositivePart,
+    has_begun,
+    part_of,
+    shorter,
+    split,
+    with_parts,
+)
+from zinsfuss.derivations.exact_ages.short_years import (
+    LastPeriod,
+    ShortYear,
+    moving_within,
+    staying_for,
+)
 from zinsfuss.derivations.exact_ages.stretches import Stretch, stretch
 from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.nodes import Explicit, Formula, columns_in
@@ -78,13 +91,17 @@ class _Variants:
             return None, S.Zero
         years = self.lowered(value.years_left)
         whole, part = split(years)
-        return value.ages[0] + whole, S.Zero if part == 0 else Max(0, years)
+        return value.ages[0] + whole, S.Zero if part == 0 else PositivePart(years)
+
+    def _short_year(self, value: RunningValue, *chances: Expr) -> ShortYear:
+        period = LastPeriod(_LEFT, is_pro_rata=not value.years_left.is_Symbol)
+        return ShortYear(period, columns_in(*chances), self.lowering.instalments)
 
     def present_value(self, value: PresentValue) -> PresentValue:
         until, years = self.end_of(value)
         final = value.final
         if years != 0:
-            pays = ShortYear(_LEFT, columns_in(value.stays), self.lowering.instalments)(value.pays)
+            pays = self._short_year(value, value.stays).pays(value.pays)
             later = v**_LEFT * staying_for(value.stays, _LEFT) * _at_the_end(value)
             final = _if_begun(pays + later, final)
         return replace(
@@ -107,7 +124,7 @@ class _Variants:
 
     def _last_year(self, value: StateValue) -> Expr:
         cover, state = value.cover, value.state
-        short = ShortYear(_LEFT, columns_in(*cover.chain.moves.values()), self.lowering.instalments)
+        short = self._short_year(value, *cover.chain.moves.values())
         chances = {to: moving_within(chance, _LEFT) for to, chance in value.exits.items()}
         chances[state] = 1 - Add(*chances.values())
         further = cover.further_discount**_LEFT
@@ -115,7 +132,7 @@ class _Variants:
             chance * (short(cover.pays.get((state, to), S.Zero)) + further * _at_the_end(cover[to]))
             for to, chance in chances.items()
         )
-        pays = short(cover.pays.get(state, S.Zero))
+        pays = short.pays(cover.pays.get(state, S.Zero))
         return _if_begun(pays + v**_LEFT * Add(*outcomes), value.final)
 
     def continuous(self, value: ContinuousValue) -> Formula:
@@ -152,10 +169,10 @@ class _Variants:
         """The rest of the first life's year of age, and then the value at a whole age."""
         rest = 1 - part_of(value.ages[0])
         left = self.lowered(value.years_left)
-        years = rest if value.until is None else Min(rest, Max(0, left))
+        years = rest if value.until is None else shorter(rest, PositivePart(left))
         then = {each.state: each.general.at(each.after(rest)) for each in value.family}
         if value.until is not None:
-            ends = IsZero(Max(0, left - rest))
+            ends = IsZero(PositivePart(left - rest))
             then = {
                 e.state: (1 - ends) * then[e.state] + ends * _at_the_end(e) for e in value.family
             }

@@ -83,6 +83,8 @@ def _spreading(name: str, function: Callable[..., Any]) -> Callable[..., Scalar]
             return left_open if values[1] else ONE
         if name in ("power", "log", "exp", "Abs"):
             return left_open.applied(name, *values)
+        if name == "PositivePart":
+            return left_open.applied("Max", 0, left_open)
         if name == "IsZero":
             return left_open.applied("power", 0, left_open.applied("Abs", left_open))
         if name in ("KroneckerDelta", "floor", "ceiling", "frac"):
@@ -117,6 +119,7 @@ FUNCTIONS = {
         floor=lambda value: _evened(value).to_integral_value(ROUND_FLOOR),
         ceiling=lambda value: _evened(value).to_integral_value(ROUND_CEILING),
         frac=lambda value: _evened(value) - _evened(value).to_integral_value(ROUND_FLOOR),
+        PositivePart=lambda value: max(value, ZERO),
         IsZero=lambda value: int(not _evened(value)),
         KroneckerDelta=lambda left, right: int(left == right),
         binomial=lambda top, bottom: _rising(top - bottom + 1, bottom) / _rising(ONE, bottom),

@@ -60,6 +60,7 @@ VALUES = {
     "--certificate": "out.json out.txt",
     "--complete": "qg qaa",
     "--convention": "woolhouse2 compound",
+    "--within-year": "balducci constant-force",
     "--credits": "25:9% 25:8%",
     "--definitions": "other.txt own.txt",
     "--digits": "20 25",

@@ -27,7 +27,7 @@ Ages = Annotated[list[str] | None, Option(help="40, 40,50 or 20..65:5.")]
 Rate = Annotated[str, Option(help="4% or 0.04.")]
 RateUnlessCurve = Annotated[str | None, Option(help="4% or 0.04.")]
 Rates = Annotated[list[str] | None, Option(help="4%, 0.04, 1%,2% or 1%..7%:0.5%.")]
-SpouseAge = Annotated[int | None, Option(help="For a quantity on two lives.")]
+SpouseAge = Annotated[str | None, Option(help="For a quantity on two lives.")]
 PlotOption = Annotated[str | None, Option(metavar="FILE", help="Also draw it: .png, .svg or .pdf.")]
 
 

@@ -32,6 +32,7 @@ from zinsfuss.api.core.options import (
     with_defaults,
 )
 from zinsfuss.api.core.reading import (
+    age_of,
     amount_of,
     exact_age_of,
     exact_ages_of,
@@ -44,9 +45,8 @@ from zinsfuss.formulas.basics.within_year import UNIFORM, find_rule
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.nodes import Formula, columns_in
 from zinsfuss.formulas.core.states import Cover
-from zinsfuss.formulas.core.symbols import MOST_YEARS, t, x, x_e, y
+from zinsfuss.formulas.core.symbols import t, x, x_e, y
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.parameters import whole
 from zinsfuss.numeric.valuation import Valuation, prepare
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.column_rules import is_own_name
@@ -121,8 +121,8 @@ def valuations_of(
     return _valuations(quantities, found, bases, options, own, 0, ())
 
 
-def spouse_age_of(age: int | None) -> int | None:
-    return None if age is None else whole(age, "a spouse's age", range(MOST_YEARS + 1))
+def spouse_age_of(age: ExactAge | None) -> int | None:
+    return None if age is None else age_of(age, "--spouse-age")
 
 
 def exact_spouse_age_of(age: ExactAge | None) -> float | None:

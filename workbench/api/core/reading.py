@@ -121,7 +121,7 @@ def ages_of(given: ExactAges | None) -> list[int]:
     return [*map(int, ages)]
 
 
-def age_of(given: int | str | None, flag: str = "--age") -> int:
+def age_of(given: ExactAge | None, flag: str = "--age") -> int:
     """One whole age, where a list is refused."""
     return _only(ages_of(given), given, f"{flag} takes one age here")
 

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
 from zinsfuss.api.core.notes import note, note_unused, progress, refuse_unused
-from zinsfuss.api.core.options import Ages, Amount, Rate, choice_of
+from zinsfuss.api.core.options import Amount, ExactAges, Rate, choice_of
 from zinsfuss.api.core.quantities import Quantity
 from zinsfuss.api.core.reading import ages_of, number_of
 from zinsfuss.api.interest.across_ages import ApproximationAcrossAges, ages_in_words
@@ -33,7 +33,7 @@ _WITHOUT_A_CENTRE = ("exponential", "prony", "arithmetic", "harmonic", "geometri
 def approximate(
     quantity: Quantity | None = None,
     basis: BasisSource = "default-male",
-    age: Ages | None = None,
+    age: ExactAges | None = None,
     rates: tuple[Rate, Rate] | None = None,
     tolerance: Amount | None = None,
     *,

@@ -6,7 +6,7 @@ from typing import Unpack
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.calling import public
 from zinsfuss.api.core.notes import note_unused, refuse_unused
-from zinsfuss.api.core.options import Rates, choice_of
+from zinsfuss.api.core.options import ExactAge, Rates, choice_of
 from zinsfuss.api.core.printing import Row
 from zinsfuss.api.core.quantities import Quantity
 from zinsfuss.api.core.reading import exact_age_of, rates_of
@@ -42,7 +42,7 @@ class Bounds(Table):
 def bounds(
     quantity: Quantity | None = None,
     basis: BasisSource = "default-male",
-    age: int | None = None,
+    age: ExactAge | None = None,
     rate: Rates | None = None,
     *,
     derivatives: int = 4,

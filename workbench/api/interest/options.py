@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import Annotated, TypedDict
 
-from zinsfuss.api.core.options import File, Option, Rate, ValuationOptions
+from zinsfuss.api.core.options import ExactAge, File, Option, Rate, ValuationOptions
 from zinsfuss.api.funding.options import FemaleOptions, MemberOptions
 
 
@@ -41,7 +41,7 @@ class RangeOptions(TypedDict, total=False):
     from_: Annotated[Rate | None, Option("The lowest rate; else 1%.")]
     to: Annotated[Rate | None, Option("The highest rate; else 7%.")]
     at: Annotated[Rate | None, Option("The rate to expand at; else the middle.")]
-    spouse_age: Annotated[int | None, Option("For a quantity on two lives.")]
+    spouse_age: Annotated[ExactAge | None, Option("For a quantity on two lives.")]
     export: Annotated[Language | str | None, Option("The language. Excel has the rate in A1.")]
 
 

@@ -14,6 +14,7 @@ from zinsfuss.api.core.files import check_picture
 from zinsfuss.api.core.notes import note, note_no_effect, note_unused, progress
 from zinsfuss.api.core.options import (
     Ages,
+    ExactAge,
     File,
     QuantityOptions,
     Rate,
@@ -56,7 +57,7 @@ def study(
     sheet: str | int | None = None,
     holds: str | None = None,
     unit: str | None = None,
-    spouse_age: int | None = None,
+    spouse_age: ExactAge | None = None,
     at: Rate | None = None,
     method: AnyMethod | Sequence[AnyMethod] | None = None,
     fit: FitTo | str | None = None,

@@ -13,6 +13,7 @@ from zinsfuss.api.core.notes import note
 from zinsfuss.api.core.options import (
     Ages,
     CurveValuationOptions,
+    ExactAge,
     LoadedCurve,
     Rate,
     ValuationOptions,
@@ -112,7 +113,7 @@ def gradient(
     rate: Rate | LoadedCurve | None = None,
     *,
     vary: str | Formula,
-    spouse_age: int | None = None,
+    spouse_age: ExactAge | None = None,
     **options: Unpack[CurveValuationOptions],
 ) -> Gradient:
     """The derivative of a value in each entry of one column of the basis.

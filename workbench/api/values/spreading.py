@@ -9,6 +9,7 @@ from zinsfuss.api.core.curves import rate_or_curve, without_curve
 from zinsfuss.api.core.notes import note, note_unused
 from zinsfuss.api.core.options import (
     CurveValuationOptions,
+    ExactAge,
     LoadedCurve,
     Rate,
     Rates,
@@ -71,7 +72,7 @@ def distribution(
     age: int | None = None,
     rate: Rate | LoadedCurve | None = None,
     *,
-    spouse_age: int | None = None,
+    spouse_age: ExactAge | None = None,
     quantile: Rates | None = None,
     outcomes: bool | None = None,
     derivative: int = 0,

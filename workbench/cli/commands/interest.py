@@ -98,7 +98,7 @@ def approximate(
 @with_options
 def bounds(
     name: QuantityOrTotal = None,
-    age: Annotated[int | None, Option(help="The member's age.")] = None,
+    age: Annotated[str | None, Option(help="The member's age.")] = None,
     derivatives: Annotated[int, Option(help="How many are known; an even number.")] = 4,
     rate: Rates = None,
     format: FormatOption = Format.TABLE,
