@@ -12,10 +12,10 @@ class FormulaError(ValueError):
 
     >>> import zinsfuss as zf
     >>> try:
-    ...     zf.parse("a_r(65.5)")
+    ...     zf.parse("a_r(65, 1.5)")
     ... except zf.FormulaError as error:
     ...     print(error)
-    position 1: a_r needs a whole number for x, not 131/2
+    position 1: a_r needs a whole number for t, not 3/2
 
     A false claim is not an error. It has a verdict:
 

@@ -24,7 +24,7 @@ from zinsfuss.tables.errors import BasisError
 
 
 @dataclass(frozen=True)
-class Question:
+class AskedQuantity:
     """A quantity, with those of its settings that change its formulas.
 
     `exact` are the ages and terms that may be fractions. Each gets a `Part` beside it.
@@ -51,7 +51,7 @@ class Question:
         """Whether anything in it lies between whole ages."""
         return bool(self.exact) or needs_a_rule(self.in_whole_years, self.rule)
 
-    def with_exact(self, symbols: frozenset[Symbol]) -> "Question":
+    def with_exact(self, symbols: frozenset[Symbol]) -> "AskedQuantity":
         return replace(self, exact=self.exact | (symbols & self.in_whole_years.free_symbols))
 
     def on(self, basis: Basis) -> Expr:
@@ -83,14 +83,8 @@ def lowering_on(
 
 @lru_cache(maxsize=1000)
 def needs_a_rule(expression: Expr, rule: WithinYear) -> bool:
-    has_instalments = rule != UNIFORM and _has_instalments(expression)
-    return has_instalments or not is_in_whole_years(expression)
-
-
-def _has_instalments(expression: Expr) -> bool:
-    return any(node.arguments.get(t, 1) != 1 for node in nodes_in(expression)) or (
-        follows_a_convention(expression, frozenset())
-    )
+    is_by_dates = rule != UNIFORM and follows_a_convention(expression, frozenset())
+    return is_by_dates or not is_in_whole_years(expression)
 
 
 def check_laws(expression: Expr, basis: Basis) -> None:

@@ -397,7 +397,7 @@ class CompiledFunction:
         if not np.isfinite(values).all():
             rate = np.broadcast_to(rates, values.shape)[~np.isfinite(values)].flat[0]
             why = "is undefined, or too large for a double"
-            if self._valuation.needs_the_rule and not LOWEST_RATE <= rate <= HIGHEST_RATE:
+            if self._valuation.has_integrals and not LOWEST_RATE <= rate <= HIGHEST_RATE:
                 reach = f"{LOWEST_RATE:.0%} to {HIGHEST_RATE:,.0%}"
                 why = f"needs --digits: in doubles, an integral takes rates from {reach}"
             raise FormulaError(f"{self._valuation.name} at the rate {rate} {why}")

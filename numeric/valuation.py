@@ -14,14 +14,14 @@ from types import EllipsisType
 
 from sympy import Basic, Expr, S, Symbol
 
-from zinsfuss.derivations.exact_ages.parts import Part, part_of
+from zinsfuss.derivations.exact_ages.parts import Part, PartIntegral, part_of
 from zinsfuss.formulas.basics.within_year import find_rule
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.columns import R, born
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.definedness import needs
 from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative
-from zinsfuss.formulas.core.nodes import Column, Formula, columns_in
+from zinsfuss.formulas.core.nodes import Column, Formula, columns_in, formulas_in
 from zinsfuss.formulas.core.substitution import exact, substitute
 from zinsfuss.formulas.core.symbols import (
     MOST_YEARS,
@@ -34,7 +34,7 @@ from zinsfuss.formulas.core.symbols import (
     z,
 )
 from zinsfuss.formulas.errors import FormulaError, unknown_name
-from zinsfuss.numeric.asking import Question
+from zinsfuss.numeric.asking import AskedQuantity
 from zinsfuss.numeric.parameters import (
     Number,
     fraction,
@@ -102,7 +102,7 @@ class Valuation:
     settings: Mapping[Symbol, Fraction]
     birth_year: int | None = None
     benefits: Benefits | None = None
-    question: Question | None = None
+    question: AskedQuantity | None = None
     """What the quantity was made from, and is made from again for exact ages."""
     open_parts: tuple[Symbol, ...] = ()
     """The parts of a year that stay open like real parameters. Others come with the ages."""
@@ -118,8 +118,17 @@ class Valuation:
 
     @property
     def needs_the_rule(self) -> bool:
-        """Whether it reads its table between whole ages."""
-        return self.question is not None and self.question.needs_the_rule
+        """Whether it reads a table between whole ages."""
+        if self.question is None or not self.question.needs_the_rule:
+            return False
+        asked = self.question.in_whole_years
+        return asked != self.quantity and bool(_table_columns(asked))
+
+    @property
+    def has_integrals(self) -> bool:
+        """Whether it has one over a part of a year."""
+        parts = (part for each in formulas_in(self.quantity) for part in each.parts.values())
+        return any(each.has(PartIntegral) for each in (self.quantity, *parts))
 
     @property
     def has_rate(self) -> bool:
@@ -348,7 +357,9 @@ def prepare(
     order = whole(derivative_order, "the order of the derivative", range(HIGHEST_ORDER + 1))
     vector = None if benefits is None else Benefits.of(benefits)
     checked = quantity if isinstance(quantity, Basic) else operand(quantity)
-    question = Question(checked, payments, convention, vector is not None, find_rule(within_year))
+    question = AskedQuantity(
+        checked, payments, convention, vector is not None, find_rule(within_year)
+    )
     name, expression = question.name, question.in_whole_years
     try:
         first_age = max((ages.start for ages in column_ages(expression, basis)), default=0)

@@ -20,7 +20,7 @@ _SHARES = (hx, has_children, credit_rate)
 _COMPETING = (ix, qaa)
 
 
-class Law(Protocol):
+class ForceLaw(Protocol):
     """What a column that comes from a law of mortality knows of exact ages."""
 
     @property
@@ -56,7 +56,7 @@ class TableReading:
     """How a basis is read between whole ages."""
 
     rule: WithinYear = UNIFORM
-    laws: tuple[tuple[str, Law], ...] = ()
+    laws: tuple[tuple[str, ForceLaw], ...] = ()
     """By the name of its column. Only the rule "law" needs them."""
     last_ages: tuple[tuple[str, int], ...] = ()
     """Those of the columns that are no events, likewise."""
@@ -133,7 +133,7 @@ class TableReading:
         """A law is one of mortality. Other events are then uniform."""
         return UNIFORM if self.rule == LAW and not column.is_mortality else self.rule
 
-    def _law(self, column: Column) -> Law | None:
+    def _law(self, column: Column) -> ForceLaw | None:
         if self._rule_for(column) != LAW:
             return None
         if (law := dict(self.laws).get(column.id)) is None:

@@ -79,7 +79,7 @@ def over_a_part(integrand: Expr, time: Part, years: Expr) -> Expr:
     >>> from zinsfuss.formulas import qg, v, x
     >>> u = new_time()
     >>> over_a_part(v**u * (1 - u * qg(x)), u, S.One)
-    -qg(x)*discounted_power_1(1) + discounted_power_0(1)
+    -qg(x)*discounted_power_1(length=1) + discounted_power_0(length=1)
     """
     terms = discounted_terms(discounting_written_out(integrand, time), time)
     if terms is None:

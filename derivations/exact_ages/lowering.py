@@ -59,7 +59,7 @@ class Lowering:
     >>> Lowering()(npx(x, 1.5)).doit()
     (1 - qg(x))*(1 - qg(x + 1)/2)
     >>> Lowering()(abar_g(x)).formula.pays
-    -qg(x)*discounted_power_1(1) + discounted_power_0(1)
+    -qg(x)*discounted_power_1(length=1) + discounted_power_0(length=1)
     """
 
     table: TableReading = field(default_factory=TableReading)

@@ -62,7 +62,7 @@ def staying_for(stays: Expr, years: Expr) -> Expr:
 
     >>> from zinsfuss.formulas import j, qg, x
     >>> staying_for((1 + j) * (1 - qg(x)), S.Half)
-    sqrt(j + 1)*(1 - ChanceWithin(qg(x), 1/2))
+    (1 - ChanceWithin(qg(x), 1/2))*sqrt(j + 1)
     """
     written = written_out(stays)
     if (steady := _without_events(written)) == 0:

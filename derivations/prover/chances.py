@@ -36,15 +36,15 @@ from zinsfuss.derivations.prover.proofs import (
 from zinsfuss.derivations.terms.glossary import Glossary
 
 
-class _Stretch(NamedTuple):
+class _YearsRead(NamedTuple):
     """A chance in the `year` that is counted from 0, for so many years. None is for life."""
 
     chance: Poly
     years: Poly | None
 
-    def replaced(self, changes: Mapping[Atom, Poly]) -> "_Stretch":
+    def replaced(self, changes: Mapping[Atom, Poly]) -> "_YearsRead":
         years = None if self.years is None else self.years.replaced(changes)
-        return _Stretch(self.chance.replaced(changes), years)
+        return _YearsRead(self.chance.replaced(changes), years)
 
 
 # It is bound before any term is written, so its name clashes with no other.
@@ -58,7 +58,7 @@ def conditions_on_chances(poly: Poly, glossary: Glossary) -> list[Fact]:
     return [Fact(each, ">=") for each in dict.fromkeys(least)]
 
 
-def _stretches(poly: Poly, glossary: Glossary) -> Iterator[_Stretch]:
+def _stretches(poly: Poly, glossary: Glossary) -> Iterator[_YearsRead]:
     for atom in poly.atoms:
         if atom.kind in BINDERS:
             index = fresh("whole", atom.inside)
@@ -73,7 +73,7 @@ def _stretches(poly: Poly, glossary: Glossary) -> Iterator[_Stretch]:
             yield from (each.replaced(arguments) for each in _of_definition(atom, glossary))
 
 
-def _of_definition(value: Atom, glossary: Glossary) -> list[_Stretch]:
+def _of_definition(value: Atom, glossary: Glossary) -> list[_YearsRead]:
     """In the value's own parameters: those of its model, and of the values in its amounts."""
     theory, name = glossary.theory, base_name(value)
     ages, years = theory.recursion(value).ages, theory.recursion(value).years
@@ -82,11 +82,11 @@ def _of_definition(value: Atom, glossary: Glossary) -> list[_Stretch]:
         term = {years.atom: years - count} if years and years.atom else {}
         return term | {age: age**1 + count for age in ages}
 
-    found: list[_Stretch] = []
+    found: list[_YearsRead] = []
     year = fresh("whole", theory.arguments(value))
     for each in glossary.family(name):
         own = (theory.read(chance).replaced(after(_YEAR**1)) for chance in glossary.row(each))
-        found += [_Stretch(chance, years) for chance in own if not chance.is_number]
+        found += [_YearsRead(chance, years) for chance in own if not chance.is_number]
         pays, final, chances = theory.states[name][each]
         for part in (pays, *(chance for _, chance in chances)):
             for inner in _stretches(part, glossary):
@@ -96,22 +96,22 @@ def _of_definition(value: Atom, glossary: Glossary) -> list[_Stretch]:
     return list(dict.fromkeys(found))
 
 
-def _throughout(stretch: _Stretch, index: Atom, count: Poly | None) -> Iterator[_Stretch]:
+def _throughout(stretch: _YearsRead, index: Atom, count: Poly | None) -> Iterator[_YearsRead]:
     """One stretch that covers those for all values of an index, if there is a plain one."""
     chance = stretch.chance.replaced({index: ZERO})
     starts_later = index in stretch.chance.everything
     if starts_later and chance.replaced({_YEAR: _YEAR**1 + index**1}) != stretch.chance:
         return
     if stretch.years is None:
-        yield _Stretch(chance, None)
+        yield _YearsRead(chance, None)
         return
     end = stretch.years + index**1 * starts_later
     if index in (end - index**1 * end.slope(index)).everything:
         return
     if end.slope(index) <= 0:
-        yield _Stretch(chance, end.replaced({index: ZERO}))
+        yield _YearsRead(chance, end.replaced({index: ZERO}))
     else:
-        yield _Stretch(chance, None if count is None else end.replaced({index: count - 1}))
+        yield _YearsRead(chance, None if count is None else end.replaced({index: count - 1}))
 
 
 def is_on_chances(value: Poly) -> bool:

@@ -14,7 +14,7 @@ from zinsfuss.derivations.terms.trees import Term, free_variables, substituted
 Scope = Mapping[Term, Any]
 
 
-class _Part(NamedTuple):
+class _GeometricPart(NamedTuple):
     """factor·k^degree·ratio^k."""
 
     factor: Any
@@ -54,18 +54,18 @@ class GeometricSum:
             raise NoValue
         return -_at(_antidifference(parts), first)
 
-    def _parts(self, term: Term, index: Term, first: int) -> list[_Part]:
+    def _parts(self, term: Term, index: Term, first: int) -> list[_GeometricPart]:
         """The term as such a sum, for all k from `first` on."""
         spend(20)
         if index not in free_variables(term):
-            return _collected([_Part(self._value_of(term, self._scope))])
+            return _collected([_GeometricPart(self._value_of(term, self._scope))])
 
-        def own(part: Term) -> list[_Part]:
+        def own(part: Term) -> list[_GeometricPart]:
             return self._parts(part, index, first)
 
         match term:
             case ("whole", _):
-                return [_Part(1, 1)]
+                return [_GeometricPart(1, 1)]
             case ("+", *terms):
                 return _collected([part for each in terms for part in own(each)])
             case ("-", *others, last):
@@ -93,65 +93,69 @@ class GeometricSum:
 
     def _partial_sum(
         self, body: Term, inner: Term, start: _Linear, end: _Linear, first: int
-    ) -> list[_Part]:
+    ) -> list[_GeometricPart]:
         """The sum from `start` up to before `end`, if that is never less for k from `first` on."""
         least = start.constant + start.slope * first
         if not 0 <= start.slope <= end.slope or end.constant + end.slope * first < least:
             raise _NotGeometric
         anti = _antidifference(self._parts(body, inner, int(least)))
-        return _collected([*_along(anti, end), *_times([_Part(-1)], _along(anti, start))])
+        return _collected([*_along(anti, end), *_times([_GeometricPart(-1)], _along(anti, start))])
 
-    def _power(self, raised: Callable[[Any], Any], exponent: list[_Part]) -> list[_Part]:
+    def _power(
+        self, raised: Callable[[Any], Any], exponent: list[_GeometricPart]
+    ) -> list[_GeometricPart]:
         self._has_a_power = True
         constant, slope = _line(exponent)
-        return [_Part(raised(constant), 0, raised(slope))]
+        return [_GeometricPart(raised(constant), 0, raised(slope))]
 
 
-def _collected(parts: list[_Part]) -> list[_Part]:
+def _collected(parts: list[_GeometricPart]) -> list[_GeometricPart]:
     factors: dict[tuple[int, Any], Any] = {}
     for factor, degree, ratio in parts:
         factors[degree, ratio] = factor + factors.get((degree, ratio), 0)
-    return [_Part(factor, *key) for key, factor in factors.items() if factor]
+    return [_GeometricPart(factor, *key) for key, factor in factors.items() if factor]
 
 
-def _times(left: list[_Part], right: list[_Part]) -> list[_Part]:
+def _times(left: list[_GeometricPart], right: list[_GeometricPart]) -> list[_GeometricPart]:
     spend(len(left) * len(right))
     return _collected(
         [
-            _Part(a.factor * b.factor, a.degree + b.degree, a.ratio * b.ratio)
+            _GeometricPart(a.factor * b.factor, a.degree + b.degree, a.ratio * b.ratio)
             for a, b in product(left, right)
         ]
     )
 
 
-def _raised(parts: list[_Part], exponent: Any) -> list[_Part]:
+def _raised(parts: list[_GeometricPart], exponent: Any) -> list[_GeometricPart]:
     if len(parts) == 1 and not parts[0].degree:
         factor, _, ratio = parts[0]
-        return [_Part(arithmetic.power(factor, exponent), 0, arithmetic.power(ratio, exponent))]
+        return [
+            _GeometricPart(arithmetic.power(factor, exponent), 0, arithmetic.power(ratio, exponent))
+        ]
     if not isinstance(exponent, int | Fraction) or exponent < 0 or exponent.denominator > 1:
         raise _NotGeometric
-    result = [_Part(1)]
+    result = [_GeometricPart(1)]
     for _ in range(int(exponent)):
         result = _times(result, parts)
     return result
 
 
-def _line(parts: list[_Part]) -> _Linear:
+def _line(parts: list[_GeometricPart]) -> _Linear:
     if any(part.ratio != 1 or part.degree > 1 for part in parts):
         raise _NotGeometric
     factors = {part.degree: part.factor for part in parts}
     return _Linear(factors.get(0, 0), factors.get(1, 0))
 
 
-def _at(parts: list[_Part], index: int) -> Any:
+def _at(parts: list[_GeometricPart], index: int) -> Any:
     return sum(factor * index**n * arithmetic.power(ratio, index) for factor, n, ratio in parts)
 
 
-def _along(parts: list[_Part], line: _Linear) -> list[_Part]:
+def _along(parts: list[_GeometricPart], line: _Linear) -> list[_GeometricPart]:
     """With a line of whole numbers in the place of k."""
     start, step = map(int, line)
     return [
-        _Part(
+        _GeometricPart(
             factor * arithmetic.power(ratio, start) * (comb(n, m) * start ** (n - m) * step**m),
             m,
             arithmetic.power(ratio, step),
@@ -161,13 +165,13 @@ def _along(parts: list[_Part], line: _Linear) -> list[_Part]:
     ]
 
 
-def _antidifference(parts: list[_Part]) -> list[_Part]:
+def _antidifference(parts: list[_GeometricPart]) -> list[_GeometricPart]:
     """F with F(k + 1) − F(k) the sum of the parts. Each round leaves only lower degrees."""
     found = []
     for factor, degree, ratio in parts:
         is_level = ratio == 1
         share = arithmetic.quotient(factor, degree + 1 if is_level else ratio + -1)
-        found.append(leading := _Part(share, degree + is_level, ratio))
+        found.append(leading := _GeometricPart(share, degree + is_level, ratio))
         surplus = [part for part in _along([leading], _Linear(1, 1)) if part.degree < degree]
         found += _antidifference([part._replace(factor=-part.factor) for part in surplus])
         spend(20)

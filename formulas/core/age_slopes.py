@@ -21,7 +21,7 @@ def slope_in(formula: Formula, parameter: Symbol) -> Expr | None:
 
     >>> from zinsfuss.formulas import Abar_g, a_g, npx
     >>> slope_in(npx, n), slope_in(Abar_g, x), slope_in(a_g, x)
-    (-mu_g(n + x)*npx(x, n), (delta + mu_g(x))*Abar_g(x) - mu_g(x), None)
+    (-mu_g(n + x)*npx(x, n), -mu_g(x) + (delta + mu_g(x))*Abar_g(x), None)
     """
     if not is_in_years(parameter):
         return None
@@ -76,7 +76,7 @@ def in_continuous_time(part: Expr) -> Expr:
 
     >>> from zinsfuss.formulas import D, E, qg
     >>> in_continuous_time(E(x, n) + qg(x)), in_continuous_time(D(x))
-    (v**n*npx(x, n) - npx(x, 1) + 1, v**x*npx(x0, x - x0))
+    (-npx(x, 1) + npx(x, n)*v**n + 1, npx(x0, x - x0)*v**x)
     """
     if isinstance(part, Product) and (found := as_survival(part)) is not None:
         return found

@@ -75,7 +75,7 @@ class ContinuousValue(RunningValue):
     >>> abar_g.thiele
     (delta + mu_g(x))*abar_g(x) - 1
     >>> abar_g.recursion
-    v*(1 - qg(x))*abar_g(x + 1) + Integral(v**_u*npx(x, _u), (_u, 0, 1))
+    v*(1 - qg(x))*abar_g(x + 1) + Integral(npx(x, _u)*v**_u, (_u, 0, 1))
     """
 
     is_continuous = True

@@ -167,6 +167,7 @@ SCENES = {
         f"a_r(x,t=12) {TABLE} --age 62 --rate 4%",
         f"V_teilwert {TABLE} --entry-age 60 --set widow_share=0.6 --age 62 --rate 4%",
         "beta --payments 12 --rate 4%",
+        f"abar_g {TABLE} --age 61.5 --rate 4%",
         f"a_r {TABLE} --age 62 {CURVE}",
     ],
     "distribution": [

@@ -320,7 +320,7 @@ def test_a_long_table_is_cut_in_a_notebook_and_text_stays_text():
     ("call", "message"),
     [
         (lambda: zf.value("a_g", age=60), 'needs a rate, as in `rate="4%"`'),
-        (lambda: zf.value("a_g", age=60.5, rate=0.04), "whole number of years, not 60.5"),
+        (lambda: zf.value("a_g", age=-1.5, rate=0.04), "number of years, not -1.5"),
         (lambda: zf.value("a_g", age=[], rate=0.04), "is empty"),
         (lambda: zf.value("a_g", age=True, rate=0.04), "not True"),
         (lambda: zf.value("a_g", age=60, rate=float("nan")), "not a finite number"),

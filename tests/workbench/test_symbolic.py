@@ -132,7 +132,7 @@ def test_a_law_beside_a_basis():
         (lambda: zf.unfold(a_g(x), -1), "whole number"),
         (lambda: zf.substitute(a_g(x)), "give a basis"),
         (lambda: zf.substitute(a_g(x), "sult"), "whole number for x"),
-        (lambda: zf.substitute(a_g(x), "sult", x=65.5), "whole number for x"),
+        (lambda: zf.substitute(a_g(x), "sult", t=1.5, x=65), "unknown column or symbol"),
         (lambda: zf.substitute(a_g(x), "sult", x=65, age=66), "twice"),
         (lambda: zf.substitute(a_g(5), "sult"), "no age 5"),
         (lambda: zf.substitute(1 / (1 - qg(62)), SMALL), "undefined"),

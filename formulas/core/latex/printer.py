@@ -61,7 +61,7 @@ def latex(expression: Basic) -> str:
 
 
 @dataclass(frozen=True)
-class _Factor:
+class _PrintedFactor:
     value: Expr
     latex: str
 
@@ -143,7 +143,7 @@ class Typesetter(SeeingTheWhole, LatexPrinter):
         number = abs(number)
         top, bottom = self._factors(above), self._factors(below)
         if not number.is_Rational:
-            top, number = [_Factor(number, self._print(number)), *top], S.One
+            top, number = [_PrintedFactor(number, self._print(number)), *top], S.One
         is_one_sum = len(above) == 1 and above[0].is_Add and not is_tall(top[0].latex)
         if not bottom and (number.q == 1 or not (self._is_small or is_one_sum)):
             return sign + self._row(self._times(number, top))
@@ -155,22 +155,24 @@ class Typesetter(SeeingTheWhole, LatexPrinter):
             return f"{sign}{self._row(self._times(S(number.p), top))}/{below_slash}"
         top, behind = _above_and_behind(top, bottom)
         parts = self._level(self._times(S(number.p), top)), self._level(bottom)
-        return sign + self._row([_Factor(S.One, r"\frac{{{}}}{{{}}}".format(*parts)), *behind])
+        return sign + self._row(
+            [_PrintedFactor(S.One, r"\frac{{{}}}{{{}}}".format(*parts)), *behind]
+        )
 
-    def _factors(self, factors: list[Expr]) -> list[_Factor]:
-        written = (_Factor(each, self._print(each)) for each in factors)
+    def _factors(self, factors: list[Expr]) -> list[_PrintedFactor]:
+        written = (_PrintedFactor(each, self._print(each)) for each in factors)
         return sorted(written, key=lambda factor: place_in_product(factor.value, factor.latex))
 
-    def _times(self, number: Expr, factors: list[_Factor]) -> list[_Factor]:
+    def _times(self, number: Expr, factors: list[_PrintedFactor]) -> list[_PrintedFactor]:
         is_silent = number == 1 and factors
-        return factors if is_silent else [_Factor(number, self._print(number)), *factors]
+        return factors if is_silent else [_PrintedFactor(number, self._print(number)), *factors]
 
-    def _level(self, factors: list[_Factor]) -> str:
+    def _level(self, factors: list[_PrintedFactor]) -> str:
         """Above or below a fraction's line, where a lone sum needs no brackets."""
         return factors[0].latex if len(factors) == 1 else self._row(factors)
 
-    def _row(self, factors: list[_Factor]) -> str:
-        def closed(factor: _Factor) -> str:
+    def _row(self, factors: list[_PrintedFactor]) -> str:
+        def closed(factor: _PrintedFactor) -> str:
             is_open = isinstance(factor.value, _OPEN_ENDED) and factor is not factors[-1]
             is_compound = isinstance(factor.value, Add | Mul | Mod | Piecewise)
             has_slash = factor.value.is_Rational and "/" in factor.latex
@@ -328,16 +330,16 @@ def _scaled(total: Expr, number: Expr) -> Expr:
 
 
 def _above_and_behind(
-    factors: list[_Factor], below: list[_Factor]
-) -> tuple[list[_Factor], list[_Factor]]:
+    factors: list[_PrintedFactor], below: list[_PrintedFactor]
+) -> tuple[list[_PrintedFactor], list[_PrintedFactor]]:
     """Which factors stand above a fraction's line, and which behind the fraction.
 
     Behind it go those that would make it taller, and the values of which it is the coefficient.
     """
     is_low = not any(is_tall(each.latex) for each in below)
     is_coefficient = all(depth_of(each.value) <= Depth.DISCOUNTING for each in below)
-    above: list[_Factor] = []
-    behind: list[_Factor] = []
+    above: list[_PrintedFactor] = []
+    behind: list[_PrintedFactor] = []
     for factor in factors:
         is_scaled = is_coefficient and above and depth_of(factor.value) > Depth.DISCOUNTING
         is_scaled = is_scaled and depth_of(above[0].value) <= Depth.DISCOUNTING

@@ -187,11 +187,11 @@ def _valuations(
         return found
     for (name, age), rate in found[0].closing_entries.items():
         note(f"{name} is taken as {rate} at age {age}, where the table is closed")
-    if any(each.needs_the_rule and each.columns for each in found):
+    if any(each.needs_the_rule for each in found):
         rule = find_rule(options["within_year"])
         note(f"between whole ages, {rule.description} (--within-year {rule.name})")
-    elif not leaves_open and is_given("within_year") and not any(e.needs_the_rule for e in found):
-        note_unused(f"{found[0].name} reads its table at whole ages here", "within_year")
+    elif not leaves_open and is_given("within_year"):
+        note_unused(f"{found[0].name} reads no table between whole ages here", "within_year")
     # Saying why takes longer than a valuation on a new table, so it needs a cause.
     if parameters or is_given(*_CHECKED) or _has_instalments(quantities[0]):
         unused = [
