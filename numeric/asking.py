@@ -49,7 +49,9 @@ class AskedQuantity:
     @property
     def needs_the_rule(self) -> bool:
         """Whether anything in it lies between whole ages."""
-        return bool(self.exact) or needs_a_rule(self.in_whole_years, self.rule)
+        # Any other convention has replaced the k(t) that shows instalments.
+        with_k = _as_valued(self.quantity, self.payments, "mixed", self.has_benefits)
+        return bool(self.exact) or needs_a_rule(with_k, self.rule)
 
     def with_exact(self, symbols: frozenset[Symbol]) -> "AskedQuantity":
         return replace(self, exact=self.exact | (symbols & self.in_whole_years.free_symbols))
