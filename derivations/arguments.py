@@ -44,6 +44,7 @@ _OPERATIONS: dict[type, Callable[..., Any]] = {
 }
 
 
+@lru_cache(maxsize=10_000)
 def is_exact(expression: Expr) -> bool:
     """Whether exact arguments give an exact value, whatever the arithmetic."""
     if expression.is_Symbol or expression.is_Rational:

@@ -119,8 +119,7 @@ class Evaluator(ABC):
         return (*formula.parameters, *map(born, lives(formula) if self._by_birth_year else ()))
 
     def _steps(self, value: RecursiveValue) -> list[int]:
-        later = value.after(S.One)
-        return [int(later.get(name, name) - name) for name in self._names(value)]
+        return [_step_of(name, value) for name in self._names(value)]
 
     def _moving_on(self, value: RecursiveValue) -> Callable[[Scope, int], Scope]:
         steps = self._steps(value)
@@ -329,6 +328,13 @@ def closed_form(integral: Integral) -> Expr:
     return closed_form
 
 
+@lru_cache(maxsize=10_000)
+def _step_of(name: Symbol, value: RecursiveValue) -> int:
+    """By how much a parameter changes from one year to the next."""
+    return int(value.after(S.One).get(name, name) - name)
+
+
+@lru_cache(maxsize=10_000)
 def _is_next_year(factor: Expr) -> bool:
     """A recursion that is not worth following after a factor of 0. A divisor always is."""
     recurs = any(isinstance(unfolded(node.formula), Recursion) for node in nodes_in(factor))

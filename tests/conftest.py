@@ -10,7 +10,7 @@ from zinsfuss.cli import run as main
 
 # As the command line does, before SymPy is loaded.
 os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")
-gc.set_threshold(100_000, 20, 100)
+gc.set_threshold(500_000, 20, 100)
 # No test may write to the cache of the user who runs it.
 os.environ["ZINSFUSS_CACHE"] = "off"
 

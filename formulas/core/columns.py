@@ -1,10 +1,11 @@
 """The columns of a basis, and whose birth year each age refers to."""
 
+from functools import lru_cache
 from typing import Any
 
 from sympy import Add, Expr, S, Symbol
 
-from zinsfuss.formulas.core.nodes import Column, Formula, Node, columns_in
+from zinsfuss.formulas.core.nodes import Column, Formula, Node
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.core.symbols import in_argument_order, lives_in, n, x, y
 
@@ -52,6 +53,7 @@ class BirthYear(Symbol):
     """The year in which a life was born."""
 
 
+@lru_cache(maxsize=1000)
 def born(life: Symbol) -> BirthYear:
     return BirthYear(f"g_{life.name}", integer=True)
 
@@ -61,6 +63,7 @@ def birth_years_in(expression: Expr) -> tuple[BirthYear, ...]:
     return tuple(map(born, in_argument_order({x, y, *lives_in(expression)})))
 
 
+@lru_cache(maxsize=10_000)
 def birth_year(age: Expr) -> Expr:
     """The birth year of the life that has this age.
 
@@ -90,7 +93,7 @@ def relative_to_its_life(binder: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
 
 def lives(formula: Formula) -> tuple[Symbol, ...]:
     """Whose birth years a formula depends on. Without an age of its own, the member's."""
-    return formula.ages or ((x,) if columns_in(formula) else ())
+    return formula.ages or ((x,) if formula.reads_a_table else ())
 
 
 def birth_years(node: Node) -> dict[Symbol, Expr]:

@@ -13,12 +13,10 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-import typer.main
 
 import zinsfuss as zf
 from support import commands
 from zinsfuss.api.core import files
-from zinsfuss.cli import application
 from zinsfuss.tables import loading, members
 from zinsfuss.tables.workbooks import opening
 
@@ -357,12 +355,10 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module", autouse=True)
 def shortcuts(folder):
-    """Thousands of runs build the same commands and read the same files, so each is done once."""
+    """Thousands of runs read the same files, so each is read once."""
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
         for module, name in (
-            (application, "application"),
-            (typer.main, "get_command"),
             (opening, "workbook_sheets"),
             (loading, "load_basis"),
             (members, "read_members"),

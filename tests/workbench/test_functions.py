@@ -328,7 +328,7 @@ def test_a_long_table_is_cut_in_a_notebook_and_text_stays_text():
         (lambda: zf.value("a_g", age=60, rate=0.04, retirment_age=3), "nearest: retirement_age"),
         (lambda: zf.value("a_g", age=60, rate=0.04, format="csv"), "unknown parameter 'format'"),
         (lambda: zf.distribution("a_r", age=[60, 61], rate=0.04), "`age` takes one age"),
-        (lambda: zf.distribution("a_r", age=60), "`rate` takes one rate here, and none is given"),
+        (lambda: zf.distribution("a_r", age=60), "give either `rate` or `spot_curve`"),
         (lambda: zf.approximate("a_r", age=60, rates=(0, 0.1), to=0.2), "either `rates`, or"),
         (lambda: zf.approximate("a_r", age=60, export="cobol"), "unknown export 'cobol'"),
         (lambda: zf.reserve(rate=0.04), "give `entry_age` for one member, or `members`"),

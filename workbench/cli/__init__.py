@@ -4,6 +4,8 @@ import gc
 import os
 import signal
 import sys
+from functools import lru_cache
+from typing import Any
 
 from zinsfuss.api.core.errors import INPUT_ERRORS
 from zinsfuss.api.core.notes import Console, at_the_command_line
@@ -36,12 +38,17 @@ def main() -> None:
         gc.freeze()
 
 
-def run(arguments: list[str]) -> None:
+@lru_cache(maxsize=100)
+def _command(*first_word: str) -> Any:
     from typer.main import get_command
 
     from zinsfuss.cli.application import application
 
-    command = get_command(application(*arguments[:1]))
+    return get_command(application(*first_word))
+
+
+def run(arguments: list[str]) -> None:
+    command = _command(*arguments[:1])
     try:
         with at_the_command_line(
             Console(print_note, with_progress_bar), typed_flags(command, arguments)

@@ -1,5 +1,6 @@
 """The commands, put together. Each module of `commands` brings its own as `app`."""
 
+from copy import copy
 from typing import Annotated, Any
 
 import typer
@@ -25,8 +26,15 @@ def _names_in(app: typer.Typer) -> list[str]:
     return [each.name or each.callback.__name__.replace("_", "-") for each in entries]
 
 
+def _only(name: str, app: typer.Typer) -> typer.Typer:
+    alone, names = copy(app), _names_in(app)
+    commands = zip(names, app.registered_commands, strict=False)
+    alone.registered_commands = [command for own, command in commands if own == name]
+    return alone
+
+
 def application(first_word: str = "") -> typer.Typer:
-    """Building a command takes time, so where the first word names one, only its subject is."""
+    """Building a command takes time, so where the first word names one, only that one is."""
     root = typer.Typer(
         cls=_Grouped,
         callback=_workbench,
@@ -35,8 +43,9 @@ def application(first_word: str = "") -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
     )
-    for subject in [each for each in _SUBJECTS if first_word in _names_in(each.app)] or _SUBJECTS:
-        root.add_typer(subject.app)
+    named = [each.app for each in _SUBJECTS if first_word in _names_in(each.app)]
+    for app in [_only(first_word, *named)] if named else [each.app for each in _SUBJECTS]:
+        root.add_typer(app)
     return root
 
 
