@@ -89,11 +89,6 @@ def _complete(app: Sphinx, page: str, source: list[str]) -> None:
     source[0] = "\n\n".join([source[0], *added])
 
 
-def _outdated(*_: object) -> list[str]:
-    """Sphinx does not know that these pages change with the source."""
-    return ["docs/reference/commands", "docs/reference/python"]
-
-
 def _add_front_page(app: Sphinx, failure: Exception | None) -> None:
     if failure is None:
         shutil.copyfile(app.outdir / "README.html", app.outdir / "index.html")
@@ -101,5 +96,4 @@ def _add_front_page(app: Sphinx, failure: Exception | None) -> None:
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _complete)
-    app.connect("env-get-outdated", _outdated)
     app.connect("build-finished", _add_front_page)
