@@ -100,11 +100,16 @@ def follow(page, folder):
                         exec(block.text, names)
                     _compare(waiting.pop(0).text if prints else "", printed.getvalue())
                 case Block("sh"):
-                    in_ci = (ROOT / ".ci" / "run").read_text().splitlines()
-                    others = {*block.text.splitlines()} - {*in_ci} - LEFT_TO_THE_READER
+                    lines = {*block.text.splitlines()} - LEFT_TO_THE_READER
+                    others = _steps(lines) - _steps((ROOT / ".ci" / "run").read_text().splitlines())
                     assert not others, f"nothing runs {others}"
                 case _:
                     raise AssertionError(f"nothing runs this example:\n{block.text}")
+
+
+def _steps(lines):
+    """The single commands in some lines of a shell script."""
+    return {step.strip() for line in lines for step in re.split(r"&&|\|\|", line)}
 
 
 def _run_commands(text, on_a_terminal):
