@@ -4,6 +4,7 @@ Derivatives are difference quotients at a precision that makes their error vanis
 nothing to the symbolic differentiation that the fast path uses.
 """
 
+from collections.abc import Sequence
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import lru_cache
@@ -12,13 +13,20 @@ from operator import itemgetter
 from typing import Any
 
 from mpmath import MPContext
-from mpmath.libmp import mpf_sum, round_nearest
+from mpmath.libmp import mpf_sum, round_nearest, to_rational
 from sympy import Expr, Integral
 
 from zinsfuss.derivations.arguments import Names, Scope, Term, canonical
-from zinsfuss.derivations.evaluation import Evaluator
 from zinsfuss.derivations.exact_ages.kinks import piecemeal
 from zinsfuss.derivations.exact_ages.parts import Part, PartIntegral
+from zinsfuss.derivations.exact_ages.solving import (
+    SolvingEvaluator,
+    by_solution,
+    component_of,
+    has_equations,
+)
+from zinsfuss.derivations.exact_ages.spans import SmoothSpan
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.columns import BirthYear
 from zinsfuss.formulas.core.nodes import Column, Node, Partial, formulas_in
 from zinsfuss.formulas.core.substitution import binder_parts
@@ -28,13 +36,16 @@ from zinsfuss.numeric.parameters import Number, whole
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.decimals import decimal_context
 from zinsfuss.tables.errors import MissingRate
+from zinsfuss.verify.collocation import Collocation, GaussRule
 
 MOST_DIGITS = 10_000
 _GUARD_DIGITS = 12
 _ATTEMPTS = 5
+# Of a value that needs Kolmogorov's equations.
+MOST_SOLVED_DIGITS = 60
 
 
-class PreciseEvaluator(Evaluator):
+class PreciseEvaluator(SolvingEvaluator):
     """mpmath arithmetic in which derivatives up to some order keep `digits` digits."""
 
     _checks_chances = True
@@ -43,6 +54,7 @@ class PreciseEvaluator(Evaluator):
         self.context = MPContext()
         self.context.dps = digits * (order + 1)
         self._spacing = Fraction(1, 10**digits)
+        self._cut_digits = min(digits - _GUARD_DIGITS // 2, MOST_SOLVED_DIGITS + 2 * _GUARD_DIGITS)
         decimals = decimal_context(self.context.dps + _GUARD_DIGITS)
 
         def lookup(column: Column, age: int, born: int) -> Fraction:
@@ -98,11 +110,39 @@ class PreciseEvaluator(Evaluator):
         if not isinstance(integral, PartIntegral):
             term = self._term(body, (time, *names))
             return self._area(term, [self._term(each, names)(scope) for each in limits], scope)
-        smooth, length = piecemeal(body, time), self._argument(limits[1], names)(scope)
+        length = self._argument(limits[1], names)(scope)
+        if terms := by_solution(body, time):
+            return sum(self._paid(*each, (time, *names), (length, *scope)) for each in terms)
+        smooth = piecemeal(body, time)
         term = self._term(smooth.integrand, smooth.names(names))
         pieces = smooth.pieces(length, names, scope, self._argument)
         areas = [self._area(term, [*map(self.number, ends)], inner) for *ends, inner in pieces]
         return self.context.fsum(areas)
+
+    def _paid(self, node: Node, factor: Expr, names: Names, scope: Scope) -> Any:
+        """The integral of a factor times what a stream of Kolmogorov's equations has paid."""
+        at, areas = self._term(factor, names), []
+        for weight, (ends, steps) in self._solutions(node, names)(scope):
+            points, stream = [e for step in steps for e in step], component_of(node) - len(ends)
+            values = [at((each.time, *scope[1:])) * each.paid[stream] for each in points]
+            areas.append((weight, self.dot([each.weight for each in points], values)))
+        return self._combined(areas)
+
+    @cached_property
+    def _rule(self) -> GaussRule:
+        return GaussRule(self.context, self._cut_digits)
+
+    def _solve(self, states: Sequence[str], streams: int, spans: tuple[SmoothSpan, ...]) -> Any:
+        return Collocation(self._rule, self._term).solved(states, streams, spans)
+
+    def _as_fraction(self, value: Any) -> Fraction:
+        return Fraction(*to_rational(value._mpf_))
+
+    def _nudge(self, value: Fraction) -> Fraction:
+        return self._spacing
+
+    def _combined(self, terms: list[tuple[Any, Any]]) -> Any:
+        return self.context.fsum(self.number(weight) * value for weight, value in terms)
 
     def _area(self, term: Term, ends: list[Any], scope: Scope) -> Any:
         """Gauss–Legendre is quickest. The tanh-sinh rule also gets by a pole near an end."""
@@ -189,6 +229,11 @@ class Reference:
         if rate <= -1:
             raise FormulaError(f"a rate must be above -100%, not {float(rate):.6%}")
         valuation.check_ranges(age, spouse_age, rate)
+        if self._digits > MOST_SOLVED_DIGITS and has_equations(valuation.quantity):
+            raise FormulaError(
+                f"{valuation.name} needs Kolmogorov's equations, which are solved to at most "
+                f"{MOST_SOLVED_DIGITS} digits"
+            )
         # The cancellation at a tiny rate is about as many digits as the rate has zeros.
         zeros = max(0, (rate.denominator.bit_length() - rate.numerator.bit_length()) // 3 - 15)
         digits = self._digits + _GUARD_DIGITS + 2 * zeros * bool(rate)

@@ -9,6 +9,11 @@ parameters, and a rule says how deaths fall within a year.
     entries      a table's column at an exact age, and for a part of a year
     short_years  what a yearly value pays in a last year that is cut short
     stretches    what a continuous value pays within one year of age
+    equations    Kolmogorov's equations for such a stretch, as a formula without a rate
+    spans        those equations between their kinks, with what is infinite in them told apart
+    solving      what an evaluator does with them, whatever its solver
+    lifelong     which lifelong continuous values a table ends, and which have a closed form
+    horizons     where the others are cut off
     integrals    an integral over time, year by year
     variants     a formula that takes whole ages and their parts
     lowering     the walk through an expression that puts these together

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from sympy import Add, Expr, Pow, S, Symbol, exp, expand_log, log
 
+from zinsfuss.derivations.exact_ages.equations import is_a_solution
 from zinsfuss.derivations.exact_ages.parts import Part, PartIntegral, new_time
 from zinsfuss.formulas.core.differentiation import unfolded
 from zinsfuss.formulas.core.nodes import Explicit, Node
@@ -93,7 +94,7 @@ def over_a_part(integrand: Expr, time: Part, years: Expr) -> Expr:
 @lru_cache(maxsize=10_000)
 def discounting_written_out(part: Expr, time: Part) -> Expr:
     """With each abbreviation that moves with the time written out, and v where it is a base."""
-    if not part.has_free(time):
+    if not part.has_free(time) or is_a_solution(part):
         return part
     if isinstance(part, Node) and not part.is_entry:
         if not isinstance(body := unfolded(part.formula), Expr):

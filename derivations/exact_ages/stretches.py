@@ -1,19 +1,34 @@
 """What a continuous value comes to within one year of age of its first life."""
 
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from __future__ import annotations
 
-from sympy import Expr, Mul, S, Symbol
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+from sympy import Add, Dummy, Expr, Mul, S, Symbol, exp, log
 
 from zinsfuss.derivations.exact_ages.entries import ChanceBeforeTheBirthday, ChanceWithin
-from zinsfuss.derivations.exact_ages.integrals import over_a_part
-from zinsfuss.derivations.exact_ages.parts import new_time, split
+from zinsfuss.derivations.exact_ages.equations import ELAPSED, FATAL, ForwardEquations
+from zinsfuss.derivations.exact_ages.integrals import (
+    discounted_terms,
+    discounting_written_out,
+    over_a_part,
+)
+from zinsfuss.derivations.exact_ages.parts import IsZero, new_time, split
 from zinsfuss.formulas.basics.discounting import force_of_interest
+from zinsfuss.formulas.basics.within_year import LAW
 from zinsfuss.formulas.core.continuous import ContinuousValue
-from zinsfuss.formulas.core.nodes import Node
+from zinsfuss.formulas.core.forces import Force
+from zinsfuss.formulas.core.nodes import Explicit, Node
 from zinsfuss.formulas.core.present_value import v
-from zinsfuss.formulas.core.substitution import substitute
+from zinsfuss.formulas.core.states import Pair
+from zinsfuss.formulas.core.substitution import BINDERS, rebuilt, substitute
+from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
+
+if TYPE_CHECKING:
+    from zinsfuss.derivations.exact_ages.lowering import Lowering
 
 Lower = Callable[[Expr], Expr]
 
@@ -28,7 +43,7 @@ class Stretch(NamedTuple):
 
 
 def stretch(
-    value: ContinuousValue, exact: Mapping[Symbol, Expr], years: Expr, lower: Lower
+    value: ContinuousValue, exact: Mapping[Symbol, Expr], years: Expr, lower: Lowering
 ) -> Stretch:
     """The next `years` for the value's whole family. They end by the first life's next birthday.
 
@@ -37,7 +52,7 @@ def stretch(
     amounts = {value.cover.pays.get((value.state, to), S.Zero) for to in value.exits}
     moving = value.after(S.One).keys()
     if value.forces is None or len(amounts) > 1 or any(e.has_free(*moving) for e in amounts):
-        raise FormulaError(f"{value.id} needs Kolmogorov's equations")
+        return _by_kolmogorov(*equations_of(value, exact, lower), years)
     return _by_survival(value, amounts.pop(), exact, years, lower)
 
 
@@ -75,11 +90,99 @@ def _by_survival(
     return Stretch({value.state: pays}, {value.state: {value.state: alive(years)}})
 
 
+class Weighting(NamedTuple):
+    """A stream's payment at the time u is worth factor·exp(−force·u) times its amount."""
+
+    factor: Expr
+    force: Expr
+
+
+def _by_kolmogorov(
+    family: list[ForwardEquations], streams: list[Weighting], years: Expr
+) -> Stretch:
+    """Any model. All payments are valued by parts, from the amount that has been paid so far."""
+    time = new_time(years)
+
+    def worth(equations: ForwardEquations, stream: int, force: Expr) -> Expr:
+        is_usual = force == log(1 + i)
+
+        def discounted(after: Expr) -> Expr:
+            return (v**after if is_usual else exp(-force * after)) * equations.paid(stream, after)
+
+        waiting = over_a_part(discounted(time), time, years) if equations.streams[stream] else 0
+        return discounted(years) + (force_of_interest() if is_usual else force) * waiting
+
+    pays = {
+        each.states[0]: Add(*(e.factor * worth(each, k, e.force) for k, e in enumerate(streams)))
+        for each in family
+    }
+    return Stretch(
+        pays, {e.states[0]: {to: e.chance(to, years) for to in e.states} for e in family}
+    )
+
+
+def equations_of(
+    value: ContinuousValue, exact: Mapping[Symbol, Expr], lower: Lowering
+) -> tuple[list[ForwardEquations], list[Weighting]]:
+    """Those from each state of the value's family. They have the same streams of payments."""
+    intensities = {
+        (each.state, to): _intensity(amount_after(value, given, exact, ELAPSED), lower)
+        for each in value.family
+        for to, given in each.exits.items()
+    }
+    streams: dict[Weighting, dict[str | Pair, Expr]] = defaultdict(dict)
+    for key in (*(each.state for each in value.family), *intensities):
+        amount = lower(amount_after(value, value.cover.pays.get(key, S.Zero), exact, ELAPSED))
+        terms = discounted_terms(discounting_written_out(v**ELAPSED * amount, ELAPSED), ELAPSED)
+        if terms is None:
+            raise FormulaError(
+                f"in an amount of {value.cover.name} that changes with the age, the rate may only "
+                "discount, as in v^x"
+            )
+        for factor, force, stream in terms if amount != 0 else ():
+            # What stays the same in all years comes out in front, where it may be an array.
+            without_rate, with_rate = factor.as_independent(i, as_Add=False)
+            fixed, moving = without_rate.as_independent(*value.after(S.One), as_Add=False)
+            number, fixed = fixed.as_coeff_Mul()
+            own = streams[Weighting(fixed * with_rate, force)]
+            own[key] = own.get(key, S.Zero) + number * moving * stream
+    name, amounts = value.cover.chain.name, tuple(streams.values())
+    followed = (tuple(later.state for later in each.family) for each in value.family)
+    return [ForwardEquations.of(name, e, intensities, amounts, exact) for e in followed], [*streams]
+
+
+def _intensity(given: Expr, lower: Lowering) -> Expr:
+    """Lowered, such that `spans.py` can see where a table's force of mortality is infinite."""
+    nodes = (each for each in given.atoms(Node) if isinstance(each.formula, Force))
+    held = {each: Dummy(real=True) for each in nodes if each.has_free(ELAPSED)}
+
+    def lowered(force: Node) -> Expr:
+        age, part = split(lower(force.args[1]))
+        rate = Node(force.formula.column, age)
+        closes = IsZero(1 - rate)
+        if lower.table.rule.ends_at_once:
+            return lower(force).xreplace({rate: rate * (1 - closes)}) - log(1 - closes)
+        return lower(force) + (closes * FATAL / (1 - part) if lower.table.rule == LAW else 0)
+
+    found = lower(given.xreplace(held)).xreplace({held[each]: lowered(each) for each in held})
+    return discounting_written_out(found, ELAPSED)
+
+
 def amount_after(
     value: ContinuousValue, part: Expr, exact: Mapping[Symbol, Expr], time: Expr
 ) -> Expr:
     """An amount or an intensity after some time. A column holds for its whole year of age."""
     later = {name: substitute(then, exact) for name, then in value.after(time).items()}
-    moved = substitute(part, {**exact, **later})
+    moved = substitute(_opened(part, *later), {**exact, **later})
     entries = (each for each in moved.atoms(Node) if each.is_entry and each.has_free(time))
     return moved.xreplace({e: Node(e.formula, split(e.args[1])[0]) for e in entries})
+
+
+def _opened(part: Expr, *moving: Symbol) -> Expr:
+    """With the abbreviations written out in which these symbols stand, unless they have a loop."""
+    if not part.has_free(*moving):
+        return part
+    is_short = isinstance(part, Node) and isinstance(part.formula, Explicit)
+    if is_short and not part.formula.expression.has(*BINDERS):
+        return _opened(part.expression, *moving)
+    return rebuilt(part, lambda each: _opened(each, *moving))

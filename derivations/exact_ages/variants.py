@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from sympy import Add, Dummy, Expr, S, Symbol
+from sympy import Add, Dummy, Expr, Mul, S, Symbol
 
+from zinsfuss.derivations.exact_ages.equations import END_AGE, Horizon, Provided
+from zinsfuss.derivations.exact_ages.lifelong import ends_with_a_table, in_closed_form, too_slow
 from zinsfuss.derivations.exact_ages.parts import (
     IsZero,
     PositivePart,
@@ -24,7 +26,7 @@ from zinsfuss.derivations.exact_ages.short_years import (
     moving_within,
     staying_for,
 )
-from zinsfuss.derivations.exact_ages.stretches import Stretch, stretch
+from zinsfuss.derivations.exact_ages.stretches import Stretch, equations_of, stretch
 from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.nodes import Explicit, Formula, columns_in
 from zinsfuss.formulas.core.present_value import PresentValue, RunningValue, v
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
 
 _GONE = "no more to pay"
 _LEFT = Dummy("years left", nonnegative=True)
+_END = Symbol("the age at the horizon", real=True)
 
 
 @lru_cache(maxsize=10_000)
@@ -138,9 +141,30 @@ class _Variants:
     def continuous(self, value: ContinuousValue) -> Formula:
         if not value.family:
             return self.explicit(value, S.Zero)
+        is_lifelong = value.until is None
+        if is_lifelong and (closed_form := in_closed_form(value, self.lowered)) is not None:
+            return self.explicit(value, closed_form)
         if value.ages[0] in self.exact:
             return self.explicit(value, self._to_the_birthday(value))
-        until, years = self.end_of(value)
+        if is_lifelong and not ends_with_a_table(value):
+            return self.explicit(value, self._up_to_a_horizon(value))
+        return self._by_years(value, *self.end_of(value))
+
+    def _up_to_a_horizon(self, value: ContinuousValue) -> Expr:
+        """The value up to an age after which nothing matters, at the rates for which that is so."""
+        family, streams = equations_of(value, self.values, self.lowering)
+        years = [each.chance(each.states[0], S.One) for each in family]
+        lowest = (Horizon(k, value.ages[0], *years) for k, _ in enumerate(streams))
+        margins = (stream.force - force for stream, force in zip(streams, lowest, strict=True))
+        cut = self._by_years(value, _END, S.Zero, _END).general
+        checks = (Provided.positive(margin, too_slow(value)) for margin in margins)
+        return Mul(*checks, cut.at({_END: Horizon(END_AGE, value.ages[0], *years)}))
+
+    def _by_years(
+        self, value: ContinuousValue, until: Expr | None, years: Expr, *further: Symbol
+    ) -> Formula:
+        """The recursion up to a whole age, where some `years` are left. It may take `further`."""
+        names = self._names(value) | {"parameters": (*self.parameters(value), *further)}
         year = stretch(value, self.values, S.One, self.lowering)
         final = {each.state: self.lowered(each.final) for each in value.family}
         if years != 0:
@@ -150,7 +174,7 @@ class _Variants:
         if len(value.family) == 1:
             (pays,), ((stays,),) = year.pays.values(), map(dict.values, year.chances.values())
             own = {"pays": pays, "stays": stays, "until": until, "final": final[value.state]}
-            return PresentValue(**self._names(value), **own)
+            return PresentValue(**names, **own)
         moves = {(state, _GONE): 1 - Add(*own.values()) for state, own in year.chances.items()}
         for state, own in year.chances.items():
             moves |= {(state, to): chance for to, chance in own.items() if to != state}
@@ -158,7 +182,7 @@ class _Variants:
         cover = Cover(
             value.cover.name,
             chain,
-            self.parameters(value),
+            names["parameters"],
             dict[Any, Expr](year.pays),
             until,
             final,

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import numpy
@@ -87,13 +88,15 @@ class StagedExpression:
         self.columns = tuple(dict.fromkeys([*columns_in(*self._coefficients), *passed_on]))
         self.steering = {*passed_on, *(column for column in self.columns if column.is_age)}
         """The columns whose entries serve as ages or arguments, such as the spouse's age yx."""
-        self.in_balls = [*{part: None for e in self._coefficients for part in e.atoms(Sealed)}]
+        arguments = [[*map(with_series, values.values())] for _, values in calls]
+        scalars = chain(self._coefficients, *arguments)
+        self.in_balls = [*{part: None for each in scalars for part in each.atoms(Sealed)}]
         self.has_rate = expression.has_free(i)
         self.is_alias = self._operands == [self._expression]
         """It is just its one operand, and needs no instruction."""
         self.is_plain = self.is_alias and not (self.columns or self.kernels or self.in_balls)
         """It follows from the arguments alone, as z − x does."""
-        outputs = [[*self._coefficients], [[*values.values()] for _, values in calls]]
+        outputs = [[*self._coefficients], arguments]
         first = [ENTRY, COMPUTED, LAST_AGE]
         self.prepare = lambdify_scalars([*first, *inputs], outputs, self.columns, self.in_balls)
 

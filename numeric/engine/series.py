@@ -9,6 +9,7 @@ from math import comb, factorial
 
 from sympy import Add, Basic, Expr, Min, Product, Rational, S, Sum, Symbol, exp, sqrt
 
+from zinsfuss.derivations.exact_ages.equations import Horizon, Provided, is_a_solution
 from zinsfuss.derivations.exact_ages.integrals import as_polynomial, discounted_terms
 from zinsfuss.derivations.exact_ages.parts import Moment, PartIntegral
 from zinsfuss.formulas.core.constructors import formula
@@ -26,6 +27,13 @@ LOWEST_RATE, HIGHEST_RATE = -0.95, 19
 @lru_cache(maxsize=10_000)
 def with_series(part: Basic) -> Basic:
     """Nodes and loops stay as they are, since each gets a kernel of its own."""
+    if isinstance(part, Provided) and part.has_free(i):
+        # Exactly 1, or the root of a negative number.
+        return sqrt(Min(1, 10**100 * with_series(part.args[0]) - 1))
+    if is_a_solution(part) or isinstance(part, Horizon | Provided):
+        if part.has_free(i):
+            raise FormulaError("an intensity of a continuous model cannot move with the rate")
+        return in_balls(part)
     if isinstance(part, Node | Sum | Product | InBalls):
         return part
     if not isinstance(part, PartIntegral):

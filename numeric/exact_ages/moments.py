@@ -11,10 +11,11 @@ by. What is left for each rate is a short polynomial.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, lru_cache, reduce
+from itertools import chain
 from math import factorial
 from typing import Any, NamedTuple
 
@@ -23,16 +24,25 @@ from sympy import Expr, Integral, Max, Min, Symbol
 
 from zinsfuss.derivations.arguments import Names, Scope, Term
 from zinsfuss.derivations.evaluation import Lookup
+from zinsfuss.derivations.exact_ages.equations import Horizon, Provided, is_a_solution
 from zinsfuss.derivations.exact_ages.integrals import discounted_terms, discounting_written_out
 from zinsfuss.derivations.exact_ages.kinks import piecemeal
 from zinsfuss.derivations.exact_ages.parts import Moment, PartIntegral
+from zinsfuss.derivations.exact_ages.solving import (
+    SolvingEvaluator,
+    by_solution,
+    component_of,
+    provided,
+)
+from zinsfuss.derivations.exact_ages.spans import SmoothSpan
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.columns import BirthYear
-from zinsfuss.formulas.core.nodes import columns_in
+from zinsfuss.formulas.core.nodes import Node, columns_in
 from zinsfuss.formulas.core.substitution import binder_parts
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.balls import MINUS_ONE_TO_ONE, ONE, ZERO, ball, ball_arithmetic
+from zinsfuss.numeric.balls import MINUS_ONE_TO_ONE, ONE, ZERO, ball, ball_arithmetic, midpoint
+from zinsfuss.numeric.exact_ages.kolmogorov import solved
 from zinsfuss.numeric.interest.taylor import TaylorModel, TooWide
 from zinsfuss.numeric.walking import Walker
 
@@ -126,7 +136,7 @@ def _tight_model(
     return None
 
 
-class TimeWalker(Walker):
+class TimeWalker(Walker, SolvingEvaluator):
     """Evaluates what knows no rate, with a Taylor model for the time within a year.
 
     Use it inside `ball_arithmetic`.
@@ -140,8 +150,12 @@ class TimeWalker(Walker):
     1.7182818284590452354
     """
 
-    def __init__(self, lookup: Lookup, last_age: int, by_birth_year: bool = False) -> None:
+    def __init__(
+        self, lookup: Lookup, last_age: int, by_birth_year: bool = False, must_enclose: bool = False
+    ) -> None:
+        """With `must_enclose`, a derivative is refused that would be a difference quotient."""
         super().__init__(lookup, last_age, by_birth_year)
+        self._must_enclose = must_enclose
         self._moments = cache(self._new_moments)
 
     def varying(self, value: Any) -> TaylorModel:
@@ -172,12 +186,47 @@ class TimeWalker(Walker):
     def _new_moments(
         self, stream: Expr, time: Symbol, length: Fraction, names: Names, scope: Scope
     ) -> Moments:
+        if terms := by_solution(stream, time):
+            at_the_end = (time, *names), (length, *scope)
+            paid = (self._paid(node, factor, *at_the_end) for node, factor in terms)
+            return Moments([*chain.from_iterable(paid)], ball(length))
         smooth, pieces = piecemeal(stream, time), list[TimePiece]()
         term = self._term(smooth.integrand, smooth.names(names))
         for first, last, inner in smooth.pieces(length, names, scope, self._argument):
             at = _at_a_time(term, inner)
             pieces += tight_pieces(at, ball(first), ball(last), stream)
         return Moments(pieces, ball(length))
+
+    def _paid(self, node: Node, factor: Expr, names: Names, scope: Scope) -> Iterator[TimePiece]:
+        """What a stream of Kolmogorov's equations has paid, times a factor that has no kink."""
+        at = _at_a_time(self._term(factor, names), scope[1:])
+        solutions = self._solutions(node, names)(scope)
+        for weight, (ends, steps) in solutions:
+            for centre, width, paid in steps:
+                model = paid[component_of(node) - len(ends)]
+                if len(solutions) > 1:
+                    model = TaylorModel(model.midpoints * ball(weight), model.size)
+                piece = TimePiece(centre, width, model)
+                yield from [piece] if factor == 1 else _times(piece, at, factor)
+
+    def _solve(self, states: Sequence[str], streams: int, spans: tuple[SmoothSpan, ...]) -> Any:
+        return solved(states, streams, spans, self._term)
+
+    def _as_fraction(self, value: Any) -> Fraction:
+        return midpoint(value.range)
+
+    def _nudge(self, value: Fraction) -> Fraction:
+        """So small that the solver takes the same steps, whose errors then cancel."""
+        if self._must_enclose:
+            raise FormulaError(
+                "a derivative in what the intensities or amounts of a continuous model depend on "
+                "has no rigorous bound"
+            )
+        return abs(value) / 2**60 or Fraction(1, 2**70)
+
+    def _combined(self, terms: list[tuple[Any, Any]]) -> Any:
+        total = sum((ball(weight) * value for weight, value in terms), ZERO)
+        return 0 if total.is_zero() else TaylorModel.of(total if len(terms) == 1 else total.mid())
 
     def power(self, base: Any, exponent: Any) -> Any:
         is_ball = isinstance(base, TaylorModel) and base.size == 1
@@ -228,7 +277,24 @@ class IntegratingWalker(Walker):
 
     @cached_property
     def _over_time(self) -> TimeWalker:
-        return TimeWalker(self._lookup, self._last_age, self._by_birth_year)
+        return TimeWalker(self._lookup, self._last_age, self._by_birth_year, must_enclose=True)
+
+    def _build_term(self, expression: Expr, names: Names) -> Term:
+        if isinstance(expression, Provided):
+            return provided(self._term(expression.args[0], names), expression)
+        if not is_a_solution(expression) and not isinstance(expression, Horizon):
+            return super()._build_term(expression, names)
+        used = _inputs_of(expression)[0]
+        places = {e: names.index(e) for e in names if e in used or isinstance(e, BirthYear)}
+
+        @cache
+        def found(values: Scope) -> Any:
+            if not all(isinstance(each, int | Fraction) for each in values):
+                raise FormulaError("an intensity of a continuous model cannot move with the rate")
+            value = self._over_time.value(expression, dict(zip(places, values, strict=True)))
+            return self.varying(value.range) if isinstance(value, TaylorModel) else value
+
+        return lambda scope: found(tuple([scope[at] for at in places.values()]))
 
     def _discounted_terms(
         self, integral: Integral, names: Names, scope: Scope
@@ -258,6 +324,20 @@ def _inputs_of(stream: Expr) -> tuple[set[Symbol], bool]:
 
 def _at_a_time(term: Term, scope: Scope) -> Callable[[TaylorModel], Any]:
     return lambda time: term((time, *scope))
+
+
+def _times(
+    piece: TimePiece, factor: Callable[[TaylorModel], Any], what: object
+) -> Iterator[TimePiece]:
+    """The product of a piece and a function, on as many parts of it as the function needs."""
+    parts = [*tight_pieces(factor, piece.centre - piece.width, piece.centre + piece.width, what)]
+    if len(parts) == 1:
+        yield piece._replace(model=piece.model.times(parts[0].model))
+        return
+    for centre, width, model in parts:
+        inside = arb_poly([(centre - piece.centre) / piece.width, width / piece.width])
+        own = TaylorModel(piece.model.polynomial(inside), piece.model.size)
+        yield TimePiece(centre, width, own.times(model))
 
 
 def _onward(function: Callable[[TaylorModel], Any], end: TaylorModel, start: arb) -> TaylorModel:

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 from flint import arb
 
+from zinsfuss.derivations.exact_ages.equations import NotProvided
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.numeric.balls import ball_arithmetic
 from zinsfuss.numeric.function import CompiledFunction
@@ -169,7 +170,7 @@ class _RootSearch:
         scope = self._valuation.scope(age, self._spouse_age) | {i: self._rates[walker, stretch]}
         try:
             return walker.varying(walker.value(self._valuation.expression, scope)) - self._value
-        except (TooWide, ZeroDivisionError):
+        except (TooWide, ZeroDivisionError, NotProvided):
             return None
 
 

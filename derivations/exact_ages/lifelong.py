@@ -1,0 +1,134 @@
+"""Lifelong values in continuous time: which of them a table ends, and which have a closed form."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from itertools import product
+
+from sympy import Add, Dummy, Expr, Mul, S, Symbol, expand_log, log
+
+from zinsfuss.derivations.exact_ages.equations import Provided
+from zinsfuss.derivations.exact_ages.parts import IsZero
+from zinsfuss.derivations.exact_ages.spans import Row, passed_through
+from zinsfuss.formulas.basics.discounting import force_of_interest
+from zinsfuss.formulas.core.constructors import formula
+from zinsfuss.formulas.core.continuous import ContinuousValue
+from zinsfuss.formulas.core.forces import Force
+from zinsfuss.formulas.core.nodes import Node
+from zinsfuss.formulas.core.substitution import substitute
+from zinsfuss.formulas.core.symbols import is_life
+
+# The closed form grows fast with the number of states.
+_MOST_STATES = 6
+# A divisor such as δ + μ must keep this share of δ, or its rounding would show in the value.
+_LEAST_SHARE = S(1) / 10**4
+_DISCOUNTED = ""
+"""Discounting works like a move to one more state. No real one has this name."""
+_TIME = Dummy("time", real=True)
+
+Terms = dict[tuple[Expr, int], Expr]
+"""A sum of terms c·exp(g·t)·tᵐ in the time t, as the c for each g and m."""
+
+
+def too_slow(value: ContinuousValue) -> str:
+    return (
+        f"the lifelong value {value.cover.name} does not converge at this rate, or too slowly to "
+        "be computed; give it an end with `until`"
+    )
+
+
+def ends_with_a_table(value: ContinuousValue) -> bool:
+    """Whether forces of mortality lead out of all its states, so that a table's last year does."""
+    staying = {each.state: each for each in value.family}
+    while gone := [state for state, each in staying.items() if _deaths(each) - staying.keys()]:
+        del staying[gone[0]]
+    return not staying
+
+
+def _deaths(value: ContinuousValue) -> set[str]:
+    """The states to which a move leads whose intensity has a term such as 1.4·mu_g(x)."""
+
+    def is_a_force(term: Expr) -> bool:
+        factor, force = term.as_coeff_Mul()
+        is_force = isinstance(force, Node) and isinstance(force.formula, Force)
+        return is_force and factor > 0 and is_life(force.args[1].as_coeff_Add()[1])
+
+    return {to for to, mu in value.exits.items() if any(map(is_a_force, Add.make_args(mu)))}
+
+
+def in_closed_form(value: ContinuousValue, lower: Callable[[Expr], Expr]) -> Expr | None:
+    """If its intensities are constant, and its amounts are polynomials times exponentials.
+
+    For the amounts Σ cₘ·exp(g·t)·tᵐ, Thiele's equation has the solution Σ aₘ·exp(g·t)·tᵐ. Each aₘ
+    is the value of the level amounts cₘ + (m + 1)·aₘ₊₁ at the force of interest δ − g.
+    """
+    family = {each.state: each for each in value.family}
+    moves = {(state, to): mu for state, each in family.items() for to, mu in each.exits.items()}
+    if len(family) > _MOST_STATES or any(mu.has_free(*value.ages) for mu in moves.values()):
+        return None
+    amounts: dict[Expr, dict[tuple[str, int], Expr]] = defaultdict(dict)
+    for state, each in family.items():
+        if (terms := _as_terms(substitute(each.pays, value.after(_TIME)))) is None:
+            return None
+        for (growth, power), amount in terms.items():
+            amounts[growth][state, power] = lower(amount)
+    rows = {s: {to: lower(mu) for to, mu in each.exits.items()} for s, each in family.items()}
+    total = S.Zero
+    for growth, own in amounts.items():
+        found, force = dict.fromkeys(family, S.Zero), force_of_interest() - lower(growth)
+        for power in range(max(power for _, power in own), -1, -1):
+            level = {s: own.get((s, power), S.Zero) + (power + 1) * found[s] for s in family}
+            found = _level_values(rows, level, force, too_slow(value))
+        total += found[value.state]
+    model = value.cover.chain.name
+    reason = f"in {model}, at every age, the intensity of going from {{}} to {{}} is negative"
+    checks = (
+        Provided.positive(mu + IsZero(mu), reason.format(state, to))
+        for state, row in rows.items()
+        for to, mu in row.items()
+    )
+    return Mul(total, *checks)
+
+
+def _level_values(
+    intensities: Mapping[str, Row], amounts: Mapping[str, Expr], force: Expr, reason: str
+) -> dict[str, Expr]:
+    """They converge if and only if each divisor of the elimination is above 0."""
+
+    def inverse(divisor: Expr) -> Expr:
+        checked = Provided.positive(divisor + _LEAST_SHARE * force, reason) / divisor
+        return formula("years in a state", equals=checked).general
+
+    rows = {s: {**row, _DISCOUNTED: force, 0: amounts[s]} for s, row in intensities.items()}
+    starts = {(state,): {state: S.One} for state in rows}
+    return {state: row[0] for (state,), row in passed_through(starts, rows, inverse).items()}
+
+
+def _as_terms(part: Expr, time: Symbol = _TIME) -> Terms | None:
+    """None if it is no such sum.
+
+    >>> _as_terms((3 + _TIME) * 2**_TIME) == {(log(2), 0): 3, (log(2), 1): 1}
+    True
+    """
+    if not part.has_free(time):
+        return {(S.Zero, 0): part}
+    if part == time:
+        return {(S.Zero, 1): S.One}
+    base, exponent = part.as_base_exp()
+    if not base.has_free(time):
+        if not exponent.is_polynomial(time) or (slope := exponent.diff(time)).has_free(time):
+            return None
+        growth = slope * expand_log(log(base), force=True)
+        return {(growth, 0): substitute(part, {time: S.Zero})}
+    is_power = part.is_Pow and exponent.is_Integer and exponent > 0
+    if not (part.is_Add or part.is_Mul or is_power):
+        return None
+    found: Terms = {} if part.is_Add else {(S.Zero, 0): S.One}
+    for each in [base] * int(exponent) if is_power else part.args:
+        if (terms := _as_terms(each)) is None:
+            return None
+        pairs = [*found.items(), *terms.items()]
+        if not part.is_Add:
+            both = product(found.items(), terms.items())
+            pairs = [((g + h, m + k), a * b) for ((g, m), a), ((h, k), b) in both]
+        found = {kind: Add(*(c for own, c in pairs if own == kind)) for kind, _ in pairs}
+    return found
