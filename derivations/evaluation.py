@@ -17,6 +17,7 @@ from sympy import Expr, Integral, Product, Rational, S, Sum, Symbol, oo
 
 from zinsfuss.derivations.arguments import Names, Scope, Term, canonical, exact_term, is_exact
 from zinsfuss.derivations.endings import LAST_AGE, does_not_end, places_to_try, witness_of
+from zinsfuss.derivations.exact_ages.equations import Provided
 from zinsfuss.derivations.exact_ages.parts import IsZero
 from zinsfuss.formulas.core.columns import BirthYear, birth_years, born, lives, relative_to_its_life
 from zinsfuss.formulas.core.differentiation import Recursion, unfolded
@@ -239,6 +240,11 @@ class Evaluator(ABC):
             return self._repeated(expression, names)
         if isinstance(expression, Integral):
             return partial(self._integral, expression, names)
+        if isinstance(expression, Provided):
+            raise FormulaError(
+                "a lifelong continuous value that no table ends needs a flat rate, as a number; "
+                "give it an end with `until`"
+            )
         if expression.is_Pow and expression.exp.is_integer:
             base, whole = self._term(expression.base, names), self._argument(expression.exp, names)
             return lambda scope: base(scope) ** int(whole(scope))

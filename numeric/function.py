@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sympy import Symbol
 
+from zinsfuss.derivations.exact_ages.equations import Provided
 from zinsfuss.derivations.exact_ages.parts import part_of
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.symbols import is_life, x, y
@@ -202,7 +203,7 @@ class CompiledFunction:
         rate_at = np.broadcast_to(np.arange(rates.size).reshape(rates.shape), shape).ravel()
         member_at = np.broadcast_to(member_at, shape).ravel()
         values = self._pairs(tape, rates.ravel(), member_at, rate_at)
-        return self._finite(values.reshape(shape), rates)[()]
+        return self._finite(values.reshape(shape), rates, members, member_at.reshape(shape))[()]
 
     def _keywords(self, given: Mapping[str, ArrayLike]) -> dict[Symbol, NDArray[Any]]:
         """The ages of further lives and the values of parameters, checked."""
@@ -374,7 +375,9 @@ class CompiledFunction:
     def _table(self, members: tuple[Member, ...], rates: Doubles) -> Doubles:
         tape, table = self._tape(members), np.empty((len(members), len(rates)))
         self._check(tape, members, rates)
-        return table if self._run(tape, rates, table) else self._finite(table, rates)
+        if self._run(tape, rates, table):
+            return table
+        return self._finite(table, rates, members, np.arange(len(members))[:, None])
 
     def _tape(self, members: tuple[Member, ...]) -> Tape:
         if (tape := self._tapes.get(members)) is None:
@@ -393,9 +396,17 @@ class CompiledFunction:
         for error in filter(None, errors):
             raise type(error)(f"{self._valuation.name}: {error}")
 
-    def _finite(self, values: Doubles, rates: Doubles) -> Doubles:
+    def _finite(
+        self, values: Doubles, rates: Doubles, members: tuple[Member, ...], member_at: Places
+    ) -> Doubles:
         if not np.isfinite(values).all():
-            rate = np.broadcast_to(rates, values.shape)[~np.isfinite(values)].flat[0]
+            both = (np.broadcast_to(each, values.shape) for each in (rates, member_at))
+            rate, at = (each[~np.isfinite(values)].flat[0] for each in both)
+            if self._valuation.has(Provided):
+                # Only a lifelong value in continuous time needs ball arithmetic here.
+                from zinsfuss.numeric.exact_ages.in_one_walk import check_provisos
+
+                check_provisos(self._valuation, *members[at], float(rate))
             why = "is undefined, or too large for a double"
             if self._valuation.has_integrals and not LOWEST_RATE <= rate <= HIGHEST_RATE:
                 reach = f"{LOWEST_RATE:.0%} to {HIGHEST_RATE:,.0%}"

@@ -127,8 +127,12 @@ class Valuation:
     @property
     def has_integrals(self) -> bool:
         """Whether it has one over a part of a year."""
+        return self.has(PartIntegral)
+
+    def has(self, kind: type) -> bool:
+        """Whether an expression of this kind is in the quantity, or in a formula beneath it."""
         parts = (part for each in formulas_in(self.quantity) for part in each.parts.values())
-        return any(each.has(PartIntegral) for each in (self.quantity, *parts))
+        return any(each.has(kind) for each in (self.quantity, *parts))
 
     @property
     def has_rate(self) -> bool:

@@ -16,7 +16,8 @@ from sympy import Basic, Expr, Function, S, Symbol
 from sympy.core.symbol import Str
 
 from zinsfuss.derivations.exact_ages.parts import Time
-from zinsfuss.formulas.core.nodes import Formula, Node, Partial
+from zinsfuss.formulas.core.entries import Implicit
+from zinsfuss.formulas.core.nodes import Node, Partial
 from zinsfuss.formulas.core.states import Pair, part_name
 from zinsfuss.formulas.core.symbols import in_argument_order, is_life
 from zinsfuss.formulas.errors import FormulaError
@@ -30,7 +31,7 @@ Amounts = Mapping[str | Pair, Expr]
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class ForwardEquations(Formula):
+class ForwardEquations(Implicit):
     """One component of the solution: the chance of one of the `states`, or what a stream has paid.
 
     The last two parameters are the number of that component, and the time. Intensities and amounts
@@ -128,7 +129,14 @@ class Provided(Function):
 
     @staticmethod
     def positive(margin: Expr, reason: str) -> Expr:
-        return S.One if margin.is_positive else Provided(margin, Str(reason))
+        return Provided(margin, Str(reason))
+
+    @classmethod
+    def eval(cls, margin: Expr, reason: Str) -> Expr | None:
+        return S.One if margin.is_positive else None
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"Provided({printer._print(self.args[0])} > 0)"
 
     def _eval_derivative(self, variable: Expr) -> Expr:
         return S.Zero

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from itertools import product
+from typing import Any
 
 from sympy import Add, Dummy, Expr, Mul, S, Symbol, expand_log, log
 
@@ -10,12 +11,12 @@ from zinsfuss.derivations.exact_ages.equations import Provided
 from zinsfuss.derivations.exact_ages.parts import IsZero
 from zinsfuss.derivations.exact_ages.spans import Row, passed_through
 from zinsfuss.formulas.basics.discounting import force_of_interest
-from zinsfuss.formulas.core.constructors import formula
 from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.forces import Force
-from zinsfuss.formulas.core.nodes import Node
+from zinsfuss.formulas.core.nodes import Explicit, Node
+from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.core.substitution import substitute
-from zinsfuss.formulas.core.symbols import is_life
+from zinsfuss.formulas.core.symbols import i, in_argument_order, is_life, x
 
 # The closed form grows fast with the number of states.
 _MOST_STATES = 6
@@ -24,6 +25,7 @@ _LEAST_SHARE = S(1) / 10**4
 _DISCOUNTED = ""
 """Discounting works like a move to one more state. No real one has this name."""
 _TIME = Dummy("time", real=True)
+_STEP: dict[str, Any] = {"id": "step", "latex": "s", "meaning": "A step of an elimination."}
 
 Terms = dict[tuple[Expr, int], Expr]
 """A sum of terms c·exp(g·t)·tᵐ in the time t, as the c for each g and m."""
@@ -95,12 +97,30 @@ def _level_values(
     """They converge if and only if each divisor of the elimination is above 0."""
 
     def inverse(divisor: Expr) -> Expr:
-        checked = Provided.positive(divisor + _LEAST_SHARE * force, reason) / divisor
-        return formula("years in a state", equals=checked).general
+        divisor = _folded(divisor)
+        return _folded(Provided.positive(divisor + _LEAST_SHARE * force, reason) / divisor)
 
     rows = {s: {**row, _DISCOUNTED: force, 0: amounts[s]} for s, row in intensities.items()}
     starts = {(state,): {state: S.One} for state in rows}
-    return {state: row[0] for (state,), row in passed_through(starts, rows, inverse).items()}
+    found = passed_through(starts, rows, inverse, _folded)
+    return {state: row[0] for (state,), row in found.items()}
+
+
+def _folded(part: Expr) -> Expr:
+    """As a node, which is computed and differentiated once, however often it is used.
+
+    The engine would write out an abbreviation that has more than the rate. It never does that to a
+    recursion, so such a part becomes the final value of one without years.
+    """
+    if not part.has_free(i):
+        return part
+    if part.free_symbols == {i}:
+        return Explicit(**_STEP, parameters=(i,), expression=part).general
+    parameters = in_argument_order({x, *part.free_symbols})
+    no_years = {"pays": S.Zero, "stays": S.Zero, "until": x, "final": part}
+    return PresentValue(**_STEP, **no_years, parameters=parameters).general.at(
+        {} if part.has_free(x) else {x: S.Zero}
+    )
 
 
 def _as_terms(part: Expr, time: Symbol = _TIME) -> Terms | None:

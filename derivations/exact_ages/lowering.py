@@ -41,7 +41,7 @@ from zinsfuss.formulas.basics.instalments import instalments
 from zinsfuss.formulas.basics.within_year import UNIFORM
 from zinsfuss.formulas.core.age_slopes import in_continuous_time, slope_in
 from zinsfuss.formulas.core.differentiation import derivative, derivatives
-from zinsfuss.formulas.core.forces import Force, Survival
+from zinsfuss.formulas.core.forces import EntryOfTheYear, Force, Survival
 from zinsfuss.formulas.core.nodes import Column, Node, Partial, columns_in, formulas_in
 from zinsfuss.formulas.core.substitution import binder_parts, rebuilt, substitute
 from zinsfuss.formulas.core.symbols import is_in_years, is_whole, n, p, t
@@ -110,6 +110,8 @@ class Lowering:
         given = {name: self(value) for name, value in node.arguments.items()}
         if isinstance(formula, Column):
             return self.table.entry(formula, *given.values())
+        if isinstance(formula, EntryOfTheYear):
+            return Node(formula.column, *(split(each)[0] for each in given.values()))
         if isinstance(formula, Force):
             return self.table.force(formula.column, *given.values())
         exact = {e: split(given[e]) for e in given if is_in_years(e) and not is_whole(given[e])}

@@ -66,8 +66,9 @@ class SolvingEvaluator(Evaluator):
 
     def _build_term(self, expression: Expr, names: Names) -> Term:
         if is_a_solution(expression):
-            solved, at = self._solutions(expression, names), component_of(expression)
-            return lambda scope: self._combined([(w, each.ends[at]) for w, each in solved(scope)])
+            solved = self._solutions(expression, names)
+            at = self._argument(expression.arguments[COMPONENT], names)
+            return lambda scope: self._combined([(w, e.ends[at(scope)]) for w, e in solved(scope)])
         if isinstance(expression, Horizon):
             return self._horizon(expression, names)
         if isinstance(expression, Provided):

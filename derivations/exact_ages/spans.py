@@ -36,6 +36,8 @@ MOST_MOVES = 1000
 
 _INFINITE = Dummy("infinite", real=True)
 _POLE = Dummy("pole", real=True)
+_SMOOTH_ENOUGH = (sympy.exp, log, Abs)
+_NOT_SMOOTH = (Node, *BINDERS, IsZero, sympy.floor, sympy.ceiling, sympy.frac)
 
 Row = dict[Any, Any]
 """Under each state's name a weight for going there, and under each stream's number what is paid."""
@@ -147,12 +149,15 @@ class SmoothSpan:
 
 
 def passed_through(
-    rows: dict[Any, Row], passing: dict[str, Row], inverse: Callable[[Any], Any] = lambda e: e**-1
+    rows: dict[Any, Row],
+    passing: dict[str, Row],
+    inverse: Callable[[Any], Any] = lambda total: total**-1,
+    kept: Callable[[Any], Any] = lambda entry: entry,
 ) -> dict[Any, Row]:
     """The rows, once all who enter a `passing` state have gone on from there.
 
-    This is Gaussian elimination, without a subtraction. Below, a third of those who enter b come
-    back to a, and each is paid 5 by the stream 0:
+    This is Gaussian elimination, without a subtraction. Each new entry goes through `kept`. Below,
+    two thirds of those who enter b go on to c, and the stream 0 pays each of them 5/3:
 
     >>> passed_through({"a": {"b": S(6)}}, {"b": {"a": S(1), "c": S(2), 0: S(5)}})
     {'a': {'c': 4, 0: 10}}
@@ -167,7 +172,7 @@ def passed_through(
         for other in (*rows.values(), *passing.values()):
             if state in other:
                 share = other.pop(state) * each
-                other |= {to: other.get(to, 0) + share * weight for to, weight in row.items()}
+                other |= {to: kept(other.get(to, 0) + share * row[to]) for to in row}
     return {key: {to: row[to] for to in row if to != key} for key, row in rows.items()}
 
 
@@ -223,6 +228,15 @@ def _template(
                 f"in {equations.model}, an intensity or an amount cannot be followed through a "
                 "year: it has a sum or a product over ages, or a case that no fixed age decides"
             )
+        if (
+            isinstance(part, sympy.Function)
+            and not isinstance(part, _SMOOTH_ENOUGH)
+            and part.has_free(ELAPSED)
+        ):
+            raise FormulaError(
+                f"in {equations.model}, an intensity or an amount has {part.func.__name__} of the "
+                "age; it may have powers, exp, log, Min, Max, Abs and Piecewise"
+            )
         if isinstance(part, Abs):
             return Max(inner := hoisted(part.args[0]), -inner)
         if isinstance(part, Add | Mul):
@@ -232,9 +246,6 @@ def _template(
 
     plain = map(hoisted, smooth.integrand.args[: len(parts)])
     return smooth, coefficients, dict(zip(parts, plain, strict=True))
-
-
-_NOT_SMOOTH = (Node, *BINDERS, IsZero, sympy.floor, sympy.ceiling, sympy.frac)
 
 
 @lru_cache(maxsize=10_000)

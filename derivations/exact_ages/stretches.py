@@ -20,10 +20,10 @@ from zinsfuss.formulas.basics.discounting import force_of_interest
 from zinsfuss.formulas.basics.within_year import LAW
 from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.forces import Force
-from zinsfuss.formulas.core.nodes import Explicit, Node
+from zinsfuss.formulas.core.nodes import Node
 from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.states import Pair
-from zinsfuss.formulas.core.substitution import BINDERS, rebuilt, substitute
+from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 
@@ -131,13 +131,14 @@ def equations_of(
         for to, given in each.exits.items()
     }
     streams: dict[Weighting, dict[str | Pair, Expr]] = defaultdict(dict)
-    for key in (*(each.state for each in value.family), *intensities):
+    keys: list[str | Pair] = [*(each.state for each in value.family), *intensities]
+    for key in keys:
         amount = lower(amount_after(value, value.cover.pays.get(key, S.Zero), exact, ELAPSED))
         terms = discounted_terms(discounting_written_out(v**ELAPSED * amount, ELAPSED), ELAPSED)
         if terms is None:
             raise FormulaError(
                 f"in an amount of {value.cover.name} that changes with the age, the rate may only "
-                "discount, as in v^x"
+                "discount, as in v^x; for a present value, give the model a state that pays it"
             )
         for factor, force, stream in terms if amount != 0 else ():
             # What stays the same in all years comes out in front, where it may be an array.
@@ -173,16 +174,4 @@ def amount_after(
 ) -> Expr:
     """An amount or an intensity after some time. A column holds for its whole year of age."""
     later = {name: substitute(then, exact) for name, then in value.after(time).items()}
-    moved = substitute(_opened(part, *later), {**exact, **later})
-    entries = (each for each in moved.atoms(Node) if each.is_entry and each.has_free(time))
-    return moved.xreplace({e: Node(e.formula, split(e.args[1])[0]) for e in entries})
-
-
-def _opened(part: Expr, *moving: Symbol) -> Expr:
-    """With the abbreviations written out in which these symbols stand, unless they have a loop."""
-    if not part.has_free(*moving):
-        return part
-    is_short = isinstance(part, Node) and isinstance(part.formula, Explicit)
-    if is_short and not part.formula.expression.has(*BINDERS):
-        return _opened(part.expression, *moving)
-    return rebuilt(part, lambda each: _opened(each, *moving))
+    return substitute(value.between_birthdays(part), {**exact, **later})

@@ -164,7 +164,8 @@ class _Variants:
         self, value: ContinuousValue, until: Expr | None, years: Expr, *further: Symbol
     ) -> Formula:
         """The recursion up to a whole age, where some `years` are left. It may take `further`."""
-        names = self._names(value) | {"parameters": (*self.parameters(value), *further)}
+        names = self._names(value)
+        names["parameters"] += further
         year = stretch(value, self.values, S.One, self.lowering)
         final = {each.state: self.lowered(each.final) for each in value.family}
         if years != 0:

@@ -6,6 +6,7 @@ column care_death: mortality
 life w
 model care = (healthy -> sick: sickness(x), healthy -> dead: qg(x))
 model fund = (…), ages=(retired -> widow: yx(x) + 1), changes=(active -> retired: z)
+model illness = (healthy -> sick: 0.02, healthy -> dead: mu_g(x)), continuous
 define cover(x) = present_value(care, pays=(sick: 1, healthy -> dead: 10), until=z)
 """
 
@@ -91,16 +92,21 @@ def read_lives(parser: Parser) -> Iterator[tuple[Token, Expr]]:
 
 def read_model(name: Token, parser: Parser) -> TypedModel:
     parser.expect("=")
-    moves, ages = _by_state_or_move(parser), dict[str, Any]()
+    moves, options = _by_state_or_move(parser), dict[str, Any]()
     while parser.takes(","):
         key = parser.name()
-        if key.text not in ("ages", "changes") or key.text in ages:
-            raise key.error("after its moves, a model takes ages=(…) and changes=(…)")
-        parser.expect("=")
-        ages[key.text] = _values(_by_state_or_move(parser))
+        if key.text not in ("ages", "changes", "continuous") or key.text in options:
+            raise key.error(
+                "after its moves, a model takes ages=(…) and changes=(…), or the word continuous"
+            )
+        if key.text == "continuous":
+            options[key.text] = True
+        else:
+            parser.expect("=")
+            options[key.text] = _values(_by_state_or_move(parser))
     parser.finish()
     with blaming(name):
-        model = models.model(name.text, _values(moves), **ages)
+        model = models.model(name.text, _values(moves), **options)
     if len(model.states) > MOST_STATES:
         raise name.error(f"a model in a file has at most {MOST_STATES} states")
     return TypedModel(model, {} if _is_rewritten(model) else _typed("chance", moves))

@@ -22,6 +22,7 @@ from zinsfuss.derivations.language.readings import Readings, at_line_of
 from zinsfuss.derivations.language.tokens import LONGEST_STATEMENT, Token, tokens
 from zinsfuss.formulas.catalogue import usual_vocabulary
 from zinsfuss.formulas.core.constructors import formula, present_value
+from zinsfuss.formulas.core.forces import at_exact_ages
 from zinsfuss.formulas.core.models import Model
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.states import Cover
@@ -151,6 +152,8 @@ class _Document:
         self.readings = Readings()
         self.assumptions = parse_assumptions(assuming, self.names, self.readings)
         self.declared: dict[str, Model | Cover] = {}
+        self._implied: set[str] = set()
+        """Names such as mu_NAME that come with a column. The text may give them another use."""
         self._models: dict[str, TypedModel] = {}
         self._depths: dict[Formula, int] = {}
         self._typed: dict[Formula, tuple[tuple[str, Typed], ...]] = {}
@@ -242,7 +245,12 @@ class _Document:
         self.assumptions += _assumptions(parser)
 
     def column(self, parser: Parser) -> None:
-        self.own |= {self._new(name).text: each for name, each in read_columns(parser)}
+        columns = {self._new(name).text: each for name, each in read_columns(parser)}
+        self.own |= columns
+        for each in (each for column in columns.values() for each in at_exact_ages(column)):
+            if each.id not in self.own | self.declared and each.id not in usual_vocabulary():
+                self.own[each.id] = each
+                self._implied.add(each.id)
 
     def life(self, parser: Parser) -> None:
         self.own |= {self._new(name).text: each for name, each in read_lives(parser)}
@@ -256,6 +264,9 @@ class _Document:
             self._typed[probability.expression.formula] = tuple(declared.typed.items())
 
     def _new(self, name: Token) -> Token:
+        if name.text in self._implied:
+            self._implied.remove(name.text)
+            del self.own[name.text]
         is_symbol = isinstance(usual_vocabulary().get(name.text), Symbol)
         if is_symbol or name.text in RESERVED or name.text in self.own | self.declared:
             raise name.error(f"the name {name.text} is taken")
@@ -291,7 +302,7 @@ class _Document:
         cover = replace(cover, parameters=self._in_order(name, cover.parameters, listed, typed))
         for value in cover.values():
             self._register(self._new(replace(name, text=value.id)), value, listed, typed)
-        for variance in cover.variance.values():
+        for variance in cover.variance.values() if cover.has_a_variance else ():
             self._register(self._new(replace(name, text=variance.id)), variance, listed, {})
         self.declared[name.text] = cover
 

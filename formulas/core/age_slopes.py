@@ -7,7 +7,14 @@ from sympy import Add, Dummy, Expr, Mul, Product, S, Symbol
 from zinsfuss.formulas.basics.discounting import force_of_interest
 from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.differentiation import derivative, derivatives
-from zinsfuss.formulas.core.forces import Force, Survival, as_survival, force_of, survival_of
+from zinsfuss.formulas.core.forces import (
+    EntryOfTheYear,
+    Force,
+    Survival,
+    as_survival,
+    force_of,
+    survival_of,
+)
 from zinsfuss.formulas.core.nodes import Column, Explicit, Formula, Node, Partial
 from zinsfuss.formulas.core.present_value import PresentValue, v
 from zinsfuss.formulas.core.substitution import rebuilt, substitute
@@ -25,6 +32,8 @@ def slope_in(formula: Formula, parameter: Symbol) -> Expr | None:
     """
     if not is_in_years(parameter):
         return None
+    if isinstance(formula, EntryOfTheYear):
+        return S.Zero
     if isinstance(formula, Survival):
         force = force_of(formula.column)
         return formula.general * (force(x) * int(parameter == x) - force(x + n))
@@ -66,9 +75,10 @@ def _gain_at_the_end(value: ContinuousValue) -> Expr:
     """What a value gains for each year by which its end is put off, in this state at that end."""
     later = Dummy(real=True)
     put_off = derivative(substitute(value.final, value.after(later)), later, 1)
-    moves = (mu * (value.in_state(to).final - value.final) for to, mu in value.exits.items())
+    exits = {to: value.between_birthdays(mu) for to, mu in value.exits.items()}
+    moves = (mu * (value.in_state(to).final - value.final) for to, mu in exits.items())
     waiting = substitute(put_off, {later: S.Zero}) - force_of_interest() * value.final
-    return Add(value.pays, waiting, *moves)
+    return Add(value.between_birthdays(value.pays), waiting, *moves)
 
 
 def in_continuous_time(part: Expr) -> Expr:

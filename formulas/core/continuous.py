@@ -12,7 +12,7 @@ turned into a yearly recursion, in `derivations/exact_ages/`.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sympy import Add, Dummy, Expr, Integral, Mul, S, oo
@@ -20,12 +20,12 @@ from sympy import Add, Dummy, Expr, Integral, Mul, S, oo
 from zinsfuss.formulas.basics.discounting import force_of_interest
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.constructors import Operand, operand
-from zinsfuss.formulas.core.forces import Force, survival_of
-from zinsfuss.formulas.core.nodes import Formula, Node
+from zinsfuss.formulas.core.forces import Force, entry_of_the_year, survival_of
+from zinsfuss.formulas.core.nodes import Explicit, Formula, Node
 from zinsfuss.formulas.core.present_value import RunningValue, v
 from zinsfuss.formulas.core.sources import COMPOUND_INTEREST
 from zinsfuss.formulas.core.states import Cover, MarkovChain, Pair
-from zinsfuss.formulas.core.substitution import substitute
+from zinsfuss.formulas.core.substitution import BINDERS, rebuilt, substitute
 from zinsfuss.formulas.core.symbols import i, in_argument_order, is_life, n
 from zinsfuss.formulas.errors import FormulaError
 
@@ -60,9 +60,39 @@ class ContinuousCover(Cover):
         on_moves = (intensity * self.pays.get((state, to), 0) for to, intensity in moves)
         return Add(self.pays.get(state, S.Zero), *on_moves)
 
+    @property
+    def has_a_variance(self) -> bool:
+        """Whether it pays one sum at most, whose amount knows no rate."""
+        paid = [key for key, amount in self.pays.items() if amount != 0]
+        is_last = all(not isinstance(key, str) and key[1] not in self.paying for key in paid)
+        return is_last and not any(
+            e.has_free(i) for e in (*self.pays.values(), *self.final.values())
+        )
+
     @cached_property
-    def variance(self) -> Cover:
-        raise FormulaError(f"{self.name} is in continuous time, where there is no variance yet")
+    def variance(self) -> Any:
+        """By state. The mean square is the value of the squared sums at twice the force."""
+        if not self.has_a_variance:
+            raise FormulaError(
+                f"{self.name} is in continuous time, where only a cover has a variance that pays "
+                "one sum at most, on a move or at its end"
+            )
+        pays = {move: amount**2 for move, amount in self.pays.items()}
+        final = {state: amount**2 for state, amount in self.final.items()}
+        squares = replace(self, name=f"squared_{self.name}", pays=pays, final=final, entries={})
+        meaning = f"The variance of what {self.name} pays."
+        named = replace(squares, name=f"var_{self.name}", meaning=meaning)
+        return {
+            state: Explicit(
+                id=named[state].id,
+                latex=named[state].latex,
+                meaning=named[state].meaning,
+                parameters=self.parameters,
+                fixed_term=self.fixed_term,
+                expression=squares[state].general.at({i: i * (2 + i)}) - self[state].general ** 2,
+            )
+            for state in self
+        }
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -116,6 +146,23 @@ class ContinuousValue(RunningValue):
     def with_parts(self, change: Callable[[Expr], Expr]) -> Any:
         return self.cover.with_parts(change)[self.state]
 
+    def between_birthdays(self, part: Expr) -> Expr:
+        """An intensity or an amount at exact ages, where a column holds for its year of age.
+
+        >>> from zinsfuss.formulas import abar_g, hx, x
+        >>> abar_g.between_birthdays(x * hx(x) + hx(60))
+        x*hx_of_the_year(x) + hx(60)
+        """
+        if not part.has_free(*self.after(S.One)):
+            return part
+        formula = part.formula if isinstance(part, Node) else None
+        if isinstance(formula, Explicit) and formula.reads_a_table:
+            is_short = not formula.expression.has(*BINDERS)
+            return self.between_birthdays(part.expression) if is_short else part
+        part = rebuilt(part, self.between_birthdays)
+        is_entry = formula is not None and part.is_entry
+        return Node(entry_of_the_year(formula), part.args[1]) if is_entry else part
+
     @cached_property
     def thiele(self) -> Expr:
         """How fast it changes while time passes: the right side of Thiele's equation."""
@@ -123,7 +170,7 @@ class ContinuousValue(RunningValue):
             return S.Zero
         later = (mu * self.in_state(to).general for to, mu in self.exits.items() if self._pays(to))
         kept = (force_of_interest() + Add(*self.exits.values())) * self.general
-        return kept - self.pays - Add(*later)
+        return self.between_birthdays(kept - self.pays - Add(*later))
 
     def _pays(self, state: str) -> bool:
         return state in self.cover.paying
@@ -145,7 +192,7 @@ class ContinuousValue(RunningValue):
 
     def paid_within(self, years: Expr) -> Expr:
         """The value of the payments in the next years."""
-        paid = self.expected(lambda each: each.pays, time)
+        paid = self.expected(lambda each: each.between_birthdays(each.pays), time)
         return Integral(paid, (time, 0, years)) if paid != 0 else S.Zero
 
     @cached_property

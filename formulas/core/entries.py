@@ -6,7 +6,7 @@ value its derivative.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import count
 from typing import Any
@@ -50,6 +50,22 @@ class StateValueInEntry(_Derived, StateValue):
         return in_entry(self.base.in_state(state), self.column)
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
+class Implicit(Formula):
+    """A formula whose value a solver finds from its parts, with derivatives in real parameters."""
+
+    def in_an_entry(self, entry: Node) -> Expr:
+        """Its derivative: that in a new parameter, which is added to the entry wherever it is."""
+        (age,), added = entry.args[1:], Symbol(f"added to {entry}", real=True)
+
+        def changed(part: Expr) -> Expr:
+            own = (each for each in part.atoms(Node) if each.formula == entry.formula)
+            return part.xreplace({e: e + added * KroneckerDelta(e.args[1], age) for e in own})
+
+        wider = replace(self.with_parts(changed), parameters=(age, added, *self.parameters))
+        return Partial.of(wider, added, 1).general.at({added: S.Zero})
+
+
 def through_the_table(node: Node, entry: Node) -> Expr:
     """How a node moves with an entry while its arguments are held fixed.
 
@@ -89,6 +105,8 @@ def in_entry(formula: Formula, column: Column) -> Formula:
     }
     if isinstance(formula, Explicit):
         return ExplicitInEntry(expression=changed(formula.expression), **shared)
+    if isinstance(formula, Implicit):
+        return ExplicitInEntry(expression=formula.in_an_entry(Node(column, age)), **shared)
     if not isinstance(formula, RecursiveValue):
         # It is continuous, and is differentiated once a rule has made it a recursion.
         return _Derived(**shared)

@@ -41,6 +41,27 @@ class Force(Formula):
     column: Column
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
+class EntryOfTheYear(Formula):
+    """A column as a step function: at an exact age, its entry for that year of age."""
+
+    is_continuous = True
+
+    column: Column
+
+
+@lru_cache(maxsize=1000)
+def entry_of_the_year(column: Column) -> EntryOfTheYear:
+    (years,) = column.parameters
+    return EntryOfTheYear(
+        id=f"{column.id}_of_the_year",
+        latex=rf"{display.upright(column.id)}_{{\lfloor {years} \rfloor}}",
+        meaning=f"The entry of {column.id} for the whole years in {years}.",
+        parameters=column.parameters,
+        column=column,
+    )
+
+
 @lru_cache(maxsize=1000)
 def survival_of(column: Column) -> Survival:
     """The formula npx for any column of death rates.
@@ -77,6 +98,13 @@ def force_of(column: Column) -> Force:
         column=column,
         source=STANDARD * (column.id in COLUMNS),
     )
+
+
+def at_exact_ages(column: object) -> tuple[Formula, ...]:
+    """For a column of death rates, its force and its chance of surviving. Else nothing."""
+    if isinstance(column, Column) and column.is_mortality:
+        return force_of(column), survival_of(column)
+    return ()
 
 
 def _labels(column: Column) -> tuple[str, str]:

@@ -258,6 +258,10 @@ class Cover(Mapping[str, "StateValue"]):
         ]
         return [*found, YearEnd(1 - Add(*(each.chance for each in found)), S.Zero, None)]
 
+    @property
+    def has_a_variance(self) -> bool:
+        return self.further_discount == 1
+
     @cached_property
     def variance(self) -> Cover:
         """The variance of the present value of what one person is paid, again by state.
@@ -269,7 +273,7 @@ class Cover(Mapping[str, "StateValue"]):
         >>> wet.variance["sun"](0, 2, i=0).doit()
         1/4
         """
-        if self.further_discount != 1:
+        if not self.has_a_variance:
             raise FormulaError(f"{self.name} is no value of payments, so it has no variance")
 
         def mean(outcome: YearEnd) -> Expr:

@@ -16,8 +16,9 @@ from typing import Any
 from flint import arb, arb_poly
 from sympy import Expr, Rational, S
 
-from zinsfuss.derivations.arguments import Term
+from zinsfuss.derivations.arguments import Names, Term
 from zinsfuss.derivations.evaluation import Lookup
+from zinsfuss.derivations.exact_ages.equations import Horizon, Provided, is_a_solution
 from zinsfuss.formulas.basics.conventions import alpha, beta, woolhouse_three
 from zinsfuss.formulas.basics.discounting import force_of_interest, mean_discount
 from zinsfuss.formulas.basics.instalments import by_due_dates, instalments, k
@@ -122,6 +123,11 @@ class FlowWalker(Walker):
 
     def varying(self, value: Any) -> Flows:
         return Flows.of(value)
+
+    def _build_term(self, expression: Expr, names: Names) -> Term:
+        if is_a_solution(expression) or isinstance(expression, Horizon | Provided):
+            return self._integral
+        return super()._build_term(expression, names)
 
     def _integral(self, *_: Any) -> Any:
         raise NoCashFlows

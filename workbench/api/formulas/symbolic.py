@@ -23,6 +23,7 @@ from zinsfuss.formulas.core.columns import COLUMNS, R, born
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.display import plain
 from zinsfuss.formulas.core.force_laws import death_rate, with_forces
+from zinsfuss.formulas.core.forces import at_exact_ages
 from zinsfuss.formulas.core.laws import with_laws
 from zinsfuss.formulas.core.models import Model
 from zinsfuss.formulas.core.nodes import Column, Formula, Node, columns_in, nodes_in
@@ -58,6 +59,7 @@ def parse(text: str, *own: Formula | Symbol | Cover | Model) -> Basic:
         text: It is read, and never run as code.
         *own: Your own formulas, columns and symbols, which the text may then use by their names.
             A cover brings names such as cover_healthy, and a model such as care_healthy_sick.
+            A column of death rates brings its force mu_NAME, and npx_NAME.
 
     >>> parse("a_r(x, t=12) - k(12)")
     -k(12) + a_r(x, t=12)
@@ -83,7 +85,7 @@ def parse(text: str, *own: Formula | Symbol | Cover | Model) -> Basic:
 def _formulas_of(given: Any) -> Iterable[Any]:
     if isinstance(given, Model):
         return given.probabilities()
-    return given.values() if isinstance(given, Cover) else [given]
+    return given.values() if isinstance(given, Cover) else [*at_exact_ages(given), given]
 
 
 def unfold(expression: Quantity, years: int = 1) -> Basic:

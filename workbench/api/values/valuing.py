@@ -27,6 +27,7 @@ from zinsfuss.api.core.quantities import (
 )
 from zinsfuss.api.core.reading import exact_age_of, exact_ages_of
 from zinsfuss.api.core.results import Column, Table
+from zinsfuss.derivations.exact_ages.solving import has_equations
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.engine.planner import Member
@@ -183,7 +184,18 @@ def _warn_of_cancellation(
 ) -> None:
     """The catalogue is written not to cancel. A user's own is tried at the rate nearest 0."""
     case, found = min(zip(cases, values, strict=True), key=lambda pair: abs(pair[0].rate))
-    precise = Reference(12).value(valuation, case.age, case.rate, case.spouse_age, scale=abs(found))
+    if has_equations(valuation.quantity):
+        # The solutions in balls are at hand, and the reference would take far longer over its own.
+        from zinsfuss.numeric.exact_ages.in_one_walk import value_in_balls
+
+        try:
+            precise = value_in_balls(valuation, case.age, case.spouse_age, case.rate)
+        except FormulaError:
+            return
+    else:
+        precise = Reference(12).value(
+            valuation, case.age, case.rate, case.spouse_age, scale=abs(found)
+        )
     if abs(found - precise) > max(1e-10 * abs(precise), 1e-14):
         true_value = f"at age {case.age} the value is {float(precise):.12g}"
         note(f"terms cancel: {true_value}; use --digits", "warning")
