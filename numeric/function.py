@@ -406,7 +406,7 @@ class CompiledFunction:
                 # Only a lifelong value in continuous time needs ball arithmetic here.
                 from zinsfuss.numeric.exact_ages.in_one_walk import check_provisos
 
-                check_provisos(self._valuation, *members[at], float(rate))
+                check_provisos(self._valuation, *members[int(at)], float(rate))
             why = "is undefined, or too large for a double"
             if self._valuation.has_integrals and not LOWEST_RATE <= rate <= HIGHEST_RATE:
                 reach = f"{LOWEST_RATE:.0%} to {HIGHEST_RATE:,.0%}"

@@ -80,7 +80,7 @@ def _legendre(degree: int, place: Any) -> list[Any]:
     return found
 
 
-class _Sample(NamedTuple):
+class _EquationsAt(NamedTuple):
     time: Any
     speed: Any
     """How fast time passes with the variable of the steps."""
@@ -152,7 +152,7 @@ class Collocation:
         sample = self._sample(first)
         raise Unsolvable(self._fastest(sample.rows)[1], False, sample.time, STIFF)
 
-    def _sample(self, place: Any) -> _Sample:
+    def _sample(self, place: Any) -> _EquationsAt:
         span = self._span
         length = self._number(span.last - span.first)
         speed = length * self._context.exp(-place) if self._has_a_pole else length
@@ -164,7 +164,9 @@ class Collocation:
 
         rows = {state: span.row(state, weight, value, speed) for state in self._chances}
         self._refuse_negative(rows, time)
-        return _Sample(time, speed, self._passed(rows, span.sudden_rows(self._states, value), time))
+        return _EquationsAt(
+            time, speed, self._passed(rows, span.sudden_rows(self._states, value), time)
+        )
 
     def _fastest(self, rows: dict[str, Row]) -> tuple[Any, Any]:
         """The highest intensity of leaving a state, and the most frequent move out of that."""
@@ -193,7 +195,9 @@ class Collocation:
         self._chances = {s: p for s, p in self._chances.items() if s in entered or p > negligible}
         return True
 
-    def _is_smooth(self, samples: list[_Sample], ends: list[_Sample], length: Any) -> bool:
+    def _is_smooth(
+        self, samples: list[_EquationsAt], ends: list[_EquationsAt], length: Any
+    ) -> bool:
         """Whether the values at the points foretell those at both ends. A kink would show there."""
         keys = {
             (state, key)
@@ -211,7 +215,7 @@ class Collocation:
         # The weights of an integral over time must follow the speed too.
         return not self._has_a_pole or length <= _MOVES_IN_A_STEP
 
-    def _step(self, samples: list[_Sample], length: Any) -> None:
+    def _step(self, samples: list[_EquationsAt], length: Any) -> None:
         rule, context, states = self._rule, self._context, [*self._chances]
         chances = self._moved_on(samples, length) if states else [[]] * len(samples)
         paid = []
@@ -223,7 +227,7 @@ class Collocation:
         points = zip(samples, rule.weights, *paid, strict=True)
         self._steps.append([GaussPoint(e.time, w * length * e.speed, own) for e, w, *own in points])
 
-    def _moved_on(self, samples: list[_Sample], length: Any) -> list[list[Any]]:
+    def _moved_on(self, samples: list[_EquationsAt], length: Any) -> list[list[Any]]:
         """Take the chances to the end of the step. The result has them at each of its points."""
         rule, context, states = self._rule, self._context, [*self._chances]
 

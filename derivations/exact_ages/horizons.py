@@ -50,7 +50,7 @@ def cut_off(
     >>> cut.years, round(cut.lowest_forces[0], 2)
     (89, -0.23)
     """
-    shares, history = dict.fromkeys(states, 1.0), _Payments(digits)
+    shares, history = dict.fromkeys(states, 1.0), _PaymentHistory(digits)
     for years in range(MOST_YEARS_FOLLOWED):
         try:
             own = [(share, year(years, state)) for state, share in shares.items() if share]
@@ -73,7 +73,7 @@ def cut_off(
     return history.cut()
 
 
-class _Payments:
+class _PaymentHistory:
     """What each stream has paid in each year so far. All numbers are logarithms."""
 
     def __init__(self, digits: int) -> None:
