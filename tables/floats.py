@@ -4,14 +4,11 @@ As everywhere, a float counts as the decimal that it prints as. These columns ma
 when it is asked for.
 """
 
-import os
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import IntEnum
 from functools import lru_cache, reduce
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,8 +16,8 @@ from numpy.typing import NDArray
 from zinsfuss.tables.decimals import decimal_context
 from zinsfuss.tables.errors import refuse_stack
 from zinsfuss.tables.rates import Landmarks, Rates
-
-Doubles: TypeAlias = NDArray[np.float64]
+from zinsfuss.tables.stacking import ByAge, turned
+from zinsfuss.tables.stacking import Doubles as Doubles
 
 NEAR_ONE = 1 / 64
 """Within this of 1, the float 1 − q has lost too many digits, and is computed in decimals."""
@@ -36,7 +33,6 @@ _STARTS = np.array(
     [np.finfo(float).min, 0, 5e-324, 1 - NEAR_ONE, 1, 1 + 2**-52, 1 + NEAR_ONE, np.inf]
 )
 _EXACT = decimal_context(40)
-_DOUBLES_IN_A_PIECE, _TABLES_TO_TURN, _MOST_THREADS = 2**20, 256, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,29 +98,14 @@ class Floats(Rates):
         if doubles.ndim == 1:
             zones = _STARTS.searchsorted(doubles, "right").tobytes()
             return Floats(ages, doubles, doubles, _survey(zones, zones))
-        return _stack_of(ages, doubles, *_ends(doubles))
+        return _stack_from(age, ByAge.of(doubles))
 
     @staticmethod
     def copied_from(age: int, rows: Doubles) -> "Floats":
-        """From a caller's array: one table, or a row for each table.
-
-        A large stack is copied in pieces that fit the processor's cache. Most of that time is
-        spent waiting for fresh memory, so several threads share the pieces.
-        """
-        if rows.ndim == 1 or rows.flags.f_contiguous:
-            return Floats.starting_at(age, rows.T.copy())
-        doubles, size = np.empty(rows.shape[::-1]), max(_DOUBLES_IN_A_PIECE // rows.shape[1], 1)
-
-        def copy(start: int) -> tuple[Doubles, Doubles]:
-            source, piece = rows[start : start + size], doubles[:, start : start + size]
-            for first in range(0, len(source), _TABLES_TO_TURN):
-                block = slice(first, first + _TABLES_TO_TURN)
-                piece[:, block] = source[block].copy().T
-            return _ends(piece)
-
-        lows, highs = zip(*_in_threads(copy, range(0, len(rows), size)), strict=True)
-        ends = reduce(np.minimum, lows), reduce(np.maximum, highs)
-        return _stack_of(range(age, age + len(doubles)), doubles, *ends)
+        """From a caller's array: one table, or a row for each table."""
+        if rows.ndim == 1:
+            return Floats.starting_at(age, rows.copy())
+        return _stack_from(age, turned(rows))
 
     def __eq__(self, other: Any) -> bool:
         is_alike = type(other) is type(self) and other.ages == self.ages
@@ -189,21 +170,10 @@ class StackedFloats(Floats):
         return found
 
 
-def _in_threads(work: Callable[[int], Any], tasks: range) -> list[Any]:
-    if len(tasks) == 1:
-        return [work(tasks[0])]
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
-        return [*threads.map(work, tasks)]
-
-
-def _ends(doubles: Doubles) -> tuple[Doubles, Doubles]:
-    """The lowest and the highest entry at each age."""
-    return doubles.min(axis=1), doubles.max(axis=1)
-
-
-def _stack_of(ages: range, doubles: Doubles, lowest: Doubles, highest: Doubles) -> StackedFloats:
+def _stack_from(age: int, entries: ByAge) -> StackedFloats:
+    doubles, lowest, highest = entries
     zones = (_STARTS.searchsorted(each, "right").tobytes() for each in (lowest, highest))
-    return StackedFloats(ages, doubles, highest, _survey(*zones))
+    return StackedFloats(range(age, age + len(doubles)), doubles, highest, _survey(*zones))
 
 
 def stacked(columns: list[Rates]) -> Rates:

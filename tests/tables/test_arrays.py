@@ -87,13 +87,26 @@ def test_a_bad_stack(columns, message):
 
 @pytest.mark.parametrize("odd", [-0.5, 1.5, float("nan")])
 def test_each_piece_of_a_large_stack_is_checked(odd, monkeypatch):
-    monkeypatch.setattr("zinsfuss.tables.floats._DOUBLES_IN_A_PIECE", 1000)
+    monkeypatch.setattr("zinsfuss.tables.stacking._DOUBLES_IN_A_PIECE", 1000)
     rows = np.random.default_rng(0).uniform(0, 1, (1000, 3))
     stack = zf.load_basis(rows, first_age=60)
     assert stack.columns["qg"].doubles[:3].T.tolist() == rows.tolist()
     rows[700, 1] = odd
     with pytest.raises(zf.BasisError, match="age 61 of table 700"):
         zf.load_basis(rows, first_age=60)
+
+
+def test_a_stacks_memory_is_used_again_only_when_nothing_reads_it(monkeypatch):
+    def entries(rate):
+        rows = np.array([[rate, rate, 1]] * 5)
+        return zf.load_basis(rows, first_age=60).columns["qg"].doubles[1, 2:]
+
+    monkeypatch.setattr("zinsfuss.tables.stacking._KEPT_SIZES", range(100))
+    first, second = entries(0.1), entries(0.2)
+    place = second.ctypes.data
+    del second
+    third = entries(0.3)
+    assert (first.tolist(), third.tolist(), third.ctypes.data) == ([0.1] * 3, [0.3] * 3, place)
 
 
 def test_stacked_columns_must_agree_in_their_tables():
