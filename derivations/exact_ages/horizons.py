@@ -3,7 +3,7 @@
 The chances are followed year by year, from each state at once. After N years, a year's payments are
 at most about the share that is left, times the most that a year has paid to one person so far. The
 cut does no harm if that, discounted, is negligible beside the discounted payments of some earlier
-year. This holds from some force of interest upward, and that lowest force falls as N grows.
+year, and is falling. This holds from some force of interest upward, which is lower for a later cut.
 
 So the years after the cut are judged by those before it. They are not looked at.
 """
@@ -20,7 +20,7 @@ _LONG = 200
 _SPARE = 20
 # Where less than this share outlasts a year, a few more years serve much lower rates.
 _FALLS_FAST = 0.3
-_LOWEST_FORCE, _NO_LIMIT = -3.0, -1000.0
+_LOWEST_FORCE, _NO_LIMIT = -3.0, 1000.0
 
 
 class OneYear(NamedTuple):
@@ -61,7 +61,7 @@ def cut_off(
             raise
         shares = {to: sum(share * e.chances.get(to, 0) for share, e in own) for to in states}
         if not (left := sum(shares.values())):
-            return CutOff(years + 1, [_NO_LIMIT] * len(own[0][1].paid))
+            return CutOff(years + 1, [-_NO_LIMIT] * len(own[0][1].paid))
         shares = {state: share / left for state, share in shares.items()}
         history.left += log(left)
         # Neighbouring ages should end together, so that they share their years.
@@ -81,6 +81,7 @@ class _PaymentHistory:
         self._negligible = -digits * log(10)
         self._expected: list[list[float]] = []
         self._largest: list[float] = []
+        self._a_year_ago: list[float] = []
 
     def add(self, year: list[tuple[float, OneYear]]) -> None:
         by_stream = [*zip(*([*map(abs, each.paid)] for _, each in year), strict=True)]
@@ -89,6 +90,7 @@ class _PaymentHistory:
         means = (sum(e[0] * paid for e, paid in zip(year, own, strict=True)) for own in by_stream)
         self._expected.append([self.left + _log(mean) for mean in means])
         before = self._largest or [-inf] * len(by_stream)
+        self._a_year_ago = [self.left + each for each in before]
         self._largest = [
             max(old, _log(max(own))) for old, own in zip(before, by_stream, strict=True)
         ]
@@ -100,7 +102,9 @@ class _PaymentHistory:
             if (largest := self._largest[stream]) == -inf:
                 return (self.left - self._negligible) / years
             excess = self.left + largest - self._negligible
-            return min((excess - e[stream]) / (years - k) for k, e in enumerate(self._expected))
+            forces = ((excess - e[stream]) / (years - k) for k, e in enumerate(self._expected))
+            growth = self.left + largest - self._a_year_ago[stream]
+            return min(max(min(forces), growth), _NO_LIMIT)
 
         return CutOff(years, [*map(lowest, range(len(self._largest)))])
 

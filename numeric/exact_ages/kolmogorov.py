@@ -98,6 +98,14 @@ class _Instant:
             return self._failed
         return max(self._values, key=lambda e: (self(e).radius / (self(e).norm + _TINY)).mid())
 
+    def dead_end(self, states: Iterable[str], time: Fraction) -> Unsolvable:
+        """The error where those who must leave their state have nowhere to come to rest."""
+        if self._failed is not None:
+            return self._span.fault_in(self._failed, time)
+        moves = (move for state in states for move in self._span.out_of(state))
+        infinite = next(move for move in moves if move.at_once != 0 or move.at_the_end != 0)
+        return Unsolvable(infinite.name, False, time, STIFF)
+
 
 class _SeriesSolver:
     """Carries the chances, and what has been paid, from span to span."""
@@ -271,7 +279,7 @@ class _SeriesSolver:
                     raise Unsolvable((state, to), False, time, NEGATIVE)
             outcomes = passed_through(starts, sudden)
         except (TooWide, ZeroDivisionError):
-            raise self._span.fault_in(now.culprit, time) from None
+            raise now.dead_end(self._states, time) from None
         self.paid = self._paid_after(outcomes)
         self._arrive(outcomes, {e: e for e in self._chances if e not in sudden})
 
@@ -323,7 +331,7 @@ class _SeriesSolver:
             whole, partly = outcomes(now), outcomes(lambda part: now(part) * MINUS_ONE_TO_ONE)
         except (TooWide, ZeroDivisionError):
             if length < _NARROWEST:
-                raise span.fault_in(now.culprit, first) from None
+                raise now.dead_end(self._states, first) from None
             return False
         self.steps.append(
             PaidInAStep(centre, width, [*map(TaylorModel.of, self._paid_after(partly))])

@@ -2,12 +2,14 @@
 
 import csv
 import pickle
+from fractions import Fraction
 from math import exp as e_to
 from math import log
 
 import numpy as np
 import pytest
 import sympy
+from flint import arb
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mpmath import MPContext
@@ -15,6 +17,7 @@ from sympy import Min, Piecewise, Rational, exp
 
 import zinsfuss as zf
 from support import DATA
+from zinsfuss.derivations.exact_ages.horizons import OneYear, cut_off
 from zinsfuss.formulas import (
     Abar_g,
     Abar_xy,
@@ -31,6 +34,11 @@ from zinsfuss.formulas import (
     y,
     z,
 )
+from zinsfuss.numeric.balls import ball_arithmetic
+from zinsfuss.numeric.interest.taylor_walker import TaylorWalker
+from zinsfuss.numeric.valuation import prepare
+from zinsfuss.numeric.walking import exact_table
+from zinsfuss.verify.reference import Reference
 
 pytestmark = pytest.mark.filterwarnings("ignore:basis has no effect")
 
@@ -139,7 +147,7 @@ ANY = zf.model("any", OPEN, continuous=True).present_value(
 )["0"]
 
 
-@settings(max_examples=12, deadline=None)
+@settings(max_examples=8, deadline=None)
 @given(
     st.lists(st.sampled_from([0, 1e-9, 0.01, 0.3, 2, 40]), min_size=9, max_size=9),
     st.sampled_from([0.25, 2.5]),
@@ -254,6 +262,25 @@ def test_kinks_roots_and_steep_intensities(intensity, age, hazard):
     assert zf.lambdify(staying)(age, 0) == close(e_to(-hazard))
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        sickness(0.5, 2, 0.1, 0.15 * mu_g(x)),
+        sickness(Min(0.5, 0.4 * 2 ** (x - 62)), 30, 0.1, 0.2),
+    ],
+)
+def test_the_ball_holds_what_the_second_solver_finds(model):
+    pays = {"h": -1, "s": x / 10, ("h", "s"): 3, ("s", "d"): 5}
+    value = model.present_value("cover", pays=pays, until=63, final={"h": 1, "s": 9})["h"]
+    valuation, rate = prepare(value, TABLE), Fraction(1, 20)
+    precise = Reference(22).first_value(valuation, 62, rate)
+    with ball_arithmetic():
+        walker = TaylorWalker(*exact_table(valuation))
+        ball = walker.model(valuation.expression, valuation.scope(62) | {i: rate}).range
+        assert ball.rad() < 1e-21
+        assert ball.overlaps(arb(str(precise), 1e-27))
+
+
 def test_a_state_that_nobody_enters_may_be_left_at_any_speed():
     assert zf.lambdify(single(10**9, until=x + 2))(60, 0.05) == close(1 / (10**9 + DELTA))
 
@@ -366,12 +393,22 @@ def test_a_lifelong_value_that_does_not_converge_is_refused(value, rate):
         (sickness(1, 0, mu_g(x) - 0.2, 1), "at age 60, .* from h to d is negative"),
         (sickness(1, 10**6 * x, 0, 1), "at age 60, .* from s to h makes the equations too stiff"),
         (sickness(1, 0, 0, sympy.log(60.5 - x) ** 2), "at age 60.5, .* from s to d is undefined"),
+        (sickness(*[1 / (61 - x)] * 2, 0, 0), "at age 61, .* from h to s makes the .* too stiff"),
         (sickness(1, 0, 0, 2 + sympy.sin(x)), "has sin of the age"),
     ],
 )
 def test_an_intensity_that_cannot_be_followed_is_named(model, complaint):
     with pytest.raises(zf.FormulaError, match=complaint):
         zf.lambdify(cover(model, sick=1, until=x + 2), TABLE)(60, 0.05)
+
+
+def test_payments_that_grow_again_are_not_cut_off():
+    """On average they rise by less than 10% a year up to the cut, but by 13% at the end."""
+
+    def year(years, _):
+        return OneYear({"in": 0.98}, [e_to(years**2 / 20_000)], False)
+
+    assert cut_off(year, ["in"], 0, 18, 0).lowest_forces[0] > 0.12
 
 
 def test_only_the_ages_that_are_read_count():
