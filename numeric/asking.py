@@ -10,7 +10,8 @@ from zinsfuss.derivations.differentiation import carried_out
 from zinsfuss.derivations.exact_ages.checking import is_in_whole_years
 from zinsfuss.derivations.exact_ages.parts import with_parts
 from zinsfuss.formulas.basics.conventions import find_convention, follows_a_convention
-from zinsfuss.formulas.basics.within_year import LAW, UNIFORM, WithinYear
+from zinsfuss.formulas.basics.within_year import LAW, UNIFORM, WithinYear, find_rule
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.columns import R
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.display import plain
@@ -37,16 +38,16 @@ class AskedQuantity:
     rule: WithinYear = UNIFORM
     exact: frozenset[Symbol] = frozenset()
 
-    @property
+    @cached_property
     def name(self) -> str:
         return _named(self.quantity)[0]
 
-    @property
+    @cached_property
     def in_whole_years(self) -> Expr:
         """With payments, convention and benefits put in. It has the symbols that need values."""
         return _as_valued(self.quantity, self.payments, self.convention, self.has_benefits)
 
-    @property
+    @cached_property
     def needs_the_rule(self) -> bool:
         """Whether anything in it lies between whole ages."""
         # Any other convention has replaced the k(t) that shows instalments.
@@ -67,6 +68,14 @@ class AskedQuantity:
         expression = _with_benefits(self.name, _named(self.quantity)[1], self.has_benefits)
         values = {t: exact(self.payments), **with_parts(self.exact)}
         return _in_a_convention(lowering(substitute(expression, values)), self.convention)
+
+
+@lru_cache(maxsize=1000)
+def asked(
+    quantity: Formula | Expr, payments: int, convention: str, has_benefits: bool, within_year: str
+) -> AskedQuantity:
+    """A new basis should cost no symbolic work, so equal questions share what they have found."""
+    return AskedQuantity(quantity, payments, convention, has_benefits, find_rule(within_year))
 
 
 def lowering_on(

@@ -15,7 +15,6 @@ from types import EllipsisType
 from sympy import Basic, Expr, S, Symbol
 
 from zinsfuss.derivations.exact_ages.parts import Part, PartIntegral, part_of
-from zinsfuss.formulas.basics.within_year import find_rule
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.columns import R, born
 from zinsfuss.formulas.core.constructors import operand
@@ -34,7 +33,7 @@ from zinsfuss.formulas.core.symbols import (
     z,
 )
 from zinsfuss.formulas.errors import FormulaError, unknown_name
-from zinsfuss.numeric.asking import AskedQuantity
+from zinsfuss.numeric.asking import AskedQuantity, asked
 from zinsfuss.numeric.parameters import (
     Number,
     fraction,
@@ -361,9 +360,7 @@ def prepare(
     order = whole(derivative_order, "the order of the derivative", range(HIGHEST_ORDER + 1))
     vector = None if benefits is None else Benefits.of(benefits)
     checked = quantity if isinstance(quantity, Basic) else operand(quantity)
-    question = AskedQuantity(
-        checked, payments, convention, vector is not None, find_rule(within_year)
-    )
+    question = asked(checked, payments, convention, vector is not None, str(within_year))
     name, expression = question.name, question.in_whole_years
     try:
         first_age = max((ages.start for ages in column_ages(expression, basis)), default=0)

@@ -6,6 +6,7 @@ so a tape runs once from start to end, without loop or branch. `planner.py` has 
 """
 
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
 from operator import itemgetter
@@ -22,7 +23,34 @@ Doubles: TypeAlias = NDArray[np.float64]
 RATE = 0
 # Writing a program out as one function costs about as much as so many runs, and then halves each.
 _RUNS_BEFORE_WRITING = 100
-_LONGEST_WRITTEN = 2000
+_LONGEST_WRITTEN, _MOST_OPERANDS_WRITTEN = 2000, 16
+
+
+@dataclass(frozen=True)
+class _Source:
+    """Stands in for a number, and writes down the sums and products in which it takes part.
+
+    >>> print(1 + _Source("a") * _Source("b"))
+    (1 + (a * b))
+    """
+
+    text: str
+    __array_ufunc__ = None
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __add__(self, other: object) -> "_Source":
+        return _Source(f"({self} + {other})")
+
+    def __radd__(self, other: object) -> "_Source":
+        return _Source(f"({other} + {self})")
+
+    def __mul__(self, other: object) -> "_Source":
+        return _Source(f"({self} * {other})")
+
+    def __rmul__(self, other: object) -> "_Source":
+        return _Source(f"({other} * {self})")
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +100,10 @@ class Program:
 
     @cached_property
     def _written_out(self) -> Callable[..., list[float]]:
-        """One function with a line for each instruction, such as s9 = step9(s0, s2, s8)."""
+        """One function with a line for each instruction, such as s9 = step9(s0, s2, s8).
+
+        A step that only adds and multiplies stands there itself, since a call takes longer.
+        """
 
         def listed(slots: Iterable[int | None]) -> str:
             return ", ".join(f"s{slot}" for slot in slots)
@@ -80,8 +111,11 @@ class Program:
         names: dict[str, Any] = {}
         lines = [f"def run({listed(range(self.first_computed))}):"]
         for slot, (step, operands) in enumerate(self.instructions, self.first_computed):
-            names[f"step{slot}"] = step.combine
-            lines.append(f"    s{slot} = step{slot}({listed((RATE, *operands))})")
+            names[f"step{slot}"], code = step.combine, f"step{slot}({listed((RATE, *operands))})"
+            if len(operands) <= _MOST_OPERANDS_WRITTEN:
+                with suppress(TypeError):
+                    code = str(step.combine(*(_Source(f"s{each}") for each in (RATE, *operands))))
+            lines.append(f"    s{slot} = {code}")
         exec("\n".join([*lines, f"    return [{listed(self.results)}]"]), names)
         return names["run"]
 

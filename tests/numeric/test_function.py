@@ -9,6 +9,7 @@ import sympy
 import zinsfuss as zf
 from support import basis_of
 from zinsfuss.formulas import a_ai, a_aw, i, n, qr, t, x
+from zinsfuss.numeric.engine.tape import _RUNS_BEFORE_WRITING
 
 SHORT = basis_of(60, qr=[0.1, 0.5, 1], qg=[0.1, 0.5, 1])
 
@@ -121,3 +122,9 @@ def test_sums_share_their_weights_only_where_the_term_runs_alike():
     both = running(x, 3) + fixed(x, 3)
     by_hand = (1 + 1 / 4 + 1 / 12) + (1 + 1 / 4 + 1 / 16)
     assert float(zf.precise_value(both, "sult", 20, 0)) == pytest.approx(by_hand, rel=1e-15)
+
+
+@pytest.mark.parametrize("quantity", ["a_aw(x, t=12)/a_a(x) - 2.5*A_moment(x)", "max(a_g(x), 9)^2"])
+def test_a_function_that_is_called_often_keeps_its_digits(quantity):
+    f = zf.lambdify(quantity, derivative=int("max" not in quantity))
+    assert len({f(60, 0.04) for _ in range(2 * _RUNS_BEFORE_WRITING)}) == 1

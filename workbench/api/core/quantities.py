@@ -210,9 +210,10 @@ def _valuations(
 
 def _convention(options: Mapping[str, Any]) -> str:
     """The default one rests on uniform deaths. Any other rule goes with compound interest."""
+    if options["within_year"] == UNIFORM.name or find_rule(options["within_year"]) == UNIFORM:
+        return options["convention"]
     is_left_to_us = options["convention"] == "mixed" and not is_passed("convention")
-    is_uniform = find_rule(options["within_year"]) == UNIFORM
-    return "compound" if is_left_to_us and not is_uniform else options["convention"]
+    return "compound" if is_left_to_us else options["convention"]
 
 
 @lru_cache(maxsize=1000)
