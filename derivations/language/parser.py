@@ -78,6 +78,8 @@ class Parser:
         self.allows_bare_columns = False
         self.allows_bare_formulas = False
         """Whether `a_r` may stand for `a_r(x)`."""
+        self.allows_laws = False
+        """Whether a power such as 10^(0.038*x - 4.272), past the limit, is read with exp."""
 
     def peek(self, ahead: int = 0) -> Token:
         return self._tokens[min(self._place + ahead, len(self._tokens) - 1)]
@@ -153,10 +155,20 @@ class Parser:
                 first, exponent = self.peek(), self._signed()
                 self.readings.power(sign, result.value, exponent.value, first, self.peek())
                 with blaming(sign):
-                    check_power(result.value, exponent.value)
-                    result = _joined("^", Pow, [result, exponent])
+                    result = self._power(result, exponent)
         self._depth -= 1
         return result
+
+    def _power(self, base: Parsed, exponent: Parsed) -> Parsed:
+        try:
+            check_power(base.value, exponent.value)
+        except FormulaError:
+            is_a_law = base.value.is_Rational and base.value > 0 and exponent.value.free_symbols
+            if not (self.allows_laws and is_a_law):
+                raise
+            value = sympy.exp(sympy.log(base.value) * exponent.value)
+            return Parsed(value, ("exp", ("*", ("log", base.typed), exponent.typed)))
+        return _joined("^", Pow, [base, exponent])
 
     def _primary(self) -> Parsed:
         if self.takes("("):

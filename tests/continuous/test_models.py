@@ -440,3 +440,12 @@ def test_a_derivation_file_declares_a_continuous_model(write):
     assert zf.parse("mu_q_care(x) * care_h_s(x, 2)", own, DHW) == own.force(x) * DHW.probability(
         "h", "s"
     )(x, 2)
+
+
+def test_a_file_takes_a_power_of_ten_with_long_decimals(write):
+    dies = "0.0005 + 10^(0.038*x - 4.272)"
+    moves = f"a -> b: 0.0006 + 10^(0.06*x - 5.28391), a -> d: {dies}, b -> d: {dies}"
+    text = f"model g82 = ({moves}), continuous\n"
+    text += "define cover(x) = present_value(g82, pays=(b: 1), until=65)"
+    found = zf.value("cover_a", age=30, rate=e_to(0.05) - 1, definitions=write(text))
+    assert found.value == close([ROWS["g82_disability"]], 1e-12)
