@@ -13,12 +13,11 @@ from operator import itemgetter
 from typing import Any
 
 from mpmath import MPContext
-from mpmath.libmp import mpf_sum, round_nearest, to_rational
+from mpmath.libmp import mpf_sum, round_nearest
 from sympy import Expr, Integral
 
 from zinsfuss.derivations.arguments import Names, Scope, Term, canonical
-from zinsfuss.derivations.exact_ages.kinks import piecemeal
-from zinsfuss.derivations.exact_ages.parts import Part, PartIntegral
+from zinsfuss.derivations.exact_ages.parts import PartIntegral
 from zinsfuss.derivations.exact_ages.solving import (
     SolvingEvaluator,
     by_solution,
@@ -37,6 +36,7 @@ from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.decimals import decimal_context
 from zinsfuss.tables.errors import MissingRate
 from zinsfuss.verify.collocation import Collocation, GaussRule
+from zinsfuss.verify.quadrature import Quadrature, as_fraction, has_a_closed_form
 
 MOST_DIGITS = 10_000
 _GUARD_DIGITS = 12
@@ -103,21 +103,14 @@ class PreciseEvaluator(SolvingEvaluator):
         return once
 
     def _integral(self, integral: Integral, names: Names, scope: Scope) -> Any:
-        """By `mpmath.quad`, between the birthdays in it. A rational one has its closed form."""
-        body, time, *limits = binder_parts(integral)
-        if not integral.has(Node, Part) and body.is_rational_function(time):
+        if has_a_closed_form(integral):
             return super()._integral(integral, names, scope)
-        if not isinstance(integral, PartIntegral):
-            term = self._term(body, (time, *names))
-            return self._area(term, [self._term(each, names)(scope) for each in limits], scope)
-        length = self._argument(limits[1], names)(scope)
-        if terms := by_solution(body, time):
-            return sum(self._paid(*each, (time, *names), (length, *scope)) for each in terms)
-        smooth = piecemeal(body, time)
-        term = self._term(smooth.integrand, smooth.names(names))
-        pieces = smooth.pieces(length, names, scope, self._argument)
-        areas = [self._area(term, [*map(self.number, ends)], inner) for *ends, inner in pieces]
-        return self.context.fsum(areas)
+        body, time, _, upper = binder_parts(integral)
+        if isinstance(integral, PartIntegral) and (terms := by_solution(body, time)):
+            inner = self._argument(upper, names)(scope), *scope
+            return sum(self._paid(node, factor, (time, *names), inner) for node, factor in terms)
+        integrate = Quadrature(self.context, self.number, self._term, self._argument)
+        return integrate(integral, names, scope)
 
     def _paid(self, node: Node, factor: Expr, names: Names, scope: Scope) -> Any:
         """The integral of a factor times what a stream of Kolmogorov's equations has paid."""
@@ -136,22 +129,13 @@ class PreciseEvaluator(SolvingEvaluator):
         return Collocation(self._rule, self._term).solved(states, streams, spans)
 
     def _as_fraction(self, value: Any) -> Fraction:
-        return Fraction(*to_rational(value._mpf_))
+        return as_fraction(value)
 
     def _nudge(self, value: Fraction) -> Fraction:
         return self._spacing
 
     def _combined(self, terms: list[tuple[Any, Any]]) -> Any:
         return self.context.fsum(self.number(weight) * value for weight, value in terms)
-
-    def _area(self, term: Term, ends: list[Any], scope: Scope) -> Any:
-        """Gauss–Legendre is quickest. The tanh-sinh rule also gets by a pole near an end."""
-
-        def at(time: Any) -> Any:
-            return term((time, *scope))
-
-        area, error = self.context.quad(at, ends, method="gauss-legendre", maxdegree=5, error=True)
-        return area if error <= 100 * self.context.eps * abs(area) else self.context.quad(at, ends)
 
     def derivative(self, formula: Partial) -> Term:
         function = self.function(formula.base)
@@ -241,11 +225,7 @@ class Reference:
 
     def rounded(self, value: Any) -> Decimal:
         """A value with just the digits that were asked for."""
-        sign, mantissa, exponent, _ = value._mpf_
-        top, bottom = (
-            Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** exponent
-        ).as_integer_ratio()
-        return decimal_context(self._digits).divide(top, bottom)
+        return decimal_context(self._digits).divide(*as_fraction(value).as_integer_ratio())
 
     def _evaluate(self, valuation: Valuation, scope: dict[Any, Any], digits: int) -> Any:
         order = max(self._highest_order, highest_order(valuation.expression))

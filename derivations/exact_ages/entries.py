@@ -95,17 +95,20 @@ class TableReading:
             (S.One, part) if years == 1 else (shorter(S.One, reached), PositivePart(reached - 1))
         )
         first, leaves = self._inside(column, whole, part, before)
+        # Where death is certain, this is 0 whatever the times are, and no next year is read.
+        is_last = IsZero(1 - Node(column, whole))
+        goes_on = (1 - is_last) * (1 - leaves)
         if self._law(column) is None:
-            return first + (1 - leaves) * self._inside(column, whole + 1, S.Zero, after, False)[0]
-        # A law may have no value past the table's end, where nobody is left anyway.
-        alive = whole + 1 - IsZero(1 - Node(column, whole))
-        return first + (1 - leaves) * (1 - self._survival(column, alive, alive + after))
+            return first + goes_on * self._inside(column, whole + 1, S.Zero, after, False)[0]
+        # A law may have no value past the table's end.
+        birthday = whole + 1 - is_last
+        return first + goes_on * (1 - self._survival(column, birthday, birthday + after))
 
     def force(self, column: Column, age: Expr, order: int = 0) -> Expr:
         """The force of mortality at an exact age, or a derivative. At a birthday, that after it."""
         whole, part = split(age)
         if (law := self._law(column)) is not None:
-            return substitute(derivative(law.force, x, order), {x: age})
+            return substitute(derivative(law.force, x, order), {x: age}) + _nothing(column, whole)
         force = derivative(self._rule_for(column).force, start, order)
         return substitute(force, {q: Node(column, whole), start: part})
 
@@ -117,7 +120,7 @@ class TableReading:
         rate = Add(*(Node(each, age) for each in _COMPETING)) if column in _COMPETING else own
         rule, is_certain = self._rule_for(column), IsZero(1 - rate)
         if rule.dies is None:
-            leaves = 1 - self._survival(column, age + first, age + last)
+            leaves = 1 - self._survival(column, age + first, age + last) + _nothing(column, age)
         elif rule.ends_at_once:
             usual = substitute(rule.dies, {q: rate * (1 - is_certain), start: first, end: last})
             leaves = (1 - IsZero(last - first)) * (usual + is_certain)
@@ -144,3 +147,8 @@ class TableReading:
         law = self._law(column)
         assert law is not None
         return law.survival(first, last)
+
+
+def _nothing(column: Column, age: Expr) -> Expr:
+    """0, but read from the table. So a law is refused at the ages that its basis lacks."""
+    return IsZero(1 + Node(column, age))

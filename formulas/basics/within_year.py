@@ -26,6 +26,11 @@ class WithinYear:
     """Whether a rate of 1 means death at the very start of the year."""
 
     @property
+    def convention(self) -> str:
+        """That for instalments, if none is named. The usual one rests on uniform deaths."""
+        return "mixed" if self == UNIFORM else "compound"
+
+    @property
     def force(self) -> Expr:
         """The force of mortality at `start`.
 

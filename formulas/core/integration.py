@@ -35,7 +35,7 @@ def closed_integral(body: Expr, time: Symbol, first: Expr, last: Expr) -> Expr |
     uppergamma(-a, 1)
     """
     factors: dict[tuple[int, Expr, tuple[Expr, ...]], Expr] = defaultdict(lambda: S.Zero)
-    for term in _terms(body, time):
+    for term in (each for each in _terms(body, time) if each != 0):
         factor, rest = term.as_independent(time, as_Add=False)
         if (shape := _shape(rest, time)) is None or (last == oo and not any(shape[1:])):
             return None

@@ -60,6 +60,16 @@ def test_an_insurance_pays_at_the_end_of_its_period_or_of_its_term(rule):
     assert value("E", term=2.5) == pytest.approx(float(discount**2.5 * life.survives(2.5)), 1e-14)
 
 
+@pytest.mark.parametrize("rule", ["constant-force", "balducci"])
+def test_another_rule_goes_with_compound_interest(rule):
+    expected = float(survivors.instalments([Life(TABLE, rule, 60)], 0.04, 4))
+    assert zf.lambdify("a_g", TABLE, payments=4, within_year=rule)(60, 0.04) == pytest.approx(
+        expected
+    )
+    exact = zf.substitute("a_g(60, t=4)", TABLE, within_year=rule)
+    assert float(exact.subs("i", 0.04)) == pytest.approx(expected)
+
+
 def test_an_active_member_retires_on_the_birthday():
     """Invalidity and death share one uniform course through each year of age."""
     active = (1 - 0.24) / (1 - 0.24 / 4) * (1 - 0.21)

@@ -238,6 +238,7 @@ def test_many_ages_a_stack_and_a_pickled_function(rule):
         (lambda: zf.lambdify("mu_g", TABLE, within_year="constant-force")(64, 0), "undefined"),
         (lambda: zf.lambdify("abar_g", TABLE)(65.5, 0), "outside basis"),
         (lambda: zf.lambdify("abar_g", TABLE)(59.99, 0), "outside basis"),
+        (lambda: zf.lambdify("mu_g(x + 9)", "demoivre:w=100", **LAW)(95, 0), "no age 104"),
         (lambda: zf.lambdify("abar_g", benefits=[1, ...]), "yearly benefits"),
         (lambda: zf.lambdify(sympy.Integral(abar_g(x + i), (i, 0, 1))), "number of years"),
     ],

@@ -209,11 +209,8 @@ def _valuations(
 
 
 def _convention(options: Mapping[str, Any]) -> str:
-    """The default one rests on uniform deaths. Any other rule goes with compound interest."""
-    if options["within_year"] == UNIFORM.name or find_rule(options["within_year"]) == UNIFORM:
-        return options["convention"]
-    is_left_to_us = options["convention"] == "mixed" and not is_passed("convention")
-    return "compound" if is_left_to_us else options["convention"]
+    is_named = options["convention"] != "mixed" or is_passed("convention")
+    return options["convention"] if is_named else find_rule(options["within_year"]).convention
 
 
 @lru_cache(maxsize=1000)

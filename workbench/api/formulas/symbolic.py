@@ -52,6 +52,13 @@ from zinsfuss.tables.loading import load_basis
 _USUAL_RETIREMENT_AGE = 65
 
 
+class _Default(str):
+    """A default that can be told from the same word if a user passes that."""
+
+
+_NOT_NAMED = _Default("mixed")
+
+
 def parse(text: str, *own: Formula | Symbol | Cover | Model) -> Basic:
     """The language of claims as a SymPy expression, or as one equation or inequality.
 
@@ -114,7 +121,7 @@ def substitute(
     expression: Quantity,
     basis: BasisSource | None = None,
     *,
-    convention: str = "mixed",
+    convention: str = _NOT_NAMED,
     within_year: str = "uniform",
     birth_year: int | None = None,
     benefits: Iterable[Number | EllipsisType] | None = None,
@@ -152,7 +159,9 @@ def substitute(
         raise FormulaError("a birth year and a benefit vector need a basis")
     if benefits is not None and R not in columns_in(found):
         found = with_benefits(found)
-    rule, by_convention = find_rule(within_year), find_convention(convention)
+    rule = find_rule(within_year)
+    convention = rule.convention if convention is _NOT_NAMED else convention
+    by_convention = find_convention(convention)
     columns = COLUMNS | {each.id: each for each in columns_in(found)}
     deaths = {each.force.id: each for each in columns.values() if each.is_mortality}
     forces = {deaths[id]: carried_out(operand(values.pop(id))) for id in deaths if id in values}

@@ -1,0 +1,102 @@
+"""Integrals for the reference values, in mpmath. They owe nothing to the fast path's series."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+from mpmath import MPContext
+from mpmath.libmp import to_rational
+from sympy import Dummy, Expr, Integral, Symbol
+
+from zinsfuss.derivations.arguments import Names, Scope, Term, canonical
+from zinsfuss.derivations.exact_ages.integrals import discounted_terms
+from zinsfuss.derivations.exact_ages.kinks import Piecemeal, piecemeal
+from zinsfuss.derivations.exact_ages.parts import Part, PartIntegral
+from zinsfuss.formulas.core.nodes import Node
+from zinsfuss.formulas.core.substitution import binder_parts, substitute
+from zinsfuss.formulas.errors import FormulaError
+
+_ROUNDINGS, _MOST_HALVINGS = 10**6, 300
+_START = Dummy("start", real=True)
+
+
+@lru_cache(maxsize=1000)
+def has_a_closed_form(integral: Integral) -> bool:
+    """Whether to leave it to SymPy: it runs to infinity, or is rational and may have a pole."""
+    body, time, *limits = binder_parts(integral)
+    is_endless = any(each.is_infinite for each in limits)
+    return not integral.has(Node, Part) and (is_endless or bool(body.is_rational_function(time)))
+
+
+def as_fraction(value: Any) -> Fraction:
+    """An exact number or an mpf, exactly."""
+    is_exact = isinstance(value, int | Fraction)
+    return Fraction(value) if is_exact else Fraction(*map(int, to_rational(value._mpf_)))
+
+
+@dataclass(frozen=True)
+class Quadrature:
+    """Integrates for an evaluator, which lends its numbers, its terms and its exact terms."""
+
+    context: MPContext
+    number: Callable[[Any], Any]
+    term: Callable[[Expr, Names], Term]
+    exact: Callable[[Expr, Names], Term]
+
+    def __call__(self, integral: Integral, names: Names, scope: Scope) -> Any:
+        """By `mpmath.quad`, from one birthday or other kink to the next."""
+        body, time, *limits = binder_parts(integral)
+        is_a_part = isinstance(integral, PartIntegral)
+        ends = ((self.exact if is_a_part else self.term)(each, names)(scope) for each in limits)
+        first, last = map(as_fraction, ends)
+        if is_a_part and (shape := _power_and_force(body, time)) is not None:
+            power, length = shape[0] + 1, self.number(last)
+            falls = -self.term(shape[1], names)(scope) * length
+            return length**power / power * self.context.hyp1f1(power, power + 1, falls)
+        smooth = _from_the_start(body, time)
+        names, scope = (_START, *names), (canonical(min(first, last)), *scope)
+        term = self.term(smooth.integrand, smooth.names(names))
+        pieces = smooth.pieces(abs(last - first), names, scope, self.exact)
+        areas = [self._area(term, self.number(a), self.number(b), inner) for a, b, inner in pieces]
+        return self.context.fsum(areas) * (1 if first <= last else -1)
+
+    def _area(self, term: Term, first: Any, last: Any, scope: Scope) -> Any:
+        """Gauss–Legendre is quickest. Tanh-sinh gets by a pole near an end, halving by a kink."""
+        context, total, waiting = self.context, 0, [(first, last)]
+        # The error that `quad` aims at is an absolute one.
+        size = max(abs(term((first + (last - first) * k / 8, *scope))) for k in (1, 4, 7)) or 1
+
+        def at(time: Any) -> Any:
+            return term((time, *scope)) / size
+
+        for halvings in range(_MOST_HALVINGS):
+            ends, allowed = waiting.pop(), _ROUNDINGS * context.eps
+            area, error = context.quad(at, ends, method="gauss-legendre", maxdegree=5, error=True)
+            if error > allowed and not halvings:
+                area, error = context.quad(at, ends, error=True)
+            if error <= allowed:
+                total += area
+            else:
+                waiting += pairwise((ends[0], sum(ends) / 2, ends[1]))
+            if not waiting:
+                return total * size
+        raise FormulaError("an integral in it does not settle; its integrand may have a pole")
+
+
+@lru_cache(maxsize=1000)
+def _power_and_force(body: Expr, time: Symbol) -> tuple[int, Expr] | None:
+    """The k and δ of uᵏ·exp(−δ·u), which is all that uniform deaths need."""
+    match discounted_terms(body, time):
+        case [(factor, force, stream)] if factor == 1:
+            coefficient, power = stream.as_coeff_exponent(time)
+            if coefficient == 1 and power.is_Integer and power >= 0:
+                return int(power), force
+    return None
+
+
+@lru_cache(maxsize=1000)
+def _from_the_start(body: Expr, time: Symbol) -> Piecemeal:
+    return piecemeal(substitute(body, {time: _START + time}), time)
