@@ -6,13 +6,15 @@ from enum import StrEnum
 from typing import Any, TypeAlias
 
 import sympy
-from sympy import Basic, Eq, Expr, Symbol
+from sympy import Basic, Eq, Expr, S, Symbol
 from sympy.core.relational import Relational
 
 from zinsfuss.derivations.differentiation import carried_out
+from zinsfuss.formulas.basics.within_year import LAW, WithinYear, find_rule
 from zinsfuss.formulas.core.constructors import operand
-from zinsfuss.formulas.core.nodes import Column, Formula, Node
-from zinsfuss.formulas.core.symbols import x
+from zinsfuss.formulas.core.forces import Force
+from zinsfuss.formulas.core.nodes import Column, Formula, Node, columns_in
+from zinsfuss.formulas.core.symbols import is_life, lives_in, x
 from zinsfuss.formulas.errors import FormulaError
 
 # An expression before SymPy simplifies it: a tuple such as ("/", i, i), with SymPy at its leaves.
@@ -24,7 +26,7 @@ def symbols_of(typed: Typed) -> set[Symbol]:
     if not isinstance(typed, tuple):
         return set() if isinstance(typed, str | Formula) else typed.free_symbols
     found = set().union(*map(symbols_of, typed))
-    return found - {typed[1]} if typed[0] in ("sum", "product", "limit") else found
+    return found - {typed[1]} if typed[0] in ("sum", "product", "integral", "limit") else found
 
 
 class Verdict(StrEnum):
@@ -45,14 +47,36 @@ class Assumption:
     relation: Relational
     at_every_age: bool = False
     typed: tuple[Typed, Typed] | None = None
+    rule: WithinYear | None = None
+    """If this is a rule within the year, the relation only serves to print it."""
 
     @property
     def sides(self) -> tuple[Typed, Typed]:
         return self.typed or self.relation.args
 
+    @property
+    def law(self) -> tuple[Column, Symbol, Typed] | None:
+        """Of mu_g(x) = 1/(w - x), which holds at every age: the column, the age and the force."""
+        for place in (0, 1) if isinstance(self.relation, Eq) else ():
+            force, other = self.relation.args[place], self.relation.args[1 - place]
+            if isinstance(force, Node) and isinstance(force.formula, Force):
+                # A force without an age, as in mu_y = 1/(w - y), takes that of the other side.
+                lives = {*lives_in(other), *force.args[1:] * (not self.at_every_age)} or {x}
+                if len(lives) == 1 and is_life(age := lives.pop()) and not columns_in(other):
+                    return force.formula.column, age, self.sides[1 - place]
+        return None
+
     @staticmethod
-    def of(relation: Basic) -> "Assumption":
+    def within_year(name: str) -> "Assumption":
+        rule = find_rule(name)
+        stated = Eq(Symbol("within_year"), Symbol(rule.name), evaluate=False)
+        return Assumption(stated, typed=(S.Zero, S.Zero), rule=rule)
+
+    @staticmethod
+    def of(relation: "Basic | Assumption") -> "Assumption":
         """Columns without an age, as in Eq(qy, qw), stand for all their entries."""
+        if isinstance(relation, Assumption):
+            return relation
         if not isinstance(relation, Relational):
             raise FormulaError(f"an assumption must be a relation such as Eq(qy, qw): {relation}")
         sides = [_at_age_x(side) for side in relation.args]
@@ -76,8 +100,24 @@ class Claim:
     def sides(self) -> tuple[Typed, Typed]:
         return self.typed or self.relation.args
 
+    @property
+    def all_sides(self) -> list[Typed]:
+        """Its own, and those of its assumptions."""
+        return [*self.sides, *(side for each in self.assumptions for side in each.sides)]
+
+    @property
+    def rule(self) -> WithinYear | None:
+        """The rule within the year that is assumed, if any."""
+        rules = [*dict.fromkeys(each.rule for each in self.assumptions if each.rule)]
+        if len(rules) > 1:
+            names = " and ".join(each.name for each in rules)
+            raise FormulaError(f"only one rule within the year can be assumed, not {names}")
+        if rules == [LAW] and not any(each.law for each in self.assumptions):
+            raise FormulaError("the rule within the year is law; assume one, such as mu_g = c")
+        return rules[0] if rules else None
+
     @staticmethod
-    def of(relation: Basic, assuming: Iterable[Basic] = ()) -> "Claim":
+    def of(relation: Basic, assuming: Iterable[Basic | Assumption] = ()) -> "Claim":
         if isinstance(relation, bool | sympy.logic.boolalg.BooleanAtom):
             raise FormulaError(
                 f"the claim is already {relation}: write Eq(left, right, evaluate=False), not =="
@@ -123,7 +163,7 @@ def theorem(
     right: Expr | int,
     *,
     relation: type[Relational] = Eq,
-    assuming: Iterable[Basic] = (),
+    assuming: Iterable[Basic | Assumption] = (),
     using: Iterable[Theorem] = (),
     lemmas: Iterable[Claim] = (),
     source: str = "",
@@ -145,7 +185,7 @@ def _exact(relation: Relational) -> Relational:
 
 
 def _at_age_x(side: Basic) -> Basic:
-    if isinstance(side, Column):
+    if isinstance(side, Column | Force):
         return side(x)
     return (
         side if isinstance(side, Node) or not side.args else side.func(*map(_at_age_x, side.args))

@@ -4,6 +4,7 @@ A certificate brings its own, and proves its claim for those. A name alone promi
 """
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -11,7 +12,8 @@ from zinsfuss.derivations.checker.refusing import Rejected, limit, metered, spen
 from zinsfuss.derivations.checker.replaying import Checked
 from zinsfuss.derivations.checker.stating import definition_text, terms_of
 from zinsfuss.derivations.checker.theory import Theory, states_of
-from zinsfuss.derivations.terms.glossary import Glossary
+from zinsfuss.derivations.terms.exact_ages import ExactAgeGlossary, OutOfReach
+from zinsfuss.derivations.terms.glossary import Glossary, NeedsExactAges
 from zinsfuss.formulas.catalogue import catalogue, find, usual_formulas
 from zinsfuss.formulas.core.columns import COLUMNS
 
@@ -23,12 +25,12 @@ def with_the_catalogue(
 ) -> list[dict[str, tuple[bool, str]]]:
     """For each claim and each catalogue name in it: is it the same, and how does ours read?"""
     names = {name.rstrip("'") for claim in claims for name in claim.stated.definitions}
-    ours = {name: _definition(name) for name in names if _is_in_the_catalogue(name)}
+    ours = {name: _definitions(name) for name in names if _is_in_the_catalogue(name)}
     # Ours are read with the certificate's definitions, which can make any amount of work.
     with metered(limit(seconds)):
         return [
             {
-                theirs["name"]: _compared(own, theirs, claim.proof.goal.context.theory)
+                theirs["name"]: _closest(own, theirs, claim)
                 for definition in claim.entry["definitions"]
                 for theirs in states_of(definition)
                 if (own := ours.get(theirs["name"].rstrip("'")))
@@ -48,9 +50,27 @@ def _usual_names() -> set[str]:
 
 
 @cache
-def _definition(name: str) -> Definition:
-    glossary = Glossary()
-    return glossary.definitions[glossary.name(find(name))]
+def _definitions(name: str) -> list[Definition]:
+    """A formula may have several: for whole years, for exact ages, and as a sum at exact ages."""
+    found: list[Definition] = []
+    for glossary in (Glossary(), ExactAgeGlossary(), ExactAgeGlossary(as_sums=True)):
+        with suppress(NeedsExactAges, OutOfReach, Rejected):
+            found.append(glossary.definitions[glossary.name(find(name))])
+    return found
+
+
+def _closest(ours: Sequence[Definition], theirs: Definition, claim: Checked) -> tuple[bool, str]:
+    """A column whose force has a law need not end. That leaves more tables, and hides none."""
+    has_a_law = any(
+        each["claim"][1][:2] == ["force", theirs["name"]]
+        for each in claim.entry.get("on_forces", ())
+        if isinstance(each["claim"][1], list)
+    )
+    if has_a_law and (ours[0].get("column"), theirs.get("column")) == ("mortality", "probability"):
+        return True, definition_text(ours[0])
+    compared = (_compared(each, theirs, claim.proof.goal.context.theory) for each in ours)
+    first = next(compared)
+    return first if first[0] else next((each for each in compared if each[0]), first)
 
 
 def _compared(ours: Definition, theirs: Definition, theory: Theory) -> tuple[bool, str]:

@@ -26,6 +26,8 @@ from zinsfuss.derivations.problems import (
     with_domain,
     with_valid_chances,
 )
+from zinsfuss.derivations.problems_in_time import problem_in_time
+from zinsfuss.derivations.prover.ages import is_entry, is_recursive
 from zinsfuss.derivations.prover.assumed_values import by_assumed_values
 from zinsfuss.derivations.prover.budget import OutOfTime, check_time, time_limit, within
 from zinsfuss.derivations.prover.certifying import entry_for
@@ -35,14 +37,18 @@ from zinsfuss.derivations.prover.open_goals import OpenGoal
 from zinsfuss.derivations.prover.proof_search import Search
 from zinsfuss.derivations.prover.proofs import Lemma, Proof, lemmas_cited, steps_of
 from zinsfuss.derivations.refuter.counterexamples import Counterexample, Refuter
+from zinsfuss.derivations.refuter.exact_ages import refuter_for
 from zinsfuss.derivations.refuter.term_values import Endless
 from zinsfuss.derivations.terms.covers import NoValidTable
+from zinsfuss.derivations.terms.exact_ages import ExactAgeGlossary, OutOfReach
 from zinsfuss.derivations.terms.glossary import Glossary, NeedsExactAges
-from zinsfuss.derivations.terms.trees import relation_of
+from zinsfuss.derivations.terms.trees import has_time, relation_of
+from zinsfuss.formulas.basics.within_year import LAW
 from zinsfuss.formulas.core.symbols import AGES
 
 USUAL_SECONDS = 20.0
 _WORK_FOR_A_DENOMINATOR, _WORK_FOR_A_SAMPLE = 60_000, 30_000
+_WORK_WITHOUT_THE_RULE = 60_000
 
 
 class ProposedProof(NamedTuple):
@@ -65,7 +71,9 @@ class ProvedLemma(NamedTuple):
     ) -> "ProvedLemma":
         problem, proof = found
         written = problem.claim, *problem.conditions
-        lemma = Lemma(problem.statement, proof, bool(problem.at_every_age), name, written)
+        lemma = Lemma(
+            problem.statement, proof, bool(problem.at_every_age or problem.on_forces), name, written
+        )
         return ProvedLemma(problem, lemma, values)
 
     @property
@@ -78,7 +86,8 @@ class ProvedLemma(NamedTuple):
         """None unless the later claim has the lemma's assumptions about every age as its first."""
         own, glossary = self.problem, later.glossary
         is_same = later.at_every_age[: len(own.at_every_age)] == own.at_every_age
-        if own.at_every_age and not (is_same and later.fixed == own.fixed):
+        is_same &= not own.on_forces or later.on_forces == own.on_forces
+        if (own.at_every_age or own.on_forces) and not (is_same and later.fixed == own.fixed):
             return None
         if not glossary.adopts(own.glossary):
             return None
@@ -162,7 +171,7 @@ def decide(
         return attempt.undecided(
             "a sum to infinity is not known to end with the table, or to be geometric"
         )
-    except (NoValidTable, NeedsExactAges) as error:
+    except (NoValidTable, OutOfReach) as error:
         return attempt.undecided(str(error))
     except Rejected as error:
         return attempt.undecided(f"the checker cannot read it: {error}")
@@ -193,21 +202,25 @@ class _Attempt:
         return Outcome(self._claim, Verdict.UNDECIDED, cases=cases, reason=reason)
 
     def run(self, seconds: float, is_likely: bool) -> Outcome:
-        problem = problem_of(self._claim)
+        try:
+            problem = problem_of(self._claim)
+        except NeedsExactAges:
+            problem = problem_in_time(self._claim, self._claim.rule)
         if not self._refuting:
-            found = find_proof(problem, self._results, self._lemmas, with_samples=False)
+            found = self._without_the_rule(problem)
+            found = found or find_proof(problem, self._results, self._lemmas, with_samples=False)
             return self._checked(found) if found else self.undecided("no proof was found")
-        self._refuter = refuter = Refuter(problem)
+        self._refuter = refuter = refuter_for(problem)
         counterexample = refuter.barely() if is_likely else refuter.quickly() or refuter.barely(1)
         found = None if counterexample else self._proof_within(problem, seconds / 2)
-        if not counterexample and not (found and refuter.cases):
+        if not counterexample and not (found and refuter.has_a_case):
             counterexample = refuter.thoroughly()
         if counterexample:
             return Outcome(
                 self._claim, Verdict.REFUTED, counterexample=counterexample, cases=refuter.cases
             )
         # Without one case, the claim might be true only because nothing meets its conditions.
-        if not refuter.cases or (found and not _has_a_case(found.problem, problem)):
+        if not refuter.has_a_case or (found and not _has_a_case(found.problem, problem)):
             valid = ", with valid chances at the ages that are read" * bool(
                 problem.glossary.chances
             )
@@ -222,10 +235,23 @@ class _Attempt:
         """Running out of its own time leaves the rest to the refuter."""
         try:
             with time_limit(seconds):
-                return find_proof(problem, self._results, self._lemmas, searches=self._searches)
+                return self._without_the_rule(problem) or find_proof(
+                    problem, self._results, self._lemmas, searches=self._searches
+                )
         except (OutOfTime, RecursionError):
             check_time()
             return None
+
+    def _without_the_rule(self, problem: Problem) -> ProposedProof | None:
+        """A proof for every force and all real ages says more than one under the assumed rule."""
+        rule = problem.forces and problem.forces.rule
+        # Death at once is only the limit of forces, and a limit may turn > into =.
+        if rule in (None, LAW) or (rule and rule.ends_at_once and problem.claim[0] != "="):
+            return None
+        general = problem_in_time(self._claim, None)
+        if any(is_recursive(atom) or is_entry(atom) for atom in general.goal.value.everything):
+            return None
+        return within(_WORK_WITHOUT_THE_RULE, partial(find_proof, general, (), self._lemmas))
 
     def _checked(self, found: ProposedProof) -> Outcome:
         try:
@@ -265,7 +291,7 @@ def find_proof(
             return with_samples and fails(Fact(goal.value, goal.sign), goal.context.facts, always)
 
         facts = [problem.fact(each.relation) for each in always]
-        return Search(problem.glossary, facts, results, sample)
+        return Search(problem.glossary, facts, results, sample, problem.forces)
 
     def is_plain(goal: Goal) -> bool:
         return bool(within(_WORK_FOR_A_DENOMINATOR, partial(search_for(problem).prove, goal)))
@@ -311,12 +337,22 @@ def _uses_chances(proof: Proof) -> bool:
 def _fails_on_a_sample(
     glossary: Glossary, goal: Fact, facts: tuple[Fact, ...], always: tuple[Condition, ...]
 ) -> bool:
+    if any(has_time(each.value) for each in (goal, *facts)) or _has_dated_values(goal, glossary):
+        return False
     conditions = (Condition(relation_of(fact)) for fact in facts)
     own = Problem(glossary, relation_of(goal), (*conditions, *always))
     try:
         return within(_WORK_FOR_A_SAMPLE, lambda: Refuter(own).briefly()) is not None
     except Endless:
         return False
+
+
+def _has_dated_values(goal: Fact, glossary: Glossary) -> bool:
+    """Such as a_g_mthly, which a table alone does not give."""
+    values = (atom for atom in goal.value.everything if atom.kind == "value")
+    return isinstance(glossary, ExactAgeGlossary) and any(
+        has_time(glossary.theory.recursion(each).step) for each in values
+    )
 
 
 def _has_a_case(proved: Problem, tried: Problem) -> bool:
@@ -329,7 +365,7 @@ def _has_a_case(proved: Problem, tried: Problem) -> bool:
     lasts = dict.fromkeys(each.relation[1][3] for each in proved.on_chances)
     with_a_year = [proved.given(Condition((">=", last, 0))) for last in lasts if last is not None]
     for problem in with_a_year or [proved]:
-        refuter = Refuter(problem, years_past_end=2 * bool(proved.at_every_age))
-        if refuter.barely(1) or refuter.thoroughly(1) or not refuter.cases:
+        refuter = refuter_for(problem, years_past_end=2 * bool(proved.at_every_age))
+        if refuter.barely(1) or refuter.thoroughly(1) or not refuter.has_a_case:
             return False
     return True

@@ -22,7 +22,7 @@ from zinsfuss.derivations.problems import problem_of
 from zinsfuss.derivations.prover.budget import free_of_charge, time_limit
 from zinsfuss.derivations.prover.known import KnownEquation
 from zinsfuss.derivations.prover.proofs import Lemma
-from zinsfuss.derivations.terms.glossary import Glossary
+from zinsfuss.derivations.terms.glossary import Glossary, NeedsExactAges
 from zinsfuss.formulas.catalogue import USUAL_TOPICS, usual_vocabulary
 from zinsfuss.formulas.core.nodes import Node, formulas_in, nodes_in
 from zinsfuss.formulas.core.present_value import RecursiveValue
@@ -54,7 +54,7 @@ def as_result(
     if not (isinstance(claim.relation, Eq) and isinstance(left, Node)):
         return None
     is_plain = all(value.is_Atom for value in left.args) and right.free_symbols <= left.free_symbols
-    assumes_columns = any(each.at_every_age for each in claim.assumptions)
+    assumes_columns = any(each.at_every_age or each.rule for each in claim.assumptions)
     if not isinstance(left.formula, RecursiveValue) or not is_plain or assumes_columns:
         return None
 
@@ -70,7 +70,7 @@ def _as_lemma(
 
     def prove() -> tuple[Lemma, Glossary] | None:
         with time_limit(USUAL_SECONDS):
-            if (found := find()) is None:
+            if (found := find()) is None or found.problem.forces:
                 return None
             problem, proof = found
             written = problem.claim, *problem.conditions
@@ -97,7 +97,10 @@ def results(only_usual: bool = False) -> tuple[KnownEquation, ...]:
 
 
 def _find(claim: Claim, earlier: tuple[KnownEquation, ...]) -> ProposedProof | None:
-    return find_proof(problem_of(claim), earlier)
+    try:
+        return find_proof(problem_of(claim), earlier)
+    except NeedsExactAges:
+        return None
 
 
 def _usual_theorems() -> list[Theorem]:
@@ -110,7 +113,8 @@ def _usual_theorems() -> list[Theorem]:
 def _is_usual(claim: Claim) -> bool:
     """Whether it rests only on the usual topics and on a user's formulas, which cite nothing."""
     used = formulas_in(claim.relation)
-    return all(each.id in usual_vocabulary() or not each.source for each in used)
+    is_plain = (e.id in usual_vocabulary() or not e.source or e.has_exact_ages for e in used)
+    return all(is_plain)
 
 
 @lru_cache(maxsize=1000)

@@ -6,7 +6,7 @@ claim's quantities run, and what makes its terms defined.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sympy import Symbol
 from sympy.core.relational import Relational
@@ -15,16 +15,20 @@ from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import END, Atom, Poly, variables_in
 from zinsfuss.derivations.checker.polynomials import VARIABLES as KINDS
-from zinsfuss.derivations.checker.replaying import start
+from zinsfuss.derivations.checker.replaying import read_assumption, start
 from zinsfuss.derivations.checker.rules import Goal, Statement
 from zinsfuss.derivations.checker.theory import AGE, Theory, variable
 from zinsfuss.derivations.claims import Assumption, Claim
 from zinsfuss.derivations.prover.ages import base_name, first_terms, is_entry, years_left
 from zinsfuss.derivations.prover.chances import by_the_conditions, conditions_on_chances
-from zinsfuss.derivations.terms.glossary import Glossary
+from zinsfuss.derivations.terms.forces import AssumedForces
+from zinsfuss.derivations.terms.glossary import Glossary, NeedsExactAges
 from zinsfuss.derivations.terms.needs import Need, needs
 from zinsfuss.derivations.terms.trees import Relation, Term, free_variables, relation_of, term_of
+from zinsfuss.formulas.basics.instalments import instalments
+from zinsfuss.formulas.basics.within_year import UNIFORM
 from zinsfuss.formulas.core.caching import cached_property
+from zinsfuss.formulas.core.nodes import formulas_in
 from zinsfuss.formulas.core.symbols import VARIABLES, Life, in_argument_order, x
 from zinsfuss.formulas.errors import FormulaError
 
@@ -54,6 +58,8 @@ class Problem:
     listed: tuple[Condition, ...] = ()
     lists_all_needs: bool = True
     """False if a term can be undefined in a way that no condition here describes."""
+    forces: AssumedForces | None = None
+    """Only a claim about exact ages has them."""
 
     @property
     def conditions(self) -> list[Relation]:
@@ -88,7 +94,14 @@ class Problem:
     @property
     def fixed(self) -> frozenset[Atom]:
         """The variables that the assumptions about every age speak of."""
-        return variables_in(*(self.fact(each).value for each in self.at_every_age)) - {AGE}
+        of_forces = (read_assumption(self.glossary.theory, each)[1] for each in self.on_forces)
+        own = variables_in(*(self.fact(each).value for each in self.at_every_age)) - {AGE}
+        return own.union(*of_forces)
+
+    @property
+    def on_forces(self) -> list[dict[str, Any]]:
+        """What a rule within the year, or a law, says. It is in the form of a certificate."""
+        return [*self.forces.statements.values()] if self.forces else []
 
     @property
     def assumed(self) -> tuple[Assumption, ...]:
@@ -119,8 +132,19 @@ class Problem:
 
 
 def problem_of(claim: Claim) -> Problem:
-    """With the assumptions and the ranges; `with_domain` adds what makes its terms defined."""
-    glossary = Glossary(claim.definitions)
+    """A claim about whole years. For any other, it raises `NeedsExactAges`."""
+    used = formulas_in(claim.relation, *(each.relation for each in claim.assumptions))
+    if claim.rule not in (None, UNIFORM) and instalments in used:
+        raise NeedsExactAges("a rule within the year")
+    return problem_in(Glossary(claim.definitions), claim)
+
+
+def problem_in(glossary: Glossary, claim: Claim, laws: Sequence[Term] = ()) -> Problem:
+    """With the assumptions and the ranges; `with_domain` adds what makes its terms defined.
+
+    The variables of the `laws` get their ranges too.
+    """
+    claim = replace(claim, assumptions=tuple(e for e in claim.assumptions if not e.rule))
 
     def relation(stated: Claim | Assumption) -> Relation:
         left, right = map(glossary.term, stated.sides)
@@ -132,7 +156,8 @@ def problem_of(claim: Claim) -> Problem:
     assumed = [Condition(relation(each), each.at_every_age, each) for each in claim.assumptions]
     # Bounds on variables come first: the normal form of all else rests on them.
     bounds = [each for each in assumed if _is_linear(problem.fact(each.relation).value)]
-    problem = _with_ranges(problem.given(*bounds), problem.given(*assumed)).given(*assumed)
+    whole = problem.given(*assumed, *(Condition((">=", law, 0)) for law in laws))
+    problem = _with_ranges(problem.given(*bounds), whole).given(*assumed)
     about_whole_numbers = (f for f in map(problem.fact, problem.conditions) if f.value.is_whole)
     if Context(glossary.theory).given(*about_whole_numbers).is_impossible:
         raise FormulaError("the assumptions contradict each other")

@@ -17,7 +17,8 @@ from zinsfuss.derivations.claims import Claim
 from zinsfuss.derivations.deciding import decide
 from zinsfuss.derivations.library import hints, results, theorems
 from zinsfuss.formulas.catalogue import find, topics
-from zinsfuss.formulas.core.nodes import Node, formulas_in
+from zinsfuss.formulas.core.continuous import ContinuousValue
+from zinsfuss.formulas.core.nodes import Column, Node, formulas_in
 from zinsfuss.formulas.core.states import StateValue, part_name
 from zinsfuss.formulas.core.symbols import AGES
 from zinsfuss.formulas.core.variants import replace_formulas
@@ -64,6 +65,7 @@ def formula_fates(formula, most):
     mutants = [
         (field, changed)
         for field, part in formula.parts.items()
+        if not isinstance(part, Column)
         for changed in ([part + 1] * (not part.has(*AGES)) if field == "until" else changes(part))
     ]
     for field, changed in some(mutants, formula, most):
@@ -72,7 +74,7 @@ def formula_fates(formula, most):
 
 
 def _with_part(formula, field, changed):
-    if not isinstance(formula, StateValue):
+    if not isinstance(formula, StateValue | ContinuousValue):
         return replace(formula, **{field: changed})
     cover = formula.cover
 

@@ -5,11 +5,14 @@ It imports nothing else of this project, searches for nothing, and runs no text.
     refusing       how it says no, and how it limits its work
     polynomials    its terms, and exact arithmetic on them
     theory         from written terms and definitions to polynomials
+    chances        forces and chances in continuous time
     calculus       derivatives, and when a sum to infinity ends
     linear         what follows from linear facts
     context        the facts at one point of a proof, and the normal form that they allow
     rules          the steps that a proof may take
     axioms         what it may cite without proof
+    integrals      the rule and the axioms of continuous time
+    limits         the axiom for limits
     replaying      the certificate, from top to bottom
     stating        what was checked, as text
 

@@ -6,7 +6,9 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from zinsfuss.derivations.checker.chances import CHANCES, backward, force, forward, last_ages
 from zinsfuss.derivations.checker.polynomials import (
+    BINDERS,
     COLUMNS,
     END,
     ONE,
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 
 _HIGHEST_ORDER = 100
 _CAN_MOVE = ("real", "mortality", "probability", "entry")
+_IN_TIME = ("force", *CHANCES)
 _OF_NUMBERS: dict[str, Callable[[Number], Number]] = {
     "inverse": lambda number: number and 1 / Fraction(number),
     "positive_part": lambda number: max(number, 0),
@@ -54,7 +57,14 @@ def _of_atom(atom: Atom, by: Atom) -> Poly:
     if not any(_may_move(each, by) for each in (atom, *atom.inside)) or atom is by:
         return Poly.of(int(atom is by))
     first, last = atom.args[0], atom.args[-1]
+    require(not (by.args and atom.kind in _IN_TIME), "an entry does not say how its force moves")
     match atom.kind:
+        case "force":
+            return force(atom.name[0], first, atom.name[1] + 1) * derivative(first, by)
+        case "survival" | "chance":
+            return _of_chance(atom, by)
+        case "span" | "tail":
+            return _of_integral(atom, by)
         case "inverse":
             return -(atom**2) * derivative(first, by)
         case "exp":
@@ -73,8 +83,57 @@ def _of_atom(atom: Atom, by: Atom) -> Poly:
 
 
 def _may_move(atom: Atom, by: Atom) -> bool:
-    """Any present value may read an entry."""
+    """Any present value may read an entry, and so may a force or a chance."""
+    if by.args and atom.kind in _IN_TIME:
+        return True
     return (atom.kind, atom.name) == (by.kind, by.name) or bool(by.args and atom.kind == "value")
+
+
+def _of_chance(atom: Atom, by: Atom) -> Poly:
+    """Its years may move, and its ages if they all move alike."""
+    model, (*slopes, of_years) = atom.name[0], (derivative(arg, by) for arg in atom.args)
+    ageing = slopes[model.parameters.index(model.ages[0])]
+    alike = [ageing if own in model.ages else ZERO for own in model.parameters]
+    require(slopes == alike, "a chance has a derivative only as time passes")
+    return backward(atom) * ageing + forward(atom) * (ageing + of_years)
+
+
+def runs_with(atom: Atom, time: Atom) -> bool:
+    """Whether the time is added to a force's age, or to a chance's years, and is nowhere else."""
+    rest = *atom.args[:-1], atom.args[-1] - time**1
+    return not any(time in each.everything for each in rest)
+
+
+def _of_integral(atom: Atom, by: Atom) -> Poly:
+    """Leibniz's rule. A force may jump, so the time is first shifted to hold its age still."""
+    time = fresh("real", {*atom.inside, *by.inside, by})
+    body = atom.body_at(time**1)
+    moving = [each for each in body.everything if time in each.inside]
+    running = [each for each in moving if each.kind in _IN_TIME]
+    speeds = {derivative(age, by) for each in running for age in last_ages(each)}
+    shift = next(iter(speeds)) if len(speeds) == 1 else ZERO
+    is_smooth = len(speeds) <= 1 or all(each.kind == "survival" for each in running)
+    require(is_smooth, "the ages under an integral must move alike")
+    is_plain = all(runs_with(each, time) for each in running)
+    is_plain &= not any(each.kind in BINDERS or each.kind == "value" for each in moving)
+    require(is_plain, "an integrand must be plain to have a derivative")
+
+    def change(poly: Poly) -> Poly:
+        return derivative(poly, by) - shift * derivative(poly, time)
+
+    def is_steady(each: Atom) -> bool:
+        """Whether it stays, but for factors that do not have the time."""
+        if each.kind == "exp":
+            return time not in change(each.args[0]).everything
+        if each.kind == "power":
+            return not change(each.args[0]) and time not in change(each.args[1]).everything
+        return len(speeds) == 1 if each.kind in CHANCES else not change(each**1)
+
+    converges_alike = atom.kind == "span" or ends(body, time) or all(map(is_steady, moving))
+    require(converges_alike, "an integral to infinity must end, or keep its shape")
+    at_the_end = ((derivative(end, by) + shift) * atom.body_at(end) for end in atom.args[:-1])
+    inner = binding(atom.kind, atom.args[:-1], time, change(body))
+    return total(at_the_end) - shift * atom.body_at(0) + inner
 
 
 def _one_if_zero(whole: Poly) -> Poly:
@@ -97,6 +156,8 @@ def _partial(value: Atom, place: int) -> Poly:
 def _of_binder(atom: Atom, by: Atom) -> Poly:
     index = fresh("real" if atom.kind == "integral" else "whole", {*atom.inside, *by.inside})
     limits, term = atom.args[:-1], atom.body_at(index**1)
+    has_forces = any(each.kind in _IN_TIME for each in term.everything)
+    require(not (has_forces and atom.kind == "integral"), "a force needs an integral over time")
     if atom.kind == "series":
         require(ends(term, index), "a sum to infinity must end with the table")
     if atom.kind != "product":
@@ -160,6 +221,9 @@ def ends(term: Poly, index: Atom, theory: Theory | None = None) -> bool:
                 years, given = found
                 stay = all(each.everything.isdisjoint({index, *inner}) for each in given)
                 return ZERO if stay and grows(years, inner) else None
+            if atom.kind == "survival" and atom.name[0].column == "mortality":
+                is_fixed = atom.args[0].everything.isdisjoint({index, *inner})
+                return ZERO if is_fixed and grows(atom.args[1], inner) else None
             if atom.kind == "product" and grows(last := atom.args[0] - 1, inner):
                 return None if in_the_end(atom.body_at(last), inner) else ZERO
             if atom.kind in ("sum", "series"):

@@ -10,10 +10,12 @@ from math import floor, prod
 from flint import fmpz
 
 from zinsfuss.derivations.checker.calculus import ends, last_entry
+from zinsfuss.derivations.checker.chances import CHANCES
 from zinsfuss.derivations.checker.linear import Fact, contradict
 from zinsfuss.derivations.checker.polynomials import (
     BINDERS,
     END,
+    INTEGRALS,
     ONE,
     VARIABLES,
     ZERO,
@@ -74,7 +76,13 @@ class Context:
     def inside(self, kind: str, limits: Iterable[Poly], *used: Poly) -> tuple[Atom, "Context"]:
         """A new index for a sum, product, series or integral, and the context where it runs."""
         taken = self.taken | variables_in(*limits, *used)
-        index = fresh("real" if kind == "integral" else "whole", taken)
+        index = fresh("real" if kind in ("integral", *INTEGRALS) else "whole", taken)
+        if kind in ("limit", *INTEGRALS):
+            # An integral does not see its ends. One that may run backwards has no known range.
+            if not all(self.knows(self.normal(limit)) for limit in limits):
+                return index, Context(self.theory, taken | {index}, self.facts, self._nonzero)
+            gaps = index**1, *(limit - index**1 for limit in limits)
+            return index, self.given(*(Fact(gap, ">") for gap in gaps))
         last = [ONE] if kind == "integral" else [count - 1 for count in limits]
         return index, self.given(Fact(index**1, ">="), *(Fact(n - index**1, ">=") for n in last))
 
@@ -123,6 +131,10 @@ class Context:
         elif value.atom and value.atom.kind in ("mortality", "probability"):
             most = self.theory.at_most[value.atom.name].replaced(self.theory.arguments(value.atom))
             yield from (Fact(value, ">="), Fact(most - value, ">="))
+        elif value.atom and value.atom.kind == "survival":
+            yield from (Fact(value, ">="), Fact(ONE - value, ">="))
+        elif value.atom and value.atom.kind == "force" and not value.atom.name[1]:
+            yield Fact(value, ">=")
         elif inner := value.under("positive_part"):
             yield from (Fact(value, ">="), Fact(value - inner, ">="))
         elif _is_root(value.atom) or value.under("age") is not None:
@@ -205,7 +217,7 @@ class Context:
 
     def _of_atom(self, atom: Atom) -> Poly:
         if atom.kind in BINDERS:
-            return self._binder(atom)
+            return self._integral(atom) if atom.kind in INTEGRALS else self._binder(atom)
         if atom.kind == "exp":
             return self._exp(atom.args[0])
         if atom.kind == "power":
@@ -219,6 +231,8 @@ class Context:
                 return atom**1 if (split := self._log(args[0])) is None else split
             case "positive_part":
                 return self._positive_part(args[0])
+            case kind if kind in CHANCES and self.knows(-args[-1]):
+                return Poly.of(int(atom.name[1] == atom.name[2]))
             case _ if END in self._atoms and (entry := last_entry(atom, self.theory)) is not None:
                 return Poly.of(entry) if self.knows(args[0] - END**1) else atom**1
             case "value" if (years := self.theory.years_left(atom)) is not None:
@@ -310,7 +324,7 @@ class Context:
         if atom.kind == "product":
             return self._product(limits[0], index, within._reduced(atom.body_at(index**1)))
         body = within.normal(atom.body_at(index**1))
-        if atom.kind == "least":
+        if atom.kind in ("least", "limit"):
             return binding(atom.kind, limits, index, body)
         parts = body.coefficients(lambda each: each is index or index in each.inside)
         # A series is taken apart only if each part is a finite sum.
@@ -320,6 +334,18 @@ class Context:
         return total(
             factor * (count if part == ONE else binding(atom.kind, limits, index, part))
             for part, factor in parts.items()
+        )
+
+    def _integral(self, atom: Atom) -> Poly:
+        limits = [self._reduced(limit) for limit in atom.args[:-1]]
+        if limits and self.knows(limits[0], "="):
+            return ZERO
+        time, within = self.inside(atom.kind, limits, atom**1)
+        body = within.normal(atom.body_at(time**1))
+        return total(
+            factor
+            * (limits[0] if limits and part == ONE else binding(atom.kind, limits, time, part))
+            for part, factor in body.coefficients(lambda a: time in (a, *a.inside)).items()
         )
 
     def _product(self, count: Poly, index: Atom, body: Poly) -> Poly:

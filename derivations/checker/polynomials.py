@@ -10,6 +10,9 @@ An atom is whatever is not a sum or product of others. Its kind says what it is:
     positive_part                         max(a, 0)
     sum, product                          of a body, for k = 0 … count − 1; empty if count ≤ 0
     series, integral                      of a body, for k = 0 … ∞, or from 0 to 1
+    span, tail                            the integral of a body over time, from 0 to a limit or ∞
+    limit                                 of a body, as k grows
+    force, survival, chance               of continuous time; see `chances`
     least                                 the least term of a sum or series; 0 if it has none
     bound                                 the k of a body; its name counts the bodies in between
 
@@ -37,7 +40,8 @@ Terms = Mapping[Monomial, Number]
 
 VARIABLES = ("whole", "real")
 COLUMNS = ("mortality", "probability", "age", "entry")
-BINDERS = ("sum", "product", "series", "integral", "least")
+INTEGRALS = ("span", "tail")
+BINDERS = ("sum", "product", "series", "integral", "least", "limit", *INTEGRALS)
 
 _UNIT: Monomial = frozenset()
 _LARGEST_TO_FACTOR, _HIGHEST_DEGREE_TO_FACTOR = 20_000, 120
@@ -346,7 +350,7 @@ def fresh(kind: str, taken: Iterable[Atom]) -> Atom:
 
 
 def binding(kind: str, limits: Iterable[Poly], index: Atom, body: Poly) -> Poly:
-    """The sum, product, series, integral or least term of a body in which `index` runs."""
+    """The sum, product, integral or the like of a body in which `index` runs."""
     return Atom(kind, *limits, body.replaced({index: BOUND**1})) ** 1
 
 

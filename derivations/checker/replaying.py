@@ -15,16 +15,18 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 from zinsfuss.derivations.checker.axioms import AXIOMS
 from zinsfuss.derivations.checker.context import Context
+from zinsfuss.derivations.checker.integrals import IN_TIME
+from zinsfuss.derivations.checker.limits import tends
 from zinsfuss.derivations.checker.linear import SIGNS, Fact
 from zinsfuss.derivations.checker.polynomials import ONE, ZERO, Atom, Poly, variables_in
 from zinsfuss.derivations.checker.refusing import Rejected, limit, metered, require, spend
 from zinsfuss.derivations.checker.rules import RULES, Factor, Goal, Statement
 from zinsfuss.derivations.checker.stating import Stated, stated
-from zinsfuss.derivations.checker.theory import AGE, Theory
+from zinsfuss.derivations.checker.theory import AGE, Theory, variable
 
 FORMAT = 1
 MOST_BYTES = 20_000_000
-STEPS = RULES | AXIOMS
+STEPS = RULES | AXIOMS | IN_TIME | {"tends": tends}
 
 Json = Any
 
@@ -102,6 +104,9 @@ def _claim(entry: Mapping[str, Json]) -> Checked:
     known = {
         f"assumption {n}": Statement(frozenset([AGE]), (), f) for n, f in enumerate(assumed, 1)
     }
+    for n, each in enumerate(entry.get("on_forces", ()), 1):
+        known[f"force {n}"], its_fixed = read_assumption(theory, each)
+        fixed |= its_fixed
     goal = start(theory, _statement(theory, entry, ZERO, fixed), fixed)
     require(not goal.context.is_impossible, "its conditions contradict each other")
     # Only now, so that nothing which is printed can hide behind a number.
@@ -140,6 +145,13 @@ def read_fact(theory: Theory, relation: Json) -> Fact:
         sign, left, right = sign.replace("<", ">"), right, left
     require(sign in SIGNS, "a relation has an unknown sign")
     return Fact(theory.read(left) - theory.read(right), sign)
+
+
+def read_assumption(theory: Theory, part: Json) -> tuple[Statement, frozenset[Atom]]:
+    """One that holds for every value of some variables, and its other variables."""
+    general = frozenset(map(variable, part["for_every"]))
+    statement = _statement(theory, part, ZERO, frozenset())
+    return replace(statement, variables=general), statement.variables - general
 
 
 def _statement(theory: Theory, part: Json, measure: Poly, fixed: frozenset[Atom]) -> Statement:

@@ -23,6 +23,9 @@ from zinsfuss.derivations.checker.polynomials import (
 )
 from zinsfuss.derivations.checker.refusing import Rejected, require, spend
 
+SMOOTH_IF = {"inverse": "!=", "log": ">", "exp": None}
+"""The sign that the argument of each smooth function needs."""
+
 
 class Goal(NamedTuple):
     """A fact to prove in a context. Its value is in normal form."""
@@ -230,10 +233,9 @@ def termwise(goal: Goal, kind: str, limits: Sequence[Poly], term: Poly, anti: Po
 
 def smooth_if(polys: Sequence[Poly], variable: Atom) -> list[Fact]:
     """What makes the terms smooth functions of a variable."""
-    needs = {"inverse": "!=", "log": ">", "exp": None}
     moving = in_order({a for poly in polys for a in poly.everything if variable in a.inside})
-    require(all(atom.kind in needs for atom in moving), "a function is not known to be smooth")
-    return [Fact(atom.args[0], sign) for atom in moving if (sign := needs[atom.kind])]
+    require(all(atom.kind in SMOOTH_IF for atom in moving), "a function is not known to be smooth")
+    return [Fact(atom.args[0], sign) for atom in moving if (sign := SMOOTH_IF[atom.kind])]
 
 
 def instance(goal: Goal, statement: Statement, pairs: Pairs) -> list[Goal]:

@@ -30,10 +30,13 @@ class Stated:
 
 def stated(entry: Mapping[str, Any], variables: frozenset[Atom]) -> Stated:
     relations = [entry["claim"], *entry["conditions"], *entry["at_every_age"]]
+    on_forces = entry.get("on_forces", ())
+    relations += [r for each in on_forces for r in (each["claim"], *each["conditions"])]
     _refuse_namesakes([side for each in relations for side in each[1:]])
     whole, real = (sorted(v.name for v in variables if v.kind == kind) for kind in VARIABLES)
     conditions = [_relation(each) for each in entry["conditions"]]
     conditions += [f"{_relation(each)} for every x" for each in entry["at_every_age"]]
+    conditions += map(_assumption, on_forces)
     last = dict(entry.get("in_the_end", {}))
     conditions += [f"{name}(x) = {last[name]} from some age on" for name in last]
     parts = (each for definition in entry["definitions"] for each in states_of(definition))
@@ -60,10 +63,19 @@ def _relation(relation: Any) -> str:
     return f"{text(left)} {sign} {text(right)}"
 
 
+def _assumption(part: Mapping[str, Any]) -> str:
+    general = " and ".join(" ".join(each) for each in part["for_every"])
+    where = ", ".join(map(_relation, part["conditions"]))
+    return f"{_relation(part['claim'])} for every {general}{' with ' * bool(where)}{where}"
+
+
 def terms_of(definition: Mapping[str, Any]) -> dict[str, Any]:
     """The parts of a definition that count."""
     if "column" in definition:
         keys = ["at_most"] * ("{}" in _COLUMNS[definition["column"]])
+    elif "intensities" in definition:
+        numbered = enumerate(definition["intensities"], 1)
+        return {f"{n}. {source} -> {target}": mu for n, (source, target, mu) in numbered}
     elif "equals" in definition:
         keys = ["equals"]
     else:
@@ -85,7 +97,8 @@ def definition_text(definition: Mapping[str, Any]) -> str:
     if "ages" in definition:
         _refuse_namesakes([*parameters, *definition["ages"]])
         listed.append(f"ages=({', '.join(map(text, definition['ages']))})")
-    return f"{head} = present_value({', '.join(listed)})"
+    kind = "model" if "intensities" in definition else "present_value"
+    return f"{head} = {kind}({', '.join(listed)})"
 
 
 def text(term: Any, within: int = _SUM) -> str:
@@ -110,6 +123,19 @@ def text(term: Any, within: int = _SUM) -> str:
         case ["sum" | "product" | "integral" as kind, index, lower, upper, body]:
             limits = f"{text(index)}, {text(lower)}, {'oo' if upper is None else text(upper)}"
             words, binds = f"{kind.title()}({text(body)}, ({limits}))", _ATOM
+        case ["time_integral", *parts]:
+            words, binds = text(["integral", *parts]), _ATOM
+        case ["limit", index, _, _, body]:
+            words, binds = f"Limit({text(body)}, {text(index)}, oo)", _ATOM
+        case ["diff_at", by, place, order, body]:
+            words, binds = f"diff({text(body)}, {text(by)} = {text(place)}, {order})", _ATOM
+        case ["force", name, order, age]:
+            words, binds = f"Force({name}{f', order {order}' * bool(order)})({text(age)})", _ATOM
+        case ["survival", name, *args]:
+            words, binds = f"Survival({name})({', '.join(map(text, args))})", _ATOM
+        case ["chance", name, source, target, *args]:
+            head = f"Chance({name}, {source} -> {target})"
+            words, binds = f"{head}({', '.join(map(text, args))})", _ATOM
         case ["least", index, lower, upper, body]:
             last = "on" if upper is None else f"to {text(upper)}"
             words, binds = f"min({text(body)} for {text(index)} from {text(lower)} {last})", _ATOM

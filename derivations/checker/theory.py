@@ -12,6 +12,7 @@ from math import prod
 from typing import Any, NamedTuple
 
 from zinsfuss.derivations.checker.calculus import derivative, ends
+from zinsfuss.derivations.checker.chances import Model, chance, force, survival
 from zinsfuss.derivations.checker.polynomials import (
     COLUMNS,
     ONE,
@@ -28,7 +29,9 @@ AGE, SPOUSE_AGE, RATE = Atom("whole", name="x"), Atom("whole", name="y"), Atom("
 USUAL_AGES = (("whole", "x"), ("whole", "y"))
 
 # A name must not print like one of the checker's own words.
+WORDS: tuple[str, ...]
 WORDS = ("log", "exp", "max", "min", "diff", "end", "oo", "Sum", "Product", "Integral", "Partial")
+WORDS += ("Limit", "Force", "Survival", "Chance")
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,99}'{0,99}|#[0-9]{1,3}")
 
 
@@ -73,6 +76,7 @@ class Theory:
         """Columns other than mortality that have one value from ω on."""
         self.states: dict[str, dict[str, State]] = {}
         """For each present value, all that are defined together with it."""
+        self.models: dict[str, Model] = {}
         self.shared: list[Poly] = []
         """Long terms that a proof needs often, and refers to by number."""
         self._expressions: dict[str, Poly] = {}
@@ -106,6 +110,12 @@ class Theory:
             if definition["column"] in ("mortality", "probability"):
                 self.at_most[name] = part(definition["at_most"])
             self.columns[name] = definition["column"]
+        elif "intensities" in definition:
+            ages = tuple(map(variable, definition["ages"]))
+            is_fit = ages and {*ages} <= {*parameters} and not any(p.is_whole for p in parameters)
+            require(is_fit, f"{name} needs an age, and only real parameters")
+            moves = ((_name(a), _name(b), part(mu)) for a, b, mu in definition["intensities"])
+            self.models[name] = Model(name, parameters, ages, tuple(moves))
         elif "equals" in definition:
             self._expressions[name] = part(definition["equals"])
         else:
@@ -244,6 +254,21 @@ class Theory:
                 return b + excess if kind == "max" else a - excess
             case ["sum" | "product" | "integral" | "least" as kind, index, lower, upper, body]:
                 return self._binder(kind, variable(index), self.read(lower), upper, self.read(body))
+            case ["force", str(name), int(order), age] if order >= 0 and name in self.at_most:
+                return force(name, self.read(age), order)
+            case ["survival", str(name), age, years] if name in self.at_most:
+                return survival(name, self.columns[name], self.read(age), self.read(years))
+            case ["chance", str(name), str(source), str(target), *args]:
+                model = self.models[name]
+                require(len(args) == len(model.parameters) + 1, f"{name} has other parameters")
+                return chance(model, _name(source), _name(target), *map(self.read, args))
+            case ["time_integral", ["real", _] as time, lower, upper, body]:
+                return self._over_time(variable(time), self.read(lower), upper, self.read(body))
+            case ["limit", ["whole", _] as count, 1, None, body]:
+                return binding("limit", [], variable(count), self.read(body))
+            case ["diff_at", by, place, int(order), body]:
+                slope = derivative(self.read(body), variable(by), order)
+                return slope.replaced({variable(by): self.read(place)})
             case ["diff", body, ["call", str(name), age], int(order)] if name in self.columns:
                 return derivative(self.read(body), self._call(name, (0,), [age]).atoms[0], order)
             case ["diff", body, by, int(order)]:
@@ -264,6 +289,12 @@ class Theory:
         require(all(n.is_whole for n in (index**1, lower, *count)), "limits must be whole numbers")
         shifted = body.replaced({index: lower + own**1})
         return binding("series" if (kind, last) == ("sum", None) else kind, count, own, shifted)
+
+    def _over_time(self, time: Atom, lower: Poly, upper: Any, body: Poly) -> Poly:
+        limits = [] if upper is None else [self.read(upper) - lower]
+        own = fresh("real", variables_in(lower, body))
+        shifted = body.replaced({time: lower + own**1})
+        return binding("span" if limits else "tail", limits, own, shifted)
 
     def _call(self, name: str, orders: tuple[int, ...], terms: list[Any]) -> Poly:
         self._derive(name)

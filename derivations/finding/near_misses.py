@@ -18,7 +18,7 @@ from zinsfuss.derivations.refuter.arithmetic import sign
 from zinsfuss.derivations.refuter.counterexamples import Counterexample
 from zinsfuss.derivations.refuter.irrational import shown
 from zinsfuss.derivations.refuter.term_values import Endless, TermValues
-from zinsfuss.derivations.terms.glossary import Glossary
+from zinsfuss.derivations.terms.glossary import Glossary, NeedsExactAges
 from zinsfuss.derivations.terms.trees import Relation, Term, operands
 from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.symbols import i, is_life, n, z
@@ -50,7 +50,7 @@ def _candidates(claim: Claim, counterexample: Counterexample) -> Iterator[Claim]
             problem = problem_of(claim)
             fails = _on_the_counterexample(counterexample, problem.glossary)
             sifted = [each for each in _sifted(problem) if not fails(each)]
-    except (OutOfTime, NoSample, Endless, Rejected, RecursionError):
+    except (OutOfTime, NoSample, Endless, Rejected, RecursionError, NeedsExactAges):
         return
     assumed = {frozenset(each.relation.args) for each in claim.assumptions}
     seen = {claim.relation}

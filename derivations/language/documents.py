@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import count, takewhile
 from typing import Self
 
 from sympy import Basic, Expr, Symbol
@@ -22,7 +23,7 @@ from zinsfuss.derivations.language.readings import Readings, at_line_of
 from zinsfuss.derivations.language.tokens import LONGEST_STATEMENT, Token, tokens
 from zinsfuss.formulas.catalogue import usual_vocabulary
 from zinsfuss.formulas.core.constructors import formula, present_value
-from zinsfuss.formulas.core.forces import at_exact_ages
+from zinsfuss.formulas.core.forces import Force, at_exact_ages
 from zinsfuss.formulas.core.models import Model
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.states import Cover
@@ -107,6 +108,9 @@ def parse_assumptions(
 
 
 def _assumptions(parser: Parser) -> tuple[Assumption, ...]:
+    if (rule := _rule_within_the_year(parser)) is not None:
+        return (rule,)
+    _declare_parameters_of_a_law(parser)
     parser.allows_bare_columns = True
     relations = parser.chain()
     while parser.takes(","):
@@ -115,6 +119,31 @@ def _assumptions(parser: Parser) -> tuple[Assumption, ...]:
     for sign, relation, _ in relations:
         parser.readings.assumption(sign, relation)
     return tuple(replace(Assumption.of(relation), typed=typed) for _, relation, typed in relations)
+
+
+def _rule_within_the_year(parser: Parser) -> Assumption | None:
+    """within_year = uniform, unless the text has given that name a meaning of its own."""
+    if parser.peek().text != "within_year" or "within_year" in parser.names:
+        return None
+    parser.take()
+    parser.expect("=")
+    words = [first := parser.name()]
+    while parser.takes("-"):
+        words.append(parser.name())
+    parser.finish()
+    with blaming(first):
+        return Assumption.within_year("-".join(each.text for each in words))
+
+
+def _declare_parameters_of_a_law(parser: Parser) -> None:
+    """In mu_g = c, a name that is new is a real variable from here on."""
+    first = parser.peek()
+    if not first.text.startswith("mu_") or not isinstance(parser.names.get(first.text), Force):
+        return
+    for ahead in takewhile(lambda ahead: parser.peek(ahead).kind != "end", count(1)):
+        name, is_called = parser.peek(ahead), parser.peek(ahead + 1).text == "("
+        if name.kind == "name" and not is_called and name.text not in (*parser.names, *RESERVED):
+            parser.names.maps[-1][name.text] = Symbol(name.text, real=True)
 
 
 def _statements(text: str) -> Iterator[list[Token]]:

@@ -7,7 +7,23 @@ from decimal import Context, Decimal, InvalidOperation
 from typing import NamedTuple
 
 import sympy
-from sympy import Add, Basic, Expr, Mul, Pow, Product, Rational, S, Sum, Symbol, nan, oo, zoo
+from sympy import (
+    Add,
+    Basic,
+    Dummy,
+    Expr,
+    Integral,
+    Mul,
+    Pow,
+    Product,
+    Rational,
+    S,
+    Sum,
+    Symbol,
+    nan,
+    oo,
+    zoo,
+)
 from sympy.core.relational import Relational
 
 from zinsfuss.derivations.claims import Typed
@@ -24,6 +40,7 @@ from zinsfuss.derivations.language.safeguards import (
 from zinsfuss.derivations.language.tokens import Token, tokens
 from zinsfuss.formulas.catalogue import usual_formulas
 from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative
+from zinsfuss.formulas.core.forces import Force
 from zinsfuss.formulas.core.nodes import Column, Formula, Node, index
 from zinsfuss.formulas.core.symbols import t
 from zinsfuss.formulas.errors import FormulaError, unknown_name
@@ -37,7 +54,9 @@ RELATIONS = {
     "!=": sympy.Ne,
 }
 _LOOPS = {"Sum": Sum, "sum": Sum, "Product": Product, "product": Product}
+# These are no reserved words: a text may give them a meaning of its own.
 _LIMITS = ("limit", "Limit")
+_INTEGRALS = ("Integral", "integral", "integrate")
 _FUNCTIONS: dict[str, tuple[int, Callable[..., Expr]]] = {
     "sqrt": (1, sympy.sqrt),
     "log": (1, sympy.log),
@@ -194,13 +213,13 @@ class Parser:
         if isinstance(value, Formula) and self.allows_bare_formulas:
             return self._node(value, [], {}).value
         if isinstance(value, Formula) and not (
-            isinstance(value, Column) and self.allows_bare_columns
+            isinstance(value, Column | Force) and self.allows_bare_columns
         ):
             raise name.error(f"{name.text} needs its arguments, as in {value()}")
         return value
 
     def _call(self, name: Token) -> Parsed:
-        if name.text in _LOOPS:
+        if name.text in _LOOPS or (name.text in _INTEGRALS and name.text not in self.names):
             return self._loop(name)
         if name.text in _LIMITS and name.text not in self.names:
             return self._limit(name)
@@ -283,16 +302,19 @@ class Parser:
         return Parsed(limit, limit if is_integral else ("limit", variable, body.typed))
 
     def _loop(self, name: Token) -> Parsed:
-        """Sum(body, (k, lower, upper)); the inner brackets may be left out."""
+        """Sum(body, (k, lower, upper)), or an integral; the inner brackets may be left out."""
+        kind = _LOOPS.get(name.text, Integral)
         start, level = self._place, 0
         while (level or self.peek().text != ",") and self.peek().kind != "end" and level >= 0:
             level += {"(": 1, ")": -1}.get(self.take().text, 0)
         is_bracketed = self.peek(1).text == "("
         counter = self.peek(1 + is_bracketed)
         if level or counter.kind != "name":
-            raise name.error(f"write {name.text}(term, (k, first, last))")
+            letter = "s" if kind is Integral else "k"
+            raise name.error(f"write {name.text}(term, ({letter}, first, last))")
         self._place, outside = start, self.names
-        self.names = outside.new_child({counter.text: (symbol := index(counter.text))})
+        symbol = Dummy(counter.text, real=True) if kind is Integral else index(counter.text)
+        self.names = outside.new_child({counter.text: symbol})
         body = self.expression()
         self.names = outside
         self.expect(",")
@@ -304,12 +326,12 @@ class Parser:
         for _ in range(1 + is_bracketed):
             self.expect(")")
         with blaming(name):
-            kind = _LOOPS[name.text]
             is_series = upper.value == oo and kind is Sum
-            if not lower.value.is_integer or not (upper.value.is_integer or is_series):
+            are_whole = lower.value.is_integer and (upper.value.is_integer or is_series)
+            if not are_whole and kind is not Integral:
                 raise FormulaError("the limits must be whole numbers")
             loop = check_loop(kind(body.value, (symbol, lower.value, upper.value)))
-        return Parsed(loop, (name.text.lower(), symbol, lower.typed, upper.typed, body.typed))
+        return Parsed(loop, (kind.__name__.lower(), symbol, lower.typed, upper.typed, body.typed))
 
 
 def _negated(operand: Parsed) -> Parsed:
@@ -372,10 +394,10 @@ def _finite(value: Basic) -> Expr:
 
 def _derivative(expression: Expr, variable: Expr, order: Expr = S.One) -> Expr:
     is_entry = isinstance(variable, Node) and variable.is_entry
-    if not (isinstance(variable, Symbol) or is_entry) or variable.is_integer:
+    if not (isinstance(variable, Symbol) or is_entry) or (is_entry and variable.is_integer):
         raise FormulaError(
             "write diff(expression, i) or diff(expression, i, order); "
-            "an entry such as qg(62) can stand for i"
+            "an age, a term, or an entry such as qg(62) can stand for i"
         )
     if not order.is_Integer or not 0 <= order <= HIGHEST_ORDER:
         raise FormulaError(f"the order of a derivative must be 0 to {HIGHEST_ORDER}")

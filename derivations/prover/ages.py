@@ -16,6 +16,7 @@ from zinsfuss.derivations.checker.theory import Theory
 from zinsfuss.derivations.terms.trees import unused_name
 
 LOOPS = ("sum", "product", "series")
+_READING = ("value", "force", "survival")
 PAYMENTS = Atom("whole", name="t")
 
 
@@ -28,7 +29,7 @@ def is_recursive(atom: Atom) -> bool:
 
 
 def reads_table(poly: Poly) -> bool:
-    return any(is_entry(atom) or atom.kind == "value" for atom in poly.everything)
+    return any(is_entry(atom) or atom.kind in _READING for atom in poly.everything)
 
 
 def ages_of(atom: Atom, theory: Theory) -> list[Poly]:

@@ -25,6 +25,8 @@ def entry_for(problem: Problem, proof: Proof) -> dict[str, Any]:
         "lemmas": lemmas,
         "proof": writer.steps(proof, []),
     }
+    if problem.on_forces:
+        entry["on_forces"] = problem.on_forces
     if in_the_end := problem.glossary.theory.in_the_end:
         entry["in_the_end"] = dict(in_the_end)
     return entry | {"definitions": problem.glossary.needed_by(entry)}

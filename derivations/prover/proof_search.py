@@ -1,11 +1,12 @@
 """One search for a proof: what it may cite, what it has tried, and which way it tries next."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import Atom, variables_in
 from zinsfuss.derivations.checker.refusing import Rejected
-from zinsfuss.derivations.checker.replaying import start
+from zinsfuss.derivations.checker.replaying import read_assumption, start
 from zinsfuss.derivations.checker.rules import Goal, Statement, is_evident
 from zinsfuss.derivations.checker.theory import AGE
 from zinsfuss.derivations.prover.ages import all_ages
@@ -13,12 +14,15 @@ from zinsfuss.derivations.prover.budget import check_time
 from zinsfuss.derivations.prover.chances import by_the_conditions, is_on_chances
 from zinsfuss.derivations.prover.equations import prove_equation
 from zinsfuss.derivations.prover.hints import Hint, by_hints
+from zinsfuss.derivations.prover.in_time.ways import prove_in_time
 from zinsfuss.derivations.prover.known import KnownEquation
 from zinsfuss.derivations.prover.open_goals import OpenGoals
 from zinsfuss.derivations.prover.preparing import prepared
 from zinsfuss.derivations.prover.proofs import EVIDENT, Lemma, Proof
 from zinsfuss.derivations.prover.signs import prove_nonzero, prove_sign
+from zinsfuss.derivations.terms.forces import AssumedForces
 from zinsfuss.derivations.terms.glossary import Glossary
+from zinsfuss.derivations.terms.trees import has_time
 
 _DEEPEST = 45
 
@@ -32,6 +36,7 @@ class Search:
         at_every_age: Sequence[Fact] = (),
         results: Sequence[KnownEquation] = (),
         fails_on_a_sample: Callable[[Goal], bool] = lambda _: False,
+        forces: AssumedForces | None = None,
     ) -> None:
         self.glossary, self.theory, self.results = glossary, glossary.theory, results
         self.assumptions = [
@@ -40,6 +45,13 @@ class Search:
         ]
         self.fixed: frozenset[Atom] = variables_in(*(f.value for f in at_every_age)) - {AGE}
         """The variables that those assumptions speak of. No lemma is general in them."""
+        self.forces = forces or AssumedForces()
+        self.on_forces: dict[tuple[str, str | int], Lemma] = {}
+        for number, (key, stated) in enumerate(self.forces.statements.items(), 1):
+            statement, fixed = read_assumption(self.theory, stated)
+            self.on_forces[key] = Lemma(statement, name=f"force {number}")
+            self.fixed |= fixed
+        self._has_exact_ages = forces is not None
         self.fails_on_a_sample = fails_on_a_sample
         self.lemmas: dict[Fact, list[Lemma]] = {}
         """Those proved so far, by conclusion."""
@@ -66,8 +78,17 @@ class Search:
         """A new lemma, and the goal that its proof starts from."""
         variables = variables_in(conclusion.value, *(fact.value for fact in conditions))
         statement = Statement(variables - self.fixed, tuple(conditions), conclusion)
-        lemma = Lemma(statement, uses_assumptions=bool(self.assumptions))
+        lemma = Lemma(statement, uses_assumptions=bool(self.assumptions or self.on_forces))
         return lemma, start(self.theory, statement, self.fixed)
+
+    @contextmanager
+    def by_whole_years(self) -> Iterator[None]:
+        """In this block, what happens within a year is taken as it stands."""
+        before, self._has_exact_ages = self._has_exact_ages, False
+        try:
+            yield
+        finally:
+            self._has_exact_ages = before
 
     def prove(self, goal: Goal, used: frozenset[Fact] = frozenset()) -> Proof | None:
         """`used` are the facts that have already served as the end of a range."""
@@ -107,8 +128,16 @@ class Search:
             return chain.close(EVIDENT)
         if proof := by_hints(self, chain.goal, is_the_claim=self._depth == 1):
             return chain.close(proof)
+        if self._is_in_time(chain.goal) and (proof := prove_in_time(self, chain.goal)):
+            return chain.close(proof)
         if goal.sign == "=":
             return chain.close(prove_equation(self, chain.goal))
         if goal.sign == "!=":
             return chain.close(prove_nonzero(self, chain.goal))
         return chain.close(prove_sign(self, chain.goal, used))
+
+    def _is_in_time(self, goal: Goal) -> bool:
+        if not self._has_exact_ages:
+            return False
+        values = (atom for atom in goal.value.everything if atom.kind == "value")
+        return has_time(goal.value) or any(has_time(self.theory.recursion(e).step) for e in values)

@@ -44,6 +44,8 @@ class RangeEnd(NamedTuple):
 
 def elimination_order(atom: Atom) -> tuple[object, ...]:
     """An atom goes before those that its range depends on."""
+    if atom.kind in ("survival", "force"):
+        return -1, 0, atom.key
     if is_entry(atom):
         return 1 + ["sx", "qaa", atom.name].index(atom.name), atom.key
     if atom.kind in VARIABLES:
@@ -195,6 +197,10 @@ def _natural(search: Search, goal: Goal, unknown: Poly, way: int) -> Iterator[Ra
     if atom.kind in _PROBABILITIES:
         most = search.theory.at_most[atom.name].replaced(search.theory.arguments(atom))
         yield RangeEnd(ZERO if is_lower else most)
+    elif atom.kind == "survival":
+        yield RangeEnd(ZERO if is_lower else ONE)
+    elif atom.kind == "force":
+        yield from [RangeEnd(ZERO)] * (is_lower and not atom.name[1])
     elif atom.kind in ("age", "positive_part"):
         yield from map(RangeEnd, [ZERO, *atom.args[: atom.kind != "age"]] if is_lower else [])
     elif atom.kind == "exp":
@@ -202,6 +208,9 @@ def _natural(search: Search, goal: Goal, unknown: Poly, way: int) -> Iterator[Ra
         exponent = atom.args[0] * share
         # (1 + i)^n is compared with 1 + i if n is at least 1, and else with 1.
         at_least_one = {v: ONE for v in exponent.atoms if v.is_whole and context.knows(v**1, ">")}
+        # A time within a year is compared with the year's end.
+        times = (v for v in exponent.atoms if v.kind == "real" and v.name[0] == "#")
+        at_least_one |= {v: ONE for v in times if context.knows(ONE - v**1)}
         known = dict.fromkeys([exponent.replaced(at_least_one), ZERO])
         for other in (each for each in known if each != exponent):
             end = context.normal(Atom("exp", other) ** 1)

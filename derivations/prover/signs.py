@@ -75,7 +75,7 @@ def prove_sign(search: Search, goal: Goal, used: frozenset[Fact]) -> Proof | Non
         return None
     # Taking such an exponential out as a factor would hide how the goal recurs.
     is_mixed = in_exponents(goal.value) and len(by_exponentials(goal.value)) > 1
-    if is_mixed and (proof := by_tangents(search, goal) or _in_step(search, goal)):
+    if is_mixed and (proof := by_tangents(search, goal) or in_step(search, goal)):
         return proof
     if proof := _by_factors(search, goal, used):
         return proof
@@ -145,7 +145,7 @@ def _ways(
         yield _by_results(search, goal)
         yield for_any_age(search, goal)
         if search.compares_ages and len(goal.value.terms) > 1:
-            yield _in_step(search, goal)
+            yield in_step(search, goal)
         yield _as_an_equation(search, goal)
         yield by_induction(search, goal, partial(prove_by_induction, search), _MOST_DIRECTIONS)
         yield by_closed_forms(search, goal, search.prove)
@@ -155,7 +155,7 @@ def _ways(
     yield from_a_border(search, goal)
     if is_hard and not search.nesting:
         yield by_counting(search, goal)
-        yield _in_step(search, goal)
+        yield in_step(search, goal)
 
 
 def _by_a_square(search: Search, goal: Goal) -> Proof | None:
@@ -178,7 +178,7 @@ def _has_distant_ages(search: Search, goal: Goal) -> bool:
     return len({anchor(age) for age in all_ages(goal.value, search.theory)}) > 1
 
 
-def _in_step(search: Search, goal: Goal) -> Proof | None:
+def in_step(search: Search, goal: Goal) -> Proof | None:
     if search.nesting > _DEEPEST_IN_STEP or not any(map(is_recursive, outer_atoms(goal.value))):
         return None
     return by_induction(search, goal, partial(prove_in_step, search), 1, "in step")

@@ -126,7 +126,8 @@ def with_values_as_sums(
     """Write the wanted present values that have a term as their sums over the years."""
 
     def find(atom: Atom, context: Context) -> Equation | None:
-        value = _as_sum(atom, context) if atom.kind == "value" and is_wanted(atom) else None
+        has_a_term = atom.kind == "value" and context.theory.years_left(atom) is not None
+        value = as_sum(atom, context) if has_a_term and is_wanted(atom) else None
         if value is None:
             return None
         proof = search.prove(Goal.of(context, atom**1 - value, "="))
@@ -162,11 +163,11 @@ def with_steps_cancelled(search: Search, goal: Goal) -> ProofChain:
     return chain
 
 
-def _as_sum(value: Atom, context: Context) -> Poly | None:
+def as_sum(value: Atom, context: Context) -> Poly | None:
     """Σ vᵏ·(the chance of staying k years)·(the payment then), and the same for its end."""
     theory, (name, orders) = context.theory, value.name
     states, years = theory.states.get(name, {}), theory.years_left(value)
-    if len(states) != 1 or any(orders) or years is None or not context.knows(years):
+    if len(states) != 1 or any(orders) or (years is not None and not context.knows(years)):
         return None
     (pays, final, ((_, stays),)), recursion = states[name], theory.recursion(value)
     year = fresh("whole", value.inside)
@@ -184,6 +185,8 @@ def _as_sum(value: Atom, context: Context) -> Poly | None:
         stayed = binding("product", [count], other, after(other**1, stays))
         return discount * stayed * after(count, part)
 
+    if years is None:
+        return context.normal(binding("series", [], year, weighted(year**1, pays)))
     running = binding("sum", [years], year, weighted(year**1, pays))
     return context.normal(running + weighted(years, final))
 

@@ -31,6 +31,7 @@ from zinsfuss.derivations.refuter.tables import (
 )
 from zinsfuss.derivations.refuter.term_values import TermValues
 from zinsfuss.derivations.terms.trees import Relation, Term, free_variables, subterms, term_of
+from zinsfuss.formulas.basics.within_year import WithinYear
 from zinsfuss.formulas.core.nodes import Column, Formula
 from zinsfuss.formulas.core.symbols import (
     VARIABLES,
@@ -47,8 +48,8 @@ from zinsfuss.formulas.core.symbols import (
 
 _SIGNS_ALLOWED = {"=": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
 # At 0, 300% and 21%, the root of 1 + i is a fraction too.
-_EASY_RATES = tuple(map(Fraction, ("1", "1", "0", "3")))
-_RATES = tuple(
+EASY_RATES = tuple(map(Fraction, ("1", "1", "0", "3")))
+RATES = tuple(
     map(Fraction, ("1/10", "21/100", "-1/2", "0", "3", "-1/50", "1/1000", "-99/100", "50"))
 )
 _NEAR = (Fraction(0), Fraction(1, 1000), Fraction(-1, 1000))
@@ -73,9 +74,11 @@ class Counterexample:
     difference: Expr
     columns: dict[str, Column]
     """Those of the entries, by id."""
+    rules: tuple[WithinYear, ...] = ()
+    """How deaths fall within a year. A second rule is that of a year whose rate is 1."""
 
 
-class _TableKind(NamedTuple):
+class TableKind(NamedTuple):
     """The kind of table to try: its number of ages, and what its entries and the rates may be."""
 
     length: int
@@ -93,9 +96,9 @@ class Refuter:
         """An assumption about every age must also hold for `years_past_end` after the last."""
         self.cases = 0
         self._problem, self._years_past_end = problem, years_past_end
-        self._random, self._values = Random(0), TermValues(problem.glossary)
+        self._random, self._values = Random(0), self._new_values()
         relations = [problem.claim, *problem.conditions, *problem.at_every_age]
-        sides = [side for relation in relations for side in relation[1:]]
+        sides = [side for relation in relations for side in relation[1:]] + self._further_terms()
         terms = {problem.glossary.symbol(v): v for side in sides for v in free_variables(side)}
         self._variables = {symbol: terms[symbol] for symbol in in_argument_order(set(terms))}
         self._note_equations()
@@ -111,6 +114,23 @@ class Refuter:
         self._in_the_end = {glossary.formulas[c]: n for c, n in glossary.theory.in_the_end.items()}
         rows = (row for model in glossary.chances.values() for row in model.values())
         self._in_chances = {v for row in rows for v in free_variables(row[0]) if v[0] == "real"}
+
+    def _new_values(self) -> TermValues:
+        return TermValues(self._problem.glossary)
+
+    def _further_terms(self) -> list[Term]:
+        """Those beside the claim and its conditions whose variables need values."""
+        return []
+
+    @property
+    def has_a_case(self) -> bool:
+        return bool(self.cases)
+
+    def _use_table(self, table: RandomTable, scope: Scope) -> None:
+        """A variable that an assumed equation gives gets its value here."""
+        self._values.use_table(table.lookup, table.last_age, table.mend)
+        for atom, value in self._given.items():
+            scope[atom.kind, atom.name] = self._values.of(term_of(value), scope)
 
     def _note_equations(self) -> None:
         """An assumed equation is never met by chance, so it is solved for a variable or entry."""
@@ -152,35 +172,33 @@ class Refuter:
 
     def quickly(self) -> Counterexample | None:
         """The smallest tables, with the plainest numbers first."""
-        styles = [(HALVES, _EASY_RATES)] * 5 + [(EDGES, _EASY_RATES)] * 5 + [(GENERIC, _RATES)] * 6
-        small = [_TableKind(length, *style) for length in range(1, 5) for style in styles]
-        plan = [*small, *(_TableKind(n + 2, GENERIC, _RATES) for n in self._wholes[-2:] * 2)]
+        styles = [(HALVES, EASY_RATES)] * 5 + [(EDGES, EASY_RATES)] * 5 + [(GENERIC, RATES)] * 6
+        small = [TableKind(length, *style) for length in range(1, 5) for style in styles]
+        plan = [*small, *(TableKind(n + 2, GENERIC, RATES) for n in self._wholes[-2:] * 2)]
         end = thread_time() + _QUICK_SECONDS
         return self._first(takewhile(lambda _: not self.cases or thread_time() < end, plan))
 
     def barely(self, enough: int = 3) -> Counterexample | None:
         """Until there are enough cases."""
-        styles = [(3, GENERIC, _RATES), (4, GENERIC, _RATES), (2, EDGES, _EASY_RATES)] * 20
-        plan = [_TableKind(*style, goes_on) for goes_on in (False, True) for style in styles]
+        styles = [(3, GENERIC, RATES), (4, GENERIC, RATES), (2, EDGES, EASY_RATES)] * 20
+        plan = [TableKind(*style, goes_on) for goes_on in (False, True) for style in styles]
         return self._first(takewhile(lambda _: self.cases < enough, plan))
 
     def briefly(self) -> Counterexample | None:
-        styles = [
-            (3, shares, _RATES) for shares in (GENERIC, EVERYBODY, EDGES, NOBODY, EXTREME)
-        ] * 3
-        return self._first(_TableKind(*style, goes_on=True) for style in styles)
+        styles = [(3, shares, RATES) for shares in (GENERIC, EVERYBODY, EDGES, NOBODY, EXTREME)] * 3
+        return self._first(TableKind(*style, goes_on=True) for style in styles)
 
     def thoroughly(self, enough: float = inf) -> Counterexample | None:
         """More cases, and tables as long as the numbers in the claim suggest."""
-        rates = (*_RATES, *(near + step for near in self._thresholds for step in _NEAR))
+        rates = (*RATES, *(near + step for near in self._thresholds for step in _NEAR))
         rates = tuple(rate for rate in rates if rate > -1)
         long = sorted({*range(5, 9), 12, 30, *(n + more for n in self._wholes for more in (1, 3))})
 
-        def rounds(lengths: Iterable[int], numbers: range) -> Iterator[_TableKind]:
+        def rounds(lengths: Iterable[int], numbers: range) -> Iterator[TableKind]:
             for length, number in product(lengths, numbers):
                 styles = (GENERIC, EDGES, EXTREME, NOBODY)
                 yield from (
-                    _TableKind(length, each, rates, goes_on=number % 4 == 3) for each in styles
+                    TableKind(length, each, rates, goes_on=number % 4 == 3) for each in styles
                 )
 
         # A little of each kind first, since the time may run out.
@@ -194,19 +212,19 @@ class Refuter:
         )
         return self._first(takewhile(lambda _: self.cases < enough, plan))
 
-    def _far(self, rates: tuple[Fraction, ...]) -> Iterator[_TableKind]:
+    def _far(self, rates: tuple[Fraction, ...]) -> Iterator[TableKind]:
         """Long terms and long tables, on which hardly anyone dies."""
         named = sorted({n + step for n in (*self._wholes, *self._large) for step in (-1, 0, 1)})
         for far in [tuple(named), (25, 60), (150, 400)] * 20:
             yield from (
-                _TableKind(n, shares, rates, far=far) for n, shares in ((2, GENERIC), (3, NOBODY))
+                TableKind(n, shares, rates, far=far) for n, shares in ((2, GENERIC), (3, NOBODY))
             )
         for length in (60, *(n + 2 for n in self._large[:3] if n < _LONGEST_TABLE)) * 12:
-            yield _TableKind(
+            yield TableKind(
                 length, NOBODY, (*rates, *[Fraction(0)] * len(rates)), far=(length - 1,)
             )
 
-    def _first(self, plan: Iterable[_TableKind]) -> Counterexample | None:
+    def _first(self, plan: Iterable[TableKind]) -> Counterexample | None:
         for trial in plan:
             check_time()
             try:
@@ -217,7 +235,7 @@ class Refuter:
                 continue
         return None
 
-    def _try(self, trial: _TableKind) -> Counterexample | None:
+    def _try(self, trial: TableKind) -> Counterexample | None:
         for _ in range(30):
             scope, last_age = self._draw(trial)
             goes_on = trial.goes_on or self._years_past_end > 0 or bool(self._trends)
@@ -232,9 +250,7 @@ class Refuter:
                 self._in_the_end,
                 self._trends,
             )
-            self._values.use_table(table.lookup, last_age, table.mend)
-            for atom, value in self._given.items():
-                scope[atom.kind, atom.name] = self._values.of(term_of(value), scope)
+            self._use_table(table, scope)
             if all(self._holds(each, scope) for each in self._without_table):
                 break
         else:
@@ -260,7 +276,7 @@ class Refuter:
         both = shown(left), shown(right), shown(left - right)
         return Counterexample(values, entries, *both, {c.id: c for c, _ in table.read})
 
-    def _draw(self, trial: _TableKind) -> tuple[Scope, int]:
+    def _draw(self, trial: TableKind) -> tuple[Scope, int]:
         """A value for each variable, and the table's last age."""
         length, shares, rates, _, far = trial
         choose, below = self._random.choice, self._random.randrange

@@ -26,6 +26,13 @@ class Irrational:
     def sign(self) -> int | None:
         return 1 if self.interval.a > 0 else -1 if self.interval.b < 0 else None
 
+    @property
+    def ends(self) -> list[Fraction]:
+        parts = self.interval._mpi_
+        return [
+            (-1) ** sign * int(digits) * Fraction(2) ** power for sign, digits, power, _ in parts
+        ]
+
     def __neg__(self) -> Irrational:
         return Irrational(-self.interval)
 
@@ -63,9 +70,15 @@ def enclosed(value: int | Fraction | Irrational) -> Irrational:
     return Irrational(_INTERVALS.mpf(value.numerator) / value.denominator)
 
 
+def between(lower: Fraction, upper: Fraction) -> Irrational:
+    return Irrational(_INTERVALS.mpf([enclosed(lower).interval.a, enclosed(upper).interval.b]))
+
+
 def shown(value: int | Fraction | Irrational) -> sympy.Expr:
-    """A fraction as it is, and any other number as a decimal."""
+    """A fraction as it is, and any other number as a decimal, with at most the digits that hold."""
     if not isinstance(value, Irrational):
         return sympy.Rational(value.numerator, value.denominator)
     sign, digits, exponent, _ = value.interval._mpi_[0]
-    return sympy.Float((-1) ** sign * int(digits) * sympy.Integer(2) ** exponent, 50)
+    width = abs(value.interval.delta / value.interval.a) if value.sign else 0
+    sure = next((n for n in range(1, 50) if width * 10 ** (n + 1) > 1), 50)
+    return sympy.Float((-1) ** sign * int(digits) * sympy.Integer(2) ** exponent, sure)

@@ -8,6 +8,7 @@ from typing import Any
 import sympy
 from sympy import Basic, Expr, Symbol, oo
 
+from zinsfuss.derivations.checker.polynomials import Atom
 from zinsfuss.derivations.checker.refusing import Rejected
 from zinsfuss.derivations.checker.replaying import read_fact
 from zinsfuss.derivations.checker.theory import WORDS, Theory, states_of
@@ -26,6 +27,7 @@ from zinsfuss.derivations.terms.trees import (
     free_variables,
     is_variable,
     letter_for,
+    subterms,
     unused_name,
     value_and_column,
 )
@@ -44,6 +46,8 @@ from zinsfuss.formulas.errors import FormulaError
 
 # What makes a table valid, beyond that probabilities lie between 0 and 1.
 _AT_MOST = {qaa: 1 - ix(x), sx: 1 - (ix(x) + qaa(x)) / 2}
+_PAYMENTS = Atom("whole", name="t")
+_NAMING = (("call",), ("partial",), ("force",), ("survival",), ("chance",))
 _HEADS = {
     sympy.Add: "+",
     sympy.Mul: "*",
@@ -91,6 +95,10 @@ class Glossary:
         self.reserve(typed)
         return self._term(typed, {})
 
+    def term_at(self, typed: Typed, values: Mapping[Symbol, Term]) -> Term:
+        """The same, with terms in the place of some symbols."""
+        return self._term(typed, values)
+
     def reserve(self, *typed: Typed) -> None:
         """Name the free symbols, so that no index takes one of their names."""
         for symbol in sorted(set().union(*map(symbols_of, typed)), key=str):
@@ -121,7 +129,7 @@ class Glossary:
     def _new_name(self, formula: Formula) -> str:
         usual = usual_vocabulary().get(formula.id, formula)
         is_namesake = (usual.formula if isinstance(usual, Node) else usual) != formula
-        name = _plain(formula.id) + "'" * is_namesake
+        name = plain_name(formula.id) + "'" * is_namesake
         while name in self.formulas:
             name += "'"
         self._names[formula], self.formulas[name] = name, formula
@@ -173,6 +181,9 @@ class Glossary:
 
     def adopts(self, other: "Glossary") -> bool:
         """Take up another claim's formulas. False if their names or ends would differ here."""
+        return type(other) is Glossary and self._takes_up(other)
+
+    def _takes_up(self, other: "Glossary") -> bool:
         ours = self.theory.in_the_end
         if other.theory.in_the_end != {name: ours[name] for name in ours if name in other.formulas}:
             return False
@@ -202,7 +213,7 @@ class Glossary:
         if isinstance(formula, Force | ContinuousValue) or (
             is_cut_short and not is_whole(formula.years_left)
         ):
-            raise NeedsExactAges(formula.id)
+            raise self._needs_exact_ages(formula.id)
         parts = formula.parts | self._as_typed.get(formula, {})
         if "expression" in parts or pays_nothing(formula):
             return definition | {"equals": self.term(parts.get("expression", sympy.S.Zero))}
@@ -215,7 +226,7 @@ class Glossary:
 
     def _variable(self, symbol: Symbol) -> Term:
         if symbol not in self._names:
-            self._names[symbol] = unused_name(_plain(symbol.name), set(self.symbols))
+            self._names[symbol] = unused_name(plain_name(symbol.name), set(self.symbols))
             self.symbols[self._names[symbol]] = symbol
         return "whole" if symbol.is_integer else "real", self._names[symbol]
 
@@ -223,7 +234,7 @@ class Glossary:
         def inner(*parts: Typed) -> Iterator[Term]:
             return (self._term(part, indices) for part in parts)
 
-        match typed if isinstance(typed, tuple) else _taken_apart(typed):
+        match typed if isinstance(typed, tuple) else taken_apart(typed):
             case sympy.Rational() as number:
                 return number.p if number.q == 1 else ("/", number.p, number.q)
             case Symbol() as symbol:
@@ -231,13 +242,15 @@ class Glossary:
             case ("call", Partial() as derived, *args):
                 orders = tuple(dict(derived.orders).get(each, 0) for each in derived.parameters)
                 if any(parameter.is_integer for parameter, _ in derived.orders):
-                    raise NeedsExactAges(f"a derivative of {derived.base.id} in an age or a term")
+                    raise self._needs_exact_ages(
+                        f"a derivative of {derived.base.id} in an age or a term"
+                    )
                 name = self.name(derived.base)
                 return "partial", name, orders, *self._arguments(derived.base, args, indices)
             case ("call", formula, *args):
                 return "call", self.name(formula), *self._arguments(formula, args, indices)
             case ("diff", _, Symbol(is_integer=True) as symbol, _):
-                raise NeedsExactAges(f"a derivative in {symbol}")
+                raise self._needs_exact_ages(f"a derivative in {symbol}")
             case sympy.Limit() as limit:
                 body, symbol, point, _ = limit.args
                 if (integral := riemann_integral(limit)) is not None:
@@ -249,27 +262,23 @@ class Glossary:
                     )
                 return self._term(("limit", symbol, body), indices)
             case ("limit", symbol, body):
-                # A sequence tends to its first term plus the sum of all its steps.
-                taken = {*self.symbols, *_names_in(indices.values())}
-                own = "whole", unused_name("k", taken)
-                start, now, then = (
-                    self._term(body, {**indices, symbol: at}) for at in (1, own, ("+", own, 1))
-                )
-                return "+", start, ("sum", own, 1, None, ("-", then, now))
+                return self._limit(symbol, body, indices)
             case (kind, symbol, lower, upper, body) if kind in LOOPS:
                 taken = {*self.symbols, *_names_in(indices.values())}
                 own = (
                     "real" if kind == "integral" else "whole",
-                    unused_name(_plain(symbol.name), taken),
+                    unused_name(plain_name(symbol.name), taken),
                 )
                 if kind == "integral" and (lower, upper) != (0, 1):
-                    raise NeedsExactAges("an integral over time")
+                    raise self._needs_exact_ages("an integral over time")
                 if oo in (lower, upper) and (kind != "sum" or lower == oo):
                     raise FormulaError("only a sum can run to infinity")
                 limits = (
                     None if limit == oo else self._term(limit, indices) for limit in (lower, upper)
                 )
                 loop = kind, own, *limits, self._term(body, {**indices, symbol: own})
+                if kind == "integral" and not _is_a_fraction_in(own, loop[-1]):
+                    raise self._needs_exact_ages("an integral over time")
                 if upper == oo:
                     self._let_probabilities_end(loop)
                 return loop
@@ -277,13 +286,37 @@ class Glossary:
                 return head, *inner(*parts)
         raise FormulaError(f"cannot evaluate {typed}")
 
+    def _limit(self, symbol: Symbol, body: Typed, indices: Mapping[Symbol, Term]) -> Term:
+        steps = self._as_steps(symbol, body, indices)
+        _, own, _, _, (_, _, term) = steps[2]
+        if self._counts_payments(term, own):
+            raise self._needs_exact_ages("a limit of ever more payments")
+        return steps
+
+    def _as_steps(self, symbol: Symbol, body: Typed, indices: Mapping[Symbol, Term]) -> Term:
+        """A sequence tends to its first term plus the sum of all its steps."""
+        own = "whole", unused_name("k", {*self.symbols, *_names_in(indices.values())})
+        start, now, then = (
+            self._term(body, {**indices, symbol: at}) for at in (1, own, ("+", own, 1))
+        )
+        return "+", start, ("sum", own, 1, None, ("-", then, now))
+
+    def _counts_payments(self, term: Term, count: Term) -> bool:
+        """Whether a whole variable is divided by, or is the t of a present value."""
+        own, atoms = self.theory.read(count), self.theory.read(term).everything
+        payments = (self.theory.arguments(a).get(_PAYMENTS) for a in atoms if a.kind == "value")
+        return own in (*payments, *(a.args[0] for a in atoms if a.kind == "inverse"))
+
+    def _needs_exact_ages(self, what: object) -> Exception:
+        return NeedsExactAges(what)
+
     def _arguments(
         self, formula: Formula, args: Iterable[Typed], indices: Mapping[Symbol, Term]
     ) -> list[Term]:
         terms = [self._term(each, indices) for each in args]
         for parameter, term in zip(formula.parameters, terms, strict=True):
             if is_in_years(parameter) and not self.is_whole(term):
-                raise NeedsExactAges(f"{formula.id} with a fraction for {parameter}")
+                raise self._needs_exact_ages(f"{formula.id} with a fraction for {parameter}")
         return terms
 
     def is_whole(self, term: Term) -> bool:
@@ -311,7 +344,7 @@ class Glossary:
             case "/", (top, bottom):
                 return top / bottom
             case "exp", (exponent,):
-                return _as_power(exponent)
+                return as_power(exponent)
             case "diff", (body, symbol, order):
                 return derivative(body, symbol, int(order))
             case _, (*limits, body) if head in LOOPS:
@@ -322,7 +355,7 @@ class Glossary:
         kind, name = variable
         own = {"integer" if kind == "whole" else "real": True}
         if name.startswith("#"):
-            return Symbol(unused_name(letter_for(name), set(self.symbols)), **own)
+            return Symbol(unused_name(letter_for(name, kind), set(self.symbols)), **own)
         known = self.symbols.get(name)
         is_known = known is not None and bool(known.is_integer) == (kind == "whole")
         return known if is_known else Symbol(name, **own)
@@ -334,7 +367,7 @@ def _names_called(data: Any) -> Iterator[str]:
         part = waiting.pop()
         if isinstance(part, dict | list | tuple) and id(part) not in seen:
             seen.add(id(part))
-            if isinstance(part, tuple) and part[:1] in (("call",), ("partial",)):
+            if isinstance(part, tuple) and part[:1] in _NAMING:
                 name = part[1]
                 while parts := value_and_column(name):
                     name, column = parts
@@ -343,17 +376,29 @@ def _names_called(data: Any) -> Iterator[str]:
             waiting += part.values() if isinstance(part, dict) else part
 
 
+def _is_a_fraction_in(variable: Term, term: Term) -> bool:
+    """Whether the variable stands in no exponent, logarithm or call."""
+    parts = (each for each in subterms(term) if isinstance(each, tuple))
+    others = (
+        e
+        for e in parts
+        if e[0] in ("exp", "log", "max", "min", "call")
+        or (e[0] == "^" and not isinstance(e[2], int))
+    )
+    return not any(variable in free_variables(each) for each in others)
+
+
 def _names_in(terms: Iterable[Term]) -> set[str]:
     return {name for term in terms for _, name in free_variables(term)}
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     """A name that the checker accepts."""
     letters = re.sub(r"[^A-Za-z0-9_]", "", name)[:80]
     return letters if letters[:1].isalpha() and letters not in WORDS else f"u{letters}"
 
 
-def _taken_apart(expression: Expr) -> Typed:
+def taken_apart(expression: Expr) -> Typed:
     """One level of a SymPy expression, as the parser would give it."""
     args = expression.args
     if isinstance(expression, Node) and (parts := expression.entry_derivative()):
@@ -366,7 +411,7 @@ def _taken_apart(expression: Expr) -> Typed:
         return "max", sympy.S.Zero, 1 - sympy.Abs(args[0] - args[1])
     if isinstance(expression, Node):
         return "call", *args
-    if isinstance(expression, Column):
+    if isinstance(expression, Column | Force):
         return "call", expression, x
     if expression == sympy.E:
         return "exp", sympy.S.One
@@ -397,7 +442,7 @@ def _as_products(function: type, first: Expr, count: Expr) -> Typed:
     return "/", ("product", k, zero, count - 1, first + k), below
 
 
-def _as_power(exponent: Expr) -> Expr:
+def as_power(exponent: Expr) -> Expr:
     """exp(n·log(a)) reads better as a^n."""
     logarithms = [each for each in sympy.Mul.make_args(exponent) if isinstance(each, sympy.log)]
     if len(logarithms) != 1:

@@ -17,6 +17,7 @@ from zinsfuss.derivations.terms.trees import (
     Term,
     ages_in,
     free_variables,
+    has_time,
     operands,
     substituted,
     subterms,
@@ -90,9 +91,14 @@ class _Finder:
         if term[0] in LOOPS:
             kind, index, lower, upper, body = term
             yield from (need for limit in (lower, upper) for need in self.of(limit, is_derived))
+            if kind == "diff_at":
+                yield from (self._filled(need, {index: lower}) for need in self.of(body, True))
+                return
+            if kind == "time_integral" and upper is not None:
+                yield Need((">=", upper, lower), (">=", upper, lower))
             for need in self.of(body, is_derived):
-                yield self._throughout(need, index, lower, upper, can_multiply=kind != "integral")
-            if kind == "sum" and upper is None:
+                yield self._throughout(need, index, lower, upper, "integral" not in kind)
+            if kind == "sum" and upper is None and not has_time(self._glossary.theory.read(term)):
                 yield from _to_converge(term, self._glossary)
             return
         is_derived |= term[0] in ("diff", "partial")
@@ -107,6 +113,8 @@ class _Finder:
         match term:
             case ("/", _, divisor) if not (isinstance(divisor, int) and divisor):
                 yield _plain("!=", divisor)
+            case ("survival" | "chance", *_, years):
+                yield _plain(">=", years)
             case ("log", inner):
                 yield _plain(">", inner)
             case ("^", base, exponent):
@@ -185,6 +193,8 @@ class _Finder:
         if need.condition is None or need.at_every_age:
             return need._replace(relation=inner.relation, where=where)
         sign, term, bound = need.condition
+        if not isinstance(bound, int):
+            return Need(inner.relation, None, where)
         if sign in ("!=", ">") and bound == 0 and can_multiply and upper is not None:
             factor = term if sign == "!=" else ("max", term, 0)
             return Need(inner.relation, ("!=", ("product", index, lower, upper, factor), 0), where)

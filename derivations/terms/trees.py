@@ -6,10 +6,12 @@ from functools import lru_cache
 from itertools import chain, count
 from typing import Any, TypeAlias
 
+from zinsfuss.derivations.checker.chances import CHANCES
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import (
     BINDERS,
     COLUMNS,
+    INTEGRALS,
     VARIABLES,
     Atom,
     Number,
@@ -21,9 +23,19 @@ from zinsfuss.derivations.checker.theory import USUAL_AGES
 Term: TypeAlias = Any
 Relation: TypeAlias = tuple[str, Term, Term]
 
-LOOPS = ("sum", "product", "integral", "least")
-_FIRST_OPERAND = {"call": 2, "partial": 3}
-_INDEX_NAMES = ("k", "m", "l", "r")
+LOOPS = ("sum", "product", "integral", "least", "time_integral", "limit", "diff_at")
+"""Each has an index, two numbers, and a term in which that index is bound."""
+_FIRST_OPERAND = {"call": 2, "partial": 3, "survival": 2, "force": 3, "chance": 4}
+_INDEX_NAMES = {"whole": ("k", "m", "l", "r"), "real": ("u", "r", "h", "g")}
+
+
+def is_in_time(atom: Atom) -> bool:
+    return atom.kind in ("force", "limit", *CHANCES, *INTEGRALS)
+
+
+def has_time(poly: Poly) -> bool:
+    """Whether it has a force, a chance, an integral over time or a limit."""
+    return any(map(is_in_time, poly.everything))
 
 
 def is_variable(term: Term) -> bool:
@@ -88,12 +100,12 @@ def ages_in(definition: Mapping[str, Any]) -> list[Term]:
     return [each for each in definition["parameters"] if each in definition.get("ages", USUAL_AGES)]
 
 
-def letter_for(name: str) -> str:
+def letter_for(name: str, kind: str = "whole") -> str:
     """The checker calls its indices #0, #1 and so on. A reader calls them k, m and so on."""
     if not name.startswith("#"):
         return name
-    rounds, place = divmod(int(name[1:]), len(_INDEX_NAMES))
-    return _INDEX_NAMES[place] + "'" * rounds
+    rounds, place = divmod(int(name[1:]), len(_INDEX_NAMES[kind]))
+    return _INDEX_NAMES[kind][place] + "'" * rounds
 
 
 def relation_of(fact: Fact) -> Relation:
@@ -132,6 +144,11 @@ def _atom(atom: Atom) -> Term:
         return ("partial", name, orders, *args) if any(orders) else ("call", name, *args)
     if atom.kind in COLUMNS:
         return "call", atom.name, *args
+    if atom.kind == "force":
+        return "force", *atom.name, *args
+    if atom.kind in CHANCES:
+        model, *states = atom.name
+        return atom.kind, model.name, *states * (atom.kind == "chance"), *args
     return {
         "end": ("end",),
         "inverse": ("/", 1, *args),
@@ -142,10 +159,15 @@ def _atom(atom: Atom) -> Term:
 
 
 def _loop(atom: Atom) -> Term:
-    taken = {letter_for(variable.name) for variable in variables_in(atom**1)}
-    letters = ("f",) if atom.kind == "integral" else _INDEX_NAMES
+    taken = {letter_for(variable.name, variable.kind) for variable in variables_in(atom**1)}
+    own = "real" if atom.kind in ("integral", *INTEGRALS) else "whole"
+    letters = ("f",) if atom.kind == "integral" else _INDEX_NAMES[own]
     name = next((each for each in letters if each not in taken), unused_name(letters[0], taken))
-    index = Atom("real" if atom.kind == "integral" else "whole", name=name)
+    index = Atom(own, name=name)
+    if atom.kind in ("limit", *INTEGRALS):
+        last, body = term_of(atom.args[0]) if atom.args[1:] else None, atom.body_at(index**1)
+        head, first = ("limit", 1) if atom.kind == "limit" else ("time_integral", 0)
+        return head, (own, name), first, last, term_of(body)
     kind = "sum" if atom.kind == "series" else atom.kind
     upper = term_of(atom.args[0] - 1) if len(atom.args) == 2 else 1 if kind == "integral" else None
     return kind, (index.kind, name), 0, upper, term_of(atom.body_at(index**1))

@@ -6,11 +6,12 @@ from sympy.core.relational import Relational
 
 from zinsfuss.derivations.claims import Claim, Typed
 from zinsfuss.formulas.core.nodes import Node
+from zinsfuss.formulas.core.symbols import is_in_years
 
 _OPERATIONS = {"+": Add, "*": Mul, "^": Pow, "exp": sympy.exp, "log": sympy.log}
 _OPERATIONS |= {"max": sympy.Max, "min": sympy.Min}
 _DIFF = sympy.Function("diff")
-_LOOPS = {"sum": sympy.Sum, "product": sympy.Product}
+_LOOPS = {"sum": sympy.Sum, "product": sympy.Product, "integral": sympy.Integral}
 
 
 def printable(claim: Claim) -> Relational:
@@ -22,17 +23,21 @@ def printable(claim: Claim) -> Relational:
     # The t of Sum(u, (t, 1, 3)) is not the t that u depends on.
     free = {symbol.name for symbol in relation.free_symbols}
     clashing = (index for index in relation.atoms(Dummy) if index.name in free)
-    primed = {index: Dummy(f"{index.name}'", integer=True) for index in clashing}
+    primed = {index: Dummy(f"{index.name}'", **index.assumptions0) for index in clashing}
     return relation.func(*(side.xreplace(primed) for side in relation.args), evaluate=False)
 
 
 def _hides(relation: Relational, typed: Relational) -> bool:
     """Whether all has cancelled, or a denominator has, or a chain rule has been applied."""
+    given = (each for node in typed.atoms(Node) for each in node.arguments.items())
+    years = {value for name, value in given if is_in_years(name)}
     kept = set().union(*(each.free_symbols | each.atoms(Node) for each in _restricted(relation)))
     is_lost = any(
         not (each.atoms(Node) or each.free_symbols) <= kept for each in _restricted(typed)
     )
-    derived = (each.args[:2] for each in typed.atoms(_DIFF))
+    derived = [each.args[:2] for each in typed.atoms(_DIFF)]
+    # SymPy has put the right side of Thiele's equation in the place of such a derivative.
+    is_lost |= any(by.is_integer or by in years for _, by in derived)
     is_chained = any(
         argument.has(by) and argument != by
         for body, by in derived

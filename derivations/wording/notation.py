@@ -8,7 +8,7 @@ from sympy.core.relational import Relational
 
 from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.linear import Fact
-from zinsfuss.derivations.checker.polynomials import Atom, Number, Poly
+from zinsfuss.derivations.checker.polynomials import INTEGRALS, Atom, Number, Poly
 from zinsfuss.derivations.checker.theory import RATE
 from zinsfuss.derivations.prover.ages import is_recursive, reads_table
 from zinsfuss.derivations.terms.glossary import Glossary
@@ -30,7 +30,7 @@ class Notation:
     def value(self, poly: Poly, context: Context) -> Expr:
         """One term for each product of present values and sums, with its coefficient in factors."""
         poly = poly.mapped(lambda atom, count: self._as_deduction(atom, count, context))
-        parts = poly.coefficients(is_recursive)
+        parts = poly.coefficients(lambda atom: is_recursive(atom) or atom.kind in INTEGRALS)
         return Add(*(self.factored(parts[part], context) * self.plain(part) for part in parts))
 
     def factored(self, poly: Poly, context: Context) -> Expr:

@@ -10,6 +10,7 @@ from zinsfuss.derivations.checker.replaying import Checked, ProofStep
 from zinsfuss.derivations.problems import Problem
 from zinsfuss.derivations.prover.ages import first_terms, horizons, is_entry, is_recursive
 from zinsfuss.derivations.prover.chances import is_on_chances
+from zinsfuss.derivations.wording.exact_ages import definitions
 from zinsfuss.derivations.wording.lemmas import Lemmas, is_hypothesis, walk
 from zinsfuss.derivations.wording.notation import Notation, relation
 from zinsfuss.derivations.wording.prose import Part, Sentence, listed, say
@@ -30,6 +31,7 @@ def told(checked: Checked, problem: Problem) -> list[Sentence]:
 class _ProofTeller:
     def __init__(self, checked: Checked, problem: Problem) -> None:
         self._checked, self._write = checked, Notation(problem.glossary)
+        self._problem = problem
         self._lemmas = Lemmas(checked, self._write)
         self._steps = StepTeller(self._lemmas, self._write, problem)
 
@@ -38,7 +40,7 @@ class _ProofTeller:
         if self._lemmas.claim is None:
             own = self._steps.tell(self._checked.proof)
             sentences += [say("Now the claim itself.", because=own)] if sentences else own
-        return [*sentences, *self._denominators()]
+        return [*definitions(self._problem, self._write), *sentences, *self._denominators()]
 
     def _group(self, names: list[str]) -> Sentence:
         lemmas, proofs = self._lemmas, self._checked.lemmas

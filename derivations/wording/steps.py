@@ -5,12 +5,14 @@ from typing import Any
 
 from sympy import Add, Basic, Expr, Symbol, UnevaluatedExpr
 
+from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.linear import Fact
-from zinsfuss.derivations.checker.polynomials import ONE
+from zinsfuss.derivations.checker.polynomials import INTEGRALS, ONE, Poly
 from zinsfuss.derivations.checker.replaying import ProofStep
 from zinsfuss.derivations.problems import Problem
 from zinsfuss.derivations.prover.ages import is_recursive
 from zinsfuss.derivations.prover.chances import is_on_chances
+from zinsfuss.derivations.wording.exact_ages import REASONS, by_a_derivative
 from zinsfuss.derivations.wording.lemmas import Lemmas, is_hypothesis, open_goals, walk
 from zinsfuss.derivations.wording.notation import Notation, relation
 from zinsfuss.derivations.wording.prose import Part, Sentence, listed, say
@@ -24,6 +26,8 @@ _GROUNDS = {
     "at_most_one": "the fact that a product of probabilities is at most 1",
     "term_at": "the condition on the chances",
     "termwise": "the signs of its terms",
+    "over_time": "the sign of its integrand",
+    "chance_sign": "the signs of the intensities",
 }
 _WAYS_TO_SUM = {"reverse": ", from the last term to the first.", "geometric": ", a geometric sum."}
 
@@ -94,7 +98,15 @@ class StepTeller:
             old, new = context.normal(old), context.normal(new)
             if proof.rule == "rewrite_inside":
                 if inner := list(self._equations(proof)):
-                    yield say("In each term of ", self._write.plain(old), ":", because=inner)
+                    yield say(*self._within(old, context), ":", because=inner)
+            elif proof.rule in REASONS:
+                stated = say(self._write.equation(old, new, context), REASONS[proof.rule])
+                yield from [stated] * self._is_new((old, new))
+            elif (solving := _over_time_in(proof)) is not None:
+                if self._is_new((old, new)):
+                    why = by_a_derivative(solving, self._write)
+                    inner = self._pointwise(solving)
+                    yield say(self._write.equation(old, new, context), *why, ".", because=inner)
             elif proof.rule == "instance" and self._lemmas.cited(proof) in self._lemmas.parts:
                 yield from self._citation(proof)
             elif proof.rule in _WAYS_TO_SUM:
@@ -108,6 +120,22 @@ class StepTeller:
             elif self._is_new((old, new)):
                 opening = "By assumption, " if proof.rule == "instance" else "Put in "
                 yield say(opening, self._write.equation(old, new, context), ".")
+
+    def _within(self, loop: Poly, context: Context) -> list[Part]:
+        (atom,), written = loop.atoms, self._write.plain(loop)
+        if atom.kind not in INTEGRALS:
+            return ["Within " if atom.kind == "limit" else "In each term of ", written]
+        time, _ = context.inside(atom.kind, atom.args[:-1], loop)
+        return ["At each time ", self._write.plain(time**1), " of ", written]
+
+    def _pointwise(self, step: ProofStep) -> list[Sentence]:
+        """What `over_time` leaves for each time, without the remark that it then cancels."""
+        last = step.then[-1]
+        if last.goal.sign == "=":
+            if not any(each.rule in ("instance", "over_time") for each in walk(last)):
+                return []
+            return self.tell(last)[:-1] if _ends_evidently(last) else self.tell(last)
+        return self.tell(last)
 
     def _closed_form(self, termwise: ProofStep) -> list[Part]:
         """Why a sum or integral has it."""
@@ -133,6 +161,10 @@ class StepTeller:
             ]
         if step.rule == "evident" and context.is_impossible:
             return [say("This cannot occur.")]
+        if step.rule == "over_time":
+            claim = relation(self._write.value(value, context), sign, 0)
+            why = by_a_derivative(step, self._write)
+            return [say(claim, *why, ".", because=self._pointwise(step))]
         if sign != "=":
             return self._signs(step)
         if step.rule == "products":
@@ -259,6 +291,19 @@ class StepTeller:
         return [", by ", _and([*words, ranges]), *listed(ranged)]
 
 
+def _over_time_in(step: ProofStep) -> ProofStep | None:
+    """The rule `over_time`, if the step is that, but for a factor or a case at the end of life."""
+    while step.rule in ("products", "cases") and step.then:
+        step = step.then[-1]
+    return step if step.rule == "over_time" else None
+
+
+def _ends_evidently(step: ProofStep) -> bool:
+    while step.rule in ("rewrite", "have"):
+        step = step.then[-1]
+    return step.rule == "evident"
+
+
 def _only_drops_factors(step: ProofStep) -> bool:
     """As when denominators are cleared."""
     is_product = step.rule == "products" and step.goal.sign == "="
@@ -267,7 +312,7 @@ def _only_drops_factors(step: ProofStep) -> bool:
 
 def _has_an_argument(step: ProofStep) -> bool:
     """Whether there is more to a sign than ranges and lemmas."""
-    rules = ("rewrite", "cases")
+    rules = ("rewrite", "cases", "over_time")
     return any(each.rule in rules or any(map(is_hypothesis, each.then)) for each in walk(step))
 
 

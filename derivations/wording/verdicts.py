@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
+from mpmath.libmp import prec_to_dps
 from sympy import Eq, Expr
 
 from zinsfuss.derivations.claims import Assumption, Verdict
@@ -13,6 +14,7 @@ from zinsfuss.derivations.problems import Problem
 from zinsfuss.derivations.prover.open_goals import OpenGoal
 from zinsfuss.derivations.refuter.counterexamples import Counterexample
 from zinsfuss.derivations.terms.trees import Term, free_variables
+from zinsfuss.derivations.wording.exact_ages import of_a_table, on_forces
 from zinsfuss.derivations.wording.notation import Notation, relation
 from zinsfuss.derivations.wording.proofs import told
 from zinsfuss.derivations.wording.prose import Part, Sentence, listed, say
@@ -41,6 +43,7 @@ def explanation(outcome: Outcome, with_proof: bool = False) -> Iterator[Sentence
         valid = [*_on_chances(outcome.problem)] if outcome.problem else []
         end = f"{',' * bool(assumed or defined)} on which the chances are valid:" if valid else "."
         yield say("For all tables", " with " * bool(assumed), *assumed, defined, end, because=valid)
+        yield from on_forces(outcome.problem) if outcome.problem else ()
         if outcome.own_argument:
             yield say(not_replayed(outcome.own_argument))
     if with_proof and outcome.checked and outcome.problem:
@@ -97,6 +100,7 @@ def _counterexample(found: Counterexample) -> Sentence:
     for _, of_one_age in groupby(entries, key=lambda entry: entry[0][1]):
         own = (relation(found.columns[id](age), "=", value) for (id, age), value in of_one_age)
         lines.append(say(*listed(own)))
+    lines += [of_a_table(found.rules)] if found.rules else []
     sides = {"left": found.left, "right": found.right, "left − right": found.difference}
     lines += [say(f"{name} = ", *_number(value)) for name, value in sides.items()]
     return say("Counterexample:", because=lines)
@@ -109,6 +113,7 @@ def _short(value: Expr) -> Expr:
 def _number(value: Expr) -> tuple[Part, ...]:
     if value.is_Integer and abs(value) < _LONGEST_FRACTION:
         return (value,)
-    rounded = re.sub(r"\.?0+(?=e|$)", "", str(value.evalf(12)))
+    digits = min(12, prec_to_dps(value._prec)) if value.is_Float else 12
+    rounded = re.sub(r"\.?0+(?=e|$)", "", str(value.evalf(digits)))
     is_long = value.is_Float or max(abs(value.p), value.q) > _LONGEST_FRACTION
     return (f"about {rounded}",) if is_long else (value, f" (about {rounded})")

@@ -6,13 +6,17 @@ Numbers are fractions. What is irrational has 150 digits, and a derivative is a 
 
 import operator
 from collections import Counter
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
+from itertools import product
 from math import comb, prod
 from random import Random
 
 from mpmath import MPContext
 from mpmath.calculus.quadrature import GaussLegendre
+
+from checker.direct_integrals import HEADS, InTime
 
 _MP = MPContext()
 _MP.dps = 150
@@ -62,7 +66,7 @@ _REAL = [*(Fraction(n, 2) for n in (-4, -2, -1, 0, 0, 1, 2, 2, 4, 6)), Fraction(
 _REAL += [_exact(_MP.log(2))]
 
 
-class World:
+class World(InTime):
     """One table, and one value for each variable. They are drawn when they are first needed."""
 
     def __init__(self, definitions, seed, in_the_end=()):
@@ -92,6 +96,8 @@ class World:
                 if (kind, name) in scope:
                     return Fraction(scope[kind, name])
                 return self._draw((kind, name), _WHOLE if kind == "whole" else _REAL)
+            case [head, *_] if head in HEADS:
+                return self.in_time(term, scope)
             case ["end"]:
                 return Fraction(self.drawn["omega"])
             case ["sum" | "product" | "integral" | "least" as kind, index, lower, upper, body]:
@@ -108,6 +114,14 @@ class World:
             case ["partial", name, orders, *args]:
                 return self._partial(name, orders, [self.value(each, scope) for each in args])
         return self._operation(term[0], [self.value(each, scope) for each in term[1:]])
+
+    def require(self, condition):
+        if not condition:
+            raise NoValue
+
+    def attempt(self, compute):
+        with suppress(NoValue):
+            return compute()
 
     def _draw(self, key, choices):
         if key not in self.drawn:
@@ -165,11 +179,11 @@ class World:
             raise NoValue
         return sum(_rounded(_MP.mpf, term(first + k)) for k in range(_FADED))
 
-    def _integral(self, _, term, lower, upper):
+    def _integral(self, _, term, lower, upper, degrees=(4, 5)):
         width = upper - lower
         rough, fine = (
             width * sum(_rounded(_MP.mpf, w * term(lower + width * u)) for u, w in _nodes(degree))
-            for degree in (4, 5)
+            for degree in degrees
         )
         if abs(rough - fine) > _NOISE:
             raise NoValue
@@ -179,7 +193,12 @@ class World:
         if not 0 <= order <= 4:
             raise NoValue
         self._in_calculus += 1
-        function(at)
+        middle = function(at)
+        if self.has_read_a_force and order:
+            # A force jumps at a birthday, and a value then has a kink.
+            self.require(
+                abs(function(at + _STEP) + function(at - _STEP) - 2 * middle) < _STEP / 10**9
+            )
         places = [at + (Fraction(order, 2) - k) * _STEP for k in range(order + 1)]
         rise = sum((-1) ** k * comb(order, k) * function(a) for k, a in enumerate(places))
         self._in_calculus -= 1
@@ -270,12 +289,22 @@ class World:
         raise NoValue
 
 
+def _is_met(world, assumed):
+    """An assumption on forces, at some values of the variables that it is general in."""
+    places = product((0, 1, Fraction(1, 2)), repeat=len(assumed["for_every"]))
+    scopes = (dict(zip(map(tuple, assumed["for_every"]), each, strict=True)) for each in places)
+    meant = (s for s in scopes if all(world.holds(each, s) for each in assumed["conditions"]))
+    return all(world.holds(assumed["claim"], scope) for scope in meant)
+
+
 def trials(entry, count):
     """For each of these worlds that meets the conditions: is the claim true? What was drawn?"""
     everywhere = [{("whole", "x"): age} for age in sorted(range(-12, 13), key=abs)]
     for seed in range(count):
         world = World(entry["definitions"], seed, entry.get("in_the_end", ()))
         try:
+            if not all(_is_met(world, each) for each in entry.get("on_forces", ())):
+                continue
             if all(world.holds(each, {}) for each in entry["conditions"]) and all(
                 world.holds(each, at) for at in everywhere for each in entry["at_every_age"]
             ):

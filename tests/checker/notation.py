@@ -5,6 +5,8 @@
     define f(x, i) = states(V=value(stays=..., moves=[(W, ...)]), W=value(...), until=...)
     finally p = 0                         a column's value from ω on
     always w(x) >= 0                      an assumption at every age
+    given force('q', 0, a) = c for [a] if a >= 0     an assumption on forces
+    define M(a) = model(ages=[a], intensities=[('A', 'B', 1)])
     share a + b                           a shared term
     lemma L: a^2 > 0 if a > 0             `with assumptions` and `induction on n` may follow
     claim a*b >= 0 if a >= 0, b >= 0
@@ -38,6 +40,7 @@ _NAMED = {
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
 _SIGNS = {ast.Eq: "=", ast.NotEq: "!=", ast.Gt: ">", ast.GtE: ">=", ast.Lt: "<", ast.LtE: "<="}
 _BUILT_IN = ("exp", "log", "max", "min", "diff", "shared", "partial", "whole", "real")
+_BUILT_IN += ("force", "survival", "chance")
 _UNFINISHED = re.compile(r"claim 1: (?:lemma '(.*)': )?the proof ends before all is proved")
 
 
@@ -59,6 +62,10 @@ def _data(node):
             return [_SIGNS.get(type(sign), "?"), _data(left), _data(right)]
         case ast.Call(ast.Name("Sum" | "Product" | "Integral" | "Least" as kind), [body, limits]):
             return [kind.lower(), *_data(limits), _data(body)]
+        case ast.Call(ast.Name("Time"), [body, limits]):
+            return ["time_integral", *_data(limits), _data(body)]
+        case ast.Call(ast.Name("Limit"), [body, count]):
+            return ["limit", _data(count), 1, None, _data(body)]
         case ast.Call(ast.Name(name), args):
             return [*(() if name in _BUILT_IN else ["call"]), name, *map(_data, args)]
     raise SyntaxError(ast.unparse(node))
@@ -79,6 +86,8 @@ def definition(text):
     match body:
         case ast.Call(ast.Name("value"), [], parts):
             return own | {"until": None, "final": 0} | {p.arg: _data(p.value) for p in parts}
+        case ast.Call(ast.Name("model"), [], parts):
+            return own | {p.arg: _data(p.value) for p in parts}
         case ast.Call(ast.Name("states"), [], parts):
             shared = {p.arg: _data(p.value) for p in parts if p.arg in ("until", "ages")}
             states = [_state(p.arg, p.value.keywords) for p in parts if p.arg not in shared]
@@ -112,6 +121,10 @@ def entry_of(text):
                 definitions.append(definition(rest))
             case "always" | "share":
                 entry["shared" if word == "share" else "at_every_age"] += terms(rest)
+            case "given":
+                claim, general, conditions = re.split(" for | if ", rest)
+                assumed = _statement(f"{claim} if {conditions}") | {"for_every": terms(general)[0]}
+                entry.setdefault("on_forces", []).append(assumed)
             case "finally":
                 name, last = rest.split(" = ")
                 entry.setdefault("in_the_end", {})[name] = terms(last)[0]

@@ -10,6 +10,7 @@ from checker.changing import STORED
 from checker.direct_sums import trials
 from support import ROOT
 from zinsfuss.derivations.checker.axioms import AXIOMS
+from zinsfuss.derivations.checker.integrals import IN_TIME
 from zinsfuss.derivations.checker.rules import RULES
 
 CLAIMS = json.loads(STORED.read_text("utf-8"))["claims"]
@@ -35,7 +36,8 @@ def test_its_claims_are_true_by_direct_sums():
 
 def test_the_manual_has_a_row_for_each_rule_and_axiom():
     manual = (ROOT / "docs" / "checker.md").read_text("utf-8")
-    for heading, names in (("## The rules", RULES), ("## The axioms", AXIOMS)):
+    in_time = "## The steps of continuous time", [*IN_TIME, "tends"]
+    for heading, names in (("## The rules", RULES), ("## The axioms", AXIOMS), in_time):
         section = manual.split(heading)[1].split("\n## ")[0]
         assert re.findall(r"^\| `(\w+)` \|", section, re.MULTILINE) == [*names]
 

@@ -27,8 +27,8 @@ from checker.notation import completed, refusal
 from zinsfuss.derivations import checker
 
 _IN_ORDER = (
-    *("refusing", "polynomials", "calculus", "theory", "linear"),
-    *("context", "rules", "axioms", "stating", "replaying"),
+    *("refusing", "polynomials", "chances", "calculus", "theory", "linear"),
+    *("context", "rules", "axioms", "integrals", "limits", "stating", "replaying"),
 )
 SOURCES = {
     name: Path(checker.__file__).with_name(f"{name}.py").read_text("utf-8") for name in _IN_ORDER

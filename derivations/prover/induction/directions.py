@@ -57,6 +57,8 @@ def directions(poly: Poly, theory: Theory, fixed: Container[Atom]) -> list[Direc
     # t moves where it is a number of years, and not where it only counts the payments in one.
     terms = (years_left(atom, theory) for atom in first_terms(poly) if reads_table(atom**1))
     whole -= {PAYMENTS} - variables_in(*ages, *filter(None, terms))
+    sums = (atom for atom in first_terms(poly) if atom.kind == "sum")
+    whole -= variables_in(*(each.args[0] for each in sums if "survival" in each.args[1].kinds))
     variables = sorted(
         (each for each in whole if each not in fixed),
         key=lambda each: (each.name != "x0", each.name != "x", each.name != "y", each.name),

@@ -25,6 +25,7 @@ from zinsfuss.derivations.prover.induction.years import Year, join_circles, requ
 from zinsfuss.derivations.prover.multiples import by_multiples, largest_factor, rest_of
 from zinsfuss.derivations.prover.preparing import with_domains
 from zinsfuss.derivations.prover.proofs import Lemma, Proof, ProofChain, Stuck, by, first
+from zinsfuss.derivations.terms.trees import has_time
 
 if TYPE_CHECKING:
     from zinsfuss.derivations.prover.proof_search import Search
@@ -41,7 +42,9 @@ class _YearAsItStands(Year):
 
 def prove_in_step(search: Search, lemma: Lemma, start: Goal, direction: Direction) -> None:
     """Set the lemma's proof, or raise `Stuck`."""
-    year, forth = _YearAsItStands(search, start, direction), direction.after(1)
+    # A sum of integrals over each year lines up with next year's only once it is written out.
+    kind = Year if has_time(start.value) else _YearAsItStands
+    year, forth = kind(search, start, direction), direction.after(1)
     chain, (value, sign) = year.chain, lemma.statement.conclusion
     with_domains(search, chain, value.replaced(forth))
     with_domains(search, chain)

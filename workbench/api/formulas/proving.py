@@ -29,6 +29,7 @@ from zinsfuss.derivations.library import faults, prove_steps, prove_theorem, the
 from zinsfuss.derivations.wording.as_typed import printable
 from zinsfuss.derivations.wording.prose import Sentence, as_latex, say
 from zinsfuss.derivations.wording.verdicts import explanation
+from zinsfuss.formulas.basics.within_year import find_rule
 from zinsfuss.formulas.catalogue import usual_vocabulary
 from zinsfuss.formulas.core.display import as_typed
 from zinsfuss.formulas.core.nodes import formulas_in
@@ -165,6 +166,7 @@ def prove(
     assume: Assumptions = (),
     timeout: float | None = None,
     using: Assumptions = (),
+    within_year: str | None = None,
 ) -> Conclusion:
     """Prove a claim for all tables, or refute it with a counterexample.
 
@@ -178,6 +180,8 @@ def prove(
         assume: The command's name for `assuming`.
         timeout: The command's name for `seconds`.
         using: One lemma or a list. Each is decided first, and then serves as a hint.
+        within_year: Assume how deaths fall within a year: uniform, constant-force or balducci.
+            Without it, a claim about exact ages must hold for every force of mortality.
 
     >>> prove("A(x) = 1 - d*a_g(x)")
     proved: A(x) = 1 - d·äᵍ(x)
@@ -189,6 +193,7 @@ def prove(
     (True, True)
     """
     given = [*each_of(assuming), *each_of(assume)]
+    given += [] if within_year is None else [f"within_year = {find_rule(within_year).name}"]
     readings: list[str] = []
     with notes_to(readings.append):
         found = tuple(decided(claim, given, time_limit(seconds, timeout), each_of(using)))
@@ -276,5 +281,6 @@ def _links(
         return (parse_derivation if "\n" in claim.strip() else parse_claim)(claim, assuming, using)
     relation = Claim.of(claim).relation
     own = {each.id: each for each in formulas_in(relation) if each.id not in usual_vocabulary()}
-    own |= {symbol.name: symbol for symbol in relation.free_symbols}
+    given = (each.free_symbols for each in assuming if isinstance(each, Basic))
+    own |= {symbol.name: symbol for symbol in relation.free_symbols.union(*given)}
     return with_lemmas(Claim(relation, parse_assumptions(assuming, with_own(own, ""))), own, using)

@@ -94,6 +94,9 @@ def prove(
     using: Annotated[
         list[str] | None, Option(help="A lemma to decide first, and use as a hint.")
     ] = None,
+    within_year: Annotated[
+        str | None, Option(help="Assume how deaths fall: uniform, constant-force, balducci.")
+    ] = None,
     steps: Annotated[bool, Option("--steps", help="Print the proof.")] = False,
     latex: Annotated[bool, Option("--latex", help="Print LaTeX.")] = False,
     timeout: Annotated[float, Option(help="Seconds of search for each step.")] = 20,
@@ -116,6 +119,7 @@ def prove(
         steps=steps,
         latex=latex,
         using=using or (),
+        within_year=within_year,
     )
     _end_with_verdict(conclusion, conclusion.verdict, format)
 

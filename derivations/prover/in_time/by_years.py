@@ -1,0 +1,98 @@
+"""From exact ages to whole years, where the yearly induction takes over; and limits."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from zinsfuss.derivations.checker import integrals, limits, rules
+from zinsfuss.derivations.checker.context import Context
+from zinsfuss.derivations.checker.polynomials import INTEGRALS, ONE, ZERO, Atom, Poly, binding
+from zinsfuss.derivations.checker.refusing import Rejected
+from zinsfuss.derivations.checker.rules import Goal
+from zinsfuss.derivations.prover.in_time.stretches import (
+    birthday,
+    in_two_stages,
+    read_by,
+    repeatedly,
+    running_in,
+)
+from zinsfuss.derivations.prover.proofs import Equation, ProofChain, equation, inside_loop
+from zinsfuss.derivations.prover.sums import as_sum
+from zinsfuss.derivations.terms.trees import has_time
+
+if TYPE_CHECKING:
+    from zinsfuss.derivations.prover.proof_search import Search
+
+
+def in_whole_years(search: Search, atom: Atom, context: Context) -> Equation | None:
+    """One step towards death rates, and integrals or sums that stay within one year of age."""
+    if atom.kind == "value":
+        is_dated = has_time(context.theory.recursion(atom).step)
+        return _as_its_sum(search, atom, context) if is_dated else None
+    if atom.kind == "sum":
+        return _from_the_first_date(search, atom, context)
+    if atom.kind in INTEGRALS:
+        own = [age for each, age in running_in(atom) if read_by(each) not in search.forces.laws]
+        is_long = atom.args[:-1] != (ONE,) and all(each.is_whole for each in atom.args[:-1])
+        if own and is_long and all(age.is_whole for age in own):
+            value, rule = integrals.as_a_sum(atom), integrals.year_by_year
+            return equation(context, atom, value, rule, atom**1, then=search.prove)
+    if atom.kind != "survival" or not atom.args[0].is_whole or read_by(atom) in search.forces.laws:
+        return None
+    years = atom.args[1]
+    if years.is_whole:
+        return equation(context, atom, integrals.as_a_product(atom), integrals.whole_years, atom**1)
+    whole = birthday(years, context)
+    return in_two_stages(search, atom, whole, context) if whole else None
+
+
+def _as_its_sum(search: Search, value: Atom, context: Context) -> Equation | None:
+    """A yearly value such as a_g_mthly, with what happens within its years laid open."""
+    if (written := as_sum(value, context)) is None:
+        return None
+    with search.by_whole_years():
+        proof = search.prove(Goal.of(context, value**1 - written, "="))
+    return Equation(value, written, proof) if proof else None
+
+
+def _from_the_first_date(search: Search, loop: Atom, context: Context) -> Equation | None:
+    """Move a sum over the dates 1/t, 2/t, … back by one, so that it starts at 0."""
+    index, within = context.inside("sum", loop.args[:1], loop**1)
+    term = within.normal(loop.body_at(index**1))
+    dates = [each.args[1] for each in term.atoms if each.kind == "survival"]
+    starts = (
+        {within.normal(date.replaced({index: Poly.of(n)})) for date in dates} for n in (-1, 0)
+    )
+    if any(date.is_whole for date in dates) or next(starts) != {ZERO} or next(starts) == {ZERO}:
+        return None
+    earlier, count = term.replaced({index: index**1 - 1}), loop.args[0]
+    moved = binding("sum", [count], index, earlier)
+    value = moved + earlier.replaced({index: count}) - earlier.replaced({index: ZERO})
+    witnesses = "sum", [count], term - earlier, earlier
+    return equation(context, loop, value, rules.termwise, *witnesses, then=search.prove)
+
+
+def without_limits(search: Search, chain: ProofChain) -> bool:
+    """Take each limit. The values under it are first written as their sums over the years."""
+
+    def as_sums(atom: Atom, context: Context) -> Equation | None:
+        own = {"value": _as_its_sum, "sum": _from_the_first_date}.get(atom.kind)
+        return own and own(search, atom, context)
+
+    def find(atom: Atom, context: Context) -> Equation | None:
+        if atom.kind != "limit":
+            return None
+        if found := inside_loop(atom, context, as_sums, in_loops=True):
+            return found
+        try:
+            value, _ = limits.limit_of(atom, context)
+        except Rejected:
+            return None
+        return equation(context, atom, value, limits.tends, atom**1, then=search.prove)
+
+    return any(a.kind == "limit" for a in chain.goal.value.everything) and repeatedly(chain, find)
+
+
+def lowered(search: Search, chain: ProofChain) -> bool:
+    return repeatedly(chain, partial(in_whole_years, search))

@@ -1,0 +1,216 @@
+"""Claims about exact ages: their verdicts, their certificates, and what the verdicts say."""
+
+import re
+
+import mpmath
+import pytest
+import sympy
+from sympy import Eq, Ge, Integral, Le, Limit, Symbol, exp, oo
+
+import zinsfuss as zf
+from support import DATA
+from zinsfuss.formulas import (
+    A,
+    Abar_g,
+    Pbar_g,
+    Vbar_g,
+    a_g_mthly,
+    abar_g,
+    abar_g_temp,
+    delta,
+    i,
+    mu_g,
+    n,
+    npx,
+    t,
+    v,
+    x,
+    x_e,
+)
+from zinsfuss.formulas.errors import FormulaError
+
+ASSUMED = {
+    "$u": "assume within_year = uniform",
+    "$c": "assume mu_g = c",
+    "$m": "assume mu_g(x) = 1/(w - x)",
+}
+LINES = (DATA / "continuous_claims.txt").read_text("utf-8").splitlines()
+TWINS = re.compile(r"\{(.*?)\|(.*?)\}")
+
+
+def prove(text, **options):
+    whole = re.sub(r"\$\w", lambda name: ASSUMED[name[0]], text)
+    return zf.prove(whole.replace("; ", "\n"), **options)
+
+
+def assert_proved(conclusion):
+    assert (conclusion.verdicts, conclusion.replayed) == (["proved"], [True]), conclusion
+    assert len(conclusion.text(steps=True)) > len(conclusion.text())
+    assert conclusion.latex(steps=True)
+    assert zf.replay(conclusion.certificate()).differences == []
+
+
+@pytest.mark.parametrize("line", [line for line in LINES if line[0] != "#"])
+def test_a_true_claim_is_proved_and_its_near_miss_refuted(line):
+    assert_proved(prove(TWINS.sub(r"\1", line)))
+    assert prove(TWINS.sub(r"\2", line)).verdicts == ["refuted"]
+
+
+@pytest.mark.parametrize("time", [Symbol("u"), Symbol("s", real=True), t])
+def test_an_integral_in_sympy_has_a_real_variable(time):
+    paid = Integral(v**time * npx(x, time), (time, 0, oo))
+    assert_proved(zf.prove(Eq(abar_g(x), paid, evaluate=False)))
+
+
+def test_claims_in_sympy():
+    c, w = sympy.symbols("c w", positive=True)
+    grows = Pbar_g(x_e) + delta * Vbar_g(x) - mu_g(x) * (1 - Vbar_g(x))
+    for left, right, options in [
+        (sympy.diff(Vbar_g(x), x), grows, {}),
+        (Limit(a_g_mthly(x, t), t, oo), abar_g(x), {}),
+        (Limit(abar_g_temp(x, n), n, oo), abar_g(x), {}),
+        (Abar_g(x), i / delta * A(x), {"within_year": "uniform"}),
+        (abar_g(x), 1 / (delta + c), {"assuming": Eq(mu_g(x), c)}),
+        (abar_g(x, i=0), (w - x) / 2, {"assuming": "mu_g = 1/(w - x)"}),
+    ]:
+        assert_proved(zf.prove(Eq(left, right, evaluate=False), **options))
+        assert zf.prove(Eq(left, right + v, evaluate=False), **options).verdict == "refuted"
+
+
+def _model(name, sickness, recovery, death):
+    moves = {("well", "ill"): sickness, ("well", "dead"): death, ("ill", "dead"): 2 * death}
+    return zf.model(
+        name, moves | ({("ill", "well"): recovery} if recovery else {}), continuous=True
+    )
+
+
+a, b = sympy.symbols("a b", positive=True)
+MODELS = [
+    _model("level", a, 0, b),
+    _model("back", sympy.Rational(1, 10), a, b),
+    _model("table", a, b, mu_g(x)),
+    _model("rising", a * exp(x / 10), b, x / 1000),
+]
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda each: each.name)
+def test_the_chances_of_a_model(model):
+    def chance(source, target, age=x, years=n):
+        return model.probability(source, target)(age, years)
+
+    states, m = ("well", "ill", "dead"), Symbol("m", nonnegative=True)
+    by_way = sum(chance("well", each) * chance(each, "ill", x + n, m) for each in states)
+    assert_proved(zf.prove(Eq(sum(chance("well", each) for each in states), 1)))
+    assert_proved(zf.prove(Eq(chance("well", "ill", x, n + m), by_way)))
+    assert_proved(zf.prove(Ge(chance("well", "ill"), 0)))
+    assert_proved(zf.prove(Le(chance("well", "ill") + chance("well", "well"), 1)))
+    wrong = zf.prove(Eq(chance("well", "well") + chance("well", "ill"), 1), seconds=2)
+    assert wrong.verdict == ("undecided" if model.name == "rising" else "refuted")
+
+
+def test_kolmogorovs_equations_are_solved():
+    ill = MODELS[0].probability("well", "ill")(x, n)
+    assert_proved(zf.prove(Eq(ill, a * (exp(-(a + b) * n) - exp(-2 * b * n)) / (b - a))))
+    weather = zf.model("weather", {("sun", "rain"): a, ("rain", "sun"): b}, continuous=True)
+    rain = weather.probability("sun", "rain")(x, n)
+    assert_proved(zf.prove(Eq(rain, a / (a + b) * (1 - exp(-(a + b) * n)))))
+    assert zf.prove(Eq(rain, b / (a + b) * (1 - exp(-(a + b) * n)))).verdict == "refuted"
+
+
+def test_a_cover_with_recovery_balances():
+    model, end = MODELS[1], x + n
+    annuity = model.present_value("living", pays={"well": 1, "ill": 1}, until=end)
+    deaths = {("well", "dead"): 1, ("ill", "dead"): 1}
+    cover = model.present_value("cover", pays=deaths, until=end, final={"well": 1, "ill": 1})
+    assert_proved(zf.prove(Eq(cover["well"](x, n), 1 - delta * annuity["well"](x, n))))
+    assert zf.prove(Eq(cover["well"](x, n), 1 - i * annuity["well"](x, n))).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Abar_g(x) = 1 - delta*abar_g(x)", ["every force of mortality", "x may be any real"]),
+        ("$u; Abar_g(x) = 1 - delta*abar_g(x)", ["every force of mortality", "x may be any real"]),
+        ("$u; ebar_g(x) = e_g(x) + 1/2", ["rule uniform", "x is whole"]),
+        ("assume i >= 0; abar_g(x) <= a_g(x)", ["every force", "x is whole, since a yearly"]),
+        ("$c; abar_g(x) = 1/(delta + c)", ["c ≥ 0", "c + δ > 0", "need not end"]),
+        ("$m; npx(x,n) = 1 - n/(w - x)", ["x < w", "x + n ≤ w", "where life ends"]),
+        ("npx(x,n) = exp(-Integral(mu_g(x+s), (s,0,n)))", ["p(x, n) > 0"]),
+        ("Abar_g(x) = i/delta*A(x)", ["refuted", "constant-force"]),
+        ("diff(abar_g(x), x) = (delta + mu_g(x))*abar_g(x) - 1", ["diff(āᵍ(x), x) ="]),
+    ],
+)
+def test_what_a_verdict_says(text, words):
+    said = prove(text).text()
+    assert [each for each in words if each not in said] == [], said
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        # No force is like these, so that anything would follow.
+        "assume mu_g = -1; abar_g(x) = 1/(delta - 1)",
+        "assume mu_g = 1/(x - 50); npx(x,0) = 1",
+        "assume mu_g = 1 - x; npx(x,1) = exp(x - 1/2)",
+        "assume mu_g <= 1; abar_g(x) >= 0",
+        # These do not converge.
+        "assume mu_g = 0; ebar_g(x) >= 0",
+        "Integral(exp(s), (s, 0, oo)) = -1",
+        "Integral(1/(s - 1)^2, (s, 0, 2)) = -2",
+        "Integral(mu_g(x + s), (s, 0, oo)) >= 0",
+        # These have other meanings than the checker's terms would give them.
+        "assume within_year = balducci; a_g(x, t=12) = a_g(x) - k(12)",
+        "a_g(x + 1/2, t=12) = a_g(x + 1/2) - k(12)",
+        "a_g_temp(x, 5/2) = a_g_temp(x, 2)",
+        "diff(abar_g(x), qg(60)) = 0",
+        "$c; diff(abar_g(x), c) = 0",
+        "abar_g_temp(x, n - 5) < 0",
+    ],
+)
+def test_nothing_false_or_empty_is_proved(text):
+    assert prove(text, seconds=1).verdict != "proved"
+
+
+def test_a_counterexample_has_the_values_of_a_direct_integral():
+    (row,) = zf.prove("abar_g(x + 1/2) = 1", "i = 1", within_year="uniform").rows()
+    # Half of the last year is left, and deaths are spread evenly over it.
+    expected = float(mpmath.quad(lambda u: (1 - 2 * u) / 2**u, [0, 0.5]))
+    assert "qᵍ(60) = 1\n" in row["detail"]
+    assert float(re.search(r"left = about (\S+)", row["detail"])[1]) == pytest.approx(
+        expected, 1e-11
+    )
+
+
+def test_the_rule_as_a_flag(cli):
+    assert cli("prove ebar_g(x)=e_g(x)+1/2 --within-year uniform").status == 0
+    assert cli("prove ebar_g(x)=e_g(x)+1/2").status == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("assume within_year = even; abar_g(x) > 0", "choose from uniform"),
+        ("assume within_year = law; abar_g(x) > 0", "assume one, such as mu_g = c"),
+        ("$u; assume within_year = balducci; abar_g(x) > 0", "only one rule"),
+        ("$u; $c; abar_g(x) > 0", "either a rule within the year or a law"),
+        ("Integral(v^s, s) > 0", "expected ','"),
+        ("diff(a_g(x), x) = 0", "no derivative in x"),
+    ],
+)
+def test_refusals(text, words):
+    with pytest.raises(FormulaError, match=words):
+        prove(text)
+
+
+def test_a_text_may_still_give_the_new_words_its_own_meaning():
+    own = "define integral(x) = a_g(x); define within_year = i; define Integral = 2"
+    assert prove(f"{own}; assume within_year = 0; integral(x) >= Integral - 1")
+
+
+def test_a_step_in_continuous_time_serves_later_ones():
+    assert prove("$u; lemma Abar_g(x) = 1 - delta*abar_g(x); A(x) = 1 - d*a_g(x); abar_g(x) > 0")
+
+
+def test_derive_refuses_clearly():
+    with pytest.raises(FormulaError, match="needs exact ages"):
+        zf.derive("Abar_g(x)", known=["abar_g(x)"])
