@@ -4,7 +4,7 @@ Here an age or a term is a real variable, unless a yearly formula needs a whole 
 value is defined to the checker as its integral.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -139,18 +139,21 @@ class ExactAgeGlossary(Glossary):
         time = Dummy("u", real=True)
         own, last = self._index(time, "real", {}), value.years_left
 
-        def expected(part: str, years: Expr) -> Term:
+        def expected(due: Callable[[ContinuousValue], Expr], years: Expr) -> Term:
             terms = []
             for each in value.family:
-                if (amount := substitute(getattr(each, part), value.after(years))) != 0:
+                if (amount := substitute(due(each), value.after(years))) != 0:
                     factors = self._chance(value, each, years, {time: own})
                     factors += [self._term(amount, {time: own})] if amount != 1 else []
                     terms.append(("*", *factors))
             return ("*", self._term(v**years, {time: own}), _sum(terms)) if terms else 0
 
-        running, upper = expected("pays", time), None if last == oo else self.term(last)
+        running, upper = (
+            expected(lambda each: each.between_birthdays(each.pays), time),
+            None if last == oo else self.term(last),
+        )
         terms = [("time_integral", own, 0, upper, running)] if running else []
-        final = 0 if last == oo else expected("final", last)
+        final = 0 if last == oo else expected(lambda each: each.final, last)
         return _sum([*terms, final] if final else terms)
 
     def _chance(
@@ -161,12 +164,13 @@ class ExactAgeGlossary(Glossary):
             lives = (Node(survival_of(e.formula.column), e.args[1], years) for e in value.forces)
             return [self._term(each, indices) for each in lives]
         chain = value.cover.chain
-        name, states = self._model(chain)
+        name, states = self._model(value)
         args = (self._term(each, indices) for each in (*in_argument_order({*chain.symbols}), years))
         return [("chance", name, states[value.state], states[then.state], *args)]
 
-    def _model(self, chain: MarkovChain) -> tuple[str, dict[str, str]]:
-        """The names of a model and of its states."""
+    def _model(self, value: ContinuousValue) -> tuple[str, dict[str, str]]:
+        """The names of its model and of that model's states."""
+        chain = value.cover.chain
         if chain not in self._models:
             if n in chain.symbols or chain.ages or chain.changes:
                 raise OutOfReach(f"the intensities of {chain.name} depend on more than the age")
@@ -178,7 +182,8 @@ class ExactAgeGlossary(Glossary):
             try:
                 with self._with_real(symbols):
                     moves = [
-                        (*map(states.get, at), self.term(mu)) for at, mu in chain.moves.items()
+                        (*map(states.get, at), self.term(value.between_birthdays(mu)))
+                        for at, mu in chain.moves.items()
                     ]
                     definition: dict[str, Any] = {
                         "name": unused_name(f"{plain_name(chain.name)}_model", taken),

@@ -33,10 +33,9 @@ from zinsfuss.derivations.terms.trees import (
 )
 from zinsfuss.formulas.catalogue import usual_vocabulary
 from zinsfuss.formulas.core.columns import ix, qaa, sx
-from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.differentiation import derivative
 from zinsfuss.formulas.core.entries import in_entry
-from zinsfuss.formulas.core.forces import Force
+from zinsfuss.formulas.core.forces import Force, Survival
 from zinsfuss.formulas.core.nodes import Column, Formula, Node, Partial, formulas_in, index
 from zinsfuss.formulas.core.present_value import RunningValue
 from zinsfuss.formulas.core.states import StateValue
@@ -210,7 +209,7 @@ class Glossary:
             most = _AT_MOST.get(formula, sympy.S.One)
             return definition | ({"at_most": self.term(most)} if formula.is_probability else {})
         is_cut_short = isinstance(formula, RunningValue) and formula.until is not None
-        if isinstance(formula, Force | ContinuousValue) or (
+        if (formula.is_continuous and not isinstance(formula, Survival)) or (
             is_cut_short and not is_whole(formula.years_left)
         ):
             raise self._needs_exact_ages(formula.id)

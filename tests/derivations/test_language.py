@@ -46,7 +46,7 @@ def test_t_is_one_unless_given():
         ("1+" * 6000 + "1 = 1", "position 10001: the text is longer"),
         ("Sum(1, (k, 0, 10^9)) = 1", "position 1: a sum or product has more than the limit"),
         ("diff(v, i, 51) = 1", "position 1: the order of a derivative"),
-        ("diff(a_r(x), x) = 1", "position 1: write diff"),
+        ("diff(a_r(x), x) = 1", "position 1: a_r(x) has no derivative"),
         ("a_r(x, t=n/2) = 1", "position 1: a_r needs a whole number"),
         ("a_r = 1", "position 1: a_r needs its arguments"),
         ("1/0 = 1", "position 2: division by 0"),
