@@ -94,6 +94,11 @@ class Evaluator(ABC):
         values = dict.fromkeys(_USUAL_BIRTH_YEARS, 0) | values
         return self._term(expression, tuple(values))(tuple(map(canonical, values.values())))
 
+    def exact_value(self, expression: Expr, values: dict[Symbol, Any]) -> Any:
+        """That of an age or a date: a whole number or a fraction, whatever the arithmetic."""
+        values = dict.fromkeys(_USUAL_BIRTH_YEARS, 0) | values
+        return self._argument(expression, tuple(values))(tuple(values.values()))
+
     def function(self, formula: Formula) -> Term:
         """A formula as a function of its arguments, followed by its lives' birth years."""
         if formula not in self._functions:

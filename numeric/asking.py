@@ -1,8 +1,8 @@
 """From the quantity that a user asks for to the expression that is valued."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from sympy import Basic, Expr, Symbol
 
@@ -22,6 +22,9 @@ from zinsfuss.formulas.core.variants import with_benefits
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.errors import BasisError
+
+if TYPE_CHECKING:
+    from zinsfuss.derivations.exact_ages.lowering import Lowering
 
 
 @dataclass(frozen=True)
@@ -61,13 +64,23 @@ class AskedQuantity:
         """The expression that is valued on a basis. It reads that at whole ages alone."""
         if self.rule == LAW:
             check_laws(self.in_whole_years, basis)
-        return self._lowered(basis) if self.needs_the_rule else self.in_whole_years
+        return self._lowered(self.as_asked, basis) if self.needs_the_rule else self.in_whole_years
 
-    def _lowered(self, basis: Basis) -> Expr:
-        lowering = lowering_on(basis, self.in_whole_years, self.rule, self.convention)
+    @property
+    def as_asked(self) -> Expr:
+        """With payments and benefits put in, and otherwise as it was written."""
         expression = _with_benefits(self.name, _named(self.quantity)[1], self.has_benefits)
-        values = {t: exact(self.payments), **with_parts(self.exact)}
-        return _in_a_convention(lowering(substitute(expression, values)), self.convention)
+        return substitute(expression, {t: exact(self.payments)})
+
+    def year_by_year(self, expression: Expr, basis: Basis) -> Expr:
+        """As `on`, for `as_asked` or what has been made of that. No closed form hides a payment."""
+        return self._lowered(expression, basis, takes_closed_forms=False)
+
+    def _lowered(self, expression: Expr, basis: Basis, takes_closed_forms: bool = True) -> Expr:
+        lowering = lowering_on(basis, self.in_whole_years, self.rule, self.convention)
+        lowering = replace(lowering, takes_closed_forms=takes_closed_forms)
+        at_exact_ages = substitute(expression, with_parts(self.exact))
+        return _in_a_convention(lowering(at_exact_ages), self.convention)
 
 
 @lru_cache(maxsize=1000)
@@ -80,7 +93,7 @@ def asked(
 
 def lowering_on(
     basis: Basis | None, expression: Expr, rule: WithinYear, convention: str
-) -> Callable[[Expr], Expr]:
+) -> "Lowering":
     """What rewrites this expression, or one with the same columns, in whole years."""
     # Most quantities have whole ages, and should not wait for this to load.
     from zinsfuss.derivations.exact_ages.entries import TableReading, is_event

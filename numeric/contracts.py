@@ -9,23 +9,36 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from sympy import Add, Expr, KroneckerDelta, Max, Min, Mul, S, Symbol, sift
+from sympy import Add, Expr, KroneckerDelta, Max, Min, Mul, S, Symbol, ceiling, oo, sift
 
+from zinsfuss.derivations.exact_ages.parts import part_of
 from zinsfuss.derivations.refuter.exact import as_sympy
+from zinsfuss.formulas.basics.within_year import UNIFORM
 from zinsfuss.formulas.core.columns import BirthYear, birth_years
+from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.display import typed
 from zinsfuss.formulas.core.events import OWED, as_cover, may_be_expected
-from zinsfuss.formulas.core.nodes import Explicit, InEntry, Node
+from zinsfuss.formulas.core.nodes import Explicit, Formula, InEntry, Node
 from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.core.staging import ELSEWHERE
 from zinsfuss.formulas.core.states import Cover, MarkovChain, Pair, StateValue
 from zinsfuss.formulas.core.substitution import exact, substitute
 from zinsfuss.formulas.core.symbols import i, in_argument_order, is_life, t, x
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.formulas.life import by_dates
+from zinsfuss.formulas.life.annuities import annuity
+from zinsfuss.formulas.life.insurances import death_benefit
 from zinsfuss.formulas.pensions.obligations import COVERS
 from zinsfuss.numeric.lattice import YEAR
 from zinsfuss.numeric.valuation import Valuation
+
+# Each pays what the yearly value beside it does, but at t dates a year.
+BY_DATES: dict[Formula, PresentValue] = {
+    by_dates.annuity: annuity["g"],
+    by_dates.death_benefit: death_benefit,
+    by_dates.term_insurance: death_benefit,
+}
 
 
 @dataclass(frozen=True)
@@ -48,18 +61,21 @@ class Contracts(NamedTuple):
 def contracts_of(valuation: Valuation) -> Contracts:
     """An error says why, if the quantity does not tell what is paid in each outcome."""
     if valuation.order or valuation.benefits:
-        raise _no_distribution(valuation.name, "it is a derivative, or has a benefit vector")
-    if valuation.needs_the_rule:
-        raise _no_distribution(valuation.name, "it has payments or ages between whole years")
-    settings = {symbol: exact(value) for symbol, value in valuation.settings.items()}
-    parts = [*_parts(valuation.quantity, S.One, valuation.name)]
+        raise no_distribution(valuation.name, "it is a derivative, or has a benefit vector")
+    settings, asked = valuation.settings, valuation.question
+    settings = {e: exact(value + settings.get(part_of(e), 0)) for e, value in settings.items()}
+    quantity = valuation.quantity
+    if asked is not None and (asked.needs_the_rule or asked.rule != UNIFORM):
+        # Another rule brings its own convention, which changes nothing that is paid yearly.
+        quantity = replace(asked, convention="mixed").in_whole_years
+    parts = [*_parts(quantity, S.One, valuation.name)]
     terms = [_contract(weight, node, settings) for weight, node in parts if node is not None]
     if not terms:
-        raise _no_distribution(valuation.name, "it holds no present value")
+        raise no_distribution(valuation.name, "it holds no present value")
     return Contracts(terms, Add(*(weight for weight, node in parts if node is None)))
 
 
-def _no_distribution(name: str, reason: str) -> FormulaError:
+def no_distribution(name: str, reason: str) -> FormulaError:
     return FormulaError(
         f"{name} has no distribution: {reason}. One is known for a present value, a cover in one "
         "state, and sums and multiples of such values on the same person"
@@ -69,7 +85,8 @@ def _no_distribution(name: str, reason: str) -> FormulaError:
 def _parts(expression: Expr, weight: Expr, name: str) -> Iterator[tuple[Expr, Node | None]]:
     """Each value in a sum, with its weight. A certain amount has no value."""
     formula = expression.formula if isinstance(expression, Node) else None
-    is_a_value = isinstance(formula, PresentValue | StateValue) and not isinstance(formula, InEntry)
+    kinds = PresentValue | StateValue | ContinuousValue
+    is_a_value = isinstance(formula, kinds) and not isinstance(formula, InEntry)
     if is_a_value or formula in COVERS:
         yield weight, expression
     elif not may_be_expected(expression):
@@ -81,23 +98,27 @@ def _parts(expression: Expr, weight: Expr, name: str) -> Iterator[tuple[Expr, No
         for share, node in _parts(expression.expression, S.One, name):
             # In the catalogue, such a factor may stand for the mean over the times within a year.
             if formula.source and share.has_free(i):
-                raise _no_distribution(name, f"{formula.id} does not tell when it is paid")
+                raise no_distribution(name, f"{formula.id} does not tell when it is paid")
             yield weight * share, node
     elif expression.is_Mul:
         (value, *others), plain = sift(expression.args, may_be_expected, binary=True)
         if others:
-            raise _no_distribution(
+            raise no_distribution(
                 name,
                 f"of {typed(value)} and {typed(others[0])}, either may be paid, and the other be "
                 "a fixed amount; give a premium or a sum insured as a number",
             )
         yield from _parts(value, weight * Mul(*plain), name)
     else:
-        raise _no_distribution(name, f"{typed(expression)} is no value of payments")
+        raise no_distribution(name, f"{typed(expression)} is no value of payments")
 
 
 def _contract(weight: Expr, node: Node, settings: Mapping[Symbol, Expr]) -> Contract:
     value = node.formula
+    if isinstance(value, ContinuousValue):
+        return Contract(weight, node, value.cover, value.state)
+    if value in BY_DATES:
+        return Contract(weight, node, as_cover(BY_DATES[value], {}), OWED)
     if isinstance(value, StateValue) and value not in COVERS:
         if not value.is_discounted_once:
             raise FormulaError(f"{value.id} is no value of payments, so it has no distribution")
@@ -139,12 +160,12 @@ def joined(terms: Sequence[Contract], value_of: Callable[[Expr], Any], name: str
         if amounts is None or not own.values.items() <= host.values.items():
             other = terms[fixed.index(host)].node
             why = "do not follow the same person through the same states, at the same rate"
-            raise _no_distribution(name, f"{typed(term.node)} and {typed(other)} {why}")
+            raise no_distribution(name, f"{typed(term.node)} and {typed(other)} {why}")
         for key, amount in amounts.items():
             pays[key] += weight * amount
         for state, amount in own.cover.final.items() if has_one_end else ():
             final[state] += weight * amount
-    until = host.cover.until if has_one_end else _last_end(host, fixed)
+    until = host.cover.until if has_one_end else _last_end(host, fixed, name)
     if not has_one_end and until is not None:
         # By then only the final amounts of the terms are left in them.
         final = {key: amount for key, amount in pays.items() if isinstance(key, str)}
@@ -187,16 +208,24 @@ def _years_left(cover: Cover) -> Expr | None:
     return None if cover.until is None else cover.until - next(filter(is_life, cover.parameters))
 
 
-def _years(start: Policy) -> int | None:
-    """How many are left at the start."""
+def _time_left(start: Policy) -> Expr | None:
+    """At the start."""
     years = _years_left(start.cover)
-    return None if years is None else max(int(years.subs({YEAR: 0, **start.values})), 0)
+    return None if years is None else Max(years.subs({YEAR: 0, **start.values}), 0)
 
 
-def _last_end(host: Policy, starts: Sequence[Policy]) -> Expr | None:
-    years = [*map(_years, starts)]
+def _years(start: Policy) -> int | None:
+    """How many are left at the start. A part of one counts too."""
+    time = _time_left(start)
+    return None if time is None else int(ceiling(time))
+
+
+def _last_end(host: Policy, starts: Sequence[Policy], name: str) -> Expr | None:
+    times = [oo if time is None else time for time in map(_time_left, starts)]
+    if any(not time.is_integer for time in times if time < max(times)):
+        raise no_distribution(name, "one of its terms ends within a year, while another goes on")
     life = next(filter(is_life, host.cover.parameters))
-    return None if None in years else life + max(filter(None, years), default=0) - YEAR
+    return None if oo in times else life + max(times) - YEAR
 
 
 def _is_in_the_model_of(host: Policy, own: Policy) -> bool:

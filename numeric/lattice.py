@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import numpy as np
 from sympy import Dummy, Expr, S, Symbol
 
+from zinsfuss.derivations.arguments import canonical
 from zinsfuss.derivations.refuter.exact import ExactEvaluator
 from zinsfuss.formulas.core.columns import birth_year, born
 from zinsfuss.formulas.core.states import Cover, YearEnd
@@ -22,6 +23,8 @@ MOST_POSITIONS = 500_000
 
 YEAR = Dummy("year", integer=True)
 """Among the values of a start, it counts the years, and so keeps their positions apart."""
+TIME = Dummy("time", real=True)
+"""The same for the time since the start. It falls behind where a year is cut short."""
 
 Start = tuple[str, Mapping[Symbol, Any]]
 """A state, with the value of each parameter and birth year."""
@@ -144,6 +147,23 @@ class Lattice:
                 f"in {self.cover.name}, {expression} is undefined at {age}"
             ) from None
 
+    def length_at(self, position: Position) -> Fraction | int:
+        """That of the year which starts there. It is 1 unless an end cuts it short."""
+        if position.state is None or not position.values or self.is_at_the_end(position):
+            return 1
+        return self._length(position.state, self.values_at(position))
+
+    def _length(self, state: str, values: Mapping[Symbol, Any]) -> Fraction | int:
+        return 1
+
+    def _number(self, expression: Expr, values: Mapping[Symbol, Any]) -> Any:
+        """That of a chance or an amount, which need not be exact."""
+        return self.value(expression, values)
+
+    def _year_in(self, state: str, values: dict[Symbol, Any]) -> tuple[Expr, list[YearEnd]]:
+        """What is due at its start, and how it can end. It adds to the values what these need."""
+        return self.cover.pays.get(state, S.Zero), self._outcomes[state]
+
     def _position(self, state: str | None, values: Mapping[Symbol, Any]) -> Position:
         chain = self.cover.chain
         while state in chain.change_of and state in self._outcomes:
@@ -160,31 +180,37 @@ class Lattice:
     def _paid(self, position: Position) -> float:
         if position.state is None or not position.values:
             return 0
-        amounts = self.cover.final if self.is_at_the_end(position) else self.cover.pays
-        return float(self.value(amounts.get(position.state, S.Zero), self.values_at(position)))
+        values, final = self.values_at(position), self.cover.final.get(position.state, S.Zero)
+        amount = final if self.is_at_the_end(position) else self._year_in(position.state, values)[0]
+        return float(self._number(amount, values))
 
     def _ways_from(self, position: Position) -> Iterator[Way]:
         state = position.state
         if state is None or not position.values or self.is_at_the_end(position):
             yield Way(ENDED if position.values else position, 1)
             return
-        values, outcomes = self.values_at(position), self._outcomes[state]
-        chances = [(each, self.value(each.chance, values)) for each in outcomes]
+        values = self.values_at(position)
+        years, (_, outcomes) = self._length(state, values), self._year_in(state, values)
+        chances = [(each, self._number(each.chance, values)) for each in outcomes]
         exits = [chance for each, chance in chances if each.state != state and each.chance != 0]
         self.cover.chain.check_exits(state, exits, [values[life] for life in self._lives])
         for outcome, chance in chances:
             if chance > 0:
-                target = self._position(outcome.state, self._a_year_on(values, outcome))
-                yield Way(target, float(chance), float(self.value(outcome.amount, values)))
+                target = self._position(outcome.state, self._moved_on(values, outcome, years))
+                yield Way(target, float(chance), float(self._number(outcome.amount, values)))
 
-    def _a_year_on(self, values: dict[Symbol, Any], outcome: YearEnd) -> dict[Symbol, Any]:
-        later = values | {life: values[life] + 1 for life in self._lives}
+    def _moved_on(
+        self, values: dict[Symbol, Any], outcome: YearEnd, years: Fraction | int
+    ) -> dict[Symbol, Any]:
+        later = values | {life: values[life] + years for life in self._lives}
         if YEAR in values:
             later[YEAR] += 1
+        if TIME in values:
+            later[TIME] += years
         if self._years_left in values:
-            later[self._years_left] -= 1
+            later[self._years_left] -= years
         if outcome.state is not None and outcome.age != x + 1:
-            later[x] = int(self.value(outcome.age, values))
+            later[x] = canonical(self.value(outcome.age, values) - 1 + years)
             if self._by_birth_year:
                 later[born(x)] = int(self.value(birth_year(outcome.age), values))
         return later

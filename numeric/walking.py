@@ -15,8 +15,9 @@ from sympy import Expr, Symbol
 
 from zinsfuss.derivations.arguments import Names, Scope, Term
 from zinsfuss.derivations.evaluation import Evaluator, Lookup
+from zinsfuss.formulas.core.columns import BirthYear
 from zinsfuss.formulas.core.differentiation import Recursion, unfolded
-from zinsfuss.formulas.core.nodes import Column, Formula
+from zinsfuss.formulas.core.nodes import Column, Formula, columns_in
 from zinsfuss.formulas.core.present_value import RecursiveValue, v
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.numeric.valuation import Valuation
@@ -180,6 +181,16 @@ class Walker(Evaluator):
         return from_next_year
 
     _forward_sum = _defining_sum
+
+
+def names_read(expression: Expr, names: Names) -> list[Symbol]:
+    """Those on which its value depends: its symbols, and the birth years if it reads a table."""
+    read, has_table = expression.free_symbols, bool(columns_in(expression))
+    return [e for e in names if e in read or (has_table and isinstance(e, BirthYear))]
+
+
+def values_read(expression: Expr, names: Names, scope: Scope) -> dict[Symbol, Any]:
+    return {name: scope[names.index(name)] for name in names_read(expression, names)}
 
 
 def exact_table(valuation: Valuation) -> tuple[Lookup, int, bool]:

@@ -8,34 +8,55 @@ payments are found by the sums and not by the recursions, and the curve is read 
 from __future__ import annotations
 
 from bisect import bisect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import cache
 from itertools import count, product
-from math import comb
-from typing import Any
+from math import ceil, comb, floor
+from typing import Any, NamedTuple
 
-from sympy import Expr
+from sympy import Dummy, Expr, exp
 
-from zinsfuss.derivations.arguments import Names, Scope, Term
-from zinsfuss.formulas.basics.discounting import force_of_interest, mean_discount
+from zinsfuss.derivations.arguments import Names, Scope, Term, is_exact
+from zinsfuss.derivations.exact_ages.equations import Provided
+from zinsfuss.derivations.exact_ages.integrals import discounted_terms, discounting_written_out
+from zinsfuss.derivations.exact_ages.parts import PartIntegral
+from zinsfuss.derivations.exact_ages.solving import provided
+from zinsfuss.formulas.basics.discounting import mean_discount
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.nodes import Formula
 from zinsfuss.formulas.core.present_value import RecursiveValue
+from zinsfuss.formulas.core.substitution import binder_parts
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.curves.curve import Curve
-from zinsfuss.numeric.curves.dating import ORIGIN, Due, dated_quantity, note_the_past
+from zinsfuss.numeric.curves.curve import Curve, lowest_force
+from zinsfuss.numeric.curves.dating import ORIGIN, Due, date_in, dated_valuation, note_the_past
 from zinsfuss.numeric.curves.timing import NO_DISCOUNT, NotOnACurve
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.errors import MissingRate
 from zinsfuss.verify.reference import PreciseEvaluator, Reference, highest_order
 
-# It discounts within a year, given the forward rate of that year.
-Factor = Callable[[Any], Any]
-# The time of a payment in years, and the factors that it has besides.
-When = tuple[Any, tuple[Factor, ...]]
 
+class _Simple(NamedTuple):
+    """Simple interest for a share of a period. Without a share, the mean over all shares."""
+
+    period: Fraction
+    share: Any = None
+
+
+class _Running(NamedTuple):
+    """Continuous payments. `up_to` values those up to some time, at one force of interest."""
+
+    length: Fraction
+    up_to: Callable[[Fraction | int, Any], Any]
+
+
+_FORCE = "the force of interest at the time of payment"
+
+# The time of a payment in years, and the factors that it has besides.
+When = tuple[Fraction | int, tuple[_Simple | _Running | str, ...]]
+
+_LENGTH, _DELTA = Dummy("length", nonnegative=True), Dummy("delta", real=True)
 _NOW: When = (0, ())
 
 
@@ -76,17 +97,13 @@ class _OnACurve(PreciseEvaluator):
     def __init__(self, valuation: Valuation, digits: int, order: int, curve: Curve) -> None:
         super().__init__(valuation, digits, order)
         self.rate = Payments({(-1, ()): self.number(1), _NOW: self.number(-1)}, self)
-        self._shift = Fraction(0)
+        self._shift, self._lowest_force = Fraction(0), lowest_force(curve)
         # Like a rate, each point counts as the decimal that it prints as.
         self._maturities, self._rates = (
             [Fraction(repr(each)) for each in numbers.tolist()]
             for numbers in (curve.maturities, curve.rates)
         )
-        self._discount, self._simple = cache(self._new_discount), cache(_simple_interest)
-        self._of_the_year: dict[Formula, Factor] = {
-            force_of_interest: self.context.log1p,
-            mean_discount: lambda rate: self.context.log1p(rate) / rate if rate else 1,
-        }
+        self._discount, self._worth_of_one = cache(self._new_discount), cache(self._new_worth)
 
     def shifted(self, expression: Expr, scope: dict[Any, Any], order: int) -> Any:
         """The value, or its derivative for a parallel shift of the spot rates."""
@@ -107,7 +124,7 @@ class _OnACurve(PreciseEvaluator):
         total: dict[When, Any] = {}
         for pair in zip(weights, amounts, strict=True):
             for ((early, ours), a), ((late, theirs), b) in product(*map(self._terms_of, pair)):
-                when = early + late, tuple(sorted(ours + theirs, key=id))
+                when = early + late, tuple(sorted(ours + theirs, key=hash))
                 total[when] = total[when] + a * b if when in total else a * b
         return self._payments({when: amount for when, amount in total.items() if amount})
 
@@ -127,50 +144,113 @@ class _OnACurve(PreciseEvaluator):
             raise NotOnACurve(NO_DISCOUNT)
         if not isinstance(base, Payments):
             return super().power(base, exponent)
-        # Terms that should cancel, as in (1 + i)/3·3 − 1 − i, may leave their rounding behind.
-        noise = 1000 * self.context.eps * max(map(abs, base.amounts.values()))
-        terms = {when: amount for when, amount in base.amounts.items() if abs(amount) > noise}
-        if len(terms) == 1 and not next(iter(terms))[1]:
-            (((time, _), amount),) = terms.items()
-            return self._payments({(time * exponent, ()): super().power(amount, exponent)})
-        if exponent == -1 and terms.keys() == {(-1, ()), _NOW}:
-            # It is a multiple of 1 + f·i: simple interest for the part f of a year.
-            whole = sum(terms.values())
-            if whole and 0 < (part := terms[-1, ()] / whole) < 1:
-                return Payments({(0, (self._simple(part),)): 1 / whole}, self)
+        match self._by_time(base):
+            case [(time, amount)]:
+                exact = (
+                    exponent
+                    if isinstance(exponent, int | Fraction)
+                    else self._as_fraction(exponent)
+                )
+                amount = super().power(amount, self.number(exponent))
+                return self._payments({(time * exact, ()): amount})
+            case [(time, early), (0, late)] if exponent == -1 and time >= -1:
+                # It is a multiple of 1 + f·i: simple interest for the part f of a period.
+                if (whole := early + late) and 0 < (share := early / whole) < 1:
+                    return Payments({(0, (_Simple(-time, share),)): 1 / whole}, self)
         if exponent < 0 or exponent % 1:
             raise NotOnACurve(NO_DISCOUNT)
         return base * self.power(base, exponent - 1) if exponent else self.number(1)
 
+    def _by_time(self, payments: Any) -> list[tuple[Any, Any]]:
+        """Each time and amount, in order. Empty if any has a further factor."""
+        terms = dict(self._terms_of(payments))
+        # Terms that should cancel, as in (1 + i)/3·3 − 1 − i, may leave their rounding behind.
+        noise = 1000 * self.context.eps * max(map(abs, terms.values()))
+        kept = {when: amount for when, amount in terms.items() if abs(amount) > noise}
+        is_plain = not any(factors for _, factors in kept)
+        return sorted((time, kept[time, ()]) for time, _ in kept if is_plain)
+
     def elementary(self, name: str, value: Any) -> Any:
-        if isinstance(value, Payments):
+        if not isinstance(value, Payments):
+            return super().elementary(name, value)
+        if name != "log" or len(terms := self._by_time(value)) != 1:
             raise NotOnACurve(NO_DISCOUNT)
-        return super().elementary(name, value)
+        ((time, amount),) = terms
+        return self.dot([1, -time], [self.elementary(name, amount), self._factor(_FORCE)])
+
+    def _factor(self, factor: _Simple | _Running | str) -> Payments:
+        return Payments({(0, (factor,)): self.number(1)}, self)
 
     def _integral(self, integral: Any, names: Names, scope: Scope) -> Any:
-        if integral.has_free(i) and isinstance(scope[names.index(i)], Payments):
+        if not (integral.has_free(i) and isinstance(scope[names.index(i)], Payments)):
+            return super()._integral(integral, names, scope)
+        body, time, lower, upper = binder_parts(integral)
+        terms = discounted_terms(discounting_written_out(body, time), time)
+        if terms is None or lower != 0 or (length := self._argument(upper, names)(scope)) < 0:
             raise NotOnACurve(NO_DISCOUNT)
-        return super()._integral(integral, names, scope)
+
+        def running(force: Any, stream: Expr) -> Any:
+            flat = PartIntegral(exp(-_DELTA * time) * stream, (time, 0, _LENGTH))
+            term = self._term(flat, (_LENGTH, _DELTA, *names))
+            if not isinstance(force, Payments):
+                return term((length, force, *scope))
+            if isinstance(rest := force + self._factor(_FORCE) * -1, Payments):
+                raise NotOnACurve(NO_DISCOUNT)
+            if not term((length, 0, *scope)) and not term((length, 1, *scope)):
+                return self.number(0)
+            return self._factor(_Running(length, lambda to, by: term((to, by + rest, *scope))))
+
+        factors = [self._term(each.factor, names)(scope) for each in terms]
+        return self.dot(factors, [running(self._term(f, names)(scope), g) for _, f, g in terms])
 
     # Discounting
 
-    def _worth(self, payments: Any, date: int) -> Any:
+    def _worth(self, payments: Any, date: Fraction | int) -> Any:
         """The value at a date of payments that count from then. The past counts as today."""
         date, total = max(date, 0), self.number(0)
         for (time, factors), amount in self._terms_of(payments):
-            year, part = date + int(self.context.floor(time)), time % 1
-            if (
-                sum(each != self._of_the_year[force_of_interest] for each in factors) + bool(part)
-                > 1
-            ):
-                raise NotOnACurve(NO_DISCOUNT)
-            if year < -1:
+            if date + time < -1:
                 note_the_past()
-            start = self._discount(year, self._shift)
-            forward = start / self._discount(year + 1, self._shift) - 1
-            within = [each(forward) for each in factors] + [(1 + forward) ** -part]
-            total += amount * start * self.context.fprod(within)
-        return total / self._discount(date, self._shift)
+            total += amount * self._worth_of_one(date + time, factors, self._shift)
+        return total / self._discount_at(date)
+
+    def _new_worth(self, time: Fraction | int, factors: tuple[Any, ...], _: Fraction) -> Any:
+        """Today's value of 1 that is due at a time and has these factors, under this shift."""
+        forces = factors.count(_FORCE)
+        match [each for each in factors if each != _FORCE]:
+            case []:
+                within = 1
+            case [_Simple(period, share)]:
+                rate = self._discount_at(time) / self._discount_at(time + period) - 1
+                mean = self.context.log1p(rate) / rate if rate else 1
+                within = mean if share is None else 1 / (1 + share * rate)
+            case [_Running() as running] if forces <= 1:
+                return sum(self._years_of(running, time, forces), self.number(0))
+            case [_Running(), _Running()]:
+                raise FormulaError(
+                    "on a curve, continuous payments that start other continuous payments have "
+                    "their value only in doubles; leave out --digits"
+                )
+            case _:
+                raise NotOnACurve(NO_DISCOUNT)
+        return self._discount_at(time) * within * self._force(floor(time)) ** forces
+
+    def _years_of(self, running: _Running, start: Fraction | int, forces: int) -> Iterator[Any]:
+        """What continuous payments are worth in each year of the curve, at that year's force."""
+        for year in range(floor(start), ceil(start + running.length)):
+            force, begins = self._force(year), year - start
+            first, last = max(begins, 0), min(begins + 1, running.length)
+            worth = running.up_to(last, force) - (running.up_to(first, force) if first else 0)
+            to_the_year = self.context.exp(force * self.number(begins))
+            yield self._discount_at(year) * to_the_year * worth * force**forces
+
+    def _force(self, year: int) -> Any:
+        return self.context.log(self._discount_at(year) / self._discount_at(year + 1))
+
+    def _discount_at(self, time: Fraction | int) -> Any:
+        year, part = divmod(time, 1)
+        start = self._discount(year, self._shift)
+        return start * self.context.exp(-self._force(year) * self.number(part)) if part else start
 
     def _new_discount(self, year: int, shift: Fraction) -> Any:
         """The spot rate is linear between two points, and flat beyond the first and last."""
@@ -185,6 +265,11 @@ class _OnACurve(PreciseEvaluator):
     # The terms that only a curve has
 
     def _build_term(self, expression: Expr, names: Names) -> Term:
+        if isinstance(expression, Provided):
+            return provided(self._at_the_lowest_force(expression.args[0], names), expression)
+        is_a_root = expression.is_Pow and not expression.exp.is_integer
+        if is_a_root and expression.has_free(i) and is_exact(expression.exp):
+            return self._delayed(expression, names)
         if not isinstance(expression, Due):
             return super()._build_term(expression, names)
         payments, date = (
@@ -193,20 +278,46 @@ class _OnACurve(PreciseEvaluator):
         )
         return lambda scope: self._worth(payments(scope), date(scope))
 
+    def _at_the_lowest_force(self, margin: Expr, names: Names) -> Term:
+        """The margin by which the cut of a lifelong value is harmless."""
+        term = self._term(margin, names)
+
+        def lowest(scope: Scope) -> Any:
+            if not isinstance(found := term(scope), Payments):
+                return found
+            return found + self._factor(_FORCE) * -1 + self._lowest_force
+
+        return lowest
+
+    def _delayed(self, power: Expr, names: Names) -> Term:
+        """The exponent stays exact, so that the times of payments do."""
+        base, exponent = self._term(power.base, names), self._argument(power.exp, names)
+
+        def raised(scope: Scope) -> Any:
+            if isinstance(own := base(scope), Payments):
+                return self.power(own, exponent(scope))
+            return self.power(own, self.number(exponent(scope)))
+
+        return raised
+
     def _build_function(self, formula: Formula) -> Term:
         if isinstance(formula, RecursiveValue) and ORIGIN in formula.parameters:
             return self._dated_sum(formula)
-        at_a_number = super()._build_function(formula)
-        if (factor := self._of_the_year.get(formula)) is None:
-            return at_a_number
-        as_a_factor = Payments({(0, (factor,)): self.number(1)}, self)
-        return lambda scope: as_a_factor if scope[0] == self.rate else at_a_number(scope)
+        written_out = super()._build_function(formula)
+
+        def as_a_factor(scope: Scope) -> Any:
+            match self._by_time(self.dot([1, 1], [scope[0], 1])):
+                case [(time, growth)] if -1 <= time < 0 and self.context.almosteq(growth, 1):
+                    return self._factor(_Simple(-time))
+            return written_out(scope)
+
+        return as_a_factor if formula == mean_discount else written_out
 
     def _dated_sum(self, value: RecursiveValue) -> Term:
         """The sum of a value whose amounts are no payments, but values at their own dates."""
         names, after = self._names(value), self._moving_on(value)
         end = None if value.until is None else self._argument(value.years_left, names)
-        date_of = self._argument(ORIGIN + value.ages[0], names)
+        date_of = self._argument(date_in(names), names)
         one_year = Payments({(1, ()): self.number(1)}, self)
 
         def total(scope: Scope) -> Any:
@@ -227,10 +338,6 @@ class _OnACurve(PreciseEvaluator):
             return found
 
         return total
-
-
-def _simple_interest(part: Any) -> Factor:
-    return lambda rate: 1 / (1 + part * rate)
 
 
 class CurveReference(Reference):
@@ -258,9 +365,9 @@ class CurveReference(Reference):
 
     def _evaluate(self, valuation: Valuation, scope: dict[Any, Any], digits: int) -> Any:
         try:
-            dated = dated_quantity(valuation.quantity)
+            dated = dated_valuation(valuation)
             evaluator = self._evaluator(valuation, digits)
-            today = int(evaluator.value(dated.today, scope))
+            today = evaluator.exact_value(dated.today, scope)
             there = scope | {i: evaluator.rate, ORIGIN: -today}
             return evaluator.shifted(dated.expression, there, valuation.order)
         except NotOnACurve as reason:

@@ -64,6 +64,8 @@ class Lowering:
 
     table: TableReading = field(default_factory=TableReading)
     convention: str = "mixed"
+    takes_closed_forms: bool = True
+    """Whether a lifelong value with constant intensities has one, which rests on one rate."""
 
     def __call__(self, expression: Expr) -> Expr:
         return _lowered(self, expression)

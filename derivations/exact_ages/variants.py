@@ -142,7 +142,8 @@ class _Variants:
         if not value.family:
             return self.explicit(value, S.Zero)
         is_lifelong = value.until is None
-        if is_lifelong and (closed_form := in_closed_form(value, self.lowered)) is not None:
+        may_close = is_lifelong and self.lowering.takes_closed_forms
+        if may_close and (closed_form := in_closed_form(value, self.lowered)) is not None:
             return self.explicit(value, closed_form)
         if value.ages[0] in self.exact:
             return self.explicit(value, self._to_the_birthday(value))

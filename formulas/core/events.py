@@ -11,7 +11,13 @@ from math import prod
 from sympy import Add, Expr, Mul, S, Sum, Symbol
 
 from zinsfuss.formulas.core.nodes import Column, Explicit, Node, formulas_in, nodes_in
-from zinsfuss.formulas.core.present_value import PresentValue, RecursiveValue, discount_factor, v
+from zinsfuss.formulas.core.present_value import (
+    PresentValue,
+    RecursiveValue,
+    RunningValue,
+    discount_factor,
+    v,
+)
 from zinsfuss.formulas.core.states import Cover, MarkovChain, Pair
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import i, j, s, t
@@ -59,9 +65,7 @@ def as_cover(value: PresentValue, settings: Mapping[Symbol, Expr]) -> Cover:
 def may_be_expected(amount: Expr) -> bool:
     """Whether an amount holds a chance or a present value, as a mean of payments would."""
     written = _written_out(amount)
-    return bool(_entries(written)) or any(
-        isinstance(f, RecursiveValue) for f in formulas_in(written)
-    )
+    return bool(_entries(written)) or any(isinstance(f, RunningValue) for f in formulas_in(written))
 
 
 def _by_event(

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sympy import Expr, symbols
 
+from zinsfuss.formulas.core.symbols import MOST_YEARS
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.interest.curves import forward_rate, spot_discount
 from zinsfuss.numeric.arithmetic import calculate
@@ -121,6 +122,27 @@ class Curve:
         1      10.0  0.03
         """
         return frame({"maturity": self.maturities, "rate": self.rates})
+
+
+def at_forward_rates(curve: Curve, years: ArrayLike) -> NDArray[np.float64]:
+    """The discount as a valuation has it: within each year from today, by its forward rate."""
+    whole, part = np.divmod(_times(years), 1)
+    within = calculate(
+        spot_discount(_END, _END_RATE), {_END: part, _END_RATE: curve.forward(whole)}
+    )
+    return curve.discount(whole) * within
+
+
+def lowest_force(curve: Curve) -> float:
+    """A force of interest such that, between any two years, the curve discounts nearly as much.
+
+    That is its last rate's, unless it falls behind that by more than a factor of 100 somewhere.
+    """
+    years = np.arange(min(curve.maturities[-1], MOST_YEARS) + 2)
+    forces = np.log1p(curve.forward(years))
+    behind = np.cumsum([0, *(forces[-1] - forces)])
+    is_near = (behind - np.minimum.accumulate(behind)).max() <= np.log(100)
+    return float(forces[-1] if is_near else forces.min())
 
 
 def _times(years: ArrayLike) -> NDArray[np.float64]:

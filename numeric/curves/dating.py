@@ -3,19 +3,22 @@
 A date counts the years from today. It is written as ORIGIN + age, so ORIGIN is minus today's age.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from sympy import Add, Dummy, Expr, Mul, Product, S, Sum, Symbol
+from sympy import Add, Dummy, Expr, Integral, Mul, Piecewise, Product, S, Sum, Symbol
 
+from zinsfuss.derivations.exact_ages.parts import IsZero, part_of, with_parts
 from zinsfuss.formulas.basics.instalments import by_due_dates, instalments
 from zinsfuss.formulas.core.columns import relative_to_its_life
 from zinsfuss.formulas.core.constructors import formula
 from zinsfuss.formulas.core.differentiation import derivative, unfolded
 from zinsfuss.formulas.core.display import typed
-from zinsfuss.formulas.core.nodes import Explicit, Formula, Node
+from zinsfuss.formulas.core.nodes import Explicit, Formula, Node, formulas_in
 from zinsfuss.formulas.core.present_value import RecursiveValue
-from zinsfuss.formulas.core.symbols import i, lives_in, p, t, x
+from zinsfuss.formulas.core.substitution import substitute
+from zinsfuss.formulas.core.symbols import i, is_life, lives_in, p, t, x
 from zinsfuss.formulas.core.variants import replace_formulas
 from zinsfuss.formulas.notes import note_reading
 from zinsfuss.numeric.curves.timing import (
@@ -26,8 +29,9 @@ from zinsfuss.numeric.curves.timing import (
     timing,
     youngest,
 )
+from zinsfuss.numeric.valuation import Valuation
 
-ORIGIN = Dummy("origin", integer=True)
+ORIGIN = Dummy("origin", real=True)
 
 # A year's instalments are linear in p. Its two ends are the same at all ages, and so are shared.
 _IF_STAYING = formula("instalments_if_staying", equals=by_due_dates.subs(p, 1))
@@ -58,14 +62,38 @@ class DatedQuantity(NamedTuple):
         return youngest(self.ages)
 
 
+def dated_valuation(valuation: Valuation) -> DatedQuantity:
+    """It is dated as it was asked for, since a value's age no longer shows once it is lowered."""
+    question = valuation.question
+    if question is None or not question.needs_the_rule:
+        return dated_quantity(with_due_dates(valuation.quantity))
+    expression, ages = dated_quantity(question.as_asked)
+    lowered = with_due_dates(question.year_by_year(expression, valuation.basis))
+    for each in formulas_in(lowered):
+        # The test whether a last part of a year has begun stands in the final value.
+        if (
+            isinstance(each, RecursiveValue)
+            and ORIGIN in each.parameters
+            and each.final.has(IsZero)
+        ):
+            raise NotOnACurve("a present value in it multiplies values, and ends within a year")
+    exact = with_parts(question.exact)
+    return DatedQuantity(lowered, frozenset(substitute(age, exact) for age in ages))
+
+
+def date_in(names: Sequence[Symbol]) -> Expr:
+    """That of a dated formula with these parameters: when its first life has its exact age."""
+    life = next(filter(is_life, names))
+    return ORIGIN + life + (part_of(life) if part_of(life) in names else 0)
+
+
 @lru_cache(maxsize=1000)
-def dated_quantity(plain: Expr) -> DatedQuantity:
+def dated_quantity(quantity: Expr) -> DatedQuantity:
     """What a quantity means on a curve.
 
     One that only adds values is a set of payments from today. In any other, today is the member's
     age, or a younger one at which a value is taken, such as the entry age.
     """
-    quantity = with_due_dates(plain)
     own = timing(quantity, x)
     now = x if lives_in(quantity) or not own.taken else youngest(own.taken)
     if own.is_linear:
@@ -110,6 +138,8 @@ def dated(expression: Expr, life: Symbol, now: Expr) -> Expr:
     if isinstance(expression, Sum | Product):
         body, *limits = relative_to_its_life(expression)
         return expression.func(dated(body, life, now), limits)
+    if isinstance(expression, Piecewise):
+        return Piecewise(*((dated(each, life, now), when) for each, when in expression.args))
     if expression.is_Add:
         return _sum(expression, life, now)
     if expression.is_Mul:
@@ -183,7 +213,7 @@ def _is_a_sum_of_discounts(certain: Expr) -> bool:
         return True
     if isinstance(certain, Node):
         return _is_a_sum_of_discounts(certain.fill(unfolded(certain.formula)))
-    if isinstance(certain, Sum | Product):
+    if isinstance(certain, Sum | Product | Integral):
         return _is_a_sum_of_discounts(certain.function)
     if certain.is_Add and any(term.could_extract_minus_sign() for term in certain.args):
         return False

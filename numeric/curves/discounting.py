@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
@@ -13,16 +14,36 @@ from sympy import Expr
 
 from zinsfuss.formulas.basics.discounting import force_of_interest, mean_discount
 from zinsfuss.formulas.core.differentiation import written_out
+from zinsfuss.formulas.core.substitution import binder_parts
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.interest.curves import forward_rate, spot_discount
 from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.curves.dating import note_the_past
 from zinsfuss.numeric.curves.slopes import OnCurve
 from zinsfuss.numeric.curves.streams import Stream
-from zinsfuss.numeric.interest.flows import part_of_a_year
+from zinsfuss.numeric.exact_ages.densities import Doubles, single_payments
+from zinsfuss.numeric.interest.factors import FactorParts
 
 _LEAST_REACH = 256
 _POINTS_IN_A_YEAR = 12
+# A payment's worth reads the spot rates at the start of its year, and of the next two.
+_SPOTS = 3
+
+
+class Points(NamedTuple):
+    """The single payments that a factor stands for, at whole `years` and `parts` of one from now.
+
+    After that, each earns simple interest for its share of a period. That lies for the time `early`
+    in the same year, and for the time `late` in the next.
+    """
+
+    amounts: Doubles
+    years: NDArray[np.int64]
+    parts: Doubles
+    shares: Doubles
+    early: float
+    late: float
+    forces: int
 
 
 class Discounter:
@@ -32,55 +53,107 @@ class Discounter:
         self._curve = curve
         self._weights, self._rows = cache(self._new_weights), cache(self._new_rows)
         self._table = cache(self._new_table)
-        self._growth = cache(lambda date: self.value(Stream.single(1, date), 0) ** -1)
+        self._growth = cache(lambda date: self._today(Stream.single(1), date) ** -1)
         self._note_the_past = cache(note_the_past)
 
-    def value(self, stream: Stream, date: int) -> OnCurve:
+    def value(self, stream: Stream, date: Fraction | int) -> OnCurve:
         """The value at a date, in years from today, of payments that count from that date."""
-        first, stop = stream.first + date, stream.stop + date
-        if first < -1 and stream.amounts[:, : -1 - first].any():
-            self._note_the_past()
-        reach = max(_LEAST_REACH, 1 << max(-first, stop).bit_length())
-        table = self._table(stream.factors, reach)[:, :, reach + first : reach + stop]
-        worth, by_start, by_end = (table * stream.amounts).sum(axis=1)
-        weights = self._weights(reach)[reach + first : reach + stop + 1]
-        today = OnCurve(float(worth.sum()), by_start @ weights[:-1] + by_end @ weights[1:])
+        today = self._today(stream, date)
         return today.times(self._growth(date)) if date else today
 
-    def _new_weights(self, reach: int) -> NDArray[np.float64]:
+    def _today(self, stream: Stream, date: Fraction | int) -> OnCurve:
+        year, part = divmod(date, 1)
+        first, stop = stream.first + year, stream.stop + year
+        if first < -1 and stream.amounts[:, : -1 - first].any():
+            self._note_the_past()
+        if part or _has_spreads(stream.factors):
+            return self._point_by_point(stream, first, part)
+        reach = _reach(first, stop)
+        table = self._table(stream.factors, reach)[:, :, reach + first : reach + stop]
+        return self._total((table * stream.amounts).sum(axis=1), first)
+
+    def _point_by_point(self, stream: Stream, first: int, start: Fraction | int) -> OnCurve:
+        """Without tables, since continuous payments may have another course in each year."""
+        points = [_points(factor, Fraction(start)) for factor in stream.factors]
+        width = stream.amounts.shape[1] + max(each.years.max() for each in points)
+        by_year = np.zeros((1 + _SPOTS, width))
+        for own, amounts in zip(points, stream.amounts, strict=True):
+            (places,) = amounts.nonzero()
+            worths = self._worths(own, first + places) * amounts[places, None]
+            years = np.add.outer(places, own.years).ravel()
+            by_year += [np.bincount(years, each.ravel(), width) for each in worths]
+        return self._total(by_year, first)
+
+    def _total(self, by_year: Doubles, first: int) -> OnCurve:
+        """From the worth of each year from `first` on, and its slopes in the spot rates."""
+        worth, *slopes = by_year
+        reach = _reach(first, first + len(worth))
+        weights = self._weights(reach)[reach + first :]
+        by_spot = [each @ weights[ahead : ahead + len(each)] for ahead, each in enumerate(slopes)]
+        return OnCurve(float(worth.sum()), np.sum(by_spot, axis=0))
+
+    def _new_weights(self, reach: int) -> Doubles:
         """Years × maturities: how much each given rate counts in the spot rate of each year."""
-        years, maturities = np.arange(-reach, reach + 1), self._curve.maturities
+        years, maturities = np.arange(-reach, reach + _SPOTS), self._curve.maturities
         return np.transpose(
             [np.interp(years, maturities, unit) for unit in np.eye(len(maturities))]
         )
 
-    def _new_table(self, factors: tuple[Expr, ...], reach: int) -> NDArray[np.float64]:
+    def _new_table(self, factors: tuple[Expr, ...], reach: int) -> Doubles:
         return np.stack([self._rows(factor, reach) for factor in factors], axis=1)
 
-    def _new_rows(self, factor: Expr, reach: int) -> NDArray[np.float64]:
-        years = np.arange(-reach, reach + 1.0)
-        rates = np.interp(years, self._curve.maturities, self._curve.rates)
-        return np.array(np.broadcast_arrays(*_worth(factor)(years[:-1], rates[:-1], rates[1:])))
+    def _new_rows(self, factor: Expr, reach: int) -> Doubles:
+        return self._worths(_points(factor, Fraction(0)), np.arange(-reach, reach)).sum(axis=-1)
+
+    def _worths(self, points: Points, starts: NDArray[np.int64]) -> Doubles:
+        """The worth and its slopes, for each year from which the points count, and each point."""
+        years, curve = np.add.outer(starts, points.years).astype(float), self._curve
+        spots = (np.interp(years + ahead, curve.maturities, curve.rates) for ahead in range(_SPOTS))
+        worth = _worth(points.forces, points.shares.any())
+        found = worth(years, points.parts, points.shares, points.early, points.late, *spots)
+        return np.array(np.broadcast_arrays(*found)) * points.amounts
+
+
+def _reach(first: int, stop: int) -> int:
+    return max(_LEAST_REACH, 1 << int(max(-first, stop)).bit_length())
+
+
+@lru_cache(maxsize=1000)
+def _has_spreads(factors: tuple[Expr, ...]) -> bool:
+    return any(FactorParts.of(each).densities for each in factors)
 
 
 @lru_cache(maxsize=2000)
-def _worth(factor: Expr) -> Callable[..., Any]:
-    """The worth of a payment in some year, and its slopes in the spot rates at that year's ends.
+def _points(factor: Expr, start: Fraction) -> Points:
+    """For payments that count from the part `start` of a year."""
+    own = FactorParts.of(factor)
+    (period, share), time = own.simple_interest, start + own.delay
+    times, amounts, shares = np.array([float(time)]), np.ones(1), np.array([float(share or 0)])
+    if own.densities:
+        times, amounts = single_payments(own.densities, time)
+    elif share is None:
+        nodes, weights = np.polynomial.legendre.leggauss(_POINTS_IN_A_YEAR)
+        times, amounts, shares = times.repeat(len(nodes)), weights / 2, (1 + nodes) / 2
+    early = min(period, 1 - time % 1)
+    lengths = float(early), float(period - early)
+    return Points(amounts, times.astype(int), times % 1, shares, *lengths, own.forces)
 
-    The `factor` discounts within the year, and does so at that year's forward rate.
+
+@cache
+def _worth(forces: int, is_simple: bool) -> Callable[..., Any]:
+    """The worth of one of the `Points`, and its slopes in the spot rates that it reads.
+
+    Within a year the forward rate is constant, and a factor δ is the force of that year. Simple
+    interest is a share of the interest that the curve gives for its whole period.
     """
-    force, within = sympy.S.One, factor
-    if factor.has(force_of_interest):
-        # Woolhouse's third term has the force of interest. It is that of the year, too.
-        within, force = factor.as_independent(force_of_interest(), as_Add=False)
-    part_of_a_year(within, "it")
-    if within == mean_discount():
-        points, weights = np.polynomial.legendre.leggauss(_POINTS_IN_A_YEAR)
-        body, (share, _, _) = written_out(within).args
-        pairs = zip(points, weights, strict=True)
-        within = sum(weight / 2 * body.subs(share, (1 + at) / 2) for at, weight in pairs)
-    year, start, end = sympy.symbols("year start end", real=True)
-    forward = forward_rate(year, start, year + 1, end)
-    worth = spot_discount(year, start) * (within * written_out(force)).xreplace({i: forward})
-    parts = [worth, worth.diff(start), worth.diff(end)]
-    return sympy.lambdify([year, start, end], parts, [np], cse=True, docstring_limit=0)
+    year, part, share, early, late = sympy.symbols("year part share early late", real=True)
+    spots = sympy.symbols(f"spot:{_SPOTS}", real=True)
+    now, then = (forward_rate(year + k, spots[k], year + k + 1, spots[k + 1]) for k in (0, 1))
+    worth = spot_discount(year, spots[0]) * spot_discount(part, now)
+    worth *= written_out(force_of_interest()).xreplace({i: now}) ** forces
+    if is_simple:
+        body, random_share, _, _ = binder_parts(mean_discount.expression)
+        interest = 1 / (spot_discount(early, now) * spot_discount(late, then)) - 1
+        worth *= body.xreplace({random_share: share, i: interest})
+    parts, given = [worth, *map(worth.diff, spots)], [year, part, share, early, late, *spots]
+    return sympy.lambdify(given, parts, [np], cse=True, docstring_limit=0)

@@ -5,23 +5,27 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from fractions import Fraction
+from functools import cache, lru_cache, partial
 from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Expr, S
+from sympy import Expr, Integral, S, Symbol, log
 
 from zinsfuss.derivations.arguments import Names, Scope, Term
 from zinsfuss.derivations.evaluation import Lookup
-from zinsfuss.formulas.core.columns import BirthYear
+from zinsfuss.derivations.exact_ages.equations import Horizon, Provided
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.differentiation import written_out
 from zinsfuss.formulas.core.nodes import Node, columns_in
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.numeric.curves.timing import WITHIN_A_YEAR
+from zinsfuss.numeric.interest.factors import multiplied
 from zinsfuss.numeric.interest.flows import Flows, FlowWalker
-from zinsfuss.numeric.walking import Varying, Walker
+from zinsfuss.numeric.interest.taylor_walker import EstimatingWalker, needs_balls
+from zinsfuss.numeric.walking import Varying, Walker, names_read
 
 _NO_FACTOR = (S.One,)
 
@@ -75,7 +79,8 @@ class Stream:
             if one.amounts.size == 1 and one.factors == _NO_FACTOR:
                 return Stream(first, many.factors, one.amounts * many.amounts)
         pairs = product(*(zip(each.factors, each.amounts, strict=True) for each in (self, other)))
-        rows = (Stream(first, (f * g,), np.convolve(a, b)[None]) for (f, a), (g, b) in pairs)
+        terms = ((*multiplied(f, g), np.convolve(a, b)) for (f, a), (g, b) in pairs)
+        rows = (Stream(first + years, (factor,), row[None]) for years, factor, row in terms)
         return sum(rows, 0.0)
 
     __radd__, __rmul__ = __add__, __mul__
@@ -110,6 +115,17 @@ class DoublesWalker(Walker):
             return super().elementary(name, value)
         return float(getattr(np, name)(value))
 
+    @cached_property
+    def _in_balls(self) -> EstimatingWalker:
+        return EstimatingWalker(self._lookup, self._last_age, self._by_birth_year)
+
+    def _build_term(self, expression: Expr, names: Names) -> Term:
+        if not needs_balls(expression):
+            return super()._build_term(expression, names)
+        return self._remembered(
+            expression, names, lambda values: float(self._in_balls.enclosure(expression, values))
+        )
+
     def _argument(self, expression: Expr, names: Names) -> Term:
         # A rate that is handed on must stay exact, even if it is written with v.
         is_a_rate = expression.has_free(i) and not columns_in(expression)
@@ -117,11 +133,7 @@ class DoublesWalker(Walker):
 
     def _remembered(self, expression: Expr, names: Names, work: Callable[..., Any]) -> Term:
         """Do the `work` once for each choice of the values that an expression reads."""
-        read = expression.free_symbols
-        has_table = bool(columns_in(expression))
-        own = [
-            name for name in names if name in read or (has_table and isinstance(name, BirthYear))
-        ]
+        own = names_read(expression, names)
         places = [*map(names.index, own)]
         once = cache(lambda *values: work(dict(zip(own, values, strict=True))))
         return lambda scope: once(*[scope[at] for at in places])
@@ -131,18 +143,23 @@ class StreamWalker(DoublesWalker):
     """Gives the `Stream` of a linear expression, if the value of i is its `rate`.
 
     Factors such as v**n and k(t) need terms to cancel exactly, so they are found as `Flows`.
+    `lowest_force` is as for a `FlowWalker`.
     """
 
-    def __init__(self, lookup: Lookup, last_age: int, by_birth_year: bool) -> None:
+    def __init__(
+        self, lookup: Lookup, last_age: int, by_birth_year: bool, lowest_force: float | None = None
+    ) -> None:
         super().__init__(lookup, last_age, by_birth_year)
         self.table = lookup, last_age, by_birth_year
-        self._exact = FlowWalker(self.table, WITHIN_A_YEAR)
+        self._exact = FlowWalker(self.table, WITHIN_A_YEAR, lowest_force)
         self.rate = self._exact.rate
 
     def varying(self, value: Any) -> Varying:
         raise NotImplementedError("a stream is only added and multiplied")
 
     def _build_term(self, expression: Expr, names: Names) -> Term:
+        if isinstance(expression, Horizon | Provided):
+            return self._remembered(expression, names, partial(self._in_fractions, expression))
         at_a_number = super()._build_term(expression, names)
         if not expression.has_free(i) or not _is_a_factor(expression):
             return at_a_number
@@ -156,8 +173,12 @@ class StreamWalker(DoublesWalker):
 
         return term
 
+    def _in_fractions(self, expression: Expr, values: dict[Symbol, Any]) -> Any:
+        exact = {name: Fraction(e) if isinstance(e, float) else e for name, e in values.items()}
+        return self._exact.value(expression, exact)
+
 
 def _is_a_factor(expression: Expr) -> bool:
     if isinstance(expression, Node):
         return not expression.formula.ages and not expression.formula.reads_a_table
-    return expression == i or expression.is_Pow
+    return expression == i or expression.is_Pow or isinstance(expression, Integral | log)

@@ -15,17 +15,18 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from sympy import Add, Expr, Max, Min, Mul, Product, S, Sum, Symbol, cancel, oo
+from sympy import Add, Expr, Integral, Max, Min, Mul, Piecewise, Product, S, Sum, Symbol, cancel, oo
 
 from zinsfuss.derivations.arguments import is_exact
 from zinsfuss.formulas.basics.discounting import force_of_interest, mean_discount
 from zinsfuss.formulas.core.columns import relative_to_its_life, yx
+from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.differentiation import unfolded, written_out
 from zinsfuss.formulas.core.display import typed
 from zinsfuss.formulas.core.nodes import Formula, Node, Partial
 from zinsfuss.formulas.core.present_value import PresentValue, RecursiveValue
 from zinsfuss.formulas.core.substitution import substitute
-from zinsfuss.formulas.core.symbols import i, lives_in, x_e
+from zinsfuss.formulas.core.symbols import i, is_in_years, is_whole, lives_in, x_e
 from zinsfuss.formulas.errors import FormulaError
 
 Ages = frozenset[Expr]
@@ -95,8 +96,10 @@ def timing(expression: Expr, life: Symbol) -> Timing:
         return Timing()
     if isinstance(expression, Node):
         return _of_node(expression, life)
-    if isinstance(expression, Sum | Product):
+    if isinstance(expression, Sum | Product | Integral):
         return _of_loop(expression, life)
+    if isinstance(expression, Piecewise):
+        return Timing.of_all(timing(each, life) for each, _ in expression.args)
     if expression.is_Mul:
         return Factors.of(expression, life).timing
     if not all(isinstance(part, Expr) for part in expression.args):
@@ -133,6 +136,8 @@ def _of_node(node: Node, life: Symbol) -> Timing:
             raise NotOnACurve(f"{typed(node)} takes a rate that is not the curve's")
     if isinstance(formula, Partial) and i in dict(formula.orders):
         raise NotOnACurve("it holds a derivative in the rate")
+    if isinstance(formula, Partial) and any(is_in_years(name) for name, _ in formula.orders):
+        raise NotOnACurve("it holds a derivative in an age or a term, which rests on one rate")
     if formula in WITHIN_A_YEAR:
         return Timing()
     if not formula.ages:
@@ -152,6 +157,13 @@ def _of_formula(formula: Formula) -> Timing:
     """That of a formula with an age, in its own parameters."""
     life, base = formula.ages[0], formula.base if isinstance(formula, Partial) else formula
     own = Timing.at(life)
+    if isinstance(base, ContinuousValue):
+        rates = (rate for each in base.family for rate in each.exits.values())
+        amounts = (part for each in base.family for part in (each.pays, each.final))
+        is_linear = Timing.of_all(timing(amount, life) for amount in amounts).is_linear
+        if not is_linear or any(rate.has_free(i) for rate in rates):
+            raise NotOnACurve(f"{base.id} multiplies values, or has the rate in its intensities")
+        return own
     if not isinstance(base, RecursiveValue):
         inner = timing(unfolded(formula), life)
         if inner.is_linear:
@@ -182,7 +194,7 @@ def _of_loop(loop: Expr, life: Symbol) -> Timing:
     # An end has the youngest age, and a second term shows whether the ages move with the index.
     last = lower if upper == oo else Max(upper, lower, evaluate=False)
     ends = Timing.of_all([term(lower), term(last)])
-    is_linear = inner.is_linear and isinstance(loop, Sum)
+    is_linear = inner.is_linear and not isinstance(loop, Product)
     return replace(ends, is_linear=is_linear, starts=ends.starts | term(lower + 1).starts)
 
 
@@ -230,8 +242,17 @@ def delay_of(certain: Expr) -> Expr | None:
     return None
 
 
+def _years_ahead(certain: Expr, values: Iterable[Timing]) -> Expr:
+    """By how many years a certain factor delays the values that it multiplies.
+
+    Before a value at a whole age, a part of a year is only a time within the year of its payments.
+    """
+    is_exact_age = not all(is_whole(age) for each in values for age in each.starts)
+    delay = delay_of(certain) if is_exact_age else None
+    return _whole_years_ahead(certain) if delay is None else delay
+
+
 def _whole_years_ahead(certain: Expr) -> Expr:
-    """By how many years a certain factor delays the value that it multiplies."""
     if (delay := delay_of(certain)) is not None:
         return delay if delay.is_integer else S(int(delay) if delay.is_number else 0)
     if certain.is_Mul:
@@ -271,7 +292,8 @@ class Factors:
             else:
                 others.append(factor)
         delaying = Mul(*certain)
-        if (start := _start_of_chain(values, _whole_years_ahead(delaying), life)) is not None:
+        delay = _years_ahead(delaying, values.values())
+        if (start := _start_of_chain(values, delay, life)) is not None:
             joined = Timing.of_all([*values.values(), *(timing(each, life) for each in certain)])
             values = {Mul(delaying, *values): replace(joined, starts=frozenset([start]))}
             delaying = S.One
@@ -293,7 +315,7 @@ class Factors:
         values = self._not_divided_out() or [*self.values.values()]
         if not any(each.starts for each in values):
             return frozenset()
-        delay = _whole_years_ahead(self.certain)
+        delay = _years_ahead(self.certain, values)
         return frozenset(age - delay for each in values for age in each.starts or each.taken)
 
     def _not_divided_out(self) -> list[Timing]:

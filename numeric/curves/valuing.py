@@ -3,26 +3,28 @@
 import math
 import threading
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from sympy import Dummy, Expr, Symbol
 
 from zinsfuss.derivations.arguments import Names, Term
+from zinsfuss.derivations.exact_ages.equations import Horizon
 from zinsfuss.formulas.core.differentiation import derivative
-from zinsfuss.formulas.core.nodes import Column
+from zinsfuss.formulas.core.nodes import Column, formulas_in
 from zinsfuss.formulas.core.present_value import v
-from zinsfuss.formulas.core.symbols import i, is_life
+from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.balls import ball_arithmetic
-from zinsfuss.numeric.curves.curve import Curve
-from zinsfuss.numeric.curves.dating import ORIGIN, Due, dated_quantity
+from zinsfuss.numeric.curves.curve import Curve, lowest_force
+from zinsfuss.numeric.curves.dating import ORIGIN, Due, date_in, dated_valuation
 from zinsfuss.numeric.curves.discounting import Discounter
 from zinsfuss.numeric.curves.slopes import OnCurve
 from zinsfuss.numeric.curves.streams import DoublesWalker, Stream, StreamWalker
 from zinsfuss.numeric.curves.timing import NO_DISCOUNT, NotOnACurve
 from zinsfuss.numeric.engine.planner import Member
-from zinsfuss.numeric.interest.flows import NoCashFlows
+from zinsfuss.numeric.interest.factors import TOO_SLOW, EndlessPayments, NoCashFlows
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.numeric.walking import exact_table
 
@@ -41,7 +43,9 @@ class CurveWalker(DoublesWalker):
         return value if isinstance(value, OnCurve) else OnCurve(value, self._no_slopes)
 
     @ball_arithmetic()
-    def on_curve(self, expression: Expr, values: dict[Symbol, Any], today: int) -> OnCurve:
+    def on_curve(
+        self, expression: Expr, values: dict[Symbol, Any], today: Fraction | int
+    ) -> OnCurve:
         """`today` is the age x at which the curve holds. What is undefined gives NaN."""
         scope = values | {i: self._streams.rate, ORIGIN: -today}
         try:
@@ -53,7 +57,7 @@ class CurveWalker(DoublesWalker):
     def _build_term(self, expression: Expr, names: Names) -> Term:
         if expression == v and ORIGIN in names:
             # Outside a `Due`, it takes a dated recursion back by the year of its first life.
-            expression = Due(v, ORIGIN + next(filter(is_life, names)))
+            expression = Due(v, date_in(names))
         if not isinstance(expression, Due):
             return super()._build_term(expression, names)
         payments, date = expression.args
@@ -74,15 +78,21 @@ class CurveWalker(DoublesWalker):
         return due
 
 
+def _is_cut_off(expression: Expr) -> bool:
+    """Whether it has a lifelong value that no table ends."""
+    return any(part.has(Horizon) for e in formulas_in(expression) for part in e.parts.values())
+
+
 class CurveValuer:
     """Values one quantity on any curve, and keeps its payments from one curve to the next."""
 
     def __init__(self, valuation: Valuation) -> None:
         self._valuation, self._lock = valuation, threading.Lock()
         try:
-            self._dated = dated_quantity(valuation.quantity)
+            self._dated = dated_valuation(valuation)
         except NotOnACurve as reason:
             raise reason.about(valuation.name) from None
+        self._is_cut_off, self._lowest_force = _is_cut_off(self._dated.expression), math.inf
         self._streams = StreamWalker(*exact_table(valuation))
 
     @property
@@ -95,7 +105,7 @@ class CurveValuer:
         return self._values(self._dated.expression, scopes, curve)
 
     def in_entries(
-        self, column: Column, ages: Iterable[int], member: tuple[int, int | None], curve: Curve
+        self, column: Column, ages: Iterable[int], member: Member, curve: Curve
     ) -> list[float]:
         """One member's derivative in the entry of a column at each of some ages."""
         scopes = [self._valuation.scope(*member) | {_ENTRY_AGE: age} for age in ages]
@@ -103,10 +113,16 @@ class CurveValuer:
         return [each.value for each in self._values(slope, scopes, curve)]
 
     def _values(self, dated: Expr, scopes: list[dict[Symbol, Any]], curve: Curve) -> list[OnCurve]:
-        walker, today = CurveWalker(self._streams, curve), self._dated.today
         try:
             with self._lock:
-                found = [walker.on_curve(dated, s, int(walker.value(today, s))) for s in scopes]
+                if self._is_cut_off and (lowest := lowest_force(curve)) < self._lowest_force:
+                    # Whether the cut is harmless was checked only for the curves so far.
+                    self._streams = StreamWalker(*self._streams.table, lowest)
+                    self._lowest_force = lowest
+                walker, today = CurveWalker(self._streams, curve), self._dated.today
+                found = [walker.on_curve(dated, s, walker.exact_value(today, s)) for s in scopes]
+        except EndlessPayments:
+            raise NotOnACurve(TOO_SLOW).about(self._valuation.name) from None
         except NoCashFlows:
             raise NotOnACurve(NO_DISCOUNT).about(self._valuation.name) from None
         if not all(math.isfinite(each.value) for each in found):

@@ -63,7 +63,7 @@ class Moments:
     """Those of one stream. `size` bounds the integral of its absolute value."""
 
     def __init__(self, pieces: list[TimePiece], length: arb) -> None:
-        self.half = length / 2
+        self.pieces, self.half = pieces, length / 2
         self.size = sum((2 * e.width * (e.model.norm + e.model.radius) for e in pieces), ZERO)
         self.is_never_negative = all(each.model.range >= 0 for each in pieces)
         self._error = sum((2 * each.width * each.model.radius for each in pieces), ZERO)
@@ -275,9 +275,11 @@ class TimeWalker(Walker, SolvingEvaluator):
 class IntegratingWalker(Walker):
     """A walker in the rate, which has a `TimeWalker` on its table for the integrals over time."""
 
+    _must_enclose = True
+
     @cached_property
     def _over_time(self) -> TimeWalker:
-        return TimeWalker(self._lookup, self._last_age, self._by_birth_year, must_enclose=True)
+        return TimeWalker(self._lookup, self._last_age, self._by_birth_year, self._must_enclose)
 
     def _build_term(self, expression: Expr, names: Names) -> Term:
         if isinstance(expression, Provided):

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from math import factorial
+from math import ceil, factorial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +18,8 @@ from sympy import Expr, Rational
 from zinsfuss.derivations.interest.forms import Source, rates_of_values
 from zinsfuss.derivations.interest.methods import Method
 from zinsfuss.numeric.balls import ZERO, ball_arithmetic
+from zinsfuss.numeric.interest.factors import FactorParts, NoCashFlows
 from zinsfuss.numeric.interest.fits.power_sums import prony, prony_deltas
-from zinsfuss.numeric.interest.flows import NoCashFlows
 from zinsfuss.numeric.interest.profiles import MemberProfile, delta_of
 from zinsfuss.numeric.interest.sharp.knowledge import Knowledge, KnownFigure
 from zinsfuss.numeric.interest.sharp.program import LOWER, UPPER, Impossible, PaymentProgram
@@ -129,4 +129,5 @@ def _last_payment(profile: MemberProfile) -> Fraction:
         flows = profile.flows(by_date=False)
     except NoCashFlows:
         raise NoInterval from None
-    return Fraction(max([1, *(year + (factor != 1) for year, factor, _ in flows)]))
+    ends = (year + ceil(FactorParts.of(factor).end) for year, factor, _ in flows)
+    return Fraction(max([1, *ends]))

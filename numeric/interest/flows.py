@@ -1,7 +1,8 @@
 """Expected cash flows, found by running a value's recursions with v as an unknown.
 
 A value is then a polynomial in v, and the coefficient of vᵏ is the expected payment of year k.
-A payment within a year has a further factor that depends on i, such as (1 + i)^(−1/2).
+A payment within a year has a further factor that depends on i, such as (1 + i)^(−1/2);
+`factors.py` has their kinds.
 """
 
 from __future__ import annotations
@@ -9,34 +10,48 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from itertools import product
 from math import floor
+from operator import itemgetter
 from typing import Any
 
 from flint import arb, arb_poly
-from sympy import Expr, Rational, S
+from sympy import Expr, Integral, Rational, S
 
-from zinsfuss.derivations.arguments import Names, Term
+from zinsfuss.derivations.arguments import Names, Scope, Term
 from zinsfuss.derivations.evaluation import Lookup
-from zinsfuss.derivations.exact_ages.equations import Horizon, Provided, is_a_solution
+from zinsfuss.derivations.exact_ages.equations import END_AGE, Horizon, Provided
+from zinsfuss.derivations.exact_ages.solving import provided
 from zinsfuss.formulas.basics.conventions import alpha, beta, woolhouse_three
 from zinsfuss.formulas.basics.discounting import force_of_interest, mean_discount
 from zinsfuss.formulas.basics.instalments import by_due_dates, instalments, k
+from zinsfuss.formulas.core.differentiation import derivative
 from zinsfuss.formulas.core.nodes import Formula
-from zinsfuss.formulas.core.symbols import i, t
+from zinsfuss.formulas.core.symbols import i, lives_in, t
 from zinsfuss.formulas.core.variants import replace_formulas
-from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.balls import ONE, ZERO, ball, ball_arithmetic, midpoint
+from zinsfuss.numeric.exact_ages.densities import Density
+from zinsfuss.numeric.exact_ages.moments import IntegratingWalker, Moments
 from zinsfuss.numeric.function import CompiledFunction
+from zinsfuss.numeric.interest.factors import (
+    TOO_SLOW,
+    EndlessPayments,
+    FactorParts,
+    NoCashFlows,
+    SimpleInterest,
+    Spread,
+    multiplied,
+)
+from zinsfuss.numeric.interest.taylor import TaylorModel
+from zinsfuss.numeric.interest.taylor_walker import EstimatingWalker
 from zinsfuss.numeric.valuation import Valuation
-from zinsfuss.numeric.walking import Varying, Walker, exact_table
+from zinsfuss.numeric.walking import Varying, exact_table, values_read
 
 _CONTINUOUS = (mean_discount, force_of_interest)
 _DEDUCTIONS = (k, alpha, beta, woolhouse_three)
-
-
-class NoCashFlows(FormulaError):
-    """A quantity that is not a sum of discounted payments."""
+# Where each year of a lifelong value has its own course, the memory grows as the cube of the years.
+_MOST_UNLIKE_YEARS = 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +69,10 @@ class Flows(Varying):
         if not amount.is_finite():
             raise NoCashFlows
         return Flows(year, {factor: arb_poly([amount])})
+
+    @staticmethod
+    def at(time: Fraction | int, amount: arb) -> Flows:
+        return Flows.single(amount, floor(time), (1 + i) ** -Rational(time % 1))
 
     @staticmethod
     def of(value: Flows | Fraction | int) -> Flows:
@@ -80,118 +99,174 @@ class Flows(Varying):
     def times(self, other: Flows | Fraction | int) -> Flows:
         other, totals = Flows.of(other), dict[Expr, arb_poly]()
         for (ours, left), (theirs, right) in product(self.amounts.items(), other.amounts.items()):
-            totals[ours * theirs] = left * right + totals.get(ours * theirs, ZERO)
+            years, factor = multiplied(ours, theirs)
+            totals[factor] = (left * right).left_shift(years) + totals.get(factor, ZERO)
         return Flows(self.first + other.first, totals)
 
+    def by_time(self) -> list[tuple[Fraction, arb]]:
+        """Each time and amount, in order. Empty unless all are discounted by a power of v."""
+        terms = [(year, FactorParts.of(factor), amount) for year, factor, amount in self]
+        if not all(parts.is_compound for _, parts, _ in terms):
+            return []
+        return sorted(((year + e.delay, amount) for year, e, amount in terms), key=itemgetter(0))
+
     def __pow__(self, exponent: int | Fraction) -> Flows:
-        terms = list(self)
-        if len(terms) == 1 and terms[0][1] == 1:
-            year, _, amount = terms[0]
-            whole, part = floor(year * exponent), Rational(year * exponent % 1)
-            return Flows.single(amount ** ball(exponent), whole, (1 + i) ** -part)
-        if exponent == -1 and [term[:2] for term in terms] == [(-1, 1), (0, 1)]:
-            # With i = 1/v − 1, this is a multiple of 1 + f·i: simple interest for a part of a year.
-            total = terms[0][2] + terms[1][2]
-            if 0 < (share := terms[0][2] / total) < 1:
-                part = Rational(midpoint(share).limit_denominator(10**12))
-                return Flows.single(1 / total, 0, 1 / (1 + part * i))
+        match self.by_time():
+            case [(time, amount)]:
+                return Flows.at(time * exponent, amount ** ball(exponent))
+            case [(time, early), (0, late)] if exponent == -1 and time >= -1:
+                # With i = 1/v − 1, this is a multiple of 1 + f·i: simple interest for a part of a
+                # year. In a year that is cut short, the interest is that of the shorter time.
+                if 0 < (share := early / (early + late)) < 1:
+                    simple = SimpleInterest(-time, midpoint(share).limit_denominator(10**12))
+                    return Flows.single(1 / (early + late), 0, simple.factor)
         if exponent < 0 or exponent % 1:
             raise NoCashFlows
         return (self ** (exponent - 1)).times(self) if exponent else Flows.of(1)
 
     def log(self) -> Flows:
-        return Flows.single(self._constant().log())
+        """That of v is −δ."""
+        if len(terms := self.by_time()) != 1:
+            raise NoCashFlows
+        ((time, amount),) = terms
+        logarithm = Flows.single(amount.log())
+        return logarithm + Flows.single(-ball(time), 0, force_of_interest()) if time else logarithm
 
     def exp(self) -> Flows:
-        return Flows.single(self._constant().exp())
+        return Flows.single(self.constant().exp())
 
     def is_negative(self) -> bool:
-        return self._constant() < 0
+        return self.constant() < 0
 
-    def _constant(self) -> arb:
-        if any(term[:2] != (0, 1) for term in self):
+    @property
+    def is_constant(self) -> bool:
+        return all(term[:2] == (0, 1) for term in self)
+
+    def constant(self) -> arb:
+        if not self.is_constant:
             raise NoCashFlows
         return sum((amount for _, _, amount in self), ZERO)
 
 
-class FlowWalker(Walker):
-    """Does not write out the `kept` functions of the rate, but keeps them as factors."""
+_DELTA = Flows(0, {force_of_interest(): arb_poly([ONE])})
 
-    def __init__(self, table: tuple[Lookup, int, bool], kept: tuple[Formula, ...]) -> None:
+
+class FlowWalker(IntegratingWalker):
+    """Does not write out the `kept` functions of the rate, but keeps them as factors.
+
+    Payments without an end are cut off only if they are to be discounted by `lowest_force` or more.
+    """
+
+    _must_enclose = False
+
+    def __init__(
+        self,
+        table: tuple[Lookup, int, bool],
+        kept: tuple[Formula, ...],
+        lowest_force: float | None = None,
+    ) -> None:
         super().__init__(*table)
         self.rate, self._kept = Flows.single(ONE, year=-1) - 1, kept
+        self._in_balls, self._spread = EstimatingWalker(*table), cache(_spread)
+        self._lowest_force = lowest_force
 
     def varying(self, value: Any) -> Flows:
         return Flows.of(value)
 
     def _build_term(self, expression: Expr, names: Names) -> Term:
-        if is_a_solution(expression) or isinstance(expression, Horizon | Provided):
-            return self._integral
-        return super()._build_term(expression, names)
+        if isinstance(expression, Provided) and expression.has_free(i):
+            return self._provided_at_the_lowest_force(expression, names)
+        term = super()._build_term(expression, names)
+        if not isinstance(expression, Horizon) or expression.args[0] != END_AGE:
+            return term
+        now, is_by_age = self._argument(expression.args[1], names), lives_in(expression.args[2])
 
-    def _integral(self, *_: Any) -> Any:
-        raise NoCashFlows
+        def within_reach(scope: Scope) -> Any:
+            if term(scope) - now(scope) > _MOST_UNLIKE_YEARS and is_by_age:
+                raise EndlessPayments
+            return term(scope)
+
+        return within_reach
+
+    def _provided_at_the_lowest_force(self, proviso: Provided, names: Names) -> Term:
+        """A lifelong value without a table is cut off, which is harmless above some force."""
+        margin = self._term(proviso.args[0], names)
+
+        def checked(scope: Scope) -> int:
+            if not isinstance(found := margin(scope), Flows) or found.is_constant:
+                return provided(margin, proviso)(scope)
+            if self._lowest_force is None:
+                raise NoCashFlows
+            if not (found - _DELTA).constant() + self._lowest_force > 0:
+                raise EndlessPayments
+            return 1
+
+        return checked
+
+    def _integral(self, integral: Integral, names: Names, scope: Scope) -> Any:
+        values = values_read(integral, names, scope)
+        if not any(isinstance(each, Flows) for each in values.values()):
+            return Flows.single(self._in_balls.enclosure(integral, values))
+        if (terms := self._discounted_terms(integral, names, scope)) is None:
+            raise NoCashFlows
+        length = self._argument(integral.limits[0][2], names)(scope)
+        return sum(factor * self._running(Flows.of(force), m, length) for factor, force, m in terms)
+
+    def _running(self, force: Flows, stream: Moments, length: Fraction) -> Flows | int:
+        """The value of a continuous stream. What the force has beside δ changes the amounts."""
+        if not any(piece.model for piece in stream.pieces):
+            return 0
+        if force.is_constant:
+            return Flows.single(stream.discounted(TaylorModel.of(force.constant())).range)
+        decay = (force - _DELTA).constant()
+        return Flows.single(ONE, 0, self._spread(stream, length, float(decay)))
 
     def _build_function(self, formula: Formula) -> Term:
         written_out = super()._build_function(formula)
 
         def as_factor(scope: tuple[Any, ...]) -> Any:
             values = dict(zip(formula.parameters, scope, strict=True))
-            if values.pop(i) is not self.rate or values.get(t) == 1:
-                return written_out(scope)
-            return Flows.single(ONE, 0, formula(*values.values()))
+            if (rate := values.pop(i)) is self.rate and values.get(t) != 1:
+                return Flows.single(ONE, 0, formula(*values.values()))
+            match Flows.of(rate + 1).by_time() if formula == mean_discount else None:
+                case [(time, growth)] if -1 <= time < 0 and growth.contains(1):
+                    return Flows.single(ONE, 0, SimpleInterest(-time, None).factor)
+            return written_out(scope)
 
         return as_factor if formula in self._kept else written_out
 
 
+def _spread(stream: Moments, length: Fraction, decay: float) -> Spread:
+    return Spread.of(Density.of(stream.pieces, Fraction(length), decay))
+
+
 @ball_arithmetic()
 def flows_of(
-    valuation: Valuation, age: float, spouse_age: float | None, by_date: bool = True
+    valuation: Valuation,
+    age: float,
+    spouse_age: float | None,
+    by_date: bool = True,
+    may_cut: bool = False,
 ) -> Flows:
-    """By date, each instalment stands at its own; otherwise k(t) is kept as a factor."""
+    """By date, each instalment stands at its own; otherwise k(t) is kept as a factor.
+
+    With `may_cut`, payments that have no end are left off once they are negligible.
+    """
     CompiledFunction(valuation)(age, 0.04, spouse_age)
-    quantity = valuation.expression
+    quantity, asked = valuation.expression, valuation.question
+    if may_cut and asked is not None and asked.needs_the_rule:
+        quantity = derivative(
+            asked.year_by_year(asked.as_asked, valuation.basis), i, valuation.order
+        )
     if by_date:
         quantity = replace_formulas(quantity, {instalments: lambda node: node.fill(by_due_dates)})
-    walker = FlowWalker(exact_table(valuation), _CONTINUOUS + (() if by_date else _DEDUCTIONS))
+    kept = _CONTINUOUS + (() if by_date else _DEDUCTIONS)
+    walker = FlowWalker(exact_table(valuation), kept, 0 if may_cut else None)
     scope = valuation.scope(age, spouse_age) | {i: walker.rate}
     try:
         flows = Flows.of(walker.value(quantity, scope))
+    except EndlessPayments:
+        raise EndlessPayments(f"{valuation.name} has no list of payments: {TOO_SLOW}") from None
     except NoCashFlows:
         raise NoCashFlows(f"{valuation.name} is not a sum of discounted payments") from None
     return Flows(flows.first, {factor: flows.amounts[factor] for _, factor, _ in flows})
-
-
-@dataclass(frozen=True)
-class Payment:
-    """An expected amount. Its `factor` discounts from its time to the start of its year."""
-
-    year: int
-    part: Fraction
-    factor: Expr
-    amount: float
-
-    @property
-    def time(self) -> Fraction:
-        return self.year + self.part
-
-
-def payments_of(valuation: Valuation, age: float, spouse_age: float | None) -> list[Payment]:
-    """In the order of time. One that is spread over a year stands at its middle."""
-    flows = flows_of(valuation, age, spouse_age)
-    parts = {factor: part_of_a_year(factor, valuation.name) for factor in flows.amounts}
-    found = [Payment(year, parts[factor], factor, float(amount)) for year, factor, amount in flows]
-    return sorted(found, key=lambda payment: payment.time)
-
-
-def part_of_a_year(factor: Expr, name: str) -> Fraction:
-    """When in its year a payment with this factor is due: 1/4 for (1 + i)^(−1/4) or 1/(1 + i/4)."""
-    if factor == mean_discount():
-        return Fraction(1, 2)
-    base, exponent = factor.as_base_exp()
-    if factor != 1 and not (
-        base.is_polynomial(i) and base.diff(i).is_Rational and -1 <= exponent < 0
-    ):
-        raise NoCashFlows(f"{name} is not a sum of discounted payments: it has a factor {factor}")
-    part = -factor.diff(i).subs(i, 0)
-    return Fraction(part.p, part.q)

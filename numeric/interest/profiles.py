@@ -19,7 +19,8 @@ from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.balls import ONE, ZERO, as_float, ball, ball_arithmetic
 from zinsfuss.numeric.function import CompiledFunction
-from zinsfuss.numeric.interest.flows import Flows, NoCashFlows, flows_of
+from zinsfuss.numeric.interest.factors import NoCashFlows
+from zinsfuss.numeric.interest.flows import Flows, flows_of
 from zinsfuss.numeric.interest.taylor import TaylorModel, TooWide
 from zinsfuss.numeric.interest.taylor_walker import TaylorWalker
 from zinsfuss.numeric.valuation import Valuation

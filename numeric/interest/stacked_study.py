@@ -52,7 +52,7 @@ class Settled:
 
 def settled_in_doubles(
     valuations: Sequence[Valuation],
-    ages: Sequence[int],
+    ages: Sequence[float],
     like: MemberProfile,
     rates: Sequence[Fraction],
     contestants: Sequence[tuple[int, Method]],
@@ -111,7 +111,7 @@ def _steady(runs: list[Doubles], share: float) -> list[Any]:
 
 
 def _sampled(
-    valuations: Sequence[Valuation], ages: Sequence[int], like: MemberProfile, samples: Samples
+    valuations: Sequence[Valuation], ages: Sequence[float], like: MemberProfile, samples: Samples
 ) -> dict[Expr, Doubles]:
     """The numbers of the samples, with a row for each member. NaN where a stack has no value."""
     alike: dict[Hashable, list[int]] = defaultdict(list)
@@ -133,7 +133,7 @@ def _sampled(
 
 
 def _on_a_stack(
-    valuations: list[Valuation], ages: Sequence[int], spouse_age: float | None
+    valuations: list[Valuation], ages: Sequence[float], spouse_age: float | None
 ) -> Callable[[int, list[float]], Doubles]:
     """From the order of a derivative and some rates, to the values by table, age and rate."""
     first = valuations[0]

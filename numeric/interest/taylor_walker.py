@@ -1,18 +1,22 @@
 """A quantity's recursions, run with a Taylor model in the place of the rate."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from itertools import count
 from math import comb
 from typing import Any
 
-from sympy import Expr, Integral, Symbol, Wild
+from flint import arb
+from sympy import Expr, Integral, Symbol, Wild, oo
 
 from zinsfuss.derivations.arguments import Names, Scope
+from zinsfuss.derivations.exact_ages.equations import is_a_solution
 from zinsfuss.formulas.core.substitution import binder_parts
 from zinsfuss.formulas.errors import FormulaError
-from zinsfuss.numeric.balls import MINUS_ONE_TO_ONE
+from zinsfuss.numeric.balls import MINUS_ONE_TO_ONE, ball_arithmetic
 from zinsfuss.numeric.exact_ages.moments import IntegratingWalker
 from zinsfuss.numeric.interest.taylor import TaylorModel, TooWide
+from zinsfuss.numeric.walking import values_read
 
 _SMALL_RATE = 0.25
 _NEGLIGIBLE = 1e-45
@@ -29,12 +33,31 @@ class TaylorWalker(IntegratingWalker):
         self.forget()
         return self.varying(self.value(expression, values))
 
+    @ball_arithmetic()
+    def enclosure(self, expression: Expr, values: Mapping[Symbol, Any]) -> arb:
+        """A ball that holds its value. A double counts as the fraction that it is."""
+        exact = {name: Fraction(e) if isinstance(e, float) else e for name, e in values.items()}
+        return self.varying(self.value(expression, exact)).range
+
     def _integral(self, integral: Integral, names: Names, scope: Scope) -> Any:
         if (terms := self._discounted_terms(integral, names, scope)) is not None:
             return sum(factor * m.discounted(self.varying(force)) for factor, force, m in terms)
+        if all(isinstance(scope[names.index(e)], int | Fraction) for e in integral.free_symbols):
+            return self._over_time.value(integral, values_read(integral, names, scope))
         factor, rate, above, below = year_integral_parts(integral)
         mean = year_integral(self.varying(self._term(rate, names)(scope)), above, below)
         return mean * self._term(factor, names)(scope)
+
+
+class EstimatingWalker(TaylorWalker):
+    """For those who take only the middle of its balls, so that a difference quotient will do."""
+
+    _must_enclose = False
+
+
+def needs_balls(part: Expr) -> bool:
+    """Whether a walker in another arithmetic must leave this part to a `TaylorWalker`."""
+    return is_a_solution(part) or (isinstance(part, Integral) and not part.has(oo))
 
 
 def year_integral_parts(integral: Integral) -> tuple[Expr, Expr, int, int]:

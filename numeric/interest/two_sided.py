@@ -6,8 +6,9 @@ rates and more at all higher rates. With one at the time of the last payment, it
 round. These are the two rules of Gauss and Radau. They need payments of one sign, so each sign, and
 each factor for a part of a year, gets its own.
 
-A quotient, or a fund's reserve, has no such payments. It gets its Taylor polynomial and one more
-term, whose coefficient is the least or the greatest that the remainder needs in the range.
+A quotient or a fund's reserve has no such payments, and continuous ones have no dates. These get
+their Taylor polynomial and one more term, whose coefficient is the least or the greatest that the
+remainder needs in the range.
 """
 
 from dataclasses import dataclass, replace
@@ -27,9 +28,9 @@ from zinsfuss.numeric.balls import ZERO, as_float, ball, ball_arithmetic
 from zinsfuss.numeric.interest.bounds.in_doubles import rounding_bound
 from zinsfuss.numeric.interest.bounds.in_exact_arithmetic import error_bound
 from zinsfuss.numeric.interest.bounds.outward import outward, rounded_up
+from zinsfuss.numeric.interest.factors import NoCashFlows, Spread
 from zinsfuss.numeric.interest.fits.power_sums import NoFit, PowerSum, gauss_rule
 from zinsfuss.numeric.interest.fits.values import rounded
-from zinsfuss.numeric.interest.flows import NoCashFlows
 from zinsfuss.numeric.interest.profiles import RateProfile, delta_of
 
 MOST_NODES = 8
@@ -82,7 +83,7 @@ def bounding_forms(profile: RateProfile, nodes: int) -> list[BoundingForms]:
 def _from_payments(profile: RateProfile, nodes: int) -> tuple[Form, Form]:
     """The form that lies above the value at higher rates, and the one that lies below it there."""
     flows = profile.flows(by_date=False)
-    delta = delta_of(profile.anchor)
+    delta, in_arithmetic = delta_of(profile.anchor), {e: _in_arithmetic(e) for e in flows.amounts}
 
     def kind(term: tuple[int, Expr, arb]) -> tuple[str, bool]:
         return str(term[1]), term[2] > 0
@@ -92,8 +93,8 @@ def _from_payments(profile: RateProfile, nodes: int) -> tuple[Form, Form]:
         years, factors, amounts = zip(*group, strict=True)
         rules = _radau_rules(list(amounts), list(years), delta, nodes)
         first, last = rules if is_positive else rules[::-1]
-        early.append((factors[0], first))
-        late.append((factors[0], last))
+        early.append((in_arithmetic[factors[0]], first))
+        late.append((in_arithmetic[factors[0]], last))
     return _as_one_form(early), _as_one_form(late)
 
 
@@ -125,7 +126,7 @@ def _as_one_form(parts: list[tuple[Expr, PowerSum]]) -> Form:
             )
             coefficients |= dict(zip((weight, time), map(as_float, pair), strict=True))
             powers.append(weight * (1 + i) ** -time)
-        terms.append(_in_arithmetic(factor) * Add(*powers))
+        terms.append(factor * Add(*powers))
     return Form(Add(*terms), coefficients, len(coefficients) // 2)
 
 
@@ -195,7 +196,7 @@ def _with_margin(form: Form, size: arb, wrong_side: int) -> Form:
 def _in_arithmetic(factor: Expr) -> Expr:
     """A factor such as k(12), with its sum written out term by term."""
     plain = written_out(factor)
-    if plain.has(Integral):
+    if plain.has(Integral, Spread):
         raise NoCashFlows("the payments have no fixed dates")
 
     # SymPy's own summation would divide by i.

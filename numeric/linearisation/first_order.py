@@ -15,6 +15,7 @@ If a rate q goes from 0.1 to 0.3, then (1 − q)² = 0.81 − 0.36·h + 0.04·h�
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import reduce
 from math import inf, nextafter
 from typing import Any
@@ -22,12 +23,18 @@ from typing import Any
 from flint import arb
 from sympy import Expr, Symbol
 
+from zinsfuss.derivations.arguments import Names, Term
 from zinsfuss.derivations.evaluation import Lookup
+from zinsfuss.derivations.exact_ages.equations import Horizon, Provided
+from zinsfuss.derivations.exact_ages.solving import provided
 from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.balls import ONE, ZERO, ball, ball_arithmetic, power
+from zinsfuss.numeric.interest.taylor import TaylorModel
+from zinsfuss.numeric.interest.taylor_walker import TaylorWalker, needs_balls
 from zinsfuss.numeric.linearisation import KINK
-from zinsfuss.numeric.walking import Varying, Walker
+from zinsfuss.numeric.linearisation.quotients import STEP, quotient
+from zinsfuss.numeric.walking import Varying, Walker, values_read
 
 
 @dataclass(eq=False)
@@ -144,6 +151,7 @@ class FirstOrderEvaluator(Walker):
             return FirstOrder(ball(start), ball(change)) if change else start
 
         super().__init__(on_the_way, last_age, by_birth_year)
+        self._ends = old, new
 
     @ball_arithmetic()
     def of(self, expression: Expr, values: dict[Symbol, Any]) -> FirstOrder:
@@ -151,3 +159,43 @@ class FirstOrderEvaluator(Walker):
 
     def varying(self, value: Any) -> FirstOrder:
         return value if isinstance(value, FirstOrder) else FirstOrder(ball(value))
+
+    def _build_term(self, expression: Expr, names: Names) -> Term:
+        if isinstance(expression, Provided):
+            return provided(self._term(expression.args[0], names), expression)
+        if isinstance(expression, Horizon):
+            # The later cut, and the stricter limit on the rate, serve both tables.
+            ends = [TaylorWalker(each, self._last_age, self._by_birth_year) for each in self._ends]
+            return lambda scope: max(
+                each.value(expression, values_read(expression, names, scope)) for each in ends
+            )
+        if not needs_balls(expression):
+            return super()._build_term(expression, names)
+        return lambda scope: self._as_a_parabola(expression, values_read(expression, names, scope))
+
+    def _as_a_parabola(self, part: Expr, values: dict[Symbol, Any]) -> Any:
+        """An integral over time, as the parabola through its old and its new value.
+
+        That is another way between the same two ends, so the bound holds whatever its slope is.
+        """
+        moving = {name: each for name, each in values.items() if isinstance(each, FirstOrder)}
+        changes = [not each._secant.is_zero() for each in moving.values()]
+
+        def at(share: Fraction) -> arb:
+            def lookup(*entry: Any) -> Fraction:
+                old, new = (each(*entry) for each in self._ends)
+                changes.append(old != new)
+                return old + share * (new - old)
+
+            h = ball(share)
+            given = {
+                n: TaylorModel.of(e.value + h * (e.slope + h * e.rest)) for n, e in moving.items()
+            }
+            walker = TaylorWalker(lookup, self._last_age, self._by_birth_year)
+            return walker.enclosure(part, values | given)
+
+        value = at(Fraction(0))
+        if not any(changes):
+            return Fraction(0) if value.is_zero() else FirstOrder(value)
+        slope = quotient(at, value, STEP).slope
+        return FirstOrder(value, slope, at(Fraction(1)) - value - slope)

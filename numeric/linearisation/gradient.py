@@ -1,7 +1,7 @@
 """The derivative of a value in every entry of a column at once (reverse-mode differentiation).
 
 The recursions run once, and each operation is recorded. The chain rule then runs through the record
-from the result back to the entries.
+from the result back to the entries. An integral over time counts as one operation.
 """
 
 import math
@@ -9,15 +9,23 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
+from flint import arb
 from sympy import Expr, Symbol
 
+from zinsfuss.derivations.arguments import Names, Term
 from zinsfuss.derivations.evaluation import Lookup
+from zinsfuss.derivations.exact_ages.equations import Horizon, Provided
+from zinsfuss.derivations.exact_ages.solving import provided
 from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.numeric.balls import ball_arithmetic
+from zinsfuss.numeric.interest.taylor_walker import EstimatingWalker, needs_balls
 from zinsfuss.numeric.linearisation import KINK
-from zinsfuss.numeric.walking import Varying, Walker
+from zinsfuss.numeric.linearisation.quotients import STEP, quotient
+from zinsfuss.numeric.walking import Varying, Walker, values_read
 
 
 @dataclass(eq=False)
@@ -73,6 +81,7 @@ class GradientEvaluator(Walker):
     ) -> None:
         self.trace: list[_Recorded] = []
         self._entries: list[tuple[int, _Recorded]] = []
+        self._plain_lookup = lookup
 
         def traced(column: Column, age: int, born: int) -> Any:
             entry = lookup(column, age, born)
@@ -95,6 +104,46 @@ class GradientEvaluator(Walker):
         for age, entry in self._entries:
             by_age[age] += entry.weight
         return dict(sorted(by_age.items()))
+
+    def _build_term(self, expression: Expr, names: Names) -> Term:
+        if isinstance(expression, Provided):
+            return provided(self._term(expression.args[0], names), expression)
+        if isinstance(expression, Horizon):
+            plain = EstimatingWalker(self._plain_lookup, self._last_age, self._by_birth_year)
+            return lambda scope: plain.value(expression, values_read(expression, names, scope))
+        if not needs_balls(expression):
+            return super()._build_term(expression, names)
+        return lambda scope: self._as_one_step(expression, values_read(expression, names, scope))
+
+    @ball_arithmetic()
+    def _as_one_step(self, part: Expr, values: dict[Symbol, Any]) -> Any:
+        """Its value, with its slope in each entry that it reads and in each recorded argument."""
+        inputs: dict[Any, Any] = {n: e for n, e in values.items() if isinstance(e, _Recorded)}
+        fixed = {n: Fraction(e.value) if n in inputs else e for n, e in values.items()}
+
+        def moved_by(source: object, by: Fraction) -> arb:
+            def lookup(*entry: Any) -> Fraction:
+                if entry not in inputs:
+                    inputs[entry] = self._lookup(*entry)
+                return self._plain_lookup(*entry) + by * (entry == source)
+
+            given = {name: each + by if name == source else each for name, each in fixed.items()}
+            return EstimatingWalker(lookup, self._last_age, self._by_birth_year).enclosure(
+                part, given
+            )
+
+        value, slopes = moved_by(None, Fraction(0)), []
+        for source, number in [*inputs.items()]:
+            if isinstance(number, _Recorded):
+                # A chance must stay one, and the nearer it is to 1, the faster the slope changes.
+                step = STEP * Fraction(1 - number.value if 0 < number.value < 1 else 1)
+                found = quotient(
+                    partial(moved_by, source), value, -step if number.value == 1 else step
+                )
+                if not found.is_smooth:
+                    raise FormulaError(KINK)
+                slopes.append((number, float(found.slope)))
+        return _Recorded(self.trace, float(value), tuple(slopes)) if slopes else float(value)
 
     def number(self, value: Any) -> Any:
         return float(value) if isinstance(value, int | Fraction) else value

@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 
+from zinsfuss.formulas.basics.within_year import LAW
 from zinsfuss.formulas.core.columns import R
 from zinsfuss.formulas.core.nodes import Column, columns_in
 from zinsfuss.formulas.core.symbols import i
@@ -49,6 +50,13 @@ class _NewRates(Rates):
 
 
 def varied_column(valuation: Valuation, name: str) -> Column:
+    asked = valuation.question
+    by_law = columns_in(asked.in_whole_years) if asked and asked.rule == LAW else ()
+    if valuation.needs_the_rule and any(each.id == name and each.is_mortality for each in by_law):
+        raise FormulaError(
+            f"under --within-year law, {valuation.name} follows the law and not the entries of "
+            f"{name}, so these cannot be varied; take uniform, constant-force or balducci"
+        )
     read = {c.id: c for c in columns_in(valuation.expression) if c != R and not c.is_age}
     if name not in read:
         raise FormulaError(
@@ -72,7 +80,11 @@ def changed(valuation: Valuation, column: Column, new: Basis | Number) -> Valuat
 
 
 def gradient(
-    valuation: Valuation, column: Column, age: int, rate: Fraction, spouse_age: int | None = None
+    valuation: Valuation,
+    column: Column,
+    age: float,
+    rate: Fraction,
+    spouse_age: float | None = None,
 ) -> dict[int, float]:
     """By age, the value's derivative in each entry of a column, except a table's closing 1."""
     ages = valuation.basis.column(column.id).ages
@@ -88,7 +100,11 @@ def gradient(
 
 
 def first_order(
-    old: Valuation, new: Valuation, ages: list[int], rate: Fraction, spouse_age: int | None = None
+    old: Valuation,
+    new: Valuation,
+    ages: list[float],
+    rate: Fraction,
+    spouse_age: float | None = None,
 ) -> list[FirstOrder]:
     """For each age, the linear estimate of the new value, with its error bound."""
     lookups = partial(_entry, old), partial(_entry, new)
@@ -108,6 +124,7 @@ def _explained(valuation: Valuation) -> Iterator[None]:
     except (MissingRate, FormulaError) as error:
         raise type(error)(f"{valuation.name} cannot be linearised: {error}") from None
     except (ArithmeticError, ValueError):
-        raise FormulaError(
-            f"{valuation.name} cannot be linearised: a divisor or a root may reach 0 at these rates"
-        ) from None
+        reason = "a divisor or a root may reach 0 at these rates"
+        if valuation.needs_the_rule and (asked := valuation.question) and asked.rule.ends_at_once:
+            reason += f", as it does under --within-year {asked.rule.name} where a rate reaches 1"
+        raise FormulaError(f"{valuation.name} cannot be linearised: {reason}") from None

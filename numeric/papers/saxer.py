@@ -35,7 +35,7 @@ TREATED = {
 class Estimate:
     """One method's value under the new rates. `bound` limits its distance from the exact one."""
 
-    age: int
+    age: float
     method: str
     value: float
     error: float
@@ -53,9 +53,9 @@ def compare(
     valuation: Valuation,
     column: Column,
     new_rates: Basis | Number,
-    ages: list[int],
+    ages: list[float],
     rate: Fraction,
-    spouse_age: int | None = None,
+    spouse_age: float | None = None,
     convention: str = "mixed",
 ) -> list[Estimate]:
     """The old and the exact value, Saxer's estimates where he has any, and first order."""
@@ -65,7 +65,8 @@ def compare(
         return CompiledFunction(of)(ages, float(rate), spouse_age).tolist()
 
     node, treated = valuation.quantity, None
-    if isinstance(node, Node) and node.formula.id in TREATED and node.arguments[x] == x:
+    is_his = isinstance(node, Node) and node.formula.id in TREATED and node.arguments[x] == x
+    if is_his and not valuation.needs_the_rule:
         treated = TREATED[node.formula.id] if TREATED[node.formula.id].old == column else None
     if treated:
         _check_ratios(valuation, column, ages)
@@ -117,9 +118,9 @@ def _classical(node: Node, treated: SaxerEstimates, basis: Basis) -> dict[str, t
 def _distances(
     of: Valuation,
     values: list[float],
-    ages: list[int],
+    ages: list[float],
     rate: Fraction,
-    spouse_age: int | None = None,
+    spouse_age: float | None = None,
 ) -> list[float]:
     """How far each value can be from the true one, by interval arithmetic."""
     enclosures = first_order(of, of, ages, rate, spouse_age)
@@ -130,8 +131,8 @@ def _sum_up(first: float, second: float) -> float:
     return nextafter(first + second, inf)
 
 
-def _check_ratios(valuation: Valuation, column: Column, ages: list[int]) -> None:
-    for age in ages:
+def _check_ratios(valuation: Valuation, column: Column, ages: list[float]) -> None:
+    for age in map(int, ages):
         years = int(valuation.quantity.arguments[n].xreplace(valuation.scope(age)))
         if years < 1:
             raise FormulaError(f"the age, {age}, must be below the end of cover, {age + years}")

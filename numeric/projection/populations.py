@@ -16,12 +16,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zinsfuss.formulas.core.columns import born
+from zinsfuss.formulas.core.continuous import ContinuousCover
 from zinsfuss.formulas.core.nodes import Node
 from zinsfuss.formulas.core.states import Cover
 from zinsfuss.formulas.core.symbols import i, is_life, x, y
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.funding.steady_state import entrants_needed, fund_size, mean_service
 from zinsfuss.numeric.arithmetic import calculate
+from zinsfuss.numeric.exact_ages.lattice import ContinuousLattice
 from zinsfuss.numeric.function import CompiledFunction, Doubles
 from zinsfuss.numeric.lattice import Lattice, Start
 from zinsfuss.numeric.projection.funds import whole_people
@@ -45,7 +47,7 @@ class Enrolment:
 
     cover: Cover
     valuation: Valuation
-    """That of the cover in any state."""
+    """That of the cover in any state. Its quantity is that node, also in continuous time."""
     rate: Fraction | None
     joining: People
     """The shares of the entrants. A closed enrolment has none."""
@@ -77,7 +79,7 @@ class Enrolment:
         if self.year is not None:
             table = replace(table, basis=table.basis.in_year(self.year), birth_year=None)
         period = replace(self, valuation=table, year=None)
-        lattice = Lattice(
+        lattice = _lattice_of(
             self.cover, table, [period.starts(self.joining)], [*self.cover], LONGEST_APPROACH
         )
         ways = _Traffic(lattice)
@@ -91,6 +93,10 @@ class Enrolment:
                 values |= {born(life): self.year - values[life] for life in lives}
             starts.append((str(position.state), values))
         return starts, stock[places] / stock[places].sum()
+
+
+def _lattice_of(cover: Cover, *others: Any) -> Lattice:
+    return (ContinuousLattice if isinstance(cover, ContinuousCover) else Lattice)(cover, *others)
 
 
 class _Traffic:
@@ -150,7 +156,7 @@ class Population:
             raise FormulaError(f"the result has a column {state} of its own; rename that state")
         cohorts = range(1, 2 if enrolment.year is None else years + 1)
         arrivals = [starts, *(enrolment.starts(enrolment.joining, k) for k in cohorts)]
-        lattice = Lattice(cover, enrolment.valuation, arrivals, [*cover], years)
+        lattice = _lattice_of(cover, enrolment.valuation, arrivals, [*cover], years)
         self.years, self._entrants, self._ways = years, enrolment.entrants, _Traffic(lattice)
         self._joining, self._shares = lattice.starts[1:], np.array([*enrolment.joining.values()])
         self.stock, is_over = self._ways.spread(lattice.starts[0], people), self._ways.is_over
@@ -253,6 +259,9 @@ def _reserves(enrolment: Enrolment, lattice: Lattice) -> Doubles:
             settings=dict(zip(valuation.settings, settings, strict=True)),
             birth_year=None if enrolment.year is None else birth_year,
         )
+        if isinstance(cover, ContinuousCover) and own.question is not None:
+            asked = replace(own.question, quantity=own.quantity, payments=1)
+            own = replace(own, quantity=asked.on(own.basis), question=asked)
         places, ages, spouse_ages = np.transpose(members)
         spouses = spouse_ages if own.has_spouse else None
         found[places] = CompiledFunction(own)(ages, float(enrolment.rate or 0), spouses)

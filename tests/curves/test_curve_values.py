@@ -159,6 +159,7 @@ def test_the_first_derivative_is_that_of_a_parallel_shift():
 OF_ONE_RATE = {"obligations", "classical", "lah", "saxer", "thalmann", "deprez"}
 
 
+@pytest.mark.filterwarnings("ignore:some payments lie before today")
 @pytest.mark.parametrize(
     "topic", sorted({*topics().values()} - OF_ONE_RATE - {"probabilities", "turnover"})
 )
@@ -286,7 +287,7 @@ def test_derivatives_in_an_entry_and_in_a_parameter():
         ("(1 - A(x))/d", "takes d as one number"),
         ("a_g(x)*(1 - v^5)/(1 - v)", "as one number"),
         ("A(x)/i", "not the discount of a payment"),
-        ("A_moment(x)*sqrt(v)", "not the discount of a payment"),
+        ("A_moment(x)*v_mean", "not the discount of a payment"),
         ("A(x)*a_certain(10)/a_g(x)*a_g(x + 5)", "which one it delays"),
         ("1/(a_g(x) - a_g(x + 0*z) + qg(x)*(A(40) - A(x)))", "undefined"),
     ],

@@ -10,7 +10,7 @@ from support import basis_of
 from zinsfuss.api.core.quantities import valuation_of
 from zinsfuss.formulas import qg, x
 from zinsfuss.formulas.core.columns import COLUMNS
-from zinsfuss.numeric.interest.flows import payments_of
+from zinsfuss.numeric.interest.payments import payments_of
 from zinsfuss.numeric.papers.changes import changed, first_order, gradient
 
 RATE = Fraction(3, 100)
@@ -26,7 +26,7 @@ def test_a_derivative_on_such_a_table():
     """Its recursion calls both itself and the value's."""
     found = payments_of(valuation_of("a_g", LONG, 1), 1000, None)
     expected = {year + 1: -year * 0.999**year for year in range(1, 501)}
-    assert {each.year: each.amount for each in found} == pytest.approx(expected, rel=1e-12)
+    assert {each.time: each.amount for each in found} == pytest.approx(expected, rel=1e-12)
 
 
 def test_a_missing_rate_far_ahead_is_excused_by_a_factor_of_zero():
@@ -59,4 +59,4 @@ def test_a_derivative_in_the_rate_is_linearised_in_a_column():
 def test_a_rate_that_is_handed_on_survives_a_new_start():
     found = payments_of(valuation_of("a_g(x, i=(1 + i)/2 - 1)", "sult"), 60, None)
     plain = payments_of(valuation_of("a_g", "sult"), 60, None)
-    assert [each.amount for each in found] == [2**each.year * each.amount for each in plain]
+    assert [each.amount for each in found] == [2**each.time * each.amount for each in plain]

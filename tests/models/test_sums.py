@@ -98,7 +98,7 @@ def test_sums_in_the_pension_model():
         ("A(x)/a_g(x)", "as a number"),
         ("qg(x)*A(x)", "as a number"),
         ("A(x) + qg(x)", "no value of payments"),
-        ("A(x) - 0.1*abar_g(x)", "between whole years"),
+        ("A(x + 1) - 0.1*abar_g(x)", "the same death"),
         ("a_certain(3) + x", "no present value"),
     ],
 )

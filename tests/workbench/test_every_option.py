@@ -174,6 +174,7 @@ SCENES = {
         f"a_r {TABLE} --age 62 {CURVE}",
         f"c_b {TABLE} {COVER} --age 62 --rate 4% --runs 20",
         "flips_a --definitions own.txt --age 62 --rate 4% --runs 20",
+        f"A_mthly {TABLE} --age 62.5 --rate 4%",
     ],
     "cashflows": [f"{each} --age 62" for each in QUANTITIES],
     "duration": [
@@ -235,12 +236,14 @@ SCENES = {
         f"{SCALE} {WOMEN} --year 2020 --size 70 --entry-age 62 --women 50% --years 3",
         f"{TABLE} --model c {COVER} --size 70 --entry-age 60 --rate 4% --years 3",
         f"{TABLE} --model c {COVER} --start a:60=2 --closed --years 3",
+        f"{TABLE} --model flow --definitions own.txt --start a:60=2 --closed --years 1",
     ],
     "steady-state": [
         f"{TABLE} {WOMEN} --size 70 --entry-ages 60=1 --women 50% --plan salary.toml",
         f"{TABLE} {WOMEN} {YOUNGER}",
         f"{TABLE} {WOMEN} {DATED}",
         f"{TABLE} --model c {COVER} --start a:60=2 --entry-age 60 --rate 4%",
+        f"{TABLE} --model flow --definitions own.txt --start a:60=2 --entry-age 60",
     ],
     "prudent-reserve": [
         f"{BORN} --size 70 {LIKELY}",
@@ -277,7 +280,7 @@ NEVER = {
     "approximate": "--precision",
     "derive": "--precision",
     "basis check": "--spouse-improvement --improvement --base-year",
-    "distribution": "--benefits --convention --growth --growth-before --payments",
+    "distribution": "--benefits --convention --growth --growth-before",
     "gradient": "--spouse-improvement",
     "project": "--jobs",
     "prudent-reserve": "--entry-age",
@@ -329,6 +332,7 @@ def folder(tmp_path_factory):
             model m = (a -> b: ix(x), b -> a: qy(y), b -> c: qr(x)/9)
             define c(x, y, share) = present_value(m, pays=(b: {0}*share), until=x + n)
             define e2(x, y, share) = present_value(m, pays=(a: share), until=x + n)
+            model flow = (a -> b: {0}/3, a -> c: mu_g(x), b -> c: 2*mu_g(x)), continuous
             model coin = (a -> b: 1/2, b -> a: 1/2)
             define flips(x) = present_value(coin, pays=(b: {0}), until=80)
         """

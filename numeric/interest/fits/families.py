@@ -18,11 +18,11 @@ from zinsfuss.formulas.core.nodes import Formula, Node
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.numeric.balls import ONE, ball, ball_arithmetic
+from zinsfuss.numeric.interest.factors import NoCashFlows, Spread
 from zinsfuss.numeric.interest.fits.general import coefficients, is_best_nearby, undefined_at
 from zinsfuss.numeric.interest.fits.minimax import chebyshev, exponential, rational
 from zinsfuss.numeric.interest.fits.power_sums import NoFit, gauss, prony, sum_of_powers
 from zinsfuss.numeric.interest.fits.values import is_workable
-from zinsfuss.numeric.interest.flows import NoCashFlows
 from zinsfuss.numeric.interest.profiles import RateProfile
 from zinsfuss.numeric.interest.taylor import TooWide
 
@@ -145,7 +145,7 @@ def exact_form(profile: RateProfile, most_terms: int) -> Form | None:
             flows = profile.flows()
     except NoCashFlows:
         return None
-    if len(list(flows)) > most_terms or any(factor.has(Node) for factor in flows.amounts):
+    if len(list(flows)) > most_terms or any(factor.has(Node, Spread) for factor in flows.amounts):
         return None
     # In the order of time: within a year, the later payment has the smaller factor.
     terms = sorted(flows, key=lambda term: (term[0], -term[1].subs(i, 1)))

@@ -113,12 +113,15 @@ def valuation_of(
 
 
 def valuations_of(
-    quantities: Sequence[Quantity], bases: Sequence[Basis], options: QuantityOptions
+    quantities: Sequence[Quantity],
+    bases: Sequence[Basis],
+    options: QuantityOptions,
+    exact: Collection[Symbol] = (),
 ) -> list[Valuation]:
     """Each quantity on each basis. An option gets a note only if none of them reads it."""
     own = _definitions(options)
     found = [named_quantity(each, own) if isinstance(each, str) else each for each in quantities]
-    return _valuations(quantities, found, bases, options, own, 0, ())
+    return _valuations(quantities, found, bases, options, own, 0, (), False, exact)
 
 
 def spouse_age_of(age: ExactAge | None) -> int | None:

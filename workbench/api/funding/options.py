@@ -133,6 +133,10 @@ class ModelOptions(TypedDict, total=False):
     entrants: Annotated[int | None, Option("So many enter each year, whoever goes.")]
     spouse_age: Annotated[int | None, Option("The age y at the start, in a model on two lives.")]
     term: Annotated[int | None, Option("The cover's term n, from each person's start.")]
+    within_year: Annotated[
+        str | None,
+        Option("For a continuous model: uniform (default), constant-force, balducci or law."),
+    ]
     set: Annotated[
         Mapping[str, Amount] | Iterable[str] | str | None,
         Option("Any other parameter of the model.", repeats=True, metavar="NAME=VALUE"),

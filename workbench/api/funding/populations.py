@@ -17,9 +17,10 @@ from zinsfuss.api.core.quantities import spouse_age_of, valuation_of
 from zinsfuss.api.core.reading import ages_of, amount_of, rate_of
 from zinsfuss.api.funding.funds import calendar_year, entry_shares
 from zinsfuss.api.funding.options import FundOptions, ModelOptions
+from zinsfuss.formulas.core.continuous import ContinuousCover
 from zinsfuss.formulas.core.nodes import columns_in
 from zinsfuss.formulas.core.states import Cover, MarkovChain, StateValue
-from zinsfuss.formulas.core.symbols import i, in_argument_order, is_life, x, x_e, y
+from zinsfuss.formulas.core.symbols import i, in_argument_order, is_life, is_whole, x, x_e, y
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.numeric.parameters import whole
 from zinsfuss.numeric.projection.funds import checked_shares
@@ -168,7 +169,8 @@ def _valuation(
     year = calendar_year(basis.by_birth_year, options, is_steady)
     if year is None:
         note_unused("the basis has no improvement scale", "year")
-    settings = {name: options.get(name) for name in ("term", "set", "retirement_age", "payments")}
+    own = ("term", "set", "retirement_age", "payments", "within_year")
+    settings = {name: options.get(name) for name in own}
     if cover.fixed_term is not None:
         refuse_unused(f"cannot change the fixed term of {cover.name}", term=settings["term"])
         settings["term"] = cover.fixed_term
@@ -178,9 +180,19 @@ def _valuation(
     given: dict[str, Any] = {name: each for name, each in settings.items() if each is not None}
     read = ("definitions", "entry_age")
     valuation = valuation_of(node, basis, 0, read, **given)
-    if valuation.needs_the_rule:
-        raise FormulaError(f"a projection goes by whole years, but {cover.name} does not")
-    return valuation, year
+    if (asked := valuation.question) is None or not asked.needs_the_rule:
+        return valuation, year
+    ends_on_a_birthday = cover.until is None or is_whole(cover.until)
+    if not isinstance(cover, ContinuousCover) or asked.exact or not ends_on_a_birthday:
+        raise FormulaError(
+            f"a projection goes by whole years, but {cover.name} has an end or a payment in between"
+        )
+    if cover.paying:
+        note(
+            f"{cover.name} is in continuous time, so a row's payments are those of the year before "
+            "it, as expected from the people at the start of that year, and any final amounts"
+        )
+    return replace(valuation, quantity=asked.in_whole_years), year
 
 
 def _rate(cover: Cover, options: FundOptions) -> Fraction | None:

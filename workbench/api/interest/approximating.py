@@ -8,7 +8,7 @@ from zinsfuss.api.core.calling import public
 from zinsfuss.api.core.notes import note, note_unused, progress, refuse_unused
 from zinsfuss.api.core.options import Amount, ExactAges, Rate, choice_of
 from zinsfuss.api.core.quantities import Quantity
-from zinsfuss.api.core.reading import ages_of, number_of
+from zinsfuss.api.core.reading import number_of
 from zinsfuss.api.interest.across_ages import ApproximationAcrossAges, ages_in_words
 from zinsfuss.api.interest.approximations import Approximation, Approximations, Guaranteed
 from zinsfuss.api.interest.options import AcrossAges, FitTo, FormOptions, Language
@@ -93,7 +93,11 @@ def approximate(
         profiles = members = profiles_for(quantity, basis, age, options, derivative=derivative)
         if across_ages is not None:
             refuse_unused("cannot go with --across-ages, which names the family", method=method)
-            ages_of([each.age for each in members])  # A form across ages is bounded at whole ones.
+            for each in (each for each in members if each.age % 1):
+                raise FormulaError(
+                    f"a form across ages is certified at whole ages, so not at {each.age:g}; "
+                    "without --across-ages, each age gets a form of its own"
+                )
             kind = choice_of(AcrossAges, across_ages, "form across ages").value
             by_age = {each.age: each for each in members}
             rising = [by_age[each] for each in sorted(by_age)]

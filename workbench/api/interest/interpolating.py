@@ -12,10 +12,10 @@ from zinsfuss.api.core.calling import public
 from zinsfuss.api.core.files import check_picture
 from zinsfuss.api.core.naming import named_quantity
 from zinsfuss.api.core.notes import is_given, note, note_unused, progress
-from zinsfuss.api.core.options import Amount, File, Rates
+from zinsfuss.api.core.options import Amount, ExactAge, File, Rates
 from zinsfuss.api.core.printing import Row
-from zinsfuss.api.core.quantities import Quantity
-from zinsfuss.api.core.reading import age_of, number_of, rates_of
+from zinsfuss.api.core.quantities import Quantity, exact_lives
+from zinsfuss.api.core.reading import exact_age_of, number_of, rates_of
 from zinsfuss.api.interest.figures import Figures, facts_of
 from zinsfuss.api.interest.interpolations import Interpolated
 from zinsfuss.formulas.errors import FormulaError
@@ -58,7 +58,7 @@ def interpolate(
     mean: str | None = None,
     k1: Amount | None = None,
     like: Quantity | None = None,
-    age: int = 65,
+    age: ExactAge = 65,
     basis: BasisSource = "default-male",
     column: str | int | None = None,
     sheet: str | int | None = None,
@@ -125,7 +125,7 @@ def interpolate(
         quantity = "a_g" if like is None else like
         middle = float(sum(each.rate for each in knowledge.values) / 2)
         origin = f"from {quantity} at age {age} on {model.name}, since two values do not fix it"
-        return Rational(_poukka_at(quantity, model, age_of(age), middle)), origin
+        return Rational(_poukka_at(quantity, model, exact_age_of(age), middle)), origin
 
     lah = None
     if extremes and not plot:
@@ -250,7 +250,8 @@ def _note_assumptions(knowledge: Knowledge, rates: list[Fraction], is_exact: boo
         )
 
 
-def _poukka_at(quantity: Quantity, basis: Basis, age: int, rate: float) -> float:
-    valuation = prepare(named_quantity(quantity) if isinstance(quantity, str) else quantity, basis)
+def _poukka_at(quantity: Quantity, basis: Basis, age: float, rate: float) -> float:
+    found = named_quantity(quantity) if isinstance(quantity, str) else quantity
+    valuation = prepare(found, basis, exact_lives=exact_lives([age]))
     function = replace(valuation, quantity=poukka_function(valuation.quantity))
     return float(CompiledFunction(function)(age, rate))

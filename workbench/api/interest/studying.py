@@ -15,6 +15,7 @@ from zinsfuss.api.core.notes import note, note_no_effect, note_unused, progress
 from zinsfuss.api.core.options import (
     Ages,
     ExactAge,
+    ExactAges,
     File,
     QuantityOptions,
     Rate,
@@ -23,8 +24,8 @@ from zinsfuss.api.core.options import (
     choice_of,
     listed,
 )
-from zinsfuss.api.core.quantities import Quantity, spouse_age_of, valuations_of
-from zinsfuss.api.core.reading import ages_of, rate_of, rates_of
+from zinsfuss.api.core.quantities import Quantity, exact_lives, exact_spouse_age_of, valuations_of
+from zinsfuss.api.core.reading import ages_of, exact_ages_of, rate_of, rates_of
 from zinsfuss.api.core.results import Table
 from zinsfuss.api.interest.options import FitTo, View
 from zinsfuss.api.interest.own_methods import AnyMethod, methods_of
@@ -50,7 +51,7 @@ _OLD = 90
 def study(
     quantity: Quantity | Sequence[Quantity] | None = None,
     basis: BasisSource | Sequence[BasisSource] | None = None,
-    age: Ages | None = None,
+    age: ExactAges | None = None,
     rate: Rates | None = None,
     *,
     column: str | int | None = None,
@@ -97,7 +98,7 @@ def study(
     check_picture(plot)
     view = None if show is None else choice_of(View, show, "table")
     ages, rates = (
-        ages_of(age) or range(21, 62, 5),
+        exact_ages_of(age) or [*range(21, 62, 5)],
         sorted(rates_of(rate) or rates_of("1%..7%:0.25%")),
     )
     anchor = (rates[0] + rates[-1]) / 2 if at is None else rate_of(at, "--at")
@@ -112,15 +113,16 @@ def study(
         note_unused("Lah's claims fix the quantity and the method", *sorted(fixed))
         if at is not None:
             note_unused("Lah's claims are tested around --at", "rate")
-        return claims_table(lah_claims(bases, [*ages], anchor, options["retirement_age"]))
+        return claims_table(lah_claims(bases, ages_of(ages), anchor, options["retirement_age"]))
     if view == View.CONSTANTS and not plot:
         note_unused("k1 and g belong to no method", "method", "fit", "inputs")
         if at is not None:
             note_unused("k1 and g are taken at --at", "rate")
     methods, counts = _contestants(listed(method), fit, ages_of(inputs))
-    valuations = valuations_of(listed(quantity) or ["a_ai"], bases, options)
-    spouse_age = spouse_age_of(spouse_age)
-    profile = partial(profile_of, spouse_age=spouse_age, rates=span, anchor=anchor)
+    hers = exact_spouse_age_of(spouse_age)
+    quantities = listed(quantity) or ["a_ai"]
+    valuations = valuations_of(quantities, bases, options, exact_lives(ages, hers))
+    profile = partial(profile_of, spouse_age=hers, rates=span, anchor=anchor)
     members = [*product(valuations, ages)]
     if view == View.SHARP:
         if plot:
@@ -188,7 +190,7 @@ def _beside_sharp_intervals(
 
 
 def _bases(
-    sources: list[BasisSource], options: TableOptions, ages: Sequence[int]
+    sources: list[BasisSource], options: TableOptions, ages: Sequence[float]
 ) -> tuple[list[Basis], bool]:
     """The single tables, and whether any came from a stack or from all of the SOA's."""
     single = [each for each in sources if not (isinstance(each, str) and each == _ALL_OF_SOA)]
@@ -204,7 +206,7 @@ def _bases(
         lifelong = [
             each
             for each in tables
-            if min(ages) in each.ages and each.ages[-1] >= max(_OLD, max(ages) + 2)
+            if int(min(ages)) in each.ages and each.ages[-1] >= max(_OLD, max(ages) + 2)
         ]
         note(f"{len(lifelong):,} of {len(tables):,} tables have the ages, and reach {_OLD}")
         bases += lifelong

@@ -7,6 +7,7 @@ from typing import Annotated, Any, TypedDict
 from zinsfuss.api.core.options import (
     Amount,
     BirthYear,
+    ExactAge,
     Option,
     Rate,
     RetirementAge,
@@ -24,7 +25,7 @@ class SaxerOptions(ValuationOptions, total=False):
     new_basis: Annotated[Any, Option("Take the column from this basis.")]
     new_column: Annotated[str | int | None, Option("Its column; or another of --basis.")]
     new_sheet: Annotated[str | int | None, Option("Its sheet; or another of --basis.")]
-    spouse_age: Annotated[int | None, Option("For a quantity on two lives.")]
+    spouse_age: Annotated[ExactAge | None, Option("For a quantity on two lives.")]
 
 
 class Sex(StrEnum):

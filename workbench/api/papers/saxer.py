@@ -6,23 +6,31 @@ from fractions import Fraction
 from math import isfinite
 from typing import Any, Unpack
 
+from sympy import Symbol
+
 from zinsfuss.api.core.bases import BasisSource, noted, read_second
 from zinsfuss.api.core.calling import public
 from zinsfuss.api.core.curves import rate_or_curve, without_curve
 from zinsfuss.api.core.notes import note
 from zinsfuss.api.core.options import (
-    Ages,
     CurveValuationOptions,
     ExactAge,
+    ExactAges,
     LoadedCurve,
     Rate,
     ValuationOptions,
     fields_of,
 )
 from zinsfuss.api.core.printing import TABLE_DIGITS, Row
-from zinsfuss.api.core.quantities import Quantity, spouse_age_of, valuation_of
+from zinsfuss.api.core.quantities import (
+    Leeway,
+    Quantity,
+    exact_lives,
+    exact_spouse_age_of,
+    valuation_of,
+)
 from zinsfuss.api.core.readable import NumberKind, readable
-from zinsfuss.api.core.reading import age_of, ages_of, number_of, rate_of
+from zinsfuss.api.core.reading import exact_age_of, exact_ages_of, number_of, rate_of
 from zinsfuss.api.core.results import Column, Table
 from zinsfuss.api.papers.options import SaxerOptions
 from zinsfuss.api.values.valuing import noted_valuer
@@ -65,7 +73,7 @@ class Gradient(Table):
 def saxer(
     quantity: Quantity = "saxer_a_ai",
     basis: BasisSource = "default-male",
-    age: Ages | None = None,
+    age: ExactAges | None = None,
     *,
     rate: Rate,
     **options: Unpack[SaxerOptions],
@@ -87,9 +95,13 @@ def saxer(
     new_table = options["new_basis"], options["new_column"], options["new_sheet"]
     if (options["scale"] is not None) == any(each is not None for each in new_table):
         raise FormulaError("give the new rates with either --scale or --new-basis")
-    ages, interest = ages_of(age), rate_of(rate)
+    ages, interest = exact_ages_of(age), rate_of(rate)
+    spouse_age = exact_spouse_age_of(options["spouse_age"])
     own = {name: value for name, value in options.items() if name not in _OF_THE_CHANGE}
-    valuation, name = _valuation(quantity, basis, own), _id_of(quantity)
+    valuation, name = (
+        _valuation(quantity, basis, own, exact_lives(ages, spouse_age)),
+        _id_of(quantity),
+    )
     usual = TREATED[name].old.id if name in TREATED else "ix"
     column = changes.varied_column(valuation, str(options["vary"] or usual))
     new: Basis | Fraction
@@ -100,7 +112,8 @@ def saxer(
         new = number_of(options["scale"], "--scale")
     end = valuation.retirement_age
     ages = ages or [each for each in CompiledFunction(valuation).ages.tolist() if each != end]
-    spouse_age = spouse_age_of(options["spouse_age"])
+    if name in TREATED and valuation.needs_the_rule:
+        note("Saxer's own formulas go from birthday to birthday, so they are left out here")
     found = compare(valuation, column, new, ages, interest, spouse_age, options["convention"])
     return Estimates(map(asdict, found))
 
@@ -109,7 +122,7 @@ def saxer(
 def gradient(
     quantity: Quantity,
     basis: BasisSource = "default-male",
-    age: int | None = None,
+    age: ExactAge | None = None,
     rate: Rate | LoadedCurve | None = None,
     *,
     vary: str | Formula,
@@ -133,9 +146,10 @@ def gradient(
      60        -0.8
     """
     interest = rate_or_curve(rate, options)
-    valuation = _valuation(quantity, basis, without_curve(options))
+    member = exact_age_of(age), exact_spouse_age_of(spouse_age)
+    exact = exact_lives(member[:1], member[1])
+    valuation = _valuation(quantity, basis, without_curve(options), exact)
     column = changes.varied_column(valuation, str(vary))
-    member = age_of(age), spouse_age_of(spouse_age)
     if isinstance(interest, Curve):
         valuer = noted_valuer(CompiledFunction(valuation), (member,), interest)
         # Which entries are read does not depend on the rate.
@@ -154,10 +168,15 @@ def _id_of(quantity: Quantity) -> str:
     return quantity if isinstance(quantity, str) else getattr(quantity, "id", "")
 
 
-def _valuation(quantity: Quantity, basis: BasisSource, options: dict[str, Any]) -> Valuation:
+def _valuation(
+    quantity: Quantity, basis: BasisSource, options: dict[str, Any], exact: list[Symbol]
+) -> Valuation:
     """Without a term, the values that Saxer treats run to the retirement age."""
     if _id_of(quantity) not in TREATED or options["term"] is not None or "n" in options:
-        return valuation_of(quantity, basis, **options)
+        return valuation_of(quantity, basis, 0, (), Leeway.NONE, exact, **options)
+    if exact:
+        to_retirement = f"{_id_of(quantity)}(x, z - x)"
+        return valuation_of(to_retirement, basis, 0, (), Leeway.NONE, exact, **options)
     valuation = valuation_of(quantity, basis, 0, ["retirement_age"], **options | {"term": 1})
     return up_to_age(valuation, options["retirement_age"])
 

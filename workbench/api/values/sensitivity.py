@@ -26,7 +26,7 @@ from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.interest import sensitivity
-from zinsfuss.numeric.interest.flows import payments_of
+from zinsfuss.numeric.interest.payments import payments_of
 from zinsfuss.numeric.valuation import Valuation
 
 
@@ -66,6 +66,9 @@ def cashflows(
 ) -> Cashflows:
     """The expected payments of a present value, by time. Discounted, they add up to its value.
 
+    Times count from the date of the valuation, whether or not that is a birthday. Continuous
+    payments are added up for each year from then, and stand at the middle of their time.
+
     Args:
         quantity: A catalogue id, or a sum of present values as text or in SymPy.
         basis: A `Basis`, or anything that `load_basis` takes.
@@ -78,11 +81,13 @@ def cashflows(
      60     1    0.75
     """
     valuation, ages, hers = valuation_at(age, spouse_age, quantity, basis, **options)
-    found = Cashflows(
-        {"age": each, "time": float(payment.time), "amount": float(payment.amount)}
-        for each in ages
-        for payment in payments_of(valuation, each, hers)
-    )
+    payments = [(each, own) for each in ages for own in payments_of(valuation, each, hers)]
+    found = Cashflows({"age": at, "time": float(e.time), "amount": e.amount} for at, e in payments)
+    if any(payment.is_spread for _, payment in payments):
+        note(
+            "what can be paid at any moment is added up for each year from now, and stands at the "
+            "middle of its time; so discounting these rows gives the value only nearly"
+        )
     if not found:
         note("there are no payments")
     return found

@@ -15,15 +15,21 @@ from zinsfuss.api.core.options import (
     Rates,
 )
 from zinsfuss.api.core.printing import Row
-from zinsfuss.api.core.quantities import Quantity, spouse_age_of, valuation_of
-from zinsfuss.api.core.reading import age_of, shares_of
+from zinsfuss.api.core.quantities import (
+    Leeway,
+    Quantity,
+    exact_lives,
+    exact_spouse_age_of,
+    valuation_of,
+)
+from zinsfuss.api.core.reading import exact_age_of, shares_of
 from zinsfuss.api.core.results import Result
 from zinsfuss.formulas.core.events import OWED, may_be_expected
 from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.core.states import Cover
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.pensions.obligations import COVERS
-from zinsfuss.numeric.contracts import Contract, contracts_of
+from zinsfuss.numeric.contracts import BY_DATES, Contract, contracts_of
 from zinsfuss.numeric.distribution import (
     MOST_OUTCOMES,
     USUAL_LIVES,
@@ -40,7 +46,8 @@ class Distribution(Outcomes, Result):
 
     `amounts` are all that can occur, rising, and `probabilities` are their chances. From these
     follows `quantile(level)`. If `is_exact` is False they are those of simulated lives, but `mean`,
-    `variance` and `deviation` are exact even then.
+    `variance` and `deviation` are exact even then. If `is_continuous`, any amount in a range can
+    occur, and `amounts` has only those with a chance of their own.
     """
 
     _levels: list[float] | None
@@ -69,7 +76,7 @@ class Distribution(Outcomes, Result):
 def distribution(
     quantity: Quantity,
     basis: BasisSource = "default-male",
-    age: int | None = None,
+    age: ExactAge | None = None,
     rate: Rate | LoadedCurve | None = None,
     *,
     spouse_age: ExactAge | None = None,
@@ -80,10 +87,11 @@ def distribution(
     seed: int | None = None,
     **options: Unpack[CurveValuationOptions],
 ) -> Distribution:
-    """The distribution of the amount that meets an obligation, paid yearly.
+    """The distribution of the amount that meets an obligation.
 
     The amount is the present value of what one member will in fact be paid. Its mean is the
     quantity's value. The distribution is exact up to 100,000 amounts, and simulated beyond that.
+    Pensions are paid yearly, or as abar_g and a_g_mthly are.
 
     Args:
         quantity: A present value: an id such as "a_r", your own, or a cover in one state. Or a
@@ -107,9 +115,10 @@ def distribution(
     if isinstance(quantity, Cover):
         state = next(iter(quantity))
         raise FormulaError(f"a distribution is that of one state, as in {quantity.name}[{state!r}]")
-    valuation = valuation_of(quantity, basis, derivative, **without_curve(options))
-    interest = rate_or_curve(rate, options, warns=False)
-    member = age_of(age), interest, spouse_age_of(spouse_age)
+    own, hers = exact_age_of(age), exact_spouse_age_of(spouse_age)
+    exact, given = exact_lives([own], hers), without_curve(options)
+    valuation = valuation_of(quantity, basis, derivative, (), Leeway.NONE, exact, **given)
+    member = own, rate_or_curve(rate, options, warns=False), hers
     lives = USUAL_LIVES if runs is None else runs
     found = outcomes_of(valuation, *member, lives, seed or 0)
     for term in contracts_of(valuation).terms:
@@ -121,7 +130,12 @@ def distribution(
             f"more than {MOST_OUTCOMES:,} amounts can occur, so amounts and quantiles are those of "
             f"{lives:,} simulated lives (seed {seed or 0}); mean and variance are exact"
         )
-    if outcomes or (outcomes is None and quantile is None):
+    if outcomes and found.is_continuous:
+        raise FormulaError(
+            f"{valuation.name} can come to any amount in a range, so --outcomes cannot list them; "
+            "--quantile gives those at any levels"
+        )
+    if outcomes or (outcomes is None and quantile is None and not found.is_continuous):
         note_unused("--outcomes lists every amount instead", "quantile")
         return Distribution(**vars(found), _levels=None)
     found.quantile(levels)
@@ -131,7 +145,7 @@ def distribution(
 def _note_reading(contract: Contract) -> None:
     """Say what was taken to be paid, where the quantity's form leaves any room."""
     value, cover = contract.node.formula, contract.cover
-    if value in COVERS:
+    if value in COVERS or value in BY_DATES:
         return
     if isinstance(value, PresentValue):
         events = (key for key in cover.pays if isinstance(key, tuple))

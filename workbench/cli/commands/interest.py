@@ -166,7 +166,7 @@ def interpolate(
     ] = "harmonic",
     k1: Annotated[str | None, Option(help="Give Lah's value, with this k1.")] = None,
     like: Annotated[str, Option(help="Give Lah's value, with the k1 of this quantity…")] = "a_g",
-    age: Annotated[int, Option(help="…at this age…")] = 65,
+    age: Annotated[str, Option(help="…at this age…")] = "65",
     basis: Annotated[str, Option(help="…on this basis.")] = "default-male",
     column: Annotated[str | None, Option(help="That basis's column.")] = None,
     sheet: Annotated[str | None, Option(help="The sheet of its workbook.")] = None,

@@ -57,7 +57,7 @@ def value(
 @with_options
 def distribution(
     name: QuantityName,
-    age: Annotated[int, Option(help="The member's age.")],
+    age: Annotated[str, Option(help="The member's age.")],
     rate: RateUnlessCurve = None,
     spouse_age: SpouseAge = None,
     quantile: Annotated[list[str] | None, Option(help="Levels, such as 50%,99.5%.")] = None,
@@ -155,7 +155,7 @@ def implied_rate(
 def gradient(
     name: QuantityName,
     vary: Annotated[str, Option(help="The column, such as ix or qr.")],
-    age: Annotated[int, Option(help="The member's age.")],
+    age: Annotated[str, Option(help="The member's age.")],
     rate: RateUnlessCurve = None,
     spouse_age: SpouseAge = None,
     format: FormatOption = Format.TABLE,
