@@ -152,10 +152,10 @@ class Evaluator(ABC):
             course = courses.setdefault(after(scope, -age), {})
             weights, amounts = discounted_survival(scope), []
             for year in count() if end is None else range(end(scope)):
-                if age + year not in course:
+                if (terms := course.get(age + year)) is None:
                     then = after(scope, year)
-                    course[age + year] = pays(then), carries(then) or None
-                amount, carried = course[age + year]
+                    terms = course[age + year] = pays(then), carries(then) or None
+                amount, carried = terms
                 amounts.append(amount)
                 if carried is None:
                     break

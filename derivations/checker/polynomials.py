@@ -191,9 +191,11 @@ class Poly:
     @cached_property
     def atom(self) -> Atom | None:
         """The atom that it is, if it is nothing but one."""
-        match [*self.terms.items()]:
-            case [(monomial, 1)] if [exponent for _, exponent in monomial] == [1]:
-                return next(iter(monomial))[0]
+        if len(self.terms) == 1:
+            ((monomial, factor),) = self.terms.items()
+            if factor == 1 == len(monomial):
+                ((atom, exponent),) = monomial
+                return atom if exponent == 1 else None
         return None
 
     @property
@@ -233,8 +235,8 @@ class Poly:
         spend(len(self.terms))
         if self.atom:
             return self if (new := change(self.atom, 1)) is None else new
-        powers = {power: change(*power) for power in frozenset().union(*self.terms)}
-        changed = {power: new for power, new in powers.items() if new is not None}
+        powers = frozenset().union(*self.terms)
+        changed = {power: new for power in powers if (new := change(*power)) is not None}
         if not changed:
             return self
         groups: dict[Monomial, dict[Monomial, Number]] = {}

@@ -1,6 +1,7 @@
 """The checker's polynomials as an actuary would write them: factored, with v, d and k(t)."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 import sympy
 from sympy import Add, Basic, Expr, Mul
@@ -19,6 +20,8 @@ from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.symbols import i
 
 _MOST_TERMS_TO_FACTOR = 200
+
+_length = lru_cache(maxsize=10_000)(sympy.count_ops)
 
 
 class Notation:
@@ -41,7 +44,7 @@ class Notation:
         number, powers = context.factorised(poly)
         factors = (self.plain(base) ** sympy.Rational(count) for base, count in powers.items())
         factored = _with_discounting(Mul(sympy.Rational(number), *factors))
-        return min(factored, plain, key=sympy.count_ops)
+        return plain if factored == plain else min(factored, plain, key=_length)
 
     def plain(self, poly: Poly) -> Expr:
         return _with_discounting(self._glossary.expression(term_of(poly)))
@@ -93,6 +96,7 @@ def relation(left: Basic | int, sign: str, right: Basic | int) -> Relational:
     return kind(left, right, evaluate=False)
 
 
+@lru_cache(maxsize=10_000)
 def _with_discounting(expression: Expr) -> Expr:
     def is_discount(part: Basic) -> bool:
         return bool(part.is_Pow and part.base == 1 + i and part.exp.could_extract_minus_sign())

@@ -1,6 +1,6 @@
 """A replayed proof as a textbook would tell it: each lemma once, with base cases and step."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from sympy import Basic
 
@@ -24,7 +24,8 @@ _USUAL_RANGES = {
 }
 
 
-def told(checked: Checked, problem: Problem) -> list[Sentence]:
+def told(checked: Checked, problem: Problem) -> Iterator[Sentence]:
+    """Lemma by lemma, so that a page which shows only the beginning does not pay for the rest."""
     return _ProofTeller(checked, problem).tell()
 
 
@@ -35,12 +36,13 @@ class _ProofTeller:
         self._lemmas = Lemmas(checked, self._write)
         self._steps = StepTeller(self._lemmas, self._write, problem)
 
-    def tell(self) -> list[Sentence]:
-        sentences = [self._group(names) for names in self._lemmas.groups]
+    def tell(self) -> Iterator[Sentence]:
+        yield from definitions(self._problem, self._write)
+        yield from map(self._group, self._lemmas.groups)
         if self._lemmas.claim is None:
             own = self._steps.tell(self._checked.proof)
-            sentences += [say("Now the claim itself.", because=own)] if sentences else own
-        return [*definitions(self._problem, self._write), *sentences, *self._denominators()]
+            yield from [say("Now the claim itself.", because=own)] if self._lemmas.groups else own
+        yield from self._denominators()
 
     def _group(self, names: list[str]) -> Sentence:
         lemmas, proofs = self._lemmas, self._checked.lemmas
