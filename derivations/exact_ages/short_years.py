@@ -130,8 +130,9 @@ class ShortYear:
         elif isinstance(formula, Explicit) and not any(map(_runs_over_ages, nodes_in(node))):
             if formula.reads_a_table or (instalments in formula.uses):
                 return self(node.expression)
-            # A deduction such as k(t) belongs to the pension that follows, which has whole years.
-            own = (name for name in formula.parameters if name != i or t not in formula.parameters)
+            # k(t) belongs to the pension that follows, and a_certain(n) has years of its own.
+            keeps_the_rate = not {t, n}.isdisjoint(formula.parameters)
+            own = (name for name in formula.parameters if name != i or not keeps_the_rate)
             return node.at({name: self(node.arguments[name]) for name in own})
         ages = {name: self._at_the_end(name, node.arguments[name]) for name in formula.parameters}
         return node.at(ages)

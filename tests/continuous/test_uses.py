@@ -11,7 +11,7 @@ from continuous.survivors import RULES, Life, mp, number
 from continuous.test_exact_ages import FUND, TABLE
 
 import zinsfuss as zf
-from zinsfuss.formulas import A, a_g, mu_g, n, qg, x
+from zinsfuss.formulas import A, a_certain, a_g, mu_g, n, qg, v, x
 
 POINTS = {1: 0.01, 2: 0.08, 4: 0.03}
 CURVE, FLAT = zf.load_curve(POINTS), zf.load_curve({1: 0.04})
@@ -119,6 +119,14 @@ def test_a_death_may_start_a_continuous_annuity_certain():
     assert zf.cashflows(quantity, TABLE, 63.5).amount.sum() == pytest.approx(1.5, rel=1e-13)
     with pytest.raises(zf.FormulaError, match="only in doubles"):
         value(quantity, 63.5, digits=15)
+
+
+def test_an_annuity_certain_keeps_its_whole_years_after_a_short_one():
+    pays = v * qg(x) * a_certain(3)
+    income = zf.present_value("income", stays=1 - qg(x), pays=pays, until=x + n)
+    for rate, discount in ((0.04, discounting({1: 0.04})), (CURVE, D)):
+        expected = 0.05 * sum(discount(mp.mpf(year) + 0.5) for year in range(3))
+        assert value(income, 60, rate, term=0.5) == pytest.approx(float(expected), rel=1e-13)
 
 
 def test_key_rate_durations_are_the_slopes_of_the_integral():
@@ -368,7 +376,7 @@ def test_a_projection_takes_intensities_for_what_they_are():
         ("distribution abar_last_xy --age 100 --spouse-age 99 --rate 4%", "the same death"),
         ("distribution A(x)-a_g_temp(x,5/2) --age 100 --rate 4%", "ends within a year"),
         ("gradient abar_g --basis sult --within-year law --vary qg --age 99 --rate 4%", "the law"),
-        ("approximate abar_g --age 100,100.5 --across-ages shared", "certified at whole ages"),
+        ("approximate abar_g --age 100,100.5 --across-ages shared", "a whole number for each age"),
         ("cashflows Pbar_g --age 100.5", "Pbar_g is not a sum of discounted payments"),
     ],
 )
