@@ -144,7 +144,7 @@ class AmountByDeath:
         level = self._alive_then[:, 0]
         self._alive: Any = legendre.legfit(nodes, self._alive_then.T - level, len(nodes) - 1)
         self._alive[0] += level
-        self._after: Any = legendre.legval(1, self._alive)
+        self._after = np.asarray(legendre.legval(1, self._alive))
         self._before = np.append(1, self._after[:-1])
         # Whoever is left at the end of the table dies then.
         self._after[-1] = 0

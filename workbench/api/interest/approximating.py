@@ -95,7 +95,7 @@ def approximate(
             refuse_unused("cannot go with --across-ages, which names the family", method=method)
             for each in (each for each in members if each.age % 1):
                 raise FormulaError(
-                    f"a form across ages is certified at whole ages, so not at {each.age:g}; "
+                    f"a form across ages needs a whole number for each age, not {each.age:g}; "
                     "without --across-ages, each age gets a form of its own"
                 )
             kind = choice_of(AcrossAges, across_ages, "form across ages").value
