@@ -14,6 +14,7 @@ from sympy import Add, Dummy, Expr, Integral, Rational, S, Symbol
 
 from zinsfuss.derivations.arguments import Names, Scope, Term, canonical, is_exact
 from zinsfuss.derivations.evaluation import Evaluator
+from zinsfuss.derivations.exact_ages.equations import Provided
 from zinsfuss.derivations.exact_ages.kinks import piecemeal
 from zinsfuss.derivations.exact_ages.parts import PartIntegral
 from zinsfuss.formulas.core.differentiation import derivatives
@@ -139,6 +140,9 @@ class SymbolicEvaluator(Evaluator):
             return self._in_sympy(
                 lambda *given: _folded(Node(formula, *given)), expression.args[1:], names
             )
+        if isinstance(expression, Provided):
+            margin, reason = expression.args
+            return self._in_sympy(lambda found: Provided(found, reason), [margin], names)
         is_function = expression.is_Function or isinstance(expression, sympy.Max | sympy.Min)
         if is_function or (expression.is_Add and not expression.has(Node)):
             return self._in_sympy(expression.func, expression.args, names)

@@ -116,8 +116,8 @@ def check_laws(expression: Expr, basis: Basis) -> None:
         if basis.column(column.id).law is None:
             raise BasisError(
                 f"--within-year law needs a law of mortality, but {column.id} of basis "
-                f"{basis.name} is a table; take a basis such as sult or makeham:A,B,c, or the "
-                "rule uniform, constant-force or balducci"
+                f"{basis.name} is a table; take a law such as sult or makeham:A,B,c that is not "
+                "scaled, blended or improved, or the rule uniform, constant-force or balducci"
             )
 
 

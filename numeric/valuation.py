@@ -4,7 +4,7 @@
 both start from one, so they compute the same thing.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Set
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -71,6 +71,11 @@ class Benefits:
         >>> print(Benefits.of([1, 3, ...]).at(10))
         3
         """
+        if isinstance(entries, Mapping | Set):
+            raise FormulaError(
+                "give the benefits as a list of the amounts for years 0, 1, …, not as a "
+                f"{type(entries).__name__}"
+            )
         listed = list(entries)
         last_repeats = len(listed) > 1 and listed[-1] is ...
         amounts = listed[: len(listed) - last_repeats]

@@ -17,5 +17,6 @@ parameters, and a rule says how deaths fall within a year.
     integrals    an integral over time, year by year
     variants     a formula that takes whole ages and their parts
     lowering     the walk through an expression that puts these together
+    plain        a lowered expression in SymPy's own terms, for a user
     kinks        the pieces on which an integrand is smooth, for whoever integrates it
 """

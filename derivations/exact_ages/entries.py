@@ -9,6 +9,7 @@ from zinsfuss.derivations.exact_ages.parts import IsZero, Part, PositivePart, Ti
 from zinsfuss.formulas.basics.within_year import LAW, UNIFORM, WithinYear, end, start
 from zinsfuss.formulas.core.columns import credit_rate, has_children, hx, ix, qaa
 from zinsfuss.formulas.core.differentiation import derivative
+from zinsfuss.formulas.core.force_laws import poles, survival
 from zinsfuss.formulas.core.nodes import Column, Node
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import q, x
@@ -46,6 +47,14 @@ class ChanceBeforeTheBirthday(ChanceWithin):
     """The same, where the time is known to end by the next birthday."""
 
 
+class _Replaced(Function):
+    """0, but it reads an entry until a law replaces that. So its formula is written out then."""
+
+    @classmethod
+    def eval(cls, entry: Expr) -> Expr | None:
+        return None if isinstance(entry, Node) and entry.is_entry else S.Zero
+
+
 def is_event(column: Column) -> bool:
     """Whether a column has the chance that something happens within a year."""
     return column.is_probability and column not in _SHARES
@@ -60,6 +69,12 @@ class TableReading:
     """By the name of its column. Only the rule "law" needs them."""
     last_ages: tuple[tuple[str, int], ...] = ()
     """Those of the columns that are no events, likewise."""
+    forces: tuple[tuple[Column, Expr], ...] = ()
+    """Expressions in x that are about to take the place of columns. They hold under any rule."""
+
+    @property
+    def is_uniform(self) -> bool:
+        return self.rule == UNIFORM and not self.forces
 
     def entry(self, column: Column, age: Expr) -> Expr:
         """For an event, its chance within a year from this age. Any other column is interpolated.
@@ -86,6 +101,13 @@ class TableReading:
         whole, part = split(age)
         if (part, years) == (0, 1):
             return Node(column, whole)
+        if (force := dict(self.forces).get(column)) is not None:
+            if part != 0 and years == 1 and poles(force):
+                raise FormulaError(
+                    "under a force with a pole, a yearly value has a formula at whole ages alone; "
+                    "for a number, take that force as the basis"
+                )
+            return 1 - survival(force, age, years) + _Replaced(Node(column, whole))
         if is_inside or part == 0:
             # An integral does not see the one moment at which its year ends.
             may_close = not (is_inside and years.has(Time))
@@ -107,6 +129,9 @@ class TableReading:
     def force(self, column: Column, age: Expr, order: int = 0) -> Expr:
         """The force of mortality at an exact age, or a derivative. At a birthday, that after it."""
         whole, part = split(age)
+        if (force := dict(self.forces).get(column)) is not None:
+            slope = derivative(force, x, order)
+            return substitute(slope, {x: age}) + _Replaced(Node(column, whole))
         if (law := self._law(column)) is not None:
             return substitute(derivative(law.force, x, order), {x: age}) + _nothing(column, whole)
         force = derivative(self._rule_for(column).force, start, order)

@@ -13,7 +13,7 @@ from zinsfuss.derivations.exact_ages.spans import Row, passed_through
 from zinsfuss.formulas.basics.discounting import force_of_interest
 from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.forces import Force
-from zinsfuss.formulas.core.nodes import Explicit, Node
+from zinsfuss.formulas.core.nodes import Explicit, Formula, Node
 from zinsfuss.formulas.core.present_value import PresentValue
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import i, in_argument_order, is_life, x
@@ -104,6 +104,11 @@ def _level_values(
     starts = {(state,): {state: S.One} for state in rows}
     found = passed_through(starts, rows, inverse, _folded)
     return {state: row[0] for (state,), row in found.items()}
+
+
+def is_a_step(formula: Formula) -> bool:
+    """Whether it is a part of a closed form that was folded to save work."""
+    return formula.meaning == _STEP["meaning"]
 
 
 def _folded(part: Expr) -> Expr:

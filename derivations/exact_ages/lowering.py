@@ -38,7 +38,6 @@ from zinsfuss.derivations.exact_ages.short_years import (
 )
 from zinsfuss.derivations.exact_ages.variants import variant_of
 from zinsfuss.formulas.basics.instalments import instalments
-from zinsfuss.formulas.basics.within_year import UNIFORM
 from zinsfuss.formulas.core.age_slopes import in_continuous_time, slope_in
 from zinsfuss.formulas.core.differentiation import derivative, derivatives
 from zinsfuss.formulas.core.forces import EntryOfTheYear, Force, Survival
@@ -47,6 +46,7 @@ from zinsfuss.formulas.core.substitution import binder_parts, rebuilt, substitut
 from zinsfuss.formulas.core.symbols import is_in_years, is_whole, n, p, t
 from zinsfuss.formulas.core.writing import differentiated
 from zinsfuss.formulas.errors import FormulaError
+from zinsfuss.formulas.life.expectations import temporary_curtate_expectation
 
 _OF_WHOLE_NUMBERS = (sympy.binomial, sympy.factorial, sympy.RisingFactorial)
 
@@ -74,11 +74,11 @@ class Lowering:
         """Under any rule but the uniform one, instalments do too."""
         if not is_in_whole_years(expression) or expression.has(ChanceWithin, sympy.Piecewise):
             return True
-        return self.table.rule != UNIFORM and instalments in formulas_in(expression)
+        return not self.table.is_uniform and instalments in formulas_in(expression)
 
     def instalments(self, node: Node, period: LastPeriod) -> Expr:
         """Those that are due within a period. Where the formula with k(t) holds, the node stays."""
-        stays, is_uniform = node.arguments[p], self.table.rule == UNIFORM
+        stays, is_uniform = node.arguments[p], self.table.is_uniform
         is_linear = is_uniform and not has_one_way_out(stays)
         is_exact = is_linear or (is_uniform and is_in_whole_years(stays)) or node.arguments[t] == 1
         if period.years == 1 and (is_exact or self.convention.startswith("woolhouse")):
@@ -110,6 +110,12 @@ class Lowering:
         if isinstance(formula, Survival):
             return self(node.expression)
         given = {name: self(value) for name, value in node.arguments.items()}
+        if formula == instalments:
+            # A convention must still find it, so it gets no variant.
+            return node.at(given)
+        if formula == temporary_curtate_expectation:
+            # It counts whole years, so a part of one adds nothing.
+            given[n] = split(given[n])[0]
         if isinstance(formula, Column):
             return self.table.entry(formula, *given.values())
         if isinstance(formula, EntryOfTheYear):

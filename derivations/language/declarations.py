@@ -92,7 +92,6 @@ def read_lives(parser: Parser) -> Iterator[tuple[Token, Expr]]:
 
 def read_model(name: Token, parser: Parser) -> TypedModel:
     parser.expect("=")
-    parser.allows_laws = True
     moves, options = _by_state_or_move(parser), dict[str, Any]()
     while parser.takes(","):
         key = parser.name()

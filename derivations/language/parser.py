@@ -36,6 +36,7 @@ from zinsfuss.derivations.language.safeguards import (
     check_loop,
     check_number,
     check_power,
+    is_a_law,
 )
 from zinsfuss.derivations.language.tokens import Token, tokens
 from zinsfuss.formulas.catalogue import usual_formulas
@@ -97,8 +98,6 @@ class Parser:
         self.allows_bare_columns = False
         self.allows_bare_formulas = False
         """Whether `a_r` may stand for `a_r(x)`."""
-        self.allows_laws = False
-        """Whether a power such as 10^(0.038*x - 4.272), past the limit, is read with exp."""
 
     def peek(self, ahead: int = 0) -> Token:
         return self._tokens[min(self._place + ahead, len(self._tokens) - 1)]
@@ -182,8 +181,7 @@ class Parser:
         try:
             check_power(base.value, exponent.value)
         except FormulaError:
-            is_a_law = base.value.is_Rational and base.value > 0 and exponent.value.free_symbols
-            if not (self.allows_laws and is_a_law):
+            if not is_a_law(base.value, exponent.value):
                 raise
             value = sympy.exp(sympy.log(base.value) * exponent.value)
             return Parsed(value, ("exp", ("*", ("log", base.typed), exponent.typed)))

@@ -28,6 +28,16 @@ def check_power(base: Expr, exponent: Expr) -> None:
         raise FormulaError(f"a power is higher than the limit of {HIGHEST_POWER:,}")
 
 
+def is_a_law(base: Expr, exponent: Expr) -> bool:
+    """Whether a power such as 10^(0.038*x - 4.272) passes the limit only by its many decimals.
+
+    It is harmless once it is written with exp.
+    """
+    is_small = all(abs(number) <= HIGHEST_POWER for number in exponent.atoms(Rational))
+    is_plain = all(power.exp.is_Rational for power in exponent.atoms(Pow))
+    return bool(base.is_Rational and base > 0 and exponent.free_symbols and is_small and is_plain)
+
+
 def _degree(expression: Basic) -> Expr | int:
     inner = max(map(_degree, expression.args), default=1)
     return (

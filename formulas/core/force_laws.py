@@ -1,6 +1,6 @@
 """Forces of mortality replaced by expressions in the exact age, such as Makeham's A + B·c^x."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 
 from sympy import (
@@ -74,21 +74,26 @@ def with_forces(expression: Expr, forces: Mapping[Column, Expr]) -> Expr:
         lives = (
             e for e in body.atoms(Node) if isinstance(e.formula, Survival) and e.args[2] == time
         )
-        ends = (w - e.args[1] for e in lives for w in _poles(forces.get(e.formula.column, S.Zero)))
-        # Within a term, the life is taken to last to its end.
-        last = Min(oo, *ends) if last == oo else last
+        ends = [
+            end for e in lives for end in _ends(forces.get(e.formula.column, S.Zero), e.args[1])
+        ]
+        first, last = _cut(first, ends), Min(oo, *ends) if last == oo else _cut(last, ends)
         body = _cancelled(in_full(write(body)), time)
         found = closed_integral(body, time, first, last)
         return Integral(body, (time, first, last)) if found is None else _tidied(found)
 
-    # SymPy would take each power of a fraction apart into primes.
-    numbers = {e: Dummy(positive=True) for f in forces.values() for e in _fractions_as_bases(f)}
+    numbers = symbols_for_bases(forces.values())
     forces = {column: force.xreplace(numbers) for column, force in forces.items()}
     return write(expression).xreplace({symbol: number for number, symbol in numbers.items()})
 
 
-def _fractions_as_bases(force: Expr) -> set[Expr]:
-    return {e.base for e in force.atoms(Pow) if e.base.is_Rational and not e.base.is_Integer}
+def symbols_for_bases(forces: Iterable[Expr]) -> dict[Expr, Dummy]:
+    """A symbol to work with for each fraction that has a power, as 1.124 has in 1.124^x.
+
+    SymPy would take each power of the fraction itself apart into primes, for minutes.
+    """
+    bases = {each.base for force in forces for each in force.atoms(Pow)}
+    return {e: Dummy(positive=True) for e in bases if e.is_Rational and not e.is_Integer and e > 0}
 
 
 def _cancelled(body: Expr, time: Expr) -> Expr:
@@ -109,6 +114,10 @@ def _columns(part: Expr) -> set[object]:
 
 def survival(force: Expr, age: Expr, years: Expr) -> Expr:
     """The chance of living so many years more, under a force in x."""
+    if (now := substitute(force, {x: age})).is_number and not now.is_nonnegative:
+        raise FormulaError(f"a force of mortality cannot be {now}")
+    if any((years - end).is_nonnegative for end in _ends(force, age)):
+        return S.Zero
     force = substitute(force, {x: _AGE})
     if (total := integrate(force, _AGE, conds="none")).has(Integral):
         return exp(-Integral(force, (_AGE, age, age + years)))
@@ -120,9 +129,19 @@ def death_rate(force: Expr) -> Expr:
     return 1 - survival(force, x, S.One)
 
 
-def _poles(force: Expr) -> list[Expr]:
+def _ends(force: Expr, age: Expr) -> list[Expr]:
+    """The times from this age to the poles that lie ahead."""
+    return [pole - age for pole in poles(force) if not (pole - age).is_negative]
+
+
+def _cut(years: Expr, ends: list[Expr]) -> Expr:
+    """A time that is known to run past a pole ends there. Else the life is taken to outlast it."""
+    return Min(years, *(end for end in ends if (years - end).is_positive))
+
+
+def poles(force: Expr) -> list[Expr]:
     """The ages at which a force such as 1/(w − x) grows without bound."""
     lines = (each.as_base_exp()[0] for each in Mul.make_args(fraction(together(force))[1]))
     slopes = ((line, line.diff(x)) for line in lines if line.has(x))
-    poles = ((x - line / slope).expand() for line, slope in slopes if not slope.has(x))
-    return [each for each in poles if not each.could_extract_minus_sign() and each != 0]
+    found = ((x - line / slope).expand() for line, slope in slopes if not slope.has(x))
+    return [each for each in found if not each.could_extract_minus_sign() and each != 0]

@@ -57,6 +57,37 @@ def test_a_law_gives_the_closed_form(value, force, expected):
     assert is_same(found, expected)
 
 
+def test_a_force_holds_within_the_year_too():
+    monthly = zf.substitute(a_g(x, t=12), mu_g=mu)
+    assert is_same(monthly, 1 / (12 * (1 - exp(-(mu + FORCE) / 12))))
+    half_year = zf.substitute("A_term(60, 0.5)", mu_g=x / 1000, i=0)
+    assert float(half_year) == pytest.approx(1 - mp.exp(-0.030125), rel=1e-13)
+    for age in (60, 60.5):
+        found = zf.substitute("a_g_temp(x, 2)", mu_g=2.7e-6 * 1.124**x, x=age, i=0)
+        expected = 1 + mp.exp(-2.7e-6 * 1.124**age * 0.124 / mp.log(1.124))
+        assert float(found) == pytest.approx(expected, rel=1e-13)
+
+
+def test_nobody_outlives_a_pole():
+    assert zf.substitute(npx(90, 20), mu_g=1 / (100 - x)) == 0
+    assert zf.substitute("ebar_g_temp(90, 20)", mu_g=1 / (100 - x)) == 5
+    assert zf.substitute("Abar_g_endowment(90, 20)", mu_g=1 / (100 - x), i=0) == 1
+    assert zf.substitute(ebar_g(60), mu_g=3 / (x - 10)).doit() == 25
+    with pytest.raises(zf.FormulaError, match="force of mortality cannot be -1/10"):
+        zf.substitute(ebar_g(110), mu_g=1 / (100 - x))
+
+
+def test_a_result_has_no_functions_but_sympys():
+    q = sympy.Symbol("q")
+    found = zf.substitute(npx(x, 2.5), qg=q, within_year="constant-force")
+    assert str(found) == "(1 - q)**(5/2)"
+    model = zf.model("constant", {("alive", "dead"): mu}, continuous=True)
+    annuity = model.present_value("annuity", pays={"alive": 1})["alive"](x)
+    assert zf.substitute(annuity, TABLE, x=60) == 1 / (mu + FORCE)
+    with pytest.raises(zf.FormulaError, match=r"^the lifelong value annuity does not converge"):
+        zf.substitute(annuity, TABLE, x=60, mu=0.1, i=-0.5)
+
+
 def test_makehams_annuity_is_an_incomplete_gamma_function():
     found = zf.substitute(abar_g(x), mu_g=0.00022 + 2.7e-6 * 1.124**x, x=60)
     assert found.has(sympy.uppergamma)

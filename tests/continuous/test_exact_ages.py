@@ -185,3 +185,29 @@ def test_a_rule_without_an_effect_gets_a_warning():
 def test_refusals(attempt, cause):
     with pytest.raises(zf.FormulaError, match=cause):
         attempt()
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_woolhouses_third_term_has_its_force_under_every_rule(rule):
+    """At a constant rate q, the estimate of the force is q + q²/2."""
+    q, table = 0.3, dict.fromkeys(range(60, 200), 0.3)
+    found = zf.lambdify("a_g", table, payments=12, convention="woolhouse3", within_year=rule)
+    expected = 1.04 / (0.04 + q) - 11 / 24 - 143 / 1728 * (np.log(1.04) + q + q**2 / 2)
+    assert found([60, 60.5], 0.04) == pytest.approx(expected, rel=1e-12)
+
+
+def test_the_curtate_expectation_counts_no_year_that_ends_after_the_term():
+    life = Life(TABLE, "uniform", 60.25)
+    for term, years in ((0.1, ()), (2.5, (1, 2))):
+        expected = float(sum(map(life.survives, years)))
+        assert zf.lambdify("e_g_temp", TABLE, term=term)(60.25, 0) == pytest.approx(expected)
+
+
+def test_benefits_by_age_are_refused_and_not_read_by_their_keys():
+    with pytest.raises(zf.FormulaError, match="as a list of the amounts"):
+        zf.lambdify("A", TABLE, benefits=dict.fromkeys(TABLE, 1))
+
+
+def test_a_law_with_many_decimals_in_its_exponent_is_read():
+    found = zf.lambdify("10^(0.038*x - 4.272)", TABLE)(60.5, 0)
+    assert found == pytest.approx(10 ** (0.038 * 60.5 - 4.272), rel=1e-13)

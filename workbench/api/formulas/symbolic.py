@@ -1,6 +1,7 @@
 """From text to SymPy, and from a folded expression to one to go on with by hand."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
 from numbers import Integral
@@ -13,7 +14,7 @@ from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.notes import note_no_effect
 from zinsfuss.api.core.quantities import Quantity
 from zinsfuss.derivations.differentiation import carried_out
-from zinsfuss.derivations.exact_ages.parts import PartIntegral
+from zinsfuss.derivations.exact_ages.plain import in_plain_terms
 from zinsfuss.derivations.language.parser import parse_statement
 from zinsfuss.derivations.symbolic_values import SymbolicEvaluator
 from zinsfuss.formulas.basics.conventions import find_convention
@@ -22,11 +23,11 @@ from zinsfuss.formulas.core import substitution, writing
 from zinsfuss.formulas.core.columns import COLUMNS, R, born
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.display import plain
-from zinsfuss.formulas.core.force_laws import death_rate, with_forces
+from zinsfuss.formulas.core.force_laws import death_rate, symbols_for_bases, with_forces
 from zinsfuss.formulas.core.forces import at_exact_ages
 from zinsfuss.formulas.core.laws import with_laws
 from zinsfuss.formulas.core.models import Model
-from zinsfuss.formulas.core.nodes import Column, Formula, Node, columns_in, nodes_in
+from zinsfuss.formulas.core.nodes import Column, Formula, columns_in, nodes_in
 from zinsfuss.formulas.core.states import Cover
 from zinsfuss.formulas.core.symbols import (
     VARIABLES,
@@ -160,22 +161,23 @@ def substitute(
     if benefits is not None and R not in columns_in(found):
         found = with_benefits(found)
     rule = find_rule(within_year)
-    convention = rule.convention if convention is _NOT_NAMED else convention
-    by_convention = find_convention(convention)
     columns = COLUMNS | {each.id: each for each in columns_in(found)}
     deaths = {each.force.id: each for each in columns.values() if each.is_mortality}
     forces = {deaths[id]: carried_out(operand(values.pop(id))) for id in deaths if id in values}
     laws = {columns[id]: carried_out(operand(values[id])) for id in values if id in columns}
+    # A force says itself how deaths fall within a year.
+    strictest = LAW if forces else rule
+    convention = strictest.convention if convention is _NOT_NAMED else convention
+    by_convention = find_convention(convention)
     for column in laws.keys() & forces.keys():
         raise FormulaError(f"give either {column.id} or {column.force.id}, not both")
     for column in (each for each in laws | forces if each not in columns_in(found, *laws.values())):
         note_no_effect(f"{name} does not read that column", column.id)
-    laws |= {column: death_rate(force) for column, force in forces.items()}
-    symbols = found.free_symbols.union(*(law.free_symbols for law in laws.values()))
+    symbols = found.free_symbols.union(*(law.free_symbols for law in (laws | forces).values()))
     given = _by_symbol(name, symbols, {key: values[key] for key in values if key not in columns})
     if basis is not None:
         basis = basis if isinstance(basis, Basis) else load_basis(basis)
-        read = (c for c in columns_in(found) if c not in laws)
+        read = (c for c in columns_in(found) if c not in laws | forces)
         first_age = max((ages.start for c in read for ages in column_ages(c, basis)), default=None)
         usual = {z: _USUAL_RETIREMENT_AGE, x0: basis.ages.start if first_age is None else first_age}
         given = {symbol: operand(value) for symbol, value in usual.items()} | given
@@ -185,27 +187,28 @@ def substitute(
     lives = in_argument_order({*filter(is_life, given)})
     ages = {s: given[s] // 1 for s in lives if basis is not None and given[s].is_Rational}
     found = substitution.substitute(found, given | {s: s + given[s] % 1 for s in ages})
+    forces = {column: _given(force, column, given) for column, force in forces.items()}
+    bases = symbols_for_bases(forces.values())
+    forces = {column: force.xreplace(bases) for column, force in forces.items()}
+    laws |= {column: death_rate(force) for column, force in forces.items()}
     if forces:
-        found = with_forces(found, {each: _given(forces[each], each, given) for each in forces})
-    if needs_a_rule(found, rule) and (
-        basis is not None or not laws.keys().isdisjoint(columns_in(found))
-    ):
+        found = with_forces(found, forces)
+    has_rates = basis is not None or not laws.keys().isdisjoint(columns_in(found))
+    if is_lowered := has_rates and needs_a_rule(found, strictest):
         if rule == LAW and basis is not None:
             check_laws(found, basis)
-        found = lowering_on(None if laws else basis, found, rule, convention)(found)
+        lowering = lowering_on(None if laws else basis, found, rule, convention)
+        found = replace(lowering, table=replace(lowering.table, forces=(*forces.items(),)))(found)
     found = by_convention.apply(found)
     if laws:
         found = with_laws(found, {column: _given(laws[column], column, given) for column in laws})
-    if basis is None:
-        return found.replace(_is_within_a_year, writing.in_full)
-    vector = None if benefits is None else Benefits.of(benefits)
-    year = checked_birth_year(basis, birth_year)
-    return _on_its_basis(Valuation(name, found, 0, basis, {}, year, vector), ages)
-
-
-def _is_within_a_year(part: Basic) -> bool:
-    """Such an integral has a name that means nothing to a user."""
-    return isinstance(part, Node) and isinstance(part.formula.stands_for, PartIntegral)
+    if basis is not None:
+        vector = None if benefits is None else Benefits.of(benefits)
+        year = checked_birth_year(basis, birth_year)
+        found = _on_its_basis(Valuation(name, found, 0, basis, {}, year, vector), ages)
+    if is_lowered or forces:
+        found = in_plain_terms(found)
+    return found.xreplace({symbol: number for number, symbol in bases.items()})
 
 
 def as_sympy(quantity: Quantity, is_paid_in_instalments: bool = False) -> Basic:
