@@ -8,7 +8,7 @@ from zinsfuss.derivations.checker.chances import CHANCES, last_ages, moves_after
 from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.integrals import Period, rate_of, survivors_of
 from zinsfuss.derivations.checker.linear import Fact
-from zinsfuss.derivations.checker.polynomials import INTEGRALS, ONE, ZERO, Atom, Poly
+from zinsfuss.derivations.checker.polynomials import BOUND, INTEGRALS, ONE, ZERO, Atom, Poly
 from zinsfuss.derivations.claims import Claim, symbols_of
 from zinsfuss.derivations.problems import Condition, Problem, problem_in
 from zinsfuss.derivations.prover.algebra import lowest_terms
@@ -139,6 +139,10 @@ def _finite(atom: Atom, problem: Problem) -> Iterator[Fact]:
     laws, context = (problem.forces or AssumedForces()).laws, problem.goal.context
     if atom.kind == "chance":
         yield from _of_a_chance(atom, problem)
+    for each in atom.args[0].atoms if atom.kind == "limit" else ():
+        if each.kind == "span" and BOUND in each.args[0].atoms:
+            (longest,) = each.replaced({BOUND: ONE}).atoms
+            yield from _finite(Atom("tail", longest.args[1]), problem)
     if atom.kind not in ("series", *INTEGRALS):
         return
     time, _ = context.inside(atom.kind, atom.args[:-1], atom**1)

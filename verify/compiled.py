@@ -10,13 +10,15 @@ from sympy import Symbol
 
 from zinsfuss.formulas.core.columns import R
 from zinsfuss.formulas.core.nodes import Formula
-from zinsfuss.formulas.core.symbols import VARIABLES, i, s, t, x, x0, x_e, y, z
+from zinsfuss.formulas.core.symbols import VARIABLES, i, n, s, t, x, x0, x_e, y, z
 from zinsfuss.numeric.engine.reuse import tape_for
 from zinsfuss.numeric.function import CompiledFunction
 from zinsfuss.numeric.valuation import Valuation, prepare
 from zinsfuss.verify.results import Finding, Setting
 
 TOLERANCE = 1e-12
+# They share a value out among those who survive the term, so someone must.
+_FOR_SURVIVORS = ("s_g_temp", "sbar_g_temp")
 RATES = tuple(map(Fraction, ("-0.02", "0", "1e-12", "0.15")))
 
 
@@ -57,6 +59,8 @@ def _ages(formula: Formula, valuation: Valuation) -> list[int]:
     """A formula of nested sums is tried from the age of its example on, to keep `verify` quick."""
     ages = list(valuation.ages_to_try)
     ages = [age for age in ages if age >= (formula.example or {}).get(x, 0)] or ages
+    if formula.id in _FOR_SURVIVORS:
+        ages = ages[: -int(_example(n))] or ages
     members = [(age, valuation.spouse_age_like(age)) for age in ages]
     # Most formulas have a value at both ends, and planning every age costs time.
     ends = tuple(members[place] for place in _places(formula, len(ages)))

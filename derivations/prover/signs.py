@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from zinsfuss.derivations.checker import axioms, rules
 from zinsfuss.derivations.checker.context import by_powers
 from zinsfuss.derivations.checker.linear import Fact
-from zinsfuss.derivations.checker.polynomials import ONE, ZERO, Atom, Poly, variables_in
+from zinsfuss.derivations.checker.polynomials import ONE, ZERO, Atom, Poly, total, variables_in
 from zinsfuss.derivations.checker.rules import Factor, Goal
 from zinsfuss.derivations.checker.theory import AGE
 from zinsfuss.derivations.prover.ages import (
@@ -122,6 +122,7 @@ def _ways(
         yield with_steps_cancelled(search, goal).finish(search.prove)
     if has_a_perpetuity(goal):
         yield by_closed_forms(search, goal, search.prove)
+    yield _by_exponents(search, goal)
     if is_hard and search.compares_ages:
         yield _by_results(search, goal)
     if search.compares_ages and _has_distant_ages(search, goal):
@@ -156,6 +157,19 @@ def _ways(
     if is_hard and not search.nesting:
         yield by_counting(search, goal)
         yield in_step(search, goal)
+
+
+def _by_exponents(search: Search, goal: Goal) -> Proof | None:
+    """Two discount factors for a time within an integral, on which no induction can go."""
+    has_a_time = any(v.kind == "real" and v.name[0] == "#" for v in goal.context.taken)
+    if not has_a_time or sorted(goal.value.terms.values()) != [-1, 1]:
+        return None
+    terms = sorted(goal.value.terms, key=goal.value.terms.__getitem__, reverse=True)
+    inner = [total(a.args[0] * count for a, count in each if a.args) for each in terms]
+    rises = {"exp": axioms.exp_rises, "log": axioms.log_rises}
+    return first(
+        by(goal, rises[k], *inner, then=search.prove) for k in rises if {k} == goal.value.kinds
+    )
 
 
 def _by_a_square(search: Search, goal: Goal) -> Proof | None:

@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 from sympy import Expr, Symbol
 
 from zinsfuss.derivations.checker.polynomials import VARIABLES as KINDS
-from zinsfuss.derivations.checker.polynomials import Poly
+from zinsfuss.derivations.checker.polynomials import Atom, Poly
+from zinsfuss.derivations.checker.theory import RATE
 from zinsfuss.derivations.problems import Problem
 from zinsfuss.derivations.prover.ages import all_ages, anchor, is_entry, reads_table
 from zinsfuss.derivations.prover.assumed import solved, solved_for_column
@@ -59,6 +60,7 @@ _WORK_FOR_A_CASE = 400_000
 _QUICK_SECONDS = 0.3
 _MOST_MENDINGS = 4
 _AGE = ("whole", "x")
+_FORCE_OF_INTEREST = Atom("log", RATE**1 + 1)
 
 Scope = dict[Term, Any]
 
@@ -142,6 +144,8 @@ class Refuter:
         for relation in problem.conditions:
             poly = problem.fact(relation).value.replaced(self._given)
             found = solved(problem.goal.context.cleared(poly)[0]) if relation[0] == "=" else None
+            if found and found[0] is _FORCE_OF_INTEREST and RATE not in found[1].everything:
+                found = RATE, Atom("exp", found[1]) ** 1 - 1
             if found and found[0].kind in KINDS and not reads_table(found[1]):
                 self._given = {k: value.replaced(dict([found])) for k, value in self._given.items()}
                 self._given[found[0]] = found[1]

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import cycle, islice, takewhile
 from math import ceil, floor, inf
+from time import thread_time
 from typing import Any
 
 from zinsfuss.derivations.checker.context import Context
@@ -30,7 +31,8 @@ from zinsfuss.derivations.refuter.counterexamples import (
 from zinsfuss.derivations.refuter.pieces import END, RATE, START, Pieces, Place, YearOfAge
 from zinsfuss.derivations.refuter.quadrature import NoMethod
 from zinsfuss.derivations.refuter.tables import EDGES, EXTREME, GENERIC, HALVES, NOBODY, RandomTable
-from zinsfuss.derivations.refuter.term_values import Endless, TermValues
+from zinsfuss.derivations.refuter.term_values import TermValues
+from zinsfuss.derivations.terms.exact_ages import OutOfReach
 from zinsfuss.derivations.terms.forces import AssumedForces, AssumedLaw
 from zinsfuss.derivations.terms.trees import Term, has_time, substituted, term_of
 from zinsfuss.formulas.basics import within_year
@@ -39,6 +41,7 @@ from zinsfuss.formulas.core.symbols import VARIABLES, is_in_years, q, x
 
 _PARTS = tuple(map(Fraction, ("1/2", "1/4", "3/4")))
 _SMALL = tuple(map(Fraction, ("1/2", "1/2", "1/4", "1/10", "1", "3/2", "2", "0")))
+_QUICK_SECONDS = 0.5
 _OTHER_RULE = RULES["constant-force"]
 
 
@@ -54,6 +57,8 @@ class ExactAgeValues(TermValues):
         self.rule = UNIFORM
         self.laws: dict[str, AssumedLaw] = {}
         """With numbers for their parameters."""
+        self.exactly: dict[Any, Poly] = {}
+        """For a number that is no fraction, such as the rate where δ is given, its formula."""
         self.rules_used: set[WithinYear] = set()
         self._problem, self._read = problem, cache(problem.glossary.theory.read)
         self._is_assumed = (problem.forces or AssumedForces()).rule is not None
@@ -77,9 +82,9 @@ class ExactAgeValues(TermValues):
 
     def with_numbers(self, poly: Poly, scope: Mapping[Term, Any], but: Iterable[Atom] = ()) -> Poly:
         given = {each: scope[each.kind, each.name] for each in variables_in(poly).difference(but)}
-        if not all(isinstance(value, int | Fraction) for value in given.values()):
+        if not all(isinstance(e, int | Fraction) or e in self.exactly for e in given.values()):
             raise NoMethod
-        return poly.replaced({each: Poly.of(value) for each, value in given.items()})
+        return poly.replaced({v: Poly.of(self.exactly.get(e, e)) for v, e in given.items()})
 
     def _in_pieces(self, term: Term, scope: Mapping[Term, Any]) -> Any:
         poly = self.with_numbers(self._read(term), scope)
@@ -121,7 +126,7 @@ class ExactAgeValues(TermValues):
         chain = ProofChain(Goal.of(self._problem.goal.context, self._read(limit), "="))
         without_limits(Search(self._glossary, forces=self._problem.forces), chain)
         if any(atom.kind == "limit" for atom in chain.goal.value.everything):
-            raise Endless
+            raise OutOfReach("the rules for limits do not give this one")
         return term_of(chain.goal.value)
 
     def _sum_of(
@@ -134,7 +139,7 @@ class ExactAgeValues(TermValues):
         lasts = [self._last_year(part, year, pieces) for part in term.coefficients(bool)]
         if None not in lasts:
             spend(20 * (last := max(filter(None, lasts), default=0)))
-            return super()._sum_of(index, first, first + last, body, scope)
+            return super()._sum_of(index, first, first + last - 1, body, scope)
         if not self.laws or any(law.end is not None for law in self.laws.values()):
             raise NoMethod
         written = pieces.written_out(term, self._place.between(year, ZERO, None, ">="))
@@ -143,7 +148,7 @@ class ExactAgeValues(TermValues):
         return super()._sum_of(index, 0, None, term_of(written), {})
 
     def _last_year(self, part: Poly, year: Atom, pieces: Pieces) -> int | None:
-        """An index past which a product is 0, by a chance of surviving or by its death rates."""
+        """An index from which on a product is 0, by a chance of surviving or by its death rates."""
         if (last := pieces.end_of(part, year, self._place)) is not None:
             return ceil(last.constant)
         for atom in part.atoms:
@@ -192,7 +197,8 @@ class ExactAgeRefuter(Refuter):
 
     def quickly(self) -> Counterexample | None:
         plain = [TableKind(length, HALVES, EASY_RATES) for length in (1, 2, 2, 2, 3, 3)]
-        return self._first([*plain, *[TableKind(3, GENERIC, RATES)] * 2])
+        plan, end = [*plain, *[TableKind(3, GENERIC, RATES)] * 2], thread_time() + _QUICK_SECONDS
+        return self._first(takewhile(lambda _: not self.cases or thread_time() < end, plan))
 
     def barely(self, enough: int = 1) -> Counterexample | None:
         plan = [TableKind(length, HALVES, EASY_RATES) for length in (2, 3)] * 2
@@ -227,7 +233,9 @@ class ExactAgeRefuter(Refuter):
         (scope, last_age), choose = super()._draw(trial), self._random.choice
         age = last_age - trial.length + 1
         if self._forces.laws and x in self._variables and not self._fixed_ages:
-            scope[self._variables[x]] = age = choose([age, 0, 1])
+            ends = (law.end for law in self._forces.laws.values() if law.end and law.end.is_number)
+            late = [max(ceil(end.constant) - trial.length - 1, 0) for end in ends]
+            scope[self._variables[x]] = age = min(late) if late else choose([age, 0, 1])
         for symbol, term in self._variables.items():
             if term[0] == "real" and is_in_years(symbol):
                 scope[term] += choose([0, *_PARTS]) if trial.shares is not HALVES else 0
@@ -240,7 +248,9 @@ class ExactAgeRefuter(Refuter):
 
     def _use_table(self, table: RandomTable, scope: Scope) -> None:
         super()._use_table(table, scope)
-        given = self._values.with_numbers
+        given, self._values.exactly = self._values.with_numbers, {}
+        for each, formula in self._given.items():
+            self._values.exactly[scope[each.kind, each.name]] = given(formula, scope)
         self._values.laws = {
             name: law._replace(
                 force=given(law.force, scope, [law.age]), end=law.end and given(law.end, scope)

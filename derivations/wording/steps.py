@@ -293,7 +293,7 @@ class StepTeller:
 
 def _over_time_in(step: ProofStep) -> ProofStep | None:
     """The rule `over_time`, if the step is that, but for a factor or a case at the end of life."""
-    while step.rule in ("products", "cases") and step.then:
+    while step.rule in ("products", "cases", "have") and step.then:
         step = step.then[-1]
     return step if step.rule == "over_time" else None
 

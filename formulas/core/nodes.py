@@ -188,7 +188,7 @@ def _unpickle(kind: type[Formula], values: dict[str, Any]) -> Formula:
 
 def _check_argument(formula: Formula, parameter: Symbol, value: Expr) -> None:
     if parameter.is_integer and not is_whole(value):
-        is_own_age = is_life(parameter) and value.free_symbols - VARIABLES.keys()
+        is_own_age = is_life(parameter) and value.free_symbols - {*VARIABLES, *value.atoms(Dummy)}
         is_mistaken = is_own_age and not lives_in(value) and not formula.has_exact_ages
         if is_mistaken or value.has_free(i) or not is_in_years(parameter):
             wanted = "a number of years" if is_in_years(parameter) else "a whole number"

@@ -14,13 +14,14 @@ def main():
     parser.add_argument("--minutes", type=float, default=60, help="stop after this time")
     parser.add_argument("--seconds", type=float, default=2, help="processor time for a step")
     parser.add_argument("--models", action="store_true", help="claims about random models")
+    parser.add_argument("--continuous", action="store_true", help="claims in continuous time")
     options = parser.parse_args()
     run, end = Run(options.seconds), monotonic() + 60 * options.minutes
+    attempt = run.try_model if options.models else run.try_random
+    attempt = run.try_continuous if options.continuous else attempt
     for tried in range(1, options.count + 1):
         known = len(run.findings)
-        (run.try_model if options.models else run.try_random)(
-            options.seed, options.first + tried - 1
-        )
+        attempt(options.seed, options.first + tried - 1)
         for finding in run.findings[known:]:
             print(f"{finding}\n", flush=True)
         is_last = tried == options.count or monotonic() > end

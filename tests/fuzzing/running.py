@@ -8,6 +8,8 @@ from random import Random
 from typing import NamedTuple
 
 from fuzzing import product
+from fuzzing.continuous import generator as continuous
+from fuzzing.continuous.judging import judged as judged_in_time
 from fuzzing.generator.derivations import random_derivation
 from fuzzing.models import generator as models
 from fuzzing.models.judging import judged
@@ -48,12 +50,19 @@ class Run:
 
     def try_model(self, seed, number):
         """The same for a claim about a random model, first without the refuter and then with it."""
-        name = f"seed {seed}, model {number}"
-        derivation, kinds = models.random_derivation(Random(name)), set()
+        self._try_twice(f"seed {seed}, model {number}", models.random_derivation, judged)
+
+    def try_continuous(self, seed, number):
+        """The same for a claim in continuous time."""
+        name = f"seed {seed}, continuous claim {number}"
+        self._try_twice(name, continuous.random_derivation, judged_in_time)
+
+    def _try_twice(self, name, generate, judge):
+        derivation, kinds = generate(Random(name)), set()
         for refuting in (False, True):
             try:
                 with watchdog(2 * self.seconds + self.grace):
-                    kind, complaint = judged(Random(name), derivation, self.seconds, refuting)
+                    kind, complaint = judge(Random(name), derivation, self.seconds, refuting)
             except (Exception, Hang):
                 kind, complaint = "undecided", f"no verdict\n{traceback.format_exc(-6)}"
             kinds.add(kind)

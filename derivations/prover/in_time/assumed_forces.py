@@ -6,6 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from zinsfuss.derivations.checker import rules
+from zinsfuss.derivations.checker.chances import survival
 from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import INTEGRALS, Atom, Number, Poly
@@ -19,6 +20,7 @@ from zinsfuss.derivations.prover.proofs import (
     Equation,
     Proof,
     ProofChain,
+    citing,
     equation,
     evidently,
 )
@@ -81,9 +83,12 @@ def _survival(search: Search, atom: Atom, law: AssumedLaw, context: Context) -> 
         return None
     goal = Goal.of(context, atom**1 - found.value, "=")
     at_the_end = ProofChain(goal.given(is_early.opposite))
+    whole_life = survival(name, atom.name[0].column, age, law.end - age)
+    pairs = [(law.age**1, age)]
     at_the_end.have(Fact(left, "="), evidently)
-    # Unless a variable takes its last value, the same goal would come up again.
+    at_the_end.have(Fact(whole_life, "="), citing(search.on_forces[name, "survival"], pairs))
     at_the_end.extend(prepared(search, at_the_end.goal))
+    # If the chance is still there, the same goal would come up again.
     is_new = atom not in at_the_end.goal.value.atoms or at_the_end.context.is_impossible
     if not is_new or (proof := at_the_end.close(search.prove(at_the_end.goal))) is None:
         return None

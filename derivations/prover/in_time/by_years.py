@@ -10,6 +10,7 @@ from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.polynomials import INTEGRALS, ONE, ZERO, Atom, Poly, binding
 from zinsfuss.derivations.checker.refusing import Rejected
 from zinsfuss.derivations.checker.rules import Goal
+from zinsfuss.derivations.prover.in_time.assumed_forces import put_in
 from zinsfuss.derivations.prover.in_time.stretches import (
     birthday,
     in_two_stages,
@@ -35,16 +36,17 @@ def in_whole_years(search: Search, atom: Atom, context: Context) -> Equation | N
     if atom.kind in INTEGRALS:
         own = [age for each, age in running_in(atom) if read_by(each) not in search.forces.laws]
         is_long = atom.args[:-1] != (ONE,) and all(each.is_whole for each in atom.args[:-1])
-        if own and is_long and all(age.is_whole for age in own):
+        if own and is_long and (all(age.is_whole for age in own) or not search.forces.statements):
             value, rule = integrals.as_a_sum(atom), integrals.year_by_year
             return equation(context, atom, value, rule, atom**1, then=search.prove)
-    if atom.kind != "survival" or not atom.args[0].is_whole or read_by(atom) in search.forces.laws:
+    if atom.kind != "survival" or read_by(atom) in search.forces.laws:
         return None
-    years = atom.args[1]
-    if years.is_whole:
+    age, years = atom.args
+    if age.is_whole and years.is_whole:
         return equation(context, atom, integrals.as_a_product(atom), integrals.whole_years, atom**1)
     whole = birthday(years, context)
-    return in_two_stages(search, atom, whole, context) if whole else None
+    is_longer = whole and whole != years and (age.is_whole or not search.forces.statements)
+    return in_two_stages(search, atom, whole, context) if is_longer else None
 
 
 def _as_its_sum(search: Search, value: Atom, context: Context) -> Equation | None:
@@ -78,6 +80,8 @@ def without_limits(search: Search, chain: ProofChain) -> bool:
 
     def as_sums(atom: Atom, context: Context) -> Equation | None:
         own = {"value": _as_its_sum, "sum": _from_the_first_date}.get(atom.kind)
+        if own is None and search.forces.laws:
+            own = put_in
         return own and own(search, atom, context)
 
     def find(atom: Atom, context: Context) -> Equation | None:

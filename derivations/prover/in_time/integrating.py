@@ -94,6 +94,15 @@ def by_parts(search: Search, atom: Atom, context: Context) -> Equation | None:
         return None
 
 
+def cancelled(search: Search, atom: Atom, context: Context) -> Equation | None:
+    """An integral whose integrand has a chance both above and below the line."""
+    parts = atom.args[-1].atoms if atom.kind in INTEGRALS else ()
+    if not any(each.kind == "inverse" and each.args[0].atom in parts for each in parts):
+        return None
+    found = Integrand(search, atom, context).rewritten(lambda _: True)
+    return found if found and found.value.atom is not atom else None
+
+
 def by_closed_integrals(search: Search, goal: Goal) -> Proof | None:
     """Where a closed form would divide by 0, that is a case of its own."""
 

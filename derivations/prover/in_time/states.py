@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from math import prod
 from typing import TYPE_CHECKING
 
 from zinsfuss.derivations.checker import rules
-from zinsfuss.derivations.checker.chances import chance, forward
+from zinsfuss.derivations.checker.chances import chance, forward, survival
 from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.integrals import Period, chance_sign, over_time
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import ONE, ZERO, Atom, Poly, binding, fresh, total
-from zinsfuss.derivations.checker.rules import Factor
+from zinsfuss.derivations.checker.rules import Factor, Goal
 from zinsfuss.derivations.prover.closed_forms import NeedsDivisor
 from zinsfuss.derivations.prover.in_time.antiderivatives import antiderivative
-from zinsfuss.derivations.prover.proofs import Equation, ProofChain, applying, equation
+from zinsfuss.derivations.prover.preparing import with_domains
+from zinsfuss.derivations.prover.proofs import Equation, ProofChain, applying, by, equation
 
 if TYPE_CHECKING:
     from zinsfuss.derivations.prover.proof_search import Search
@@ -74,15 +76,28 @@ def solved(
             return None
         slope = slope.replaced({each.atoms[0]: ONE - now**1 for each in chances if each != now**1})
     parts = slope.coefficients(lambda each: each is now)
-    out = _integrated(period.context.normal(-parts.get(now**1, ZERO)), period)
-    growth = period.context.normal(Atom("exp", out) ** 1)
-    inflow = parts.get(ONE, ZERO) * growth
+    out = period.context.normal(-parts.get(now**1, ZERO))
+    # For a force of mortality, exp(−M) is the chance of surviving.
+    forces = [a for a in out.atoms if a.kind == "force" and not a.name[1] and out.slope(a) == 1]
+    lives = [_survivors(each, time, context) for each in forces]
+    rest = _integrated(out - total(each**1 for each in forces), period)
+    staying = prod(lives, start=Atom("exp", -rest) ** 1)
+    growth = prod((Atom("inverse", e) ** 1 for e in lives), start=Atom("exp", rest) ** 1)
+    inflow = parts.get(ONE, ZERO) * (growth := period.context.normal(growth))
     gained = binding("span", [years], time, inflow) + int(source == target)
-    shrinking = Atom("exp", -out.replaced({time: years})) ** 1
+    staying, value = (e.replaced({time: years}) for e in (staying, gained * staying))
     zero = atom**1 * growth.replaced({time: years}) - gained
-    terms = [[Factor(shrinking, 1, None), Factor(zero, 1, "=")]]
+    chain = ProofChain(Goal.of(context, atom**1 - value, "="))
+    with_domains(search, chain, zero)
+    terms = [[Factor(staying, 1, None), Factor(zero, 1, "=")]]
     by_time = applying(over_time, [years], inflow, now**1 * growth, None, then=search.prove)
-    return equation(context, atom, gained * shrinking, rules.products, terms, then=by_time)
+    proof = chain.close(by(chain.goal, rules.products, terms, then=by_time))
+    return Equation(atom, context.normal(value), proof) if proof else None
+
+
+def _survivors(force: Atom, time: Atom, context: Context) -> Poly:
+    name = force.name[0]
+    return survival(name, context.theory.columns[name], force.args[0] - time**1, time**1)
 
 
 def _integrated(rate: Poly, period: Period) -> Poly:

@@ -159,7 +159,11 @@ class _Cutter:
 
     def find(self, atom: Atom, context: Context) -> Equation | None:
         for name, start, years in self._stretches(atom):
-            for age in sorted_polys(self._ages.get(name, ())):
+            has_a_rule = (name, 0) in self._forces.statements and name not in self._forces.laws
+            # Within a year of age, a rule gives a chance as it is.
+            is_coarse = has_a_rule and atom.kind == "survival"
+            ages = (age for age in self._ages.get(name, ()) if age.is_whole or not is_coarse)
+            for age in sorted_polys(ages):
                 first = context.normal(age - start)
                 gaps = [first] if years is None else [first, context.normal(years - first)]
                 is_inside = all(context.knows(e) and not context.knows(-e) for e in gaps)

@@ -16,6 +16,7 @@ from zinsfuss.derivations.prover.in_time.integrating import (
     by_closed_integrals,
     by_integrands,
     by_parts,
+    cancelled,
 )
 from zinsfuss.derivations.prover.in_time.stretches import (
     as_chances,
@@ -78,6 +79,7 @@ def _ways(search: Search, goal: Goal) -> Iterator[Proof | None]:
         if chain.steps:
             yield chain.finish(search.prove)
             return
+    yield rewriting(partial(cancelled, search))
     yield by_closed_integrals(search, goal)
     if has_states:
         yield rewriting(partial(states.as_the_rest, search), evidently)

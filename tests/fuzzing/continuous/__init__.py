@@ -1,0 +1,1 @@
+"""Random claims in continuous time, and numerical integration to judge their verdicts."""
