@@ -40,7 +40,7 @@ from zinsfuss.derivations.refuter.counterexamples import Counterexample, Refuter
 from zinsfuss.derivations.refuter.exact_ages import refuter_for
 from zinsfuss.derivations.refuter.term_values import Endless
 from zinsfuss.derivations.terms.covers import NoValidTable
-from zinsfuss.derivations.terms.exact_ages import ExactAgeGlossary, OutOfReach
+from zinsfuss.derivations.terms.exact_ages import ExactAgeGlossary, MustBeWhole, OutOfReach
 from zinsfuss.derivations.terms.glossary import Glossary, NeedsExactAges
 from zinsfuss.derivations.terms.trees import has_time, relation_of
 from zinsfuss.formulas.basics.within_year import LAW
@@ -76,11 +76,14 @@ class ProvedLemma(NamedTuple):
         )
         return ProvedLemma(problem, lemma, values)
 
-    @property
-    def ranges_of_ages(self) -> list[Condition]:
+    def ranges_of_ages(self, later: Problem) -> list[Condition]:
         """A claim lists x ≥ 0 only if it computes with x, or cites a lemma that does."""
-        ranges = (Condition((">=", ("whole", age.name), 0)) for age in AGES)
-        return [each for each in ranges if each in self.problem.listed]
+
+        def in_range(age: Symbol, problem: Problem) -> Condition:
+            return Condition((">=", problem.glossary.term(age), 0))
+
+        own = (age for age in AGES if in_range(age, self.problem) in self.problem.listed)
+        return [in_range(age, later) for age in own]
 
     def hint_for(self, later: Problem) -> Hint | None:
         """None unless the later claim has the lemma's assumptions about every age as its first."""
@@ -91,10 +94,13 @@ class ProvedLemma(NamedTuple):
             return None
         if not glossary.adopts(own.glossary):
             return None
-        values = {
-            variable(own.glossary.term(symbol)): glossary.theory.read(glossary.term(value))
-            for symbol, value in self.values
-        }
+        try:
+            values = {
+                variable(own.glossary.term(symbol)): glossary.theory.read(glossary.term(value))
+                for symbol, value in self.values
+            }
+        except (NeedsExactAges, MustBeWhole, OutOfReach):
+            return None
         return Hint(self.lemma, values)
 
 
@@ -248,7 +254,10 @@ class _Attempt:
         # Death at once is only the limit of forces, and a limit may turn > into =.
         if rule in (None, LAW) or (rule and rule.ends_at_once and problem.claim[0] != "="):
             return None
-        general = problem_in_time(self._claim, None)
+        try:
+            general = problem_in_time(self._claim, None)
+        except OutOfReach:
+            return None
         if any(is_recursive(atom) or is_entry(atom) for atom in general.goal.value.everything):
             return None
         return within(_WORK_WITHOUT_THE_RULE, partial(find_proof, general, (), self._lemmas))
@@ -312,7 +321,7 @@ def find_proof(
         return ProposedProof(problem, proof) if proof else None
 
     problem = with_domain(problem, is_plain)
-    problem = problem.given(*(bound for each in lemmas for bound in each.ranges_of_ages))
+    problem = problem.given(*(bound for each in lemmas for bound in each.ranges_of_ages(problem)))
     # An equation of polynomials holds whether the chances are valid or not.
     has_signs = problem.goal.sign != "=" or any(
         atom.kind in ("positive_part", "power", "log") for atom in problem.goal.value.everything

@@ -56,7 +56,7 @@ def _problem(claim: Claim, rule: WithinYear | None, glossary: ExactAgeGlossary) 
     if assumed and rule not in (None, LAW):
         raise FormulaError("assume either a rule within the year or a law, which is its own rule")
     laws = {glossary.column(column): law for column, law in assumed.items()}
-    glossary.has_uniform_deaths &= not laws and rule in (None, UNIFORM)
+    glossary.has_uniform_deaths &= rule == UNIFORM
     others = tuple(each for each in claim.assumptions if not each.law)
     also = [law.term for law in laws.values()]
     problem = problem_in(glossary, replace(claim, assumptions=others), also)

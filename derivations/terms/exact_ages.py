@@ -63,6 +63,7 @@ class ExactAgeGlossary(Glossary):
         self.in_laws: set[Symbol] = set()
         self.with_forces: dict[Column, None] = {}
         """The columns that are read between whole ages."""
+        self._depth = 0
         self._models: dict[MarkovChain, tuple[str, dict[str, str]]] = {}
 
     @contextmanager
@@ -96,10 +97,13 @@ class ExactAgeGlossary(Glossary):
         real = set() if is_yearly else {*filter(is_in_years, formula.parameters)}
         while formula not in self._names:
             try:
+                self._depth += 1
                 with self._with_real(real):
                     super().name(formula)
             except MustBeWhole as need:
                 real -= need.symbols
+            finally:
+                self._depth -= 1
         return self._names[formula]
 
     def _explicit(self, formula: Formula) -> Expr | None:
@@ -258,11 +262,12 @@ class ExactAgeGlossary(Glossary):
 
     def _arguments(self, formula: Formula, args: Iterable[Typed], indices: Indices) -> list[Term]:
         given = dict(zip(formula.parameters, args, strict=True))
-        has_instalments = isinstance(formula, RecursiveValue) and instalments in formula.uses
-        if has_instalments and not self.has_uniform_deaths and given.get(t) != 1:
+        # A definition that only hands on its own t is judged where it is called.
+        is_yearly = given.get(t, 1) == 1 or (self._depth and given[t] == t)
+        if instalments in (formula, *formula.uses) and not (is_yearly or self.has_uniform_deaths):
             raise OutOfReach(
-                f"the instalments of {formula.id} are defined here only at whole ages under "
-                "uniform deaths; a_g_mthly has them for any force"
+                f"the instalments of {formula.id} are taken here only at whole ages, and if "
+                "uniform deaths are assumed; a_g_mthly has them for any force"
             )
         parameters = self.definitions[self.name(formula)]["parameters"]
         fraction = NeedsSums(f"{formula.id} is defined here only for whole years")

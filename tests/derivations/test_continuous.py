@@ -161,6 +161,7 @@ def test_what_a_verdict_says(text, words):
         # These have other meanings than the checker's terms would give them.
         "assume within_year = balducci; a_g(x, t=12) = a_g(x) - k(12)",
         "a_g(x + 1/2, t=12) = a_g(x + 1/2) - k(12)",
+        "abar_g(x) + a_g(x, t=12) = abar_g(x) + a_g(x) - k(12)",
         "a_g_temp(x, 5/2) = a_g_temp(x, 2)",
         "diff(abar_g(x), qg(60)) = 0",
         "$c; diff(abar_g(x), c) = 0",
@@ -214,3 +215,15 @@ def test_a_step_in_continuous_time_serves_later_ones():
 def test_derive_refuses_clearly():
     with pytest.raises(FormulaError, match="needs exact ages"):
         zf.derive("Abar_g(x)", known=["abar_g(x)"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lemma x + a_g(x) >= 1; abar_g(x) > 0",
+        "lemma abar_g(x) >= 0; a_g(x) >= 1",
+        "variable b: real; lemma b^2 >= 0 with b = a_g(x); abar_g(x)^2 + 1 >= 0",
+    ],
+)
+def test_lemmas_about_whole_and_exact_ages_do_not_get_in_each_others_way(text):
+    assert prove(text)

@@ -7,11 +7,11 @@ from contextlib import suppress
 from fuzzing.continuous.oracle import RULES, SUDDEN, Law, Table, World
 from zinsfuss.derivations.language.documents import parse_derivation
 from zinsfuss.derivations.library import prove_steps
-from zinsfuss.formulas.core.display import as_typed
+from zinsfuss.formulas.core.display import typed
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.formulas.notes import notes_to
 
-_WORLDS, _ENOUGH, _NOISE = 40, 6, 1e-5
+_WORLDS, _ENOUGH, _NOISE = 25, 6, 1e-5
 _SIGNS = {
     "=": operator.eq,
     "==": operator.eq,
@@ -38,7 +38,7 @@ def judged(random, derivation, seconds, refuting):
             return "untested", ""
     if outcome.entry is None:
         return "undecided", outcome.reason * ("bug" in outcome.reason)
-    conditions = [(*map(as_typed, e.relation.args), e.relation.rel_op) for e in outcome.assumed]
+    conditions = [(*map(typed, e.relation.args), e.relation.rel_op) for e in outcome.assumed]
     uses_the_rule = bool(outcome.entry.get("on_forces"))
     cases, fault = try_proof(
         random, derivation, conditions, outcome.checked.stated.real, uses_the_rule

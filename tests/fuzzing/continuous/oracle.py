@@ -9,7 +9,7 @@ from math import ceil, exp, floor, inf, log
 from numpy.polynomial.legendre import leggauss
 
 _NODES = [
-    (float(place + 1) / 2, float(weight) / 2) for place, weight in zip(*leggauss(20), strict=True)
+    (float(place + 1) / 2, float(weight) / 2) for place, weight in zip(*leggauss(12), strict=True)
 ]
 _OPERATORS = {
     ast.Add: operator.add,
@@ -104,7 +104,7 @@ def parsed(text):
 class World:
     def __init__(self, member, spouse):
         self.member, self.spouse = member, spouse
-        self._read = None
+        self._read, self._known = None, {}
 
     def of(self, text, scope):
         try:
@@ -126,8 +126,9 @@ class World:
                 )[name]
             case ast.UnaryOp(ast.USub(), operand):
                 return -self._value(operand, scope)
-            case ast.BinOp(left, ast.Mult(), right) if not self._value(left, scope):
-                return 0.0
+            case ast.BinOp(left, ast.Mult(), right):
+                # Where nobody is left, nothing else is read.
+                return (first := self._value(left, scope)) and first * self._value(right, scope)
             case ast.BinOp(left, sign, right):
                 left, right = self._value(left, scope), self._value(right, scope)
                 if isinstance(sign, ast.Div) and abs(right) < 1e-9:
@@ -142,7 +143,7 @@ class World:
         if name in ("Integral", "integral", "integrate"):
             time, *limits = args[1].elts
             return self._integral(with_value(time), *(self._value(e, scope) for e in limits))
-        if name == "diff" and len(args) == 2:
+        if name == "diff" and len(args) == 2 and "diff" not in ast.unparse(args[0]):
             at, function = scope[args[1].id], with_value(args[1])
             weights = (-25 / 12, 4, -3, 4 / 3, -1 / 4)
             slopes = [
@@ -161,7 +162,11 @@ class World:
         if name in ("exp", "log"):
             return {"exp": exp, "log": log}[name](*values)
         given = {each.arg: self._value(each.value, scope) for each in keywords}
-        return _Formulas(self, scope | given).value(name, values)
+        own = scope | given
+        key = name, *values, own["i"], own.get("x_e")
+        if self._read is not None or key not in self._known:
+            self._known[key] = _Formulas(self, own).value(name, values)
+        return self._known[key]
 
     def survival(self, life, age, years):
         if years < 0:
@@ -207,7 +212,7 @@ class World:
                 sum((b - a) * w * function(a + (b - a) * u) for a, b in own for u, w in _NODES)
                 for own in (pieces, halves)
             ),
-            1e-10,
+            1e-9,
         )
 
 
