@@ -162,7 +162,9 @@ def _finite(atom: Atom, problem: Problem) -> Iterator[Fact]:
             rate = sum(filter(None, rates), ZERO)
             rate -= sum((constant.get(name, ZERO) * n for name, n in lives), ZERO)
             if not rate.is_number and atom.kind == "tail":
-                yield Fact(-rate, ">")
+                # i > 0 reads better than δ > 0.
+                growth = (-rate).under("log")
+                yield Fact(-rate if growth is None else growth - 1, ">")
             elif not rate.is_number and laws:
                 yield Fact(ONE - Atom("exp", rate) ** 1, ">")
 

@@ -197,7 +197,10 @@ class ExactAgeRefuter(Refuter):
 
     def quickly(self) -> Counterexample | None:
         plain = [TableKind(length, HALVES, EASY_RATES) for length in (1, 2, 2, 2, 3, 3)]
-        plan, end = [*plain, *[TableKind(3, GENERIC, RATES)] * 2], thread_time() + _QUICK_SECONDS
+        # Many an inequality fails only at a rate below 0, or where nobody dies.
+        edges = [TableKind(2, shares, (Fraction(-1, 2),)) for shares in (GENERIC, NOBODY)]
+        plan = [*plain[:4], *edges, *plain[4:], *[TableKind(3, GENERIC, RATES)] * 2]
+        end = thread_time() + _QUICK_SECONDS
         return self._first(takewhile(lambda _: not self.cases or thread_time() < end, plan))
 
     def barely(self, enough: int = 1) -> Counterexample | None:

@@ -161,7 +161,7 @@ def _atom(atom: Atom) -> Term:
 def _loop(atom: Atom) -> Term:
     taken = {letter_for(variable.name, variable.kind) for variable in variables_in(atom**1)}
     own = "real" if atom.kind in ("integral", *INTEGRALS) else "whole"
-    letters = ("f",) if atom.kind == "integral" else _INDEX_NAMES[own]
+    letters = {"integral": ("f",), "limit": ("t",)}.get(atom.kind, _INDEX_NAMES[own])
     name = next((each for each in letters if each not in taken), unused_name(letters[0], taken))
     index = Atom(own, name=name)
     if atom.kind in ("limit", *INTEGRALS):

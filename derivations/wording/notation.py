@@ -1,6 +1,7 @@
 """The checker's polynomials as an actuary would write them: factored, with v, d and k(t)."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import lru_cache
 
 import sympy
@@ -10,12 +11,16 @@ from sympy.core.relational import Relational
 from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import INTEGRALS, Atom, Number, Poly
+from zinsfuss.derivations.checker.refusing import Rejected
 from zinsfuss.derivations.checker.theory import RATE
 from zinsfuss.derivations.prover.ages import is_recursive, reads_table
+from zinsfuss.derivations.prover.aligning import outer_atoms
+from zinsfuss.derivations.prover.in_time.stretches import running_in
 from zinsfuss.derivations.terms.glossary import Glossary
 from zinsfuss.derivations.terms.trees import term_of
 from zinsfuss.formulas.basics.discounting import d, force_of_interest
 from zinsfuss.formulas.basics.instalments import k
+from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.symbols import i
 
@@ -47,6 +52,9 @@ class Notation:
         return plain if factored == plain else min(factored, plain, key=_length)
 
     def plain(self, poly: Poly) -> Expr:
+        integrals = (atom for atom in outer_atoms(poly) if atom.kind in INTEGRALS)
+        if named := {atom: value for atom in integrals if (value := self._as_a_value(atom))}:
+            poly = poly.replaced(named)
         return _with_discounting(self._glossary.expression(term_of(poly)))
 
     def equation(self, left: Poly, right: Poly, context: Context) -> Relational:
@@ -75,6 +83,20 @@ class Notation:
         if poly.constant > 0 and any(number < 0 for number in poly.terms.values()):
             return relation(self.plain(-poly + 1), "<=", 1)
         return relation(self.plain(poly), ">=", 0)
+
+    def _as_a_value(self, integral: Atom) -> Poly | None:
+        """A stand-in that prints as the claim's continuous value which this integral is, if any."""
+        theory = self._glossary.theory
+        context = Context(theory).given(Fact(RATE**1 + 1, ">"))
+        ages = [age for each, age in running_in(integral) if each.kind == "survival"]
+        for name, formula in self._glossary.formulas.items():
+            args = (*ages, *integral.args[:-1], RATE**1)
+            if isinstance(formula, ContinuousValue) and len(args) == len(formula.parameters):
+                with suppress(Rejected):
+                    value = theory.read(("call", name, *map(term_of, args)))
+                    if context.normal(value) == context.normal(integral**1):
+                        return Atom("entry", *args, name=name) ** 1
+        return None
 
     def _as_deduction(self, atom: Atom, count: Number, context: Context) -> Poly | None:
         """The sum within k(t), by k(t)."""

@@ -123,10 +123,11 @@ class StepTeller:
 
     def _within(self, loop: Poly, context: Context) -> list[Part]:
         (atom,), written = loop.atoms, self._write.plain(loop)
-        if atom.kind not in INTEGRALS:
-            return ["Within " if atom.kind == "limit" else "In each term of ", written]
-        time, _ = context.inside(atom.kind, atom.args[:-1], loop)
-        return ["At each time ", self._write.plain(time**1), " of ", written]
+        if atom.kind not in ("limit", *INTEGRALS):
+            return ["In each term of ", written]
+        index, _ = context.inside(atom.kind, atom.args[:-1], loop)
+        opening = "At each number " if atom.kind == "limit" else "At each time "
+        return [opening, self._write.plain(index**1), " in ", written]
 
     def _pointwise(self, step: ProofStep) -> list[Sentence]:
         """What `over_time` leaves for each time, without the remark that it then cancels."""

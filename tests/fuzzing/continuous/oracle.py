@@ -98,7 +98,7 @@ class Law:
 
 @cache
 def parsed(text):
-    return ast.parse(text.replace("^", "**"), mode="eval").body
+    return ast.parse(text.strip().replace("^", "**"), mode="eval").body
 
 
 class World:
