@@ -33,7 +33,7 @@ def with_the_catalogue(
                 theirs["name"]: _closest(own, theirs, claim)
                 for definition in claim.entry["definitions"]
                 for theirs in states_of(definition)
-                if (own := ours.get(theirs["name"].rstrip("'")))
+                if (own := ours.get(theirs["name"].rstrip("'"))) and not _has_a_law(theirs, claim)
             }
             for claim in claims
         ]
@@ -59,15 +59,14 @@ def _definitions(name: str) -> list[Definition]:
     return found
 
 
+def _has_a_law(column: Definition, claim: Checked) -> bool:
+    """A death rate under a law need not end. It is then printed in full, and is no deviation."""
+    forces = (each["claim"][1] for each in claim.entry.get("on_forces", ()))
+    is_read = any(isinstance(e, list) and e[:2] == ["force", column["name"]] for e in forces)
+    return is_read and column.get("column") == "probability" and column["at_most"] == 1
+
+
 def _closest(ours: Sequence[Definition], theirs: Definition, claim: Checked) -> tuple[bool, str]:
-    """A column whose force has a law need not end. That leaves more tables, and hides none."""
-    has_a_law = any(
-        each["claim"][1][:2] == ["force", theirs["name"]]
-        for each in claim.entry.get("on_forces", ())
-        if isinstance(each["claim"][1], list)
-    )
-    if has_a_law and (ours[0].get("column"), theirs.get("column")) == ("mortality", "probability"):
-        return True, definition_text(ours[0])
     compared = (_compared(each, theirs, claim.proof.goal.context.theory) for each in ours)
     first = next(compared)
     return first if first[0] else next((each for each in compared if each[0]), first)

@@ -15,7 +15,7 @@ CHANCES = ("survival", "chance")
 Move = tuple[str, str, Poly]
 
 
-class Model(NamedTuple):
+class IntensityModel(NamedTuple):
     """Each move has the state that it leaves, the one that it enters, and its intensity."""
 
     name: str
@@ -41,11 +41,13 @@ def force(column: str, age: Poly, order: int = 0) -> Poly:
 
 def survival(column: str, kind: str, age: Poly, years: Poly) -> Poly:
     own = Atom("real", name="x")
-    model = Model(column, (own,), (own,), (("alive", "dead", force(column, own**1)),), kind)
+    model = IntensityModel(
+        column, (own,), (own,), (("alive", "dead", force(column, own**1)),), kind
+    )
     return chance(model, "alive", "alive", age, years)
 
 
-def chance(model: Model, source: str, target: str, *args: Poly) -> Poly:
+def chance(model: IntensityModel, source: str, target: str, *args: Poly) -> Poly:
     reached = model.reached_from(source)
     if target not in reached or len(reached) == 1:
         return ONE if target in reached else ZERO

@@ -22,7 +22,7 @@ from zinsfuss.derivations.checker.rules import Goal, single_atom, smooth_if
 
 
 def tends(goal: Goal, limit: Poly) -> list[Goal]:
-    """A limit is what `Limits` finds."""
+    """A limit is what `LimitFinder` finds."""
     atom = single_atom(goal.context, limit, ["limit"])
     value, left = limit_of(atom, goal.context)
     return goal.follows_from(Fact(atom**1 - value, "="), []) + left
@@ -30,11 +30,11 @@ def tends(goal: Goal, limit: Poly) -> list[Goal]:
 
 def limit_of(limit: Atom, context: Context) -> tuple[Poly, list[Goal]]:
     count, within = context.inside("limit", [], limit**1)
-    limits = Limits(count)
+    limits = LimitFinder(count)
     return limits.of(limit.body_at(count**1), within), limits.left
 
 
-class Limits:
+class LimitFinder:
     """It notes the goals that its limits rest on."""
 
     def __init__(self, count: Atom) -> None:

@@ -12,7 +12,7 @@ from math import prod
 from typing import Any, NamedTuple
 
 from zinsfuss.derivations.checker.calculus import derivative, ends
-from zinsfuss.derivations.checker.chances import Model, chance, force, survival
+from zinsfuss.derivations.checker.chances import IntensityModel, chance, force, survival
 from zinsfuss.derivations.checker.polynomials import (
     COLUMNS,
     ONE,
@@ -76,7 +76,7 @@ class Theory:
         """Columns other than mortality that have one value from ω on."""
         self.states: dict[str, dict[str, State]] = {}
         """For each present value, all that are defined together with it."""
-        self.models: dict[str, Model] = {}
+        self.models: dict[str, IntensityModel] = {}
         self.shared: list[Poly] = []
         """Long terms that a proof needs often, and refers to by number."""
         self._expressions: dict[str, Poly] = {}
@@ -115,7 +115,7 @@ class Theory:
             is_fit = ages and {*ages} <= {*parameters} and not any(p.is_whole for p in parameters)
             require(is_fit, f"{name} needs an age, and only real parameters")
             moves = ((_name(a), _name(b), part(mu)) for a, b, mu in definition["intensities"])
-            self.models[name] = Model(name, parameters, ages, tuple(moves))
+            self.models[name] = IntensityModel(name, parameters, ages, tuple(moves))
         elif "equals" in definition:
             self._expressions[name] = part(definition["equals"])
         else:

@@ -12,7 +12,7 @@ from math import ceil, floor
 from typing import Any, NamedTuple
 
 from zinsfuss.derivations.checker.calculus import derivative, ends, runs_with
-from zinsfuss.derivations.checker.chances import Model, last_ages, moves_after
+from zinsfuss.derivations.checker.chances import IntensityModel, last_ages, moves_after
 from zinsfuss.derivations.checker.context import Context
 from zinsfuss.derivations.checker.integrals import rate_of, survivors_of
 from zinsfuss.derivations.checker.linear import Fact
@@ -210,7 +210,10 @@ class Pieces:
             Atom(
                 "chance",
                 years,
-                name=(Model(repr([mu.key for _, _, mu in moves]), (), (), tuple(moves)), *states),
+                name=(
+                    IntensityModel(repr([mu.key for _, _, mu in moves]), (), (), tuple(moves)),
+                    *states,
+                ),
             )
             ** 1
         )
@@ -253,7 +256,7 @@ class Pieces:
                 continue
             start = at.context.normal(line - time**1 * slope)
             if marks is None:
-                if last is None or abs(at.guess(last * slope)) > _MOST_YEARS:
+                if last is None or abs(Fraction(at.guess(last * slope))) > _MOST_YEARS:
                     raise NoMethod
                 low, high = sorted(at.guess(start + each * slope) for each in (ZERO, last))
                 marks = [Poly.of(age) for age in range(ceil(low), floor(high) + 1)]

@@ -284,7 +284,7 @@ class ExactAgeGlossary(Glossary):
         raise otherwise
 
     def _needs_exact_ages(self, what: object) -> Exception:
-        return OutOfReach(f"{what} cannot be defined to the checker")
+        return OutOfReach(f"the checker has no terms for {what}")
 
     def expression(self, term: Term) -> Expr:
         match term:

@@ -12,7 +12,8 @@ from zinsfuss.derivations.terms.exact_ages import ExactAgeGlossary, OutOfReach
 from zinsfuss.derivations.terms.trees import Relation, Term, term_of, unused_name
 from zinsfuss.formulas.basics import within_year
 from zinsfuss.formulas.basics.within_year import WithinYear
-from zinsfuss.formulas.core.symbols import q
+from zinsfuss.formulas.core.substitution import substitute
+from zinsfuss.formulas.core.symbols import n, q
 
 Json = dict[str, Any]
 
@@ -52,7 +53,7 @@ def law_of(assumption: Assumption, glossary: ExactAgeGlossary) -> AssumedLaw:
     force = glossary.theory.read(term)
     lines = (atom.args[0] for atom in force.atoms if atom.kind == "inverse")
     zeros = {age**1 - line * (1 / Fraction(line.slope(age))) for line in lines if line.slope(age)}
-    ends = [e for e in zeros if age not in e.everything and any(n > 0 for n in e.terms.values())]
+    ends = [e for e in zeros if age not in e.everything and max(e.terms.values(), default=0) > 0]
     if len(ends) > 1:
         raise OutOfReach(f"the force of {column.id} has more than one pole")
     glossary.by_law[column] = bool(ends)
@@ -82,8 +83,8 @@ def _of_a_law(column: str, law: AssumedLaw, orders: Iterable[int]) -> dict[str |
     below = [] if law.end is None else [("<", age, term_of(law.end))]
     where = [(">=", age, 0), *below]
     found: dict[str | int, Json] = {
-        n: _statement([age], ("force", column, n, age), _derived(law.term, age, n), where)
-        for n in orders
+        k: _statement([age], ("force", column, k, age), _derived(law.term, age, k), where)
+        for k in orders
     }
     for _, _, end in below:
         found["survival"] = _statement([age], ("survival", column, age, ("-", end, age)), 0, where)
@@ -97,12 +98,13 @@ def _of_a_rule(
     age = _new_variable("whole", "birthday", glossary)
     part, years = (_new_variable("real", name, glossary) for name in ("part", "years"))
     rate, exact, reached = ("call", column, age), ("+", age, part), ("+", part, years)
-    values = {q: rate, within_year.start: part, within_year.end: reached}
-    dies, force = (glossary.term_at(each, values) for each in (rule.dies, rule.force))
+    within = substitute(rule.dies, {within_year.end: within_year.start + n})
+    values = {q: rate, within_year.start: part, n: years}
+    dies, force = (glossary.term_at(each, values) for each in (within, rule.force))
     where = [(">=", part, 0), ("<", part, 1), *[("<", rate, 1)] * rule.ends_at_once]
     found: dict[str | int, Json] = {
-        n: _statement([age, part], ("force", column, n, exact), _derived(force, part, n), where)
-        for n in orders
+        k: _statement([age, part], ("force", column, k, exact), _derived(force, part, k), where)
+        for k in orders
     }
     where = [*where, (">=", years, 0), ("<=", reached, 1)]
     surviving = ("survival", column, exact, years), ("-", 1, dies)

@@ -66,7 +66,7 @@ class NeedsExactAges(FormulaError):
     """A term reads a table between whole ages, or integrates or differentiates over time."""
 
     def __init__(self, what: object) -> None:
-        super().__init__(f"{what} needs exact ages, and here only whole years can be taken")
+        super().__init__(f"{what} needs exact ages; `prove` takes them, but this takes whole years")
 
 
 class Glossary:
@@ -376,12 +376,12 @@ def _names_called(data: Any) -> Iterator[str]:
 
 
 def _is_a_fraction_in(variable: Term, term: Term) -> bool:
-    """Whether the variable stands in no exponent, logarithm or call."""
+    """Whether the variable stands in no exponent, logarithm, call or inner integral."""
     parts = (each for each in subterms(term) if isinstance(each, tuple))
     others = (
         e
         for e in parts
-        if e[0] in ("exp", "log", "max", "min", "call")
+        if e[0] in ("exp", "log", "max", "min", "call", "integral")
         or (e[0] == "^" and not isinstance(e[2], int))
     )
     return not any(variable in free_variables(each) for each in others)
@@ -420,6 +420,8 @@ def taken_apart(expression: Expr) -> Typed:
         return _as_products(expression.func, args[0], args[-1])
     head = _HEADS.get(expression.func)
     if head in LOOPS:
+        if any(len(limit) != 3 for limit in expression.limits):
+            raise FormulaError(f"an integral in a claim needs both its limits, unlike {expression}")
         body, *limits = binder_parts(expression)
         return head, *limits, body
     if head in ("max", "min") and len(args) > 2:

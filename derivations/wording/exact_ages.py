@@ -71,7 +71,7 @@ def _on_ages(problem: Problem) -> Iterator[Sentence]:
     kinds = {problem.glossary.symbol(term): term[0] for term in terms}
     years = [each for each in in_argument_order({*kinds}) if is_in_years(each)]
     has_a_rule = problem.forces and problem.forces.rule not in (None, LAW)
-    why = "the rule speaks of birthdays" if has_a_rule else "a yearly formula or column needs that"
+    why = "the rule speaks of birthdays" if has_a_rule else "a yearly formula or a sum needs that"
     if real := [each for each in years if kinds[each] == "real"]:
         yield say(*listed(real), " may be any real number" + "s" * (len(real) > 1) + ".")
     if whole := [each for each in years if kinds[each] == "whole"]:
