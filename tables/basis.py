@@ -200,6 +200,8 @@ class Basis:
             raise BasisError(
                 f"no column of basis {self.name} depends on the years since entry{why}"
             )
+        if entry_age % 1:
+            raise BasisError(f"select rates need a whole age at entry, not {entry_age}")
         columns = {name: self._since_entry(name, entry_age) for name in self.select}
         entered = replace(self, select={}, notes=(*self.notes, *self.late_entry_notes(entry_age)))
         return entered._with(columns, {}, f"for entry at {entry_age}").closed(self)

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 import sympy
-from sympy import Basic, Dummy, Expr, Integral, Product, S, Sum, Symbol, ceiling, oo
+from sympy import Add, Basic, Dummy, Expr, Integral, Product, S, Sum, Symbol, ceiling, oo
 
 from zinsfuss.derivations.differentiation import carried_out
 from zinsfuss.derivations.exact_ages.checking import is_in_whole_years, reads_a_table_over_time
@@ -28,6 +28,7 @@ from zinsfuss.derivations.exact_ages.parts import (
     PositivePart,
     new_time,
     part_of,
+    shorter,
     split,
 )
 from zinsfuss.derivations.exact_ages.short_years import (
@@ -132,7 +133,10 @@ class Lowering:
 
     def _in_an_entry(self, value: Node, entry: Node) -> Expr:
         if not is_whole(entry.args[1]):
-            raise FormulaError(f"a table has entries at whole ages alone, so not {entry}")
+            raise FormulaError(
+                f"a derivative in an entry of {entry.formula.id} needs a whole age for that "
+                f"entry, as in {entry.formula.id}(61)"
+            )
         held = {e: Dummy(real=True) for e, given in value.arguments.items() if columns_in(given)}
         held = {name: symbol for name, symbol in held.items() if not is_in_years(name)}
         slope = derivative(self(value.at(held)), entry, 1)
@@ -176,9 +180,26 @@ class Lowering:
         return found * self(staying_for(substitute(term, {counter: first + whole}), rest))
 
     def _integral(self, body: Expr, variable: Symbol, lower: Expr, upper: Expr) -> Expr:
-        """Year by year from its lower limit, and then over the part of a year that is left."""
         moving = {e: in_continuous_time(e) for e in body.atoms(Node) if e.has_free(variable)}
-        body, time = body.xreplace(moving), new_time(body, lower, upper)
+        body = body.xreplace(moving)
+        alive = _survival_beside_its_force(body, variable)
+        if alive is None or lower != 0 or not (upper == oo or _is_natural(upper)):
+            return self._year_by_year(body, variable, lower, upper)
+        # In a table's last year the force has a pole. It cancels with the chance of being alive
+        # only if the years are counted from a birthday.
+        age, part = split(alive.args[1])
+        rest = 1 - part
+        onward = alive.at({n: rest}) * Node(alive.formula, age + 1, variable - rest)
+        later = substitute(body.xreplace({alive: onward}), {variable: variable + rest})
+        first, left = (
+            (rest, oo) if upper == oo else (shorter(rest, upper), PositivePart(upper - rest))
+        )
+        pieces = (body, first), (later, left)
+        return Add(*(self._year_by_year(each, variable, S.Zero, end) for each, end in pieces))
+
+    def _year_by_year(self, body: Expr, variable: Symbol, lower: Expr, upper: Expr) -> Expr:
+        """From its lower limit, and then over the part of a year that is left."""
+        time = new_time(body, lower, upper)
         year = Dummy("k", integer=True, nonnegative=True)
 
         def onward(start: Expr, years: Expr) -> Expr:
@@ -207,6 +228,19 @@ def _lowered(lowering: Lowering, expression: Expr) -> Expr:
         if not is_whole(each.args[-1]):
             raise FormulaError(f"{type(each).__name__} needs a whole number, and has a fraction")
     return lowering._part(expression) if lowering.changes(expression) else expression
+
+
+def _survival_beside_its_force(body: Expr, time: Symbol) -> Node | None:
+    """The npx(x, u) of an integrand that also has mu_g(x + u), if x is not whole."""
+    nodes = body.atoms(Node)
+    found = [
+        each
+        for each in nodes
+        if isinstance(each.formula, Survival) and each.args[2] == time
+        if not is_whole(age := each.args[1]) and not age.has_free(time)
+        if each.formula.column.force(age + time) in nodes
+    ]
+    return found[0] if len(found) == 1 else None
 
 
 def _real(node: Node) -> dict[Symbol, Expr]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
@@ -30,9 +30,10 @@ from zinsfuss.derivations.exact_ages.stretches import Stretch, equations_of, str
 from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.nodes import Explicit, Formula, columns_in
 from zinsfuss.formulas.core.present_value import PresentValue, RunningValue, v
+from zinsfuss.formulas.core.staging import shares_of_the_year
 from zinsfuss.formulas.core.states import Cover, MarkovChain, StateValue
 from zinsfuss.formulas.core.substitution import substitute
-from zinsfuss.formulas.core.symbols import t
+from zinsfuss.formulas.core.symbols import t, x
 
 if TYPE_CHECKING:
     from zinsfuss.derivations.exact_ages.lowering import Lowering
@@ -118,7 +119,14 @@ class _Variants:
 
     def cover(self, cover: Cover) -> Cover:
         until, years = self.end_of(cover[next(iter(cover))])
-        final = {s: self._last_year(cover[s]) for s in cover} if years != 0 else cover.final
+        # At the end, a change of state has happened or not. No share of a year counts.
+        at_a_moment = _changes_by(cover, has_begun)
+        final = {state: amount.xreplace(at_a_moment) for state, amount in cover.final.items()}
+        if years != 0:
+            length = _LEFT + IsZero(_LEFT)
+            shares = _changes_by(cover, lambda time: shorter(S.One, PositivePart(time) / length))
+            ended = replace(cover, final=final)
+            final = {state: self._last_year(ended[state]).xreplace(shares) for state in cover}
         plain = replace(cover, until=None, final={}, rewritten_from=None).with_parts(self.lowered)
         ends = {
             state: self.lowered(final[state], years) for state in final if state in cover.paying
@@ -204,6 +212,15 @@ class _Variants:
             }
         first = stretch(value, self.values, years, self.lowering)
         return _worth(first, value.state, years, {s: self.lowered(then[s], years) for s in then})
+
+
+def _changes_by(cover: Cover, share_before: Callable[[Expr], Expr]) -> dict[Expr, Expr]:
+    """Other factors for the states before and after each change, from the time until it."""
+    found: dict[Expr, Expr] = {}
+    for age in cover.rewritten_from.chain.changes.values() if cover.rewritten_from else ():
+        (before, after), share = shares_of_the_year(age), share_before(age - x)
+        found |= {before: share, after: 1 - share}
+    return found
 
 
 def _at_the_end(value: RunningValue) -> Expr:

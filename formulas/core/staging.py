@@ -80,9 +80,10 @@ class StagedCover(Cover):
             yield S.One, state
             return
         target, age = self.chain.change_of[state]
-        yield Min(1, Max(0, age - x)), state
+        before, after = shares_of_the_year(age)
+        yield before, state
         for holds, role in self._roles(target):
-            yield Min(1, Max(0, x + 1 - age)) * holds, role
+            yield after * holds, role
 
     def _hands_on(self, state: str, target: str) -> bool:
         return (state, target) in self.chain.ages or target in (self._after_the_changes or ())
@@ -119,6 +120,11 @@ class StagedCover(Cover):
         return replace(
             found, meaning=self.meaning, source=self.source, further_discount=self.further_discount
         )
+
+
+def shares_of_the_year(age: Expr) -> tuple[Expr, Expr]:
+    """How much of the year from x lies before this age, and how much after it."""
+    return Min(1, Max(0, age - x)), Min(1, Max(0, x + 1 - age))
 
 
 def _naming(states: Collection[str], moves: Mapping[Pair, Expr]) -> dict[Pair, Expr]:

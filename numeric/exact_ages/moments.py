@@ -101,7 +101,7 @@ class Moments:
 
 
 def tight_pieces(
-    function: Callable[[TaylorModel], Any], first: arb, last: arb, what: object
+    function: Callable[[TaylorModel], Any], first: arb, last: arb
 ) -> Iterator[TimePiece]:
     """From first to last, pieces on which the function's model is tight, or its area tiny."""
     waiting = [((first + last) / 2, (last - first) / 2)]
@@ -116,8 +116,8 @@ def tight_pieces(
         else:
             waiting += [(centre + width / 2, width / 2), (centre - width / 2, width / 2)]
     raise FormulaError(
-        f"the integral of {what!s:.80} cannot be computed: its integrand is undefined or unbounded "
-        "within a year, or changes too fast"
+        "an integral cannot be computed: its integrand is undefined or unbounded within a year, "
+        "or changes too fast"
     )
 
 
@@ -194,7 +194,7 @@ class TimeWalker(Walker, SolvingEvaluator):
         term = self._term(smooth.integrand, smooth.names(names))
         for first, last, inner in smooth.pieces(length, names, scope, self._argument):
             at = _at_a_time(term, inner)
-            pieces += tight_pieces(at, ball(first), ball(last), stream)
+            pieces += tight_pieces(at, ball(first), ball(last))
         return Moments(pieces, ball(length))
 
     def _paid(self, node: Node, factor: Expr, names: Names, scope: Scope) -> Iterator[TimePiece]:
@@ -207,7 +207,7 @@ class TimeWalker(Walker, SolvingEvaluator):
                 if len(solutions) > 1:
                     model = TaylorModel(model.midpoints * ball(weight), model.size)
                 piece = TimePiece(centre, width, model)
-                yield from [piece] if factor == 1 else _times(piece, at, factor)
+                yield from [piece] if factor == 1 else _times(piece, at)
 
     def _solve(self, states: Sequence[str], streams: int, spans: tuple[SmoothSpan, ...]) -> Any:
         return solved(states, streams, spans, self._term)
@@ -268,7 +268,7 @@ class TimeWalker(Walker, SolvingEvaluator):
         first, last = (self.varying(self._term(each, names)(scope)) for each in limits)
         # Such as a law's force up to a moving age: up to the middle of that, and then onward.
         middles = [each.midpoints[0] for each in (first, last)]
-        between = Moments([*tight_pieces(at, middles[0], middles[1], body)], ZERO)[0]
+        between = Moments([*tight_pieces(at, middles[0], middles[1])], ZERO)[0]
         return _onward(at, last, middles[1]) - _onward(at, first, middles[0]) + between
 
 
@@ -328,11 +328,9 @@ def _at_a_time(term: Term, scope: Scope) -> Callable[[TaylorModel], Any]:
     return lambda time: term((time, *scope))
 
 
-def _times(
-    piece: TimePiece, factor: Callable[[TaylorModel], Any], what: object
-) -> Iterator[TimePiece]:
+def _times(piece: TimePiece, factor: Callable[[TaylorModel], Any]) -> Iterator[TimePiece]:
     """The product of a piece and a function, on as many parts of it as the function needs."""
-    parts = [*tight_pieces(factor, piece.centre - piece.width, piece.centre + piece.width, what)]
+    parts = [*tight_pieces(factor, piece.centre - piece.width, piece.centre + piece.width)]
     if len(parts) == 1:
         yield piece._replace(model=piece.model.times(parts[0].model))
         return

@@ -10,7 +10,7 @@ from continuous.survivors import RULES, Life, mp
 
 import zinsfuss as zf
 from support import basis_of
-from zinsfuss.formulas import n, qg, x
+from zinsfuss.formulas import mu_g, n, npx, qg, v, x
 
 TABLE = {60: 0.1, 61: 0, 62: 0.35, 63: 0.9, 64: 1}
 FUND = basis_of(
@@ -211,3 +211,37 @@ def test_benefits_by_age_are_refused_and_not_read_by_their_keys():
 def test_a_law_with_many_decimals_in_its_exponent_is_read():
     found = zf.lambdify("10^(0.038*x - 4.272)", TABLE)(60.5, 0)
     assert found == pytest.approx(10 ** (0.038 * 60.5 - 4.272), rel=1e-13)
+
+
+@pytest.mark.parametrize("term", [None, 0.2, 2.5, 4.75])
+def test_the_textbooks_integral_for_an_insurance_reaches_the_tables_end(term):
+    u, end = sympy.Symbol("u"), sympy.oo if term is None else term
+    integral = sympy.Integral(v**u * npx(x, u) * mu_g(x + u), (u, 0, end))
+    expected = survivors.insurance([Life(TABLE, "uniform", 60.25)], 0.04, term)
+    assert zf.lambdify(integral, TABLE)(60.25, 0.04) == pytest.approx(float(expected), rel=1e-12)
+
+
+def test_select_rates_need_a_whole_entry_age():
+    select = {"age": [60, 61, 62], "q[x]": [0.05, 0.1, 0.3], "qx": [0.1, 0.2, 1]}
+    with pytest.raises(zf.BasisError, match="whole age at entry"):
+        zf.lambdify("abar_g", select, entry_age=60.5)
+
+
+@pytest.mark.parametrize(
+    ("age", "term"), [(60.5, 1), (60, 1.5), (61.5, 0.2), (61.5, 0.5), (61.5, 1)]
+)
+def test_nobody_changes_state_before_the_age_for_it(age, term):
+    """The active leave evenly, at 0.1 a year. The retired stay."""
+    model = zf.model(
+        "career",
+        {("active", "left"): 0.1, ("retired", "left"): 0},
+        changes={("active", "retired"): 62},
+    )
+    years, part = divmod(min(term, 62 - age), 1)
+    stays, has_retired = 0.9**years * (1 - 0.1 * part), age + term >= 62
+    for state, expected in (
+        ("active", stays * (not has_retired)),
+        ("retired", stays * has_retired),
+    ):
+        found = zf.lambdify(model.probability("active", state), TABLE, term=term)(age, 0)
+        assert found == pytest.approx(expected, abs=1e-14)
