@@ -100,9 +100,13 @@ class Accrual:
     """The years of service of a claim in the year of age x."""
     section: str
 
+    def _symbol(self, letter: str, promise: Promise) -> str:
+        return f"{letter}^{{{(self.id + promise.label).replace('_', ',')}}}_{{x}}"
+
     def unit(self, promise: Promise) -> Formula:
         return present_value(
             f"U_{self.id}{promise.label}",
+            self._symbol("U", promise),
             meaning=f"The value of the benefits that one unit of service earns under {self.name}.",
             stays=promise.stays,
             pays=at(yearly_benefits(promise)) / self.measure(promise, self.at_claim),
@@ -115,6 +119,7 @@ class Accrual:
     def __call__(self, promise: Promise) -> Formula:
         return formula(
             f"V_{self.id}{promise.label}",
+            self._symbol("V", promise),
             meaning=f"The reserve under {self.name}.",
             equals=self.measure(promise, served) * at(self.unit(promise)),
             source=NEUBURGER_MEINDL.section(self.section),

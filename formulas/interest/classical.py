@@ -26,7 +26,10 @@ _LATER_EXAMPLE = {a0: 20, i0: 0.03, Dm: 9, Cm: 130}
 
 
 def _entry(id: str, label: str, meaning: str, equals: Expr, equation: str = "") -> Explicit:
-    latex, source = rf"\mathrm{{{label}}}", LAH.equation(equation) if equation else STANDARD
+    """A `label` such as "Lah (18)" has its second part raised."""
+    name, _, raised = label.partition(" ")
+    latex = rf"\mathrm{{{name}}}" + f"^{{{raised}}}" * bool(raised)
+    source = LAH.equation(equation) if equation else STANDARD
     return formula(id, latex, meaning, equals=equals, source=source, example=_EXAMPLE)
 
 
@@ -36,7 +39,7 @@ pade = _entry(
 
 one_rate = _entry(
     "lah_one_rate",
-    "Lah18",
+    "Lah (18)",
     "Lah's form for a value known at one rate, with k1 and g from another basis.",
     a0 * (1 + g * h) ** (-1 / (2 * k1 - 1)),
     "18",
@@ -44,7 +47,7 @@ one_rate = _entry(
 
 one_rate_factor = _entry(
     "lah_g",
-    "Lah19",
+    "Lah (19)",
     "The g with which lah_one_rate passes through a1.",
     ((a0 / a1) ** (2 * k1 - 1) - 1) / (i1 - i0),
     "19",
@@ -59,12 +62,12 @@ guettinger = _entry(
 )
 
 guettinger_limit = _entry(
-    "guettinger_limit", "GuettingerHalf", "Güttinger's formula at k1 = ½.", a0 * exp(-h * D0)
+    "guettinger_limit", "Guettinger half", "Güttinger's formula at k1 = ½.", a0 * exp(-h * D0)
 )
 
 without_s = _entry(
     "guettinger_without_S",
-    "Lah17",
+    "Lah (17)",
     "Güttinger's formula for an annuity in arrears, from k0 = S·D/N² at x + 1 and the survival px.",
     guettinger(D0=k0 * a0 / px),
     "17",
@@ -95,7 +98,7 @@ antiharmonic = _entry(
 
 poukka = _entry(
     "lah_k1",
-    "Lah10",
+    "Lah (10)",
     "Poukka's function k1, estimated from a third value a at the rate i.",
     (arithmetic() - a) / (arithmetic() - harmonic()),
     "10",
@@ -103,7 +106,7 @@ poukka = _entry(
 
 poukka_equidistant = _entry(
     "lah_k1_equidistant",
-    "Lah11",
+    "Lah (11)",
     "lah_k1 when i lies midway.",
     ((a0 - a + a1) ** 2 - a**2) / (a0 - a1) ** 2,
     "11",
@@ -112,7 +115,7 @@ poukka_equidistant = _entry(
 interpolations = {
     mean: _entry(
         f"lah_interpolation_{mean}",
-        f"Lah12{mean}",
+        f"Lah (12),{mean[:4]}",
         f"Lah's interpolation with the {mean} mean.",
         arithmetic() - k1 * gap,
         "12",
@@ -135,7 +138,7 @@ macaulay = formula(
 
 macaulay_second_order = formula(
     "macaulay_second_order",
-    r"\mathrm{MacaulaySecond}",
+    r"\mathrm{Macaulay}^{(2)}",
     "Macaulay's approximation of the second order, which allows for the variance of the time.",
     equals=macaulay() * (1 + (h / (1 + i0)) ** 2 * (Cm - Dm**2) / 2),
     source=str(ALPS),

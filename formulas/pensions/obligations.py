@@ -78,8 +78,11 @@ class Obligation:
 
     def _valued(self, name: str, stays: Expr, pays: Expr) -> PresentValue:
         words = {"EB": "mean", "EB2": "second moment", "var": "variance"}
+        letters = name[0].upper() + name[1:]
+        label, ages = self.value.id.replace("_", ","), ",".join(map(str, self.value.ages))
         return present_value(
             f"{name}_{self.value.id}",
+            rf"\mathrm{{{letters}}}^{{{label}}}_{{{ages}}}",
             meaning=f"The {words[name]} of the amount that meets {self.value.id}, paid yearly.",
             stays=stays,
             pays=pays,
@@ -149,6 +152,7 @@ normal_reserve = group_mean + deviations * group_deviation
 # Near i = 0 the general form takes 1 − A, which cancels; this equal form does not.
 variances["A"] = formula(
     "var_A",
+    r"\mathrm{Var}^{A}_{x}",
     meaning="The variance of the amount that meets A.",
     equals=d**2 * variances["a_g"](x),
     source=NEUBURGER_MEINDL.section("1.3.1.1"),
