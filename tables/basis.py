@@ -12,7 +12,6 @@ from zinsfuss.tables import column_rules
 from zinsfuss.tables.column_rules import (
     COLUMN_NAMES,
     DEATHS,
-    MORTALITY,
     NO_PROBABILITIES,
     in_column_order,
     is_own_name,
@@ -21,7 +20,7 @@ from zinsfuss.tables.decimals import USUAL_DIGITS, decimal_context, with_own_dec
 from zinsfuss.tables.errors import BasisError, MissingRate, listed, refuse_stack
 from zinsfuss.tables.files.cells import Number, exact, whole
 from zinsfuss.tables.framing import frame
-from zinsfuss.tables.rates import Blended, InYear, Rates, ScaledRates, Select, Shifted, Tabulated
+from zinsfuss.tables.rates import InYear, Rates, ScaledRates, Select, Shifted, Tabulated
 
 YEARS = range(1000, 10_000)
 _SHIFTS = range(-200, 201)
@@ -290,6 +289,9 @@ class Basis:
         >>> float(men.blended(women, 0.4).rate("qr", 60))
         0.16
         """
+        # That module makes bases, so it cannot be imported before this one.
+        from zinsfuss.tables.blending import blend
+
         share = exact(weight, "the weight")
         return blend([self, other], [1 - share, share])
 
@@ -458,48 +460,3 @@ def assembled(name: str, parts: list[Basis]) -> Basis:
         any(rates.by_birth_year for rates in columns.values()),
         {each: part.origins.get(each, part.name) for each, part in homes.items()},
     ).checked()
-
-
-def blend(parts: list[Basis], weights: list[Decimal]) -> Basis:
-    """The weighted mean of some bases at each age, in the columns that all of them have."""
-    if sum(weights) != 1 or min(weights) < 0:
-        raise BasisError(f"weights must lie in [0, 1] and sum to 1: {listed([*map(str, weights)])}")
-    parts = [part.unstacked() for part in parts]
-    names = [e for e in in_column_order(parts[0].columns) if all(e in p.columns for p in parts)]
-    if not names:
-        raise BasisError(f"{listed([part.name for part in parts])} have no column in common")
-
-    def summed(texts: Iterable[str]) -> str:
-        return " + ".join(f"{w} × ({text})" for w, text in zip(weights, texts, strict=True))
-
-    columns = {name: _mean(parts, weights, name) for name in names}
-    select = {
-        name: tuple(_mean(parts, weights, name, year) for year in range(years))
-        for name in names
-        if (years := max(len(part.select.get(name, ())) for part in parts))
-    }
-    notes = [note for part in parts for note in part.notes]
-    notes += ["the blended yx is rounded to whole ages"] * ("yx" in names)
-    if lost := sorted({name for part in parts for name in part.columns} - set(names)):
-        notes.append(f"the blend has no {', '.join(lost)}, which not all its parts have")
-    return Basis(
-        summed(part.name for part in parts),
-        columns,
-        tuple(dict.fromkeys(notes)),
-        select,
-        any(rates.by_birth_year for rates in columns.values()),
-        {name: summed(part.origins.get(name, part.name) for part in parts) for name in names},
-    ).checked()
-
-
-def _mean(parts: list[Basis], weights: list[Decimal], name: str, year: int | None = None) -> Rates:
-    """One column of a blend: its ultimate rates, or those of one year after entry.
-
-    A part with fewer select years gives its ultimate rates. Death rates run to the end of the
-    longest table, and all others only as far as every part has them.
-    """
-    stages = [(*part.select.get(name, ()), part.columns[name]) for part in parts]
-    rates = tuple(each[-1 if year is None else min(year, len(each) - 1)] for each in stages)
-    end = max if name in MORTALITY and year is None else min
-    ages = range(max(r.ages.start for r in rates), end(r.ages.stop for r in rates))
-    return Blended(ages, rates, tuple(weights), name == "yx")

@@ -11,7 +11,7 @@ from zinsfuss.formulas.core.nodes import Formula, formulas_in
 from zinsfuss.formulas.core.present_value import discount_factor
 from zinsfuss.formulas.discovery import entries_by_topic
 from zinsfuss.formulas.errors import FormulaError, unknown_name
-from zinsfuss.numeric.function import find_backend
+from zinsfuss.numeric.running import find_backend
 from zinsfuss.tables.errors import MissingRate
 from zinsfuss.verify.compiled import against_mpmath, example_valuation
 from zinsfuss.verify.histories.comparison import against_histories

@@ -12,7 +12,8 @@ from pathlib import Path
 
 from zinsfuss.tables.assembly.sections import Section
 from zinsfuss.tables.assembly.single_source import is_name, narrowed, open_basis, open_scales
-from zinsfuss.tables.basis import Basis, assembled, blend, span
+from zinsfuss.tables.basis import Basis, assembled, span
+from zinsfuss.tables.blending import blend
 from zinsfuss.tables.column_rules import COLUMN_NAMES, is_own_name
 from zinsfuss.tables.errors import BasisError
 from zinsfuss.tables.files.cells import exact, whole

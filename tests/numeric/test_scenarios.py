@@ -9,7 +9,8 @@ import sympy
 
 import zinsfuss as zf
 from zinsfuss.formulas import a_g, i, qg, v, x
-from zinsfuss.numeric.function import BACKENDS, CompiledFunction
+from zinsfuss.numeric.function import CompiledFunction
+from zinsfuss.numeric.running import BACKENDS
 
 AGES = range(60, 66)
 ROWS = np.array(

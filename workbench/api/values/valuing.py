@@ -31,7 +31,8 @@ from zinsfuss.derivations.exact_ages.solving import has_equations
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.engine.planner import Member
-from zinsfuss.numeric.function import CompiledFunction, curve_valuer
+from zinsfuss.numeric.function import CompiledFunction
+from zinsfuss.numeric.running import curve_valuer
 from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.verify.reference import Reference
 
