@@ -27,10 +27,10 @@ _LONGEST_WRITTEN, _MOST_OPERANDS_WRITTEN = 2000, 16
 
 
 @dataclass(frozen=True)
-class _Source:
+class _Origin:
     """Stands in for a number, and writes down the sums and products in which it takes part.
 
-    >>> print(1 + _Source("a") * _Source("b"))
+    >>> print(1 + _Origin("a") * _Origin("b"))
     (1 + (a * b))
     """
 
@@ -40,17 +40,17 @@ class _Source:
     def __str__(self) -> str:
         return self.text
 
-    def __add__(self, other: object) -> "_Source":
-        return _Source(f"({self} + {other})")
+    def __add__(self, other: object) -> "_Origin":
+        return _Origin(f"({self} + {other})")
 
-    def __radd__(self, other: object) -> "_Source":
-        return _Source(f"({other} + {self})")
+    def __radd__(self, other: object) -> "_Origin":
+        return _Origin(f"({other} + {self})")
 
-    def __mul__(self, other: object) -> "_Source":
-        return _Source(f"({self} * {other})")
+    def __mul__(self, other: object) -> "_Origin":
+        return _Origin(f"({self} * {other})")
 
-    def __rmul__(self, other: object) -> "_Source":
-        return _Source(f"({other} * {self})")
+    def __rmul__(self, other: object) -> "_Origin":
+        return _Origin(f"({other} * {self})")
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +114,7 @@ class Program:
             names[f"step{slot}"], code = step.combine, f"step{slot}({listed((RATE, *operands))})"
             if len(operands) <= _MOST_OPERANDS_WRITTEN:
                 with suppress(TypeError):
-                    code = str(step.combine(*(_Source(f"s{each}") for each in (RATE, *operands))))
+                    code = str(step.combine(*(_Origin(f"s{each}") for each in (RATE, *operands))))
             lines.append(f"    s{slot} = {code}")
         exec("\n".join([*lines, f"    return [{listed(self.results)}]"]), names)
         return names["run"]

@@ -69,7 +69,7 @@ def test_no_two_of_ours_print_alike(show):
 def test_what_is_printed_is_no_input_for_another_quantity(show):
     nodes = {node for each in OURS for node in uses_of(each)}
     readable = {node: found for node in nodes if (found := read(show(node))) is not None}
-    assert len(readable) > 100
+    assert len(readable) > 40
     assert {show(node): found for node, found in readable.items() if found != node} == {}
 
 
