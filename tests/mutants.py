@@ -65,12 +65,18 @@ def formula_fates(formula, most):
     mutants = [
         (field, changed)
         for field, part in formula.parts.items()
-        if not isinstance(part, Column)
+        if _can_change(formula, field, part)
         for changed in ([part + 1] * (not part.has(*AGES)) if field == "until" else changes(part))
     ]
     for field, changed in some(mutants, formula, most):
         mutant = _with_part(formula, field, changed)
         yield f"{formula.id}: {field} = {changed}", _fate_of_formula(formula, mutant)
+
+
+def _can_change(formula, field, part):
+    """A force has only its column, and a continuous cover no use for a further discount."""
+    is_idle = isinstance(formula, ContinuousValue) and field == "further discount"
+    return not is_idle and not isinstance(part, Column)
 
 
 def _with_part(formula, field, changed):

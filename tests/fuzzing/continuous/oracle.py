@@ -37,7 +37,7 @@ SUDDEN = ("constant-force", "balducci")
 
 
 class Table:
-    """Death rates by age, which are 1 past the last. `last_rule` is that where the rate is 1."""
+    """Death rates by age; from two years past the last they are 1. `last_rule` is that where the rate is 1."""
 
     ends = True
 
@@ -45,7 +45,7 @@ class Table:
         self._rates, self._rule, self._last_rule = rates, rule, last_rule
 
     def rate(self, age):
-        return self._rates.get(age, 1.0 if age > max(self._rates, default=0) else 0.3)
+        return self._rates.get(age, 1.0 if age > max(self._rates, default=0) + 1 else 0.3)
 
     def is_sudden(self, age):
         return self.rate(floor(age)) == 1 and self._last_rule in SUDDEN
