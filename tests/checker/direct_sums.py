@@ -195,10 +195,10 @@ class World(InTime):
         self._in_calculus += 1
         middle = function(at)
         if self.has_read_a_force and order:
-            # A force jumps at a birthday, and a value then has a kink.
-            self.require(
-                abs(function(at + _STEP) + function(at - _STEP) - 2 * middle) < _STEP / 10**9
-            )
+            # A force jumps at a birthday, and then a value or its slope has a kink.
+            near = [function(at + steps * _STEP) - middle for steps in (-2, -1, 1, 2)]
+            bends = near[1] + near[2], (near[3] - near[0] - 2 * (near[2] - near[1])) / _STEP
+            self.require(all(abs(each) < _STEP / 10**9 for each in bends))
         places = [at + (Fraction(order, 2) - k) * _STEP for k in range(order + 1)]
         rise = sum((-1) ** k * comb(order, k) * function(a) for k, a in enumerate(places))
         self._in_calculus -= 1

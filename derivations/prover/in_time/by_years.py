@@ -7,9 +7,19 @@ from typing import TYPE_CHECKING
 
 from zinsfuss.derivations.checker import integrals, limits, rules
 from zinsfuss.derivations.checker.context import Context
-from zinsfuss.derivations.checker.polynomials import INTEGRALS, ONE, ZERO, Atom, Poly, binding
+from zinsfuss.derivations.checker.polynomials import (
+    BOUND,
+    INTEGRALS,
+    ONE,
+    ZERO,
+    Atom,
+    Poly,
+    binding,
+)
 from zinsfuss.derivations.checker.refusing import Rejected
 from zinsfuss.derivations.checker.rules import Goal
+from zinsfuss.derivations.prover.aligning import split_off
+from zinsfuss.derivations.prover.budget import within
 from zinsfuss.derivations.prover.in_time.assumed_forces import put_in
 from zinsfuss.derivations.prover.in_time.stretches import (
     birthday,
@@ -24,6 +34,8 @@ from zinsfuss.derivations.terms.trees import has_time
 
 if TYPE_CHECKING:
     from zinsfuss.derivations.prover.proof_search import Search
+
+_WORK_FOR_A_SUM = 150_000
 
 
 def in_whole_years(search: Search, atom: Atom, context: Context) -> Equation | None:
@@ -54,17 +66,18 @@ def _as_its_sum(search: Search, value: Atom, context: Context) -> Equation | Non
     if (written := as_sum(value, context)) is None:
         return None
     with search.by_whole_years():
-        proof = search.prove(Goal.of(context, value**1 - written, "="))
+        goal = Goal.of(context, value**1 - written, "=")
+        proof = within(_WORK_FOR_A_SUM, partial(search.prove, goal))
     return Equation(value, written, proof) if proof else None
 
 
 def _from_the_first_date(search: Search, loop: Atom, context: Context) -> Equation | None:
     """Move a sum over the dates 1/t, 2/t, … back by one, so that it starts at 0."""
-    index, within = context.inside("sum", loop.args[:1], loop**1)
-    term = within.normal(loop.body_at(index**1))
+    index, inside = context.inside("sum", loop.args[:1], loop**1)
+    term = inside.normal(loop.body_at(index**1))
     dates = [each.args[1] for each in term.atoms if each.kind == "survival"]
     starts = (
-        {within.normal(date.replaced({index: Poly.of(n)})) for date in dates} for n in (-1, 0)
+        {inside.normal(date.replaced({index: Poly.of(n)})) for date in dates} for n in (-1, 0)
     )
     if any(date.is_whole for date in dates) or next(starts) != {ZERO} or next(starts) == {ZERO}:
         return None
@@ -73,6 +86,25 @@ def _from_the_first_date(search: Search, loop: Atom, context: Context) -> Equati
     value = moved + earlier.replaced({index: count}) - earlier.replaced({index: ZERO})
     witnesses = "sum", [count], term - earlier, earlier
     return equation(context, loop, value, rules.termwise, *witnesses, then=search.prove)
+
+
+def a_year_on(search: Search, chain: ProofChain) -> bool:
+    """Write Σ npx(x, k) as 1 + Σ npx(x, k)·npx(x + k, 1), if sums of that kind stand beside it.
+
+    So A and a_g are compared at an exact age, where no induction on the age is at hand.
+    """
+
+    def has_next_year(series: Atom) -> bool:
+        return any(a.kind == "survival" and BOUND in a.args[0].atoms for a in series.inside)
+
+    def last_year_apart(atom: Atom, context: Context) -> Equation | None:
+        is_longer = atom.kind == "survival" and atom.args[1].constant == 1 and atom.args[1] != ONE
+        return in_two_stages(search, atom, atom.args[1] - 1, context) if is_longer else None
+
+    sums = [atom for atom in chain.goal.value.atoms if atom.kind == "series"]
+    plain = (split_off(each, ONE, chain.context) for each in sums if not has_next_year(each))
+    is_due = any(map(has_next_year, sums))
+    return is_due and chain.rewrite(plain) and chain.rewrite_by(last_year_apart)
 
 
 def without_limits(search: Search, chain: ProofChain) -> bool:

@@ -11,7 +11,7 @@ from zinsfuss.derivations.checker.rules import Goal
 from zinsfuss.derivations.prover.ages import is_recursive
 from zinsfuss.derivations.prover.in_time import states
 from zinsfuss.derivations.prover.in_time.assumed_forces import put_in
-from zinsfuss.derivations.prover.in_time.by_years import lowered, without_limits
+from zinsfuss.derivations.prover.in_time.by_years import a_year_on, lowered, without_limits
 from zinsfuss.derivations.prover.in_time.integrating import (
     by_closed_integrals,
     by_integrands,
@@ -52,6 +52,8 @@ def _cleared(search: Search, goal: Goal) -> ProofChain:
 
 
 def _ways(search: Search, goal: Goal) -> Iterator[Proof | None]:
+    """Each attempt's proof, or None. What holds for every force is tried before an assumed one."""
+
     def rewriting(find: Find, then: Prove = search.prove) -> Proof | None:
         with_its_facts(chain := ProofChain(goal), find)
         return chain.finish(then)
@@ -66,6 +68,8 @@ def _ways(search: Search, goal: Goal) -> Iterator[Proof | None]:
         yield by_integrands(search, goal)
     if has_states and not is_equation and states.with_signs(search, chain := ProofChain(goal)):
         yield chain.finish(search.prove)
+    if is_equation and a_year_on(search, chain := ProofChain(goal)):
+        yield chain.finish(evidently)
     if is_equation or not is_yearly:
         yield rewriting(partial(by_parts, search), evidently if forces.laws else search.prove)
     if forces.statements:

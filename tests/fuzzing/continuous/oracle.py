@@ -37,7 +37,7 @@ SUDDEN = ("constant-force", "balducci")
 
 
 class Table:
-    """Death rates by age; from two years past the last they are 1. `last_rule` is that where the rate is 1."""
+    """Death rates by age, which are soon 1 past the last. `last_rule` holds where they are 1."""
 
     ends = True
 
