@@ -59,6 +59,8 @@ class Search:
         """The lemmas that have failed, or are under way."""
         self.vanishing: dict[Atom, Lemma | None] = {}
         """For a derivative in an entry, the lemma that says where it is 0."""
+        self.as_sums: dict[str, Lemma | None] = {}
+        """For a yearly value, the lemma that it is its sum over the years."""
         self.nesting = 0
         """How many lemmas are under way."""
         self.counted: frozenset[Atom] = frozenset()

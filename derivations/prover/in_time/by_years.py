@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from zinsfuss.derivations.checker import integrals, limits, rules
 from zinsfuss.derivations.checker.context import Context
+from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import (
     BOUND,
     INTEGRALS,
@@ -17,7 +18,8 @@ from zinsfuss.derivations.checker.polynomials import (
     binding,
 )
 from zinsfuss.derivations.checker.refusing import Rejected
-from zinsfuss.derivations.checker.rules import Goal
+from zinsfuss.derivations.checker.theory import RATE
+from zinsfuss.derivations.prover.ages import PAYMENTS
 from zinsfuss.derivations.prover.aligning import split_off
 from zinsfuss.derivations.prover.budget import within
 from zinsfuss.derivations.prover.in_time.assumed_forces import put_in
@@ -28,7 +30,7 @@ from zinsfuss.derivations.prover.in_time.stretches import (
     repeatedly,
     running_in,
 )
-from zinsfuss.derivations.prover.proofs import Equation, ProofChain, equation, inside_loop
+from zinsfuss.derivations.prover.proofs import Equation, Lemma, ProofChain, equation, inside_loop
 from zinsfuss.derivations.prover.sums import as_sum
 from zinsfuss.derivations.terms.trees import has_time
 
@@ -63,12 +65,36 @@ def in_whole_years(search: Search, atom: Atom, context: Context) -> Equation | N
 
 def _as_its_sum(search: Search, value: Atom, context: Context) -> Equation | None:
     """A yearly value such as a_g_mthly, with what happens within its years laid open."""
-    if (written := as_sum(value, context)) is None:
+    name, orders = value.name
+    if any(orders) or "@" in name:
         return None
+    if name not in search.as_sums:
+        search.as_sums[name] = _sum_lemma(search, value)
+    if (lemma := search.as_sums[name]) is None:
+        return None
+    given = search.theory.arguments(value)
+    written = value**1 - lemma.statement.conclusion.value.replaced(given)
+    pairs = [(old**1, new) for old, new in given.items() if new.atom is not old]
+    return equation(context, value, written, rules.instance, lemma, pairs, then=search.prove)
+
+
+def _sum_lemma(search: Search, value: Atom) -> Lemma | None:
+    """It is proved in the value's own parameters, where it is plain which of them is the age."""
+    parameters = search.theory.parameters[value.name[0]]
+    general = Atom("value", *(each**1 for each in parameters), name=value.name)
+    conditions = [Fact(RATE**1 + 1, ">"), *[Fact(PAYMENTS**1, ">")] * (PAYMENTS in parameters)]
+    if (years := search.theory.years_left(general)) is not None:
+        conditions.append(Fact(years, ">="))
+    if (written := as_sum(general, Context(search.theory).given(*conditions))) is None:
+        return None
+    lemma, goal = search.lemma(conditions, Fact(general**1 - written, "="))
     with search.by_whole_years():
-        goal = Goal.of(context, value**1 - written, "=")
-        proof = within(_WORK_FOR_A_SUM, partial(search.prove, goal))
-    return Equation(value, written, proof) if proof else None
+        lemma.proof = within(_WORK_FOR_A_SUM, partial(search.prove, goal))
+    if lemma.proof is None:
+        return None
+    # An induction has stated it as a lemma already.
+    is_stated = lemma.proof.rule is rules.instance and not lemma.proof.witnesses[1]
+    return lemma.proof.witnesses[0] if is_stated else lemma
 
 
 def _from_the_first_date(search: Search, loop: Atom, context: Context) -> Equation | None:
