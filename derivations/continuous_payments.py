@@ -1,7 +1,7 @@
 """Limits of ever more payments a year: a Riemann sum tends to its integral.
 
-The checker does not know this. The argument comes before it, so a claim that needs it is
-marked as not replayed.
+This serves a single sum of fractions, such as k(t). The argument comes before the checker, so a
+claim that needs it is marked as not replayed. Other limits go to the checker's axiom `tends`.
 """
 
 import sympy
