@@ -200,6 +200,8 @@ class ExactAgeRefuter(Refuter):
         # Many an inequality fails only at a rate below 0, or where nobody dies.
         edges = [TableKind(2, shares, (Fraction(-1, 2),)) for shares in (GENERIC, NOBODY)]
         plan = [*plain[:4], *edges, *plain[4:], *[TableKind(3, GENERIC, RATES)] * 2]
+        # The rules take turns, and the draws so far may have given one of them only the rate 0.
+        plan += [TableKind(2, HALVES, (Fraction(-99, 100),))] * 2
         end = thread_time() + _QUICK_SECONDS
         return self._first(takewhile(lambda _: not self.cases or thread_time() < end, plan))
 
