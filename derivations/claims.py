@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Any, TypeAlias
 
 import sympy
-from sympy import Basic, Eq, Expr, S, Symbol
+from sympy import Basic, Eq, Expr, Integral, Piecewise, S, Symbol
 from sympy.core.relational import Relational
 
 from zinsfuss.derivations.differentiation import carried_out
@@ -14,7 +14,7 @@ from zinsfuss.formulas.basics.within_year import LAW, WithinYear, find_rule
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.forces import Force
 from zinsfuss.formulas.core.nodes import Column, Formula, Node, columns_in
-from zinsfuss.formulas.core.symbols import is_life, lives_in, x
+from zinsfuss.formulas.core.symbols import is_life, lives_in, n, t, x
 from zinsfuss.formulas.errors import FormulaError
 
 # An expression before SymPy simplifies it: a tuple such as ("/", i, i), with SymPy at its leaves.
@@ -49,10 +49,16 @@ class Assumption:
     typed: tuple[Typed, Typed] | None = None
     rule: WithinYear | None = None
     """If this is a rule within the year, the relation only serves to print it."""
+    compared: frozenset[Symbol] = frozenset()
+    """As for a claim."""
 
     @property
     def sides(self) -> tuple[Typed, Typed]:
         return self.typed or self.relation.args
+
+    @property
+    def is_an_inequality(self) -> bool:
+        return self.relation.rel_op not in ("==", "!=")
 
     @property
     def law(self) -> tuple[Column, Symbol, Typed] | None:
@@ -80,7 +86,8 @@ class Assumption:
         if not isinstance(relation, Relational):
             raise FormulaError(f"an assumption must be a relation such as Eq(qy, qw): {relation}")
         sides = [_at_age_x(side) for side in relation.args]
-        return Assumption(_exact(relation.func(*sides, evaluate=False)), sides != [*relation.args])
+        exact = _exact(relation.func(*sides, evaluate=False))
+        return Assumption(exact, sides != [*relation.args], compared=_compared(relation))
 
 
 @dataclass(frozen=True)
@@ -95,6 +102,8 @@ class Claim:
     """The parts of that text's own definitions, likewise."""
     as_lemma: tuple[tuple[Symbol, Typed], ...] | None = None
     """If later claims are to have it as a hint: the values that some of its variables then take."""
+    compared: frozenset[Symbol] = frozenset()
+    """What a `Piecewise` compared, before it was written out in a form for whole numbers."""
 
     @property
     def sides(self) -> tuple[Typed, Typed]:
@@ -104,6 +113,11 @@ class Claim:
     def all_sides(self) -> list[Typed]:
         """Its own, and those of its assumptions."""
         return [*self.sides, *(side for each in self.assumptions for side in each.sides)]
+
+    @property
+    def in_cases(self) -> frozenset[Symbol]:
+        """The variables that must stay whole, since they choose between cases."""
+        return self.compared.union(*(each.compared for each in self.assumptions))
 
     @property
     def rule(self) -> WithinYear | None:
@@ -116,6 +130,21 @@ class Claim:
             raise FormulaError("the rule within the year is law; assume one, such as mu_g = c")
         return rules[0] if rules else None
 
+    @property
+    def parts_of_a_year(self) -> set[Symbol]:
+        """n if it is assumed to lie within one year, as by 0 <= n <= 1, and t if within the first.
+
+        Whoever writes that means a fraction. Of whole numbers, the claim would say little.
+        """
+        bounds = [(e.relation.lts, e.relation.gts) for e in self.assumptions if e.is_an_inequality]
+        found = set()
+        for symbol in (n, t):
+            first = max([0, *(low for low, high in bounds if high == symbol and low.is_number)])
+            lasts = (high for low, high in bounds if low == symbol and high.is_number)
+            if any(first < last <= 1 + first * (symbol == n) for last in lasts):
+                found.add(symbol)
+        return found
+
     @staticmethod
     def of(relation: Basic, assuming: Iterable[Basic | Assumption] = ()) -> "Claim":
         if isinstance(relation, bool | sympy.logic.boolalg.BooleanAtom):
@@ -124,7 +153,9 @@ class Claim:
             )
         if not isinstance(relation, Relational):
             raise FormulaError(f"a claim must be an equation or an inequality, not {relation}")
-        return Claim(_exact(relation), tuple(map(Assumption.of, assuming)))
+        assumptions = tuple(map(Assumption.of, assuming))
+        compared = _compared(relation)
+        return Claim(_exact(relation), assumptions, compared=compared)
 
 
 @dataclass(frozen=True)
@@ -178,6 +209,17 @@ def lemma(
     """A claim that later ones get as a hint, with the values `at` for some of its variables."""
     values = tuple((symbol, carried_out(value)) for symbol, value in (at or {}).items())
     return replace(Claim.of(relation, assuming), as_lemma=values)
+
+
+def _compared(relation: Relational) -> frozenset[Symbol]:
+    def in_conditions(part: Basic) -> set[Symbol]:
+        cases = (case for each in part.atoms(Piecewise) for case in each.args)
+        return {symbol for case in cases for symbol in case.cond.free_symbols}
+
+    for integral in relation.atoms(Integral):
+        if not in_conditions(integral).isdisjoint(integral.variables):
+            raise FormulaError("a Piecewise cannot compare an integral's variable; split it")
+    return frozenset(in_conditions(relation))
 
 
 def _exact(relation: Relational) -> Relational:

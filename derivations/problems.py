@@ -136,6 +136,8 @@ def problem_of(claim: Claim) -> Problem:
     used = formulas_in(claim.relation, *(each.relation for each in claim.assumptions))
     if claim.rule not in (None, UNIFORM) and instalments in used:
         raise NeedsExactAges("a rule within the year")
+    if claim.rule is not None and claim.parts_of_a_year:
+        raise NeedsExactAges("a part of a year")
     return problem_in(Glossary(claim.definitions), claim)
 
 

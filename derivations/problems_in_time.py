@@ -1,6 +1,6 @@
 """A claim about exact ages as a problem: which ages are real, and what is assumed of the forces."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import replace
 
 from zinsfuss.derivations.checker.calculus import ends
@@ -25,7 +25,7 @@ from zinsfuss.derivations.terms.needs import needs
 from zinsfuss.derivations.terms.trees import free_variables, term_of
 from zinsfuss.formulas.basics.within_year import LAW, UNIFORM, WithinYear
 from zinsfuss.formulas.core.forces import Force
-from zinsfuss.formulas.core.symbols import is_in_years
+from zinsfuss.formulas.core.symbols import is_in_years, t
 from zinsfuss.formulas.errors import FormulaError
 
 
@@ -38,11 +38,18 @@ def problem_in_time(claim: Claim, rule: WithinYear | None) -> Problem:
         raise OutOfReach("a law cannot be assumed together with another condition at every age")
     is_whole = always or rule not in (None, LAW)
     real = set() if is_whole else {*filter(is_in_years, symbols_of(("+", *claim.all_sides)))}
-    as_sums = False
+    real -= claim.in_cases
+    parts, as_sums = claim.parts_of_a_year - claim.in_cases, False
+    if t in parts:
+        raise OutOfReach("t counts payments and is whole; write s or n for a part of a year")
     while True:
         try:
-            return _problem(claim, rule, ExactAgeGlossary(claim.definitions, real, as_sums))
+            return _problem(claim, rule, ExactAgeGlossary(claim.definitions, real | parts, as_sums))
         except MustBeWhole as need:
+            if need.symbols <= parts:
+                raise OutOfReach(
+                    "n is confined to one year, but a yearly formula or a sum needs it whole"
+                ) from None
             real -= need.symbols
         except NeedsSums:
             if as_sums:
@@ -63,6 +70,11 @@ def _problem(claim: Claim, rule: WithinYear | None, glossary: ExactAgeGlossary) 
     relations = (problem.claim, *problem.conditions)
     sides = [glossary.theory.read(side) for each in relations for side in each[1:]]
     orders = {0, *(a.name[1] for side in sides for a in side.everything if a.kind == "force")}
+    if any(_integrates_a_slope(atom, laws) for side in sides for atom in side.everything):
+        raise OutOfReach(
+            "an integral of a force's derivative leaves out the force's jumps; to differentiate "
+            "an integral, use sympy.Derivative, or diff(Integral(...), x) in text"
+        )
     statements = statements_on(glossary, rule, laws, sorted(orders))
     problem = replace(problem, forces=AssumedForces(rule, laws, statements))
     for law in laws.values():
@@ -75,10 +87,22 @@ def _problem(claim: Claim, rule: WithinYear | None, glossary: ExactAgeGlossary) 
     return problem
 
 
-def _given(problem: Problem, facts: Iterator[Fact]) -> Problem:
-    """With those that are not evident, as x + n ≤ w and not as w − x − n ≥ 0."""
-    for value, sign in facts:
-        context = problem.goal.context
+def _integrates_a_slope(atom: Atom, laws: Container[str]) -> bool:
+    """`sympy.diff` makes such an integral of one whose derivative has the jumps in it too."""
+    forces = (each for each in atom.inside if each.kind == "force" and each.name[0] not in laws)
+    return atom.kind in INTEGRALS and any(each.name[1] for each in forces)
+
+
+def _given(problem: Problem, facts: Iterator[Fact | None]) -> Problem:
+    """With those that are not evident, as x + n ≤ w and not as w − x − n ≥ 0.
+
+    None stands for a need that no condition can state.
+    """
+    for fact in facts:
+        if fact is None:
+            problem = replace(problem, lists_all_needs=False)
+            continue
+        (value, sign), context = fact, problem.goal.context
         if not context.knows(value := context.normal(value), sign):
             smaller = -Poly({monomial: n for monomial, n in value.terms.items() if n < 0})
             sides = term_of(value + smaller), term_of(smaller)
@@ -134,7 +158,7 @@ def _in_range(atom: Atom, problem: Problem) -> Iterator[Fact]:
             yield Fact(ONE - rate, ">")
 
 
-def _finite(atom: Atom, problem: Problem) -> Iterator[Fact]:
+def _finite(atom: Atom, problem: Problem) -> Iterator[Fact | None]:
     """What is paid for ever is discounted enough, and no force has a pole that nothing tames."""
     laws, context = (problem.forces or AssumedForces()).laws, problem.goal.context
     if atom.kind == "chance":
@@ -157,10 +181,13 @@ def _finite(atom: Atom, problem: Problem) -> Iterator[Fact]:
         constant = {c: law.force for c, law in laws.items() if law.age not in law.force.everything}
         for part in body.coefficients(lambda each: time in (each, *each.inside)):
             powers = dict(next(iter(part.terms)))
-            rates = (rate_of(each**n, time) for each, n in powers.items())
+            rates = {each: rate_of(each**n, time) for each, n in powers.items()}
             lives = [(a.name[0].name, n) for a, n in powers.items() if _is_long(a, time)]
-            rate = sum(filter(None, rates), ZERO)
+            rate = sum(filter(None, rates.values()), ZERO)
             rate -= sum((constant.get(name, ZERO) * n for name, n in lives), ZERO)
+            others = {each.kind for each in rates if rates[each] is None} - {"force", "chance"}
+            if (others or (rate.is_number and rate.constant >= 0)) and not ends(part, time):
+                yield None
             if not rate.is_number and atom.kind == "tail":
                 # i > 0 reads better than δ > 0.
                 growth = (-rate).under("log")

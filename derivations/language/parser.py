@@ -26,7 +26,7 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from zinsfuss.derivations.claims import Typed
+from zinsfuss.derivations.claims import Typed, symbols_of
 from zinsfuss.derivations.continuous_payments import riemann_integral
 from zinsfuss.derivations.language.names import with_own
 from zinsfuss.derivations.language.readings import Readings
@@ -328,6 +328,13 @@ class Parser:
             are_whole = lower.value.is_integer and (upper.value.is_integer or is_series)
             if not are_whole and kind is not Integral:
                 raise FormulaError("the limits must be whole numbers")
+            if kind is Integral and any(
+                each.name == counter.text and each != symbol for each in symbols_of(body.typed)
+            ):
+                raise FormulaError(
+                    f"the integrand also depends on {counter.text} where that is not written, as v "
+                    f"does on i; write it out, as in a_g(x, i=i), or rename the integral's variable"
+                )
             loop = check_loop(kind(body.value, (symbol, lower.value, upper.value)))
         return Parsed(loop, (kind.__name__.lower(), symbol, lower.typed, upper.typed, body.typed))
 

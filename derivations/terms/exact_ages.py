@@ -11,8 +11,12 @@ from typing import Any
 import sympy
 from sympy import Dummy, Expr, Mul, Product, Symbol, oo
 
+from zinsfuss.derivations.checker.calculus import ends
+from zinsfuss.derivations.checker.linear import Fact
+from zinsfuss.derivations.checker.polynomials import Atom
 from zinsfuss.derivations.claims import Typed, symbols_of
 from zinsfuss.derivations.terms.glossary import Glossary, as_power, plain_name, taken_apart
+from zinsfuss.derivations.terms.needs import needs
 from zinsfuss.derivations.terms.trees import Term, free_variables, is_in_time, unused_name
 from zinsfuss.formulas.basics.discounting import force_of_interest
 from zinsfuss.formulas.basics.instalments import instalments
@@ -210,6 +214,7 @@ class ExactAgeGlossary(Glossary):
                 return self._death_rate(column, age, indices)
             case ("call", Partial() as derived, *args):
                 orders = tuple(dict(derived.orders).get(each, 0) for each in derived.parameters)
+                self._keep_the_laws(symbols_of(a) for a, k in zip(args, orders, strict=True) if k)
                 args = self._arguments(derived.base, args, indices)
                 return "partial", self.name(derived.base), orders, *args
             case ("integral", symbol, lower, upper, body) if lower != oo:
@@ -243,22 +248,27 @@ class ExactAgeGlossary(Glossary):
 
     def _derivative(self, body: Typed, symbol: Symbol, order: int, indices: Indices) -> Term:
         """That in a whole variable is taken in a real one, which then gets its value."""
-        if symbol in self.in_laws:
-            raise OutOfReach(f"a derivative in {symbol} would move the assumed law")
+        self._keep_the_laws([{symbol}])
         place = self._term(symbol, indices)
         if place[0] == "real":
             return "diff", self._term(body, indices), place, order
         own = "real", f"{place[1]}'"
         return "diff_at", own, place, order, self._term(body, {**indices, symbol: own})
 
+    def _keep_the_laws(self, moving: Iterable[set[Symbol]]) -> None:
+        if shared := sorted(map(str, self.in_laws.intersection(set().union(*moving)))):
+            raise OutOfReach(f"a derivative in {shared[0]} would move the assumed law")
+
     def _limit(self, symbol: Symbol, body: Typed, indices: Indices) -> Term:
         own = self._index(Dummy("k"), "whole", indices)
         term = self._term(body, {**indices, symbol: own})
         moving = (a for a in self.theory.read(term).everything if is_in_time(a))
         counts = any((e.kind, e.name) == own for atom in moving for e in atom.inside)
-        if counts or self._counts_payments(term, own):
-            return "limit", own, 1, None, term
-        return self._as_steps(symbol, body, indices)
+        if not (counts or self._counts_payments(term, own)):
+            return self._as_steps(symbol, body, indices)
+        if any(_fails_in_the_end(self.fact(e.relation), own) for e in needs([term], self)):
+            raise OutOfReach(f"the term of the limit is not defined once {symbol} is large")
+        return "limit", own, 1, None, term
 
     def _arguments(self, formula: Formula, args: Iterable[Typed], indices: Indices) -> list[Term]:
         given = dict(zip(formula.parameters, args, strict=True))
@@ -316,6 +326,13 @@ class ExactAgeGlossary(Glossary):
         symbols = (*in_argument_order({*chain.symbols}), n)
         given = dict(zip(symbols, map(self.expression, args), strict=True))
         return Node(formula, *(given[each] for each in formula.parameters))
+
+
+def _fails_in_the_end(fact: Fact, count: Term) -> bool:
+    """Whether it is false for every large count, as that a chance of surviving is not 0."""
+    own = Atom("whole", name=count[1])
+    falls = fact.sign != "!=" and fact.value.slope(own) < 0
+    return falls or (fact.sign != ">=" and ends(fact.value, own))
 
 
 def _sum(terms: list[Term]) -> Term:

@@ -23,7 +23,7 @@ from zinsfuss.derivations.wording.prose import Part, Sentence, listed, say
 from zinsfuss.formulas.basics.within_year import LAW, WithinYear
 from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.forces import force_of
-from zinsfuss.formulas.core.symbols import in_argument_order, is_in_years
+from zinsfuss.formulas.core.symbols import in_argument_order, is_in_years, t
 
 REASONS = {
     "split_integral": ".",
@@ -76,6 +76,8 @@ def _on_ages(problem: Problem) -> Iterator[Sentence]:
         yield say(*listed(real), " may be any real number" + "s" * (len(real) > 1) + ".")
     if whole := [each for each in years if kinds[each] == "whole"]:
         yield say(*listed(whole), f" {'are' if whole[1:] else 'is'} whole, since {why}.")
+    if t in kinds:
+        yield say(t, " is whole, as a number of payments.")
 
 
 def of_a_table(rules: tuple[WithinYear, ...]) -> Sentence:

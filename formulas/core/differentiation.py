@@ -1,6 +1,6 @@
 """Derivatives of any order. That of a recursion is again a recursion."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from math import comb
@@ -17,12 +17,14 @@ from sympy import (
     Product,
     S,
     Sum,
+    expand_mul,
     im,
     re,
     sift,
     sign,
 )
 
+from zinsfuss.formulas.core.forces import EntryOfTheYear, Force
 from zinsfuss.formulas.core.nodes import Explicit, Formula, Node, Partial, columns_in, index
 from zinsfuss.formulas.core.present_value import RecursiveValue
 from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, substitute
@@ -58,7 +60,7 @@ def derivative(expression: Expr, symbol: Expr, order: int) -> Expr:
         )
     if isinstance(expression, BINDERS) and not isinstance(expression, Product):
         body, *limits = binder_parts(expression)
-        if any(_moves(limit, symbol) for limit in limits[1:]):
+        if any(_moves(limit, symbol) for limit in limits[1:]) or _drift(expression, symbol) != 0:
             return derivative(_with_moving_limits(expression, symbol), symbol, order - 1)
         return expression.func(derivative(body, symbol, order), limits)
     if isinstance(expression, Product):
@@ -79,17 +81,47 @@ def _no_derivative(expression: Expr, symbol: Expr) -> FormulaError:
 
 
 def _with_moving_limits(loop: Expr, symbol: Expr) -> Expr:
-    """Leibniz's rule for the derivative of an integral. A sum has none."""
+    """Leibniz's rule for the derivative of an integral. A sum has none.
+
+    A force may jump, so the integral's variable is first shifted to hold the force's age still.
+    """
     if not isinstance(loop, Integral):
         raise _no_derivative(loop, symbol)
     body, variable, lower, upper = binder_parts(loop)
+    drift = _drift(loop, symbol)
     at_the_ends = (
-        way * derivative(end, symbol, 1) * substitute(body, {variable: end})
+        way * speed * substitute(body, {variable: end})
         for way, end in ((-1, lower), (1, upper))
-        if _moves(end, symbol)
+        if not end.is_infinite and (speed := derivative(end, symbol, 1) + drift) != 0
     )
-    inner = derivative(body, symbol, 1) if symbol != variable else S.Zero
+    held = substitute(body, {variable: variable - drift * symbol})
+    inner = derivative(held, symbol, 1) if symbol != variable else S.Zero
+    if drift != 0:
+        # The squares of a force cancel only when multiplied out, and alone they have no integral.
+        inner = expand_mul(substitute(inner, {variable: variable + drift * symbol}))
     return Add(*at_the_ends, loop.func(inner, (variable, lower, upper)) if inner != 0 else 0)
+
+
+def _drift(loop: Expr, symbol: Expr) -> Expr:
+    """How fast the ages of the forces under an integral move, in units of its variable."""
+    body, variable, *_ = binder_parts(loop)
+    if not isinstance(loop, Integral) or symbol == variable or isinstance(symbol, Node):
+        return S.Zero
+    ages = (age for age in _ages_of_forces(body) if age.has_free(variable))
+    speeds = {age.diff(symbol) / age.diff(variable) for age in ages}
+    if len(speeds) > 1 or not all(each.is_number for each in speeds):
+        raise FormulaError(f"the forces' ages in {loop} must move alike for a derivative")
+    return speeds.pop() if speeds else S.Zero
+
+
+def _ages_of_forces(expression: Expr) -> Iterator[Expr]:
+    """Those in its definitions too. A column that is read as a step function jumps as they do."""
+    for node in expression.atoms(Node):
+        base = node.formula.base if isinstance(node.formula, Partial) else node.formula
+        if isinstance(base, Force | EntryOfTheYear):
+            yield node.args[1]
+        elif isinstance(base, Explicit):
+            yield from map(node.fill, _ages_of_forces(base.expression))
 
 
 def with_plain_slopes(expression: Expr) -> Expr:

@@ -136,6 +136,14 @@ def test_a_cover_with_recovery_balances():
         ("$c; abar_g(x) = 1/(delta + c)", ["c ≥ 0", "c + δ > 0", "need not end"]),
         ("$m; npx(x,n) = 1 - n/(w - x)", ["x < w", "x + n ≤ w", "where life ends"]),
         ("npx(x,n) = exp(-Integral(mu_g(x+s), (s,0,n)))", ["p(x, n) > 0"]),
+        ("$c; npx(x,t) = exp(-c*t)", ["t is whole"]),
+        ("$u; assume 0 <= n <= 1; npx(x,n) = 1 - n*qg(x)", ["proved", "n may be any real"]),
+        ("$u; assume 0 <= n <= 1; npx(x,n) = 1 - n^2*qg(x)", ["refuted"]),
+        ("$u; assume 1 <= n <= 2; npx(x,n) = npx(x,1)*(1 - qg(x+1))^(n - 1)", ["refuted"]),
+        (
+            "assume mu_g = exp(-b*x); diff(ebar_g(x), x) = mu_g(x)*ebar_g(x) - 1",
+            ["wherever its terms are defined"],
+        ),
         ("Abar_g(x) = i/delta*A(x)", ["refuted", "constant-force"]),
         ("diff(abar_g(x), x) = (delta + mu_g(x))*abar_g(x) - 1", ["diff(āᵍ(x), x) ="]),
     ],
@@ -166,10 +174,47 @@ def test_what_a_verdict_says(text, words):
         "diff(abar_g(x), qg(60)) = 0",
         "$c; diff(abar_g(x), c) = 0",
         "abar_g_temp(x, n - 5) < 0",
+        # The terms of these limits are undefined from some n on.
+        "limit(sbar_g_temp(x, n), n, oo) = 0",
+        "$m; limit(1/npx(x, n), n, oo) = 0",
+        "limit(sqrt(1 - n)*abar_g_temp(x, n)*npx(x, n), n, oo) = 0",
+        # These hold only at the two ends of the year.
+        "assume within_year = constant-force; assume 0 <= t <= 1; npx(x, t) = 1 - t*qg(x)",
+        "assume 0 <= n < 1; abar_g_temp(x, n) = a_g_temp(x, n)",
     ],
 )
 def test_nothing_false_or_empty_is_proved(text):
     assert prove(text, seconds=1).verdict != "proved"
+
+
+def test_a_derivative_of_an_integral_keeps_the_jumps_of_the_force():
+    u = Symbol("u", real=True)
+    hazard = Integral(mu_g(x + u), (u, 0, 1))
+    slopes = hazard.diff(x), sympy.Derivative(hazard, x)
+    verdicts = [zf.prove(Eq(each, 0), within_year="constant-force").verdict for each in slopes]
+    assert verdicts == ["undecided", "refuted"]
+
+
+@pytest.mark.parametrize("last", [1, oo])
+def test_such_a_derivative_has_the_value_of_a_difference_quotient(last):
+    u, table = Symbol("u", real=True), {"age": [60, 61, 62], "q": [0.1, 0.3, 1]}
+    cover = Integral(v**u * npx(x, u) * mu_g(x + u), (u, 0, last))
+    value, slope = (zf.lambdify(each, table) for each in (cover, sympy.Derivative(cover, x)))
+    quotient = (value(60.5 + 1e-5, 0.04) - value(60.5 - 1e-5, 0.04)) / 2e-5
+    assert slope(60.5, 0.04) == pytest.approx(quotient, 1e-7)
+
+
+def test_a_derivative_in_the_rate_does_not_pass_over_a_law():
+    slope = Eq(abar_g_temp(x, 1).diff(i), 0, evaluate=False)
+    assert "would move the assumed law" in zf.prove(slope, Eq(mu_g(x), delta)).text()
+
+
+def test_what_a_piecewise_compares_stays_whole():
+    above, from_61 = (sympy.Piecewise((1, each), (0, True)) for each in (x > 60, x >= 61))
+    said = zf.prove(Eq(above * abar_g(x), from_61 * abar_g(x), evaluate=False)).text()
+    assert "x is whole" in said
+    with pytest.raises(FormulaError, match="integral's variable"):
+        zf.prove(Eq(Integral(from_61, (x, 60, 61)), sympy.S.Half, evaluate=False))
 
 
 def test_a_counterexample_has_the_values_of_a_direct_integral():
@@ -195,6 +240,7 @@ def test_the_rule_as_a_flag(cli):
         ("$u; assume within_year = balducci; abar_g(x) > 0", "only one rule"),
         ("$u; $c; abar_g(x) > 0", "either a rule within the year or a law"),
         ("Integral(v^s, s) > 0", "expected ','"),
+        ("Integral(v, (i, 0, 1)) = log(2)", "also depends on i"),
         ("diff(a_g(x), x) = 0", "no derivative in x"),
     ],
 )

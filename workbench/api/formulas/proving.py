@@ -1,7 +1,7 @@
 """Verdicts on claims and derivations."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -279,8 +279,9 @@ def _links(
             raise FormulaError(f"{claim}, {error}") from None
     if isinstance(claim, str):
         return (parse_derivation if "\n" in claim.strip() else parse_claim)(claim, assuming, using)
-    relation = Claim.of(claim).relation
+    relation = (stated := Claim.of(claim)).relation
     own = {each.id: each for each in formulas_in(relation) if each.id not in usual_vocabulary()}
     given = (each.free_symbols for each in assuming if isinstance(each, Basic))
     own |= {symbol.name: symbol for symbol in relation.free_symbols.union(*given)}
-    return with_lemmas(Claim(relation, parse_assumptions(assuming, with_own(own, ""))), own, using)
+    assumptions = parse_assumptions(assuming, with_own(own, ""))
+    return with_lemmas(replace(stated, assumptions=assumptions), own, using)
