@@ -12,10 +12,10 @@ class FormulaError(ValueError):
 
     >>> import zinsfuss as zf
     >>> try:
-    ...     zf.parse("a_r(65, 1.5)")
+    ...     zf.parse("a_r(65, t=0)")
     ... except zf.FormulaError as error:
     ...     print(error)
-    position 1: a_r needs a whole number for t, not 3/2
+    position 1: t of a_r cannot be 0: it is at least 1
 
     A false claim is not an error. It has a verdict:
 

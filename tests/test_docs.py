@@ -44,12 +44,16 @@ def test_an_example_that_is_wrong_or_not_run_fails(text, complaint, write, tmp_p
         follow(write(text, "page.md"), tmp_path)
 
 
+def prose_of(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.M | re.S)
+
+
 def test_links_lead_somewhere():
     """The site's build checks their anchors too."""
     targets = [
         page.parent / link
         for page in PAGES
-        for link in re.findall(r"(?<!\")\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+        for link in re.findall(r"(?<!\")\]\((?!http)([^)#]+)", prose_of(page))
     ]
     assert [target for target in targets if not target.exists()] == []
 

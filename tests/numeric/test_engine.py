@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import zinsfuss as zf
 from support import basis_of, random_bases
-from zinsfuss.numeric import function
+from zinsfuss.numeric import running
 
 RATES = np.linspace(-0.02, 0.15, 40_001)
 CASES = [
@@ -21,7 +21,7 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize("backend", function.BACKENDS)
+@pytest.mark.parametrize("backend", running.BACKENDS)
 @pytest.mark.parametrize(("name", "chosen"), CASES)
 def test_many_rates_at_once_and_one_by_one(name, chosen, backend):
     f = pickle.loads(pickle.dumps(zf.lambdify(name, backend=backend, **chosen)))
@@ -35,7 +35,7 @@ def test_many_rates_at_once_and_one_by_one(name, chosen, backend):
     )
 
 
-@pytest.mark.parametrize("backend", function.BACKENDS)
+@pytest.mark.parametrize("backend", running.BACKENDS)
 @pytest.mark.parametrize("rates", [[0.25, 0.5], np.arange(20) / 10, np.arange(2000) / 1000])
 def test_an_undefined_value_is_an_error_on_every_path(backend, rates):
     with pytest.raises(zf.FormulaError, match=r"rate 0\.5 is undefined"):
@@ -55,7 +55,7 @@ def test_without_numba_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "numba", None)
     for name in ("numba_backend", "machine_code"):
         monkeypatch.delitem(sys.modules, f"zinsfuss.numeric.engine.{name}", raising=False)
-    function.find_backend.cache_clear()
+    running.find_backend.cache_clear()
     with pytest.raises(zf.FormulaError, match=r"\[fast\]"):
         zf.lambdify("a_g", backend="numba")
 
