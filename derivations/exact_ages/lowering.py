@@ -39,10 +39,11 @@ from zinsfuss.derivations.exact_ages.short_years import (
 )
 from zinsfuss.derivations.exact_ages.variants import variant_of
 from zinsfuss.formulas.basics.instalments import instalments
+from zinsfuss.formulas.basics.within_year import LAW
 from zinsfuss.formulas.core.age_slopes import in_continuous_time, slope_in
 from zinsfuss.formulas.core.differentiation import derivative, derivatives
 from zinsfuss.formulas.core.forces import EntryOfTheYear, Force, Survival
-from zinsfuss.formulas.core.nodes import Column, Node, Partial, columns_in, formulas_in
+from zinsfuss.formulas.core.nodes import Column, Node, Partial, columns_in, formulas_in, nodes_in
 from zinsfuss.formulas.core.substitution import binder_parts, rebuilt, substitute
 from zinsfuss.formulas.core.symbols import is_in_years, is_whole, n, p, t
 from zinsfuss.formulas.core.writing import differentiated
@@ -182,6 +183,13 @@ class Lowering:
     def _integral(self, body: Expr, variable: Symbol, lower: Expr, upper: Expr) -> Expr:
         moving = {e: in_continuous_time(e) for e in body.atoms(Node) if e.has_free(variable)}
         body = body.xreplace(moving)
+        if self.table.rule != LAW and any(
+            _is_a_slope_of_a_force(e, variable) for e in nodes_in(body)
+        ):
+            raise FormulaError(
+                "an integral of a force's derivative misses its jumps at birthdays; to "
+                "differentiate an integral, write sympy.Derivative in place of sympy.diff"
+            )
         alive = _survival_beside_its_force(body, variable)
         if alive is None or lower != 0 or not (upper == oo or _is_natural(upper)):
             return self._year_by_year(body, variable, lower, upper)
@@ -241,6 +249,11 @@ def _survival_beside_its_force(body: Expr, time: Symbol) -> Node | None:
         if each.formula.column.force(age + time) in nodes
     ]
     return found[0] if len(found) == 1 else None
+
+
+def _is_a_slope_of_a_force(node: Node, time: Symbol) -> bool:
+    is_a_slope = isinstance(node.formula, Partial) and isinstance(node.formula.base, Force)
+    return is_a_slope and node.has_free(time)
 
 
 def _real(node: Node) -> dict[Symbol, Expr]:

@@ -21,10 +21,10 @@ from zinsfuss.formulas.basics.discounting import force_of_interest
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.constructors import Operand, operand
 from zinsfuss.formulas.core.forces import Force, entry_of_the_year, survival_of
-from zinsfuss.formulas.core.nodes import Explicit, Formula, Node
-from zinsfuss.formulas.core.present_value import RunningValue, v
+from zinsfuss.formulas.core.nodes import Explicit, Node
+from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.sources import COMPOUND_INTEREST
-from zinsfuss.formulas.core.states import Cover, MarkovChain, Pair
+from zinsfuss.formulas.core.states import Cover, MarkovChain, Pair, ValueOfACover
 from zinsfuss.formulas.core.substitution import BINDERS, rebuilt, substitute
 from zinsfuss.formulas.core.symbols import i, in_argument_order, is_life, n
 from zinsfuss.formulas.errors import FormulaError
@@ -96,7 +96,7 @@ class ContinuousCover(Cover):
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class ContinuousValue(RunningValue):
+class ContinuousValue(ValueOfACover):
     """The value of a continuous cover for someone in one state, at the exact age x.
 
     `pays` is what is expected to be paid for each year of a short time, the moves included.
@@ -111,16 +111,6 @@ class ContinuousValue(RunningValue):
     is_continuous = True
 
     cover: ContinuousCover
-    state: str
-
-    def in_state(self, state: str) -> Any:
-        """The value of the same cover for someone in another state."""
-        return self.cover[state]
-
-    @property
-    def exits(self) -> dict[str, Expr]:
-        """The intensity of each move out of its state."""
-        return self.cover.chain.exits(self.state)
 
     @cached_property
     def family(self) -> tuple[ContinuousValue, ...]:
@@ -134,17 +124,6 @@ class ContinuousValue(RunningValue):
         """If it ends with the first death among some lives, their forces of mortality."""
         assert isinstance(self.cover.chain, ContinuousChain)
         return self.cover.chain.forces_out_of(self.state) if len(self.family) == 1 else None
-
-    @property
-    def parts(self) -> dict[str, Expr]:
-        return self.cover.parts
-
-    @property
-    def uses(self) -> tuple[Formula, ...]:
-        return self.cover.uses
-
-    def with_parts(self, change: Callable[[Expr], Expr]) -> Any:
-        return self.cover.with_parts(change)[self.state]
 
     def between_birthdays(self, part: Expr) -> Expr:
         """An intensity or an amount at exact ages, where a column holds for its year of age.

@@ -21,7 +21,7 @@ from sympy import Add, Expr, Max, S, Sum, Symbol, oo
 from zinsfuss.formulas.core import display
 from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.nodes import Explicit, Formula, formulas_in, index
-from zinsfuss.formulas.core.present_value import RecursiveValue, v
+from zinsfuss.formulas.core.present_value import RecursiveValue, RunningValue, v
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import i, in_argument_order, is_life, n, x
 from zinsfuss.formulas.errors import FormulaError, unknown_name
@@ -349,28 +349,19 @@ class Cover(Mapping[str, "StateValue"]):
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class StateValue(RecursiveValue):
-    """The value of a cover for someone in one state."""
+class ValueOfACover(RunningValue):
+    """The value of a cover for someone in one state, by years or in continuous time."""
 
     cover: Cover
     state: str
 
-    def in_state(self, state: str) -> StateValue:
+    def in_state(self, state: str) -> Any:
         """The value of the same cover for someone in another state."""
         return self.cover[state]
 
-    @cached_property
-    def successors(self) -> tuple[tuple[Expr, StateValue], ...]:
-        """Without the states in which nothing is left to pay."""
-        return tuple(
-            (self.cover.further_discount * chance, self.in_state(state))
-            for state, chance in self.cover.chain.chances[self.state].items()
-            if state in self.cover.paying and chance != 0
-        )
-
     @property
     def exits(self) -> dict[str, Expr]:
-        """The chance of each move out of its state. On a valid table their sum is at most 1."""
+        """The chance of each move out of its state, or the intensity."""
         return self.cover.chain.exits(self.state)
 
     @property
@@ -383,6 +374,20 @@ class StateValue(RecursiveValue):
 
     def with_parts(self, change: Callable[[Expr], Expr]) -> Any:
         return self.cover.with_parts(change)[self.state]
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class StateValue(ValueOfACover, RecursiveValue):
+    """The case of yearly moves. On a valid table, its `exits` add up to at most 1."""
+
+    @cached_property
+    def successors(self) -> tuple[tuple[Expr, StateValue], ...]:
+        """Without the states in which nothing is left to pay."""
+        return tuple(
+            (self.cover.further_discount * chance, self.in_state(state))
+            for state, chance in self.cover.chain.chances[self.state].items()
+            if state in self.cover.paying and chance != 0
+        )
 
     def with_amounts(self, amounts: Callable[[Self], tuple[Expr, Expr]], **fields: Any) -> Any:
         return self.cover_with(amounts, **fields)[self.state]

@@ -121,6 +121,14 @@ def test_what_has_no_such_derivative_says_so():
         zf.lambdify(abar_xy(x, y).diff(x))
 
 
+def test_the_derivative_of_an_integral_has_the_jumps_of_its_force():
+    hazard = Integral(mu_g(x + h), (h, 0, 1))
+    found = zf.lambdify(sympy.Derivative(hazard, x), TABLE)(60.5, 0)
+    assert found == pytest.approx(0.2 / 0.9 - 0.1 / 0.95)
+    with pytest.raises(zf.FormulaError, match="misses its jumps"):
+        zf.lambdify(hazard.diff(x), TABLE)
+
+
 def test_a_term_without_bound_is_for_life():
     assert sympy.limit(abar_g_temp(x, n), n, oo) == abar_g(x)
 
