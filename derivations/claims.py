@@ -14,7 +14,7 @@ from zinsfuss.formulas.basics.within_year import LAW, WithinYear, find_rule
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.forces import Force
 from zinsfuss.formulas.core.nodes import Column, Formula, Node, columns_in
-from zinsfuss.formulas.core.symbols import is_life, lives_in, n, t, x
+from zinsfuss.formulas.core.symbols import is_in_years, is_life, lives_in, t, x
 from zinsfuss.formulas.errors import FormulaError
 
 # An expression before SymPy simplifies it: a tuple such as ("/", i, i), with SymPy at its leaves.
@@ -132,16 +132,16 @@ class Claim:
 
     @property
     def parts_of_a_year(self) -> set[Symbol]:
-        """n if it is assumed to lie within one year, as by 0 <= n <= 1, and t if within the first.
+        """The ages and terms that are confined to one year, as by 0 <= n <= 1; t if to the first.
 
         Whoever writes that means a fraction. Of whole numbers, the claim would say little.
         """
         bounds = [(e.relation.lts, e.relation.gts) for e in self.assumptions if e.is_an_inequality]
         found = set()
-        for symbol in (n, t):
+        for symbol in {side for pair in bounds for side in pair if is_in_years(side) or side == t}:
             first = max([0, *(low for low, high in bounds if high == symbol and low.is_number)])
             lasts = (high for low, high in bounds if low == symbol and high.is_number)
-            if any(first < last <= 1 + first * (symbol == n) for last in lasts):
+            if any(first < last <= 1 + first * (symbol != t) for last in lasts):
                 found.add(symbol)
         return found
 

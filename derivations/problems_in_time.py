@@ -47,8 +47,9 @@ def problem_in_time(claim: Claim, rule: WithinYear | None) -> Problem:
             return _problem(claim, rule, ExactAgeGlossary(claim.definitions, real | parts, as_sums))
         except MustBeWhole as need:
             if need.symbols <= parts:
+                name = min(map(str, need.symbols))
                 raise OutOfReach(
-                    "n is confined to one year, but a yearly formula or a sum needs it whole"
+                    f"{name} is confined to one year, and a yearly formula or a sum needs it whole"
                 ) from None
             real -= need.symbols
         except NeedsSums:

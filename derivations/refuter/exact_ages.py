@@ -119,7 +119,15 @@ class ExactAgeValues(TermValues):
         return self._diff_of(body, by, order, {**scope, by: self.of(place, scope)})
 
     def _limit_of(self, *parts: Any) -> Any:
-        return self.of(self._limit(("limit", *parts[:-1])), parts[-1])
+        count, _, _, body, scope = parts
+        self._try_past_the_end(count, body, scope)
+        return self.of(self._limit(("limit", *parts[:-1])), scope)
+
+    def _try_past_the_end(self, index: Term, body: Term, scope: Mapping[Term, Any]) -> None:
+        """A term that divides by 0 once all have died has no limit and no sum, and raises here."""
+        moving = (a for a in self._read(body).everything if variable(index) in a.inside)
+        if any(a.kind in ("inverse", "log", "power") and has_time(a.args[0]) for a in moving):
+            self.of(body, {**scope, index: self._last_age + 2})
 
     def _without_limit(self, limit: Term) -> Term:
         """As the prover takes it, under the claim's conditions."""
@@ -134,6 +142,7 @@ class ExactAgeValues(TermValues):
     ) -> Any:
         if upper is not None or not has_time(self._read(body)):
             return super()._sum_of(index, lower, upper, body, scope)
+        self._try_past_the_end(index, body, scope)
         first, year, pieces = int(self.of(lower, scope)), variable(index), self._pieces()
         term = self.with_numbers(self._read(body), scope, [year]).replaced({year: year**1 + first})
         lasts = [self._last_year(part, year, pieces) for part in term.coefficients(bool)]

@@ -136,6 +136,7 @@ def test_a_cover_with_recovery_balances():
         ("$c; abar_g(x) = 1/(delta + c)", ["c ≥ 0", "c + δ > 0", "need not end"]),
         ("$m; npx(x,n) = 1 - n/(w - x)", ["x < w", "x + n ≤ w", "where life ends"]),
         ("npx(x,n) = exp(-Integral(mu_g(x+s), (s,0,n)))", ["p(x, n) > 0"]),
+        ("limit(E(x,n)/abar_g_temp(x,n), n, oo) = 0", ["proved"]),
         ("$c; npx(x,t) = exp(-c*t)", ["t is whole"]),
         ("$u; assume 0 <= n <= 1; npx(x,n) = 1 - n*qg(x)", ["proved", "n may be any real"]),
         ("$u; assume 0 <= n <= 1; npx(x,n) = 1 - n^2*qg(x)", ["refuted"]),
@@ -174,11 +175,16 @@ def test_what_a_verdict_says(text, words):
         "diff(abar_g(x), qg(60)) = 0",
         "$c; diff(abar_g(x), c) = 0",
         "abar_g_temp(x, n - 5) < 0",
-        # The terms of these limits are undefined from some n on.
+        # The terms of these limits and sums are undefined from some n on.
         "limit(sbar_g_temp(x, n), n, oo) = 0",
         "$m; limit(1/npx(x, n), n, oo) = 0",
         "limit(sqrt(1 - n)*abar_g_temp(x, n)*npx(x, n), n, oo) = 0",
+        "limit(npx(x, n)/(ebar_g(x) - ebar_g_temp(x, n)), n, oo) = 0",
+        "Sum(sbar_g_temp(x, k), (k, 0, oo)) >= 0",
+        "Sum(1/npx(x, k + 1/2), (k, 0, oo)) >= 0",
         # These hold only at the two ends of the year.
+        "$u; assume 60 <= x < 61; mu_g(x) = qg(60)",
+        "$u; assume 60 <= x <= 61; lg(x) = lg(60)*(1 - (x - 60)^2*qg(60))",
         "assume within_year = constant-force; assume 0 <= t <= 1; npx(x, t) = 1 - t*qg(x)",
         "assume 0 <= n < 1; abar_g_temp(x, n) = a_g_temp(x, n)",
     ],
