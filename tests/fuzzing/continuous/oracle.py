@@ -258,7 +258,7 @@ class _Formulas:
             ),
             "abar_certain": lambda: self._annuity([], x),
             "a_certain": lambda: self._dated([], x, 1),
-            "a_g": lambda: self._dated(one, inf, 1),
+            "a_g": lambda: self._dated(one, inf, 1) - self._deduction(n if rest else 1),
             "a_g_temp": lambda: self._dated(one, n, 1),
             "a_g_mthly": lambda: self._dated(one, inf, n if rest else 1),
             "e_g": lambda: level._dated(one, inf, 1) - 1,
@@ -269,6 +269,13 @@ class _Formulas:
             "d_nominal": lambda: x * (1 - v ** (1 / x)),
         }
         return formulas[name]()
+
+    def _deduction(self, t):
+        """What t instalments, with simple interest within the year, take off a life annuity."""
+        if t % 1 or t < 1:
+            raise NoValue
+        i = self._scope["i"]
+        return (1 + i) / t * sum(k / (t + k * i) for k in range(int(t)))
 
     def _alive(self, lives, years):
         found = 1.0
