@@ -80,6 +80,13 @@ def _on_ages(problem: Problem) -> Iterator[Sentence]:
         yield say(t, " is whole, as a number of payments.")
 
 
+def only_whole(symbols: set[Symbol]) -> Sentence:
+    """For a yearly claim whose range, as 0 ≤ n ≤ 1, looks like that of a fraction."""
+    verb = "are" if len(symbols) > 1 else "is"
+    why = "the claim has nothing continuous in it, and assumes no rule within the year"
+    return say(*listed(in_argument_order(symbols)), f" {verb} whole, since {why}.")
+
+
 def of_a_table(rules: tuple[WithinYear, ...]) -> Sentence:
     """How the deaths of a counterexample fall."""
     first, *last = rules

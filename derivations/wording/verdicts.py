@@ -14,7 +14,7 @@ from zinsfuss.derivations.problems import Problem
 from zinsfuss.derivations.prover.open_goals import OpenGoal
 from zinsfuss.derivations.refuter.counterexamples import Counterexample
 from zinsfuss.derivations.terms.trees import Term, free_variables
-from zinsfuss.derivations.wording.exact_ages import of_a_table, on_forces
+from zinsfuss.derivations.wording.exact_ages import of_a_table, on_forces, only_whole
 from zinsfuss.derivations.wording.notation import Notation, relation
 from zinsfuss.derivations.wording.proofs import told
 from zinsfuss.derivations.wording.prose import Part, Sentence, listed, say
@@ -44,6 +44,8 @@ def explanation(outcome: Outcome, with_proof: bool = False) -> Iterator[Sentence
         end = f"{',' * bool(assumed or defined)} on which the chances are valid:" if valid else "."
         yield say("For all tables", " with " * bool(assumed), *assumed, defined, end, because=valid)
         yield from on_forces(outcome.problem) if outcome.problem else ()
+        if outcome.claim.parts_of_a_year and not (outcome.problem and outcome.problem.forces):
+            yield only_whole(outcome.claim.parts_of_a_year)
         if outcome.own_argument:
             yield say(not_replayed(outcome.own_argument))
     if with_proof and outcome.checked and outcome.problem:

@@ -139,6 +139,7 @@ def test_a_cover_with_recovery_balances():
         ("limit(E(x,n)/abar_g_temp(x,n), n, oo) = 0", ["proved"]),
         ("$c; npx(x,t) = exp(-c*t)", ["t is whole"]),
         ("$u; assume 0 <= n <= 1; npx(x,n) = 1 - n*qg(x)", ["proved", "n may be any real"]),
+        ("assume 0 <= n <= 1; npx(x,n) = 1 - n*qg(x)", ["proved", "n is whole"]),
         ("$u; assume 0 <= n <= 1; npx(x,n) = 1 - n^2*qg(x)", ["refuted"]),
         ("$u; assume 1 <= n <= 2; npx(x,n) = npx(x,1)*(1 - qg(x+1))^(n - 1)", ["refuted"]),
         (
