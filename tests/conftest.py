@@ -1,11 +1,14 @@
 import gc
 import json
 import os
+import pkgutil
 from dataclasses import dataclass
+from importlib import import_module
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import zinsfuss
 from zinsfuss.cli import run as main
 
 # As the command line does, before SymPy is loaded.
@@ -41,6 +44,19 @@ class Run:
         (message,) = [line for line in self.err.splitlines() if line.lower().startswith("error")]
         assert (self.status, self.out) == (2, "")
         return message
+
+
+@pytest.fixture(scope="session")
+def all_modules():
+    for module in pkgutil.walk_packages(zinsfuss.__path__, "zinsfuss."):
+        if module.name != "zinsfuss.__main__":
+            import_module(module.name)
+
+
+@pytest.fixture
+def monkeypatch(all_modules, monkeypatch):
+    """Modules load lazily. One that loaded during a patch would keep it for all later tests."""
+    return monkeypatch
 
 
 @pytest.fixture

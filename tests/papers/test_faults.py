@@ -54,6 +54,7 @@ def test_the_tolerances_and_counts():
 
 @pytest.mark.parametrize("format", ["table", "json"])
 def test_verify_says_what_cannot_be_recomputed(cli, monkeypatch, format):
-    monkeypatch.setattr(checks, "selected", lambda _: [checks.checks()["deprez_table_F"]])
+    one = [checks.checks()["deprez_table_F"]]
+    monkeypatch.setattr("zinsfuss.api.formulas.verifying.selected", lambda _: one)
     run = cli(f"verify deprez --format {format}")
     assert "annot recompute Deprez's table E" in (run.out if format == "table" else run.err)
