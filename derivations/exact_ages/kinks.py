@@ -77,6 +77,11 @@ def _parted(
         yield start, end, (_CASES[kind](at_first + slope * ((start + end) / 2 - first)), *scope)
 
 
+def is_a_line(part: Expr, time: Symbol) -> bool:
+    """Whether it is straight in the time, and can be computed in fractions."""
+    return is_exact(part) and bool(part.is_polynomial(time)) and part.diff(time, 2) == 0
+
+
 @lru_cache(maxsize=1000)
 def piecemeal(integrand: Expr, time: Symbol) -> Piecemeal:
     cases: dict[tuple[str, Expr], Symbol] = {}
@@ -100,15 +105,12 @@ def piecemeal(integrand: Expr, time: Symbol) -> Piecemeal:
             return -case("floor", -line)
         return case("floor", line) if kind is sympy.floor else line - case("floor", line)
 
-    def is_line(part: Expr) -> bool:
-        return is_exact(part) and bool(part.is_polynomial(time)) and part.diff(time, 2) == 0
-
     def walk(part: Basic) -> Basic:
         if not part.has_free(time):
             return part
         inner = [*map(walk, part.args)]
         is_a_kink = part.func in _KINKS and any(each.has_free(time) for each in inner)
-        if is_a_kink and all(map(is_line, inner)):
+        if is_a_kink and all(is_a_line(each, time) for each in inner):
             return resolved(part.func, *inner)
         return rebuilt(part, dict(zip(part.args, inner, strict=True)).__getitem__)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from itertools import product
 from typing import Any
 
-from sympy import Add, Dummy, Expr, Mul, S, Symbol, expand_log, log
+from sympy import Add, Dummy, Expr, Mul, S, expand_log, log
 
 from zinsfuss.derivations.exact_ages.equations import Provided
 from zinsfuss.derivations.exact_ages.parts import IsZero
@@ -128,22 +128,22 @@ def _folded(part: Expr) -> Expr:
     )
 
 
-def _as_terms(part: Expr, time: Symbol = _TIME) -> Terms | None:
+def _as_terms(part: Expr) -> Terms | None:
     """None if it is no such sum.
 
     >>> _as_terms((3 + _TIME) * 2**_TIME) == {(log(2), 0): 3, (log(2), 1): 1}
     True
     """
-    if not part.has_free(time):
+    if not part.has_free(_TIME):
         return {(S.Zero, 0): part}
-    if part == time:
+    if part == _TIME:
         return {(S.Zero, 1): S.One}
     base, exponent = part.as_base_exp()
-    if not base.has_free(time):
-        if not exponent.is_polynomial(time) or (slope := exponent.diff(time)).has_free(time):
+    if not base.has_free(_TIME):
+        if not exponent.is_polynomial(_TIME) or (slope := exponent.diff(_TIME)).has_free(_TIME):
             return None
         growth = slope * expand_log(log(base), force=True)
-        return {(growth, 0): substitute(part, {time: S.Zero})}
+        return {(growth, 0): substitute(part, {_TIME: S.Zero})}
     is_power = part.is_Pow and exponent.is_Integer and exponent > 0
     if not (part.is_Add or part.is_Mul or is_power):
         return None

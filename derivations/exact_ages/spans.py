@@ -24,7 +24,7 @@ from sympy import Abs, Add, Dummy, Expr, Max, Mul, Pow, S, Symbol, Tuple, log, s
 
 from zinsfuss.derivations.arguments import Names, Scope, Term, canonical, is_exact
 from zinsfuss.derivations.exact_ages.equations import ELAPSED, FATAL, ForwardEquations
-from zinsfuss.derivations.exact_ages.kinks import Piecemeal, piecemeal
+from zinsfuss.derivations.exact_ages.kinks import Piecemeal, is_a_line, piecemeal
 from zinsfuss.derivations.exact_ages.parts import IsZero
 from zinsfuss.formulas.core.nodes import Node
 from zinsfuss.formulas.core.states import Pair
@@ -262,7 +262,7 @@ def _without(
     used = set().union(*(part.free_symbols for part in parts.values()))
     names = (each for each in _template(equations)[1].values() if each in used)
     bases = {e.base for part in parts.values() for e in part.atoms(Pow) if e.exp == -1}
-    lines = {e for e in bases if e.has_free(ELAPSED) and is_exact(e) and _is_a_line(e, ELAPSED)}
+    lines = {e for e in bases if e.has_free(ELAPSED) and is_a_line(e, ELAPSED)}
     return parts, (ELAPSED, *names), {e for e in lines if not e.has_free(FATAL, _INFINITE)}
 
 
@@ -298,7 +298,3 @@ def _four_parts(intensity: Expr, poles: frozenset[Expr]) -> tuple[Expr, Expr, Ex
         return marked.xreplace(marks), *weights
     calm = S.NaN if intensity.has(_INFINITE, FATAL) else intensity
     return calm, S.Zero, S.Zero, S.Zero
-
-
-def _is_a_line(part: Expr, time: Symbol) -> bool:
-    return bool(part.is_polynomial(time)) and part.diff(time, 2) == 0

@@ -62,8 +62,8 @@ def on_forces(problem: Problem) -> Iterator[Sentence]:
 
 def _under(rule: WithinYear | None) -> str:
     assert rule is not None
-    but = " whose death rate is below 1" * rule.ends_at_once
-    return f"Under the rule {rule.name}: {rule.description}{f', in each year{but}' * bool(but)}."
+    but = ", in each year whose death rate is below 1" * rule.ends_at_once
+    return f"Under the rule {rule.name}: {rule.description}{but}."
 
 
 def _on_ages(problem: Problem) -> Iterator[Sentence]:
@@ -75,23 +75,25 @@ def _on_ages(problem: Problem) -> Iterator[Sentence]:
     if real := [each for each in years if kinds[each] == "real"]:
         yield say(*listed(real), " may be any real number" + "s" * (len(real) > 1) + ".")
     if whole := [each for each in years if kinds[each] == "whole"]:
-        yield say(*listed(whole), f" {'are' if whole[1:] else 'is'} whole, since {why}.")
+        yield _are_whole(whole, why)
     if t in kinds:
         yield say(t, " is whole, as a number of payments.")
 
 
 def only_whole(symbols: set[Symbol]) -> Sentence:
     """For a yearly claim whose range, as 0 ≤ n ≤ 1, looks like that of a fraction."""
-    verb = "are" if len(symbols) > 1 else "is"
     why = "the claim has nothing continuous in it, and assumes no rule within the year"
-    return say(*listed(in_argument_order(symbols)), f" {verb} whole, since {why}.")
+    return _are_whole([*in_argument_order(symbols)], why)
+
+
+def _are_whole(symbols: list[Symbol], why: str) -> Sentence:
+    return say(*listed(symbols), f" {'are' if symbols[1:] else 'is'} whole, since {why}.")
 
 
 def of_a_table(rules: tuple[WithinYear, ...]) -> Sentence:
     """How the deaths of a counterexample fall."""
     first, *last = rules
-    end = "; where the rate is 1, they are spread evenly" * bool(last)
-    end = end.replace("they", "deaths")
+    end = "; where the rate is 1, deaths are spread evenly" * bool(last)
     return say(f"within the year, {first.name}: {first.description}{end}")
 
 

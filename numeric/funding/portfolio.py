@@ -28,9 +28,9 @@ Total = dict[str, str | int | float | None]
 _RESERVE = Function("V")(i)
 _DURATIONS = {"duration": macaulay_duration, "modified_duration": modified_duration}
 
-# The vectors that promise a widow's pension to those who have left service.
 # Up to so many possible classes, counting the members of each is quicker than sorting them.
 _MOST_COUNTED = 1_000_000
+# The vectors that promise a widow's pension to those who have left service.
 _WIDOW_VECTORS = {
     Status.VESTED: ("vested_widow_of_active", "vested_widow_of_invalid", "widow_of_retiree"),
     Status.INVALID: ("widow_of_invalid",),
