@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from zinsfuss.api.core.bases import BasisSource
-from zinsfuss.api.core.notes import refuse_unused
+from zinsfuss.api.core.notes import note, refuse_unused
 from zinsfuss.api.core.options import ExactAges, fields_of, part
 from zinsfuss.api.core.quantities import (
     Quantity,
@@ -14,6 +14,7 @@ from zinsfuss.api.core.quantities import (
 from zinsfuss.api.core.reading import rate_of
 from zinsfuss.api.interest.funds import fund_total
 from zinsfuss.api.interest.options import FormOptions, RangeOptions, WholeFundOptions
+from zinsfuss.derivations.exact_ages.equations import Horizon
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.interest.fund_profiles import FundProfile
 from zinsfuss.numeric.interest.profiles import MemberProfile
@@ -40,6 +41,11 @@ def profiles_for(
     valuation, listed, hers = valuation_at(
         ages, options["spouse_age"], quantity, basis, derivative, **own
     )
+    if valuation.has(Horizon):
+        note(
+            "the value is lifelong and no table ends it, so it is cut off where its payments seem "
+            "negligible; a bound holds for the value up to there, and `until` fixes that end"
+        )
     return [profile_of(valuation, age, hers, *_range(options, also)) for age in listed]
 
 
