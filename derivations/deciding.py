@@ -7,6 +7,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
+from math import inf
 from time import thread_time
 from typing import Any, NamedTuple
 
@@ -47,6 +48,10 @@ from zinsfuss.formulas.basics.within_year import LAW
 from zinsfuss.formulas.core.symbols import AGES
 
 USUAL_SECONDS = 20.0
+WORK_FOR_A_THEOREM = 5_000_000
+"""Over ten times what the hardest needs."""
+WORK_IN_PASSING = 600_000
+"""For a claim that nobody asked about, such as a suggestion: about two seconds."""
 _WORK_FOR_A_DENOMINATOR, _WORK_FOR_A_SAMPLE = 60_000, 30_000
 _WORK_WITHOUT_THE_RULE = 60_000
 
@@ -156,10 +161,11 @@ def replayed(entry: dict[str, Any]) -> Checked:
 def decide(
     claim: Claim,
     results: Sequence[KnownEquation] = (),
-    seconds: float = USUAL_SECONDS,
+    seconds: float = inf,
     is_likely: bool = False,
     refuting: bool = True,
     lemmas: Sequence[ProvedLemma] = (),
+    work: float = WORK_FOR_A_THEOREM,
 ) -> Outcome:
     """A likely claim, such as a theorem, is tried on fewer tables before a proof is sought.
 
@@ -167,8 +173,8 @@ def decide(
     """
     attempt, start = _Attempt(claim, results, refuting, lemmas), thread_time()
     try:
-        with time_limit(seconds):
-            return attempt.run(seconds, is_likely)
+        with time_limit(seconds, work):
+            return attempt.run(seconds, work, is_likely)
     except OutOfTime:
         is_late = thread_time() - start >= seconds
         late = f"the search ran out of its {seconds:g} seconds"
@@ -207,7 +213,7 @@ class _Attempt:
         cases = self._refuter.cases if self._refuter else 0
         return Outcome(self._claim, Verdict.UNDECIDED, cases=cases, reason=reason)
 
-    def run(self, seconds: float, is_likely: bool) -> Outcome:
+    def run(self, seconds: float, work: float, is_likely: bool) -> Outcome:
         try:
             problem = problem_of(self._claim)
         except NeedsExactAges:
@@ -218,7 +224,7 @@ class _Attempt:
             return self._checked(found) if found else self.undecided("no proof was found")
         self._refuter = refuter = refuter_for(problem)
         counterexample = refuter.barely() if is_likely else refuter.quickly() or refuter.barely(1)
-        found = None if counterexample else self._proof_within(problem, seconds / 2)
+        found = None if counterexample else self._proof_within(problem, seconds / 2, work / 2)
         if not counterexample and not (found and refuter.has_a_case):
             counterexample = refuter.thoroughly()
         if counterexample:
@@ -237,10 +243,10 @@ class _Attempt:
             return self.stopped("no proof was found, and no counterexample")
         return self._checked(found)
 
-    def _proof_within(self, problem: Problem, seconds: float) -> ProposedProof | None:
+    def _proof_within(self, problem: Problem, seconds: float, work: float) -> ProposedProof | None:
         """Running out of its own time leaves the rest to the refuter."""
         try:
-            with time_limit(seconds):
+            with time_limit(seconds, work):
                 return self._without_the_rule(problem) or find_proof(
                     problem, self._results, self._lemmas, searches=self._searches
                 )

@@ -5,12 +5,14 @@ from dataclasses import replace
 from functools import cache, lru_cache, partial
 from importlib import import_module
 from itertools import takewhile
+from math import inf
 
 from sympy import Eq
 
 from zinsfuss.derivations.claims import Claim, Fault, Theorem
 from zinsfuss.derivations.deciding import (
     USUAL_SECONDS,
+    WORK_FOR_A_THEOREM,
     Outcome,
     ProposedProof,
     ProvedLemma,
@@ -69,7 +71,7 @@ def _as_lemma(
     made: list[tuple[Lemma, Glossary] | None] = []
 
     def prove() -> tuple[Lemma, Glossary] | None:
-        with time_limit(USUAL_SECONDS):
+        with time_limit(work=WORK_FOR_A_THEOREM):
             if (found := find()) is None or found.problem.forces:
                 return None
             problem, proof = found
@@ -150,13 +152,14 @@ def prove_steps(
     seconds: float = USUAL_SECONDS,
     refuting: bool = True,
     suggesting: bool = False,
+    work: float = inf,
 ) -> Iterator[Outcome]:
     """Decide named claims in turn. The theorems, and the claims proved so far, are lemmas."""
     claims = list(claims)
     known = results(True) if all(_is_usual(claim) for _, claim in claims) else results()
     lemmas: list[ProvedLemma] = []
     for name, claim in claims:
-        outcome = decide(claim, known, seconds, refuting=refuting, lemmas=lemmas)
+        outcome = decide(claim, known, seconds, refuting=refuting, lemmas=lemmas, work=work)
         lemmas = [*lemmas, *_as_hint(name, outcome)]
         if suggesting and outcome.counterexample:
             outcome = replace(outcome, suggestion=nearest_true(outcome, known, seconds))

@@ -14,7 +14,7 @@ from sympy import Eq, Product, Sum, oo
 
 import zinsfuss as zf
 from zinsfuss.derivations.claims import Claim
-from zinsfuss.derivations.deciding import decide
+from zinsfuss.derivations.deciding import WORK_IN_PASSING, decide
 from zinsfuss.derivations.library import hints, results, theorems
 from zinsfuss.formulas.catalogue import find, topics
 from zinsfuss.formulas.core.continuous import ContinuousValue
@@ -112,7 +112,8 @@ def _fate_of_formula(formula, mutant):
             return "caught"
     if _fails_a_written_check(formula, mutant):
         return "caught"
-    same = decide(Claim(Eq(formula.general, mutant.general, evaluate=False)), results(), seconds=4)
+    equal = Claim(Eq(formula.general, mutant.general, evaluate=False))
+    same = decide(equal, results(), work=WORK_IN_PASSING)
     if same.verdict == "undecided" and same.cases:
         return "equal in every exact case"
     return "equivalent" if same.verdict == "proved" else "survived"
@@ -186,7 +187,7 @@ def theorem_fates(theorem, most):
 
 def _is_proved(claim, using=()):
     try:
-        return decide(claim, [*results(), *using], seconds=8).verdict == "proved"
+        return decide(claim, [*results(), *using], work=2 * WORK_IN_PASSING).verdict == "proved"
     except ValueError:
         return False
 

@@ -84,10 +84,9 @@ def test_a_proof_costs_the_same_work_when_it_is_not_the_first():
     unproved_lemmas = library.results.__wrapped__(only_usual=True)
 
     def work():
-        with budget.time_limit(work=10**9):
+        with budget.time_limit() as used:
             assert find_proof(problem_of(link.claim), unproved_lemmas)
-            (limit,) = budget._limits.get()
-        return 10**9 - limit.work_left
+        return used.work_done
 
     assert work() == work() > 0
 

@@ -10,11 +10,12 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
 from itertools import chain
+from math import inf
 
 from sympy import Dummy, Eq, Expr, Ge, Le, Rational, Symbol, default_sort_key
 
 from zinsfuss.derivations.claims import Assumption, Claim, Verdict
-from zinsfuss.derivations.deciding import Outcome
+from zinsfuss.derivations.deciding import WORK_IN_PASSING, Outcome
 from zinsfuss.derivations.finding.calculating import (
     LARGEST_NUMBER,
     RATES_SEARCHED,
@@ -41,7 +42,6 @@ from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
 
 _BOUNDS = ((Ge, 0), (Ge, 1), (Le, 1))
-_SECONDS_FOR_A_BOUND = 2.0
 _NEGLIGIBLE = Fraction(1, 10**15)
 
 
@@ -310,16 +310,16 @@ class _Derivation:
                     continue
                 relation = kind(quantity, bound, evaluate=False)
                 claim = Claim(relation, (*self._question.assumptions, *given))
-                if _decided(claim, _SECONDS_FOR_A_BOUND).is_replayed:
+                if _decided(claim, self._question.seconds, WORK_IN_PASSING).is_replayed:
                     raise FormulaError(
                         f"no table has these numbers: {typed(quantity)} would be "
                         f"{float(value):.10g}, but {typed(relation)}"
                     )
 
 
-def _decided(claim: Claim, seconds: float) -> Outcome:
+def _decided(claim: Claim, seconds: float, work: float = inf) -> Outcome:
     """A proof has a time limit of its own."""
-    return free_of_charge(partial(next, prove_steps([("the formula", claim)], seconds)))
+    return free_of_charge(partial(next, prove_steps([("the formula", claim)], seconds, work=work)))
 
 
 def _verdict(outcome: Outcome) -> Verdict:

@@ -8,7 +8,7 @@ from itertools import chain, islice, product
 
 from zinsfuss.derivations.checker.refusing import Rejected
 from zinsfuss.derivations.claims import Claim, Verdict
-from zinsfuss.derivations.deciding import Outcome, decide
+from zinsfuss.derivations.deciding import WORK_IN_PASSING, Outcome, decide
 from zinsfuss.derivations.finding.brevity import with_v_and_d
 from zinsfuss.derivations.finding.samples import SIGNS, NoSample, SampleTable, TableSampler
 from zinsfuss.derivations.problems import Problem, problem_of
@@ -27,7 +27,7 @@ from zinsfuss.formulas.errors import FormulaError
 _OTHER_RELATIONS = {"<": ("<=", ">", ">="), "<=": (">=",), ">": (">=", "<", "<="), ">=": ("<=",)}
 _SAMPLES, _YEARS = 3, 2
 _MOST_TRIED, _MOST_DECIDED = 600, 6
-_WORK_FOR_SIFTING, _SECONDS_FOR_A_PROOF = 400_000, 2.0
+_WORK_FOR_SIFTING = 400_000
 
 
 def nearest_true(
@@ -37,7 +37,7 @@ def nearest_true(
     assert refuted.counterexample is not None
     for candidate in islice(_candidates(refuted.claim, refuted.counterexample), _MOST_DECIDED):
         with suppress(FormulaError):
-            outcome = decide(candidate, results, min(seconds, _SECONDS_FOR_A_PROOF))
+            outcome = decide(candidate, results, seconds, work=WORK_IN_PASSING)
             # One that is undecided has used up the time that a refutation can spare.
             if outcome.verdict != Verdict.REFUTED:
                 return outcome if outcome.is_replayed else None

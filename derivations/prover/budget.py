@@ -1,4 +1,8 @@
-"""The time that a search may take. It is processor time, so a busy machine changes no verdict."""
+"""What a search may take: seconds of processor time, and units of work.
+
+Only the user's limit is in seconds. Every limit of our own is in work, which is counted the same
+on each machine, so short of the user's limit a slow machine gives what a fast one gives.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,14 +21,15 @@ _LARGEST_STEP = 2_000_000
 
 
 @dataclass
-class _Limit:
+class Limit:
     deadline: float
     earliest: float
     """The wall clock is far quicker to read. Before it shows this, the deadline has not come."""
-    work_left: float
+    most_work: float
+    work_done: int = 0
 
 
-_limits: ContextVar[tuple[_Limit, ...]] = ContextVar("limits", default=())
+_limits: ContextVar[tuple[Limit, ...]] = ContextVar("limits", default=())
 
 
 class OutOfTime(BaseException):
@@ -34,20 +39,21 @@ class OutOfTime(BaseException):
 def check_time() -> None:
     now = monotonic()
     for limit in _limits.get():
-        if limit.work_left < 0 or (now >= limit.earliest and thread_time() > limit.deadline):
+        is_late = now >= limit.earliest and thread_time() > limit.deadline
+        if is_late or limit.work_done > limit.most_work:
             raise OutOfTime
 
 
 @contextmanager
-def time_limit(seconds: float = inf, work: float = inf) -> Iterator[None]:
+def time_limit(seconds: float = inf, work: float = inf) -> Iterator[Limit]:
     """All arithmetic announces its work, and that is when the clock is read. No signal is used."""
     deadline = inf if seconds == inf else thread_time() + seconds
-    limits, unbooked = (*_limits.get(), _Limit(deadline, monotonic() + seconds, work)), 0
+    limits, unbooked = (*_limits.get(), Limit(deadline, monotonic() + seconds, work)), 0
 
     def book() -> None:
         nonlocal unbooked
         for limit in limits:
-            limit.work_left -= unbooked
+            limit.work_done += unbooked
         unbooked = 0
 
     def meter(amount: int) -> None:
@@ -62,7 +68,7 @@ def time_limit(seconds: float = inf, work: float = inf) -> Iterator[None]:
     token = _limits.set(limits)
     try:
         with metered(meter, is_new_job=len(limits) == 1):
-            yield
+            yield limits[-1]
     finally:
         book()
         _limits.reset(token)

@@ -7,7 +7,6 @@ from functools import lru_cache, partial
 from itertools import chain, product, takewhile
 from math import inf
 from random import Random
-from time import thread_time
 from typing import Any, NamedTuple
 
 from sympy import Expr, Symbol
@@ -18,7 +17,7 @@ from zinsfuss.derivations.checker.theory import RATE
 from zinsfuss.derivations.problems import Problem
 from zinsfuss.derivations.prover.ages import all_ages, anchor, is_entry, reads_table
 from zinsfuss.derivations.prover.assumed import solved, solved_for_column
-from zinsfuss.derivations.prover.budget import check_time, within
+from zinsfuss.derivations.prover.budget import check_time, time_limit, within
 from zinsfuss.derivations.refuter.arithmetic import NoValue, sign
 from zinsfuss.derivations.refuter.irrational import Irrational, shown
 from zinsfuss.derivations.refuter.tables import (
@@ -57,7 +56,7 @@ _NEAR = (Fraction(0), Fraction(1, 1000), Fraction(-1, 1000))
 _USUAL_AGE = 60
 _LONGEST, _LONGEST_TABLE = 130, 500
 _WORK_FOR_A_CASE = 400_000
-_QUICK_SECONDS = 0.3
+_WORK_FOR_A_QUICK_LOOK = 150_000
 _MOST_MENDINGS = 4
 _AGE = ("whole", "x")
 _FORCE_OF_INTEREST = Atom("log", RATE**1 + 1)
@@ -179,8 +178,7 @@ class Refuter:
         styles = [(HALVES, EASY_RATES)] * 5 + [(EDGES, EASY_RATES)] * 5 + [(GENERIC, RATES)] * 6
         small = [TableKind(length, *style) for length in range(1, 5) for style in styles]
         plan = [*small, *(TableKind(n + 2, GENERIC, RATES) for n in self._wholes[-2:] * 2)]
-        end = thread_time() + _QUICK_SECONDS
-        return self._first(takewhile(lambda _: not self.cases or thread_time() < end, plan))
+        return self._first_for(_WORK_FOR_A_QUICK_LOOK, plan)
 
     def barely(self, enough: int = 3) -> Counterexample | None:
         """Until there are enough cases."""
@@ -227,6 +225,11 @@ class Refuter:
             yield TableKind(
                 length, NOBODY, (*rates, *[Fraction(0)] * len(rates)), far=(length - 1,)
             )
+
+    def _first_for(self, work: int, plan: Iterable[TableKind]) -> Counterexample | None:
+        """After so much work no further table is begun, unless there is no case yet."""
+        with time_limit() as used:
+            return self._first(takewhile(lambda _: not self.cases or used.work_done < work, plan))
 
     def _first(self, plan: Iterable[TableKind]) -> Counterexample | None:
         for trial in plan:

@@ -6,7 +6,6 @@ from fractions import Fraction
 from functools import cache
 from itertools import cycle, islice, takewhile
 from math import ceil, floor, inf
-from time import thread_time
 from typing import Any
 
 from zinsfuss.derivations.checker.context import Context
@@ -41,7 +40,7 @@ from zinsfuss.formulas.core.symbols import VARIABLES, is_in_years, q, x
 
 _PARTS = tuple(map(Fraction, ("1/2", "1/4", "3/4")))
 _SMALL = tuple(map(Fraction, ("1/2", "1/2", "1/4", "1/10", "1", "3/2", "2", "0")))
-_QUICK_SECONDS = 0.5
+_WORK_FOR_A_QUICK_LOOK = 60_000
 _OTHER_RULE = RULES["constant-force"]
 
 
@@ -211,8 +210,7 @@ class ExactAgeRefuter(Refuter):
         plan = [*plain[:4], *edges, *plain[4:], *[TableKind(3, GENERIC, RATES)] * 2]
         # The rules take turns, and the draws so far may have given one of them only the rate 0.
         plan += [TableKind(2, HALVES, (Fraction(-99, 100),))] * 2
-        end = thread_time() + _QUICK_SECONDS
-        return self._first(takewhile(lambda _: not self.cases or thread_time() < end, plan))
+        return self._first_for(_WORK_FOR_A_QUICK_LOOK, plan)
 
     def barely(self, enough: int = 1) -> Counterexample | None:
         plan = [TableKind(length, HALVES, EASY_RATES) for length in (2, 3)] * 2

@@ -1,11 +1,14 @@
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from itertools import count
 
 import mpmath
 import pytest
 
 import zinsfuss as zf
+from zinsfuss.derivations import library
 from zinsfuss.derivations.checker.polynomials import Atom
+from zinsfuss.derivations.prover import budget
 from zinsfuss.derivations.prover.budget import OutOfTime, time_limit, within
 
 ENDLESS = "diff(a_aw(x), i, 6)*a_aw(x) >= diff(a_aw(x), i, 3)^2"
@@ -26,6 +29,33 @@ def test_a_side_search_gives_up_and_the_search_goes_on():
     with time_limit(60):
         assert within(1000, endless_arithmetic) is None
         assert within(1000, lambda: 7) == 7
+
+
+@pytest.fixture
+def slow_machine(monkeypatch):
+    """A minute has passed at each look at the clock."""
+    for clock in ("monotonic", "thread_time"):
+        monkeypatch.setattr(budget, clock, count(step=60).__next__)
+
+
+def test_a_slow_machine_meets_the_users_limit(slow_machine):
+    assert zf.prove("A(x) = 1 - d*a_g(x)").verdict == "undecided"
+
+
+def test_a_slow_machine_makes_the_same_suggestion(slow_machine):
+    conclusion = zf.prove("E(x,n) = v^(n+1)*npx(x,n)", seconds=1e12)
+    assert conclusion.suggestions == [zf.parse("E(x,n) = v^n*npx(x,n)")]
+
+
+def test_a_slow_machine_refuses_the_same_impossible_number(slow_machine):
+    with pytest.raises(zf.FormulaError, match="no table has these numbers"):
+        zf.derive("a_g(x)", known="A(x)=1.5", rate=0.03, timeout=1e12)
+
+
+def test_a_slow_machine_proves_theorems_and_their_lemmas(slow_machine):
+    (theorem,) = [each for each in library.theorems() if each.id == "lidstone"]
+    assert library.prove_theorem.__wrapped__(theorem).is_replayed
+    assert library.results.__wrapped__(only_usual=True)[0].proved()
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="there is no alarm")

@@ -47,7 +47,7 @@ def test_a_triviality_is_not_suggested(claim, assume):
 
 
 def test_only_what_is_proved_is_suggested(monkeypatch):
-    monkeypatch.setattr(near_misses, "_SECONDS_FOR_A_PROOF", 1e-9)
+    monkeypatch.setattr(near_misses, "WORK_IN_PASSING", 1)
     assert zf.prove("A(x) = 1 + d*a_g(x)").suggestions == [None]
 
 

@@ -202,7 +202,7 @@ def prove(
     if certificate is not None:
         _certify(conclusion, Path(certificate), claim)
     if _is_an_id(claim, given):
-        note_unused("a theorem has its own time limit", "timeout")
+        note_unused("a theorem has a limit of its own", "timeout")
     if Verdict.PROVED not in conclusion.verdicts:
         note_unused("nothing was proved", "steps")
     return conclusion
