@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sympy import Dummy, Expr, lambdify
+from sympy import Expr, Symbol, lambdify
 
 
 def calculate(expression: Expr, values: Mapping[Expr, ArrayLike]) -> NDArray[np.float64]:
@@ -31,7 +31,11 @@ def calculate(expression: Expr, values: Mapping[Expr, ArrayLike]) -> NDArray[np.
 
 @lru_cache(maxsize=256)
 def _compiled(expression: Expr, parts: tuple[Expr, ...]) -> Callable[..., ArrayLike]:
-    names = {part: part if part.is_Symbol else Dummy(real=True) for part in parts}
+    # SymPy adds terms in the order of their names, and that decides the last digit.
+    names = {
+        part: Symbol(f"part{place}", **(part.assumptions0 if part.is_Symbol else {"real": True}))
+        for place, part in enumerate(parts)
+    }
     plain = expression.xreplace(names)
     if missing := plain.free_symbols - set(names.values()):
         raise TypeError(f"{expression} needs a value for {', '.join(sorted(map(str, missing)))}")

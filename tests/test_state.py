@@ -25,6 +25,7 @@ from zinsfuss.derivations.prover import budget
 from zinsfuss.derivations.refuter.exact import ExactEvaluator
 from zinsfuss.formulas import delta, i, qg, x
 from zinsfuss.formulas.core.caching import cached_property
+from zinsfuss.numeric import arithmetic
 from zinsfuss.numeric.workers import working
 
 
@@ -105,6 +106,17 @@ def test_the_table_before_changes_no_digit():
         zf.lambdify("A", basis_of(60, qg=before), derivative=1).table(0.03)
         values.append(zf.lambdify("A", basis_of(60, qg=deaths), derivative=1).table(0.03).tolist())
     assert values[0] == values[1]
+
+
+def test_the_count_of_sympys_dummies_changes_no_digit(monkeypatch):
+    """SymPy names them by a counter and orders terms by name, where 1000 comes before 999."""
+    residuals = set()
+    for short in range(8):
+        monkeypatch.setattr(sympy.Dummy, "_count", 10 ** (9 + short) - short)
+        arithmetic._compiled.cache_clear()
+        years = zf.reserve(entry_age=60, rate=0.04, on_invalidity="reserve-or-minimum")
+        residuals.add(tuple(years.residual))
+    assert len(residuals) == 1
 
 
 def test_old_bases_are_let_go():

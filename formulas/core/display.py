@@ -151,7 +151,7 @@ class _OrderingUnevaluated:
         closed = {loop for loop in total.atoms(*BINDERS) if not loop.free_symbols}
         if not closed:
             return total.as_ordered_terms()
-        masks = {loop: Dummy() for loop in sorted(closed, key=cmp_to_key(Basic.compare))}
+        masks = {loop: Dummy("loop") for loop in sorted(closed, key=cmp_to_key(Basic.compare))}
         terms = {term.xreplace(masks): term for term in total.args}
         return [terms[term] for term in Add(*terms, evaluate=False).as_ordered_terms()]
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from sympy import Dummy, Expr
+from sympy import Expr, Symbol, symbols
 
 from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.symbols import i
@@ -126,14 +126,16 @@ class _Balance:
             raise FormulaError(f"{unknown_name(rule, (), 'rule')}; there are {', '.join(RULES)}")
         self.ages = ages_in_service(valuer, max(entry_age, valuer.plan.minimum_entry_age))
         self._value = partial(valuer.value, entry_age=entry_age, born=born)
-        promise, discount = plan_promise(), Dummy(positive=True)
+        promise, discount = plan_promise(), Symbol("discount", positive=True)
         (self._final,) = self.by_year(promise.final, self.ages[-1:])
         self.inputs = {discount: v, served: served, promise.stays: promise.stays}
         """What each part of the `equation` stands for."""
         # Symbols stand in for chances and benefits: SymPy is slow to build a Max of large parts.
         exits = []
         for exit in promise.exits:
-            exits.append(Exit(exit.cause, Dummy(real=True), Dummy(real=True)))
+            exits.append(
+                Exit(exit.cause, *symbols(f"chance_{exit.cause} benefit_{exit.cause}", real=True))
+            )
             self.inputs |= {exits[-1].chance: exit.chance, exits[-1].benefit: exit.benefit}
         equation = yearly_balance(replace(promise, exits=tuple(exits)), rules)
         self.equation = equation.xreplace({v: discount})

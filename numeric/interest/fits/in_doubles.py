@@ -47,10 +47,10 @@ class Samples:
     series: list[Symbol] = field(default_factory=list)
 
     def at(self, rate: Any) -> Expr:
-        return self.values.setdefault(float(rate), Dummy(real=True))
+        return self.values.setdefault(float(rate), Dummy("value", real=True))
 
     def taylor(self, count: int) -> list[Expr]:
-        self.series += [Dummy(real=True) for _ in range(count - len(self.series))]
+        self.series += [Dummy("term", real=True) for _ in range(count - len(self.series))]
         return self.series[:count]
 
 
