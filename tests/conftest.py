@@ -13,7 +13,7 @@ from zinsfuss.cli import run as main
 
 # As the command line does, before SymPy is loaded.
 os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")
-gc.set_threshold(500_000, 20, 100)
+gc.set_threshold(20_000, 30, 100)
 # No test may write to the cache of the user who runs it.
 os.environ["ZINSFUSS_CACHE"] = "off"
 
@@ -25,6 +25,20 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_teardown():
+    """Spare the garbage collector what outlives a test.
+
+    The caches grow to millions of objects. One pass over them takes up to ten seconds, which
+    would count against the time limit of whichever proof is running.
+    """
+    try:
+        return (yield)
+    finally:
+        gc.collect()
+        gc.freeze()
 
 
 @dataclass

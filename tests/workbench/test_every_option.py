@@ -16,7 +16,7 @@ import pytest
 
 import zinsfuss as zf
 from support import commands
-from zinsfuss.api.core import files
+from zinsfuss.api.core import files, naming
 from zinsfuss.tables import loading, members
 from zinsfuss.tables.workbooks import opening
 
@@ -366,6 +366,7 @@ def shortcuts(folder):
             (opening, "workbook_sheets"),
             (loading, "load_basis"),
             (members, "read_members"),
+            (naming, "_parsed"),
         ):
             patch.setattr(module, name, cache(getattr(module, name)))
         patch.setattr(files, "save_figure", lambda _, path: path.touch())
