@@ -124,6 +124,11 @@ def converges_if(context: Context, integral: Atom) -> Iterator[Goal]:
     return period.integrable_if(body, fading=not period.limits)
 
 
+def rise(anti: Poly, time: Atom, limits: Sequence[Poly]) -> Poly:
+    """From the time 0 to the limit. Without one, `anti` counts as 0 in the end."""
+    return (anti.replaced({time: limits[0]}) if limits else ZERO) - anti.replaced({time: ZERO})
+
+
 def over_time(
     goal: Goal, limits: Sequence[Poly], term: Poly, anti: Poly, place: Poly | None
 ) -> list[Goal]:
@@ -137,8 +142,8 @@ def over_time(
     period = Period(context, limits, goal.value)
     time, within = context.inside(kind, limits, goal.value)
     term, anti = period.context.normal(term), period.context.normal(anti)
-    rise = (anti.replaced({time: limits[0]}) if limits else ZERO) - anti.replaced({time: ZERO})
-    goal.follows_from(Fact(binding(kind, limits, time, term) - rise, goal.sign), [])
+    gain = rise(anti, time, limits)
+    goal.follows_from(Fact(binding(kind, limits, time, term) - gain, goal.sign), [])
     left = [*(Goal.of(context, limit) for limit in limits), *period.continuous_if(anti)]
     left += () if limits else period.fades_if(anti)
     gap = term - derivative(anti, time)

@@ -9,6 +9,7 @@ from sympy import Add, Expr, Pow, S, Symbol, exp, expand_log, log
 
 from zinsfuss.derivations.exact_ages.equations import is_a_solution
 from zinsfuss.derivations.exact_ages.parts import Part, PartIntegral, new_time
+from zinsfuss.derivations.exact_ages.streams import as_polynomial
 from zinsfuss.formulas.core.differentiation import unfolded
 from zinsfuss.formulas.core.nodes import Explicit, Node
 from zinsfuss.formulas.core.substitution import rebuilt
@@ -119,26 +120,6 @@ def _integrated(force: Expr, stream: Expr, time: Part, years: Expr) -> Expr:
         return Add(*(c * Node(discounted_power(k), years, i) for k, c in powers.items()))
     discount = (1 + i) ** -time if force == _DELTA else S.Exp1 ** (-force * time)
     return PartIntegral(discount * stream, (time, 0, years))
-
-
-def as_polynomial(stream: Expr, time: Symbol) -> dict[int, Expr] | None:
-    """The coefficient of each power. They stay as they are written, so that no digits are lost."""
-    if not stream.has_free(time):
-        return {0: stream}
-    if stream == time:
-        return {1: S.One}
-    is_power = stream.is_Pow and stream.exp.is_Integer and stream.exp > 0
-    if not (stream.is_Add or stream.is_Mul or is_power):
-        return None
-    found: dict[int, Expr] = {} if stream.is_Add else {0: S.One}
-    for each in [stream.base] * int(stream.exp) if is_power else stream.args:
-        if (powers := as_polynomial(each, time)) is None:
-            return None
-        pairs = [*found.items(), *powers.items()]
-        if not stream.is_Add:
-            pairs = [(k + m, a * b) for k, a in found.items() for m, b in powers.items()]
-        found = {k: Add(*(c for m, c in pairs if m == k)) for k, _ in pairs}
-    return found
 
 
 @cache

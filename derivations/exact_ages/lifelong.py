@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from itertools import product
 from typing import Any
 
-from sympy import Add, Dummy, Expr, Mul, S, expand_log, log
+from sympy import Add, Dummy, Expr, Mul, S
 
 from zinsfuss.derivations.exact_ages.equations import Provided
 from zinsfuss.derivations.exact_ages.parts import IsZero
 from zinsfuss.derivations.exact_ages.spans import Row, passed_through
+from zinsfuss.derivations.exact_ages.streams import as_terms
 from zinsfuss.formulas.basics.discounting import force_of_interest
 from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.forces import Force
@@ -26,9 +26,6 @@ _DISCOUNTED = ""
 """Discounting works like a move to one more state. No real one has this name."""
 _TIME = Dummy("time", real=True)
 _STEP: dict[str, Any] = {"id": "step", "latex": "s", "meaning": "A step of an elimination."}
-
-Terms = dict[tuple[Expr, int], Expr]
-"""A sum of terms c·exp(g·t)·tᵐ in the time t, as the c for each g and m."""
 
 
 def too_slow(value: ContinuousValue) -> str:
@@ -69,7 +66,7 @@ def in_closed_form(value: ContinuousValue, lower: Callable[[Expr], Expr]) -> Exp
         return None
     amounts: dict[Expr, dict[tuple[str, int], Expr]] = defaultdict(dict)
     for state, each in family.items():
-        if (terms := _as_terms(substitute(each.pays, value.after(_TIME)))) is None:
+        if (terms := as_terms(substitute(each.pays, value.after(_TIME)), _TIME)) is None:
             return None
         for (growth, power), amount in terms.items():
             amounts[growth][state, power] = lower(amount)
@@ -126,34 +123,3 @@ def _folded(part: Expr) -> Expr:
     return PresentValue(**_STEP, **no_years, parameters=parameters).general.at(
         {} if part.has_free(x) else {x: S.Zero}
     )
-
-
-def _as_terms(part: Expr) -> Terms | None:
-    """None if it is no such sum.
-
-    >>> _as_terms((3 + _TIME) * 2**_TIME) == {(log(2), 0): 3, (log(2), 1): 1}
-    True
-    """
-    if not part.has_free(_TIME):
-        return {(S.Zero, 0): part}
-    if part == _TIME:
-        return {(S.Zero, 1): S.One}
-    base, exponent = part.as_base_exp()
-    if not base.has_free(_TIME):
-        if not exponent.is_polynomial(_TIME) or (slope := exponent.diff(_TIME)).has_free(_TIME):
-            return None
-        growth = slope * expand_log(log(base), force=True)
-        return {(growth, 0): substitute(part, {_TIME: S.Zero})}
-    is_power = part.is_Pow and exponent.is_Integer and exponent > 0
-    if not (part.is_Add or part.is_Mul or is_power):
-        return None
-    found: Terms = {} if part.is_Add else {(S.Zero, 0): S.One}
-    for each in [base] * int(exponent) if is_power else part.args:
-        if (terms := _as_terms(each)) is None:
-            return None
-        pairs = [*found.items(), *terms.items()]
-        if not part.is_Add:
-            both = product(found.items(), terms.items())
-            pairs = [((g + h, m + k), a * b) for ((g, m), a), ((h, k), b) in both]
-        found = {kind: Add(*(c for own, c in pairs if own == kind)) for kind, _ in pairs}
-    return found

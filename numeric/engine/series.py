@@ -10,8 +10,9 @@ from math import comb, factorial
 from sympy import Add, Basic, Expr, Min, Product, Rational, S, Sum, Symbol, exp, sqrt
 
 from zinsfuss.derivations.exact_ages.equations import Horizon, Provided, is_a_solution
-from zinsfuss.derivations.exact_ages.integrals import as_polynomial, discounted_terms
+from zinsfuss.derivations.exact_ages.integrals import discounted_terms
 from zinsfuss.derivations.exact_ages.parts import Moment, PartIntegral
+from zinsfuss.derivations.exact_ages.streams import as_polynomial
 from zinsfuss.formulas.core.constructors import formula
 from zinsfuss.formulas.core.nodes import Node
 from zinsfuss.formulas.core.substitution import binder_parts, rebuilt

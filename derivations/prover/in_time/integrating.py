@@ -11,7 +11,7 @@ from zinsfuss.derivations.checker import rules
 from zinsfuss.derivations.checker.calculus import derivative, ends
 from zinsfuss.derivations.checker.chances import CHANCES, survival
 from zinsfuss.derivations.checker.context import Context
-from zinsfuss.derivations.checker.integrals import over_time, rate_of, survivors_of
+from zinsfuss.derivations.checker.integrals import over_time, rate_of, rise, survivors_of
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import (
     INTEGRALS,
@@ -65,10 +65,6 @@ class Integrand:
             return None
         with_domains(self._search, chain)
         return self.as_derivative(ZERO, lowest_terms(chain.goal.value, chain.context))
-
-
-def rise(anti: Poly, time: Atom, limits: Sequence[Poly]) -> Poly:
-    return (anti.replaced({time: limits[0]}) if limits else ZERO) - anti.replaced({time: ZERO})
 
 
 def by_parts(search: Search, atom: Atom, context: Context) -> Equation | None:
