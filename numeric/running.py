@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from zinsfuss.derivations.exact_ages.equations import Provided
 from zinsfuss.formulas.core.caching import cached_property
+from zinsfuss.formulas.core.nodes import rests_on
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.arrays import (
     Places,
@@ -131,7 +132,7 @@ class TapeRunner:
         if not np.isfinite(values).all():
             both = (np.broadcast_to(each, values.shape) for each in (rates, member_at))
             rate, at = (each[~np.isfinite(values)].flat[0] for each in both)
-            if self._valuation.has(Provided):
+            if rests_on(self._valuation.quantity, Provided):
                 # Only a lifelong value in continuous time needs ball arithmetic here.
                 from zinsfuss.numeric.exact_ages.in_one_walk import check_provisos
 

@@ -4,7 +4,7 @@
 both start from one, so they compute the same thing.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Set
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -20,7 +20,7 @@ from zinsfuss.formulas.core.columns import R, born
 from zinsfuss.formulas.core.constructors import operand
 from zinsfuss.formulas.core.definedness import needs
 from zinsfuss.formulas.core.differentiation import HIGHEST_ORDER, derivative
-from zinsfuss.formulas.core.nodes import Column, Formula, columns_in, formulas_in
+from zinsfuss.formulas.core.nodes import Column, Formula, columns_in, rests_on
 from zinsfuss.formulas.core.substitution import exact, substitute
 from zinsfuss.formulas.core.symbols import (
     MOST_YEARS,
@@ -34,6 +34,7 @@ from zinsfuss.formulas.core.symbols import (
 )
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.numeric.asking import AskedQuantity, asked
+from zinsfuss.numeric.benefits import Benefits
 from zinsfuss.numeric.parameters import (
     Number,
     fraction,
@@ -55,39 +56,6 @@ MOST_PAYMENTS = 1000
 _columns = lru_cache(maxsize=1000)(columns_in)
 _needs = lru_cache(maxsize=1000)(needs)
 _symbols = lru_cache(maxsize=1000)(attrgetter("free_symbols"))
-
-
-@dataclass(frozen=True)
-class Benefits:
-    """The amounts R(0), R(1), …; the last may hold for all later years."""
-
-    amounts: tuple[Fraction, ...]
-    last_repeats: bool
-
-    @staticmethod
-    def of(entries: Iterable[Number | EllipsisType]) -> "Benefits":
-        """From a list of amounts, in which a final `...` repeats the last.
-
-        >>> print(Benefits.of([1, 3, ...]).at(10))
-        3
-        """
-        if isinstance(entries, Mapping | Set):
-            raise FormulaError(
-                "give the benefits as a list of the amounts for years 0, 1, …, not as a "
-                f"{type(entries).__name__}"
-            )
-        listed = list(entries)
-        last_repeats = len(listed) > 1 and listed[-1] is ...
-        amounts = listed[: len(listed) - last_repeats]
-        return Benefits(tuple(fraction(amount, "a benefit") for amount in amounts), last_repeats)
-
-    def at(self, year: int) -> Fraction:
-        if 0 <= year < len(self.amounts) or (year >= 0 and self.last_repeats):
-            return self.amounts[min(year, len(self.amounts) - 1)]
-        raise MissingRate(
-            f"the benefit vector has {len(self.amounts)} amounts and none for year {year}; "
-            "end it with ... to repeat the last"
-        )
 
 
 @dataclass(frozen=True)
@@ -131,12 +99,7 @@ class Valuation:
     @property
     def has_integrals(self) -> bool:
         """Whether it has one over a part of a year."""
-        return self.has(PartIntegral)
-
-    def has(self, kind: type) -> bool:
-        """Whether an expression of this kind is in the quantity, or in a formula beneath it."""
-        parts = (part for each in formulas_in(self.quantity) for part in each.parts.values())
-        return any(each.has(kind) for each in (self.quantity, *parts))
+        return rests_on(self.quantity, PartIntegral)
 
     @property
     def has_rate(self) -> bool:

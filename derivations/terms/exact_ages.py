@@ -15,8 +15,9 @@ from zinsfuss.derivations.checker.calculus import ends
 from zinsfuss.derivations.checker.linear import Fact
 from zinsfuss.derivations.checker.polynomials import Atom
 from zinsfuss.derivations.claims import Typed, symbols_of
-from zinsfuss.derivations.terms.glossary import Glossary, as_power, plain_name, taken_apart
+from zinsfuss.derivations.terms.glossary import Glossary, plain_name
 from zinsfuss.derivations.terms.needs import needs
+from zinsfuss.derivations.terms.operations import as_power, taken_apart
 from zinsfuss.derivations.terms.trees import Term, free_variables, is_in_time, unused_name
 from zinsfuss.formulas.basics.discounting import force_of_interest
 from zinsfuss.formulas.basics.instalments import instalments

@@ -389,6 +389,12 @@ def formulas_in(*expressions: Basic) -> tuple[Formula, ...]:
     return tuple(dict.fromkeys(used for formula in in_order for used in (*formula.uses, formula)))
 
 
+def rests_on(expression: Basic, kind: type) -> bool:
+    """Whether a part of this kind is in the expression, or in a formula beneath it."""
+    parts = (part for each in formulas_in(expression) for part in each.parts.values())
+    return any(each.has(kind) for each in (expression, *parts))
+
+
 def columns_in(*expressions: Basic) -> tuple[Column, ...]:
     return tuple(used for used in formulas_in(*expressions) if isinstance(used, Column))
 

@@ -12,7 +12,7 @@ from sympy import Dummy, Expr, Symbol
 from zinsfuss.derivations.arguments import Names, Term
 from zinsfuss.derivations.exact_ages.equations import Horizon
 from zinsfuss.formulas.core.differentiation import derivative
-from zinsfuss.formulas.core.nodes import Column, formulas_in
+from zinsfuss.formulas.core.nodes import Column, rests_on
 from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.symbols import i
 from zinsfuss.formulas.errors import FormulaError
@@ -78,11 +78,6 @@ class CurveWalker(DoublesWalker):
         return due
 
 
-def _is_cut_off(expression: Expr) -> bool:
-    """Whether it has a lifelong value that no table ends."""
-    return any(part.has(Horizon) for e in formulas_in(expression) for part in e.parts.values())
-
-
 class CurveValuer:
     """Values one quantity on any curve, and keeps its payments from one curve to the next."""
 
@@ -92,7 +87,9 @@ class CurveValuer:
             self._dated = dated_valuation(valuation)
         except NotOnACurve as reason:
             raise reason.about(valuation.name) from None
-        self._is_cut_off, self._lowest_force = _is_cut_off(self._dated.expression), math.inf
+        self._is_cut_off = rests_on(self._dated.expression, Horizon)
+        """Whether it has a lifelong value that no table ends."""
+        self._lowest_force = math.inf
         self._streams = StreamWalker(*exact_table(valuation))
 
     @property

@@ -43,8 +43,9 @@ from zinsfuss.formulas.core.symbols import (
 from zinsfuss.formulas.core.variants import with_benefits
 from zinsfuss.formulas.errors import FormulaError, unknown_name
 from zinsfuss.numeric.asking import check_laws, lowering_on, needs_a_rule
+from zinsfuss.numeric.benefits import Benefits
 from zinsfuss.numeric.parameters import Number
-from zinsfuss.numeric.valuation import Benefits, Valuation, checked_birth_year, column_ages
+from zinsfuss.numeric.valuation import Valuation, checked_birth_year, column_ages
 from zinsfuss.tables.basis import Basis
 from zinsfuss.tables.decimals import with_own_decimals
 from zinsfuss.tables.errors import MissingRate

@@ -15,6 +15,7 @@ from zinsfuss.api.core.reading import rate_of
 from zinsfuss.api.interest.funds import fund_total
 from zinsfuss.api.interest.options import FormOptions, RangeOptions, WholeFundOptions
 from zinsfuss.derivations.exact_ages.equations import Horizon
+from zinsfuss.formulas.core.nodes import rests_on
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.interest.fund_profiles import FundProfile
 from zinsfuss.numeric.interest.profiles import MemberProfile
@@ -41,7 +42,7 @@ def profiles_for(
     valuation, listed, hers = valuation_at(
         ages, options["spouse_age"], quantity, basis, derivative, **own
     )
-    if valuation.has(Horizon):
+    if rests_on(valuation.quantity, Horizon):
         note(
             "the value is lifelong and no table ends it, so it is cut off where its payments seem "
             "negligible; a bound holds for the value up to there, and `until` fixes that end"
