@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Any, TypeAlias
 
 import sympy
-from sympy import Basic, Eq, Expr, Integral, Piecewise, S, Symbol
+from sympy import Basic, Derivative, Eq, Expr, Integral, Piecewise, S, Symbol
 from sympy.core.relational import Relational
 
 from zinsfuss.derivations.differentiation import carried_out
@@ -27,6 +27,13 @@ def symbols_of(typed: Typed) -> set[Symbol]:
         return set() if isinstance(typed, str | Formula) else typed.free_symbols
     found = set().union(*map(symbols_of, typed))
     return found - {typed[1]} if typed[0] in ("sum", "product", "integral", "limit") else found
+
+
+def reads_a_table(typed: Typed) -> bool:
+    """Whether an expression as typed rests on a column."""
+    if isinstance(typed, tuple):
+        return any(map(reads_a_table, typed))
+    return isinstance(typed, Basic) and bool(columns_in(typed))
 
 
 class Verdict(StrEnum):
@@ -86,8 +93,8 @@ class Assumption:
         if not isinstance(relation, Relational):
             raise FormulaError(f"an assumption must be a relation such as Eq(qy, qw): {relation}")
         sides = [_at_age_x(side) for side in relation.args]
-        exact = _exact(relation.func(*sides, evaluate=False))
-        return Assumption(exact, sides != [*relation.args], compared=_compared(relation))
+        stated = relation.func(*sides, evaluate=False)
+        return Assumption(_exact(stated), sides != [*relation.args], compared=_compared(stated))
 
 
 @dataclass(frozen=True)
@@ -104,6 +111,8 @@ class Claim:
     """If later claims are to have it as a hint: the values that some of its variables then take."""
     compared: frozenset[Symbol] = frozenset()
     """What a `Piecewise` compared, before it was written out in a form for whole numbers."""
+    varied: frozenset[str] = frozenset()
+    """The names in which a `Derivative` of a table's value was taken, before it was carried out."""
 
     @property
     def sides(self) -> tuple[Typed, Typed]:
@@ -118,6 +127,15 @@ class Claim:
     def in_cases(self) -> frozenset[Symbol]:
         """The variables that must stay whole, since they choose between cases."""
         return self.compared.union(*(each.compared for each in self.assumptions))
+
+    @property
+    def table_parameters(self) -> set[str]:
+        """The names on which a table depends, such as q in qg = q, or c in mu_g = c."""
+        found: set[Symbol] = set()
+        for each in self.assumptions:
+            if each.law or (each.at_every_age and isinstance(each.relation, Eq)):
+                found |= each.relation.free_symbols - {each.law[1] if each.law else x}
+        return {symbol.name for symbol in found}
 
     @property
     def rule(self) -> WithinYear | None:
@@ -155,7 +173,9 @@ class Claim:
             raise FormulaError(f"a claim must be an equation or an inequality, not {relation}")
         assumptions = tuple(map(Assumption.of, assuming))
         compared = _compared(relation)
-        return Claim(_exact(relation), assumptions, compared=compared)
+        slopes = (each for each in relation.atoms(Derivative) if columns_in(each))
+        varied = frozenset(by.name for each in slopes for by in each.variables if by.is_Symbol)
+        return Claim(_exact(relation), assumptions, compared=compared, varied=varied)
 
 
 @dataclass(frozen=True)
@@ -219,7 +239,11 @@ def _compared(relation: Relational) -> frozenset[Symbol]:
     for integral in relation.atoms(Integral):
         if not in_conditions(integral).isdisjoint(integral.variables):
             raise FormulaError("a Piecewise cannot compare an integral's variable; split it")
-    return frozenset(in_conditions(relation))
+    for slope in relation.atoms(Derivative):
+        if not in_conditions(slope).isdisjoint(slope.variables):
+            raise FormulaError("a Piecewise cannot compare a derivative's variable; split it")
+    sides = (carried_out(operand(side), keeps_cases=True) for side in relation.args)
+    return frozenset().union(*map(in_conditions, sides))
 
 
 def _exact(relation: Relational) -> Relational:

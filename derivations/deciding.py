@@ -218,6 +218,12 @@ class _Attempt:
             problem = problem_of(self._claim)
         except NeedsExactAges:
             problem = problem_in_time(self._claim, self._claim.rule)
+        # To the checker a table is fixed, whatever it is assumed to equal.
+        if moved := self._claim.table_parameters & (self._claim.varied | problem.glossary.varied):
+            raise OutOfReach(
+                f"a derivative, limit or integral in {min(moved)} would move the assumed law; "
+                "put the law in with `substitute` first, or rename that variable"
+            )
         if not self._refuting:
             found = self._without_the_rule(problem)
             found = found or find_proof(problem, self._results, self._lemmas, with_samples=False)

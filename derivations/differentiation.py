@@ -6,7 +6,6 @@ from sympy import (
     Max,
     Min,
     Order,
-    Piecewise,
     S,
     Subs,
     Symbol,
@@ -45,8 +44,10 @@ def carried_out(expression: Expr, keeps_cases: bool = False) -> Expr:
             still_open *= 1 - _indicator(condition)
         return total
 
-    held = (Derivative, Subs) if keeps_cases else (Derivative, Subs, Piecewise)
-    return with_plain_slopes(expression).replace(lambda part: isinstance(part, held), evaluated)
+    found = with_plain_slopes(expression)
+    found = found.replace(lambda part: isinstance(part, Derivative | Subs), evaluated)
+    # The sum is right for whole ages alone, so any fraction must have been put in by now.
+    return found if keeps_cases else found.replace(lambda part: part.is_Piecewise, evaluated)
 
 
 def _indicator(condition: Boolean) -> Expr:

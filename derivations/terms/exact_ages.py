@@ -17,8 +17,14 @@ from zinsfuss.derivations.checker.polynomials import Atom
 from zinsfuss.derivations.claims import Typed, symbols_of
 from zinsfuss.derivations.terms.glossary import Glossary, plain_name
 from zinsfuss.derivations.terms.needs import needs
-from zinsfuss.derivations.terms.operations import as_power, taken_apart
-from zinsfuss.derivations.terms.trees import Term, free_variables, is_in_time, unused_name
+from zinsfuss.derivations.terms.operations import as_power
+from zinsfuss.derivations.terms.trees import (
+    Term,
+    free_variables,
+    is_in_time,
+    is_variable,
+    unused_name,
+)
 from zinsfuss.formulas.basics.discounting import force_of_interest
 from zinsfuss.formulas.basics.instalments import instalments
 from zinsfuss.formulas.core.age_slopes import in_continuous_time
@@ -65,7 +71,6 @@ class ExactAgeGlossary(Glossary):
         """False if a formula that rests on uniform deaths, as k(t) does, may have another value."""
         self.by_law: dict[Column, bool] = {}
         """The columns whose force is assumed, and whether their table ends."""
-        self.in_laws: set[Symbol] = set()
         self.with_forces: dict[Column, None] = {}
         """The columns that are read between whole ages."""
         self._depth = 0
@@ -210,12 +215,11 @@ class ExactAgeGlossary(Glossary):
     # Terms
 
     def _term(self, typed: Typed, indices: Indices) -> Term:
-        match typed if isinstance(typed, tuple) else taken_apart(typed):
+        match self._taken_apart(typed):
             case ("call", Column(is_mortality=True) as column, age):
                 return self._death_rate(column, age, indices)
             case ("call", Partial() as derived, *args):
                 orders = tuple(dict(derived.orders).get(each, 0) for each in derived.parameters)
-                self._keep_the_laws(symbols_of(a) for a, k in zip(args, orders, strict=True) if k)
                 args = self._arguments(derived.base, args, indices)
                 return "partial", self.name(derived.base), orders, *args
             case ("integral", symbol, lower, upper, body) if lower != oo:
@@ -249,16 +253,14 @@ class ExactAgeGlossary(Glossary):
 
     def _derivative(self, body: Typed, symbol: Symbol, order: int, indices: Indices) -> Term:
         """That in a whole variable is taken in a real one, which then gets its value."""
-        self._keep_the_laws([{symbol}])
         place = self._term(symbol, indices)
-        if place[0] == "real":
+        if is_variable(place) and place[0] == "real":
             return "diff", self._term(body, indices), place, order
-        own = "real", f"{place[1]}'"
+        # In a limit, the place is a number or a sum.
+        own = (
+            ("real", f"{place[1]}'") if is_variable(place) else self._index(symbol, "real", indices)
+        )
         return "diff_at", own, place, order, self._term(body, {**indices, symbol: own})
-
-    def _keep_the_laws(self, moving: Iterable[set[Symbol]]) -> None:
-        if shared := sorted(map(str, self.in_laws.intersection(set().union(*moving)))):
-            raise OutOfReach(f"a derivative in {shared[0]} would move the assumed law")
 
     def _limit(self, symbol: Symbol, body: Typed, indices: Indices) -> Term:
         own = self._index(Dummy("k"), "whole", indices)
@@ -293,6 +295,9 @@ class ExactAgeGlossary(Glossary):
         if symbols := symbols_of(typed) & self.real - indices.keys():
             raise MustBeWhole(symbols)
         raise otherwise
+
+    def _must_be_whole(self, typed: Typed, indices: Indices, within: Expr) -> None:
+        self._whole(typed, indices, OutOfReach(f"{within} is taken here only for whole numbers"))
 
     def _needs_exact_ages(self, what: object) -> Exception:
         return OutOfReach(f"the checker has no terms for {what}")

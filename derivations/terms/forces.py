@@ -57,7 +57,6 @@ def law_of(assumption: Assumption, glossary: ExactAgeGlossary) -> AssumedLaw:
     if len(ends) > 1:
         raise OutOfReach(f"the force of {column.id} has more than one pole")
     glossary.by_law[column] = bool(ends)
-    glossary.in_laws |= assumption.relation.free_symbols - {life}
     return AssumedLaw(assumption, age, term, force, ends[0] if ends else None)
 
 

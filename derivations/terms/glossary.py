@@ -12,7 +12,7 @@ from zinsfuss.derivations.checker.polynomials import Atom
 from zinsfuss.derivations.checker.refusing import Rejected
 from zinsfuss.derivations.checker.replaying import read_fact
 from zinsfuss.derivations.checker.theory import WORDS, Theory, states_of
-from zinsfuss.derivations.claims import Typed, symbols_of
+from zinsfuss.derivations.claims import Typed, reads_a_table, symbols_of
 from zinsfuss.derivations.continuous_payments import riemann_integral
 from zinsfuss.derivations.terms.covers import (
     CoverTerms,
@@ -70,6 +70,8 @@ class Glossary:
         """For a value in a model: by state, the chance of each move out of it and of staying."""
         self.has_a_riemann_sum = False
         """Whether an integral has taken the place of a limit, which the checker does not see."""
+        self.varied: set[str] = set()
+        """The names in which a derivative, a limit or an integral of a table's value is taken."""
         self._written: list[dict[str, Any]] = []
         self.formulas: dict[str, Formula] = {}
         self.symbols: dict[str, Symbol] = {symbol.name: symbol for symbol in VARIABLES}
@@ -220,7 +222,9 @@ class Glossary:
         def inner(*parts: Typed) -> Iterator[Term]:
             return (self._term(part, indices) for part in parts)
 
-        match typed if isinstance(typed, tuple) else taken_apart(typed):
+        if isinstance(typed, sympy.KroneckerDelta):
+            self._must_be_whole(typed.args[0] - typed.args[1], indices, typed)
+        match self._taken_apart(typed):
             case sympy.Rational() as number:
                 return number.p if number.q == 1 else ("/", number.p, number.q)
             case Symbol() as symbol:
@@ -271,6 +275,24 @@ class Glossary:
             case (head, *parts):
                 return head, *inner(*parts)
         raise FormulaError(f"cannot evaluate {typed}")
+
+    def _taken_apart(self, typed: Typed) -> Typed:
+        """Its outermost level. If that varies a symbol, the symbol is noted."""
+        parts = typed if isinstance(typed, tuple) else taken_apart(typed)
+        varied: Iterable[Symbol] = ()
+        match parts:
+            case ("call", Partial() as derived, *args):
+                given = dict(zip(derived.parameters, args, strict=True))
+                varied = symbols_of(("+", *(given[each] for each, _ in derived.orders)))
+            case ("diff", _, Symbol() as symbol, _) | ("limit" | "integral", symbol, *_):
+                varied = [symbol]
+        if varied and reads_a_table(parts):
+            self.varied |= {each.name for each in varied}
+        return parts
+
+    def _must_be_whole(self, typed: Typed, indices: Mapping[Symbol, Term], within: Expr) -> None:
+        if not self.is_whole(self._term(typed, indices)):
+            raise self._needs_exact_ages(within)
 
     def _limit(self, symbol: Symbol, body: Typed, indices: Mapping[Symbol, Term]) -> Term:
         steps = self._as_steps(symbol, body, indices)

@@ -216,6 +216,49 @@ def test_a_derivative_in_the_rate_does_not_pass_over_a_law():
     assert "would move the assumed law" in zf.prove(slope, Eq(mu_g(x), delta)).text()
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "assume qg = q; diff(a_g_temp(x,n), q) = 0",
+        "assume qg = i; diff(a_g_temp(x,2), i) = -v^2*(1 - i)",
+        "assume qg = 1/n; limit(npx(x,1), n, oo) = 1 - 1/n",
+        "assume mu_g = 1/n; limit(npx(x,n), n, oo) = 0",
+        "$c; Integral(npx(x,1), (c,0,1)) = exp(-c)",
+        "$c; define slope(x, c) = diff(c*npx(x,1), c); slope(x, c) = npx(x,1)",
+    ],
+)
+def test_nothing_varies_what_a_table_is_assumed_to_depend_on(text):
+    assert "would move the assumed law" in prove(text).text()
+
+
+def test_a_derivative_in_sympy_does_not_pass_over_a_law():
+    slope = Eq(sympy.Derivative(abar_g(x), a), 0, evaluate=False)
+    assert "would move the assumed law" in zf.prove(slope, Eq(mu_g(x), a)).text()
+
+
+def test_a_law_may_vary_where_no_table_is_read():
+    assert_proved(prove("$c; diff(exp(-c*n), c) = -n*npx(x,n)"))
+
+
+def test_a_limit_of_a_derivative_gets_a_verdict():
+    assert prove("limit(diff(v^n, n), n, oo) = 1").verdict != "proved"
+
+
+def test_kroneckers_delta_is_taken_at_whole_numbers_alone():
+    def as_a_tent(gap):
+        return Eq(sympy.KroneckerDelta(gap, 0) * abar_g(x), sympy.Max(0, 1 - abs(gap)) * abar_g(x))
+
+    assert zf.prove(as_a_tent(a - 1)).verdict == "undecided"
+    assert "x is whole" in zf.prove(as_a_tent(x - 60)).text()
+
+
+def test_a_fraction_is_put_into_a_piecewise_before_it_is_written_out():
+    young = sympy.Piecewise((1, x < 65), (0, True))
+    assert_proved(zf.prove(Eq(sympy.Subs(young, x, 64.5), 1, evaluate=False)))
+    with pytest.raises(FormulaError, match="derivative's variable"):
+        zf.prove(Eq(sympy.Derivative(young, x), 0, evaluate=False))
+
+
 def test_what_a_piecewise_compares_stays_whole():
     above, from_61 = (sympy.Piecewise((1, each), (0, True)) for each in (x > 60, x >= 61))
     said = zf.prove(Eq(above * abar_g(x), from_61 * abar_g(x), evaluate=False)).text()
