@@ -336,6 +336,8 @@ def closed_form(integral: Integral) -> Expr:
     closed_form = integral.doit()
     if closed_form.has(Integral):
         raise FormulaError(f"cannot evaluate {integral}")
+    if closed_form.is_finite is False or closed_form is S.NaN:
+        raise FormulaError(f"{integral} does not converge")
     return closed_form
 
 

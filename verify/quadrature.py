@@ -4,23 +4,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any
 
 from mpmath import MPContext
 from mpmath.libmp import to_rational
-from sympy import Dummy, Expr, Integral, Symbol
+from sympy import Dummy, Expr, Integral, Max, Min, S, Symbol, ceiling, floor, frac
 
 from zinsfuss.derivations.arguments import Names, Scope, Term, canonical
 from zinsfuss.derivations.exact_ages.integrals import discounted_terms
-from zinsfuss.derivations.exact_ages.kinks import Piecemeal, piecemeal
+from zinsfuss.derivations.exact_ages.kinks import KINKS, Piecemeal, piecemeal
 from zinsfuss.derivations.exact_ages.parts import Part, PartIntegral
 from zinsfuss.formulas.core.nodes import Node
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.errors import FormulaError
 
-_ROUNDINGS, _MOST_HALVINGS = 10**6, 300
-_START = Dummy("start", real=True)
+_ROUNDINGS, _MOST_HALVINGS, _PLACES_TRIED = 10**6, 300, 32
 
 
 @lru_cache(maxsize=1000)
@@ -56,12 +55,37 @@ class Quadrature:
             power, length = shape[0] + 1, self.number(last)
             falls = -self.term(shape[1], names)(scope) * length
             return length**power / power * self.context.hyp1f1(power, power + 1, falls)
-        smooth = _from_the_start(body, time)
-        names, scope = (_START, *names), (canonical(min(first, last)), *scope)
+        start, smooth = _from_the_start(body, time)
+        names, scope = (start, *names), (canonical(min(first, last)), *scope)
         term = self.term(smooth.integrand, smooth.names(names))
         pieces = smooth.pieces(abs(last - first), names, scope, self.exact)
-        areas = [self._area(term, self.number(a), self.number(b), inner) for a, b, inner in pieces]
+        curves = _curves(smooth.integrand, smooth.names(names))
+        curves_at = [self.term(each, smooth.names(names)) for each in curves]
+        areas = [
+            self._area(term, *ends, inner)
+            for a, b, inner in pieces
+            for ends in pairwise(self._cuts(curves_at, self.number(a), self.number(b), inner))
+        ]
         return self.context.fsum(areas) * (1 if first <= last else -1)
+
+    def _cuts(self, curves: list[Term], first: Any, last: Any, scope: Scope) -> list[Any]:
+        """The two ends, and the times at which a curve changes its sign, found by bisection.
+
+        Halving alone can leave such a kink beyond the last point of a rule, which then misses it.
+        """
+        width, cuts = last - first, {first, last}
+        # An end itself may be a pole.
+        margin = width * _ROUNDINGS * self.context.eps
+        places = self.context.linspace(first + margin, last - margin, _PLACES_TRIED)
+        for curve in curves:
+            signs = [(place, curve((place, *scope)) > 0) for place in places]
+            for (low, sign), (high, later) in pairwise(signs):
+                for _ in range(self.context.prec if sign != later else 0):
+                    middle = (low + high) / 2
+                    is_before = (curve((middle, *scope)) > 0) == sign
+                    low, high = (middle, high) if is_before else (low, middle)
+                cuts |= {low} if sign != later else set()
+        return sorted(cuts)
 
     def _area(self, term: Term, first: Any, last: Any, scope: Scope) -> Any:
         """Gauss–Legendre is quickest. Tanh-sinh gets by a pole near an end, halving by a kink."""
@@ -98,5 +122,21 @@ def _power_and_force(body: Expr, time: Symbol) -> tuple[int, Expr] | None:
 
 
 @lru_cache(maxsize=1000)
-def _from_the_start(body: Expr, time: Symbol) -> Piecemeal:
-    return piecemeal(substitute(body, {time: _START + time}), time)
+def _curves(integrand: Expr, names: Names) -> tuple[Expr, ...]:
+    """What changes its sign at a kink that no straight line places. The time is the first name."""
+    found: list[Expr] = []
+    for kink in integrand.atoms(*KINKS):
+        if isinstance(kink, Max | Min):
+            found += [left - right for left, right in combinations(kink.args, 2)]
+        elif isinstance(kink, floor | ceiling | frac):
+            found.append(S.Half - frac(kink.args[0] / 2))
+        else:
+            found.append(kink.args[0])
+    return tuple(e for e in found if e.has_free(names[0]) and e.free_symbols <= {*names})
+
+
+@lru_cache(maxsize=1000)
+def _from_the_start(body: Expr, time: Symbol) -> tuple[Symbol, Piecemeal]:
+    """With a symbol of its own for the start, since the body may hold that of an outer integral."""
+    start = Dummy("start", real=True)
+    return start, piecemeal(substitute(body, {time: start + time}), time)

@@ -103,7 +103,9 @@ class PreciseEvaluator(SolvingEvaluator):
         return once
 
     def _integral(self, integral: Integral, names: Names, scope: Scope) -> Any:
-        if has_a_closed_form(integral):
+        # The variable of an outer integral is no fraction.
+        read = (scope[names.index(name)] for name in integral.free_symbols)
+        if has_a_closed_form(integral) and all(isinstance(each, int | Fraction) for each in read):
             return super()._integral(integral, names, scope)
         body, time, _, upper = binder_parts(integral)
         if isinstance(integral, PartIntegral) and (terms := by_solution(body, time)):

@@ -2,12 +2,14 @@
 
 from functools import lru_cache
 
-from sympy import Basic, Integral, Product, Sum, oo
+from sympy import Basic, Integral, Piecewise, Product, Sum, Symbol, oo
 
+from zinsfuss.derivations.exact_ages.kinks import KINKS
+from zinsfuss.derivations.exact_ages.parts import PartIntegral
 from zinsfuss.formulas.core.forces import Survival
-from zinsfuss.formulas.core.nodes import Formula, Node, Partial
+from zinsfuss.formulas.core.nodes import Explicit, Formula, Node, Partial
 from zinsfuss.formulas.core.present_value import RunningValue
-from zinsfuss.formulas.core.substitution import binder_parts
+from zinsfuss.formulas.core.substitution import BINDERS, binder_parts
 from zinsfuss.formulas.core.symbols import is_in_years, is_whole
 
 
@@ -27,7 +29,7 @@ def is_in_whole_years(part: Basic) -> bool:
     elif isinstance(part, Sum | Product):
         if not all(limit == oo or is_whole(limit) for limit in binder_parts(part)[2:]):
             return False
-    elif isinstance(part, Integral) and reads_a_table_over_time(part):
+    elif isinstance(part, Integral) and goes_year_by_year(part):
         return False
     return all(map(is_in_whole_years, part.args))
 
@@ -41,6 +43,32 @@ def _has_whole_years(formula: Formula) -> bool:
     if is_cut_short and not is_whole(formula.years_left):
         return False
     return all(map(is_in_whole_years, formula.parts.values()))
+
+
+def goes_year_by_year(integral: Integral) -> bool:
+    """Whether its integrand may jump or bend. One rule of quadrature over all of it would then err.
+
+    >>> from sympy import Min
+    >>> u = Symbol("u", real=True)
+    >>> [goes_year_by_year(Integral(each, (u, 0, 30))) for each in (u, Min(u, 10))]
+    [False, True]
+    """
+    if reads_a_table_over_time(integral):
+        return True
+    return not isinstance(integral, PartIntegral) and _has_a_kink(*binder_parts(integral)[:2])
+
+
+def _has_a_kink(part: Basic, time: Symbol) -> bool:
+    if time not in part.free_symbols:
+        return False
+    if isinstance(part, (*KINKS, Piecewise)):
+        return True
+    limits = binder_parts(part)[2:] if isinstance(part, BINDERS) else ()
+    if any(each.has_free(time) for each in limits) and not is_in_whole_years(part):
+        return True
+    if isinstance(part, Node) and isinstance(part.formula, Explicit):
+        return _has_a_kink(part.expression, time)
+    return any(_has_a_kink(each, time) for each in part.args)
 
 
 def reads_a_table_over_time(integral: Integral) -> bool:

@@ -19,7 +19,7 @@ from zinsfuss.derivations.arguments import Names, Scope, Term, canonical, is_exa
 from zinsfuss.derivations.exact_ages.parts import IsZero, PositivePart
 from zinsfuss.formulas.core.substitution import rebuilt
 
-_KINKS = (sympy.floor, sympy.ceiling, sympy.frac, IsZero, PositivePart, Abs, Max, Min)
+KINKS = (sympy.floor, sympy.ceiling, sympy.frac, IsZero, PositivePart, Abs, Max, Min)
 _CASES: dict[str, Callable[[Fraction], int]] = {
     "floor": floor,
     "positive": lambda value: int(value > 0),
@@ -109,7 +109,7 @@ def piecemeal(integrand: Expr, time: Symbol) -> Piecemeal:
         if not part.has_free(time):
             return part
         inner = [*map(walk, part.args)]
-        is_a_kink = part.func in _KINKS and any(each.has_free(time) for each in inner)
+        is_a_kink = part.func in KINKS and any(each.has_free(time) for each in inner)
         if is_a_kink and all(is_a_line(each, time) for each in inner):
             return resolved(part.func, *inner)
         return rebuilt(part, dict(zip(part.args, inner, strict=True)).__getitem__)

@@ -16,7 +16,7 @@ import sympy
 from sympy import Add, Basic, Dummy, Expr, Integral, Product, S, Sum, Symbol, ceiling, oo
 
 from zinsfuss.derivations.differentiation import carried_out
-from zinsfuss.derivations.exact_ages.checking import is_in_whole_years, reads_a_table_over_time
+from zinsfuss.derivations.exact_ages.checking import goes_year_by_year, is_in_whole_years
 from zinsfuss.derivations.exact_ages.entries import (
     ChanceBeforeTheBirthday,
     ChanceWithin,
@@ -95,7 +95,7 @@ class Lowering:
             return self(carried_out(part))
         if isinstance(part, Node):
             return self._node(part)
-        if isinstance(part, Integral) and reads_a_table_over_time(part):
+        if isinstance(part, Integral) and goes_year_by_year(part):
             return self._integral(*binder_parts(part))
         if isinstance(part, Sum | Product):
             return self._loop(part)

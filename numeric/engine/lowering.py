@@ -19,8 +19,8 @@ from zinsfuss.formulas.core.symbols import i, in_argument_order, t
 
 _FIXED_RATE = Dummy("rate", real=True)
 _DISCOUNT = Dummy("v", real=True)
-_POINT = index("point")
-# An inner loop's body may hold the limits of the loops around it.
+# An inner loop's body may hold the points and the limits of the loops around it.
+_POINTS = [index(f"point{number}") for number in range(100)]
 _LIMITS = [index(f"limit{number}") for number in range(100)]
 
 
@@ -56,12 +56,13 @@ def inlined(expression: Expr) -> Expr:
 def _quadrature(integral: Integral) -> Sum:
     """An integral as a sum by the tanh-sinh rule, which is precise even with a pole near an end."""
     body, variable, lower, upper = binder_parts(integral)
+    point = next(each for each in _POINTS if each not in integral.free_symbols)
     step = Rational(1, 32)
-    rise = exp(step * _POINT)
+    rise = exp(step * point)
     odds = exp(3 * (rise - 1 / rise) / 2)
     weight = step * 3 * (rise + 1 / rise) / 2 * odds / (1 + odds) ** 2 * (upper - lower)
     place = lower + (upper - lower) * odds / (1 + odds)
-    return Sum(weight * substitute(body, {variable: place}), (_POINT, -112, 112))
+    return Sum(weight * substitute(body, {variable: place}), (point, -112, 112))
 
 
 def as_call(reference: Expr) -> tuple[Expr, dict[Symbol, Expr]]:

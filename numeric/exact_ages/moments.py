@@ -20,7 +20,7 @@ from math import factorial
 from typing import Any, NamedTuple
 
 from flint import arb, arb_poly
-from sympy import Expr, Integral, Max, Min, Symbol
+from sympy import Expr, Integral, Max, Min, Symbol, ceiling, floor, frac
 
 from zinsfuss.derivations.arguments import Names, Scope, Term
 from zinsfuss.derivations.evaluation import Lookup
@@ -49,6 +49,10 @@ from zinsfuss.numeric.walking import Walker
 SIZE = 32
 _RELATIVE_ERROR, _ABSOLUTE_ERROR = 1e-26, 1e-40
 _NARROWEST, _MOST_TRIES = 1e-45, 20_000
+_MOVES = (
+    "an integral over time moves with the rate, or with the variable of another integral; write "
+    "it as a single integral"
+)
 
 
 class TimePiece(NamedTuple):
@@ -178,9 +182,7 @@ class TimeWalker(Walker, SolvingEvaluator):
             if name in used or (reads and isinstance(name, BirthYear))
         }
         if not all(isinstance(each, int | Fraction) for each in (length, *known.values())):
-            raise FormulaError(
-                f"the integral of {stream!s:.80} moves with the rate, or with a time"
-            )
+            raise FormulaError(_MOVES)
         return self._moments(stream, time, length, tuple(known), tuple(known.values()))
 
     def _new_moments(
@@ -192,6 +194,8 @@ class TimeWalker(Walker, SolvingEvaluator):
             return Moments([*chain.from_iterable(paid)], ball(length))
         smooth, pieces = piecemeal(stream, time), list[TimePiece]()
         term = self._term(smooth.integrand, smooth.names(names))
+        if any(each.has_free(time) for each in smooth.integrand.atoms(floor, ceiling, frac)):
+            raise FormulaError("an integrand may only step at even intervals, as floor(2*u) does")
         for first, last, inner in smooth.pieces(length, names, scope, self._argument):
             at = _at_a_time(term, inner)
             pieces += tight_pieces(at, ball(first), ball(last))
@@ -264,6 +268,10 @@ class TimeWalker(Walker, SolvingEvaluator):
         if isinstance(integral, PartIntegral):
             length = self._argument(limits[1], names)(scope)
             return self.varying(self.moments(body, time, length, names, scope)[0])
+        # A Taylor model has one variable, so this time would be mistaken for an outer one.
+        read = (scope[names.index(name)] for name in body.free_symbols - {time})
+        if any(isinstance(each, TaylorModel) and each.size > 1 for each in read):
+            raise FormulaError(_MOVES)
         at = _at_a_time(self._term(body, (time, *names)), scope)
         first, last = (self.varying(self._term(each, names)(scope)) for each in limits)
         # Such as a law's force up to a moving age: up to the middle of that, and then onward.

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import chain
 from numbers import Integral
 from types import EllipsisType
@@ -153,8 +154,7 @@ def substitute(
     found = as_sympy(expression, is_paid_in_instalments)
     if found.is_Relational:
         raise FormulaError("substitute takes an expression; give it each side of the relation")
-    found = carried_out(found)
-    name = plain(found)[:80]
+    name, found = plain(carried_out(found))[:80], carried_out(found, keeps_cases=True)
     if basis is None and not values:
         raise FormulaError("give a basis, or a column as an expression in x, such as qg=1/(w - x)")
     if basis is None and (birth_year is not None or benefits is not None):
@@ -164,7 +164,8 @@ def substitute(
     rule = find_rule(within_year)
     columns = COLUMNS | {each.id: each for each in columns_in(found)}
     deaths = {each.force.id: each for each in columns.values() if each.is_mortality}
-    forces = {deaths[id]: carried_out(operand(values.pop(id))) for id in deaths if id in values}
+    forces = {deaths[id]: operand(values.pop(id)) for id in deaths if id in values}
+    forces = {column: carried_out(force, keeps_cases=True) for column, force in forces.items()}
     laws = {columns[id]: carried_out(operand(values[id])) for id in values if id in columns}
     # A force says itself how deaths fall within a year.
     strictest = LAW if forces else rule
@@ -200,7 +201,7 @@ def substitute(
             check_laws(found, basis)
         lowering = lowering_on(None if laws else basis, found, rule, convention)
         found = replace(lowering, table=replace(lowering.table, forces=(*forces.items(),)))(found)
-    found = by_convention.apply(found)
+    found = by_convention.apply(found if forces else carried_out(found))
     if laws:
         found = with_laws(found, {column: _given(laws[column], column, given) for column in laws})
     if basis is not None:
@@ -220,7 +221,9 @@ def as_sympy(quantity: Quantity, is_paid_in_instalments: bool = False) -> Basic:
         return quantity.as_declared if is_paid_in_instalments else quantity()
     if isinstance(quantity, Basic) and quantity.is_Relational:
         return quantity
-    return operand(quantity).replace(lambda part: part.is_Derivative, carried_out)
+    return operand(quantity).replace(
+        lambda part: part.is_Derivative, partial(carried_out, keeps_cases=True)
+    )
 
 
 def _given(law: Expr, column: Column, given: Mapping[Symbol, Expr]) -> Expr:
