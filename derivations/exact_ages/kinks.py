@@ -110,7 +110,9 @@ def piecemeal(integrand: Expr, time: Symbol) -> Piecemeal:
             return part
         inner = [*map(walk, part.args)]
         is_a_kink = part.func in KINKS and any(each.has_free(time) for each in inner)
-        if is_a_kink and all(is_a_line(each, time) for each in inner):
+        # A kink that moves with the index of an inner sum has no one place.
+        is_in_one_place = is_a_kink and part.free_symbols <= integrand.free_symbols
+        if is_in_one_place and all(is_a_line(each, time) for each in inner):
             return resolved(part.func, *inner)
         return rebuilt(part, dict(zip(part.args, inner, strict=True)).__getitem__)
 

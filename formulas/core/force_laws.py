@@ -1,16 +1,21 @@
 """Forces of mortality replaced by expressions in the exact age, such as Makeham's A + B·c^x."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 
 from sympy import (
+    Add,
     Dummy,
     Expr,
     Integral,
     Min,
     Mul,
+    Poly,
     Pow,
     S,
+    Sum,
+    Symbol,
+    ceiling,
     exp,
     expand_mul,
     factor,
@@ -49,7 +54,9 @@ def with_forces(expression: Expr, forces: Mapping[Column, Expr]) -> Expr:
     @cache
     def write(part: Expr) -> Expr:
         if isinstance(part, Integral) and not forces.keys().isdisjoint(_columns(part)):
-            return integral(part)
+            return to_the_ends(part)
+        if isinstance(part, Sum) and _ends_within(_with_chances(part), forces):
+            return to_the_ends(part)
         part = rebuilt(part, write)
         if not isinstance(part, Node) or forces.keys().isdisjoint(_columns(part)):
             return part
@@ -69,15 +76,25 @@ def with_forces(expression: Expr, forces: Mapping[Column, Expr]) -> Expr:
         written = in_continuous_time(part)
         return part if written == part else write(written)
 
-    def integral(loop: Integral) -> Expr:
-        body, time, first, last = binder_parts(loop)
-        lives = (
-            e for e in body.atoms(Node) if isinstance(e.formula, Survival) and e.args[2] == time
-        )
-        ends = [
-            end for e in lives for end in _ends(forces.get(e.formula.column, S.Zero), e.args[1])
-        ]
-        first, last = _cut(first, ends), Min(oo, *ends) if last == oo else _cut(last, ends)
+    def to_the_ends(loop: Expr) -> Expr:
+        """Each term of a sum or integral stops where one of its own lives ends."""
+        body, time, first, last = binder_parts(written := _with_chances(loop))
+        ends = _ends_within(written, forces)
+        if not all(body.xreplace({life: S.Zero}) == 0 for life in ends):
+            terms = Add.make_args(body.expand(power_base=False, power_exp=False, log=False))
+            if len(terms) == 1:
+                raise _past_a_pole(loop)
+            return Add(*(write(loop.func(term, (time, first, last))) for term in terms))
+        times = [end for own in ends.values() for end in own]
+        if isinstance(loop, Sum):
+            times = [ceiling(end) for end in times]
+            return Sum(write(body), (time, _cut(first, times), _cut(last + 1, times) - 1))
+        first, last = _cut(first, times), _cut(last, times)
+        if any(_ends_within(inner, forces) for inner in _longest_inside(body, time, last)):
+            raise _past_a_pole(loop)
+        return integral(body, time, first, last)
+
+    def integral(body: Expr, time: Symbol, first: Expr, last: Expr) -> Expr:
         body = _cancelled(in_full(write(body)), time)
         found = closed_integral(body, time, first, last)
         return Integral(body, (time, first, last)) if found is None else _tidied(found)
@@ -136,12 +153,56 @@ def _ends(force: Expr, age: Expr) -> list[Expr]:
 
 def _cut(years: Expr, ends: list[Expr]) -> Expr:
     """A time that is known to run past a pole ends there. Else the life is taken to outlast it."""
-    return Min(years, *(end for end in ends if (years - end).is_positive))
+    return Min(years, *(end for end in ends if years == oo or (years - end).is_positive))
+
+
+def _ends_within(loop: Expr, forces: Mapping[Column, Expr]) -> dict[Node, list[Expr]]:
+    """For each chance of surviving that a loop runs to its end, the variable's values there."""
+    body, time, first, last = binder_parts(loop)
+    found: dict[Node, list[Expr]] = {}
+    for life in (e for e in body.atoms(Node) if isinstance(e.formula, Survival)):
+        age, years = life.args[1:]
+        for left in (end - years for end in _ends(forces.get(life.formula.column, S.Zero), age)):
+            if not left.has_free(time) and not age.has_free(time):
+                continue
+            slope = left.diff(time) if left.is_polynomial(time) else S.Zero
+            if slope.is_negative and not (slope.has_free(time) or age.has_free(time)):
+                end = (time - left / slope).expand()
+                if last == oo or (last - end).is_positive:
+                    found.setdefault(life, []).append(end)
+            elif last == oo or any(substitute(left, {time: e}).is_negative for e in (first, last)):
+                raise _past_a_pole(loop)
+    return found
+
+
+def _with_chances(loop: Expr) -> Expr:
+    """With npx in the place of what moves with its variable and only asks who survives, as E."""
+    body, time, first, last = binder_parts(loop)
+    moving = {each: in_continuous_time(each) for each in body.atoms(Node) if each.has_free(time)}
+    return loop.func(body.xreplace(moving), (time, first, last))
+
+
+def _longest_inside(body: Expr, time: Symbol, last: Expr) -> Iterator[Expr]:
+    """The integrals in an integrand whose length grows with the time, as they are at its end."""
+    values = (e for e in body.atoms(Node) if isinstance(e.formula, ContinuousValue))
+    for part in (body, *(each.definition for each in values if each.formula.forces)):
+        for inner, own, first, upper in map(binder_parts, part.atoms(Integral)):
+            if upper.has_free(time) and not inner.has_free(time):
+                yield Integral(inner, (own, first, substitute(upper, {time: last})))
+
+
+def _past_a_pole(loop: Expr) -> FormulaError:
+    return FormulaError(f"{loop} runs past the end of a life, at the force's pole; split it there")
 
 
 def poles(force: Expr) -> list[Expr]:
     """The ages at which a force such as 1/(w − x) grows without bound."""
-    lines = (each.as_base_exp()[0] for each in Mul.make_args(fraction(together(force))[1]))
+    below = fraction(together(force))[1]
+    below = factor(below) if below.is_polynomial(x) and below.has(x) else below
+    lines = [each.as_base_exp()[0] for each in Mul.make_args(below)]
+    for curve in (e for e in lines if e.free_symbols == {x} and e.is_polynomial(x)):
+        if (polynomial := Poly(curve, x)).degree() > 1 and polynomial.count_roots(0):
+            raise FormulaError(f"the force has a pole where {curve} is 0; write it as 1/(w - x)")
     slopes = ((line, line.diff(x)) for line in lines if line.has(x))
     found = ((x - line / slope).expand() for line, slope in slopes if not slope.has(x))
     return [each for each in found if not each.could_extract_minus_sign() and each != 0]

@@ -25,7 +25,7 @@ from sympy import (
 def closed_integral(body: Expr, time: Symbol, first: Expr, last: Expr) -> Expr | None:
     """That of a sum of terms c·uᵏ·exp(−a·u), or c·exp(−a·u)·exp(−b·exp(g·u)). Else None.
 
-    One that runs to infinity is taken to converge.
+    One that runs to infinity is taken to converge, unless a term is known to grow.
 
     >>> from sympy import symbols
     >>> u, a = symbols("u a")
@@ -40,7 +40,7 @@ def closed_integral(body: Expr, time: Symbol, first: Expr, last: Expr) -> Expr |
         if (shape := _shape(rest, time)) is None or (last == oo and not any(shape[1:])):
             return None
         power, exponent, slope, steep = shape
-        if steep and power:
+        if (steep and power) or (last == oo and not steep and slope.is_positive):
             return None
         factors[power, -slope, steep] += factor * _exponential(exponent)
     return Add(*(c * (_tail(*shape, first) - _tail(*shape, last)) for shape, c in factors.items()))

@@ -5,15 +5,17 @@ import math
 import mpmath
 import pytest
 import sympy
-from sympy import Integral, Max, Min, Piecewise, Rational, S, exp, floor
+from sympy import Integral, Max, Min, Piecewise, Rational, S, Sum, exp, floor, oo
 
 import zinsfuss as zf
-from zinsfuss.formulas import a_g_temp, mu_g, npx, v, x
+from zinsfuss.formulas import E, a_g_temp, abar_g, abar_g_temp, mu_g, npx, v, x
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.engine.lowering import inlined
 
 TABLE = {64: 0.1, 65: 0.3, 66: 1}
+DE_MOIVRE = 1 / (100 - x)
 u, w = sympy.symbols("u w", real=True)
+k = sympy.Symbol("k", integer=True)
 
 
 def in_doubles(expression):
@@ -41,6 +43,11 @@ def close_to(value):
 def test_an_integral_without_a_table_may_bend_and_step(amount, function):
     expected = mpmath.quad(lambda time: function(time) / 1.05**time, [0, 1, 1.5, 2, 3])
     assert in_doubles(Integral(amount * v**u, (u, 0, 3))) == close_to(expected)
+
+
+def test_a_kink_may_move_with_the_index_of_a_sum():
+    ramps = Sum(Max(u - k, 0), (k, 0, 1))
+    assert in_doubles(Integral(ramps, (u, 0, 2))) == close_to(2.5)
 
 
 def test_digits_find_a_kink_that_no_straight_line_places():
@@ -81,3 +88,40 @@ def test_substitute_decides_a_piecewise_at_the_exact_age():
     assert zf.substitute(mu_g(64.5), mu_g=force) == Rational(1, 100)
     assert zf.substitute(npx(64, 1), mu_g=force) == exp(-Rational(1, 100))
     assert zf.substitute(a_g_temp(64.5, 2), mu_g=force) == 1 + v * exp(-Rational(15, 1000))
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        # The chance of surviving is a straight line, so each area is made of triangles.
+        (Integral(1 - npx(90, u), (u, 0, 20)), 15),
+        (Integral(npx(90, u) + npx(80, u), (u, 0, oo)), 15),
+        (Integral(npx(90, 2 * u), (u, 0, 10)), 2.5),
+        (Integral(npx(90, u + 5), (u, 0, oo)), 1.25),
+        (Integral(E(90, u, i=0), (u, 0, 20)), 5),
+        (Sum(npx(90, k), (k, 0, oo)), 5.5),
+        (Sum(E(90, k, i=0), (k, 0, 20)), 5.5),
+        (Sum(npx(90, k) * abar_g_temp(90 + k, 1, i=0), (k, 0, 20)), 5),
+    ],
+    ids=str,
+)
+def test_each_term_stops_at_the_pole_of_its_own_life(expression, expected):
+    assert float(zf.substitute(expression, mu_g=DE_MOIVRE).doit()) == expected
+
+
+@pytest.mark.parametrize(
+    "integrand", [exp(npx(90, u)), npx(90 + u, 1), abar_g_temp(90, u)], ids=str
+)
+def test_any_other_integral_past_a_pole_is_refused(integrand):
+    with pytest.raises(FormulaError, match="past the end of a life"):
+        zf.substitute(Integral(integrand, (u, 0, 20)), mu_g=DE_MOIVRE)
+
+
+def test_a_pole_is_found_in_a_denominator_that_is_multiplied_out():
+    assert zf.substitute(abar_g(0, i=0), mu_g=2 * x / (9 - x**2)) == 2
+    with pytest.raises(FormulaError, match="has a pole"):
+        zf.substitute(npx(0, 5), mu_g=2 * x / (10 - x**2))
+
+
+def test_a_value_that_is_known_to_grow_has_no_closed_form():
+    assert zf.substitute(abar_g(60), mu_g=0.01, i=-0.5).doit() == oo
