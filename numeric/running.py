@@ -18,7 +18,8 @@ from zinsfuss.numeric.arrays import (
 )
 from zinsfuss.numeric.curves.curve import Curve
 from zinsfuss.numeric.engine.numpy_backend import DOUBLES_AT_ONCE
-from zinsfuss.numeric.engine.planner import Member
+from zinsfuss.numeric.engine.planner import UNDEFINED, Member
+from zinsfuss.numeric.engine.quadrature import has_a_checked_integral
 from zinsfuss.numeric.engine.reuse import tape_for
 from zinsfuss.numeric.engine.series import HIGHEST_RATE, LOWEST_RATE
 from zinsfuss.numeric.engine.tape import Backend, Doubles, Tape
@@ -124,7 +125,12 @@ class TapeRunner:
 
     def _refuse(self, errors: list[Exception | None]) -> None:
         for error in filter(None, errors):
-            raise type(error)(f"{self._valuation.name}: {error}")
+            advice = self._on_integrals() if str(error) == UNDEFINED else ""
+            raise type(error)(f"{self._valuation.name}: {error}{advice}")
+
+    def _on_integrals(self) -> str:
+        advice = "; or an integrand has a pole, a kink or a sharp peak, and needs --digits"
+        return advice * has_a_checked_integral(self._valuation.quantity)
 
     def _finite(
         self, values: Doubles, rates: Doubles, members: tuple[Member, ...], member_at: Places
@@ -137,7 +143,7 @@ class TapeRunner:
                 from zinsfuss.numeric.exact_ages.in_one_walk import check_provisos
 
                 check_provisos(self._valuation, *members[int(at)], float(rate))
-            why = "is undefined, or too large for a double"
+            why = f"is undefined, or too large for a double{self._on_integrals()}"
             if self._valuation.has_integrals and not LOWEST_RATE <= rate <= HIGHEST_RATE:
                 reach = f"{LOWEST_RATE:.0%} to {HIGHEST_RATE:,.0%}"
                 why = f"needs --digits: in doubles, an integral takes rates from {reach}"

@@ -19,7 +19,11 @@ from zinsfuss.formulas.core.nodes import Node
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.errors import FormulaError
 
-_ROUNDINGS, _MOST_HALVINGS, _PLACES_TRIED = 10**6, 300, 32
+_ROUNDINGS, _MOST_HALVINGS, _PLACES_TRIED, _MOST_YEARS = 10**6, 300, 32, 128
+
+
+class DoesNotSettle(FormulaError):
+    """Ever finer pieces do not bring an integral's error down."""
 
 
 @lru_cache(maxsize=1000)
@@ -89,17 +93,21 @@ class Quadrature:
 
     def _area(self, term: Term, first: Any, last: Any, scope: Scope) -> Any:
         """Gauss–Legendre is quickest. Tanh-sinh gets by a pole near an end, halving by a kink."""
-        context, total, waiting = self.context, 0, [(first, last)]
+        # One rule over many years could pass over a peak.
+        context, years = self.context, min(max(int(last - first), 1), _MOST_YEARS)
+        pieces = [*pairwise([*(first + (last - first) * k / years for k in range(years)), last])]
         # The error that `quad` aims at is an absolute one.
-        size = max(abs(term((first + (last - first) * k / 8, *scope))) for k in (1, 4, 7)) or 1
+        places = (a + (b - a) * k / 8 for a, b in pieces for k in (1, 4, 7))
+        size = max(abs(term((place, *scope))) for place in places) or 1
+        total, waiting = 0, [*pieces]
 
         def at(time: Any) -> Any:
             return term((time, *scope)) / size
 
-        for halvings in range(_MOST_HALVINGS):
+        for _ in range(years + _MOST_HALVINGS):
             ends, allowed = waiting.pop(), _ROUNDINGS * context.eps
             area, error = context.quad(at, ends, method="gauss-legendre", maxdegree=5, error=True)
-            if error > allowed and not halvings:
+            if error > allowed and ends in pieces:
                 area, error = context.quad(at, ends, error=True)
             if error <= allowed:
                 total += area
@@ -107,7 +115,7 @@ class Quadrature:
                 waiting += pairwise((ends[0], sum(ends) / 2, ends[1]))
             if not waiting:
                 return total * size
-        raise FormulaError("an integral in it does not settle; its integrand may have a pole")
+        raise DoesNotSettle("an integral in it does not settle; its integrand may have a pole")
 
 
 @lru_cache(maxsize=1000)

@@ -17,7 +17,7 @@ from mpmath.libmp import mpf_sum, round_nearest
 from sympy import Expr, Integral
 
 from zinsfuss.derivations.arguments import Names, Scope, Term, canonical
-from zinsfuss.derivations.exact_ages.parts import PartIntegral
+from zinsfuss.derivations.exact_ages.parts import Part, PartIntegral
 from zinsfuss.derivations.exact_ages.solving import (
     SolvingEvaluator,
     by_solution,
@@ -36,7 +36,7 @@ from zinsfuss.numeric.valuation import Valuation
 from zinsfuss.tables.decimals import decimal_context
 from zinsfuss.tables.errors import MissingRate
 from zinsfuss.verify.collocation import Collocation, GaussRule
-from zinsfuss.verify.quadrature import Quadrature, as_fraction, has_a_closed_form
+from zinsfuss.verify.quadrature import DoesNotSettle, Quadrature, as_fraction, has_a_closed_form
 
 MOST_DIGITS = 10_000
 _GUARD_DIGITS = 12
@@ -105,14 +105,21 @@ class PreciseEvaluator(SolvingEvaluator):
     def _integral(self, integral: Integral, names: Names, scope: Scope) -> Any:
         # The variable of an outer integral is no fraction.
         read = (scope[names.index(name)] for name in integral.free_symbols)
-        if has_a_closed_form(integral) and all(isinstance(each, int | Fraction) for each in read):
+        is_exact = all(isinstance(each, int | Fraction) for each in read)
+        if is_exact and has_a_closed_form(integral):
             return super()._integral(integral, names, scope)
         body, time, _, upper = binder_parts(integral)
         if isinstance(integral, PartIntegral) and (terms := by_solution(body, time)):
             inner = self._argument(upper, names)(scope), *scope
             return sum(self._paid(node, factor, (time, *names), inner) for node, factor in terms)
         integrate = Quadrature(self.context, self.number, self._term, self._argument)
-        return integrate(integral, names, scope)
+        try:
+            return integrate(integral, names, scope)
+        except DoesNotSettle:
+            if not is_exact or integral.has(Node, Part):
+                raise
+        # SymPy may know one that has a pole at an end, such as that of 1/sqrt(u).
+        return super()._integral(integral, names, scope)
 
     def _paid(self, node: Node, factor: Expr, names: Names, scope: Scope) -> Any:
         """The integral of a factor times what a stream of Kolmogorov's equations has paid."""

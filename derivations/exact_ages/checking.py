@@ -2,8 +2,9 @@
 
 from functools import lru_cache
 
-from sympy import Basic, Integral, Piecewise, Product, Sum, Symbol, oo
+from sympy import Basic, Expr, Integral, Piecewise, Product, Sum, Symbol, oo
 
+from zinsfuss.derivations.exact_ages.integrals import discounted_terms, discounting_written_out
 from zinsfuss.derivations.exact_ages.kinks import KINKS
 from zinsfuss.derivations.exact_ages.parts import PartIntegral
 from zinsfuss.formulas.core.forces import Survival
@@ -11,6 +12,7 @@ from zinsfuss.formulas.core.nodes import Explicit, Formula, Node, Partial
 from zinsfuss.formulas.core.present_value import RunningValue
 from zinsfuss.formulas.core.substitution import BINDERS, binder_parts
 from zinsfuss.formulas.core.symbols import is_in_years, is_whole
+from zinsfuss.formulas.errors import FormulaError
 
 
 @lru_cache(maxsize=50_000)
@@ -55,7 +57,19 @@ def goes_year_by_year(integral: Integral) -> bool:
     """
     if reads_a_table_over_time(integral):
         return True
-    return not isinstance(integral, PartIntegral) and _has_a_kink(*binder_parts(integral)[:2])
+    body, time, _, _ = binder_parts(integral)
+    if isinstance(integral, PartIntegral) or not _has_a_kink(body, time):
+        return False
+    # The rule can still try the others, and notices if it fails. It cannot take a `Piecewise`.
+    return body.has(Piecewise) or _only_discounts(body, time)
+
+
+def _only_discounts(body: Expr, time: Symbol) -> bool:
+    """Whether the rate meets the time only in factors such as v^time."""
+    try:
+        return discounted_terms(discounting_written_out(body, time), time) is not None
+    except FormulaError:
+        return False
 
 
 def _has_a_kink(part: Basic, time: Symbol) -> bool:

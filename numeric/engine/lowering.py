@@ -6,7 +6,7 @@ first made a sum. After that, the rest of the engine needs to know only recursio
 
 from functools import lru_cache
 
-from sympy import Add, Dummy, Expr, Integral, Mul, Product, Rational, S, Sum, Symbol, exp, oo
+from sympy import Add, Dummy, Expr, Integral, Mul, Product, S, Sum, Symbol, oo
 
 from zinsfuss.derivations.endings import LAST_AGE
 from zinsfuss.derivations.exact_ages.parts import PartIntegral
@@ -16,11 +16,11 @@ from zinsfuss.formulas.core.nodes import Node, Partial, columns_in, index
 from zinsfuss.formulas.core.present_value import RecursiveValue, v
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 from zinsfuss.formulas.core.symbols import i, in_argument_order, t
+from zinsfuss.numeric.engine.quadrature import as_a_sum, has_a_checked_integral
 
 _FIXED_RATE = Dummy("rate", real=True)
 _DISCOUNT = Dummy("v", real=True)
-# An inner loop's body may hold the points and the limits of the loops around it.
-_POINTS = [index(f"point{number}") for number in range(100)]
+# An inner loop's body may hold the limits of the loops around it.
 _LIMITS = [index(f"limit{number}") for number in range(100)]
 
 
@@ -44,25 +44,13 @@ def inlined(expression: Expr) -> Expr:
     if isinstance(expression, PartIntegral):
         return expression
     if isinstance(expression, Integral):
-        return inlined(_quadrature(expression))
+        return inlined(as_a_sum(expression))
     if isinstance(expression, Sum | Product):
         body, counter, lower, upper = relative_to_its_life(expression)
         if lower == upper:
             return inlined(substitute(body, {counter: lower}))
         return expression.func(inlined(body), (counter, lower, upper))
     return expression.func(*map(inlined, expression.args)) if expression.args else expression
-
-
-def _quadrature(integral: Integral) -> Sum:
-    """An integral as a sum by the tanh-sinh rule, which is precise even with a pole near an end."""
-    body, variable, lower, upper = binder_parts(integral)
-    point = next(each for each in _POINTS if each not in integral.free_symbols)
-    step = Rational(1, 32)
-    rise = exp(step * point)
-    odds = exp(3 * (rise - 1 / rise) / 2)
-    weight = step * 3 * (rise + 1 / rise) / 2 * odds / (1 + odds) ** 2 * (upper - lower)
-    place = lower + (upper - lower) * odds / (1 + odds)
-    return Sum(weight * substitute(body, {variable: place}), (point, -112, 112))
 
 
 def as_call(reference: Expr) -> tuple[Expr, dict[Symbol, Expr]]:
@@ -168,6 +156,9 @@ def _short_recursion(template: Node) -> Recursion | None:
 def _now_and_later(value: Node) -> tuple[Expr, Expr] | None:
     """Write a present value's step as now + v·later. None if it is not linear in v."""
     assert isinstance(value.formula, RecursiveValue)
+    if has_a_checked_integral(value):
+        # Each derivative needs a check of its own, and not the derivative of this one's.
+        return None
     step = inlined(value.fill(value.formula.recursion))
     if any(loop.has(v) for loop in step.atoms(Sum, Product, Integral)):
         return None

@@ -55,7 +55,7 @@ has no value, and otherwise an `int`, which is the number of the instruction tha
 MOST_CELLS = 5_000_000
 # A recursion that runs so far past its table may be waiting for an open value to be 0.
 _MOST_OPEN_YEARS = 1000
-_UNDEFINED = "the value is undefined here: a division by 0, or a root of a negative number"
+UNDEFINED = "the value is undefined here: a division by 0, or a root of a negative number"
 
 
 class Planner:
@@ -282,7 +282,7 @@ class Planner:
         except (MissingRate, FormulaError) as error:
             return Missing(error.with_traceback(None))
         except ArithmeticError:
-            return Missing(FormulaError(_UNDEFINED))
+            return Missing(FormulaError(UNDEFINED))
 
 
 def _by_source(value: OpenValue) -> tuple[str, ...]:
@@ -314,4 +314,4 @@ def _finite(value: Scalar | int) -> Scalar:
     if type(value) is Missing or type(value) is OpenValue:
         return value
     number = value if type(value) is Decimal else Decimal(value)  # type: ignore[arg-type]
-    return number if number.is_finite() else Missing(FormulaError(_UNDEFINED))
+    return number if number.is_finite() else Missing(FormulaError(UNDEFINED))

@@ -8,7 +8,7 @@ import sympy
 from sympy import Integral, Max, Min, Piecewise, Rational, S, Sum, exp, floor, oo
 
 import zinsfuss as zf
-from zinsfuss.formulas import E, a_g_temp, abar_g, abar_g_temp, mu_g, npx, v, x
+from zinsfuss.formulas import E, a_g_temp, abar_g, abar_g_temp, i, mu_g, npx, qg, v, x
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.engine.lowering import inlined
 
@@ -62,7 +62,9 @@ def test_digits_find_a_kink_that_no_straight_line_places():
 def test_a_double_integral_has_two_variables():
     triangle = Integral(w, (w, 0, u), (u, 0, 3))
     # The engine would take seconds over these 50,000 terms.
-    assert sympy.lambdify([], inlined(triangle), "math")() == close_to(4.5)
+    unchecked = {"Agreeing": lambda even, odd, _: even + odd}
+    summed = sympy.lambdify([], inlined(triangle), [unchecked, "math"], docstring_limit=0)
+    assert summed() == close_to(4.5)
     assert in_digits(triangle) == close_to(4.5)
     expected = mpmath.quad(lambda time: (math.exp(-time) - math.exp(-2 * time)) / time, [3, 4])
     assert in_digits(Integral(exp(-u * w), (w, 1, 2), (u, 3, 4))) == close_to(expected)
@@ -74,6 +76,35 @@ def test_a_double_integral_over_a_table():
     assert in_doubles(Integral(npx(x, w), (w, 0, u), (u, 0, 2))) == close_to(expected)
     with pytest.raises(FormulaError, match="variable of another integral"):
         in_doubles(Integral(npx(x, u) * Integral(exp(u * w), (w, 1, 2)), (u, 0, 1)))
+
+
+@pytest.mark.parametrize(
+    ("integral", "expected"),
+    [
+        (Integral(Max(i - u / 10, 0), (u, 0, 1)), 0.0125),
+        (Integral(u ** Rational(-9, 10), (u, 0, 1)), 10),
+        (Integral(exp(-((u - 30) ** 2)), (u, 0, 100)), math.pi**0.5),
+        (Integral(1 + exp(-4 * (u - 30) ** 2), (u, 0, 100)), 100 + math.pi**0.5 / 2),
+    ],
+    ids=["kink", "pole", "peak", "peak on a plain"],
+)
+def test_what_one_rule_cannot_integrate_needs_digits(integral, expected):
+    with pytest.raises(FormulaError, match="a kink or a sharp peak, and needs --digits"):
+        in_doubles(integral)
+    assert in_digits(integral) == close_to(expected)
+
+
+def test_a_kink_outside_the_range_is_none():
+    expected = 1 / 0.05 - math.log(1.05) / 0.05**2
+    assert in_doubles(Integral(Min(u, 5) / (1 + u * i), (u, 0, 1))) == close_to(expected)
+
+
+@pytest.mark.parametrize("backend", ["numpy", "numba"])
+def test_an_integral_that_vanishes_has_a_derivative(backend):
+    pays = Integral(exp(i * u) - 1, (u, 0, 1))
+    once = zf.present_value("once", stays=1 - qg(x), pays=pays)
+    value, slope = (zf.lambdify(once, TABLE, derivative=k, backend=backend) for k in (0, 1))
+    assert (value(66, 0), slope(66, 0)) == (0, close_to(0.5))
 
 
 def test_digits_refuse_an_integral_that_does_not_converge():
