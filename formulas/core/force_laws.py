@@ -62,7 +62,7 @@ def with_forces(expression: Expr, forces: Mapping[Column, Expr]) -> Expr:
             return part
         formula = part.formula
         if isinstance(formula, Force):
-            return substitute(forces[formula.column], {x: part.args[1]})
+            return _force_at(forces[formula.column], part.args[1])
         if isinstance(formula, Survival):
             return survival(forces[formula.column], *part.args[1:])
         if isinstance(formula, Partial):
@@ -131,15 +131,22 @@ def _columns(part: Expr) -> set[object]:
 
 def survival(force: Expr, age: Expr, years: Expr) -> Expr:
     """The chance of living so many years more, under a force in x."""
-    if (now := substitute(force, {x: age})).is_number and not now.is_nonnegative:
-        raise FormulaError(f"a force of mortality cannot be {now}")
+    _force_at(force, age)
     if any((years - end).is_nonnegative for end in _ends(force, age)):
         return S.Zero
+    if years.is_finite and age.is_number:
+        _force_at(force, age + years)
     force = substitute(force, {x: _AGE})
     if (total := integrate(force, _AGE, conds="none")).has(Integral):
         return exp(-Integral(force, (_AGE, age, age + years)))
     start, end = (substitute(total, {_AGE: each}) for each in (age, age + years))
     return exp(expand_mul(start - end))
+
+
+def _force_at(force: Expr, age: Expr) -> Expr:
+    if (found := substitute(force, {x: age})).is_number and not found.is_nonnegative:
+        raise FormulaError(f"a force of mortality cannot be {found}, as it is at age {age}")
+    return found
 
 
 def death_rate(force: Expr) -> Expr:

@@ -8,7 +8,7 @@ import sympy
 from sympy import Integral, Max, Min, Piecewise, Rational, S, Sum, exp, floor, oo
 
 import zinsfuss as zf
-from zinsfuss.formulas import E, a_g_temp, abar_g, abar_g_temp, i, mu_g, npx, qg, v, x
+from zinsfuss.formulas import A_mthly, E, a_g_temp, abar_g, abar_g_temp, i, mu_g, npx, qg, v, x
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.engine.lowering import inlined
 
@@ -152,6 +152,20 @@ def test_a_pole_is_found_in_a_denominator_that_is_multiplied_out():
     assert zf.substitute(abar_g(0, i=0), mu_g=2 * x / (9 - x**2)) == 2
     with pytest.raises(FormulaError, match="has a pole"):
         zf.substitute(npx(0, 5), mu_g=2 * x / (10 - x**2))
+
+
+@pytest.mark.parametrize(
+    ("quantity", "force", "cause"),
+    [
+        (mu_g(110), DE_MOIVRE, "cannot be -1/10, as it is at age 110"),
+        (npx(40, 20), (50 - x) / 100, "cannot be -1/10, as it is at age 60"),
+        (A_mthly(98, 2), DE_MOIVRE, "has 0/0"),
+    ],
+    ids=["past the pole", "later in the term", "0/0"],
+)
+def test_a_force_that_gives_no_value_is_refused(quantity, force, cause):
+    with pytest.raises(FormulaError, match=cause):
+        zf.substitute(quantity, mu_g=force)
 
 
 def test_a_value_that_is_known_to_grow_has_no_closed_form():

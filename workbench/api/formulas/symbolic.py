@@ -9,7 +9,7 @@ from numbers import Integral
 from types import EllipsisType
 from typing import Any
 
-from sympy import Basic, Expr, Product, Sum, Symbol
+from sympy import Basic, Expr, Product, S, Sum, Symbol
 
 from zinsfuss.api.core.bases import BasisSource
 from zinsfuss.api.core.notes import note_no_effect
@@ -210,6 +210,11 @@ def substitute(
         found = _on_its_basis(Valuation(name, found, 0, basis, {}, year, vector), ages)
     if is_lowered or forces:
         found = in_plain_terms(found)
+    if forces and found.has(S.NaN):
+        raise FormulaError(
+            f"under this force, the formula of {name} has 0/0; for a number, take that force as "
+            "the basis"
+        )
     return found.xreplace({symbol: number for number, symbol in bases.items()})
 
 
