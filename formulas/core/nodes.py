@@ -15,6 +15,7 @@ from hashlib import sha256
 from typing import Any, ClassVar, Self
 
 from sympy import Add, AtomicExpr, Basic, Dummy, Expr, Integer, Max, Min, Mul, S, Symbol
+from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.printing.pretty.stringpict import prettyForm
 
 from zinsfuss.formulas.core import display, variables
@@ -124,21 +125,28 @@ class Formula(AtomicExpr):
         """Whether it is continuous, or rests on a formula that is."""
         return any(each.is_continuous for each in (self, *self.uses))
 
+    @property
+    def _defining_parts(self) -> dict[str, Expr]:
+        """The expressions by which it can differ from another formula."""
+        return self.parts
+
     @cached_property
     def _fingerprint(self) -> str:
         """A hash of the whole definition, by which formulas are compared.
 
         So a formula equals its pickled copy, but not another one that merely has the same id.
         """
-        # Equal definitions are one formula, also after pickling; namesakes are not.
+        # The deepest come first, so that a long chain of definitions needs no deep recursion.
         beneath = [formula._fingerprint for formula in self.uses]
         kinds = [
-            (symbol.name, getattr(symbol, "dummy_index", 0), sorted(symbol.assumptions0.items()))
-            for symbol in self.parameters
+            (type(s).__name__, s.name, getattr(s, "dummy_index", 0), sorted(s.assumptions0.items()))
+            for s in self.parameters
         ]
-        parts = {name: _spelled(part) for name, part in self.parts.items()}
+        places = {symbol: place for place, symbol in enumerate(self.parameters)}
+        parts = {name: _spelled(part, places) for name, part in self._defining_parts.items()}
         # SymPy's cache may hand back any equal formula, so equal ones must also read alike.
-        words = self.id, self.latex, self.meaning, self.source, self.fixed_term
+        values = (getattr(self, field.name) for field in fields(self))
+        words = [each for each in values if isinstance(each, str | int | Fraction)]
         content = (type(self).__name__, words, kinds, parts, beneath)
         return sha256(repr(content).encode()).hexdigest()
 
@@ -170,14 +178,22 @@ class Formula(AtomicExpr):
 typeset_in_notebooks(Formula)
 
 
-def _spelled(part: Basic) -> str:
+def _spelled(part: Basic, places: Mapping[Basic, int]) -> str:
     """An expression as text, the same in every process.
 
     SymPy's printers cannot serve: to order the terms they evaluate sums, even endless ones.
+    Names do not tell namesakes apart. So a formula stands as its fingerprint, and a symbol with
+    its place among the parameters and the indices around it.
     """
+    if isinstance(part, Formula):
+        return part._fingerprint
     if not part.args:
-        return f"{'_' * part.is_Dummy}{getattr(part, 'name', None) or part}"
-    inner = [*map(_spelled, part.args)]
+        return f"{'_' * part.is_Dummy}{getattr(part, 'name', None) or part}#{places.get(part)}"
+    if isinstance(part, ExprWithLimits):
+        places = {
+            each: place for place, each in enumerate(dict.fromkeys((*places, *part.variables)))
+        }
+    inner = [_spelled(each, places) for each in part.args]
     is_unordered = isinstance(part, Add | Mul | Max | Min)
     return f"{type(part).__name__}({','.join(sorted(inner) if is_unordered else inner)})"
 

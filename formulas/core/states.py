@@ -369,6 +369,15 @@ class ValueOfACover(RunningValue):
         return self.cover.parts
 
     @property
+    def _defining_parts(self) -> dict[str, Expr]:
+        """A rewritten cover keeps only the means of amounts. A distribution needs the amounts."""
+        if (declared := self.cover.rewritten_from) is None:
+            return self.parts
+        ages = {"age": declared.chain.ages, "change": declared.chain.changes}
+        found = {part_name(kind, key): age for kind in ages for key, age in ages[kind].items()}
+        return self.parts | {f"declared {k}": e for k, e in (declared.parts | found).items()}
+
+    @property
     def uses(self) -> tuple[Formula, ...]:
         return self.cover.uses
 
