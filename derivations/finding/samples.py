@@ -26,7 +26,7 @@ from zinsfuss.derivations.prover.budget import check_time
 from zinsfuss.derivations.refuter.arithmetic import NoValue, sign
 from zinsfuss.derivations.refuter.counterexamples import trends_of
 from zinsfuss.derivations.refuter.irrational import Irrational
-from zinsfuss.derivations.refuter.jets import Jet, level
+from zinsfuss.derivations.refuter.jets import Jet, level, point
 from zinsfuss.derivations.refuter.tables import RandomTable
 from zinsfuss.derivations.refuter.term_values import TermValues
 from zinsfuss.derivations.terms.trees import Relation, Term, free_variables, term_of
@@ -151,7 +151,7 @@ class TableSampler:
             entry = self._assumed(sample, column, age)
             if isinstance(entry, Irrational):
                 raise NoValue
-            return None if entry is None else Fraction(entry)
+            return None if entry is None else Fraction(point(entry))
 
         glossary = self._problem.glossary
         ending = {glossary.formulas[name]: n for name, n in glossary.theory.in_the_end.items()}

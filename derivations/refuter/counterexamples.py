@@ -20,6 +20,7 @@ from zinsfuss.derivations.prover.assumed import solved, solved_for_column
 from zinsfuss.derivations.prover.budget import check_time, time_limit, within
 from zinsfuss.derivations.refuter.arithmetic import NoValue, sign
 from zinsfuss.derivations.refuter.irrational import Irrational, shown
+from zinsfuss.derivations.refuter.jets import point
 from zinsfuss.derivations.refuter.tables import (
     EDGES,
     EVERYBODY,
@@ -322,7 +323,8 @@ class Refuter:
         for name, at, value in self._entries:
             is_its_column = self._problem.glossary.formulas[name] == column
             if is_its_column and (at is None or self._values.of(at, scope) == age):
-                entry = self._values.of(value, scope | {_AGE: age} if at is None else scope)
+                # An entry may be first read within a derivative in another, and does not move.
+                entry = point(self._values.of(value, scope | {_AGE: age} if at is None else scope))
                 if isinstance(entry, Irrational):
                     raise NoValue
                 return Fraction(entry)

@@ -53,3 +53,10 @@ def test_a_claim_may_hold_the_derivative_that_sympy_took():
     slope = a_g(x).diff(qg(x))
     assert zf.prove(sympy.Eq(slope, -v * a_g(x + 1))).replayed
     assert zf.prove(sympy.Eq(slope, v * a_g(x + 1))).rows()[-1]["verdict"] == "refuted"
+
+
+@pytest.mark.parametrize("tie", ["qr = qg", "qr(x) = qg(x)"])
+def test_an_entry_that_is_assumed_equal_stays_where_it_is(tie):
+    assert zf.prove("diff(qr(x) + qg(x), qg(x)) = 1", tie)
+    assert zf.prove("diff(qr(x) + qg(x), qg(x)) = 2", tie).verdict == "refuted"
+    assert zf.prove("diff(a_r(x)*a_g(x), qg(x)) = diff(a_r(x), qr(x))", tie).verdict == "refuted"
