@@ -244,6 +244,7 @@ class Parser:
                 value = _derivative(*values) if 2 <= len(values) <= 3 else _derivative(0, 0)
                 variable = values[1] if values[1].is_Symbol else positional[1].typed
                 order = [*values[2:], S.One][0]
+                self.readings.varying(name, "derivative", values[1])
                 return Parsed(value, ("diff", positional[0].typed, variable, order))
             count, function = _FUNCTIONS.get(name.text, (-1, Add))
             if named or len(positional) != count:
@@ -297,6 +298,7 @@ class Parser:
         with blaming(name):
             limit = sympy.Limit(body.value, variable, oo)
             is_integral = riemann_integral(limit) is not None
+        self.readings.varying(name, "limit", variable)
         return Parsed(limit, limit if is_integral else ("limit", variable, body.typed))
 
     def _loop(self, name: Token) -> Parsed:

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 from sympy import Basic, Dummy, Eq, Expr, S, Symbol
 from sympy.core.relational import Relational
 
+from zinsfuss.derivations.claims import Assumption
 from zinsfuss.derivations.language.tokens import Token
 from zinsfuss.formulas.catalogue import usual_vocabulary
 from zinsfuss.formulas.core.display import typed
@@ -32,6 +33,8 @@ _WORDS = {t: "number of payments a year", y: "spouse's age", j: "rate of growth"
 _ENDINGS = {n: ("_temp", "_term", "_endowment"), y: ("_xy",), j: ("_growing",)}
 
 _Call = tuple[Token, Formula, Sequence[Expr]]
+# Where a derivative or a limit stands, which of the two it is, and its variable or entry.
+_Varied = tuple[Token, str, Expr]
 _EULER = "e is the age at which a benefit vector starts"
 
 
@@ -41,10 +44,12 @@ class Readings:
     def __init__(self) -> None:
         self._listed: dict[Formula, Sequence[Symbol]] = {}
         self._yearly_in: dict[Formula, list[_Call]] = {}
+        self._varied_in: dict[Formula, list[_Varied]] = {}
         self._assumed: list[Relational] = []
         self._claimed: list[tuple[Relational, tuple[Relational, ...]]] = []
         # Of the statement that is being read:
         self._yearly: list[_Call] = []
+        self._varied: list[_Varied] = []
         self._has_instalments = False
 
     def call(
@@ -73,6 +78,7 @@ class Readings:
                     name, f"{call} takes {typed(value)} as {_role(rate, value)}; {_as_rate(value)}"
                 )
         self._yearly += self._yearly_in.get(formula, [])
+        self._varied += self._varied_in.get(formula, [])
         if t in formula.parameters and formula.ages:
             payments = given.get(t, named.get("t"))
             if payments is None:
@@ -90,6 +96,10 @@ class Readings:
             power = f"{typed(base)}^({exponent})"
             _note(sign, f"{power} is a power; for {exponent} payments a year write {nominal}")
 
+    def varying(self, name: Token, operation: str, variable: Expr) -> None:
+        """A derivative or a limit, in a variable or in an entry of a table."""
+        self._varied.append((name, operation, variable))
+
     def assumption(self, sign: Token, relation: Relational) -> None:
         for rate in _RATES:
             if _is_percentage(value := _value_of(rate, relation)):
@@ -100,6 +110,7 @@ class Readings:
     def definition(self, quantity: Formula, listed: Sequence[Symbol]) -> None:
         """Who lists a parameter knows its place."""
         self._listed[quantity] = listed
+        self._varied_in[quantity] = [*dict.fromkeys(self._varied)]
         if t not in quantity.parameters and not self._has_instalments:
             self._yearly_in[quantity] = self._yearly[:1]
         self._end_statement()
@@ -118,6 +129,7 @@ class Readings:
                 f"{yearly} is paid yearly, although {typed(assumed[-1])} is assumed; "
                 f"write {meant} for t payments a year, or t=1 if yearly is meant",
             )
+        self._note_ties()
         self._claimed += [(relation, tuple(self._assumed)) for relation in relations]
         self._end_statement()
 
@@ -138,8 +150,18 @@ class Readings:
                     )
                     break
 
+    def _note_ties(self) -> None:
+        """An assumption says where a derivative is taken, and not what moves with its variable."""
+        for (operation, variable), name in {(o, v): name for name, o, v in self._varied}.items():
+            for tie in [each for each in self._assumed if _ties(each, variable)][:1]:
+                _note(
+                    name,
+                    f"the {operation} in {typed(variable)} holds all else fixed, although "
+                    f"{typed(tie)} is assumed; write into the expression what is to move with it",
+                )
+
     def _end_statement(self) -> None:
-        self._yearly, self._has_instalments = [], False
+        self._yearly, self._varied, self._has_instalments = [], [], False
 
 
 def at_line_of(token: Token) -> AbstractContextManager[None]:
@@ -261,6 +283,20 @@ def _value_of(symbol: Symbol, relation: Relational) -> Expr:
     if isinstance(relation, Eq) and symbol in relation.args:
         return next((side for side in relation.args if side.is_Rational), S.Zero)
     return S.Zero
+
+
+def _ties(relation: Relational, variable: Expr) -> bool:
+    """Whether it is an equation between a variable, or an entry's column, and something else."""
+    if not isinstance(relation, Eq):
+        return False
+    assumed = Assumption.of(relation)
+    symbols, columns = assumed.relation.free_symbols, {*columns_in(assumed.relation)}
+    if variable.is_Symbol and (assumed.at_every_age or assumed.law):
+        # The age of a law is any age, and `prove` does not vary its parameters.
+        return False
+    if not (variable.is_Symbol and variable.is_integer):
+        symbols = {each for each in symbols if not is_life(each)} | columns
+    return len(symbols) > 1 and not symbols.isdisjoint(columns_in(variable) or [variable])
 
 
 def _rules_out_yearly(relation: Relational) -> bool:

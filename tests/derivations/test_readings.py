@@ -203,3 +203,25 @@ def test_an_age_that_moves_or_is_fixed_on_purpose_is_not(parts):
 def test_a_file_that_names_its_own_second_life_is_told_of_y():
     with pytest.raises(zf.FormulaError, match="second life is y"):
         notes_on("define u(x,w) = present_value(stays=(1-qg(x))*(1-qg(w)), pays=1); 1 = 1")
+
+
+@pytest.mark.parametrize(
+    ("text", "is_tied"),
+    [
+        ("assume j = i; diff(a_r_growing(x), i) <= 0", True),
+        ("assume j = i; define f(x) = diff(a_r_growing(x), i); f(x) <= 0", True),
+        ("variable c: real; assume c = delta; diff(a_g(x), c) = 0", True),
+        ("assume qg(x) = q; diff(a_g(x), q) = 0", True),
+        ("assume qr = qg; diff(a_r(x), qg(x)) = 0", True),
+        ("assume n = z - x; diff(abar_g_temp(x, n), x) <= 0", True),
+        ("assume z = x + n; limit(a_a(x), n, oo) = a_a(x)", True),
+        ("assume i = 4%; diff(v, i) = -v^2", False),
+        ("assume j <= i; diff(a_r_growing(x), i) <= 0", False),
+        ("assume qr = qg; diff(a_r(x), i) = diff(a_g(x), i)", False),
+        ("assume qg(x) = 0.1; diff(a_g(x), qg(x)) <= 0", False),
+        ("assume mu_g(x) = 1/(w - x); diff(ebar_g(x), x) = -1/2", False),
+        ("diff(v, i) = -v^2; assume j = i; (1 + j)*v = 1", False),
+    ],
+)
+def test_a_derivative_or_limit_does_not_follow_an_assumed_equation(text, is_tied):
+    assert sum("holds all else fixed" in note for note in notes_on(text)) == is_tied
