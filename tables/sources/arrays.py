@@ -227,6 +227,9 @@ def _has_rows(values: Any) -> bool:
 
 
 def _numbers(heading: str, values: Any) -> Doubles:
+    if isinstance(values, list | tuple) and _has_rows(values):
+        # To join rows, NumPy drops their masks, and gives a float32 the digits of a double.
+        values = [_numbers(heading, row) if _is_special(row) else row for row in values]
     try:
         array = np.asarray(values)
     except ValueError:
@@ -238,3 +241,7 @@ def _numbers(heading: str, values: Any) -> Doubles:
     doubles = _widened(array)
     # A masked entry is missing.
     return np.where(values.mask, np.nan, doubles) if hasattr(values, "recordmask") else doubles
+
+
+def _is_special(row: Any) -> bool:
+    return isinstance(row, np.ndarray) and (type(row) is not np.ndarray or row.dtype != _DOUBLE)

@@ -113,3 +113,10 @@ def test_stacked_columns_must_agree_in_their_tables():
     stack = zf.load_basis([[0.1, 0.2, 1]] * 2, first_age=60)
     with pytest.raises(zf.BasisError, match="differ in their tables"):
         stack.with_columns(qi=[[0.1, 0.2, 1]] * 3)
+
+
+def test_rows_in_a_list_keep_their_masks_and_their_digits():
+    rows = [np.array([0.1, 0.2, 1], np.float32), np.array([0.3, 0.4, 1])]
+    assert str(zf.load_basis(rows, first_age=60)[0].rate("qg", 60)) == "0.1"
+    with pytest.raises(zf.BasisError, match="age 61 of table 1"):
+        zf.load_basis([rows[0], np.ma.masked_equal(rows[1], 0.4)], first_age=60)
