@@ -13,11 +13,18 @@ from sympy import (
     Heaviside,
     Integer,
     Integral,
+    Max,
+    Min,
     Mul,
+    Pow,
     Product,
+    Rel,
     S,
     Sum,
+    ceiling,
     expand_mul,
+    floor,
+    frac,
     im,
     re,
     sift,
@@ -31,6 +38,7 @@ from zinsfuss.formulas.core.substitution import BINDERS, binder_parts, substitut
 from zinsfuss.formulas.errors import FormulaError
 
 HIGHEST_ORDER = 50
+_STEPS, _KINKS = (Rel, floor, ceiling, frac, sign, Heaviside), (Abs, Max, Min)
 
 
 @lru_cache(maxsize=50_000)
@@ -62,6 +70,8 @@ def derivative(expression: Expr, symbol: Expr, order: int) -> Expr:
         body, *limits = binder_parts(expression)
         if any(_moves(limit, symbol) for limit in limits[1:]) or _drift(expression, symbol) != 0:
             return derivative(_with_moving_limits(expression, symbol), symbol, order - 1)
+        if isinstance(expression, Integral):
+            _refuse_moving_steps(body, limits[0], symbol, order)
         return expression.func(derivative(body, symbol, order), limits)
     if isinstance(expression, Product):
         if any(_moves(limit, symbol) for limit in binder_parts(expression)[2:]):
@@ -95,11 +105,34 @@ def _with_moving_limits(loop: Expr, symbol: Expr) -> Expr:
         if not end.is_infinite and (speed := derivative(end, symbol, 1) + drift) != 0
     )
     held = substitute(body, {variable: variable - drift * symbol})
+    if symbol != variable:
+        _refuse_moving_steps(held, variable, symbol, 1)
     inner = derivative(held, symbol, 1) if symbol != variable else S.Zero
     if drift != 0:
         # The squares of a force cancel only when multiplied out, and alone they have no integral.
         inner = expand_mul(substitute(inner, {variable: variable + drift * symbol}))
     return Add(*at_the_ends, loop.func(inner, (variable, lower, upper)) if inner != 0 else 0)
+
+
+def _refuse_moving_steps(integrand: Expr, variable: Expr, symbol: Expr, order: int) -> None:
+    """A step that moves changes the integral, though the integrand's derivative is 0 around it.
+
+    A kink is a step of the first derivative.
+    """
+    steps = integrand.atoms(*_STEPS, *(_KINKS if order > 1 else ()))
+    # This is how `with_plain_slopes` writes a step.
+    steps |= {e for e in integrand.atoms(Pow) if isinstance(e.base, Abs) and e.exp.is_negative}
+    if any(each.has_free(variable) and _moves(each, symbol) for each in steps):
+        raise FormulaError(
+            f"an integrand steps or bends at a place that moves with {symbol}; for this "
+            "derivative, split the integral there"
+        )
+    for node in integrand.atoms(Node):
+        base, orders = node.formula, 0
+        if isinstance(base, Partial):
+            base, orders = base.base, sum(taken for _, taken in base.orders)
+        if isinstance(base, Explicit) and node.has_free(variable) and _moves(node, symbol):
+            _refuse_moving_steps(node.fill(base.expression), variable, symbol, order + orders)
 
 
 def _drift(loop: Expr, symbol: Expr) -> Expr:
