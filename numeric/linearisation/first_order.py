@@ -27,6 +27,7 @@ from zinsfuss.derivations.arguments import Names, Term
 from zinsfuss.derivations.evaluation import Lookup
 from zinsfuss.derivations.exact_ages.equations import Horizon, Provided
 from zinsfuss.derivations.exact_ages.solving import provided
+from zinsfuss.formulas.core.caching import cached_property
 from zinsfuss.formulas.core.nodes import Column
 from zinsfuss.formulas.errors import FormulaError
 from zinsfuss.numeric.balls import ONE, ZERO, ball, ball_arithmetic, power
@@ -151,11 +152,24 @@ class FirstOrderEvaluator(Walker):
             return FirstOrder(ball(start), ball(change)) if change else start
 
         super().__init__(on_the_way, last_age, by_birth_year)
-        self._ends = old, new
+        self._ends, self._may_jump = (old, new), False
 
     @ball_arithmetic()
     def of(self, expression: Expr, values: dict[Symbol, Any]) -> FirstOrder:
-        return self.varying(self.value(expression, values))
+        found = self.varying(self.value(expression, values))
+        if not self._may_jump:
+            return found
+        old, new = (each.enclosure(expression, values) for each in self._at_the_ends)
+        return FirstOrder(old, found.slope, new - old - found.slope)
+
+    @cached_property
+    def _at_the_ends(self) -> list[TaylorWalker]:
+        return [TaylorWalker(each, self._last_age, self._by_birth_year) for each in self._ends]
+
+    def _is_zero(self, value: Any) -> Any:
+        """A rate that moves takes the usual case. At an end, such as 1, another may hold."""
+        self._may_jump |= isinstance(value, FirstOrder) and value._range.contains(0)
+        return super()._is_zero(value)
 
     def varying(self, value: Any) -> FirstOrder:
         return value if isinstance(value, FirstOrder) else FirstOrder(ball(value))
@@ -165,7 +179,7 @@ class FirstOrderEvaluator(Walker):
             return provided(self._term(expression.args[0], names), expression)
         if isinstance(expression, Horizon):
             # The later cut, and the stricter limit on the rate, serve both tables.
-            ends = [TaylorWalker(each, self._last_age, self._by_birth_year) for each in self._ends]
+            ends = self._at_the_ends
             return lambda scope: max(
                 each.value(expression, values_read(expression, names, scope)) for each in ends
             )

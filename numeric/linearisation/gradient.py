@@ -27,6 +27,9 @@ from zinsfuss.numeric.linearisation import KINK
 from zinsfuss.numeric.linearisation.quotients import STEP, quotient
 from zinsfuss.numeric.walking import Varying, Walker, values_read
 
+# Two values that differ by less differ by their rounding.
+_SAME = 1e-10
+
 
 @dataclass(eq=False)
 class _Recorded(Varying):
@@ -81,7 +84,7 @@ class GradientEvaluator(Walker):
     ) -> None:
         self.trace: list[_Recorded] = []
         self._entries: list[tuple[int, _Recorded]] = []
-        self._plain_lookup = lookup
+        self._plain_lookup, self._may_jump = lookup, False
 
         def traced(column: Column, age: int, born: int) -> Any:
             entry = lookup(column, age, born)
@@ -95,6 +98,11 @@ class GradientEvaluator(Walker):
     def of(self, expression: Expr, values: dict[Symbol, Any]) -> dict[int, float]:
         """The derivative by the entry's age; in a table by birth year, all generations move."""
         result = self.varying(self.value(expression, values))
+        if self._may_jump:
+            plain = EstimatingWalker(self._plain_lookup, self._last_age, self._by_birth_year)
+            exact = float(plain.enclosure(expression, values))
+            if not math.isclose(result.value, exact, rel_tol=_SAME, abs_tol=_SAME):
+                raise FormulaError("it jumps where a rate reaches 1, so it has no derivative there")
         for number in self.trace:
             number.weight = float(number is result)
         for number in reversed(self.trace):
@@ -104,6 +112,11 @@ class GradientEvaluator(Walker):
         for age, entry in self._entries:
             by_age[age] += entry.weight
         return dict(sorted(by_age.items()))
+
+    def _is_zero(self, value: Any) -> Any:
+        """A rate that moves takes the usual case, though its value may be a case of its own."""
+        self._may_jump |= isinstance(value, _Recorded) and not value.value
+        return super()._is_zero(value)
 
     def _build_term(self, expression: Expr, names: Names) -> Term:
         if isinstance(expression, Provided):
