@@ -5,12 +5,13 @@ from typing import Protocol
 
 from sympy import Add, Expr, Function, S
 
+from zinsfuss.derivations.exact_ages.equations import Provided
 from zinsfuss.derivations.exact_ages.parts import IsZero, Part, PositivePart, Time, shorter, split
 from zinsfuss.formulas.basics.within_year import LAW, UNIFORM, WithinYear, end, start
 from zinsfuss.formulas.core.columns import credit_rate, has_children, hx, ix, qaa
 from zinsfuss.formulas.core.differentiation import derivative
 from zinsfuss.formulas.core.force_laws import poles, survival
-from zinsfuss.formulas.core.nodes import Column, Node
+from zinsfuss.formulas.core.nodes import Column, Node, columns_in, formulas_in
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import q, x
 from zinsfuss.formulas.errors import FormulaError
@@ -136,6 +137,29 @@ class TableReading:
             return substitute(derivative(law.force, x, order), {x: age}) + _nothing(column, whole)
         force = derivative(self._rule_for(column).force, start, order)
         return substitute(force, {q: Node(column, whole), start: part})
+
+    def has_a_slope(self, lowered: Expr, entry: Node) -> Expr:
+        """1 if a lowered value can be differentiated in this entry. Else it is an error.
+
+        A rate of 1 is a case of its own, whose formula holds for no rate nearby. So are two
+        competing rates of 0.
+        """
+        column, age = entry.formula, entry.args[1]
+        parts = (part for each in formulas_in(lowered) for part in each.parts.values())
+        cases = (case for part in (lowered, *parts) for case in part.atoms(IsZero))
+        if column not in columns_in(*cases):
+            return S.One
+        if self._rule_for(column) == LAW:
+            raise FormulaError(
+                f"under --within-year law, the value follows the law and not the entries of "
+                f"{column.id}, so it has no derivative in one; take uniform, constant-force or "
+                "balducci"
+            )
+        reason = f"between whole ages, there is no derivative in an entry of {column.id} where "
+        if column not in _COMPETING:
+            return Provided.positive(1 - entry, reason + "that is 1")
+        rate = Add(*(Node(each, age) for each in _COMPETING))
+        return Provided.positive(rate * (1 - rate), reason + "ix + qaa is 0 or 1")
 
     def _inside(
         self, column: Column, age: Expr, first: Expr, last: Expr, may_close: bool = True

@@ -140,7 +140,8 @@ class Lowering:
             )
         held = {e: Dummy(real=True) for e, given in value.arguments.items() if columns_in(given)}
         held = {name: symbol for name, symbol in held.items() if not is_in_years(name)}
-        slope = derivative(self(value.at(held)), entry, 1)
+        lowered = self(value.at(held))
+        slope = self.table.has_a_slope(lowered, entry) * derivative(lowered, entry, 1)
         return substitute(slope, {held[name]: self(value.arguments[name]) for name in held})
 
     def _derivative(self, node: Node, formula: Partial) -> Expr:

@@ -23,7 +23,7 @@ from zinsfuss.formulas.core.columns import relative_to_its_life, yx
 from zinsfuss.formulas.core.continuous import ContinuousValue
 from zinsfuss.formulas.core.differentiation import unfolded, written_out
 from zinsfuss.formulas.core.display import typed
-from zinsfuss.formulas.core.nodes import Formula, Node, Partial
+from zinsfuss.formulas.core.nodes import Formula, InEntry, Node, Partial
 from zinsfuss.formulas.core.present_value import PresentValue, RecursiveValue
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import i, is_in_years, is_whole, lives_in, x_e
@@ -156,6 +156,8 @@ def _is_the_rate_net_of_growth(rate: Expr) -> bool:
 def _of_formula(formula: Formula) -> Timing:
     """That of a formula with an age, in its own parameters."""
     life, base = formula.ages[0], formula.base if isinstance(formula, Partial) else formula
+    while isinstance(base, InEntry | Partial) and unfolded(base) is None:
+        base = base.base
     own = Timing.at(life)
     if isinstance(base, ContinuousValue):
         rates = (rate for each in base.family for rate in each.exits.values())
