@@ -41,6 +41,8 @@ _MOST_KEYS = 8
 _MOST_SIDE_NOTES = 50
 # Durations and terms seldom reach the first of these.
 _OLD_ENOUGH, _OLDEST = 60, 150
+# Beside f and w: vrouw, kvinde or kobieta, žena.
+_LETTERS_FOR_WOMEN = ("v", "k", "ž")
 _YEAR = re.compile(r"[12]\d{3}")
 _GOES_ON = re.compile(r"continued|cont\.|fortsetzung|noch:|\b(page|seite) \d", re.IGNORECASE)
 
@@ -281,7 +283,8 @@ def _with_person_years(block: list[FoundColumn]) -> list[FoundColumn]:
 
 def _with_central_rates(columns: list[FoundColumn]) -> list[FoundColumn]:
     """A small `m` stands for the men only beside a column for the women."""
-    if any("female" in words(each) for found in columns for each in found.headings):
+    headings = (each for found in columns for each in found.headings)
+    if any("female" in words(each) or each in _LETTERS_FOR_WOMEN for each in headings):
         return columns
     return [
         replace(found, role=CENTRAL_RATES)

@@ -290,6 +290,8 @@ def test_a_unit_in_a_text_box(write, workbook):
 
 def test_m_stands_for_men_only_beside_women(load, refusal):
     assert load("age;m;w\n60;0,1;0,05\n", column="m").rate("qr", 60) == Decimal("0.1")
+    assert load("age;m;v\n60;0,1;0,05\n", column="m").rate("qr", 60) == Decimal("0.1")
+    assert load("age;m;k\n60;0,1;0,05\n", column="m").rate("qr", 60) == Decimal("0.1")
     assert "central death rates" in refusal("age;m;e\n60;0,1;20\n", column="m")
 
 
