@@ -17,6 +17,7 @@ from sympy import (
     Rational,
     Sum,
     Symbol,
+    UnevaluatedExpr,
     preorder_traversal,
 )
 
@@ -118,9 +119,12 @@ def exact(value: object) -> Basic:
     """
     if isinstance(value, Basic):
         decimals = {number: Rational(str(number)) for number in value.atoms(Float)}
-        value = value.xreplace(decimals).replace(_is_a_loop, _with_clear_index)
-        namesakes = _namesakes(value)
-        return substitute(value, namesakes) if namesakes else value
+        found = value.xreplace(decimals)
+        if found.has(UnevaluatedExpr):
+            found = found.replace(UnevaluatedExpr, lambda inner: inner)
+        found = found.replace(_is_a_loop, _with_clear_index)
+        namesakes = _namesakes(found)
+        return substitute(found, namesakes) if namesakes else found
     if isinstance(value, Whole | Real | Decimal) and not isinstance(value, bool):
         try:
             return Rational(*Fraction(str(value)).as_integer_ratio())

@@ -42,6 +42,13 @@ from zinsfuss.formulas.core.sizes import size_in_full, size_of
 c, h = sympy.symbols("c h")
 
 
+def test_an_unevaluated_expression_counts_as_its_content():
+    pays = sympy.UnevaluatedExpr(0.1 * v) * 3
+    once = zf.present_value("once", stays=1, pays=pays, until=61)
+    assert once.pays == Rational(3, 10) * v
+    assert zf.lambdify(once)(60, 0.5) == pytest.approx(0.2)
+
+
 def test_nodes_stay_folded_until_asked():
     premium = A_term(40, 20) / a_g_temp(40, 20)
     assert simplify(premium) == sympy.factor(premium) == premium
