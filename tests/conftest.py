@@ -60,17 +60,12 @@ class Run:
         return message
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="session", autouse=True)
 def all_modules():
+    """Modules load lazily. One that loaded during a patch would keep it for all later tests."""
     for module in pkgutil.walk_packages(zinsfuss.__path__, "zinsfuss."):
         if module.name != "zinsfuss.__main__":
             import_module(module.name)
-
-
-@pytest.fixture
-def monkeypatch(all_modules, monkeypatch):
-    """Modules load lazily. One that loaded during a patch would keep it for all later tests."""
-    return monkeypatch
 
 
 @pytest.fixture
