@@ -11,7 +11,7 @@ from zinsfuss.formulas.basics.within_year import LAW, UNIFORM, WithinYear, end, 
 from zinsfuss.formulas.core.columns import credit_rate, has_children, hx, ix, qaa
 from zinsfuss.formulas.core.differentiation import derivative
 from zinsfuss.formulas.core.force_laws import poles, survival
-from zinsfuss.formulas.core.nodes import Column, Node, columns_in, formulas_in
+from zinsfuss.formulas.core.nodes import Column, Node, columns_in, definitions_in
 from zinsfuss.formulas.core.substitution import substitute
 from zinsfuss.formulas.core.symbols import q, x
 from zinsfuss.formulas.errors import FormulaError
@@ -145,8 +145,9 @@ class TableReading:
         competing rates of 0.
         """
         column, age = entry.formula, entry.args[1]
-        parts = (part for each in formulas_in(lowered) for part in each.parts.values())
-        cases = (case for part in (lowered, *parts) for case in part.atoms(IsZero))
+        cases = (
+            case for part in (lowered, *definitions_in(lowered)) for case in part.atoms(IsZero)
+        )
         if column not in columns_in(*cases):
             return S.One
         if self._rule_for(column) == LAW:

@@ -6,7 +6,14 @@ from itertools import combinations
 from sympy import Add, Basic, Expr, Integral, Mul, log
 
 from zinsfuss.formulas.basics.discounting import d, force_of_interest, mean_discount
-from zinsfuss.formulas.core.nodes import InEntry, Node, Partial, columns_in, formulas_in, nodes_in
+from zinsfuss.formulas.core.nodes import (
+    InEntry,
+    Node,
+    Partial,
+    columns_in,
+    definitions_in,
+    nodes_in,
+)
 from zinsfuss.formulas.core.present_value import v
 from zinsfuss.formulas.core.symbols import VARIABLES, i, in_argument_order, is_life, lives_in, n, z
 
@@ -29,7 +36,7 @@ def ingredients(quantities: Sequence[Expr]) -> list[Expr]:
     yearly = [*dict.fromkeys(factor for node in nodes for factor in _yearly_factors(node))]
     parts = (part for node in nodes if needs_table(node) for part in _parts(node))
     beneath = [found for each in (*quantities, *parts) for found in _without_table(each)]
-    definitions = [part for each in formulas_in(*quantities) for part in each.parts.values()]
+    definitions = definitions_in(*quantities)
     has_logarithm = any(each.has(log, Integral) for each in (*quantities, *definitions))
     found = (
         *yearly,

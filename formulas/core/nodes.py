@@ -405,10 +405,14 @@ def formulas_in(*expressions: Basic) -> tuple[Formula, ...]:
     return tuple(dict.fromkeys(used for formula in in_order for used in (*formula.uses, formula)))
 
 
+def definitions_in(*expressions: Basic) -> list[Expr]:
+    """The parts of every formula that the expressions rest on."""
+    return [part for each in formulas_in(*expressions) for part in each.parts.values()]
+
+
 def rests_on(expression: Basic, kind: type) -> bool:
     """Whether a part of this kind is in the expression, or in a formula beneath it."""
-    parts = (part for each in formulas_in(expression) for part in each.parts.values())
-    return any(each.has(kind) for each in (expression, *parts))
+    return any(each.has(kind) for each in (expression, *definitions_in(expression)))
 
 
 def columns_in(*expressions: Basic) -> tuple[Column, ...]:

@@ -6,7 +6,7 @@ from sympy import Expr, Function, Integral, Rational, Sum, exp, sqrt
 
 from zinsfuss.derivations.exact_ages.parts import PartIntegral
 from zinsfuss.formulas.basics import discounting
-from zinsfuss.formulas.core.nodes import formulas_in, index
+from zinsfuss.formulas.core.nodes import definitions_in, index
 from zinsfuss.formulas.core.substitution import binder_parts, substitute
 
 # An inner integrand may hold the points of the integrals around it.
@@ -53,7 +53,7 @@ def as_a_sum(integral: Integral) -> Expr:
 
 def has_a_checked_integral(quantity: Expr) -> bool:
     """Whether it can be undefined for the reason that `as_a_sum` gives."""
-    parts = [quantity, *(part for each in formulas_in(quantity) for part in each.parts.values())]
+    parts = [quantity, *definitions_in(quantity)]
     return any(_needs_a_check(each) for part in parts for each in part.atoms(Integral))
 
 
